@@ -1,0 +1,93 @@
+//! One linear row, `lower <= terms <= upper`, as users write it for a model, a cut or a lazy row.
+
+use smallvec::SmallVec;
+
+use super::Var;
+use crate::Error;
+
+/// A linear row. Terms are kept sorted by variable, with repeats summed and zeros dropped.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Constraint {
+    terms: SmallVec<[(Var, f64); 4]>,
+    lower: f64,
+    upper: f64,
+}
+
+impl Constraint {
+    /// `lower <= terms <= upper`. Either side may be infinite.
+    pub fn between(lower: f64, terms: impl IntoIterator<Item = (Var, f64)>, upper: f64) -> Self {
+        let mut terms: SmallVec<[(Var, f64); 4]> = terms.into_iter().collect();
+        terms.sort_by_key(|term| term.0);
+        terms.dedup_by(|next, kept| {
+            let repeated = next.0 == kept.0;
+            if repeated {
+                kept.1 += next.1;
+            }
+            repeated
+        });
+        terms.retain(|term| term.1 != 0.0);
+        Self { terms, lower, upper }
+    }
+
+    /// `terms <= upper`.
+    pub fn at_most(terms: impl IntoIterator<Item = (Var, f64)>, upper: f64) -> Self {
+        Self::between(f64::NEG_INFINITY, terms, upper)
+    }
+
+    /// `terms >= lower`.
+    pub fn at_least(terms: impl IntoIterator<Item = (Var, f64)>, lower: f64) -> Self {
+        Self::between(lower, terms, f64::INFINITY)
+    }
+
+    /// `terms = value`.
+    pub fn equal(terms: impl IntoIterator<Item = (Var, f64)>, value: f64) -> Self {
+        Self::between(value, terms, value)
+    }
+
+    /// The variables and their coefficients, by rising index.
+    pub fn terms(&self) -> &[(Var, f64)] {
+        &self.terms
+    }
+
+    /// The left-hand side, or minus infinity.
+    pub fn lower(&self) -> f64 {
+        self.lower
+    }
+
+    /// The right-hand side, or infinity.
+    pub fn upper(&self) -> f64 {
+        self.upper
+    }
+
+    /// The value of the terms at a point with one entry per variable. NaN if the point is too short.
+    pub fn activity(&self, point: &[f64]) -> f64 {
+        self.terms.iter().map(|&(var, a)| a * point.get(var.index()).unwrap_or(&f64::NAN)).sum()
+    }
+
+    /// How far a point lies outside the row: zero if it is inside.
+    pub fn violation(&self, point: &[f64]) -> f64 {
+        let activity = self.activity(point);
+        if activity.is_nan() {
+            f64::INFINITY
+        } else {
+            (self.lower - activity).max(activity - self.upper).max(0.0)
+        }
+    }
+
+    pub(crate) fn set_sides(&mut self, lower: f64, upper: f64) {
+        (self.lower, self.upper) = (lower, upper);
+    }
+
+    pub(crate) fn validate(&self, vars: usize) -> Result<(), Error> {
+        super::validate_sides(self.lower, self.upper)?;
+        for &(var, a) in &self.terms {
+            if var.index() >= vars {
+                return Err(Error::Invalid(format!("variable {} is not in this model", var.index())));
+            }
+            if !a.is_finite() {
+                return Err(Error::Invalid(format!("variable {} has the coefficient {a}", var.index())));
+            }
+        }
+        Ok(())
+    }
+}

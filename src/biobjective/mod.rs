@@ -1,0 +1,1 @@
+//! Frontier methods for any problem with two objectives.

@@ -1,0 +1,1 @@
+//! The facility problem as a model for the solver.

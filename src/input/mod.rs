@@ -1,0 +1,1 @@
+//! Reading tables of places, sites and distances.

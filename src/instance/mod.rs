@@ -1,0 +1,1 @@
+//! Places, sites, reach and scenarios.

@@ -1,0 +1,1 @@
+//! The exact loss of a plan in a scenario.

@@ -1,0 +1,1 @@
+//! Indicators, generated instances and the study of the paper.

@@ -1,0 +1,1 @@
+//! The CVaR of a loss.

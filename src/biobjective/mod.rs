@@ -1,1 +1,16 @@
-//! Frontier methods for any problem with two objectives.
+//! Frontier methods for any problem with two whole-number objectives.
+//!
+//! A method sees its problem through [`Problem`] alone, and asks one kind of question: the least value of
+//! one objective under limits on both. Each answer adds a point and a proven bound to the [`Frontier`], which
+//! is complete when the two meet. No method declares it so, and a search that gave up proves nothing.
+
+mod balanced_box;
+mod epsilon;
+mod frontier;
+mod matheuristic;
+mod problem;
+mod sweep;
+
+pub use frontier::Frontier;
+pub use problem::{Answer, End, Objective, Point, Problem, Query, Scope, Steps};
+pub use sweep::{Method, Sweep};

@@ -1,0 +1,109 @@
+//! Two staircases: the points found, above, and the bounds proven, below.
+//!
+//! Both are kept by rising first objective and strictly falling second, so no point is even weakly dominated.
+
+use std::ops::RangeInclusive;
+
+use super::{Objective, Point, Steps};
+
+/// No solution whose first objective is at most `budget` has a second objective below `bound`.
+#[derive(Clone, Copy, Debug)]
+struct Floor {
+    budget: Steps,
+    bound: Steps,
+}
+
+/// The best known point for each budget in a range, and what is proven about it.
+#[derive(Clone, Debug)]
+pub struct Frontier<S> {
+    budgets: RangeInclusive<Steps>,
+    points: Vec<Point<S>>,
+    floors: Vec<Floor>,
+}
+
+impl<S> Frontier<S> {
+    pub(super) fn new(budgets: RangeInclusive<Steps>) -> Self {
+        Self { budgets, points: Vec::new(), floors: Vec::new() }
+    }
+
+    /// The points, by rising first objective. Only the first may cost less than the lowest budget.
+    pub fn points(&self) -> &[Point<S>] {
+        &self.points
+    }
+
+    /// Gives up the points.
+    pub fn into_points(self) -> Vec<Point<S>> {
+        self.points
+    }
+
+    /// A proven bound on the second objective of every solution whose first is at most `budget`.
+    /// It is `Steps::MAX` if there is no such solution, and `Steps::MIN` if nothing is proven.
+    pub fn lower_bound(&self, budget: Steps) -> Steps {
+        let at = self.floors.partition_point(|floor| floor.budget < budget);
+        self.floors.get(at).map_or(Steps::MIN, |floor| floor.bound)
+    }
+
+    /// Whether the bounds prove that every point is non-dominated, and that none is missing.
+    pub fn is_complete(&self) -> bool {
+        let (mut least, highest) = (Steps::MAX, *self.budgets.end());
+        for point in &self.points {
+            let [first, second] = point.objectives;
+            let needed = if first <= *self.budgets.start() { second + 1 } else { least };
+            if self.lower_bound(first - 1) < needed {
+                return false;
+            }
+            least = second;
+        }
+        self.lower_bound(highest) >= least
+    }
+
+    pub(super) fn budgets(&self) -> &RangeInclusive<Steps> {
+        &self.budgets
+    }
+
+    /// The known point within the limits that is best in one objective.
+    pub(super) fn best(&self, objective: Objective, limits: [Steps; 2]) -> Option<&Point<S>> {
+        let at = match objective {
+            Objective::First => self.points.partition_point(|point| point.objectives[1] > limits[1]),
+            Objective::Second => {
+                self.points.partition_point(|point| point.objectives[0] <= limits[0]).checked_sub(1)?
+            }
+        };
+        self.points.get(at).filter(|point| point.is_within(limits))
+    }
+
+    /// Adds a point, unless one as good is known or it is the best for no budget in the range.
+    pub(super) fn insert(&mut self, point: Point<S>) {
+        let (lowest, highest) = (*self.budgets.start(), *self.budgets.end());
+        if point.objectives[0] > highest || self.best(Objective::Second, point.objectives).is_some() {
+            return;
+        }
+        self.points.retain(|other| !point.is_within(other.objectives));
+        let at = self.points.partition_point(|other| other.objectives[0] < point.objectives[0]);
+        self.points.insert(at, point);
+        let affordable = self.points.partition_point(|other| other.objectives[0] <= lowest);
+        self.points.drain(..affordable.saturating_sub(1));
+    }
+
+    /// Records that no solution within the limits has `objective` below `bound`.
+    pub(super) fn prove(&mut self, objective: Objective, mut limits: [Steps; 2], bound: Steps) {
+        if bound == Steps::MIN {
+            return;
+        }
+        if bound < Steps::MAX {
+            limits[objective.index()] = limits[objective.index()].min(bound - 1);
+        }
+        let new = Floor { budget: limits[0], bound: limits[1].saturating_add(1) };
+        if self.lower_bound(new.budget) < new.bound {
+            self.floors.retain(|floor| floor.budget > new.budget || floor.bound > new.bound);
+            let at = self.floors.partition_point(|floor| floor.budget < new.budget);
+            self.floors.insert(at, new);
+        }
+    }
+
+    /// Whether the bounds prove that no solution lies within the limits.
+    pub(super) fn excludes(&self, limits: [Steps; 2]) -> bool {
+        let bound = self.lower_bound(limits[0]);
+        bound == Steps::MAX || bound > limits[1]
+    }
+}

@@ -1,1 +1,45 @@
-//! The command line.
+//! The command line: one file per subcommand, each of which reads its flags and calls the library.
+//!
+//! Results go to standard output, and everything else to standard error. The exit status is 0 for any
+//! valid answer, 2 for bad input or usage, and 1 for a failure of ours.
+
+mod completions;
+mod failure;
+mod interrupt;
+mod output;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use failure::Failure;
+
+/// Where to open relief centres: the exact trade-off between their cost and the demand left unmet in bad years.
+#[derive(Parser)]
+#[command(name = "tailcut", version, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Completions(completions::Args),
+}
+
+impl Command {
+    fn run(self) -> Result<(), Failure> {
+        match self {
+            Command::Completions(args) => args.run(),
+        }
+    }
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}

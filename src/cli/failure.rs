@@ -1,0 +1,52 @@
+//! Why a command gave no answer, and the exit status that says whose fault it was.
+
+use std::fmt::Display;
+use std::path::Path;
+use std::process::ExitCode;
+
+use super::output;
+
+const BAD_INPUT: u8 = 2;
+const OUR_FAULT: u8 = 1;
+
+#[derive(Debug)]
+pub(super) enum Failure {
+    /// Something that the user can mend: a flag, a file, a folder that cannot be written.
+    Input(String),
+    /// Something that the user cannot mend.
+    Internal(String),
+}
+
+impl Failure {
+    pub(super) fn input(cause: impl Display) -> Self {
+        Self::Input(cause.to_string())
+    }
+
+    /// Bad input that is a fault of one file.
+    pub(super) fn in_file(path: &Path, cause: impl Display) -> Self {
+        Self::Input(format!("{}: {cause}", path.display()))
+    }
+
+    pub(super) fn internal(cause: impl Display) -> Self {
+        Self::Internal(cause.to_string())
+    }
+
+    /// Says in one line what went wrong.
+    pub(super) fn report(self) -> ExitCode {
+        let (cause, status) = match self {
+            Self::Input(cause) => (cause, BAD_INPUT),
+            Self::Internal(cause) => (cause, OUR_FAULT),
+        };
+        output::note(format_args!("error: {}", cause.replace(char::is_control, " ")));
+        ExitCode::from(status)
+    }
+}
+
+impl From<tailcut_solver::Error> for Failure {
+    fn from(error: tailcut_solver::Error) -> Self {
+        match error {
+            tailcut_solver::Error::Invalid(_) => Self::input(error),
+            _ => Self::internal(error),
+        }
+    }
+}

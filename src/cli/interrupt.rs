@@ -1,0 +1,23 @@
+//! Ctrl-C: the first asks the run to stop and report what it has, the second ends the process.
+
+use std::process;
+
+use super::output;
+
+/// What shells report for a process that SIGINT ended.
+const KILLED_BY_SIGINT: i32 = 130;
+
+/// Calls `stop` at the first Ctrl-C. Call it once per process.
+pub(super) fn on_ctrl_c(stop: impl Fn() + Send + 'static) {
+    let mut asked = false;
+    let installed = ctrlc::set_handler(move || {
+        if asked {
+            process::exit(KILLED_BY_SIGINT);
+        }
+        asked = true;
+        stop();
+    });
+    if let Err(error) = installed {
+        output::note(format_args!("Ctrl-C will end this run without a result: {error}"));
+    }
+}

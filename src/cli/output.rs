@@ -1,0 +1,155 @@
+//! Standard output, standard error and result files.
+//!
+//! A file is either written whole or left as it was. A reader that closes its pipe early, as `head` does,
+//! is no error, and does not keep the other results from being written.
+
+use std::fmt::Display;
+use std::fs;
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::Failure;
+
+/// Writes a result to standard output, adding no line break.
+pub(super) fn print(text: impl Display) -> Result<(), Failure> {
+    write_file(Path::new("-"), |out| write!(out, "{text}"))
+}
+
+/// Writes a line to standard error.
+pub(super) fn note(text: impl Display) {
+    // With standard error gone, there is nowhere left to say so.
+    let _ = writeln!(io::stderr().lock(), "{text}");
+}
+
+/// Whether a path is `-`, which stands for standard output.
+pub(super) fn is_stdout(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Writes a file whole or not at all. `-` is standard output.
+pub(super) fn write_file(
+    path: &Path,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
+    let written = if is_stdout(path) {
+        buffered(io::stdout().lock(), contents)
+    } else if is_stream(path) {
+        fs::OpenOptions::new().write(true).open(path).and_then(|stream| buffered(stream, contents))
+    } else {
+        replace(&resolve(path), contents)
+    };
+    match written {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(unwritable(path, error)),
+        _ => Ok(()),
+    }
+}
+
+/// Finds, before a long run, an output that cannot be written or would replace an input or another output.
+pub(super) fn check_outputs<'a>(
+    outputs: impl IntoIterator<Item = &'a Path>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), Failure> {
+    let inputs: Vec<PathBuf> = inputs.into_iter().map(resolve).collect();
+    let mut taken = Vec::new();
+    for path in outputs.into_iter().filter(|path| !is_stream(path)) {
+        let target = resolve(path);
+        if taken.contains(&target) {
+            return Err(Failure::in_file(path, "two results would go here; give each a file of its own"));
+        }
+        if !is_stdout(path) {
+            if inputs.contains(&target) {
+                return Err(Failure::in_file(path, "this is an input; write the result to another file"));
+            }
+            draft(&target).map_err(|error| unwritable(path, error))?;
+        }
+        taken.push(target);
+    }
+    Ok(())
+}
+
+fn unwritable(path: &Path, error: io::Error) -> Failure {
+    let name = if is_stdout(path) { Path::new("standard output") } else { path };
+    Failure::in_file(name, format_args!("cannot write: {error}"))
+}
+
+/// A pipe or a device, which must be written to rather than replaced.
+fn is_stream(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// The file that a path leads to, through any links, whether or not it exists yet.
+fn resolve(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| match (fs::canonicalize(folder(path)), path.file_name()) {
+        (Ok(folder), Some(name)) => folder.join(name),
+        _ => path.to_owned(),
+    })
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// An empty file beside the target, with the permissions that the target has or would get.
+fn draft(target: &Path) -> io::Result<NamedTempFile> {
+    let existing = fs::metadata(target).ok();
+    if existing.as_ref().is_some_and(fs::Metadata::is_dir) {
+        return Err(io::Error::other("it is a folder"));
+    }
+    if !folder(target).is_dir() {
+        return Err(io::Error::other("its folder does not exist"));
+    }
+    let draft = tempfile::Builder::new()
+        .prefix(".tailcut-")
+        .make_in(folder(target), |path| fs::File::create_new(path))?;
+    if let Some(existing) = existing {
+        draft.as_file().set_permissions(existing.permissions())?;
+    }
+    Ok(draft)
+}
+
+fn replace(target: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let draft = draft(target)?;
+    buffered(draft.as_file(), contents)?;
+    draft.as_file().sync_all()?;
+    draft.persist(target)?;
+    Ok(())
+}
+
+fn buffered(sink: impl Write, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut sink = BufWriter::with_capacity(1 << 16, sink);
+    contents(&mut sink)?;
+    sink.flush()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("result.json");
+        write_file(&path, |out| out.write_all(b"old")).unwrap();
+        let failed = write_file(&path, |out| {
+            out.write_all(&[b'x'; 1 << 20])?;
+            Err(io::Error::other("the disk is full"))
+        });
+        assert!(matches!(failed, Err(Failure::Input(cause)) if cause.contains("the disk is full")));
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn outputs_may_not_clash_or_replace_an_input() {
+        let folder = tempfile::tempdir().unwrap();
+        let [input, same, new, lost] =
+            ["a.csv", "./a.csv", "b.csv", "no/b.csv"].map(|n| folder.path().join(n));
+        fs::write(&input, "id").unwrap();
+        assert!(check_outputs([&*new], [&*input]).is_ok());
+        for outputs in [vec![&*same], vec![&*new, &*new], vec![&*lost], vec![folder.path()]] {
+            assert!(check_outputs(outputs, [&*input]).is_err());
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Parsers for the values of flags that several subcommands share.
+
+use std::str::FromStr;
+use std::time::Duration;
+
+/// A limit of more than a century is no limit, and would overflow an `Instant` on some platforms.
+const FOREVER_SECONDS: f64 = 4e9;
+/// More threads than any machine has cores; beyond it, a number is a slip of the hand.
+const MOST_THREADS: usize = 4096;
+
+/// `SECONDS` or `none`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct TimeLimit(pub(super) Option<Duration>);
+
+impl FromStr for TimeLimit {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if text.eq_ignore_ascii_case("none") {
+            return Ok(Self(None));
+        }
+        let seconds = non_negative(text).map_err(|_| "give a number of seconds, or `none`")?;
+        Ok(Self((seconds < FOREVER_SECONDS).then(|| Duration::from_secs_f64(seconds))))
+    }
+}
+
+/// A finite number of zero or more.
+pub(super) fn non_negative(text: &str) -> Result<f64, String> {
+    match text.trim().parse::<f64>() {
+        Ok(number) if number.is_finite() && number >= 0.0 => Ok(number.abs()),
+        _ => Err("give a number of zero or more, such as 2.5".into()),
+    }
+}
+
+/// A number from 0 to 1.
+pub(super) fn fraction(text: &str) -> Result<f64, String> {
+    non_negative(text)
+        .ok()
+        .filter(|&number| number <= 1.0)
+        .ok_or_else(|| "give a fraction from 0 to 1, such as 0.01 for 1 %".into())
+}
+
+/// A number of threads.
+pub(super) fn threads(text: &str) -> Result<usize, String> {
+    text.parse()
+        .ok()
+        .filter(|count| (1..=MOST_THREADS).contains(count))
+        .ok_or_else(|| format!("give a whole number from 1 to {MOST_THREADS}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn time_limits() {
+        assert_eq!("1.5".parse(), Ok(TimeLimit(Some(Duration::from_millis(1500)))));
+        assert_eq!("-0".parse(), Ok(TimeLimit(Some(Duration::ZERO))));
+        assert_eq!("None".parse(), Ok(TimeLimit(None)));
+        assert_eq!("1e300".parse(), Ok(TimeLimit(None)));
+        for bad in ["-1", "nan", "inf", "", "1m"] {
+            assert!(bad.parse::<TimeLimit>().is_err(), "{bad}");
+        }
+    }
+}

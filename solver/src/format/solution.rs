@@ -1,0 +1,63 @@
+//! Solution files: a name and a value on each line.
+//!
+//! They are written as Gurobi writes them. The headers that MIPLIB, SCIP and HiGHS add are read too.
+
+use rustc_hash::FxHashMap;
+
+use super::{FormatError, malformed, names, text};
+use crate::{Model, Var};
+
+/// Lines that say something about a solution, and give no value.
+const HEADERS: [&str; 4] = ["#", "=obj=", "solution status:", "objective value:"];
+
+/// A distinct name for each variable: its own if it has one, and else `x` with a number.
+pub fn var_names(model: &Model) -> Vec<String> {
+    let one_line =
+        |name: &str| Some(name.trim().replace(char::is_control, "_")).filter(|name| !name.is_empty());
+    names::distinct(model.vars().map(|var| model.var_name(var)), 'x', one_line)
+}
+
+/// The text of a `.sol` file for a point with one entry per variable.
+pub fn solution_text(model: &Model, values: &[f64]) -> String {
+    let mut out = format!("# Objective value = {}\n", text::spell(model.objective_value(values)));
+    for (name, &value) in var_names(model).iter().zip(values) {
+        out += &format!("{name} {}\n", text::spell(value));
+    }
+    out
+}
+
+/// The values in a `.sol` file, which need not name every variable. A name that the model lacks is an error.
+pub fn parse_solution(bytes: &[u8], model: &Model) -> Result<Vec<(Var, f64)>, FormatError> {
+    let text = text::decode(bytes)?;
+    let names = var_names(model);
+    let by_name: FxHashMap<&str, Var> = names.iter().map(String::as_str).zip(model.vars()).collect();
+    let mut lines: Vec<(usize, &str)> = (1..).zip(text.lines().map(str::trim)).collect();
+    if lines.first().is_some_and(|line| line.1 == "Model status") {
+        let columns = lines.into_iter().skip_while(|line| !line.1.starts_with("# Columns"));
+        lines = columns.take_while(|line| !line.1.starts_with("# Rows")).collect();
+    }
+
+    let mut seen = vec![false; names.len()];
+    let mut values = Vec::new();
+    for (number, line) in lines.into_iter().filter(|line| !line.1.is_empty()) {
+        let entry =
+            line.rsplit_once("(obj:").filter(|_| line.ends_with(')')).map_or(line, |(entry, _)| entry);
+        let (name, value) = entry.trim_end().rsplit_once(char::is_whitespace).unwrap_or((entry, ""));
+        let name = name.trim_end();
+        let Some(&var) = by_name.get(name) else {
+            if HEADERS.iter().any(|header| line.starts_with(header)) {
+                continue;
+            }
+            return Err(malformed(number, format!("the model has no variable {}", text::quote(name))));
+        };
+        if std::mem::replace(&mut seen[var.index()], true) {
+            return Err(malformed(number, format!("{} has a value already", text::quote(name))));
+        }
+        let value = text::number(value).map_err(|cause| malformed(number, cause))?;
+        if !value.is_finite() {
+            return Err(malformed(number, "a value must be finite"));
+        }
+        values.push((var, value));
+    }
+    Ok(values)
+}

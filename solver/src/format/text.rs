@@ -1,0 +1,76 @@
+//! From bytes to text, and between text and numbers, for every format.
+
+use std::io::Read;
+
+use super::FormatError;
+
+/// A bound or a side this large is infinite, as it is to CPLEX and HiGHS.
+const INFINITE_FROM: f64 = 1e20;
+/// How infinity is written where a format wants a number.
+const WRITTEN_INFINITY: f64 = 1e30;
+/// The longest piece of a file that a message quotes.
+const QUOTED_CHARACTERS: usize = 40;
+
+/// Unzips and decodes a file, and leaves `\n` or `\r\n` at the end of each line.
+pub(super) fn decode(bytes: &[u8]) -> Result<String, FormatError> {
+    let mut unzipped = Vec::new();
+    let mut bytes = bytes;
+    if bytes.starts_with(&[0x1f, 0x8b]) {
+        flate2::read::MultiGzDecoder::new(bytes).read_to_end(&mut unzipped)?;
+        bytes = &unzipped;
+    }
+    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&rest.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
+    };
+    let text = match bytes {
+        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => match str::from_utf8(rest) {
+            Ok(text) => text.to_owned(),
+            Err(_) => rest.iter().map(|&byte| char::from(byte)).collect(),
+        },
+    };
+    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
+}
+
+/// A number, which may be infinite or have Fortran's exponent letter. NaN is not one.
+pub(super) fn number(word: &str) -> Result<f64, String> {
+    let value = word.parse().or_else(|_| word.replace(['d', 'D'], "e").parse::<f64>());
+    value.ok().filter(|value| !value.is_nan()).ok_or_else(|| format!("{} is not a number", quote(word)))
+}
+
+/// A coefficient or a constant.
+pub(super) fn finite(value: f64) -> Result<f64, String> {
+    if value.is_finite() { Ok(value) } else { Err("a coefficient must be finite".into()) }
+}
+
+/// The bound or side that a number stands for.
+pub(super) fn side(value: f64) -> f64 {
+    if value.abs() >= INFINITE_FROM { value * f64::INFINITY } else { value }
+}
+
+/// Refuses a lower limit of infinity and an upper one of minus infinity.
+pub(super) fn sides(lower: f64, upper: f64) -> Result<(f64, f64), String> {
+    let (lower, upper) = (side(lower), side(upper));
+    if lower < f64::INFINITY && upper > f64::NEG_INFINITY {
+        Ok((lower, upper))
+    } else {
+        Err("no finite value can meet this infinite limit".into())
+    }
+}
+
+/// The shortest ordinary spelling that reads back as the same number.
+pub(super) fn spell(value: f64) -> String {
+    let value = if value.is_infinite() { WRITTEN_INFINITY.copysign(value) } else { value + 0.0 };
+    if value == 0.0 || (1e-5..1e15).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}
+
+/// A piece of a file, made safe and short for a one-line message.
+pub(super) fn quote(word: &str) -> String {
+    let shown: String = word.chars().take(QUOTED_CHARACTERS).collect();
+    format!("{shown:?}{}", if shown.len() < word.len() { "..." } else { "" })
+}

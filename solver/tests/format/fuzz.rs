@@ -1,0 +1,106 @@
+//! Mutation fuzzing. `TAILCUT_FUZZ_CASES` sets the length of a run.
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use tailcut_solver::format::{Format, FormatError, parse, parse_solution};
+
+const DEFAULT_CASES: usize = 20_000;
+const SPLICES: [&str; 30] = [
+    "\n",
+    " ",
+    "\t",
+    "\r",
+    "\u{a0}",
+    "é",
+    "\0",
+    ":",
+    "-",
+    "+",
+    "<=",
+    "=",
+    "[",
+    "]",
+    "\\",
+    "$",
+    "*",
+    ".",
+    "e",
+    "0",
+    "1e308",
+    "1e30",
+    "-inf",
+    "nan",
+    "'MARKER'",
+    "free",
+    "\nend\n",
+    "\nRHS\n",
+    "\nENDATA\n",
+    "\nOBJSENSE\n",
+];
+
+fn mutate(sample: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
+    let mut bytes = sample.as_bytes().to_vec();
+    for _ in 0..rng.random_range(1..4) {
+        let start = rng.random_range(0..bytes.len());
+        let end = (start + rng.random_range(0..6)).min(bytes.len());
+        let from = rng.random_range(0..sample.len());
+        let piece = match rng.random_range(0..4) {
+            0 => Vec::new(),
+            1 => vec![rng.random()],
+            2 => sample.bytes().skip(from).take(rng.random_range(1..20)).collect(),
+            _ => SPLICES.choose(rng).unwrap().as_bytes().to_vec(),
+        };
+        bytes.splice(start..end, piece);
+    }
+    bytes
+}
+
+/// A damaged file gets a one-line message, or else gives a valid model that can be written and read again.
+fn fuzz(sample: &str, format: Format) {
+    let cases = std::env::var("TAILCUT_FUZZ_CASES").map_or(DEFAULT_CASES, |cases| cases.parse().unwrap());
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    let intact = parse(sample.as_bytes(), format).unwrap().model;
+    let mut accepted = 0;
+    for _ in 0..cases {
+        let bytes = mutate(sample, &mut rng);
+        let shown = String::from_utf8_lossy(&bytes);
+        assert!(parse_solution(&bytes, &intact).is_err(), "{shown}");
+        let file = match parse(&bytes, format) {
+            Ok(file) => file,
+            Err(error) => {
+                assert!(!error.to_string().contains(['\n', '\r']), "{error}");
+                continue;
+            }
+        };
+        accepted += 1;
+        assert!(file.model.validate().is_ok(), "{shown}");
+        for written in [Format::Mop, Format::FixedMps, Format::Lp] {
+            match file.to_text(written) {
+                Ok(text) => {
+                    let back =
+                        parse(text.as_bytes(), written).unwrap_or_else(|error| panic!("{error}\n{text}"));
+                    assert_eq!(back.model.vars().len(), file.model.vars().len(), "{text}");
+                }
+                Err(error) => assert!(matches!(error, FormatError::Unwritable(_))),
+            }
+        }
+    }
+    assert!(accepted > cases / 100, "only {accepted} files were read");
+}
+
+#[test]
+fn the_free_mps_reader_survives_damage() {
+    fuzz(crate::mps::SAMPLE, Format::Mop);
+}
+
+#[test]
+fn the_fixed_mps_reader_survives_damage() {
+    let file = crate::read(crate::mps::SAMPLE, Format::Mps);
+    fuzz(&file.to_text(Format::FixedMps).unwrap().replace("most", "m st"), Format::Mps);
+}
+
+#[test]
+fn the_lp_reader_survives_damage() {
+    fuzz(crate::lp::SAMPLE, Format::Lp);
+}

@@ -1,0 +1,112 @@
+use tailcut_solver::Sense;
+use tailcut_solver::format::Format;
+
+use crate::{INF, columns, read, refusal, rows};
+
+pub const SAMPLE: &str = r"\* a remark *\
+Maximize
+ gain: 3x - 2e1 y[-1,a] + - z + x
+   + 5
+Subject To
+ first: x + 2 y[-1,a] =< 4 \ a remark
+ -2 <= x - z + 1 <= 6
+ st: z
+   > -1.5e-1
+ empty: >= -3
+ 0 <= 1
+Lazy Constraints
+ last: 2 = x
+Bounds
+ -inf <= x <= 8
+ z free
+ 3 >= w
+ v = 1
+Generals
+ x
+Binaries
+ v u
+Semi-Continuous
+SOS
+End
+";
+
+#[test]
+fn every_section_is_read() {
+    let file = read(SAMPLE, Format::Lp);
+    assert_eq!(
+        (file.objective_name.as_str(), file.model.sense(), file.model.offset()),
+        ("gain", Sense::Maximize, 5.0)
+    );
+    let expected = [
+        ("x", 4.0, (-INF, 8.0), true),
+        ("y[-1,a]", -20.0, (0.0, INF), false),
+        ("z", -1.0, (-INF, INF), false),
+        ("w", 0.0, (0.0, 3.0), false),
+        ("v", 0.0, (1.0, 1.0), true),
+        ("u", 0.0, (0.0, 1.0), true),
+    ];
+    assert_eq!(columns(&file.model), expected);
+    let found: Vec<_> =
+        rows(&file.model).into_iter().map(|(lower, a, upper)| (lower, [a[0], a[1], a[2]], upper)).collect();
+    let expected = [
+        (-INF, [1.0, 2.0, 0.0], 4.0),
+        (-3.0, [1.0, 0.0, -1.0], 5.0),
+        (-0.15, [0.0, 0.0, 1.0], INF),
+        (-3.0, [0.0; 3], INF),
+        (-INF, [0.0; 3], 1.0),
+        (2.0, [1.0, 0.0, 0.0], 2.0),
+    ];
+    assert_eq!(found, expected);
+}
+
+#[test]
+fn sections_may_be_empty() {
+    for text in ["min\nst\nbounds\nbin\ngen\nsemi\nend", "Minimize\n obj:\nSubject To\nEnd", "MAX\n 0\nEND"] {
+        assert_eq!(read(text, Format::Lp).model.vars().len(), 0);
+    }
+}
+
+#[test]
+fn a_variable_may_be_named_like_a_keyword() {
+    let model =
+        read("min\n obj: bin + 2 end\nst\n end + bin >= 1\nbounds\nend <= 4\ngen\n bin\nend", Format::Lp)
+            .model;
+    assert_eq!(columns(&model), [("bin", 1.0, (0.0, INF), true), ("end", 2.0, (0.0, 4.0), false)]);
+    let unsure = refusal("min\n obj: x + gen\nst\nBinaries\ngen\nx\nEnd", Format::Lp);
+    assert!(unsure.starts_with("line 5: \"gen\" is both"), "{unsure}");
+}
+
+#[test]
+fn what_is_not_linear_is_refused_by_name_and_line() {
+    for (from, to, message) in [
+        ("+ 5", "+ [ x ^ 2 ] / 2", "line 4: quadratic terms"),
+        ("x + 2 y", "x * y", "line 6: quadratic terms"),
+        ("last: 2 = x", "last: v = 1 -> x <= 2", "line 13: indicator constraints"),
+        ("SOS\n", "SOS\n s: S1:: x:1 z:2\n", "line 25: special ordered sets (SOS)"),
+        ("SOS\n", " w\n", "line 24: semi-continuous variables"),
+        ("SOS\n", "General Constraints\n g: w = MAX ( x , z )\n", "line 25: general constraints"),
+        ("Maximize", "Maximize multi-objectives", "line 2: objectives with priorities and weights"),
+    ] {
+        assert_eq!(refusal(&SAMPLE.replace(from, to), Format::Lp), format!("{message} are not supported"));
+    }
+}
+
+#[test]
+fn a_damaged_file_is_refused_at_its_fault() {
+    for (from, to, message) in [
+        ("End\n", "", "line 24: the file ends without End"),
+        ("End\n", "End\n x <= 1", "line 26: expected nothing after End"),
+        ("Maximize", "", "line 3: expected Minimize or Maximize"),
+        ("=< 4", "=< 4 + z", "line 6: expected the end of the line"),
+        ("=< 4", "=< z", "line 6: expected a number"),
+        ("x + 2 y", "x 2 y", "line 6: expected a sign"),
+        ("3x", "3,5x", "line 3: expected a variable"),
+        ("3x", "1e999 x", "line 4: a coefficient must be finite"),
+        ("3x", "1e308 x + 1e308 x", "line 4: a coefficient must be finite"),
+        ("<= 6", ">= 6", "line 7: a range must read"),
+        ("v = 1", "v >= inf", "line 18: no finite value"),
+    ] {
+        let found = refusal(&SAMPLE.replace(from, to), Format::Lp);
+        assert!(found.starts_with(message), "{found}");
+    }
+}

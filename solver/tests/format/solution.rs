@@ -1,0 +1,42 @@
+use tailcut_solver::format::{parse_solution, solution_text};
+use tailcut_solver::{Model, Sense};
+
+fn model() -> Model {
+    let mut model = Model::new(Sense::Minimize);
+    for name in ["a b", "#c"] {
+        let var = model.add_continuous(2.0, ..);
+        model.set_var_name(var, name);
+    }
+    model.add_binary(1.0);
+    model
+}
+
+fn values(text: &str) -> Result<Vec<(usize, f64)>, String> {
+    let values = parse_solution(text.as_bytes(), &model()).map_err(|error| error.to_string())?;
+    Ok(values.into_iter().map(|(var, value)| (var.index(), value)).collect())
+}
+
+#[test]
+fn what_is_written_reads_back() {
+    let text = solution_text(&model(), &[0.25, -3.0, 1.0]);
+    assert_eq!(text, "# Objective value = -4.5\na b 0.25\n#c -3\nx2 1\n");
+    assert_eq!(values(&text), Ok(vec![(0, 0.25), (1, -3.0), (2, 1.0)]));
+}
+
+#[test]
+fn other_solvers_files_are_read() {
+    for text in [
+        "=obj= 1\nx2 1\n",
+        "solution status: optimal solution found\nobjective value:   1\nx2     1 \t(obj:1)\n",
+        "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 1\n# Columns 1\nx2 1\n# Rows 1\nr 4\n",
+    ] {
+        assert_eq!(values(text), Ok(vec![(2, 1.0)]));
+    }
+}
+
+#[test]
+fn a_wrong_name_or_value_is_refused() {
+    assert_eq!(values("x2 1\ny 1"), Err("line 2: the model has no variable \"y\"".into()));
+    assert_eq!(values("x2 1\nx2 0"), Err("line 2: \"x2\" has a value already".into()));
+    assert_eq!(values("x2 inf"), Err("line 1: a value must be finite".into()));
+}

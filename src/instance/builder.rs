@@ -1,0 +1,248 @@
+//! Collects places and sites as decimals, checks them, and scales them to integers.
+
+use num_integer::Integer;
+use rustc_hash::FxHashSet;
+
+use super::{
+    Decimal, Error, Instance, Label, MAX_DEMANDS, MAX_PLACES, MAX_SCENARIOS, MAX_TOTAL, Place, Position, Reach,
+    Site, SiteStatus, UNLIMITED,
+};
+
+/// The weights of all scenarios sum to less than this, so that a weighted loss fits 128 bits.
+const MAX_WEIGHT: i128 = 1 << 62;
+
+/// A place to add to an [`InstanceBuilder`].
+#[derive(Clone, Debug)]
+pub struct NewPlace {
+    label: Label,
+    demands: Vec<Decimal>,
+}
+
+impl NewPlace {
+    /// A place with one demand for each scenario.
+    pub fn new(id: impl Into<String>, demands: impl IntoIterator<Item = impl Into<Decimal>>) -> Self {
+        Self { label: unnamed(id.into()), demands: demands.into_iter().map(Into::into).collect() }
+    }
+
+    /// Names it.
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.label.name = name.into();
+        self
+    }
+
+    /// Says where it lies.
+    pub fn position(mut self, position: impl Into<Option<Position>>) -> Self {
+        self.label.position = position.into();
+        self
+    }
+}
+
+/// A site to add to an [`InstanceBuilder`].
+#[derive(Clone, Debug)]
+pub struct NewSite {
+    label: Label,
+    capacity: Option<Decimal>,
+    cost: Decimal,
+    status: SiteStatus,
+}
+
+impl NewSite {
+    /// A candidate of unlimited capacity that costs 1.
+    pub fn new(id: impl Into<String>) -> Self {
+        Self { label: unnamed(id.into()), capacity: None, cost: Decimal::ONE, status: SiteStatus::Candidate }
+    }
+
+    /// Names it.
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.label.name = name.into();
+        self
+    }
+
+    /// Says where it lies.
+    pub fn position(mut self, position: impl Into<Option<Position>>) -> Self {
+        self.label.position = position.into();
+        self
+    }
+
+    /// Limits what it hands out in a scenario.
+    pub fn capacity(mut self, capacity: impl Into<Decimal>) -> Self {
+        self.capacity = Some(capacity.into());
+        self
+    }
+
+    /// Sets what it costs to open.
+    pub fn cost(mut self, cost: impl Into<Decimal>) -> Self {
+        self.cost = cost.into();
+        self
+    }
+
+    /// Keeps it open, or rules it out.
+    pub fn status(mut self, status: SiteStatus) -> Self {
+        self.status = status;
+        self
+    }
+}
+
+fn unnamed(id: String) -> Label {
+    Label { id, name: String::new(), position: None }
+}
+
+impl Instance {
+    /// The same places, sites and reach under other, equally likely scenarios: one list of demands for each place.
+    pub fn with_scenarios(&self, demands: Vec<Vec<Decimal>>) -> Result<Self, Error> {
+        if demands.len() != self.places.len() {
+            let counts = format!("{} places, but demands for {}", self.places.len(), demands.len());
+            return Err(Error::Invalid(format!("there are {counts}")));
+        }
+        let places = self.places.iter().cloned().zip(demands).map(|(label, demands)| NewPlace { label, demands });
+        let sites = self.sites().map(|site| NewSite {
+            label: self.site(site).clone(),
+            capacity: self.capacity(site),
+            cost: self.cost(site),
+            status: self.status(site),
+        });
+        let pairs = self.places().flat_map(|place| self.sites_in_reach(place).iter().map(move |&site| (place, site)));
+        let builder = InstanceBuilder { places: places.collect(), sites: sites.collect(), probabilities: None };
+        Ok(Self { radius: self.radius, ..builder.build(Reach::Pairs(pairs.collect()))? })
+    }
+}
+
+/// Builds an [`Instance`]. Where a place is also a site, add it as both.
+#[derive(Clone, Debug, Default)]
+pub struct InstanceBuilder {
+    places: Vec<NewPlace>,
+    sites: Vec<NewSite>,
+    probabilities: Option<Vec<Decimal>>,
+}
+
+impl InstanceBuilder {
+    /// Adds a place.
+    pub fn add_place(&mut self, place: NewPlace) -> Place {
+        self.places.push(place);
+        Place(self.places.len() as u32 - 1)
+    }
+
+    /// Adds a site.
+    pub fn add_site(&mut self, site: NewSite) -> Site {
+        self.sites.push(site);
+        Site(self.sites.len() as u32 - 1)
+    }
+
+    /// Gives each scenario a probability. They are divided by their sum; by default all are equal.
+    pub fn set_probabilities(&mut self, probabilities: impl IntoIterator<Item = impl Into<Decimal>>) {
+        self.probabilities = Some(probabilities.into_iter().map(Into::into).collect());
+    }
+
+    /// Checks the data and finds who can reach which site.
+    pub fn build(self, reach: Reach) -> Result<Instance, Error> {
+        let scenarios = self.check_sizes()?;
+        check_labels("place", self.places.iter().map(|place| &place.label))?;
+        check_labels("site", self.sites.iter().map(|site| &site.label))?;
+        let weights = self.weights(scenarios)?;
+
+        let amounts = self.places.iter().flat_map(|place| place.demands.iter().copied());
+        let demand_scale = finest_scale(amounts.chain(self.sites.iter().filter_map(|site| site.capacity)));
+        let mut demands = Vec::with_capacity(scenarios * self.places.len());
+        for scenario in 0..scenarios {
+            let column = self.places.iter().map(|place| place.demands[scenario]);
+            demands.extend(scaled(column, demand_scale, "demands and capacities")?);
+        }
+        let capacity = |given: Decimal| i64::try_from(given.units_at(demand_scale)).unwrap_or(UNLIMITED);
+        let capacities = self.sites.iter().map(|site| site.capacity.map_or(UNLIMITED, capacity)).collect();
+        let due = |site: &NewSite| if site.status == SiteStatus::Existing { Decimal::ZERO } else { site.cost };
+        let cost_scale = finest_scale(self.sites.iter().map(due));
+        let costs = scaled(self.sites.iter().map(due), cost_scale, "costs")?;
+
+        let statuses = self.sites.iter().map(|site| site.status).collect();
+        let places: Vec<Label> = self.places.into_iter().map(|place| place.label).collect();
+        let sites: Vec<Label> = self.sites.into_iter().map(|site| site.label).collect();
+        let radius = if let Reach::Radius(radius) = reach { Some(radius) } else { None };
+        let sites_of = reach.sites_of_places(&places, &sites)?;
+        let mut places_of = vec![Vec::new(); sites.len()];
+        for (place, near) in sites_of.iter().enumerate() {
+            near.iter().for_each(|site| places_of[site.index()].push(Place(place as u32)));
+        }
+        Ok(Instance {
+            places,
+            sites,
+            statuses,
+            demands,
+            capacities,
+            costs,
+            demand_scale,
+            cost_scale,
+            weights,
+            sites_of,
+            places_of,
+            radius,
+        })
+    }
+
+    /// Returns the number of scenarios.
+    fn check_sizes(&self) -> Result<usize, Error> {
+        let first = self.places.first().ok_or_else(|| Error::Invalid("there are no places".into()))?;
+        let scenarios = first.demands.len();
+        if scenarios == 0 {
+            return Err(Error::Invalid(format!("place {:?} has no demand", first.label.id)));
+        }
+        if let Some(odd) = self.places.iter().find(|place| place.demands.len() != scenarios) {
+            let (id, count) = (&odd.label.id, odd.demands.len());
+            return Err(Error::Invalid(format!("place {id:?} has {count} demands, but the first has {scenarios}")));
+        }
+        let sizes = [
+            ("places", self.places.len(), MAX_PLACES),
+            ("sites", self.sites.len(), MAX_PLACES),
+            ("scenarios", scenarios, MAX_SCENARIOS),
+            ("demands (places times scenarios)", scenarios.saturating_mul(self.places.len()), MAX_DEMANDS),
+        ];
+        match sizes.into_iter().find(|&(_, count, limit)| count > limit) {
+            Some((what, _, limit)) => Err(Error::TooMany { what, limit }),
+            None => Ok(scenarios),
+        }
+    }
+
+    fn weights(&self, scenarios: usize) -> Result<Vec<i64>, Error> {
+        let Some(given) = &self.probabilities else { return Ok(vec![1; scenarios]) };
+        if given.len() != scenarios {
+            return Err(Error::Invalid(format!("there are {} probabilities for {scenarios} scenarios", given.len())));
+        }
+        let scale = finest_scale(given.iter().copied());
+        let divisor = given.iter().fold(0, |divisor, p| p.units_at(scale).gcd(&divisor));
+        if divisor == 0 {
+            return Err(Error::Invalid("every scenario has the probability 0".into()));
+        }
+        let weights = given.iter().map(|p| p.units_at(scale) / divisor);
+        if weights.clone().fold(0, i128::saturating_add) >= MAX_WEIGHT {
+            return Err(Error::Invalid("the probabilities have too many digits: round them to 15".into()));
+        }
+        Ok(weights.map(|weight| weight as i64).collect())
+    }
+}
+
+fn finest_scale(numbers: impl Iterator<Item = Decimal>) -> u32 {
+    numbers.map(Decimal::scale).max().unwrap_or(0)
+}
+
+fn scaled(numbers: impl Iterator<Item = Decimal>, scale: u32, what: &str) -> Result<Vec<i64>, Error> {
+    let units: Vec<i64> = numbers.map(|number| number.units_at(scale).min(MAX_TOTAL.into()) as i64).collect();
+    if units.iter().copied().fold(0, i64::saturating_add) < MAX_TOTAL {
+        return Ok(units);
+    }
+    Err(Error::Invalid(format!(
+        "with {scale} decimals, the {what} add up to more than the 15 digits that are held exactly: \
+         round them or use a larger unit"
+    )))
+}
+
+fn check_labels<'a>(kind: &str, labels: impl Iterator<Item = &'a Label>) -> Result<(), Error> {
+    let mut seen = FxHashSet::default();
+    for Label { id, position, .. } in labels {
+        if !seen.insert(id) {
+            return Err(Error::Invalid(format!("two {kind}s have the id {id:?}")));
+        }
+        if position.is_some_and(|position| !position.is_valid()) {
+            return Err(Error::Invalid(format!("{kind} {id:?} has impossible coordinates")));
+        }
+    }
+    Ok(())
+}

@@ -4,8 +4,8 @@ use num_integer::Integer;
 use rustc_hash::FxHashSet;
 
 use super::{
-    Decimal, Error, Instance, Label, MAX_DEMANDS, MAX_PLACES, MAX_SCENARIOS, MAX_TOTAL, Place, Position, Reach,
-    Site, SiteStatus, UNLIMITED,
+    Decimal, Error, Instance, Label, MAX_DEMANDS, MAX_PLACES, MAX_SCENARIOS, MAX_TOTAL, Place, Position,
+    Reach, Site, SiteStatus, UNLIMITED,
 };
 
 /// The weights of all scenarios sum to less than this, so that a weighted loss fits 128 bits.
@@ -94,15 +94,18 @@ impl Instance {
             let counts = format!("{} places, but demands for {}", self.places.len(), demands.len());
             return Err(Error::Invalid(format!("there are {counts}")));
         }
-        let places = self.places.iter().cloned().zip(demands).map(|(label, demands)| NewPlace { label, demands });
+        let places =
+            self.places.iter().cloned().zip(demands).map(|(label, demands)| NewPlace { label, demands });
         let sites = self.sites().map(|site| NewSite {
             label: self.site(site).clone(),
             capacity: self.capacity(site),
             cost: self.cost(site),
             status: self.status(site),
         });
-        let pairs = self.places().flat_map(|place| self.sites_in_reach(place).iter().map(move |&site| (place, site)));
-        let builder = InstanceBuilder { places: places.collect(), sites: sites.collect(), probabilities: None };
+        let pairs =
+            self.places().flat_map(|place| self.sites_in_reach(place).iter().map(move |&site| (place, site)));
+        let builder =
+            InstanceBuilder { places: places.collect(), sites: sites.collect(), probabilities: None };
         Ok(Self { radius: self.radius, ..builder.build(Reach::Pairs(pairs.collect()))? })
     }
 }
@@ -149,7 +152,8 @@ impl InstanceBuilder {
         }
         let capacity = |given: Decimal| i64::try_from(given.units_at(demand_scale)).unwrap_or(UNLIMITED);
         let capacities = self.sites.iter().map(|site| site.capacity.map_or(UNLIMITED, capacity)).collect();
-        let due = |site: &NewSite| if site.status == SiteStatus::Existing { Decimal::ZERO } else { site.cost };
+        let due =
+            |site: &NewSite| if site.status == SiteStatus::Existing { Decimal::ZERO } else { site.cost };
         let cost_scale = finest_scale(self.sites.iter().map(due));
         let costs = scaled(self.sites.iter().map(due), cost_scale, "costs")?;
 
@@ -187,7 +191,9 @@ impl InstanceBuilder {
         }
         if let Some(odd) = self.places.iter().find(|place| place.demands.len() != scenarios) {
             let (id, count) = (&odd.label.id, odd.demands.len());
-            return Err(Error::Invalid(format!("place {id:?} has {count} demands, but the first has {scenarios}")));
+            return Err(Error::Invalid(format!(
+                "place {id:?} has {count} demands, but the first has {scenarios}"
+            )));
         }
         let sizes = [
             ("places", self.places.len(), MAX_PLACES),
@@ -204,7 +210,10 @@ impl InstanceBuilder {
     fn weights(&self, scenarios: usize) -> Result<Vec<i64>, Error> {
         let Some(given) = &self.probabilities else { return Ok(vec![1; scenarios]) };
         if given.len() != scenarios {
-            return Err(Error::Invalid(format!("there are {} probabilities for {scenarios} scenarios", given.len())));
+            return Err(Error::Invalid(format!(
+                "there are {} probabilities for {scenarios} scenarios",
+                given.len()
+            )));
         }
         let scale = finest_scale(given.iter().copied());
         let divisor = given.iter().fold(0, |divisor, p| p.units_at(scale).gcd(&divisor));

@@ -104,7 +104,10 @@ impl FromStr for Decimal {
         let mut units = 0_i128;
         for byte in whole.bytes().chain(fraction.bytes()) {
             let digit = char::from(byte).to_digit(10).ok_or_else(|| refuse(malformed))?;
-            units = units.checked_mul(10).and_then(|u| u.checked_add(digit.into())).ok_or_else(|| refuse(long))?;
+            units = units
+                .checked_mul(10)
+                .and_then(|u| u.checked_add(digit.into()))
+                .ok_or_else(|| refuse(long))?;
         }
         if units == 0 {
             return Ok(Self::ZERO);
@@ -114,7 +117,10 @@ impl FromStr for Decimal {
         }
         let shift = i64::from(exponent) - fraction.len() as i64;
         let number = if shift > 0 {
-            10_i128.checked_pow(shift as u32).and_then(|p| p.checked_mul(units)).map(|u| Self::from_units(u, 0))
+            10_i128
+                .checked_pow(shift as u32)
+                .and_then(|p| p.checked_mul(units))
+                .map(|u| Self::from_units(u, 0))
         } else {
             u32::try_from(-shift).ok().map(|scale| Self::from_units(units, scale))
         };
@@ -141,7 +147,9 @@ mod tests {
 
     #[test]
     fn reads_and_writes_the_same_number() {
-        for (text, shown) in [("0.70", "0.7"), ("1e3", "1000"), ("+.05", "0.05"), ("250E-2", "2.5"), ("-0.0", "0")] {
+        for (text, shown) in
+            [("0.70", "0.7"), ("1e3", "1000"), ("+.05", "0.05"), ("250E-2", "2.5"), ("-0.0", "0")]
+        {
             assert_eq!(text.parse::<Decimal>().unwrap().to_string(), shown);
         }
         assert_eq!(Decimal::try_from(0.1).unwrap().to_string(), "0.1");

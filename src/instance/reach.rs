@@ -41,7 +41,8 @@ impl Position {
             (Self::Planar { x, y }, Self::Planar { x: u, y: v }) => Some((x - u).hypot(y - v)),
             (Self::Geographic { lat, lon }, Self::Geographic { lat: to_lat, lon: to_lon }) => {
                 let [p, q, l, m] = [lat, to_lat, lon, to_lon].map(f64::to_radians);
-                let haversine = ((p - q) / 2.0).sin().powi(2) + p.cos() * q.cos() * ((l - m) / 2.0).sin().powi(2);
+                let haversine =
+                    ((p - q) / 2.0).sin().powi(2) + p.cos() * q.cos() * ((l - m) / 2.0).sin().powi(2);
                 Some(2.0 * EARTH_KILOMETRES * haversine.sqrt().min(1.0).asin())
             }
             _ => None,
@@ -126,8 +127,9 @@ fn within(radius: f64, places: &[Position], sites: &[Position]) -> Result<Vec<Ve
     let mut count = 0;
     let near = |place: &Position| {
         let proposed = tree.locate_within_distance(place.in_space(), search).map(|point| point.data);
-        let list: Vec<Site> =
-            proposed.filter(|site| place.distance(sites[site.index()]).is_some_and(|d| d <= radius)).collect();
+        let list: Vec<Site> = proposed
+            .filter(|site| place.distance(sites[site.index()]).is_some_and(|d| d <= radius))
+            .collect();
         count += list.len();
         check_pairs(count).map(|()| list)
     };

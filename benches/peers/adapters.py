@@ -1,0 +1,282 @@
+"""The peers, each behind the same few calls. A peer's package is imported only when it runs."""
+
+import importlib.util
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ClassVar
+
+from answers import Answer, Limits
+
+# Given a candidate's values of some variables, the coefficients of a violated row `>= 0`, or None.
+Separator = Callable[[list[float]], list[float] | None]
+
+
+class Skipped(Exception):
+    """The licence does not cover this model, or there is no licence."""
+
+
+class Peer(ABC):
+    package: ClassVar[str]
+    # The licence may forbid publishing its timings.
+    commercial: ClassVar[bool] = False
+    has_callback: ClassVar[bool] = False
+
+    @abstractmethod
+    def __init__(self, path: Path, limits: Limits) -> None:
+        """Reads an MPS or LP file. The absolute gap is 0."""
+
+    @abstractmethod
+    def solve(self, seconds: float) -> Answer: ...
+
+    @abstractmethod
+    def values(self, names: list[str]) -> list[float]: ...
+
+    @abstractmethod
+    def set_rhs(self, row: str, value: float) -> None:
+        """Changes the right-hand side of a row `<=`."""
+
+    def separate(self, names: list[str], separator: Separator) -> None:
+        """Checks each candidate through the solver's own callback."""
+        raise NotImplementedError
+
+
+def answer(status: str, objective: Callable[[], float]) -> Answer:
+    return Answer(status, objective() if status == "optimal" else None)
+
+
+class Highs(Peer):
+    package = "highspy"
+    STATUS: ClassVar = {
+        "kOptimal": "optimal",
+        "kInfeasible": "infeasible",
+        "kUnbounded": "unbounded",
+        "kUnboundedOrInfeasible": "infeasible_or_unbounded",
+        "kTimeLimit": "time_limit",
+    }
+
+    def __init__(self, path: Path, limits: Limits) -> None:
+        import highspy
+
+        self.model: Any = highspy.Highs()
+        self.model.setOptionValue("output_flag", False)
+        self.model.setOptionValue("threads", limits.threads)
+        self.model.setOptionValue("mip_rel_gap", limits.gap)
+        self.model.setOptionValue("mip_abs_gap", 0.0)
+        if self.model.readModel(str(path)) == highspy.HighsStatus.kError:
+            raise ValueError(f"HiGHS cannot read {path}")
+
+    def solve(self, seconds: float) -> Answer:
+        self.model.setOptionValue("time_limit", seconds)
+        self.model.run()
+        status = self.STATUS.get(self.model.getModelStatus().name, "failed")
+        return answer(status, self.model.getObjectiveValue)
+
+    def values(self, names: list[str]) -> list[float]:
+        values = self.model.getSolution().col_value
+        return [values[self.model.getColByName(name)[1]] for name in names]
+
+    def set_rhs(self, row: str, value: float) -> None:
+        self.model.changeRowBounds(self.model.getRowByName(row)[1], -float("inf"), value)
+
+
+class Scip(Peer):
+    package = "pyscipopt"
+    STATUS: ClassVar = {
+        "optimal": "optimal",
+        "gaplimit": "optimal",
+        "infeasible": "infeasible",
+        "unbounded": "unbounded",
+        "inforunbd": "infeasible_or_unbounded",
+        "timelimit": "time_limit",
+    }
+
+    def __init__(self, path: Path, limits: Limits) -> None:
+        import pyscipopt
+
+        self.model: Any = pyscipopt.Model()
+        self.model.hideOutput()
+        self.model.readProblem(str(path))
+        self.model.setParams({"limits/gap": limits.gap, "parallel/maxnthreads": limits.threads})
+        self.run = self.model.optimize if limits.threads == 1 else self.model.solveConcurrent
+        self.variables = {variable.name: variable for variable in self.model.getVars()}
+        self.rows = {row.name: row for row in self.model.getConss()}
+
+    def solve(self, seconds: float) -> Answer:
+        self.model.setParam("limits/time", seconds)
+        self.run()
+        return answer(self.STATUS.get(self.model.getStatus(), "failed"), self.model.getObjVal)
+
+    def values(self, names: list[str]) -> list[float]:
+        return [self.model.getVal(self.variables[name]) for name in names]
+
+    def set_rhs(self, row: str, value: float) -> None:
+        self.model.freeTransform()
+        self.model.chgRhs(self.rows[row], value)
+
+
+class Cplex(Peer):
+    package = "cplex"
+    commercial = True
+    has_callback = True
+    SIZE_REFUSAL = 1016
+    STATUS: ClassVar = {
+        **dict.fromkeys((1, 101, 102), "optimal"),
+        **dict.fromkeys((3, 103), "infeasible"),
+        # CPLEX says "unbounded" on finding a ray, whether or not there is a feasible point.
+        **dict.fromkeys((2, 4, 118, 119), "infeasible_or_unbounded"),
+        **dict.fromkeys((11, 107, 108), "time_limit"),
+    }
+
+    def __init__(self, path: Path, limits: Limits) -> None:
+        import cplex
+
+        self.api: Any = cplex
+        self.model: Any = cplex.Cplex()
+        for stream in ("log", "results", "warning", "error"):
+            getattr(self.model, f"set_{stream}_stream")(None)
+        self.model.read(str(path))
+        self.model.parameters.threads.set(limits.threads)
+        self.model.parameters.mip.tolerances.mipgap.set(limits.gap)
+        self.model.parameters.mip.tolerances.absmipgap.set(0)
+        self.cuts: list[Any] = []
+
+    def solve(self, seconds: float) -> Answer:
+        self.model.parameters.timelimit.set(seconds)
+        # Cuts stay valid across budgets, so they are kept, as tailcut keeps them.
+        while self.cuts:
+            self.model.linear_constraints.add(lin_expr=[self.cuts.pop()], senses="G", rhs=[0.0])
+        try:
+            self.model.solve()
+        except self.api.exceptions.CplexSolverError as error:
+            if error.args[2] == self.SIZE_REFUSAL:
+                raise Skipped("too large for this licence") from error
+            raise
+        status = self.STATUS.get(self.model.solution.get_status(), "failed")
+        return answer(status, self.model.solution.get_objective_value)
+
+    def values(self, names: list[str]) -> list[float]:
+        return list(self.model.solution.get_values(names))
+
+    def set_rhs(self, row: str, value: float) -> None:
+        self.model.linear_constraints.set_rhs(row, value)
+
+    def separate(self, names: list[str], separator: Separator) -> None:
+        indices, api, cuts = self.model.variables.get_indices(names), self.api, self.cuts
+
+        class Generic:
+            def invoke(self, context: Any) -> None:
+                if context.is_candidate_point() and (row := separator(context.get_candidate_point(indices))):
+                    cuts.append(api.SparsePair(indices, row))
+                    context.reject_candidate(constraints=[cuts[-1]], senses="G", rhs=[0.0])
+
+        self.model.set_callback(Generic(), api.callbacks.Context.id.candidate)
+
+
+class Gurobi(Peer):
+    package = "gurobipy"
+    commercial = True
+    has_callback = True
+    REFUSALS: ClassVar = {10009: "no licence", 10010: "too large for this licence"}
+    STATUS: ClassVar = {
+        2: "optimal",
+        3: "infeasible",
+        # Gurobi says "unbounded" on finding a ray, whether or not there is a feasible point.
+        **dict.fromkeys((4, 5), "infeasible_or_unbounded"),
+        9: "time_limit",
+    }
+
+    def __init__(self, path: Path, limits: Limits) -> None:
+        import gurobipy
+
+        self.api: Any = gurobipy
+        settings = {"OutputFlag": 0, "Threads": limits.threads, "MIPGap": limits.gap, "MIPGapAbs": 0}
+        self.model = self.licensed(lambda: self.api.read(str(path), self.api.Env(params=settings)))
+        self.callback: Callable[[Any, int], None] | None = None
+        self.cuts: list[Any] = []
+
+    def licensed(self, call: Callable[[], Any]) -> Any:
+        try:
+            return call()
+        except self.api.GurobiError as error:
+            if error.errno in self.REFUSALS:
+                raise Skipped(self.REFUSALS[error.errno]) from error
+            raise
+
+    def solve(self, seconds: float) -> Answer:
+        self.model.Params.TimeLimit = seconds
+        while self.cuts:
+            self.model.addConstr(self.cuts.pop() >= 0)
+        self.licensed(lambda: self.model.optimize(self.callback))
+        return answer(self.STATUS.get(self.model.Status, "failed"), lambda: self.model.ObjVal)
+
+    def values(self, names: list[str]) -> list[float]:
+        return [self.model.getVarByName(name).X for name in names]
+
+    def set_rhs(self, row: str, value: float) -> None:
+        self.model.getConstrByName(row).RHS = value
+
+    def separate(self, names: list[str], separator: Separator) -> None:
+        variables = [self.model.getVarByName(name) for name in names]
+
+        def callback(model: Any, where: int) -> None:
+            if where == self.api.GRB.Callback.MIPSOL and (row := separator(model.cbGetSolution(variables))):
+                self.cuts.append(self.api.LinExpr(row, variables))
+                model.cbLazy(self.cuts[-1] >= 0)
+
+        self.model.Params.LazyConstraints = 1
+        self.callback = callback
+
+
+class Xpress(Peer):
+    package = "xpress"
+    commercial = True
+    SIZE_REFUSAL = "?120 "
+    STATUS: ClassVar = {
+        "OPTIMAL": "optimal",
+        "INFEASIBLE": "infeasible",
+        "UNBOUNDED": "infeasible_or_unbounded",
+    }
+
+    def __init__(self, path: Path, limits: Limits) -> None:
+        import warnings
+
+        import xpress
+
+        self.api: Any = xpress
+        # The community licence announces itself with a warning.
+        warnings.simplefilter("ignore", self.api.LicenseWarning)
+        self.model: Any = self.api.problem()
+        self.model.setControl({"outputlog": 0, "threads": limits.threads, "miprelstop": limits.gap})
+        self.model.setControl({"mipabsstop": 0, "miprelcutoff": 0})
+        self.model.readProb(str(path))
+
+    def solve(self, seconds: float) -> Answer:
+        self.model.setControl("timelimit", seconds)
+        try:
+            run, solution = self.model.optimize()
+        except self.api.SolverError as error:
+            if self.SIZE_REFUSAL in str(error):
+                raise Skipped("too large for this licence") from error
+            raise
+        status = self.STATUS.get(solution.name, "time_limit" if run.name == "STOPPED" else "failed")
+        return answer(status, lambda: self.model.attributes.objval)
+
+    def values(self, names: list[str]) -> list[float]:
+        return list(self.model.getSolution(names))
+
+    def set_rhs(self, row: str, value: float) -> None:
+        self.model.chgRHS([row], [value])
+
+
+PEERS: dict[str, type[Peer]] = {
+    "highs": Highs,
+    "scip": Scip,
+    "cplex": Cplex,
+    "gurobi": Gurobi,
+    "xpress": Xpress,
+}
+
+
+def installed() -> list[str]:
+    return [name for name, peer in PEERS.items() if importlib.util.find_spec(peer.package)]

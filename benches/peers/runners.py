@@ -1,0 +1,70 @@
+"""Runs one solver on one task. The clock covers the solve, not the reading of the file."""
+
+import json
+import re
+import subprocess
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import frontiers
+from adapters import PEERS, Skipped
+from answers import Answer, Limits
+
+DEFAULT_BINARY = Path(__file__).resolve().parents[2] / "target" / "release" / "tailcut"
+# A solver that overruns its limit by this many seconds has failed.
+GRACE_SECONDS = 30
+
+
+def has_two_objectives(path: Path) -> bool:
+    return ".mop" in path.suffixes
+
+
+def call_tailcut(binary: Path, arguments: list[str], limits: Limits) -> tuple[Answer, dict[str, Any]]:
+    """The answer of `tailcut milp` or `tailcut solve`, and its JSON."""
+    command = [str(binary), *arguments, "--json", "-", "--time-limit", str(limits.seconds)]
+    command += ["--gap", str(limits.gap), "--threads", str(limits.threads)]
+    start = time.perf_counter()
+    try:
+        run = subprocess.run(
+            command, capture_output=True, text=True, timeout=limits.seconds + GRACE_SECONDS, check=False
+        )
+    except subprocess.TimeoutExpired:
+        return Answer("failed", remark="overran its limit"), {}
+    seconds = time.perf_counter() - start
+    if run.returncode != 0:
+        return Answer("failed", remark=" ".join(run.stderr.splitlines()[-2:])), {}
+    result = json.loads(run.stdout)
+    # `milp` logs its own clock. `solve` is timed as a whole process, which counts against it.
+    if logged := re.search(r"^Solve time: ([\d.]+) s", run.stderr, re.MULTILINE):
+        seconds = float(logged[1])
+    if "points" not in result:
+        return Answer(result["status"], result["objective"], seconds=seconds), result
+    pairs = [point.get("objectives") or (point["cost"], point["cvar"]) for point in result["points"]]
+    status = ("optimal" if pairs else "infeasible") if result["complete"] else "time_limit"
+    return Answer(status, points=[(first, second) for first, second in pairs], seconds=seconds), result
+
+
+def solve_here(name: str, path: Path, limits: Limits) -> Answer:
+    """A name such as `cplex-subset` asks for the subset cuts, through the peer's callback."""
+    kind, _, variant = name.partition("-")
+    try:
+        if has_two_objectives(path):
+            return frontiers.sweep(PEERS[kind], path, limits, subset_cuts=variant == "subset")
+        peer = PEERS[kind](path, limits)
+        start = time.perf_counter()
+        answer = peer.solve(limits.seconds)
+        answer.seconds = time.perf_counter() - start
+        return answer
+    except Skipped as reason:
+        return Answer("skipped", remark=str(reason))
+    except Exception as error:  # noqa: BLE001 - each peer has errors of its own, and the race goes on
+        return Answer("failed", remark=f"{type(error).__name__}: {error}")
+
+
+def call_peer(name: str, path: Path, limits: Limits) -> Answer:
+    """In a process of its own, so that a peer that crashes loses one model only."""
+    with ProcessPoolExecutor(max_workers=1) as pool:
+        future = pool.submit(solve_here, name, path, limits)
+        return Answer("failed", remark="crashed") if future.exception() else future.result()

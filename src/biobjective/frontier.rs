@@ -22,7 +22,7 @@ pub struct Frontier<S> {
 }
 
 impl<S> Frontier<S> {
-    pub(super) fn new(budgets: RangeInclusive<Steps>) -> Self {
+    pub(crate) fn new(budgets: RangeInclusive<Steps>) -> Self {
         Self { budgets, points: Vec::new(), floors: Vec::new() }
     }
 
@@ -57,12 +57,17 @@ impl<S> Frontier<S> {
         self.lower_bound(highest) >= least
     }
 
-    pub(super) fn budgets(&self) -> &RangeInclusive<Steps> {
+    pub(crate) fn budgets(&self) -> &RangeInclusive<Steps> {
         &self.budgets
     }
 
+    /// Each budget at which [`lower_bound`](Self::lower_bound) is about to fall, and the bound there.
+    pub(crate) fn floors(&self) -> impl Iterator<Item = (Steps, Steps)> {
+        self.floors.iter().map(|floor| (floor.budget, floor.bound))
+    }
+
     /// The known point within the limits that is best in one objective.
-    pub(super) fn best(&self, objective: Objective, limits: [Steps; 2]) -> Option<&Point<S>> {
+    pub(crate) fn best(&self, objective: Objective, limits: [Steps; 2]) -> Option<&Point<S>> {
         let at = match objective {
             Objective::First => self.points.partition_point(|point| point.objectives[1] > limits[1]),
             Objective::Second => {
@@ -73,20 +78,20 @@ impl<S> Frontier<S> {
     }
 
     /// Adds a point, unless one as good is known or it is the best for no budget in the range.
-    pub(super) fn insert(&mut self, point: Point<S>) {
+    pub(crate) fn insert(&mut self, point: Point<S>) {
         let (lowest, highest) = (*self.budgets.start(), *self.budgets.end());
         if point.objectives[0] > highest || self.best(Objective::Second, point.objectives).is_some() {
             return;
         }
-        self.points.retain(|other| !point.is_within(other.objectives));
-        let at = self.points.partition_point(|other| other.objectives[0] < point.objectives[0]);
-        self.points.insert(at, point);
+        let from = self.points.partition_point(|other| other.objectives[0] < point.objectives[0]);
+        let to = self.points.partition_point(|other| other.objectives[1] >= point.objectives[1]);
+        self.points.splice(from..to, [point]);
         let affordable = self.points.partition_point(|other| other.objectives[0] <= lowest);
         self.points.drain(..affordable.saturating_sub(1));
     }
 
     /// Records that no solution within the limits has `objective` below `bound`.
-    pub(super) fn prove(&mut self, objective: Objective, mut limits: [Steps; 2], bound: Steps) {
+    pub(crate) fn prove(&mut self, objective: Objective, mut limits: [Steps; 2], bound: Steps) {
         if bound == Steps::MIN {
             return;
         }
@@ -95,9 +100,9 @@ impl<S> Frontier<S> {
         }
         let new = Floor { budget: limits[0], bound: limits[1].saturating_add(1) };
         if self.lower_bound(new.budget) < new.bound {
-            self.floors.retain(|floor| floor.budget > new.budget || floor.bound > new.bound);
-            let at = self.floors.partition_point(|floor| floor.budget < new.budget);
-            self.floors.insert(at, new);
+            let from = self.floors.partition_point(|floor| floor.bound > new.bound);
+            let to = self.floors.partition_point(|floor| floor.budget <= new.budget);
+            self.floors.splice(from..to, [new]);
         }
     }
 

@@ -1,0 +1,3 @@
+//! The frontier methods, and the subcommands for research.
+
+mod sweeps;

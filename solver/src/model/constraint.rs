@@ -6,7 +6,7 @@ use super::Var;
 use crate::Error;
 
 /// A linear row. Terms are kept sorted by variable, with repeats summed and zeros dropped.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct Constraint {
     terms: SmallVec<[(Var, f64); 4]>,
     lower: f64,
@@ -81,9 +81,7 @@ impl Constraint {
     pub(crate) fn validate(&self, vars: usize) -> Result<(), Error> {
         super::validate_sides(self.lower, self.upper)?;
         for &(var, a) in &self.terms {
-            if var.index() >= vars {
-                return Err(Error::Invalid(format!("variable {} is not in this model", var.index())));
-            }
+            var.checked(vars)?;
             if !a.is_finite() {
                 return Err(Error::Invalid(format!("variable {} has the coefficient {a}", var.index())));
             }

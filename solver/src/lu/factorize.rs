@@ -1,0 +1,220 @@
+//! Factorises a basis: logicals and singletons first, which cause no fill, then the kernel.
+
+use super::kernel::Kernel;
+use super::lists::Lists;
+use super::{Lu, Triangle};
+use crate::sparse::Matrix;
+use crate::tolerance::SINGULAR;
+
+pub(super) const UNPIVOTED: u32 = u32::MAX;
+/// What one row, and one entry of the factors, cost a factorisation, relative to an entry in a solve.
+const ROW_COST: usize = 25;
+const ENTRY_COST: usize = 15;
+
+/// The pivots in the order taken, and the entries of the factors.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Elimination {
+    /// (row, value).
+    pivots: Vec<(u32, f64)>,
+    /// For each position of the basis, the row that it was pivoted in.
+    pub row_of: Vec<u32>,
+    /// For each row, the position that was pivoted in it.
+    pub position_of: Vec<u32>,
+    /// (row, position, multiplier).
+    pub lower: Vec<(u32, u32, f64)>,
+    /// (row, position, value).
+    pub upper: Vec<(u32, u32, f64)>,
+}
+
+impl Elimination {
+    pub fn pivot(&mut self, row: usize, position: usize, value: f64) {
+        self.pivots.push((row as u32, value));
+        self.row_of[position] = row as u32;
+        self.position_of[row] = position as u32;
+    }
+}
+
+/// The working memory of a factorisation.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Factorizer {
+    steps: Elimination,
+    kernel: Kernel,
+    /// The structural columns by row, in the rows that no logical covers.
+    by_row: Lists,
+    row_count: Vec<u32>,
+    column_count: Vec<u32>,
+    stack: Vec<u32>,
+    structurals: Vec<u32>,
+}
+
+impl Factorizer {
+    /// Factorises the columns `basis` of `[columns, I]` and reorders `basis` by pivot row.
+    ///
+    /// A column that depends on the others is replaced by a logical; those are returned.
+    pub fn factorize(&mut self, columns: &Matrix, basis: &mut [u32], lu: &mut Lu) -> Vec<u32> {
+        let (rows, first_logical) = (basis.len(), columns.lines());
+        let steps = &mut self.steps;
+        steps.pivots.clear();
+        steps.lower.clear();
+        steps.upper.clear();
+        refill(&mut steps.row_of, rows, UNPIVOTED);
+        refill(&mut steps.position_of, rows, UNPIVOTED);
+        self.structurals.clear();
+        for (position, &var) in basis.iter().enumerate() {
+            match (var as usize).checked_sub(first_logical) {
+                Some(row) => steps.pivot(row, position, 1.0),
+                None => self.structurals.push(position as u32),
+            }
+        }
+        self.take_singletons(columns, basis);
+        let kernel_work = self.eliminate_kernel(columns, basis);
+        let dropped = self.repair(first_logical, basis);
+        self.store(basis, lu);
+        lu.build_cost =
+            ROW_COST * rows + ENTRY_COST * (self.steps.lower.len() + self.steps.upper.len()) + kernel_work;
+        dropped
+    }
+
+    fn take_singletons(&mut self, columns: &Matrix, basis: &[u32]) {
+        let Self { steps, by_row, row_count, column_count, stack, structurals, .. } = self;
+        let column = |position: usize| columns.line(basis[position] as usize);
+        refill(row_count, basis.len(), 0);
+        refill(column_count, basis.len(), 0);
+        for &position in structurals.iter() {
+            for (row, value) in column(position as usize).iter() {
+                if steps.position_of[row] == UNPIVOTED {
+                    row_count[row] += 1;
+                    column_count[position as usize] += 1;
+                } else {
+                    steps.upper.push((row as u32, position, value));
+                }
+            }
+        }
+        by_row.reset(row_count.iter().copied());
+        for &position in structurals.iter() {
+            for (row, value) in column(position as usize).iter().filter(|entry| row_count[entry.0] > 0) {
+                by_row.push(row, position as usize, value);
+            }
+        }
+
+        stack.extend(structurals.iter().filter(|&&position| column_count[position as usize] == 1));
+        while let Some(position) = stack.pop() {
+            let live = column(position as usize).iter().find(|entry| steps.position_of[entry.0] == UNPIVOTED);
+            let Some((row, pivot)) = live.filter(|entry| entry.1.abs() > SINGULAR) else { continue };
+            steps.pivot(row, position as usize, pivot);
+            for (other, value) in by_row.get(row).iter().filter(|entry| steps.row_of[entry.0] == UNPIVOTED) {
+                steps.upper.push((row as u32, other as u32, value));
+                column_count[other] -= 1;
+                if column_count[other] == 1 {
+                    stack.push(other as u32);
+                }
+            }
+        }
+
+        let is_singleton =
+            |&row: &u32| row_count[row as usize] == 1 && steps.position_of[row as usize] == UNPIVOTED;
+        stack.extend((0..basis.len() as u32).filter(is_singleton));
+        while let Some(row) = stack.pop() {
+            let live = by_row.get(row as usize).iter().find(|entry| steps.row_of[entry.0] == UNPIVOTED);
+            let Some((position, pivot)) = live.filter(|entry| entry.1.abs() > SINGULAR) else { continue };
+            steps.pivot(row as usize, position, pivot);
+            for (other, value) in
+                column(position).iter().filter(|entry| steps.position_of[entry.0] == UNPIVOTED)
+            {
+                steps.lower.push((other as u32, position as u32, value / pivot));
+                row_count[other] -= 1;
+                if row_count[other] == 1 {
+                    stack.push(other as u32);
+                }
+            }
+        }
+    }
+
+    fn eliminate_kernel(&mut self, columns: &Matrix, basis: &[u32]) -> usize {
+        let steps = &mut self.steps;
+        if steps.pivots.len() == basis.len() {
+            return 0;
+        }
+        self.structurals.retain(|&position| steps.row_of[position as usize] == UNPIVOTED);
+        let column = |position: u32| columns.line(basis[position as usize] as usize);
+        self.kernel.load(&self.structurals, column, &self.row_count, &self.column_count, steps);
+        self.kernel.eliminate(steps)
+    }
+
+    fn repair(&mut self, first_logical: usize, basis: &mut [u32]) -> Vec<u32> {
+        let steps = &mut self.steps;
+        if steps.pivots.len() == basis.len() {
+            return Vec::new();
+        }
+        steps.upper.retain(|entry| steps.row_of[entry.1 as usize] != UNPIVOTED);
+        let unpivoted = |of: &[u32]| (0..of.len()).filter(|&i| of[i] == UNPIVOTED).collect::<Vec<_>>();
+        let pairs = unpivoted(&steps.position_of).into_iter().zip(unpivoted(&steps.row_of));
+        pairs
+            .map(|(row, position)| {
+                steps.pivot(row, position, 1.0);
+                std::mem::replace(&mut basis[position], (first_logical + row) as u32)
+            })
+            .collect()
+    }
+
+    fn store(&mut self, basis: &mut [u32], lu: &mut Lu) {
+        let rows = basis.len();
+        self.stack.extend_from_slice(basis);
+        for (var, &position) in basis.iter_mut().zip(&self.steps.position_of) {
+            *var = self.stack[position as usize];
+        }
+        self.stack.clear();
+        lu.inverse_diagonal.resize(rows, 1.0);
+        for &(row, value) in &self.steps.pivots {
+            lu.inverse_diagonal[row as usize] = 1.0 / value;
+        }
+        let counts = (&mut self.row_count, &mut self.column_count);
+        fill(&mut lu.lower, &self.steps, &self.steps.lower, counts, 0);
+        let counts = (&mut self.row_count, &mut self.column_count);
+        fill(&mut lu.upper, &self.steps, &self.steps.upper, counts, 2);
+        let lower = &lu.lower;
+        lu.lower_columns.clear();
+        lu.lower_columns.extend(lower.order.iter().filter(|&&i| lower.columns.len(i as usize) > 0));
+        lu.lower_rows.clear();
+        lu.lower_rows.extend(lower.order.iter().filter(|&&i| lower.rows.len(i as usize) > 0));
+        lu.etas.retain(|_| false);
+        lu.eta_pivots.clear();
+        refill(&mut lu.pending, rows.div_ceil(64), 0);
+        (lu.update_entries, lu.update_cost) = (0, 0);
+    }
+}
+
+/// Sorts `entries` into a triangle, with `spare` room in each row for updates.
+fn fill(
+    triangle: &mut Triangle,
+    steps: &Elimination,
+    entries: &[(u32, u32, f64)],
+    (row_count, column_count): (&mut Vec<u32>, &mut Vec<u32>),
+    spare: u32,
+) {
+    let rows = steps.pivots.len();
+    refill(row_count, rows, spare);
+    refill(column_count, rows, 0);
+    for &(row, position, _) in entries {
+        row_count[row as usize] += 1;
+        column_count[steps.row_of[position as usize] as usize] += 1;
+    }
+    triangle.rows.reset(row_count.iter().copied());
+    triangle.columns.reset(column_count.iter().copied());
+    for &(row, position, value) in entries {
+        let column = steps.row_of[position as usize] as usize;
+        triangle.rows.push(row as usize, column, value);
+        triangle.columns.push(column, row as usize, value);
+    }
+    triangle.order.clear();
+    triangle.order.extend(steps.pivots.iter().map(|pivot| pivot.0));
+    triangle.rank.resize(rows, 0);
+    for (rank, &row) in triangle.order.iter().enumerate() {
+        triangle.rank[row as usize] = rank as u32;
+    }
+}
+
+pub(super) fn refill<T: Clone>(vector: &mut Vec<T>, len: usize, value: T) {
+    vector.clear();
+    vector.resize(len, value);
+}

@@ -1,0 +1,92 @@
+//! The form in which the engine works on a model: minimise, with the matrix stored both ways.
+
+use crate::model::Model;
+use crate::sparse::Matrix;
+use crate::tolerance::{round_down, round_up};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Problem {
+    pub cost: Vec<f64>,
+    pub offset: f64,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub integer: Vec<bool>,
+    /// Marks the integer variables that will be whole anyway once the others are.
+    pub implied: Vec<bool>,
+    pub rows: Matrix,
+    /// Stale after [`Problem::push_row`], until [`Problem::index_columns`].
+    pub columns: Matrix,
+    pub row_lower: Vec<f64>,
+    pub row_upper: Vec<f64>,
+}
+
+impl Problem {
+    pub fn new(model: &Model) -> Self {
+        let sign = model.sense().sign();
+        let mut problem = Problem {
+            cost: model.vars().map(|var| sign * model.cost(var)).collect(),
+            offset: sign * model.offset(),
+            lower: model.vars().map(|var| model.bounds(var).0).collect(),
+            upper: model.vars().map(|var| model.bounds(var).1).collect(),
+            integer: model.vars().map(|var| model.is_integer(var)).collect(),
+            implied: vec![false; model.vars().len()],
+            ..Problem::default()
+        };
+        for constraint in model.rows().map(|row| model.constraint(row)) {
+            let terms = constraint.terms().iter().map(|&(var, a)| (var.index(), a));
+            problem.push_row(terms, constraint.lower(), constraint.upper());
+        }
+        problem.index_columns();
+        problem
+    }
+
+    pub fn vars(&self) -> usize {
+        self.cost.len()
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.row_lower.len()
+    }
+
+    pub fn is_binary(&self, var: usize) -> bool {
+        self.integer[var] && self.lower[var] == 0.0 && self.upper[var] == 1.0
+    }
+
+    pub fn push_var(&mut self, cost: f64, lower: f64, upper: f64, integer: bool) -> usize {
+        self.cost.push(cost);
+        self.lower.push(lower);
+        self.upper.push(upper);
+        self.integer.push(integer);
+        self.implied.push(false);
+        self.cost.len() - 1
+    }
+
+    /// Makes the bounds of integer variables whole.
+    pub fn round_bounds(&mut self) {
+        for var in (0..self.cost.len()).filter(|&var| self.integer[var]) {
+            (self.lower[var], self.upper[var]) = (round_up(self.lower[var]), round_down(self.upper[var]));
+        }
+    }
+
+    pub fn push_row(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, lower: f64, upper: f64) {
+        self.rows.push(terms);
+        self.row_lower.push(lower);
+        self.row_upper.push(upper);
+    }
+
+    pub fn index_columns(&mut self) {
+        self.columns = self.rows.transposed(self.vars());
+    }
+
+    pub fn has_crossed_bounds(&self) -> bool {
+        self.lower
+            .iter()
+            .zip(&self.upper)
+            .chain(self.row_lower.iter().zip(&self.row_upper))
+            .any(|(lower, upper)| lower > upper)
+    }
+
+    pub fn objective(&self, point: &[f64]) -> f64 {
+        self.offset + self.cost.iter().zip(point).map(|(c, x)| c * x).sum::<f64>()
+    }
+}

@@ -1,0 +1,253 @@
+//! What a user can set for one solve.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::Error;
+use crate::stop::{Interrupt, Stop};
+use crate::trace::Observer;
+
+/// Defines an enum whose values have a name for the command line.
+macro_rules! named {
+    ($(#[$meta:meta])* $type:ident, $what:literal { $($(#[$doc:meta])* $value:ident = $name:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $type { $($(#[$doc])* $value,)* }
+
+        impl $type {
+            /// Every value.
+            pub const ALL: &[$type] = &[$($type::$value,)*];
+
+            /// The name that [`FromStr`] reads.
+            pub fn name(self) -> &'static str {
+                match self { $($type::$value => $name,)* }
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self, Error> {
+                Self::ALL.iter().copied().find(|value| value.name() == name).ok_or_else(|| {
+                    Error::Invalid(format!("`{name}` is not a {}: choose from {}", $what, [$($name),*].join(", ")))
+                })
+            }
+        }
+
+        impl fmt::Display for $type {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.write_str(self.name())
+            }
+        }
+    };
+}
+
+named! {
+    /// A part of the search that can be switched off. All are on by default, and none changes the optimum.
+    Feature, "feature" {
+        /// Shrinking the model before the search.
+        Presolve = "presolve",
+        /// Trying both values of each binary variable, as part of presolve.
+        Probing = "probing",
+        /// All of the engine's own cuts. A callback's are not affected.
+        Cuts = "cuts",
+        /// Rounding cuts from rows of the simplex tableau.
+        GomoryCuts = "gomory-cuts",
+        /// Mixed-integer rounding cuts from sums of a few rows.
+        MirCuts = "mir-cuts",
+        /// Lifted cover cuts from knapsack rows.
+        CoverCuts = "cover-cuts",
+        /// Lifted flow cover cuts from rows of fixed-charge flows.
+        FlowCoverCuts = "flow-cover-cuts",
+        /// Cuts from binaries that exclude each other, and from the bounds that a binary implies.
+        CliqueCuts = "clique-cuts",
+        /// Cuts from half of a sum of integer rows.
+        ZeroHalfCuts = "zero-half-cuts",
+        /// All of the engine's own heuristics.
+        Heuristics = "heuristics",
+        /// Rounding a relaxation.
+        Rounding = "rounding",
+        /// Fixing variables one by one and solving the relaxation again.
+        Diving = "diving",
+        /// A local search for a first solution that needs no relaxation.
+        FeasibilityJump = "feasibility-jump",
+        /// Searching the roundings of a relaxation.
+        Rens = "rens",
+        /// Searching where the incumbent and a relaxation disagree.
+        Rins = "rins",
+        /// Searching a Hamming ball around the incumbent.
+        LocalBranching = "local-branching",
+        /// Presolving again once many variables are fixed.
+        Restarts = "restarts",
+        /// Learning from pruned nodes.
+        Conflicts = "conflicts",
+        /// Tightening bounds from the rows at each node.
+        Propagation = "propagation",
+        /// Tightening bounds from reduced costs and the incumbent.
+        ReducedCostFixing = "reduced-cost-fixing",
+    }
+}
+
+named! {
+    /// How the variable to branch on is chosen.
+    #[derive(Default)]
+    BranchingRule, "branching rule" {
+        /// Pseudocosts, with strong branching on the variables that have little history.
+        #[default]
+        Reliability = "reliability",
+        /// The gain per unit that branching on each variable has brought so far.
+        Pseudocost = "pseudocost",
+        /// The value nearest to one half.
+        MostFractional = "most-fractional",
+        /// Trying both children of every candidate.
+        Strong = "strong",
+    }
+}
+
+impl Feature {
+    fn bit(self) -> u64 {
+        1 << self as u32
+    }
+
+    fn group(self) -> Feature {
+        use Feature::*;
+        match self {
+            Probing | Restarts => Presolve,
+            GomoryCuts | MirCuts | CoverCuts | FlowCoverCuts | CliqueCuts | ZeroHalfCuts => Cuts,
+            Rounding | Diving | FeasibilityJump | Rens | Rins | LocalBranching => Heuristics,
+            other => other,
+        }
+    }
+}
+
+/// The limits and choices of a solve. By default there is no limit, no gap and one thread.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Settings {
+    time_limit: Option<Duration>,
+    deadline: Option<Instant>,
+    interrupt: Interrupt,
+    disabled: u64,
+    pub(crate) node_limit: Option<u64>,
+    pub(crate) relative_gap: f64,
+    pub(crate) absolute_gap: f64,
+    pub(crate) threads: usize,
+    pub(crate) seed: u64,
+    pub(crate) cutoff: Option<f64>,
+    pub(crate) objective_step: f64,
+    pub(crate) branching: BranchingRule,
+    pub(crate) observer: Option<Arc<dyn Observer>>,
+}
+
+impl Settings {
+    /// Stops each solve this long after it starts.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
+    }
+
+    /// Stops at this moment, which several solves can share.
+    pub fn deadline(self, deadline: Instant) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// Stops after this many nodes. The root is one.
+    pub fn node_limit(self, nodes: u64) -> Self {
+        Self { node_limit: Some(nodes), ..self }
+    }
+
+    /// Stops once the bound is within this share of the incumbent's objective.
+    pub fn relative_gap(self, gap: f64) -> Self {
+        Self { relative_gap: gap, ..self }
+    }
+
+    /// Stops once the bound is within this distance of the incumbent's objective.
+    pub fn absolute_gap(self, gap: f64) -> Self {
+        Self { absolute_gap: gap, ..self }
+    }
+
+    /// Searches the tree on this many threads. Without a time limit, a count always gives the same answer.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Seeds the random choices of the search.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Stops when this flag is raised.
+    pub fn interrupt(self, interrupt: Interrupt) -> Self {
+        Self { interrupt, ..self }
+    }
+
+    /// Accepts only solutions that are better than this. An infeasible status then means that none is.
+    pub fn cutoff(self, objective: f64) -> Self {
+        Self { cutoff: Some(objective), ..self }
+    }
+
+    /// Promises that a solution which beats another, or the cutoff, does so by at least this much.
+    /// The engine finds the step by itself when only integer variables have costs.
+    pub fn objective_step(self, step: f64) -> Self {
+        Self { objective_step: step, ..self }
+    }
+
+    /// Switches a part of the search on or off.
+    pub fn feature(self, feature: Feature, on: bool) -> Self {
+        Self {
+            disabled: if on { self.disabled & !feature.bit() } else { self.disabled | feature.bit() },
+            ..self
+        }
+    }
+
+    /// Chooses the branching rule.
+    pub fn branching(self, rule: BranchingRule) -> Self {
+        Self { branching: rule, ..self }
+    }
+
+    /// Reports each step of the search to an observer. The search is the same with and without one.
+    pub fn observer(self, observer: Arc<dyn Observer>) -> Self {
+        Self { observer: Some(observer), ..self }
+    }
+
+    pub(crate) fn uses(&self, feature: Feature) -> bool {
+        self.disabled & (feature.bit() | feature.group().bit()) == 0
+    }
+
+    /// Checks the numbers, and starts the clock.
+    pub(crate) fn start(&self) -> Result<Stop, Error> {
+        let sizes = [
+            ("relative gap", self.relative_gap),
+            ("absolute gap", self.absolute_gap),
+            ("objective step", self.objective_step),
+        ];
+        if let Some((name, value)) = sizes.into_iter().find(|size| !(0.0..f64::INFINITY).contains(&size.1)) {
+            return Err(Error::Invalid(format!(
+                "the {name} is {value}, but must be finite and not negative"
+            )));
+        }
+        if self.cutoff.is_some_and(f64::is_nan) {
+            return Err(Error::Invalid("the cutoff is NaN".into()));
+        }
+        let limit = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let deadline = limit.into_iter().chain(self.deadline).min();
+        Ok(Stop { deadline, interrupt: self.interrupt.clone(), abort: Interrupt::new() })
+    }
+}
+
+impl fmt::Debug for Settings {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let off: Vec<_> = Feature::ALL.iter().filter(|&&feature| !self.uses(feature)).collect();
+        formatter
+            .debug_struct("Settings")
+            .field("time_limit", &self.time_limit)
+            .field("node_limit", &self.node_limit)
+            .field("relative_gap", &self.relative_gap)
+            .field("absolute_gap", &self.absolute_gap)
+            .field("threads", &self.threads)
+            .field("off", &off)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,241 @@
+//! The dual simplex method: keep the reduced costs right, and drive infeasible variables out of the basis.
+//!
+//! The leaving row is the one of steepest edge (Forrest and Goldfarb 1992). Small random changes to the
+//! costs break the ties that would otherwise stall the method.
+
+use rand::RngExt;
+
+use super::ratio::Entering;
+use super::state::{EITHER_WAY, Place};
+use super::{Budget, Simplex, Verdict, add_column};
+use crate::tolerance::{DUAL, NOISE, PIVOT, PIVOT_AGREEMENT};
+
+/// The relative size of a cost perturbation.
+const PERTURBATION: f64 = 5e-7;
+/// A warm solve is often over in a few pivots, so it perturbs only after this many that gain nothing.
+const STALL_LIMIT: u32 = 12;
+/// A row whose stored weight was under this share of its true one is not taken at once.
+const WEIGHT_TRUST: f64 = 0.25;
+const LEAST_WEIGHT: f64 = 1e-4;
+/// Updated factors are not trusted with a pivot under this.
+const RISKY_PIVOT: f64 = 1e-6;
+/// The bound that phase 1 gives to free variables, so that they enter the basis early.
+const FREE_BOX: f64 = 1000.0;
+/// Rows in a row that offer no usable pivot, before the attempt is given up.
+const MAX_REFUSALS: u32 = 30;
+
+enum Step {
+    Pivoted {
+        gained: bool,
+    },
+    Infeasible,
+    /// The factors are too inaccurate to go on with.
+    Stale,
+    /// Even fresh factors offer no usable pivot in this row.
+    Refused,
+}
+
+impl Simplex {
+    /// Iterates from a dual feasible basis until it is also primal feasible. `cutoff` is scaled.
+    pub(super) fn dual_phase_two(
+        &mut self,
+        budget: &Budget,
+        mut cutoff: f64,
+        mut perturbed: bool,
+    ) -> Verdict {
+        let (mut stalls, mut refusals) = (0, 0);
+        let true_cutoff = cutoff;
+        loop {
+            if self.state.objective > cutoff {
+                if self.proves_cutoff(true_cutoff) {
+                    return Verdict::Cutoff;
+                }
+                cutoff = self.state.objective + 2.0 * (self.state.objective - true_cutoff) + DUAL;
+            }
+            let Some(position) = self.choose_leaving_row() else { return Verdict::Optimal };
+            if let Some(verdict) = budget.exhausted(self.iterations) {
+                return verdict;
+            }
+            match self.dual_step(position) {
+                Step::Infeasible => return Verdict::Infeasible,
+                Step::Stale => self.refresh_dual(),
+                Step::Refused => {
+                    refusals += 1;
+                    if refusals > MAX_REFUSALS {
+                        return Verdict::Failed;
+                    }
+                    self.state.basic[position].floor = f64::NEG_INFINITY;
+                    self.state.basic[position].ceiling = f64::INFINITY;
+                }
+                Step::Pivoted { gained } => {
+                    stalls += u32::from(!gained);
+                    if stalls > STALL_LIMIT * if perturbed { 50 } else { 1 } {
+                        self.perturb_costs();
+                        (perturbed, stalls) = (true, 0);
+                    }
+                    if self.state.lu.is_worn() {
+                        self.refresh_dual();
+                    }
+                }
+            }
+        }
+    }
+
+    /// Looks for a dual feasible basis by solving the problem with every variable in a small box: that
+    /// minimises the sum of the dual infeasibilities. The caller must rest the nonbasic variables again.
+    pub(super) fn dual_phase_one(&mut self, budget: &Budget) -> Verdict {
+        let state = &mut self.state;
+        let (lower, upper) = (state.lower.clone(), state.upper.clone());
+        for var in 0..lower.len() {
+            (state.lower[var], state.upper[var]) = match (lower[var].is_finite(), upper[var].is_finite()) {
+                (true, true) => (0.0, 0.0),
+                (true, false) => (0.0, 1.0),
+                (false, true) => (-1.0, 0.0),
+                (false, false) => (-FREE_BOX, FREE_BOX),
+            };
+        }
+        self.rest_nonbasics(true);
+        self.compute_primal();
+        let verdict = self.dual_phase_two(budget, f64::INFINITY, true);
+        (self.state.lower, self.state.upper) = (lower, upper);
+        self.compute_duals();
+        verdict
+    }
+
+    /// Moves each nonbasic cost a little to the side that keeps its variable where it is.
+    pub(super) fn perturb_costs(&mut self) {
+        for var in 0..self.cost.len() {
+            let direction = self.state.direction[var];
+            if direction != 0 && direction != EITHER_WAY {
+                let size = PERTURBATION * (1.0 + self.cost[var].abs()) * self.rng.random_range(1.0..2.0);
+                self.state.shift_cost(var, f64::from(direction) * size);
+            }
+        }
+    }
+
+    /// Makes the basis dual feasible by changing the costs that stand in the way.
+    pub(super) fn shift_infeasible_costs(&mut self) {
+        for var in 0..self.cost.len() {
+            if self.state.attraction(var) > DUAL {
+                let margin = match self.state.direction[var] {
+                    EITHER_WAY => 0.0,
+                    direction => f64::from(direction) * DUAL * self.rng.random_range(1.0..2.0),
+                };
+                self.state.shift_cost(var, margin - self.state.reduced[var]);
+            }
+        }
+    }
+
+    fn refresh_dual(&mut self) {
+        self.factorize();
+        self.compute_duals();
+        if self.rest_nonbasics(true) > 0 {
+            self.shift_infeasible_costs();
+        }
+        self.compute_primal();
+    }
+
+    /// Picks the most infeasible position relative to its weight, and leaves its inverse row in scratch.
+    fn choose_leaving_row(&mut self) -> Option<usize> {
+        let state = &mut self.state;
+        loop {
+            let (mut best, mut best_score) = (None, 0.0);
+            self.work += state.infeasible.len() as u64;
+            state.infeasible.retain(|&position| {
+                let position = position as usize;
+                let excess = state.basic[position].excess();
+                if excess <= 0.0 {
+                    state.is_listed[position] = false;
+                    return false;
+                }
+                if excess * excess >= best_score * state.weight[position] {
+                    (best, best_score) = (Some(position), excess * excess / state.weight[position]);
+                }
+                true
+            });
+            let position = best?;
+            state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+            let exact = self.scratch.inverse_row.squared_norm().max(f64::MIN_POSITIVE);
+            if std::mem::replace(&mut state.weight[position], exact) >= WEIGHT_TRUST * exact {
+                return Some(position);
+            }
+        }
+    }
+
+    fn dual_step(&mut self, position: usize) -> Step {
+        self.compute_tableau_row();
+        let leaving = self.state.basis[position] as usize;
+        let basic = self.state.basic[position];
+        let to_upper = basic.value > basic.ceiling;
+        let (sign, target) =
+            if to_upper { (1.0, self.state.upper[leaving]) } else { (-1.0, self.state.lower[leaving]) };
+        let is_fresh = self.state.lu.updates() == 0;
+
+        let choose = |this: &mut Self, least: f64| {
+            this.scratch.ratio.choose(&this.state, &this.scratch.tableau_row, sign, basic.excess(), least)
+        };
+        let mut choice = choose(self, if is_fresh { PIVOT } else { 30.0 * PIVOT });
+        if choice.as_ref().is_none_or(|choice| choice.is_hopeless) && self.proves_infeasible(sign) {
+            return Step::Infeasible;
+        }
+        if choice.is_none() && is_fresh {
+            choice = choose(self, 100.0 * NOISE);
+        }
+        let trouble = if is_fresh { Step::Refused } else { Step::Stale };
+        let Some(Entering { var: entering, pivot: row_pivot, .. }) = choice else { return trouble };
+
+        self.compute_column(entering);
+        let pivot = self.scratch.column.values[position];
+        let disagreement = (pivot - row_pivot).abs() / row_pivot.abs();
+        let is_sound = if is_fresh {
+            disagreement < 1e-2
+        } else {
+            disagreement < PIVOT_AGREEMENT && pivot.abs() > RISKY_PIVOT
+        };
+        if !is_sound {
+            return trouble;
+        }
+        self.update_weights(position, pivot);
+        self.flip_passed_variables();
+
+        // Harris's test may pick a reduced cost of the wrong sign, which would make the step go backwards.
+        let reduced = self.state.reduced[entering];
+        if sign * reduced / row_pivot < 0.0 {
+            self.state.shift_cost(entering, -reduced);
+        }
+        let step = (self.state.basic[position].value - target) / pivot;
+        self.pivot(position, entering, step, row_pivot, to_upper);
+        Step::Pivoted { gained: reduced.abs() > DUAL }
+    }
+
+    fn update_weights(&mut self, position: usize, pivot: f64) {
+        let (state, scratch) = (&mut self.state, &mut self.scratch);
+        scratch.edge.copy_from(&scratch.inverse_row);
+        state.lu.solve(&mut scratch.edge);
+        let (new_weight, cross) = (state.weight[position] / (pivot * pivot), -2.0 / pivot);
+        for (other, a) in scratch.column.iter() {
+            let weight = state.weight[other] + a * (new_weight * a + cross * scratch.edge.values[other]);
+            state.weight[other] = if weight > LEAST_WEIGHT { weight } else { LEAST_WEIGHT };
+        }
+        state.weight[position] = new_weight.max(LEAST_WEIGHT);
+        self.work += 5 * scratch.edge.index.len() as u64;
+    }
+
+    fn flip_passed_variables(&mut self) {
+        let (state, flips) = (&mut self.state, &mut self.scratch.flips);
+        flips.clear();
+        for var in self.scratch.ratio.flips() {
+            let old = state.value[var];
+            state.rest(var, state.place[var] == Place::Lower);
+            let change = state.value[var] - old;
+            state.objective += change * state.reduced[var];
+            add_column(&self.columns, var, change, flips);
+        }
+        if !flips.index.is_empty() {
+            state.lu.solve(flips);
+            for (position, change) in flips.iter() {
+                state.move_basic(position, -change);
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Changes between solves. Each keeps the basis, so that the next solve starts warm.
+
+use super::{Place, SidedRow, Simplex, scaling};
+use crate::tolerance::{PRIMAL, TIGHTEST};
+
+/// The scaled violation that keeps both the scaled and the true one within tolerance.
+pub(super) fn allowed_violation(unit: f64) -> f64 {
+    (4.0 * PRIMAL / unit).clamp(TIGHTEST, PRIMAL)
+}
+
+impl Simplex {
+    #[inline]
+    pub fn set_bounds(&mut self, var: usize, lower: f64, upper: f64) {
+        self.state.lower[var] = lower / self.unit[var];
+        self.state.upper[var] = upper / self.unit[var];
+    }
+
+    pub fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) {
+        self.set_bounds(self.n + row, -upper, -lower);
+    }
+
+    pub fn set_costs(&mut self, costs: &[f64]) {
+        self.cost_factor = scaling::cost_factor(costs.iter().zip(&self.unit).map(|(cost, unit)| cost * unit));
+        for (var, cost) in costs.iter().enumerate() {
+            self.cost[var] = cost * self.unit[var] * self.cost_factor;
+        }
+        self.state.costs_are_true = false;
+    }
+
+    /// Holds every variable to the tightest tolerance, or to its usual one again, from fresh factors.
+    pub fn set_strict(&mut self, strict: bool) {
+        for (slack, &unit) in self.slack.iter_mut().zip(&self.unit) {
+            *slack = if strict { TIGHTEST / 10.0 } else { allowed_violation(unit) };
+        }
+        self.state.is_factorized = false;
+    }
+
+    /// Appends rows with their logicals basic, which leaves the reduced costs as they are.
+    pub fn add_rows<'a>(&mut self, rows: impl IntoIterator<Item = SidedRow<'a>>) {
+        for (line, lower, upper) in rows {
+            let factor = scaling::row_factor(line, &self.unit);
+            self.rows.push(line.iter().map(|(var, a)| (var, a * self.unit[var] * factor)));
+            self.state.basis.push(self.cost.len() as u32);
+            self.state.weight.push(1.0);
+            self.state.push(-upper * factor, -lower * factor, Place::Basic);
+            self.cost.push(0.0);
+            self.unit.push(1.0 / factor);
+            self.slack.push(allowed_violation(1.0 / factor));
+        }
+        self.rows_changed();
+    }
+
+    /// Drops the rows that `keep` does not mark. The restart is warm if their logicals are basic.
+    pub fn retain_rows(&mut self, keep: &[bool]) {
+        let (n, state) = (self.n, &mut self.state);
+        let is_kept = |var: usize| var < n || keep[var - n];
+        let mut weights = vec![1.0; state.place.len()];
+        for (&var, &weight) in state.basis.iter().zip(&state.weight) {
+            weights[var as usize] = weight;
+        }
+        fn compact<T>(vector: &mut Vec<T>, is_kept: impl Fn(usize) -> bool) {
+            let mut var = 0..;
+            vector.retain(|_| var.next().is_some_and(&is_kept));
+        }
+        let numbers =
+            [&mut state.lower, &mut state.upper, &mut state.cost, &mut state.value, &mut state.reduced];
+        for vector in
+            numbers.into_iter().chain([&mut self.cost, &mut self.unit, &mut self.slack, &mut weights])
+        {
+            compact(vector, is_kept);
+        }
+        compact(&mut state.place, is_kept);
+        compact(&mut state.direction, is_kept);
+        self.rows.retain(|row| keep[row]);
+        self.rows_changed();
+        self.collect_basis(&weights);
+    }
+
+    /// Installs a basis. One with too many or too few basic variables is mended.
+    pub fn set_places(&mut self, places: &[Place]) {
+        let state = &mut self.state;
+        let is_same =
+            state.place.iter().zip(places).all(|(&old, &new)| (old == Place::Basic) == (new == Place::Basic));
+        state.place.copy_from_slice(places);
+        if is_same {
+            return;
+        }
+        let mut weights = std::mem::take(&mut self.scratch.by_variable);
+        weights.clear();
+        weights.resize(places.len(), 1.0);
+        for (&var, &weight) in state.basis.iter().zip(&state.weight) {
+            weights[var as usize] = weight;
+        }
+        self.collect_basis(&weights);
+        self.scratch.by_variable = weights;
+    }
+
+    /// Goes back to the basis of all logicals.
+    pub(super) fn reset_basis(&mut self) {
+        let mut places = vec![Place::Lower; self.n];
+        places.resize(self.cost.len(), Place::Basic);
+        self.set_places(&places);
+        self.state.weight.fill(1.0);
+        self.state.is_factorized = false;
+    }
+
+    fn collect_basis(&mut self, weights: &[f64]) {
+        let (rows, state) = (self.rows.lines(), &mut self.state);
+        state.basis.clear();
+        state.basis.extend(
+            (0..state.place.len() as u32).rev().filter(|&var| state.place[var as usize] == Place::Basic),
+        );
+        for var in state.basis.drain(rows.min(state.basis.len())..) {
+            state.place[var as usize] = Place::Lower;
+        }
+        for var in (self.n..state.place.len()).rev() {
+            if state.basis.len() < rows && state.place[var] != Place::Basic {
+                state.place[var] = Place::Basic;
+                state.basis.push(var as u32);
+            }
+        }
+        state.weight.clear();
+        state.weight.extend(state.basis.iter().map(|&var| weights[var as usize]));
+        (state.is_factorized, state.duals_are_fresh) = (false, false);
+    }
+
+    fn rows_changed(&mut self) {
+        self.columns = self.rows.transposed(self.n);
+        let scratch = &mut self.scratch;
+        for vector in [
+            &mut scratch.inverse_row,
+            &mut scratch.column,
+            &mut scratch.edge,
+            &mut scratch.flips,
+            &mut scratch.full,
+        ] {
+            vector.resize(self.rows.lines());
+        }
+        self.state.is_factorized = false;
+        self.work += 2 * self.rows.nonzeros() as u64;
+    }
+}

@@ -1,0 +1,192 @@
+//! The primal simplex method: keep the point feasible, and bring in variables that lower the objective.
+//!
+//! Pricing is Devex and the ratio test has two passes (both Harris 1973). Bounds give way a little where
+//! a step would stall or go backwards; the caller's dual method mends what that leaves.
+
+use rand::RngExt;
+
+use super::state::Place;
+use super::{Budget, Simplex, Verdict};
+use crate::tolerance::{DUAL, PIVOT, PIVOT_AGREEMENT, PRIMAL, TIGHTEST};
+
+/// Degenerate steps in a row before the bounds of the basic variables are widened.
+const STALL_LIMIT: u32 = 30;
+/// The relative size of that widening.
+const WIDENING: f64 = 5.0 * PRIMAL;
+/// Devex weights start again once one is this large.
+const MAX_WEIGHT: f64 = 1e6;
+/// A bound gives way to at most this much drift; beyond it the dual method takes over.
+const MAX_DRIFT: f64 = 1e-5;
+
+impl Simplex {
+    /// Whether a variable should enter, judged on both its scaled and its true reduced cost.
+    #[inline]
+    pub(super) fn is_attractive(&self, var: usize) -> bool {
+        let attraction = self.state.attraction(var);
+        attraction > TIGHTEST && attraction > DUAL * (self.unit[var] * self.cost_factor).min(1.0)
+    }
+
+    /// Iterates from a feasible basis. After an optimal verdict the caller must compute the solution afresh.
+    pub(super) fn primal(&mut self, budget: &Budget) -> Verdict {
+        let (lower, upper) = (self.state.lower.clone(), self.state.upper.clone());
+        let verdict = self.primal_iterations(budget);
+        (self.state.lower, self.state.upper) = (lower, upper);
+        verdict
+    }
+
+    fn primal_iterations(&mut self, budget: &Budget) -> Verdict {
+        let mut weights = vec![1.0; self.cost.len()];
+        let mut stalls = 0;
+        loop {
+            let Some(entering) = self.choose_entering(&weights) else { return Verdict::Optimal };
+            if let Some(verdict) = budget.exhausted(self.iterations) {
+                return verdict;
+            }
+            let direction = -self.state.reduced[entering].signum();
+            let is_fresh = self.state.lu.updates() == 0;
+            self.compute_column(entering);
+            let range = self.state.upper[entering] - self.state.lower[entering];
+            let mut blocking = self.blocking_row(direction, range, PIVOT);
+            if blocking.is_none() && range == f64::INFINITY && is_fresh {
+                blocking = self.blocking_row(direction, range, PIVOT / 100.0);
+            }
+            let mut is_stale = false;
+            match blocking {
+                None if range < f64::INFINITY => self.flip(entering, direction * range),
+                None if is_fresh => {
+                    self.store_ray(entering, direction);
+                    return Verdict::Unbounded;
+                }
+                None => is_stale = true,
+                Some(position) => match self.primal_pivot(position, entering, direction, &mut weights) {
+                    Some(step) if step.abs() > TIGHTEST => stalls = 0,
+                    Some(_) => stalls += 1,
+                    None if is_fresh => return Verdict::Failed,
+                    None => is_stale = true,
+                },
+            }
+            if stalls > STALL_LIMIT {
+                self.widen_basic_bounds();
+                stalls = 0;
+            }
+            if (is_stale || self.state.lu.is_worn()) && !self.refresh_primal() {
+                return Verdict::Optimal;
+            }
+        }
+    }
+
+    fn choose_entering(&mut self, weights: &[f64]) -> Option<usize> {
+        let (mut best, mut best_score) = (None, 0.0);
+        for (var, &weight) in weights.iter().enumerate() {
+            let attraction = self.state.attraction(var);
+            if attraction * attraction.abs() > best_score * weight && self.is_attractive(var) {
+                (best, best_score) = (Some(var), attraction * attraction / weight);
+            }
+        }
+        self.work += weights.len() as u64;
+        best
+    }
+
+    /// The position that stops the entering variable before it has moved by `range`.
+    fn blocking_row(&self, direction: f64, range: f64, least: f64) -> Option<usize> {
+        let state = &self.state;
+        let entries = || self.scratch.column.iter().filter(|entry| entry.1.abs() > least);
+        let room = |position: usize, a: f64| {
+            let basic = &state.basic[position];
+            if direction * a > 0.0 { basic.value - basic.floor } else { basic.ceiling - basic.value }
+        };
+        let longest =
+            entries().map(|(position, a)| room(position, a).max(0.0) / a.abs()).fold(f64::INFINITY, f64::min);
+        if longest >= range {
+            return None;
+        }
+        let blocks = |&(position, a): &(usize, f64)| {
+            room(position, a) - self.slack[state.basis[position] as usize]
+                <= longest * a.abs() * (1.0 + 1e-15)
+        };
+        entries().filter(blocks).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map(|entry| entry.0)
+    }
+
+    fn flip(&mut self, var: usize, step: f64) {
+        self.state.rest(var, step > 0.0);
+        self.state.objective += step * self.state.reduced[var];
+        for (position, a) in self.scratch.column.iter() {
+            self.state.move_basic(position, -step * a);
+        }
+        self.iterations += 1;
+    }
+
+    /// Returns the step taken, or nothing if the factors disagree with themselves.
+    fn primal_pivot(
+        &mut self,
+        position: usize,
+        entering: usize,
+        direction: f64,
+        weights: &mut [f64],
+    ) -> Option<f64> {
+        self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+        self.compute_tableau_row();
+        let pivot = self.scratch.column.values[position];
+        let row_pivot = self.scratch.tableau_row.iter().find(|entry| entry.0 as usize == entering)?.1;
+        let allowed = if self.state.lu.updates() == 0 { 1e-2 } else { PIVOT_AGREEMENT };
+        if (pivot - row_pivot).abs() > allowed * pivot.abs() {
+            return None;
+        }
+        let (leaving, value) = (self.state.basis[position] as usize, self.state.basic[position].value);
+        let to_upper = direction * pivot < 0.0;
+        let is_fixed = self.state.lower[leaving] == self.state.upper[leaving];
+        let mut step =
+            (value - if to_upper { self.state.upper[leaving] } else { self.state.lower[leaving] }) / pivot;
+        if step * direction < 0.0 {
+            step = 0.0;
+            if to_upper || is_fixed {
+                self.state.upper[leaving] = value;
+            }
+            if !to_upper || is_fixed {
+                self.state.lower[leaving] = value;
+            }
+        }
+        let reference = weights[entering] / (pivot * pivot);
+        for &(var, a) in &self.scratch.tableau_row {
+            weights[var as usize] = weights[var as usize].max(reference * a * a);
+        }
+        weights[leaving] = reference.max(1.0);
+        if weights[entering] > MAX_WEIGHT {
+            weights.fill(1.0);
+        }
+        self.pivot(position, entering, step, row_pivot, to_upper);
+        self.state.weight[position] = 1.0;
+        Some(step)
+    }
+
+    fn widen_basic_bounds(&mut self) {
+        let state = &mut self.state;
+        for (&var, basic) in state.basis.iter().zip(&mut state.basic) {
+            let amount = WIDENING * (1.0 + basic.value.abs()) * self.rng.random_range(1.0..2.0);
+            if state.lower[var as usize] < state.upper[var as usize] {
+                state.lower[var as usize] -= amount;
+                state.upper[var as usize] += amount;
+                basic.floor -= amount;
+                basic.ceiling += amount;
+            }
+        }
+    }
+
+    /// Returns whether the basis is still feasible, or near enough to go on.
+    fn refresh_primal(&mut self) -> bool {
+        self.factorize();
+        self.compute_duals();
+        self.compute_primal();
+        self.state.basic.iter().all(|basic| basic.excess() < MAX_DRIFT)
+    }
+
+    fn store_ray(&mut self, entering: usize, direction: f64) {
+        debug_assert_ne!(self.state.place[entering], Place::Basic);
+        self.ray = vec![0.0; self.n];
+        let basics =
+            self.scratch.column.iter().map(|(position, a)| (self.state.basis[position] as usize, -a));
+        for (var, rate) in basics.chain([(entering, 1.0)]).filter(|entry| entry.0 < self.n) {
+            self.ray[var] = direction * rate * self.unit[var];
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Scales rows and columns so that entries lie near one. Factors are powers of two, so scaling is exact.
+
+use crate::problem::Problem;
+use crate::sparse::Line;
+
+const PASSES: usize = 4;
+/// No factor goes beyond two to this power.
+const MAX_EXPONENT: f64 = 30.0;
+/// A matrix whose entries all lie within this factor of one is left alone.
+const WELL_SCALED: f64 = 5.0;
+/// Costs are scaled so that their geometric mean lies in this range.
+const COST_RANGE: (f64, f64) = (1.0, 256.0);
+
+pub(super) fn power_of_two(factor: f64) -> f64 {
+    factor.log2().round().clamp(-MAX_EXPONENT, MAX_EXPONENT).exp2()
+}
+
+fn extremes(line: Line, other: &[f64]) -> Option<(f64, f64)> {
+    let sizes = line.iter().map(|(i, a)| a.abs() * other[i]);
+    (line.len() > 0).then(|| sizes.fold((f64::INFINITY, 0.0), |(least, most), a| (a.min(least), a.max(most))))
+}
+
+/// The factor for each column, by passes of geometric means.
+pub(super) fn column_factors(problem: &Problem) -> Vec<f64> {
+    let (mut columns, mut rows) = (vec![1.0; problem.vars()], vec![1.0; problem.row_count()]);
+    let is_fine = |row| {
+        extremes(problem.rows.line(row), &columns)
+            .is_none_or(|(least, most)| least * WELL_SCALED >= 1.0 && most <= WELL_SCALED)
+    };
+    if (0..rows.len()).all(is_fine) {
+        return columns;
+    }
+    let balance = |extremes: Option<(f64, f64)>| {
+        extremes.map_or(1.0, |(least, most)| 1.0 / (least.sqrt() * most.sqrt()))
+    };
+    for _ in 0..PASSES {
+        for (i, factor) in rows.iter_mut().enumerate() {
+            *factor = balance(extremes(problem.rows.line(i), &columns));
+        }
+        for (j, factor) in columns.iter_mut().enumerate() {
+            *factor = balance(extremes(problem.columns.line(j), &rows));
+        }
+    }
+    columns.into_iter().map(power_of_two).collect()
+}
+
+/// The factor that brings a row's largest entry near one, once its columns are scaled.
+pub(super) fn row_factor(row: Line, columns: &[f64]) -> f64 {
+    extremes(row, columns).map_or(1.0, |(_, most)| power_of_two(1.0 / most))
+}
+
+pub(super) fn cost_factor(costs: impl Iterator<Item = f64>) -> f64 {
+    let (sum, count) =
+        costs.filter(|&c| c != 0.0).fold((0.0, 0.0), |(sum, count), c| (sum + c.abs().log2(), count + 1.0));
+    if count == 0.0 {
+        return 1.0;
+    }
+    let mean = f64::exp2(sum / count);
+    power_of_two(mean.clamp(COST_RANGE.0, COST_RANGE.1) / mean)
+}

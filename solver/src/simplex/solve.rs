@@ -1,0 +1,154 @@
+//! One solve from whatever basis is at hand: choose the method, run it, and check what it claims.
+
+use super::Simplex;
+use crate::stop::Stop;
+use crate::tolerance::EPSILON;
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Optimal,
+    Infeasible,
+    Unbounded,
+    /// The optimum, if there is one, is proven to lie above the cutoff.
+    Cutoff,
+    IterationLimit,
+    Stopped,
+    /// Rounding errors defeated every attempt.
+    Failed,
+}
+
+/// What a solve may spend.
+#[derive(Clone, Copy)]
+pub(crate) struct Budget<'a> {
+    pub stop: &'a Stop,
+    /// The solve ends when the simplex's running count of iterations gets here.
+    pub last_iteration: u64,
+}
+
+/// Iterations between looks at the clock.
+const CLOCK_INTERVAL: u64 = 32;
+/// Turns between the dual and the primal method before an attempt counts as failed.
+const MAX_TURNS: usize = 12;
+/// Iterations for each row and column before an attempt counts as cycling.
+const PATIENCE: u64 = 100;
+
+impl<'a> Budget<'a> {
+    pub fn until(stop: &'a Stop) -> Self {
+        Budget { stop, last_iteration: u64::MAX }
+    }
+
+    pub(super) fn exhausted(&self, iterations: u64) -> Option<Verdict> {
+        if iterations >= self.last_iteration {
+            Some(Verdict::IterationLimit)
+        } else {
+            (iterations.is_multiple_of(CLOCK_INTERVAL) && self.stop.is_due()).then_some(Verdict::Stopped)
+        }
+    }
+}
+
+impl Simplex {
+    /// Solves to a checked verdict, or until the objective is proven to exceed `cutoff`.
+    /// No variable's bounds may cross.
+    pub fn solve(&mut self, budget: Budget, cutoff: f64) -> Verdict {
+        let cutoff = (cutoff - self.offset) * self.cost_factor;
+        for _ in 0..2 {
+            let patience = self.iterations + PATIENCE * (self.cost.len() as u64 + 100);
+            let attempt = Budget { last_iteration: budget.last_iteration.min(patience), ..budget };
+            match self.attempt(&attempt, cutoff) {
+                Verdict::IterationLimit if patience < budget.last_iteration => self.reset_basis(),
+                Verdict::Failed => self.reset_basis(),
+                verdict => {
+                    self.publish_values();
+                    return verdict;
+                }
+            }
+        }
+        Verdict::Failed
+    }
+
+    /// A few dual iterations after bounds were tightened on an optimal basis, as strong branching needs.
+    /// Verdicts of infeasible and cut off are checked; otherwise the objective is only an estimate.
+    pub fn probe(&mut self, budget: Budget, cutoff: f64) -> Verdict {
+        self.prepare();
+        self.rest_nonbasics(true);
+        self.compute_primal();
+        let verdict = self.dual_phase_two(&budget, (cutoff - self.offset) * self.cost_factor, false);
+        self.publish_values();
+        verdict
+    }
+
+    fn prepare(&mut self) {
+        if !self.state.is_factorized {
+            self.factorize();
+        }
+        self.restore_true_costs();
+        if !self.state.duals_are_fresh {
+            self.compute_duals();
+        }
+    }
+
+    fn attempt(&mut self, budget: &Budget, cutoff: f64) -> Verdict {
+        let is_cold = self.state.basis.iter().all(|&var| var as usize >= self.n);
+        for turn in 0..MAX_TURNS {
+            self.prepare();
+            let verdict = match self.reach_feasibility(budget, cutoff, turn == 0, is_cold) {
+                Verdict::Optimal => self.reach_optimality(budget),
+                verdict => Some(verdict),
+            };
+            if let Some(verdict) = verdict {
+                return verdict;
+            }
+        }
+        Verdict::Failed
+    }
+
+    /// Ends on a primal feasible basis, which is optimal for the costs in force unless it was feasible at once.
+    fn reach_feasibility(&mut self, budget: &Budget, cutoff: f64, is_first: bool, is_cold: bool) -> Verdict {
+        let perturbs = is_first && is_cold;
+        if self.rest_nonbasics(is_first) > 0 {
+            self.compute_primal();
+            if self.state.infeasible.is_empty() && !perturbs {
+                return Verdict::Optimal;
+            }
+            if is_first {
+                self.perturb_costs();
+                if let verdict @ (Verdict::Stopped | Verdict::IterationLimit) = self.dual_phase_one(budget) {
+                    return verdict;
+                }
+            }
+            // What is still dual infeasible is left to the primal method, which finds the ray if there is one.
+            self.rest_nonbasics(true);
+            self.shift_infeasible_costs();
+        }
+        if perturbs {
+            self.perturb_costs();
+        }
+        self.compute_primal();
+        self.dual_phase_two(budget, cutoff, perturbs)
+    }
+
+    /// Checks a feasible basis under the true costs. No verdict means that another turn is needed.
+    fn reach_optimality(&mut self, budget: &Budget) -> Option<Verdict> {
+        self.publish_values();
+        self.restore_true_costs();
+        let dual_error = if self.state.duals_are_fresh { 0.0 } else { self.compute_duals() };
+        let state = &self.state;
+        let is_inside = |&var: &u32| {
+            let (var, value) = (var as usize, state.value[var as usize]);
+            value >= state.lower[var] - self.slack[var] && value <= state.upper[var] + self.slack[var]
+        };
+        let is_feasible = state.basis.iter().all(is_inside);
+        let is_fresh = state.lu.updates() == 0;
+        if !is_feasible || (!is_fresh && (dual_error > EPSILON || !self.has_small_residual())) {
+            (self.state.is_factorized, self.state.duals_are_fresh) = (false, false);
+            return None;
+        }
+        if (0..self.cost.len()).any(|var| self.is_attractive(var)) {
+            return Some(self.primal(budget)).filter(|&verdict| verdict != Verdict::Optimal);
+        }
+        self.state.objective =
+            self.cost.iter().zip(&self.state.value).map(|(cost, value)| cost * value).sum();
+        Some(Verdict::Optimal)
+    }
+}

@@ -1,0 +1,199 @@
+//! Sparse containers: a matrix stored line by line, and a vector that knows its nonzeros.
+
+use sprs::CsMatViewI;
+
+use crate::tolerance::NOISE;
+
+/// One row or column: indices in rising order, and their values.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Line<'a> {
+    pub index: &'a [u32],
+    pub value: &'a [f64],
+}
+
+impl<'a> Line<'a> {
+    #[inline]
+    pub fn iter(self) -> impl DoubleEndedIterator<Item = (usize, f64)> + Clone + 'a {
+        self.index.iter().zip(self.value).map(|(&i, &a)| (i as usize, a))
+    }
+
+    #[inline]
+    pub fn len(self) -> usize {
+        self.index.len()
+    }
+
+    #[inline]
+    pub fn dot(self, dense: &[f64]) -> f64 {
+        self.iter().map(|(i, a)| a * dense[i]).sum()
+    }
+
+    /// `dense += factor * self`.
+    #[inline]
+    pub fn add_to(self, dense: &mut [f64], factor: f64) {
+        for (i, a) in self.iter() {
+            dense[i] += factor * a;
+        }
+    }
+
+    pub fn largest(self) -> f64 {
+        self.value.iter().fold(0.0, |largest, a| a.abs().max(largest))
+    }
+}
+
+/// A compressed sparse matrix. Its lines are rows or columns, as the owner decides.
+#[derive(Clone, Debug)]
+pub(crate) struct Matrix {
+    start: Vec<u32>,
+    index: Vec<u32>,
+    value: Vec<f64>,
+}
+
+impl Default for Matrix {
+    fn default() -> Self {
+        Self { start: vec![0], index: Vec::new(), value: Vec::new() }
+    }
+}
+
+impl Matrix {
+    pub fn lines(&self) -> usize {
+        self.start.len() - 1
+    }
+
+    pub fn nonzeros(&self) -> usize {
+        self.index.len()
+    }
+
+    #[inline]
+    pub fn line(&self, line: usize) -> Line<'_> {
+        let range = self.start[line] as usize..self.start[line + 1] as usize;
+        Line { index: &self.index[range.clone()], value: &self.value[range] }
+    }
+
+    /// Appends a line, whose indices must rise.
+    pub fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
+        for (i, a) in entries {
+            self.index.push(i as u32);
+            self.value.push(a);
+        }
+        self.start.push(self.index.len() as u32);
+    }
+
+    /// Keeps the lines that `keep` accepts, in order.
+    pub fn retain(&mut self, keep: impl Fn(usize) -> bool) {
+        let (mut lines, mut end, mut from) = (0, 0, 0);
+        for line in 0..self.lines() {
+            let to = self.start[line + 1] as usize;
+            if keep(line) {
+                self.index.copy_within(from..to, end);
+                self.value.copy_within(from..to, end);
+                end += to - from;
+                lines += 1;
+                self.start[lines] = end as u32;
+            }
+            from = to;
+        }
+        self.start.truncate(lines + 1);
+        self.index.truncate(end);
+        self.value.truncate(end);
+    }
+
+    /// The same matrix stored the other way. `width` is the length of a line.
+    pub fn transposed(&self, width: usize) -> Matrix {
+        let view = CsMatViewI::new((self.lines(), width), &self.start[..], &self.index[..], &self.value[..]);
+        let (start, index, value) = view.to_other_storage().into_raw_storage();
+        Matrix { start, index, value }
+    }
+}
+
+/// Stands in for an entry that cancelled, so that it is not listed twice.
+const PLACEHOLDER: f64 = 1e-100;
+
+/// A dense array with the list of its nonzeros. Every nonzero is listed exactly once.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SparseVector {
+    pub values: Vec<f64>,
+    pub index: Vec<u32>,
+    /// The running share of nonzeros in the solves that this buffer served, which predicts the next.
+    pub density: f64,
+}
+
+impl SparseVector {
+    pub fn new(len: usize) -> Self {
+        Self { values: vec![0.0; len], index: Vec::new(), density: 0.0 }
+    }
+
+    pub fn resize(&mut self, len: usize) {
+        self.clear();
+        self.values.resize(len, 0.0);
+    }
+
+    pub fn clear(&mut self) {
+        if self.index.len() * 4 > self.values.len() {
+            self.values.fill(0.0);
+        } else {
+            for &i in &self.index {
+                self.values[i as usize] = 0.0;
+            }
+        }
+        self.index.clear();
+    }
+
+    #[inline]
+    pub fn add(&mut self, i: usize, amount: f64) {
+        let old = self.values[i];
+        if old == 0.0 {
+            self.index.push(i as u32);
+        }
+        let new = old + amount;
+        self.values[i] = if new == 0.0 { PLACEHOLDER } else { new };
+    }
+
+    #[inline]
+    pub fn add_line(&mut self, line: Line, factor: f64) {
+        for (i, a) in line.iter() {
+            self.add(i, factor * a);
+        }
+    }
+
+    /// Lists the nonzeros again after `values` was written directly.
+    pub fn reindex(&mut self) {
+        self.index.resize(self.values.len(), 0);
+        let mut count = 0;
+        for (i, value) in self.values.iter_mut().enumerate() {
+            let kept = value.abs() > NOISE;
+            self.index[count] = i as u32;
+            count += usize::from(kept);
+            *value = if kept { *value } else { 0.0 };
+        }
+        self.index.truncate(count);
+    }
+
+    /// Drops the entries that are no larger than `threshold`.
+    pub fn prune(&mut self, threshold: f64) {
+        let values = &mut self.values;
+        self.index.retain(|&i| {
+            let kept = values[i as usize].abs() > threshold;
+            if !kept {
+                values[i as usize] = 0.0;
+            }
+            kept
+        });
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
+        self.index.iter().map(|&i| (i as usize, self.values[i as usize]))
+    }
+
+    pub fn copy_from(&mut self, other: &SparseVector) {
+        self.clear();
+        self.index.extend_from_slice(&other.index);
+        for (i, value) in other.iter() {
+            self.values[i] = value;
+        }
+    }
+
+    pub fn squared_norm(&self) -> f64 {
+        self.iter().map(|(_, value)| value * value).sum()
+    }
+}

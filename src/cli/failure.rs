@@ -50,3 +50,24 @@ impl From<tailcut_solver::Error> for Failure {
         }
     }
 }
+
+impl From<crate::input::Error> for Failure {
+    fn from(error: crate::input::Error) -> Self {
+        Self::input(error)
+    }
+}
+
+impl From<crate::instance::Error> for Failure {
+    fn from(error: crate::instance::Error) -> Self {
+        Self::input(error)
+    }
+}
+
+impl From<crate::frontier::Error> for Failure {
+    fn from(error: crate::frontier::Error) -> Self {
+        match error {
+            crate::frontier::Error::Solver(_) => Self::internal(error),
+            _ => Self::input(error),
+        }
+    }
+}

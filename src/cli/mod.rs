@@ -7,6 +7,11 @@ mod completions;
 mod failure;
 mod interrupt;
 mod output;
+mod problem;
+mod progress;
+mod report;
+mod results;
+mod solve;
 mod values;
 
 use std::process::ExitCode;
@@ -25,12 +30,16 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Solve(Box<solve::Args>),
+    Report(report::Args),
     Completions(completions::Args),
 }
 
 impl Command {
     fn run(self) -> Result<(), Failure> {
         match self {
+            Command::Solve(args) => args.run(),
+            Command::Report(args) => args.run(),
             Command::Completions(args) => args.run(),
         }
     }

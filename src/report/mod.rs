@@ -1,1 +1,191 @@
-//! Results as tables, files and pages.
+//! A result in the forms that people take away: a table, JSON, CSV, GeoJSON and a page.
+//!
+//! A [`Report`] holds the problem with its frontier, and so does its JSON. Every other form can therefore be
+//! made again from the JSON alone.
+
+mod allocation;
+mod caution;
+pub(crate) mod export;
+mod json;
+mod summary;
+pub(crate) mod text;
+
+use std::io;
+
+use crate::biobjective::Method;
+use crate::frontier::{Frontier, Options, Plan, Recourse, RiskLevel, RiskModel};
+use crate::input::Unit;
+use crate::instance::{Decimal, Instance, Site};
+
+/// How the plan that a report puts forward is chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Choice {
+    /// The plan after which more money buys much less: the furthest below the line between the two ends.
+    #[default]
+    Knee,
+    /// The safest plan that costs this much or less.
+    Budget(#[serde(with = "json::decimal")] Decimal),
+    /// The cheapest plan whose CVaR is this much or less.
+    Target(f64),
+}
+
+/// A problem, its frontier, and the plan to put forward.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) instance: Instance,
+    pub(crate) about: About,
+    pub(crate) curve: Curve,
+    /// Frontiers at other risk levels.
+    pub(crate) comparisons: Vec<Curve>,
+    pub(crate) choice: Choice,
+}
+
+/// What was asked.
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct About {
+    pub(crate) title: String,
+    /// The radius as it was given.
+    pub(crate) radius: Option<f64>,
+    /// The unit of the coordinates.
+    pub(crate) unit: Option<Unit>,
+    pub(crate) model: Option<RiskModel>,
+    pub(crate) method: Option<Method>,
+    pub(crate) recourse: Recourse,
+    /// The least and the greatest budget, unless all were asked for.
+    #[serde(with = "json::range")]
+    pub(crate) budget: Option<[Decimal; 2]>,
+}
+
+/// A frontier at one risk level. It has at least one entry, by rising cost.
+#[derive(Clone, Debug)]
+pub(crate) struct Curve {
+    pub(crate) level: RiskLevel,
+    pub(crate) complete: bool,
+    pub(crate) gap: f64,
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) model_frontier: Vec<(Decimal, f64)>,
+}
+
+/// A point of a frontier.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub(crate) cost: Decimal,
+    pub(crate) cvar: f64,
+    pub(crate) lower_bound: f64,
+    pub(crate) model_cvar: Option<f64>,
+    pub(crate) open: Vec<Site>,
+    pub(crate) uncovered: Vec<Decimal>,
+    /// Knows the assignments. A report that was read from JSON finds them anew.
+    plan: Option<Plan>,
+}
+
+impl Report {
+    /// Takes a frontier, with the instance and the options that gave it.
+    pub fn new(instance: Instance, options: &Options, frontier: &Frontier) -> Self {
+        let about = About {
+            model: options.model,
+            method: options.method,
+            recourse: options.recourse,
+            budget: options.budget.as_ref().map(|range| [*range.start(), *range.end()]),
+            ..About::default()
+        };
+        let curve = Curve::new(options.level, frontier);
+        Self { instance, about, curve, comparisons: Vec::new(), choice: Choice::default() }
+    }
+
+    /// Gives the page a title.
+    pub fn title(mut self, title: impl Into<String>) -> Self {
+        self.about.title = title.into();
+        self
+    }
+
+    /// States the unit of planar coordinates, for the map's scale bar.
+    pub fn unit(mut self, unit: Unit) -> Self {
+        self.about.unit = Some(unit);
+        self
+    }
+
+    /// Sets a frontier of the same instance at another risk level beside the main one.
+    pub fn compare(mut self, level: RiskLevel, frontier: &Frontier) -> Self {
+        self.comparisons.push(Curve::new(level, frontier));
+        self
+    }
+
+    /// Says which plan to put forward. By default it is the knee.
+    pub fn choose(self, choice: Choice) -> Self {
+        Self { choice, ..self }
+    }
+
+    /// The index among the frontier's points of the plan put forward, unless none meets the budget or the target.
+    pub fn chosen(&self) -> Option<usize> {
+        self.curve.pick(self.choice)
+    }
+
+    fn chosen_entry(&self) -> io::Result<&Entry> {
+        let none = || io::Error::new(io::ErrorKind::InvalidInput, "no plan meets the budget or the target");
+        self.chosen().map(|index| &self.curve.entries[index]).ok_or_else(none)
+    }
+
+    fn mean(&self, losses: &[Decimal]) -> f64 {
+        losses.iter().zip(self.probabilities()).map(|(loss, probability)| loss.to_f64() * probability).sum()
+    }
+
+    fn probabilities(&self) -> impl Iterator<Item = f64> {
+        let weights = self.instance.weights();
+        let total = weights.iter().sum::<i64>() as f64;
+        weights.iter().map(move |&weight| weight as f64 / total)
+    }
+
+    fn total_demands(&self) -> Vec<Decimal> {
+        (0..self.instance.scenarios()).map(|scenario| self.instance.total_demand(scenario)).collect()
+    }
+
+    /// The scenario that an entry fares worst in, among those that can happen. Ties go to the earlier one.
+    fn worst_scenario(&self, entry: &Entry) -> usize {
+        let possible =
+            (0..entry.uncovered.len()).rev().filter(|&scenario| self.instance.weights()[scenario] > 0);
+        possible.max_by_key(|&scenario| entry.uncovered[scenario]).unwrap_or(0)
+    }
+}
+
+impl Curve {
+    fn new(level: RiskLevel, frontier: &Frontier) -> Self {
+        let entries = frontier.points().iter().map(|point| Entry {
+            cost: point.plan().cost(),
+            cvar: point.plan().cvar(),
+            lower_bound: point.lower_bound(),
+            model_cvar: point.model_cvar(),
+            open: point.plan().open(),
+            uncovered: point.plan().losses().collect(),
+            plan: Some(point.plan().clone()),
+        });
+        Self {
+            level,
+            complete: frontier.is_complete(),
+            gap: frontier.gap(),
+            entries: entries.collect(),
+            model_frontier: frontier.model_frontier().to_vec(),
+        }
+    }
+
+    fn pick(&self, choice: Choice) -> Option<usize> {
+        match choice {
+            Choice::Knee => Some(self.knee()),
+            Choice::Budget(budget) => self.entries.iter().rposition(|entry| entry.cost <= budget),
+            Choice::Target(target) => self.entries.iter().position(|entry| entry.cvar <= target),
+        }
+    }
+
+    /// The entry furthest below the chord; the last one, if none is below it.
+    fn knee(&self) -> usize {
+        let (first, last) = (&self.entries[0], &self.entries[self.entries.len() - 1]);
+        let (width, height) = (last.cost.to_f64() - first.cost.to_f64(), first.cvar - last.cvar);
+        let depth = |entry: &Entry| {
+            (first.cvar - entry.cvar) * width - (entry.cost.to_f64() - first.cost.to_f64()) * height
+        };
+        let depths = self.entries.iter().map(depth).enumerate();
+        depths.fold((self.entries.len() - 1, 0.0), |best, next| if next.1 > best.1 { next } else { best }).0
+    }
+}

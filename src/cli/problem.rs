@@ -1,0 +1,128 @@
+//! The flags that describe a facility problem, for every subcommand that reads one.
+
+use std::path::PathBuf;
+
+use super::{Failure, output, values};
+use crate::frontier::RiskLevel;
+use crate::input::{DecimalMark, DemandLaw, Loaded, Role, Source, Unit};
+use crate::instance::{Decimal, SiteStatus};
+
+const FILES: &str = "Tables";
+const SITES: &str = "Sites";
+const SCENARIOS: &str = "Scenarios";
+
+#[derive(Clone, Debug, clap::Args)]
+pub(super) struct ProblemArgs {
+    /// The places: CSV, TSV, xlsx (FILE#SHEET picks a sheet) or GeoJSON points
+    #[arg(value_name = "PLACES")]
+    pub(super) places: PathBuf,
+    /// The furthest that a place may be from its site: kilometres, or the unit of --distances
+    #[arg(long, value_name = "KM", value_parser = values::non_negative, allow_negative_numbers = true)]
+    pub(super) radius: f64,
+
+    /// The candidate sites, if they are not the places themselves
+    #[arg(long, value_name = "FILE", help_heading = FILES)]
+    sites: Option<PathBuf>,
+    /// Road distances or travel times, as a list of pairs or a matrix; a missing pair is out of reach
+    #[arg(long, value_name = "FILE", help_heading = FILES)]
+    pub(super) distances: Option<PathBuf>,
+    /// Say which column plays a role, as in demand=Households
+    ///
+    /// Places: id, name, lat, lon, x, y, population, demand, scenario (many times, or with a final *).
+    /// Sites: capacity, cost, status, existing, excluded, candidate; and in a table of their own, site_id,
+    /// site_name, site_lat, site_lon, site_x, site_y. A distance list: place, site, distance.
+    #[arg(long = "column", value_name = "ROLE=HEADER", value_parser = column, help_heading = FILES)]
+    columns: Vec<(Role, String)>,
+    /// The unit of x and y columns
+    #[arg(long, help_heading = FILES)]
+    unit: Option<Unit>,
+    /// The decimal mark, for numbers such as 1,234 that have two readings
+    #[arg(long, value_name = "MARK", help_heading = FILES)]
+    decimal: Option<DecimalMark>,
+    /// The encoding of files that are neither Unicode nor Western European, such as windows-1251
+    #[arg(long, value_name = "NAME", help_heading = FILES)]
+    encoding: Option<String>,
+
+    /// The capacity of every site [default: its column, or else unlimited]
+    #[arg(long, value_name = "C", help_heading = SITES, allow_negative_numbers = true)]
+    capacity: Option<Decimal>,
+    /// The cost of every site [default: its column, or else 1]
+    #[arg(long, value_name = "G", help_heading = SITES, allow_negative_numbers = true)]
+    cost: Option<Decimal>,
+    /// Sites that exist already: they stay open and cost nothing
+    #[arg(long, value_name = "ID,..", value_delimiter = ',', help_heading = SITES)]
+    existing: Vec<String>,
+    /// Sites that are ruled out
+    #[arg(long, value_name = "ID,..", value_delimiter = ',', help_heading = SITES)]
+    exclude: Vec<String>,
+
+    /// Draw this many scenarios from the population
+    #[arg(long, value_name = "N", help_heading = SCENARIOS)]
+    scenarios: Option<usize>,
+    /// The seed of the draws
+    #[arg(long, value_name = "S", default_value_t = 1, help_heading = SCENARIOS)]
+    pub(super) seed: u64,
+    /// How far a drawn demand strays: population x (U(1 - S, 1 + S) for the scenario + U(-S, S) for the place)
+    #[arg(long, value_name = "S", default_value_t = DemandLaw::DEFAULT_SPREAD, help_heading = SCENARIOS)]
+    #[arg(value_parser = values::fraction)]
+    pub(super) spread: f64,
+    /// The probability of each scenario [default: a row called probability, or else all equal]
+    #[arg(long, value_name = "P,..", value_delimiter = ',', help_heading = SCENARIOS)]
+    probabilities: Vec<Decimal>,
+}
+
+impl ProblemArgs {
+    /// Reads the tables, and says on standard error how they were read.
+    pub(super) fn load(&self) -> Result<Loaded, Failure> {
+        let loaded = self.source().load()?;
+        loaded.notes.iter().for_each(output::note);
+        Ok(loaded)
+    }
+
+    /// The files that are read, which no output may replace.
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        self.source().files()
+    }
+
+    pub(super) fn source(&self) -> Source {
+        let mut source = Source::new(&self.places, self.radius);
+        source = self.sites.iter().fold(source, Source::sites);
+        source = self.distances.iter().fold(source, Source::distances);
+        source = self.unit.into_iter().fold(source, Source::unit);
+        source = self.decimal.into_iter().fold(source, Source::decimal_mark);
+        source = self.encoding.iter().fold(source, Source::encoding);
+        source = self.capacity.into_iter().fold(source, Source::capacity);
+        source = self.cost.into_iter().fold(source, Source::cost);
+        for (role, header) in &self.columns {
+            source = source.column(*role, header);
+        }
+        for (ids, status) in [(&self.existing, SiteStatus::Existing), (&self.exclude, SiteStatus::Excluded)] {
+            source = ids.iter().fold(source, |source, id| source.status(id, status));
+        }
+        if let Some(count) = self.scenarios {
+            source = source.draw(count, DemandLaw::new(self.seed).spread(self.spread));
+        }
+        if self.probabilities.is_empty() { source } else { source.probabilities(self.probabilities.clone()) }
+    }
+}
+
+pub(super) fn column(text: &str) -> Result<(Role, String), String> {
+    let (role, header) = text.split_once('=').ok_or("write ROLE=HEADER, as in demand=Households")?;
+    Ok((role.parse()?, header.to_owned()))
+}
+
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub(super) struct RiskArgs {
+    /// The risk is the mean loss over the worst 1 - A of the scenarios; 0 is the plain mean [default: 0.7]
+    #[arg(long, value_name = "A", allow_negative_numbers = true)]
+    alpha: Option<Decimal>,
+    /// The risk is the mean loss over the K worst scenarios; 1 is the worst case
+    #[arg(long, value_name = "K", conflicts_with = "alpha", allow_negative_numbers = true)]
+    tail: Option<Decimal>,
+}
+
+impl RiskArgs {
+    pub(super) fn level(self) -> RiskLevel {
+        self.tail.map(RiskLevel::Tail).or(self.alpha.map(RiskLevel::Alpha)).unwrap_or_default()
+    }
+}

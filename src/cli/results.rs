@@ -1,0 +1,83 @@
+//! The flags that say which plan to put forward, and which files to write a result to.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::{Failure, output, values};
+use crate::instance::{Decimal, Instance, Position};
+use crate::report::{Choice, Report};
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Results (FILE may be - for standard output)")]
+pub(super) struct ResultArgs {
+    /// Put forward the cheapest plan whose CVaR is at most this [default: the knee of the frontier]
+    #[arg(long, value_name = "CVAR", value_parser = values::non_negative, allow_negative_numbers = true)]
+    target: Option<f64>,
+    /// Put forward the safest plan that costs at most this, and keep the whole frontier
+    #[arg(long, value_name = "COST", conflicts_with = "target", allow_negative_numbers = true)]
+    pick: Option<Decimal>,
+    /// Save the whole result, for scripts and for `tailcut report`
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    /// Add to the JSON where each place goes, for each plan and scenario
+    #[arg(long, requires = "json")]
+    assignments: bool,
+    /// Write a page with the frontier and a map of each plan; it works offline and on paper
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Write the frontier as CSV
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Write the plan put forward as CSV: its sites, and where each place goes
+    #[arg(long, value_name = "FILE")]
+    plan_csv: Option<PathBuf>,
+    /// Write the plan put forward as GeoJSON
+    #[arg(long, value_name = "FILE")]
+    geojson: Option<PathBuf>,
+}
+
+impl ResultArgs {
+    fn files(&self) -> impl Iterator<Item = &Path> {
+        [&self.json, &self.report, &self.csv, &self.plan_csv, &self.geojson]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
+    }
+
+    /// Finds before the run what would go wrong after it. `kept` are the files that must not be replaced.
+    pub(super) fn check(&self, instance: &Instance, kept: &[PathBuf]) -> Result<(), Failure> {
+        let position = instance.places().next().and_then(|place| instance.place(place).position);
+        match (&self.geojson, position) {
+            (Some(path), None) => {
+                return Err(Failure::in_file(path, "GeoJSON needs coordinates, and the places have none"));
+            }
+            (Some(path), Some(Position::Planar { .. })) => {
+                output::note(format_args!(
+                    "{}: x and y stay as they are, so give the layer their projection",
+                    path.display()
+                ));
+            }
+            _ => {}
+        }
+        output::check_outputs(self.files(), kept.iter().map(PathBuf::as_path))
+    }
+
+    /// Writes the table and every file. One that fails does not keep the others from being written.
+    pub(super) fn write(&self, mut report: Report) -> Result<(), Failure> {
+        if let Some(choice) = self.target.map(Choice::Target).or(self.pick.map(Choice::Budget)) {
+            report = report.choose(choice);
+        }
+        let table = (!self.files().any(output::is_stdout)).then(|| PathBuf::from("-"));
+        let write = |path: &Option<PathBuf>, contents: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
+            path.as_ref().map_or(Ok(()), |path| output::write_file(path, contents))
+        };
+        let outcomes = [
+            write(&self.json, &|out| report.write_json(out, self.assignments)),
+            write(&table, &|out| report.write_text(out)),
+            write(&self.csv, &|out| report.write_frontier_csv(out)),
+            write(&self.plan_csv, &|out| report.write_plan_csv(out)),
+            write(&self.geojson, &|out| report.write_geojson(out)),
+        ];
+        outcomes.into_iter().collect()
+    }
+}

@@ -1,0 +1,187 @@
+//! `tailcut solve`: the frontier of a table of places.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::problem::{ProblemArgs, RiskArgs};
+use super::progress::Bar;
+use super::results::ResultArgs;
+use super::values::{self, TimeLimit};
+use super::{Failure, interrupt, output};
+use crate::biobjective::Method;
+use crate::frontier::{self, Options, Recourse, RiskLevel, RiskModel};
+use crate::input::Loaded;
+use crate::instance::Decimal;
+use crate::report::{Choice, Report};
+
+const LIMITS: &str = "Limits";
+const METHODS: &str = "Methods (with none chosen, the best exact one runs)";
+
+/// Find the best plan for every budget: the frontier of opening cost against risk
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  tailcut solve villages.xlsx --radius 4 --report plan.html
+  tailcut solve villages.csv --radius 4 --capacity 2000 --scenarios 100 --budget 12 --geojson plan.geojson
+  tailcut solve villages.csv --radius 4 --target 5000 --compare-alpha 0,0.9
+  tailcut solve tracts.csv --sites depots.csv --distances minutes.csv --radius 30 --column demand=Households")]
+pub(super) struct Args {
+    #[command(flatten)]
+    problem: ProblemArgs,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+/// All that does not depend on where the instance came from.
+#[derive(clap::Args)]
+pub(super) struct RunArgs {
+    #[command(flatten)]
+    risk: RiskArgs,
+    /// Also find the frontiers at these levels, and set them side by side
+    #[arg(long, value_name = "A,..", value_delimiter = ',', value_parser = alpha, conflicts_with = "checkpoint")]
+    compare_alpha: Vec<Decimal>,
+    /// Only the best plan for one budget, or the plans for a range of budgets
+    #[arg(long, value_name = "B|LO..HI", value_parser = budget, allow_negative_numbers = true)]
+    budget: Option<RangeInclusive<Decimal>>,
+
+    /// When to stop and report the frontier so far
+    #[arg(long, value_name = "SECONDS|none", default_value = "60", help_heading = LIMITS)]
+    #[arg(allow_negative_numbers = true)]
+    time_limit: TimeLimit,
+    /// Stop at this certified gap, as a fraction of the CVaR with no new site
+    #[arg(long, value_name = "FRACTION", default_value_t = 0.0, value_parser = values::fraction, help_heading = LIMITS)]
+    gap: f64,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = values::threads, help_heading = LIMITS)]
+    threads: Option<usize>,
+    /// Save plans and bounds here as the run goes, and resume from here if the file exists
+    #[arg(long, value_name = "FILE", help_heading = LIMITS)]
+    checkpoint: Option<PathBuf>,
+
+    /// How the CVaR is modelled
+    #[arg(long, help_heading = METHODS)]
+    model: Option<RiskModel>,
+    /// How the frontier is swept
+    #[arg(long, help_heading = METHODS)]
+    method: Option<Method>,
+    /// How assignments are modelled
+    #[arg(long, default_value = "auto", help_heading = METHODS)]
+    recourse: Recourse,
+    /// Start the subset models without the initial cut
+    #[arg(long, help_heading = METHODS)]
+    no_initial_cut: bool,
+    /// The nodes that the matheuristic spends on one neighbourhood
+    #[arg(long, value_name = "N", help_heading = METHODS)]
+    neighbourhood_nodes: Option<u64>,
+    /// How many sites the matheuristic's local branching may change
+    #[arg(long, value_name = "N", help_heading = METHODS)]
+    neighbourhood_radius: Option<usize>,
+
+    #[command(flatten)]
+    results: ResultArgs,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        let started = Instant::now();
+        let Self { problem, run } = self;
+        let title = problem.places.file_stem().unwrap_or_default().to_string_lossy();
+        run.solve(problem.load()?, &title, problem.radius, problem.files(), started)
+    }
+}
+
+impl RunArgs {
+    pub(super) fn solve(
+        &self,
+        Loaded { instance, unit, .. }: Loaded,
+        title: &str,
+        radius: f64,
+        mut inputs: Vec<PathBuf>,
+        started: Instant,
+    ) -> Result<(), Failure> {
+        inputs.extend(self.checkpoint.clone());
+        self.results.check(&instance, &inputs)?;
+        let options = self.options();
+        let stop = options.interrupt.clone();
+        interrupt::on_ctrl_c(move || stop.trigger());
+
+        // Each level gets an equal share of the time that is left.
+        let solve = |level, runs_left: usize| {
+            let bar = Bar::new();
+            let time_limit =
+                self.time_limit.0.map(|limit| limit.saturating_sub(started.elapsed()) / runs_left as u32);
+            frontier::solve(
+                &instance,
+                &Options { level, time_limit, progress: Some(bar.hook()), ..options.clone() },
+            )
+        };
+        let frontier = solve(options.level, self.compare_alpha.len() + 1)?;
+        let mut others = Vec::new();
+        for (done, &alpha) in self.compare_alpha.iter().enumerate() {
+            others.push((
+                RiskLevel::Alpha(alpha),
+                solve(RiskLevel::Alpha(alpha), self.compare_alpha.len() - done)?,
+            ));
+        }
+        let seconds = started.elapsed().as_secs_f64();
+
+        let mut report = Report::new(instance, &options, &frontier).title(title);
+        (report.about.radius, report.about.unit) = (Some(radius), unit);
+        report = others.iter().fold(report, |report, (level, other)| report.compare(*level, other));
+        if let Some(budget) = self.budget.as_ref().filter(|range| range.start() == range.end()) {
+            report = report.choose(Choice::Budget(*budget.end()));
+        }
+        let written = self.results.write(report);
+        let is_settled = |found: &frontier::Frontier| found.is_complete() || found.gap() <= self.gap;
+        let settled = is_settled(&frontier) && others.iter().all(|other| is_settled(&other.1));
+        output::note(format_args!("took {seconds:.2} s{}", if settled { "" } else { self.way_on() }));
+        written
+    }
+
+    fn options(&self) -> Options {
+        Options {
+            level: self.risk.level(),
+            model: self.model,
+            method: self.method,
+            recourse: self.recourse,
+            budget: self.budget.clone(),
+            gap: self.gap,
+            threads: self.threads.unwrap_or(0),
+            checkpoint: self.checkpoint.clone(),
+            initial_cut: !self.no_initial_cut,
+            neighbourhood_nodes: self.neighbourhood_nodes,
+            neighbourhood_radius: self.neighbourhood_radius,
+            ..Options::default()
+        }
+    }
+
+    fn way_on(&self) -> &'static str {
+        if self.model == Some(RiskModel::SubsetFixed) || self.method == Some(Method::Matheuristic) {
+            "; this method need not prove its plans, so leave out --model and --method for one that does"
+        } else if self.checkpoint.is_some() {
+            " and stopped short of a proof; run the same command again to go on from the checkpoint"
+        } else {
+            " and stopped short of a proof; to go on, give a longer --time-limit or --time-limit none, and \
+             --checkpoint FILE to keep the work between runs"
+        }
+    }
+}
+
+fn alpha(text: &str) -> Result<Decimal, &'static str> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|&alpha| alpha < Decimal::ONE)
+        .ok_or("give levels of at least 0 and below 1")
+}
+
+fn budget(text: &str) -> Result<RangeInclusive<Decimal>, String> {
+    let (low, high) = text.split_once("..").unwrap_or((text, text));
+    let [low, high] = [low, high].map(|end| end.trim().parse::<Decimal>().map_err(|error| error.to_string()));
+    match (low?, high?) {
+        _ if text.contains("...") => Err("write a range with two dots, as in 0..50000".into()),
+        (low, high) if low <= high => Ok(low..=high),
+        _ => Err("write the lower budget first".into()),
+    }
+}

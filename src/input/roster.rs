@@ -1,0 +1,68 @@
+//! The places or the sites of a table, and how another file or a flag refers to them.
+
+use rustc_hash::FxHashMap;
+
+use super::Role;
+use super::error::quoted;
+use super::labels::Layout;
+use super::number;
+use super::table::Table;
+use crate::instance::Label;
+
+/// Finds a label by its id. In a table with no column of ids, a name that only one row has will do.
+pub(super) struct Roster<'a> {
+    kind: &'static str,
+    table: &'a Table,
+    id_role: Role,
+    pub(super) labels: &'a [Label],
+    /// `None` for a name that is shared.
+    index: FxHashMap<&'a str, Option<usize>>,
+}
+
+impl<'a> Roster<'a> {
+    pub(super) fn new(kind: &'static str, table: &'a Table, layout: &Layout, labels: &'a [Label]) -> Self {
+        let mut index = FxHashMap::default();
+        if !layout.has_ids() {
+            for (number, label) in labels.iter().enumerate().filter(|(_, label)| !label.name.is_empty()) {
+                index.entry(label.name.as_str()).and_modify(|shared| *shared = None).or_insert(Some(number));
+            }
+        }
+        // Names that are numbers must not be mistaken for the numbers of other rows.
+        if !labels.iter().any(|label| index.contains_key(label.id.as_str())) {
+            index.extend(labels.iter().enumerate().map(|(number, label)| (label.id.as_str(), Some(number))));
+        }
+        Self { kind, table, id_role: layout.id_role(), labels, index }
+    }
+
+    pub(super) fn knows(&self, reference: &str) -> bool {
+        self.index.contains_key(reference)
+    }
+
+    /// The label's index, or the end of a sentence that says why there is none.
+    pub(super) fn find(&self, reference: &str) -> Result<usize, String> {
+        let kind = self.kind;
+        match self.index.get(reference) {
+            Some(&Some(number)) => Ok(number),
+            Some(None) => {
+                Err(format!("is the name of more than one {kind}; give that table a column of ids"))
+            }
+            None => Err(format!("is not the id of a {kind}; {}", self.remedy(reference))),
+        }
+    }
+
+    fn remedy(&self, reference: &str) -> String {
+        let value = number::loosely(reference);
+        let alike = |id: &str| {
+            id.eq_ignore_ascii_case(reference) || (value.is_some() && number::loosely(id) == value)
+        };
+        let holds = |&column: &usize| self.table.rows().any(|row| row.cell(column) == reference);
+        if let Some(column) = (0..self.table.width()).find(holds).filter(|_| !reference.is_empty()) {
+            let heading = quoted(&self.table.heading(column));
+            format!("if the ids are those under {heading}, add --column {}={heading}", self.id_role)
+        } else if let Some(label) = self.labels.iter().find(|label| alike(&label.id)) {
+            format!("ids are text, so write it as {} if that is the one", quoted(&label.id))
+        } else {
+            format!("correct it, or add the {} to its table", self.kind)
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! What caution buys: the frontiers of several risk levels side by side, and their plans for the same money.
+
+use std::collections::BTreeSet;
+
+use super::text::{Table, percent};
+use super::{Choice, Curve, Entry, Report};
+use crate::instance::Decimal;
+use crate::risk::Tail;
+
+impl Report {
+    /// All frontiers, from the least cautious to the most.
+    pub(super) fn curves(&self) -> Vec<&Curve> {
+        let mut curves: Vec<&Curve> = self.comparisons.iter().chain([&self.curve]).collect();
+        curves.sort_by(|a, b| self.tail_share(b.level).total_cmp(&self.tail_share(a.level)));
+        curves
+    }
+
+    /// An entry's CVaR at the level of another curve.
+    pub(super) fn cvar_on(&self, curve: &Curve, entry: &Entry) -> f64 {
+        let per_demand = self.instance.units_per_demand();
+        let units: Vec<i64> =
+            entry.uncovered.iter().map(|loss| (loss.to_f64() * per_demand).round() as i64).collect();
+        Tail::new(&self.instance, curve.level).map_or(f64::NAN, |tail| tail.cvar(tail.risk(&units)))
+    }
+
+    pub(super) fn caution_text(&self) -> String {
+        let (curves, decimals) = (self.curves(), self.decimals());
+        let names = || curves.iter().map(|curve| self.level_name(curve.level));
+        let mut frontiers = Table::new(["cost".to_owned()].into_iter().chain(names()));
+        let costs: BTreeSet<Decimal> =
+            curves.iter().flat_map(|curve| &curve.entries).map(|entry| entry.cost).collect();
+        for cost in costs {
+            let cvars = curves
+                .iter()
+                .map(|curve| best_for(curve, cost).map_or("-".into(), |e| format!("{:.decimals$}", e.cvar)));
+            frontiers.push([cost.to_string()].into_iter().chain(cvars));
+        }
+        let mut text = format!("The least CVaR for each cost, at each level of caution:\n\n{frontiers}\n");
+        for curve in self.comparisons.iter().filter(|curve| !curve.complete) {
+            text += &format!(
+                "Incomplete at {}: the certified gap is {}.\n",
+                self.level_name(curve.level),
+                percent(curve.gap)
+            );
+        }
+        let Ok(chosen) = self.chosen_entry() else { return text };
+
+        let header = ["planned for".to_owned(), "cost".into(), "other sites".into()];
+        let mut plans =
+            Table::new(header.into_iter().chain(names()).chain(["worst loss".into()])).align_left([0]);
+        for (curve, entry) in curves.iter().filter_map(|curve| Some((curve, best_for(curve, chosen.cost)?))) {
+            let others = entry.open.iter().filter(|site| chosen.open.binary_search(site).is_err()).count();
+            let row = [self.level_name(curve.level), entry.cost.to_string(), others.to_string()];
+            let cvars = curves.iter().map(|judge| format!("{:.decimals$}", self.cvar_on(judge, entry)));
+            plans.push(row.into_iter().chain(cvars).chain([self.worst(entry).to_string()]));
+        }
+        text + &format!(
+            "Each level's plan for {} or less, with its CVaR at every level:\n\n{plans}\n",
+            chosen.cost
+        )
+    }
+}
+
+fn best_for(curve: &Curve, budget: Decimal) -> Option<&Entry> {
+    curve.pick(Choice::Budget(budget)).map(|index| &curve.entries[index])
+}

@@ -1,0 +1,196 @@
+//! The frontier and the chosen plan for other programs: CSV for spreadsheets, GeoJSON for QGIS.
+//!
+//! Both forms of a plan list the same records: its sites, then every place, in the plan's worst scenario.
+
+use std::io::{self, Write};
+
+use geojson::{Feature, FeatureCollection, Geometry, JsonObject};
+use serde_json::{Value, json};
+
+use super::Report;
+use super::allocation::Allocation;
+use super::json::Number;
+use crate::instance::{Label, Place, Position, Site, SiteStatus};
+
+const PLAN_COLUMNS: [&str; 12] = [
+    "kind",
+    "id",
+    "name",
+    "scenario",
+    "demand",
+    "served",
+    "site",
+    "site_name",
+    "places",
+    "capacity",
+    "cost",
+    "existing",
+];
+
+/// A site or a place, with a value for some of [`PLAN_COLUMNS`].
+struct Record {
+    position: Option<Position>,
+    fields: JsonObject,
+}
+
+impl Report {
+    /// Writes one row for each plan of the frontier, and of any frontier that it is compared with.
+    pub fn write_frontier_csv(&self, out: impl Write) -> io::Result<()> {
+        let header =
+            ["cost", "sites", "cvar", "lower_bound", "mean_loss", "worst_loss", "covered", "alpha", "open"];
+        let demand = self.mean(&self.total_demands());
+        let curves = [&self.curve].into_iter().chain(&self.comparisons);
+        let rows = curves.flat_map(|curve| curve.entries.iter().map(move |entry| (curve, entry))).map(
+            |(curve, entry)| {
+                let open: Vec<&str> =
+                    entry.open.iter().map(|&site| self.instance.site(site).id.as_str()).collect();
+                vec![
+                    json!(Number(entry.cost)),
+                    json!(open.len()),
+                    json!(entry.cvar),
+                    json!(entry.lower_bound),
+                    rounded(self.mean(&entry.uncovered)),
+                    json!(Number(self.worst(entry))),
+                    rounded(self.covered(entry, demand)),
+                    rounded(1.0 - self.tail_share(curve.level)),
+                    json!(open.join(" | ")),
+                ]
+            },
+        );
+        write_csv(out, &header, rows)
+    }
+
+    /// Writes the chosen plan: one row for each open site, then one for each place.
+    pub fn write_plan_csv(&self, out: impl Write) -> io::Result<()> {
+        let records = self.records()?.1;
+        let is_planar = records.iter().any(|record| matches!(record.position, Some(Position::Planar { .. })));
+        let header = [&PLAN_COLUMNS[..], if is_planar { &["x", "y"] } else { &["lon", "lat"] }].concat();
+        let rows = records.into_iter().map(|Record { position, mut fields }| {
+            let values = PLAN_COLUMNS.map(|column| fields.remove(column).unwrap_or_default());
+            let coordinates = position.map_or_else(Default::default, |at| east_north(at).map(Value::from));
+            values.into_iter().chain(coordinates).collect()
+        });
+        write_csv(out, &header, rows)
+    }
+
+    /// Writes the chosen plan: a point for each open site and each place, and a line from a place to its site.
+    ///
+    /// Planar coordinates are written as they were read, so that the layer must be given their projection.
+    pub fn write_geojson(&self, mut out: impl Write) -> io::Result<()> {
+        let (allocation, records) = self.records()?;
+        let feature = |geometry: Option<geojson::Value>, fields| Feature {
+            geometry: geometry.map(Geometry::new),
+            properties: Some(fields),
+            ..Feature::default()
+        };
+        let trips = self.instance.places().filter_map(|place| {
+            let from = self.instance.place(place).position?;
+            let to =
+                self.instance.site(allocation.sites[place.index()]?).position.filter(|&to| to != from)?;
+            let mut fields = self.place_record(&allocation, place).fields;
+            fields["kind"] = "trip".into();
+            Some(feature(
+                Some(geojson::Value::LineString([from, to].map(|end| east_north(end).into()).into())),
+                fields,
+            ))
+        });
+        let points = records.into_iter().map(|Record { position, fields }| {
+            feature(position.map(|at| geojson::Value::Point(east_north(at).into())), fields)
+        });
+        serde_json::to_writer(&mut out, &points.chain(trips).collect::<FeatureCollection>())?;
+        writeln!(out)
+    }
+
+    fn records(&self) -> io::Result<(Allocation<'_>, Vec<Record>)> {
+        let entry = self.chosen_entry()?;
+        let allocation = self.allocation(entry)?;
+        let sites = entry.open.iter().map(|&site| self.site_record(&allocation, site));
+        let records =
+            sites.chain(self.instance.places().map(|place| self.place_record(&allocation, place))).collect();
+        Ok((allocation, records))
+    }
+
+    fn site_record(&self, allocation: &Allocation<'_>, site: Site) -> Record {
+        let fields = [
+            ("demand", json!(Number(allocation.asked(site)))),
+            ("served", json!(Number(allocation.handed_out(site)))),
+            ("places", json!(allocation.places_at(site))),
+            ("capacity", json!(self.instance.capacity(site).map(Number))),
+            ("cost", json!(Number(self.instance.cost(site)))),
+            ("existing", json!(self.instance.status(site) == SiteStatus::Existing)),
+        ];
+        record("site", self.instance.site(site), allocation, fields)
+    }
+
+    fn place_record(&self, allocation: &Allocation<'_>, place: Place) -> Record {
+        let site = allocation.sites[place.index()].map(|site| self.instance.site(site));
+        let fields = [
+            ("demand", json!(Number(self.instance.demand(place, allocation.scenario)))),
+            ("served", rounded(allocation.served(place))),
+            ("site", json!(site.map(|site| &site.id))),
+            ("site_name", json!(site.map(|site| &site.name))),
+        ];
+        record("place", self.instance.place(place), allocation, fields)
+    }
+}
+
+fn record(
+    kind: &str,
+    label: &Label,
+    allocation: &Allocation<'_>,
+    rest: impl IntoIterator<Item = (&'static str, Value)>,
+) -> Record {
+    let first = [
+        ("kind", json!(kind)),
+        ("id", json!(label.id)),
+        ("name", json!(label.name)),
+        ("scenario", json!(allocation.scenario + 1)),
+    ];
+    let fields = first.into_iter().chain(rest).map(|(name, value)| (name.to_owned(), value)).collect();
+    Record { position: label.position, fields }
+}
+
+pub(crate) fn east_north(position: Position) -> [f64; 2] {
+    match position {
+        Position::Geographic { lat, lon } => [lon, lat],
+        Position::Planar { x, y } => [x, y],
+    }
+}
+
+/// A computed share or mean, without the noise in its last digits.
+fn rounded(value: f64) -> Value {
+    json!((value * 1e6).round() / 1e6)
+}
+
+fn write_csv(mut out: impl Write, header: &[&str], rows: impl Iterator<Item = Vec<Value>>) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(header)?;
+    for row in rows {
+        writer.write_record(row.iter().map(|value| match value {
+            Value::Null => String::new(),
+            Value::String(text) => inert(text),
+            other => other.to_string(),
+        }))?;
+    }
+    let bytes = writer.into_inner().map_err(|failed| failed.into_error())?;
+    // Without the mark, Excel reads accents in the code page of the machine.
+    if !bytes.is_ascii() {
+        out.write_all("\u{feff}".as_bytes())?;
+    }
+    out.write_all(&bytes)
+}
+
+/// Puts an apostrophe wherever a spreadsheet could see a formula begin, even one that splits at semicolons.
+pub(crate) fn inert(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    let mut at_start = true;
+    for character in text.chars() {
+        if at_start && "=+-@".contains(character) {
+            safe.push('\'');
+        }
+        at_start =
+            ";\t\r\n".contains(character) || (at_start && (character.is_whitespace() || character == '"'));
+        safe.push(character);
+    }
+    safe
+}

@@ -1,0 +1,388 @@
+//! The saved result, format 1. `docs/formats.md` describes it.
+//!
+//! Points are written one at a time, and assignments one scenario at a time, since they can run to gigabytes.
+//! Reading trusts nothing: the instance goes through its builder, and each point is held against it.
+
+use std::io::{self, Read, Write};
+
+use rustc_hash::FxHashMap;
+use serde::de::IgnoredAny;
+use serde::ser::{Error as _, SerializeSeq};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::{About, Choice, Curve, Entry, Report};
+use crate::frontier::RiskLevel;
+use crate::instance::{
+    Decimal, Instance, Label, NewPlace, NewSite, Place, Position, Reach, Site, SiteStatus,
+};
+use crate::risk::Tail;
+
+const FORMAT: u32 = 1;
+
+/// A decimal as a JSON number, whole if it can be.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Number(pub(super) Decimal);
+
+impl Serialize for Number {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0.scale() {
+            0 => serializer.serialize_u64(self.0.units_at(0) as u64),
+            _ => serializer.serialize_f64(self.0.to_f64()),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Number {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        serde_json::Number::deserialize(deserializer)?
+            .to_string()
+            .parse()
+            .map(Self)
+            .map_err(serde::de::Error::custom)
+    }
+}
+
+pub(super) mod decimal {
+    use super::{Decimal, Deserialize, Deserializer, Number, Serialize, Serializer};
+
+    pub(crate) fn serialize<S: Serializer>(value: &Decimal, serializer: S) -> Result<S::Ok, S::Error> {
+        Number(*value).serialize(serializer)
+    }
+
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Decimal, D::Error> {
+        Ok(Number::deserialize(deserializer)?.0)
+    }
+}
+
+pub(super) mod range {
+    use super::{Decimal, Deserialize, Deserializer, Number, Serialize, Serializer};
+
+    pub(crate) fn serialize<S: Serializer>(
+        ends: &Option<[Decimal; 2]>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        ends.map(|ends| ends.map(Number)).serialize(serializer)
+    }
+
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Option<[Decimal; 2]>, D::Error> {
+        Ok(Option::<[Number; 2]>::deserialize(deserializer)?.map(|ends| ends.map(|end| end.0)))
+    }
+}
+
+/// `P` is a list of points: lazy for writing, a vector for reading.
+#[derive(Serialize, Deserialize)]
+struct Saved<P> {
+    format: u32,
+    complete: bool,
+    gap: f64,
+    level: Level,
+    run: About,
+    choice: Choice,
+    chosen: Option<usize>,
+    points: P,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    model_frontier: Vec<(Number, f64)>,
+    #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
+    comparisons: Vec<Comparison<P>>,
+    instance: SavedInstance,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Comparison<P> {
+    level: Level,
+    complete: bool,
+    gap: f64,
+    points: P,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Level {
+    Alpha(Number),
+    Tail(Number),
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedPoint<Id, A> {
+    cost: Number,
+    cvar: f64,
+    lower_bound: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model_cvar: Option<f64>,
+    open: Vec<Id>,
+    uncovered: Vec<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    assignments: Option<A>,
+}
+
+type ReadPoints = Vec<SavedPoint<String, IgnoredAny>>;
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct SavedInstance {
+    places: Vec<SavedPlace>,
+    sites: Vec<SavedSite>,
+    /// In the ratio of the probabilities.
+    weights: Vec<Number>,
+    /// In the unit of the distances between positions, if those decide the reach.
+    radius: Option<f64>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct SavedPlace {
+    id: String,
+    name: String,
+    position: Option<SavedPosition>,
+    demands: Vec<Number>,
+    /// Indices into the sites.
+    reach: Vec<u32>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct SavedSite {
+    id: String,
+    name: String,
+    position: Option<SavedPosition>,
+    capacity: Option<Number>,
+    cost: Number,
+    #[serde(with = "Status")]
+    status: SiteStatus,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "SiteStatus", rename_all = "lowercase")]
+enum Status {
+    Candidate,
+    Existing,
+    Excluded,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct SavedPosition(#[serde(with = "Coordinates")] Position);
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Position", untagged)]
+enum Coordinates {
+    Geographic { lat: f64, lon: f64 },
+    Planar { x: f64, y: f64 },
+}
+
+impl SavedInstance {
+    fn of(instance: &Instance) -> Self {
+        let place = |place: Place| {
+            let Label { id, name, position } = instance.place(place).clone();
+            let demands =
+                (0..instance.scenarios()).map(|scenario| Number(instance.demand(place, scenario))).collect();
+            let reach = instance.sites_in_reach(place).iter().map(|site| site.0).collect();
+            SavedPlace { id, name, position: position.map(SavedPosition), demands, reach }
+        };
+        let site = |site: Site| {
+            let Label { id, name, position } = instance.site(site).clone();
+            let (capacity, cost) = (instance.capacity(site).map(Number), Number(instance.cost(site)));
+            SavedSite {
+                id,
+                name,
+                position: position.map(SavedPosition),
+                capacity,
+                cost,
+                status: instance.status(site),
+            }
+        };
+        Self {
+            places: instance.places().map(place).collect(),
+            sites: instance.sites().map(site).collect(),
+            weights: instance
+                .weights()
+                .iter()
+                .map(|&weight| Number(Decimal::from_units(weight, 0)))
+                .collect(),
+            radius: instance.radius(),
+        }
+    }
+
+    fn build(self) -> Result<Instance, crate::instance::Error> {
+        let mut builder = Instance::builder();
+        let mut pairs = Vec::new();
+        for SavedPlace { id, name, position, demands, reach } in self.places {
+            let place = NewPlace::new(id, demands.into_iter().map(|demand| demand.0));
+            let place = builder.add_place(place.name(name).position(position.map(|position| position.0)));
+            pairs.extend(reach.into_iter().map(|site| (place, Site(site))));
+        }
+        for SavedSite { id, name, position, capacity, cost, status } in self.sites {
+            let site = NewSite::new(id).name(name).position(position.map(|position| position.0));
+            builder.add_site(
+                capacity.iter().fold(site.cost(cost.0).status(status), |site, most| site.capacity(most.0)),
+            );
+        }
+        builder.set_probabilities(self.weights.into_iter().map(|weight| weight.0));
+        builder.build(self.radius.map_or(Reach::Pairs(pairs), Reach::Radius))
+    }
+}
+
+impl From<RiskLevel> for Level {
+    fn from(level: RiskLevel) -> Self {
+        match level {
+            RiskLevel::Alpha(alpha) => Self::Alpha(Number(alpha)),
+            RiskLevel::Tail(k) => Self::Tail(Number(k)),
+        }
+    }
+}
+
+struct Points<'a> {
+    report: &'a Report,
+    curve: &'a Curve,
+    with_assignments: bool,
+}
+
+impl Serialize for Points<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { report, curve, with_assignments } = *self;
+        serializer.collect_seq(curve.entries.iter().map(|entry| SavedPoint {
+            cost: Number(entry.cost),
+            cvar: entry.cvar,
+            lower_bound: entry.lower_bound,
+            model_cvar: entry.model_cvar,
+            open: entry.open.iter().map(|&site| &report.instance.site(site).id).collect(),
+            uncovered: entry.uncovered.iter().copied().map(Number).collect(),
+            assignments: with_assignments.then_some(Assignments(report, entry)),
+        }))
+    }
+}
+
+struct Assignments<'a>(&'a Report, &'a Entry);
+
+impl Serialize for Assignments<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let instance = &self.0.instance;
+        let plan = self.0.plan(self.1).map_err(S::Error::custom)?;
+        let mut scenarios = serializer.serialize_seq(None)?;
+        for scenario in 0..instance.scenarios() {
+            scenarios.serialize_element(&Assignment(instance, plan.assignment(instance, scenario)))?;
+        }
+        scenarios.end()
+    }
+}
+
+struct Assignment<'a>(&'a Instance, Vec<Option<Site>>);
+
+impl Serialize for Assignment<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(instance, sites) = self;
+        let ids = |(place, site): (Place, &Option<Site>)| {
+            Some((&instance.place(place).id, &instance.site((*site)?).id))
+        };
+        serializer.collect_map(instance.places().zip(sites).filter_map(ids))
+    }
+}
+
+impl Report {
+    /// Writes the whole result, and if asked, where each place goes in each scenario under each plan.
+    pub fn write_json(&self, mut out: impl Write, with_assignments: bool) -> io::Result<()> {
+        let comparison = |curve| {
+            let &Curve { level, complete, gap, .. } = curve;
+            Comparison {
+                level: level.into(),
+                complete,
+                gap,
+                points: Points { report: self, curve, with_assignments: false },
+            }
+        };
+        let saved = Saved {
+            format: FORMAT,
+            complete: self.curve.complete,
+            gap: self.curve.gap,
+            level: self.curve.level.into(),
+            run: self.about.clone(),
+            choice: self.choice,
+            chosen: self.chosen(),
+            points: Points { report: self, curve: &self.curve, with_assignments },
+            model_frontier: self
+                .curve
+                .model_frontier
+                .iter()
+                .map(|&(cost, value)| (Number(cost), value))
+                .collect(),
+            comparisons: self.comparisons.iter().map(comparison).collect(),
+            instance: SavedInstance::of(&self.instance),
+        };
+        serde_json::to_writer(&mut out, &saved)?;
+        writeln!(out)
+    }
+
+    /// Reads what [`write_json`](Self::write_json) wrote. A fault in it has the kind [`io::ErrorKind::InvalidData`].
+    pub fn read_json(mut input: impl Read) -> io::Result<Self> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+        let mut bytes = Vec::new();
+        input.read_to_end(&mut bytes)?;
+        // PowerShell and Notepad add a byte-order mark, or save as UTF-16.
+        let text = encoding_rs::UTF_8.decode(&bytes).0;
+        let saved: Saved<ReadPoints> = match serde_json::from_str::<Saved<ReadPoints>>(&text) {
+            Ok(saved) if saved.format == FORMAT => saved,
+            other => {
+                return Err(invalid(match (serde_json::from_str(&text), other.err()) {
+                    (Ok(Version { format: FORMAT }) | Err(_), Some(cause)) => {
+                        format!("this is not a result of `tailcut solve --json`: {cause}")
+                    }
+                    _ => format!("this result is not in format {FORMAT}; a newer tailcut may read it"),
+                }));
+            }
+        };
+        let instance = saved.instance.build().map_err(invalid)?;
+        let main =
+            Comparison { level: saved.level, complete: saved.complete, gap: saved.gap, points: saved.points };
+        let model_frontier = saved.model_frontier.into_iter().map(|(cost, value)| (cost.0, value)).collect();
+        let curve = Curve { model_frontier, ..read_curve(&instance, main)? };
+        let comparisons =
+            saved.comparisons.into_iter().map(|c| read_curve(&instance, c)).collect::<Result<_, _>>()?;
+        Ok(Self { instance, about: saved.run, curve, comparisons, choice: saved.choice })
+    }
+
+    /// Whether another report is of the same places, sites, reach and scenarios.
+    pub(crate) fn has_same_instance(&self, other: &Self) -> bool {
+        SavedInstance::of(&self.instance) == SavedInstance::of(&other.instance)
+    }
+}
+
+fn invalid(cause: impl ToString) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause.to_string())
+}
+
+fn read_curve(instance: &Instance, saved: Comparison<ReadPoints>) -> io::Result<Curve> {
+    let level = match saved.level {
+        Level::Alpha(alpha) => RiskLevel::Alpha(alpha.0),
+        Level::Tail(k) => RiskLevel::Tail(k.0),
+    };
+    Tail::new(instance, level).map_err(invalid)?;
+    let sites: FxHashMap<&str, Site> =
+        instance.sites().map(|site| (instance.site(site).id.as_str(), site)).collect();
+    let mut entries: Vec<Entry> = Vec::with_capacity(saved.points.len());
+    for SavedPoint { cost: Number(cost), cvar, lower_bound, model_cvar, open, uncovered, .. } in saved.points
+    {
+        let fault = |cause: &str| invalid(format!("the point of cost {cost} {cause}"));
+        let find = |id: &String| {
+            sites.get(id.as_str()).copied().ok_or_else(|| fault(&format!("opens the unknown site {id:?}")))
+        };
+        let mut open = open.iter().map(find).collect::<io::Result<Vec<Site>>>()?;
+        open.sort_unstable();
+        open.dedup();
+        if instance.money(open.iter().map(|&site| instance.cost_units(site)).sum()) != cost {
+            return Err(fault("has sites that cost something else"));
+        }
+        if uncovered.len() != instance.scenarios() {
+            return Err(fault("does not have one loss for each scenario"));
+        }
+        if entries.last().is_some_and(|before| before.cost >= cost || before.cvar < cvar) {
+            return Err(fault("is out of order"));
+        }
+        let uncovered = uncovered.into_iter().map(|loss| loss.0).collect();
+        entries.push(Entry { cost, cvar, lower_bound, model_cvar, open, uncovered, plan: None });
+    }
+    if entries.is_empty() {
+        return Err(invalid("this result has no points"));
+    }
+    Ok(Curve { level, complete: saved.complete, gap: saved.gap, entries, model_frontier: Vec::new() })
+}

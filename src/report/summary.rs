@@ -1,0 +1,170 @@
+//! The result as a terminal shows it, and the sentences that the page shares with it.
+
+use std::io::{self, Write};
+
+use super::text::{Table, called, counted, percent, trimmed};
+use super::{Choice, Entry, Report};
+use crate::frontier::RiskLevel;
+use crate::instance::{Decimal, SiteStatus};
+
+impl Report {
+    /// Writes the frontier as a table, whether it is proven, and the plan put forward.
+    ///
+    /// If a budget or a target chose that plan, its sites are listed too.
+    pub fn write_text(&self, mut out: impl Write) -> io::Result<()> {
+        writeln!(out, "{}\n\n{}\n{}", self.risk_in_words(), self.frontier_table(), self.proof_in_words())?;
+        if !self.comparisons.is_empty() {
+            write!(out, "\n{}", self.caution_text())?;
+        }
+        writeln!(out, "{}", self.choice_in_words())?;
+        match self.chosen_entry() {
+            Ok(entry) if self.choice != Choice::Knee && !entry.open.is_empty() => {
+                self.write_sites(out, entry)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Enough decimals to show a mean of the demands.
+    pub(super) fn decimals(&self) -> usize {
+        self.instance.units_per_demand().log10().round().min(4.0) as usize + 2
+    }
+
+    /// The share of the expected demand that is met.
+    pub(super) fn covered(&self, entry: &Entry, expected_demand: f64) -> f64 {
+        if expected_demand > 0.0 { 1.0 - self.mean(&entry.uncovered) / expected_demand } else { 1.0 }
+    }
+
+    pub(super) fn worst(&self, entry: &Entry) -> Decimal {
+        entry.uncovered[self.worst_scenario(entry)]
+    }
+
+    fn frontier_table(&self) -> Table {
+        let (curve, decimals) = (&self.curve, self.decimals());
+        let has_model = curve.entries.iter().any(|entry| entry.model_cvar.is_some());
+        let mut header = vec!["cost", "sites", "CVaR", "mean loss", "worst loss", "covered"];
+        header.extend((!curve.complete).then_some("lower bound"));
+        header.extend(has_model.then_some("model's CVaR"));
+        let mut table = Table::new(header);
+        let demand = self.mean(&self.total_demands());
+        for entry in &curve.entries {
+            let mut row = vec![
+                entry.cost.to_string(),
+                entry.open.len().to_string(),
+                format!("{:.decimals$}", entry.cvar),
+                format!("{:.decimals$}", self.mean(&entry.uncovered)),
+                self.worst(entry).to_string(),
+                share(self.covered(entry, demand)),
+            ];
+            row.extend((!curve.complete).then(|| format!("{:.decimals$}", entry.lower_bound)));
+            row.extend(entry.model_cvar.map(|value| format!("{value:.decimals$}")));
+            table.push(row);
+        }
+        table
+    }
+
+    fn write_sites(&self, mut out: impl Write, entry: &Entry) -> io::Result<()> {
+        let (instance, allocation) = (&self.instance, self.allocation(entry)?);
+        let mut table =
+            Table::new(["site", "name", "cost", "places", "asked for", "capacity"]).align_left([0, 1]);
+        for &site in &entry.open {
+            let is_existing = instance.status(site) == SiteStatus::Existing;
+            table.push([
+                instance.site(site).id.clone(),
+                called(instance.site(site)).to_owned(),
+                if is_existing { "existing".into() } else { instance.cost(site).to_string() },
+                allocation.places_at(site).to_string(),
+                allocation.asked(site).to_string(),
+                instance.capacity(site).map_or("unlimited".into(), |capacity| capacity.to_string()),
+            ]);
+        }
+        write!(out, "\nIts sites in its worst scenario, number {}:\n\n{table}", allocation.scenario + 1)
+    }
+
+    /// The scenarios that a level averages over, as in "the worst 3 of 10 scenarios".
+    pub(super) fn tail_in_words(&self, level: RiskLevel) -> String {
+        let (count, share) = (self.instance.scenarios(), self.tail_share(level));
+        if share >= 1.0 {
+            format!("all {count} scenarios")
+        } else if self.instance.weights().iter().all(|&weight| weight == 1) {
+            format!("the worst {} of {count} scenarios", trimmed((share * count as f64).max(1.0), 6))
+        } else {
+            format!("the worst {} of the probability, in {count} scenarios", percent(share))
+        }
+    }
+
+    pub(super) fn tail_share(&self, level: RiskLevel) -> f64 {
+        match level {
+            RiskLevel::Alpha(alpha) => 1.0 - alpha.to_f64(),
+            RiskLevel::Tail(k) => k.to_f64() / self.instance.scenarios() as f64,
+        }
+    }
+
+    /// A level as its alpha.
+    pub(super) fn level_name(&self, level: RiskLevel) -> String {
+        format!("alpha {}", trimmed(1.0 - self.tail_share(level), 6))
+    }
+
+    pub(super) fn risk_in_words(&self) -> String {
+        let level = self.curve.level;
+        match self.instance.scenarios() {
+            1 => "A loss is demand left uncovered. With one scenario, the CVaR is that loss.".into(),
+            _ => format!(
+                "A loss is demand left uncovered. The CVaR is the mean loss over {} ({}).",
+                self.tail_in_words(level),
+                self.level_name(level)
+            ),
+        }
+    }
+
+    pub(super) fn proof_in_words(&self) -> String {
+        let plans = counted(self.curve.entries.len(), "plan");
+        let range = match self.about.budget {
+            Some([low, high]) if low == high => format!(" for a budget of {high}"),
+            Some([low, high]) => format!(" for budgets from {low} to {high}"),
+            None => String::new(),
+        };
+        if self.curve.complete {
+            format!("Complete{range}: {plans}, proven best.")
+        } else {
+            let gap = percent(self.curve.gap);
+            format!("Incomplete{range}: {plans}, with a certified gap of {gap} of the CVaR with no new site.")
+        }
+    }
+
+    pub(super) fn choice_in_words(&self) -> String {
+        let amount = |value| trimmed(value, self.decimals());
+        let found = if self.curve.complete { "" } else { " found" };
+        let subject = match self.choice {
+            Choice::Knee if self.curve.entries.len() < 3 => format!("The safest plan{found}"),
+            Choice::Knee => "The plan at the knee, where more money starts to buy less,".into(),
+            Choice::Budget(budget) => format!("The safest plan{found} for {budget} or less"),
+            Choice::Target(target) => format!("The cheapest plan{found} with a CVaR of {target} or less"),
+        };
+        let (first, last) = (&self.curve.entries[0], &self.curve.entries[self.curve.entries.len() - 1]);
+        match (self.chosen_entry(), self.choice) {
+            (Ok(entry), _) => {
+                let sites = counted(entry.open.len(), "site");
+                format!(
+                    "{subject} has {sites}, costs {} and has a CVaR of {}.",
+                    entry.cost,
+                    amount(entry.cvar)
+                )
+            }
+            (_, Choice::Target(target)) => {
+                format!(
+                    "No plan here has a CVaR of {target} or less: the least is {}, for {}.",
+                    amount(last.cvar),
+                    last.cost
+                )
+            }
+            _ => format!("No plan here is that cheap: the cheapest costs {}.", first.cost),
+        }
+    }
+}
+
+/// A share to one decimal that is never rounded up to the whole.
+fn share(fraction: f64) -> String {
+    let shown = if fraction < 1.0 { fraction.clamp(0.0, 0.999) } else { 1.0 };
+    format!("{:.1} %", 100.0 * shown)
+}

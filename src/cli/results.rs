@@ -74,6 +74,7 @@ impl ResultArgs {
         let outcomes = [
             write(&self.json, &|out| report.write_json(out, self.assignments)),
             write(&table, &|out| report.write_text(out)),
+            write(&self.report, &|out| report.write_html(out)),
             write(&self.csv, &|out| report.write_frontier_csv(out)),
             write(&self.plan_csv, &|out| report.write_plan_csv(out)),
             write(&self.geojson, &|out| report.write_geojson(out)),

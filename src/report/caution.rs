@@ -9,14 +9,14 @@ use crate::risk::Tail;
 
 impl Report {
     /// All frontiers, from the least cautious to the most.
-    pub(super) fn curves(&self) -> Vec<&Curve> {
+    fn curves(&self) -> Vec<&Curve> {
         let mut curves: Vec<&Curve> = self.comparisons.iter().chain([&self.curve]).collect();
         curves.sort_by(|a, b| self.tail_share(b.level).total_cmp(&self.tail_share(a.level)));
         curves
     }
 
     /// An entry's CVaR at the level of another curve.
-    pub(super) fn cvar_on(&self, curve: &Curve, entry: &Entry) -> f64 {
+    fn cvar_on(&self, curve: &Curve, entry: &Entry) -> f64 {
         let per_demand = self.instance.units_per_demand();
         let units: Vec<i64> =
             entry.uncovered.iter().map(|loss| (loss.to_f64() * per_demand).round() as i64).collect();
@@ -43,8 +43,16 @@ impl Report {
                 percent(curve.gap)
             );
         }
-        let Ok(chosen) = self.chosen_entry() else { return text };
+        self.caution_plans()
+            .into_iter()
+            .fold(text, |text, (title, plans)| format!("{text}{title}:\n\n{plans}\n"))
+    }
 
+    /// What each level would do with the money of the chosen plan, under a title.
+    pub(super) fn caution_plans(&self) -> Option<(String, Table)> {
+        let chosen = self.chosen_entry().ok().filter(|_| !self.comparisons.is_empty())?;
+        let (curves, decimals) = (self.curves(), self.decimals());
+        let names = || curves.iter().map(|curve| self.level_name(curve.level));
         let header = ["planned for".to_owned(), "cost".into(), "other sites".into()];
         let mut plans =
             Table::new(header.into_iter().chain(names()).chain(["worst loss".into()])).align_left([0]);
@@ -54,10 +62,7 @@ impl Report {
             let cvars = curves.iter().map(|judge| format!("{:.decimals$}", self.cvar_on(judge, entry)));
             plans.push(row.into_iter().chain(cvars).chain([self.worst(entry).to_string()]));
         }
-        text + &format!(
-            "Each level's plan for {} or less, with its CVaR at every level:\n\n{plans}\n",
-            chosen.cost
-        )
+        Some((format!("Each level's plan for {} or less, with its CVaR at every level", chosen.cost), plans))
     }
 }
 

@@ -7,6 +7,7 @@ mod allocation;
 mod caution;
 pub(crate) mod export;
 mod json;
+pub(crate) mod page;
 mod summary;
 pub(crate) mod text;
 

@@ -39,7 +39,7 @@ impl Report {
         entry.uncovered[self.worst_scenario(entry)]
     }
 
-    fn frontier_table(&self) -> Table {
+    pub(super) fn frontier_table(&self) -> Table {
         let (curve, decimals) = (&self.curve, self.decimals());
         let has_model = curve.entries.iter().any(|entry| entry.model_cvar.is_some());
         let mut header = vec!["cost", "sites", "CVaR", "mean loss", "worst loss", "covered"];

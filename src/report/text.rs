@@ -25,6 +25,11 @@ impl Table {
         self
     }
 
+    /// The header, and then the rows.
+    pub(crate) fn rows(&self) -> &[Vec<String>] {
+        &self.rows
+    }
+
     pub(crate) fn push(&mut self, row: impl IntoIterator<Item = impl ToString>) {
         self.rows.push(row.into_iter().map(|cell| harmless(&cell.to_string())).collect());
     }

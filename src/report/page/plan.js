@@ -1,0 +1,187 @@
+// The report: choosing a point of the frontier redraws everything else.
+
+const { points } = data;
+const { places, sites } = data.map;
+const hasScenarios = data.probabilities.length > 1;
+const share = (fraction) => `${(fraction < 1 ? Math.min(99.9, Math.max(0, 100 * fraction)) : 100).toFixed(1)} %`;
+
+/** Each point stores how it differs from the one before, so a plan is the sum of those up to it. */
+function replay(index) {
+  const isOpen = sites.map(() => false);
+  const siteOf = places.map(() => -1);
+  for (const { toggled, moved } of points.slice(0, index + 1)) {
+    for (const site of toggled) isOpen[site] = !isOpen[site];
+    for (const [place, site] of moved) siteOf[place] = site ?? -1;
+  }
+  const demands = data.demands[points[index].scenario];
+  const [asked, users] = [sites.map(() => 0), sites.map(() => 0)];
+  siteOf.forEach((site, place) => {
+    if (site >= 0) [asked[site], users[site]] = [asked[site] + demands[place], users[site] + 1];
+  });
+  const isFull = (site) => asked[site] > (sites[site].capacity ?? Infinity) * (1 + 1e-12);
+  const fate = (site, place) => {
+    if (site >= 0) return isFull(site) ? "short" : "served";
+    return demands[place] > 0 ? "missed" : "idle";
+  };
+  const open = [...sites.keys()].filter((site) => isOpen[site]).sort((a, b) => asked[b] - asked[a] || a - b);
+  return { index, point: points[index], isOpen, open, siteOf, demands, asked, users, isFull, fates: siteOf.map(fate) };
+}
+
+function drawFrontier({ index, point }) {
+  const chart = byId("frontier");
+  const pairs = points.map((each) => [each.cost, each.cvar]);
+  const all = [pairs, ...data.comparisons.map((other) => other.points)].flat();
+  const [cheapest, dearest] = extent(all.map((pair) => pair[0]));
+  const { x, y, left, right, bottom } = axes(chart, 310, {
+    across: [points.length > 1 ? cheapest : 0, dearest * 1.02],
+    up: [0, extent(all.map((pair) => pair[1]))[1] * 1.04],
+    xTitle: "opening cost",
+    yTitle: hasScenarios ? "risk: demand left uncovered in a bad year" : "demand left uncovered",
+    xStep: all.every((pair) => Number.isInteger(pair[0])) ? 1 : 0,
+  });
+  const stairs = (steps) => steps.map(([cost, cvar], i) => (i ? `H${x(cost).toFixed(1)}V${y(cvar).toFixed(1)}` : `M${at(x(cost), y(cvar))}`));
+  const doubt = (each, i) =>
+    each.bound < each.cvar ? shapes.box(x(each.cost), y(each.cvar), points[i + 1] ? x(points[i + 1].cost) : right, y(each.bound)) : "";
+  if (!data.complete) chart.append(path("band", points.map(doubt)));
+  const styles = data.comparisons.map((_, i) => `other ${"abc"[i % 3]}`);
+  chart.append(...data.comparisons.map((other, i) => path(styles[i], stairs(other.points))), path("curve", stairs(pairs)));
+  if (points.length <= 80) chart.append(path("dot", pairs.map(([cost, cvar]) => shapes.circle(x(cost), y(cvar), 2.8))));
+  const [px, py] = [x(point.cost), y(point.cvar)];
+  chart.append(path("guide", [`M${at(left, py)}H${px}V${bottom}`]));
+  if (data.knee !== null) {
+    const [kx, ky] = [x(points[data.knee].cost), y(points[data.knee].cvar)];
+    chart.append(path("knee", [shapes.diamond(kx, ky, 7)]), text(kx + 11, ky - 9, "knee", "start", "label strong"));
+  }
+  chart.append(path("picked", [shapes.circle(px, py, 6)]));
+  legend("frontier-legend", [
+    ["curve", "line", data.comparisons.length ? data.level : "best plans"],
+    ...data.comparisons.map((other, i) => [styles[i], "line", other.level]),
+    ["picked", "circle", `plan ${whole.format(index + 1)} of ${whole.format(points.length)}`],
+    !data.complete && ["band", "square", "not yet proven"],
+  ]);
+
+  const nearest = (u, v) => least(pairs, ([cost, cvar]) => Math.hypot(x(cost) - u, y(cvar) - v));
+  chart.onclick = (event) => choose(nearest(...pointer(chart, event)));
+  explainOnHover(chart, (u, v) => {
+    const [cost, cvar] = pairs[nearest(u, v)];
+    return `Cost ${exactly(cost)}, risk ${amount(cvar)}`;
+  });
+}
+
+function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
+  view.begin(470);
+  const spots = places.map((place) => view.project(place.at));
+  const seen = [...places.keys()].filter((place) => view.shows(spots[place]));
+  const size = Math.max(1.1, Math.min(6, 0.13 * Math.sqrt((view.width * view.height) / (seen.length + 1))));
+  const most = extent(demands)[1] || 1;
+  const radius = (place) => size * (0.6 + 0.8 * Math.sqrt(demands[place] / most));
+  const located = open.filter((site) => sites[site].at);
+  const centre = (site) => view.project(sites[site].at);
+  const siteSize = Math.max(size, Math.min(5.5, 0.09 * Math.sqrt((view.width * view.height) / (located.filter((site) => view.shows(centre(site))).length + 1))));
+  const lineTo = (place, site) => (sites[site]?.at ? segment(...spots[place], ...centre(site)) : "");
+  const marks = (fate, shape, factor = 1) =>
+    path(fate, seen.filter((place) => fates[place] === fate).map((place) => shapes[shape](...spots[place], radius(place) * factor)));
+  const siteMarks = (kind, shape, existing) =>
+    path(kind, located.filter((site) => sites[site].existing === existing).map((site) => shapes[shape](...centre(site), siteSize)));
+  const byRadius = data.map.radius !== null;
+  view.chart.classList.toggle("dense", size < 2);
+  view.chart.append(
+    byRadius
+      ? path("reach", located.map((site) => view.reach(sites[site])))
+      : path("link", places.flatMap((place, index) => place.reach.filter((site) => isOpen[site]).map((site) => lineTo(index, site)))),
+    path("trip", siteOf.map((site, place) => lineTo(place, site))),
+    marks("idle", "circle"),
+    marks("served", "circle"),
+    marks("short", "triangle"),
+    marks("missed", "cross", 0.8),
+    siteMarks("site", "square", false),
+    siteMarks("site existing", "diamond", true),
+  );
+  const entry = (label, kind, gap) => ({ point: view.project(label.at), words: called(label), kind, gap });
+  const named = located.map((site) => entry(sites[site], "label strong", siteSize + 3)).filter((each) => view.shows(each.point));
+  const isSparse = seen.length <= 60;
+  const others = seen.filter((place) => isSparse && !named.some(({ point }) => String(point) === String(spots[place])));
+  const obstacles = [...(named.length <= 150 ? named.map(({ point }) => [...point, siteSize]) : []), ...others.map((place) => [...spots[place], size])];
+  view.name([...named, ...others.map((place) => entry(places[place], "", radius(place) + 3))], isSparse ? 60 : Math.round(view.width / 55), obstacles);
+  view.scaleBar();
+
+  const count = (fate) => whole.format(fates.filter((each) => each === fate).length);
+  legend("map-legend", [
+    ["site", "square", "open site"],
+    sites.some((site) => site.existing) && ["site existing", "diamond", "existing site"],
+    byRadius ? ["reach", "square", "in reach"] : ["link", "line", "in reach"],
+    ["trip", "line", "goes to"],
+    ["served", "circle", `served (${count("served")})`],
+    fates.includes("short") && ["short", "triangle", `served in part (${count("short")})`],
+    ["missed", "cross", `left out (${count("missed")})`],
+    fates.includes("idle") && ["idle", "circle", `needs nothing (${count("idle")})`],
+  ]);
+  explainOnHover(view.chart, (x, y) => {
+    const [site, place] = [view.find(sites, x, y, (index) => isOpen[index]), view.find(places, x, y)];
+    const lines = site < 0 ? [] : [`Site ${called(sites[site])}: ${counted(users[site], "place")}, asked for ${amount(asked[site])}`];
+    if (place >= 0) {
+      const where = siteOf[place] < 0 ? "goes to no site" : `goes to ${called(sites[siteOf[place]])}`;
+      lines.push(`${called(places[place])} needs ${amount(demands[place])} and ${where}`);
+    }
+    return lines.join("\n");
+  });
+}
+
+function listSites({ open, asked, users, isFull }) {
+  const row = (index) => {
+    const site = sites[index];
+    const used = site.capacity === null ? [] : [html("span", { class: "gauge" }, html("i", {
+      class: isFull(index) ? "full" : "",
+      style: `width:${Math.min(100, (100 * asked[index]) / site.capacity || 0)}%`,
+    }))];
+    return html("tr", { "data-id": site.id },
+      html("td", { class: "text" }, called(site), " ", html("small", {}, site.name ? site.id : "")),
+      html("td", {}, site.existing ? "existing" : exactly(site.cost)),
+      html("td", {}, whole.format(users[index])),
+      html("td", {}, isFull(index) ? html("small", {}, "too much: ") : "", amount(asked[index])),
+      html("td", {}, site.capacity === null ? "unlimited" : amount(site.capacity), ...used));
+  };
+  const body = html("tbody", {});
+  open.forEach((site) => body.append(row(site)));
+  if (!open.length) body.append(html("tr", {}, html("td", { class: "text", colspan: 5 }, "This plan opens no site.")));
+  byId("sites").tBodies[0].replaceWith(body);
+}
+
+function tell({ index, point, open, fates }) {
+  const existing = open.filter((site) => sites[site].existing).length;
+  const kept = existing ? `keeps ${counted(existing, "existing site")} and ` : "";
+  const outcome = hasScenarios
+    ? `It covers ${share(point.covered)} of the demand on average, and leaves ${amount(point.cvar)} uncovered in a bad year.`
+    : `It covers ${share(point.covered)} of the demand, and leaves ${amount(point.cvar)} uncovered.`;
+  const next = points[index + 1];
+  const step = next ? ` Spending ${exactly(Number((next.cost - point.cost).toPrecision(12)))} more would lower that by ${amount(point.cvar - next.cvar)}.` : "";
+  const story = `This plan ${kept}opens ${counted(open.length - existing, "site")} for ${exactly(point.cost)}. ${outcome}${step}`;
+  byId("story").textContent = story;
+  byId("slider").setAttribute("aria-valuetext", `cost ${exactly(point.cost)}, risk ${amount(point.cvar)}`);
+  byId("map-note").textContent = `${hasScenarios ? `In this plan's worst scenario, number ${point.scenario + 1}. ` : ""}Larger marks need more.`;
+  const figures = [
+    ["Cost", exactly(point.cost)],
+    ["Open sites", whole.format(open.length)],
+    ["Risk (CVaR)", amount(point.cvar)],
+    [hasScenarios ? "Covered on average" : "Covered", share(point.covered)],
+    hasScenarios && ["Worst scenario", amount(point.losses[point.scenario])],
+    data.complete ? ["Places left out", whole.format(fates.filter((fate) => fate === "missed").length)] : ["Proven floor", amount(point.bound)],
+  ];
+  byId("figures").replaceChildren(...figures.filter(Boolean).map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
+}
+
+let shown;
+const view = byId("map") && new MapView(byId("map"), () => drawMap(shown));
+const choose = stepper(points.length, (index) => {
+  shown = replay(index);
+  const { losses, cvar } = shown.point;
+  const mean = sum(losses.map((loss, scenario) => loss * data.probabilities[scenario]));
+  const levels = hasScenarios && data.share < 1 ? [["risk", cvar], ["mean", mean]] : [["risk", cvar]];
+  drawFrontier(shown);
+  if (view) drawMap(shown);
+  drawLosses(byId("losses"), 290, { losses, probabilities: data.probabilities, share: data.share, levels });
+  listSites(shown);
+  tell(shown);
+});
+legend("losses-legend", [["tail", "square", "the tail, whose mean is the risk"], data.share < 1 && ["bar", "square", "the other scenarios"]]);
+choose(data.chosen);

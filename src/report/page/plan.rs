@@ -1,0 +1,147 @@
+//! The page that a planner takes to the meeting.
+//!
+//! Neighbouring plans are much alike, so each is stored as its difference from the one before. That keeps
+//! thousands of plans for thousands of places within a few megabytes.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use minijinja::context;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::Page;
+use super::map::Map;
+use crate::report::json::Number;
+use crate::report::text::{Table, counted};
+use crate::report::{Curve, Report};
+
+const PAGE: Page = Page { template: include_str!("plan.html"), style: "", script: include_str!("plan.js") };
+/// How many plans have their assignments in memory at once.
+const BATCH: usize = 64;
+
+#[derive(Serialize)]
+struct Data<'a> {
+    map: Map<'a>,
+    /// The demand of each place, in each scenario that is the worst of some plan.
+    demands: BTreeMap<usize, Vec<Number>>,
+    probabilities: Vec<f64>,
+    level: String,
+    share: f64,
+    complete: bool,
+    points: Vec<Point>,
+    comparisons: Vec<Comparison>,
+    knee: Option<usize>,
+    chosen: usize,
+}
+
+#[derive(Serialize)]
+struct Point {
+    cost: Number,
+    cvar: f64,
+    bound: f64,
+    covered: f64,
+    losses: Vec<Number>,
+    scenario: usize,
+    /// The sites that open or close.
+    toggled: Vec<usize>,
+    /// The places that go elsewhere, each with its new site.
+    moved: Vec<(usize, Option<usize>)>,
+}
+
+#[derive(Serialize)]
+struct Comparison {
+    level: String,
+    points: Vec<(Number, f64)>,
+}
+
+impl Report {
+    /// Writes one page that needs no network: the frontier, and each plan's map, losses and sites.
+    pub fn write_html(&self, out: impl Write) -> io::Result<()> {
+        let (instance, curve) = (&self.instance, &self.curve);
+        let points = self.points()?;
+        let mut demands = BTreeMap::new();
+        for &Point { scenario, .. } in &points {
+            let of_places =
+                || instance.places().map(|place| Number(instance.demand(place, scenario))).collect();
+            demands.entry(scenario).or_insert_with(of_places);
+        }
+        let comparison = |other: &Curve| Comparison {
+            level: self.level_name(other.level),
+            points: other.entries.iter().map(|entry| (Number(entry.cost), entry.cvar)).collect(),
+        };
+        let data = Data {
+            map: Map::new(instance, self.about.unit),
+            demands,
+            probabilities: self.probabilities().collect(),
+            level: self.level_name(curve.level),
+            share: if instance.scenarios() > 1 { self.tail_share(curve.level) } else { 1.0 },
+            complete: curve.complete,
+            comparisons: self.comparisons.iter().map(comparison).collect(),
+            knee: Some(curve.knee()).filter(|&knee| knee + 1 < points.len()),
+            chosen: self.chosen().unwrap_or(curve.knee()),
+            points,
+        };
+        let table = |(title, table): (String, Table), open| context! { title, open, rows => table.rows() };
+        let tables = self.caution_plans().into_iter().map(|caution| table(caution, true));
+        let words = context! {
+            title => format!("Where to open centres{}{}", if self.about.title.is_empty() { "" } else { ": " }, self.about.title),
+            facts => self.facts(),
+            choice => self.choice_in_words(),
+            unmet => self.chosen().is_none(),
+            proof => self.proof_in_words(),
+            complete => curve.complete,
+            tail => (instance.scenarios() > 1).then(|| self.tail_in_words(curve.level)),
+            has_map => data.map.can_be_drawn(),
+            tables => tables.chain([table(("All plans".into(), self.frontier_table()), false)]).collect::<Vec<_>>(),
+        };
+        PAGE.write(out, words, &data)
+    }
+
+    fn facts(&self) -> String {
+        let instance = &self.instance;
+        let counts = [
+            (instance.places().len(), "place"),
+            (instance.sites().len(), "site"),
+            (instance.scenarios(), "scenario"),
+        ];
+        let reach = self.about.radius.map(|radius| match instance.radius() {
+            Some(_) => format!("reach {radius} km"),
+            None => format!("reach {radius} by the table of distances"),
+        });
+        counts
+            .into_iter()
+            .map(|(count, noun)| counted(count, noun))
+            .chain(reach)
+            .collect::<Vec<_>>()
+            .join(" · ")
+    }
+
+    fn points(&self) -> io::Result<Vec<Point>> {
+        let demand = self.mean(&self.total_demands());
+        let (mut open, mut sites) = (&[][..], vec![None; self.instance.places().len()]);
+        let mut points = Vec::new();
+        for entries in self.curve.entries.chunks(BATCH) {
+            let allocations: Vec<_> =
+                entries.par_iter().map(|entry| self.allocation(entry)).collect::<Result<_, _>>()?;
+            for (entry, allocation) in entries.iter().zip(allocations) {
+                let closed = open.iter().filter(|site| entry.open.binary_search(site).is_err());
+                let opened = entry.open.iter().filter(|site| open.binary_search(site).is_err());
+                let moved =
+                    allocation.sites.iter().enumerate().filter(|&(place, site)| *site != sites[place]);
+                points.push(Point {
+                    cost: Number(entry.cost),
+                    cvar: entry.cvar,
+                    bound: entry.lower_bound,
+                    covered: self.covered(entry, demand),
+                    losses: entry.uncovered.iter().copied().map(Number).collect(),
+                    scenario: allocation.scenario,
+                    toggled: closed.chain(opened).map(|site| site.index()).collect(),
+                    moved: moved.map(|(place, site)| (place, site.map(|site| site.index()))).collect(),
+                });
+                (open, sites) = (&entry.open, allocation.sites);
+            }
+        }
+        Ok(points)
+    }
+}

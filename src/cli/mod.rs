@@ -10,6 +10,7 @@ mod output;
 mod problem;
 mod progress;
 mod report;
+mod research;
 mod results;
 mod solve;
 mod values;
@@ -32,6 +33,8 @@ struct Cli {
 enum Command {
     Solve(Box<solve::Args>),
     Report(report::Args),
+    #[command(flatten)]
+    Research(Box<research::Command>),
     Completions(completions::Args),
 }
 
@@ -40,6 +43,7 @@ impl Command {
         match self {
             Command::Solve(args) => args.run(),
             Command::Report(args) => args.run(),
+            Command::Research(command) => command.run(),
             Command::Completions(args) => args.run(),
         }
     }

@@ -1,1 +1,8 @@
-//! Indicators, generated instances and the study of the paper.
+//! Tools for repeating the paper: seeded instances, quality indicators, and the grid of its study.
+
+pub(crate) mod evaluation;
+pub(crate) mod front_file;
+pub(crate) mod indicators;
+pub(crate) mod interval;
+pub(crate) mod study;
+pub(crate) mod villages;

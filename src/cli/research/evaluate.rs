@@ -1,0 +1,130 @@
+//! `tailcut evaluate`: one plan, on the scenarios that it was made for or on others.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::json;
+use crate::cli::problem::{ProblemArgs, RiskArgs};
+use crate::cli::{Failure, output, report};
+use crate::frontier::RiskLevel;
+use crate::instance::{Decimal, Instance};
+use crate::report::Choice;
+use crate::report::text::{Table, counted, trimmed};
+use crate::research::evaluation::{self, Estimate, Evaluation};
+use crate::research::interval::{CONFIDENCE, SMALLEST_TAIL};
+
+/// The version of the JSON.
+const FORMAT: u32 = 1;
+const DECIMALS: usize = 2;
+
+/// Give a plan's loss in each scenario and its CVaR, on the table's scenarios or on fresh ones
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  tailcut evaluate places.csv --radius 4 --open 2290065,2283833
+  tailcut evaluate places.csv --radius 4 --plan result.json --budget 50000 --scenarios 1000 --seed 2")]
+#[command(group = clap::ArgGroup::new("sites_to_open").required(true))]
+pub(in crate::cli) struct Args {
+    /// The ids of the sites to open; with none, the empty plan
+    #[arg(long, value_name = "ID,..", value_delimiter = ',', num_args = 0..=1, group = "sites_to_open")]
+    open: Vec<String>,
+    /// Take the plan that this result of `solve --json` puts forward, and its risk level
+    #[arg(long, value_name = "RESULT.json", group = "sites_to_open")]
+    plan: Option<PathBuf>,
+    /// Take the safest plan in the result that costs this much or less
+    #[arg(long, visible_alias = "pick", value_name = "B", requires = "plan", conflicts_with = "open")]
+    budget: Option<Decimal>,
+    #[command(flatten)]
+    risk: Option<RiskArgs>,
+    /// Write the result as JSON; - is standard output
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    #[command(flatten)]
+    problem: ProblemArgs,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        output::check_outputs(
+            self.json.as_deref(),
+            self.problem.files().iter().chain(&self.plan).map(PathBuf::as_path),
+        )?;
+        let instance = self.problem.load()?.instance;
+        let (ids, level) = match &self.plan {
+            Some(path) => self.saved_plan(path, &instance)?,
+            None => (self.open.clone(), self.risk.map(RiskArgs::level).unwrap_or_default()),
+        };
+        let evaluation = Evaluation::new(&instance, level, &ids)?;
+        let Evaluation { plan, mean, cvar } = &evaluation;
+        if !plan.is_exact() {
+            output::note(
+                "note: some losses are those of the best assignment found, and are not proven least",
+            );
+        }
+        json::write(self.json.as_deref(), || {
+            json!({
+                "format": FORMAT,
+                "exact": plan.is_exact(),
+                "cost": json::number(plan.cost().to_f64()),
+                "cvar": cvar.value,
+                "cvar_interval": cvar.interval,
+                "mean": mean.value,
+                "mean_interval": mean.interval,
+                "open": plan.open().into_iter().map(|site| &instance.site(site).id).collect::<Vec<_>>(),
+                "uncovered": plan.losses().map(|loss| json::number(loss.to_f64())).collect::<Vec<_>>(),
+            })
+        })?;
+        json::print_beside(self.json.as_deref(), text(&instance, &evaluation))
+    }
+
+    fn saved_plan(&self, path: &Path, instance: &Instance) -> Result<(Vec<String>, RiskLevel), Failure> {
+        let mut saved = report::read(path)?;
+        if let Some(budget) = self.budget {
+            saved = saved.choose(Choice::Budget(budget));
+        }
+        let chosen = saved
+            .chosen()
+            .ok_or_else(|| Failure::in_file(path, "no plan in it meets the budget or the target"))?;
+        let ids = saved.curve.entries[chosen].open.iter().map(|&site| saved.instance.site(site).id.clone());
+        if evaluation::starts_alike(&saved.instance, instance) {
+            output::note(
+                "note: the plan was made for these scenarios; --scenarios N with another --seed draws fresh ones",
+            );
+        }
+        let level = self
+            .risk
+            .map(RiskArgs::level)
+            .unwrap_or_else(|| evaluation::carry_over(saved.curve.level, &saved.instance, instance));
+        Ok((ids.collect(), level))
+    }
+}
+
+fn text(instance: &Instance, Evaluation { plan, mean, cvar }: &Evaluation) -> String {
+    let mut table = Table::new(["Scenario", "Demand", "Uncovered"]);
+    for (scenario, loss) in plan.losses().enumerate() {
+        table.push([
+            (scenario + 1).to_string(),
+            instance.total_demand(scenario).to_string(),
+            loss.to_string(),
+        ]);
+    }
+    let line = |name: &str, estimate: &Estimate| {
+        let interval = estimate.interval.map_or_else(String::new, |[low, high]| {
+            format!(" ({CONFIDENCE} % confidence: {} to {})", trimmed(low, DECIMALS), trimmed(high, DECIMALS))
+        });
+        format!("{name}: {}{interval}\n", trimmed(estimate.value, DECIMALS))
+    };
+    let sites = counted(plan.open().len(), "site");
+    let mut text = format!(
+        "{table}\nPlan: {sites}, cost {}\n{}{}",
+        plan.cost(),
+        line("Mean loss", mean),
+        line("CVaR", cvar)
+    );
+    if cvar.interval.is_none() {
+        text += &format!(
+            "A confidence interval needs equally likely scenarios, {SMALLEST_TAIL} of them in the tail.\n"
+        );
+    }
+    text
+}

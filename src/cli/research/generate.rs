@@ -1,0 +1,102 @@
+//! `tailcut generate`: a places table with seeded scenarios.
+
+use std::path::{Path, PathBuf};
+
+use crate::cli::{Failure, output, problem, values};
+use crate::input::{DecimalMark, DemandLaw, Role, Source, Unit};
+use crate::instance::{Decimal, MAX_DEMANDS, MAX_PLACES, MAX_SCENARIOS};
+use crate::research::villages::{self, Village};
+
+/// Beyond this side, in kilometres, a square on the equator is no longer near to flat.
+const WIDEST_SQUARE: f64 = 5000.0;
+
+/// Write a places table with scenarios drawn from the population; a seed gives the same file everywhere
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  tailcut generate places.csv --scenarios 100 --seed 7 --output drawn.csv
+  tailcut generate --synthetic 300 --scenarios 10 --output synthetic.csv")]
+#[command(group = clap::ArgGroup::new("origin").required(true))]
+pub(in crate::cli) struct Args {
+    /// A table of places with their population
+    #[arg(value_name = "PLACES", group = "origin")]
+    places: Option<PathBuf>,
+    /// Invent this many villages instead
+    #[arg(long, value_name = "N", group = "origin", value_parser = clap::value_parser!(u32).range(1..=MAX_PLACES as i64))]
+    synthetic: Option<u32>,
+    /// Each invented village has a square of this side to itself, on average
+    #[arg(long, value_name = "KM", default_value_t = 5.5, value_parser = values::non_negative, conflicts_with = "places")]
+    spacing: f64,
+    /// How many scenarios to draw
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..=MAX_SCENARIOS as i64))]
+    scenarios: u32,
+    /// The seed of all draws
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// How far a demand strays: population x (U(1 - S, 1 + S) for the scenario + U(-S, S) for the place)
+    #[arg(long, value_name = "S", default_value_t = DemandLaw::DEFAULT_SPREAD, value_parser = values::fraction)]
+    spread: f64,
+    /// The capacity of every site [default: the table's, or three times an invented population]
+    #[arg(long, value_name = "C")]
+    capacity: Option<Decimal>,
+    /// The cost of every site [default: the table's, or 5000 for an invented village]
+    #[arg(long, value_name = "G")]
+    cost: Option<Decimal>,
+    /// Say which column plays a role, as for `solve`
+    #[arg(long = "column", value_name = "ROLE=HEADER", value_parser = problem::column, conflicts_with = "synthetic")]
+    columns: Vec<(Role, String)>,
+    /// The unit of x and y columns
+    #[arg(long, conflicts_with = "synthetic")]
+    unit: Option<Unit>,
+    /// The decimal mark, for numbers such as 1,234 that have two readings
+    #[arg(long, value_name = "MARK", conflicts_with = "synthetic")]
+    decimal: Option<DecimalMark>,
+    /// The encoding of a file that is neither Unicode nor Western European
+    #[arg(long, value_name = "NAME", conflicts_with = "synthetic")]
+    encoding: Option<String>,
+    /// The CSV file to write; - is standard output
+    #[arg(long, short, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        let law = DemandLaw::new(self.seed).spread(self.spread);
+        let (villages, unit) = match &self.places {
+            Some(path) => self.read(path, law)?,
+            None => (self.invent(law)?, None),
+        };
+        output::write_file(&self.output, |out| villages::write(&villages, unit, out))
+    }
+
+    fn invent(&self, law: DemandLaw) -> Result<Vec<Village>, Failure> {
+        let (count, scenarios) = (self.synthetic.unwrap_or(0) as usize, self.scenarios as usize);
+        if self.spacing * (count as f64).sqrt() > WIDEST_SQUARE {
+            return Err(Failure::input(format_args!(
+                "these villages would span over {WIDEST_SQUARE} km; lower --spacing"
+            )));
+        }
+        if count.saturating_mul(scenarios) > MAX_DEMANDS {
+            return Err(Failure::input(format_args!("places times scenarios may be at most {MAX_DEMANDS}")));
+        }
+        let mut villages = villages::synthetic(count, self.spacing, self.seed);
+        villages::equip(&mut villages, self.capacity, self.cost);
+        villages::draw(&mut villages, law, scenarios);
+        Ok(villages)
+    }
+
+    fn read(&self, path: &Path, law: DemandLaw) -> Result<(Vec<Village>, Option<Unit>), Failure> {
+        // Reach plays no part here, so any radius will do.
+        let mut source = Source::new(path, 0.0).draw(self.scenarios as usize, law);
+        source = self.columns.iter().fold(source, |source, (role, header)| source.column(*role, header));
+        source = self.unit.into_iter().fold(source, Source::unit);
+        source = self.decimal.into_iter().fold(source, Source::decimal_mark);
+        source = self.encoding.iter().fold(source, Source::encoding);
+        source = self.capacity.into_iter().fold(source, Source::capacity);
+        source = self.cost.into_iter().fold(source, Source::cost);
+        output::check_outputs([&*self.output], source.files().iter().map(PathBuf::as_path))?;
+        let loaded = source.load()?;
+        loaded.notes.iter().for_each(output::note);
+        let villages = villages::of_instance(&loaded.instance, &loaded.population?);
+        Ok((villages.ok_or_else(|| Failure::in_file(path, "every place needs coordinates"))?, loaded.unit))
+    }
+}

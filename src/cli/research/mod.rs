@@ -1,0 +1,28 @@
+//! The subcommands for research: any model, the facility model as a file, and the paper's study.
+
+mod compare;
+mod evaluate;
+mod generate;
+mod json;
+mod study;
+
+use super::Failure;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    Evaluate(evaluate::Args),
+    Compare(compare::Args),
+    Generate(generate::Args),
+    Study(study::Args),
+}
+
+impl Command {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        match self {
+            Command::Evaluate(args) => args.run(),
+            Command::Compare(args) => args.run(),
+            Command::Generate(args) => args.run(),
+            Command::Study(args) => args.run(),
+        }
+    }
+}

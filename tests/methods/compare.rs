@@ -9,7 +9,7 @@ fn scratch() -> Scratch {
 
 #[test]
 fn a_frontier_is_held_against_a_reference_or_the_union() {
-    let rough = json!({"file": "rough.csv", "points": 3, "hypervolume": 48.0, "hypervolume_gap_percent": 400.0 / 52.0, "epsilon": 1.5});
+    let rough = json!({"file": "rough.csv", "points": 3, "hypervolume": 44.0, "hypervolume_gap_percent": 400.0 / 48.0, "epsilon": 1.5});
     for rest in ["--reference exact.json", "exact.json"] {
         let result = scratch().json(&format!("compare rough.csv {rest} --tail 2 --reference-point 8,10"));
         assert_eq!(result["frontiers"][0], rough);

@@ -1,32 +1,38 @@
 //! The frontier of opening cost against risk.
+//!
+//! [`solve`] runs the default method (`decompose`) or one of the paper's (`sweep`). Either writes plans and bounds to
+//! one `archive`, so a run that is cut short still returns real plans with a certified gap.
 
+mod archive;
+mod checkpoint;
+mod decompose;
+#[cfg(any())]
+mod guide;
+mod job;
 mod options;
 mod plan;
 mod result;
+#[cfg(any())]
+mod sweep;
 
+use std::sync::Arc;
+
+use archive::Archive;
+use bitvec::vec::BitVec;
+use checkpoint::Checkpoint;
+use job::Job;
 pub use options::{Options, Progress, ProgressHook, Recourse, RiskModel};
 pub use plan::Plan;
+use plan::{Assembler, Solution};
 pub use result::{Frontier, Point};
+pub use tailcut_solver::Interrupt;
 
-use crate::instance::{Instance, Site};
+use crate::instance::{Instance, Site, SiteStatus};
+use crate::recourse::{Evaluator, Stop};
 pub use crate::risk::RiskLevel;
-use crate::risk::Tail;
 
-/// Stops a run from another thread.
-#[derive(Clone, Debug, Default)]
-pub struct Interrupt(std::sync::Arc<std::sync::atomic::AtomicBool>);
-
-impl Interrupt {
-    /// Not yet triggered.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Asks the run to stop.
-    pub fn trigger(&self) {
-        self.0.store(true, std::sync::atomic::Ordering::Relaxed);
-    }
-}
+/// The greatest effort that [`evaluate`] spends on a loss: some hundredths of a second for each.
+const EVALUATION_EFFORT: u32 = 3;
 
 /// Why there is no frontier.
 #[derive(Debug, thiserror::Error)]
@@ -49,13 +55,80 @@ pub enum Error {
 }
 
 /// Finds the frontier, or as much of it as the limits allow.
+///
+/// ```
+/// use tailcut::frontier::{Options, solve};
+/// use tailcut::instance::{Instance, NewPlace, NewSite, Reach};
+///
+/// let mut builder = Instance::builder();
+/// let place = builder.add_place(NewPlace::new("village", [30_u32, 50]));
+/// let site = builder.add_site(NewSite::new("school").capacity(40_u32));
+/// let instance = builder.build(Reach::Pairs(vec![(place, site)]))?;
+/// let frontier = solve(&instance, &Options::default())?;
+/// let risks: Vec<f64> = frontier.points().iter().map(|point| point.plan().cvar()).collect();
+/// assert_eq!(risks, [50.0, 10.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn solve(instance: &Instance, options: &Options) -> Result<Frontier, Error> {
-    Tail::new(instance, options.level)?;
-    Err(Error::Invalid("no method is available yet".into()))
+    let job = Job::new(instance, options)?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
+    let pool =
+        pool.map_err(|error| Error::Invalid(format!("cannot start {} threads: {error}", options.threads)))?;
+    pool.install(|| {
+        let mut archive = Archive::new(&job);
+        let mut checkpoint = Checkpoint::open(&job, &mut archive)?;
+        if (options.model, options.method, options.recourse) == (None, None, Recourse::Auto) {
+            decompose::run(&job, &mut archive, &mut checkpoint)?;
+            return archive.finish();
+        }
+        #[cfg(any())]
+        let model_frontier = sweep::run(&job, &mut archive, &mut checkpoint)?;
+        let model_frontier = Err(Error::Invalid("this method is not available yet".into()))?;
+        Ok(Frontier { model_frontier, ..archive.finish()? })
+    })
 }
 
-/// Evaluates a plan: these sites, and those that exist already.
-pub fn evaluate(instance: &Instance, level: RiskLevel, _open: &[Site]) -> Result<Plan, Error> {
-    Tail::new(instance, level)?;
-    Err(Error::Invalid("no method is available yet".into()))
+/// Evaluates a plan: these sites, and those that exist already or cost nothing.
+pub fn evaluate(instance: &Instance, level: RiskLevel, open: &[Site]) -> Result<Plan, Error> {
+    Ok(evaluate_all(instance, level, [open], EVALUATION_EFFORT)?.swap_remove(0))
+}
+
+/// Evaluates many plans, quickly if each is like the one before. An `effort` of 0 is that of a first look in
+/// [`solve`], and each further one searches eight times as long.
+pub(crate) fn evaluate_all(
+    instance: &Instance,
+    level: RiskLevel,
+    plans: impl IntoIterator<Item = impl AsRef<[Site]>>,
+    effort: u32,
+) -> Result<Vec<Plan>, Error> {
+    let options = Options { level, ..Options::default() };
+    let job = Job::new(instance, &options)?;
+    let (mut assembler, mut evaluator, never) = (Assembler::new(&job), Evaluator::default(), Stop::never());
+    let mut evaluate = |sites: &[Site]| {
+        let mut open = BitVec::repeat(false, instance.sites().len());
+        for &site in sites {
+            if site.index() >= open.len() {
+                return Err(Error::Invalid("a site of the plan belongs to another instance".into()));
+            }
+            if instance.status(site) == SiteStatus::Excluded {
+                return Err(Error::Invalid(format!("site {:?} is ruled out", instance.site(site).id)));
+            }
+            open.set(site.index(), true);
+        }
+        let mut choices = assembler.choices(&open, &[], &never).unwrap_or_default();
+        for (component, choice) in job.network.components.iter().zip(&mut choices) {
+            if effort > 0 && choice.floors.is_some() {
+                evaluator.sharpen(
+                    component,
+                    Arc::make_mut(choice),
+                    0..instance.scenarios(),
+                    (effort, &never),
+                );
+            }
+        }
+        let solution = Solution::of(instance, &job.network, &choices);
+        open |= &solution.open;
+        Ok(Plan::new(&job, Arc::new(solution), open))
+    };
+    plans.into_iter().map(|sites| evaluate(sites.as_ref())).collect()
 }

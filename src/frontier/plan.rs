@@ -1,20 +1,131 @@
 //! A set of open sites with what it costs and what it leaves uncovered.
 
-use crate::instance::{Decimal, Instance, Site};
+use std::sync::Arc;
+
+use bitvec::vec::BitVec;
+
+use super::job::Job;
+use crate::instance::{Decimal, Instance, Site, SiteStatus};
+use crate::recourse::{Choice, Component, Cost, Evaluator, NOWHERE, Network, Stop, Witness};
+use crate::risk::{Risk, vector};
+
+/// The sum of the plans of some components, and in the end of all.
+#[derive(Clone, Debug)]
+pub(super) struct Solution {
+    pub(super) cost: Cost,
+    pub(super) losses: Vec<f64>,
+    /// One bit for each site of the instance.
+    pub(super) open: BitVec,
+    /// Each with the number of its component.
+    pub(super) witnesses: Vec<(usize, Arc<Witness>)>,
+    exact: bool,
+    /// What a model with frozen cuts took its risk to be.
+    pub(super) model_risk: Option<Risk>,
+}
+
+impl Solution {
+    /// The sum of no plans.
+    pub(super) fn nothing(instance: &Instance) -> Self {
+        let (losses, open) = (vec![0.0; instance.scenarios()], BitVec::repeat(false, instance.sites().len()));
+        Self { cost: 0, losses, open, witnesses: Vec::new(), exact: true, model_risk: None }
+    }
+
+    /// The sum of one plan for each component.
+    pub(super) fn of(instance: &Instance, network: &Network, choices: &[Arc<Choice>]) -> Self {
+        let mut solution = Self::nothing(instance);
+        choices.iter().enumerate().for_each(|(component, choice)| solution.add(network, component, choice));
+        solution
+    }
+
+    pub(super) fn add(&mut self, network: &Network, component: usize, choice: &Choice) {
+        self.cost += choice.cost;
+        vector::add(&mut self.losses, &choice.losses);
+        let sites = &network.components[component].sites;
+        choice.open.iter().for_each(|&site| self.open.set(sites[site as usize].index(), true));
+        self.witnesses.extend(choice.witnesses.iter().map(|witness| (component, witness.clone())));
+        self.exact &= choice.floors.is_none();
+    }
+}
+
+/// Turns sets of open sites into solutions, one after another. It evaluates only the components that change.
+pub(super) struct Assembler<'a> {
+    job: &'a Job<'a>,
+    component_of: Vec<Option<usize>>,
+    open: BitVec,
+    /// The plan of each component, at the first effort.
+    choices: Vec<Arc<Choice>>,
+    evaluator: Evaluator,
+}
+
+impl<'a> Assembler<'a> {
+    pub(super) fn new(job: &'a Job<'a>) -> Self {
+        let mut component_of = vec![None; job.instance.sites().len()];
+        for (number, component) in job.network.components.iter().enumerate() {
+            component.sites.iter().for_each(|site| component_of[site.index()] = Some(number));
+        }
+        let open = BitVec::repeat(false, component_of.len());
+        Self { job, component_of, open, choices: job.empty.clone(), evaluator: Evaluator::default() }
+    }
+
+    /// The plan of each component. `None` if the run must stop first.
+    pub(super) fn choices(
+        &mut self,
+        open: &BitVec,
+        witnesses: &[(usize, Arc<Witness>)],
+        stop: &Stop,
+    ) -> Option<Vec<Arc<Choice>>> {
+        let components = &self.job.network.components;
+        let mut changed: Vec<usize> =
+            (self.open.clone() ^ open).iter_ones().filter_map(|site| self.component_of[site]).collect();
+        changed.sort_unstable();
+        changed.dedup();
+        let evaluate = |&number: &usize| {
+            self.evaluator.choice(&components[number], open_within(&components[number], open), stop)
+        };
+        let fresh: Vec<Choice> = changed.iter().map(evaluate).collect::<Option<_>>()?;
+        changed.into_iter().zip(fresh).for_each(|(number, choice)| self.choices[number] = Arc::new(choice));
+        self.open.clone_from(open);
+        let mut choices = self.choices.clone();
+        for (number, witness) in witnesses {
+            if let Some(choice) = choices.get_mut(*number) {
+                Arc::make_mut(choice).adopt(&components[*number], Witness::clone(witness));
+            }
+        }
+        Some(choices)
+    }
+}
+
+/// The sites of a component that are in a set, or free.
+fn open_within(component: &Component, open: &BitVec) -> Vec<u32> {
+    let is_open = |&site: &usize| site < component.free || open[component.sites[site].index()];
+    (0..component.sites.len()).filter(is_open).map(|site| site as u32).collect()
+}
 
 /// Open sites, evaluated in every scenario.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Plan {
-    open: Vec<Site>,
+    solution: Arc<Solution>,
+    open: BitVec,
+    network: Arc<Network>,
     cost: Decimal,
-    losses: Vec<Decimal>,
+    demand_scale: u32,
     cvar: f64,
 }
 
 impl Plan {
+    /// `open` has the solution's sites, and may have others that serve nobody.
+    pub(super) fn new(job: &Job<'_>, solution: Arc<Solution>, mut open: BitVec) -> Self {
+        let Job { instance, network, tail, .. } = job;
+        let existing = instance.sites().filter(|&site| instance.status(site) == SiteStatus::Existing);
+        existing.for_each(|site| open.set(site.index(), true));
+        let cost = open.iter_ones().map(|site| instance.cost_units(Site(site as u32))).sum();
+        let (cvar, demand_scale) = (tail.cvar(tail.risk(&solution.losses)), instance.demand_scale());
+        Self { solution, open, network: network.clone(), cost: instance.money(cost), demand_scale, cvar }
+    }
+
     /// The open sites in order, existing ones included.
     pub fn open(&self) -> Vec<Site> {
-        self.open.clone()
+        self.open.iter_ones().map(|site| Site(site as u32)).collect()
     }
 
     /// What it costs to open them.
@@ -24,7 +135,7 @@ impl Plan {
 
     /// The demand left uncovered in each scenario.
     pub fn losses(&self) -> impl ExactSizeIterator<Item = Decimal> + '_ {
-        self.losses.iter().copied()
+        self.solution.losses.iter().map(|&loss| Decimal::from_units(loss as i64, self.demand_scale))
     }
 
     /// The CVaR of the losses.
@@ -34,11 +145,77 @@ impl Plan {
 
     /// Whether every loss is proven to be the least that these sites allow. If not, it is the best found.
     pub fn is_exact(&self) -> bool {
-        true
+        self.solution.exact
     }
 
     /// Where each place goes in a scenario of the plan's own instance. It gives exactly the loss reported.
-    pub fn assignment(&self, instance: &Instance, _scenario: usize) -> Vec<Option<Site>> {
-        vec![None; instance.places().len()]
+    ///
+    /// If reach is a radius, a place goes to a nearer site wherever that move alone loses nothing.
+    pub fn assignment(&self, instance: &Instance, scenario: usize) -> Vec<Option<Site>> {
+        let (mut result, mut evaluator) = (vec![None; instance.places().len()], Evaluator::default());
+        for (number, component) in self.network.components.iter().enumerate() {
+            let open = open_within(component, &self.open);
+            let known = self
+                .solution
+                .witnesses
+                .iter()
+                .find(|(of, known)| (*of, known.scenario) == (number, scenario));
+            let mut sites = match (known, &open[..]) {
+                (_, []) => continue,
+                (Some((_, witness)), _) => witness.sites.clone(),
+                (None, _) => evaluator.assignment(component, &open, scenario),
+            };
+            if open.len() > 1 && instance.radius().is_some() {
+                shorten_walks(instance, component, &open, scenario, &mut sites);
+            }
+            for (place, site) in component.places.iter().zip(sites) {
+                result[place.index()] = component.sites.get(site as usize).copied();
+            }
+        }
+        result
+    }
+}
+
+impl std::fmt::Debug for Plan {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = formatter.debug_struct("Plan");
+        fields
+            .field("open", &self.open())
+            .field("cost", &self.cost)
+            .field("cvar", &self.cvar)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Moves each place to the nearest open site at which the loss stays as it is.
+fn shorten_walks(
+    instance: &Instance,
+    component: &Component,
+    open: &[u32],
+    scenario: usize,
+    sites: &mut [u32],
+) {
+    let mut loads = component.loads(sites, scenario);
+    for (place, &demand) in component.demands(scenario).iter().enumerate() {
+        let from = sites[place];
+        if from == NOWHERE {
+            continue;
+        }
+        loads[from as usize] -= demand;
+        let served =
+            |site: u32| demand.min(component.capacities[site as usize] - loads[site as usize]).max(0);
+        let distance = |site: u32| {
+            let to = instance.site(component.sites[site as usize]).position;
+            instance
+                .place(component.places[place])
+                .position
+                .zip(to)
+                .and_then(|(a, b)| a.distance(b))
+                .unwrap_or(0.0)
+        };
+        let equals = component.near[place].iter().copied().filter(|site| open.binary_search(site).is_ok());
+        let equals = equals.filter(|&site| served(site) == served(from));
+        sites[place] = equals.min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(from);
+        loads[sites[place] as usize] += demand;
     }
 }

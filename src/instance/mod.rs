@@ -224,6 +224,11 @@ impl Instance {
         Decimal::from_units(units, self.cost_scale)
     }
 
+    /// The number of decimals in a unit of demand.
+    pub(crate) fn demand_scale(&self) -> u32 {
+        self.demand_scale
+    }
+
     /// How many units make a demand of one.
     pub(crate) fn units_per_demand(&self) -> f64 {
         10_f64.powi(self.demand_scale as i32)

@@ -18,8 +18,8 @@ impl Report {
     /// An entry's CVaR at the level of another curve.
     fn cvar_on(&self, curve: &Curve, entry: &Entry) -> f64 {
         let per_demand = self.instance.units_per_demand();
-        let units: Vec<i64> =
-            entry.uncovered.iter().map(|loss| (loss.to_f64() * per_demand).round() as i64).collect();
+        let units: Vec<f64> =
+            entry.uncovered.iter().map(|loss| (loss.to_f64() * per_demand).round()).collect();
         Tail::new(&self.instance, curve.level).map_or(f64::NAN, |tail| tail.cvar(tail.risk(&units)))
     }
 

@@ -4,6 +4,8 @@
 //! their weighted loss is the *risk*, and the CVaR is the risk divided by the mass. No other way to fill it gives
 //! more, which is why every subset yields a valid cut (Nazemi, Parragh and Gutjahr 2022, after Fábián 2008).
 
+pub(crate) mod vector;
+
 use num_integer::Integer;
 
 use crate::frontier::Error;
@@ -35,12 +37,19 @@ impl Default for RiskLevel {
 /// The scenarios that fill the tail, each with the weight that it puts in.
 pub(crate) type Subset = Vec<(usize, i128)>;
 
+/// The weighted loss of a subset, exactly. It is never above the risk.
+pub(crate) fn weighted(subset: &Subset, losses: &[f64]) -> Risk {
+    subset.iter().map(|&(scenario, share)| share * i128::from(losses[scenario] as i64)).sum()
+}
+
 /// A risk level applied to the scenarios of an instance.
 #[derive(Clone, Debug)]
 pub(crate) struct Tail {
     /// None exceeds the mass.
     weights: Vec<i128>,
     mass: i128,
+    /// How many scenarios the tail touches, if all weigh the same. It is then found without sorting.
+    equal_count: Option<usize>,
     units_per_demand: f64,
 }
 
@@ -70,10 +79,13 @@ impl Tail {
         let mut weights: Vec<i128> = instance.weights().iter().map(weigh).collect();
         let divisor = weights.iter().fold(mass, |divisor, weight| weight.gcd(&divisor));
         weights.iter_mut().for_each(|weight| *weight /= divisor);
-        if mass / divisor >= MAX_MASS {
+        let mass = mass / divisor;
+        if mass >= MAX_MASS {
             return Err(too_fine());
         }
-        Ok(Self { weights, mass: mass / divisor, units_per_demand: instance.units_per_demand() })
+        let equal = weights.iter().all(|&weight| weight == weights[0]);
+        let equal_count = equal.then(|| Integer::div_ceil(&mass, &weights[0]) as usize);
+        Ok(Self { weights, mass, equal_count, units_per_demand: instance.units_per_demand() })
     }
 
     /// The most that each scenario can put into the tail.
@@ -88,21 +100,55 @@ impl Tail {
 
     /// Separation: the subset with the largest weighted loss, worst scenario first. Ties go to the earlier one.
     pub(crate) fn worst_subset(&self, losses: &[f64]) -> Subset {
-        let mut order: Vec<usize> = (0..losses.len()).filter(|&s| self.weights[s] > 0).collect();
-        order.sort_unstable_by(|&a, &b| losses[b].total_cmp(&losses[a]).then(a.cmp(&b)));
+        self.fill(losses, true)
+    }
+
+    /// The exact risk of losses that are whole numbers.
+    pub(crate) fn risk(&self, losses: &[f64]) -> Risk {
+        weighted(&self.fill(losses, false), losses)
+    }
+
+    /// The mean loss of a subset.
+    pub(crate) fn mean(&self, subset: &Subset, losses: &[f64]) -> f64 {
+        subset.iter().map(|&(scenario, share)| share as f64 * losses[scenario]).sum::<f64>()
+            / self.mass as f64
+    }
+
+    /// A subset as one weight for each scenario.
+    pub(crate) fn spread(&self, subset: &Subset) -> Vec<f64> {
+        let mut weights = vec![0.0; self.weights.len()];
+        subset.iter().for_each(|&(scenario, share)| weights[scenario] = share as f64);
+        weights
+    }
+
+    /// The paper's initial cut: the scenarios whose demands rank highest, summed over the places.
+    pub(crate) fn initial_subset(&self, instance: &Instance) -> Subset {
+        let mut ranks = vec![0.0; instance.scenarios()];
+        for place in instance.places() {
+            let demand = |scenario| instance.demand_units(scenario)[place.index()];
+            let mut sorted: Vec<i64> = (0..ranks.len()).map(demand).collect();
+            sorted.sort_unstable();
+            for (scenario, rank) in ranks.iter_mut().enumerate() {
+                *rank += sorted.partition_point(|&other| other < demand(scenario)) as f64;
+            }
+        }
+        self.worst_subset(&ranks)
+    }
+
+    fn fill(&self, losses: &[f64], sorted: bool) -> Subset {
+        let mut order: Vec<(f64, usize)> = losses.iter().copied().zip(0..).collect();
+        let worse_first = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+        match self.equal_count {
+            Some(count) if !sorted => drop(order.select_nth_unstable_by(count - 1, worse_first)),
+            _ => order.sort_unstable_by(worse_first),
+        }
         let mut room = self.mass;
-        let fill = |scenario: usize| {
+        let share = |(_, scenario): (f64, usize)| {
             let share = self.weights[scenario].min(room);
             room -= share;
             (share > 0).then_some((scenario, share))
         };
-        order.into_iter().map_while(fill).collect()
-    }
-
-    /// The exact risk of losses in units of demand.
-    pub(crate) fn risk(&self, losses: &[i64]) -> Risk {
-        let floats: Vec<f64> = losses.iter().map(|&loss| loss as f64).collect();
-        self.worst_subset(&floats).iter().map(|&(s, share)| share * i128::from(losses[s])).sum()
+        order.into_iter().filter_map(share).collect()
     }
 
     /// A risk as a CVaR in the user's unit.

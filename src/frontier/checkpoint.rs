@@ -1,0 +1,257 @@
+//! Saving a run's plans and bounds, and resuming from them.
+//!
+//! The file is replaced in one step, so a kill leaves the old one or the new. Plans are saved as sites and evaluated
+//! again. Bounds must be taken on trust, so two digests guard them: one of the problem and one of the contents.
+
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use bitvec::vec::BitVec;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::Error;
+use super::archive::Archive;
+use super::job::Job;
+use super::plan::{Assembler, Solution};
+use crate::recourse::{Choice, Cost, Evaluator, Witness};
+use crate::risk::Risk;
+
+const FORMAT: u32 = 1;
+/// Notes rest on the way that components are numbered and plans evaluated. Raise this when either changes: the notes
+/// of older checkpoints are then passed over, and their plans and bounds still used.
+const NOTES_REVISION: u32 = 1;
+/// The least time between two saves, and the least as a multiple of the time that the last one took.
+const SAVE_INTERVAL: Duration = Duration::from_millis(500);
+const SAVE_RATIO: u32 = 20;
+
+/// The first line of the file. The second is the [`Contents`].
+#[derive(Serialize, Deserialize)]
+struct Header {
+    tailcut_checkpoint: u32,
+    #[serde(default)]
+    problem: String,
+    #[serde(default)]
+    contents: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Contents {
+    points: Vec<SavedPoint>,
+    /// Budgets, in steps of cost, each with a proven risk.
+    floors: Vec<(Cost, Risk)>,
+    notes_revision: u32,
+    notes: Notes,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedPoint {
+    /// The sites that open or close since the point before.
+    toggled: Vec<usize>,
+    witnesses: Vec<(usize, Witness)>,
+    model_risk: Option<Risk>,
+}
+
+/// The default method's work on large components.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Notes {
+    pub(super) choices: Vec<SavedChoice>,
+    pub(super) anchors: Vec<SavedAnchor>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct SavedChoice {
+    pub(super) component: usize,
+    open: Vec<u32>,
+    witnesses: Vec<Witness>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct SavedAnchor {
+    pub(super) weights: Vec<f64>,
+    /// A component, a cost, and the floor under its unlisted plans up to that cost.
+    pub(super) floors: Vec<(usize, Cost, f64)>,
+}
+
+impl SavedChoice {
+    pub(super) fn new(component: usize, choice: &Choice) -> Self {
+        let witnesses = choice.witnesses.iter().map(|witness| Witness::clone(witness)).collect();
+        Self { component, open: choice.open.clone(), witnesses }
+    }
+
+    /// `None` if the run must stop first.
+    pub(super) fn restore(&self, job: &Job<'_>) -> Option<Choice> {
+        let component = &job.network.components[self.component];
+        let mut choice = Evaluator::default()
+            .choice(component, self.open.clone(), &job.stop)
+            .filter(|_| !job.stop.is_due())?;
+        self.witnesses.iter().for_each(|witness| choice.adopt(component, witness.clone()));
+        Some(choice)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Checkpoint {
+    /// `None` if nothing is to be saved.
+    path: Option<PathBuf>,
+    problem: String,
+    notes: Notes,
+    next_save: Option<Instant>,
+}
+
+fn hex(digest: &[u8]) -> String {
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// A digest of all that plans and bounds depend on. Limits of time, gap and threads may change between runs.
+fn fingerprint(job: &Job<'_>) -> String {
+    let (instance, options, mut digest) = (job.instance, job.options, Sha256::new());
+    let mut add = |numbers: &mut dyn Iterator<Item = i64>| {
+        digest.update(numbers.chain([-1]).flat_map(i64::to_le_bytes).collect::<Vec<u8>>());
+    };
+    (0..instance.scenarios()).for_each(|scenario| add(&mut instance.demand_units(scenario).iter().copied()));
+    for site in instance.sites() {
+        let data = [instance.capacity_units(site), instance.cost_units(site), instance.status(site) as i64];
+        add(&mut data
+            .into_iter()
+            .chain(instance.places_in_reach(site).iter().map(|place| place.index() as i64)));
+    }
+    let ids: Vec<&str> = instance.sites().map(|site| instance.site(site).id.as_str()).collect();
+    let units = (instance.amount(1).to_string(), instance.money(1).to_string());
+    let method = (options.model, options.method, options.recourse, options.initial_cut);
+    let settings = (ids, units, job.tail.weights(), job.tail.mass(), job.lowest, job.top, method);
+    digest.update(serde_json::to_vec(&settings).unwrap_or_default());
+    hex(&digest.finalize())
+}
+
+fn refuse(path: &Path, cause: impl ToString) -> Error {
+    Error::Checkpoint { path: path.to_owned(), cause: cause.to_string() }
+}
+
+impl Checkpoint {
+    /// Reads the job's checkpoint into the archive, if there is one, and else makes sure that it can be written.
+    pub(super) fn open(job: &Job<'_>, archive: &mut Archive<'_>) -> Result<Self, Error> {
+        let Some(path) = &job.options.checkpoint else { return Ok(Self::default()) };
+        let mut checkpoint = Self { path: Some(path.clone()), problem: fingerprint(job), ..Self::default() };
+        match std::fs::read(path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => checkpoint.save(job, archive)?,
+            Err(error) => return Err(refuse(path, error)),
+            Ok(bytes) => {
+                let contents = checkpoint.parse(&bytes).map_err(|cause| refuse(path, cause))?;
+                // A run that has no time to read every plan must not save fewer than there were.
+                if checkpoint.restore(job, archive, contents).is_none() {
+                    checkpoint.path = None;
+                }
+            }
+        }
+        Ok(checkpoint)
+    }
+
+    fn parse(&self, bytes: &[u8]) -> Result<Contents, String> {
+        let (first, rest) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').unwrap_or(0));
+        let header: Header =
+            serde_json::from_slice(first).map_err(|_| "this is not a checkpoint; name another file")?;
+        if header.tailcut_checkpoint != FORMAT {
+            return Err(format!(
+                "this checkpoint has format {}, which needs a newer tailcut",
+                header.tailcut_checkpoint
+            ));
+        }
+        if header.problem != self.problem {
+            return Err(
+                "this checkpoint is of another instance, risk level, budget or method; name another file"
+                    .into(),
+            );
+        }
+        let intact = header.contents == hex(&Sha256::digest(rest.trim_ascii()));
+        let contents = serde_json::from_slice(rest).ok().filter(|_| intact);
+        contents.ok_or_else(|| "this checkpoint is damaged; delete it to start again".into())
+    }
+
+    fn restore(&mut self, job: &Job<'_>, archive: &mut Archive<'_>, contents: Contents) -> Option<()> {
+        contents.floors.into_iter().for_each(|(budget, floor)| archive.prove(budget, floor));
+        if contents.notes_revision == NOTES_REVISION {
+            self.notes = contents.notes;
+        }
+        let (mut assembler, mut open) =
+            (Assembler::new(job), BitVec::repeat(false, job.instance.sites().len()));
+        for SavedPoint { toggled, witnesses, model_risk } in contents.points {
+            for site in toggled {
+                let was_open = *open.get(site)?;
+                open.set(site, !was_open);
+            }
+            let witnesses: Vec<_> =
+                witnesses.into_iter().map(|(component, witness)| (component, Arc::new(witness))).collect();
+            let choices = assembler.choices(&open, &witnesses, &job.stop).filter(|_| !job.stop.is_due())?;
+            let mut solution = Solution::of(job.instance, &job.network, &choices);
+            solution.model_risk = model_risk;
+            archive.offer(solution);
+        }
+        Some(())
+    }
+
+    pub(super) fn notes(&self) -> &Notes {
+        &self.notes
+    }
+
+    pub(super) fn set_notes(&mut self, notes: impl FnOnce() -> Notes) {
+        if self.path.is_some() {
+            self.notes = notes();
+        }
+    }
+
+    /// Whether it is time for the next save.
+    pub(super) fn is_due(&self) -> bool {
+        self.path.is_some() && self.next_save.is_none_or(|next| Instant::now() >= next)
+    }
+
+    pub(super) fn save(&mut self, job: &Job<'_>, archive: &Archive<'_>) -> Result<(), Error> {
+        let Some(path) = &self.path else { return Ok(()) };
+        let (started, none) = (Instant::now(), BitVec::repeat(false, job.instance.sites().len()));
+        let mut before = &none;
+        let mut points = Vec::new();
+        for solution in archive.known.points().iter().map(|point| &point.solution) {
+            let toggled = (before.clone() ^ &solution.open).iter_ones().collect();
+            let witnesses =
+                solution.witnesses.iter().map(|(component, witness)| (*component, Witness::clone(witness)));
+            points.push(SavedPoint {
+                toggled,
+                witnesses: witnesses.collect(),
+                model_risk: solution.model_risk,
+            });
+            before = &solution.open;
+        }
+        let floors = archive
+            .known
+            .floors()
+            .filter(|&(budget, _)| budget >= 0)
+            .map(|(budget, floor)| (budget as Cost, floor));
+        let contents = Contents {
+            points,
+            floors: floors.collect(),
+            notes_revision: NOTES_REVISION,
+            notes: self.notes.clone(),
+        };
+        self.write(path, &contents)
+            .map_err(|error| refuse(path, format!("cannot save the checkpoint: {error}")))?;
+        self.next_save = Some(Instant::now() + SAVE_INTERVAL.max(started.elapsed() * SAVE_RATIO));
+        Ok(())
+    }
+
+    fn write(&self, path: &Path, contents: &Contents) -> std::io::Result<()> {
+        let body = serde_json::to_string(contents)?;
+        let header = Header {
+            tailcut_checkpoint: FORMAT,
+            problem: self.problem.clone(),
+            contents: hex(&Sha256::digest(&body)),
+        };
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let mut file = tempfile::Builder::new().prefix(".checkpoint").tempfile_in(folder)?;
+        writeln!(file, "{}\n{body}", serde_json::to_string(&header)?)?;
+        file.as_file().sync_all()?;
+        file.persist(path)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,94 @@
+//! The linear relaxation of picking one option from each menu (Sinha and Zoltners 1979).
+//!
+//! Keep the lower convex hull of each menu, and buy its edges in the order of value gained per cost. This needs no
+//! table over costs, so it stands in for the merge where costs have a tiny common divisor.
+
+use super::staircase::{Menu, Staircase, Step};
+use crate::recourse::Cost;
+
+/// A move of one menu to its next corner.
+#[derive(Clone, Copy, Debug)]
+struct Edge {
+    menu: usize,
+    /// The position of the corner in the menu.
+    to: usize,
+    cost: Cost,
+    /// The value gained per cost.
+    rate: f64,
+}
+
+#[derive(Debug)]
+pub(super) struct Hull<'a> {
+    menus: &'a [Menu],
+    /// By falling rate.
+    edges: Vec<Edge>,
+}
+
+impl<'a> Hull<'a> {
+    pub(super) fn new(menus: &'a [Menu]) -> Self {
+        let mut edges: Vec<Edge> = Vec::new();
+        for (menu, steps) in menus.iter().map(|menu| menu.stairs.steps()).enumerate() {
+            let first = edges.len();
+            for to in 1..steps.len() {
+                loop {
+                    let last = edges[first..].last().copied();
+                    let from = steps[last.map_or(0, |edge| edge.to)];
+                    let cost = steps[to].cost - from.cost;
+                    let rate = (from.value - steps[to].value) / cost as f64;
+                    if last.is_none_or(|edge| edge.rate > rate) {
+                        edges.push(Edge { menu, to, cost, rate });
+                        break;
+                    }
+                    edges.pop();
+                }
+            }
+        }
+        edges.sort_by(|a, b| b.rate.total_cmp(&a.rate));
+        Self { menus, edges }
+    }
+
+    fn cheapest(&self) -> Step {
+        let firsts = self.menus.iter().map(|menu| menu.stairs.steps()[0]);
+        firsts.fold(Step { cost: 0, value: 0.0 }, |sum, step| Step {
+            cost: sum.cost + step.cost,
+            value: sum.value + step.value,
+        })
+    }
+
+    /// What one more unit of budget would gain: the dual value of the budget.
+    pub(super) fn price(&self, budget: Cost) -> f64 {
+        let mut left = budget - self.cheapest().cost;
+        let too_dear = |edge: &&Edge| {
+            left -= edge.cost;
+            left < 0
+        };
+        self.edges.iter().find(too_dear).map_or(0.0, |edge| edge.rate)
+    }
+
+    /// A staircase that no sum of options lies below, with one step at each corner.
+    pub(super) fn floor(&self) -> Staircase {
+        let mut corner = self.cheapest();
+        let mut steps = Vec::with_capacity(self.edges.len() + 1);
+        for edge in &self.edges {
+            steps.push(Step { cost: corner.cost, value: corner.value - edge.rate * (edge.cost - 1) as f64 });
+            corner =
+                Step { cost: corner.cost + edge.cost, value: corner.value - edge.rate * edge.cost as f64 };
+        }
+        steps.into_iter().chain([corner]).collect()
+    }
+
+    /// The option of each menu after buying edges, best first, for as long as they fit a budget.
+    pub(super) fn picks(&self, budget: Cost) -> Vec<usize> {
+        let mut left = budget - self.cheapest().cost;
+        let mut corners = vec![0; self.menus.len()];
+        for edge in &self.edges {
+            let steps = self.menus[edge.menu].stairs.steps();
+            let cost = steps[edge.to].cost - steps[corners[edge.menu]].cost;
+            if cost <= left {
+                left -= cost;
+                corners[edge.menu] = edge.to;
+            }
+        }
+        self.menus.iter().zip(corners).map(|(menu, corner)| menu.options[corner]).collect()
+    }
+}

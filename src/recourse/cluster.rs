@@ -1,0 +1,168 @@
+//! A plan's losses, as the sum over its clusters. Plans that differ elsewhere share a cluster's results.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Stop;
+use super::packer::{Packer, Served};
+use super::{Choice, Component, NOWHERE, Witness};
+
+/// Open sites, in order, that hang together by the places that they share.
+type Cluster = SmallVec<[u32; 8]>;
+
+/// A component's cache is emptied when it holds about this many bytes.
+const CACHE_BYTES: usize = 16 << 20;
+/// What an entry takes beside its results.
+const ENTRY_BYTES: usize = 128;
+/// Places to assign between two looks at the clock.
+const POLL_PLACES: usize = 2000;
+
+/// What the clusters seen so far serve in each scenario, at the first effort.
+#[derive(Debug, Default)]
+pub(super) struct Cache(Mutex<FxHashMap<Cluster, Arc<[Served]>>>);
+
+impl Cache {
+    fn entries(&self) -> std::sync::MutexGuard<'_, FxHashMap<Cluster, Arc<[Served]>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn keep(&self, cluster: Cluster, served: Arc<[Served]>) {
+        let mut entries = self.entries();
+        if entries.len() * (ENTRY_BYTES + size_of_val(&*served)) > CACHE_BYTES {
+            entries.clear();
+        }
+        entries.insert(cluster, served);
+    }
+}
+
+impl Component {
+    /// Frees the cache, once no more plans will be evaluated.
+    pub(crate) fn forget(&self) {
+        *self.cache.entries() = FxHashMap::default();
+    }
+}
+
+/// Evaluates plans. It holds buffers only: no result depends on what it did before.
+#[derive(Debug, Default)]
+pub(crate) struct Evaluator {
+    packer: Packer,
+    waiting: Vec<bool>,
+    unpolled: usize,
+}
+
+impl Evaluator {
+    /// The plan that opens these sites, given in order. `None` if the run must stop first.
+    pub(crate) fn choice(&mut self, component: &Component, open: Vec<u32>, stop: &Stop) -> Option<Choice> {
+        let (mut losses, mut floors) = (component.totals.clone(), component.totals.clone());
+        for cluster in self.clusters(component, &open) {
+            let served = self.served(component, cluster, stop)?;
+            for ((loss, floor), served) in losses.iter_mut().zip(&mut floors).zip(&*served) {
+                *loss -= served.found as f64;
+                *floor -= served.most as f64;
+            }
+        }
+        let floors = (floors != losses).then_some(floors);
+        Some(Choice { cost: component.cost_of(&open), open, losses, floors, witnesses: Vec::new() })
+    }
+
+    /// The same, whatever the time.
+    pub(crate) fn choice_now(&mut self, component: &Component, open: Vec<u32>) -> Choice {
+        self.choice(component, open, &Stop::never()).expect("only a stop ends an evaluation early")
+    }
+
+    /// Searches again, with more effort, in those of the scenarios whose loss is not proven.
+    pub(crate) fn sharpen(
+        &mut self,
+        component: &Component,
+        choice: &mut Choice,
+        scenarios: impl IntoIterator<Item = usize>,
+        (effort, stop): (u32, &Stop),
+    ) {
+        let clusters = self.clusters(component, &choice.open);
+        for scenario in scenarios {
+            let Some(floors) = choice.floors.as_mut().filter(|_| !stop.is_due()) else { return };
+            if floors[scenario] == choice.losses[scenario] {
+                continue;
+            }
+            let (mut sites, mut floor) = (vec![NOWHERE; component.places.len()], component.totals[scenario]);
+            for cluster in &clusters {
+                self.packer.load(component, cluster);
+                floor -= self.packer.pack(component, scenario, effort, stop).most as f64;
+                self.packer.write(&mut sites);
+            }
+            floors[scenario] = floors[scenario].max(floor);
+            choice.adopt(component, Witness { scenario, sites });
+        }
+    }
+
+    /// The site of each place in a scenario, or [`NOWHERE`], as the first effort has it.
+    pub(crate) fn assignment(&mut self, component: &Component, open: &[u32], scenario: usize) -> Vec<u32> {
+        self.assignments(component, open, &[scenario]).swap_remove(0)
+    }
+
+    /// The same for several scenarios.
+    pub(crate) fn assignments(
+        &mut self,
+        component: &Component,
+        open: &[u32],
+        scenarios: &[usize],
+    ) -> Vec<Vec<u32>> {
+        let mut assignments = vec![vec![NOWHERE; component.places.len()]; scenarios.len()];
+        for cluster in self.clusters(component, open) {
+            self.packer.load(component, &cluster);
+            for (&scenario, assignment) in scenarios.iter().zip(&mut assignments) {
+                self.packer.pack(component, scenario, 0, &Stop::never());
+                self.packer.write(assignment);
+            }
+        }
+        assignments
+    }
+
+    fn clusters(&mut self, component: &Component, open: &[u32]) -> SmallVec<[Cluster; 4]> {
+        self.waiting.clear();
+        self.waiting.resize(component.sites.len(), false);
+        open.iter().for_each(|&site| self.waiting[site as usize] = true);
+        let mut clusters = SmallVec::new();
+        for &first in open {
+            if !std::mem::take(&mut self.waiting[first as usize]) {
+                continue;
+            }
+            let (mut cluster, mut next) = (Cluster::from_slice(&[first]), 0);
+            while let Some(&site) = cluster.get(next).filter(|_| cluster.len() < open.len()) {
+                for &place in &component.reach[site as usize] {
+                    let near = component.near[place as usize].iter();
+                    cluster.extend(
+                        near.filter(|&&other| std::mem::take(&mut self.waiting[other as usize])).copied(),
+                    );
+                }
+                next += 1;
+            }
+            cluster.sort_unstable();
+            clusters.push(cluster);
+        }
+        clusters
+    }
+
+    fn served(&mut self, component: &Component, cluster: Cluster, stop: &Stop) -> Option<Arc<[Served]>> {
+        if let Some(served) = component.cache.entries().get(&cluster) {
+            return Some(served.clone());
+        }
+        self.packer.load(component, &cluster);
+        let mut served = Vec::with_capacity(component.scenarios());
+        for scenario in 0..component.scenarios() {
+            self.unpolled += component.places.len();
+            if self.unpolled > POLL_PLACES {
+                self.unpolled = 0;
+                if stop.is_due() {
+                    return None;
+                }
+            }
+            served.push(self.packer.pack(component, scenario, 0, stop));
+        }
+        let served: Arc<[Served]> = served.into();
+        component.cache.keep(cluster, served.clone());
+        Some(served)
+    }
+}

@@ -1,0 +1,197 @@
+//! One cluster in one scenario.
+//!
+//! Two rules never lose anything: a place with one site left goes there, and a site with room for all that is
+//! left in its reach takes it. A full site drops out, which lets the rules fire again. What they leave falls
+//! into pieces, which are searched one by one.
+
+use super::Stop;
+use super::balance::Balancer;
+use super::exact::Exact;
+use super::graph::{Lists, Piece};
+use super::{Component, NOWHERE};
+
+/// The steps of the exact search on a piece at the first effort. They are fewer than those between two looks at
+/// the clock, so that the first effort always repeats exactly.
+const FIRST_STEPS: u64 = 3000;
+/// Each further effort multiplies them by two to this power.
+const EFFORT_SHIFT: u32 = 3;
+
+/// The demand that an assignment serves, and the most that any could.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Served {
+    pub(super) found: i64,
+    pub(super) most: i64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Packer {
+    /// The cluster's sites and places, by their numbers in the component. All else uses positions in these.
+    sites: Vec<u32>,
+    places: Vec<u32>,
+    near: Lists,
+    reach: Lists,
+
+    demands: Vec<i64>,
+    /// Zero or less once a site has dropped out.
+    rooms: Vec<i64>,
+    /// How many sites each place can still choose from: zero once it is settled.
+    options: Vec<u32>,
+    site_of: Vec<u32>,
+    served: Served,
+
+    piece: Piece,
+    piece_sites: Vec<usize>,
+    piece_places: Vec<usize>,
+    /// The position of each site in its piece.
+    position: Vec<u32>,
+    balancer: Balancer,
+    exact: Exact,
+}
+
+impl Packer {
+    /// Turns to a cluster: open sites, in order, that hang together.
+    pub(super) fn load(&mut self, component: &Component, sites: &[u32]) {
+        sites.clone_into(&mut self.sites);
+        self.places.clear();
+        self.places.extend(sites.iter().flat_map(|&site| &component.reach[site as usize]));
+        self.places.sort_unstable();
+        self.places.dedup();
+        self.reach.clear();
+        for &site in sites {
+            let position = |place: &u32| self.places.partition_point(|other| other < place) as u32;
+            self.reach.push(component.reach[site as usize].iter().map(position));
+        }
+        self.near.transpose(&self.reach, self.places.len());
+    }
+
+    /// Assigns the cluster's places in a scenario.
+    pub(super) fn pack(
+        &mut self,
+        component: &Component,
+        scenario: usize,
+        effort: u32,
+        stop: &Stop,
+    ) -> Served {
+        let demands = component.demands(scenario);
+        self.demands.clear();
+        self.demands.extend(self.places.iter().map(|&place| demands[place as usize]));
+        self.rooms.clear();
+        self.rooms.extend(self.sites.iter().map(|&site| component.capacities[site as usize]));
+        self.options.clear();
+        self.options.extend((0..self.places.len()).map(|place| self.near.get(place).len() as u32));
+        self.site_of.clear();
+        self.site_of.resize(self.places.len(), NOWHERE);
+        self.served = Served::default();
+        while self.apply_rules() {}
+
+        self.position.clear();
+        self.position.resize(self.sites.len(), NOWHERE);
+        for site in 0..self.sites.len() {
+            if self.rooms[site] > 0 && self.position[site] == NOWHERE {
+                self.gather_piece(site);
+                self.search_piece(FIRST_STEPS << (EFFORT_SHIFT * effort), stop);
+            }
+        }
+        self.served
+    }
+
+    /// Writes the last assignment into one for the whole component.
+    pub(super) fn write(&self, assignment: &mut [u32]) {
+        for (&place, &site) in self.places.iter().zip(&self.site_of) {
+            assignment[place as usize] = if site == NOWHERE { NOWHERE } else { self.sites[site as usize] };
+        }
+    }
+
+    /// One pass over the sites. Returns whether one dropped out, so that another pass may do more.
+    fn apply_rules(&mut self) -> bool {
+        let mut dropped = false;
+        for site in 0..self.sites.len() {
+            let room = self.rooms[site];
+            if room <= 0 {
+                continue;
+            }
+            let (mut own, mut shared) = (0, 0);
+            for place in self.reach.get(site) {
+                let options = self.options[place];
+                own += if options == 1 { self.demands[place] } else { 0 };
+                shared += if options > 1 { self.demands[place] } else { 0 };
+            }
+            let takes_all = own + shared <= room;
+            let drops_out = takes_all || own >= room;
+            for place in self.reach.get(site) {
+                match self.options[place] {
+                    0 => {}
+                    options if options == 1 || takes_all => {
+                        self.options[place] = 0;
+                        self.site_of[place] = site as u32;
+                    }
+                    _ => self.options[place] -= u32::from(drops_out),
+                }
+            }
+            let served = if takes_all { own + shared } else { own.min(room) };
+            self.served.found += served;
+            self.served.most += served;
+            self.rooms[site] = if drops_out { 0 } else { room - own };
+            dropped |= drops_out;
+        }
+        dropped
+    }
+
+    /// Collects the unsettled places and the sites with room that hang together with `first`.
+    fn gather_piece(&mut self, first: usize) {
+        self.piece_sites.clear();
+        self.piece_places.clear();
+        self.piece_sites.push(first);
+        self.position[first] = 0;
+        let mut next = 0;
+        while let Some(&site) = self.piece_sites.get(next) {
+            for place in self.reach.get(site) {
+                if std::mem::take(&mut self.options[place]) == 0 {
+                    continue;
+                }
+                self.piece_places.push(place);
+                let mut most_room = 0;
+                for other in self.near.get(place).filter(|&other| self.rooms[other] > 0) {
+                    most_room = most_room.max(self.rooms[other]);
+                    if self.position[other] == NOWHERE {
+                        self.position[other] = self.piece_sites.len() as u32;
+                        self.piece_sites.push(other);
+                    }
+                }
+                self.demands[place] = self.demands[place].min(most_room);
+            }
+            next += 1;
+        }
+        self.piece_places.sort_unstable_by_key(|&place| (-self.demands[place], place));
+
+        let piece = &mut self.piece;
+        piece.demands.clear();
+        piece.demands.extend(self.piece_places.iter().map(|&place| self.demands[place]));
+        piece.rooms.clear();
+        piece.rooms.extend(self.piece_sites.iter().map(|&site| self.rooms[site]));
+        piece.near.clear();
+        for &place in &self.piece_places {
+            piece
+                .near
+                .push(self.near.get(place).filter(|&site| self.rooms[site] > 0).map(|s| self.position[s]));
+        }
+        piece.reach.transpose(&piece.near, piece.rooms.len());
+    }
+
+    fn search_piece(&mut self, steps: u64, stop: &Stop) {
+        let (mut found, proven) = self.balancer.assign(&self.piece);
+        let mut most = found;
+        if !proven {
+            match self.exact.improve(&self.piece, found, &mut self.balancer.sites, (steps, stop)) {
+                Ok(best) => (found, most) = (best, best),
+                Err(_) => most = self.piece.demands.iter().sum::<i64>().min(self.piece.rooms.iter().sum()),
+            }
+        }
+        self.served.found += found;
+        self.served.most += most;
+        for (&place, &site) in self.piece_places.iter().zip(&self.balancer.sites) {
+            self.site_of[place] =
+                if site == NOWHERE { NOWHERE } else { self.piece_sites[site as usize] as u32 };
+        }
+    }
+}

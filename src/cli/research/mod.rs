@@ -2,8 +2,10 @@
 
 mod compare;
 mod evaluate;
+mod export;
 mod generate;
 mod json;
+mod model_output;
 mod study;
 
 use super::Failure;
@@ -11,6 +13,7 @@ use super::Failure;
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
     Evaluate(evaluate::Args),
+    Export(export::Args),
     Compare(compare::Args),
     Generate(generate::Args),
     Study(study::Args),
@@ -20,6 +23,7 @@ impl Command {
     pub(super) fn run(self) -> Result<(), Failure> {
         match self {
             Command::Evaluate(args) => args.run(),
+            Command::Export(args) => args.run(),
             Command::Compare(args) => args.run(),
             Command::Generate(args) => args.run(),
             Command::Study(args) => args.run(),

@@ -1,0 +1,42 @@
+//! Writing a model in the format that a file's name asks for.
+
+use std::io::Write;
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use tailcut_solver::format::{Format, ModelFile};
+
+use crate::cli::{Failure, output};
+
+#[derive(Clone, Copy, clap::Args)]
+pub(super) struct LayoutArgs {
+    /// Write an .mps file in fixed columns, for old readers; names longer than 8 characters are replaced
+    #[arg(long)]
+    fixed_mps: bool,
+}
+
+impl LayoutArgs {
+    /// Standard output gets the LP format, which is the easiest to read.
+    pub(super) fn format(self, path: &Path) -> Result<Format, Failure> {
+        let format = if output::is_stdout(path) { Ok(Format::Lp) } else { Format::of_path(path) };
+        match (format.map_err(|error| Failure::in_file(path, error))?, self.fixed_mps) {
+            (format, false) => Ok(format),
+            (Format::Mps, true) => Ok(Format::FixedMps),
+            (_, true) => Err(Failure::in_file(path, "--fixed-mps needs a name that ends in .mps")),
+        }
+    }
+
+    pub(super) fn write(self, path: &Path, file: &ModelFile) -> Result<(), Failure> {
+        let text = file.to_text(self.format(path)?).map_err(|error| Failure::in_file(path, error))?;
+        output::write_file(path, |out| {
+            if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
+                let mut zipped = GzEncoder::new(out, Compression::default());
+                zipped.write_all(text.as_bytes())?;
+                zipped.try_finish()
+            } else {
+                out.write_all(text.as_bytes())
+            }
+        })
+    }
+}

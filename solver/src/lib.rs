@@ -1,21 +1,55 @@
-//! A branch-and-cut solver for mixed-integer linear programs.
+//! A branch-and-cut solver for mixed-integer linear programs, in pure Rust.
+//!
+//! Build a [`Model`] or read one with [`format::read`], and give it to a [`Solver`]. A [`Callback`] adds lazy
+//! rows, cuts, branches and solutions to the search, and an [`Observer`] watches it. [`Lp`] is the simplex
+//! method alone, with duals, rays and warm restarts.
+//!
+//! ```
+//! use tailcut_solver::{Constraint, Model, Sense, Settings, Solver, Status};
+//!
+//! let mut model = Model::new(Sense::Maximize);
+//! let chairs = model.add_integer(5.0, 0.0..);
+//! let tables = model.add_integer(8.0, 0.0..);
+//! model.add_row(Constraint::at_most([(chairs, 1.0), (tables, 1.0)], 6.0));
+//! model.add_row(Constraint::at_most([(chairs, 5.0), (tables, 9.0)], 45.0));
+//!
+//! let outcome = Solver::new(model)?.solve(&Settings::default())?;
+//! assert_eq!(outcome.status(), Status::Optimal);
+//! assert_eq!((outcome.objective(), outcome.value(tables)), (Some(40.0), Some(5.0)));
+//! # Ok::<(), tailcut_solver::Error>(())
+//! ```
 
+mod callback;
+mod cuts;
+mod domain;
 mod error;
 pub mod format;
+mod heuristics;
+mod lattice;
 mod lp;
 mod lu;
 mod model;
+mod outcome;
+mod presolve;
 mod problem;
+mod search;
 mod settings;
 mod simplex;
+mod solver;
 mod sparse;
 mod stop;
 mod tolerance;
 mod trace;
 
+pub use callback::{
+    Branch, Branching, Callback, Candidate, Context, Contexts, Progress, Relaxation, callback,
+};
 pub use error::{CallbackError, Error};
+pub use heuristics::Neighbourhood;
 pub use lp::{Lp, LpStatus};
 pub use model::{Constraint, Model, Row, Sense, Var};
+pub use outcome::{Counters, Outcome, Status};
 pub use settings::{BranchingRule, Feature, Settings};
+pub use solver::Solver;
 pub use stop::Interrupt;
 pub use trace::{Child, CutSource, Event, JsonLines, Observer, Origin, PruneReason, Recorder};

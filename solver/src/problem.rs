@@ -1,8 +1,9 @@
 //! The form in which the engine works on a model: minimise, with the matrix stored both ways.
 
-use crate::model::Model;
+use crate::lattice::common_step;
+use crate::model::{Model, Row};
 use crate::sparse::Matrix;
-use crate::tolerance::{round_down, round_up};
+use crate::tolerance::{FEASIBILITY, ROUND_OFF, round_down, round_up};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problem {
@@ -22,6 +23,13 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub fn new(model: &Model) -> Self {
+        let mut problem = Self::with_rows(model, model.rows());
+        problem.index_columns();
+        problem
+    }
+
+    /// Takes these rows in this order, and leaves the columns stale.
+    pub fn with_rows(model: &Model, rows: impl Iterator<Item = Row>) -> Self {
         let sign = model.sense().sign();
         let mut problem = Problem {
             cost: model.vars().map(|var| sign * model.cost(var)).collect(),
@@ -32,11 +40,10 @@ impl Problem {
             implied: vec![false; model.vars().len()],
             ..Problem::default()
         };
-        for constraint in model.rows().map(|row| model.constraint(row)) {
+        for constraint in rows.map(|row| model.constraint(row)) {
             let terms = constraint.terms().iter().map(|&(var, a)| (var.index(), a));
             problem.push_row(terms, constraint.lower(), constraint.upper());
         }
-        problem.index_columns();
         problem
     }
 
@@ -68,6 +75,18 @@ impl Problem {
         }
     }
 
+    /// Moves the sides of a row of integers inwards, to values that the row can take.
+    pub fn round_sides(&mut self, row: usize) {
+        let line = self.rows.line(row);
+        if line.iter().all(|(var, _)| self.integer[var])
+            && let Some(step) =
+                common_step(line.value.iter().copied()).filter(|&step| step >= 100.0 * FEASIBILITY)
+        {
+            let (lower, upper) = steps_within(self.row_lower[row], self.row_upper[row], step);
+            (self.row_lower[row], self.row_upper[row]) = (lower * step, upper * step);
+        }
+    }
+
     pub fn push_row(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, lower: f64, upper: f64) {
         self.rows.push(terms);
         self.row_lower.push(lower);
@@ -89,4 +108,10 @@ impl Problem {
     pub fn objective(&self, point: &[f64]) -> f64 {
         self.offset + self.cost.iter().zip(point).map(|(c, x)| c * x).sum::<f64>()
     }
+}
+
+/// The least and the greatest multiple of `step` that meet two sides within tolerance, counted in steps.
+pub(crate) fn steps_within(lower: f64, upper: f64, step: f64) -> (f64, f64) {
+    let margin = |side: f64| if side.is_finite() { FEASIBILITY / 2.0 + ROUND_OFF * side.abs() } else { 0.0 };
+    (((lower - margin(lower)) / step).ceil(), ((upper + margin(upper)) / step).floor())
 }

@@ -155,11 +155,10 @@ impl Simplex {
     }
 
     /// The multipliers of the rows that add up to the tableau row at `position`, with a unit basic entry.
-    pub fn tableau_multipliers(&mut self, position: usize, multipliers: &mut Vec<(usize, f64)>) {
+    pub fn tableau_multipliers(&mut self, position: usize) -> Vec<(usize, f64)> {
         self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
         let unit = self.unit[self.state.basis[position] as usize];
-        multipliers.clear();
-        multipliers.extend(self.farkas().map(|(row, multiplier)| (row, multiplier * unit)));
+        self.farkas().map(|(row, multiplier)| (row, multiplier * unit)).collect()
     }
 
     /// After an infeasible verdict: multipliers `y` for which `y A x` cannot reach what the rows' sides demand.

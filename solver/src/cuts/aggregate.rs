@@ -1,0 +1,85 @@
+//! Cuts from single rows, and from short paths of rows.
+//!
+//! A continuous variable far from its bounds weakens any cut, so a tight row that holds it is added to
+//! cancel it, and the sum is tried again (Marchand and Wolsey 2001).
+
+use super::Scene;
+use super::knapsack::Generator;
+use crate::tolerance::{FEASIBILITY, fractionality};
+use crate::trace::CutSource;
+
+/// Rows in one sum, at the root and at another node.
+const ROOT_PATH: usize = 6;
+const NODE_PATH: usize = 2;
+/// The weights in a sum may differ by this factor.
+const MAX_WEIGHT: f64 = 1e4;
+/// A round's work on paths, for each entry of the matrix and in all.
+const WORK_PER_ENTRY: u64 = 600;
+const BASE_WORK: u64 = 1_000_000;
+
+pub(super) fn separate(scene: &Scene, generator: &mut Generator, is_root: bool) {
+    let problem = scene.problem;
+    let last_work = generator.work + BASE_WORK + WORK_PER_ENTRY * problem.rows.nonzeros() as u64;
+    // The variables that could make a knapsack worth cutting.
+    let is_lively = |var: usize| match problem.integer[var] {
+        true => fractionality(scene.point[var]) > FEASIBILITY,
+        false => {
+            scene.point[var] - scene.lower[var] > FEASIBILITY
+                && scene.upper[var] - scene.point[var] > FEASIBILITY
+        }
+    };
+    let lively: Vec<bool> = (0..problem.vars()).map(is_lively).collect();
+    let mut path = Vec::new();
+    for (start, row) in scene.rows[..problem.row_count()].iter().enumerate() {
+        let is_packing = row.is_integral && row.line.largest() == 1.0;
+        if is_packing || !row.line.iter().any(|(var, _)| lively[var]) {
+            continue;
+        }
+        if start % 64 == 0 && scene.stop.is_due() {
+            return;
+        }
+        generator.sum.clear();
+        generator.add_row(start, 1.0);
+        if !row.is_tight() {
+            let sign = if row.upper - row.activity < row.activity - row.lower { 1.0 } else { -1.0 };
+            if row.slack() < row.line.largest() {
+                generator.generate(sign, CutSource::Mir);
+            }
+            continue;
+        }
+        path.clear();
+        path.push(start);
+        while !(generator.generate(1.0, CutSource::Mir) | generator.generate(-1.0, CutSource::Mir)) {
+            let has_room =
+                path.len() < if is_root { ROOT_PATH } else { NODE_PATH } && generator.work < last_work;
+            let Some((next, weight)) = has_room.then(|| next_row(scene, generator, &path)).flatten() else {
+                break;
+            };
+            generator.add_row(next, weight);
+            path.push(next);
+        }
+    }
+}
+
+/// The tight row, and its weight, that cancels the continuous variable that is farthest from its bounds.
+fn next_row(scene: &Scene, generator: &Generator, path: &[usize]) -> Option<(usize, f64)> {
+    let problem = scene.problem;
+    let (mut best, mut farthest) = (None, FEASIBILITY);
+    for (var, a) in generator.sum.iter().filter(|term| problem.integer.get(term.0) == Some(&false)) {
+        if generator.distance(var) <= farthest || a.abs() < FEASIBILITY {
+            continue;
+        }
+        let is_usable = |&(row, b): &(usize, f64)| {
+            scene.rows[row].is_tight()
+                && !path.contains(&row)
+                && (1.0 / MAX_WEIGHT..MAX_WEIGHT).contains(&(a / b).abs())
+        };
+        let rank = |&(row, _): &(usize, f64)| {
+            (scene.rows[row].lower < scene.rows[row].upper, scene.rows[row].line.len())
+        };
+        if let Some((row, b)) = problem.columns.line(var).iter().filter(is_usable).min_by_key(rank) {
+            (best, farthest) = (Some((row, -a / b)), generator.distance(var));
+        }
+    }
+    best
+}

@@ -1,0 +1,42 @@
+//! Gomory's mixed-integer cuts: round the tableau row of a basic integer variable with a fractional value.
+//!
+//! Only the multipliers come from the simplex. The row is summed afresh from them, so an inexact basis
+//! inverse can make a cut weak but not wrong.
+
+use super::knapsack::Generator;
+use crate::problem::Problem;
+use crate::search::CutLp;
+use crate::tolerance::{EPSILON, fractionality};
+use crate::trace::CutSource;
+
+const LEAST_FRACTIONALITY: f64 = 0.005;
+/// Tableau rows tried in a round at the root, and at another node.
+const ROOT_ROWS: usize = 200;
+const NODE_ROWS: usize = 20;
+
+/// The multipliers of the most promising tableau rows: those that are fractional and short.
+pub(super) fn tableau_rows(problem: &Problem, lp: &mut CutLp, is_root: bool) -> Vec<Vec<(usize, f64)>> {
+    let simplex = &mut lp.simplex;
+    let mut candidates = Vec::new();
+    for (position, var) in simplex.basis().iter().map(|&var| var as usize).enumerate() {
+        let part = fractionality(simplex.value(var));
+        if problem.integer.get(var) == Some(&true) && part > LEAST_FRACTIONALITY {
+            candidates.push((part * (1.0 - part) / simplex.edge_weight(position), position));
+        }
+    }
+    candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    candidates.truncate(if is_root { ROOT_ROWS } else { NODE_ROWS });
+    candidates.into_iter().map(|(_, position)| simplex.tableau_multipliers(position)).collect()
+}
+
+pub(super) fn separate(tableau: &[Vec<(usize, f64)>], generator: &mut Generator) {
+    let scene = generator.scene();
+    for multipliers in tableau.iter().take_while(|_| !scene.stop.is_due()) {
+        generator.sum.clear();
+        for &(row, weight) in multipliers.iter().filter(|entry| entry.1.abs() > EPSILON / 100.0) {
+            generator.add_row(row, weight);
+        }
+        generator.generate(1.0, CutSource::Gomory);
+        generator.generate(-1.0, CutSource::Gomory);
+    }
+}

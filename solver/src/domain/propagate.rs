@@ -1,0 +1,105 @@
+//! Bound propagation: what a row's side and the other variables' bounds leave for one variable.
+
+use std::sync::Arc;
+
+use super::{Bound, Domain, Extreme, Network, Reason};
+use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF, round_down, round_up};
+
+/// A continuous variable's range must shrink by this share, or rows could trade tiny steps for ever.
+pub(super) const LEAST_SHRINK: f64 = 0.25;
+/// A deduced bound of greater size is of no use and would spoil the sums.
+const LARGEST_BOUND: f64 = 1e9;
+/// One call looks at each row this many times at most, on average.
+const MAX_SWEEPS: usize = 20;
+
+impl Domain {
+    /// Draws every conclusion from the rows and conflicts. Returns false on a contradiction.
+    pub fn propagate(&mut self) -> bool {
+        let network = Arc::clone(&self.network);
+        let mut visits = MAX_SWEEPS * (self.rows.len() + 50);
+        self.check_new_conflicts();
+        while self.failure.is_none() {
+            if self.watched < self.trail.len() {
+                self.watched += 1;
+                self.wake_conflicts(self.trail[self.watched - 1].bound);
+                continue;
+            }
+            let Some(row) = self.queue.pop_front() else { break };
+            let state = &mut self.rows[row as usize];
+            state.is_queued = false;
+            let state = *state;
+            visits = visits.saturating_sub(1);
+            if visits > 0
+                && state.least.infinite <= 1
+                && state.upper - state.least.finite < state.swing + EPSILON
+            {
+                self.propagate_side(&network, row, true, state.upper);
+            }
+            if visits > 0
+                && state.most.infinite <= 1
+                && state.most.finite - state.lower < state.swing + EPSILON
+            {
+                self.propagate_side(&network, row, false, -state.lower);
+            }
+        }
+        self.failure.is_none()
+    }
+
+    /// Whether the last changes contradict each other outright, without looking at any row.
+    pub fn is_empty(&self) -> bool {
+        self.failure.is_some()
+    }
+
+    /// Works on the side as `sign * row <= limit`.
+    fn propagate_side(&mut self, network: &Network, row: u32, is_upper: bool, limit: f64) {
+        let (line, sign) = (network.rows.line(row as usize), if is_upper { 1.0 } else { -1.0 });
+        let reason = Reason::Row(row, is_upper);
+        let (mut least, mut size, mut swing) = (Extreme::default(), 0.0, 0.0);
+        for (var, a) in line.iter() {
+            let (lower, upper) = (self.lower[var], self.upper[var]);
+            let bound = if sign * a > 0.0 { lower } else { upper };
+            least.add(sign * a, bound);
+            size += if bound.is_finite() { (a * bound).abs() } else { 0.0 };
+            let own = a.abs() * (upper - lower);
+            swing = if own > swing { own } else { swing };
+        }
+        self.work += 2 * line.len() as u64;
+        let limit = limit + ROUND_OFF * size;
+        if least.infinite == 0 && least.finite > limit + FEASIBILITY {
+            self.failure.get_or_insert(reason);
+            return;
+        }
+        let slack = if least.infinite == 0 { (limit - least.finite).max(0.0) } else { f64::MAX };
+        if swing <= slack {
+            return;
+        }
+        for (var, a) in line.iter() {
+            let (a, lower, upper) = (sign * a, self.lower[var], self.upper[var]);
+            if a.abs() * (upper - lower) <= slack {
+                continue;
+            }
+            let Some(others) = least.without(a, if a > 0.0 { lower } else { upper }) else { continue };
+            let value = if network.integer[var] {
+                let value = (limit + FEASIBILITY / 2.0 - others) / a;
+                if a > 0.0 { round_down(value).max(lower) } else { round_up(value).min(upper) }
+            } else {
+                let value = ((limit - others) / a).clamp(lower, upper);
+                let (gain, left) =
+                    if a > 0.0 { (upper - value, value - lower) } else { (value - lower, upper - value) };
+                let scale = if left.is_finite() { upper - lower } else { 1.0 + value.abs() };
+                if gain < (LEAST_SHRINK * scale).max(1000.0 * FEASIBILITY) || a.abs() < FEASIBILITY {
+                    continue;
+                }
+                // The slack was widened by round-off; that must not keep a variable from being fixed.
+                match (left * a.abs() <= 2.0 * ROUND_OFF * size && left <= EPSILON, a > 0.0) {
+                    (true, true) => lower,
+                    (true, false) => upper,
+                    (false, _) => value,
+                }
+            };
+            if value.abs() < LARGEST_BOUND {
+                self.tighten(Bound { var: var as u32, is_upper: a > 0.0, value }, reason);
+            }
+        }
+    }
+}

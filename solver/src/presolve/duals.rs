@@ -1,0 +1,80 @@
+//! Dominated columns: bounds on the row duals show that a reduced cost cannot change its sign.
+//!
+//! With the integer variables held fixed the rest is an LP, so the duals are bounded through continuous
+//! columns only, and only continuous columns are fixed. All of this is a dual reduction.
+
+use super::workspace::Workspace;
+use crate::domain::Extreme;
+use crate::tolerance::FEASIBILITY;
+
+const PASSES: usize = 2;
+
+impl Workspace {
+    pub(super) fn fix_by_dual_bounds(&mut self) {
+        if !self.dual {
+            return;
+        }
+        let sign_range = |row: &super::workspace::RowData| {
+            (
+                if row.upper.is_finite() { f64::NEG_INFINITY } else { 0.0 },
+                if row.lower.is_finite() { f64::INFINITY } else { 0.0 },
+            )
+        };
+        let mut duals: Vec<(f64, f64)> = self.rows.iter().map(sign_range).collect();
+        let candidates: Vec<usize> = (0..self.columns.len())
+            .filter(|&var| !self.columns[var].is_removed && !self.columns[var].integer)
+            .collect();
+        for _ in 0..PASSES {
+            for &var in &candidates {
+                self.bound_duals(var, &mut duals);
+            }
+        }
+        // Bounds that cross mean that there is no optimum. Then no conclusion is safe.
+        if duals.iter().any(|dual| dual.0 > dual.1 + FEASIBILITY) {
+            return;
+        }
+        let mut fixings = Vec::new();
+        for &var in &candidates {
+            let (column, (least, most)) = (&self.columns[var], self.dual_activity(var, &duals));
+            let margin = FEASIBILITY * (1.0 + column.cost.abs());
+            if most.infinite == 0 && column.cost - most.finite > margin {
+                fixings.push((var, column.lower));
+            } else if least.infinite == 0 && column.cost - least.finite < -margin {
+                fixings.push((var, column.upper));
+            }
+        }
+        if fixings.iter().all(|fixing| fixing.1.is_finite()) {
+            fixings.into_iter().for_each(|(var, value)| self.fix(var, value));
+        }
+    }
+
+    /// The least and the greatest value of the column times the duals.
+    fn dual_activity(&self, var: usize, duals: &[(f64, f64)]) -> (Extreme, Extreme) {
+        let (mut least, mut most) = (Extreme::default(), Extreme::default());
+        for (row, a) in self.column(var) {
+            least.add(a, if a > 0.0 { duals[row].0 } else { duals[row].1 });
+            most.add(a, if a > 0.0 { duals[row].1 } else { duals[row].0 });
+        }
+        (least, most)
+    }
+
+    /// A variable with no upper bound cannot have a negative reduced cost, and the other way round.
+    fn bound_duals(&self, var: usize, duals: &mut [(f64, f64)]) {
+        let column = &self.columns[var];
+        for (sign, bound) in [(1.0, column.upper), (-1.0, column.lower)] {
+            if bound.is_finite() {
+                continue;
+            }
+            let (least, most) = self.dual_activity(var, duals);
+            let extreme = if sign > 0.0 { least } else { most };
+            for (row, a) in self.column(var) {
+                let dual = &mut duals[row];
+                let caps = sign * a > 0.0;
+                if let Some(others) = extreme.without(a, if caps { dual.0 } else { dual.1 }) {
+                    let limit = (column.cost - others) / a;
+                    *dual = if caps { (dual.0, dual.1.min(limit)) } else { (dual.0.max(limit), dual.1) };
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The way back from a reduced problem: each outer variable is an affine function of the inner ones.
+//!
+//! Every reduction keeps to this form, so points, rays and rows cross in either direction. That is what
+//! lets callbacks work in the user's variables, and lets restarts and neighbourhoods nest.
+
+use crate::sparse::{Line, Matrix};
+use crate::tolerance::ROUND_OFF;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Mapping {
+    /// The outer variable that each inner one is. These rise.
+    pub origin: Vec<u32>,
+    /// One line for each outer variable.
+    pub terms: Matrix,
+    pub constant: Vec<f64>,
+}
+
+impl Mapping {
+    pub fn identity(vars: usize) -> Self {
+        let mut terms = Matrix::default();
+        (0..vars).for_each(|var| terms.push([(var, 1.0)]));
+        Mapping { origin: (0..vars as u32).collect(), terms, constant: vec![0.0; vars] }
+    }
+
+    /// This mapping, followed by one that reduces its inner problem further.
+    pub fn then(&self, inner: &Mapping) -> Mapping {
+        let origin = inner.origin.iter().map(|&var| self.origin[var as usize]).collect();
+        let mut joined = Mapping { origin, ..Mapping::default() };
+        for (var, constant) in self.constant.iter().enumerate() {
+            let (terms, shift) = inner.crush(self.terms.line(var).iter());
+            joined.terms.push(terms);
+            joined.constant.push(constant + shift);
+        }
+        joined
+    }
+
+    pub fn expand(&self, point: &[f64]) -> Vec<f64> {
+        self.constant
+            .iter()
+            .enumerate()
+            .map(|(var, constant)| constant + self.terms.line(var).dot(point))
+            .collect()
+    }
+
+    pub fn expand_ray(&self, ray: &[f64]) -> Vec<f64> {
+        (0..self.constant.len()).map(|var| self.terms.line(var).dot(ray)).collect()
+    }
+
+    /// The entries of an outer vector that belong to the inner variables.
+    pub fn select<T: Clone>(&self, outer: &[T]) -> Vec<T> {
+        self.origin.iter().map(|&var| outer[var as usize].clone()).collect()
+    }
+
+    /// The inner variable that an outer one is, if it was kept.
+    pub fn inner(&self, outer: usize) -> Option<usize> {
+        let line = self.terms.line(outer);
+        line.index.first().map(|&var| var as usize).filter(|&var| self.origin[var] as usize == outer)
+    }
+
+    /// An outer linear form as sorted inner terms and a constant.
+    pub fn crush(&self, outer: impl Iterator<Item = (usize, f64)>) -> (Vec<(usize, f64)>, f64) {
+        let (mut terms, mut constant) = (Vec::new(), 0.0);
+        for (var, a) in outer {
+            constant += a * self.constant[var];
+            terms.extend(self.terms.line(var).iter().map(|(inner, b)| (inner, a * b)));
+        }
+        merge_terms(&mut terms);
+        (terms, constant)
+    }
+
+    /// The range of an outer variable, given the inner bounds.
+    pub fn range(&self, outer: usize, lower: &[f64], upper: &[f64]) -> (f64, f64) {
+        let line: Line = self.terms.line(outer);
+        let end = |low: &[f64], high: &[f64]| {
+            line.iter().map(|(var, a)| a * if a > 0.0 { low[var] } else { high[var] }).sum::<f64>()
+        };
+        (self.constant[outer] + end(lower, upper), self.constant[outer] + end(upper, lower))
+    }
+}
+
+/// The sum of two coefficients, or zero if it is only what round-off leaves of them.
+pub(super) fn cancel(a: f64, b: f64) -> f64 {
+    if a.is_finite() && (a + b).abs() <= ROUND_OFF / 100.0 * a.abs() { 0.0 } else { a + b }
+}
+
+/// Sorts terms, sums those of one variable, and drops zeros.
+pub(super) fn merge_terms(terms: &mut Vec<(usize, f64)>) {
+    terms.sort_by_key(|term| term.0);
+    terms.dedup_by(|next, kept| {
+        let is_repeat = next.0 == kept.0;
+        if is_repeat {
+            kept.1 = cancel(kept.1, next.1);
+        }
+        is_repeat
+    });
+    terms.retain(|term| term.1 != 0.0);
+}

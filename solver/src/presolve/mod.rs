@@ -1,0 +1,121 @@
+//! Presolve: a smaller and tighter problem with the same optimum (Achterberg et al. 2020).
+//!
+//! A *primal* reduction keeps every solution. A *dual* one keeps only some optimal solution, which a lazy
+//! row might then cut off, so it is made only when the problem is known to be whole.
+
+mod columns;
+mod duals;
+mod mapping;
+mod parallel;
+mod probing;
+mod rows;
+mod workspace;
+
+pub(crate) use mapping::Mapping;
+pub(crate) use probing::Implication;
+use workspace::Workspace;
+
+use crate::problem::Problem;
+use crate::stop::Stop;
+
+/// Rounds of the cheap reductions before the costly ones run, and rounds of those.
+const MAX_PASSES: usize = 60;
+const MAX_ROUNDS: usize = 6;
+const MAX_PROBINGS: usize = 3;
+
+/// The problem has no solution.
+#[derive(Debug)]
+pub(crate) struct Infeasible;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    pub reduces: bool,
+    pub dual: bool,
+    pub probes: bool,
+    /// This many rows at the end will get other sides later. They lock their variables and follow each
+    /// substitution, but nothing is deduced from them, and they stay the last rows.
+    pub movable_rows: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Reduced {
+    pub problem: Problem,
+    pub mapping: Mapping,
+    pub implications: Vec<Implication>,
+}
+
+pub(crate) fn presolve(mut problem: Problem, options: Options, stop: &Stop) -> Result<Reduced, Infeasible> {
+    problem.round_bounds();
+    if problem.has_crossed_bounds() {
+        return Err(Infeasible);
+    }
+    let mut reduced =
+        Reduced { mapping: Mapping::identity(problem.vars()), problem, implications: Vec::new() };
+    if !options.reduces {
+        reduced.problem.index_columns();
+        return Ok(reduced);
+    }
+    reduced.reduce(Vec::new(), options, stop)?;
+    for _ in 0..if options.probes { MAX_PROBINGS } else { 0 } {
+        let size = reduced.problem.vars();
+        let findings = probing::probe(&mut reduced.problem, options.movable_rows, stop)?;
+        reduced.implications = findings.implications;
+        if findings.tightened > 0 || !findings.links.is_empty() {
+            reduced.reduce(findings.links, options, stop)?;
+        }
+        if (size - reduced.problem.vars()) * 20 <= size {
+            break;
+        }
+    }
+    Ok(reduced)
+}
+
+impl Reduced {
+    fn reduce(&mut self, links: Vec<probing::Link>, options: Options, stop: &Stop) -> Result<(), Infeasible> {
+        let mut work = Workspace::new(&self.problem, options);
+        for link in links {
+            work.add_equation(&[(link.var, 1.0), (link.binary, -link.slope)], link.constant);
+        }
+        for round in 0..MAX_ROUNDS {
+            work.exhaust_cheap_reductions(stop)?;
+            let before = work.changes;
+            if stop.is_due() {
+                break;
+            }
+            work.merge_parallel_rows()?;
+            work.fix_dominated_parallel_columns();
+            work.substitute_free_columns();
+            work.fix_by_dual_bounds();
+            work.find_implied_integers()?;
+            if round == 0 && work.has_integers {
+                work.tightens_continuous = true;
+                work.touch_all_rows();
+            } else if work.changes == before {
+                break;
+            }
+        }
+        work.exhaust_cheap_reductions(stop)?;
+        let (problem, mapping) = work.finish();
+        self.implications.retain_mut(|implication| implication.renumber(&mapping));
+        (self.problem, self.mapping) = (problem, self.mapping.then(&mapping));
+        Ok(())
+    }
+}
+
+impl Workspace {
+    fn exhaust_cheap_reductions(&mut self, stop: &Stop) -> Result<(), Infeasible> {
+        for _ in 0..MAX_PASSES {
+            let (rows, columns) = (self.touched_rows.take(), self.touched_columns.take());
+            if (rows.is_empty() && columns.is_empty()) || stop.is_due() {
+                break;
+            }
+            for row in rows {
+                self.reduce_row(row)?;
+            }
+            for var in columns {
+                self.reduce_column(var);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,134 @@
+//! Rows, and columns, that are multiples of each other. They are found by hashing their normal form.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHasher};
+
+use super::Infeasible;
+use super::workspace::{Terms, Workspace};
+use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF};
+
+/// A hash that ignores the order and the scale of the terms.
+fn signature(terms: impl Iterator<Item = (usize, f64)> + Clone) -> u64 {
+    let first = terms.clone().min_by_key(|term| term.0).map_or(1.0, |term| term.1);
+    terms.fold(0, |sum: u64, (index, a)| {
+        let mut hasher = FxHasher::default();
+        (index, ((a / first) as f32).to_bits()).hash(&mut hasher);
+        let hash = hasher.finish();
+        sum.wrapping_add(hash.wrapping_mul(hash | 1))
+    })
+}
+
+/// The factor that turns `kept` into `other`, if there is one.
+fn ratio(mut kept: Terms, mut other: Terms) -> Option<f64> {
+    kept.sort_unstable_by_key(|term| term.0);
+    other.sort_unstable_by_key(|term| term.0);
+    let ratio = other.first()?.1 / kept.first()?.1;
+    let agree = |(a, b): (&(usize, f64), &(usize, f64))| {
+        a.0 == b.0 && (a.1 * ratio - b.1).abs() <= ROUND_OFF / 100.0 * b.1.abs()
+    };
+    (kept.len() == other.len() && kept.iter().zip(&other).all(agree)).then_some(ratio)
+}
+
+impl Workspace {
+    pub(super) fn merge_parallel_rows(&mut self) -> Result<(), Infeasible> {
+        let mut seen = FxHashMap::default();
+        for row in 0..self.rows.len() {
+            if !self.is_usable(row) || self.rows[row].len < 2 {
+                continue;
+            }
+            let slot = seen.entry(signature(self.row(row))).or_insert(row);
+            let (mut kept, mut other) = (*slot, row);
+            if kept == other {
+                continue;
+            }
+            let Some(mut ratio) = ratio(self.row(kept).collect(), self.row(other).collect()) else {
+                continue;
+            };
+            // The row with the larger coefficients is the stricter one, given an absolute tolerance.
+            if ratio.abs() > 1.0 {
+                (kept, other, ratio, *slot) = (other, kept, 1.0 / ratio, row);
+            }
+            let ends = (self.rows[other].lower / ratio, self.rows[other].upper / ratio);
+            let own = (self.rows[kept].lower, self.rows[kept].upper);
+            let (lower, upper) = (ends.0.min(ends.1).max(own.0), ends.0.max(ends.1).min(own.1));
+            if (lower - upper) * ratio.abs() > FEASIBILITY + EPSILON * upper.abs() {
+                return Err(Infeasible);
+            }
+            self.remove_row(other);
+            if lower <= upper {
+                self.set_sides(kept, lower, upper);
+            } else {
+                let side = upper.max(own.0);
+                self.set_sides(kept, side, side);
+            }
+        }
+        Ok(())
+    }
+
+    /// Of two equal columns, the dearer one stays at its lower bound if the cheaper can always take its
+    /// share. A dual reduction.
+    pub(super) fn fix_dominated_parallel_columns(&mut self) {
+        if !self.dual {
+            return;
+        }
+        let mut seen = FxHashMap::default();
+        for var in 0..self.columns.len() {
+            if self.columns[var].is_removed || self.columns[var].len == 0 {
+                continue;
+            }
+            let slot = seen.entry(signature(self.column(var))).or_insert(var);
+            let other = *slot;
+            if other == var {
+                continue;
+            }
+            let Some(ratio) = ratio(self.column(other).collect(), self.column(var).collect()) else {
+                continue;
+            };
+            if self.give_way(other, var, 1.0 / ratio) {
+                *slot = var;
+            } else {
+                self.give_way(var, other, ratio);
+            }
+        }
+    }
+
+    /// Tries to fix `var`, one unit of which does what `ratio` units of `other` do.
+    fn give_way(&mut self, var: usize, other: usize, ratio: f64) -> bool {
+        let (own, rival) = (&self.columns[var], &self.columns[other]);
+        if rival.integer && !(own.integer && ratio.fract() == 0.0) {
+            return false;
+        }
+        let saving = own.cost - ratio * rival.cost;
+        for (falls, end) in [(true, own.lower), (false, own.upper)] {
+            if end.is_finite()
+                && if falls { saving >= 0.0 } else { saving <= 0.0 }
+                && self.can_absorb(other, var, ratio, falls)
+            {
+                self.fix(var, end);
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether `other` stays within its bounds when it makes up for `var` going to one of its own.
+    fn can_absorb(&self, other: usize, var: usize, ratio: f64, falls: bool) -> bool {
+        let rival = &self.columns[other];
+        if if falls == (ratio > 0.0) { rival.upper } else { rival.lower }.is_infinite() {
+            return true;
+        }
+        // Two binaries in one packing row are never both one.
+        let is_binary = |var: usize| {
+            let column = &self.columns[var];
+            column.integer && (column.lower, column.upper) == (0.0, 1.0)
+        };
+        let is_packing = |(row, a): (usize, f64)| {
+            self.is_usable(row)
+                && a > 0.0
+                && self.rows[row].upper < 2.0 * a - FEASIBILITY
+                && self.row(row).all(|(var, b)| b > 0.0 && self.columns[var].lower >= 0.0)
+        };
+        falls && ratio == 1.0 && is_binary(var) && is_binary(other) && self.column(var).any(is_packing)
+    }
+}

@@ -1,0 +1,216 @@
+//! Reductions that look at one row. All of them are primal.
+
+use super::Infeasible;
+use super::workspace::{Terms, Workspace};
+use crate::lattice::{common_step, is_whole};
+use crate::problem::steps_within;
+use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF, round_down, round_up};
+
+/// A substitution multiplies errors by the ratio of two coefficients, which must stay under this.
+pub(super) const MAX_PIVOT_RATIO: f64 = 1e3;
+/// A continuous bound is worth tightening if that removes this share of its range.
+const LEAST_SHRINK: f64 = 0.05;
+/// A deduced bound of greater size would only spoil sums.
+const LARGEST_BOUND: f64 = 1e8;
+/// A row of integers is scaled to whole coefficients if none then exceeds this.
+const LARGEST_WHOLE: f64 = 1e6;
+
+impl Workspace {
+    pub(super) fn reduce_row(&mut self, row: usize) -> Result<(), Infeasible> {
+        if !self.is_usable(row) || !self.drop_idle_sides(row)? {
+            return Ok(());
+        }
+        let terms: Terms = self.row(row).collect();
+        let (lower, upper) = (self.rows[row].lower, self.rows[row].upper);
+        if let [(var, a)] = terms[..] {
+            return self.singleton(row, var, a);
+        }
+        if self.force(row, &terms) {
+            return Ok(());
+        }
+        if let ([first, second], true) = (&terms[..], lower == upper)
+            && (self.doubleton(row, *second, *first)? || self.doubleton(row, *first, *second)?)
+        {
+            return Ok(());
+        }
+        if self.has_integers && !self.round_sides(row, &terms)? && !self.tighten_coefficients(row) {
+            self.tighten_bounds(row, &terms)?;
+        }
+        Ok(())
+    }
+
+    /// Removes the sides that the bounds already ensure. Returns whether the row is left.
+    fn drop_idle_sides(&mut self, row: usize) -> Result<bool, Infeasible> {
+        let (least, most) = self.activity(row);
+        let least = if least.infinite == 0 { least.finite } else { f64::NEG_INFINITY };
+        let most = if most.infinite == 0 { most.finite } else { f64::INFINITY };
+        let (lower, upper) = (self.rows[row].lower, self.rows[row].upper);
+        if least > upper + FEASIBILITY + EPSILON * upper.abs()
+            || most < lower - FEASIBILITY - EPSILON * lower.abs()
+        {
+            return Err(Infeasible);
+        }
+        let (lower_is_idle, upper_is_idle) = (least >= lower - EPSILON, most <= upper + EPSILON);
+        if self.rows[row].len == 0 || (lower_is_idle && upper_is_idle) {
+            self.remove_row(row);
+        } else if lower < upper && lower_is_idle && lower.is_finite() {
+            self.set_sides(row, f64::NEG_INFINITY, upper);
+        } else if lower < upper && upper_is_idle && upper.is_finite() {
+            self.set_sides(row, lower, f64::INFINITY);
+        }
+        Ok(!self.rows[row].is_removed)
+    }
+
+    fn singleton(&mut self, row: usize, var: usize, a: f64) -> Result<(), Infeasible> {
+        let (lower, upper) = self.implied_bounds(row, var, a);
+        let column = &self.columns[var];
+        // The row is met within its tolerance, or it would have been found infeasible.
+        let (lower, upper) = (lower.min(column.upper), upper.max(column.lower));
+        if column.integer && a.abs() > 1.0 {
+            // A large coefficient turns a value that is nearly whole into a violation, so round with care.
+            let margin = FEASIBILITY / 2.0 / a.abs();
+            self.tighten(
+                var,
+                (lower - margin - ROUND_OFF * lower.abs()).ceil(),
+                (upper + margin + ROUND_OFF * upper.abs()).floor(),
+            )?;
+        } else {
+            self.tighten(var, lower, upper)?;
+        }
+        self.remove_row(row);
+        Ok(())
+    }
+
+    /// A side that can only just be reached fixes every variable of its row.
+    fn force(&mut self, row: usize, terms: &Terms) -> bool {
+        let (least, most) = self.activity(row);
+        let smallest = terms.iter().fold(1.0, |smallest, term| term.1.abs().min(smallest));
+        let at_least = least.infinite == 0 && least.finite >= self.rows[row].upper - EPSILON * smallest;
+        let at_most = most.infinite == 0 && most.finite <= self.rows[row].lower + EPSILON * smallest;
+        if at_least || at_most {
+            self.remove_row(row);
+            for &(var, a) in terms {
+                let (low, high) = self.ends(var, a);
+                self.fix(var, if at_least { low } else { high });
+            }
+        }
+        at_least || at_most
+    }
+
+    /// Tries to express `var` by `other`, in an equation of the two.
+    fn doubleton(
+        &mut self,
+        row: usize,
+        (var, a): (usize, f64),
+        (other, b): (usize, f64),
+    ) -> Result<bool, Infeasible> {
+        let (own, kept) = (&self.columns[var], &self.columns[other]);
+        let allowed = match (own.integer, kept.integer) {
+            (true, true) => is_whole(b / a) && is_whole(self.rows[row].upper / a),
+            (true, false) => false,
+            (false, true) => true,
+            (false, false) if (a / b).abs().max((b / a).abs()) <= 2.0 => own.len <= kept.len,
+            (false, false) => a.abs() > b.abs(),
+        };
+        if !allowed
+            || b.abs() > MAX_PIVOT_RATIO * a.abs()
+            || a.abs() > MAX_PIVOT_RATIO * MAX_PIVOT_RATIO * b.abs()
+        {
+            return Ok(false);
+        }
+        self.columns[other].implied &= self.columns[var].implied || !self.columns[var].integer;
+        let (lower, upper) = self.implied_bounds(row, other, b);
+        let kept = &self.columns[other];
+        self.tighten(other, lower.min(kept.upper), upper.max(kept.lower))?;
+        self.eliminate(var, row, false);
+        Ok(true)
+    }
+
+    /// A sum of integers moves in steps, so its sides can be rounded to the step. Returns whether they were.
+    fn round_sides(&mut self, row: usize, terms: &Terms) -> Result<bool, Infeasible> {
+        if !terms.iter().all(|term| self.columns[term.0].integer) {
+            return Ok(false);
+        }
+        let Some(step) = common_step(terms.iter().map(|term| term.1)) else { return Ok(false) };
+        if step < 100.0 * FEASIBILITY || terms.iter().any(|term| term.1.abs() > LARGEST_WHOLE * step) {
+            return Ok(false);
+        }
+        let old = (self.rows[row].lower, self.rows[row].upper);
+        let (lower, upper) = steps_within(old.0, old.1, step);
+        if lower > upper {
+            return Err(Infeasible);
+        }
+        if step == 1.0 && (lower, upper) == old {
+            return Ok(false);
+        }
+        self.rewrite_row(row, |_, a| (a / step).round());
+        self.set_sides(row, lower, upper);
+        Ok(true)
+    }
+
+    /// If one step of an integer variable makes the row idle, its coefficient need be no larger than that takes.
+    fn tighten_coefficients(&mut self, row: usize) -> bool {
+        let ((least, most), data) = (self.activity(row), &self.rows[row]);
+        let (sign, excess) = match (data.lower.is_finite(), data.upper.is_finite()) {
+            (false, true) if most.infinite == 0 => (1.0, most.finite - data.upper),
+            (true, false) if least.infinite == 0 => (-1.0, data.lower - least.finite),
+            _ => return false,
+        };
+        let is_loose =
+            |integer: bool, a: f64| integer && a.abs() > excess * (1.0 + FEASIBILITY) + FEASIBILITY;
+        if excess < 1000.0 * FEASIBILITY
+            || !self.row(row).any(|(var, a)| is_loose(self.columns[var].integer, a))
+        {
+            return false;
+        }
+        let (lower, upper, mut shift) = (data.lower, data.upper, 0.0);
+        self.rewrite_row(row, |column, a| {
+            if !is_loose(column.integer, a) {
+                return a;
+            }
+            let tight = excess.copysign(a);
+            shift += (tight - a) * if sign * a > 0.0 { column.upper } else { column.lower };
+            tight
+        });
+        self.set_sides(row, lower + shift, upper + shift);
+        true
+    }
+
+    fn tighten_bounds(&mut self, row: usize, terms: &Terms) -> Result<(), Infeasible> {
+        // All bounds come from one sum of the activity, and only then change it.
+        let mut found: Vec<(usize, f64, f64)> = Vec::new();
+        let size = self.activity(row).0.finite.abs() + self.activity(row).1.finite.abs();
+        for &(var, a) in terms {
+            let (lower, upper) = self.implied_bounds(row, var, a);
+            let column = &self.columns[var];
+            let (lower, upper) = if column.integer {
+                let margin = (FEASIBILITY / 2.0 + ROUND_OFF * size) / a.abs();
+                (round_up(lower - margin), round_down(upper + margin))
+            } else if self.tightens_continuous && a.abs() >= 1000.0 * ROUND_OFF * size.max(1e3) {
+                (lower.min(column.upper), upper.max(column.lower))
+            } else {
+                continue;
+            };
+            let range = column.upper - column.lower;
+            let is_gain = |gain: f64, new: f64| {
+                let scale = if range.is_finite() { range } else { new.abs() };
+                let least = if column.integer && range < 1e3 {
+                    0.5
+                } else {
+                    (LEAST_SHRINK * scale).max(1000.0 * FEASIBILITY)
+                };
+                gain > least && new.abs() < LARGEST_BOUND
+            };
+            let (raises, lowers) =
+                (is_gain(lower - column.lower, lower), is_gain(column.upper - upper, upper));
+            if raises || lowers {
+                found.push((
+                    var,
+                    if raises { lower } else { column.lower },
+                    if lowers { upper } else { column.upper },
+                ));
+            }
+        }
+        found.into_iter().try_for_each(|(var, lower, upper)| self.tighten(var, lower, upper))
+    }
+}

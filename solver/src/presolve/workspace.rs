@@ -1,0 +1,382 @@
+//! A problem that can be edited in place, with the few edits from which all reductions are made.
+
+use smallvec::SmallVec;
+
+use super::mapping::{Mapping, cancel, merge_terms};
+use super::{Infeasible, Options};
+use crate::domain::Extreme;
+use crate::problem::Problem;
+use crate::tolerance::{EPSILON, FEASIBILITY, round_down, round_up};
+
+pub(super) type Terms = SmallVec<[(usize, f64); 16]>;
+
+/// A value of zero marks an entry that was removed.
+#[derive(Clone, Copy)]
+struct Entry {
+    row: u32,
+    var: u32,
+    value: f64,
+}
+
+/// Rows or columns that deserve another look.
+pub(super) struct Worklist {
+    items: Vec<usize>,
+    is_listed: Vec<bool>,
+}
+
+impl Worklist {
+    fn full(len: usize) -> Self {
+        Worklist { items: (0..len).collect(), is_listed: vec![true; len] }
+    }
+
+    fn add(&mut self, item: usize) {
+        if !std::mem::replace(&mut self.is_listed[item], true) {
+            self.items.push(item);
+        }
+    }
+
+    pub fn take(&mut self) -> Vec<usize> {
+        self.items.iter().for_each(|&item| self.is_listed[item] = false);
+        std::mem::take(&mut self.items)
+    }
+}
+
+pub(super) struct RowData {
+    entries: Vec<u32>,
+    pub len: usize,
+    pub lower: f64,
+    pub upper: f64,
+    pub is_removed: bool,
+    pub is_movable: bool,
+    /// The least and the greatest activity, unless something changed since they were summed.
+    activity: Option<(Extreme, Extreme)>,
+}
+
+pub(super) struct ColumnData {
+    entries: Vec<u32>,
+    pub len: usize,
+    pub cost: f64,
+    pub lower: f64,
+    pub upper: f64,
+    pub integer: bool,
+    pub implied: bool,
+    pub is_removed: bool,
+}
+
+/// A variable that was replaced by `constant + terms`.
+struct Definition {
+    var: usize,
+    constant: f64,
+    terms: Vec<(usize, f64)>,
+}
+
+pub(super) struct Workspace {
+    entries: Vec<Entry>,
+    pub rows: Vec<RowData>,
+    pub columns: Vec<ColumnData>,
+    offset: f64,
+    definitions: Vec<Definition>,
+    pub touched_rows: Worklist,
+    pub touched_columns: Worklist,
+    pub dual: bool,
+    pub has_integers: bool,
+    /// Such bounds help cuts and propagation, but hide free columns and are no use to a pure LP.
+    pub tightens_continuous: bool,
+    pub changes: usize,
+}
+
+impl Workspace {
+    pub fn new(problem: &Problem, options: Options) -> Self {
+        let column = |var: usize| ColumnData {
+            entries: Vec::with_capacity(4),
+            len: 0,
+            cost: problem.cost[var],
+            lower: problem.lower[var],
+            upper: problem.upper[var],
+            integer: problem.integer[var],
+            implied: problem.implied[var],
+            is_removed: false,
+        };
+        let mut work = Workspace {
+            entries: Vec::with_capacity(problem.rows.nonzeros()),
+            rows: Vec::with_capacity(problem.row_count()),
+            columns: (0..problem.vars()).map(column).collect(),
+            offset: problem.offset,
+            definitions: Vec::new(),
+            touched_rows: Worklist::full(0),
+            touched_columns: Worklist::full(problem.vars()),
+            dual: options.dual,
+            has_integers: problem.integer.contains(&true),
+            tightens_continuous: false,
+            changes: 0,
+        };
+        for row in 0..problem.row_count() {
+            work.add_row(problem.rows.line(row).iter(), problem.row_lower[row], problem.row_upper[row]);
+            work.rows[row].is_movable = row + options.movable_rows >= problem.row_count();
+        }
+        work
+    }
+
+    fn add_row(&mut self, terms: impl Iterator<Item = (usize, f64)>, lower: f64, upper: f64) {
+        let (row, entries) = (self.rows.len(), Vec::with_capacity(terms.size_hint().0));
+        self.rows.push(RowData {
+            entries,
+            len: 0,
+            lower,
+            upper,
+            is_removed: false,
+            is_movable: false,
+            activity: None,
+        });
+        self.touched_rows.is_listed.push(false);
+        self.touched_rows.add(row);
+        terms.for_each(|(var, value)| self.insert(row, var, value));
+    }
+
+    pub fn add_equation(&mut self, terms: &[(usize, f64)], value: f64) {
+        self.add_row(terms.iter().copied(), value, value);
+    }
+
+    fn insert(&mut self, row: usize, var: usize, value: f64) {
+        let entry = self.entries.len() as u32;
+        self.entries.push(Entry { row: row as u32, var: var as u32, value });
+        self.rows[row].entries.push(entry);
+        self.rows[row].len += 1;
+        self.columns[var].entries.push(entry);
+        self.columns[var].len += 1;
+    }
+
+    /// Whether conclusions may be drawn from the row.
+    pub fn is_usable(&self, row: usize) -> bool {
+        !self.rows[row].is_removed && !self.rows[row].is_movable
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
+        let entries = self.rows[row].entries.iter().map(|&entry| self.entries[entry as usize]);
+        entries.filter(|entry| entry.value != 0.0).map(|entry| (entry.var as usize, entry.value))
+    }
+
+    pub fn column(&self, var: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
+        let entries = self.columns[var].entries.iter().map(|&entry| self.entries[entry as usize]);
+        entries.filter(|entry| entry.value != 0.0).map(|entry| (entry.row as usize, entry.value))
+    }
+
+    pub fn activity(&mut self, row: usize) -> (Extreme, Extreme) {
+        if let Some(activity) = self.rows[row].activity {
+            return activity;
+        }
+        let entries = &self.entries;
+        self.rows[row].entries.retain(|&entry| entries[entry as usize].value != 0.0);
+        let (mut least, mut most) = (Extreme::default(), Extreme::default());
+        for (var, a) in self.row(row) {
+            let (low, high) = self.ends(var, a);
+            least.add(a, low);
+            most.add(a, high);
+        }
+        *self.rows[row].activity.insert((least, most))
+    }
+
+    /// The bounds of a variable at which `a` times it is least and greatest.
+    pub fn ends(&self, var: usize, a: f64) -> (f64, f64) {
+        let column = &self.columns[var];
+        if a > 0.0 { (column.lower, column.upper) } else { (column.upper, column.lower) }
+    }
+
+    /// The bounds that one row puts on one of its variables.
+    pub fn implied_bounds(&mut self, row: usize, var: usize, a: f64) -> (f64, f64) {
+        let ((least, most), (low, high)) = (self.activity(row), self.ends(var, a));
+        let top = least.without(a, low).map_or(f64::INFINITY, |others| self.rows[row].upper - others);
+        let bottom = most.without(a, high).map_or(f64::NEG_INFINITY, |others| self.rows[row].lower - others);
+        if a > 0.0 { (bottom / a, top / a) } else { (top / a, bottom / a) }
+    }
+
+    pub fn touch_all_rows(&mut self) {
+        (0..self.rows.len()).for_each(|row| self.touched_rows.add(row));
+    }
+
+    fn touch_row(&mut self, row: usize) {
+        self.rows[row].activity = None;
+        self.touched_rows.add(row);
+    }
+
+    /// Intersects a variable's bounds with these.
+    pub fn tighten(&mut self, var: usize, lower: f64, upper: f64) -> Result<(), Infeasible> {
+        let column = &self.columns[var];
+        let (lower, upper) =
+            if column.integer { (round_up(lower), round_down(upper)) } else { (lower, upper) };
+        let (mut lower, mut upper) = (lower.max(column.lower), upper.min(column.upper));
+        if lower > upper {
+            if lower - upper > FEASIBILITY + if column.integer { 0.0 } else { EPSILON * upper.abs() } {
+                return Err(Infeasible);
+            }
+            lower = upper.max(column.lower);
+            upper = lower;
+        }
+        if (lower, upper) != (column.lower, column.upper) {
+            (self.columns[var].lower, self.columns[var].upper) = (lower, upper);
+            self.touched_columns.add(var);
+            self.column(var).collect::<Terms>().into_iter().for_each(|(row, _)| self.touch_row(row));
+            self.changes += 1;
+        }
+        Ok(())
+    }
+
+    pub fn set_sides(&mut self, row: usize, lower: f64, upper: f64) {
+        if lower == f64::NEG_INFINITY && upper == f64::INFINITY {
+            return self.remove_row(row);
+        }
+        (self.rows[row].lower, self.rows[row].upper) = (lower, upper);
+        self.touched_rows.add(row);
+        for &entry in &self.rows[row].entries {
+            self.touched_columns.add(self.entries[entry as usize].var as usize);
+        }
+        self.changes += 1;
+    }
+
+    fn remove_entry(&mut self, entry: u32) {
+        let Entry { row, var, value } = self.entries[entry as usize];
+        if value != 0.0 {
+            self.entries[entry as usize].value = 0.0;
+            self.rows[row as usize].len -= 1;
+            self.columns[var as usize].len -= 1;
+            self.touched_columns.add(var as usize);
+            self.touch_row(row as usize);
+        }
+    }
+
+    pub fn remove_row(&mut self, row: usize) {
+        std::mem::take(&mut self.rows[row].entries).into_iter().for_each(|entry| self.remove_entry(entry));
+        self.rows[row].is_removed = true;
+        self.changes += 1;
+    }
+
+    /// Replaces each coefficient of a row by what `change` makes of it, which must not be zero.
+    pub fn rewrite_row(&mut self, row: usize, mut change: impl FnMut(&ColumnData, f64) -> f64) {
+        for &entry in &self.rows[row].entries {
+            let entry = &mut self.entries[entry as usize];
+            if entry.value != 0.0 {
+                entry.value = change(&self.columns[entry.var as usize], entry.value);
+            }
+        }
+        self.touch_row(row);
+    }
+
+    fn add_to_entry(&mut self, row: usize, var: usize, amount: f64) {
+        let (by_row, by_column) = (&self.rows[row].entries, &self.columns[var].entries);
+        let is_match = |&&entry: &&u32| {
+            let entry = self.entries[entry as usize];
+            (entry.row as usize, entry.var as usize) == (row, var) && entry.value != 0.0
+        };
+        match if by_row.len() < by_column.len() { by_row } else { by_column }.iter().find(is_match) {
+            None => self.insert(row, var, amount),
+            Some(&entry) => match cancel(self.entries[entry as usize].value, amount) {
+                0.0 => self.remove_entry(entry),
+                sum => self.entries[entry as usize].value = sum,
+            },
+        }
+    }
+
+    pub fn fix(&mut self, var: usize, value: f64) {
+        self.define(var, value, Vec::new());
+    }
+
+    /// Solves the equation `row` for `var`, whose bounds the row takes over unless they are implied.
+    pub fn eliminate(&mut self, var: usize, row: usize, keeps_bounds: bool) {
+        let (value, mut pivot) = (self.rows[row].upper, 0.0);
+        let mut terms: Vec<_> = self.row(row).collect();
+        terms.retain(|&(other, a)| {
+            pivot = if other == var { a } else { pivot };
+            other != var
+        });
+        terms.iter_mut().for_each(|term| term.1 /= -pivot);
+        if keeps_bounds {
+            let own = self.columns[var]
+                .entries
+                .iter()
+                .filter(|&&entry| self.entries[entry as usize].row as usize == row);
+            own.copied().collect::<Vec<_>>().into_iter().for_each(|entry| self.remove_entry(entry));
+            let (low, high) = self.ends(var, pivot);
+            self.set_sides(row, value - pivot * high, value - pivot * low);
+        } else {
+            self.remove_row(row);
+        }
+        self.define(var, value / pivot, terms);
+    }
+
+    fn define(&mut self, var: usize, constant: f64, terms: Vec<(usize, f64)>) {
+        for entry in std::mem::take(&mut self.columns[var].entries) {
+            let Entry { row, value, .. } = self.entries[entry as usize];
+            if value != 0.0 {
+                self.remove_entry(entry);
+                let data = &mut self.rows[row as usize];
+                (data.lower, data.upper) =
+                    (cancel(data.lower, -value * constant), cancel(data.upper, -value * constant));
+                terms.iter().for_each(|&(other, a)| self.add_to_entry(row as usize, other, value * a));
+            }
+        }
+        let cost = self.columns[var].cost;
+        self.offset += cost * constant;
+        for &(other, a) in &terms {
+            self.columns[other].cost = cancel(self.columns[other].cost, cost * a);
+            self.touched_columns.add(other);
+        }
+        self.columns[var].is_removed = true;
+        self.definitions.push(Definition { var, constant, terms });
+        self.changes += 1;
+    }
+
+    pub fn finish(self) -> (Problem, Mapping) {
+        let mut problem = Problem { offset: self.offset, ..Problem::default() };
+        let mut mapping = Mapping { constant: vec![0.0; self.columns.len()], ..Mapping::default() };
+        let mut forms = vec![Terms::new(); 0];
+        let mut inner = vec![usize::MAX; self.columns.len()];
+        for (var, column) in self.columns.iter().enumerate().filter(|entry| !entry.1.is_removed) {
+            inner[var] = problem.push_var(column.cost, column.lower, column.upper, column.integer);
+            problem.implied[inner[var]] = column.implied;
+            mapping.origin.push(var as u32);
+        }
+        let mut terms = Vec::new();
+        for movable in [false, true] {
+            for (row, data) in self
+                .rows
+                .iter()
+                .enumerate()
+                .filter(|entry| !entry.1.is_removed && entry.1.is_movable == movable)
+            {
+                terms.clear();
+                terms.extend(self.row(row).map(|(var, a)| (inner[var], a)));
+                terms.sort_unstable_by_key(|term| term.0);
+                problem.push_row(terms.iter().copied(), data.lower, data.upper);
+            }
+        }
+        problem.index_columns();
+
+        // A definition names only variables that outlived it, so the last one is resolved first.
+        let mut form_of = vec![usize::MAX; self.columns.len()];
+        for definition in self.definitions.iter().rev() {
+            terms.clear();
+            let mut constant = definition.constant;
+            for &(other, a) in &definition.terms {
+                constant += a * mapping.constant[other];
+                match forms.get(form_of[other]) {
+                    Some(form) => terms.extend(form.iter().map(|&(var, b)| (var, a * b))),
+                    None if inner[other] != usize::MAX => terms.push((inner[other], a)),
+                    None => {}
+                }
+            }
+            merge_terms(&mut terms);
+            mapping.constant[definition.var] = constant;
+            if !terms.is_empty() {
+                form_of[definition.var] = forms.len();
+                forms.push(Terms::from_slice(&terms));
+            }
+        }
+        for (&form, &inner) in form_of.iter().zip(&inner) {
+            match forms.get(form) {
+                Some(form) => mapping.terms.push(form.iter().copied()),
+                None => mapping.terms.push((inner != usize::MAX).then_some((inner, 1.0))),
+            }
+        }
+        (problem, mapping)
+    }
+}

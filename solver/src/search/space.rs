@@ -1,0 +1,112 @@
+//! The problem that one tree works on, and how it relates to the user's model.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::cuts::{Cut, Structure};
+use crate::lattice::common_step;
+use crate::model::{Constraint, Var};
+use crate::presolve::{Implication, Mapping, Reduced};
+use crate::problem::Problem;
+use crate::tolerance::{EPSILON, FEASIBILITY, INTEGRALITY};
+use crate::trace::CutSource;
+
+/// The share of an objective step that is left as a margin for error in a bound.
+const STEP_MARGIN: f64 = 1e-3;
+
+#[derive(Debug)]
+pub(crate) struct Space {
+    pub problem: Problem,
+    /// From the user's variables to the problem's.
+    pub mapping: Mapping,
+    pub implications: Vec<Implication>,
+    pub integers: Vec<usize>,
+    /// How many rows each variable could break by falling, and by rising.
+    pub locks: Vec<[u32; 2]>,
+    /// Every solution's objective is the offset plus a multiple of this.
+    step: Option<f64>,
+    /// Objectives closer than this are not told apart.
+    resolution: f64,
+    structure: OnceLock<Structure>,
+}
+
+impl Space {
+    pub fn new(Reduced { problem, mapping, implications }: Reduced) -> Arc<Self> {
+        let mut locks = vec![[0, 0]; problem.vars()];
+        for row in 0..problem.row_count() {
+            for (var, a) in problem.rows.line(row).iter() {
+                locks[var][usize::from(a < 0.0)] += u32::from(problem.row_lower[row].is_finite());
+                locks[var][usize::from(a > 0.0)] += u32::from(problem.row_upper[row].is_finite());
+            }
+        }
+        let costs = || problem.cost.iter().copied().filter(|&cost| cost != 0.0);
+        let is_discrete = (0..problem.vars()).all(|var| problem.integer[var] || problem.cost[var] == 0.0);
+        Arc::new(Space {
+            integers: (0..problem.vars()).filter(|&var| problem.integer[var]).collect(),
+            step: is_discrete.then(|| common_step(costs())).flatten(),
+            resolution: FEASIBILITY
+                * costs().map(f64::abs).reduce(f64::max).map_or(1.0, |largest| largest.min(1.0)),
+            locks,
+            problem,
+            mapping,
+            implications,
+            structure: OnceLock::new(),
+        })
+    }
+
+    pub fn structure(&self) -> &Structure {
+        self.structure.get_or_init(|| Structure::new(&self.problem, &self.implications))
+    }
+
+    /// A node is of use only if its bound is at most this, when `best` is to be beaten by `promised_step`.
+    pub fn cutoff(&self, best: f64, promised_step: f64) -> f64 {
+        if !best.is_finite() {
+            return best;
+        }
+        let noise = EPSILON / 10.0 * best.abs().max(self.problem.offset.abs());
+        let margin = |step: f64| (STEP_MARGIN * step + noise).min(step / 2.0);
+        let on_lattice = self.step.map_or(f64::INFINITY, |step| {
+            let steps = ((best - self.problem.offset) / step
+                - margin(step).min(noise + INTEGRALITY * step) / step)
+                .ceil();
+            self.problem.offset + (steps - 1.0) * step + margin(step)
+        });
+        let promised =
+            if promised_step > 0.0 { best - promised_step + margin(promised_step) } else { f64::INFINITY };
+        Some(on_lattice.min(promised))
+            .filter(|cutoff| cutoff.is_finite())
+            .unwrap_or(best - self.resolution - noise)
+    }
+
+    /// Raises a bound to the next value that the objective can take.
+    pub fn round_bound(&self, bound: f64) -> f64 {
+        let offset = self.problem.offset;
+        self.step.filter(|_| bound.is_finite()).map_or(bound, |step| {
+            let margin = STEP_MARGIN + EPSILON * bound.abs().max(offset.abs()) / step;
+            bound.max(offset + step * ((bound - offset) / step - margin).ceil())
+        })
+    }
+
+    /// A user's row as sorted terms of the problem, and its sides.
+    pub fn crush(&self, row: &Constraint) -> (Vec<(usize, f64)>, (f64, f64)) {
+        let (terms, constant) = self.mapping.crush(row.terms().iter().map(|&(var, a)| (var.index(), a)));
+        (terms, (row.lower() - constant, row.upper() - constant))
+    }
+
+    pub fn cuts_of(
+        &self,
+        row: &Constraint,
+        source: CutSource,
+        is_local: bool,
+    ) -> impl Iterator<Item = Arc<Cut>> + use<> {
+        let (terms, sides) = self.crush(row);
+        Cut::from_sides(&terms, sides, source, is_local).into_iter().map(Arc::new)
+    }
+
+    pub fn user_var(&self, var: usize) -> Var {
+        Var(self.mapping.origin[var])
+    }
+
+    pub fn user_row(&self, cut: &Cut) -> Constraint {
+        Constraint::at_most(cut.line().iter().map(|(var, a)| (self.user_var(var), a)), cut.upper)
+    }
+}

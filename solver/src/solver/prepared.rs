@@ -1,0 +1,103 @@
+//! What one solve leaves for the next: the presolved problem, and the root with its basis and cuts.
+
+use std::sync::Arc;
+
+use crate::cuts::CutPool;
+use crate::model::{Model, Row};
+use crate::presolve::{self, Options, Reduced};
+use crate::problem::Problem;
+use crate::search::{Pseudocosts, Seed, Space};
+use crate::stop::Stop;
+
+type Sides = (f64, f64);
+
+pub(super) struct Prepared {
+    options: Options,
+    /// For each movable row, which of its sides presolve took to be finite.
+    locked: Vec<(bool, bool)>,
+    /// Its last rows are the movable ones, whose sides say how far presolve has shifted them.
+    /// None if the model is infeasible whatever those rows say.
+    reduced: Option<Reduced>,
+    /// The last root, and the sides of the movable rows that its cuts rest on.
+    root: Option<(Seed, Vec<Sides>)>,
+}
+
+fn sides(model: &Model, rows: &[Row]) -> Vec<Sides> {
+    rows.iter().map(|&row| (model.constraint(row).lower(), model.constraint(row).upper())).collect()
+}
+
+impl Prepared {
+    /// `before` is the preparation that this replaces: a side that was finite once is expected to be again.
+    pub fn new(
+        model: &Model,
+        movable: &[Row],
+        options: Options,
+        before: Option<&Prepared>,
+        stop: &Stop,
+    ) -> Self {
+        let mut locked: Vec<_> =
+            sides(model, movable).iter().map(|side| (side.0.is_finite(), side.1.is_finite())).collect();
+        for (now, before) in locked.iter_mut().zip(before.iter().flat_map(|before| &before.locked)) {
+            *now = (now.0 || before.0, now.1 || before.1);
+        }
+        let mut is_movable = vec![false; model.rows().len()];
+        movable.iter().for_each(|row| is_movable[row.index()] = true);
+        let fixed = model.rows().filter(|row| !is_movable[row.index()]);
+        let mut problem = Problem::with_rows(model, fixed.chain(movable.iter().copied()));
+        for (row, &(has_lower, has_upper)) in (problem.row_count() - movable.len()..).zip(&locked) {
+            problem.row_lower[row] = if has_lower { 0.0 } else { f64::NEG_INFINITY };
+            problem.row_upper[row] = if has_upper { 0.0 } else { f64::INFINITY };
+        }
+        Prepared { options, locked, reduced: presolve::presolve(problem, options, stop).ok(), root: None }
+    }
+
+    /// Whether its reductions hold for a solve with these options and the model's current sides.
+    pub fn suits(&self, model: &Model, movable: &[Row], options: Options) -> bool {
+        let is_locked = |(side, locked): (Sides, &(bool, bool))| {
+            (locked.0 || side.0.is_infinite()) && (locked.1 || side.1.is_infinite())
+        };
+        (self.options.reduces, self.options.probes) == (options.reduces, options.probes)
+            && (options.dual || !self.options.dual)
+            && sides(model, movable).into_iter().zip(&self.locked).all(is_locked)
+    }
+
+    /// The start of a search under the model's current sides. None if the model is infeasible.
+    pub fn seed(&self, model: &Model, movable: &[Row], pseudocosts: &Pseudocosts) -> Option<Seed> {
+        let (mut reduced, sides) = (self.reduced.clone()?, sides(model, movable));
+        let problem = &mut reduced.problem;
+        let rows = problem.row_count() - movable.len()..problem.row_count();
+        for (row, side) in rows.clone().zip(&sides) {
+            problem.row_lower[row] += side.0;
+            problem.row_upper[row] += side.1;
+            problem.round_sides(row);
+        }
+        if problem.has_crossed_bounds() {
+            return None;
+        }
+        let pseudocosts = pseudocosts.select(&reduced.mapping.origin);
+        let mut seed = Seed {
+            space: Space::new(reduced),
+            lp: None,
+            pool: CutPool::default(),
+            pseudocosts,
+            lazy_rows_seen: 0,
+        };
+        if let Some((Seed { lp: Some(lp), pool, lazy_rows_seen, .. }, old_sides)) = &self.root {
+            let (mut lp, problem) = (lp.clone(), &Arc::clone(&seed.space).problem);
+            (seed.pool, seed.lazy_rows_seen) = (pool.clone(), *lazy_rows_seen);
+            if sides.iter().zip(old_sides).any(|(new, old)| new.0 < old.0 || new.1 > old.1) {
+                lp.retain_cuts(|cut| cut.is_from_callback());
+                seed.pool.retain(|cut, _| cut.is_from_callback());
+            }
+            rows.for_each(|row| {
+                lp.simplex.set_row_bounds(row, problem.row_lower[row], problem.row_upper[row])
+            });
+            seed.lp = Some(lp);
+        }
+        Some(seed)
+    }
+
+    pub fn keep_root(&mut self, root: Seed, model: &Model, movable: &[Row]) {
+        self.root = Some((root, sides(model, movable)));
+    }
+}

@@ -16,6 +16,7 @@ pub(super) fn on_ctrl_c(stop: impl Fn() + Send + 'static) {
         }
         asked = true;
         stop();
+        output::note("\ninterrupted: finishing with what is known; Ctrl-C again quits at once");
     });
     if let Err(error) = installed {
         output::note(format_args!("Ctrl-C will end this run without a result: {error}"));

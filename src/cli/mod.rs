@@ -4,6 +4,7 @@
 //! valid answer, 2 for bad input or usage, and 1 for a failure of ours.
 
 mod completions;
+mod example;
 mod failure;
 mod interrupt;
 mod output;
@@ -33,6 +34,7 @@ struct Cli {
 enum Command {
     Solve(Box<solve::Args>),
     Report(report::Args),
+    Example(Box<example::Args>),
     #[command(flatten)]
     Research(Box<research::Command>),
     Completions(completions::Args),
@@ -42,6 +44,7 @@ impl Command {
     fn run(self) -> Result<(), Failure> {
         match self {
             Command::Solve(args) => args.run(),
+            Command::Example(args) => args.run(),
             Command::Report(args) => args.run(),
             Command::Research(command) => command.run(),
             Command::Completions(args) => args.run(),

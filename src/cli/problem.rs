@@ -84,6 +84,11 @@ impl ProblemArgs {
         self.source().files()
     }
 
+    /// What a page calls the problem.
+    pub(super) fn title(&self) -> String {
+        self.places.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
     pub(super) fn source(&self) -> Source {
         let mut source = Source::new(&self.places, self.radius);
         source = self.sites.iter().fold(source, Source::sites);

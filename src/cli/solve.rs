@@ -86,8 +86,7 @@ impl Args {
     pub(super) fn run(self) -> Result<(), Failure> {
         let started = Instant::now();
         let Self { problem, run } = self;
-        let title = problem.places.file_stem().unwrap_or_default().to_string_lossy();
-        run.solve(problem.load()?, &title, problem.radius, problem.files(), started)
+        run.solve(problem.load()?, &problem.title(), problem.radius, problem.files(), started)
     }
 }
 
@@ -105,6 +104,11 @@ impl RunArgs {
         let options = self.options();
         let stop = options.interrupt.clone();
         interrupt::on_ctrl_c(move || stop.trigger());
+        let limit = self
+            .time_limit
+            .0
+            .map_or(String::new(), |limit| format!(" for at most {} s", limit.as_secs_f64()));
+        output::note(format_args!("solving{limit}; Ctrl-C gives the frontier so far"));
 
         // Each level gets an equal share of the time that is left.
         let solve = |level, runs_left: usize| {

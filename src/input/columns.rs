@@ -8,6 +8,9 @@ use super::role::{key, scenario_suffix, words};
 use super::table::Table;
 use super::{Error, Role};
 
+/// A longer cell is a title, or a whole row that was split at the wrong separator.
+const LONGEST_HEADER: usize = 200;
+
 /// The columns that the user named.
 pub(super) type Named = [(Role, String)];
 
@@ -23,7 +26,7 @@ pub(super) fn count_headers(row: Row<'_>, roles: &[Role], named: &Named) -> usiz
         wanted().any(|(_, header)| matches(header, cell))
             || (is_word && ((roles.contains(&Role::Scenario) && scenario_suffix(cell).is_some()) || known()))
     };
-    row.filled().filter(is_header).count()
+    row.filled().filter(|cell| cell.len() <= LONGEST_HEADER).filter(is_header).count()
 }
 
 /// Whether a header is the one that the user typed, but for case, accents and punctuation.
@@ -88,9 +91,11 @@ impl<'a> Columns<'a> {
 
     /// The columns whose headers fit a role best.
     pub(super) fn candidates(&self, role: Role) -> Vec<usize> {
-        let rank = |column: usize| role.rank(&self.keys[column]).filter(|_| !self.reserved.contains(&column));
-        let best = (0..self.table.width()).filter_map(rank).min();
-        self.select(|column| best.is_some() && rank(column) == best)
+        let rank =
+            |(column, key): (usize, &String)| role.rank(key).filter(|_| !self.reserved.contains(&column));
+        let ranks: Vec<Option<usize>> = self.keys.iter().enumerate().map(rank).collect();
+        let best = ranks.iter().flatten().min().copied();
+        self.select(|column| best.is_some() && ranks[column] == best)
     }
 
     /// The column of a role, without taking it into use.

@@ -5,9 +5,9 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 
 use super::columns::{Columns, count_headers};
-use super::error::quoted;
+use super::error::{quoted, some_of};
 use super::grid::Row;
-use super::number::Numbers;
+use super::number::{self, Numbers};
 use super::role::is_one_of;
 use super::roster::Roster;
 use super::table::Table;
@@ -15,6 +15,8 @@ use super::{Error, Role, Source};
 use crate::instance::{Place, Site};
 
 pub(super) const ROLES: [Role; 3] = [Role::Place, Role::Site, Role::Distance];
+/// A matrix may have this many columns beside its ids and distances without it counting against it.
+const SPARE_COLUMNS: usize = 2;
 const SHEETS: &str = "distances distance matrix matrice times temps";
 const UNREACHABLE: &str = "unreachable inf infinity infinite inaccessible";
 
@@ -42,16 +44,21 @@ pub(super) fn read(
     notes: &mut Vec<String>,
 ) -> Result<Vec<(Place, Site)>, Error> {
     let as_list = |row: Row<'_>| count_headers(row, &ROLES, &source.columns);
-    // Short ids can pass for distances, so all that counts is that most of the row is ids.
+    // Short ids can pass for distances, so all that counts is that much of the row is ids. Its corner tells it
+    // from a row of a list.
     let as_matrix = |row: Row<'_>| {
-        let ids = row.cells().skip(1).filter(|cell| sites.knows(cell) || places.knows(cell)).count();
-        if ids * 2 >= row.filled().count() { row.width - 1 } else { 0 }
+        let is_id = |cell: &&str| sites.knows(cell) || places.knows(cell);
+        let ids = row.cells().filter(is_id).count();
+        let is_corner = |cell: &str| !is_id(&cell) && number::small(cell).is_none();
+        let has_corner = row.cells().any(is_corner) || (row.cell(0) == "0" && ids + 1 == row.width);
+        if has_corner && ids > 0 && ids * 2 + SPARE_COLUMNS >= row.filled().count() { row.width } else { 0 }
     };
     let judge = |row: Row<'_>| match as_list(row) {
-        headers @ 2.. => row.width + headers,
-        headers => as_matrix(row).max(headers),
+        0 => as_matrix(row),
+        1 if row.filled().count() < ROLES.len() => as_matrix(row).max(1),
+        headers => row.width + headers,
     };
-    let table = Table::read(path, source.encoding.as_deref(), SHEETS, &judge)?;
+    let table = Table::read(path, source, SHEETS, &judge)?;
     table.check_alignment(&table.rows().collect::<Vec<_>>())?;
     notes.extend_from_slice(&table.notes);
 
@@ -101,12 +108,22 @@ impl Reader<'_> {
 
     fn matrix(&self) -> Result<(Vec<Entry>, String), Error> {
         let (table, header) = (self.table, self.table.header());
-        // A sheet may leave empty columns to the left of its table.
-        let is_filled = |&column: &usize| table.rows().any(|row| !row.cell(column).is_empty());
-        let side = (0..table.width()).find(is_filled).unwrap_or(0);
+        let is_id = |cell: &str| self.places.knows(cell) || self.sites.knows(cell);
         let widest = table.rows().map(|row| row.width).fold(table.width(), usize::max);
-        let columns: Vec<usize> =
-            (side + 1..widest).filter(|c| !header.cell(*c).is_empty() || is_filled(c)).collect();
+        let count = |column, wanted: &dyn Fn(&str) -> bool| {
+            table.rows().filter(|row| wanted(row.cell(column))).count()
+        };
+        // The ids stand in a column whose own header is no id, or else in the first.
+        let plain = (0..widest).rev().filter(|&column| column == 0 || !is_id(header.cell(column)));
+        let side = plain.max_by_key(|&column| count(column, &is_id)).unwrap_or(0);
+        let is_data = |c: &usize| {
+            is_id(header.cell(*c))
+                || count(*c, &|cell| {
+                    number::loosely(cell).is_some() && !cell.starts_with(char::is_alphabetic)
+                }) > 0
+        };
+        let (columns, remarks): (Vec<usize>, Vec<usize>) =
+            (0..widest).filter(|&column| column != side).partition(is_data);
         let known = |across: &Roster<'_>, down: &Roster<'_>| {
             let in_header = columns.iter().filter(|&&column| across.knows(header.cell(column))).count();
             in_header + table.rows().filter(|row| down.knows(row.cell(side))).count()
@@ -139,7 +156,14 @@ impl Reader<'_> {
             0 => String::new(),
             count => format!(", and {count} empty cells that count as out of reach"),
         };
-        Ok((entries, format!("a matrix with {rows} down the side and {tops} along the top{empty}")))
+        let unused = some_of(
+            remarks.iter().map(|&column| header.cell(column)).filter(|cell| !cell.is_empty()).map(quoted),
+        );
+        let rest = if unused.is_empty() { "" } else { "; not used: " };
+        Ok((
+            entries,
+            format!("a matrix with {rows} down the side and {tops} along the top{empty}{rest}{unused}"),
+        ))
     }
 
     fn identify(&self, roster: &Roster<'_>, row: Row<'_>, column: usize) -> Result<u32, Error> {

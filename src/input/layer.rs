@@ -1,33 +1,38 @@
 //! A GeoJSON layer of points as a table: one row for each feature, one column for each property.
 
-use geojson::{Feature, GeoJson, JsonValue, Value};
+use std::fmt::Display;
+
+use geojson::{Feature, JsonValue, Value};
 use rustc_hash::FxHashMap;
 
 use super::Error;
 use super::grid::Grid;
 
-/// Whether the text begins as a JSON object does.
+/// Whether the text begins as a JSON object does, if only after a stray line or two.
 pub(super) fn is_json(text: &str) -> bool {
-    text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '}']))
+    let opens = |line: &str| line.trim() == "{";
+    text.lines().take(3).any(opens)
+        || text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '}']))
 }
 
 pub(super) fn read(file: &str, text: &str) -> Result<Grid, Error> {
-    let (features, members) = match text.parse::<GeoJson>() {
-        Ok(GeoJson::FeatureCollection(layer)) => (layer.features, layer.foreign_members),
-        Ok(GeoJson::Feature(feature)) => (vec![feature], None),
-        Ok(GeoJson::Geometry(_)) => {
-            return Err(Error::new(file, "this is a bare geometry; give a layer of points"));
-        }
-        Err(cause) => return Err(Error::new(file, format!("this is not valid GeoJSON: {cause}"))),
+    let invalid = |cause: &dyn Display| Error::new(file, format!("this is not valid GeoJSON: {cause}"));
+    let mut layer: JsonValue = serde_json::from_str(text).map_err(|cause| invalid(&cause))?;
+    let features = match layer.get_mut("features").map(JsonValue::take) {
+        Some(JsonValue::Array(features)) => features,
+        _ if layer["type"] == "Feature" => vec![layer.clone()],
+        _ => return Err(invalid(&"it has no features; export a layer of points")),
     };
+    let parse =
+        |(feature, number)| Feature::from_json_value(feature).map_err(|cause| invalid(&cause).in_row(number));
+    let features: Vec<Feature> = features.into_iter().zip(1..).map(parse).collect::<Result<_, _>>()?;
     let mut grid = Grid::default();
-    let system = members.as_ref().and_then(|members| members.get("crs")).filter(|crs| !crs.is_null());
+    let system = layer.get("crs").filter(|crs| !crs.is_null());
     grid.projection = system.map(JsonValue::to_string).filter(|crs| !is_degrees(crs));
-    let axes = if grid.projection.is_some() {
-        ["geometry x", "geometry y"]
-    } else {
-        ["geometry lon", "geometry lat"]
-    };
+    // A longitude or two out of range is a slip, but a layer with none in range is projected.
+    let is_far = |[east, north]: [f64; 2]| east.abs().max(north.abs()) > 360.0;
+    let is_projected = grid.projection.is_some() || features.iter().filter_map(point).all(is_far);
+    let axes = if is_projected { ["geometry x", "geometry y"] } else { ["geometry lon", "geometry lat"] };
 
     let mut header: Vec<&str> = axes.into();
     if features.iter().any(|feature| feature.id.is_some()) {

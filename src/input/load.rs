@@ -79,7 +79,7 @@ pub(super) fn load(source: &Source) -> Result<Loaded, Error> {
 }
 
 fn open(source: &Source, path: &std::path::Path, sheets: &str, roles: &[Role]) -> Result<Table, Error> {
-    Table::read(path, source.encoding.as_deref(), sheets, &|row| count_headers(row, roles, &source.columns))
+    Table::read(path, source, sheets, &|row| count_headers(row, roles, &source.columns))
 }
 
 /// A column that is named for a table that is not given would be ignored.

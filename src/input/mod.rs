@@ -86,6 +86,8 @@ pub enum DecimalMark {
 #[derive(Clone, Debug)]
 pub struct Source {
     places: PathBuf,
+    /// The text of the places, if they are no file.
+    embedded: Option<&'static str>,
     radius: f64,
     sites: Option<PathBuf>,
     distances: Option<PathBuf>,
@@ -120,6 +122,7 @@ impl Source {
     pub fn new(places: impl Into<PathBuf>, radius: f64) -> Self {
         Self {
             places: places.into(),
+            embedded: None,
             radius,
             sites: None,
             distances: None,
@@ -202,6 +205,11 @@ impl Source {
                 format!("the radius is {}, but must be zero or more", self.radius),
             ))
         }
+    }
+
+    /// Takes the places from a text in the program. Their path is then only a name.
+    pub(crate) fn embedded(self, text: &'static str) -> Self {
+        Self { embedded: Some(text), ..self }
     }
 
     /// The files that are read.

@@ -156,8 +156,8 @@ impl Role {
             Role::Population | Role::Capacity | Role::Cost | Role::Demand | Role::Lat | Role::Lon
         );
         let stem = if dated { key.trim_end_matches(|c: char| c.is_ascii_digit()) } else { key };
-        let tier =
-            self.entry().2.split('>').position(|tier| tier.split_whitespace().any(|name| name == stem))?;
+        let headers = Some(self.entry().2).filter(|headers| headers.contains(stem))?;
+        let tier = headers.split('>').position(|tier| tier.split_whitespace().any(|name| name == stem))?;
         Some(2 * tier + usize::from(stem != key))
     }
 }
@@ -196,7 +196,7 @@ pub(super) fn key(header: &str) -> String {
 }
 
 pub(super) fn is_filler(word: &str) -> bool {
-    FILLERS.split_whitespace().any(|filler| filler == word)
+    FILLERS.contains(word) && FILLERS.split_whitespace().any(|filler| filler == word)
 }
 
 /// Whether a text is one of some words, whatever its case, accents and spaces.

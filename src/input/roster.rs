@@ -1,5 +1,7 @@
 //! The places or the sites of a table, and how another file or a flag refers to them.
 
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashMap;
 
 use super::Role;
@@ -17,6 +19,8 @@ pub(super) struct Roster<'a> {
     pub(super) labels: &'a [Label],
     /// `None` for a name that is shared.
     index: FxHashMap<&'a str, Option<usize>>,
+    /// The same under [`fold`], made at the first reference that is not found to the letter.
+    folded: OnceCell<FxHashMap<String, Option<usize>>>,
 }
 
 impl<'a> Roster<'a> {
@@ -31,30 +35,37 @@ impl<'a> Roster<'a> {
         if !labels.iter().any(|label| index.contains_key(label.id.as_str())) {
             index.extend(labels.iter().enumerate().map(|(number, label)| (label.id.as_str(), Some(number))));
         }
-        Self { kind, table, id_role: layout.id_role(), labels, index }
+        Self { kind, table, id_role: layout.id_role(), labels, index, folded: OnceCell::new() }
     }
 
     pub(super) fn knows(&self, reference: &str) -> bool {
-        self.index.contains_key(reference)
+        self.look_up(reference).is_some()
+    }
+
+    fn look_up(&self, reference: &str) -> Option<Option<usize>> {
+        let fold_all = || {
+            let mut folded = FxHashMap::default();
+            for (key, &number) in &self.index {
+                folded.entry(fold(key)).and_modify(|shared| *shared = None).or_insert(number);
+            }
+            folded
+        };
+        self.index.get(reference).or_else(|| self.folded.get_or_init(fold_all).get(&fold(reference))).copied()
     }
 
     /// The label's index, or the end of a sentence that says why there is none.
     pub(super) fn find(&self, reference: &str) -> Result<usize, String> {
         let kind = self.kind;
-        match self.index.get(reference) {
-            Some(&Some(number)) => Ok(number),
-            Some(None) => {
-                Err(format!("is the name of more than one {kind}; give that table a column of ids"))
-            }
+        match self.look_up(reference) {
+            Some(Some(number)) => Ok(number),
+            Some(None) => Err(format!("fits more than one {kind}; refer to each by an id of its own")),
             None => Err(format!("is not the id of a {kind}; {}", self.remedy(reference))),
         }
     }
 
     fn remedy(&self, reference: &str) -> String {
         let value = number::loosely(reference);
-        let alike = |id: &str| {
-            id.eq_ignore_ascii_case(reference) || (value.is_some() && number::loosely(id) == value)
-        };
+        let alike = |id: &str| value.is_some() && number::loosely(id) == value;
         let holds = |&column: &usize| self.table.rows().any(|row| row.cell(column) == reference);
         if let Some(column) = (0..self.table.width()).find(holds).filter(|_| !reference.is_empty()) {
             let heading = quoted(&self.table.heading(column));
@@ -65,4 +76,9 @@ impl<'a> Roster<'a> {
             format!("correct it, or add the {} to its table", self.kind)
         }
     }
+}
+
+/// A reference without what retyping and spreadsheets change: letter case, underscores and curly apostrophes.
+fn fold(reference: &str) -> String {
+    reference.to_lowercase().replace(['_', '\u{a0}'], " ").replace('’', "'")
 }

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use super::error::{quoted, some_of};
 use super::grid::{Grid, Row};
 use super::role::{is_filler, is_one_of, words};
-use super::{Error, delimited, encoding, layer, number, workbook};
+use super::{Error, Source, delimited, encoding, layer, number, workbook};
 
 /// How many rows are searched for the header.
 pub(super) const HEADER_DEPTH: usize = 60;
@@ -51,13 +51,15 @@ impl Table {
     /// Reads a file, or the sheet that `FILE#SHEET` names. A sheet with one of the `usual_names` is preferred.
     pub(super) fn read(
         path: &Path,
-        encoding: Option<&str>,
+        source: &Source,
         usual_names: &str,
         judge: Judge<'_>,
     ) -> Result<Self, Error> {
+        let embedded = source.embedded.filter(|_| path == source.places);
         let (path, sheet) = split_sheet(path);
         let mut name = path.display().to_string();
-        let bytes = load(&path).map_err(|cause| Error::new(&name, format!("cannot read it: {cause}")))?;
+        let bytes = embedded.map_or_else(|| load(&path), |text| Ok(text.into()));
+        let bytes = bytes.map_err(|cause| Error::new(&name, format!("cannot read it: {cause}")))?;
         let mut remarks = Vec::new();
         let grid = if workbook::is_workbook(&bytes) {
             choose_sheet(&name, workbook::read(&name, &bytes, sheet)?, usual_names, judge)?
@@ -67,7 +69,7 @@ impl Table {
                 format!("this is no workbook, so it has no sheet {}", quoted(sheet)),
             ));
         } else {
-            let (text, remark) = encoding::decode(&name, &bytes, encoding)?;
+            let (text, remark) = encoding::decode(&name, &bytes, source.encoding.as_deref())?;
             remarks.extend(remark);
             if layer::is_json(&text) {
                 layer::read(&name, &text)?

@@ -1,11 +1,13 @@
 //! Who goes where under one plan in one scenario, and what each site hands out.
 
-use std::borrow::Cow;
-use std::io;
+use std::{io, slice};
 
 use super::{Entry, Report};
 use crate::frontier::{self, Plan};
 use crate::instance::{Decimal, Instance, Place, Site};
+
+/// How hard a saved plan is evaluated when a first look falls short.
+const SECOND_EFFORT: u32 = 1;
 
 pub(super) struct Allocation<'a> {
     instance: &'a Instance,
@@ -17,19 +19,33 @@ pub(super) struct Allocation<'a> {
 }
 
 impl Report {
-    pub(super) fn plan<'a>(&self, entry: &'a Entry) -> io::Result<Cow<'a, Plan>> {
-        match &entry.plan {
-            Some(plan) => Ok(Cow::Borrowed(plan)),
-            None => frontier::evaluate(&self.instance, self.curve.level, &entry.open)
-                .map(Cow::Owned)
-                .map_err(io::Error::other),
+    /// The plans of some entries. Those of a saved result are evaluated anew: quickly, and harder where that falls
+    /// short of the saved losses. In a dense region the two may still differ a little.
+    pub(super) fn plans(&self, entries: &[Entry]) -> io::Result<Vec<Plan>> {
+        if let Some(known) = entries.iter().map(|entry| entry.plan.clone()).collect() {
+            return Ok(known);
         }
+        let evaluate = |entries: &[Entry], effort| {
+            let open = entries.iter().map(|entry| &entry.open);
+            frontier::evaluate_all(&self.instance, self.curve.level, open, effort).map_err(io::Error::other)
+        };
+        let mut plans = evaluate(entries, 0)?;
+        for (plan, entry) in plans.iter_mut().zip(entries) {
+            if plan.losses().zip(&entry.uncovered).any(|(found, &saved)| found > saved) {
+                *plan = evaluate(slice::from_ref(entry), SECOND_EFFORT)?.swap_remove(0);
+            }
+        }
+        Ok(plans)
     }
 
-    /// The allocation in the scenario that the entry fares worst in.
-    pub(super) fn allocation(&self, entry: &Entry) -> io::Result<Allocation<'_>> {
+    pub(super) fn plan(&self, entry: &Entry) -> io::Result<Plan> {
+        Ok(self.plans(slice::from_ref(entry))?.swap_remove(0))
+    }
+
+    /// The allocation of an entry's plan in the scenario that it fares worst in.
+    pub(super) fn allocation(&self, entry: &Entry, plan: &Plan) -> Allocation<'_> {
         let (instance, scenario) = (&self.instance, self.worst_scenario(entry));
-        let sites = self.plan(entry)?.assignment(instance, scenario);
+        let sites = plan.assignment(instance, scenario);
         let mut loads = vec![(0, 0); instance.sites().len()];
         for (site, demand) in sites.iter().zip(instance.demand_units(scenario)) {
             if let Some(site) = site {
@@ -37,7 +53,7 @@ impl Report {
                 (*places, *load) = (*places + 1, *load + demand);
             }
         }
-        Ok(Allocation { instance, scenario, sites, loads })
+        Allocation { instance, scenario, sites, loads }
     }
 }
 

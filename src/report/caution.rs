@@ -11,7 +11,9 @@ impl Report {
     /// All frontiers, from the least cautious to the most.
     fn curves(&self) -> Vec<&Curve> {
         let mut curves: Vec<&Curve> = self.comparisons.iter().chain([&self.curve]).collect();
-        curves.sort_by(|a, b| self.tail_share(b.level).total_cmp(&self.tail_share(a.level)));
+        curves.sort_by(|a, b| {
+            super::tail_share(&self.instance, b.level).total_cmp(&super::tail_share(&self.instance, a.level))
+        });
         curves
     }
 

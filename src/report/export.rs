@@ -52,7 +52,7 @@ impl Report {
                     rounded(self.mean(&entry.uncovered)),
                     json!(Number(self.worst(entry))),
                     rounded(self.covered(entry, demand)),
-                    rounded(1.0 - self.tail_share(curve.level)),
+                    rounded(1.0 - super::tail_share(&self.instance, curve.level)),
                     json!(open.join(" | ")),
                 ]
             },
@@ -103,7 +103,7 @@ impl Report {
 
     fn records(&self) -> io::Result<(Allocation<'_>, Vec<Record>)> {
         let entry = self.chosen_entry()?;
-        let allocation = self.allocation(entry)?;
+        let allocation = self.allocation(entry, &self.plan(entry)?);
         let sites = entry.open.iter().map(|&site| self.site_record(&allocation, site));
         let records =
             sites.chain(self.instance.places().map(|place| self.place_record(&allocation, place))).collect();

@@ -256,6 +256,12 @@ impl Serialize for Assignments<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let instance = &self.0.instance;
         let plan = self.0.plan(self.1).map_err(S::Error::custom)?;
+        if !plan.losses().eq(self.1.uncovered.iter().copied()) {
+            let remedy = "give --assignments to `tailcut solve`";
+            return Err(S::Error::custom(format!(
+                "the assignments behind the saved losses were not found again; {remedy}"
+            )));
+        }
         let mut scenarios = serializer.serialize_seq(None)?;
         for scenario in 0..instance.scenarios() {
             scenarios.serialize_element(&Assignment(instance, plan.assignment(instance, scenario)))?;

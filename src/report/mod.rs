@@ -130,13 +130,11 @@ impl Report {
     }
 
     fn mean(&self, losses: &[Decimal]) -> f64 {
-        losses.iter().zip(self.probabilities()).map(|(loss, probability)| loss.to_f64() * probability).sum()
-    }
-
-    fn probabilities(&self) -> impl Iterator<Item = f64> {
-        let weights = self.instance.weights();
-        let total = weights.iter().sum::<i64>() as f64;
-        weights.iter().map(move |&weight| weight as f64 / total)
+        losses
+            .iter()
+            .zip(probabilities(&self.instance))
+            .map(|(loss, probability)| loss.to_f64() * probability)
+            .sum()
     }
 
     fn total_demands(&self) -> Vec<Decimal> {
@@ -188,5 +186,19 @@ impl Curve {
         };
         let depths = self.entries.iter().map(depth).enumerate();
         depths.fold((self.entries.len() - 1, 0.0), |best, next| if next.1 > best.1 { next } else { best }).0
+    }
+}
+
+/// The probability of each scenario.
+pub(crate) fn probabilities(instance: &Instance) -> impl Iterator<Item = f64> {
+    let total = instance.weights().iter().sum::<i64>() as f64;
+    instance.weights().iter().map(move |&weight| weight as f64 / total)
+}
+
+/// The part of the probability that is the tail.
+pub(crate) fn tail_share(instance: &Instance, level: RiskLevel) -> f64 {
+    match level {
+        RiskLevel::Alpha(alpha) => 1.0 - alpha.to_f64(),
+        RiskLevel::Tail(k) => k.to_f64() / instance.scenarios() as f64,
     }
 }

@@ -64,7 +64,7 @@ impl Report {
     }
 
     fn write_sites(&self, mut out: impl Write, entry: &Entry) -> io::Result<()> {
-        let (instance, allocation) = (&self.instance, self.allocation(entry)?);
+        let (instance, allocation) = (&self.instance, self.allocation(entry, &self.plan(entry)?));
         let mut table =
             Table::new(["site", "name", "cost", "places", "asked for", "capacity"]).align_left([0, 1]);
         for &site in &entry.open {
@@ -83,7 +83,7 @@ impl Report {
 
     /// The scenarios that a level averages over, as in "the worst 3 of 10 scenarios".
     pub(super) fn tail_in_words(&self, level: RiskLevel) -> String {
-        let (count, share) = (self.instance.scenarios(), self.tail_share(level));
+        let (count, share) = (self.instance.scenarios(), super::tail_share(&self.instance, level));
         if share >= 1.0 {
             format!("all {count} scenarios")
         } else if self.instance.weights().iter().all(|&weight| weight == 1) {
@@ -93,16 +93,9 @@ impl Report {
         }
     }
 
-    pub(super) fn tail_share(&self, level: RiskLevel) -> f64 {
-        match level {
-            RiskLevel::Alpha(alpha) => 1.0 - alpha.to_f64(),
-            RiskLevel::Tail(k) => k.to_f64() / self.instance.scenarios() as f64,
-        }
-    }
-
     /// A level as its alpha.
     pub(super) fn level_name(&self, level: RiskLevel) -> String {
-        format!("alpha {}", trimmed(1.0 - self.tail_share(level), 6))
+        format!("alpha {}", trimmed(1.0 - super::tail_share(&self.instance, level), 6))
     }
 
     pub(super) fn risk_in_words(&self) -> String {

@@ -55,9 +55,11 @@ function legend(id, entries) {
   byId(id).replaceChildren(...entries.filter(Boolean).map(item));
 }
 
+const roomFor = (chart) => Math.max(240, chart.parentElement.clientWidth);
+
 /** Empties a chart and makes its units the pixels of the screen. Returns its width. */
 function clear(chart, height) {
-  const width = Math.max(240, chart.parentElement.clientWidth);
+  const width = roomFor(chart);
   chart.setAttribute("viewBox", `0 0 ${width} ${height}`);
   chart.replaceChildren();
   return width;
@@ -102,13 +104,15 @@ function scale([low, high], from, to) {
 /** Clears a chart, draws its axes, and returns its scales and edges. */
 function axes(chart, height, { across, up, xTitle, yTitle, xStep = 0, xTicks = true }) {
   const width = clear(chart, height);
-  const [left, right, top, bottom] = [50, width - 18, 26, height - 38];
-  const [x, y] = [scale(across, left, right), scale(up, bottom, top)];
-  const tick = (value) => (Math.abs(value) >= 1e4 ? compact.format(value) : exactly(value));
+  const [right, top, bottom] = [width - 18, 26, height - 38];
+  const format = ([low, high]) => (high - low >= 1e4 && high - low > Math.abs(high) / 50 ? compact : unrounded).format;
+  const y = scale(up, bottom, top);
+  const left = 14 + 7 * Math.max(3, ...y.ticks(36).map((value) => format(up)(value).length));
+  const x = scale(across, left, right);
   for (const value of y.ticks(36)) {
-    chart.append(path("grid", [segment(left, y(value), right, y(value))]), text(left - 6, y(value) + 4, tick(value), "end"));
+    chart.append(path("grid", [segment(left, y(value), right, y(value))]), text(left - 6, y(value) + 4, format(up)(value), "end"));
   }
-  if (xTicks) chart.append(...x.ticks(56, xStep).map((value) => text(x(value), bottom + 16, tick(value), "middle")));
+  if (xTicks) chart.append(...x.ticks(56, xStep).map((value) => text(x(value), bottom + 16, format(across)(value), "middle")));
   chart.append(text(0, 12, yTitle), text((left + right) / 2, height - 3, xTitle, "middle"));
   return { x, y, left, right, top, bottom };
 }

@@ -41,7 +41,7 @@ class MapView {
   /** Clears the map and fits the view to its size. */
   begin(tallest) {
     const [wide, high] = this.extents.map(([low, top]) => top - low + (data.map.radius ?? 0) || 1);
-    const room = this.chart.parentElement.clientWidth;
+    const room = roomFor(this.chart);
     this.height = Math.round(Math.min(tallest, Math.max(0.75, Math.min(1.25, high / wide)) * room));
     this.width = clear(this.chart, this.height);
     this.pixels = Math.min((this.width - 44) / wide, (this.height - 52) / high) * this.zoom;
@@ -58,6 +58,13 @@ class MapView {
 
   shows([x, y]) {
     return x > 0 && x < this.width && y > 0 && y < this.height;
+  }
+
+  /** How far apart points of the screen lie on average, where there are any. */
+  spacing(spots) {
+    const cell = 32;
+    const occupied = new Set(spots.map((spot) => String(spot.map((value) => Math.floor(value / cell)))));
+    return spots.length ? cell * Math.sqrt(occupied.size / spots.length) : cell;
   }
 
   /** The area that a site reaches, if a radius decides it. */
@@ -79,19 +86,21 @@ class MapView {
   name(entries, most, marks = []) {
     const taken = [[0, this.height - 34, this.width / 3, this.height], [this.width - 140, 0, this.width, 44]];
     taken.push(...marks.map(([x, y, r]) => [x - r, y - r, x + r, y + r]));
+    const [ruler, family] = [html("canvas", {}).getContext("2d"), getComputedStyle(document.body).fontFamily];
     const isFree = ([left, top, right, bottom]) =>
       this.shows([left, top]) && this.shows([right, bottom]) &&
       taken.every((box) => left > box[2] || right < box[0] || top > box[3] || bottom < box[1]);
     for (const { point: [x, y], words, kind, gap } of entries.slice(0, 20 * most)) {
       const letters = [...words];
       const short = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : words;
-      const width = 6.9 * Math.min(24, letters.length);
+      ruler.font = `${kind.includes("strong") ? "bold " : ""}12px ${family}`;
+      const width = ruler.measureText(short).width + 2;
       const corners = [[x + gap, y - 7], [x - gap - width, y - 7], [x - width / 2, y - gap - 14], [x - width / 2, y + gap]];
       const side = corners.findIndex(([left, top]) => isFree([left, top, left + width, top + 14]));
       if (side < 0) continue;
       const [left, top] = corners[side];
       taken.push([left, top, left + width, top + 14]);
-      this.chart.append(text(left + width * [0, 1, 0.5, 0.5][side], top + 11, short, ["start", "end", "middle", "middle"][side], kind));
+      this.chart.append(text(left + 1, top + 11, short, "start", kind));
       if (--most === 0) break;
     }
   }

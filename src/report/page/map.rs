@@ -10,6 +10,8 @@ use crate::instance::{Decimal, Instance, Label, Position, SiteStatus};
 const KILOMETRES_PER_DEGREE: f64 = 111.195;
 /// Nearer to a pole than this, a map is drawn as if it were here.
 const FURTHEST_LATITUDE: f64 = 89.0;
+/// Where a radius decides the reach, the pairs are listed only if they are few enough to draw.
+const MOST_LINKS: usize = 5000;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -32,7 +34,6 @@ struct Spot<'a> {
 struct MapPlace<'a> {
     #[serde(flatten)]
     spot: Spot<'a>,
-    /// The sites in reach, unless the radius says which.
     reach: Vec<usize>,
 }
 
@@ -67,8 +68,12 @@ impl<'a> Map<'a> {
         };
         let spot =
             |label: &'a Label| Spot { id: &label.id, name: &label.name, at: label.position.map(flatten) };
+        let pairs: usize = instance.places().map(|place| instance.sites_in_reach(place).len()).sum();
         let place = |place| {
-            let listed = instance.sites_in_reach(place).iter().filter(|_| instance.radius().is_none());
+            let listed = instance
+                .sites_in_reach(place)
+                .iter()
+                .filter(|_| instance.radius().is_none() || pairs <= MOST_LINKS);
             MapPlace { spot: spot(instance.place(place)), reach: listed.map(|site| site.index()).collect() }
         };
         let site = |site| MapSite {

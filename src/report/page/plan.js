@@ -32,7 +32,7 @@ function drawFrontier({ index, point }) {
   const pairs = points.map((each) => [each.cost, each.cvar]);
   const all = [pairs, ...data.comparisons.map((other) => other.points)].flat();
   const [cheapest, dearest] = extent(all.map((pair) => pair[0]));
-  const { x, y, left, right, bottom } = axes(chart, 310, {
+  const { x, y, left, right, bottom } = axes(chart, places.length > 300 && innerWidth > 820 ? 430 : 310, {
     across: [points.length > 1 ? cheapest : 0, dearest * 1.02],
     up: [0, extent(all.map((pair) => pair[1]))[1] * 1.04],
     xTitle: "opening cost",
@@ -69,15 +69,15 @@ function drawFrontier({ index, point }) {
 }
 
 function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
-  view.begin(470);
+  view.begin(places.length > 300 ? 600 : 470);
   const spots = places.map((place) => view.project(place.at));
   const seen = [...places.keys()].filter((place) => view.shows(spots[place]));
-  const size = Math.max(1.1, Math.min(6, 0.13 * Math.sqrt((view.width * view.height) / (seen.length + 1))));
+  const size = Math.max(1.3, 0.17 * view.spacing(seen.map((place) => spots[place])));
   const most = extent(demands)[1] || 1;
   const radius = (place) => size * (0.6 + 0.8 * Math.sqrt(demands[place] / most));
   const located = open.filter((site) => sites[site].at);
   const centre = (site) => view.project(sites[site].at);
-  const siteSize = Math.max(size, Math.min(5.5, 0.09 * Math.sqrt((view.width * view.height) / (located.filter((site) => view.shows(centre(site))).length + 1))));
+  const siteSize = Math.max(size, 0.16 * view.spacing(located.map(centre).filter((spot) => view.shows(spot))) - (seen.length > 300 ? 0.8 : 0));
   const lineTo = (place, site) => (sites[site]?.at ? segment(...spots[place], ...centre(site)) : "");
   const marks = (fate, shape, factor = 1) =>
     path(fate, seen.filter((place) => fates[place] === fate).map((place) => shapes[shape](...spots[place], radius(place) * factor)));
@@ -101,8 +101,11 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
   const named = located.map((site) => entry(sites[site], "label strong", siteSize + 3)).filter((each) => view.shows(each.point));
   const isSparse = seen.length <= 60;
   const others = seen.filter((place) => isSparse && !named.some(({ point }) => String(point) === String(spots[place])));
-  const obstacles = [...(named.length <= 150 ? named.map(({ point }) => [...point, siteSize]) : []), ...others.map((place) => [...spots[place], size])];
-  view.name([...named, ...others.map((place) => entry(places[place], "", radius(place) + 3))], isSparse ? 60 : Math.round(view.width / 55), obstacles);
+  if (named.length <= 250) {
+    const obstacles = [...named.map(({ point }) => [...point, siteSize]), ...others.map((place) => [...spots[place], size])];
+    const entries = [...named, ...others.map((place) => entry(places[place], "", radius(place) + 3))];
+    view.name(entries, isSparse ? 60 : Math.round(view.width / 55), obstacles);
+  }
   view.scaleBar();
 
   const count = (fate) => whole.format(fates.filter((each) => each === fate).length);
@@ -155,10 +158,10 @@ function tell({ index, point, open, fates }) {
     : `It covers ${share(point.covered)} of the demand, and leaves ${amount(point.cvar)} uncovered.`;
   const next = points[index + 1];
   const step = next ? ` Spending ${exactly(Number((next.cost - point.cost).toPrecision(12)))} more would lower that by ${amount(point.cvar - next.cvar)}.` : "";
-  const story = `This plan ${kept}opens ${counted(open.length - existing, "site")} for ${exactly(point.cost)}. ${outcome}${step}`;
+  const story = `This plan ${kept}opens ${counted(open.length - existing, "site")} at a cost of ${exactly(point.cost)}. ${outcome}${step}`;
   byId("story").textContent = story;
   byId("slider").setAttribute("aria-valuetext", `cost ${exactly(point.cost)}, risk ${amount(point.cvar)}`);
-  byId("map-note").textContent = `${hasScenarios ? `In this plan's worst scenario, number ${point.scenario + 1}. ` : ""}Larger marks need more.`;
+  byId("map-note").textContent = `${hasScenarios ? `In this plan's worst scenario, number ${point.scenario + 1}. ` : ""}Larger marks need more.${places.length > 60 ? " Zoom in for more names." : ""}`;
   const figures = [
     ["Cost", exactly(point.cost)],
     ["Open sites", whole.format(open.length)],
@@ -176,10 +179,10 @@ const choose = stepper(points.length, (index) => {
   shown = replay(index);
   const { losses, cvar } = shown.point;
   const mean = sum(losses.map((loss, scenario) => loss * data.probabilities[scenario]));
-  const levels = hasScenarios && data.share < 1 ? [["risk", cvar], ["mean", mean]] : [["risk", cvar]];
+  const levels = data.share < 1 ? [["risk", cvar], ["mean", mean]] : [["risk", cvar]];
   drawFrontier(shown);
   if (view) drawMap(shown);
-  drawLosses(byId("losses"), 290, { losses, probabilities: data.probabilities, share: data.share, levels });
+  if (hasScenarios) drawLosses(byId("losses"), 290, { losses, probabilities: data.probabilities, share: data.share, levels });
   listSites(shown);
   tell(shown);
 });

@@ -13,7 +13,7 @@ use serde::Serialize;
 use super::Page;
 use super::map::Map;
 use crate::report::json::Number;
-use crate::report::text::{Table, counted};
+use crate::report::text::{Table, counted, percent};
 use crate::report::{Curve, Report};
 
 const PAGE: Page = Page { template: include_str!("plan.html"), style: "", script: include_str!("plan.js") };
@@ -73,9 +73,13 @@ impl Report {
         let data = Data {
             map: Map::new(instance, self.about.unit),
             demands,
-            probabilities: self.probabilities().collect(),
+            probabilities: crate::report::probabilities(&self.instance).collect(),
             level: self.level_name(curve.level),
-            share: if instance.scenarios() > 1 { self.tail_share(curve.level) } else { 1.0 },
+            share: if instance.scenarios() > 1 {
+                crate::report::tail_share(&self.instance, curve.level)
+            } else {
+                1.0
+            },
             complete: curve.complete,
             comparisons: self.comparisons.iter().map(comparison).collect(),
             knee: Some(curve.knee()).filter(|&knee| knee + 1 < points.len()),
@@ -91,6 +95,7 @@ impl Report {
             unmet => self.chosen().is_none(),
             proof => self.proof_in_words(),
             complete => curve.complete,
+            gap => percent(curve.gap),
             tail => (instance.scenarios() > 1).then(|| self.tail_in_words(curve.level)),
             has_map => data.map.can_be_drawn(),
             tables => tables.chain([table(("All plans".into(), self.frontier_table()), false)]).collect::<Vec<_>>(),
@@ -122,8 +127,8 @@ impl Report {
         let (mut open, mut sites) = (&[][..], vec![None; self.instance.places().len()]);
         let mut points = Vec::new();
         for entries in self.curve.entries.chunks(BATCH) {
-            let allocations: Vec<_> =
-                entries.par_iter().map(|entry| self.allocation(entry)).collect::<Result<_, _>>()?;
+            let planned = entries.par_iter().zip(self.plans(entries)?);
+            let allocations: Vec<_> = planned.map(|(entry, plan)| self.allocation(entry, &plan)).collect();
             for (entry, allocation) in entries.iter().zip(allocations) {
                 let closed = open.iter().filter(|site| entry.open.binary_search(site).is_err());
                 let opened = entry.open.iter().filter(|site| open.binary_search(site).is_err());

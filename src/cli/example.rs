@@ -1,0 +1,47 @@
+//! `tailcut example`: a run that needs no files.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::solve::RunArgs;
+use super::{Failure, output, values};
+use crate::input::Source;
+
+const VILLAGES: &str = include_str!("../../instances/lacs-44-s10.csv");
+const CREDIT: &str =
+    "44 villages of Côte d'Ivoire from GeoNames (CC BY 4.0), with drawn demands and made-up costs";
+
+/// Solve a built-in example of 44 villages, or save its table to start your own from
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  tailcut example --report plan.html
+  tailcut example --save villages.csv")]
+pub(super) struct Args {
+    /// Write the table of places to this file, and solve nothing
+    #[arg(long, value_name = "FILE", exclusive = true)]
+    save: Option<PathBuf>,
+    /// The furthest that a place may be from its site
+    #[arg(long, value_name = "KM", default_value_t = 4.0, value_parser = values::non_negative)]
+    radius: f64,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        let started = Instant::now();
+        output::note(CREDIT);
+        match &self.save {
+            // A file of this name is likely to be the user's own table.
+            Some(path) if path.is_file() => {
+                Err(Failure::in_file(path, "this file exists; choose another name"))
+            }
+            Some(path) => output::write_file(path, |out| out.write_all(VILLAGES.as_bytes())),
+            None => {
+                let loaded = Source::new("example", self.radius).embedded(VILLAGES).load()?;
+                self.run.solve(loaded, "44 villages of Côte d'Ivoire", self.radius, Vec::new(), started)
+            }
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! What a user touches: the readers, the command line and the files that it writes.
+
+mod command;
+mod distances;
+mod results;
+mod support;
+mod tables;

@@ -1,0 +1,79 @@
+//! The saved result and the files that are made from it.
+
+use serde_json::{Value, json};
+
+use crate::support::{Folder, VILLAGES, assert_says, fixture};
+
+const ALL_FORMS: &str = "--json X.json --report X.html --csv X.csv --plan-csv X-plan.csv --geojson X.geojson";
+
+#[test]
+fn a_saved_result_gives_every_form_again() {
+    let folder = Folder::new();
+    folder.write("villages.csv", VILLAGES.replace(",10,", ",10.25,").replace(",60,", ",60.5,"));
+    let flags = "--radius 2 --probabilities 0.8,0.2 --existing 04 --compare-alpha 0 --pick 31";
+    let table = folder.run(&format!("solve villages.csv {flags} {}", ALL_FORMS.replace('X', "a")));
+    assert_eq!(folder.run(&format!("report a.json {}", ALL_FORMS.replace('X', "b"))), table);
+    for form in [".json", ".html", ".csv", "-plan.csv", ".geojson"] {
+        assert_eq!(folder.read(&format!("a{form}")), folder.read(&format!("b{form}")), "{form}");
+    }
+}
+
+#[test]
+fn format_1_still_opens() {
+    let folder = Folder::new();
+    folder.write("old.json", std::fs::read(fixture("result-1.json")).unwrap());
+    assert_says(
+        &folder.run("report old.json --pick 30 --report old.html"),
+        &["8 plans", "costs 30 and has a CVaR of 300"],
+    );
+}
+
+#[test]
+fn a_spoilt_result_is_refused() {
+    let folder = Folder::new();
+    let good: Value = serde_json::from_slice(&std::fs::read(fixture("result-1.json")).unwrap()).unwrap();
+    let cases = [
+        ("/format", json!(2), "newer"),
+        ("/points", json!([]), "no points"),
+        ("/points/1/open", json!(["99"]), "unknown site"),
+        ("/points/1/cost", json!(6), "cost something else"),
+        ("/points/1/uncovered", json!([1]), "each scenario"),
+        ("/points/1/cvar", json!(9999), "out of order"),
+        ("/level", json!({"tail": 7}), "tail"),
+        ("/instance/places/0/demands", json!([1]), "demands"),
+        ("/instance", json!(null), "not a result"),
+    ];
+    for (pointer, value, cause) in cases {
+        let mut spoilt = good.clone();
+        *spoilt.pointer_mut(pointer).unwrap() = value;
+        folder.write("bad.json", spoilt.to_string());
+        assert_says(&folder.refusal("report bad.json --report bad.html"), &["bad.json", cause]);
+    }
+    assert!(!folder.path("bad.html").exists());
+}
+
+#[test]
+fn the_exports_describe_the_plan_and_keep_names_as_text() {
+    let folder = Folder::new();
+    folder
+        .write("villages.csv", VILLAGES.replacen("Béoumi", "=1+1", 1).replace("Sakassou", "</script><b>;@x"));
+    folder.run(&format!("solve villages.csv --radius 2 --tail 1 --pick 10 {}", ALL_FORMS.replace('X', "a")));
+    assert_eq!(
+        folder.read("a-plan.csv"),
+        "\u{feff}kind,id,name,scenario,demand,served,site,site_name,places,capacity,cost,existing,lon,lat\n\
+         site,01,'=1+1,1,1200,1200,,,2,1500,10,false,-4.5,7.5\n\
+         place,01,'=1+1,1,1000,1000.0,01,'=1+1,,,,,-4.5,7.5\n\
+         place,02,</script><b>;'@x,1,200,200.0,01,'=1+1,,,,,-4.5,7.51\n\
+         place,03,Béoumi,1,3100,0.0,,,,,,,-4.5,7.9\n\
+         place,04,Tiébissou,1,60,0.0,,,,,,,-4.5,7.91\n"
+    );
+    assert_says(&folder.read("a.csv"), &["\n30,2,300.0,300.0,230.0,300,0.943627,0.5,01 | 03\n"]);
+    let layer = folder.json("a.geojson");
+    let trip = layer["features"].as_array().unwrap().last().unwrap();
+    assert_eq!(trip["geometry"]["coordinates"], json!([[-4.5, 7.51], [-4.5, 7.5]]));
+    assert_eq!(
+        (&trip["properties"]["kind"], &trip["properties"]["site_name"]),
+        (&json!("trip"), &json!("=1+1"))
+    );
+    assert!(!folder.read("a.html").contains("</script><b>"));
+}

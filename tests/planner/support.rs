@@ -1,0 +1,90 @@
+//! A scratch folder to write tables into and to run the command in.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use serde_json::Value;
+use tailcut::instance::Instance;
+use tempfile::TempDir;
+
+/// Two pairs of neighbours, a kilometre apart within each pair and far from the other.
+pub const VILLAGES: &str = "\
+id,name,lat,lon,population,capacity,cost,scenario_1,scenario_2
+01,Béoumi,7.5,-4.5,1200,1500,10,1000,1400
+02,Sakassou,7.51,-4.5,300,5000,30,200,400
+03,Béoumi,7.9,-4.5,2500,3000,20,3100,1900
+04,Tiébissou,7.91,-4.5,80,100,5,60,100
+";
+
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
+        fs::write(self.path(name), contents).unwrap();
+        self.path(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    /// The command with these words as its arguments, to be run in this folder.
+    pub fn command(&self, words: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_tailcut"));
+        command.args(words.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    /// The standard output of a run that must succeed.
+    pub fn run(&self, words: &str) -> String {
+        let Output { status, stdout, stderr } = self.command(words).output().unwrap();
+        assert!(status.success(), "{words}: {}", String::from_utf8_lossy(&stderr));
+        String::from_utf8(stdout).unwrap()
+    }
+
+    /// The standard error of a run that must be refused as bad input.
+    pub fn refusal(&self, words: &str) -> String {
+        let Output { status, stderr, .. } = self.command(words).output().unwrap();
+        assert_eq!(status.code(), Some(2), "{words}: {}", String::from_utf8_lossy(&stderr));
+        String::from_utf8(stderr).unwrap()
+    }
+}
+
+pub fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/planner/fixtures").join(name)
+}
+
+/// Each place as `id>site,site`.
+pub fn reach(instance: &Instance) -> Vec<String> {
+    let line = |place| {
+        let sites: Vec<&str> =
+            instance.sites_in_reach(place).iter().map(|&s| &*instance.site(s).id).collect();
+        format!("{}>{}", instance.place(place).id, sites.join(","))
+    };
+    instance.places().map(line).collect()
+}
+
+/// Each place's demand in one scenario.
+pub fn demands(instance: &Instance, scenario: usize) -> Vec<f64> {
+    instance.places().map(|place| instance.demand(place, scenario).to_f64()).collect()
+}
+
+#[track_caller]
+pub fn assert_says(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in {text:?}");
+    }
+}

@@ -7,10 +7,13 @@
 mod balanced_box;
 mod epsilon;
 mod frontier;
+mod linear;
 mod matheuristic;
 mod problem;
+mod scale;
 mod sweep;
 
 pub use frontier::Frontier;
+pub use linear::{Error, LinearProblem};
 pub use problem::{Answer, End, Objective, Point, Problem, Query, Scope, Steps};
 pub use sweep::{Method, Sweep};

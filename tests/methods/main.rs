@@ -3,5 +3,7 @@
 mod compare;
 mod evaluate;
 mod generate;
+mod linear;
+mod milp;
 mod run;
 mod sweeps;

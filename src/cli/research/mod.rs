@@ -5,6 +5,7 @@ mod evaluate;
 mod export;
 mod generate;
 mod json;
+mod milp;
 mod model_output;
 mod study;
 
@@ -13,6 +14,7 @@ use super::Failure;
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
     Evaluate(evaluate::Args),
+    Milp(milp::Args),
     Export(export::Args),
     Compare(compare::Args),
     Generate(generate::Args),
@@ -23,6 +25,7 @@ impl Command {
     pub(super) fn run(self) -> Result<(), Failure> {
         match self {
             Command::Evaluate(args) => args.run(),
+            Command::Milp(args) => args.run(),
             Command::Export(args) => args.run(),
             Command::Compare(args) => args.run(),
             Command::Generate(args) => args.run(),

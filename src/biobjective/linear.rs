@@ -1,0 +1,261 @@
+//! A user's mixed-integer model with two linear objectives, as a [`Problem`].
+//!
+//! Each objective is also a row, whose upper side is a query's limit. There is one solver for each objective,
+//! so that a sweep changes those two sides only, and each solver keeps its basis, cuts and pseudocosts.
+
+use tailcut_solver::format::LinearObjective;
+use tailcut_solver::{
+    Callback, Constraint, Model, Neighbourhood, Outcome, Row, Sense, Settings, Solver, Status, Var,
+};
+
+use super::scale::{self, Scale};
+use super::{Answer, End, Frontier, Objective, Point, Problem, Query, Scope, Steps};
+
+/// Why a model has no frontier to give.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The objective of this name needs a step to be given.
+    #[error(
+        "the objective {0} has no known step: it has a continuous variable, or coefficients with no common divisor"
+    )]
+    NoStep(String),
+    /// The objective of this name improves without end.
+    #[error("the objective {0} is unbounded, so the frontier is empty or endless")]
+    Unbounded(String),
+    /// The model is invalid, or the solver failed.
+    #[error(transparent)]
+    Solver(#[from] tailcut_solver::Error),
+}
+
+/// The values of a model's variables, by index.
+type Values = Vec<f64>;
+type Watcher<'a> = Box<dyn FnMut(&Frontier<Values>) + 'a>;
+
+/// A model with two objectives, each of either sense. A solution has one value for each variable.
+///
+/// ```
+/// use tailcut::biobjective::{LinearProblem, Method, Sweep};
+/// use tailcut_solver::format::LinearObjective;
+/// use tailcut_solver::{Model, Sense};
+///
+/// let mut model = Model::default();
+/// let [x, y] = [(); 2].map(|()| model.add_binary(0.0));
+/// let weight = LinearObjective::new("weight", Sense::Minimize, [(x, 2.0), (y, 3.0)]);
+/// let worth = LinearObjective::new("worth", Sense::Maximize, [(x, 5.0), (y, 4.0)]);
+///
+/// let mut problem = LinearProblem::new(&model, [weight, worth], [None; 2])?;
+/// let frontier = Sweep::new(Method::BalancedBox).run(&mut problem)?;
+/// let found: Vec<_> = frontier.points().iter().map(|point| problem.objectives(&point.solution)).collect();
+/// assert_eq!(found, [[0.0, 0.0], [2.0, 5.0], [5.0, 9.0]]);
+/// assert!(frontier.is_complete());
+/// # Ok::<(), tailcut::biobjective::Error>(())
+/// ```
+pub struct LinearProblem<'a> {
+    names: [String; 2],
+    scales: [Scale; 2],
+    solvers: [Solver; 2],
+    limit_rows: [Row; 2],
+    integers: Vec<Var>,
+    binaries: Vec<Var>,
+    settings: Settings,
+    callback: &'a dyn Callback,
+    watcher: Option<Watcher<'a>>,
+    known_bounded: bool,
+}
+
+impl<'a> LinearProblem<'a> {
+    /// Takes the model's variables and rows, and not its own objective.
+    ///
+    /// An objective that has no step of its own needs one in `steps`: the least difference that matters. The
+    /// frontier is then that of the objective rounded to such steps, and each of its points is non-dominated.
+    pub fn new(
+        model: &Model,
+        objectives: [LinearObjective; 2],
+        steps: [Option<f64>; 2],
+    ) -> Result<Self, Error> {
+        let invalid = |cause: &str| Err(tailcut_solver::Error::Invalid(cause.into()).into());
+        let is_known = |&(var, a): &(Var, f64)| var.index() < model.vars().len() && a.is_finite();
+        if !objectives
+            .iter()
+            .all(|objective| objective.offset.is_finite() && objective.terms.iter().all(is_known))
+        {
+            return invalid("an objective has a foreign variable or a number that is not finite");
+        }
+        if !steps.iter().flatten().all(|&step| step.is_finite() && step > 0.0) {
+            return invalid("a step must be finite and above zero");
+        }
+        let scales =
+            [Scale::new(model, &objectives[0], steps[0])?, Scale::new(model, &objectives[1], steps[1])?];
+        let mut model = model.clone();
+        let limit_rows = scales
+            .each_ref()
+            .map(|scale| model.add_row(Constraint::at_most(scale.terms.clone(), f64::INFINITY)));
+        let [first, second] = scales.each_ref().map(|scale| {
+            let mut model = model.clone();
+            LinearObjective::new("", Sense::Minimize, scale.terms.clone()).impose_on(&mut model);
+            let mut solver = Solver::new(model)?;
+            // Sides that have been set once can change again without a new presolve.
+            limit_rows
+                .into_iter()
+                .try_for_each(|row| solver.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY))?;
+            Ok::<_, Error>(solver)
+        });
+        let integers: Vec<Var> = model.vars().filter(|&var| model.is_integer(var)).collect();
+        Ok(Self {
+            names: objectives.map(|objective| objective.name),
+            scales,
+            solvers: [first?, second?],
+            limit_rows,
+            binaries: integers.iter().copied().filter(|&var| model.bounds(var) == (0.0, 1.0)).collect(),
+            integers,
+            settings: Settings::default(),
+            callback: &(),
+            watcher: None,
+            known_bounded: false,
+        })
+    }
+
+    /// The settings of every solve. Limit a whole sweep with a deadline. A gap may leave the frontier incomplete.
+    #[must_use]
+    pub fn settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    /// A callback for every solve. Its rows must hold whichever objective is minimised, under any limits.
+    #[must_use]
+    pub fn callback(self, callback: &'a dyn Callback) -> Self {
+        Self { callback, ..self }
+    }
+
+    /// Shows `watcher` the frontier after each solve.
+    #[must_use]
+    pub fn watch(self, watcher: impl FnMut(&Frontier<Values>) + 'a) -> Self {
+        Self { watcher: Some(Box::new(watcher)), ..self }
+    }
+
+    /// A solution's objectives in their own sense and unit, where a [`Point`] has them in steps.
+    pub fn objectives(&self, solution: &[f64]) -> [f64; 2] {
+        self.scales.each_ref().map(|scale| scale.value(solution))
+    }
+
+    /// Whether a solution lies on the steps. One that does not shows that the steps given may hide points.
+    pub fn is_on_steps(&self, solution: &[f64]) -> bool {
+        self.scales.iter().all(|scale| scale::is_whole(scale.at(solution)))
+    }
+
+    fn limit(&mut self, objective: Objective, limits: [f64; 2]) -> Result<&mut Solver, Error> {
+        let solver = &mut self.solvers[objective.index()];
+        for (row, limit) in self.limit_rows.into_iter().zip(limits) {
+            solver.set_row_bounds(row, f64::NEG_INFINITY, limit)?;
+        }
+        Ok(solver)
+    }
+
+    /// A sweep along an unbounded objective would never end. False if time ran out before that was settled.
+    fn check_bounded(&mut self) -> Result<bool, Error> {
+        for (solver, name) in self.solvers.iter_mut().zip(&self.names) {
+            let mut status = solver.solve_relaxation(&self.settings, self.callback)?.status();
+            if status == Status::Unbounded {
+                status = solver.solve_with(&self.settings, self.callback)?.status();
+            }
+            match status {
+                Status::Unbounded => return Err(Error::Unbounded(name.clone())),
+                Status::Optimal | Status::Infeasible => {}
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// The search that a query asks for, and a bound that holds for the whole problem.
+    fn search(&mut self, query: &Query<'_, Values>, limits: [f64; 2]) -> Result<(Outcome, f64), Error> {
+        let own = query.objective.index();
+        let mut settings = self.settings.clone();
+        if let Some(nodes) = query.node_limit {
+            settings = settings.node_limit(nodes);
+        }
+        self.limit(query.objective, limits)?;
+        let solver = &mut self.solvers[own];
+        let (neighbourhood, bound) = match query.scope {
+            Scope::Whole => (None, f64::NEG_INFINITY),
+            Scope::LocalBranching { centre, radius } => {
+                (Some(Neighbourhood::local_branching(&self.binaries, centre, radius)), f64::NEG_INFINITY)
+            }
+            Scope::Rins { guide } => {
+                let relaxation = solver.solve_relaxation(&settings, self.callback)?;
+                let bound = proven_bound(&relaxation);
+                match relaxation.values() {
+                    Some(point) => (Some(Neighbourhood::rins(&self.integers, guide, point)), bound),
+                    None => return Ok((relaxation, bound)),
+                }
+            }
+        };
+        if let Some(start) = query.start {
+            solver.add_start(solver.model().vars().zip(start.solution.iter().copied()))?;
+        }
+        Ok(match neighbourhood {
+            Some(neighbourhood) => {
+                (solver.solve_neighbourhood(&neighbourhood, &settings, self.callback)?, bound)
+            }
+            None => {
+                let outcome = solver.solve_with(&settings, self.callback)?;
+                let bound = proven_bound(&outcome);
+                (outcome, bound)
+            }
+        })
+    }
+
+    /// Rounding to steps can hide that a solution is dominated, so it is improved in the other objective too.
+    fn polish(&mut self, objective: Objective, values: Values) -> Result<Values, Error> {
+        let (settings, callback) = (self.settings.clone(), self.callback);
+        let reached = self.scales.each_ref().map(|scale| scale.at(&values));
+        let solver = self.limit(objective, reached)?;
+        solver.add_start(solver.model().vars().zip(values.iter().copied()))?;
+        Ok(solver.solve_with(&settings, callback)?.values().map_or(values, <[f64]>::to_vec))
+    }
+}
+
+fn proven_bound(outcome: &Outcome) -> f64 {
+    if outcome.status() == Status::Infeasible { f64::INFINITY } else { outcome.bound() }
+}
+
+impl Problem for LinearProblem<'_> {
+    type Solution = Values;
+    type Error = Error;
+
+    fn minimize(&mut self, query: &Query<'_, Values>) -> Result<Answer<Values>, Error> {
+        if !self.known_bounded && !self.check_bounded()? {
+            return Ok(Answer { best: None, bound: Steps::MIN, end: End::Stopped });
+        }
+        self.known_bounded = true;
+
+        // A limit on the objective itself would only make the relaxation degenerate: the start bounds it.
+        let mut limits =
+            query.limits.map(|limit| if limit == Steps::MAX { f64::INFINITY } else { limit as f64 });
+        if query.start.is_some() {
+            limits[query.objective.index()] = f64::INFINITY;
+        }
+        let (outcome, bound) = self.search(query, limits)?;
+        let end = match outcome.status() {
+            Status::Optimal | Status::Infeasible => End::Finished,
+            Status::NodeLimit => End::NodeLimit,
+            _ => End::Stopped,
+        };
+        let mut values = outcome.values().map(<[f64]>::to_vec);
+        if outcome.status() == Status::Optimal && !self.scales.iter().all(|scale| scale.is_exact) {
+            values = values.map(|values| self.polish(query.objective.other(), values)).transpose()?;
+        }
+        let best = values.map(|solution| Point {
+            objectives: self.scales.each_ref().map(|scale| scale::whole(scale.at(&solution))),
+            solution,
+        });
+        Ok(Answer { best, bound: scale::whole(bound), end })
+    }
+
+    fn observe(&mut self, frontier: &Frontier<Values>) {
+        if let Some(watcher) = &mut self.watcher {
+            watcher(frontier);
+        }
+    }
+}

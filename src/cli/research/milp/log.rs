@@ -1,0 +1,93 @@
+//! The log on standard error: the model's size, then a line for each new incumbent and each second.
+
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use tailcut_solver::format::ModelFile;
+use tailcut_solver::{Callback, CallbackError, Context, Contexts, Counters};
+
+use crate::cli::output;
+
+/// The time between lines, when nothing new has been found.
+pub(super) const INTERVAL: Duration = Duration::from_secs(1);
+/// The significant digits shown of an objective. Any more would be rounding noise.
+const DIGITS: usize = 11;
+
+pub(super) fn describe(file: &ModelFile) {
+    let model = &file.model;
+    let integers = model.vars().filter(|&var| model.is_integer(var)).count();
+    let terms: usize = model.rows().map(|row| model.constraint(row).terms().len()).sum();
+    let (rows, vars) = (model.rows().len(), model.vars().len());
+    output::note(format_args!(
+        "Rows: {rows}. Variables: {vars}, of which {integers} integer. Non-zeros: {terms}."
+    ));
+    file.notes
+        .iter()
+        .for_each(|note| output::note(format_args!("note: {}", note.replace(char::is_control, " "))));
+}
+
+/// The race in `benches/peers` reads this line.
+pub(super) fn solve_time(elapsed: Duration) {
+    output::note(format_args!("Solve time: {:.4} s", elapsed.as_secs_f64()));
+}
+
+/// A number for people to read.
+pub(super) fn rounded(value: f64) -> String {
+    let value = format!("{value:.0$e}", DIGITS - 1).parse().unwrap_or(value) + 0.0;
+    if value == 0.0 || (1e-6..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
+}
+
+pub(super) fn percent(gap: f64) -> String {
+    if gap.is_finite() { format!("{:.2} %", 100.0 * gap) } else { "-".into() }
+}
+
+/// The time and the incumbent of the last line, once there is one.
+#[derive(Default)]
+pub(super) struct SearchLog(Mutex<Option<(Duration, Option<f64>)>>);
+
+impl SearchLog {
+    pub(super) fn line(&self, counters: Counters, incumbent: Option<f64>, bound: f64, elapsed: Duration) {
+        let print = |mark: char, [nodes, open, iterations, incumbent, bound, gap, time]: [&str; 7]| {
+            output::note(format_args!(
+                "{mark}{nodes:>9} {open:>8} {iterations:>11} {incumbent:>17} {bound:>17} {gap:>9} {time:>9}"
+            ));
+        };
+        let last = self.0.lock().unwrap_or_else(PoisonError::into_inner).replace((elapsed, incumbent));
+        if last.is_none() {
+            print(' ', ["Nodes", "Open", "Iterations", "Incumbent", "Bound", "Gap", "Time"]);
+        }
+        let gap = incumbent.map_or(f64::INFINITY, |value| {
+            if value == bound { 0.0 } else { ((value - bound) / value).abs() }
+        });
+        let cells = [
+            counters.nodes.to_string(),
+            counters.open_nodes.to_string(),
+            counters.iterations.to_string(),
+            incumbent.map_or_else(|| "-".into(), rounded),
+            rounded(bound),
+            percent(gap),
+            format!("{:.1} s", elapsed.as_secs_f64()),
+        ];
+        print(
+            if incumbent == last.and_then(|last| last.1) { ' ' } else { '*' },
+            cells.each_ref().map(String::as_str),
+        );
+    }
+}
+
+impl Callback for SearchLog {
+    fn contexts(&self) -> Contexts {
+        Contexts::PROGRESS
+    }
+
+    fn invoke(&self, context: Context<'_>) -> Result<(), CallbackError> {
+        if let Context::Progress(progress) = context {
+            let (incumbent, elapsed) = (progress.incumbent_objective(), progress.elapsed());
+            let last = *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            if last.is_none_or(|(time, known)| known != incumbent || elapsed >= time + INTERVAL) {
+                self.line(progress.counters(), incumbent, progress.bound(), elapsed);
+            }
+        }
+        Ok(())
+    }
+}

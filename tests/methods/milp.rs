@@ -1,0 +1,87 @@
+use serde_json::{Value, json};
+
+use crate::run::{Scratch, pairs};
+
+const KNAPSACK: &str =
+    "max\n worth: 10 a + 13 b + 7 c + 8 d + 1\nst\n room: 4 a + 6 b + 3 c + 5 d <= 11\nbinary\n a b c d\nend";
+const TWO_OBJECTIVES: &str = "OBJSENSE MAX\nROWS\n N f\n N g\n L room\nCOLUMNS\n x f 3 room 1\n y g 0.5 room 1\n\
+                              RHS\n rhs room 2 g -1\nBOUNDS\n UI b x 9\n UI b y 9\nENDATA";
+
+#[test]
+fn a_model_is_solved_converted_and_restarted() {
+    let scratch = Scratch::new().with("k.lp", KNAPSACK);
+    let best = json!({"format": 1, "status": "optimal", "objective": 24, "bound": 24, "values": {"a": 1, "b": 1, "c": 0, "d": 0}});
+    assert_eq!(scratch.json("milp k.lp --write k.mps.gz --fixed-mps --solution k.sol"), best);
+    assert_eq!(
+        scratch.json(
+            "milp k.mps.gz --without presolve,cuts,heuristics --branching most-fractional --trace k.jsonl"
+        ),
+        best
+    );
+    let events: Vec<Value> =
+        scratch.read("k.jsonl").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert!(events.iter().any(|event| event["event"] == "branched"));
+    scratch.text("milp k.lp --start k.sol --trace k.jsonl");
+    assert!(scratch.read("k.jsonl").contains(r#""origin":"start""#));
+    assert!(scratch.text("milp k.lp").starts_with("Status     optimal\nObjective  24\n"));
+}
+
+#[test]
+fn each_end_has_its_own_status() {
+    for (rows, flags, status) in [
+        ("2 x - 2 y = 1", "", "infeasible"),
+        ("x - y <= 1", "", "unbounded"),
+        ("x - y <= 1\n 2 x + 3 y <= 8", " --time-limit 0", "time_limit"),
+    ] {
+        let scratch = Scratch::new().with("m.lp", &format!("max\n x\nst\n {rows}\ngeneral\n x y\nend"));
+        assert_eq!(scratch.json(&format!("milp m.lp{flags}"))["status"], status);
+    }
+}
+
+#[test]
+fn a_mop_file_gives_its_frontier() {
+    let scratch = Scratch::new()
+        .with("m.mop", TWO_OBJECTIVES)
+        .with("real.mop", &TWO_OBJECTIVES.replace("UI b y", "UP b y"));
+    for line in ["m.mop", "m.mop --method balanced-box", "real.mop --step 0.5"] {
+        let result = scratch.json(&format!("milp {line}"));
+        assert_eq!(
+            (pairs(&result), &result["complete"]),
+            (vec![[0.0, 2.0], [3.0, 1.5], [6.0, 1.0]], &json!(true))
+        );
+        let values = &result["points"][1]["values"];
+        assert!(values["x"] == 1 && (values["y"].as_f64().unwrap() - 1.0).abs() < 1e-9, "{values}");
+    }
+    assert_eq!(scratch.json("milp real.mop --step 0.7")["complete"], false);
+    assert_eq!(scratch.json("milp m.mop --time-limit 0")["complete"], false);
+    scratch.refuses("milp real.mop", "--step");
+}
+
+#[test]
+fn bad_input_is_refused_with_its_file_and_line() {
+    let scratch =
+        Scratch::new().with("k.lp", KNAPSACK).with("q.lp", &KNAPSACK.replace("+ 1\n", "+ [ a * b ]\n"));
+    let scratch =
+        scratch.with("three.mop", &TWO_OBJECTIVES.replace(" N g", " N g\n N h")).with("k.sol", "e 1");
+    scratch.refuses("milp q.lp", "q.lp: line 2: quadratic terms are not supported");
+    scratch.refuses("milp three.mop", "3 objectives");
+    scratch.refuses("milp k.lp --start k.sol", "k.sol: line 1");
+    scratch.refuses("milp k.sol", "must end in .mps");
+    scratch.refuses("milp k.lp --method epsilon", "one objective");
+    scratch.refuses("milp k.lp --write k.lp", "this is an input");
+}
+
+#[test]
+fn an_exported_model_has_the_frontier_that_solve_finds() {
+    let scratch = Scratch::with_places(7);
+    let problem = "places.csv --radius 4 --tail 2";
+    let exact = pairs(&scratch.json(&format!("solve {problem}")));
+    for name in ["m.lp", "m.mps"] {
+        scratch.text(&format!("export {problem} --budget 12000 -o {name}"));
+        let found = scratch.json(&format!("milp {name} --gap 0"))["objective"].as_f64().unwrap();
+        assert!((found - exact[2][1]).abs() < 1e-6, "{found} {exact:?}");
+    }
+    scratch.text(&format!("export {problem} -o m.mop"));
+    assert_eq!(pairs(&scratch.json("milp m.mop --step 0.5")), exact);
+    scratch.refuses(&format!("export {problem} -o m.lp"), "--budget");
+}

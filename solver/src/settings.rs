@@ -112,7 +112,8 @@ impl Feature {
         1 << self as u32
     }
 
-    fn group(self) -> Feature {
+    /// The feature that switches this one off too, such as `Cuts` for `MirCuts`. For most it is itself.
+    pub fn group(self) -> Feature {
         use Feature::*;
         match self {
             Probing | Restarts => Presolve,

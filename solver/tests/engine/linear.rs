@@ -1,0 +1,160 @@
+//! Every answer of the simplex comes with a certificate, which is checked here against the model.
+
+use rand::RngExt;
+use tailcut_solver::{Constraint, Lp, LpStatus, Model, Sense, Settings, Solver, Status};
+
+use crate::models::{self, any_bounds, whole};
+use crate::oracle::{assert_solves, for_seeds, is_near};
+
+/// The least that `factor * x` can be between two bounds. A factor that is only noise counts as zero.
+fn least(factor: f64, (lower, upper): (f64, f64)) -> f64 {
+    let bound = if factor > 0.0 { lower } else { upper };
+    if factor.abs() < 1e-8 && bound.is_infinite() { 0.0 } else { factor * bound }
+}
+
+/// The least value of `costs x` that these multipliers of the rows prove.
+fn dual_bound(model: &Model, mut costs: Vec<f64>, multipliers: &[f64]) -> f64 {
+    let mut bound = 0.0;
+    for (row, &multiplier) in model.rows().map(|row| model.constraint(row)).zip(multipliers) {
+        bound += least(multiplier, (row.lower(), row.upper()));
+        row.terms().iter().for_each(|&(var, a)| costs[var.index()] -= multiplier * a);
+    }
+    bound + model.vars().map(|var| least(costs[var.index()], model.bounds(var))).sum::<f64>()
+}
+
+fn solve_and_certify(model: &Model, lp: &mut Lp) -> LpStatus {
+    let (status, sign) = (lp.solve(&Settings::default()).unwrap(), model.sense().sign());
+    let costs: Vec<f64> = model.vars().map(|var| sign * model.cost(var)).collect();
+    match status {
+        LpStatus::Optimal => {
+            assert!(
+                model.violation(&lp.values()) < 1e-6
+                    && is_near(model.objective_value(&lp.values()), lp.objective())
+            );
+            let duals: Vec<f64> = model.rows().map(|row| sign * lp.dual(row)).collect();
+            assert!(
+                is_near(sign * dual_bound(model, costs, &duals) + model.offset(), lp.objective()),
+                "{model:?}"
+            );
+        }
+        LpStatus::Infeasible => {
+            assert!(dual_bound(model, vec![0.0; costs.len()], &lp.farkas().unwrap()) > 0.0, "{model:?}")
+        }
+        _ => {
+            let ray = lp.ray().unwrap();
+            let noise = 1e-9 * ray.iter().map(|rate| rate.abs()).sum::<f64>();
+            let stays = |rate: f64, (lower, upper): (f64, f64)| {
+                (rate > -noise || lower.is_infinite()) && (rate < noise || upper.is_infinite())
+            };
+            assert!(costs.iter().zip(&ray).map(|(cost, rate)| cost * rate).sum::<f64>() < 0.0);
+            assert!(model.vars().all(|var| stays(ray[var.index()], model.bounds(var))));
+            assert!(
+                model
+                    .rows()
+                    .map(|row| model.constraint(row))
+                    .all(|row| stays(row.activity(&ray) / 4000.0, (row.lower(), row.upper())))
+            );
+        }
+    }
+    status
+}
+
+#[test]
+fn cold_solves_are_certified_and_presolve_agrees() {
+    for_seeds(600, |rng| {
+        let model = models::linear(rng);
+        let mut lp = Lp::new(&model).unwrap();
+        let outcome = Solver::new(model.clone()).unwrap().solve(&Settings::default()).unwrap();
+        match solve_and_certify(&model, &mut lp) {
+            LpStatus::Unbounded => assert_eq!(outcome.status(), Status::Unbounded, "{model:?}"),
+            status => assert_solves(&model, &outcome, (status == LpStatus::Optimal).then(|| lp.objective())),
+        }
+    });
+}
+
+#[test]
+fn warm_solves_are_certified_after_every_kind_of_change() {
+    for_seeds(200, |rng| {
+        let mut model = models::linear(rng);
+        let mut lp = Lp::new(&model).unwrap();
+        for _ in 0..12 {
+            let var = model.vars().nth(rng.random_range(0..model.vars().len())).unwrap();
+            let ((lower, upper), cost) = (any_bounds(rng), whole(rng, -3, 3));
+            match (rng.random_range(0..5), model.rows().next_back()) {
+                (0, _) => {
+                    lp.set_bounds(var, lower, upper).map(|()| model.set_bounds(var, lower, upper)).unwrap()
+                }
+                (1, _) => lp.set_cost(var, cost).map(|()| model.set_cost(var, cost)).unwrap(),
+                (2, Some(row)) => lp
+                    .set_row_bounds(row, lower, upper)
+                    .map(|()| model.set_row_bounds(row, lower, upper))
+                    .unwrap(),
+                (3, _) => {
+                    let entries: Vec<_> = model.rows().map(|row| (row, whole(rng, -1, 1))).collect();
+                    let added = lp.add_column(cost, lower, upper, &entries).unwrap();
+                    model = with_column(&model, (cost, lower, upper), &entries);
+                    assert_eq!(model.vars().next_back(), Some(added));
+                }
+                _ => {
+                    let anchor = models::anchor(rng, &model);
+                    let row = models::row_near(rng, &model, &anchor);
+                    assert_eq!(lp.add_row(&row).unwrap(), model.add_row(row));
+                }
+            }
+            if rng.random_bool(0.7) {
+                solve_and_certify(&model, &mut lp);
+            }
+        }
+    });
+}
+
+fn with_column(
+    model: &Model,
+    (cost, lower, upper): (f64, f64, f64),
+    entries: &[(tailcut_solver::Row, f64)],
+) -> Model {
+    let mut wider = Model::new(model.sense());
+    wider.set_offset(model.offset());
+    model
+        .vars()
+        .for_each(|var| _ = wider.add_continuous(model.cost(var), model.bounds(var).0..=model.bounds(var).1));
+    let added = wider.add_continuous(cost, lower..=upper);
+    for &(row, a) in entries {
+        let row = model.constraint(row);
+        wider.add_row(Constraint::between(
+            row.lower(),
+            row.terms().iter().copied().chain([(added, a)]),
+            row.upper(),
+        ));
+    }
+    wider
+}
+
+#[test]
+fn a_cutoff_ends_a_solve_only_if_the_optimum_is_beyond_it() {
+    for_seeds(200, |rng| {
+        let model = models::structured(rng);
+        let mut lp = Lp::new(&model).unwrap();
+        if lp.solve(&Settings::default()).unwrap() == LpStatus::Optimal {
+            let solve = |shift: f64| {
+                Lp::new(&model)
+                    .unwrap()
+                    .solve(&Settings::default().cutoff(lp.objective() + model.sense().sign() * shift))
+            };
+            assert_eq!((solve(1e-3).unwrap(), solve(-1.0).unwrap()), (LpStatus::Optimal, LpStatus::Cutoff));
+        }
+    });
+}
+
+/// Beale's example, on which the textbook rule cycles.
+#[test]
+fn a_cycling_example_is_solved() {
+    let mut model = Model::new(Sense::Minimize);
+    let x = [-0.75, 150.0, -0.02, 6.0].map(|cost| model.add_continuous(cost, 0.0..));
+    model.add_row(Constraint::at_most(x.into_iter().zip([0.25, -60.0, -0.04, 9.0]), 0.0));
+    model.add_row(Constraint::at_most(x.into_iter().zip([0.5, -90.0, -0.02, 3.0]), 0.0));
+    model.add_row(Constraint::at_most([(x[2], 1.0)], 1.0));
+    let mut lp = Lp::new(&model).unwrap();
+    assert_eq!(solve_and_certify(&model, &mut lp), LpStatus::Optimal);
+    assert!(is_near(lp.objective(), -0.05));
+}

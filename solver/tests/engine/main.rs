@@ -1,0 +1,12 @@
+//! The engine, held against duality certificates, brute force and itself with its parts switched off.
+//!
+//! Set `PROPTEST_CASES` to run the property tests for longer.
+
+mod callbacks;
+mod limits;
+mod linear;
+mod mixed;
+mod models;
+mod neighbourhoods;
+mod oracle;
+mod resolve;

@@ -4,14 +4,12 @@
 //! it adds to one linear loss for each scenario. The CVaR of those losses is written out (Rockafellar and Uryasev
 //! 2000) or left to `cuts`.
 
-#[cfg(any())]
 mod cuts;
 mod rows;
 mod table;
 
 use std::sync::Arc;
 
-#[cfg(any())]
 pub(crate) use cuts::SubsetCuts;
 use rows::Rows;
 pub(crate) use table::Table;

@@ -6,13 +6,11 @@
 mod archive;
 mod checkpoint;
 mod decompose;
-#[cfg(any())]
 mod guide;
 mod job;
 mod options;
 mod plan;
 mod result;
-#[cfg(any())]
 mod sweep;
 
 use std::sync::Arc;
@@ -81,9 +79,7 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Frontier, Error> 
             decompose::run(&job, &mut archive, &mut checkpoint)?;
             return archive.finish();
         }
-        #[cfg(any())]
         let model_frontier = sweep::run(&job, &mut archive, &mut checkpoint)?;
-        let model_frontier = Err(Error::Invalid("this method is not available yet".into()))?;
         Ok(Frontier { model_frontier, ..archive.finish()? })
     })
 }

@@ -5,10 +5,12 @@
 
 use std::sync::Arc;
 
+use tailcut_solver::{Constraint, Solver, Status};
+
 use super::core::Core;
 use super::enumerate::Enumeration;
 use super::weights::WeightSearch;
-use crate::formulation::Table;
+use crate::formulation::{Form, Master, SubsetCuts, Table};
 use crate::frontier::archive::Question;
 use crate::frontier::job::Job;
 use crate::frontier::{Error, RiskModel};
@@ -162,7 +164,6 @@ pub(super) fn attempt(
         let _ = stages.chain([level]).all(|level| reach(&mut goal, level));
     }
     goal.aim(question.need);
-    #[cfg(any())]
     if floor < goal.level && attempt >= SOLVER_ATTEMPT {
         floor = floor.max(branch_and_cut(core, &mut goal, &dual, FIRST_SOLVER_NODES << growth)?);
     }
@@ -184,7 +185,6 @@ fn search(core: &Core<'_>, goal: &mut Goal<'_>, dual: &Dual, level: Risk, work: 
 }
 
 /// Returns the floor that the solver proves.
-#[cfg(any())]
 fn branch_and_cut(core: Core<'_>, goal: &mut Goal<'_>, dual: &Dual, nodes: u64) -> Result<Risk, Error> {
     let job = goal.job;
     let Some(core) = narrowed(core, goal, dual) else { return Ok(goal.level) };

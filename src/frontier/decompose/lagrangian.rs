@@ -10,7 +10,7 @@
 use super::knapsack::Knapsack;
 use crate::recourse::{Component, Cost, Stop};
 
-pub(super) fn tune(name: &str, default: f64) -> f64 {
+pub(super) fn tune(name: &'static str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
 
@@ -74,10 +74,10 @@ impl Bound {
 pub(super) struct Ascent {
     /// The bound that would be enough.
     pub(super) enough: f64,
-    /// A value that the bound is unlikely to pass. It sets the length of the steps.
-    pub(super) target: f64,
-    /// The iterations without a gain after which steps get shorter.
-    pub(super) patience: u32,
+    pub(super) iterations: u32,
+    /// Steps shrink by a fixed factor from the first to the last.
+    pub(super) first_step: f64,
+    pub(super) last_step: f64,
 }
 
 pub(super) struct Lagrangian<'a> {
@@ -85,6 +85,8 @@ pub(super) struct Lagrangian<'a> {
     /// The weight of each scenario that has any. Tolls and demands have one row of places for each.
     weights: Vec<f64>,
     demands: Vec<f64>,
+    /// The weighted demand that is beyond any site in reach. It is always lost, and not among `demands`.
+    excess: f64,
     /// Where each site's patterns start in `taken`.
     offsets: Vec<usize>,
     taken: Vec<f32>,
@@ -95,6 +97,8 @@ pub(super) struct Lagrangian<'a> {
     /// The pairs of a place and a site priced so far.
     pub(super) work: u64,
     params: [f64; 6],
+    dbg: bool,
+    raw: bool,
 }
 
 /// The scenarios that have any weight.
@@ -105,8 +109,19 @@ pub(super) fn support(weights: &[f64]) -> Vec<usize> {
 impl<'a> Lagrangian<'a> {
     pub(super) fn new(component: &'a Component, weights: &[f64]) -> Self {
         let support = support(weights);
-        let demands: Vec<f64> =
-            support.iter().flat_map(|&s| component.demands(s)).map(|&q| q as f64).collect();
+        let most =
+            |near: &Vec<u32>| near.iter().map(|&site| component.capacities[site as usize]).max().unwrap_or(0);
+        let limits: Vec<i64> = component.near.iter().map(most).collect();
+        let (mut demands, mut excess) = (Vec::new(), 0.0);
+        for &scenario in &support {
+            let row = component
+                .demands(scenario)
+                .iter()
+                .zip(&limits)
+                .map(|(&demand, &most)| demand.min(most) as f64);
+            excess += weights[scenario] * (component.totals[scenario] - row.clone().sum::<f64>());
+            demands.extend(row);
+        }
         let mut offsets = vec![0];
         component
             .reach
@@ -120,15 +135,18 @@ impl<'a> Lagrangian<'a> {
             bought: vec![0.0; component.sites.len()],
             knapsack: Knapsack::default(),
             work: 0,
+            dbg: std::env::var("ROOTS").is_ok(),
             params: [
-                tune("ALPHA", 0.15),
-                tune("F0", 0.3),
-                tune("SHRINK", 0.6),
-                tune("FMIN", 0.01),
-                tune("GROW", 1.1),
-                tune("MODE", 0.0),
+                tune("AVG", 8.0),
+                tune("ALPHA", 0.6),
+                tune("OPEN", 2.0),
+                tune("PER", 8.0),
+                tune("PD", 0.0),
+                tune("SM", 0.0),
             ],
+            raw: tune("RAW", 0.0) > 0.0,
             demands,
+            excess,
             offsets,
         }
     }
@@ -142,8 +160,6 @@ impl<'a> Lagrangian<'a> {
         ascent: Ascent,
         stop: &Stop,
     ) -> (Bound, Vec<f64>) {
-        let [alpha, mut length, shrink, min_length, grow, mode] = self.params;
-        let places = self.component.places.len();
         // A place that only one site can reach needs no toll.
         let rivals = |near: &Vec<u32>| {
             near.iter().filter(|&&site| fixes[site as usize] != Fix::Closed).nth(1).is_some()
@@ -160,48 +176,103 @@ impl<'a> Lagrangian<'a> {
         self.evaluate(fixes, budget, rates, &mut bound);
         let (mut best, mut trial, mut openness) = (bound.clone(), rates.clone(), self.bought.clone());
         let mut direction: Vec<f64> = self.uses.iter().map(|&uses| 1.0 - f64::from(uses)).collect();
-        let (mut idle, mut polled, mut mark) = (0, self.work, best.value);
-        while best.value < ascent.enough && length > min_length {
-            if self.work - polled > POLL_PAIRS {
-                polled = self.work;
-                if stop.is_due() {
-                    break;
+        let Ascent { iterations, first_step, last_step, enough } = ascent;
+        let (mut step, decay) = (first_step, (last_step / first_step).powf(1.0 / f64::from(iterations)));
+        let (mut mean, mut polled, mut last_value) = (rates.clone(), self.work, f64::NEG_INFINITY);
+        let places = self.component.places.len();
+        let n = fixes.len();
+        let costs = &self.component.costs;
+        let mut y: Vec<f64> = (0..n).map(|j| f64::from(fixes[j] == Fix::Open)).collect();
+        let scale: Vec<f64> = (0..n)
+            .map(|j| {
+                self.weights
+                    .iter()
+                    .enumerate()
+                    .map(|(r, w)| {
+                        w * self.component.reach[j]
+                            .iter()
+                            .map(|&p| self.demands[r * places + p as usize])
+                            .sum::<f64>()
+                            .min(self.component.capacities[j] as f64)
+                    })
+                    .sum::<f64>()
+                    .max(1.0)
+            })
+            .collect();
+        let mut smooth = vec![0.0; trial.len()];
+        direction.fill(0.0);
+        for iteration in 1..=iterations {
+            if self.params[4] > 0.0 {
+                let sigma = self.params[4];
+                let at = |j: usize, mu: f64| {
+                    (y[j] + sigma * (bound.worths[j] - mu * costs[j] as f64) / scale[j]).clamp(0.0, 1.0)
+                };
+                let (mut lo, mut hi) = (0.0, 1e7);
+                for _ in 0..36 {
+                    let mid = (lo + hi) / 2.0;
+                    if bound.ranking.iter().map(|&j| at(j, mid) * costs[j] as f64).sum::<f64>()
+                        > budget as f64
+                    {
+                        lo = mid
+                    } else {
+                        hi = mid
+                    }
+                }
+                let new: Vec<f64> =
+                    (0..n).map(|j| if fixes[j] == Fix::Free { at(j, hi) } else { y[j] }).collect();
+                for j in 0..n {
+                    self.bought[j] = new[j] + if iteration > 1 { new[j] - y[j] } else { 0.0 };
+                }
+                y = new;
+                self.count_uses();
+            }
+            if self.params[5] > 0.0 {
+                smooth.fill(0.0);
+                for row in 0..self.weights.len() {
+                    let o = row * places;
+                    for reach in &self.component.reach {
+                        let (mut a, mut b) = (0.0, 1e-9);
+                        for &p in reach {
+                            let p = o + p as usize;
+                            let d = 1.0 - f64::from(self.uses[p]);
+                            if (d > 0.0 && trial[p] < 1.0) || (d < 0.0 && trial[p] > 0.0) || self.raw {
+                                a += self.demands[p] * d;
+                            }
+                            b += self.demands[p];
+                        }
+                        for &p in reach {
+                            smooth[o + p as usize] += a / b / self.component.near[p as usize].len() as f64;
+                        }
+                    }
+                }
+                for (u, s) in self.uses.iter_mut().zip(&smooth) {
+                    *u -= (self.params[5] * s) as f32;
                 }
             }
-            if mode == 0.0 {
-                trial.copy_from_slice(rates);
+            if best.value >= enough || (self.work - polled > POLL_PAIRS && stop.is_due()) {
+                break;
             }
-            let mut norm = 0.0;
-            for (row, weight) in self.weights.iter().enumerate() {
-                let at = row * places..(row + 1) * places;
-                let terms = direction[at.clone()].iter().zip(&trial[at.clone()]).zip(&self.demands[at]);
-                let movable = |d: f64, rate: f64| if d > 0.0 { rate < 1.0 } else { rate > 0.0 };
-                norm += weight
-                    * terms
-                        .map(|((&d, &rate), q)| if movable(d, rate) { q * d * d } else { 0.0 })
-                        .sum::<f64>();
-            }
-            let step = (length * (ascent.target - best.value) / norm.max(f64::MIN_POSITIVE)).min(1e3);
-            trial.iter_mut().zip(&direction).for_each(|(rate, d)| *rate = (*rate + step * d).clamp(0.0, 1.0));
-            self.evaluate(fixes, budget, &trial, &mut bound);
-            direction
-                .iter_mut()
-                .zip(&self.uses)
-                .for_each(|(d, &uses)| *d += alpha * (1.0 - f64::from(uses) - *d));
+            let recent = (self.params[0] / f64::from(iterations)).max(1.0 / f64::from(iteration)).min(1.0);
             openness
                 .iter_mut()
                 .zip(&self.bought)
-                .for_each(|(open, bought)| *open += alpha * 0.5 * (bought - *open));
-            if bound.value > best.value {
-                best.clone_from(&bound);
-                rates.copy_from_slice(&trial);
-                length = (length * grow).min(2.0);
+                .for_each(|(open, bought)| *open += recent / self.params[2] * (bought - *open));
+            for (((rate, mean), &uses), direction) in
+                trial.iter_mut().zip(&mut mean).zip(&self.uses).zip(&mut direction)
+            {
+                *direction += self.params[1] * (1.0 - f64::from(uses) - *direction);
+                *rate = (*rate + step * *direction).clamp(0.0, 1.0);
+                *mean += recent * (*rate - *mean);
             }
-            idle += 1;
-            if best.value - mark > 0.02 * (ascent.target - mark) {
-                (idle, mark) = (0, best.value);
-            } else if idle >= ascent.patience {
-                (idle, length) = (0, length * shrink);
+            step *= decay;
+            let period = self.params[3] as u32;
+            let averaged = ((iterations - iteration) % period == 0).then_some(&mean);
+            for tolls in averaged.into_iter().chain([&trial]) {
+                self.evaluate(fixes, budget, tolls, &mut bound);
+                if bound.value > best.value {
+                    best.clone_from(&bound);
+                    rates.copy_from_slice(tolls);
+                }
             }
         }
         (best, openness)
@@ -212,8 +283,9 @@ impl<'a> Lagrangian<'a> {
         let Component { reach, capacities, costs, places, .. } = self.component;
         let rows =
             || self.weights.iter().zip(self.demands.chunks(places.len()).zip(rates.chunks(places.len())));
-        bound.unbought =
-            rows().map(|(weight, (demands, rates))| weight * crate::risk::vector::dot(demands, rates)).sum();
+        bound.unbought = rows()
+            .map(|(weight, (demands, rates))| weight * crate::risk::vector::dot(demands, rates))
+            .sum::<f64>();
         for site in (0..fixes.len()).filter(|&site| fixes[site] != Fix::Closed) {
             let taken = &mut self.taken[self.offsets[site]..self.offsets[site + 1]];
             self.work += taken.len() as u64;
@@ -235,8 +307,13 @@ impl<'a> Lagrangian<'a> {
         let last = bound.ranking.iter().rfind(|&&site| spent && self.bought[site] > 0.0);
         (bound.last_price, bound.next_price) = (last.map_or(next_price, |&site| ratio(site)), next_price);
 
+        self.count_uses();
+    }
+
+    fn count_uses(&mut self) {
+        let Component { reach, places, .. } = self.component;
         self.uses.fill(0.0);
-        for (site, &share) in self.bought.iter().enumerate().filter(|(_, share)| **share > 0.0) {
+        for (site, &share) in self.bought.iter().enumerate().filter(|(_, share)| **share != 0.0) {
             let patterns = self.taken[self.offsets[site]..self.offsets[site + 1]].chunks(reach[site].len());
             for (uses, taken) in self.uses.chunks_mut(places.len()).zip(patterns) {
                 reach[site]

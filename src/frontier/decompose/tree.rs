@@ -312,17 +312,17 @@ impl Search<'_> {
 
         let is_root = node.number == 0;
         let enough = self.scale.enough_for(if is_root { self.goal() } else { self.ceiling() });
-        let target = self.best.max(enough);
-        let target = target
-            + (target - node.floor).max(0.0) * if is_root { 0.0 } else { tune("OVER", 0.3) }
-            + tune("ABS", 2.0);
-        let patience = if is_root { tune("RP", 20.0) } else { tune("NP", 5.0) } as u32;
+        let (iterations, first_step, last_step) = if is_root {
+            (tune("RI", 120.0) as u32, tune("R0", 0.4), tune("R1", 0.01))
+        } else {
+            (tune("NI", 24.0) as u32, tune("N0", 0.1), tune("N1", 0.02))
+        };
         let mut rates: Vec<f64> = node.rates.iter().map(|&rate| rate.into()).collect();
         let (bound, openness) = self.relaxation.ascend(
             &node.fixes,
             left,
             &mut rates,
-            Ascent { enough, target, patience },
+            Ascent { enough, iterations, first_step, last_step },
             &self.job.stop,
         );
         node.floor = node.floor.max(self.scale.floor(bound.value));
@@ -411,7 +411,10 @@ impl Search<'_> {
                 node.fixes[site] = Fix::Closed;
             }
         }
-        let doubt = |site: usize| (openness[site] * (1.0 - openness[site]) + 1e-3) * bound.worths[site];
+        let (pw, bw) = (tune("PW", 1.0), tune("BW", 1.0));
+        let doubt = |site: usize| {
+            (openness[site].powf(pw) * (1.0 - openness[site]) + 1e-3) * (bound.worths[site] + 1.0).powf(bw)
+        };
         let undecided = free.iter().copied().filter(|&site| node.fixes[site] == Fix::Free);
         let Some(site) = undecided.max_by(|&a, &b| doubt(a).total_cmp(&doubt(b))) else {
             return self.push(node, node.floor);

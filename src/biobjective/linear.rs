@@ -5,11 +5,16 @@
 
 use tailcut_solver::format::LinearObjective;
 use tailcut_solver::{
-    Callback, Constraint, Model, Neighbourhood, Outcome, Row, Sense, Settings, Solver, Status, Var,
+    Callback, Constraint, Feature, Model, Neighbourhood, Outcome, Row, Sense, Settings, Solver, Status, Var,
 };
 
 use super::scale::{self, Scale};
 use super::{Answer, End, Frontier, Objective, Point, Problem, Query, Scope, Steps};
+
+/// The nodes after which plain branch-and-bound hands over to the whole engine.
+const PLAIN_NODES: u64 = 3000;
+/// How many plain solves must finish to make up for one that does not.
+const PLAIN_PENALTY: i64 = 3;
 
 /// Why a model has no frontier to give.
 #[derive(Debug, thiserror::Error)]
@@ -62,6 +67,8 @@ pub struct LinearProblem<'a> {
     callback: &'a dyn Callback,
     watcher: Option<Watcher<'a>>,
     known_bounded: bool,
+    /// For each objective: plain branch-and-bound is tried while this is positive.
+    plain_credit: [i64; 2],
 }
 
 impl<'a> LinearProblem<'a> {
@@ -113,10 +120,12 @@ impl<'a> LinearProblem<'a> {
             callback: &(),
             watcher: None,
             known_bounded: false,
+            plain_credit: [PLAIN_PENALTY + 1; 2],
         })
     }
 
-    /// The settings of every solve. Limit a whole sweep with a deadline. A gap may leave the frontier incomplete.
+    /// The settings of every solve. Limit a sweep with a deadline, since it sets node limits of its own.
+    /// A gap may leave the frontier incomplete.
     #[must_use]
     pub fn settings(self, settings: Settings) -> Self {
         Self { settings, ..self }
@@ -170,40 +179,51 @@ impl<'a> LinearProblem<'a> {
 
     /// The search that a query asks for, and a bound that holds for the whole problem.
     fn search(&mut self, query: &Query<'_, Values>, limits: [f64; 2]) -> Result<(Outcome, f64), Error> {
-        let own = query.objective.index();
-        let mut settings = self.settings.clone();
-        if let Some(nodes) = query.node_limit {
-            settings = settings.node_limit(nodes);
-        }
+        let settings = query.node_limit.into_iter().fold(self.settings.clone(), Settings::node_limit);
+        let callback = self.callback;
         self.limit(query.objective, limits)?;
-        let solver = &mut self.solvers[own];
+        let solver = &mut self.solvers[query.objective.index()];
         let (neighbourhood, bound) = match query.scope {
-            Scope::Whole => (None, f64::NEG_INFINITY),
+            Scope::Whole => {
+                let outcome = self.search_whole(query, &settings)?;
+                let bound = proven_bound(&outcome);
+                return Ok((outcome, bound));
+            }
             Scope::LocalBranching { centre, radius } => {
-                (Some(Neighbourhood::local_branching(&self.binaries, centre, radius)), f64::NEG_INFINITY)
+                (Neighbourhood::local_branching(&self.binaries, centre, radius), f64::NEG_INFINITY)
             }
             Scope::Rins { guide } => {
-                let relaxation = solver.solve_relaxation(&settings, self.callback)?;
+                let relaxation = solver.solve_relaxation(&settings, callback)?;
                 let bound = proven_bound(&relaxation);
                 match relaxation.values() {
-                    Some(point) => (Some(Neighbourhood::rins(&self.integers, guide, point)), bound),
+                    Some(point) => (Neighbourhood::rins(&self.integers, guide, point), bound),
                     None => return Ok((relaxation, bound)),
                 }
             }
         };
-        if let Some(start) = query.start {
-            solver.add_start(solver.model().vars().zip(start.solution.iter().copied()))?;
+        suggest(solver, query.start.map(|start| &start.solution[..]))?;
+        Ok((solver.solve_neighbourhood(&neighbourhood, &settings, callback)?, bound))
+    }
+
+    /// Most solves of a sweep are small, and cuts and heuristics cost them more than they save. So plain
+    /// branch-and-bound is tried first, for as long as it keeps finishing.
+    fn search_whole(&mut self, query: &Query<'_, Values>, settings: &Settings) -> Result<Outcome, Error> {
+        let own = query.objective.index();
+        let (solver, credit) = (&mut self.solvers[own], &mut self.plain_credit[own]);
+        let start = query.start.map(|start| &start.solution[..]);
+        if *credit > 0 && query.node_limit.is_none() {
+            let plain = settings.clone().feature(Feature::Cuts, false).feature(Feature::Heuristics, false);
+            suggest(solver, start)?;
+            let outcome = solver.solve_with(&plain.node_limit(PLAIN_NODES), self.callback)?;
+            if outcome.status() != Status::NodeLimit {
+                *credit += 1;
+                return Ok(outcome);
+            }
+            *credit -= PLAIN_PENALTY;
+            suggest(solver, outcome.values())?;
         }
-        Ok(match neighbourhood {
-            Some(neighbourhood) => {
-                (solver.solve_neighbourhood(&neighbourhood, &settings, self.callback)?, bound)
-            }
-            None => {
-                let outcome = solver.solve_with(&settings, self.callback)?;
-                let bound = proven_bound(&outcome);
-                (outcome, bound)
-            }
-        })
+        suggest(solver, start)?;
+        Ok(solver.solve_with(settings, self.callback)?)
     }
 
     /// Rounding to steps can hide that a solution is dominated, so it is improved in the other objective too.
@@ -211,9 +231,13 @@ impl<'a> LinearProblem<'a> {
         let (settings, callback) = (self.settings.clone(), self.callback);
         let reached = self.scales.each_ref().map(|scale| scale.at(&values));
         let solver = self.limit(objective, reached)?;
-        solver.add_start(solver.model().vars().zip(values.iter().copied()))?;
+        suggest(solver, Some(&values))?;
         Ok(solver.solve_with(&settings, callback)?.values().map_or(values, <[f64]>::to_vec))
     }
+}
+
+fn suggest(solver: &mut Solver, start: Option<&[f64]>) -> Result<(), Error> {
+    Ok(start.map_or(Ok(()), |start| solver.add_start(solver.model().vars().zip(start.iter().copied())))?)
 }
 
 fn proven_bound(outcome: &Outcome) -> f64 {

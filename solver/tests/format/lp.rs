@@ -60,6 +60,15 @@ fn every_section_is_read() {
 }
 
 #[test]
+fn the_constant_is_read_and_written_as_gurobi_has_it() {
+    let text = "Minimize\n obj: + x - 7.5 Constant\nSubject To\nBounds\n Constant = 1\nEnd\n";
+    let file = read(text, Format::Lp);
+    assert_eq!((file.model.offset(), file.model.vars().len()), (-7.5, 1));
+    assert_eq!(file.to_text(Format::Lp).unwrap(), text);
+    assert_eq!(read(&text.replace("= 1", "= 2"), Format::Lp).model.vars().len(), 2);
+}
+
+#[test]
 fn sections_may_be_empty() {
     for text in ["min\nst\nbounds\nbin\ngen\nsemi\nend", "Minimize\n obj:\nSubject To\nEnd", "MAX\n 0\nEND"] {
         assert_eq!(read(text, Format::Lp).model.vars().len(), 0);

@@ -37,6 +37,10 @@ const KEYWORDS: [(&[&str], Section); 11] = [
     (&["end"], Section::End),
 ];
 
+/// Gurobi takes a bare number in the objective for a variable's name. So the constant is written as Gurobi
+/// writes it: as the coefficient of a variable of this name, which is fixed at 1.
+const CONSTANT: &str = "Constant";
+
 fn is_infinity(word: &str) -> bool {
     word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity")
 }

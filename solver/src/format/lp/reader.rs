@@ -3,7 +3,7 @@
 //! A keyword is one only at the start of a line, so a variable may be called `bin` or `end`.
 
 use super::lexer::{self, Kind, Relation, Token};
-use super::{KEYWORDS, Section, is_infinity};
+use super::{CONSTANT, KEYWORDS, Section, is_infinity};
 use crate::format::draft::Draft;
 use crate::format::text::{self, quote};
 use crate::format::{FormatError, ModelFile, malformed};
@@ -12,7 +12,8 @@ use crate::{Constraint, Var};
 type Parsed<T> = Result<T, FormatError>;
 
 pub(in crate::format) fn read(text: &str) -> Parsed<ModelFile> {
-    let tokens = lexer::tokens(text);
+    let mut tokens = lexer::tokens(text);
+    fold_constant(&mut tokens);
     let mut reader = Reader { rest: &tokens, line: 1, draft: Draft::default(), binaries: Vec::new() };
     let Some(Section::Objective(sense)) = reader.take_keyword() else {
         return Err(reader.expected("Minimize or Maximize"));
@@ -45,6 +46,22 @@ pub(in crate::format) fn read(text: &str) -> Parsed<ModelFile> {
         return Err(reader.expected("nothing after End"));
     }
     Ok(reader.finish(objective_name))
+}
+
+/// Drops the variable [`CONSTANT`] if it only ends the objective and is fixed at 1, which leaves its coefficient.
+fn fold_constant(tokens: &mut Vec<Token<'_>>) {
+    let uses: Vec<usize> = (1..tokens.len()).filter(|&at| tokens[at].text == CONSTANT).collect();
+    let [term, bound] = uses[..] else {
+        return;
+    };
+    let ends_objective =
+        matches!(tokens[term - 1].kind, Kind::Number(_)) && tokens[term + 1].text == "Subject";
+    let in_bounds = tokens[term..bound].iter().any(|token| token.text == "Bounds" && !token.indented);
+    let line = tokens[bound - 1..].iter().take(5).filter(|token| token.line == tokens[bound].line);
+    if ends_objective && in_bounds && line.map(|token| token.text).eq([CONSTANT, "=", "1"]) {
+        tokens.drain(bound..bound + 3);
+        tokens.remove(term);
+    }
 }
 
 /// A sum of terms and constants.

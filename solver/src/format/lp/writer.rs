@@ -1,6 +1,6 @@
 //! Writes an LP file in the part of the format that all solvers read alike: a range becomes two rows.
 
-use super::{KEYWORDS, is_infinity};
+use super::{CONSTANT, KEYWORDS, is_infinity};
 use crate::format::ModelFile;
 use crate::format::names::Names;
 use crate::format::text::spell;
@@ -31,7 +31,7 @@ pub(in crate::format) fn write(file: &ModelFile) -> String {
     out.line(if model.sense() == Sense::Maximize { "Maximize" } else { "Minimize" });
     out.sum(&names.objectives[0], &file.objectives()[0].terms);
     if model.offset() != 0.0 {
-        out.word(&format!("{} {}", sign(model.offset()), spell(model.offset().abs())));
+        out.word(&format!("{} {} {CONSTANT}", sign(model.offset()), spell(model.offset().abs())));
     }
     out.line("Subject To");
     for ((row, side), name) in sides.iter().zip(&names.rows) {
@@ -39,6 +39,9 @@ pub(in crate::format) fn write(file: &ModelFile) -> String {
         out.word(side);
     }
     out.line("Bounds");
+    if model.offset() != 0.0 {
+        out.line(&format!(" {CONSTANT} = 1"));
+    }
     for (var, name) in model.vars().zip(&names.vars) {
         match model.bounds(var) {
             (0.0, f64::INFINITY) if out.used[var.index()] => {}
@@ -88,6 +91,7 @@ fn legal_name(name: &str) -> Option<String> {
     let misleads = name.starts_with(|c: char| c.is_ascii_digit() || ".,".contains(c))
         || lower.get(..3).is_some_and(|start| is_infinity(start) || start == "nan")
         || lower == "free"
+        || name == CONSTANT
         || keywords.any(|word| word == lower);
     (name.len() < NAME_LENGTH).then(|| if misleads { format!("_{name}") } else { name })
 }

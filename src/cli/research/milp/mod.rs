@@ -61,6 +61,9 @@ pub(in crate::cli) struct Args {
     /// Write the best solution as a .sol file
     #[arg(long, value_name = "FILE", help_heading = ONE)]
     solution: Option<PathBuf>,
+    /// Stop after this many nodes
+    #[arg(long, value_name = "N", help_heading = ONE)]
+    node_limit: Option<u64>,
 
     /// How to walk the frontier [default: epsilon]
     #[arg(long, help_heading = TWO)]
@@ -75,9 +78,6 @@ pub(in crate::cli) struct Args {
     #[arg(long, value_name = "N", help_heading = TWO)]
     neighbourhood_radius: Option<usize>,
 
-    /// Stop a tree search after this many nodes
-    #[arg(long, value_name = "N", help_heading = ENGINE)]
-    node_limit: Option<u64>,
     /// Switch off these parts of the engine
     #[arg(long, value_name = "PART,..", value_delimiter = ',', help_heading = ENGINE)]
     #[arg(value_parser = PossibleValuesParser::new(Feature::ALL.iter().map(|part| part.name())).try_map(|name| name.parse::<Feature>()))]
@@ -127,13 +127,14 @@ impl Args {
     }
 
     fn refuse_idle_flags(&self, has_two: bool) -> Result<(), Failure> {
-        let cause = if has_two && (self.start.is_some() || self.solution.is_some()) {
-            "it has several objectives, and --start and --solution are for one; --json holds every solution"
-        } else if !has_two && (self.method.is_some() || !self.step.is_empty()) {
-            "it has one objective, and --method and --step are for a .mop file with two"
-        } else {
-            return Ok(());
-        };
+        let cause =
+            if has_two && (self.start.is_some() || self.solution.is_some() || self.node_limit.is_some()) {
+                "it has several objectives, and --start, --solution and --node-limit are for one"
+            } else if !has_two && (self.method.is_some() || !self.step.is_empty()) {
+                "it has one objective, and --method and --step are for a .mop file with two"
+            } else {
+                return Ok(());
+            };
         Err(Failure::in_file(&self.model, cause))
     }
 

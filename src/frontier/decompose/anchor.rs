@@ -5,9 +5,9 @@
 
 use rayon::prelude::*;
 
+use super::scale::Scale;
 use super::staircase::{Menu, Staircase, Step};
 use super::sums::{Sums, coarse_to_fine};
-use super::tree::Scale;
 use super::unlisted::{Large, Unlisted};
 use crate::formulation::Table;
 use crate::frontier::archive::Archive;

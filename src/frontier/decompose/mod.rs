@@ -10,6 +10,7 @@
 //! taken in in a fixed order, so the number of threads changes nothing but the speed.
 
 mod anchor;
+mod ascent;
 mod budget;
 mod core;
 mod enumerate;
@@ -18,6 +19,7 @@ mod improve;
 mod knapsack;
 mod lagrangian;
 mod orders;
+mod scale;
 mod staircase;
 mod start;
 mod sums;
@@ -83,9 +85,6 @@ pub(super) fn run<'a>(
     let heaviest = job.tail.spread(&job.tail.worst_subset(&job.network.totals));
     let mut tables = Table::list_small(&job.network.components, &job.empty, &job.stop);
     let large = start::seed(job, &mut tables, &heaviest);
-    if std::env::var("ROOTS").is_ok() {
-        roots(job, &tables, &large, &heaviest);
-    }
     let anchors = vec![Anchor::new(job, &tables, &large, heaviest)];
     let mut run = Run { job, archive, tables, large, anchors, records: FxHashMap::default() };
     let resumed = run.resume(checkpoint.notes()).is_some();
@@ -254,34 +253,4 @@ impl Run<'_, '_> {
         }
         first..self.anchors.len()
     }
-}
-
-fn roots(job: &Job<'_>, tables: &[Table], large: &[Large], w: &[f64]) {
-    use lagrangian::*;
-    let c = large.iter().map(|l| l.component).max_by_key(|&c| job.network.components[c].sites.len()).unwrap();
-    let comp = &job.network.components[c];
-    let t = tables[c].choices();
-    for f in if w.len() > 10 { [0.6, 0.68, 0.72, 0.76] } else { [0.3, 0.5, 0.7, 0.8] } {
-        let ch = &t[(f * t.len() as f64) as usize];
-        let open = improve::Improver::new(comp, w).descend(ch.open.clone(), ch.cost, &job.stop).unwrap();
-        let best =
-            crate::risk::vector::dot(w, &crate::recourse::Evaluator::default().choice_now(comp, open).losses);
-        let mut l = Lagrangian::new(comp, w);
-        let mut rates = vec![0.5; support(w).len() * comp.places.len()];
-        let (b, _) = l.ascend(
-            &vec![Fix::Free; comp.sites.len()],
-            ch.cost,
-            &mut rates,
-            Ascent {
-                enough: best - 0.99,
-                iterations: tune("RI", 100.0) as u32,
-                first_step: tune("R0", 0.4),
-                last_step: tune("R1", 0.01),
-            },
-            &job.stop,
-        );
-        println!("{:.0}", best - b.value);
-        eprintln!("{} {best} {}", ch.cost, b.value);
-    }
-    std::process::exit(0);
 }

@@ -10,12 +10,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::ascent::ascend;
 use super::improve::Improver;
-use super::lagrangian::{Ascent, Bound, Fix, Lagrangian, support, tune};
+use super::lagrangian::{Bound, Fix, Lagrangian, support};
+use super::scale::Scale;
 use crate::formulation::Table;
 use crate::frontier::job::Job;
 use crate::recourse::{Choice, Component, Cost, Evaluator};
-use crate::risk::vector::dot;
 
 /// A tree stores this many tolls at most. Later nodes start from those of an ancestor.
 const MAX_STORED_RATES: usize = 1 << 22;
@@ -25,46 +26,13 @@ const MAX_NODES: usize = 1 << 18;
 const MAX_EFFORT: u32 = 8;
 /// The work of one place's recourse in one scenario, in pairs priced.
 const RECOURSE_WORK: u64 = 20;
-/// Under weights that are not whole, a floor this close to the best plan counts as meeting it.
-const CLOSE_ENOUGH: f64 = 0.02;
+/// Among sites that the relaxation is sure of, this lets their worth decide on which to branch.
+const LEAST_DOUBT: f64 = 1e-3;
+/// Below the root, descents get at most one part of work for this many that bounds get.
+const BOUNDING_PARTS: u64 = 3;
 
 /// Tolls, as [`Lagrangian`] lays them out, in half the memory.
 pub(super) type Rates = Arc<[f32]>;
-
-/// Weights, with the rounding that they allow.
-#[derive(Clone, Debug)]
-pub(super) struct Scale {
-    pub(super) weights: Vec<f64>,
-    /// Whether every weighted loss is a whole number, and so every bound may be rounded up.
-    whole: bool,
-    margin: f64,
-}
-
-impl Scale {
-    pub(super) fn new(job: &Job<'_>, weights: Vec<f64>) -> Self {
-        let whole = job.margin < CLOSE_ENOUGH && weights.iter().all(|weight| weight.fract() == 0.0);
-        Self { weights, whole, margin: job.margin }
-    }
-
-    pub(super) fn value(&self, losses: &[f64]) -> f64 {
-        dot(&self.weights, losses)
-    }
-
-    /// What a bound computed in floating point proves.
-    pub(super) fn floor(&self, bound: f64) -> f64 {
-        if self.whole { (bound - self.margin).ceil() } else { bound - self.margin }
-    }
-
-    /// The least bound that proves a floor.
-    fn enough_for(&self, floor: f64) -> f64 {
-        2.0 * self.margin + if self.whole { floor.ceil() - 1.0 } else { floor }
-    }
-
-    /// The floor that shows a plan of this value to be the best.
-    pub(super) fn meeting(&self, value: f64) -> f64 {
-        if self.whole { value } else { value - CLOSE_ENOUGH - 2.0 * self.margin }
-    }
-}
 
 #[derive(Debug)]
 struct Node {
@@ -312,19 +280,9 @@ impl Search<'_> {
 
         let is_root = node.number == 0;
         let enough = self.scale.enough_for(if is_root { self.goal() } else { self.ceiling() });
-        let (iterations, first_step, last_step) = if is_root {
-            (tune("RI", 120.0) as u32, tune("R0", 0.4), tune("R1", 0.01))
-        } else {
-            (tune("NI", 24.0) as u32, tune("N0", 0.1), tune("N1", 0.02))
-        };
         let mut rates: Vec<f64> = node.rates.iter().map(|&rate| rate.into()).collect();
-        let (bound, openness) = self.relaxation.ascend(
-            &node.fixes,
-            left,
-            &mut rates,
-            Ascent { enough, iterations, first_step, last_step },
-            &self.job.stop,
-        );
+        let (bound, openness) =
+            ascend(&mut self.relaxation, (&node.fixes, left), &mut rates, (is_root, enough), &self.job.stop);
         node.floor = node.floor.max(self.scale.floor(bound.value));
         if is_root || self.tree.stored < MAX_STORED_RATES {
             self.tree.stored += rates.len();
@@ -380,7 +338,7 @@ impl Search<'_> {
 
     /// Opens the sites that the relaxation opens most, and descends from there now and then.
     fn round(&mut self, node: &Node, free: &[usize], openness: &[f64], mut left: Cost) -> Option<()> {
-        if node.number > 0 && self.improver.work + self.harvest.work > self.relaxation.work / 3 {
+        if node.number > 0 && self.improver.work + self.harvest.work > self.relaxation.work / BOUNDING_PARTS {
             return Some(());
         }
         let mut open: Vec<u32> =
@@ -411,10 +369,8 @@ impl Search<'_> {
                 node.fixes[site] = Fix::Closed;
             }
         }
-        let (pw, bw) = (tune("PW", 1.0), tune("BW", 1.0));
-        let doubt = |site: usize| {
-            (openness[site].powf(pw) * (1.0 - openness[site]) + 1e-3) * (bound.worths[site] + 1.0).powf(bw)
-        };
+        let doubt =
+            |site: usize| (openness[site] * (1.0 - openness[site]) + LEAST_DOUBT) * bound.worths[site];
         let undecided = free.iter().copied().filter(|&site| node.fixes[site] == Fix::Free);
         let Some(site) = undecided.max_by(|&a, &b| doubt(a).total_cmp(&doubt(b))) else {
             return self.push(node, node.floor);

@@ -6,8 +6,9 @@
 use std::collections::BTreeMap;
 
 use super::lagrangian::{Bound, support};
+use super::scale::Scale;
 use super::staircase::{Menu, Staircase, Step};
-use super::tree::{Rates, Scale, Tree};
+use super::tree::{Rates, Tree};
 use crate::formulation::Table;
 use crate::recourse::{Component, Cost};
 

@@ -64,7 +64,7 @@ impl Domain {
             swing = if own > swing { own } else { swing };
         }
         self.work += 2 * line.len() as u64;
-        let limit = limit + ROUND_OFF * size;
+        let (exact_limit, limit) = (limit, limit + ROUND_OFF * size);
         if least.infinite == 0 && least.finite > limit + FEASIBILITY {
             self.failure.get_or_insert(reason);
             return;
@@ -83,18 +83,21 @@ impl Domain {
                 let value = (limit + FEASIBILITY / 2.0 - others) / a;
                 if a > 0.0 { round_down(value).max(lower) } else { round_up(value).min(upper) }
             } else {
-                let value = ((limit - others) / a).clamp(lower, upper);
+                let value = ((exact_limit - others) / a).clamp(lower, upper);
                 let (gain, left) =
                     if a > 0.0 { (upper - value, value - lower) } else { (value - lower, upper - value) };
                 let scale = if left.is_finite() { upper - lower } else { 1.0 + value.abs() };
-                if gain < (LEAST_SHRINK * scale).max(1000.0 * FEASIBILITY) || a.abs() < FEASIBILITY {
+                if gain < (LEAST_SHRINK * scale).max(1000.0 * FEASIBILITY)
+                    || a.abs() < FEASIBILITY * size.max(1.0)
+                {
                     continue;
                 }
-                // The slack was widened by round-off; that must not keep a variable from being fixed.
-                match (left * a.abs() <= 2.0 * ROUND_OFF * size && left <= EPSILON, a > 0.0) {
-                    (true, true) => lower,
-                    (true, false) => upper,
-                    (false, _) => value,
+                if left > ROUND_OFF * (1.0 + value.abs()) {
+                    value
+                } else if a > 0.0 {
+                    lower
+                } else {
+                    upper
                 }
             };
             if value.abs() < LARGEST_BOUND {

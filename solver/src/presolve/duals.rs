@@ -7,7 +7,8 @@ use super::workspace::Workspace;
 use crate::domain::Extreme;
 use crate::tolerance::FEASIBILITY;
 
-const PASSES: usize = 2;
+/// The longest column that each pass takes bounds from.
+const PASSES: [usize; 2] = [1, 3];
 
 impl Workspace {
     pub(super) fn fix_by_dual_bounds(&mut self) {
@@ -24,9 +25,11 @@ impl Workspace {
         let candidates: Vec<usize> = (0..self.columns.len())
             .filter(|&var| !self.columns[var].is_removed && !self.columns[var].integer)
             .collect();
-        for _ in 0..PASSES {
-            for &var in &candidates {
-                self.bound_duals(var, &mut duals);
+        // A column that a bound rests on must stay: it takes up the slack when a dominated one is fixed.
+        let mut is_premise = vec![false; self.columns.len()];
+        for longest in PASSES {
+            for &var in candidates.iter().filter(|&&var| self.columns[var].len <= longest) {
+                is_premise[var] |= self.bound_duals(var, &mut duals);
             }
         }
         // Bounds that cross mean that there is no optimum. Then no conclusion is safe.
@@ -34,7 +37,7 @@ impl Workspace {
             return;
         }
         let mut fixings = Vec::new();
-        for &var in &candidates {
+        for &var in candidates.iter().filter(|&&var| !is_premise[var]) {
             let (column, (least, most)) = (&self.columns[var], self.dual_activity(var, &duals));
             let margin = FEASIBILITY * (1.0 + column.cost.abs());
             if most.infinite == 0 && column.cost - most.finite > margin {
@@ -59,8 +62,9 @@ impl Workspace {
     }
 
     /// A variable with no upper bound cannot have a negative reduced cost, and the other way round.
-    fn bound_duals(&self, var: usize, duals: &mut [(f64, f64)]) {
-        let column = &self.columns[var];
+    /// Returns whether that tightened a bound.
+    fn bound_duals(&self, var: usize, duals: &mut [(f64, f64)]) -> bool {
+        let (column, mut has_tightened) = (&self.columns[var], false);
         for (sign, bound) in [(1.0, column.upper), (-1.0, column.lower)] {
             if bound.is_finite() {
                 continue;
@@ -72,9 +76,12 @@ impl Workspace {
                 let caps = sign * a > 0.0;
                 if let Some(others) = extreme.without(a, if caps { dual.0 } else { dual.1 }) {
                     let limit = (column.cost - others) / a;
-                    *dual = if caps { (dual.0, dual.1.min(limit)) } else { (dual.0.max(limit), dual.1) };
+                    let tighter =
+                        if caps { (dual.0, dual.1.min(limit)) } else { (dual.0.max(limit), dual.1) };
+                    has_tightened |= std::mem::replace(dual, tighter) != tighter;
                 }
             }
         }
+        has_tightened
     }
 }

@@ -9,6 +9,13 @@ use crate::tolerance::{DUAL, EPSILON, ROUND_OFF, TIGHTEST};
 /// A coefficient under this share of the largest multiplier, on a variable with no bound, is round-off.
 const NEGLIGIBLE: f64 = 1e-11;
 
+pub(super) enum Evidence {
+    Proof,
+    /// The row is missed by no more than this, which the rounding of the data could explain.
+    RoundOff(f64),
+    None,
+}
+
 impl Simplex {
     /// A lower bound on the optimum, from the duals of the last verdict of optimal or cut off.
     pub fn bound(&self) -> f64 {
@@ -51,7 +58,7 @@ impl Simplex {
     }
 
     /// Whether the inverse row, times `sign`, adds the rows up to an equation that no point can meet.
-    pub(super) fn proves_infeasible(&mut self, sign: f64) -> bool {
+    pub(super) fn check_infeasibility(&mut self, sign: f64) -> Evidence {
         let (state, scratch) = (&self.state, &mut self.scratch);
         let mut largest = 0.0;
         for (row, multiplier) in scratch.inverse_row.iter() {
@@ -68,13 +75,18 @@ impl Simplex {
             }
         }
         scratch.products.clear();
-        let is_proven = most < -TIGHTEST / 20.0 - ROUND_OFF / 100.0 * size;
-        if is_proven {
+        let noise =
+            TIGHTEST / 20.0 + size * if self.is_strict { ROUND_OFF / 100.0 } else { 10.0 * ROUND_OFF };
+        if most < -noise {
             for &row in &scratch.inverse_row.index {
                 scratch.inverse_row.values[row as usize] *= sign;
             }
+            Evidence::Proof
+        } else if most <= noise && most.is_finite() {
+            Evidence::RoundOff(noise)
+        } else {
+            Evidence::None
         }
-        is_proven
     }
 
     /// Whether the published values satisfy the rows.

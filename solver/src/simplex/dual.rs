@@ -5,6 +5,7 @@
 
 use rand::RngExt;
 
+use super::certificate::Evidence;
 use super::ratio::Entering;
 use super::state::{EITHER_WAY, Place};
 use super::{Budget, Simplex, Verdict, add_column};
@@ -29,6 +30,8 @@ enum Step {
         gained: bool,
     },
     Infeasible,
+    /// The row is infeasible only by round-off, and now counts as feasible.
+    Tolerated,
     /// The factors are too inaccurate to go on with.
     Stale,
     /// Even fresh factors offer no usable pivot in this row.
@@ -58,6 +61,7 @@ impl Simplex {
             }
             match self.dual_step(position) {
                 Step::Infeasible => return Verdict::Infeasible,
+                Step::Tolerated => {}
                 Step::Stale => self.refresh_dual(),
                 Step::Refused => {
                     refusals += 1;
@@ -175,8 +179,15 @@ impl Simplex {
             this.scratch.ratio.choose(&this.state, &this.scratch.tableau_row, sign, basic.excess(), least)
         };
         let mut choice = choose(self, if is_fresh { PIVOT } else { 30.0 * PIVOT });
-        if choice.as_ref().is_none_or(|choice| choice.is_hopeless) && self.proves_infeasible(sign) {
-            return Step::Infeasible;
+        if choice.as_ref().is_none_or(|choice| choice.is_hopeless) {
+            match self.check_infeasibility(sign) {
+                Evidence::Proof => return Step::Infeasible,
+                Evidence::RoundOff(noise) if choice.is_none() && basic.excess() <= 2.0 * noise => {
+                    self.tolerate(position, 2.0 * noise);
+                    return Step::Tolerated;
+                }
+                _ => {}
+            }
         }
         if choice.is_none() && is_fresh {
             choice = choose(self, 100.0 * NOISE);
@@ -206,6 +217,13 @@ impl Simplex {
         let step = (self.state.basic[position].value - target) / pivot;
         self.pivot(position, entering, step, row_pivot, to_upper);
         Step::Pivoted { gained: reduced.abs() > DUAL }
+    }
+
+    fn tolerate(&mut self, position: usize, amount: f64) {
+        self.slack[self.state.basis[position] as usize] += amount;
+        self.state.basic[position].floor -= amount;
+        self.state.basic[position].ceiling += amount;
+        self.is_lenient = true;
     }
 
     fn update_weights(&mut self, position: usize, pivot: f64) {

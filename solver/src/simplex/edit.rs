@@ -29,10 +29,15 @@ impl Simplex {
 
     /// Holds every variable to the tightest tolerance, or to its usual one again, from fresh factors.
     pub fn set_strict(&mut self, strict: bool) {
+        (self.is_strict, self.state.is_factorized) = (strict, false);
+        self.reset_slack();
+    }
+
+    pub(super) fn reset_slack(&mut self) {
         for (slack, &unit) in self.slack.iter_mut().zip(&self.unit) {
-            *slack = if strict { TIGHTEST / 10.0 } else { allowed_violation(unit) };
+            *slack = if self.is_strict { TIGHTEST / 10.0 } else { allowed_violation(unit) };
         }
-        self.state.is_factorized = false;
+        self.is_lenient = false;
     }
 
     /// Appends rows with their logicals basic, which leaves the reduced costs as they are.

@@ -62,6 +62,9 @@ pub(crate) struct Simplex {
     cost_factor: f64,
     /// The bound violation that each variable is allowed.
     slack: Vec<f64>,
+    is_strict: bool,
+    /// Whether some `slack` was widened for the last solve.
+    is_lenient: bool,
     state: State,
     scratch: Scratch,
     rng: ChaCha8Rng,
@@ -85,6 +88,8 @@ impl Simplex {
             offset: problem.offset,
             cost_factor: 1.0,
             slack: unit.iter().map(|&unit| edit::allowed_violation(unit)).collect(),
+            is_strict: false,
+            is_lenient: false,
             unit,
             state: State::default(),
             scratch: Scratch { products: SparseVector::new(n), ..Scratch::default() },

@@ -52,6 +52,9 @@ impl Simplex {
     /// No variable's bounds may cross.
     pub fn solve(&mut self, budget: Budget, cutoff: f64) -> Verdict {
         let cutoff = (cutoff - self.offset) * self.cost_factor;
+        if self.is_lenient {
+            self.reset_slack();
+        }
         for _ in 0..2 {
             let patience = self.iterations + PATIENCE * (self.cost.len() as u64 + 100);
             let attempt = Budget { last_iteration: budget.last_iteration.min(patience), ..budget };

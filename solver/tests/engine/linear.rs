@@ -4,7 +4,7 @@ use rand::RngExt;
 use tailcut_solver::{Constraint, Lp, LpStatus, Model, Sense, Settings, Solver, Status};
 
 use crate::models::{self, any_bounds, whole};
-use crate::oracle::{assert_solves, for_seeds, is_near};
+use crate::oracle::{assert_solves, for_seeds, is_near, show};
 
 /// The least that `factor * x` can be between two bounds. A factor that is only noise counts as zero.
 fn least(factor: f64, (lower, upper): (f64, f64)) -> f64 {
@@ -34,11 +34,12 @@ fn solve_and_certify(model: &Model, lp: &mut Lp) -> LpStatus {
             let duals: Vec<f64> = model.rows().map(|row| sign * lp.dual(row)).collect();
             assert!(
                 is_near(sign * dual_bound(model, costs, &duals) + model.offset(), lp.objective()),
-                "{model:?}"
+                "{}",
+                show(model)
             );
         }
         LpStatus::Infeasible => {
-            assert!(dual_bound(model, vec![0.0; costs.len()], &lp.farkas().unwrap()) > 0.0, "{model:?}")
+            assert!(dual_bound(model, vec![0.0; costs.len()], &lp.farkas().unwrap()) > 0.0, "{}", show(model))
         }
         _ => {
             let ray = lp.ray().unwrap();
@@ -66,7 +67,7 @@ fn cold_solves_are_certified_and_presolve_agrees() {
         let mut lp = Lp::new(&model).unwrap();
         let outcome = Solver::new(model.clone()).unwrap().solve(&Settings::default()).unwrap();
         match solve_and_certify(&model, &mut lp) {
-            LpStatus::Unbounded => assert_eq!(outcome.status(), Status::Unbounded, "{model:?}"),
+            LpStatus::Unbounded => assert_eq!(outcome.status(), Status::Unbounded, "{}", show(&model)),
             status => assert_solves(&model, &outcome, (status == LpStatus::Optimal).then(|| lp.objective())),
         }
     });

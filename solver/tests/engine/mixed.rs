@@ -6,7 +6,7 @@ use rand::RngExt;
 use tailcut_solver::{Constraint, Event, Feature, Model, Recorder, Sense, Settings, Solver, Status};
 
 use crate::models::{self, any_settings};
-use crate::oracle::{assert_solves, bare, best_of, enumerate, for_seeds, optimum};
+use crate::oracle::{assert_solves, bare, best_of, enumerate, for_seeds, optimum, show};
 
 fn solve(model: &Model, settings: &Settings) -> tailcut_solver::Outcome {
     Solver::new(model.clone()).unwrap().solve(settings).unwrap()
@@ -47,7 +47,8 @@ fn no_cut_removes_a_solution_that_beats_the_incumbent() {
                 Event::CutAdded { row, source, .. } => {
                     assert!(
                         solutions.iter().all(|point| row.violation(point) < 1e-6),
-                        "{source:?} {row:?} in {model:?}"
+                        "{source:?} {row:?} in {}",
+                        show(&model)
                     );
                 }
                 _ => {}
@@ -103,7 +104,7 @@ fn one_unit_counts_in_a_large_objective_and_a_large_row() {
         let mut near = |base: f64| base + models::whole(rng, 0, 9);
         let terms: Vec<_> = (0..9).map(|_| (model.add_binary(near(1e8)), near(1e7))).collect();
         model.add_row(Constraint::at_most(terms, near(4e7 + 10.0)));
-        assert_eq!(solve(&model, &any_settings(rng)).objective(), optimum(&model), "{model:?}");
+        assert_eq!(solve(&model, &any_settings(rng)).objective(), optimum(&model), "{}", show(&model));
     });
 }
 
@@ -126,13 +127,14 @@ fn units_do_not_change_the_answer() {
         };
         let (scaled, worth) = models::in_other_units(rng, &model);
         let (plain, outcome) = (solve(&model, &Settings::default()), solve(&scaled, &any_settings(rng)));
-        assert_eq!(outcome.status(), plain.status(), "{scaled:?}");
+        assert_eq!(outcome.status(), plain.status(), "{}", show(&scaled));
         if let (Status::Optimal, Some(found), Some(expected)) =
             (plain.status(), outcome.objective(), plain.objective())
         {
             assert!(
                 (found / worth - expected).abs() <= 1e-4 * (1.0 + expected.abs()),
-                "{found} / {worth} is not {expected} in {scaled:?}"
+                "{found} / {worth} is not {expected} in {}",
+                show(&scaled)
             );
         }
     });

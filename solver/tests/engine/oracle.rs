@@ -4,6 +4,7 @@ use proptest::prelude::any;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+use tailcut_solver::format::{Format, ModelFile};
 use tailcut_solver::{Feature, Lp, LpStatus, Model, Outcome, Settings, Status};
 
 /// Runs a property on `cases` generators. A failure names the seed of its generator.
@@ -69,16 +70,23 @@ pub fn is_near(a: f64, b: f64) -> bool {
 /// The outcome must be the given optimum, with a solution of the model and a bound that meets it.
 #[track_caller]
 pub fn assert_solves(model: &Model, outcome: &Outcome, optimum: Option<f64>) {
-    let Some(optimum) = optimum else { return assert_eq!(outcome.status(), Status::Infeasible, "{model:?}") };
-    assert_eq!(outcome.status(), Status::Optimal, "the optimum is {optimum} in {model:?}");
+    let Some(optimum) = optimum else {
+        return assert_eq!(outcome.status(), Status::Infeasible, "{}", show(model));
+    };
+    assert_eq!(outcome.status(), Status::Optimal, "the optimum is {optimum} in {}", show(model));
     let values = outcome.values().unwrap();
     assert!(model.violation(values) <= 1.1e-6);
     for found in [outcome.objective().unwrap(), outcome.bound(), model.objective_value(values)] {
-        assert!(is_near(found, optimum), "found {found}, not {optimum}, in {model:?}");
+        assert!(is_near(found, optimum), "found {found}, not {optimum}, in {}", show(model));
     }
 }
 
 /// Plain branch-and-bound.
 pub fn bare() -> Settings {
     Feature::ALL.iter().fold(Settings::default(), |settings, &feature| settings.feature(feature, false))
+}
+
+/// The model as an MPS file, for the message of a failed test.
+pub fn show(model: &Model) -> String {
+    format!("\n{}", ModelFile::new(model.clone()).to_text(Format::Mps).unwrap())
 }

@@ -24,7 +24,13 @@ impl<'a> Line<'a> {
 
     #[inline]
     pub fn dot(self, dense: &[f64]) -> f64 {
-        self.iter().map(|(i, a)| a * dense[i]).sum()
+        let mut sums = [0.0; 2];
+        let (pairs, rest) = (self.index.as_chunks::<2>(), self.value.as_chunks::<2>());
+        for (i, a) in pairs.0.iter().zip(rest.0) {
+            sums[0] += a[0] * dense[i[0] as usize];
+            sums[1] += a[1] * dense[i[1] as usize];
+        }
+        sums[0] + sums[1] + pairs.1.first().map_or(0.0, |&i| rest.1[0] * dense[i as usize])
     }
 
     /// `dense += factor * self`.

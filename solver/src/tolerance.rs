@@ -20,6 +20,9 @@ pub(crate) const DUAL: f64 = 1e-7;
 /// Scaling must not hide a violation, so tolerances shrink with it, but not below what a solve resolves.
 pub(crate) const TIGHTEST: f64 = 1e-10;
 
+/// The last resort, for a point that passed the simplex but not the user's rows.
+pub(crate) const STRICT: f64 = 1e-13;
+
 /// Two numbers that were computed from the data count as equal within this.
 pub(crate) const EPSILON: f64 = 1e-9;
 

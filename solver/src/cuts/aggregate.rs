@@ -5,6 +5,8 @@
 
 use super::Scene;
 use super::knapsack::Generator;
+use super::mixing::Chain;
+use crate::settings::Feature;
 use crate::tolerance::{FEASIBILITY, fractionality};
 use crate::trace::CutSource;
 
@@ -29,7 +31,7 @@ pub(super) fn separate(scene: &Scene, generator: &mut Generator, is_root: bool) 
         }
     };
     let lively: Vec<bool> = (0..problem.vars()).map(is_lively).collect();
-    let mut path = Vec::new();
+    let (mut path, mixes) = (Vec::new(), is_root && scene.settings.uses(Feature::MirCuts));
     for (start, row) in scene.rows[..problem.row_count()].iter().enumerate() {
         let is_packing = row.is_integral && row.line.largest() == 1.0;
         if is_packing || !row.line.iter().any(|(var, _)| lively[var]) {
@@ -47,26 +49,41 @@ pub(super) fn separate(scene: &Scene, generator: &mut Generator, is_root: bool) 
             }
             continue;
         }
-        path.clear();
-        path.push(start);
-        while !(generator.generate(1.0, CutSource::Mir) | generator.generate(-1.0, CutSource::Mir)) {
-            let has_room =
-                path.len() < if is_root { ROOT_PATH } else { NODE_PATH } && generator.work < last_work;
-            let Some((next, weight)) = has_room.then(|| next_row(scene, generator, &path)).flatten() else {
-                break;
-            };
-            generator.add_row(next, weight);
-            path.push(next);
+        let try_both = |generator: &mut Generator| {
+            generator.generate(1.0, CutSource::Mir) | generator.generate(-1.0, CutSource::Mir)
+        };
+        let has_cut = try_both(generator);
+        // One path follows the flow out of the row, and one the flow into it.
+        for direction in [1.0, -1.0] {
+            path.clear();
+            path.push(start);
+            let (mut chain, mut has_cut) = (Chain::default(), has_cut);
+            let mut is_mixing = mixes && generator.mix(direction, &mut chain);
+            while (is_mixing || !has_cut)
+                && path.len() < if is_root { ROOT_PATH } else { NODE_PATH }
+                && generator.work < last_work
+            {
+                let Some((next, weight)) = next_row(scene, generator, &path, direction) else { break };
+                generator.add_row(next, weight);
+                path.push(next);
+                has_cut = has_cut || try_both(generator);
+                is_mixing = is_mixing && generator.mix(direction, &mut chain);
+            }
+            if path.len() > 1 {
+                generator.sum.clear();
+                generator.add_row(start, 1.0);
+            }
         }
     }
 }
 
-/// The tight row, and its weight, that cancels the continuous variable that is farthest from its bounds.
-fn next_row(scene: &Scene, generator: &Generator, path: &[usize]) -> Option<(usize, f64)> {
+/// The tight row, and its weight, that cancels the continuous variable that is farthest from its bounds,
+/// among those whose coefficient has the sign of `direction`.
+fn next_row(scene: &Scene, generator: &Generator, path: &[usize], direction: f64) -> Option<(usize, f64)> {
     let problem = scene.problem;
     let (mut best, mut farthest) = (None, FEASIBILITY);
     for (var, a) in generator.sum.iter().filter(|term| problem.integer.get(term.0) == Some(&false)) {
-        if generator.distance(var) <= farthest || a.abs() < FEASIBILITY {
+        if generator.distance(var) <= farthest || a * direction < FEASIBILITY {
             continue;
         }
         let is_usable = |&(row, b): &(usize, f64)| {

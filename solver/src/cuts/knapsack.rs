@@ -4,20 +4,23 @@
 //! and small at the point. For a continuous variable that bound may depend on a binary (Marchand and
 //! Wolsey 2001).
 
+use super::mixing::Chain;
 use super::pool::LEAST_EFFICACY;
 use super::structure::VariableBound;
 use super::{Cut, Scene, cover, mir};
 use crate::lattice::common_step;
 use crate::settings::Feature;
 use crate::sparse::SparseVector;
-use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF, floor};
+use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF, floor, fractionality};
 use crate::trace::CutSource;
 
 /// A cut's coefficients may differ by this factor; smaller ones are traded for their variable's bound.
 const MAX_DYNAMISM: f64 = 1e6;
 /// A cut may have this many terms, plus a share of the variables.
-const BASE_LENGTH: usize = 100;
-const LENGTH_SHARE: f64 = 0.15;
+const BASE_LENGTH: usize = 30;
+const LENGTH_SHARE: f64 = 0.05;
+/// Mixing is quadratic in the length of a sum, so it stops here.
+const MAX_MIXING_LENGTH: usize = 60;
 /// Whole coefficients are preferred up to this size.
 const LARGEST_WHOLE: f64 = 1e4;
 
@@ -40,7 +43,25 @@ enum Base {
     Variable(VariableBound),
 }
 
+/// From which bound a continuous variable under a fractional binary is measured.
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    Nearest,
+    /// From the variable bound, where that keeps the slack in the row, as a flow cover needs.
+    Flows,
+    /// From the variable bound, where that leaves only the binary in the row, as mixing needs.
+    Setups,
+}
+
 impl Item {
+    pub fn with(&self, a: f64) -> Item {
+        Item { a, ..*self }
+    }
+
+    pub fn measures_like(&self, other: &Item) -> bool {
+        (self.var, self.sign) == (other.var, other.sign)
+    }
+
     /// Measures a bounded integer item from its other end. Returns what that takes from the limit.
     pub fn flip(&mut self) -> f64 {
         if let Base::Constant(base) = &mut self.base {
@@ -90,6 +111,8 @@ pub(super) struct Generator<'a> {
     /// For each continuous variable, its nearest lower and upper bound.
     nearest: Vec<[Nearest; 2]>,
     base: Knapsack,
+    /// Whether `base` would be different if it were read as flows.
+    has_slack_flow: bool,
     trial: Knapsack,
     best: Knapsack,
     pub found: Vec<Cut>,
@@ -120,6 +143,7 @@ impl<'a> Generator<'a> {
                 .map(|var| [nearest_on(var, false), nearest_on(var, true)])
                 .collect(),
             base: Knapsack::default(),
+            has_slack_flow: false,
             trial: Knapsack::default(),
             best: Knapsack::default(),
             found: Vec::new(),
@@ -145,8 +169,33 @@ impl<'a> Generator<'a> {
 
     /// Looks for a cut from `sign * sum <= 0`. A rounding cut is credited to `source`.
     pub fn generate(&mut self, sign: f64, source: CutSource) -> bool {
+        let is_found = self.generate_from(sign, Reading::Nearest, source);
+        let tries_flows = self.has_slack_flow
+            && source == CutSource::Mir
+            && self.scene.settings.uses(Feature::FlowCoverCuts);
+        (tries_flows && self.generate_from(sign, Reading::Flows, source)) || is_found
+    }
+
+    /// Adds `sign * sum <= 0` to a chain, and keeps the chain's cut if it is violated.
+    /// Returns false if the chain ends here.
+    pub fn mix(&mut self, sign: f64, chain: &mut Chain) -> bool {
         self.work += 20 * self.sum.index.len() as u64;
-        if !self.transform(sign) {
+        if self.sum.index.len() > MAX_MIXING_LENGTH
+            || self.transform(sign, Reading::Setups).is_none()
+            || !chain.extend(&self.base)
+        {
+            return false;
+        }
+        if let Some(cut) = chain.mix().filter(|cut| cut.efficacy() > LEAST_EFFICACY) {
+            self.best = cut;
+            self.untransform(CutSource::Mir);
+        }
+        true
+    }
+
+    fn generate_from(&mut self, sign: f64, reading: Reading, source: CutSource) -> bool {
+        self.work += 20 * self.sum.index.len() as u64;
+        if self.transform(sign, reading) != Some(true) {
             return false;
         }
         let (settings, mut best) = (self.scene.settings, (LEAST_EFFICACY, None));
@@ -176,8 +225,9 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// Fills `base`. Returns false if there is no knapsack, or none that the point could violate a cut of.
-    fn transform(&mut self, sign: f64) -> bool {
+    /// Fills `base`, if there is a knapsack. Returns whether some integer item is away from its bounds.
+    fn transform(&mut self, sign: f64, reading: Reading) -> Option<bool> {
+        self.has_slack_flow = false;
         self.terms.clear();
         self.base.integers.clear();
         self.base.continuous.clear();
@@ -197,12 +247,20 @@ impl<'a> Generator<'a> {
                 self.terms.add(var, a);
                 continue;
             }
-            let from_above = match (below.1, above.1) {
+            let mut from_above = match (below.1, above.1) {
                 _ if (below.0 - above.0).abs() > FEASIBILITY => above.0 < below.0,
-                (Base::Constant(_), Base::Variable(_)) => true,
+                (Base::Constant(_), Base::Variable(_)) => a > 0.0,
                 (Base::Variable(_), Base::Constant(_)) => false,
                 _ => a < 0.0,
             };
+            let is_switched = |base: Base| matches!(base, Base::Variable(bound) if fractionality(self.scene.point[bound.binary]) > FEASIBILITY);
+            if is_switched(if a > 0.0 { above.1 } else { below.1 }) && from_above != (a > 0.0) {
+                self.has_slack_flow = true;
+                from_above ^= reading == Reading::Flows;
+            }
+            if reading == Reading::Setups && is_switched(if a < 0.0 { above.1 } else { below.1 }) {
+                from_above = a < 0.0;
+            }
             let ((distance, base), sign) = if from_above { (above, -1.0) } else { (below, 1.0) };
             let constant = match base {
                 Base::Constant(constant) => constant,
@@ -242,7 +300,7 @@ impl<'a> Generator<'a> {
             });
         }
         self.base.limit = limit + ROUND_OFF / 100.0 * size;
-        is_promising && size < 1.0 / EPSILON
+        (size < 1.0 / EPSILON).then_some(is_promising)
     }
 
     fn untransform(&mut self, source: CutSource) -> bool {

@@ -10,6 +10,7 @@ mod cut;
 mod gomory;
 mod knapsack;
 mod mir;
+mod mixing;
 mod pool;
 mod structure;
 mod zero_half;
@@ -18,7 +19,7 @@ use std::sync::Arc;
 
 pub(crate) use cut::Cut;
 use knapsack::Generator;
-pub(crate) use pool::CutPool;
+pub(crate) use pool::{CutPool, LEAST_EFFICACY};
 pub(crate) use structure::Structure;
 
 use crate::domain::Domain;

@@ -11,7 +11,7 @@ use super::Cut;
 use crate::tolerance::FEASIBILITY;
 
 /// How far the point must be from a cut, in Euclidean distance, for the cut to be worth a row.
-pub(super) const LEAST_EFFICACY: f64 = 1e-4;
+pub(crate) const LEAST_EFFICACY: f64 = 1e-4;
 /// A cut whose cosine with a better one is above this adds too little.
 const MAX_PARALLELISM: f64 = 0.9;
 const MAX_AGE: u32 = 60;
@@ -69,18 +69,21 @@ impl CutPool {
     }
 
     /// Takes out up to `limit` cuts that the point violates: deep ones, and no two nearly parallel.
+    /// The engine's own cuts are taken only from the depth `efficacy`, if one is given.
     /// Depth is measured among the variables that `can_move` marks as not held by a bound.
     pub fn select(
         &mut self,
         point: &[f64],
         can_move: impl Fn(usize, f64) -> bool,
         limit: usize,
+        efficacy: Option<f64>,
     ) -> Vec<Selected> {
-        self.work += self.entries as u64;
         let mut violated = Vec::new();
         for (place, (cut, _)) in self.cuts.iter().enumerate() {
+            let depth = if cut.is_from_callback() { Some(0.0) } else { efficacy };
+            let Some(least) = depth.map(|depth| depth * cut.norm) else { continue };
             let violation = cut.violation(point);
-            let least = if cut.is_from_callback() { 0.0 } else { LEAST_EFFICACY * cut.norm };
+            self.work += cut.line().len() as u64;
             if violation > least.max(FEASIBILITY) {
                 let active: f64 =
                     cut.line().iter().filter(|&(var, a)| can_move(var, a)).map(|term| term.1 * term.1).sum();
@@ -111,7 +114,7 @@ impl CutPool {
         }
         let pace = 1 + (self.entries / SOFT_CAPACITY) as u32;
         self.retain(|cut, age| {
-            *age = age.saturating_add(pace);
+            *age = age.saturating_add(if cut.is_from_callback() || efficacy.is_some() { pace } else { 0 });
             *age <= if cut.is_from_callback() { MAX_CALLBACK_AGE } else { MAX_AGE }
         });
         selected

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Bound, Domain, Extreme, Network, Reason};
+use crate::lattice::safe_bound;
 use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF, round_down, round_up};
 
 /// A continuous variable's range must shrink by this share, or rows could trade tiny steps for ever.
@@ -83,7 +84,12 @@ impl Domain {
                 let value = (limit + FEASIBILITY / 2.0 - others) / a;
                 if a > 0.0 { round_down(value).max(lower) } else { round_up(value).min(upper) }
             } else {
-                let value = ((exact_limit - others) / a).clamp(lower, upper);
+                let value = safe_bound(
+                    (exact_limit - others) / a,
+                    ROUND_OFF / 10.0 * (size + limit.abs()) / a.abs(),
+                    a > 0.0,
+                )
+                .clamp(lower, upper);
                 let (gain, left) =
                     if a > 0.0 { (upper - value, value - lower) } else { (value - lower, upper - value) };
                 let scale = if left.is_finite() { upper - lower } else { 1.0 + value.abs() };
@@ -92,13 +98,7 @@ impl Domain {
                 {
                     continue;
                 }
-                if left > ROUND_OFF * (1.0 + value.abs()) {
-                    value
-                } else if a > 0.0 {
-                    lower
-                } else {
-                    upper
-                }
+                value
             };
             if value.abs() < LARGEST_BOUND {
                 self.tighten(Bound { var: var as u32, is_upper: a > 0.0, value }, reason);

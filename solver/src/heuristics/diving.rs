@@ -10,7 +10,7 @@ use crate::trace::Origin;
 /// Dead ends that one dive may back out of.
 const MAX_BACKTRACKS: usize = 8;
 /// A dive may take this share of the work so far, and at least this much.
-const WORK_SHARE: f64 = 0.5;
+const WORK_SHARE: f64 = 0.25;
 const LEAST_WORK: u64 = 2_000_000;
 
 /// Which variable a dive rounds next, and which way (Berthold 2006).

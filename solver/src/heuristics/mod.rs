@@ -19,7 +19,9 @@ use crate::trace::Origin;
 const DIVING_SHARE: f64 = 0.05;
 const NEIGHBOURHOOD_SHARE: f64 = 0.1;
 /// A search that has taken less work than this will be over before a neighbourhood pays.
-const LEAST_NEIGHBOURHOOD_WORK: u64 = 3_000_000;
+const LEAST_NEIGHBOURHOOD_WORK: u64 = 10_000_000;
+/// Neighbourhoods nest this deep.
+const MAX_LEVEL: usize = 2;
 /// Nodes that may be split without a relaxation, before such nodes are given up.
 const MAX_BLIND_BRANCHINGS: u32 = 200;
 
@@ -97,7 +99,7 @@ impl Worker<'_> {
             self.schedule.dives = self.charge(self.schedule.dives, work, solutions);
             has_run = true;
         }
-        let is_worthwhile = self.level < 2 && self.work() >= LEAST_NEIGHBOURHOOD_WORK;
+        let is_worthwhile = self.level < MAX_LEVEL && self.work() >= LEAST_NEIGHBOURHOOD_WORK;
         if is_worthwhile
             && is_open(self)
             && self.schedule.neighbourhoods.is_due(NEIGHBOURHOOD_SHARE, self.work())

@@ -14,8 +14,9 @@ use crate::trace::{Event, Origin};
 
 /// What the search's own neighbourhoods may take: nodes, and a share of the work so far.
 const NODE_LIMIT: u64 = 300;
-const WORK_SHARE: f64 = 0.5;
+const WORK_SHARE: f64 = 0.1;
 const LEAST_WORK: u64 = 5_000_000;
+
 /// The radius of the search's own local branching.
 const RADIUS: usize = 10;
 /// How far the fixing rate moves after a neighbourhood that was too easy or too hard, and its range.

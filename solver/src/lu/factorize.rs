@@ -8,8 +8,8 @@ use crate::tolerance::SINGULAR;
 
 pub(super) const UNPIVOTED: u32 = u32::MAX;
 /// What one row, and one entry of the factors, cost a factorisation, relative to an entry in a solve.
-const ROW_COST: usize = 25;
-const ENTRY_COST: usize = 15;
+const ROW_COST: usize = 12;
+const ENTRY_COST: usize = 8;
 
 /// The pivots in the order taken, and the entries of the factors.
 #[derive(Clone, Debug, Default)]
@@ -70,8 +70,8 @@ impl Factorizer {
         let kernel_work = self.eliminate_kernel(columns, basis);
         let dropped = self.repair(first_logical, basis);
         self.store(basis, lu);
-        lu.build_cost =
-            ROW_COST * rows + ENTRY_COST * (self.steps.lower.len() + self.steps.upper.len()) + kernel_work;
+        lu.factor_entries = self.steps.lower.len() + self.steps.upper.len();
+        lu.build_cost = ROW_COST * rows + ENTRY_COST * lu.factor_entries + kernel_work;
         dropped
     }
 

@@ -128,7 +128,7 @@ impl Kernel {
             let Some((row, position)) = self.choose_pivot() else { break };
             self.pivot(row, position, steps, &mut work);
         }
-        4 * work
+        2 * work
     }
 
     fn choose_pivot(&self) -> Option<(usize, usize)> {

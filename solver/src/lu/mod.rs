@@ -16,7 +16,7 @@ use crate::sparse::{Matrix, SparseVector};
 use crate::tolerance::NOISE;
 
 /// A solve that is expected to fill more than this share of its result walks all the pivots.
-const DENSE_SOLVE: f64 = 0.25;
+const DENSE_SOLVE: f64 = 0.12;
 /// The weight of the last solve in a buffer's running density.
 const DENSITY_MEMORY: f64 = 0.1;
 /// Round-off builds up with each update, so this many force a fresh factorisation.
@@ -54,6 +54,7 @@ pub(crate) struct Lu {
     pending: Vec<u64>,
     /// What a factorisation costs, and what the updates have added to the solves since, in entries.
     build_cost: usize,
+    factor_entries: usize,
     update_entries: usize,
     update_cost: usize,
 }
@@ -61,6 +62,11 @@ pub(crate) struct Lu {
 impl Lu {
     pub fn updates(&self) -> usize {
         self.eta_pivots.len()
+    }
+
+    /// The entries that a solve with a dense result reads.
+    pub fn entries(&self) -> usize {
+        self.factor_entries + self.update_entries
     }
 
     /// Whether the updates have cost more than a fresh factorisation would.

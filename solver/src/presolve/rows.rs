@@ -2,7 +2,7 @@
 
 use super::Infeasible;
 use super::workspace::{Terms, Workspace};
-use crate::lattice::{common_step, is_whole};
+use crate::lattice::{common_step, is_whole, safe_bound};
 use crate::problem::steps_within;
 use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF, round_down, round_up};
 
@@ -179,7 +179,13 @@ impl Workspace {
     fn tighten_bounds(&mut self, row: usize, terms: &Terms) -> Result<(), Infeasible> {
         // All bounds come from one sum of the activity, and only then change it.
         let mut found: Vec<(usize, f64, f64)> = Vec::new();
-        let size = self.activity(row).0.finite.abs() + self.activity(row).1.finite.abs();
+        let largest = |var: usize| {
+            [self.columns[var].lower, self.columns[var].upper]
+                .into_iter()
+                .filter(|bound| bound.is_finite())
+                .fold(0.0, |most, bound| bound.abs().max(most))
+        };
+        let size: f64 = terms.iter().map(|&(var, a)| a.abs() * largest(var)).sum();
         for &(var, a) in terms {
             let (lower, upper) = self.implied_bounds(row, var, a);
             let column = &self.columns[var];
@@ -187,7 +193,14 @@ impl Workspace {
                 let margin = (FEASIBILITY / 2.0 + ROUND_OFF * size) / a.abs();
                 (round_up(lower - margin), round_down(upper + margin))
             } else if self.tightens_continuous && a.abs() >= 1000.0 * ROUND_OFF * size.max(1e3) {
-                (lower.min(column.upper), upper.max(column.lower))
+                let widen = |bound: f64, is_upper| {
+                    safe_bound(
+                        bound,
+                        ROUND_OFF / 10.0 * (size / a.abs() + bound.abs().min(LARGEST_BOUND)),
+                        is_upper,
+                    )
+                };
+                (widen(lower, false).min(column.upper), widen(upper, true).max(column.lower))
             } else {
                 continue;
             };

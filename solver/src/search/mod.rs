@@ -114,6 +114,7 @@ impl<'a> Search<'a> {
         let (open_bound, lost_bound, work) =
             (search.open_bound(), search.least(|worker| worker.lost_bound), search.work());
         let first = search.workers.swap_remove(0);
+
         *ledger = first.ledger;
         let open_bound = first.space.round_bound(open_bound);
         Ok(Report {

@@ -14,7 +14,7 @@ use crate::tolerance::{EPSILON, FEASIBILITY};
 use crate::trace::{CutSource, Event, Origin, PruneReason};
 
 /// Under the root, a cut leaves the relaxation after this many solves without being tight.
-const RETIREMENT_AGE: u32 = 12;
+const RETIREMENT_AGE: u32 = 4;
 
 /// A node that is being worked on.
 pub(super) struct Visit {
@@ -182,6 +182,7 @@ impl Worker<'_> {
             return Ok(Flow::SolveAgain);
         }
         let best = self.job.best(&self.ledger);
+
         if visit.node.bound > self.cutoff {
             return Ok(Flow::Prune(if matches!(ruling, Ruling::Accepted) {
                 PruneReason::Integral

@@ -26,6 +26,9 @@ const MAX_CALLBACK_ROUNDS: usize = 1000;
 /// Cuts added in one round.
 const ROOT_CUTS: usize = 200;
 const NODE_CUTS: usize = 20;
+/// Under the root a cut slows many nodes, so it must be this deep, and cuts are sought only every few levels.
+const NODE_EFFICACY: f64 = 0.02;
+const CUT_INTERVAL: usize = 5;
 /// At the root, a cut leaves after this many rounds of being slack.
 const ROOT_AGE: u32 = 3;
 /// New cuts under the root may take this share of the work.
@@ -100,8 +103,13 @@ impl Worker<'_> {
             INNER_ROOT_ROUNDS
         };
         if round < rounds && stalls < MAX_STALLS {
-            self.generate_cuts(visit);
-            cuts.extend(self.select_cuts(visit));
+            let is_due = visit.node.depth.is_multiple_of(CUT_INTERVAL);
+            if is_due {
+                self.generate_cuts(visit);
+            }
+            if is_due || !self.ledger.lazy_rows.is_empty() {
+                cuts.extend(self.select_cuts(visit, is_due));
+            }
         }
         visit.cut_loop.round += 1;
         cuts.retain(|cut| !self.lp.contains(cut));
@@ -131,7 +139,7 @@ impl Worker<'_> {
             }
             self.ledger.bound = self.lp.simplex.bound();
             visit.cut_loop.note(self.lp.simplex.objective());
-            let mut cuts = self.select_cuts(&visit);
+            let mut cuts = self.select_cuts(&visit, true);
             if self.job.contexts.contains(Contexts::RELAXATION) && visit.cut_loop.wants_callback() {
                 cuts.extend(self.ask_for_cuts(&mut visit)?);
             }
@@ -163,10 +171,13 @@ impl Worker<'_> {
         }
     }
 
-    fn select_cuts(&mut self, visit: &Visit) -> Vec<Arc<Cut>> {
+    /// Without `takes_own`, only the callback's rows are looked at.
+    fn select_cuts(&mut self, visit: &Visit, takes_own: bool) -> Vec<Arc<Cut>> {
         let (point, domain, is_root) = (&self.point, &self.domain, visit.cut_loop.is_root);
         let can_move = |var: usize, a: f64| if a > 0.0 { point[var] - domain.lower[var] } else { domain.upper[var] - point[var] } > FEASIBILITY;
-        let selected = self.pool.select(point, can_move, if is_root { ROOT_CUTS } else { NODE_CUTS });
+        let (limit, efficacy) =
+            if is_root { (ROOT_CUTS, cuts::LEAST_EFFICACY) } else { (NODE_CUTS, NODE_EFFICACY) };
+        let selected = self.pool.select(point, can_move, limit, takes_own.then_some(efficacy));
         for chosen in selected.iter().filter(|chosen| self.level == 0 && !self.lp.contains(&chosen.cut)) {
             self.ledger.counters.cuts += u64::from(chosen.is_new);
             self.job.emit(|| Event::CutAdded {

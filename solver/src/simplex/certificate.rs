@@ -4,7 +4,7 @@
 
 use super::Simplex;
 use super::state::reduced_costs;
-use crate::tolerance::{DUAL, EPSILON, ROUND_OFF, TIGHTEST};
+use crate::tolerance::{DUAL, EPSILON, ROUND_OFF, STRICT, TIGHTEST};
 
 /// A coefficient under this share of the largest multiplier, on a variable with no bound, is round-off.
 const NEGLIGIBLE: f64 = 1e-11;
@@ -30,7 +30,8 @@ impl Simplex {
             let best = if d > 0.0 { state.lower[var] } else { state.upper[var] };
             // A wrong sign within tolerance is charged over the variable's range, if that is moderate.
             let is_noise = d.abs() <= DUAL && (best - state.value[var]).abs() > 1.0 / DUAL.sqrt();
-            bound += d * if is_noise { state.value[var] } else { best };
+            let term = d * if is_noise { state.value[var] } else { best };
+            bound += term - f64::EPSILON * term.abs();
         }
         bound
     }
@@ -75,8 +76,11 @@ impl Simplex {
             }
         }
         scratch.products.clear();
-        let noise =
-            TIGHTEST / 20.0 + size * if self.is_strict { ROUND_OFF / 100.0 } else { 10.0 * ROUND_OFF };
+        let noise = if self.is_strict {
+            (STRICT + ROUND_OFF / 10.0 * size) / 10.0
+        } else {
+            TIGHTEST / 20.0 + 10.0 * ROUND_OFF * size
+        };
         if most < -noise {
             for &row in &scratch.inverse_row.index {
                 scratch.inverse_row.values[row as usize] *= sign;

@@ -1,7 +1,7 @@
 //! Changes between solves. Each keeps the basis, so that the next solve starts warm.
 
 use super::{Place, SidedRow, Simplex, scaling};
-use crate::tolerance::{PRIMAL, TIGHTEST};
+use crate::tolerance::{PRIMAL, STRICT, TIGHTEST};
 
 /// The scaled violation that keeps both the scaled and the true one within tolerance.
 pub(super) fn allowed_violation(unit: f64) -> f64 {
@@ -27,15 +27,19 @@ impl Simplex {
         self.state.costs_are_true = false;
     }
 
-    /// Holds every variable to the tightest tolerance, or to its usual one again, from fresh factors.
+    /// Holds every variable to the tightest tolerance, or to its usual one again. A strict solve starts cold,
+    /// which keeps fixed variables out of the basis, where they could be a hair off their value.
     pub fn set_strict(&mut self, strict: bool) {
-        (self.is_strict, self.state.is_factorized) = (strict, false);
+        self.is_strict = strict;
+        if strict {
+            self.reset_basis();
+        }
         self.reset_slack();
     }
 
     pub(super) fn reset_slack(&mut self) {
         for (slack, &unit) in self.slack.iter_mut().zip(&self.unit) {
-            *slack = if self.is_strict { TIGHTEST / 10.0 } else { allowed_violation(unit) };
+            *slack = if self.is_strict { STRICT } else { allowed_violation(unit) };
         }
         self.is_lenient = false;
     }

@@ -137,7 +137,7 @@ impl Simplex {
         }
         state.is_factorized = true;
         state.duals_are_fresh &= dropped.is_empty();
-        self.work += 10 * state.basis.len() as u64;
+        self.work += (25 * state.basis.len() + 15 * state.lu.entries()) as u64;
         dropped.is_empty()
     }
 
@@ -291,7 +291,8 @@ impl Simplex {
         state.lu.update(position, column.values[position]);
         state.duals_are_fresh = false;
         self.iterations += 1;
-        self.work += 10 * column.index.len() as u64;
+        self.work += (10 * column.index.len()
+            + 3 * state.lu.entries() * column.index.len() / state.basis.len()) as u64;
     }
 
     /// Solves the column of `var` with the basis, into the scratch column.

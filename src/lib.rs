@@ -7,6 +7,7 @@ mod formulation;
 pub mod frontier;
 pub mod input;
 pub mod instance;
+mod lesson;
 mod recourse;
 pub mod report;
 mod research;

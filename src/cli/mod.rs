@@ -5,6 +5,7 @@
 
 mod completions;
 mod example;
+mod explain;
 mod failure;
 mod interrupt;
 mod output;
@@ -35,6 +36,7 @@ enum Command {
     Solve(Box<solve::Args>),
     Report(report::Args),
     Example(Box<example::Args>),
+    Explain(Box<explain::Args>),
     #[command(flatten)]
     Research(Box<research::Command>),
     Completions(completions::Args),
@@ -45,6 +47,7 @@ impl Command {
         match self {
             Command::Solve(args) => args.run(),
             Command::Example(args) => args.run(),
+            Command::Explain(args) => args.run(),
             Command::Report(args) => args.run(),
             Command::Research(command) => command.run(),
             Command::Completions(args) => args.run(),

@@ -2,6 +2,8 @@
 
 mod command;
 mod distances;
+mod docs;
+mod lesson;
 mod results;
 mod support;
 mod tables;

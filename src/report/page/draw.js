@@ -37,7 +37,11 @@ function least(values, measure) {
 
 const at = (x, y) => `${x.toFixed(1)} ${y.toFixed(1)}`;
 const shapes = {
-  ellipse: (x, y, a, b) => `M${at(x - a, y)}a${at(a, b)} 0 1 0 ${at(2 * a, 0)}a${at(a, b)} 0 1 0 ${at(-2 * a, 0)}`,
+  ellipse(x, y, wide, high) {
+    // Half an arc bulges unless its chord is exactly twice its radius, so the radius is rounded first.
+    const [a, b] = [wide, high].map((radius) => Math.round(10 * radius) / 10);
+    return `M${at(x - a, y)}a${at(a, b)} 0 1 0 ${at(2 * a, 0)}a${at(a, b)} 0 1 0 ${at(-2 * a, 0)}`;
+  },
   circle: (x, y, r) => shapes.ellipse(x, y, r, r),
   box: (x, y, right, bottom) => `M${at(x, y)}L${at(right, y)}L${at(right, bottom)}L${at(x, bottom)}z`,
   square: (x, y, r) => shapes.box(x - r, y - r, x + r, y + r),

@@ -104,7 +104,7 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
   if (named.length <= 250) {
     const obstacles = [...named.map(({ point }) => [...point, siteSize]), ...others.map((place) => [...spots[place], size])];
     const entries = [...named, ...others.map((place) => entry(places[place], "", radius(place) + 3))];
-    view.name(entries, isSparse ? 60 : Math.round(view.width / 55), obstacles);
+    view.name(entries, isSparse ? 60 : Math.round(view.width / (view.zoom > 1 ? 16 : 55)), obstacles);
   }
   view.scaleBar();
 

@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Lints the scripts of the pages, and drives the pages in headless Chromium.
+set -euo pipefail
+
+missing=()
+command -v chromium >/dev/null || missing+=(chromium fonts-liberation)
+command -v npm >/dev/null || missing+=(nodejs npm)
+if ((${#missing[@]})); then
+  apt-get update -qq
+  DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+fi
+CHROMIUM=$(command -v chromium)
+TAILCUT=$(realpath "${CARGO_TARGET_DIR:-target}/release/tailcut")
+export CHROMIUM TAILCUT
+
+cd tests/browser
+npm ci --no-audit --no-fund
+npx eslint .
+for script in report/page/plan.js lesson/lesson.js; do
+  cat ../../src/report/page/{draw,map}.js "../../src/$script" | npx eslint --stdin --stdin-filename page.js
+done
+node --test pages.test.js

@@ -1,0 +1,121 @@
+//! `tailcut explain`: one budget solved in the open.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use tailcut_solver::{BranchingRule, Feature, Interrupt, Settings};
+
+use super::problem::{ProblemArgs, RiskArgs};
+use super::values::TimeLimit;
+use super::{Failure, interrupt, output};
+use crate::frontier::RiskModel;
+use crate::instance::Decimal;
+use crate::lesson::{Experiment, Lesson, Question};
+use crate::report::text::Table;
+
+/// Watch subset cuts being made inside branch-and-bound, for one budget
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  tailcut explain instances/lesson.csv --radius 4 --tail 2 --budget 3 --report lesson.html
+  tailcut explain instances/lesson.csv --radius 4 --tail 2 --budget 3 --cuts-at nodes --with rins
+  tailcut explain instances/lesson.csv --radius 4 --tail 2 --budget 3 --compare")]
+pub(super) struct Args {
+    #[command(flatten)]
+    problem: ProblemArgs,
+    #[command(flatten)]
+    risk: RiskArgs,
+    /// The most that the sites may cost
+    #[arg(long, value_name = "B")]
+    budget: Decimal,
+    /// Write a page that steps back and forth through the search
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Write the engine's events as JSON Lines
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// How many steps to tell in the terminal
+    #[arg(long, value_name = "N", default_value_t = 200)]
+    steps: usize,
+    /// When to stop each search
+    #[arg(long, value_name = "SECONDS|none", default_value = "60")]
+    time_limit: TimeLimit,
+    /// Run every experiment, and print only what each took
+    #[arg(long, conflicts_with_all = ["ExperimentArgs", "report", "trace", "steps"])]
+    compare: bool,
+    #[command(flatten)]
+    experiment: ExperimentArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Experiments")]
+struct ExperimentArgs {
+    /// How the CVaR is modelled
+    #[arg(long, default_value = "subset")]
+    #[arg(value_parser = PossibleValuesParser::new(["subset", "classical"]).try_map(|name| <RiskModel as clap::ValueEnum>::from_str(&name, false)))]
+    model: RiskModel,
+    /// Where subset cuts are looked for: at candidates only, or at fractional nodes too
+    #[arg(long, value_name = "WHERE", default_value = "candidates", value_parser = ["candidates", "nodes"])]
+    cuts_at: String,
+    /// Start from the cut of the scenarios with the highest demands
+    #[arg(long)]
+    initial_cut: bool,
+    /// Parts of the engine to switch on; all are off otherwise, so that every step can be seen
+    #[arg(long, value_name = "PART,..", value_delimiter = ',')]
+    #[arg(value_parser = PossibleValuesParser::new(Feature::ALL.iter().map(|part| part.name())).try_map(|name| name.parse::<Feature>()))]
+    with: Vec<Feature>,
+    /// How the variable to branch on is chosen
+    #[arg(long, value_name = "RULE", default_value_t = Experiment::default().branching)]
+    #[arg(value_parser = PossibleValuesParser::new(BranchingRule::ALL.iter().map(|rule| rule.name())).try_map(|name| name.parse::<BranchingRule>()))]
+    branching: BranchingRule,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        let outputs = || self.report.iter().chain(&self.trace).map(PathBuf::as_path);
+        output::check_outputs(outputs(), self.problem.files().iter().map(PathBuf::as_path))?;
+        let loaded = self.problem.load()?;
+        let question = Question { instance: &loaded.instance, level: self.risk.level(), budget: self.budget };
+        let stop = Interrupt::new();
+        let limits = self
+            .time_limit
+            .0
+            .into_iter()
+            .fold(Settings::default().interrupt(stop.clone()), Settings::time_limit);
+        interrupt::on_ctrl_c(move || stop.trigger());
+
+        if self.compare {
+            let mut table = Table::new(["experiment"].into_iter().chain(Lesson::COUNTS)).align_left([0]);
+            for (flag, experiment) in Experiment::variations() {
+                table.push(
+                    [flag].into_iter().chain(Lesson::run(question, experiment, limits.clone())?.counts()),
+                );
+            }
+            return output::print(table);
+        }
+        let ExperimentArgs { model, ref cuts_at, initial_cut, ref with, branching } = self.experiment;
+        let experiment = Experiment {
+            model,
+            cuts_at_fractional_points: cuts_at == "nodes",
+            initial_cut,
+            features: with.clone(),
+            branching,
+        };
+        let lesson = Lesson::run(question, experiment, limits)?;
+        if let Some(path) = &self.report {
+            output::write_file(path, |out| lesson.write_html(out, &self.problem.title(), loaded.unit))?;
+        }
+        if let Some(path) = &self.trace {
+            output::write_file(path, |out| lesson.write_trace(out))?;
+        }
+        if outputs().any(output::is_stdout) {
+            return Ok(());
+        }
+        let mut table = Table::new(Lesson::COUNTS);
+        table.push(lesson.counts());
+        output::write_file(Path::new("-"), |out| {
+            lesson.write_text(&mut *out, self.steps)?;
+            write!(out, "\n{table}")
+        })
+    }
+}

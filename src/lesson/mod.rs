@@ -1,0 +1,250 @@
+//! A real solve told step by step, in a terminal or on a page.
+//!
+//! The `tape` records the engine's events, the `story` puts each into words, and the `page` draws the same steps.
+//! Nothing here steers the search: an [`Experiment`] only chooses the model and switches parts of the engine on.
+
+mod page;
+mod story;
+mod subsets;
+mod tape;
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+pub(crate) use page::write_tree;
+use story::{Step, Story};
+use tailcut_solver::{BranchingRule, Constraint, Event, Feature, Outcome, Settings, Solver, Status};
+pub(crate) use tape::Tape;
+
+use crate::formulation::{Master, SubsetCuts};
+use crate::frontier::{Error, RiskLevel, RiskModel};
+use crate::instance::{Decimal, Instance};
+use crate::report::text::{counted, trimmed};
+
+/// The most pairs in reach times scenarios. The paper's rows have a variable for each, and no lesson needs more.
+const MAX_ASSIGNMENTS: usize = 2_000_000;
+
+/// One way to solve a budget. The default is bare branch-and-bound with subset cuts at candidates.
+#[derive(Clone, Debug)]
+pub(crate) struct Experiment {
+    pub(crate) model: RiskModel,
+    pub(crate) cuts_at_fractional_points: bool,
+    pub(crate) initial_cut: bool,
+    /// The parts of the engine that are on.
+    pub(crate) features: Vec<Feature>,
+    pub(crate) branching: BranchingRule,
+}
+
+impl Default for Experiment {
+    fn default() -> Self {
+        Self {
+            model: RiskModel::Subset,
+            cuts_at_fractional_points: false,
+            initial_cut: false,
+            features: Vec::new(),
+            branching: BranchingRule::MostFractional,
+        }
+    }
+}
+
+impl Experiment {
+    /// The default, and each single change to it, under the flag that makes the change.
+    pub(crate) fn variations() -> Vec<(String, Self)> {
+        let mut all = vec![
+            ("(no flag)".to_owned(), Self::default()),
+            ("--cuts-at nodes".to_owned(), Self { cuts_at_fractional_points: true, ..Self::default() }),
+            ("--initial-cut".to_owned(), Self { initial_cut: true, ..Self::default() }),
+            ("--model classical".to_owned(), Self { model: RiskModel::Classical, ..Self::default() }),
+        ];
+        for feature in
+            [Feature::Presolve, Feature::Cuts, Feature::Rounding, Feature::Rins, Feature::LocalBranching]
+        {
+            all.push((format!("--with {feature}"), Self { features: vec![feature], ..Self::default() }));
+        }
+        for &branching in BranchingRule::ALL.iter().filter(|&&rule| rule != Self::default().branching) {
+            all.push((format!("--branching {branching}"), Self { branching, ..Self::default() }));
+        }
+        all
+    }
+
+    /// A group that is named brings its members, and a member needs its group.
+    fn settings(&self, limits: Settings) -> Settings {
+        let is_on = |part: Feature| {
+            self.features.iter().any(|&named| [part, part.group()].contains(&named) || named.group() == part)
+        };
+        Feature::ALL
+            .iter()
+            .fold(limits.branching(self.branching), |settings, &part| settings.feature(part, is_on(part)))
+    }
+}
+
+/// The question of a lesson: the least CVaR for one budget.
+#[derive(Clone, Copy)]
+pub(crate) struct Question<'a> {
+    pub(crate) instance: &'a Instance,
+    pub(crate) level: RiskLevel,
+    pub(crate) budget: Decimal,
+}
+
+/// A finished solve with its trace.
+pub(crate) struct Lesson<'a> {
+    question: Question<'a>,
+    experiment: Experiment,
+    master: Master,
+    /// The row that the model started with, in words.
+    initial_cut: Option<String>,
+    /// The distinct subsets whose cuts entered the model.
+    subsets: usize,
+    tape: Arc<Tape>,
+    outcome: Outcome,
+}
+
+impl<'a> Lesson<'a> {
+    /// Solves the paper's rows. Of `limits`, only the limits count.
+    pub(crate) fn run(
+        question: Question<'a>,
+        experiment: Experiment,
+        limits: Settings,
+    ) -> Result<Self, Error> {
+        let Question { instance, level, budget } = question;
+        let pairs: usize = instance.places().map(|place| instance.sites_in_reach(place).len()).sum();
+        if pairs.saturating_mul(instance.scenarios()) > MAX_ASSIGNMENTS {
+            let size = format!("more than {MAX_ASSIGNMENTS} variables");
+            return Err(Error::Invalid(format!(
+                "the paper's rows would have {size}; explain a smaller table"
+            )));
+        }
+        let mut master = Master::named(instance, level, experiment.model)?;
+        let affordable = instance.money(instance.budget_units(budget)).to_f64();
+        master.model.add_row(Constraint::at_most(master.cost_terms.clone(), affordable));
+        let has_cuts = experiment.model != RiskModel::Classical;
+        let initial = (has_cuts && experiment.initial_cut).then(|| master.tail.initial_subset(instance));
+        let initial_cut = initial.as_ref().map(|subset| {
+            let row = master.cut(subset);
+            let words = subsets::inequality(&master, &row);
+            master.model.add_row(row);
+            words
+        });
+
+        let tape = Arc::new(Tape::default());
+        let settings = experiment.settings(limits).observer(tape.clone());
+        let mut solver = Solver::new(master.model.clone())?;
+        let cuts = SubsetCuts::new(&master, experiment.cuts_at_fractional_points);
+        let outcome =
+            if has_cuts { solver.solve_with(&settings, &cuts)? } else { solver.solve(&settings)? };
+        let subsets = subsets::count_distinct(cuts.into_subsets().into_iter().chain(initial));
+        Ok(Self { question, experiment, master, initial_cut, subsets, tape, outcome })
+    }
+
+    /// The headers of [`counts`](Self::counts).
+    pub(crate) const COUNTS: [&'static str; 7] =
+        ["nodes", "subset cuts", "other cuts", "pivots", "root bound", "bound", "CVaR"];
+
+    /// What the solve took and found, for comparing experiments.
+    pub(crate) fn counts(&self) -> [String; 7] {
+        let counters = self.outcome.counters();
+        let at_root = |event: &Event| match *event {
+            Event::RelaxationSolved { node: 0, objective, .. } => Some(objective),
+            _ => None,
+        };
+        let root_bound = self.tape.read(|events| events.iter().rev().find_map(at_root));
+        let shown =
+            |value: Option<f64>| value.filter(|value| value.is_finite()).map_or("-".into(), story::number);
+        [
+            counters.nodes.to_string(),
+            self.subsets.to_string(),
+            counters.cuts.to_string(),
+            counters.iterations.to_string(),
+            shown(root_bound),
+            shown(Some(self.outcome.bound())),
+            shown(self.outcome.objective()),
+        ]
+    }
+
+    /// Tells the story, of which the first `most_steps` steps are written out.
+    pub(crate) fn write_text(&self, mut out: impl Write, most_steps: usize) -> io::Result<()> {
+        writeln!(out, "{}\n", self.opening().join("\n"))?;
+        let steps = self.steps();
+        for step in steps.iter().take(most_steps) {
+            step.lines
+                .iter()
+                .try_for_each(|line| writeln!(out, "{}{line}", if step.is_heading { "" } else { "  " }))?;
+        }
+        if steps.len() > most_steps {
+            writeln!(
+                out,
+                "... and {} more; --steps N shows them.",
+                counted(steps.len() - most_steps, "step")
+            )?;
+        }
+        writeln!(out, "\n{}", self.closing().join("\n"))
+    }
+
+    /// Writes the names of the variables, and then each event, as JSON Lines.
+    pub(crate) fn write_trace(&self, out: impl Write) -> io::Result<()> {
+        self.tape.write(out, &self.master.model)
+    }
+
+    fn steps(&self) -> Vec<Step> {
+        Story::new(&self.master.model, Some((self.question.instance, &self.master)))
+            .tell(&self.tape, self.outcome.values())
+    }
+
+    fn opening(&self) -> Vec<String> {
+        let Question { instance, budget, .. } = self.question;
+        let model = &self.master.model;
+        let size =
+            format!("{} and {}", counted(model.vars().len(), "variable"), counted(model.rows().len(), "row"));
+        let mut lines = vec![
+            format!(
+                "Least CVaR for a budget of {budget}: {}, {}.",
+                counted(instance.places().len(), "place"),
+                counted(instance.scenarios(), "scenario")
+            ),
+            format!("The model has {size}. open_j opens site j; go_i_j_s1 sends place i to j in scenario 1."),
+        ];
+        lines.push(match (self.experiment.model, &self.initial_cut) {
+            (RiskModel::Classical, _) => {
+                "It states the CVaR in full, with one row for each scenario, so it needs no subset cut."
+                    .into()
+            }
+            (_, Some(cut)) => format!("It minimises rho, which only the initial cut holds up so far: {cut}."),
+            (_, None) => "It minimises rho, which stands for the CVaR, but no row says so yet.".into(),
+        });
+        lines
+    }
+
+    fn closing(&self) -> Vec<String> {
+        let mut lines = vec![ending(&self.outcome)];
+        if let Some(point) = self.outcome.values() {
+            lines.push(format!(
+                "The plan opens {}.",
+                story::sites(self.question.instance, &self.master, point)
+            ));
+        }
+        if self.experiment.model != RiskModel::Classical {
+            lines.push(subsets::how_few(self.subsets, &self.master.tail));
+        }
+        lines
+    }
+}
+
+/// How a solve ended, and after how much.
+fn ending(outcome: &Outcome) -> String {
+    let nodes = counted(outcome.counters().nodes as usize, "node");
+    match (outcome.status(), outcome.objective().map(story::number)) {
+        (Status::Optimal, Some(objective)) => {
+            format!("The bound meets the incumbent: {objective} is optimal, after {nodes}.")
+        }
+        (Status::Infeasible | Status::Unbounded, _) => {
+            format!("The model is {}, as shown in {nodes}.", outcome.status().name())
+        }
+        (_, Some(objective)) => {
+            format!(
+                "Stopped after {nodes}, with the incumbent at {objective} and a gap of {} %.",
+                trimmed(100.0 * outcome.gap(), 2)
+            )
+        }
+        (_, None) => format!("Stopped after {nodes}, with no solution."),
+    }
+}

@@ -1,0 +1,47 @@
+//! The commands that the manual quotes are run, and must print what it says they print.
+
+use std::fs;
+use std::path::Path;
+
+use crate::support::Folder;
+
+/// Whether the quoted lines are those printed, where `...` stands for any number of lines.
+fn is_excerpt(quoted: &[&str], printed: &[&str]) -> bool {
+    match quoted.split_first() {
+        None => printed.is_empty(),
+        Some((&"...", rest)) => (0..=printed.len()).any(|skipped| is_excerpt(rest, &printed[skipped..])),
+        Some((line, rest)) => printed.first() == Some(line) && is_excerpt(rest, &printed[1..]),
+    }
+}
+
+fn check(page: &str) {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let text = fs::read_to_string(root.join("docs").join(page)).unwrap().replace('\r', "");
+    let folder = Folder::new();
+    fs::create_dir(folder.path("instances")).unwrap();
+    fs::copy(root.join("instances/lesson.csv"), folder.path("instances/lesson.csv")).unwrap();
+
+    let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let runs: Vec<&str> = blocks.flat_map(|block| block.split("\n$ tailcut ").skip(1)).collect();
+    assert!(!runs.is_empty());
+    for run in runs {
+        let lines: Vec<&str> = run.lines().collect();
+        let printed = folder.run(lines[0]);
+        let is_quoted = is_excerpt(&lines[1..], &printed.lines().collect::<Vec<_>>());
+        assert!(is_quoted, "{page} must be brought up to date: `tailcut {}` now prints\n{printed}", lines[0]);
+    }
+    let links = text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());
+    for link in links.filter(|link| !link.contains("://")) {
+        assert!(root.join("docs").join(link).exists(), "{page} links to {link}, which is not there");
+    }
+}
+
+#[test]
+fn the_walk_for_planners() {
+    check("planning.md");
+}
+
+#[test]
+fn the_guide_for_students() {
+    check("guide.md");
+}

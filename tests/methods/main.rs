@@ -2,8 +2,10 @@
 
 mod compare;
 mod evaluate;
+mod frozen_cuts;
 mod generate;
 mod linear;
 mod milp;
 mod run;
+mod study;
 mod sweeps;

@@ -21,7 +21,8 @@ fn a_model_is_solved_converted_and_restarted() {
     let events: Vec<Value> =
         scratch.read("k.jsonl").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(events.iter().any(|event| event["event"] == "branched"));
-    scratch.text("milp k.lp --start k.sol --trace k.jsonl");
+    scratch.text("milp k.lp --start k.sol --trace k.jsonl --report k.html");
+    assert!(scratch.read("k.html").contains("k.lp"));
     assert!(scratch.read("k.jsonl").contains(r#""origin":"start""#));
     assert!(scratch.text("milp k.lp").starts_with("Status     optimal\nObjective  24\n"));
 }

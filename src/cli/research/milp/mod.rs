@@ -61,6 +61,9 @@ pub(in crate::cli) struct Args {
     /// Write the best solution as a .sol file
     #[arg(long, value_name = "FILE", help_heading = ONE)]
     solution: Option<PathBuf>,
+    /// Draw the search tree, step by step, as one offline page
+    #[arg(long, value_name = "FILE.html", help_heading = ONE)]
+    report: Option<PathBuf>,
     /// Stop after this many nodes
     #[arg(long, value_name = "N", help_heading = ONE)]
     node_limit: Option<u64>,
@@ -106,18 +109,20 @@ impl Args {
         }
         let settings =
             self.settings().relative_gap(self.gap.unwrap_or(if has_two { 0.0 } else { DEFAULT_GAP }));
-        let table = trace::record(self.trace.as_deref(), settings, |settings| {
+        let table = trace::record(&self, settings, |settings, tape| {
             if has_two {
                 two_objectives::run(&self, &file, settings)
             } else {
-                one_objective::run(&self, file.model, settings)
+                one_objective::run(&self, file.model, settings, tape)
             }
         })?;
         if self.outputs().any(output::is_stdout) { Ok(()) } else { output::print(table) }
     }
 
     fn outputs(&self) -> impl Iterator<Item = &Path> {
-        [&self.json, &self.write, &self.solution, &self.trace].into_iter().filter_map(Option::as_deref)
+        [&self.json, &self.write, &self.solution, &self.trace, &self.report]
+            .into_iter()
+            .filter_map(Option::as_deref)
     }
 
     fn read(&self) -> Result<ModelFile, Failure> {
@@ -127,14 +132,14 @@ impl Args {
     }
 
     fn refuse_idle_flags(&self, has_two: bool) -> Result<(), Failure> {
-        let cause =
-            if has_two && (self.start.is_some() || self.solution.is_some() || self.node_limit.is_some()) {
-                "it has several objectives, and --start, --solution and --node-limit are for one"
-            } else if !has_two && (self.method.is_some() || !self.step.is_empty()) {
-                "it has one objective, and --method and --step are for a .mop file with two"
-            } else {
-                return Ok(());
-            };
+        let files_for_one = [&self.start, &self.solution, &self.report].into_iter().any(Option::is_some);
+        let cause = if has_two && (files_for_one || self.node_limit.is_some()) {
+            "it has several objectives, and --start, --solution, --report and --node-limit are for one"
+        } else if !has_two && (self.method.is_some() || !self.step.is_empty()) {
+            "it has one objective, and --method and --step are for a .mop file with two"
+        } else {
+            return Ok(());
+        };
         Err(Failure::in_file(&self.model, cause))
     }
 

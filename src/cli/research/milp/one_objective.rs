@@ -10,10 +10,16 @@ use super::log::{self, SearchLog};
 use super::{Args, FORMAT, named_values};
 use crate::cli::research::json;
 use crate::cli::{Failure, output};
+use crate::lesson::{self, Tape};
 use crate::report::text::Table;
 
 /// Solves, writes the files, and returns the text for standard output.
-pub(super) fn run(args: &Args, model: Model, settings: Settings) -> Result<String, Failure> {
+pub(super) fn run(
+    args: &Args,
+    model: Model,
+    settings: Settings,
+    tape: Option<&Tape>,
+) -> Result<String, Failure> {
     let start = args.start.as_deref().map(|path| {
         let read =
             std::fs::read(path).map_err(Into::into).and_then(|bytes| format::parse_solution(&bytes, &model));
@@ -49,6 +55,10 @@ pub(super) fn run(args: &Args, model: Model, settings: Settings) -> Result<Strin
             output::note(format_args!("There is no solution to write to {}.", path.display()))
         }
         (None, _) => {}
+    }
+    if let Some((path, tape)) = args.report.as_deref().zip(tape) {
+        let title = args.model.file_name().unwrap_or_default().to_string_lossy();
+        output::write_file(path, |out| lesson::write_tree(out, &title, model, tape, &outcome))?;
     }
     Ok(text(model, &outcome, args.json.is_none() && args.solution.is_none()))
 }

@@ -15,6 +15,7 @@ export CHROMIUM TAILCUT
 
 cd tests/browser
 npm ci --no-audit --no-fund
+npx prettier --print-width 120 --check ./*.js ../../src/{report/page,lesson}/*.js
 npx eslint .
 for script in report/page/plan.js lesson/lesson.js; do
   cat ../../src/report/page/{draw,map}.js "../../src/$script" | npx eslint --stdin --stdin-filename page.js

@@ -52,7 +52,7 @@ pub(super) struct Args {
 struct ExperimentArgs {
     /// How the CVaR is modelled
     #[arg(long, default_value = "subset")]
-    #[arg(value_parser = PossibleValuesParser::new(["subset", "classical"]).try_map(|name| <RiskModel as clap::ValueEnum>::from_str(&name, false)))]
+    #[arg(value_parser = one_of(&[RiskModel::Subset, RiskModel::Classical], model_name))]
     model: RiskModel,
     /// Where subset cuts are looked for: at candidates only, or at fractional nodes too
     #[arg(long, value_name = "WHERE", default_value = "candidates", value_parser = ["candidates", "nodes"])]
@@ -62,11 +62,11 @@ struct ExperimentArgs {
     initial_cut: bool,
     /// Parts of the engine to switch on; all are off otherwise, so that every step can be seen
     #[arg(long, value_name = "PART,..", value_delimiter = ',')]
-    #[arg(value_parser = PossibleValuesParser::new(Feature::ALL.iter().map(|part| part.name())).try_map(|name| name.parse::<Feature>()))]
+    #[arg(value_parser = one_of(Feature::ALL, Feature::name))]
     with: Vec<Feature>,
     /// How the variable to branch on is chosen
     #[arg(long, value_name = "RULE", default_value_t = Experiment::default().branching)]
-    #[arg(value_parser = PossibleValuesParser::new(BranchingRule::ALL.iter().map(|rule| rule.name())).try_map(|name| name.parse::<BranchingRule>()))]
+    #[arg(value_parser = one_of(BranchingRule::ALL, BranchingRule::name))]
     branching: BranchingRule,
 }
 
@@ -118,4 +118,18 @@ impl Args {
             write!(out, "\n{table}")
         })
     }
+}
+
+/// A parser for some named values, which `--help` and the completions then list.
+fn one_of<T: Copy + Send + Sync>(
+    values: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let find =
+        move |given: String| values.iter().copied().find(|&value| name(value) == given).ok_or("unknown");
+    PossibleValuesParser::new(values.iter().map(|&value| name(value))).try_map(find)
+}
+
+fn model_name(model: RiskModel) -> &'static str {
+    if model == RiskModel::Classical { "classical" } else { "subset" }
 }

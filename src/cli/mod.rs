@@ -34,7 +34,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Solve(Box<solve::Args>),
-    Report(report::Args),
+    Report(Box<report::Args>),
     Example(Box<example::Args>),
     Explain(Box<explain::Args>),
     #[command(flatten)]

@@ -4,12 +4,14 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::error::{quoted, some_of};
 use super::grid::Row;
-use super::role::{key, scenario_suffix, words};
+use super::role::{is_one_of, key, scenario_suffix, words};
 use super::table::Table;
 use super::{Error, Role};
 
 /// A longer cell is a title, or a whole row that was split at the wrong separator.
 const LONGEST_HEADER: usize = 200;
+
+const MULTIPLES: &str = "thousand thousands milliers 000 000s x1000 million millions";
 
 /// The columns that the user named.
 pub(super) type Named = [(Role, String)];
@@ -108,7 +110,9 @@ impl<'a> Columns<'a> {
                 let [a, b] = [first, second].map(|column| quoted(&self.table.heading(column)));
                 let remedy =
                     if a == b { "rename one".into() } else { format!("choose, as in --column {role}={a}") };
-                Err(self.at_header(format!("both {a} and {b} could be the {role}; {remedy}")))
+                let or_all =
+                    if role == Role::Demand { ", or name each with --column scenario=HEADER" } else { "" };
+                Err(self.at_header(format!("both {a} and {b} could be the {role}; {remedy}{or_all}")))
             }
             ref found => Ok(found.first().copied()),
         }
@@ -195,6 +199,13 @@ impl<'a> Columns<'a> {
         let unused =
             self.select(|column| !used.contains(&column) && !self.table.header().cell(column).is_empty());
         let rest = if unused.is_empty() { "" } else { "; not used: " };
-        format!("{}{rest}{}", parts.join(", "), some_of(unused.into_iter().map(heading)))
+        let is_scaled = |column: &usize| {
+            words(self.table.header().cell(*column)).iter().any(|word| is_one_of(word, MULTIPLES))
+        };
+        let scaled = self.used.iter().map(|used| used.1).find(is_scaled);
+        let caveat = scaled.map_or(String::new(), |column| {
+            format!("; the numbers under {} are not multiplied", heading(column))
+        });
+        format!("{}{rest}{}{caveat}", parts.join(", "), some_of(unused.into_iter().map(heading)))
     }
 }

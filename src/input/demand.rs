@@ -53,10 +53,12 @@ impl Layout {
 
     /// A row that is labelled as the probabilities, and holds little else.
     pub(super) fn is_probabilities(&self, row: Row<'_>) -> bool {
-        let sparse = || row.filled().count() <= self.scenarios.len() + 2;
-        !self.scenarios.is_empty()
-            && sparse()
-            && row.filled().take(2).chain(row.filled().last()).any(is_label)
+        let sparse = || match (self.scenarios.len(), self.base) {
+            // The scenario columns are not in use, but their row is still no place.
+            (0, Some((column, _))) => row.cell(column).is_empty(),
+            (count, _) => row.filled().count() <= count + 2,
+        };
+        row.filled().take(2).chain(row.filled().last()).any(is_label) && sparse()
     }
 
     pub(super) fn read(
@@ -103,24 +105,32 @@ impl Layout {
         notes: &mut Vec<String>,
     ) -> Result<Option<Vec<Decimal>>, Error> {
         let mut rows = table.preamble().chain(table.rows()).filter(|&row| self.is_probabilities(row));
-        let (given, origin) = match (&source.probabilities, rows.next()) {
-            (Some(given), _) => (given.clone(), "--probabilities".to_owned()),
-            (None, Some(row)) => {
-                if let Some(second) = rows.next() {
-                    return Err(table
-                        .error("this is a second row of probabilities; keep one")
-                        .in_row(second.number));
-                }
-                let read = |&column: &usize| {
-                    let bad = || {
-                        table.bad_cell(row, column, "is no probability; write a number such as 0.25 or 25%")
+        let (given, origin) =
+            match (&source.probabilities, rows.next().filter(|_| !self.scenarios.is_empty())) {
+                (Some(given), _) => (given.clone(), "--probabilities".to_owned()),
+                (None, Some(row)) => {
+                    if let Some(second) = rows.next() {
+                        return Err(table
+                            .error("this is a second row of probabilities; keep one")
+                            .in_row(second.number));
+                    }
+                    let read = |&column: &usize| {
+                        let bad = || {
+                            table.bad_cell(
+                                row,
+                                column,
+                                "is no probability; write a number such as 0.25 or 25%",
+                            )
+                        };
+                        number::small(row.cell(column)).and_then(number::decimal).ok_or_else(bad)
                     };
-                    number::small(row.cell(column)).and_then(number::decimal).ok_or_else(bad)
-                };
-                (self.scenarios.iter().map(read).collect::<Result<_, _>>()?, format!("row {}", row.number))
-            }
-            (None, None) => return Ok(None),
-        };
+                    (
+                        self.scenarios.iter().map(read).collect::<Result<_, _>>()?,
+                        format!("row {}", row.number),
+                    )
+                }
+                (None, None) => return Ok(None),
+            };
         if given.len() != count {
             return Err(
                 table.error(format!("there are {count} scenarios, but {origin} gives {}", given.len()))

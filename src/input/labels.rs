@@ -55,9 +55,7 @@ impl Layout {
             layout.axes = Some([columns.require(lon)?, north]);
             layout.unit = Some(Unit::Degrees);
         } else if needed {
-            return Err(
-                columns.missing("coordinates (lat and lon, or x and y), which --distances can replace,", lat)
-            );
+            return Err(columns.missing("coordinates", lat));
         }
         Ok(layout)
     }

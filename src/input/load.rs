@@ -1,5 +1,7 @@
 //! From the tables of a [`Source`] to an instance.
 
+use std::path::Path;
+
 use super::columns::{Columns, count_headers};
 use super::error::{quoted, some_of};
 use super::grid::Row;
@@ -43,7 +45,7 @@ pub(super) fn load(source: &Source) -> Result<Loaded, Error> {
         return Err(table.error("there are probabilities, but no places"));
     }
     table.check_alignment(&rows)?;
-    notes.push(table.remark(format!("{} places; {}", rows.len(), columns.describe())));
+    notes.push(table.remark(summary("place", &rows, &columns)));
 
     let amounts = needs.amounts().chain(offers.iter().flat_map(supply::Layout::amounts));
     let mut numbers = numbers(source, &table, &layout, amounts);
@@ -78,8 +80,12 @@ pub(super) fn load(source: &Source) -> Result<Loaded, Error> {
     Ok(Loaded { instance, notes, unit: layout.unit, population: demands.population })
 }
 
-fn open(source: &Source, path: &std::path::Path, sheets: &str, roles: &[Role]) -> Result<Table, Error> {
+fn open(source: &Source, path: &Path, sheets: &str, roles: &[Role]) -> Result<Table, Error> {
     Table::read(path, source, sheets, &|row| count_headers(row, roles, &source.columns))
+}
+
+fn summary(noun: &str, rows: &[Row<'_>], columns: &Columns<'_>) -> String {
+    format!("{} {noun}{}; {}", rows.len(), if rows.len() == 1 { "" } else { "s" }, columns.describe())
 }
 
 /// A column that is named for a table that is not given would be ignored.
@@ -108,7 +114,7 @@ fn numbers<'a>(
 
 fn read_sites(
     source: &Source,
-    path: &std::path::Path,
+    path: &Path,
     unit: Option<Unit>,
     notes: &mut Vec<String>,
 ) -> Result<Sites, Error> {
@@ -126,7 +132,7 @@ fn read_sites(
     let rows: Vec<Row<'_>> = table.rows().collect();
     table.check_alignment(&rows)?;
     notes.extend_from_slice(&table.notes);
-    notes.push(table.remark(format!("{} sites; {}", rows.len(), columns.describe())));
+    notes.push(table.remark(summary("site", &rows, &columns)));
     notes.extend(offers.defaults(source));
 
     let mut numbers = numbers(source, &table, &layout, offers.amounts());

@@ -90,7 +90,8 @@ const ROLES: [(Role, &str, &str); 24] = [
     (
         Role::Cost,
         "cost",
-        "cost costs cout couts > openingcost fixedcost setupcost sitecost coutouverture coutfixe coutsite \
+        "cost costs cout couts > openingcost costopening costpersite coutparsite \
+         fixedcost setupcost sitecost coutouverture coutfixe coutsite \
          coutinstallation > price prix",
     ),
     (Role::Status, "status", "status statut etat sitestatus statutsite"),

@@ -1,13 +1,18 @@
 //! Sheets of an xlsx, xls or ods workbook. A formula counts as the value that was saved with it.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::io::Cursor;
+use std::panic;
 
 use calamine::{Data, Reader, SheetType, SheetVisible, Sheets};
 
 use super::Error;
 use super::error::{quoted, some_of};
 use super::grid::Grid;
+
+/// No spreadsheet program has more.
+const MOST_COLUMNS: u32 = 1 << 14;
 
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
@@ -18,12 +23,16 @@ pub(super) fn is_workbook(bytes: &[u8]) -> bool {
 
 /// The sheet that is named, or else all that are visible.
 pub(super) fn read(file: &str, bytes: &[u8], wanted: Option<&str>) -> Result<Vec<Grid>, Error> {
-    let broken = |cause| {
-        Error::new(
-            file,
-            format!("cannot read this workbook ({cause}); save it again as xlsx, with no password"),
-        )
-    };
+    // The parser can panic on a damaged file, and that must not take the caller with it.
+    panic::catch_unwind(|| sheets(file, bytes, wanted)).unwrap_or_else(|_| Err(broken(file, "it is damaged")))
+}
+
+fn broken(file: &str, cause: impl Display) -> Error {
+    Error::new(file, format!("cannot read this workbook ({cause}); save it again as xlsx, with no password"))
+}
+
+fn sheets(file: &str, bytes: &[u8], wanted: Option<&str>) -> Result<Vec<Grid>, Error> {
+    let broken = |cause| broken(file, cause);
     let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(broken)?;
     let sheets = workbook.sheets_metadata().iter().filter(|sheet| match wanted {
         Some(wanted) => sheet.name.to_lowercase() == wanted.to_lowercase(),
@@ -51,6 +60,9 @@ fn sheet(workbook: &mut Workbook<'_>, name: String) -> Result<Grid, calamine::Er
         let mut cells = workbook.worksheet_cells_reader(&name)?;
         while let Some(found) = cells.next_cell()? {
             let (row, column) = found.get_position();
+            if column >= MOST_COLUMNS {
+                return Err(calamine::Error::Msg("a cell lies beyond the last column"));
+            }
             put(row as usize, column as usize, &found.get_value().clone().into());
         }
     } else {

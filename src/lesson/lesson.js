@@ -50,27 +50,50 @@ function drawTree(index) {
   const [across, down] = [(width - 40) / leaves, Math.min(70, (height - 50) / (depth || 1))];
   const size = Math.max(3.5, Math.min(8, across / 3, down / 3.2));
   const spot = (node) => [20 + (columns.get(node) + 0.5) * across, 16 + node.depth * down];
-  const fates = new Map(steps.slice(0, index + 1).filter((step) => step.fate).map((step) => [step.node, step.fate]));
+  const fates = new Map(
+    steps
+      .slice(0, index + 1)
+      .filter((step) => step.fate)
+      .map((step) => [step.node, step.fate]),
+  );
   const fate = (node) => fates.get(node.id) ?? "waiting";
 
   const [shownAs, hidden] = [new Map(), new Map()];
   for (const node of nodes.values()) {
     shownAs.set(node, columns.has(node) ? node : shownAs.get(node.parent));
-    if (node.born <= index && !columns.has(node)) hidden.set(shownAs.get(node), (hidden.get(shownAs.get(node)) ?? 0) + 1);
+    if (node.born <= index && !columns.has(node))
+      hidden.set(shownAs.get(node), (hidden.get(shownAs.get(node)) ?? 0) + 1);
   }
   const visible = [...columns.keys()].filter((node) => node.born <= index);
   chart.append(
-    path("edge", visible.filter((node) => node.parent).map((node) => segment(...spot(node), ...spot(node.parent)))),
-    path("fold", [...hidden.keys()].map((node) => shapes.triangle(spot(node)[0], spot(node)[1] + 2.2 * size, 1.2 * size))),
-    ...FATES.map(([kind, shape]) => path(kind, visible.filter((node) => fate(node) === kind).map((node) => shapes[shape](...spot(node), size * (shape === "circle" ? 1 : 0.85))))),
+    path(
+      "edge",
+      visible.filter((node) => node.parent).map((node) => segment(...spot(node), ...spot(node.parent))),
+    ),
+    path(
+      "fold",
+      [...hidden.keys()].map((node) => shapes.triangle(spot(node)[0], spot(node)[1] + 2.2 * size, 1.2 * size)),
+    ),
+    ...FATES.map(([kind, shape]) =>
+      path(
+        kind,
+        visible
+          .filter((node) => fate(node) === kind)
+          .map((node) => shapes[shape](...spot(node), size * (shape === "circle" ? 1 : 0.85))),
+      ),
+    ),
   );
   if (across >= 34 && down >= 24) {
-    chart.append(...visible.map((node) => text(spot(node)[0] + size + 7, spot(node)[1] + 4, node.id, "start", "label small")));
+    chart.append(
+      ...visible.map((node) => text(spot(node)[0] + size + 7, spot(node)[1] + 4, node.id, "start", "label small")),
+    );
   }
   const current = shownAs.get(nodes.get(steps[index].node));
   if (current) chart.append(path("current", [shapes.circle(...spot(current), size + 4)]));
   const folded = sum([...hidden.values()]);
-  byId("folded").textContent = folded ? `The tree is folded: ${counted(folded, "more node")} ${folded === 1 ? "lies" : "lie"} under the triangles.` : "";
+  byId("folded").textContent = folded
+    ? `The tree is folded: ${counted(folded, "more node")} ${folded === 1 ? "lies" : "lie"} under the triangles.`
+    : "";
   legend("tree-legend", [...FATES, folded > 0 && ["fold", "triangle", "folded"]]);
 
   const under = (x, y) => {
@@ -92,11 +115,17 @@ function drawTree(index) {
 
 function drawBounds(index) {
   const chart = byId("bounds");
-  const known = steps.flatMap((step) => [step.bound, step.incumbent, step.relaxation]).filter((value) => value !== null);
+  const known = steps
+    .flatMap((step) => [step.bound, step.incumbent, step.relaxation])
+    .filter((value) => value !== null);
   const [low, high] = known.length ? extent(known) : [0, 1];
   const margin = (high - low) * 0.06;
   const { x, y, top, bottom } = axes(chart, 290, {
-    across: [1, steps.length], up: [low - margin, high + margin], xTitle: "step", yTitle: "objective", xStep: 1,
+    across: [1, steps.length],
+    up: [low - margin, high + margin],
+    xTitle: "step",
+    yTitle: "objective",
+    xStep: 1,
   });
   const stairs = (key) => {
     const parts = [];
@@ -106,35 +135,64 @@ function drawBounds(index) {
     });
     return parts;
   };
-  const solved = steps.slice(0, index + 1).flatMap((step, i) => (step.relaxation === null ? [] : [[x(i + 1), y(step.relaxation)]]));
-  chart.append(path("relaxation", solved.map((spot) => shapes.circle(...spot, steps.length > 300 ? 1 : 3))));
-  chart.append(path("edge", [segment(x(index + 1), top, x(index + 1), bottom)]), path("curve", stairs("bound")), path("incumbent", stairs("incumbent")));
+  const solved = steps
+    .slice(0, index + 1)
+    .flatMap((step, i) => (step.relaxation === null ? [] : [[x(i + 1), y(step.relaxation)]]));
+  chart.append(
+    path(
+      "relaxation",
+      solved.map((spot) => shapes.circle(...spot, steps.length > 300 ? 1 : 3)),
+    ),
+  );
+  chart.append(
+    path("edge", [segment(x(index + 1), top, x(index + 1), bottom)]),
+    path("curve", stairs("bound")),
+    path("incumbent", stairs("incumbent")),
+  );
   const value = (key) => (steps[index][key] === null ? "none yet" : exactly(Number(steps[index][key].toPrecision(7))));
-  legend("bounds-legend", [["incumbent", "line", `incumbent: ${value("incumbent")}`], ["curve", "line", `bound: ${value("bound")}`], ["relaxation", "circle", "a node's relaxation"]]);
+  legend("bounds-legend", [
+    ["incumbent", "line", `incumbent: ${value("incumbent")}`],
+    ["curve", "line", `bound: ${value("bound")}`],
+    ["relaxation", "circle", "a node's relaxation"],
+  ]);
 }
 
 /** The mean loss over the worst share of the probability. */
 function tailMean(losses) {
   let room = data.share;
   const worstFirst = [...losses.keys()].sort((a, b) => losses[b] - losses[a]);
-  return sum(worstFirst.map((scenario) => {
-    const taken = Math.min(room, data.probabilities[scenario]);
-    room -= taken;
-    return (taken * losses[scenario]) / data.share;
-  }));
+  return sum(
+    worstFirst.map((scenario) => {
+      const taken = Math.min(room, data.probabilities[scenario]);
+      room -= taken;
+      return (taken * losses[scenario]) / data.share;
+    }),
+  );
 }
 
 function drawPoint(index, point) {
   const { losses, rho } = point ?? { losses: data.probabilities.map(() => 0), rho: 0 };
   const mean = tailMean(losses);
-  const levels = point ? [["rho", rho], ["mean of the tail", mean]] : [];
+  const levels = point
+    ? [
+        ["rho", rho],
+        ["mean of the tail", mean],
+      ]
+    : [];
   drawLosses(byId("losses"), 235, { losses, probabilities: data.probabilities, share: data.share, levels });
-  const shortfall = mean - rho > 1e-3 ? `rho lies ${amount(mean - rho)} below the mean of the marked tail, so its cut is violated.` : "rho reaches the mean of the marked tail, so no subset cut is violated.";
+  const shortfall =
+    mean - rho > 1e-3
+      ? `rho lies ${amount(mean - rho)} below the mean of the marked tail, so its cut is violated.`
+      : "rho reaches the mean of the marked tail, so no subset cut is violated.";
   byId("verdict").textContent = point ? shortfall : "No point has been found yet.";
   const cuts = [data.initialCut, ...steps.slice(0, index + 1).map((step) => step.cut)].filter(Boolean);
   const list = byId("cuts");
   list.start = data.initialCut ? 0 : 1;
-  list.replaceChildren(...cuts.map((cut, i) => html("li", { class: steps[index].cut && i === cuts.length - 1 ? "newest" : "" }, cut.replace(">=", "≥"))));
+  list.replaceChildren(
+    ...cuts.map((cut, i) =>
+      html("li", { class: steps[index].cut && i === cuts.length - 1 ? "newest" : "" }, cut.replace(">=", "≥")),
+    ),
+  );
   list.scrollTop = list.scrollHeight;
 }
 
@@ -148,13 +206,23 @@ function drawMap(point) {
   const slice = ([site, share]) => {
     const [[x, y], angle] = [centre(site), 2 * Math.PI * share];
     const end = at(x + size * Math.sin(angle), y - size * Math.cos(angle));
-    return share > 0.995 ? shapes.circle(x, y, size) : `M${at(x, y)}v${-size}A${at(size, size)} 0 ${+(share > 0.5)} 1 ${end}z`;
+    return share > 0.995
+      ? shapes.circle(x, y, size)
+      : `M${at(x, y)}v${-size}A${at(size, size)} 0 ${+(share > 0.5)} 1 ${end}z`;
   };
-  const links = places.flatMap((place) => place.reach.filter((site) => sites[site].at).map((site) => segment(...view.project(place.at), ...centre(site))));
+  const links = places.flatMap((place) =>
+    place.reach.filter((site) => sites[site].at).map((site) => segment(...view.project(place.at), ...centre(site))),
+  );
   view.chart.append(
     path("edge", links),
-    path("branched", places.map((place) => shapes.circle(...view.project(place.at), 2))),
-    path("waiting", located.map((site) => shapes.circle(...centre(site), size))),
+    path(
+      "branched",
+      places.map((place) => shapes.circle(...view.project(place.at), 2)),
+    ),
+    path(
+      "waiting",
+      located.map((site) => shapes.circle(...centre(site), size)),
+    ),
     path("opened", [...shares].map(slice)),
   );
   const entry = (site) => ({
@@ -164,7 +232,11 @@ function drawMap(point) {
     gap: size + 4,
   });
   const named = [...shares.keys(), ...located.filter((site) => !shares.has(site) && located.length <= 30)];
-  view.name(named.map(entry), 30, named.map((site) => [...centre(site), size]));
+  view.name(
+    named.map(entry),
+    30,
+    named.map((site) => [...centre(site), size]),
+  );
   view.scaleBar();
 }
 
@@ -173,7 +245,10 @@ function tell(index) {
   const heading = steps.findLast((other, i) => i <= index && other.isHeading);
   const lines = [...step.lines, ...(index === steps.length - 1 ? [data.closing.join(" ")] : [])];
   const context = step.isHeading || !heading ? [] : [html("p", { class: "aside" }, heading.lines[0])];
-  byId("story").replaceChildren(...context, ...lines.map((line) => html("p", {}, line.replace(">=", "≥").replace("<=", "≤"))));
+  byId("story").replaceChildren(
+    ...context,
+    ...lines.map((line) => html("p", {}, line.replace(">=", "≥").replace("<=", "≤"))),
+  );
   byId("position").textContent = `step ${whole.format(index + 1)} of ${whole.format(steps.length)}`;
   const nextCut = steps.findIndex((other, i) => i > index && other.cut);
   byId("next-cut").disabled = nextCut < 0;

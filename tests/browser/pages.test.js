@@ -47,7 +47,10 @@ test("choosing a point shows its sites", async () => {
       const { open, uncovered, assignments } = points[index];
       assert.deepEqual(await listed(page), [...open].sort());
       assert.equal(await marks(page, "#map .site:not(.existing)"), open.length);
-      assert.equal(await marks(page, "#map .trip"), Object.keys(assignments[uncovered.indexOf(Math.max(...uncovered))]).length);
+      assert.equal(
+        await marks(page, "#map .trip"),
+        Object.keys(assignments[uncovered.indexOf(Math.max(...uncovered))]).length,
+      );
       assert.equal(await marks(page, "#losses .tail"), 3);
     };
     await shows(chosen);
@@ -136,7 +139,10 @@ test("the lesson steps through its trace", async () => {
 test("a large tree folds, and says so", async () => {
   const items = Array.from({ length: 24 }, (_, i) => `x${i}`);
   const sum = (shift) => items.map((item, i) => `${100000 + (((i + shift) ** 3 * 7919) % 900000)} ${item}`).join(" + ");
-  write("hard.lp", `Maximize\n value: ${sum(1)}\nSubject To\n a: ${sum(1)} <= 5555555\n b: ${sum(40)} = 6000001\nBinary\n ${items.join(" ")}\nEnd\n`);
+  write(
+    "hard.lp",
+    `Maximize\n value: ${sum(1)}\nSubject To\n a: ${sum(1)} <= 5555555\n b: ${sum(40)} = 6000001\nBinary\n ${items.join(" ")}\nEnd\n`,
+  );
   tailcut("milp", "hard.lp", "--node-limit", "600", "--report", "tree.html");
   await visit("tree.html", async (page) => {
     await page.focus("#slider");

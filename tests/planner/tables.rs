@@ -174,6 +174,10 @@ fn probabilities_come_from_a_row_or_a_list() {
     }
     assert_says(&with_row("0.25,0.5").unwrap_err().to_string(), &["row 2", "add up to 0.75"]);
     assert_eq!(with_row("0.25,").unwrap_err().column(), Some("scenario_2"));
+    let drawn = load_with(format!("{VILLAGES}probability,,,,,,,0.5,0.5\n"), |source| {
+        source.draw(3, DemandLaw::new(1))
+    });
+    assert_eq!(drawn.unwrap().instance.probability(0), 1.0 / 3.0);
     let listed = |weights: &[u32]| {
         load_with(VILLAGES, |source| {
             source.probabilities(weights.iter().copied().map(Decimal::from).collect())
@@ -224,6 +228,7 @@ fn a_workbook_with_its_sheets() {
     assert_says(&notes.concat(), &["sheet \"Villages\"", "sheet \"Depots\""]);
     let read = |name| Source::new(sheet(name), 2.0).load();
     assert_eq!(read("#Far corner").unwrap().instance.places().len(), 1);
+    assert_says(&Source::new(fixture("damaged.xlsx"), 2.0).load().unwrap_err().to_string(), &["last column"]);
     assert_says(&read("#dates").unwrap_err().to_string(), &["row 2", "date"]);
     assert_says(&read("#Towns").unwrap_err().to_string(), &["no sheet \"Towns\"", "\"Depots\""]);
 }

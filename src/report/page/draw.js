@@ -13,7 +13,8 @@ const html = (tag, attributes, ...children) => fill(document.createElement(tag),
 const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 const path = (kind, parts) => svg("path", { class: kind, d: parts.join("") });
-const text = (x, y, words, anchor = "start", kind = "") => svg("text", { x, y, "text-anchor": anchor, class: kind }, words);
+const text = (x, y, words, anchor = "start", kind = "") =>
+  svg("text", { x, y, "text-anchor": anchor, class: kind }, words);
 
 const precise = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
@@ -23,7 +24,8 @@ const amount = (value) => (Math.abs(value) >= 1000 ? whole : precise).format(val
 const exactly = (value) => unrounded.format(value);
 const counted = (count, noun) => `${whole.format(count)} ${noun}${count === 1 ? "" : "s"}`;
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-const extent = (values) => values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
+const extent = (values) =>
+  values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
 
 /** The index at which a function is least. */
 function least(values, measure) {
@@ -55,7 +57,12 @@ const segment = (x, y, toX, toY) => `M${at(x, y)}L${at(toX, toY)}`;
 /** Fills a legend from entries of [class, shape, words]; false ones are left out. */
 function legend(id, entries) {
   const item = ([kind, shape, words]) =>
-    html("span", {}, svg("svg", { viewBox: "0 0 22 14", "aria-hidden": true }, path(kind, [shapes[shape](11, 7, 4.5)])), words);
+    html(
+      "span",
+      {},
+      svg("svg", { viewBox: "0 0 22 14", "aria-hidden": true }, path(kind, [shapes[shape](11, 7, 4.5)])),
+      words,
+    );
   byId(id).replaceChildren(...entries.filter(Boolean).map(item));
 }
 
@@ -100,7 +107,10 @@ function scale([low, high], from, to) {
   map.ticks = (room, smallest = 0) => {
     const step = Math.max(smallest, roundDown((2.5 * room * (high - low)) / Math.abs(to - from)));
     const first = Math.ceil(low / step);
-    return Array.from({ length: Math.min(50, Math.floor(high / step + 1e-9) - first + 1) }, (_, i) => (first + i) * step + 0);
+    return Array.from(
+      { length: Math.min(50, Math.floor(high / step + 1e-9) - first + 1) },
+      (_, i) => (first + i) * step + 0,
+    );
   };
   return map;
 }
@@ -114,9 +124,13 @@ function axes(chart, height, { across, up, xTitle, yTitle, xStep = 0, xTicks = t
   const left = 14 + 7 * Math.max(3, ...y.ticks(36).map((value) => format(up)(value).length));
   const x = scale(across, left, right);
   for (const value of y.ticks(36)) {
-    chart.append(path("grid", [segment(left, y(value), right, y(value))]), text(left - 6, y(value) + 4, format(up)(value), "end"));
+    chart.append(
+      path("grid", [segment(left, y(value), right, y(value))]),
+      text(left - 6, y(value) + 4, format(up)(value), "end"),
+    );
   }
-  if (xTicks) chart.append(...x.ticks(56, xStep).map((value) => text(x(value), bottom + 16, format(across)(value), "middle")));
+  if (xTicks)
+    chart.append(...x.ticks(56, xStep).map((value) => text(x(value), bottom + 16, format(across)(value), "middle")));
   chart.append(text(0, 12, yTitle), text((left + right) / 2, height - 3, xTitle, "middle"));
   return { x, y, left, right, top, bottom };
 }
@@ -148,7 +162,10 @@ function drawLosses(chart, height, { losses, probabilities, share, levels, ceili
   }
   chart.append(path("bar", bars), path("tail", tail));
   levels.forEach(([words, value], index) => {
-    const below = levels.some((other, rank) => rank !== index && (other[1] > value || (other[1] === value && rank < index)) && y(value) - y(other[1]) < 18);
+    const below = levels.some(
+      (other, rank) =>
+        rank !== index && (other[1] > value || (other[1] === value && rank < index)) && y(value) - y(other[1]) < 18,
+    );
     chart.append(path(index ? "level second" : "level", [segment(left, y(value), right, y(value))]));
     chart.append(text(right - 4, y(value) + (below ? 14 : -5), `${words} ${amount(value)}`, "end", "label strong"));
   });

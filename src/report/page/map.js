@@ -84,18 +84,32 @@ class MapView {
 
   /** Writes names in order of importance, each where it covers no earlier name and none of the `marks`. */
   name(entries, most, marks = []) {
-    const taken = [[0, this.height - 34, this.width / 3, this.height], [this.width - 140, 0, this.width, 44]];
+    const taken = [
+      [0, this.height - 34, this.width / 3, this.height],
+      [this.width - 140, 0, this.width, 44],
+    ];
     taken.push(...marks.map(([x, y, r]) => [x - r, y - r, x + r, y + r]));
     const [ruler, family] = [html("canvas", {}).getContext("2d"), getComputedStyle(document.body).fontFamily];
     const isFree = ([left, top, right, bottom]) =>
-      this.shows([left, top]) && this.shows([right, bottom]) &&
+      this.shows([left, top]) &&
+      this.shows([right, bottom]) &&
       taken.every((box) => left > box[2] || right < box[0] || top > box[3] || bottom < box[1]);
-    for (const { point: [x, y], words, kind, gap } of entries.slice(0, 20 * most)) {
+    for (const {
+      point: [x, y],
+      words,
+      kind,
+      gap,
+    } of entries.slice(0, 20 * most)) {
       const letters = [...words];
       const short = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : words;
       ruler.font = `${kind.includes("strong") ? "bold " : ""}12px ${family}`;
       const width = ruler.measureText(short).width + 2;
-      const corners = [[x + gap, y - 7], [x - gap - width, y - 7], [x - width / 2, y - gap - 14], [x - width / 2, y + gap]];
+      const corners = [
+        [x + gap, y - 7],
+        [x - gap - width, y - 7],
+        [x - width / 2, y - gap - 14],
+        [x - width / 2, y + gap],
+      ];
       const side = corners.findIndex(([left, top]) => isFree([left, top, left + width, top + 14]));
       if (side < 0) continue;
       const [left, top] = corners[side];
@@ -110,6 +124,9 @@ class MapView {
     const length = roundDown(this.width / 4 / this.pixels);
     const [left, right, y] = [12, 12 + length * this.pixels, this.height - 12];
     const words = length < 1 ? `${amount(length * 1000)} m` : `${amount(length)} km`;
-    this.chart.append(path("level scale", [`M${at(left, y - 5)}V${y}H${right}v-5`]), text((left + right) / 2, y - 6, words, "middle", "label"));
+    this.chart.append(
+      path("level scale", [`M${at(left, y - 5)}V${y}H${right}v-5`]),
+      text((left + right) / 2, y - 6, words, "middle", "label"),
+    );
   }
 }

@@ -39,13 +39,25 @@ function drawFrontier({ index, point }) {
     yTitle: hasScenarios ? "risk: demand left uncovered in a bad year" : "demand left uncovered",
     xStep: all.every((pair) => Number.isInteger(pair[0])) ? 1 : 0,
   });
-  const stairs = (steps) => steps.map(([cost, cvar], i) => (i ? `H${x(cost).toFixed(1)}V${y(cvar).toFixed(1)}` : `M${at(x(cost), y(cvar))}`));
+  const stairs = (steps) =>
+    steps.map(([cost, cvar], i) => (i ? `H${x(cost).toFixed(1)}V${y(cvar).toFixed(1)}` : `M${at(x(cost), y(cvar))}`));
   const doubt = (each, i) =>
-    each.bound < each.cvar ? shapes.box(x(each.cost), y(each.cvar), points[i + 1] ? x(points[i + 1].cost) : right, y(each.bound)) : "";
+    each.bound < each.cvar
+      ? shapes.box(x(each.cost), y(each.cvar), points[i + 1] ? x(points[i + 1].cost) : right, y(each.bound))
+      : "";
   if (!data.complete) chart.append(path("band", points.map(doubt)));
   const styles = data.comparisons.map((_, i) => `other ${"abc"[i % 3]}`);
-  chart.append(...data.comparisons.map((other, i) => path(styles[i], stairs(other.points))), path("curve", stairs(pairs)));
-  if (points.length <= 80) chart.append(path("dot", pairs.map(([cost, cvar]) => shapes.circle(x(cost), y(cvar), 2.8))));
+  chart.append(
+    ...data.comparisons.map((other, i) => path(styles[i], stairs(other.points))),
+    path("curve", stairs(pairs)),
+  );
+  if (points.length <= 80)
+    chart.append(
+      path(
+        "dot",
+        pairs.map(([cost, cvar]) => shapes.circle(x(cost), y(cvar), 2.8)),
+      ),
+    );
   const [px, py] = [x(point.cost), y(point.cvar)];
   chart.append(path("guide", [`M${at(left, py)}H${px}V${bottom}`]));
   if (data.knee !== null) {
@@ -77,19 +89,43 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
   const radius = (place) => size * (0.6 + 0.8 * Math.sqrt(demands[place] / most));
   const located = open.filter((site) => sites[site].at);
   const centre = (site) => view.project(sites[site].at);
-  const siteSize = Math.max(size, 0.16 * view.spacing(located.map(centre).filter((spot) => view.shows(spot))) - (seen.length > 300 ? 0.8 : 0));
+  const siteSize = Math.max(
+    size,
+    0.16 * view.spacing(located.map(centre).filter((spot) => view.shows(spot))) - (seen.length > 300 ? 0.8 : 0),
+  );
   const lineTo = (place, site) => (sites[site]?.at ? segment(...spots[place], ...centre(site)) : "");
   const marks = (fate, shape, factor = 1) =>
-    path(fate, seen.filter((place) => fates[place] === fate).map((place) => shapes[shape](...spots[place], radius(place) * factor)));
+    path(
+      fate,
+      seen
+        .filter((place) => fates[place] === fate)
+        .map((place) => shapes[shape](...spots[place], radius(place) * factor)),
+    );
   const siteMarks = (kind, shape, existing) =>
-    path(kind, located.filter((site) => sites[site].existing === existing).map((site) => shapes[shape](...centre(site), siteSize)));
+    path(
+      kind,
+      located
+        .filter((site) => sites[site].existing === existing)
+        .map((site) => shapes[shape](...centre(site), siteSize)),
+    );
   const byRadius = data.map.radius !== null;
   view.chart.classList.toggle("dense", size < 2);
   view.chart.append(
     byRadius
-      ? path("reach", located.map((site) => view.reach(sites[site])))
-      : path("link", places.flatMap((place, index) => place.reach.filter((site) => isOpen[site]).map((site) => lineTo(index, site)))),
-    path("trip", siteOf.map((site, place) => lineTo(place, site))),
+      ? path(
+          "reach",
+          located.map((site) => view.reach(sites[site])),
+        )
+      : path(
+          "link",
+          places.flatMap((place, index) =>
+            place.reach.filter((site) => isOpen[site]).map((site) => lineTo(index, site)),
+          ),
+        ),
+    path(
+      "trip",
+      siteOf.map((site, place) => lineTo(place, site)),
+    ),
     marks("idle", "circle"),
     marks("served", "circle"),
     marks("short", "triangle"),
@@ -98,11 +134,16 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
     siteMarks("site existing", "diamond", true),
   );
   const entry = (label, kind, gap) => ({ point: view.project(label.at), words: called(label), kind, gap });
-  const named = located.map((site) => entry(sites[site], "label strong", siteSize + 3)).filter((each) => view.shows(each.point));
+  const named = located
+    .map((site) => entry(sites[site], "label strong", siteSize + 3))
+    .filter((each) => view.shows(each.point));
   const isSparse = seen.length <= 60;
   const others = seen.filter((place) => isSparse && !named.some(({ point }) => String(point) === String(spots[place])));
   if (named.length <= 250) {
-    const obstacles = [...named.map(({ point }) => [...point, siteSize]), ...others.map((place) => [...spots[place], size])];
+    const obstacles = [
+      ...named.map(({ point }) => [...point, siteSize]),
+      ...others.map((place) => [...spots[place], size]),
+    ];
     const entries = [...named, ...others.map((place) => entry(places[place], "", radius(place) + 3))];
     view.name(entries, isSparse ? 60 : Math.round(view.width / (view.zoom > 1 ? 16 : 55)), obstacles);
   }
@@ -121,7 +162,10 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
   ]);
   explainOnHover(view.chart, (x, y) => {
     const [site, place] = [view.find(sites, x, y, (index) => isOpen[index]), view.find(places, x, y)];
-    const lines = site < 0 ? [] : [`Site ${called(sites[site])}: ${counted(users[site], "place")}, asked for ${amount(asked[site])}`];
+    const lines =
+      site < 0
+        ? []
+        : [`Site ${called(sites[site])}: ${counted(users[site], "place")}, asked for ${amount(asked[site])}`];
     if (place >= 0) {
       const where = siteOf[place] < 0 ? "goes to no site" : `goes to ${called(sites[siteOf[place]])}`;
       lines.push(`${called(places[place])} needs ${amount(demands[place])} and ${where}`);
@@ -133,16 +177,28 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
 function listSites({ open, asked, users, isFull }) {
   const row = (index) => {
     const site = sites[index];
-    const used = site.capacity === null ? [] : [html("span", { class: "gauge" }, html("i", {
-      class: isFull(index) ? "full" : "",
-      style: `width:${Math.min(100, (100 * asked[index]) / site.capacity || 0)}%`,
-    }))];
-    return html("tr", { "data-id": site.id },
+    const used =
+      site.capacity === null
+        ? []
+        : [
+            html(
+              "span",
+              { class: "gauge" },
+              html("i", {
+                class: isFull(index) ? "full" : "",
+                style: `width:${Math.min(100, (100 * asked[index]) / site.capacity || 0)}%`,
+              }),
+            ),
+          ];
+    return html(
+      "tr",
+      { "data-id": site.id },
       html("td", { class: "text" }, called(site), " ", html("small", {}, site.name ? site.id : "")),
       html("td", {}, site.existing ? "existing" : exactly(site.cost)),
       html("td", {}, whole.format(users[index])),
       html("td", {}, isFull(index) ? html("small", {}, "too much: ") : "", amount(asked[index])),
-      html("td", {}, site.capacity === null ? "unlimited" : amount(site.capacity), ...used));
+      html("td", {}, site.capacity === null ? "unlimited" : amount(site.capacity), ...used),
+    );
   };
   const body = html("tbody", {});
   open.forEach((site) => body.append(row(site)));
@@ -157,20 +213,27 @@ function tell({ index, point, open, fates }) {
     ? `It covers ${share(point.covered)} of the demand on average, and leaves ${amount(point.cvar)} uncovered in a bad year.`
     : `It covers ${share(point.covered)} of the demand, and leaves ${amount(point.cvar)} uncovered.`;
   const next = points[index + 1];
-  const step = next ? ` Spending ${exactly(Number((next.cost - point.cost).toPrecision(12)))} more would lower that by ${amount(point.cvar - next.cvar)}.` : "";
+  const step = next
+    ? ` Spending ${exactly(Number((next.cost - point.cost).toPrecision(12)))} more would lower that by ${amount(point.cvar - next.cvar)}.`
+    : "";
   const story = `This plan ${kept}opens ${counted(open.length - existing, "site")} at a cost of ${exactly(point.cost)}. ${outcome}${step}`;
   byId("story").textContent = story;
   byId("slider").setAttribute("aria-valuetext", `cost ${exactly(point.cost)}, risk ${amount(point.cvar)}`);
-  byId("map-note").textContent = `${hasScenarios ? `In this plan's worst scenario, number ${point.scenario + 1}. ` : ""}Larger marks need more.${places.length > 60 ? " Zoom in for more names." : ""}`;
+  byId("map-note").textContent =
+    `${hasScenarios ? `In this plan's worst scenario, number ${point.scenario + 1}. ` : ""}Larger marks need more.${places.length > 60 ? " Zoom in for more names." : ""}`;
   const figures = [
     ["Cost", exactly(point.cost)],
     ["Open sites", whole.format(open.length)],
     ["Risk (CVaR)", amount(point.cvar)],
     [hasScenarios ? "Covered on average" : "Covered", share(point.covered)],
     hasScenarios && ["Worst scenario", amount(point.losses[point.scenario])],
-    data.complete ? ["Places left out", whole.format(fates.filter((fate) => fate === "missed").length)] : ["Proven floor", amount(point.bound)],
+    data.complete
+      ? ["Places left out", whole.format(fates.filter((fate) => fate === "missed").length)]
+      : ["Proven floor", amount(point.bound)],
   ];
-  byId("figures").replaceChildren(...figures.filter(Boolean).map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
+  byId("figures").replaceChildren(
+    ...figures.filter(Boolean).map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))),
+  );
 }
 
 let shown;
@@ -179,12 +242,22 @@ const choose = stepper(points.length, (index) => {
   shown = replay(index);
   const { losses, cvar } = shown.point;
   const mean = sum(losses.map((loss, scenario) => loss * data.probabilities[scenario]));
-  const levels = data.share < 1 ? [["risk", cvar], ["mean", mean]] : [["risk", cvar]];
+  const levels =
+    data.share < 1
+      ? [
+          ["risk", cvar],
+          ["mean", mean],
+        ]
+      : [["risk", cvar]];
   drawFrontier(shown);
   if (view) drawMap(shown);
-  if (hasScenarios) drawLosses(byId("losses"), 290, { losses, probabilities: data.probabilities, share: data.share, levels });
+  if (hasScenarios)
+    drawLosses(byId("losses"), 290, { losses, probabilities: data.probabilities, share: data.share, levels });
   listSites(shown);
   tell(shown);
 });
-legend("losses-legend", [["tail", "square", "the tail, whose mean is the risk"], data.share < 1 && ["bar", "square", "the other scenarios"]]);
+legend("losses-legend", [
+  ["tail", "square", "the tail, whose mean is the risk"],
+  data.share < 1 && ["bar", "square", "the other scenarios"],
+]);
 choose(data.chosen);

@@ -88,8 +88,9 @@ impl Report {
         };
         let table = |(title, table): (String, Table), open| context! { title, open, rows => table.rows() };
         let tables = self.caution_plans().into_iter().map(|caution| table(caution, true));
+        let colon = if self.about.title.is_empty() { "" } else { ": " };
         let words = context! {
-            title => format!("Where to open centres{}{}", if self.about.title.is_empty() { "" } else { ": " }, self.about.title),
+            title => format!("Where to open centres{colon}{}", self.about.title),
             facts => self.facts(),
             choice => self.choice_in_words(),
             unmet => self.chosen().is_none(),

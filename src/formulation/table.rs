@@ -128,12 +128,8 @@ impl<'a> Lister<'a> {
         let scenarios = 0..component.scenarios();
         let of_place = |place| scenarios.clone().map(|s| component.demands(s)[place] as f64).collect();
         let demands: Vec<Vec<f64>> = (0..component.places.len()).map(of_place).collect();
-        let of_site = |(reach, &capacity): (&Vec<u32>, &i64)| {
-            let mut load = vec![0.0; scenarios.len()];
-            reach.iter().for_each(|&place| vector::add(&mut load, &demands[place as usize]));
-            load.iter().map(|load| load.min(capacity as f64)).collect()
-        };
-        let alone: Vec<Vec<f64>> = component.reach.iter().zip(&component.capacities).map(of_site).collect();
+        let of_site = |site| scenarios.clone().map(|s| component.alone(site, s) as f64).collect();
+        let alone: Vec<Vec<f64>> = (0..component.sites.len()).map(of_site).collect();
         let mut best_alone = alone.clone();
         for site in (1..alone.len()).rev() {
             let (earlier, later) = best_alone.split_at_mut(site);

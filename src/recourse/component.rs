@@ -41,6 +41,12 @@ impl Component {
         &self.demands[scenario * self.places.len()..][..self.places.len()]
     }
 
+    /// What a site hands out in a scenario if no other is open.
+    pub(crate) fn alone(&self, site: usize, scenario: usize) -> i64 {
+        let demands = self.demands(scenario);
+        self.capacities[site].min(self.reach[site].iter().map(|&place| demands[place as usize]).sum())
+    }
+
     pub(crate) fn scenarios(&self) -> usize {
         self.totals.len()
     }

@@ -204,8 +204,7 @@ impl<'a> Generator<'a> {
             false => settings.uses(Feature::FlowCoverCuts).then_some(CutSource::FlowCover),
         };
         let rounding_kind = (source != CutSource::Mir || settings.uses(Feature::MirCuts)).then_some(source);
-        let methods: [(_, fn(&mut Knapsack) -> bool); 2] =
-            [(cover_kind, cover::lift), (rounding_kind, mir::round)];
+        let methods = [(cover_kind, cover::lift as fn(&mut Knapsack) -> bool), (rounding_kind, mir::round)];
         for (kind, method) in methods.into_iter().filter(|method| method.0.is_some()) {
             self.trial.copy_from(&self.base);
             if method(&mut self.trial) && self.trial.efficacy() > best.0 * (1.0 + FEASIBILITY) {

@@ -9,9 +9,8 @@ use crate::sparse::{Matrix, SparseVector};
 fn random_columns(rng: &mut ChaCha8Rng, rows: usize, count: usize, density: f64) -> Matrix {
     let mut columns = Matrix::default();
     for _ in 0..count {
-        let entries =
-            (0..rows).filter_map(|i| rng.random_bool(density).then(|| (i, rng.random_range(-2.0..2.0))));
-        columns.push(entries);
+        let used: Vec<usize> = (0..rows).filter(|_| rng.random_bool(density)).collect();
+        columns.push(used.into_iter().map(|i| (i, rng.random_range(-2.0..2.0))));
     }
     columns
 }

@@ -328,7 +328,7 @@ impl Workspace {
     pub fn finish(self) -> (Problem, Mapping) {
         let mut problem = Problem { offset: self.offset, ..Problem::default() };
         let mut mapping = Mapping { constant: vec![0.0; self.columns.len()], ..Mapping::default() };
-        let mut forms = vec![Terms::new(); 0];
+        let mut forms: Vec<Terms> = Vec::new();
         let mut inner = vec![usize::MAX; self.columns.len()];
         for (var, column) in self.columns.iter().enumerate().filter(|entry| !entry.1.is_removed) {
             inner[var] = problem.push_var(column.cost, column.lower, column.upper, column.integer);

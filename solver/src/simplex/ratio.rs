@@ -55,8 +55,8 @@ impl RatioTest {
 
         let (first_step, mut near, mut used) = (horizon, 0, 0.0);
         while used < excess && near < points.len() {
-            let mut next = f64::INFINITY;
-            for i in near..points.len() {
+            let (start, mut next) = (near, f64::INFINITY);
+            for i in start..points.len() {
                 let point = points[i];
                 if point.room <= horizon * point.size {
                     used += slope(&point);

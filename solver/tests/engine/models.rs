@@ -22,10 +22,8 @@ pub fn row_near(rng: &mut ChaCha8Rng, model: &Model, anchor: &[f64]) -> Constrai
     let (density, size) = (rng.random_range(0.2..0.9), *[1, 1, 3, 9, 40].choose(rng).unwrap());
     let (least, scale) =
         (if rng.random() { 1 } else { -size }, *[1.0, 1.0, 0.5, 0.1, 100.0].choose(rng).unwrap());
-    let mut terms: Vec<_> = model
-        .vars()
-        .filter_map(|var| rng.random_bool(density).then(|| (var, scale * whole(rng, least, size))))
-        .collect();
+    let used: Vec<_> = model.vars().filter(|_| rng.random_bool(density)).collect();
+    let mut terms: Vec<_> = used.into_iter().map(|var| (var, scale * whole(rng, least, size))).collect();
     if model.rows().len() > 0 && rng.random_bool(0.1) {
         let copied = model.rows().nth(rng.random_range(0..model.rows().len())).unwrap();
         terms = model.constraint(copied).terms().iter().map(|&(var, a)| (var, -2.0 * a)).collect();

@@ -42,9 +42,9 @@ fn random_model(rng: &mut ChaCha8Rng) -> Model {
     }
     for _ in 0..rng.random_range(0..8) {
         let (lower, upper) = *sides.choose(rng).unwrap();
-        let terms =
-            model.vars().filter_map(|var| rng.random_bool(0.4).then(|| (var, *numbers.choose(rng).unwrap())));
-        let row = model.add_row(Constraint::between(lower, terms.collect::<Vec<_>>(), upper));
+        let used: Vec<_> = model.vars().filter(|_| rng.random_bool(0.4)).collect();
+        let terms = used.into_iter().map(|var| (var, *numbers.choose(rng).unwrap()));
+        let row = model.add_row(Constraint::between(lower, terms, upper));
         if rng.random() {
             model.set_row_name(row, *AWKWARD_NAMES.choose(rng).unwrap());
         }

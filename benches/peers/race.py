@@ -8,6 +8,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 from adapters import PEERS, installed
@@ -41,6 +42,9 @@ def parse_arguments() -> argparse.Namespace:
     )
     shared.add_argument(
         "--out", type=Path, default=Path("target/race"), help="for race.md, race.csv and profile.svg"
+    )
+    shared.add_argument(
+        "--resume", action="store_true", help="keep the answers in --out, and race only the other models"
     )
     parser = argparse.ArgumentParser(description=__doc__)
     tasks = parser.add_subparsers(dest="task", required=True)
@@ -83,9 +87,20 @@ def main() -> int:
     if arguments.task == "frontier":
         peers += [f"{name}-subset" for name in peers if PEERS[name].has_callback]
     results = Results([*variants, *peers], limits, arguments.shift)
+    saved = arguments.out / "answers.json"
+    if arguments.resume and saved.exists():
+        try:
+            results.load(saved)
+        except (KeyError, TypeError, ValueError) as error:
+            print(f"cannot go on from {saved}: {error}", file=sys.stderr)
+            return 2
+    names = Counter(path.name for path in arguments.paths)
 
     with tempfile.TemporaryDirectory() as folder:
         for path in arguments.paths:
+            name = str(path) if names[path.name] > 1 else path.name
+            if name in results.answers:
+                continue
             command, model = ["milp", str(path)], path
             if arguments.task == "frontier":
                 problem = [str(path), "--radius", arguments.radius, "--tail", arguments.tail]
@@ -94,12 +109,12 @@ def main() -> int:
                     [arguments.tailcut, "export", *problem, "--output", model], check=False
                 ).returncode:
                     return 2
-            name = str(path) if path.name in results.answers else path.name
             answers = {
                 v: call_tailcut(arguments.tailcut, command + flags, limits)[0]
                 for v, flags in variants.items()
             }
             results.answers[name] = answers | {peer: call_peer(peer, model, limits) for peer in peers}
+            results.save(saved)
             remarks = [
                 f"{solver}: {a.remark}" for solver, a in results.answers[name].items() if a.status == "failed"
             ]

@@ -1,8 +1,9 @@
 """The race's results: a table, shifted geometric means and a performance profile (Dolan and Moré 2002)."""
 
 import csv
+import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from itertools import combinations
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from answers import Answer, Limits, agree
 
 # A shorter time is below what the clocks resolve.
 LEAST_SECONDS = 1e-4
+# The version of the file from which a race goes on.
+FORMAT = 1
 
 
 def shifted_geometric_mean(times: list[float], shift: float) -> float:
@@ -30,6 +33,24 @@ class Results:
     limits: Limits
     shift: float
     answers: dict[str, dict[str, Answer]] = field(default_factory=dict)
+
+    def terms(self) -> dict[str, object]:
+        return {"format": FORMAT, "solvers": self.solvers, **asdict(self.limits)}
+
+    def save(self, path: Path) -> None:
+        answers = {model: {name: asdict(a) for name, a in own.items()} for model, own in self.answers.items()}
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(".part")
+        draft.write_text(json.dumps({"terms": self.terms(), "answers": answers}))
+        draft.replace(path)
+
+    def load(self, path: Path) -> None:
+        """Takes over the answers of a race on the same terms."""
+        saved = json.loads(path.read_text())
+        if saved["terms"] != self.terms():
+            raise ValueError(f"it was run on other terms: {saved['terms']}")
+        for model, own in saved["answers"].items():
+            self.answers[model] = {name: Answer(**fields) for name, fields in own.items()}
 
     def disagreements(self, model: str) -> list[str]:
         finished = [(name, answer) for name, answer in self.answers[model].items() if answer.finished]

@@ -8,6 +8,7 @@ mod example;
 mod explain;
 mod failure;
 mod interrupt;
+mod merge;
 mod output;
 mod problem;
 mod progress;
@@ -35,6 +36,7 @@ struct Cli {
 enum Command {
     Solve(Box<solve::Args>),
     Report(Box<report::Args>),
+    Merge(Box<merge::Args>),
     Example(Box<example::Args>),
     Explain(Box<explain::Args>),
     #[command(flatten)]
@@ -49,6 +51,7 @@ impl Command {
             Command::Example(args) => args.run(),
             Command::Explain(args) => args.run(),
             Command::Report(args) => args.run(),
+            Command::Merge(args) => args.run(),
             Command::Research(command) => command.run(),
             Command::Completions(args) => args.run(),
         }

@@ -1,18 +1,17 @@
 //! `tailcut solve`: the frontier of a table of places.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Instant;
 
 use super::problem::{ProblemArgs, RiskArgs};
 use super::progress::Bar;
 use super::results::ResultArgs;
-use super::values::{self, TimeLimit};
+use super::values::{self, Budgets, TimeLimit};
 use super::{Failure, interrupt, output};
 use crate::biobjective::Method;
 use crate::frontier::{self, Options, Recourse, RiskLevel, RiskModel};
 use crate::input::Loaded;
-use crate::instance::Decimal;
+use crate::instance::{Decimal, Instance};
 use crate::report::{Choice, Report};
 
 const LIMITS: &str = "Limits";
@@ -41,9 +40,9 @@ pub(super) struct RunArgs {
     /// Also find the frontiers at these levels, and set them side by side
     #[arg(long, value_name = "A,..", value_delimiter = ',', value_parser = alpha, conflicts_with = "checkpoint")]
     compare_alpha: Vec<Decimal>,
-    /// Only the best plan for one budget, or the plans for a range of budgets
-    #[arg(long, value_name = "B|LO..HI", value_parser = budget, allow_negative_numbers = true)]
-    budget: Option<RangeInclusive<Decimal>>,
+    /// Only the best plan for one budget, or the plans for a range of budgets; either end may be left out
+    #[arg(long, value_name = "B|LO..HI", allow_negative_numbers = true)]
+    budget: Option<Budgets>,
 
     /// When to stop and report the frontier so far
     #[arg(long, value_name = "SECONDS|none", default_value = "60", help_heading = LIMITS)]
@@ -101,7 +100,7 @@ impl RunArgs {
     ) -> Result<(), Failure> {
         inputs.extend(self.checkpoint.clone());
         self.results.check(&instance, &inputs)?;
-        let options = self.options();
+        let options = self.options(&instance);
         let stop = options.interrupt.clone();
         interrupt::on_ctrl_c(move || stop.trigger());
         let limit = self
@@ -133,7 +132,7 @@ impl RunArgs {
         let mut report = Report::new(instance, &options, &frontier).title(title);
         (report.about.radius, report.about.unit) = (Some(radius), unit);
         report = others.iter().fold(report, |report, (level, other)| report.compare(*level, other));
-        if let Some(budget) = self.budget.as_ref().filter(|range| range.start() == range.end()) {
+        if let Some(budget) = options.budget.as_ref().filter(|range| range.start() == range.end()) {
             report = report.choose(Choice::Budget(*budget.end()));
         }
         let written = self.results.write(report);
@@ -143,13 +142,13 @@ impl RunArgs {
         written
     }
 
-    fn options(&self) -> Options {
+    fn options(&self, instance: &Instance) -> Options {
         Options {
             level: self.risk.level(),
             model: self.model,
             method: self.method,
             recourse: self.recourse,
-            budget: self.budget.clone(),
+            budget: self.budget.map(|budgets| budgets.ends(instance)).map(|[low, high]| low..=high),
             gap: self.gap,
             threads: self.threads.unwrap_or(0),
             checkpoint: self.checkpoint.clone(),
@@ -178,14 +177,4 @@ fn alpha(text: &str) -> Result<Decimal, &'static str> {
         .ok()
         .filter(|&alpha| alpha < Decimal::ONE)
         .ok_or("give levels of at least 0 and below 1")
-}
-
-fn budget(text: &str) -> Result<RangeInclusive<Decimal>, String> {
-    let (low, high) = text.split_once("..").unwrap_or((text, text));
-    let [low, high] = [low, high].map(|end| end.trim().parse::<Decimal>().map_err(|error| error.to_string()));
-    match (low?, high?) {
-        _ if text.contains("...") => Err("write a range with two dots, as in 0..50000".into()),
-        (low, high) if low <= high => Ok(low..=high),
-        _ => Err("write the lower budget first".into()),
-    }
 }

@@ -3,6 +3,8 @@
 use std::str::FromStr;
 use std::time::Duration;
 
+use crate::instance::{Decimal, Instance};
+
 /// A limit of more than a century is no limit, and would overflow an `Instant` on some platforms.
 const FOREVER_SECONDS: f64 = 4e9;
 /// More threads than any machine has cores; beyond it, a number is a slip of the hand.
@@ -21,6 +23,40 @@ impl FromStr for TimeLimit {
         }
         let seconds = non_negative(text).map_err(|_| "give a number of seconds, or `none`")?;
         Ok(Self((seconds < FOREVER_SECONDS).then(|| Duration::from_secs_f64(seconds))))
+    }
+}
+
+/// `B`, `LO..HI`, `LO..` or `..HI`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Budgets {
+    low: Decimal,
+    high: Option<Decimal>,
+}
+
+impl Budgets {
+    /// The least and the greatest budget. An open range ends where every site can be paid for.
+    pub(super) fn ends(self, instance: &Instance) -> [Decimal; 2] {
+        let all = || instance.money(instance.sites().map(|site| instance.cost_units(site)).sum());
+        [self.low, self.high.unwrap_or_else(|| all().max(self.low))]
+    }
+}
+
+impl FromStr for Budgets {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if text.contains("...") {
+            return Err("write a range with two dots, as in 0..50000".into());
+        }
+        let number = |end: &str| end.trim().parse::<Decimal>().map_err(|error| error.to_string());
+        let Some((low, high)) = text.split_once("..") else {
+            return number(text).map(|budget| Self { low: budget, high: Some(budget) });
+        };
+        let [low, high] = [low, high].map(|end| (!end.trim().is_empty()).then(|| number(end)).transpose());
+        match (low?.unwrap_or_default(), high?) {
+            (low, Some(high)) if low > high => Err("write the lower budget first".into()),
+            (low, high) => Ok(Self { low, high }),
+        }
     }
 }
 

@@ -19,10 +19,8 @@ impl Report {
 
     /// An entry's CVaR at the level of another curve.
     fn cvar_on(&self, curve: &Curve, entry: &Entry) -> f64 {
-        let per_demand = self.instance.units_per_demand();
-        let units: Vec<f64> =
-            entry.uncovered.iter().map(|loss| (loss.to_f64() * per_demand).round()).collect();
-        Tail::new(&self.instance, curve.level).map_or(f64::NAN, |tail| tail.cvar(tail.risk(&units)))
+        Tail::new(&self.instance, curve.level)
+            .map_or(f64::NAN, |tail| tail.cvar(entry.risk(&self.instance, &tail)))
     }
 
     pub(super) fn caution_text(&self) -> String {

@@ -39,9 +39,10 @@ impl Report {
         let header =
             ["cost", "sites", "cvar", "lower_bound", "mean_loss", "worst_loss", "covered", "alpha", "open"];
         let demand = self.mean(&self.total_demands());
-        let curves = [&self.curve].into_iter().chain(&self.comparisons);
-        let rows = curves.flat_map(|curve| curve.entries.iter().map(move |entry| (curve, entry))).map(
-            |(curve, entry)| {
+        let rows = self
+            .all_curves()
+            .flat_map(|curve| curve.entries.iter().map(move |entry| (curve, entry)))
+            .map(|(curve, entry)| {
                 let open: Vec<&str> =
                     entry.open.iter().map(|&site| self.instance.site(site).id.as_str()).collect();
                 vec![
@@ -55,8 +56,7 @@ impl Report {
                     rounded(1.0 - super::tail_share(&self.instance, curve.level)),
                     json!(open.join(" | ")),
                 ]
-            },
-        );
+            });
         write_csv(out, &header, rows)
     }
 

@@ -18,6 +18,8 @@ use crate::instance::{
 use crate::risk::Tail;
 
 const FORMAT: u32 = 1;
+/// A program that rewrites the JSON may keep only 15 digits of a CVaR.
+const CVAR_TOLERANCE: f64 = 1e-13;
 
 /// A decimal as a JSON number, whole if it can be.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,6 +73,23 @@ pub(super) mod range {
     }
 }
 
+pub(super) mod ranges {
+    use super::{Decimal, Deserialize, Deserializer, Number, Serializer};
+
+    pub(crate) fn serialize<S: Serializer>(all: &[[Decimal; 2]], serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(all.iter().map(|ends| ends.map(Number)))
+    }
+
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Vec<[Decimal; 2]>, D::Error> {
+        Ok(Vec::<[Number; 2]>::deserialize(deserializer)?
+            .into_iter()
+            .map(|ends| ends.map(|end| end.0))
+            .collect())
+    }
+}
+
 /// `P` is a list of points: lazy for writing, a vector for reading.
 #[derive(Serialize, Deserialize)]
 struct Saved<P> {
@@ -82,6 +101,8 @@ struct Saved<P> {
     choice: Choice,
     chosen: Option<usize>,
     points: P,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    bounds: Vec<(Number, f64)>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     model_frontier: Vec<(Number, f64)>,
     #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
@@ -95,6 +116,8 @@ struct Comparison<P> {
     complete: bool,
     gap: f64,
     points: P,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    bounds: Vec<(Number, f64)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -292,6 +315,7 @@ impl Report {
                 complete,
                 gap,
                 points: Points { report: self, curve, with_assignments: false },
+                bounds: to_numbers(&curve.bounds),
             }
         };
         let saved = Saved {
@@ -303,12 +327,8 @@ impl Report {
             choice: self.choice,
             chosen: self.chosen(),
             points: Points { report: self, curve: &self.curve, with_assignments },
-            model_frontier: self
-                .curve
-                .model_frontier
-                .iter()
-                .map(|&(cost, value)| (Number(cost), value))
-                .collect(),
+            bounds: to_numbers(&self.curve.bounds),
+            model_frontier: to_numbers(&self.curve.model_frontier),
             comparisons: self.comparisons.iter().map(comparison).collect(),
             instance: SavedInstance::of(&self.instance),
         };
@@ -338,9 +358,14 @@ impl Report {
             }
         };
         let instance = saved.instance.build().map_err(invalid)?;
-        let main =
-            Comparison { level: saved.level, complete: saved.complete, gap: saved.gap, points: saved.points };
-        let model_frontier = saved.model_frontier.into_iter().map(|(cost, value)| (cost.0, value)).collect();
+        let main = Comparison {
+            level: saved.level,
+            complete: saved.complete,
+            gap: saved.gap,
+            points: saved.points,
+            bounds: saved.bounds,
+        };
+        let model_frontier = to_decimals(saved.model_frontier);
         let curve = Curve { model_frontier, ..read_curve(&instance, main)? };
         let comparisons =
             saved.comparisons.into_iter().map(|c| read_curve(&instance, c)).collect::<Result<_, _>>()?;
@@ -348,9 +373,17 @@ impl Report {
     }
 
     /// Whether another report is of the same places, sites, reach and scenarios.
-    pub(crate) fn has_same_instance(&self, other: &Self) -> bool {
+    pub(super) fn has_same_instance(&self, other: &Self) -> bool {
         SavedInstance::of(&self.instance) == SavedInstance::of(&other.instance)
     }
+}
+
+fn to_numbers(pairs: &[(Decimal, f64)]) -> Vec<(Number, f64)> {
+    pairs.iter().map(|&(cost, value)| (Number(cost), value)).collect()
+}
+
+fn to_decimals(pairs: Vec<(Number, f64)>) -> Vec<(Decimal, f64)> {
+    pairs.into_iter().map(|(cost, value)| (cost.0, value)).collect()
 }
 
 fn invalid(cause: impl ToString) -> io::Error {
@@ -362,7 +395,9 @@ fn read_curve(instance: &Instance, saved: Comparison<ReadPoints>) -> io::Result<
         Level::Alpha(alpha) => RiskLevel::Alpha(alpha.0),
         Level::Tail(k) => RiskLevel::Tail(k.0),
     };
-    Tail::new(instance, level).map_err(invalid)?;
+    let tail = Tail::new(instance, level).map_err(invalid)?;
+    let totals: Vec<Decimal> =
+        (0..instance.scenarios()).map(|scenario| instance.total_demand(scenario)).collect();
     let sites: FxHashMap<&str, Site> =
         instance.sites().map(|site| (instance.site(site).id.as_str(), site)).collect();
     let mut entries: Vec<Entry> = Vec::with_capacity(saved.points.len());
@@ -384,11 +419,28 @@ fn read_curve(instance: &Instance, saved: Comparison<ReadPoints>) -> io::Result<
         if entries.last().is_some_and(|before| before.cost >= cost || before.cvar < cvar) {
             return Err(fault("is out of order"));
         }
+        if uncovered.iter().zip(&totals).any(|(loss, &total)| loss.0 > total) {
+            return Err(fault("leaves more uncovered than is demanded"));
+        }
         let uncovered = uncovered.into_iter().map(|loss| loss.0).collect();
-        entries.push(Entry { cost, cvar, lower_bound, model_cvar, open, uncovered, plan: None });
+        let entry = Entry { cost, cvar, lower_bound, model_cvar, open, uncovered, plan: None };
+        if (tail.cvar(entry.risk(instance, &tail)) - cvar).abs() > CVAR_TOLERANCE * cvar {
+            return Err(fault("has a CVaR that its losses do not give"));
+        }
+        if lower_bound > cvar {
+            return Err(fault("has a lower bound above its CVaR"));
+        }
+        entries.push(entry);
     }
     if entries.is_empty() {
         return Err(invalid("this result has no points"));
     }
-    Ok(Curve { level, complete: saved.complete, gap: saved.gap, entries, model_frontier: Vec::new() })
+    Ok(Curve {
+        level,
+        complete: saved.complete,
+        gap: saved.gap,
+        entries,
+        model_frontier: Vec::new(),
+        bounds: to_decimals(saved.bounds),
+    })
 }

@@ -7,16 +7,20 @@ mod allocation;
 mod caution;
 pub(crate) mod export;
 mod json;
+mod merge;
 pub(crate) mod page;
 mod summary;
 pub(crate) mod text;
 
 use std::io;
 
+pub(crate) use merge::MergeError;
+
 use crate::biobjective::Method;
 use crate::frontier::{Frontier, Options, Plan, Recourse, RiskLevel, RiskModel};
 use crate::input::Unit;
 use crate::instance::{Decimal, Instance, Site};
+use crate::risk::{Risk, Tail};
 
 /// How the plan that a report puts forward is chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -57,6 +61,9 @@ pub(crate) struct About {
     /// The least and the greatest budget, unless all were asked for.
     #[serde(with = "json::range")]
     pub(crate) budget: Option<[Decimal; 2]>,
+    /// The ranges of budgets, in order, for which a merge had no result.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", with = "json::ranges")]
+    pub(crate) missing: Vec<[Decimal; 2]>,
 }
 
 /// A frontier at one risk level. It has at least one entry, by rising cost.
@@ -67,6 +74,8 @@ pub(crate) struct Curve {
     pub(crate) gap: f64,
     pub(crate) entries: Vec<Entry>,
     pub(crate) model_frontier: Vec<(Decimal, f64)>,
+    /// Budgets, each with a proven CVaR. A merge keeps here what one bound for each entry cannot hold.
+    bounds: Vec<(Decimal, f64)>,
 }
 
 /// A point of a frontier.
@@ -124,6 +133,11 @@ impl Report {
         self.curve.pick(self.choice)
     }
 
+    /// The main frontier, and then those that it is compared with.
+    fn all_curves(&self) -> impl Iterator<Item = &Curve> {
+        [&self.curve].into_iter().chain(&self.comparisons)
+    }
+
     fn chosen_entry(&self) -> io::Result<&Entry> {
         let none = || io::Error::new(io::ErrorKind::InvalidInput, "no plan meets the budget or the target");
         self.chosen().map(|index| &self.curve.entries[index]).ok_or_else(none)
@@ -149,16 +163,33 @@ impl Report {
     }
 }
 
+impl Entry {
+    /// A plan of which nothing is proven.
+    fn of(plan: &Plan) -> Self {
+        Self {
+            cost: plan.cost(),
+            cvar: plan.cvar(),
+            lower_bound: 0.0,
+            model_cvar: None,
+            open: plan.open(),
+            uncovered: plan.losses().collect(),
+            plan: Some(plan.clone()),
+        }
+    }
+
+    /// The exact risk of its losses.
+    fn risk(&self, instance: &Instance, tail: &Tail) -> Risk {
+        let units = |loss: &Decimal| loss.units_at(instance.demand_scale()) as f64;
+        tail.risk(&self.uncovered.iter().map(units).collect::<Vec<_>>())
+    }
+}
+
 impl Curve {
     fn new(level: RiskLevel, frontier: &Frontier) -> Self {
         let entries = frontier.points().iter().map(|point| Entry {
-            cost: point.plan().cost(),
-            cvar: point.plan().cvar(),
             lower_bound: point.lower_bound(),
             model_cvar: point.model_cvar(),
-            open: point.plan().open(),
-            uncovered: point.plan().losses().collect(),
-            plan: Some(point.plan().clone()),
+            ..Entry::of(point.plan())
         });
         Self {
             level,
@@ -166,6 +197,7 @@ impl Curve {
             gap: frontier.gap(),
             entries: entries.collect(),
             model_frontier: frontier.model_frontier().to_vec(),
+            bounds: Vec::new(),
         }
     }
 

@@ -110,7 +110,7 @@ impl Report {
         }
     }
 
-    pub(super) fn proof_in_words(&self) -> String {
+    pub(crate) fn proof_in_words(&self) -> String {
         let plans = counted(self.curve.entries.len(), "plan");
         let range = match self.about.budget {
             Some([low, high]) if low == high => format!(" for a budget of {high}"),
@@ -121,7 +121,14 @@ impl Report {
             format!("Complete{range}: {plans}, proven best.")
         } else {
             let gap = percent(self.curve.gap);
-            format!("Incomplete{range}: {plans}, with a certified gap of {gap} of the CVaR with no new site.")
+            let missing = self.about.missing.iter().map(|[low, high]| format!("from {low} to {high}"));
+            let missing = match missing.collect::<Vec<_>>().join(", and ") {
+                none if none.is_empty() => none,
+                ranges => format!(" Results are missing for budgets {ranges}."),
+            };
+            format!(
+                "Incomplete{range}: {plans}, with a certified gap of {gap} of the CVaR with no new site.{missing}"
+            )
         }
     }
 

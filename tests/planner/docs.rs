@@ -45,3 +45,8 @@ fn the_walk_for_planners() {
 fn the_guide_for_students() {
     check("guide.md");
 }
+
+#[test]
+fn the_page_on_clusters() {
+    check("cluster.md");
+}

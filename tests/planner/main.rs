@@ -4,6 +4,7 @@ mod command;
 mod distances;
 mod docs;
 mod lesson;
+mod merge;
 mod results;
 mod support;
 mod tables;

@@ -10,12 +10,13 @@ use crate::instance::{Decimal, SiteStatus};
 const FILES: &str = "Tables";
 const SITES: &str = "Sites";
 const SCENARIOS: &str = "Scenarios";
+const DEFAULT_SEED: u64 = 1;
 
 #[derive(Clone, Debug, clap::Args)]
 pub(super) struct ProblemArgs {
     /// The places: CSV, TSV, xlsx (FILE#SHEET picks a sheet) or GeoJSON points
     #[arg(value_name = "PLACES")]
-    pub(super) places: PathBuf,
+    places: PathBuf,
     /// The furthest that a place may be from its site: kilometres, or the unit of --distances
     #[arg(long, value_name = "KM", value_parser = values::non_negative, allow_negative_numbers = true)]
     pub(super) radius: f64,
@@ -25,7 +26,7 @@ pub(super) struct ProblemArgs {
     sites: Option<PathBuf>,
     /// Road distances or travel times, as a list of pairs or a matrix; a missing pair is out of reach
     #[arg(long, value_name = "FILE", help_heading = FILES)]
-    pub(super) distances: Option<PathBuf>,
+    distances: Option<PathBuf>,
     /// Say which column plays a role, as in demand=Households
     ///
     /// Places: id, name, lat, lon, x, y, population, demand, scenario (many times, or with a final *).
@@ -60,12 +61,12 @@ pub(super) struct ProblemArgs {
     #[arg(long, value_name = "N", help_heading = SCENARIOS)]
     scenarios: Option<usize>,
     /// The seed of the draws
-    #[arg(long, value_name = "S", default_value_t = 1, help_heading = SCENARIOS)]
-    pub(super) seed: u64,
+    #[arg(long, value_name = "S", default_value_t = DEFAULT_SEED, help_heading = SCENARIOS)]
+    seed: u64,
     /// How far a drawn demand strays: population x (U(1 - S, 1 + S) for the scenario + U(-S, S) for the place)
     #[arg(long, value_name = "S", default_value_t = DemandLaw::DEFAULT_SPREAD, help_heading = SCENARIOS)]
     #[arg(value_parser = values::fraction)]
-    pub(super) spread: f64,
+    spread: f64,
     /// The probability of each scenario [default: a row called probability, or else all equal]
     #[arg(long, value_name = "P,..", value_delimiter = ',', help_heading = SCENARIOS)]
     probabilities: Vec<Decimal>,
@@ -76,6 +77,9 @@ impl ProblemArgs {
     pub(super) fn load(&self) -> Result<Loaded, Failure> {
         let loaded = self.source().load()?;
         loaded.notes.iter().for_each(output::note);
+        if self.scenarios.is_none() && (self.seed, self.spread) != (DEFAULT_SEED, DemandLaw::DEFAULT_SPREAD) {
+            output::note("--seed and --spread do nothing without --scenarios N");
+        }
         Ok(loaded)
     }
 
@@ -89,7 +93,7 @@ impl ProblemArgs {
         self.places.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    pub(super) fn source(&self) -> Source {
+    fn source(&self) -> Source {
         let mut source = Source::new(&self.places, self.radius);
         source = self.sites.iter().fold(source, Source::sites);
         source = self.distances.iter().fold(source, Source::distances);

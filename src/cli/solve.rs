@@ -22,9 +22,10 @@ const METHODS: &str = "Methods (with none chosen, the best exact one runs)";
 #[command(after_help = "\
 Examples:
   tailcut solve villages.xlsx --radius 4 --report plan.html
-  tailcut solve villages.csv --radius 4 --capacity 2000 --scenarios 100 --budget 12 --geojson plan.geojson
+  tailcut solve villages.csv --radius 4 --capacity 2000 --scenarios 100 --budget 12
   tailcut solve villages.csv --radius 4 --target 5000 --compare-alpha 0,0.9
-  tailcut solve tracts.csv --sites depots.csv --distances minutes.csv --radius 30 --column demand=Households")]
+  tailcut solve tracts.csv --sites depots.csv --distances minutes.csv --radius 30
+  tailcut solve tracts.csv --radius 2 --column demand=Households --geojson plan.geojson")]
 pub(super) struct Args {
     #[command(flatten)]
     problem: ProblemArgs,

@@ -6,7 +6,7 @@ use super::error::{quoted, some_of};
 use super::grid::Row;
 use super::role::{is_one_of, key, scenario_suffix, words};
 use super::table::Table;
-use super::{Error, Role};
+use super::{Error, Role, number};
 
 /// A longer cell is a title, or a whole row that was split at the wrong separator.
 const LONGEST_HEADER: usize = 200;
@@ -125,13 +125,16 @@ impl<'a> Columns<'a> {
     }
 
     pub(super) fn require(&mut self, role: Role) -> Result<usize, Error> {
-        self.find(role)?.ok_or_else(|| self.missing(&role.to_string(), role))
+        self.find(role)?.ok_or_else(|| self.missing(&role.to_string(), role, ""))
     }
 
-    pub(super) fn missing(&self, what: &str, role: Role) -> Error {
-        let headings = self.table.headings();
+    /// `or_else` goes on from the usual remedy.
+    pub(super) fn missing(&self, what: &str, role: Role, or_else: &str) -> Error {
+        let (headings, header) = (self.table.headings(), self.table.header());
+        let is_data = header.filled().any(|cell| number::small(cell).is_some()) && self.used.is_empty();
+        let or_else = if is_data { ", or add a header row if this is a row of data" } else { or_else };
         self.at_header(format!(
-            "found no column for the {what} among {headings}; name it with --column {role}=HEADER"
+            "found no column for the {what} among {headings}; name it with --column {role}=HEADER{or_else}"
         ))
     }
 

@@ -7,6 +7,7 @@ use super::role::is_one_of;
 use super::table::Table;
 use super::{Error, Role, Source};
 use crate::instance::{Decimal, MAX_DEMANDS, MAX_SCENARIOS};
+use crate::report::text::counted;
 
 const PROBABILITY: &str =
     "probability probabilities probabilite probabilites proba prob weight weights poids";
@@ -39,7 +40,7 @@ impl Layout {
             Some(
                 columns
                     .find(role)?
-                    .ok_or_else(|| columns.missing("demand or the population", Role::Demand))?,
+                    .ok_or_else(|| columns.missing("demand or the population", Role::Demand, ""))?,
             )
         } else {
             columns.peek(role).ok().flatten()
@@ -132,9 +133,11 @@ impl Layout {
                 (None, None) => return Ok(None),
             };
         if given.len() != count {
-            return Err(
-                table.error(format!("there are {count} scenarios, but {origin} gives {}", given.len()))
-            );
+            return Err(table.error(format!(
+                "the table has {}, but {origin} gives {}",
+                counted(count, "scenario"),
+                given.len()
+            )));
         }
         let sum = number::tidy(given.iter().map(|p| p.to_f64()).sum());
         let are_counts = sum > 0.0 && given.iter().all(|p| p.scale() == 0);

@@ -19,6 +19,8 @@ pub(super) const ROLES: [Role; 3] = [Role::Place, Role::Site, Role::Distance];
 const SPARE_COLUMNS: usize = 2;
 const SHEETS: &str = "distances distance matrix matrice times temps";
 const UNREACHABLE: &str = "unreachable inf infinity infinite inaccessible";
+/// What people, R and routing engines leave in a matrix where there is no route.
+const BLANKS: [&str; 5] = ["", "-", "NA", "NULL", "null"];
 
 /// A distance, with the row that gave it. It is infinite for a pair that is said to be out of reach.
 struct Entry {
@@ -82,7 +84,10 @@ pub(super) fn read(
 impl Reader<'_> {
     fn list(&self) -> Result<(Vec<Entry>, String), Error> {
         let mut columns = Columns::new(self.table, &ROLES, &self.source.columns)?;
-        let (place, site) = (columns.require(Role::Place)?, columns.require(Role::Site)?);
+        let or_else = ", or if this is a matrix, head its columns with the ids of the sites";
+        let place =
+            columns.find(Role::Place)?.ok_or_else(|| columns.missing("place", Role::Place, or_else))?;
+        let site = columns.require(Role::Site)?;
         let distance = columns.require(Role::Distance)?;
         let mut numbers = Numbers::new(self.table, self.source.decimal_mark, &[distance], &[]);
         let entry = |row: Row<'_>| {
@@ -139,8 +144,7 @@ impl Reader<'_> {
         let mut entries = Vec::new();
         for row in table.rows() {
             let left = self.identify(down, row, side)?;
-            for (&column, &top) in
-                columns.iter().zip(&tops).filter(|(c, _)| !matches!(row.cell(**c), "" | "-"))
+            for (&column, &top) in columns.iter().zip(&tops).filter(|(c, _)| !BLANKS.contains(&row.cell(**c)))
             {
                 let (place, site) = if turned { (top, left) } else { (left, top) };
                 entries.push(Entry {
@@ -154,7 +158,7 @@ impl Reader<'_> {
         let (rows, tops) = if turned { ("sites", "places") } else { ("places", "sites") };
         let empty = match table.rows().count() * columns.len() - entries.len() {
             0 => String::new(),
-            count => format!(", and {count} empty cells that count as out of reach"),
+            count => format!(", and {count} cells with no distance that count as out of reach"),
         };
         let unused = some_of(
             remarks.iter().map(|&column| header.cell(column)).filter(|cell| !cell.is_empty()).map(quoted),

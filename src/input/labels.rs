@@ -55,7 +55,8 @@ impl Layout {
             layout.axes = Some([columns.require(lon)?, north]);
             layout.unit = Some(Unit::Degrees);
         } else if needed {
-            return Err(columns.missing("coordinates", lat));
+            let or_else = format!(" and --column {lon}=HEADER, in two columns, or give --distances");
+            return Err(columns.missing("coordinates", lat, &or_else));
         }
         Ok(layout)
     }

@@ -3,14 +3,13 @@
 use std::path::Path;
 
 use super::columns::{Columns, count_headers};
-use super::error::{quoted, some_of};
 use super::grid::Row;
 use super::number::{self, Numbers};
 use super::roster::Roster;
 use super::supply::Terms;
 use super::table::Table;
-use super::{Error, Loaded, Role, Source, Unit, demand, distances, labels, supply};
-use crate::instance::{Decimal, Instance, Label, NewPlace, NewSite, Position, Reach, SiteStatus};
+use super::{Error, Loaded, Role, Source, Unit, demand, distances, labels, oddities, supply};
+use crate::instance::{Decimal, Instance, Label, NewPlace, NewSite, Reach};
 
 const PLACE_SHEETS: &str = "places villages localites lieux demand demande";
 const SITE_SHEETS: &str = "sites candidates candidats centres centers depots";
@@ -76,7 +75,7 @@ pub(super) fn load(source: &Source) -> Result<Loaded, Error> {
     };
     let instance = build(&places, demands.by_place, demands.probabilities, sites, reach);
     let instance = instance.map_err(|cause| table.error(cause.to_string()))?;
-    notes.extend(oddities(&instance));
+    notes.extend(oddities::notes(&instance));
     Ok(Loaded { instance, notes, unit: layout.unit, population: demands.population })
 }
 
@@ -193,34 +192,4 @@ fn build(
         builder.set_probabilities(probabilities);
     }
     builder.build(reach)
-}
-
-/// What is allowed, but is often a slip.
-fn oddities(instance: &Instance) -> Vec<String> {
-    let usable = |&site: &_| instance.status(site) != SiteStatus::Excluded;
-    let ids = |wanted: &dyn Fn(_) -> bool| -> Vec<String> {
-        instance
-            .places()
-            .filter(|&place| wanted(place))
-            .map(|place| quoted(&instance.place(place).id))
-            .collect()
-    };
-    let stranded = ids(&|place| !instance.sites_in_reach(place).iter().any(usable));
-    let at_origin =
-        ids(&|place| instance.place(place).position == Some(Position::Geographic { lat: 0.0, lon: 0.0 }));
-    let count = |status| instance.sites().filter(|&site| instance.status(site) == status).count();
-    let mut notes = Vec::new();
-    match (count(SiteStatus::Existing), count(SiteStatus::Excluded)) {
-        (0, 0) => {}
-        (existing, excluded) => {
-            notes.push(format!("sites that exist and stay open: {existing}; ruled out: {excluded}"))
-        }
-    }
-    if !stranded.is_empty() {
-        notes.push(format!("no site is in reach of {} of the places: {}", stranded.len(), some_of(stranded)));
-    }
-    if !at_origin.is_empty() {
-        notes.push(format!("at latitude 0 and longitude 0, which may mean unknown: {}", some_of(at_origin)));
-    }
-    notes
 }

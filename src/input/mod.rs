@@ -23,6 +23,7 @@ mod law;
 mod layer;
 mod load;
 mod number;
+mod oddities;
 mod role;
 mod roster;
 mod supply;

@@ -275,8 +275,14 @@ impl<'a> Numbers<'a> {
             };
             return Err(table.error_at(row, column, format!("the cell is empty; {remedy}")));
         }
-        let no_number =
-            || table.bad_cell(row, column, "is not a number; write digits only, such as 1250 or 12.5");
+        let no_number = || {
+            let or_else = if role == Role::Distance { ", or `unreachable`" } else { "" };
+            table.bad_cell(
+                row,
+                column,
+                &format!("is not a number; write digits only, such as 1250 or 12.5{or_else}"),
+            )
+        };
         let written = Written::parse(&text).ok_or_else(no_number)?;
         if !written.unit.is_empty() {
             let allowed = match role {

@@ -59,6 +59,7 @@ impl<'a> Roster<'a> {
         match self.look_up(reference) {
             Some(Some(number)) => Ok(number),
             Some(None) => Err(format!("fits more than one {kind}; refer to each by an id of its own")),
+            None if reference.is_empty() => Err(format!("is empty; write the id of a {kind}")),
             None => Err(format!("is not the id of a {kind}; {}", self.remedy(reference))),
         }
     }
@@ -67,7 +68,7 @@ impl<'a> Roster<'a> {
         let value = number::loosely(reference);
         let alike = |id: &str| value.is_some() && number::loosely(id) == value;
         let holds = |&column: &usize| self.table.rows().any(|row| row.cell(column) == reference);
-        if let Some(column) = (0..self.table.width()).find(holds).filter(|_| !reference.is_empty()) {
+        if let Some(column) = (0..self.table.width()).find(holds) {
             let heading = quoted(&self.table.heading(column));
             format!("if the ids are those under {heading}, add --column {}={heading}", self.id_role)
         } else if let Some(label) = self.labels.iter().find(|label| alike(&label.id)) {

@@ -223,7 +223,8 @@ impl Table {
 
     /// An error that quotes the cell, and goes on with `predicate`.
     pub(super) fn bad_cell(&self, row: Row<'_>, column: usize, predicate: &str) -> Error {
-        self.error_at(row, column, format!("{} {predicate}", quoted(row.cell(column))))
+        let subject = if row.cell(column).is_empty() { "the cell".into() } else { quoted(row.cell(column)) };
+        self.error_at(row, column, format!("{subject} {predicate}"))
     }
 }
 

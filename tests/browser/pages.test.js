@@ -78,6 +78,30 @@ test("choosing a point shows its sites", async () => {
   });
 });
 
+test("a place can be looked up, and shown on the map", async () => {
+  tailcut("example", "--pick", "20000", "--json", "find.json", "--assignments", "--report", "find.html");
+  const { points, chosen, instance } = JSON.parse(read("find.json"));
+  const { uncovered, assignments } = points[chosen];
+  const siteOf = assignments[uncovered.indexOf(Math.max(...uncovered))];
+  await visit("find.html", async (page) => {
+    await page.click("#directory summary");
+    await page.waitForSelector("#places tr[data-id]");
+    for (const { id } of instance.places) {
+      const site = instance.sites.find((each) => each.id === siteOf[id]);
+      assert.ok(
+        (await page.textContent(`#places tr[data-id="${id}"] td:last-child`)).startsWith(site?.name ?? "left out"),
+      );
+    }
+    const story = await page.textContent("#story");
+    await page.fill("#search", "djenzou");
+    await page.keyboard.press("ArrowLeft");
+    assert.equal(await page.textContent("#story"), story);
+    assert.deepEqual(await page.locator("#places .name").allTextContents(), ["Djénzoukro"]);
+    await page.click("#places .name");
+    assert.equal(await marks(page, "#map .focus"), 1);
+  });
+});
+
 test("the report fits a phone, and is the same from a saved result", async () => {
   tailcut("example", "--compare-alpha", "0,0.9", "--json", "both.json", "--report", "first.html");
   tailcut("report", "both.json", "--report", "again.html");
@@ -94,7 +118,7 @@ test("names stay text", async () => {
   write("<b>.csv", `name,lat,lon,demand\n${names.map((name, i) => `${name},7.${i},-4,5`).join("\n")}`);
   tailcut("solve", "<b>.csv", "--radius", "1", "--pick", "3", "--report", "names.html");
   await visit("names.html", async (page) => {
-    assert.deepEqual(await page.$$eval("#sites td.text", (cells) => cells.map((cell) => cell.firstChild.data)), names);
+    assert.deepEqual(await page.locator("#sites .name").allTextContents(), names);
     assert.match(await page.textContent("h1"), /<b>$/);
     assert.equal(await page.locator("img").count(), 0);
   });

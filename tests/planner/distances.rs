@@ -24,6 +24,7 @@ fn lists_and_matrices_give_the_same_reach() {
         "Temps (min);Centre;Village\n10;North;060.00\n10,5;South;060.00\n3;North;061.00\n0;South;061.00\n"
             .into(),
         ",North,South\n060.00,10,10.5\n061.00,3,0\n062.00,,inf\n".into(),
+        "\"\",North,South\n060.00,10,10.5\n061.00,3,0\n062.00,NA,null\n".into(),
         "name,SOUTH,north,id,remarks\nAville,10.5,10,060.00,ford\nBeville,0,3,061.00,\n".into(),
         "Minutes by road\nplace;North;South\n060.00;10;10,5\n061.00;3;0\n".into(),
         "site\t061.00\t060.00\t062.00\nSouth\t0\t10.5\t-\nNorth\t3 km\t10 km\t99 km\n".into(),
@@ -50,6 +51,12 @@ fn a_missing_pair_is_out_of_reach_and_that_is_said() {
 }
 
 #[test]
+fn a_site_that_the_matrix_forgets_is_named() {
+    let Loaded { notes, .. } = load(PLACES, Some(SITES), ",North\n060.00,1\n061.00,2\n062.00,3\n").unwrap();
+    assert_says(&notes.concat(), &["no place is in reach of 1 of the sites: \"2\" (\"South\")"]);
+}
+
+#[test]
 fn a_fault_is_named_with_its_remedy() {
     let cases = [
         (
@@ -67,6 +74,9 @@ fn a_fault_is_named_with_its_remedy() {
         ("place,site,distance,time\n060.00,North,1,2\n".into(), vec!["--column distance="]),
         (LIST.replace("place,site", "a,b"), vec!["row 1", "--column place=HEADER"]),
         (LIST.replace("place,site,distance\n", ""), vec!["row 1", "--column place=HEADER"]),
+        (LIST.replace("061.00,North", "061.00,"), vec!["row 4", "the cell is empty; write the id of a site"]),
+        (LIST.replace(",3", ",n/a"), vec!["row 4", "`unreachable`"]),
+        (",A,B,C\n060.00,1,2,3\n".into(), vec!["row 1", "if this is a matrix"]),
         (",North,West\n060.00,1,2\n".into(), vec!["row 1", "\"West\" is not the id of a site"]),
     ];
     for (table, parts) in cases {

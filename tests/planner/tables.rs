@@ -99,6 +99,8 @@ fn a_fault_is_named_with_its_row_and_column() {
     }
     assert_says(&message(""), &["empty"]);
     assert_says(&message("lat,lon,demand\n"), &["no row of data"]);
+    assert_says(&message(VILLAGES.split_once('\n').unwrap().1), &["row 1", "add a header row"]);
+    assert_says(&message("gps,demand\n7 -4,1\n"), &["in two columns"]);
     assert_says(&message([0; 99]), &["not text"]);
     assert_says(&message("lat,lon,demand,cost\n1,1,1,$5\n2,2,2,€5\n"), &["row 3", "one unit"]);
     assert_eq!(load("\r\n\r\nlat,lon,demand\r\n\r\n1,1,x\r\n").unwrap_err().row(), Some(5));
@@ -135,6 +137,16 @@ fn another_script_needs_its_encoding_named() {
     assert_says(&message(&bytes), &["row 2", "--encoding"]);
     let instance = load_with(&bytes, |source| source.encoding("windows-1251")).unwrap().instance;
     assert_eq!(instance.place(instance.places().next().unwrap()).name, "Одеса");
+}
+
+#[test]
+fn likely_slips_are_pointed_out() {
+    let notes = |table: &str| load(table).unwrap().notes.concat();
+    assert!(!notes(VILLAGES).contains("counted again"));
+    assert_says(&notes(&VILLAGES.replace("7.9,", "7.5,")), &["counted again", "\"03\" (\"Béoumi\")"]);
+    assert_says(&notes(&VILLAGES.replace("7.9,-4.5", "0,0")), &["may mean unknown: \"03\""]);
+    let close: String = (0..20).map(|place| format!("7.00{place},-4,1\n")).collect();
+    assert_says(&notes(&format!("lat,lon,demand\n{close}")), &["is the radius in kilometres?"]);
 }
 
 #[test]

@@ -191,7 +191,7 @@ function stepper(count, show) {
   forward.onclick = () => move(1);
   addEventListener("keydown", (event) => {
     const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (by && event.target !== slider && !event.altKey && !event.metaKey) move(by);
+    if (by && event.target.tagName !== "INPUT" && !event.altKey && !event.metaKey) move(by);
   });
   let width = innerWidth;
   addEventListener("resize", () => {

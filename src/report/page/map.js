@@ -30,12 +30,19 @@ class MapView {
 
   reset() {
     this.zoom = 1;
+    this.focus = null;
     this.centre = this.extents.map(([low, high]) => (low + high) / 2);
   }
 
   zoomBy(factor, centre = this.centre) {
     [this.zoom, this.centre] = [Math.min(1024, this.zoom * factor), centre];
     if (this.zoom <= 1) this.reset();
+  }
+
+  /** Marks a point, and comes near enough for the names around it to be read. */
+  closeIn(point) {
+    this.zoomBy(Math.max(1, Math.sqrt(data.map.places.length / 20) / this.zoom), point);
+    this.focus = point;
   }
 
   /** Clears the map and fits the view to its size. */

@@ -147,6 +147,7 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
     const entries = [...named, ...others.map((place) => entry(places[place], "", radius(place) + 3))];
     view.name(entries, isSparse ? 60 : Math.round(view.width / (view.zoom > 1 ? 16 : 55)), obstacles);
   }
+  if (view.focus) view.chart.append(path("focus", [shapes.circle(...view.project(view.focus), 2 * siteSize + 4)]));
   view.scaleBar();
 
   const count = (fate) => whole.format(fates.filter((each) => each === fate).length);
@@ -174,6 +175,52 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
   });
 }
 
+/** A table's cell with a name, which shows it on the map. */
+function nameCell(label) {
+  const canShow = view && label.at;
+  const name = html(canShow ? "button" : "span", { class: "name" }, called(label));
+  if (canShow) {
+    name.title = "Show on the map";
+    name.onclick = () => {
+      view.closeIn(label.at);
+      drawMap(shown);
+      view.chart.scrollIntoView({ block: "nearest" });
+    };
+  }
+  return html("td", { class: "text" }, name, " ", html("small", {}, label.name ? label.id : ""));
+}
+
+function fillTable(id, rows, otherwise) {
+  const body = html("tbody", {});
+  rows.forEach((row) => body.append(row));
+  if (!rows.length) body.append(html("tr", {}, html("td", { class: "text", colspan: 5 }, otherwise)));
+  byId(id).tBodies[0].replaceWith(body);
+}
+
+/** Those left out come first, and among them the neediest. */
+function listPlaces({ siteOf, demands, fates }) {
+  if (!byId("directory").open) return;
+  const plain = (words) => words.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const wanted = plain(byId("search").value.trim());
+  const rank = (place) => ["missed", "short", "served", "idle"].indexOf(fates[place]);
+  const found = [...places.keys()].filter((place) =>
+    plain(`${places[place].name} ${places[place].id}`).includes(wanted),
+  );
+  const row = (place) => {
+    const site = sites[siteOf[place]];
+    const remark = { missed: "left out", short: " (served in part)", idle: "needs nothing" }[fates[place]] ?? "";
+    return html(
+      "tr",
+      { "data-id": places[place].id },
+      nameCell(places[place]),
+      html("td", {}, amount(demands[place])),
+      html("td", { class: "text" }, site ? called(site) : "", remark),
+    );
+  };
+  found.sort((a, b) => rank(a) - rank(b) || demands[b] - demands[a] || a - b);
+  fillTable("places", found.map(row), "No place has such a name or id.");
+}
+
 function listSites({ open, asked, users, isFull }) {
   const row = (index) => {
     const site = sites[index];
@@ -193,17 +240,14 @@ function listSites({ open, asked, users, isFull }) {
     return html(
       "tr",
       { "data-id": site.id },
-      html("td", { class: "text" }, called(site), " ", html("small", {}, site.name ? site.id : "")),
+      nameCell(site),
       html("td", {}, site.existing ? "existing" : exactly(site.cost)),
       html("td", {}, whole.format(users[index])),
-      html("td", {}, isFull(index) ? html("small", {}, "too much: ") : "", amount(asked[index])),
+      html("td", {}, isFull(index) ? html("small", { class: "excess" }, "too much: ") : "", amount(asked[index])),
       html("td", {}, site.capacity === null ? "unlimited" : amount(site.capacity), ...used),
     );
   };
-  const body = html("tbody", {});
-  open.forEach((site) => body.append(row(site)));
-  if (!open.length) body.append(html("tr", {}, html("td", { class: "text", colspan: 5 }, "This plan opens no site.")));
-  byId("sites").tBodies[0].replaceWith(body);
+  fillTable("sites", open.map(row), "This plan opens no site.");
 }
 
 function tell({ index, point, open, fates }) {
@@ -220,12 +264,12 @@ function tell({ index, point, open, fates }) {
   byId("story").textContent = story;
   byId("slider").setAttribute("aria-valuetext", `cost ${exactly(point.cost)}, risk ${amount(point.cvar)}`);
   byId("map-note").textContent =
-    `${hasScenarios ? `In this plan's worst scenario, number ${point.scenario + 1}. ` : ""}Larger marks need more.${places.length > 60 ? " Zoom in for more names." : ""}`;
+    `${hasScenarios ? `In this plan's worst scenario, number ${point.scenario + 1}. ` : ""}${view ? "Larger marks need more." : ""}`;
   const figures = [
     ["Cost", exactly(point.cost)],
     ["Open sites", whole.format(open.length)],
     ["Risk (CVaR)", amount(point.cvar)],
-    [hasScenarios ? "Covered on average" : "Covered", share(point.covered)],
+    [hasScenarios ? "Mean coverage" : "Covered", share(point.covered)],
     hasScenarios && ["Worst scenario", amount(point.losses[point.scenario])],
     data.complete
       ? ["Places left out", whole.format(fates.filter((fate) => fate === "missed").length)]
@@ -254,10 +298,16 @@ const choose = stepper(points.length, (index) => {
   if (hasScenarios)
     drawLosses(byId("losses"), 290, { losses, probabilities: data.probabilities, share: data.share, levels });
   listSites(shown);
+  listPlaces(shown);
   tell(shown);
 });
 legend("losses-legend", [
   ["tail", "square", "the tail, whose mean is the risk"],
   data.share < 1 && ["bar", "square", "the other scenarios"],
 ]);
+if (view && places.length > 60) byId("map-hint").textContent = "Zoom in for more names, or click one in a table.";
+byId("directory").ontoggle = byId("search").oninput = () => listPlaces(shown);
+for (const cell of document.querySelectorAll(".numbers td")) {
+  cell.textContent = cell.textContent.replace(/^\d+/, (digits) => whole.format(BigInt(digits)));
+}
 choose(data.chosen);

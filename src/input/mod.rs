@@ -24,6 +24,7 @@ mod layer;
 mod load;
 mod number;
 mod oddities;
+mod pairs;
 mod role;
 mod roster;
 mod supply;
@@ -34,6 +35,7 @@ use std::path::PathBuf;
 
 pub use error::Error;
 pub use law::DemandLaw;
+pub(crate) use pairs::NumberTable;
 pub use role::Role;
 
 use crate::instance::{Decimal, Instance, SiteStatus};

@@ -57,19 +57,34 @@ impl Table {
     ) -> Result<Self, Error> {
         let embedded = source.embedded.filter(|_| path == source.places);
         let (path, sheet) = split_sheet(path);
-        let mut name = path.display().to_string();
+        let name = path.display().to_string();
         let bytes = embedded.map_or_else(|| load(&path), |text| Ok(text.into()));
         let bytes = bytes.map_err(|cause| Error::new(&name, format!("cannot read it: {cause}")))?;
+        let table = Self::parse(name, &bytes, (sheet, usual_names), source.encoding.as_deref(), judge)?;
+        if table.data.is_empty() {
+            return Err(table.error("there is a header, but no row of data below it"));
+        }
+        Ok(table)
+    }
+
+    /// Reads the contents of a file, which may have no row of data.
+    pub(super) fn parse(
+        mut name: String,
+        bytes: &[u8],
+        (sheet, usual_names): (Option<&str>, &str),
+        encoding: Option<&str>,
+        judge: Judge<'_>,
+    ) -> Result<Self, Error> {
         let mut remarks = Vec::new();
-        let grid = if workbook::is_workbook(&bytes) {
-            choose_sheet(&name, workbook::read(&name, &bytes, sheet)?, usual_names, judge)?
+        let grid = if workbook::is_workbook(bytes) {
+            choose_sheet(&name, workbook::read(&name, bytes, sheet)?, usual_names, judge)?
         } else if let Some(sheet) = sheet {
             return Err(Error::new(
                 name,
                 format!("this is no workbook, so it has no sheet {}", quoted(sheet)),
             ));
         } else {
-            let (text, remark) = encoding::decode(&name, &bytes, source.encoding.as_deref())?;
+            let (text, remark) = encoding::decode(&name, bytes, encoding)?;
             remarks.extend(remark);
             if layer::is_json(&text) {
                 layer::read(&name, &text)?
@@ -84,10 +99,12 @@ impl Table {
         let mut table = Self { name, data: header + 1..grid.len(), grid, header, notes: Vec::new() };
         remarks.into_iter().for_each(|remark| table.note(remark));
         table.set_aside_margins();
-        if table.data.is_empty() {
-            return Err(table.error("there is a header, but no row of data below it"));
-        }
         Ok(table)
+    }
+
+    /// Takes the header for the first row of data.
+    pub(super) fn drop_header(&mut self) {
+        self.data.start = self.header;
     }
 
     fn set_aside_margins(&mut self) {
@@ -195,8 +212,8 @@ impl Table {
     /// A column's header, or its number if it has none.
     pub(super) fn heading(&self, column: usize) -> String {
         match self.header().cell(column) {
-            "" => format!("#{}", column + 1),
-            heading => heading.to_owned(),
+            heading if !heading.is_empty() && self.data.start > self.header => heading.to_owned(),
+            _ => format!("#{}", column + 1),
         }
     }
 

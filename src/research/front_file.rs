@@ -1,21 +1,24 @@
-//! Reads a frontier to be compared: the JSON of `solve` or `milp`, or a CSV file with two columns of objectives.
+//! Reads a frontier to be compared: the JSON of `solve` or `milp`, or a table with two columns of objectives.
 
 use serde::Deserialize;
 use tailcut_solver::Sense;
 
 use super::indicators::Pair;
+use crate::input::{DecimalMark, NumberTable};
 
 /// The version of the result files that this reads.
 const FORMAT: u32 = 1;
-/// The header of a column that holds the CVaR times `k`, as the reference frontiers do.
-const TAIL_SUM: &str = "tail_sum";
+/// A `tail_sum` is the CVaR times `k`, as the reference frontiers hold it.
+const HEADERS: &str = "cost cvar tailsum";
 
 /// A frontier as its file states it.
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 pub(crate) struct FrontFile {
     pub(crate) points: Vec<Pair>,
     /// `None` if the file does not say.
     pub(crate) sense: Option<Sense>,
+    /// What was skipped or assumed.
+    pub(crate) notes: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -34,11 +37,20 @@ struct Point {
 
 type Read<T> = std::result::Result<T, String>;
 
-/// `tail` is the `k` by which a `tail_sum` column is divided.
-pub(crate) fn parse(text: &str, tail: Option<f64>) -> Read<FrontFile> {
-    let text = text.trim_start_matches('\u{feff}');
-    let file = if text.trim_start().starts_with('{') { from_json(text)? } else { from_csv(text, tail)? };
-    if file.points.is_empty() { Err("it holds no point".into()) } else { Ok(file) }
+/// `tail` is the `k` by which a `tail_sum` column is divided. An error begins with the file's name.
+pub(crate) fn parse(
+    name: &str,
+    bytes: &[u8],
+    tail: Option<f64>,
+    mark: Option<DecimalMark>,
+) -> Read<FrontFile> {
+    let text = encoding_rs::UTF_8.decode(bytes).0;
+    let file = if text.trim_start().starts_with('{') {
+        from_json(&text).map_err(|cause| format!("{name}: {cause}"))?
+    } else {
+        from_table(name, bytes, tail, mark)?
+    };
+    if file.points.is_empty() { Err(format!("{name}: it holds no point")) } else { Ok(file) }
 }
 
 fn from_json(text: &str) -> Read<FrontFile> {
@@ -54,37 +66,32 @@ fn from_json(text: &str) -> Read<FrontFile> {
     };
     let pair = |point: &Point| point.objectives.or(point.cost.zip(point.cvar).map(Pair::from));
     let points = result.points.iter().map(pair).collect::<Option<_>>();
-    Ok(FrontFile { points: points.ok_or("a point has neither objectives nor a cost and a cvar")?, sense })
+    Ok(FrontFile {
+        points: points.ok_or("a point has neither objectives nor a cost and a cvar")?,
+        sense,
+        notes: Vec::new(),
+    })
 }
 
-fn from_csv(text: &str, tail: Option<f64>) -> Read<FrontFile> {
-    let mut reader =
-        csv::ReaderBuilder::new().has_headers(false).trim(csv::Trim::All).from_reader(text.as_bytes());
-    let mut records = reader.records().collect::<csv::Result<Vec<_>>>().map_err(|error| error.to_string())?;
-    let has_header =
-        records.first().is_some_and(|first| first.iter().all(|cell| cell.parse::<f64>().is_err()));
-    let width = records.first().map_or(2, csv::StringRecord::len);
-    let header = has_header.then(|| records.remove(0)).unwrap_or_default();
-    let find = |name: &str| header.iter().position(|cell| cell.eq_ignore_ascii_case(name));
-    let (columns, divisor, sense) = match (find("cost"), find("cvar"), find(TAIL_SUM)) {
-        (Some(cost), Some(cvar), _) => ([cost, cvar], 1.0, Some(Sense::Minimize)),
-        (Some(cost), None, Some(sum)) => {
-            let k = tail.ok_or(format!("its {TAIL_SUM} is the CVaR times k: give k with --tail"))?;
-            ([cost, sum], k, Some(Sense::Minimize))
+fn from_table(name: &str, bytes: &[u8], tail: Option<f64>, mark: Option<DecimalMark>) -> Read<FrontFile> {
+    let refuse = |cause: &str| format!("{name}: {cause}");
+    let table = NumberTable::parse(name, bytes, HEADERS).map_err(|error| error.to_string())?;
+    if table.find("alpha").is_some_and(|column| table.varies(column)) {
+        return Err(refuse("it holds the frontiers of several levels of alpha; keep the rows of one"));
+    }
+    let (columns, divisor, sense) = match ["cost", "cvar", "tailsum"].map(|header| table.find(header)) {
+        [Some(cost), Some(cvar), _] => (Some([cost, cvar]), 1.0, Some(Sense::Minimize)),
+        [cost, None, Some(sum)] => {
+            let k = tail.ok_or_else(|| refuse("its tail_sum is the CVaR times k: give k with --tail"))?;
+            (cost.map(|cost| [cost, sum]), k, Some(Sense::Minimize))
         }
-        _ if width == 2 => ([0, 1], 1.0, None),
-        _ => return Err("it needs two comma-separated columns, or columns called cost and cvar".into()),
+        _ => (table.only_pair(), 1.0, None),
     };
-    let pair = |record: &csv::StringRecord| {
-        let [first, second] = columns.map(|column| {
-            record[column].parse::<f64>().ok().filter(|value| value.is_finite()).ok_or_else(|| {
-                let row = record.position().map_or(0, csv::Position::line);
-                format!("row {row}, column {}: {:?} is not a number", column + 1, &record[column])
-            })
-        });
-        Ok([first?, second? / divisor])
-    };
-    Ok(FrontFile { points: records.iter().map(pair).collect::<Read<_>>()?, sense })
+    let columns =
+        columns.ok_or_else(|| refuse("it needs two columns of numbers, or columns called cost and cvar"))?;
+    let pairs = table.pairs(columns, mark).map_err(|error| error.to_string())?;
+    let points = pairs.into_iter().map(|[first, second]| [first, second / divisor]).collect();
+    Ok(FrontFile { points, sense, notes: table.notes().to_vec() })
 }
 
 #[cfg(test)]
@@ -102,9 +109,16 @@ mod tests {
             ("\u{feff}cost,tail_sum\r\n5,10\r\n", Some(Sense::Minimize)),
             ("sites,CVaR,Cost\n1,2.5,5\n", Some(Sense::Minimize)),
             ("first,second\n5, 2.5\n", None),
+            ("Run 4\n\nCost (USD);Tail Sum\n$5;10,0\n;\n", Some(Sense::Minimize)),
+            ("f1\tf2\n5\t2,5\n", None),
+            ("5;2,5", None),
             ("5,2.5", None),
         ] {
-            assert_eq!(parse(text, Some(4.0)), Ok(FrontFile { points: vec![[5.0, 2.5]], sense }), "{text}");
+            let utf16 = format!("\u{feff}{}", text.trim_start_matches('\u{feff}'));
+            for bytes in [text.into(), utf16.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>()] {
+                let file = parse("a.csv", &bytes, Some(4.0), None).unwrap();
+                assert_eq!((file.points, file.sense), (vec![[5.0, 2.5]], sense), "{text}");
+            }
         }
     }
 
@@ -112,13 +126,17 @@ mod tests {
     fn what_could_be_misread_is_refused() {
         for (text, message) in [
             ("cost,tail_sum\n5,10", "--tail"),
-            ("cost,lower,upper\n1,2,3", "two comma-separated columns"),
-            ("a,b\n1,2\n3,nan", "row 3, column 2"),
-            ("a,b\n", "no point"),
+            ("cost,lower,upper\n1,2,3", "two columns"),
+            ("a,b\n1,2\n3,nan", "row 3, column \"b\""),
+            ("1,2\n3,nan", "row 2, column \"#2\""),
+            ("1,2\nnan,nan\n3,1", "row 2"),
+            ("cost;cvar\n1;2,735", "--decimal"),
+            ("cost,cvar,alpha\n1,2,0\n1,3,0.7", "several levels"),
+            ("cost,cvar\n", "no point"),
             (r#"{"format": 2, "points": []}"#, "format 2"),
             (r#"{"format": 1, "status": "optimal"}"#, "not a frontier"),
         ] {
-            assert!(parse(text, None).unwrap_err().contains(message), "{text}");
+            assert!(parse("a.csv", text.as_bytes(), None, None).unwrap_err().contains(message), "{text}");
         }
     }
 }

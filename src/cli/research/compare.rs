@@ -7,6 +7,7 @@ use tailcut_solver::Sense;
 
 use super::json;
 use crate::cli::{Failure, output, values};
+use crate::input::DecimalMark;
 use crate::report::text::{Table, counted, trimmed};
 use crate::research::front_file::{self, FrontFile};
 use crate::research::indicators::{Front, Pair};
@@ -23,7 +24,7 @@ const DECIMALS: usize = 6;
 
 An objective of zero is matched only by zero, so a frontier that never reaches it has an infinite epsilon.")]
 pub(in crate::cli) struct Args {
-    /// JSON from `solve` or `milp`, or CSV with two columns or with the columns cost and cvar
+    /// JSON from `solve` or `milp`, or a table with two columns or with the columns cost and cvar
     #[arg(value_name = "FRONTIER", required = true)]
     frontiers: Vec<PathBuf>,
     /// The frontier to compare with [default: the union of all]
@@ -38,6 +39,9 @@ pub(in crate::cli) struct Args {
     /// Divide a tail_sum column by this to get the CVaR
     #[arg(long, value_name = "K", value_parser = values::non_negative)]
     tail: Option<f64>,
+    /// The decimal mark, for numbers such as 1,234 that have two readings
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<DecimalMark>,
     /// Write the result as JSON; - is standard output
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
@@ -88,9 +92,12 @@ impl Args {
     }
 
     fn read(&self, path: &Path) -> Result<FrontFile, Failure> {
-        let text = std::fs::read_to_string(path).map_err(|error| Failure::in_file(path, error))?;
-        front_file::parse(&text, self.tail.filter(|&k| k > 0.0))
-            .map_err(|cause| Failure::in_file(path, cause))
+        let bytes = std::fs::read(path).map_err(|error| Failure::in_file(path, error))?;
+        let tail = self.tail.filter(|&k| k > 0.0);
+        let file = front_file::parse(&path.display().to_string(), &bytes, tail, self.decimal)
+            .map_err(Failure::input)?;
+        file.notes.iter().for_each(output::note);
+        Ok(file)
     }
 
     fn sense(&self, files: &[FrontFile]) -> Result<Sense, Failure> {

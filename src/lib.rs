@@ -1,4 +1,29 @@
 //! Risk-averse facility location: the frontier of opening cost against the CVaR of unmet demand.
+//!
+//! Read an [`instance`] from tables with [`input`], or build one. Find its [`frontier`], and turn that into a table,
+//! a page or a map layer with [`report`]. The paper's frontier methods in [`biobjective`] also run on any model of
+//! the [`solver`] that has two objectives.
+//!
+//! ```
+//! use tailcut::frontier::{self, Options};
+//! use tailcut::input::Source;
+//! use tailcut::report::{Choice, Report};
+//!
+//! let radius_km = 4.0;
+//! let instance = Source::new("instances/lacs-44-s10.csv", radius_km).load()?.instance;
+//! let options = Options::default();
+//! let frontier = frontier::solve(&instance, &options)?;
+//! assert!(frontier.is_complete());
+//!
+//! // The cheapest plan that leaves at most 10,000 uncovered in a bad year.
+//! let report = Report::new(instance, &options, &frontier).choose(Choice::Target(10_000.0));
+//! let plan = frontier.points()[report.chosen().ok_or("no plan is that safe")?].plan();
+//! assert_eq!(plan.open().len(), 19);
+//!
+//! let mut page = Vec::new();
+//! report.write_html(&mut page)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 pub mod biobjective;
 #[doc(hidden)]
@@ -12,3 +37,5 @@ mod recourse;
 pub mod report;
 mod research;
 mod risk;
+
+pub use tailcut_solver as solver;

@@ -30,10 +30,6 @@ fn check(page: &str) {
         let is_quoted = is_excerpt(&lines[1..], &printed.lines().collect::<Vec<_>>());
         assert!(is_quoted, "{page} must be brought up to date: `tailcut {}` now prints\n{printed}", lines[0]);
     }
-    let links = text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());
-    for link in links.filter(|link| !link.contains("://")) {
-        assert!(root.join("docs").join(link).exists(), "{page} links to {link}, which is not there");
-    }
 }
 
 #[test]
@@ -49,4 +45,29 @@ fn the_guide_for_students() {
 #[test]
 fn the_page_on_clusters() {
     check("cluster.md");
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_the_readme_lists_every_page() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let readme = fs::read_to_string(root.join("README.md")).unwrap();
+    let mut pages = vec![root.join("README.md"), root.join("instances/README.md")];
+    for page in fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path()) {
+        if page.extension().is_some_and(|extension| extension == "md") {
+            let name = page.file_name().unwrap().to_string_lossy();
+            assert!(readme.contains(&format!("](docs/{name})")), "README.md does not list {name}");
+            pages.push(page);
+        }
+    }
+    for page in pages {
+        let text = fs::read_to_string(&page).unwrap();
+        let links = text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());
+        for link in links.filter(|link| !link.contains("://")) {
+            assert!(
+                page.with_file_name(link).exists(),
+                "{} links to {link}, which is not there",
+                page.display()
+            );
+        }
+    }
 }

@@ -108,6 +108,7 @@ test("the report fits a phone, and is the same from a saved result", async () =>
   assert.equal(read("again.html"), read("first.html"));
   const fits = async (page) => {
     assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+    assert.ok(await page.$eval("#sites", (table) => table.offsetWidth <= table.parentElement.offsetWidth));
     assert.equal(await page.locator("#frontier .other").count(), 2);
   };
   await visit("again.html", fits, { width: 360, height: 700 });

@@ -39,10 +39,10 @@ class MapView {
     if (this.zoom <= 1) this.reset();
   }
 
-  /** Marks a point, and comes near enough for the names around it to be read. */
-  closeIn(point) {
-    this.zoomBy(Math.max(1, Math.sqrt(data.map.places.length / 20) / this.zoom), point);
-    this.focus = point;
+  /** Marks a place or a site, and comes near enough for the names around it to be read. */
+  closeIn(label) {
+    this.zoomBy(Math.max(1, Math.sqrt(data.map.places.length / 20) / this.zoom), label.at);
+    this.focus = label;
   }
 
   /** Clears the map and fits the view to its size. */

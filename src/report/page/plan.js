@@ -1,5 +1,8 @@
 // The report: choosing a point of the frontier redraws everything else.
 
+/** A longer list of places would slow each step from plan to plan. */
+const MOST_LISTED = 500;
+
 const { points } = data;
 const { places, sites } = data.map;
 const hasScenarios = data.probabilities.length > 1;
@@ -134,9 +137,12 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
     siteMarks("site existing", "diamond", true),
   );
   const entry = (label, kind, gap) => ({ point: view.project(label.at), words: called(label), kind, gap });
+  const isFocus = (label) => String(label.at) === String(view.focus?.at);
   const named = located
+    .filter((site) => !isFocus(sites[site]))
     .map((site) => entry(sites[site], "label strong", siteSize + 3))
     .filter((each) => view.shows(each.point));
+  if (view.focus) named.unshift(entry(view.focus, "label strong", 2 * siteSize + 7));
   const isSparse = seen.length <= 60;
   const others = seen.filter((place) => isSparse && !named.some(({ point }) => String(point) === String(spots[place])));
   if (named.length <= 250) {
@@ -145,9 +151,13 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
       ...others.map((place) => [...spots[place], size]),
     ];
     const entries = [...named, ...others.map((place) => entry(places[place], "", radius(place) + 3))];
-    view.name(entries, isSparse ? 60 : Math.round(view.width / (view.zoom > 1 ? 16 : 55)), obstacles);
+    view.name(
+      entries,
+      isSparse || named.length <= 30 ? 60 : Math.round(view.width / (view.zoom > 1 ? 16 : 55)),
+      obstacles,
+    );
   }
-  if (view.focus) view.chart.append(path("focus", [shapes.circle(...view.project(view.focus), 2 * siteSize + 4)]));
+  if (view.focus) view.chart.append(path("focus", [shapes.circle(...view.project(view.focus.at), 2 * siteSize + 4)]));
   view.scaleBar();
 
   const count = (fate) => whole.format(fates.filter((each) => each === fate).length);
@@ -182,7 +192,7 @@ function nameCell(label) {
   if (canShow) {
     name.title = "Show on the map";
     name.onclick = () => {
-      view.closeIn(label.at);
+      view.closeIn(label);
       drawMap(shown);
       view.chart.scrollIntoView({ block: "nearest" });
     };
@@ -190,10 +200,12 @@ function nameCell(label) {
   return html("td", { class: "text" }, name, " ", html("small", {}, label.name ? label.id : ""));
 }
 
+const remarkRow = (words) => html("tr", {}, html("td", { class: "text", colspan: 5 }, words));
+
 function fillTable(id, rows, otherwise) {
   const body = html("tbody", {});
   rows.forEach((row) => body.append(row));
-  if (!rows.length) body.append(html("tr", {}, html("td", { class: "text", colspan: 5 }, otherwise)));
+  if (!rows.length) body.append(remarkRow(otherwise));
   byId(id).tBodies[0].replaceWith(body);
 }
 
@@ -218,7 +230,12 @@ function listPlaces({ siteOf, demands, fates }) {
     );
   };
   found.sort((a, b) => rank(a) - rank(b) || demands[b] - demands[a] || a - b);
-  fillTable("places", found.map(row), "No place has such a name or id.");
+  const rows = found.slice(0, MOST_LISTED).map(row);
+  if (found.length > MOST_LISTED)
+    rows.push(
+      remarkRow(`${counted(found.length - MOST_LISTED, "more place")}: search by name, or export all with --plan-csv.`),
+    );
+  fillTable("places", rows, "No place has such a name or id.");
 }
 
 function listSites({ open, asked, users, isFull }) {

@@ -117,7 +117,7 @@ impl<'a> Archive<'a> {
                 return Err(tailcut_solver::Error::Numerical(cause).into());
             }
             points.push(Point {
-                plan: Plan::new(self.job, point.solution.clone(), point.solution.open.clone()),
+                plan: Plan::new(self.job, point.solution.clone()),
                 lower_bound: tail.cvar(floor),
                 model_cvar: point.solution.model_risk.map(|risk| tail.cvar(risk)),
             });

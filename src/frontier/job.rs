@@ -29,7 +29,8 @@ pub(super) struct Job<'a> {
     /// A bound is a sum over scenarios of sums over places and sites, and while it is positive no partial sum
     /// exceeds the risk of all demand. So each term adds a few errors of at most that risk times the precision.
     pub(super) margin: f64,
-    pub(super) t0: std::time::Instant,
+    /// Whether the default method lists the plans of small components. Without that, it treats all as large.
+    pub(super) lists_plans: bool,
 }
 
 impl<'a> Job<'a> {
@@ -73,7 +74,7 @@ impl<'a> Job<'a> {
             empty_risk,
             tolerance,
             margin,
-            t0: std::time::Instant::now(),
+            lists_plans: true,
         })
     }
 

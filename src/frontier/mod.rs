@@ -12,6 +12,8 @@ mod options;
 mod plan;
 mod result;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -68,18 +70,22 @@ pub enum Error {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn solve(instance: &Instance, options: &Options) -> Result<Frontier, Error> {
-    let job = Job::new(instance, options)?;
+    run(&Job::new(instance, options)?)
+}
+
+fn run(job: &Job<'_>) -> Result<Frontier, Error> {
+    let options = job.options;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
     let pool =
         pool.map_err(|error| Error::Invalid(format!("cannot start {} threads: {error}", options.threads)))?;
     pool.install(|| {
-        let mut archive = Archive::new(&job);
-        let mut checkpoint = Checkpoint::open(&job, &mut archive)?;
+        let mut archive = Archive::new(job);
+        let mut checkpoint = Checkpoint::open(job, &mut archive)?;
         if (options.model, options.method, options.recourse) == (None, None, Recourse::Auto) {
-            decompose::run(&job, &mut archive, &mut checkpoint)?;
+            decompose::run(job, &mut archive, &mut checkpoint)?;
             return archive.finish();
         }
-        let model_frontier = sweep::run(&job, &mut archive, &mut checkpoint)?;
+        let model_frontier = sweep::run(job, &mut archive, &mut checkpoint)?;
         Ok(Frontier { model_frontier, ..archive.finish()? })
     })
 }
@@ -122,9 +128,7 @@ pub(crate) fn evaluate_all(
                 );
             }
         }
-        let solution = Solution::of(instance, &job.network, &choices);
-        open |= &solution.open;
-        Ok(Plan::new(&job, Arc::new(solution), open))
+        Ok(Plan::with_sites(&job, Solution::of(instance, &job.network, &choices), &open))
     };
     plans.into_iter().map(|sites| evaluate(sites.as_ref())).collect()
 }

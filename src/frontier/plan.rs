@@ -5,11 +5,11 @@ use std::sync::Arc;
 use bitvec::vec::BitVec;
 
 use super::job::Job;
-use crate::instance::{Decimal, Instance, Site, SiteStatus};
+use crate::instance::{Decimal, Instance, Site};
 use crate::recourse::{Choice, Component, Cost, Evaluator, NOWHERE, Network, Stop, Witness};
 use crate::risk::{Risk, vector};
 
-/// The sum of the plans of some components, and in the end of all.
+/// The sum of one plan for each component.
 #[derive(Clone, Debug)]
 pub(super) struct Solution {
     pub(super) cost: Cost,
@@ -18,32 +18,43 @@ pub(super) struct Solution {
     pub(super) open: BitVec,
     /// Each with the number of its component.
     pub(super) witnesses: Vec<(usize, Arc<Witness>)>,
-    exact: bool,
+    /// How many components have a loss that is not proven to be the least.
+    unproven: usize,
     /// What a model with frozen cuts took its risk to be.
     pub(super) model_risk: Option<Risk>,
 }
 
 impl Solution {
-    /// The sum of no plans.
-    pub(super) fn nothing(instance: &Instance) -> Self {
-        let (losses, open) = (vec![0.0; instance.scenarios()], BitVec::repeat(false, instance.sites().len()));
-        Self { cost: 0, losses, open, witnesses: Vec::new(), exact: true, model_risk: None }
-    }
-
-    /// The sum of one plan for each component.
     pub(super) fn of(instance: &Instance, network: &Network, choices: &[Arc<Choice>]) -> Self {
-        let mut solution = Self::nothing(instance);
-        choices.iter().enumerate().for_each(|(component, choice)| solution.add(network, component, choice));
-        solution
+        let (losses, open) = (vec![0.0; instance.scenarios()], network.existing.clone());
+        let mut sum = Self { cost: 0, losses, open, witnesses: Vec::new(), unproven: 0, model_risk: None };
+        choices.iter().enumerate().for_each(|(component, choice)| sum.add(network, component, choice));
+        sum
     }
 
-    pub(super) fn add(&mut self, network: &Network, component: usize, choice: &Choice) {
+    fn add(&mut self, network: &Network, component: usize, choice: &Choice) {
         self.cost += choice.cost;
         vector::add(&mut self.losses, &choice.losses);
-        let sites = &network.components[component].sites;
-        choice.open.iter().for_each(|&site| self.open.set(sites[site as usize].index(), true));
+        self.mark(&network.components[component], choice, true);
         self.witnesses.extend(choice.witnesses.iter().map(|witness| (component, witness.clone())));
-        self.exact &= choice.floors.is_none();
+        self.unproven += usize::from(choice.floors.is_some());
+    }
+
+    /// Changes the plan of one component.
+    pub(super) fn replace(&mut self, network: &Network, component: usize, old: &Choice, new: &Choice) {
+        if std::ptr::eq(old, new) {
+            return;
+        }
+        self.cost -= old.cost;
+        vector::subtract(&mut self.losses, &old.losses);
+        self.mark(&network.components[component], old, false);
+        self.witnesses.retain(|&(of, _)| of != component);
+        self.unproven -= usize::from(old.floors.is_some());
+        self.add(network, component, new);
+    }
+
+    fn mark(&mut self, component: &Component, choice: &Choice, open: bool) {
+        choice.open.iter().for_each(|&site| self.open.set(component.sites[site as usize].index(), open));
     }
 }
 
@@ -105,7 +116,6 @@ fn open_within(component: &Component, open: &BitVec) -> Vec<u32> {
 #[derive(Clone)]
 pub struct Plan {
     solution: Arc<Solution>,
-    open: BitVec,
     network: Arc<Network>,
     cost: Decimal,
     demand_scale: u32,
@@ -113,19 +123,23 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// `open` has the solution's sites, and may have others that serve nobody.
-    pub(super) fn new(job: &Job<'_>, solution: Arc<Solution>, mut open: BitVec) -> Self {
+    pub(super) fn new(job: &Job<'_>, solution: Arc<Solution>) -> Self {
         let Job { instance, network, tail, .. } = job;
-        let existing = instance.sites().filter(|&site| instance.status(site) == SiteStatus::Existing);
-        existing.for_each(|site| open.set(site.index(), true));
-        let cost = open.iter_ones().map(|site| instance.cost_units(Site(site as u32))).sum();
+        let cost = instance.money(solution.cost * network.cost_step);
         let (cvar, demand_scale) = (tail.cvar(tail.risk(&solution.losses)), instance.demand_scale());
-        Self { solution, open, network: network.clone(), cost: instance.money(cost), demand_scale, cvar }
+        Self { solution, network: network.clone(), cost, demand_scale, cvar }
+    }
+
+    /// The same for a solution in which a user has also opened sites that serve nobody, and pays for them.
+    pub(super) fn with_sites(job: &Job<'_>, mut solution: Solution, open: &BitVec) -> Self {
+        solution.open |= open;
+        let cost = solution.open.iter_ones().map(|site| job.instance.cost_units(Site(site as u32))).sum();
+        Self { cost: job.instance.money(cost), ..Self::new(job, Arc::new(solution)) }
     }
 
     /// The open sites in order, existing ones included.
     pub fn open(&self) -> Vec<Site> {
-        self.open.iter_ones().map(|site| Site(site as u32)).collect()
+        self.solution.open.iter_ones().map(|site| Site(site as u32)).collect()
     }
 
     /// What it costs to open them.
@@ -145,7 +159,7 @@ impl Plan {
 
     /// Whether every loss is proven to be the least that these sites allow. If not, it is the best found.
     pub fn is_exact(&self) -> bool {
-        self.solution.exact
+        self.solution.unproven == 0
     }
 
     /// Where each place goes in a scenario of the plan's own instance. It gives exactly the loss reported.
@@ -154,7 +168,7 @@ impl Plan {
     pub fn assignment(&self, instance: &Instance, scenario: usize) -> Vec<Option<Site>> {
         let (mut result, mut evaluator) = (vec![None; instance.places().len()], Evaluator::default());
         for (number, component) in self.network.components.iter().enumerate() {
-            let open = open_within(component, &self.open);
+            let open = open_within(component, &self.solution.open);
             let known = self
                 .solution
                 .witnesses

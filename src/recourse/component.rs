@@ -1,5 +1,6 @@
 //! The connected parts of the reach graph. Only the budget and the CVaR tie them together.
 
+use bitvec::vec::BitVec;
 use num_integer::Integer;
 
 use super::cluster::Cache;
@@ -126,6 +127,8 @@ pub(crate) struct Network {
     pub(crate) components: Vec<Component>,
     /// The units of cost in one [`Cost`].
     pub(crate) cost_step: i64,
+    /// The sites that exist already. They count as open even if they are in no component.
+    pub(crate) existing: BitVec,
     /// The demand of all places, by scenario.
     pub(crate) totals: Vec<f64>,
 }
@@ -160,7 +163,8 @@ impl Network {
             components.push(Component::new(instance, places, sites, &context));
         }
         let total = |scenario| instance.demand_units(scenario).iter().sum::<i64>() as f64;
-        Self { components, cost_step, totals: (0..instance.scenarios()).map(total).collect() }
+        let existing = instance.sites().map(|site| instance.status(site) == SiteStatus::Existing).collect();
+        Self { components, cost_step, existing, totals: (0..instance.scenarios()).map(total).collect() }
     }
 
     /// The demand of the heaviest scenario. No loss is greater.

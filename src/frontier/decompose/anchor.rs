@@ -3,32 +3,41 @@
 //! Under fixed weights the components separate, so the least weighted loss at each budget is a min-plus merge. With
 //! the floors of the unlisted plans merged in, it bounds the risk of every plan. The sums behind it are real plans.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::scale::Scale;
+use super::spread;
 use super::staircase::{Menu, Staircase, Step};
-use super::sums::{Sums, coarse_to_fine};
+use super::sums::{Change, Sums, Trail};
 use super::unlisted::{Large, Unlisted};
 use crate::formulation::Table;
 use crate::frontier::archive::Archive;
 use crate::frontier::job::Job;
 use crate::frontier::plan::Solution;
-use crate::recourse::Cost;
-use crate::risk::{Risk, vector};
+use crate::recourse::{Choice, Cost};
+use crate::risk::Risk;
 
 /// A merge with the large components is thinned to this many steps.
 const MAX_STEPS: usize = 1 << 16;
-/// The numbers that one pass may add up to evaluate its plans. Beyond that, it evaluates an even spread of them.
-const MAX_PLAN_WORK: usize = 1 << 32;
+/// The memory that the plans of one pass may take. Beyond that, it makes an even spread of them.
+const MAX_PLAN_BYTES: usize = 1 << 28;
 /// The same when time is up.
-const PLAN_WORK_AFTER_STOP: usize = 1 << 28;
-/// What it takes to find a component's plan in a sum, counted in numbers added.
-const PICK_WORK: usize = 64;
+const PLAN_BYTES_AFTER_STOP: usize = 1 << 24;
+/// What a plan takes beside its losses and sites.
+const PLAN_BYTES: usize = 256;
+/// The most pieces in which the plans of a pass are made side by side, and the fewest plans in one.
+const MAX_PIECES: usize = 8;
+const MIN_PIECE: usize = 64;
 
 pub(super) struct Anchor {
     pub(super) scale: Scale,
-    /// The best sums over the small components, by rising cost, and a floor under all such sums.
-    small: Vec<Solution>,
+    /// The small components. `trail` has their best sums by rising cost, and `small` the steps that those make.
+    components: Vec<usize>,
+    trail: Trail,
+    small: Menu,
+    /// No sum over the small components lies below this.
     small_floor: Staircase,
     /// One for each large component.
     pub(super) unlisted: Vec<Unlisted>,
@@ -49,27 +58,32 @@ fn menu(table: &Table, scale: &Scale) -> Menu {
     )
 }
 
-/// Evaluates the sums for the steps of a floor that matter from `lowest` on, as far as time and work allow.
-fn evaluate<T: Send>(
-    job: &Job<'_>,
-    floor: &Staircase,
-    lowest: Cost,
-    parts: usize,
-    sum: impl Fn(Cost) -> T + Sync,
-) -> Vec<T> {
-    let budgets: Vec<Cost> =
-        floor.spans(job.top).filter(|&(_, end)| end >= lowest).map(|(step, _)| step.cost).collect();
-    let work = (parts + 1) * (job.instance.scenarios() + PICK_WORK) + job.instance.sites().len();
-    let order = coarse_to_fine(budgets.len());
-    let mut sums = Vec::new();
-    for batch in order[..order.len().min(1 + MAX_PLAN_WORK / work)].chunks(1 + PLAN_WORK_AFTER_STOP / work) {
-        sums.par_extend(batch.par_iter().map(|&at| (at, sum(budgets[at]))));
-        if job.stop.is_due() {
-            break;
-        }
+/// The steps of a floor that matter from `lowest` on, or an even spread of them where memory or time is short.
+fn wanted_steps(job: &Job<'_>, floor: &Staircase, lowest: Cost) -> Vec<Step> {
+    let steps = floor.spans(job.top).filter(|&(_, end)| end >= lowest).map(|(step, _)| step).collect();
+    let bytes = PLAN_BYTES + size_of_val(&job.network.totals[..]) + job.instance.sites().len() / 8;
+    spread(steps, 1 + if job.stop.is_due() { PLAN_BYTES_AFTER_STOP } else { MAX_PLAN_BYTES } / bytes)
+}
+
+/// The options of some menus, as they stand at one sum of a trail.
+struct Walk<'a> {
+    trail: &'a Trail,
+    passed: usize,
+    options: Vec<usize>,
+}
+
+impl<'a> Walk<'a> {
+    fn new(trail: &'a Trail, menus: usize) -> Self {
+        Self { trail, passed: 0, options: vec![0; menus] }
     }
-    sums.sort_by_key(|&(at, _)| at);
-    sums.into_iter().map(|(_, sum)| sum).collect()
+
+    /// Goes on to a sum, and tells of each menu that changes, with its old and new option.
+    fn advance(&mut self, sum: usize, mut changed: impl FnMut(usize, usize, usize)) {
+        for &Change { menu, option, .. } in self.trail.changes(self.passed..sum + 1) {
+            changed(menu, std::mem::replace(&mut self.options[menu], option), option);
+        }
+        self.passed = sum + 1;
+    }
 }
 
 impl Anchor {
@@ -82,20 +96,27 @@ impl Anchor {
         let menus: Vec<Menu> = components.iter().map(|&component| menu(&tables[component], &scale)).collect();
         let sums = Sums::new(&menus, job.top, &job.stop);
         let small_floor = sums.floor();
-        let sum = |budget: Cost| {
-            let mut solution = Solution::nothing(job.instance);
-            for (&component, pick) in components.iter().zip(sums.picks(budget)) {
-                solution.add(&job.network, component, &tables[component].choices()[pick]);
-            }
-            solution
-        };
         let large_cost: Cost =
             large.iter().flat_map(|large| &job.network.components[large.component].costs).sum();
-        let mut small = evaluate(job, &small_floor, job.lowest - large_cost, menus.len(), sum);
-        small.push(sum(0));
-        small.sort_by_key(|solution| solution.cost);
+        let steps = wanted_steps(job, &small_floor, job.lowest - large_cost);
+        let budgets: Vec<Cost> = [0].into_iter().chain(steps.iter().map(|step| step.cost)).collect();
+        let trail = sums.trail(&budgets);
+
+        let choice = |menu: usize, option: usize| &tables[components[menu]].choices()[option];
+        let value = |menu, option| scale.value(&choice(menu, option).losses);
+        let mut walk = Walk::new(&trail, menus.len());
+        let mut step = Step { cost: 0, value: (0..menus.len()).map(|menu| value(menu, 0)).sum() };
+        let small = Menu::new((0..budgets.len()).map(|sum| {
+            walk.advance(sum, |menu, old, new| {
+                step.cost += choice(menu, new).cost - choice(menu, old).cost;
+                step.value += value(menu, new) - value(menu, old);
+            });
+            step
+        }));
         Self {
             scale,
+            components,
+            trail,
             small,
             small_floor,
             unlisted: large.iter().map(|_| Unlisted::default()).collect(),
@@ -133,33 +154,57 @@ impl Anchor {
         self.rests.clear();
         self.stale = false;
 
-        menus.push(Menu::new(
-            self.small.iter().map(|sum| Step { cost: sum.cost, value: self.scale.value(&sum.losses) }),
-        ));
+        menus.push(self.small.clone());
         let sums = Sums::new(&menus, job.top, &job.stop);
-        let improvement = |budget: Cost| {
-            let picks = sums.picks(budget);
-            let small = &self.small[picks[large.len()]];
-            let choices = || {
-                large
-                    .iter()
-                    .zip(&picks)
-                    .map(|(large, &pick)| (large.component, &tables[large.component].choices()[pick]))
-            };
-            let (mut cost, mut losses) = (small.cost, small.losses.clone());
-            for (_, choice) in choices() {
-                cost += choice.cost;
-                vector::add(&mut losses, &choice.losses);
-            }
-            (job.tail.risk(&losses)
-                < archive.risk(cost.max(job.lowest)).saturating_add(Risk::from(cost < job.lowest)))
-            .then(|| {
-                let mut solution = small.clone();
-                choices().for_each(|(component, choice)| solution.add(&job.network, component, choice));
-                solution
-            })
+        // A weighted loss is never above the risk, so most sums are ruled out unseen.
+        let to_beat =
+            |cost: Cost| archive.risk(cost.max(job.lowest)).saturating_add(Risk::from(cost < job.lowest));
+        let steps = wanted_steps(job, &sums.floor(), job.lowest).into_iter();
+        let budgets: Vec<Cost> = steps
+            .filter(|step| job.least_risk(step.value) < to_beat(step.cost))
+            .map(|step| step.cost)
+            .collect();
+        let trail = sums.trail(&budgets);
+        let mut walk = Walk::new(&trail, menus.len());
+        let options_of = |sum| {
+            walk.advance(sum, |_, _, _| ());
+            walk.options.clone()
         };
-        evaluate(job, &sums.floor(), job.lowest, menus.len(), improvement).into_iter().flatten().collect()
+        let mut picks: Vec<Vec<usize>> = (0..budgets.len()).map(options_of).collect();
+        picks.sort_by_key(|picks| picks[large.len()]);
+        let pieces = picks.par_chunks(picks.len().div_ceil(MAX_PIECES).max(MIN_PIECE));
+        let mut plans: Vec<Solution> =
+            pieces.flat_map_iter(|piece| self.plans(job, tables, large, piece, to_beat)).collect();
+        plans.sort_by_key(|plan| plan.cost);
+        plans
+    }
+
+    /// The plans with less risk than is `to_beat` at their cost. Each has an option for every large component, and
+    /// last a sum of the small ones. Those sums must not fall.
+    fn plans(
+        &self,
+        job: &Job<'_>,
+        tables: &[Table],
+        large: &[Large],
+        picks: &[Vec<usize>],
+        to_beat: impl Fn(Cost) -> Risk,
+    ) -> Vec<Solution> {
+        let mut plan = Solution::of(job.instance, &job.network, &job.empty);
+        let mut current: Vec<&Choice> = job.empty.iter().map(Arc::as_ref).collect();
+        let mut choose = |plan: &mut Solution, component: usize, option: usize| {
+            let new = &tables[component].choices()[option];
+            plan.replace(&job.network, component, std::mem::replace(&mut current[component], new), new);
+        };
+        self.components.iter().for_each(|&component| choose(&mut plan, component, 0));
+        let (mut walk, mut plans) = (Walk::new(&self.trail, self.components.len()), Vec::new());
+        for picks in picks {
+            walk.advance(picks[large.len()], |menu, _, new| choose(&mut plan, self.components[menu], new));
+            large.iter().zip(picks).for_each(|(large, &pick)| choose(&mut plan, large.component, pick));
+            if job.tail.risk(&plan.losses) < to_beat(plan.cost) {
+                plans.push(plan.clone());
+            }
+        }
+        plans
     }
 
     /// Makes `rests`, by halving: each half of the large components is merged in once for all of the other half.

@@ -4,6 +4,7 @@
 //! table over costs, so it stands in for the merge where costs have a tiny common divisor.
 
 use super::staircase::{Menu, Staircase, Step};
+use super::sums::Change;
 use crate::recourse::Cost;
 
 /// A move of one menu to its next corner.
@@ -75,6 +76,19 @@ impl<'a> Hull<'a> {
                 Step { cost: corner.cost + edge.cost, value: corner.value - edge.rate * edge.cost as f64 };
         }
         steps.into_iter().chain([corner]).collect()
+    }
+
+    /// The edges, best first, each with the first of some rising budgets that pays for it and for all before it.
+    pub(super) fn changes(&self, budgets: &[Cost]) -> Vec<Change> {
+        let mut spent = self.cheapest().cost;
+        let firsts =
+            self.menus.iter().zip(0..).map(|(own, menu)| Change { sum: 0, menu, option: own.options[0] });
+        let buy = |&Edge { menu, to, cost, .. }: &Edge| {
+            spent += cost;
+            let sum = budgets.partition_point(|&budget| budget < spent);
+            Change { sum, menu, option: self.menus[menu].options[to] }
+        };
+        firsts.chain(self.edges.iter().map(buy)).collect()
     }
 
     /// The option of each menu after buying edges, best first, for as long as they fit a budget.

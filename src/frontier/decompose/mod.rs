@@ -83,7 +83,11 @@ pub(super) fn run<'a>(
     checkpoint: &mut Checkpoint,
 ) -> Result<(), Error> {
     let heaviest = job.tail.spread(&job.tail.worst_subset(&job.network.totals));
-    let mut tables = Table::list_small(&job.network.components, &job.empty, &job.stop);
+    let mut tables = if job.lists_plans {
+        Table::list_small(&job.network.components, &job.empty, &job.stop)
+    } else {
+        job.empty.iter().cloned().map(Table::new).collect()
+    };
     let large = start::seed(job, &mut tables, &heaviest);
     let anchors = vec![Anchor::new(job, &tables, &large, heaviest)];
     let mut run = Run { job, archive, tables, large, anchors, records: FxHashMap::default() };
@@ -213,19 +217,6 @@ impl Run<'_, '_> {
                 }
             }
             self.records.insert(question.budget, record);
-        }
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "{:?} batch {} widest {} anchors {} proposals {} orders {} attempts {} tables {}",
-                self.job.t0.elapsed(),
-                batch.len(),
-                batch.iter().map(|q| q.gap()).max().unwrap(),
-                self.anchors.len(),
-                proposals.len(),
-                orders.describe(),
-                batch.iter().map(|q| self.record(q).attempts).max().unwrap(),
-                self.tables.iter().map(|t| t.choices().len()).sum::<usize>()
-            );
         }
         self.grow_trees(orders);
         chosen.extend(self.add_anchors(spread(proposals, MAX_PROPOSALS)));

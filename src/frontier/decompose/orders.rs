@@ -39,12 +39,6 @@ struct Address {
 #[derive(Debug, Default)]
 pub(super) struct Orders(BTreeMap<Address, (f64, bool)>);
 
-impl Orders {
-    pub(super) fn describe(&self) -> String {
-        format!("{}/{}", self.0.len(), self.0.values().filter(|o| o.1).count())
-    }
-}
-
 impl Run<'_, '_> {
     /// Asks for the floors that lift a budget to `level` under an anchor. Returns whether there is work to do.
     /// Unless it may `enumerate`, it asks no more than the proof that each listed plan is the best of its span.

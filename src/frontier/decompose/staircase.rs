@@ -5,6 +5,8 @@ use crate::risk::vector;
 
 /// A merge uses a dense array if that is at most this many times as long as the staircase.
 const MAX_DENSE_RATIO: Cost = 8;
+/// Failing that, it scatters its sums into an array of up to this length, if they are enough to fill it.
+const MAX_SCATTER_WIDTH: Cost = 1 << 22;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Step {
@@ -100,19 +102,54 @@ impl Staircase {
         let (Some(first), Some(last)) = (short.0.first(), short.0.last()) else { return Self::default() };
         let (start, end) = (long.0[0].cost, long.0[long.0.len() - 1].cost);
         let width = (end + last.cost).min(top) - (start + first.cost) + 1;
-        if short.0.len() == 1 || width <= 0 || width > MAX_DENSE_RATIO * long.0.len() as Cost {
+        let is_dense = width <= MAX_DENSE_RATIO * long.0.len() as Cost;
+        let scatters = width <= MAX_SCATTER_WIDTH.min((long.0.len() * short.0.len()) as Cost);
+        if short.0.len() == 1 || width <= 0 || !(is_dense || scatters) {
             return short.0.iter().fold(Self::default(), |sum, &step| sum.lower_shifted(long, step, top));
         }
-        let mut dense = vec![f64::INFINITY; (end - start + 1).min(width) as usize];
-        for step in long.0.iter().take_while(|step| step.cost - start < width) {
-            dense[(step.cost - start) as usize] = step.value;
-        }
+        let scatter = |sums: &mut [f64], shift: f64| {
+            for step in &long.0 {
+                let Some(sum) = sums.get_mut((step.cost - start) as usize) else { break };
+                *sum = vector::least(*sum, step.value + shift);
+            }
+        };
+        let mut dense = vec![f64::INFINITY; if is_dense { (end - start + 1).min(width) as usize } else { 0 }];
+        scatter(&mut dense, 0.0);
         let mut sums = vec![f64::INFINITY; width as usize];
         for step in short.0.iter().take_while(|step| step.cost - first.cost < width) {
             let shifted = &mut sums[(step.cost - first.cost) as usize..];
-            vector::update(shifted, &dense, |sum, value| vector::least(sum, value + step.value));
+            if is_dense {
+                vector::update(shifted, &dense, |sum, value| vector::least(sum, value + step.value));
+            } else {
+                scatter(shifted, step.value);
+            }
         }
-        sums.into_iter().zip(start + first.cost..).map(|(value, cost)| Step { cost, value }).collect()
+        let mut result = Self(Vec::with_capacity(long.0.len() + short.0.len()));
+        sums.into_iter()
+            .zip(start + first.cost..)
+            .for_each(|(value, cost)| result.push(Step { cost, value }));
+        result
+    }
+
+    /// The reverse of [`Staircase::plus`]: for each step of this sum, the positions of the two that make it up.
+    pub(super) fn parts(&self, left: &Self, right: &Self) -> Vec<[u32; 2]> {
+        if left.0.len() > right.0.len() {
+            return self.parts(right, left).into_iter().map(|[a, b]| [b, a]).collect();
+        }
+        let mut parts = vec![[0; 2]; self.0.len()];
+        for (at_left, shift) in left.0.iter().enumerate().rev() {
+            let mut at = 0;
+            for (at_right, step) in right.0.iter().enumerate() {
+                let sum = Step { cost: step.cost + shift.cost, value: step.value + shift.value };
+                while self.0.get(at).is_some_and(|own| own.cost < sum.cost) {
+                    at += 1;
+                }
+                if self.0.get(at) == Some(&sum) {
+                    parts[at] = [at_left as u32, at_right as u32];
+                }
+            }
+        }
+        parts
     }
 
     /// A staircase of at most `limit` steps that is nowhere above this one.
@@ -195,17 +232,21 @@ mod tests {
     #[test]
     fn dense_and_sparse_merges_give_the_least_sum_at_every_budget() {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-        for stride in [1, 2, 40].repeat(50) {
+        for stride in [1, 2, 6, 40].repeat(50) {
             let [a, b] = [(); 2].map(|()| {
                 let mut cost = 0;
                 let step = |at: i32| {
                     cost += random.random_range(0..=stride);
                     Step { cost, value: f64::from(100 - 9 * at - random.random_range(0..20)) }
                 };
-                (0..8).map(step).collect::<Staircase>()
+                (0..20).map(step).collect::<Staircase>()
             });
-            let top = random.random_range(0..12 * stride);
+            let top = random.random_range(0..30 * stride);
             let (sum, thin) = (a.plus(&b, top), a.plus(&b, top).thinned(3));
+            for (step, [i, j]) in sum.steps().iter().zip(sum.parts(&a, &b)) {
+                let (left, right) = (a.steps()[i as usize], b.steps()[j as usize]);
+                assert_eq!((step.cost, step.value), (left.cost + right.cost, left.value + right.value));
+            }
             for budget in 0..=top {
                 let least =
                     a.steps().iter().map(|s| s.value + b.at(budget - s.cost)).fold(f64::INFINITY, f64::min);

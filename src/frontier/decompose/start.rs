@@ -37,7 +37,7 @@ pub(super) fn seed(job: &Job<'_>, tables: &mut [Table], weights: &[f64]) -> Vec<
         for choice in choices.into_iter().chain(all_open) {
             table.insert(Arc::new(choice));
         }
-        Large { component: number, ideal, work: Some(0) }
+        Large { component: number, ideal, work: job.lists_plans.then_some(0) }
     };
     tables.par_iter_mut().enumerate().filter(|(_, table)| !table.is_complete()).map(seed_one).collect()
 }

@@ -9,7 +9,7 @@ const MAX_STEPS: usize = 12 << 20;
 /// The most steps that they may look at.
 const MAX_WORK: usize = 400 << 20;
 /// A merge gets this far even when time is up, which takes a small part of a second.
-const WORK_AFTER_STOP: usize = 20 << 20;
+const WORK_AFTER_STOP: usize = 10 << 20;
 
 /// The exact merge or, where that is too large, the convex hull.
 pub(super) enum Sums<'a> {
@@ -17,12 +17,33 @@ pub(super) enum Sums<'a> {
     Convex(Hull<'a>),
 }
 
+/// From one sum on, a menu has another option.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Change {
+    pub(super) sum: usize,
+    pub(super) menu: usize,
+    pub(super) option: usize,
+}
+
+/// A series of sums, by what changes from each to the next. Neighbouring budgets differ in a few menus only.
+/// Before the first sum, every menu has its option 0.
+#[derive(Debug)]
+pub(super) struct Trail(Vec<Change>);
+
+impl Trail {
+    /// The changes that lead to some sums.
+    pub(super) fn changes(&self, sums: std::ops::Range<usize>) -> &[Change] {
+        let start = |sum: usize| self.0.partition_point(|change| change.sum < sum);
+        &self.0[start(sums.start)..start(sums.end)]
+    }
+}
+
 impl<'a> Sums<'a> {
     pub(super) fn new(menus: &'a [Menu], top: Cost, stop: &Stop) -> Self {
         let (mut steps, mut work) = (0, 0);
         let fits = |depth: usize, rest: &mut Staircase| {
             steps += rest.steps().len();
-            work += rest.steps().len() * menus[depth.saturating_sub(1)].options.len();
+            work += rest.steps().len() * menus[..depth].last().map_or(0, |next| next.options.len());
             steps <= MAX_STEPS && work <= MAX_WORK && (work <= WORK_AFTER_STOP || !stop.is_due())
         };
         Chain::new(menus, top, fits)
@@ -37,12 +58,28 @@ impl<'a> Sums<'a> {
         }
     }
 
-    /// The options of a good sum within a budget: the best, if the merge is exact.
-    pub(super) fn picks(&self, budget: Cost) -> Vec<usize> {
-        match self {
-            Self::Merged(menus, chain) => chain.picks(menus, budget),
-            Self::Convex(hull) => hull.picks(budget),
+    /// A good sum for each of some rising budgets: the best, if the merge is exact.
+    pub(super) fn trail(&self, budgets: &[Cost]) -> Trail {
+        let (menus, chain) = match self {
+            Self::Merged(menus, chain) => (menus, chain),
+            Self::Convex(hull) => return Trail(hull.changes(budgets)),
+        };
+        let mut changes = Vec::new();
+        let mut positions: Vec<usize> =
+            budgets.iter().map(|&budget| chain.rests[0].position(budget).unwrap_or(0)).collect();
+        for (menu, (own, rests)) in menus.iter().zip(chain.rests.windows(2)).enumerate() {
+            let (parts, mut before) = (rests[0].parts(&own.stairs, &rests[1]), 0);
+            for (sum, position) in positions.iter_mut().enumerate() {
+                let [step, rest] = parts[*position].map(|at| at as usize);
+                let option = own.options[step];
+                if std::mem::replace(&mut before, option) != option {
+                    changes.push(Change { sum, menu, option });
+                }
+                *position = rest;
+            }
         }
+        changes.sort_by_key(|change| change.sum);
+        Trail(changes)
     }
 }
 

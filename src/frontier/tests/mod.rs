@@ -1,0 +1,152 @@
+//! Every exact method against brute force. `TAILCUT_SEEDS=100` tries a hundred times as many cases.
+
+mod case;
+
+use case::Case;
+
+use super::*;
+use crate::biobjective::Method;
+
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("TAILCUT_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+fn options(case: &Case) -> Options {
+    Options { level: case.level(), threads: 1, ..Options::default() }
+}
+
+/// Solves as if no component were small enough to be listed.
+fn solve_unlisted(instance: &Instance, options: &Options) -> Result<Frontier, Error> {
+    run(&Job { lists_plans: false, ..Job::new(instance, options)? })
+}
+
+/// The frontier's pairs, once each plan has been shown to be what it claims.
+fn real_pairs(case: &Case, instance: &Instance, frontier: &Frontier) -> Vec<(f64, f64)> {
+    let pair = |plan: &Plan| {
+        let open: Vec<usize> = plan.open().iter().map(|site| site.index()).collect();
+        for (site, data) in case.sites.iter().enumerate() {
+            assert_ne!(
+                data.status,
+                if open.contains(&site) { SiteStatus::Excluded } else { SiteStatus::Existing }
+            );
+        }
+        let loss = |scenario| {
+            let sent: Vec<_> =
+                plan.assignment(instance, scenario).iter().map(|to| to.map(Site::index)).collect();
+            let allowed = |(to, near): (&Option<usize>, &Vec<usize>)| {
+                to.is_none_or(|site| open.contains(&site) && near.contains(&site))
+            };
+            assert!(sent.iter().zip(&case.near).all(allowed));
+            case.loss(scenario, &sent)
+        };
+        let losses: Vec<u32> = (0..case.demands.len()).map(loss).collect();
+        assert!(plan.losses().eq(losses.iter().map(|&loss| loss.into())), "{case:?}");
+        let pair = (plan.cost().to_f64(), plan.cvar());
+        assert_eq!(pair, (case.cost(open.into_iter()).into(), case.cvar(&losses)), "{case:?}");
+        pair
+    };
+    frontier.points().iter().map(Point::plan).map(pair).collect()
+}
+
+#[track_caller]
+fn assert_proves(case: &Case, frontier: Result<Frontier, Error>, expected: &[(f64, f64)], seed: u64) {
+    let frontier = frontier.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+    assert_eq!(real_pairs(case, &case.instance(), &frontier), expected, "seed {seed}: {case:?}");
+    assert!(frontier.is_complete(), "seed {seed}: {case:?}");
+    assert!(frontier.points().iter().all(|point| point.lower_bound() == point.plan().cvar()), "seed {seed}");
+}
+
+#[test]
+fn the_default_method_agrees_with_brute_force_with_and_without_tables() {
+    for seed in seeds(400) {
+        let case = Case::random(seed, 7, 7);
+        let (instance, expected) = (case.instance(), case.frontier());
+        assert_proves(&case, solve(&instance, &options(&case)), &expected, seed);
+        assert_proves(&case, solve_unlisted(&instance, &options(&case)), &expected, seed);
+    }
+}
+
+#[test]
+fn each_exact_method_of_the_paper_agrees_with_brute_force() {
+    for seed in seeds(60) {
+        let case = Case::random(seed, 6, 5);
+        let (instance, expected) = (case.instance(), case.frontier());
+        for model in [RiskModel::Classical, RiskModel::Subset].map(Some) {
+            for method in [Method::Epsilon, Method::BalancedBox].map(Some) {
+                for recourse in [Recourse::Auto, Recourse::Assignment] {
+                    let options = Options { model, method, recourse, ..options(&case) };
+                    assert_proves(&case, solve(&instance, &options), &expected, seed);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn trees_and_tables_agree_on_larger_cases() {
+    for seed in seeds(40) {
+        let case = Case::random(seed, 18, 13);
+        let instance = case.instance();
+        let listed = real_pairs(&case, &instance, &solve(&instance, &options(&case)).unwrap());
+        assert_proves(&case, solve_unlisted(&instance, &options(&case)), &listed, seed);
+        let swept = solve(&instance, &Options { model: Some(RiskModel::Subset), ..options(&case) });
+        assert_proves(&case, swept, &listed, seed);
+    }
+}
+
+#[test]
+fn a_range_of_budgets_gives_the_best_plan_for_each() {
+    for seed in seeds(200) {
+        let case = Case::random(seed, 7, 6);
+        let (instance, whole) = (case.instance(), case.frontier());
+        let dearest = whole[whole.len() - 1].0 as u64 + 2;
+        let (low, width) = (seed * 7919 % dearest, seed % 3 * dearest / 3);
+        let within = |budget: u64| whole.partition_point(|pair| pair.0 <= budget as f64);
+        let expected = &whole[within(low) - 1..within(low + width)];
+        let options =
+            Options { budget: Some((low as u32).into()..=((low + width) as u32).into()), ..options(&case) };
+        assert_proves(&case, solve(&instance, &options), expected, seed);
+        assert_proves(&case, solve_unlisted(&instance, &options), expected, seed);
+        let swept = solve(&instance, &Options { method: Some(Method::BalancedBox), ..options });
+        assert_proves(&case, swept, expected, seed);
+    }
+}
+
+#[test]
+fn a_run_that_stops_short_brackets_the_true_frontier() {
+    let mut incomplete = 0;
+    for seed in seeds(200) {
+        let case = Case::random(seed, 7, 7);
+        let (instance, whole) = (case.instance(), case.frontier());
+        let loose = Options { gap: 0.1, ..options(&case) };
+        let hurried = Options { time_limit: Some(std::time::Duration::ZERO), ..options(&case) };
+        for (options, allowed) in [(&loose, 0.1), (&hurried, 1.0)] {
+            for frontier in [solve(&instance, options).unwrap(), solve_unlisted(&instance, options).unwrap()]
+            {
+                let pairs = real_pairs(&case, &instance, &frontier);
+                let next_costs = pairs.iter().skip(1).map(|pair| pair.0).chain([f64::INFINITY]);
+                for (point, next_cost) in frontier.points().iter().zip(next_costs) {
+                    let best = whole[whole.partition_point(|pair| pair.0 < next_cost) - 1].1;
+                    assert!(point.lower_bound() <= best, "seed {seed}: {case:?}");
+                    assert!(point.plan().cvar() - point.lower_bound() <= frontier.gap() * whole[0].1 + 1e-9);
+                }
+                assert!(frontier.gap() <= allowed, "seed {seed}");
+                assert!(!frontier.is_complete() || pairs == whole, "seed {seed}");
+                incomplete += usize::from(!frontier.is_complete());
+            }
+        }
+    }
+    assert!(incomplete > 100, "only {incomplete} runs stopped short");
+}
+
+#[test]
+fn a_plan_evaluates_to_the_risk_that_the_frontier_gave_it() {
+    for seed in seeds(100) {
+        let case = Case::random(seed, 7, 7);
+        let instance = case.instance();
+        for point in solve(&instance, &options(&case)).unwrap().points() {
+            let plan = evaluate(&instance, case.level(), &point.plan().open()).unwrap();
+            assert_eq!((plan.cost(), plan.cvar()), (point.plan().cost(), point.plan().cvar()));
+        }
+    }
+}

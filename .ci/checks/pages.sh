@@ -10,7 +10,7 @@ if ((${#missing[@]})); then
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 fi
 CHROMIUM=$(command -v chromium)
-TAILCUT=$(realpath "${CARGO_TARGET_DIR:-target}/release/tailcut")
+TAILCUT=$(realpath "${TAILCUT:-target/release/tailcut}")
 export CHROMIUM TAILCUT
 
 cd tests/browser

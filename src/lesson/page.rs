@@ -49,7 +49,7 @@ impl Lesson<'_> {
         };
         let words = context! {
             title => format!("Subset cuts in branch-and-bound: {title}"),
-            opening => self.opening(),
+            opening => self.opening().join(" "),
             has_losses => true,
             has_map => facility.map.can_be_drawn(),
         };
@@ -79,5 +79,5 @@ pub(crate) fn write_tree(
         closing: vec![ending(outcome)],
         facility: None,
     };
-    PAGE.write(out, context! { title => format!("Branch-and-cut: {title}"), opening => [size] }, &data)
+    PAGE.write(out, context! { title => format!("Branch-and-cut: {title}"), opening => size }, &data)
 }

@@ -51,12 +51,15 @@ pub(crate) fn presolve(mut problem: Problem, options: Options, stop: &Stop) -> R
     }
     let mut reduced =
         Reduced { mapping: Mapping::identity(problem.vars()), problem, implications: Vec::new() };
-    if !options.reduces {
+    if !options.reduces || stop.is_due() {
         reduced.problem.index_columns();
         return Ok(reduced);
     }
     reduced.reduce(Vec::new(), options, stop)?;
     for _ in 0..if options.probes { MAX_PROBINGS } else { 0 } {
+        if stop.is_due() {
+            break;
+        }
         let size = reduced.problem.vars();
         let findings = probing::probe(&mut reduced.problem, options.movable_rows, stop)?;
         reduced.implications = findings.implications;
@@ -95,6 +98,11 @@ impl Reduced {
             }
         }
         work.exhaust_cheap_reductions(stop)?;
+        if stop.is_due() {
+            // Nobody will search the smaller problem, and writing it out takes long.
+            self.problem.index_columns();
+            return Ok(());
+        }
         let (problem, mapping) = work.finish();
         self.implications.retain_mut(|implication| implication.renumber(&mapping));
         (self.problem, self.mapping) = (problem, self.mapping.then(&mapping));

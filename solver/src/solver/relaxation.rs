@@ -14,7 +14,9 @@ impl Solver {
         seed: Option<Seed>,
     ) -> Result<Outcome, Error> {
         let (mut verdict, mut solution) = (Verdict::Infeasible, None);
-        if let Some(seed) = seed {
+        if job.stop.is_due() {
+            verdict = Verdict::Stopped;
+        } else if let Some(seed) = seed {
             let mut worker = Worker::new(job, seed, std::mem::take(ledger), 0);
             let result = worker.solve_relaxation();
             *ledger = std::mem::take(&mut worker.ledger);

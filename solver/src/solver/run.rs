@@ -33,6 +33,7 @@ struct End {
 }
 
 const EMPTY: End = End { ending: Ending::Closed, open_bound: f64::INFINITY, lost_bound: f64::INFINITY };
+const NOT_BEGUN: End = End { ending: Ending::Stopped, open_bound: f64::NEG_INFINITY, ..EMPTY };
 
 impl Solver {
     pub(super) fn run(
@@ -107,15 +108,20 @@ impl Solver {
         Ok(outcome)
     }
 
+    /// None if the model is infeasible, or if the solve must stop.
     fn seed(&mut self, job: &Job, options: Options) -> Option<Seed> {
+        if job.stop.is_due() {
+            return None;
+        }
         let prepared = match self.prepared.take() {
             Some(prepared) if prepared.suits(job.model, &self.movable, options) => prepared,
             before => Prepared::new(job.model, &self.movable, options, before.as_ref(), &job.stop),
         };
-        let seed = prepared.seed(job.model, &self.movable, &self.pseudocosts);
         // A presolve that was cut short is sound, but not worth keeping.
-        self.prepared = (!job.stop.is_due()).then_some(prepared);
-        seed
+        if job.stop.is_due() {
+            return None;
+        }
+        self.prepared.insert(prepared).seed(job.model, &self.movable, &self.pseudocosts)
     }
 
     pub(super) fn keep_root(&mut self, job: &Job, root: Option<Seed>) {
@@ -144,6 +150,9 @@ impl Solver {
         for start in std::mem::take(&mut self.starts) {
             self.try_start(job, ledger, &start, limits)?;
         }
+        if job.stop.is_due() {
+            return Ok(NOT_BEGUN);
+        }
         let Some(seed) = seed else { return Ok(EMPTY) };
         let report = Search::run(job, seed, ledger, plan)?;
         self.keep_root(job, report.root);
@@ -166,6 +175,9 @@ impl Solver {
             && limits.iter().all(|row| row.violation(&point) <= crate::tolerance::FEASIBILITY)
             && matches!(job.offer(ledger, point, Origin::Start)?, Ruling::Accepted | Ruling::Useless)
         {
+            return Ok(());
+        }
+        if job.stop.is_due() {
             return Ok(());
         }
         let has_integers = start.iter().any(|entry| job.model.is_integer(entry.0));

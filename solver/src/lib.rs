@@ -38,6 +38,7 @@ mod simplex;
 mod solver;
 mod sparse;
 mod stop;
+mod symmetry;
 mod tolerance;
 mod trace;
 
@@ -53,3 +54,8 @@ pub use settings::{BranchingRule, Feature, Settings};
 pub use solver::Solver;
 pub use stop::Interrupt;
 pub use trace::{Child, CutSource, Event, JsonLines, Observer, Origin, PruneReason, Recorder};
+
+/// The examples of the README run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

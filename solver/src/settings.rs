@@ -88,6 +88,8 @@ named! {
         Propagation = "propagation",
         /// Tightening bounds from reduced costs and the incumbent.
         ReducedCostFixing = "reduced-cost-fixing",
+        /// Searching only one of several subtrees that differ by a permutation of the variables.
+        Symmetry = "symmetry",
     }
 }
 
@@ -140,6 +142,7 @@ pub struct Settings {
     pub(crate) cutoff: Option<f64>,
     pub(crate) objective_step: f64,
     pub(crate) branching: BranchingRule,
+    pub(crate) has_eager_neighbourhoods: bool,
     pub(crate) observer: Option<Arc<dyn Observer>>,
 }
 
@@ -206,6 +209,11 @@ impl Settings {
     /// Chooses the branching rule.
     pub fn branching(self, rule: BranchingRule) -> Self {
         Self { branching: rule, ..self }
+    }
+
+    /// Searches a neighbourhood of each new incumbent. By default a search that is short has none, as it would not pay.
+    pub fn eager_neighbourhoods(self, on: bool) -> Self {
+        Self { has_eager_neighbourhoods: on, ..self }
     }
 
     /// Reports each step of the search to an observer. The search is the same with and without one.

@@ -7,6 +7,9 @@ pub(crate) const FEASIBILITY: f64 = 1e-6;
 /// small enough that a row of integers up to 1e11 cannot pass when it is one unit off.
 pub(crate) const ROUND_OFF: f64 = 1e-12;
 
+/// The least that a plain sum of products must be allowed to be off, as a share of their sizes.
+pub(crate) const CANCELLATION: f64 = 1e-15;
+
 /// A value this near a whole number counts as whole. The rounded point is checked again, so a big-M
 /// row cannot leak through the difference.
 pub(crate) const INTEGRALITY: f64 = 1e-6;

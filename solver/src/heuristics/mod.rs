@@ -48,13 +48,21 @@ pub(crate) struct Schedule {
     fixing_rate: f64,
     /// The objective of the incumbent that local branching last started from.
     last_centre: f64,
+    solutions_seen: u64,
     blind_branchings: u32,
 }
 
 impl Default for Schedule {
     fn default() -> Self {
         let (dives, neighbourhoods) = Default::default();
-        Schedule { dives, neighbourhoods, fixing_rate: 0.6, last_centre: f64::NAN, blind_branchings: 0 }
+        Schedule {
+            dives,
+            neighbourhoods,
+            fixing_rate: 0.6,
+            last_centre: f64::NAN,
+            solutions_seen: 0,
+            blind_branchings: 0,
+        }
     }
 }
 
@@ -100,9 +108,9 @@ impl Worker<'_> {
             has_run = true;
         }
         let is_worthwhile = self.level < MAX_LEVEL && self.work() >= LEAST_NEIGHBOURHOOD_WORK;
-        if is_worthwhile
+        let is_due = is_worthwhile && self.schedule.neighbourhoods.is_due(NEIGHBOURHOOD_SHARE, self.work());
+        if (self.is_eager() || is_due)
             && is_open(self)
-            && self.schedule.neighbourhoods.is_due(NEIGHBOURHOOD_SHARE, self.work())
             && let Some(kind) = self.choose_neighbourhood()
         {
             let (work, solutions) = (self.work(), self.ledger.counters.solutions);
@@ -111,6 +119,14 @@ impl Worker<'_> {
             has_run = true;
         }
         Ok(has_run)
+    }
+
+    /// Whether the user wants a neighbourhood of each incumbent, and this one has had none.
+    fn is_eager(&mut self) -> bool {
+        let solutions = self.ledger.counters.solutions;
+        self.job.settings.has_eager_neighbourhoods
+            && self.level == 0
+            && std::mem::replace(&mut self.schedule.solutions_seen, solutions) < solutions
     }
 
     fn charge(&self, account: Account, work_before: u64, solutions_before: u64) -> Account {

@@ -231,7 +231,17 @@ impl Model {
 
     /// The objective at a point with one entry per variable.
     pub fn objective_value(&self, point: &[f64]) -> f64 {
-        self.offset + self.variables.iter().zip(point).map(|(variable, x)| variable.cost * x).sum::<f64>()
+        // Large terms may cancel, so the error of each product and each sum is kept (Ogita, Rump and Oishi 2005).
+        let (mut sum, mut error) = (self.offset, 0.0);
+        for (variable, &x) in
+            self.variables.iter().zip(point).filter(|term| term.0.cost != 0.0 && *term.1 != 0.0)
+        {
+            let (product, before) = (variable.cost * x, sum);
+            sum += product;
+            let added = sum - before;
+            error += variable.cost.mul_add(x, -product) + (before - (sum - added)) + (product - added);
+        }
+        if error.is_finite() { sum + error } else { sum }
     }
 
     /// The most by which a point breaks a bound, a row or integrality. Infinite for a malformed point.

@@ -58,6 +58,10 @@ impl Worker<'_> {
                 return Ok(Choice::Made);
             }
         }
+        let orbits = self.orbits(&visit.node);
+        if self.share_bounds(&orbits) {
+            return Ok(Choice::Tightened);
+        }
         let rule = self.job.settings.branching;
         let fraction = |var: usize| self.point[var] - floor(self.point[var]);
         let score = |&var: &usize| match rule {
@@ -110,7 +114,8 @@ impl Worker<'_> {
             }
         }
         self.strong_work += self.work() - before;
-        self.branch_on(visit, best.1, best.2);
+        let orbit = orbits.iter().find(|orbit| orbit.binary_search(&best.1).is_ok());
+        self.branch_on(visit, best.1, best.2, orbit.map_or(&[], Vec::as_slice));
         Ok(Choice::Made)
     }
 
@@ -139,17 +144,29 @@ impl Worker<'_> {
         (!is_pruned).then_some(gain)
     }
 
-    /// Splits the node at the variable's value. `tried` holds the gains that strong branching saw.
-    pub(super) fn branch_on(&mut self, visit: &mut Visit, var: usize, tried: Option<[f64; 2]>) {
+    /// Splits the node at the variable's value. `tried` holds the gains that strong branching saw. The lower
+    /// child holds the variable's whole `orbit` down, as the upper one stands for any of them being up.
+    pub(super) fn branch_on(
+        &mut self,
+        visit: &mut Visit,
+        var: usize,
+        tried: Option<[f64; 2]>,
+        orbit: &[usize],
+    ) {
         let (value, parent_objective) = (self.point[var], self.lp.simplex.objective());
         let gains = tried.unwrap_or_else(|| self.pseudocosts.gains(var, value - floor(value)));
         let sprout = |is_up: bool| {
             let bound = self.child_bound(var, is_up);
             let distance = (bound.value - value).abs();
-            let teaches =
-                tried.is_none() && fractionality(value) > FEASIBILITY && parent_objective.is_finite();
+            let others = orbit.iter().filter(|&&other| !is_up && other != var);
+            let bounds: Vec<_> =
+                [bound].into_iter().chain(others.map(|&other| Bound::upper(other, bound.value))).collect();
+            let teaches = tried.is_none()
+                && bounds.len() == 1
+                && fractionality(value) > FEASIBILITY
+                && parent_objective.is_finite();
             let origin = teaches.then_some(Origin { var, is_up, distance, parent_objective });
-            Sprout { bounds: vec![bound], rows: Vec::new(), origin, gain: gains[usize::from(is_up)] }
+            Sprout { bounds, rows: Vec::new(), origin, gain: gains[usize::from(is_up)] }
         };
         // The child that fixes more reaches a leaf sooner.
         let [down, up] = self.pseudocosts.deductions(var);

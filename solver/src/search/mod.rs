@@ -8,6 +8,7 @@ mod branching;
 mod cut_lp;
 mod job;
 mod node;
+mod orbits;
 mod pseudocosts;
 mod separation;
 mod space;
@@ -170,6 +171,9 @@ impl<'a> Search<'a> {
             {
                 self.workers[0].tree.push(visit.node);
                 return Ok(true);
+            }
+            if self.plan.is_whole && self.plan.level == 0 {
+                self.workers[0].detect_symmetry();
             }
             visit.cut_loop.revive();
             while let Flow::Pause = flow {

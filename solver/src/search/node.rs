@@ -10,7 +10,7 @@ use super::worker::Worker;
 use crate::Error;
 use crate::cuts::Cut;
 use crate::simplex::Verdict;
-use crate::tolerance::{EPSILON, FEASIBILITY};
+use crate::tolerance::{CANCELLATION, EPSILON, FEASIBILITY};
 use crate::trace::{CutSource, Event, Origin, PruneReason};
 
 /// Under the root, a cut leaves the relaxation after this many solves without being tight.
@@ -196,10 +196,14 @@ impl Worker<'_> {
         if let Some(var) =
             open.filter(|&var| off(var) > EPSILON / 1000.0).max_by(|&a, &b| off(a).total_cmp(&off(b)))
         {
-            self.branch_on(visit, var, None);
+            self.branch_on(visit, var, None, &[]);
             return Ok(Flow::Done);
         }
-        if is_valid && self.lp.simplex.objective() >= best - FEASIBILITY - EPSILON * best.abs() {
+        let costs = self.job.model.vars().map(|var| self.job.model.cost(var));
+        let size: f64 =
+            costs.zip(self.space.mapping.expand(&self.point)).map(|(cost, x)| (cost * x).abs()).sum();
+        let noise = FEASIBILITY + EPSILON * best.abs() + CANCELLATION * size;
+        if is_valid && self.lp.simplex.objective() >= best - noise {
             return Ok(Flow::Prune(PruneReason::Integral));
         }
         if !std::mem::replace(&mut visit.is_strict, true) {
@@ -244,7 +248,7 @@ impl Worker<'_> {
             Some(var) => {
                 self.point.resize(self.space.problem.vars(), 0.0);
                 self.point[var] = (self.domain.lower[var] + self.domain.upper[var]) / 2.0;
-                self.branch_on(visit, var, None);
+                self.branch_on(visit, var, None, &[]);
             }
             None => self.lost_bound = self.lost_bound.min(visit.node.bound),
         }

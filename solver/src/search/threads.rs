@@ -34,6 +34,7 @@ impl Crew {
             let mut worker = Worker::new(first.job, seed, Ledger { thread, ..first.ledger.clone() }, 0);
             worker.ids = (first.ids.0 + thread as u64, threads as u64);
             worker.root_duals = first.root_duals.clone();
+            worker.symmetry = first.symmetry.clone();
             worker.catch_up();
             workers.push(worker);
         }

@@ -18,6 +18,7 @@ use crate::heuristics::Schedule;
 use crate::settings::Feature;
 use crate::simplex::{Budget, Verdict};
 use crate::sparse::SparseVector;
+use crate::symmetry::Symmetry;
 use crate::tolerance::{EPSILON, FEASIBILITY, INTEGRALITY, fractionality, round_down};
 use crate::trace::{CutSource, Event, Origin};
 
@@ -61,6 +62,7 @@ pub(crate) struct Worker<'a> {
     /// While set, the cutoff stays out of the bounds, so that cuts hold for later solves too.
     pub(super) keeps_cuts_pure: bool,
     pub(super) root_duals: Duals,
+    pub(super) symmetry: Option<Arc<Symmetry>>,
     pub(super) tree: Tree,
     /// The links whose bounds are on the trail, each with the trail's length before it.
     pub(super) active: Vec<(Arc<Link>, usize)>,
@@ -105,6 +107,7 @@ impl<'a> Worker<'a> {
             cutoff: f64::INFINITY,
             keeps_cuts_pure: false,
             root_duals: Duals::default(),
+            symmetry: None,
             tree: Tree::default(),
             active: Vec::new(),
             last_solved: None,

@@ -10,3 +10,4 @@ mod models;
 mod neighbourhoods;
 mod oracle;
 mod resolve;
+mod symmetry;

@@ -60,7 +60,7 @@ fn no_cut_removes_a_solution_that_beats_the_incumbent() {
 #[test]
 fn threads_and_observers_leave_the_search_repeatable() {
     for_seeds(2, |rng| {
-        let model = models::knapsacks(rng, 60, 10);
+        let model = models::knapsacks(rng, 70, 25);
         let settings = Settings::default().feature(Feature::Restarts, false);
         let (alone, first) = (solve(&model, &settings), solve(&model, &settings.clone().threads(3)));
         let second = solve(&model, &settings.threads(3).observer(Arc::new(Recorder::new())));
@@ -106,6 +106,19 @@ fn one_unit_counts_in_a_large_objective_and_a_large_row() {
         model.add_row(Constraint::at_most(terms, near(4e7 + 10.0)));
         assert_eq!(solve(&model, &any_settings(rng)).objective(), optimum(&model), "{}", show(&model));
     });
+}
+
+#[test]
+fn huge_terms_that_cancel_leave_the_objective_exact() {
+    let mut model = Model::new(Sense::Minimize);
+    let x = model.add_continuous(744_432_569.0, 999_999_997.0..=999_999_999.0);
+    let y = model.add_continuous(-744_432_569.0, 0.0..);
+    model.add_continuous(3.0, -8.0..);
+    model.add_row(Constraint::equal([(x, 1.0), (y, -1.0)], 0.0));
+    model.set_offset(1.0);
+    for settings in [bare(), Settings::default()] {
+        assert_eq!(solve(&model, &settings).objective(), Some(-23.0));
+    }
 }
 
 #[test]

@@ -50,6 +50,22 @@ fn each_kind_matches_brute_force_under_lazy_rows() {
 }
 
 #[test]
+fn a_short_search_has_neighbourhoods_only_if_they_are_eager() {
+    for_seeds(5, |rng| {
+        let model = models::knapsacks(rng, 15, 3);
+        let [lazy, eager] = [false, true].map(|on| {
+            let recorder = Arc::new(Recorder::new());
+            let settings = Settings::default().feature(Feature::Cuts, false).eager_neighbourhoods(on);
+            let outcome = Solver::new(model.clone()).unwrap().solve(&settings.observer(recorder.clone()));
+            let has_any =
+                recorder.events().iter().any(|event| matches!(event, Event::NeighbourhoodEntered { .. }));
+            (outcome.unwrap().objective(), has_any)
+        });
+        assert_eq!((lazy.1, eager), (false, (lazy.0, true)));
+    });
+}
+
+#[test]
 fn the_tree_improves_its_incumbent_with_each_kind() {
     for (feature, kind) in [(Feature::Rins, Origin::Rins), (Feature::LocalBranching, Origin::LocalBranching)]
     {
@@ -65,8 +81,12 @@ fn the_tree_improves_its_incumbent_with_each_kind() {
             let mut solver = Solver::new(relaxed).unwrap();
             solver.add_start(model.vars().map(|var| (var, 0.0))).unwrap();
             let lazy = lazily(&rows, Contexts::CANDIDATE | Contexts::RELAXATION);
-            let outcome =
-                solver.solve_with(&settings.node_limit(150).observer(recorder.clone()), &lazy).unwrap();
+            let outcome = solver
+                .solve_with(
+                    &settings.eager_neighbourhoods(true).node_limit(150).observer(recorder.clone()),
+                    &lazy,
+                )
+                .unwrap();
             assert!(model.violation(outcome.values().unwrap()) <= 1e-6);
         });
         assert!(

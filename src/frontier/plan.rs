@@ -166,19 +166,34 @@ impl Plan {
     ///
     /// If reach is a radius, a place goes to a nearer site wherever that move alone loses nothing.
     pub fn assignment(&self, instance: &Instance, scenario: usize) -> Vec<Option<Site>> {
-        let (mut result, mut evaluator) = (vec![None; instance.places().len()], Evaluator::default());
+        self.assignment_after(instance, scenario, None)
+    }
+
+    /// The same, given a similar plan with its assignment in that scenario. Only the components that differ are solved.
+    pub(crate) fn assignment_after(
+        &self,
+        instance: &Instance,
+        scenario: usize,
+        similar: Option<(&Self, Vec<Option<Site>>)>,
+    ) -> Vec<Option<Site>> {
+        let (similar, result) = similar.unzip();
+        let mut result = result.unwrap_or_else(|| vec![None; instance.places().len()]);
+        let mut evaluator = Evaluator::default();
         for (number, component) in self.network.components.iter().enumerate() {
-            let open = open_within(component, &self.solution.open);
-            let known = self
-                .solution
-                .witnesses
-                .iter()
-                .find(|(of, known)| (*of, known.scenario) == (number, scenario));
-            let mut sites = match (known, &open[..]) {
-                (_, []) => continue,
-                (Some((_, witness)), _) => witness.sites.clone(),
-                (None, _) => evaluator.assignment(component, &open, scenario),
+            let known = self.witness(number, scenario);
+            let is_alike = |other: &Self| {
+                component
+                    .sites
+                    .iter()
+                    .all(|site| self.solution.open[site.index()] == other.solution.open[site.index()])
+                    && known == other.witness(number, scenario)
             };
+            if similar.is_some_and(is_alike) {
+                continue;
+            }
+            let open = open_within(component, &self.solution.open);
+            let mut sites =
+                known.map_or_else(|| evaluator.assignment(component, &open, scenario), <[u32]>::to_vec);
             if open.len() > 1 && instance.radius().is_some() {
                 shorten_walks(instance, component, &open, scenario, &mut sites);
             }
@@ -187,6 +202,13 @@ impl Plan {
             }
         }
         result
+    }
+
+    /// The assignment that a longer search found for a component, if one did.
+    fn witness(&self, component: usize, scenario: usize) -> Option<&[u32]> {
+        let mut all = self.solution.witnesses.iter();
+        all.find(|(of, known)| (*of, known.scenario) == (component, scenario))
+            .map(|(_, known)| &known.sites[..])
     }
 }
 

@@ -7,18 +7,17 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use minijinja::context;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Page;
 use super::map::Map;
+use crate::frontier::Plan;
+use crate::instance::Site;
 use crate::report::json::Number;
 use crate::report::text::{Table, counted, percent};
 use crate::report::{Curve, Report};
 
 const PAGE: Page = Page { template: include_str!("plan.html"), style: "", script: include_str!("plan.js") };
-/// How many plans have their assignments in memory at once.
-const BATCH: usize = 64;
 
 #[derive(Serialize)]
 struct Data<'a> {
@@ -127,26 +126,27 @@ impl Report {
         let demand = self.mean(&self.total_demands());
         let (mut open, mut sites) = (&[][..], vec![None; self.instance.places().len()]);
         let mut points = Vec::new();
-        for entries in self.curve.entries.chunks(BATCH) {
-            let planned = entries.par_iter().zip(self.plans(entries)?);
-            let allocations: Vec<_> = planned.map(|(entry, plan)| self.allocation(entry, &plan)).collect();
-            for (entry, allocation) in entries.iter().zip(allocations) {
-                let closed = open.iter().filter(|site| entry.open.binary_search(site).is_err());
-                let opened = entry.open.iter().filter(|site| open.binary_search(site).is_err());
-                let moved =
-                    allocation.sites.iter().enumerate().filter(|&(place, site)| *site != sites[place]);
-                points.push(Point {
-                    cost: Number(entry.cost),
-                    cvar: entry.cvar,
-                    bound: entry.lower_bound,
-                    covered: self.covered(entry, demand),
-                    losses: entry.uncovered.iter().copied().map(Number).collect(),
-                    scenario: allocation.scenario,
-                    toggled: closed.chain(opened).map(|site| site.index()).collect(),
-                    moved: moved.map(|(place, site)| (place, site.map(|site| site.index()))).collect(),
-                });
-                (open, sites) = (&entry.open, allocation.sites);
-            }
+        let plans = self.plans(&self.curve.entries)?;
+        // For each scenario, the last plan that was shown in it.
+        let mut latest: BTreeMap<usize, (&Plan, Vec<Option<Site>>)> = BTreeMap::new();
+        for (entry, plan) in self.curve.entries.iter().zip(&plans) {
+            let scenario = self.worst_scenario(entry);
+            let assignment = plan.assignment_after(&self.instance, scenario, latest.remove(&scenario));
+            let closed = open.iter().filter(|site| entry.open.binary_search(site).is_err());
+            let opened = entry.open.iter().filter(|site| open.binary_search(site).is_err());
+            let moved = assignment.iter().enumerate().filter(|&(place, site)| *site != sites[place]);
+            points.push(Point {
+                cost: Number(entry.cost),
+                cvar: entry.cvar,
+                bound: entry.lower_bound,
+                covered: self.covered(entry, demand),
+                losses: entry.uncovered.iter().copied().map(Number).collect(),
+                scenario,
+                toggled: closed.chain(opened).map(|site| site.index()).collect(),
+                moved: moved.map(|(place, site)| (place, site.map(|site| site.index()))).collect(),
+            });
+            (open, sites) = (&entry.open, assignment.clone());
+            latest.insert(scenario, (plan, assignment));
         }
         Ok(points)
     }

@@ -1,8 +1,8 @@
 //! Risk-averse facility location: the frontier of opening cost against the CVaR of unmet demand.
 //!
 //! Read an [`instance`] from tables with [`input`], or build one. Find its [`frontier`], and turn that into a table,
-//! a page or a map layer with [`report`]. The paper's frontier methods in [`biobjective`] also run on any model of
-//! the [`solver`] that has two objectives.
+//! a page or a map layer with [`report`]. An [`evaluation`] tries a plan on fresh scenarios. The paper's frontier
+//! methods in [`biobjective`] also run on any model of the [`solver`] that has two objectives.
 //!
 //! ```
 //! use tailcut::frontier::{self, Options};
@@ -28,6 +28,7 @@
 pub mod biobjective;
 #[doc(hidden)]
 pub mod cli;
+pub mod evaluation;
 mod formulation;
 pub mod frontier;
 pub mod input;

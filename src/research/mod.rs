@@ -1,9 +1,7 @@
 //! Tools for repeating the paper: seeded instances, quality indicators, and the grid of its study.
 
-pub(crate) mod evaluation;
 pub(crate) mod export;
 pub(crate) mod front_file;
 pub(crate) mod indicators;
-pub(crate) mod interval;
 pub(crate) mod study;
 pub(crate) mod villages;

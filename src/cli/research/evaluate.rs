@@ -7,12 +7,12 @@ use serde_json::json;
 use super::json;
 use crate::cli::problem::{ProblemArgs, RiskArgs};
 use crate::cli::{Failure, output, report};
+use crate::evaluation::interval::{CONFIDENCE, SMALLEST_TAIL};
+use crate::evaluation::{self, Estimate, Evaluation};
 use crate::frontier::RiskLevel;
 use crate::instance::{Decimal, Instance};
 use crate::report::Choice;
 use crate::report::text::{Table, counted, trimmed};
-use crate::research::evaluation::{self, Estimate, Evaluation};
-use crate::research::interval::{CONFIDENCE, SMALLEST_TAIL};
 
 /// The version of the JSON.
 const FORMAT: u32 = 1;

@@ -1,36 +1,63 @@
 //! A plan tried on scenarios, which need not be those that it was made for.
+//!
+//! ```
+//! use tailcut::evaluation::Evaluation;
+//! use tailcut::frontier::RiskLevel;
+//! use tailcut::input::{DemandLaw, Source};
+//!
+//! let fresh = Source::new("instances/lacs-44-s10.csv", 4.0).draw(1000, DemandLaw::new(2)).load()?.instance;
+//! let Evaluation { cvar, mean, .. } = Evaluation::new(&fresh, RiskLevel::default(), &["2290065", "2283975"])?;
+//! let [low, high] = cvar.interval.ok_or("too few scenarios")?;
+//! assert!(mean.value < low && low < cvar.value && cvar.value < high);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub(crate) mod interval;
 
 use rustc_hash::FxHashMap;
 
-use super::interval;
 use crate::frontier::{self, Error, Plan, RiskLevel};
 use crate::instance::{Decimal, Instance, Site};
 
 /// The decimals kept of a tail that is not a whole number of scenarios.
 const TAIL_DECIMALS: u32 = 6;
 
-pub(crate) struct Estimate {
-    pub(crate) value: f64,
-    /// Where the value lies for the law that the scenarios were drawn from, if that can be said.
-    pub(crate) interval: Option<[f64; 2]>,
+/// A measure of the loss, taken over a sample of scenarios.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Its value in the sample.
+    pub value: f64,
+    /// Where it lies, with 95 % confidence, for the law that the scenarios were drawn from. That can be said if they
+    /// are equally likely, and at least 50 count towards the value.
+    pub interval: Option<[f64; 2]>,
 }
 
-pub(crate) struct Evaluation {
-    pub(crate) plan: Plan,
-    pub(crate) mean: Estimate,
-    pub(crate) cvar: Estimate,
+/// How a plan fares in the scenarios of an instance.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// Its sites, and its loss in each scenario.
+    pub plan: Plan,
+    /// The mean loss.
+    pub mean: Estimate,
+    /// The CVaR of the loss.
+    pub cvar: Estimate,
 }
 
 impl Evaluation {
-    /// Opens the sites with these ids.
-    pub(crate) fn new(instance: &Instance, level: RiskLevel, ids: &[String]) -> Result<Self, Error> {
+    /// Opens the sites with these ids, and those that exist already.
+    pub fn new(instance: &Instance, level: RiskLevel, ids: &[impl AsRef<str>]) -> Result<Self, Error> {
         let by_id: FxHashMap<&str, Site> =
             instance.sites().map(|site| (instance.site(site).id.as_str(), site)).collect();
-        let site = |id: &String| {
+        let site = |id: &str| {
             by_id.get(id.trim()).copied().ok_or_else(|| Error::Invalid(format!("no site has the id {id:?}")))
         };
-        let plan =
-            frontier::evaluate(instance, level, &ids.iter().map(site).collect::<Result<Vec<_>, _>>()?)?;
+        let plan = frontier::evaluate(
+            instance,
+            level,
+            &ids.iter().map(AsRef::as_ref).map(site).collect::<Result<Vec<_>, _>>()?,
+        )?;
 
         let losses: Vec<f64> = plan.losses().map(Decimal::to_f64).collect();
         let count = losses.len() as f64;

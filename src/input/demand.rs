@@ -7,7 +7,6 @@ use super::role::is_one_of;
 use super::table::Table;
 use super::{Error, Role, Source};
 use crate::instance::{Decimal, MAX_DEMANDS, MAX_SCENARIOS};
-use crate::report::text::counted;
 
 const PROBABILITY: &str =
     "probability probabilities probabilite probabilites proba prob weight weights poids";
@@ -133,11 +132,10 @@ impl Layout {
                 (None, None) => return Ok(None),
             };
         if given.len() != count {
-            return Err(table.error(format!(
-                "the table has {}, but {origin} gives {}",
-                counted(count, "scenario"),
-                given.len()
-            )));
+            let noun = if count == 1 { "scenario" } else { "scenarios" };
+            return Err(
+                table.error(format!("the table has {count} {noun}, but {origin} gives {}", given.len()))
+            );
         }
         let sum = number::tidy(given.iter().map(|p| p.to_f64()).sum());
         let are_counts = sum > 0.0 && given.iter().all(|p| p.scale() == 0);

@@ -9,7 +9,7 @@ use super::{Objective, Problem, Steps};
 
 pub(super) fn sweep<P: Problem>(run: &mut Run<'_, P>) -> Step<(), P> {
     let (lowest, highest) = run.frontier.budgets().clone().into_inner();
-    let mut found = run.minimize(Objective::Second, [highest, Steps::MAX])?;
+    let mut found = run.lexicographic(Objective::Second, [highest, Steps::MAX])?;
     let mut last_second = None;
     while let Some(mut point) = found {
         // A tie may be the start of a long plateau, which one solve crosses. So it does at the range's end,

@@ -5,12 +5,14 @@
 //! 2000) or left to `cuts`.
 
 mod cuts;
+mod part;
 mod rows;
 mod table;
 
 use std::sync::Arc;
 
 pub(crate) use cuts::SubsetCuts;
+pub(crate) use part::Part;
 use rows::Rows;
 pub(crate) use table::Table;
 use tailcut_solver::{Constraint, Model, Row, Sense, Var};
@@ -125,6 +127,8 @@ pub(crate) struct Master {
     unit: f64,
     losses: Vec<Affine>,
     blocks: Vec<Block>,
+    /// Variables that only stand for a sum of others.
+    derived: Vec<(Var, Affine)>,
 }
 
 impl Master {
@@ -195,6 +199,7 @@ impl Master {
             unit,
             losses,
             blocks,
+            derived: Vec::new(),
         })
     }
 
@@ -232,9 +237,15 @@ impl Master {
         vars
     }
 
-    /// The variables that decide which sites open.
-    pub(crate) fn decisions(&self) -> Vec<Var> {
-        self.cost_terms.iter().map(|&(var, _)| var).collect()
+    /// The recourse cuts that a point violates, in the components that enter by rows.
+    pub(crate) fn recourse_cuts(&self, point: &[f64], stop: &Stop) -> Vec<Constraint> {
+        let mut cuts = Vec::new();
+        for (component, block) in self.network.components.iter().zip(&self.blocks) {
+            if let Block::Rows(rows) = block {
+                rows.separate(component, point, self.unit, stop, &mut cuts);
+            }
+        }
+        cuts
     }
 
     /// The plan of each component at a point whose decisions are whole, evaluated anew.
@@ -257,7 +268,6 @@ impl Master {
     /// If the cuts are `frozen`, its CVaR is the least that they allow.
     pub(crate) fn point(&self, choices: &[Arc<Choice>], frozen: Option<&Vec<Subset>>) -> Vec<f64> {
         let (mut point, mut evaluator) = (vec![0.0; self.model.vars().len()], Evaluator::default());
-        let scenarios: Vec<usize> = (0..self.losses.len()).collect();
         for ((component, block), choice) in self.network.components.iter().zip(&self.blocks).zip(choices) {
             match block {
                 Block::Table(listed, vars) => {
@@ -267,15 +277,11 @@ impl Master {
                         point[vars[at - 1].index()] = 1.0;
                     }
                 }
-                Block::Rows(rows) => {
-                    let mut assignments = evaluator.assignments(component, &choice.open, &scenarios);
-                    choice
-                        .witnesses
-                        .iter()
-                        .for_each(|known| assignments[known.scenario].clone_from(&known.sites));
-                    rows.write(component, &choice.open, &assignments, self.unit, &mut point);
-                }
+                Block::Rows(rows) => rows.write(component, choice, self.unit, &mut evaluator, &mut point),
             }
+        }
+        for (var, sum) in &self.derived {
+            point[var.index()] = sum.constant + value(&sum.terms, &point);
         }
         let losses = self.losses(&point);
         let subset = self.tail.worst_subset(&losses);

@@ -7,11 +7,16 @@
 use smallvec::SmallVec;
 use tailcut_solver::{Constraint, Var};
 
-use super::Draft;
-use crate::recourse::{Choice, Component, NOWHERE, Witness};
+use super::{Draft, value};
+use crate::recourse::{Choice, Component, Evaluator, NOWHERE, Stop, Witness};
 
 /// Patterns give way to assignment rows beyond this many for each site and scenario, on average.
 const MAX_MEAN_PATTERNS: usize = 48;
+
+/// Recourse cuts are tried for the sites that are open by more than each of these shares.
+const ROUNDINGS: [f64; 3] = [0.001, 0.5, 0.999];
+/// A recourse cut is added if it is violated by this many units of demand.
+const MIN_VIOLATION: f64 = 0.1;
 
 type Places = SmallVec<[u32; 4]>;
 
@@ -29,6 +34,8 @@ struct Stage {
     takings: Vec<Taking>,
     /// What each site hands out. Patterns need none.
     served: Vec<Var>,
+    /// What all sites hand out.
+    total: Vec<(Var, f64)>,
 }
 
 #[derive(Debug)]
@@ -58,6 +65,7 @@ impl Rows {
                 None => rows.assignment_stage(draft, component, scenario),
             };
             add_one_site_rows(draft, component, scenario, &stage);
+            draft.losses[scenario].terms.extend(stage.total.iter().map(|&(var, served)| (var, -served)));
             rows.stages.push(stage);
         }
         Some(rows)
@@ -67,7 +75,7 @@ impl Rows {
         let (demands, mut stage, s) = (component.demands(scenario), Stage::default(), scenario + 1);
         for (site, reach) in component.reach.iter().enumerate() {
             let (open, j) = (self.open[site], component.sites[site].index() + 1);
-            let capacity = component.capacities[site].min(reach.iter().map(|&p| demands[p as usize]).sum());
+            let capacity = component.alone(site, scenario);
             let served = draft.model.add_continuous(0.0, 0.0..=capacity as f64 * draft.unit);
             draft.name_var(served, || format!("served_{j}_s{s}"));
             let mut load = vec![(served, 1.0)];
@@ -83,7 +91,7 @@ impl Rows {
             draft.add_row(Constraint::at_most(load, 0.0), || format!("load_{j}_s{s}"));
             let limit = [(served, 1.0), (open, -(capacity as f64) * draft.unit)];
             draft.add_row(Constraint::at_most(limit, 0.0), || format!("capacity_{j}_s{s}"));
-            draft.losses[scenario].terms.push((served, -1.0));
+            stage.total.push((served, 1.0));
             stage.served.push(served);
         }
         stage
@@ -102,9 +110,7 @@ impl Rows {
             for places in patterns {
                 let var = draft.model.add_binary(0.0);
                 let load: i64 = places.iter().map(|&place| demands[place as usize]).sum();
-                draft.losses[scenario]
-                    .terms
-                    .push((var, -(load.min(component.capacities[site]) as f64) * draft.unit));
+                stage.total.push((var, load.min(component.capacities[site]) as f64 * draft.unit));
                 one_pattern.push((var, 1.0));
                 stage.takings.push(Taking { var, site: site as u32, places });
             }
@@ -116,6 +122,48 @@ impl Rows {
     /// The sites that a point opens.
     pub(super) fn open_sites(&self, point: &[f64]) -> Vec<u32> {
         (0..self.open.len() as u32).filter(|&site| point[self.open[site as usize].index()] > 0.5).collect()
+    }
+
+    /// Adds the *recourse cuts* that a point violates, one at most for each scenario.
+    ///
+    /// No plan serves more than some set of sites does, plus what each of its other sites could serve alone. For the
+    /// point's own sites this is their exact recourse, which the rows only reach by branching on every place.
+    pub(super) fn separate(
+        &self,
+        component: &Component,
+        point: &[f64],
+        unit: f64,
+        stop: &Stop,
+        cuts: &mut Vec<Constraint>,
+    ) {
+        let share = |site: usize| point[self.open[site].index()];
+        let above =
+            |least: f64| (0..self.open.len() as u32).filter(|&site| share(site as usize) > least).collect();
+        let mut sets: Vec<Vec<u32>> = ROUNDINGS.map(above).into();
+        sets.dedup();
+        let mut evaluator = Evaluator::default();
+        let choices: Vec<Choice> =
+            sets.into_iter().map_while(|open| evaluator.choice(component, open, stop)).collect();
+        for (scenario, stage) in self.stages.iter().enumerate() {
+            let gains = |choice: &Choice| {
+                let others =
+                    (0..self.open.len()).filter(|&site| choice.open.binary_search(&(site as u32)).is_err());
+                let gain =
+                    |site| (component.alone(site, scenario) as f64).min(choice.least_losses()[scenario]);
+                others.map(|site| (self.open[site], -gain(site) * unit)).collect::<Vec<_>>()
+            };
+            let most =
+                |choice: &Choice| (component.totals[scenario] - choice.least_losses()[scenario]) * unit;
+            let limits = choices.iter().map(|choice| (most(choice) - value(&gains(choice), point), choice));
+            if let Some((limit, choice)) = limits.min_by(|a, b| a.0.total_cmp(&b.0))
+                && value(&stage.total, point) > limit + MIN_VIOLATION * unit.max(1.0)
+            {
+                cuts.push(Constraint::at_most(
+                    stage.total.iter().copied().chain(gains(choice)),
+                    most(choice),
+                ));
+            }
+        }
     }
 
     /// Lets a plan take over the point's assignments, where its own are not proven and are worse.
@@ -135,13 +183,17 @@ impl Rows {
     pub(super) fn write(
         &self,
         component: &Component,
-        open: &[u32],
-        assignments: &[Vec<u32>],
+        choice: &Choice,
         unit: f64,
+        evaluator: &mut Evaluator,
         point: &mut [f64],
     ) {
-        open.iter().for_each(|&site| point[self.open[site as usize].index()] = 1.0);
-        for (scenario, (stage, assignment)) in self.stages.iter().zip(assignments).enumerate() {
+        choice.open.iter().for_each(|&site| point[self.open[site as usize].index()] = 1.0);
+        let scenarios: Vec<usize> = (0..self.stages.len()).collect();
+        let assignments = evaluator.assignments(component, &choice.open, &scenarios);
+        for (scenario, (stage, first)) in self.stages.iter().zip(&assignments).enumerate() {
+            let witness = choice.witnesses.iter().find(|witness| witness.scenario == scenario);
+            let assignment = witness.map_or(first, |witness| &witness.sites);
             let loads = component.loads(assignment, scenario);
             for (site, var) in stage.served.iter().enumerate() {
                 point[var.index()] = loads[site].min(component.capacities[site]) as f64 * unit;

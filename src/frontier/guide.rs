@@ -1,7 +1,8 @@
 //! The callback of a sweep: subset cuts, and real plans for a model that would be slow to find them.
 //!
 //! Once the sites are whole, the recourse knows the best assignment at once, where the solver would branch for it
-//! place by place. So each relaxation with whole sites, and a rounding of those at the root, is posted as a solution.
+//! place by place. So each relaxation with whole sites, and a rounding of those at the root, is posted as a solution,
+//! and recourse cuts tell the relaxation that it cannot do better with those sites.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -9,7 +10,7 @@ use rustc_hash::FxHashSet;
 use tailcut_solver::{Callback, CallbackError, Context, Contexts, Var};
 
 use crate::formulation::{Master, SubsetCuts};
-use crate::recourse::Cost;
+use crate::recourse::{Cost, Stop};
 use crate::risk::Subset;
 
 /// A site this close to 0 or 1 counts as whole.
@@ -20,6 +21,7 @@ pub(super) struct Guide<'a> {
     cuts: Option<&'a SubsetCuts<'a>>,
     frozen: Option<&'a Vec<Subset>>,
     budget: Cost,
+    stop: &'a Stop,
     /// Whether any component enters by rows. Plan tables need no help.
     has_rows: bool,
     posted: Mutex<FxHashSet<Vec<Var>>>,
@@ -31,12 +33,14 @@ impl<'a> Guide<'a> {
         cuts: Option<&'a SubsetCuts<'a>>,
         frozen: Option<&'a Vec<Subset>>,
         budget: Cost,
+        stop: &'a Stop,
     ) -> Self {
         Self {
             master,
             cuts,
             frozen,
             budget,
+            stop,
             has_rows: !master.site_vars().is_empty(),
             posted: Mutex::default(),
         }
@@ -75,9 +79,14 @@ impl Callback for Guide<'_> {
     fn invoke(&self, mut context: Context<'_>) -> Result<(), CallbackError> {
         if let Context::Relaxation(relaxation) = &mut context
             && self.has_rows
-            && let Some(plan) = self.rounding(relaxation.point(), relaxation.depth() == 0)
+            && !self.stop.is_due()
         {
-            relaxation.post_solution(plan);
+            if let Some(plan) = self.rounding(relaxation.point(), relaxation.depth() == 0) {
+                relaxation.post_solution(plan);
+            }
+            for cut in self.master.recourse_cuts(relaxation.point(), self.stop) {
+                relaxation.add_cut(cut);
+            }
         }
         self.cuts.map_or(Ok(()), |cuts| cuts.invoke(context))
     }

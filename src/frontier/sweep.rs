@@ -14,24 +14,46 @@ use super::job::Job;
 use super::plan::{Assembler, Solution};
 use super::{Error, Recourse, RiskModel};
 use crate::biobjective::{Answer, End, Objective, Point, Problem, Query, Scope, Steps, Sweep};
-use crate::formulation::{Form, Master, SubsetCuts, Table};
+use crate::formulation::{Form, Master, Part, SubsetCuts, Table};
 use crate::instance::Decimal;
-use crate::recourse::{Cost, Stop};
+use crate::recourse::{Choice, Cost, Stop};
 use crate::risk::{self, Subset};
+
+/// The most subsets that a new solver starts with, unless they are frozen.
+const MAX_SEEDED_SUBSETS: usize = 32;
 
 struct Facility<'a, 'b> {
     job: &'a Job<'a>,
     archive: &'b mut Archive<'a>,
     checkpoint: &'b mut Checkpoint,
-    master: Master,
     model: RiskModel,
+    forms: Vec<Form>,
+    master: Arc<Master>,
     /// For each objective, a solver that minimises it and the row that limits the other.
     solvers: [Option<(Solver, Row)>; 2],
-    /// The subsets whose cuts a new solver starts with.
+    /// The subsets that have been cut with, in order.
     subsets: Vec<Subset>,
     /// Whether those are all the cuts that there will be.
     frozen: bool,
+    searches: usize,
+    /// The sub-problem of the last RINS. Local branching goes on in it.
+    part: Option<Arc<Part>>,
     assembler: Assembler<'a>,
+}
+
+/// What one run of the solver gave.
+struct Found {
+    choices: Option<Vec<Arc<Choice>>>,
+    status: Status,
+    /// It holds for the whole problem.
+    bound: Steps,
+}
+
+impl Found {
+    /// For a search that did not begin.
+    fn nothing(status: Status) -> Self {
+        Self { choices: None, status, bound: Steps::MIN }
+    }
 }
 
 /// Runs the chosen method. Returns the frontier as the model saw it, if its cuts were frozen.
@@ -41,11 +63,10 @@ pub(super) fn run<'a>(
     checkpoint: &mut Checkpoint,
 ) -> Result<Vec<(Decimal, f64)>, Error> {
     let (options, model) = (job.options, job.options.model.unwrap_or(RiskModel::Subset));
-    let Some(master) = Master::new(&job.network, &job.tail, forms(job), model, &job.stop) else {
+    let forms = forms(job);
+    let Some(master) = Master::new(&job.network, &job.tail, forms.clone(), model, &job.stop) else {
         return Ok(Vec::new());
     };
-    let initial =
-        (options.initial_cut && model != RiskModel::Classical).then(|| job.tail.initial_subset(job.instance));
     let mut sweep =
         Sweep::new(options.method.unwrap_or_default()).budgets(job.lowest.into()..=job.top.into());
     if let Some(nodes) = options.neighbourhood_nodes {
@@ -54,17 +75,19 @@ pub(super) fn run<'a>(
     if let Some(radius) = options.neighbourhood_radius {
         sweep = sweep.neighbourhood_radius(radius);
     }
-    let (subsets, assembler) = (initial.into_iter().collect(), Assembler::new(job));
     let mut problem = Facility {
         job,
         archive,
         checkpoint,
-        master,
         model,
+        part: None,
+        forms,
+        master: Arc::new(master),
         solvers: [None, None],
-        subsets,
+        subsets: first_subsets(job, model),
         frozen: false,
-        assembler,
+        searches: 0,
+        assembler: Assembler::new(job),
     };
     let seen = sweep.run(&mut problem)?;
     checkpoint.save(job, archive)?;
@@ -72,6 +95,18 @@ pub(super) fn run<'a>(
         (job.instance.money(point.solution.cost * job.network.cost_step), job.tail.cvar(point.objectives[1]))
     };
     Ok(if model == RiskModel::SubsetFixed { seen.points().iter().map(pair).collect() } else { Vec::new() })
+}
+
+/// The paper's initial cut, and the cut that the plainest candidate gets: the plan that opens nothing.
+fn first_subsets(job: &Job<'_>, model: RiskModel) -> Vec<Subset> {
+    if !job.options.initial_cut || model == RiskModel::Classical {
+        return Vec::new();
+    }
+    let nothing = Solution::of(job.instance, &job.network, &job.empty);
+    let mut subsets = vec![job.tail.initial_subset(job.instance), job.tail.worst_subset(&nothing.losses)];
+    subsets.iter_mut().for_each(|subset| subset.sort_unstable());
+    subsets.dedup();
+    subsets
 }
 
 fn forms(job: &Job<'_>) -> Vec<Form> {
@@ -95,19 +130,16 @@ impl Problem for Facility<'_, '_> {
         if self.job.stop.is_due() {
             return Ok(Answer { best: None, bound: Steps::MIN, end: End::Stopped });
         }
-        let (mut solver, row) = match self.solvers[query.objective.index()].take() {
-            Some(kept) => kept,
-            None => self.new_solver(query.objective)?,
-        };
-        let other = query.objective.other();
-        solver.set_row_bounds(row, f64::NEG_INFINITY, self.in_model(other, query.limits[other.index()]))?;
-        let (outcome, bound) = self.search(&mut solver, query)?;
-        self.solvers[query.objective.index()] = Some((solver, row));
-        if self.model == RiskModel::SubsetFixed && !self.frozen {
+        // Every method finds the point of least risk first, by its risk and then by its cost.
+        let is_extreme = self.searches == 0 || (self.searches == 1 && query.objective == Objective::First);
+        if self.model == RiskModel::SubsetFixed && !self.frozen && !is_extreme {
             (self.frozen, self.solvers) = (true, [None, None]);
         }
+        self.searches += 1;
+        let Found { choices, status, bound } = self.search(query)?;
 
-        let best = outcome.values().map(|values| self.point(values));
+        let best = choices.map(|choices| self.point(&choices));
+        let other = query.objective.other();
         let found = best
             .iter()
             .chain(query.start)
@@ -118,7 +150,7 @@ impl Problem for Facility<'_, '_> {
         if self.checkpoint.is_due() {
             self.checkpoint.save(self.job, self.archive)?;
         }
-        let end = match outcome.status() {
+        let end = match status {
             Status::Optimal | Status::Infeasible => End::Finished,
             Status::NodeLimit => End::NodeLimit,
             _ => End::Stopped,
@@ -142,9 +174,10 @@ impl Facility<'_, '_> {
         })
     }
 
-    fn new_solver(&self, objective: Objective) -> Result<(Solver, Row), Error> {
-        let Master { cost_terms, cvar_terms, .. } = &self.master;
-        let mut model = self.master.model.clone();
+    /// A solver for one objective, and the row that limits the other.
+    fn new_solver(&self, master: &Master, objective: Objective) -> Result<(Solver, Row), Error> {
+        let Master { cost_terms, cvar_terms, .. } = master;
+        let mut model = master.model.clone();
         let limited = if objective == Objective::First {
             cvar_terms.iter().for_each(|&(var, _)| model.set_cost(var, 0.0));
             cost_terms.iter().for_each(|&(var, cost)| model.set_cost(var, cost));
@@ -153,8 +186,10 @@ impl Facility<'_, '_> {
             cost_terms
         };
         let row = model.add_row(Constraint::at_most(limited.iter().copied(), f64::INFINITY));
-        for subset in &self.subsets {
-            model.add_row(self.master.cut(subset));
+        for subset in
+            self.subsets.iter().rev().take(if self.frozen { usize::MAX } else { MAX_SEEDED_SUBSETS })
+        {
+            model.add_row(master.cut(subset));
         }
         Ok((Solver::new(model)?, row))
     }
@@ -168,13 +203,13 @@ impl Facility<'_, '_> {
         }
     }
 
-    fn settings(&self, query: &Query<'_, Arc<Solution>>) -> Settings {
+    fn settings(&self, query: &Query<'_, Arc<Solution>>, limits: [Steps; 2]) -> Settings {
         let mut settings = self.job.stop.settings().threads(self.job.options.threads.max(1));
         if let Some(nodes) = query.node_limit {
             settings = settings.node_limit(nodes);
         }
-        if query.limits[query.objective.index()] < Steps::MAX {
-            settings = settings.cutoff(self.in_model(query.objective, query.limits[query.objective.index()]));
+        if limits[query.objective.index()] < Steps::MAX {
+            settings = settings.cutoff(self.in_model(query.objective, limits[query.objective.index()]));
         }
         if query.objective == Objective::Second {
             settings = settings.absolute_gap(self.job.tolerance as f64 * self.master.step());
@@ -185,56 +220,99 @@ impl Facility<'_, '_> {
         settings
     }
 
-    /// A known plan as a point of the model.
-    fn values(&mut self, solution: &Solution) -> Vec<f64> {
-        let choices =
-            self.assembler.choices(&solution.open, &solution.witnesses, &Stop::never()).unwrap_or_default();
-        self.master.point(&choices, self.frozen.then_some(&self.subsets))
+    /// The plan of each component in a known solution.
+    fn choices(&mut self, solution: &Solution) -> Vec<Arc<Choice>> {
+        self.assembler.choices(&solution.open, &solution.witnesses, &Stop::never()).unwrap_or_default()
     }
 
-    /// Runs the solver. Also returns what it proves of the whole problem.
-    fn search(
+    /// Sets a solver's limit and lets `solve` run it under the model's callback.
+    fn run(
         &mut self,
-        solver: &mut Solver,
-        query: &Query<'_, Arc<Solution>>,
-    ) -> Result<(Outcome, Steps), Error> {
-        if let Some(start) = query.start {
-            solver.add_start(self.master.model.vars().zip(self.values(&start.solution)))?;
-        }
-        let centre = match query.scope {
-            Scope::Rins { guide: centre } | Scope::LocalBranching { centre, .. } => self.values(centre),
-            _ => Vec::new(),
-        };
-        let (settings, decisions) = (self.settings(query), self.master.decisions());
+        (master, solver, row): (&Master, &mut Solver, Row),
+        (query, limits): (&Query<'_, Arc<Solution>>, [Steps; 2]),
+        solve: impl FnOnce(&mut Solver, &Settings, &dyn Callback) -> Result<Outcome, tailcut_solver::Error>,
+    ) -> Result<Outcome, Error> {
+        let other = query.objective.other();
+        solver.set_row_bounds(row, f64::NEG_INFINITY, self.in_model(other, limits[other.index()]))?;
         let cuts =
-            (self.model != RiskModel::Classical && !self.frozen).then(|| SubsetCuts::new(&self.master, true));
-        let budget = query.limits[0].min(self.job.top.into()) as Cost;
-        let guide = Guide::new(&self.master, cuts.as_ref(), self.frozen.then_some(&self.subsets), budget);
-        let callback: &dyn Callback = &guide;
-        let (outcome, bound) = match query.scope {
-            Scope::Rins { .. } => {
-                let relaxation = solver.solve_relaxation(&settings, callback)?;
-                let bound = self.proven(query.objective, &relaxation);
-                let near = Neighbourhood::rins(&decisions, &centre, relaxation.values().unwrap_or(&centre));
-                (solver.solve_neighbourhood(&near, &settings, callback)?, bound)
-            }
-            Scope::LocalBranching { radius, .. } => {
-                let ball = Neighbourhood::local_branching(&decisions, &centre, radius);
-                (solver.solve_neighbourhood(&ball, &settings, callback)?, Steps::MIN)
-            }
-            _ => {
-                let outcome = solver.solve_with(&settings, callback)?;
-                let bound = self.proven(query.objective, &outcome);
-                (outcome, bound)
-            }
-        };
-        drop(guide);
+            (self.model != RiskModel::Classical && !self.frozen).then(|| SubsetCuts::new(master, true));
+        let budget = limits[0].min(self.job.top.into()) as Cost;
+        let guide =
+            Guide::new(master, cuts.as_ref(), self.frozen.then_some(&self.subsets), budget, &self.job.stop);
+        let outcome = solve(solver, &self.settings(query, limits), &guide)?;
         for subset in cuts.map(SubsetCuts::into_subsets).unwrap_or_default() {
-            if self.model == RiskModel::SubsetFixed && !self.subsets.contains(&subset) {
+            if !self.subsets.contains(&subset) {
                 self.subsets.push(subset);
             }
         }
-        Ok((outcome, bound))
+        Ok(outcome)
+    }
+
+    fn search(&mut self, query: &Query<'_, Arc<Solution>>) -> Result<Found, Error> {
+        match query.scope {
+            Scope::Rins { guide } => {
+                let (outcome, guide) = (self.solve_whole(query, true)?, self.choices(guide));
+                let bound = self.proven(query.objective, &outcome);
+                let whole = (&*self.master, &self.forms[..], self.model);
+                let part =
+                    outcome.values().and_then(|shares| Part::between(whole, &guide, shares, &self.job.stop));
+                self.part = part.map(Arc::new);
+                Ok(Found { bound, ..self.search_part(query, |part| part.rins(&guide))? })
+            }
+            Scope::LocalBranching { centre, radius } => {
+                let centre = self.choices(centre);
+                self.search_part(query, |part| part.ball(&centre, radius))
+            }
+            _ => {
+                let outcome = self.solve_whole(query, false)?;
+                let choices = outcome.values().map(|values| self.master.choices(values));
+                Ok(Found { choices, status: outcome.status(), bound: self.proven(query.objective, &outcome) })
+            }
+        }
+    }
+
+    /// Solves the master, or only its relaxation, with the solver that is kept for the query's objective.
+    fn solve_whole(&mut self, query: &Query<'_, Arc<Solution>>, relaxed: bool) -> Result<Outcome, Error> {
+        let master = self.master.clone();
+        let (mut solver, row) = match self.solvers[query.objective.index()].take() {
+            Some(kept) => kept,
+            None => self.new_solver(&master, query.objective)?,
+        };
+        if let Some(start) = query.start.filter(|_| !relaxed && !self.job.stop.is_due()) {
+            let values = master.point(&self.choices(&start.solution), self.frozen.then_some(&self.subsets));
+            solver.add_start(master.model.vars().zip(values))?;
+        }
+        let solve = if relaxed { Solver::solve_relaxation } else { Solver::solve_with };
+        let outcome = self.run((&master, &mut solver, row), (query, query.limits), solve)?;
+        self.solvers[query.objective.index()] = Some((solver, row));
+        Ok(outcome)
+    }
+
+    /// Searches a neighbourhood within the sub-problem of the last RINS.
+    fn search_part(
+        &mut self,
+        query: &Query<'_, Arc<Solution>>,
+        neighbourhood: impl FnOnce(&Part) -> Neighbourhood,
+    ) -> Result<Found, Error> {
+        let Some(part) = self.part.clone() else {
+            return Ok(Found::nothing(if self.job.stop.is_due() {
+                Status::Interrupted
+            } else {
+                Status::Infeasible
+            }));
+        };
+        let (near, mut limits) = (neighbourhood(&part), query.limits);
+        if let Some(start) = query.start {
+            limits[query.objective.index()] = start.objectives[query.objective.index()] - 1;
+        }
+        limits[0] -= Steps::from(part.fixed_cost);
+        let (mut solver, row) = self.new_solver(&part.master, query.objective)?;
+        let outcome =
+            self.run((&part.master, &mut solver, row), (query, limits), |solver, settings, callback| {
+                solver.solve_neighbourhood(&near, settings, callback)
+            })?;
+        let choices = outcome.values().map(|values| part.master.choices(values));
+        Ok(Found { choices, ..Found::nothing(outcome.status()) })
     }
 
     fn proven(&self, objective: Objective, outcome: &Outcome) -> Steps {
@@ -246,8 +324,8 @@ impl Facility<'_, '_> {
     }
 
     /// Evaluates the solver's sites and keeps them. The sweep sees the risk as the model has it.
-    fn point(&mut self, values: &[f64]) -> Point<Arc<Solution>> {
-        let mut solution = Solution::of(self.job.instance, &self.job.network, &self.master.choices(values));
+    fn point(&mut self, choices: &[Arc<Choice>]) -> Point<Arc<Solution>> {
+        let mut solution = Solution::of(self.job.instance, &self.job.network, choices);
         let frozen = self.subsets.iter().map(|subset| risk::weighted(subset, &solution.losses));
         solution.model_risk = self.frozen.then(|| frozen.max().unwrap_or(0));
         let risk = solution.model_risk.unwrap_or_else(|| self.job.tail.risk(&solution.losses));

@@ -5,6 +5,8 @@ use tailcut::frontier::{self, Frontier, Options, Recourse, RiskLevel, RiskModel}
 use tailcut::input::DemandLaw;
 use tailcut::instance::{Decimal, Instance, NewPlace, NewSite, Position, Reach};
 
+use crate::run::Scratch;
+
 /// Eight villages along a road, with tight capacities and unequal costs.
 fn instance(seed: u64) -> Instance {
     let population: Vec<Decimal> =
@@ -63,4 +65,30 @@ fn its_values_are_never_above_the_exact_frontier_and_its_plans_never_below() {
         }
     }
     assert!(optimistic > 0, "the frozen cuts were enough everywhere, so nothing was tested");
+}
+
+#[test]
+fn its_plan_of_least_risk_is_exact_in_cost_too() {
+    for seed in 0..8 {
+        let instance = instance(seed);
+        let exact = pairs(&solve(&instance, RiskModel::Classical, Method::Epsilon, Recourse::Auto));
+        for method in [Method::Epsilon, Method::BalancedBox] {
+            let frozen = solve(&instance, RiskModel::SubsetFixed, method, Recourse::Assignment);
+            assert_eq!(pairs(&frozen).last(), exact.last(), "{seed} {method:?}");
+        }
+    }
+}
+
+#[test]
+fn the_matheuristic_is_within_a_thousandth_of_the_exact_frontier_on_the_papers_rows() {
+    let scratch = Scratch::new().with("places.csv", include_str!("../../instances/lacs-44-s10.csv"));
+    let solve = "solve places.csv --radius 4 --tail 3";
+    scratch.text(&format!("{solve} --json exact.json"));
+    scratch.text(&format!(
+        "{solve} --json near.json --method matheuristic --model subset-fixed --recourse assignment"
+    ));
+    let table = scratch.text("compare near.json --reference exact.json");
+    let row = table.lines().find(|line| line.starts_with("near.json")).unwrap();
+    let gap: f64 = row.split_whitespace().nth(2).unwrap().parse().unwrap();
+    assert!((0.0..0.1).contains(&gap), "{table}");
 }

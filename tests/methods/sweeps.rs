@@ -137,7 +137,7 @@ fn epsilon_takes_one_solve_a_point_and_crosses_a_plateau_in_one() {
     let mut problem =
         Listed { points: (0..30).map(|first| [first, (9 - first).max(0)]).collect(), ..Listed::default() };
     assert_eq!(run(Method::Epsilon, &mut problem, &EVERY_BUDGET).0.len(), 10);
-    assert_eq!(problem.asked.len(), 13);
+    assert_eq!(problem.asked.len(), 12);
 }
 
 #[test]

@@ -23,7 +23,7 @@ pub(in crate::cli) struct Args {
     /// The folder for the cells, tables.md and table-1.csv to table-6.csv
     #[arg(long, value_name = "FOLDER", default_value = "study")]
     out: PathBuf,
-    /// The limit of each cell [default: 5 for quick, 7200 for full]
+    /// The limit of each cell [default: 10 for quick, 7200 for full]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     time_limit: Option<TimeLimit>,
     /// The furthest that a place may be from its site

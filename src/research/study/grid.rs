@@ -101,7 +101,7 @@ impl Preset {
     /// The seconds that a cell gets unless the user says otherwise.
     pub(crate) fn seconds(self) -> f64 {
         match self {
-            Preset::Quick => 5.0,
+            Preset::Quick => 10.0,
             Preset::Full => 7200.0,
         }
     }
@@ -109,7 +109,7 @@ impl Preset {
     /// The sizes of Tables 1 and 2.
     pub(super) fn timed_sizes(self) -> &'static [usize] {
         match self {
-            Preset::Quick => &LADDER[..2],
+            Preset::Quick => &LADDER[..3],
             Preset::Full => &LADDER,
         }
     }
@@ -117,7 +117,7 @@ impl Preset {
     /// The sizes and scenario counts of Table 3.
     pub(super) fn many_scenarios(self) -> Vec<(usize, usize)> {
         let (sizes, counts): (&[usize], &[usize]) = match self {
-            Preset::Quick => (&LADDER[..1], &[30, 100, 500]),
+            Preset::Quick => (&LADDER[..1], &[30, 100, 300]),
             Preset::Full => (&LADDER[..4], &[100, 500, 1000]),
         };
         sizes.iter().flat_map(|&places| counts.iter().map(move |&count| (places, count))).collect()
@@ -126,7 +126,7 @@ impl Preset {
     /// The sizes of Tables 4 and 5.
     pub(super) fn small_sizes(self) -> &'static [usize] {
         match self {
-            Preset::Quick => &LADDER[..3],
+            Preset::Quick => &LADDER[..4],
             Preset::Full => &LADDER[..10],
         }
     }
@@ -134,7 +134,7 @@ impl Preset {
     /// The sizes of Table 6.
     pub(super) fn large_sizes(self) -> &'static [usize] {
         match self {
-            Preset::Quick => &LADDER[3..5],
+            Preset::Quick => &[106, 203],
             Preset::Full => &LADDER[10..],
         }
     }

@@ -18,7 +18,7 @@ use crate::report::text::Table;
 #[command(after_help = "\
 Examples:
   tailcut explain instances/lesson.csv --radius 4 --tail 2 --budget 3 --report lesson.html
-  tailcut explain instances/lesson.csv --radius 4 --tail 2 --budget 3 --cuts-at nodes --with rins
+  tailcut explain instances/lesson.csv --radius 4 --tail 2 --budget 3 --with rounding,rins
   tailcut explain instances/lesson.csv --radius 4 --tail 2 --budget 3 --compare")]
 pub(super) struct Args {
     #[command(flatten)]

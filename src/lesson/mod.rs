@@ -56,10 +56,20 @@ impl Experiment {
             ("--initial-cut".to_owned(), Self { initial_cut: true, ..Self::default() }),
             ("--model classical".to_owned(), Self { model: RiskModel::Classical, ..Self::default() }),
         ];
-        for feature in
-            [Feature::Presolve, Feature::Cuts, Feature::Rounding, Feature::Rins, Feature::LocalBranching]
-        {
-            all.push((format!("--with {feature}"), Self { features: vec![feature], ..Self::default() }));
+        // A neighbourhood needs an incumbent to start from, and rounding gives an early one.
+        let parts: [&[Feature]; 5] = [
+            &[Feature::Presolve],
+            &[Feature::Cuts],
+            &[Feature::Rounding],
+            &[Feature::Rounding, Feature::Rins],
+            &[Feature::Rounding, Feature::LocalBranching],
+        ];
+        for features in parts {
+            let names: Vec<&str> = features.iter().map(|feature| feature.name()).collect();
+            all.push((
+                format!("--with {}", names.join(",")),
+                Self { features: features.into(), ..Self::default() },
+            ));
         }
         for &branching in BranchingRule::ALL.iter().filter(|&&rule| rule != Self::default().branching) {
             all.push((format!("--branching {branching}"), Self { branching, ..Self::default() }));
@@ -67,14 +77,17 @@ impl Experiment {
         all
     }
 
-    /// A group that is named brings its members, and a member needs its group.
+    /// A group that is named brings its members, and a member needs its group. Neighbourhoods are eager, since a
+    /// lesson would end before they paid.
     fn settings(&self, limits: Settings) -> Settings {
         let is_on = |part: Feature| {
             self.features.iter().any(|&named| [part, part.group()].contains(&named) || named.group() == part)
         };
         Feature::ALL
             .iter()
-            .fold(limits.branching(self.branching), |settings, &part| settings.feature(part, is_on(part)))
+            .fold(limits.branching(self.branching).eager_neighbourhoods(true), |settings, &part| {
+                settings.feature(part, is_on(part))
+            })
     }
 }
 

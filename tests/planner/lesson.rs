@@ -168,7 +168,8 @@ fn every_experiment_replays() {
         "--model classical",
         "--with presolve",
         "--with cuts",
-        "--with rins,local-branching",
+        "--with rounding,rins",
+        "--with rounding,local-branching",
         "--with heuristics,propagation,conflicts,reduced-cost-fixing",
         "--branching strong",
         "--branching pseudocost",
@@ -197,6 +198,7 @@ fn the_story_and_the_comparison_end_at_the_optimum() {
         "C(6, 2) = 15",
     ];
     assert_says(&explain(""), &parts);
+    assert_says(&explain("--with rounding,rins"), &["RINS searches a neighbourhood"]);
     let table = explain("--compare");
     assert!(
         table.lines().count() > 8 && table.lines().skip(1).all(|line| line.ends_with(&format!(" {optimum}"))),

@@ -19,6 +19,8 @@ mod solve;
 mod values;
 
 use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
+use std::{env, panic};
 
 use clap::{Parser, Subcommand};
 
@@ -60,8 +62,19 @@ impl Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    match Cli::parse().command.run() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
+    // A panic that a reader catches is bad input, and is told as such. Any other is told here, in one line.
+    static PANIC: Mutex<String> = Mutex::new(String::new());
+    let latest = || PANIC.lock().unwrap_or_else(PoisonError::into_inner);
+    let in_full = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| {
+        *latest() = panic.to_string();
+        if env::var_os("RUST_BACKTRACE").is_some_and(|wanted| wanted != "0") {
+            in_full(panic);
+        }
+    }));
+    match panic::catch_unwind(|| Cli::parse().command.run()) {
+        Ok(Ok(())) => ExitCode::SUCCESS,
+        Ok(Err(failure)) => failure.report(),
+        Err(_) => Failure::internal(format_args!("this is a bug in tailcut: {}", latest())).report(),
     }
 }

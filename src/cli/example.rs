@@ -8,6 +8,7 @@ use super::{Failure, output, values};
 use crate::input::Source;
 
 const VILLAGES: &str = include_str!("../../instances/lacs-44-s10.csv");
+const TITLE: &str = "44 villages of Côte d'Ivoire (GeoNames, CC BY 4.0)";
 const CREDIT: &str =
     "44 villages of Côte d'Ivoire from GeoNames (CC BY 4.0), with drawn demands and made-up costs";
 
@@ -40,7 +41,7 @@ impl Args {
             Some(path) => output::write_file(path, |out| out.write_all(VILLAGES.as_bytes())),
             None => {
                 let loaded = Source::new("example", self.radius).embedded(VILLAGES).load()?;
-                self.run.solve(loaded, "44 villages of Côte d'Ivoire", self.radius, Vec::new(), started)
+                self.run.solve(loaded, TITLE, self.radius, Vec::new(), started)
             }
         }
     }

@@ -83,11 +83,14 @@ function drawTree(index) {
       ),
     ),
   );
-  if (across >= 34 && down >= 24) {
-    chart.append(
-      ...visible.map((node) => text(spot(node)[0] + size + 7, spot(node)[1] + 4, node.id, "start", "label small")),
-    );
-  }
+  // A number keeps clear of the edges: under a leaf, and else on the side that is away from the parent.
+  const numbered = (node) => {
+    const [x, y] = spot(node);
+    if (!node.children.length) return text(x, y + size + 14, node.id, "middle", "label small");
+    const isLeft = node.parent && x < spot(node.parent)[0];
+    return text(x + (isLeft ? -size - 5 : size + 5), y - 1, node.id, isLeft ? "end" : "start", "label small");
+  };
+  if (across >= 20 && down >= 20) chart.append(...visible.map(numbered));
   const current = shownAs.get(nodes.get(steps[index].node));
   if (current) chart.append(path("current", [shapes.circle(...spot(current), size + 4)]));
   const folded = sum([...hidden.values()]);

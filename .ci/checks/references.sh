@@ -10,7 +10,7 @@ trap 'rm -f "$result"' EXIT
 for reference in "$shared"/frontiers/lacs-*.k*[0-9].csv; do
   IFS=. read -r name radius k _ <<<"$(basename "$reference")"
   places=$shared/villages/$name.csv
-  "${CARGO_TARGET_DIR:-target}/release/tailcut" solve "$places" --radius "${radius#r}" --tail "${k#k}" \
+  "${TAILCUT:-target/release/tailcut}" solve "$places" --radius "${radius#r}" --tail "${k#k}" \
     --assignments --json "$result" >/dev/null 2>&1
   verdict=$(python3 -B "$shared/reference/check.py" "$result" "$places" "${radius#r}" "${k#k}" "$reference")
   echo "$name $radius $k: $verdict"

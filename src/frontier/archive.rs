@@ -31,6 +31,11 @@ impl Question {
     pub(super) fn gap(&self) -> Risk {
         self.need - self.floor
     }
+
+    /// The same, but needing more.
+    pub(super) fn raised(&self, by: Risk) -> Self {
+        Self { need: self.need + by, ..self.clone() }
+    }
 }
 
 pub(super) struct Archive<'a> {

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -18,6 +19,8 @@ const CACHE_BYTES: usize = 16 << 20;
 const ENTRY_BYTES: usize = 128;
 /// Places to assign between two looks at the clock.
 const POLL_PLACES: usize = 2000;
+/// Many scenarios are spread over the threads, in tasks of this size.
+const SCENARIOS_PER_TASK: usize = 128;
 
 /// What the clusters seen so far serve in each scenario, at the first effort.
 #[derive(Debug, Default)]
@@ -120,6 +123,17 @@ impl Evaluator {
         assignments
     }
 
+    /// Improves some assignments, each with its scenario, among a few of their open sites, given in order.
+    pub(crate) fn repair<'a>(
+        &mut self,
+        component: &Component,
+        sites: &[u32],
+        assignments: impl Iterator<Item = (usize, &'a mut [u32])>,
+    ) {
+        self.packer.load(component, sites);
+        assignments.for_each(|(scenario, assignment)| self.packer.repack(component, scenario, assignment));
+    }
+
     fn clusters(&mut self, component: &Component, open: &[u32]) -> SmallVec<[Cluster; 4]> {
         self.waiting.clear();
         self.waiting.resize(component.sites.len(), false);
@@ -149,20 +163,40 @@ impl Evaluator {
         if let Some(served) = component.cache.entries().get(&cluster) {
             return Some(served.clone());
         }
-        self.packer.load(component, &cluster);
-        let mut served = Vec::with_capacity(component.scenarios());
-        for scenario in 0..component.scenarios() {
-            self.unpolled += component.places.len();
-            if self.unpolled > POLL_PLACES {
-                self.unpolled = 0;
-                if stop.is_due() {
-                    return None;
-                }
-            }
-            served.push(self.packer.pack(component, scenario, 0, stop));
+        let mut served = vec![Served::default(); component.scenarios()];
+        if served.len() < 2 * SCENARIOS_PER_TASK {
+            self.serve(component, &cluster, 0, &mut served, stop)?;
+        } else {
+            served
+                .par_chunks_mut(SCENARIOS_PER_TASK)
+                .enumerate()
+                .try_for_each_init(Self::default, |own, (task, served)| {
+                    own.serve(component, &cluster, task * SCENARIOS_PER_TASK, served, stop)
+                })?;
         }
         let served: Arc<[Served]> = served.into();
         component.cache.keep(cluster, served.clone());
         Some(served)
+    }
+
+    /// Fills in what a cluster serves in the scenarios from `first` on.
+    fn serve(
+        &mut self,
+        component: &Component,
+        cluster: &[u32],
+        first: usize,
+        served: &mut [Served],
+        stop: &Stop,
+    ) -> Option<()> {
+        self.packer.load(component, cluster);
+        for (scenario, served) in (first..).zip(served) {
+            self.unpolled += component.places.len();
+            if self.unpolled > POLL_PLACES {
+                self.unpolled = 0;
+                (!stop.is_due()).then_some(())?;
+            }
+            *served = self.packer.pack(component, scenario, 0, stop);
+        }
+        Some(())
     }
 }

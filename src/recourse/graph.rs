@@ -12,11 +12,21 @@ impl Lists {
         self.ends.len()
     }
 
-    /// The lists' items as indices.
+    /// The items of all lists together.
+    pub(super) fn total(&self) -> usize {
+        self.items.len()
+    }
+
+    #[inline]
+    pub(super) fn slice(&self, list: usize) -> &[u32] {
+        let start = if list == 0 { 0 } else { self.ends[list - 1] };
+        &self.items[start as usize..self.ends[list] as usize]
+    }
+
+    /// A list's items as indices.
     #[inline]
     pub(super) fn get(&self, list: usize) -> impl ExactSizeIterator<Item = usize> + Clone + '_ {
-        let start = if list == 0 { 0 } else { self.ends[list - 1] };
-        self.items[start as usize..self.ends[list] as usize].iter().map(|&item| item as usize)
+        self.slice(list).iter().map(|&item| item as usize)
     }
 
     pub(super) fn clear(&mut self) {

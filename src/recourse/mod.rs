@@ -2,11 +2,12 @@
 //!
 //! Open sites that share places form a cluster, and clusters do not interact. Within one, two rules settle most
 //! places (`packer`), a local search evens out the rest (`balance`), and an exact search closes what remains
-//! (`exact`). That search is NP-hard, so it has a step limit and each loss comes with a lower bound.
+//! (`exact`). That is NP-hard, so a piece that is too large gets `anneal`, and each loss comes with a lower bound.
 //!
 //! Invariant: every loss is that of a real assignment, and [`Evaluator::assignment`] finds that assignment again.
 //! At the first effort the steps are simply repeated. What a greater effort finds is kept as a [`Witness`].
 
+mod anneal;
 mod balance;
 mod cluster;
 mod component;

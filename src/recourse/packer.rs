@@ -4,7 +4,10 @@
 //! left in its reach takes it. A full site drops out, which lets the rules fire again. What they leave falls
 //! into pieces, which are searched one by one.
 
+use smallvec::SmallVec;
+
 use super::Stop;
+use super::anneal::{Annealer, FIRST_SWEEPS};
 use super::balance::Balancer;
 use super::exact::Exact;
 use super::graph::{Lists, Piece};
@@ -13,8 +16,12 @@ use super::{Component, NOWHERE};
 /// The steps of the exact search on a piece at the first effort. They are fewer than those between two looks at
 /// the clock, so that the first effort always repeats exactly.
 const FIRST_STEPS: u64 = 3000;
-/// Each further effort multiplies them by two to this power.
+/// Each further effort multiplies them, and the sweeps of the annealing, by two to this power.
 const EFFORT_SHIFT: u32 = 3;
+/// The annealing gains next to nothing beyond this effort.
+const MAX_ANNEALING_EFFORT: u32 = 4;
+/// The exact search seldom ends in time if the places have more further sites than this, for each effort.
+const MAX_EXACT_CHOICES: usize = 90;
 
 /// The demand that an assignment serves, and the most that any could.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,6 +52,7 @@ pub(super) struct Packer {
     /// The position of each site in its piece.
     position: Vec<u32>,
     balancer: Balancer,
+    annealer: Annealer,
     exact: Exact,
 }
 
@@ -75,10 +83,46 @@ impl Packer {
         let demands = component.demands(scenario);
         self.demands.clear();
         self.demands.extend(self.places.iter().map(|&place| demands[place as usize]));
-        self.rooms.clear();
-        self.rooms.extend(self.sites.iter().map(|&site| component.capacities[site as usize]));
         self.options.clear();
         self.options.extend((0..self.places.len()).map(|place| self.near.get(place).len() as u32));
+        self.solve(component, effort, stop)
+    }
+
+    /// Assigns again those of the places that go to the loaded sites or nowhere, if it finds a way to serve more.
+    /// The sites need not be a whole cluster.
+    pub(super) fn repack(&mut self, component: &Component, scenario: usize, assignment: &mut [u32]) {
+        let demands = component.demands(scenario);
+        self.demands.clear();
+        self.options.clear();
+        self.rooms.clear();
+        self.rooms.extend(self.sites.iter().map(|&site| component.capacities[site as usize]));
+        let mut served = 0;
+        for (at, &place) in self.places.iter().enumerate() {
+            let (demand, site) = (demands[place as usize], assignment[place as usize]);
+            let own = self.near.get(at).find(|&own| self.sites[own] == site);
+            if let Some(own) = own {
+                served += demand.min(self.rooms[own]).max(0);
+                self.rooms[own] -= demand;
+            }
+            self.demands.push(demand);
+            self.options.push(if own.is_some() || site == NOWHERE {
+                self.near.get(at).len() as u32
+            } else {
+                0
+            });
+        }
+        let movable: SmallVec<[bool; 128]> = self.options.iter().map(|&options| options > 0).collect();
+        if self.solve(component, 0, &Stop::never()).found > served {
+            for (at, &place) in self.places.iter().enumerate().filter(|&(at, _)| movable[at]) {
+                assignment[place as usize] = self.site(at);
+            }
+        }
+    }
+
+    /// Assigns the places that have options.
+    fn solve(&mut self, component: &Component, effort: u32, stop: &Stop) -> Served {
+        self.rooms.clear();
+        self.rooms.extend(self.sites.iter().map(|&site| component.capacities[site as usize]));
         self.site_of.clear();
         self.site_of.resize(self.places.len(), NOWHERE);
         self.served = Served::default();
@@ -89,7 +133,7 @@ impl Packer {
         for site in 0..self.sites.len() {
             if self.rooms[site] > 0 && self.position[site] == NOWHERE {
                 self.gather_piece(site);
-                self.search_piece(FIRST_STEPS << (EFFORT_SHIFT * effort), stop);
+                self.search_piece(effort, stop);
             }
         }
         self.served
@@ -97,9 +141,12 @@ impl Packer {
 
     /// Writes the last assignment into one for the whole component.
     pub(super) fn write(&self, assignment: &mut [u32]) {
-        for (&place, &site) in self.places.iter().zip(&self.site_of) {
-            assignment[place as usize] = if site == NOWHERE { NOWHERE } else { self.sites[site as usize] };
-        }
+        self.places.iter().enumerate().for_each(|(at, &place)| assignment[place as usize] = self.site(at));
+    }
+
+    /// Where a place was last sent, by the site's number in the component.
+    fn site(&self, place: usize) -> u32 {
+        self.sites.get(self.site_of[place] as usize).copied().unwrap_or(NOWHERE)
     }
 
     /// One pass over the sites. Returns whether one dropped out, so that another pass may do more.
@@ -178,14 +225,22 @@ impl Packer {
         piece.reach.transpose(&piece.near, piece.rooms.len());
     }
 
-    fn search_piece(&mut self, steps: u64, stop: &Stop) {
-        let (mut found, proven) = self.balancer.assign(&self.piece);
-        let mut most = found;
-        if !proven {
-            match self.exact.improve(&self.piece, found, &mut self.balancer.sites, (steps, stop)) {
-                Ok(best) => (found, most) = (best, best),
-                Err(_) => most = self.piece.demands.iter().sum::<i64>().min(self.piece.rooms.iter().sum()),
-            }
+    fn search_piece(&mut self, effort: u32, stop: &Stop) {
+        let piece = &self.piece;
+        let (mut found, proven) = self.balancer.assign(piece);
+        let mut most =
+            if proven { found } else { piece.demands.iter().sum::<i64>().min(piece.rooms.iter().sum()) };
+        let (sites, choices) = (&mut self.balancer.sites, piece.near.total() - piece.demands.len());
+        let steps = FIRST_STEPS << (EFFORT_SHIFT * effort);
+        if found < most
+            && choices <= MAX_EXACT_CHOICES * (effort as usize + 1)
+            && let Ok(best) = self.exact.improve(piece, found, sites, (steps, stop))
+        {
+            (found, most) = (best, best);
+        }
+        if found < most {
+            let sweeps = FIRST_SWEEPS << (EFFORT_SHIFT * effort.min(MAX_ANNEALING_EFFORT));
+            found = self.annealer.improve(piece, sites, most, (sweeps, stop));
         }
         self.served.found += found;
         self.served.most += most;

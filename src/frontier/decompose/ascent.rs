@@ -20,7 +20,7 @@ struct Schedule {
 }
 
 const ROOT: Schedule = Schedule { iterations: 120, first_step: 0.1, last_step: 0.003, steady: true };
-const NODE: Schedule = Schedule { iterations: 24, first_step: 0.06, last_step: 0.005, steady: false };
+const NODE: Schedule = Schedule { iterations: 24, first_step: 0.1, last_step: 0.003, steady: false };
 const DENSE_ROOT: Schedule = Schedule { iterations: 160, first_step: 0.06, last_step: 0.001, steady: true };
 const DENSE_NODE: Schedule = Schedule { iterations: 40, first_step: 0.015, last_step: 0.001, steady: true };
 /// A component is dense if its sites reach more places than this on average.

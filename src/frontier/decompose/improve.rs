@@ -1,27 +1,36 @@
 //! Good plans for a large component: a greedy order of its sites, and a descent by adding, dropping and swapping.
 //!
 //! A move is first judged by sending only the places concerned somewhere else, which is quick and pessimistic. The
-//! few best moves then get a full recourse. All this is on a sample of scenarios: mostly the tail's, but with some
+//! best moves then get a new recourse among the open sites around them. All this is on a sample of scenarios: mostly the tail's, but with some
 //! weight on the others, so that a plan does not neglect a scenario that is about to enter the tail.
 
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use super::lagrangian::support;
-use crate::recourse::{Component, Cost, Evaluator, NOWHERE, Stop};
+use crate::recourse::{Component, Cost, Evaluator, NOWHERE, Stop, Witness};
 
 /// The most scenarios in the sample.
 const SAMPLE: usize = 16;
 /// The share of the weight that is spread over all scenarios.
 const SPREAD: f64 = 0.05;
-/// The moves that get a full recourse before a plan counts as a local optimum.
+/// The moves that get a new recourse in one pass: so many, and one more for each few open sites.
 const TRIED_MOVES: usize = 8;
+const SITES_PER_MOVE: usize = 2;
+/// The sites that get a new recourse when one must be opened or closed.
+const TRIED_SITES: usize = 4;
+/// The open sites around each end of a move that take part in it.
+const REGION_SITES: usize = 6;
 /// A closed site can be replaced by its neighbours, or by one of this many best sites anywhere.
-const FAR_SITES: usize = 2;
-/// The work of one place's full recourse, in pairs priced.
+const FAR_SITES: usize = 4;
+/// The work of one place's full recourse, and of one pair's in a repair, in pairs priced.
 const RECOURSE_WORK: u64 = 40;
+const REPAIR_WORK: u64 = 12;
 
 /// One scenario of the sample.
+#[derive(Clone)]
 struct Stage<'a> {
+    scenario: usize,
     weight: f64,
     demands: &'a [i64],
     site_of: Vec<u32>,
@@ -53,9 +62,15 @@ struct Move {
     opened: Option<usize>,
 }
 
+/// Towards more sites or fewer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Direction {
+    Up,
+    Down,
+}
+
 pub(super) struct Improver<'a> {
     component: &'a Component,
-    scenarios: Vec<usize>,
     stages: Vec<Stage<'a>>,
     open: Vec<bool>,
     /// The stage, the place and its former site, for each change that may be taken back.
@@ -88,6 +103,7 @@ impl<'a> Improver<'a> {
     pub(super) fn new(component: &'a Component, weights: &[f64]) -> Self {
         let sample = sample(component, weights);
         let stage = |&(scenario, weight): &(usize, f64)| Stage {
+            scenario,
             weight,
             demands: component.demands(scenario),
             site_of: Vec::new(),
@@ -95,7 +111,6 @@ impl<'a> Improver<'a> {
         };
         Self {
             component,
-            scenarios: sample.iter().map(|&(scenario, _)| scenario).collect(),
             stages: sample.iter().map(stage).collect(),
             open: Vec::new(),
             trail: Vec::new(),
@@ -104,21 +119,41 @@ impl<'a> Improver<'a> {
         }
     }
 
-    /// Starts from a plan, with a full recourse, and returns its mean loss.
-    fn load(&mut self, open: &[u32]) -> f64 {
+    /// Starts from a plan, with a full recourse or the better assignments that are known for it.
+    pub(super) fn load(&mut self, open: &[u32], known: &[Arc<Witness>]) {
         let component = self.component;
         self.open = vec![false; component.sites.len()];
         open.iter().for_each(|&site| self.open[site as usize] = true);
         self.work += RECOURSE_WORK * (component.places.len() * self.stages.len()) as u64;
-        let (assignments, mut loss) = (self.evaluator.assignments(component, open, &self.scenarios), 0.0);
-        for ((stage, &scenario), site_of) in self.stages.iter_mut().zip(&self.scenarios).zip(assignments) {
-            loss += stage.weight * component.loss(&site_of, scenario);
-            let loads = component.loads(&site_of, scenario);
-            stage.spare =
-                component.capacities.iter().zip(loads).map(|(capacity, load)| capacity - load).collect();
-            stage.site_of = site_of;
+        for stage in &mut self.stages {
+            stage.site_of = match known.iter().find(|witness| witness.scenario == stage.scenario) {
+                Some(witness) => witness.sites.clone(),
+                None => self.evaluator.assignment(component, open, stage.scenario),
+            };
         }
-        loss
+        self.count_loads();
+    }
+
+    fn count_loads(&mut self) {
+        for stage in &mut self.stages {
+            stage.spare = self.component.loads(&stage.site_of, stage.scenario);
+            stage
+                .spare
+                .iter_mut()
+                .zip(&self.component.capacities)
+                .for_each(|(load, most)| *load = most - *load);
+        }
+    }
+
+    /// The mean demand that is not served.
+    fn loss(&self) -> f64 {
+        let Component { capacities, totals, .. } = self.component;
+        let loss = |stage: &Stage<'_>| {
+            let served: i64 =
+                capacities.iter().zip(&stage.spare).map(|(most, &spare)| most - spare.max(0)).sum();
+            stage.weight * (totals[stage.scenario] - served as f64)
+        };
+        self.stages.iter().map(loss).sum()
     }
 
     /// Gives a site the places that nobody serves, then those of overfull sites. Returns the gain.
@@ -176,7 +211,7 @@ impl<'a> Improver<'a> {
     /// The candidates that gain anything, in the order of gain per cost.
     pub(super) fn greedy_order(&mut self, stop: &Stop) -> Vec<u32> {
         let component = self.component;
-        self.load(&component.free_sites());
+        self.load(&component.free_sites(), &[]);
         // The bits of positive floats sort as they do. A gain seldom grows, so an old one serves as a bound.
         let rate = |this: &mut Self, site: usize| {
             (this.probe(|this| this.open_site(site)) / component.costs[site] as f64).to_bits()
@@ -197,31 +232,38 @@ impl<'a> Improver<'a> {
         order
     }
 
-    /// The most promising moves that leave the cost within the budget or, if it is above, lower it.
+    /// The moves that open one site, or that close one, by falling gain.
+    fn single_moves(&mut self, direction: Direction) -> Vec<Move> {
+        let sites: Vec<usize> = self
+            .component
+            .candidates()
+            .filter(|&site| self.open[site] == (direction == Direction::Down))
+            .collect();
+        let single = |site: usize| match direction {
+            Direction::Up => {
+                Move { gain: self.probe(|this| this.open_site(site)), closed: None, opened: Some(site) }
+            }
+            Direction::Down => {
+                Move { gain: self.probe(|this| this.close_site(site)), closed: Some(site), opened: None }
+            }
+        };
+        let mut moves: Vec<Move> = sites.into_iter().map(single).collect();
+        moves.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        moves
+    }
+
+    /// The most promising moves that spend no more than is `left`.
     fn moves(&mut self, left: Cost) -> Vec<Move> {
         let Component { costs, reach, near, .. } = self.component;
-        let (open, closed): (Vec<usize>, Vec<usize>) =
-            self.component.candidates().partition(|&site| self.open[site]);
-        let mut moves = Vec::new();
-        if left >= 0 {
-            let add = |&site: &usize| Move {
-                gain: self.probe(|this| this.open_site(site)),
-                closed: None,
-                opened: Some(site),
-            };
-            moves.extend(closed.iter().map(add));
-            moves.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-        }
+        let open: Vec<usize> = self.component.candidates().filter(|&site| self.open[site]).collect();
+        let tried = TRIED_MOVES + open.len() / SITES_PER_MOVE;
+        let mut moves = self.single_moves(Direction::Up);
         let far: Vec<usize> = moves.iter().take(FAR_SITES).filter_map(|add| add.opened).collect();
         moves.retain(|add| add.opened.is_some_and(|site| costs[site] <= left));
         let mut seen = vec![usize::MAX; costs.len()];
         for site in open {
             self.probe(|this| {
                 let gain = this.close_site(site);
-                if left < 0 {
-                    moves.push(Move { gain: gain / costs[site] as f64, closed: Some(site), opened: None });
-                    return gain;
-                }
                 let neighbours =
                     reach[site].iter().flat_map(|&place| &near[place as usize]).map(|&other| other as usize);
                 for other in neighbours.chain(far.iter().copied()) {
@@ -235,32 +277,102 @@ impl<'a> Improver<'a> {
             });
         }
         moves.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-        moves.truncate(if left < 0 { 1 } else { TRIED_MOVES });
+        moves.truncate(tried);
         moves
     }
 
-    /// A plan within the budget that no move tried improves, starting from any plan. `None` if time ran out first.
-    pub(super) fn descend(&mut self, mut open: Vec<u32>, budget: Cost, stop: &Stop) -> Option<Vec<u32>> {
-        let mut loss = self.load(&open);
-        'descent: loop {
-            let left = budget - self.component.cost_of(&open);
-            if left >= 0 && loss == 0.0 {
-                return Some(open);
+    /// The open sites that are the fewest shared places away from any of some sites, in order.
+    fn region(&self, centres: impl Iterator<Item = usize>) -> Vec<u32> {
+        let (Component { reach, near, .. }, mut region) = (self.component, Vec::new());
+        for centre in centres {
+            let (mut found, mut next) = (vec![centre as u32], 0);
+            while let Some(&site) = found.get(next).filter(|_| found.len() < REGION_SITES) {
+                for &other in reach[site as usize].iter().flat_map(|&place| &near[place as usize]) {
+                    if self.open[other as usize] && !found.contains(&other) {
+                        found.push(other);
+                    }
+                }
+                next += 1;
             }
-            for Move { closed, opened, .. } in self.moves(left) {
+            region.extend(found.into_iter().filter(|&site| self.open[site as usize]));
+        }
+        region.sort_unstable();
+        region.dedup();
+        region
+    }
+
+    /// Makes a move, and keeps it if that leaves a loss under `limit`. Returns that loss.
+    fn attempt(&mut self, Move { closed, opened, .. }: Move, limit: f64) -> f64 {
+        let before = (self.stages.clone(), self.open.clone());
+        if let Some(site) = closed {
+            self.close_site(site);
+            self.open[site] = false;
+        }
+        if let Some(site) = opened {
+            self.open_site(site);
+            self.open[site] = true;
+        }
+        self.trail.clear();
+        let region = self.region(closed.into_iter().chain(opened));
+        let pairs: usize = region.iter().map(|&site| self.component.reach[site as usize].len()).sum();
+        self.work += REPAIR_WORK * (pairs * self.stages.len()) as u64;
+        let assignments = self.stages.iter_mut().map(|stage| (stage.scenario, &mut stage.site_of[..]));
+        self.evaluator.repair(self.component, &region, assignments);
+        self.count_loads();
+        let loss = self.loss();
+        if loss >= limit {
+            (self.stages, self.open) = before;
+        }
+        loss
+    }
+
+    /// Opens the site that gains most for its cost, or closes the one that loses least. Returns the open sites.
+    pub(super) fn resize(&mut self, direction: Direction) -> Option<Vec<u32>> {
+        let (costs, loss) = (&self.component.costs, self.loss());
+        let rate = |step: &Move| step.gain / step.closed.or(step.opened).map_or(1, |site| costs[site]) as f64;
+        let mut moves = self.single_moves(direction);
+        moves.sort_by(|a, b| rate(b).total_cmp(&rate(a)));
+        moves.truncate(TRIED_SITES);
+        moves.iter_mut().for_each(|step| step.gain = loss - self.attempt(*step, f64::NEG_INFINITY));
+        self.attempt(moves.into_iter().max_by(|a, b| rate(a).total_cmp(&rate(b)))?, f64::INFINITY);
+        Some(self.open_sites())
+    }
+
+    fn open_sites(&self) -> Vec<u32> {
+        (0..self.open.len() as u32).filter(|&site| self.open[site as usize]).collect()
+    }
+
+    /// A plan within the budget that no move tried improves, starting from any plan. `None` if time ran out first.
+    pub(super) fn descend(
+        &mut self,
+        (open, known): (&[u32], &[Arc<Witness>]),
+        budget: Cost,
+        stop: &Stop,
+    ) -> Option<Vec<u32>> {
+        self.load(open, known);
+        let cost = |site: Option<usize>| site.map_or(0, |site| self.component.costs[site]);
+        let (mut left, mut improved) = (budget - self.component.cost_of(open), true);
+        while left < 0 {
+            left = budget - self.component.cost_of(&self.resize(Direction::Down).filter(|_| !stop.is_due())?);
+        }
+        while std::mem::take(&mut improved) && self.loss() > 0.0 {
+            for step @ Move { closed, opened, .. } in self.moves(left) {
                 if stop.is_due() {
                     return None;
                 }
-                let kept = open.iter().copied().filter(|&site| Some(site as usize) != closed);
-                let mut next: Vec<u32> = kept.chain(opened.map(|site| site as u32)).collect();
-                next.sort_unstable();
-                let next_loss = self.load(&next);
-                if left < 0 || next_loss < loss {
-                    (open, loss) = (next, next_loss);
-                    continue 'descent;
+                let (after, loss) = (left + cost(closed) - cost(opened), self.loss());
+                let applies =
+                    closed.is_none_or(|site| self.open[site]) && opened.is_none_or(|site| !self.open[site]);
+                if applies && after >= 0 && self.attempt(step, loss) < loss {
+                    (left, improved) = (after, true);
                 }
             }
-            return Some(open);
         }
+        Some(self.open_sites())
+    }
+
+    /// The assignments that the last descent ended with.
+    pub(super) fn witnesses(&self) -> impl Iterator<Item = Witness> + '_ {
+        self.stages.iter().map(|stage| Witness { scenario: stage.scenario, sites: stage.site_of.clone() })
     }
 }

@@ -6,9 +6,15 @@
 //!
 //! A toll is held as the *rate* that it leaves of a demand, from 0 to 1.
 
+use std::sync::Arc;
+
 use super::knapsack::Knapsack;
+use super::patterns::{Patterns, Worths};
 use crate::recourse::{Component, Cost};
-use crate::risk::vector::dot;
+use crate::risk::vector::{self, dot};
+
+/// How many times faster a pair is priced from a list.
+const LISTED_SPEED: u64 = 2;
 
 /// What a node of the tree says of a site.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +74,7 @@ impl Bound {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Lagrangian<'a> {
     pub(super) component: &'a Component,
     /// The weight of each scenario that has any. Tolls and demands have one row of places for each.
@@ -79,6 +86,11 @@ pub(super) struct Lagrangian<'a> {
     offsets: Vec<usize>,
     /// The last patterns: the share that each site takes of each place in its reach, in each row.
     taken: Vec<f32>,
+    /// One list for each site and row.
+    patterns: Arc<Patterns>,
+    /// What the tolls leave of each demand.
+    gains: Vec<f64>,
+    worths: Worths,
     knapsack: Knapsack,
     /// The pairs of a place and a site priced so far.
     pub(super) work: u64,
@@ -112,7 +124,28 @@ impl<'a> Lagrangian<'a> {
             .for_each(|reach| offsets.push(offsets[offsets.len() - 1] + reach.len() * support.len()));
         let weights = support.iter().map(|&scenario| weights[scenario]).collect();
         let taken = vec![0.0; offsets[offsets.len() - 1]];
-        Self { component, weights, demands, excess, offsets, taken, knapsack: Knapsack::default(), work: 0 }
+        let mut patterns = Patterns::default();
+        for (reach, &capacity) in component.reach.iter().zip(&component.capacities) {
+            demands.chunks(limits.len()).for_each(|row| patterns.push(reach, row, capacity as f64));
+        }
+        Self {
+            component,
+            weights,
+            gains: demands.clone(),
+            demands,
+            excess,
+            offsets,
+            taken,
+            patterns: Arc::new(patterns),
+            worths: Worths::default(),
+            knapsack: Knapsack::default(),
+            work: 0,
+        }
+    }
+
+    /// Another of the same, with no work done.
+    pub(super) fn twin(&self) -> Self {
+        Self { work: 0, ..self.clone() }
     }
 
     /// Prices every site that is not closed, and spends `budget`, which is what the open sites leave.
@@ -122,13 +155,28 @@ impl<'a> Lagrangian<'a> {
             || self.weights.iter().zip(self.demands.chunks(places.len()).zip(rates.chunks(places.len())));
         bound.unbought =
             self.excess + rows().map(|(weight, (demands, rates))| weight * dot(demands, rates)).sum::<f64>();
+        self.gains.copy_from_slice(&self.demands);
+        vector::update(&mut self.gains, rates, |demand, rate| demand * rate);
         for site in (0..fixes.len()).filter(|&site| fixes[site] != Fix::Closed) {
+            let (reach, mut worth) = (&reach[site][..], 0.0);
             let taken = &mut self.taken[self.offsets[site]..self.offsets[site + 1]];
-            self.work += taken.len() as u64;
-            let price = |((weight, (demands, rates)), taken)| {
-                weight * self.knapsack.solve(&reach[site], demands, rates, capacities[site] as f64, taken)
-            };
-            bound.worths[site] = rows().zip(taken.chunks_mut(reach[site].len())).map(price).sum();
+            for (row, (weight, taken)) in self.weights.iter().zip(taken.chunks_mut(reach.len())).enumerate() {
+                let (list, row) = (site * self.weights.len() + row, row * places.len()..);
+                let listed =
+                    self.patterns.best(list, (reach, &self.gains[row.clone()]), &mut self.worths, taken);
+                self.work += reach.len() as u64 / if listed.is_some() { LISTED_SPEED } else { 1 } + 1;
+                worth += weight
+                    * listed.unwrap_or_else(|| {
+                        self.knapsack.solve(
+                            reach,
+                            &self.demands[row.clone()],
+                            &rates[row],
+                            capacities[site] as f64,
+                            taken,
+                        )
+                    });
+            }
+            bound.worths[site] = worth;
             bound.unbought -= if fixes[site] == Fix::Open { bound.worths[site] } else { 0.0 };
         }
         let ratio = |site: usize| bound.worths[site] / costs[site] as f64;

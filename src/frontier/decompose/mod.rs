@@ -19,6 +19,7 @@ mod improve;
 mod knapsack;
 mod lagrangian;
 mod orders;
+mod patterns;
 mod scale;
 mod staircase;
 mod start;
@@ -53,17 +54,26 @@ const MAX_PROPOSALS: usize = 4;
 /// An anchor's *shortfall* is how far its best sum of listed plans lies below a budget's level. A new anchor must
 /// shrink it to this share, and an older one, whose floors are paid for, is preferred unless it does.
 const NEW_SHORTFALL: f64 = 0.6;
-/// A shortfall does not matter while it is at most this share of the budget's gap.
+/// A shortfall does not matter while it is at most this share of the budget's gap. The share has halved after so many
+/// rounds on that budget, since trees gain less and less.
 const MINOR_SHORTFALL: f64 = 0.4;
+const PATIENCE: f64 = 8.0;
 
 /// What earlier rounds have tried on a budget.
 #[derive(Clone, Copy, Debug, Default)]
 struct Record {
+    rounds: u32,
     attempts: u32,
     /// The level for which no better anchor was found.
     anchored: Option<Risk>,
     /// The level at which nothing was left to try.
     stuck: Option<Risk>,
+}
+
+impl Record {
+    fn minor_shortfall(self, gap: Risk) -> f64 {
+        MINOR_SHORTFALL / (1.0 + f64::from(self.rounds) / PATIENCE) * gap as f64
+    }
 }
 
 struct Run<'a, 'b> {
@@ -156,9 +166,10 @@ impl Run<'_, '_> {
 
     /// The oldest anchor that is good enough for a question.
     fn anchor_for(&self, question: &Question) -> usize {
+        let question = &question.raised(self.job.tolerance);
         let shortfalls = (0..self.anchors.len()).map(|anchor| self.shortfall(anchor, question));
         let least = shortfalls.clone().fold(f64::INFINITY, f64::min);
-        let enough = (least / NEW_SHORTFALL).max(MINOR_SHORTFALL * question.gap() as f64);
+        let enough = (least / NEW_SHORTFALL).max(self.record(question).minor_shortfall(question.gap()));
         shortfalls.clone().position(|shortfall| shortfall == 0.0 || shortfall < enough).unwrap_or(0)
     }
 
@@ -195,6 +206,7 @@ impl Run<'_, '_> {
             let unlisted = self.anchors[anchor].unlisted_floor(job, question.budget);
             self.archive.prove(question.budget, verdict.floor.min(unlisted));
             let mut record = self.record(question);
+            record.rounds += 1;
             if let Some(choices) = &verdict.best {
                 self.archive.offer(Solution::of(job.instance, &job.network, choices));
             }
@@ -202,17 +214,19 @@ impl Run<'_, '_> {
                 record.attempts += u32::from(!verdict.settled);
                 record.stuck = (record.attempts > budget::MAX_ATTEMPT).then_some(question.need);
             } else {
-                let question = Question { need: verdict.floor, ..question.clone() };
-                let (shortfall, goal) = (self.shortfall(anchor, &question), (question.budget, question.need));
-                let minor = shortfall <= MINOR_SHORTFALL * (question.need - unlisted) as f64;
-                let promising = question.need as f64 - verdict.dual < NEW_SHORTFALL * shortfall
+                // An anchor is judged against the plan itself: what it loses there, the trees must make up.
+                let goal = (question.budget, verdict.floor);
+                let question = Question { need: verdict.floor, ..question.clone() }.raised(job.tolerance);
+                let shortfall = self.shortfall(anchor, &question);
+                let minor = shortfall <= record.minor_shortfall(question.need - unlisted);
+                let promising = verdict.floor as f64 - verdict.dual < NEW_SHORTFALL * shortfall
                     && record.anchored != Some(question.need)
                     && self.anchors.len() < MAX_ANCHORS;
                 if minor && self.order(&mut orders, anchor, goal, false) {
                 } else if promising {
                     proposals.push((question, shortfall));
                 } else if !self.order(&mut orders, anchor, goal, true) {
-                    record.stuck = Some(question.need);
+                    record.stuck = Some(verdict.floor);
                     record.attempts += u32::from(!verdict.settled);
                 }
             }

@@ -52,10 +52,12 @@ impl Run<'_, '_> {
         let (anchor, mut any) = (&self.anchors[at], false);
         let sum = self.job.cutoff(level) + self.job.margin + OVERSHOOT;
         for (large, (unlisted, rest)) in anchor.unlisted.iter().zip(&anchor.rests).enumerate() {
-            for (position, span) in unlisted.spans.iter().enumerate() {
+            // A floor holds for all cheaper spans too, so they need no order of their own for as much.
+            let mut ordered = f64::NEG_INFINITY;
+            for (position, span) in unlisted.spans.iter().enumerate().rev() {
                 let (goal, meeting) = (sum - rest.at(budget - span.start), anchor.scale.meeting(span.listed));
                 let beyond = span.floor >= meeting;
-                if span.floor < goal
+                if span.floor.max(ordered) < goal
                     && (enumerate || !beyond)
                     && !unlisted.trees.get(&span.end).is_some_and(Tree::is_exhausted)
                 {
@@ -65,7 +67,7 @@ impl Run<'_, '_> {
                         .entry(Address { anchor: at, large, span: position })
                         .or_insert((goal, beyond));
                     order.0 = order.0.max(goal);
-                    any = true;
+                    (any, ordered) = (true, goal);
                 }
             }
         }

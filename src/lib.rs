@@ -29,6 +29,7 @@ pub mod biobjective;
 #[doc(hidden)]
 pub mod cli;
 pub mod evaluation;
+mod file;
 mod formulation;
 pub mod frontier;
 pub mod input;

@@ -5,12 +5,11 @@
 
 use std::fmt::Display;
 use std::fs;
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
 use super::Failure;
+use crate::file::{buffered, draft, replace, resolve};
 
 /// Writes a result to standard output, adding no line break.
 pub(super) fn print(text: impl Display) -> Result<(), Failure> {
@@ -38,7 +37,7 @@ pub(super) fn write_file(
     } else if is_stream(path) {
         fs::OpenOptions::new().write(true).open(path).and_then(|stream| buffered(stream, contents))
     } else {
-        replace(&resolve(path), contents)
+        replace(path, contents)
     };
     match written {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(unwritable(path, error)),
@@ -77,50 +76,6 @@ fn unwritable(path: &Path, error: io::Error) -> Failure {
 /// A pipe or a device, which must be written to rather than replaced.
 fn is_stream(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
-}
-
-/// The file that a path leads to, through any links, whether or not it exists yet.
-fn resolve(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| match (fs::canonicalize(folder(path)), path.file_name()) {
-        (Ok(folder), Some(name)) => folder.join(name),
-        _ => path.to_owned(),
-    })
-}
-
-fn folder(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// An empty file beside the target, with the permissions that the target has or would get.
-fn draft(target: &Path) -> io::Result<NamedTempFile> {
-    let existing = fs::metadata(target).ok();
-    if existing.as_ref().is_some_and(fs::Metadata::is_dir) {
-        return Err(io::Error::other("it is a folder"));
-    }
-    if !folder(target).is_dir() {
-        return Err(io::Error::other("its folder does not exist"));
-    }
-    let draft = tempfile::Builder::new()
-        .prefix(".tailcut-")
-        .make_in(folder(target), |path| fs::File::create_new(path))?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
-    }
-    Ok(draft)
-}
-
-fn replace(target: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let draft = draft(target)?;
-    buffered(draft.as_file(), contents)?;
-    draft.as_file().sync_all()?;
-    draft.persist(target)?;
-    Ok(())
-}
-
-fn buffered(sink: impl Write, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut sink = BufWriter::with_capacity(1 << 16, sink);
-    contents(&mut sink)?;
-    sink.flush()
 }
 
 #[cfg(test)]

@@ -3,8 +3,7 @@
 //! The file is replaced in one step, so a kill leaves the old one or the new. Plans are saved as sites and evaluated
 //! again. Bounds must be taken on trust, so two digests guard them: one of the problem and one of the contents.
 
-use std::fs::File;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -17,6 +16,7 @@ use super::Error;
 use super::archive::Archive;
 use super::job::Job;
 use super::plan::{Assembler, Solution};
+use crate::file;
 use crate::recourse::{Choice, Cost, Evaluator, Witness};
 use crate::risk::Risk;
 
@@ -248,12 +248,6 @@ impl Checkpoint {
             problem: self.problem.clone(),
             contents: hex(&Sha256::digest(&body)),
         };
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut file =
-            tempfile::Builder::new().prefix(".checkpoint").make_in(folder, |path| File::create_new(path))?;
-        writeln!(file, "{}\n{body}", serde_json::to_string(&header)?)?;
-        file.as_file().sync_all()?;
-        file.persist(path)?;
-        Ok(())
+        file::replace(path, |out| writeln!(out, "{}\n{body}", serde_json::to_string(&header)?))
     }
 }

@@ -23,6 +23,7 @@ use checkpoint::Checkpoint;
 use job::Job;
 pub use options::{Options, Progress, ProgressHook, Recourse, RiskModel};
 pub use plan::Plan;
+use plan::Witnesses;
 use plan::{Assembler, Solution};
 pub use result::{Frontier, Point};
 pub use tailcut_solver::Interrupt;
@@ -52,6 +53,12 @@ pub enum Error {
     /// The solver failed. This is no fault of the input.
     #[error("the solver failed: {0}")]
     Solver(#[from] tailcut_solver::Error),
+}
+
+impl From<crate::instance::Error> for Error {
+    fn from(error: crate::instance::Error) -> Self {
+        Self::Invalid(error.to_string())
+    }
 }
 
 /// Finds the frontier, or as much of it as the limits allow.
@@ -92,21 +99,21 @@ fn run(job: &Job<'_>) -> Result<Frontier, Error> {
 
 /// Evaluates a plan: these sites, and those that exist already or cost nothing.
 pub fn evaluate(instance: &Instance, level: RiskLevel, open: &[Site]) -> Result<Plan, Error> {
-    Ok(evaluate_all(instance, level, [open], EVALUATION_EFFORT)?.swap_remove(0))
+    Ok(evaluate_all(instance, level, [(open, &[][..])], EVALUATION_EFFORT)?.swap_remove(0))
 }
 
 /// Evaluates many plans, quickly if each is like the one before. An `effort` of 0 is that of a first look in
 /// [`solve`], and each further one searches eight times as long.
-pub(crate) fn evaluate_all(
+pub(crate) fn evaluate_all<'a>(
     instance: &Instance,
     level: RiskLevel,
-    plans: impl IntoIterator<Item = impl AsRef<[Site]>>,
+    plans: impl IntoIterator<Item = (&'a [Site], &'a Witnesses)>,
     effort: u32,
 ) -> Result<Vec<Plan>, Error> {
     let options = Options { level, ..Options::default() };
     let job = Job::new(instance, &options)?;
     let (mut assembler, mut evaluator, never) = (Assembler::new(&job), Evaluator::default(), Stop::never());
-    let mut evaluate = |sites: &[Site]| {
+    let evaluate = |(sites, witnesses): (&[Site], &Witnesses)| {
         let mut open = BitVec::repeat(false, instance.sites().len());
         for &site in sites {
             if site.index() >= open.len() {
@@ -117,7 +124,7 @@ pub(crate) fn evaluate_all(
             }
             open.set(site.index(), true);
         }
-        let mut choices = assembler.choices(&open, &[], &never).unwrap_or_default();
+        let mut choices = assembler.choices(&open, witnesses, &never).unwrap_or_default();
         for (component, choice) in job.network.components.iter().zip(&mut choices) {
             if effort > 0 && choice.floors.is_some() {
                 evaluator.sharpen(
@@ -130,5 +137,5 @@ pub(crate) fn evaluate_all(
         }
         Ok(Plan::with_sites(&job, Solution::of(instance, &job.network, &choices), &open))
     };
-    plans.into_iter().map(|sites| evaluate(sites.as_ref())).collect()
+    plans.into_iter().map(evaluate).collect()
 }

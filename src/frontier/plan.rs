@@ -9,6 +9,9 @@ use crate::instance::{Decimal, Instance, Site};
 use crate::recourse::{Choice, Component, Cost, Evaluator, NOWHERE, Network, Stop, Witness};
 use crate::risk::{Risk, vector};
 
+/// Assignments that a first look would not find, each with the number of its component.
+pub(crate) type Witnesses = [(usize, Arc<Witness>)];
+
 /// The sum of one plan for each component.
 #[derive(Clone, Debug)]
 pub(super) struct Solution {
@@ -202,6 +205,11 @@ impl Plan {
             }
         }
         result
+    }
+
+    /// What [`evaluate_all`](super::evaluate_all) needs, beside the sites, to give this plan again.
+    pub(crate) fn witnesses(&self) -> &Witnesses {
+        &self.solution.witnesses
     }
 
     /// The assignment that a longer search found for a component, if one did.

@@ -116,7 +116,7 @@ pub struct Loaded {
     /// The unit of the coordinates, if there are any and it is known.
     pub unit: Option<Unit>,
     /// The population of each place, to draw scenarios from; or why it could not be read.
-    pub population: Result<Vec<Decimal>, Error>,
+    pub(crate) population: Result<Vec<Decimal>, Error>,
 }
 
 impl Source {

@@ -87,29 +87,6 @@ fn unnamed(id: String) -> Label {
     Label { id, name: String::new(), position: None }
 }
 
-impl Instance {
-    /// The same places, sites and reach under other, equally likely scenarios: one list of demands for each place.
-    pub fn with_scenarios(&self, demands: Vec<Vec<Decimal>>) -> Result<Self, Error> {
-        if demands.len() != self.places.len() {
-            let counts = format!("{} places, but demands for {}", self.places.len(), demands.len());
-            return Err(Error::Invalid(format!("there are {counts}")));
-        }
-        let places =
-            self.places.iter().cloned().zip(demands).map(|(label, demands)| NewPlace { label, demands });
-        let sites = self.sites().map(|site| NewSite {
-            label: self.site(site).clone(),
-            capacity: self.capacity(site),
-            cost: self.cost(site),
-            status: self.status(site),
-        });
-        let pairs =
-            self.places().flat_map(|place| self.sites_in_reach(place).iter().map(move |&site| (place, site)));
-        let builder =
-            InstanceBuilder { places: places.collect(), sites: sites.collect(), probabilities: None };
-        Ok(Self { radius: self.radius, ..builder.build(Reach::Pairs(pairs.collect()))? })
-    }
-}
-
 /// Builds an [`Instance`]. Where a place is also a site, add it as both.
 #[derive(Clone, Debug, Default)]
 pub struct InstanceBuilder {

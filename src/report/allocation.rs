@@ -19,14 +19,14 @@ pub(super) struct Allocation<'a> {
 }
 
 impl Report {
-    /// The plans of some entries. Those of a saved result are evaluated anew: quickly, and harder where that falls
-    /// short of the saved losses. In a dense region the two may still differ a little.
+    /// The plans of some entries. Those of a saved result are evaluated anew, with their witnesses. These may not fit
+    /// if another version saved them, so a plan that falls short of its saved losses is evaluated harder.
     pub(super) fn plans(&self, entries: &[Entry]) -> io::Result<Vec<Plan>> {
         if let Some(known) = entries.iter().map(|entry| entry.plan.clone()).collect() {
             return Ok(known);
         }
         let evaluate = |entries: &[Entry], effort| {
-            let open = entries.iter().map(|entry| &entry.open);
+            let open = entries.iter().map(|entry| (&entry.open[..], &entry.witnesses[..]));
             frontier::evaluate_all(&self.instance, self.curve.level, open, effort).map_err(io::Error::other)
         };
         let mut plans = evaluate(entries, 0)?;

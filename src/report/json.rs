@@ -4,17 +4,20 @@
 //! Reading trusts nothing: the instance goes through its builder, and each point is held against it.
 
 use std::io::{self, Read, Write};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde::de::IgnoredAny;
 use serde::ser::{Error as _, SerializeSeq};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::hints::{Hint, Hints};
 use super::{About, Choice, Curve, Entry, Report};
 use crate::frontier::RiskLevel;
 use crate::instance::{
     Decimal, Instance, Label, NewPlace, NewSite, Place, Position, Reach, Site, SiteStatus,
 };
+use crate::recourse::Witness;
 use crate::risk::Tail;
 
 const FORMAT: u32 = 1;
@@ -108,6 +111,8 @@ struct Saved<P> {
     #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
     comparisons: Vec<Comparison<P>>,
     instance: SavedInstance,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    hints: Vec<Hint>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -138,6 +143,8 @@ struct SavedPoint<Id, A> {
     uncovered: Vec<Number>,
     #[serde(skip_serializing_if = "Option::is_none")]
     assignments: Option<A>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    hints: Vec<usize>,
 }
 
 type ReadPoints = Vec<SavedPoint<String, IgnoredAny>>;
@@ -254,13 +261,14 @@ impl From<RiskLevel> for Level {
 
 struct Points<'a> {
     report: &'a Report,
+    hints: &'a Hints<'a>,
     curve: &'a Curve,
     with_assignments: bool,
 }
 
 impl Serialize for Points<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { report, curve, with_assignments } = *self;
+        let Self { report, hints, curve, with_assignments } = *self;
         serializer.collect_seq(curve.entries.iter().map(|entry| SavedPoint {
             cost: Number(entry.cost),
             cvar: entry.cvar,
@@ -269,6 +277,7 @@ impl Serialize for Points<'_> {
             open: entry.open.iter().map(|&site| &report.instance.site(site).id).collect(),
             uncovered: entry.uncovered.iter().copied().map(Number).collect(),
             assignments: with_assignments.then_some(Assignments(report, entry)),
+            hints: hints.of(entry),
         }))
     }
 }
@@ -308,13 +317,14 @@ impl Serialize for Assignment<'_> {
 impl Report {
     /// Writes the whole result, and if asked, where each place goes in each scenario under each plan.
     pub fn write_json(&self, mut out: impl Write, with_assignments: bool) -> io::Result<()> {
+        let (hints, hint_list) = Hints::gather(self.all_curves().flat_map(|curve| &curve.entries));
         let comparison = |curve| {
             let &Curve { level, complete, gap, .. } = curve;
             Comparison {
                 level: level.into(),
                 complete,
                 gap,
-                points: Points { report: self, curve, with_assignments: false },
+                points: Points { report: self, hints: &hints, curve, with_assignments: false },
                 bounds: to_numbers(&curve.bounds),
             }
         };
@@ -326,11 +336,12 @@ impl Report {
             run: self.about.clone(),
             choice: self.choice,
             chosen: self.chosen(),
-            points: Points { report: self, curve: &self.curve, with_assignments },
+            points: Points { report: self, hints: &hints, curve: &self.curve, with_assignments },
             bounds: to_numbers(&self.curve.bounds),
             model_frontier: to_numbers(&self.curve.model_frontier),
             comparisons: self.comparisons.iter().map(comparison).collect(),
             instance: SavedInstance::of(&self.instance),
+            hints: hint_list,
         };
         serde_json::to_writer(&mut out, &saved)?;
         writeln!(out)
@@ -358,6 +369,7 @@ impl Report {
             }
         };
         let instance = saved.instance.build().map_err(invalid)?;
+        let witnesses: Vec<_> = saved.hints.into_iter().map(Hint::into_witness).collect();
         let main = Comparison {
             level: saved.level,
             complete: saved.complete,
@@ -366,9 +378,12 @@ impl Report {
             bounds: saved.bounds,
         };
         let model_frontier = to_decimals(saved.model_frontier);
-        let curve = Curve { model_frontier, ..read_curve(&instance, main)? };
-        let comparisons =
-            saved.comparisons.into_iter().map(|c| read_curve(&instance, c)).collect::<Result<_, _>>()?;
+        let curve = Curve { model_frontier, ..read_curve(&instance, &witnesses, main)? };
+        let comparisons = saved
+            .comparisons
+            .into_iter()
+            .map(|c| read_curve(&instance, &witnesses, c))
+            .collect::<Result<_, _>>()?;
         Ok(Self { instance, about: saved.run, curve, comparisons, choice: saved.choice })
     }
 
@@ -390,7 +405,11 @@ fn invalid(cause: impl ToString) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause.to_string())
 }
 
-fn read_curve(instance: &Instance, saved: Comparison<ReadPoints>) -> io::Result<Curve> {
+fn read_curve(
+    instance: &Instance,
+    witnesses: &[(usize, Arc<Witness>)],
+    saved: Comparison<ReadPoints>,
+) -> io::Result<Curve> {
     let level = match saved.level {
         Level::Alpha(alpha) => RiskLevel::Alpha(alpha.0),
         Level::Tail(k) => RiskLevel::Tail(k.0),
@@ -401,7 +420,8 @@ fn read_curve(instance: &Instance, saved: Comparison<ReadPoints>) -> io::Result<
     let sites: FxHashMap<&str, Site> =
         instance.sites().map(|site| (instance.site(site).id.as_str(), site)).collect();
     let mut entries: Vec<Entry> = Vec::with_capacity(saved.points.len());
-    for SavedPoint { cost: Number(cost), cvar, lower_bound, model_cvar, open, uncovered, .. } in saved.points
+    for SavedPoint { cost: Number(cost), cvar, lower_bound, model_cvar, open, uncovered, hints, .. } in
+        saved.points
     {
         let fault = |cause: &str| invalid(format!("the point of cost {cost} {cause}"));
         let find = |id: &String| {
@@ -423,7 +443,9 @@ fn read_curve(instance: &Instance, saved: Comparison<ReadPoints>) -> io::Result<
             return Err(fault("leaves more uncovered than is demanded"));
         }
         let uncovered = uncovered.into_iter().map(|loss| loss.0).collect();
-        let entry = Entry { cost, cvar, lower_bound, model_cvar, open, uncovered, plan: None };
+        let witnesses = hints.into_iter().map(|index| witnesses.get(index).cloned()).collect::<Option<_>>();
+        let witnesses = witnesses.ok_or_else(|| fault("names a hint that is not there"))?;
+        let entry = Entry { cost, cvar, lower_bound, model_cvar, open, uncovered, witnesses, plan: None };
         if (tail.cvar(entry.risk(instance, &tail)) - cvar).abs() > CVAR_TOLERANCE * cvar {
             return Err(fault("has a CVaR that its losses do not give"));
         }

@@ -90,10 +90,14 @@ impl<'a> Pool<'a> {
     /// Holds the plan with no new site, and that no risk is negative.
     fn new(budgets: &'a Budgets<'a>, range: RangeInclusive<Steps>, like: &Curve) -> Result<Self, MergeError> {
         let instance = budgets.instance;
-        let empty = frontier::evaluate_all(instance, like.level, [[]], 0)?.swap_remove(0);
+        let empty = frontier::evaluate_all(instance, like.level, [(&[][..], &[][..])], 0)?.swap_remove(0);
         let entry = Entry::of(&empty);
-        let mut pool =
-            Self { budgets, tail: Tail::new(instance, like.level)?, known: Frontier::new(range), empty };
+        let mut pool = Self {
+            budgets,
+            tail: Tail::new(instance, like.level).map_err(frontier::Error::from)?,
+            known: Frontier::new(range),
+            empty,
+        };
         pool.offer(entry);
         pool.prove(-1, Steps::MAX);
         pool.prove(budgets.top, 0);

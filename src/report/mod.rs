@@ -6,6 +6,7 @@
 mod allocation;
 mod caution;
 pub(crate) mod export;
+mod hints;
 mod json;
 mod merge;
 pub(crate) mod page;
@@ -13,6 +14,7 @@ mod summary;
 pub(crate) mod text;
 
 use std::io;
+use std::sync::Arc;
 
 pub(crate) use merge::MergeError;
 
@@ -20,6 +22,7 @@ use crate::biobjective::Method;
 use crate::frontier::{Frontier, Options, Plan, Recourse, RiskLevel, RiskModel};
 use crate::input::Unit;
 use crate::instance::{Decimal, Instance, Site};
+use crate::recourse::Witness;
 use crate::risk::{Risk, Tail};
 
 /// How the plan that a report puts forward is chosen.
@@ -87,6 +90,7 @@ pub(crate) struct Entry {
     pub(crate) model_cvar: Option<f64>,
     pub(crate) open: Vec<Site>,
     pub(crate) uncovered: Vec<Decimal>,
+    witnesses: Vec<(usize, Arc<Witness>)>,
     /// Knows the assignments. A report that was read from JSON finds them anew.
     plan: Option<Plan>,
 }
@@ -173,6 +177,7 @@ impl Entry {
             model_cvar: None,
             open: plan.open(),
             uncovered: plan.losses().collect(),
+            witnesses: plan.witnesses().to_vec(),
             plan: Some(plan.clone()),
         }
     }

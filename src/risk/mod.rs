@@ -8,8 +8,7 @@ pub(crate) mod vector;
 
 use num_integer::Integer;
 
-use crate::frontier::Error;
-use crate::instance::{Decimal, Instance};
+use crate::instance::{Decimal, Error, Instance};
 
 /// A CVaR times the tail's mass, in units of demand. Plans are compared by it.
 pub(crate) type Risk = i128;

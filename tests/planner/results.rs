@@ -18,6 +18,33 @@ fn a_saved_result_gives_every_form_again() {
     }
 }
 
+/// Four sites hold just what fourteen places need, so that a first look misses the best assignment.
+#[test]
+fn a_saved_result_keeps_the_assignments_that_were_hard_to_find() {
+    let folder = Folder::new();
+    let demands: Vec<u32> = (0..14).map(|place: u32| 1000 + place.pow(3) * 7919 % 9000).collect();
+    let capacity = demands.iter().sum::<u32>() / 4;
+    let row = |(place, demand)| {
+        format!("7,4,{demand},{capacity},{}\n", if place < 4 { "existing" } else { "excluded" })
+    };
+    let rows: String = demands.iter().enumerate().map(row).collect();
+    folder.write("tight.csv", format!("lat,lon,demand,capacity,status\n{rows}"));
+    folder.run("solve tight.csv --radius 1 --json a.json --assignments");
+    folder.run("merge a.json --json b.json --assignments");
+    let mut saved = folder.json("a.json");
+    assert!(saved["points"][0]["hints"].is_array());
+    assert_eq!(folder.json("b.json")["points"], saved["points"]);
+
+    saved["points"][0]["hints"] = json!([0, 1, 2]);
+    saved["hints"] = json!([
+        {"component": 7, "scenario": 0, "sites": []},
+        {"component": 0, "scenario": 9, "sites": [null]},
+        {"component": 0, "scenario": 0, "sites": vec![99; 14]},
+    ]);
+    folder.write("spoilt.json", saved.to_string());
+    assert_eq!(folder.run("report spoilt.json --report plan.html"), folder.run("report a.json"));
+}
+
 #[test]
 fn format_1_still_opens() {
     let folder = Folder::new();
@@ -42,6 +69,11 @@ fn a_spoilt_result_is_refused() {
         ("/points/1/cvar", json!(4000), "its losses"),
         ("/points/1/lower_bound", json!(4300), "above its CVaR"),
         ("/points/1/uncovered/0", json!(1e18), "more uncovered"),
+        (
+            "/points/1",
+            json!({"hints": [0], "cost": 5, "cvar": 4260, "lower_bound": 0, "open": ["04"], "uncovered": [4260, 3700]}),
+            "hint",
+        ),
         ("/level", json!({"tail": 7}), "tail"),
         ("/instance/places/0/demands", json!([1]), "demands"),
         ("/instance", json!(null), "not a result"),

@@ -48,6 +48,8 @@ use crate::risk::Risk;
 const GAP_RATIO: Risk = 2;
 const MIN_BATCH: usize = 16;
 const MAX_BATCH: usize = 256;
+/// A budget's listed plans wait while their gap is this many times smaller than that of the unlisted ones.
+const LAG: Risk = 8;
 /// The most anchors, and the most budgets that may propose one in a round.
 const MAX_ANCHORS: usize = 64;
 const MAX_PROPOSALS: usize = 4;
@@ -158,10 +160,13 @@ impl Run<'_, '_> {
         self.records.get(&question.budget).copied().unwrap_or_default()
     }
 
+    /// What an anchor proves of the sums of listed plans, up to what the question needs.
+    fn listed_floor(&self, anchor: usize, question: &Question) -> Risk {
+        self.job.least_risk(self.anchors[anchor].listed_floor.at(question.budget)).min(question.need)
+    }
+
     fn shortfall(&self, anchor: usize, question: &Question) -> f64 {
-        (question.need
-            - self.job.least_risk(self.anchors[anchor].listed_floor.at(question.budget)).min(question.need))
-            as f64
+        (question.need - self.listed_floor(anchor, question)) as f64
     }
 
     /// The oldest anchor that is good enough for a question.
@@ -190,8 +195,13 @@ impl Run<'_, '_> {
     fn round(&mut self, batch: &[Question]) -> Result<Vec<usize>, Error> {
         let (job, mut chosen) = (self.job, self.choose_anchors(batch));
         let close = |(question, &anchor): (&Question, &usize)| {
-            if self.shortfall(anchor, question) == 0.0 {
-                Ok(Verdict::known(question.need, true))
+            let listed = self.listed_floor(anchor, question);
+            let unlisted = self.anchors[anchor].unlisted_floor(job, question.budget).max(question.floor);
+            // While the unlisted plans lag far behind, the anchor's word on the listed ones will do.
+            let can_wait =
+                self.record(question).attempts == 0 && LAG * (question.need - listed) < listed - unlisted;
+            if listed == question.need || can_wait {
+                Ok(Verdict::known(listed, listed == question.need))
             } else if job.stop.is_due() {
                 Ok(Verdict::known(question.floor, false))
             } else {
@@ -233,13 +243,14 @@ impl Run<'_, '_> {
             self.records.insert(question.budget, record);
         }
         self.grow_trees(orders);
-        chosen.extend(self.add_anchors(spread(proposals, MAX_PROPOSALS)));
+        chosen.extend(self.add_anchors(proposals));
         Ok(chosen)
     }
 
     /// Finds the best weights for some questions, and keeps those that shrink the shortfall enough.
     fn add_anchors(&mut self, proposals: Vec<(Question, f64)>) -> std::ops::Range<usize> {
         let (job, first) = (self.job, self.anchors.len());
+        let proposals = spread(proposals, MAX_PROPOSALS);
         let best = |(question, _): &(Question, f64)| budget::best_weights(job, &self.tables, question);
         let found: Vec<_> = proposals.par_iter().map(best).collect();
         for ((question, old), (weights, bound)) in proposals.iter().zip(found) {

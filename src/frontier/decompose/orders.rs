@@ -14,7 +14,7 @@ use crate::formulation::Table;
 use crate::recourse::Cost;
 use crate::risk::Risk;
 
-/// The most trees in a round, and the share of the best rank that a tree needs to be among them.
+/// The most trees in a round, unless the large components are more, and the share of the best rank that a tree needs to be among them.
 const MAX_TREES: usize = 32;
 const MIN_RANK: f64 = 0.1;
 /// A tree gets half the work that it has had so far, within these limits. A unit is some ten nanoseconds.
@@ -93,7 +93,9 @@ impl Run<'_, '_> {
                 (other.anchor, other.large) == (address.anchor, address.large)
                     && other.span.abs_diff(address.span) as f64 <= NEW_TREE_DISTANCE * spans as f64
             };
-            if chosen.len() == MAX_TREES || (rank < least && chosen.len() >= MAX_TREES / 4) {
+            if chosen.len() == MAX_TREES.max(self.large.len())
+                || (rank < least && chosen.len() >= MAX_TREES / 4)
+            {
                 break;
             }
             if !(is_new && new.iter().any(crowds)) {

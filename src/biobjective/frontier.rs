@@ -31,11 +31,6 @@ impl<S> Frontier<S> {
         &self.points
     }
 
-    /// Gives up the points.
-    pub fn into_points(self) -> Vec<Point<S>> {
-        self.points
-    }
-
     /// A proven bound on the second objective of every solution whose first is at most `budget`.
     /// It is `Steps::MAX` if there is no such solution, and `Steps::MIN` if nothing is proven.
     pub fn lower_bound(&self, budget: Steps) -> Steps {

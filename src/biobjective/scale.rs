@@ -11,6 +11,8 @@ use super::{Error, Steps};
 
 /// Coefficients with a larger common denominator give a step too fine for a simplex to tell apart.
 const LARGEST_DENOMINATOR: f64 = 1e6;
+/// A larger denominator may fit a number by chance, within its rounding, so a decimal one goes first.
+const SURE_DENOMINATOR: f64 = 1e3;
 /// A product within this of a whole number, relatively, is that number but for rounding.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// Floating point holds every whole number up to here.
@@ -90,18 +92,32 @@ fn own_step(model: &Model, terms: &[(Var, f64)]) -> Option<(f64, f64)> {
     Some((divisor.max(1) as f64, denominator))
 }
 
-/// The least whole factor that makes a number whole, from the convergents of its continued fraction.
+/// The least whole factor that makes a number whole.
 fn denominator_of(number: f64) -> Option<f64> {
+    let fraction = convergent_denominator(number);
+    let millionths = number * LARGEST_DENOMINATOR;
+    if fraction.is_some_and(|factor| factor <= SURE_DENOMINATOR) || !is_rounded(millionths) {
+        return fraction;
+    }
+    Some(LARGEST_DENOMINATOR / (millionths.round() as u64).gcd(&(LARGEST_DENOMINATOR as u64)) as f64)
+}
+
+/// The first denominator of the number's continued fraction that makes it whole.
+fn convergent_denominator(number: f64) -> Option<f64> {
     let (mut rest, mut previous, mut factor) = (number, 0.0, 1.0);
     while factor <= LARGEST_DENOMINATOR {
-        let product = number * factor;
-        if (product - product.round()).abs() <= ROUNDING * product {
+        if is_rounded(number * factor) {
             return Some(factor);
         }
         rest = 1.0 / rest.fract();
         (previous, factor) = (factor, rest.floor() * factor + previous);
     }
     None
+}
+
+/// Whether a product is whole but for rounding.
+fn is_rounded(product: f64) -> bool {
+    (product - product.round()).abs() <= ROUNDING * product
 }
 
 #[cfg(test)]

@@ -61,6 +61,9 @@ const NEW_SHORTFALL: f64 = 0.6;
 const MINOR_SHORTFALL: f64 = 0.4;
 const PATIENCE: f64 = 8.0;
 
+/// A question that wants a better anchor, and the shortfall of the one that it has.
+type Proposal = (Question, f64);
+
 /// What earlier rounds have tried on a budget.
 #[derive(Clone, Copy, Debug, Default)]
 struct Record {
@@ -193,65 +196,76 @@ impl Run<'_, '_> {
 
     /// Works on both halves of each question's bound. Returns the anchors that it used.
     fn round(&mut self, batch: &[Question]) -> Result<Vec<usize>, Error> {
-        let (job, mut chosen) = (self.job, self.choose_anchors(batch));
-        let close = |(question, &anchor): (&Question, &usize)| {
-            let listed = self.listed_floor(anchor, question);
-            let unlisted = self.anchors[anchor].unlisted_floor(job, question.budget).max(question.floor);
-            // While the unlisted plans lag far behind, the anchor's word on the listed ones will do.
-            let can_wait =
-                self.record(question).attempts == 0 && LAG * (question.need - listed) < listed - unlisted;
-            if listed == question.need || can_wait {
-                Ok(Verdict::known(listed, listed == question.need))
-            } else if job.stop.is_due() {
-                Ok(Verdict::known(question.floor, false))
-            } else {
-                budget::attempt(job, &self.tables, question, self.record(question).attempts)
-            }
-        };
+        let mut chosen = self.choose_anchors(batch);
+        let close = |(question, &anchor): (&Question, &usize)| self.close_listed(question, anchor);
         let verdicts: Vec<Verdict> =
             batch.par_iter().zip(&chosen).with_max_len(1).map(close).collect::<Result<_, Error>>()?;
-
         let (mut orders, mut proposals) = (Orders::default(), Vec::new());
         for ((question, &anchor), verdict) in batch.iter().zip(&chosen).zip(verdicts) {
-            let unlisted = self.anchors[anchor].unlisted_floor(job, question.budget);
-            self.archive.prove(question.budget, verdict.floor.min(unlisted));
-            let mut record = self.record(question);
-            record.rounds += 1;
-            if let Some(choices) = &verdict.best {
-                self.archive.offer(Solution::of(job.instance, &job.network, choices));
-            }
-            if unlisted >= verdict.floor || verdict.floor <= question.floor {
-                record.attempts += u32::from(!verdict.settled);
-                record.stuck = (record.attempts > budget::MAX_ATTEMPT).then_some(question.need);
-            } else {
-                // An anchor is judged against the plan itself: what it loses there, the trees must make up.
-                let goal = (question.budget, verdict.floor);
-                let question = Question { need: verdict.floor, ..question.clone() }.raised(job.tolerance);
-                let shortfall = self.shortfall(anchor, &question);
-                let minor = shortfall <= record.minor_shortfall(question.need - unlisted);
-                let promising = verdict.floor as f64 - verdict.dual < NEW_SHORTFALL * shortfall
-                    && record.anchored != Some(question.need)
-                    && self.anchors.len() < MAX_ANCHORS;
-                if minor && self.order(&mut orders, anchor, goal, false) {
-                } else if promising {
-                    proposals.push((question, shortfall));
-                } else if !self.order(&mut orders, anchor, goal, true) {
-                    record.stuck = Some(verdict.floor);
-                    record.attempts += u32::from(!verdict.settled);
-                }
-            }
-            self.records.insert(question.budget, record);
+            proposals.extend(self.follow_up(question, anchor, &verdict, &mut orders));
         }
         self.grow_trees(orders);
-        chosen.extend(self.add_anchors(proposals));
+        chosen.extend(self.add_anchors(spread(proposals, MAX_PROPOSALS)));
         Ok(chosen)
     }
 
+    /// The first half of a bound: the sums of listed plans.
+    fn close_listed(&self, question: &Question, anchor: usize) -> Result<Verdict, Error> {
+        let (listed, attempts) = (self.listed_floor(anchor, question), self.record(question).attempts);
+        let unlisted = self.anchors[anchor].unlisted_floor(self.job, question.budget).max(question.floor);
+        // While the unlisted plans lag far behind, the anchor's word on the listed ones will do.
+        let can_wait = attempts == 0 && LAG * (question.need - listed) < listed - unlisted;
+        if listed == question.need || can_wait {
+            Ok(Verdict::known(listed, listed == question.need))
+        } else if self.job.stop.is_due() {
+            Ok(Verdict::known(question.floor, false))
+        } else {
+            budget::attempt(self.job, &self.tables, question, attempts)
+        }
+    }
+
+    /// Takes in a verdict. If the second half of the bound lags behind it, orders trees or proposes a new anchor.
+    fn follow_up(
+        &mut self,
+        question: &Question,
+        anchor: usize,
+        verdict: &Verdict,
+        orders: &mut Orders,
+    ) -> Option<Proposal> {
+        let (job, mut record, mut proposal) = (self.job, self.record(question), None);
+        let unlisted = self.anchors[anchor].unlisted_floor(job, question.budget);
+        self.archive.prove(question.budget, verdict.floor.min(unlisted));
+        if let Some(choices) = &verdict.best {
+            self.archive.offer(Solution::of(job.instance, &job.network, choices));
+        }
+        record.rounds += 1;
+        if unlisted >= verdict.floor || verdict.floor <= question.floor {
+            record.attempts += u32::from(!verdict.settled);
+            record.stuck = (record.attempts > budget::MAX_ATTEMPT).then_some(question.need);
+        } else {
+            // An anchor is judged against the plan itself: what it loses there, the trees must make up.
+            let aim = Question { need: verdict.floor, ..question.clone() }.raised(job.tolerance);
+            let (goal, shortfall) = ((question.budget, verdict.floor), self.shortfall(anchor, &aim));
+            let is_minor = shortfall <= record.minor_shortfall(aim.need - unlisted);
+            let ordered = is_minor && self.order(orders, anchor, goal, false);
+            let is_promising = verdict.floor as f64 - verdict.dual < NEW_SHORTFALL * shortfall
+                && record.anchored != Some(aim.need)
+                && self.anchors.len() < MAX_ANCHORS;
+            if !ordered && is_promising {
+                proposal = Some((aim, shortfall));
+            } else if !ordered && !self.order(orders, anchor, goal, true) {
+                record.stuck = Some(verdict.floor);
+                record.attempts += u32::from(!verdict.settled);
+            }
+        }
+        self.records.insert(question.budget, record);
+        proposal
+    }
+
     /// Finds the best weights for some questions, and keeps those that shrink the shortfall enough.
-    fn add_anchors(&mut self, proposals: Vec<(Question, f64)>) -> std::ops::Range<usize> {
+    fn add_anchors(&mut self, proposals: Vec<Proposal>) -> std::ops::Range<usize> {
         let (job, first) = (self.job, self.anchors.len());
-        let proposals = spread(proposals, MAX_PROPOSALS);
-        let best = |(question, _): &(Question, f64)| budget::best_weights(job, &self.tables, question);
+        let best = |(question, _): &Proposal| budget::best_weights(job, &self.tables, question);
         let found: Vec<_> = proposals.par_iter().map(best).collect();
         for ((question, old), (weights, bound)) in proposals.iter().zip(found) {
             if job.stop.is_due()

@@ -14,9 +14,9 @@ use crate::frontier::checkpoint::{Notes, SavedAnchor, SavedChoice};
 use crate::frontier::job::Job;
 use crate::recourse::{Choice, Evaluator};
 
-/// The first plans of a component may look at this many pairs of a place and a site, over all scenarios. Beyond that,
-/// an even spread of them is evaluated, so that the bounds get their turn.
-const MAX_SEED_PAIRS: usize = 1 << 25;
+/// The first plans of a component may assign this many places, over all scenarios. Beyond that, an even spread of
+/// them is evaluated, so that the bounds get their turn.
+const MAX_SEED_PLACES: usize = 1 << 21;
 const MIN_SEEDS: usize = 16;
 
 /// Fills each incomplete table with the plans of a greedy order, and with the plan that opens every site.
@@ -36,8 +36,7 @@ pub(super) fn seed(job: &Job<'_>, tables: &mut [Table], weights: &[f64]) -> Vec<
         } else {
             Vec::new()
         };
-        let pairs = component.reach.iter().map(Vec::len).sum::<usize>() * component.scenarios();
-        let count = MIN_SEEDS.max(MAX_SEED_PAIRS / pairs.max(1));
+        let count = MIN_SEEDS.max(MAX_SEED_PLACES / (component.places.len() * component.scenarios()));
         let lengths = coarse_to_fine(order.len()).into_iter().take(count).par_bridge();
         let mut choices: Vec<Choice> = lengths.filter_map(|last| evaluate(&order[..=last])).collect();
         choices.sort_by_key(|choice| choice.cost);

@@ -107,13 +107,13 @@ pub fn evaluate(instance: &Instance, level: RiskLevel, open: &[Site]) -> Result<
 pub(crate) fn evaluate_all<'a>(
     instance: &Instance,
     level: RiskLevel,
-    plans: impl IntoIterator<Item = (&'a [Site], &'a Witnesses)>,
+    plans: impl IntoIterator<Item = (impl AsRef<[Site]>, &'a Witnesses)>,
     effort: u32,
 ) -> Result<Vec<Plan>, Error> {
     let options = Options { level, ..Options::default() };
     let job = Job::new(instance, &options)?;
     let (mut assembler, mut evaluator, never) = (Assembler::new(&job), Evaluator::default(), Stop::never());
-    let evaluate = |(sites, witnesses): (&[Site], &Witnesses)| {
+    let mut evaluate = |sites: &[Site], witnesses: &Witnesses| {
         let mut open = BitVec::repeat(false, instance.sites().len());
         for &site in sites {
             if site.index() >= open.len() {
@@ -137,5 +137,5 @@ pub(crate) fn evaluate_all<'a>(
         }
         Ok(Plan::with_sites(&job, Solution::of(instance, &job.network, &choices), &open))
     };
-    plans.into_iter().map(evaluate).collect()
+    plans.into_iter().map(|(sites, witnesses)| evaluate(sites.as_ref(), witnesses)).collect()
 }

@@ -145,6 +145,11 @@ impl Plan {
         self.solution.open.iter_ones().map(|site| Site(site as u32)).collect()
     }
 
+    /// The same, as one bit for each site.
+    pub(crate) fn open_bits(&self) -> &BitVec {
+        &self.solution.open
+    }
+
     /// What it costs to open them.
     pub fn cost(&self) -> Decimal {
         self.cost

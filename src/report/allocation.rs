@@ -26,7 +26,8 @@ impl Report {
             return Ok(known);
         }
         let evaluate = |entries: &[Entry], effort| {
-            let open = entries.iter().map(|entry| (&entry.open[..], &entry.witnesses[..]));
+            let open =
+                entries.iter().map(|entry| (entry.open.iter().collect::<Vec<_>>(), &entry.witnesses[..]));
             frontier::evaluate_all(&self.instance, self.curve.level, open, effort).map_err(io::Error::other)
         };
         let mut plans = evaluate(entries, 0)?;

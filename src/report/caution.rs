@@ -57,7 +57,7 @@ impl Report {
         let mut plans =
             Table::new(header.into_iter().chain(names()).chain(["worst loss".into()])).align_left([0]);
         for (curve, entry) in curves.iter().filter_map(|curve| Some((curve, best_for(curve, chosen.cost)?))) {
-            let others = entry.open.iter().filter(|site| chosen.open.binary_search(site).is_err()).count();
+            let others = entry.open.without(&chosen.open).count();
             let row = [self.level_name(curve.level), entry.cost.to_string(), others.to_string()];
             let cvars = curves.iter().map(|judge| format!("{:.decimals$}", self.cvar_on(judge, entry)));
             plans.push(row.into_iter().chain(cvars).chain([self.worst(entry).to_string()]));

@@ -44,7 +44,7 @@ impl Report {
             .flat_map(|curve| curve.entries.iter().map(move |entry| (curve, entry)))
             .map(|(curve, entry)| {
                 let open: Vec<&str> =
-                    entry.open.iter().map(|&site| self.instance.site(site).id.as_str()).collect();
+                    entry.open.iter().map(|site| self.instance.site(site).id.as_str()).collect();
                 vec![
                     json!(Number(entry.cost)),
                     json!(open.len()),
@@ -104,7 +104,7 @@ impl Report {
     fn records(&self) -> io::Result<(Allocation<'_>, Vec<Record>)> {
         let entry = self.chosen_entry()?;
         let allocation = self.allocation(entry, &self.plan(entry)?);
-        let sites = entry.open.iter().map(|&site| self.site_record(&allocation, site));
+        let sites = entry.open.iter().map(|site| self.site_record(&allocation, site));
         let records =
             sites.chain(self.instance.places().map(|place| self.place_record(&allocation, place))).collect();
         Ok((allocation, records))

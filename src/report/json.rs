@@ -12,7 +12,7 @@ use serde::ser::{Error as _, SerializeSeq};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::hints::{Hint, Hints};
-use super::{About, Choice, Curve, Entry, Report};
+use super::{About, Choice, Curve, Entry, Report, SiteSet};
 use crate::frontier::RiskLevel;
 use crate::instance::{
     Decimal, Instance, Label, NewPlace, NewSite, Place, Position, Reach, Site, SiteStatus,
@@ -274,7 +274,7 @@ impl Serialize for Points<'_> {
             cvar: entry.cvar,
             lower_bound: entry.lower_bound,
             model_cvar: entry.model_cvar,
-            open: entry.open.iter().map(|&site| &report.instance.site(site).id).collect(),
+            open: entry.open.iter().map(|site| &report.instance.site(site).id).collect(),
             uncovered: entry.uncovered.iter().copied().map(Number).collect(),
             assignments: with_assignments.then_some(Assignments(report, entry)),
             hints: hints.of(entry),
@@ -420,17 +420,19 @@ fn read_curve(
     let sites: FxHashMap<&str, Site> =
         instance.sites().map(|site| (instance.site(site).id.as_str(), site)).collect();
     let mut entries: Vec<Entry> = Vec::with_capacity(saved.points.len());
-    for SavedPoint { cost: Number(cost), cvar, lower_bound, model_cvar, open, uncovered, hints, .. } in
-        saved.points
+    for SavedPoint {
+        cost: Number(cost), cvar, lower_bound, model_cvar, open: ids, uncovered, hints, ..
+    } in saved.points
     {
         let fault = |cause: &str| invalid(format!("the point of cost {cost} {cause}"));
         let find = |id: &String| {
             sites.get(id.as_str()).copied().ok_or_else(|| fault(&format!("opens the unknown site {id:?}")))
         };
-        let mut open = open.iter().map(find).collect::<io::Result<Vec<Site>>>()?;
-        open.sort_unstable();
-        open.dedup();
-        if instance.money(open.iter().map(|&site| instance.cost_units(site)).sum()) != cost {
+        let mut open = SiteSet::none(instance.sites().len());
+        for id in &ids {
+            open.insert(find(id)?);
+        }
+        if instance.money(open.iter().map(|site| instance.cost_units(site)).sum()) != cost {
             return Err(fault("has sites that cost something else"));
         }
         if uncovered.len() != instance.scenarios() {

@@ -10,6 +10,7 @@ mod hints;
 mod json;
 mod merge;
 pub(crate) mod page;
+mod site_set;
 mod summary;
 pub(crate) mod text;
 
@@ -17,11 +18,12 @@ use std::io;
 use std::sync::Arc;
 
 pub(crate) use merge::MergeError;
+use site_set::SiteSet;
 
 use crate::biobjective::Method;
 use crate::frontier::{Frontier, Options, Plan, Recourse, RiskLevel, RiskModel};
 use crate::input::Unit;
-use crate::instance::{Decimal, Instance, Site};
+use crate::instance::{Decimal, Instance};
 use crate::recourse::Witness;
 use crate::risk::{Risk, Tail};
 
@@ -88,7 +90,7 @@ pub(crate) struct Entry {
     pub(crate) cvar: f64,
     pub(crate) lower_bound: f64,
     pub(crate) model_cvar: Option<f64>,
-    pub(crate) open: Vec<Site>,
+    pub(crate) open: SiteSet,
     pub(crate) uncovered: Vec<Decimal>,
     witnesses: Vec<(usize, Arc<Witness>)>,
     /// Knows the assignments. A report that was read from JSON finds them anew.
@@ -175,7 +177,7 @@ impl Entry {
             cvar: plan.cvar(),
             lower_bound: 0.0,
             model_cvar: None,
-            open: plan.open(),
+            open: SiteSet(plan.open_bits().clone()),
             uncovered: plan.losses().collect(),
             witnesses: plan.witnesses().to_vec(),
             plan: Some(plan.clone()),

@@ -18,7 +18,7 @@ impl Report {
         }
         writeln!(out, "{}", self.choice_in_words())?;
         match self.chosen_entry() {
-            Ok(entry) if self.choice != Choice::Knee && !entry.open.is_empty() => {
+            Ok(entry) if self.choice != Choice::Knee && entry.open.count() > 0 => {
                 self.write_sites(out, entry)
             }
             _ => Ok(()),
@@ -50,7 +50,7 @@ impl Report {
         for entry in &curve.entries {
             let mut row = vec![
                 entry.cost.to_string(),
-                entry.open.len().to_string(),
+                entry.open.count().to_string(),
                 format!("{:.decimals$}", entry.cvar),
                 format!("{:.decimals$}", self.mean(&entry.uncovered)),
                 self.worst(entry).to_string(),
@@ -67,7 +67,7 @@ impl Report {
         let (instance, allocation) = (&self.instance, self.allocation(entry, &self.plan(entry)?));
         let mut table =
             Table::new(["site", "name", "cost", "places", "asked for", "capacity"]).align_left([0, 1]);
-        for &site in &entry.open {
+        for site in entry.open.iter() {
             let is_existing = instance.status(site) == SiteStatus::Existing;
             table.push([
                 instance.site(site).id.clone(),
@@ -144,7 +144,7 @@ impl Report {
         let (first, last) = (&self.curve.entries[0], &self.curve.entries[self.curve.entries.len() - 1]);
         match (self.chosen_entry(), self.choice) {
             (Ok(entry), _) => {
-                let sites = counted(entry.open.len(), "site");
+                let sites = counted(entry.open.count(), "site");
                 format!(
                     "{subject} has {sites}, costs {} and has a CVaR of {}.",
                     entry.cost,

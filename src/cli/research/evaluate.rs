@@ -85,7 +85,7 @@ impl Args {
         let chosen = saved
             .chosen()
             .ok_or_else(|| Failure::in_file(path, "no plan in it meets the budget or the target"))?;
-        let ids = saved.curve.entries[chosen].open.iter().map(|&site| saved.instance.site(site).id.clone());
+        let ids = saved.curve.entries[chosen].open.iter().map(|site| saved.instance.site(site).id.clone());
         if evaluation::starts_alike(&saved.instance, instance) {
             output::note(
                 "note: the plan was made for these scenarios; --scenarios N with another --seed draws fresh ones",

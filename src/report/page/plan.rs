@@ -15,7 +15,7 @@ use crate::frontier::Plan;
 use crate::instance::Site;
 use crate::report::json::Number;
 use crate::report::text::{Table, counted, percent};
-use crate::report::{Curve, Report};
+use crate::report::{Curve, Report, SiteSet};
 
 const PAGE: Page = Page { template: include_str!("plan.html"), style: "", script: include_str!("plan.js") };
 
@@ -124,7 +124,8 @@ impl Report {
 
     fn points(&self) -> io::Result<Vec<Point>> {
         let demand = self.mean(&self.total_demands());
-        let (mut open, mut sites) = (&[][..], vec![None; self.instance.places().len()]);
+        let none = SiteSet::none(self.instance.sites().len());
+        let (mut open, mut sites) = (&none, vec![None; self.instance.places().len()]);
         let mut points = Vec::new();
         let plans = self.plans(&self.curve.entries)?;
         // For each scenario, the last plan that was shown in it.
@@ -132,8 +133,7 @@ impl Report {
         for (entry, plan) in self.curve.entries.iter().zip(&plans) {
             let scenario = self.worst_scenario(entry);
             let assignment = plan.assignment_after(&self.instance, scenario, latest.remove(&scenario));
-            let closed = open.iter().filter(|site| entry.open.binary_search(site).is_err());
-            let opened = entry.open.iter().filter(|site| open.binary_search(site).is_err());
+            let (closed, opened) = (open.without(&entry.open), entry.open.without(open));
             let moved = assignment.iter().enumerate().filter(|&(place, site)| *site != sites[place]);
             points.push(Point {
                 cost: Number(entry.cost),

@@ -11,7 +11,7 @@ use crate::cli::output;
 /// The time between lines, when nothing new has been found.
 pub(super) const INTERVAL: Duration = Duration::from_secs(1);
 /// The significant digits shown of an objective. Any more would be rounding noise.
-const DIGITS: usize = 11;
+const DIGITS: usize = 10;
 
 pub(super) fn describe(file: &ModelFile) {
     let model = &file.model;
@@ -33,7 +33,9 @@ pub(super) fn solve_time(elapsed: Duration) {
 
 /// A number for people to read.
 pub(super) fn rounded(value: f64) -> String {
-    let value = format!("{value:.0$e}", DIGITS - 1).parse().unwrap_or(value) + 0.0;
+    let is_long = (1e9..1e15).contains(&value.abs());
+    let short = format!("{value:.0$e}", DIGITS - 1).parse().unwrap_or(value);
+    let value = if is_long { value.round() } else { short } + 0.0;
     if value == 0.0 || (1e-6..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }
 
@@ -89,5 +91,16 @@ impl Callback for SearchLog {
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::rounded;
+
+    #[test]
+    fn noise_goes_and_whole_digits_stay() {
+        let shown = [9.999_999_999_9, -0.0, 123_456_789_012.0, 1077.56, 2.5e-9].map(rounded);
+        assert_eq!(shown, ["10", "0", "123456789012", "1077.56", "2.5e-9"]);
     }
 }

@@ -130,8 +130,8 @@ class Bench:
             (self.villages("lacs-500-s1000", 4, 300), 0),
             (self.villages("lacs-500-s10", 6), 0),
             (self.villages("ivory-4799-s10", 4), 0.00002),
-            (self.villages("montagnes-500-s10", 6), 0.0024),
-            (self.leona(), 0.003),
+            (self.villages("montagnes-500-s10", 6), 0.0019),
+            (self.leona(), 0.0032),
         ]:
             one, two = (self.solve(case, "--gap", gap, "--threads", threads) for threads in (1, 2))
             times = f"{one.seconds:.1f} s", f"{two.seconds:.1f} s", f"{one.seconds / two.seconds:.2f}"

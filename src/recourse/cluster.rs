@@ -19,8 +19,13 @@ const CACHE_BYTES: usize = 16 << 20;
 const ENTRY_BYTES: usize = 128;
 /// Places to assign between two looks at the clock.
 const POLL_PLACES: usize = 2000;
-/// Many scenarios are spread over the threads, in tasks of this size.
-const SCENARIOS_PER_TASK: usize = 128;
+/// Scenarios are spread over the threads in tasks of at most this many pairs of a place and a site.
+const MAX_TASK_PAIRS: usize = 2048;
+
+fn is_worth_halving(component: &Component, sites: &[u32], scenarios: usize) -> bool {
+    let pairs: usize = sites.iter().map(|&site| component.reach[site as usize].len()).sum();
+    scenarios > 1 && pairs * scenarios > MAX_TASK_PAIRS
+}
 
 /// What the clusters seen so far serve in each scenario, at the first effort.
 #[derive(Debug, Default)]
@@ -84,19 +89,24 @@ impl Evaluator {
         (effort, stop): (u32, &Stop),
     ) {
         let clusters = self.clusters(component, &choice.open);
-        for scenario in scenarios {
-            let Some(floors) = choice.floors.as_mut().filter(|_| !stop.is_due()) else { return };
-            if floors[scenario] == choice.losses[scenario] {
-                continue;
-            }
+        let is_open = |&scenario: &usize| choice.least_losses()[scenario] < choice.losses[scenario];
+        let scenarios: Vec<usize> = scenarios.into_iter().filter(is_open).collect();
+        let search = |packer: &mut Packer, scenario: usize| {
+            (!stop.is_due()).then_some(())?;
             let (mut sites, mut floor) = (vec![NOWHERE; component.places.len()], component.totals[scenario]);
             for cluster in &clusters {
-                self.packer.load(component, cluster);
-                floor -= self.packer.pack(component, scenario, effort, stop).most as f64;
-                self.packer.write(&mut sites);
+                packer.load(component, cluster);
+                floor -= packer.pack(component, scenario, effort, stop).most as f64;
+                packer.write(&mut sites);
             }
-            floors[scenario] = floors[scenario].max(floor);
-            choice.adopt(component, Witness { scenario, sites });
+            Some((floor, Witness { scenario, sites }))
+        };
+        let found: Vec<_> = scenarios.into_par_iter().map_init(Packer::default, search).collect();
+        for (floor, witness) in found.into_iter().flatten() {
+            if let Some(floors) = &mut choice.floors {
+                floors[witness.scenario] = floors[witness.scenario].max(floor);
+            }
+            choice.adopt(component, witness);
         }
     }
 
@@ -124,14 +134,24 @@ impl Evaluator {
     }
 
     /// Improves some assignments, each with its scenario, among a few of their open sites, given in order.
-    pub(crate) fn repair<'a>(
+    pub(crate) fn repair(
         &mut self,
         component: &Component,
         sites: &[u32],
-        assignments: impl Iterator<Item = (usize, &'a mut [u32])>,
+        assignments: &mut [(usize, &mut [u32])],
     ) {
+        if is_worth_halving(component, sites, assignments.len()) {
+            let (left, right) = assignments.split_at_mut(assignments.len() / 2);
+            rayon::join(
+                || self.repair(component, sites, left),
+                || Self::default().repair(component, sites, right),
+            );
+            return;
+        }
         self.packer.load(component, sites);
-        assignments.for_each(|(scenario, assignment)| self.packer.repack(component, scenario, assignment));
+        assignments
+            .iter_mut()
+            .for_each(|(scenario, assignment)| self.packer.repack(component, *scenario, assignment));
     }
 
     fn clusters(&mut self, component: &Component, open: &[u32]) -> SmallVec<[Cluster; 4]> {
@@ -164,16 +184,7 @@ impl Evaluator {
             return Some(served.clone());
         }
         let mut served = vec![Served::default(); component.scenarios()];
-        if served.len() < 2 * SCENARIOS_PER_TASK {
-            self.serve(component, &cluster, 0, &mut served, stop)?;
-        } else {
-            served
-                .par_chunks_mut(SCENARIOS_PER_TASK)
-                .enumerate()
-                .try_for_each_init(Self::default, |own, (task, served)| {
-                    own.serve(component, &cluster, task * SCENARIOS_PER_TASK, served, stop)
-                })?;
-        }
+        self.serve(component, &cluster, 0, &mut served, stop)?;
         let served: Arc<[Served]> = served.into();
         component.cache.keep(cluster, served.clone());
         Some(served)
@@ -188,6 +199,15 @@ impl Evaluator {
         served: &mut [Served],
         stop: &Stop,
     ) -> Option<()> {
+        if is_worth_halving(component, cluster, served.len()) {
+            let (left, right) = served.split_at_mut(served.len() / 2);
+            let middle = first + left.len();
+            let (left, right) = rayon::join(
+                || self.serve(component, cluster, first, left, stop),
+                || Self::default().serve(component, cluster, middle, right, stop),
+            );
+            return left.and(right);
+        }
         self.packer.load(component, cluster);
         for (scenario, served) in (first..).zip(served) {
             self.unpolled += component.places.len();

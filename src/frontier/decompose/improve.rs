@@ -316,8 +316,9 @@ impl<'a> Improver<'a> {
         let region = self.region(closed.into_iter().chain(opened));
         let pairs: usize = region.iter().map(|&site| self.component.reach[site as usize].len()).sum();
         self.work += REPAIR_WORK * (pairs * self.stages.len()) as u64;
-        let assignments = self.stages.iter_mut().map(|stage| (stage.scenario, &mut stage.site_of[..]));
-        self.evaluator.repair(self.component, &region, assignments);
+        let mut assignments: Vec<_> =
+            self.stages.iter_mut().map(|stage| (stage.scenario, &mut stage.site_of[..])).collect();
+        self.evaluator.repair(self.component, &region, &mut assignments);
         self.count_loads();
         let loss = self.loss();
         if loss >= limit {

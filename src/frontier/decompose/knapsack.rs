@@ -19,7 +19,7 @@ struct Item {
     position: usize,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(super) struct Knapsack {
     items: Vec<Item>,
     best: f64,

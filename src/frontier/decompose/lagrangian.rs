@@ -15,6 +15,8 @@ use crate::risk::vector::{self, dot};
 
 /// How many times faster a pair is priced from a list.
 const LISTED_SPEED: u64 = 2;
+/// The most pairs of a place and a site that one thread prices at a go.
+const MAX_TASK_PAIRS: usize = 1 << 13;
 
 /// What a node of the tree says of a site.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,8 +92,6 @@ pub(super) struct Lagrangian<'a> {
     patterns: Arc<Patterns>,
     /// What the tolls leave of each demand.
     gains: Vec<f64>,
-    worths: Worths,
-    knapsack: Knapsack,
     /// The pairs of a place and a site priced so far.
     pub(super) work: u64,
 }
@@ -137,8 +137,6 @@ impl<'a> Lagrangian<'a> {
             offsets,
             taken,
             patterns: Arc::new(patterns),
-            worths: Worths::default(),
-            knapsack: Knapsack::default(),
             work: 0,
         }
     }
@@ -150,35 +148,18 @@ impl<'a> Lagrangian<'a> {
 
     /// Prices every site that is not closed, and spends `budget`, which is what the open sites leave.
     pub(super) fn evaluate(&mut self, fixes: &[Fix], budget: Cost, rates: &[f64], bound: &mut Bound) {
-        let Component { reach, capacities, costs, places, .. } = self.component;
+        let Component { costs, places, .. } = self.component;
         let rows =
             || self.weights.iter().zip(self.demands.chunks(places.len()).zip(rates.chunks(places.len())));
         bound.unbought =
             self.excess + rows().map(|(weight, (demands, rates))| weight * dot(demands, rates)).sum::<f64>();
         self.gains.copy_from_slice(&self.demands);
         vector::update(&mut self.gains, rates, |demand, rate| demand * rate);
-        for site in (0..fixes.len()).filter(|&site| fixes[site] != Fix::Closed) {
-            let (reach, mut worth) = (&reach[site][..], 0.0);
-            let taken = &mut self.taken[self.offsets[site]..self.offsets[site + 1]];
-            for (row, (weight, taken)) in self.weights.iter().zip(taken.chunks_mut(reach.len())).enumerate() {
-                let (list, row) = (site * self.weights.len() + row, row * places.len()..);
-                let listed =
-                    self.patterns.best(list, (reach, &self.gains[row.clone()]), &mut self.worths, taken);
-                self.work += reach.len() as u64 / if listed.is_some() { LISTED_SPEED } else { 1 } + 1;
-                worth += weight
-                    * listed.unwrap_or_else(|| {
-                        self.knapsack.solve(
-                            reach,
-                            &self.demands[row.clone()],
-                            &rates[row],
-                            capacities[site] as f64,
-                            taken,
-                        )
-                    });
-            }
-            bound.worths[site] = worth;
-            bound.unbought -= if fixes[site] == Fix::Open { bound.worths[site] } else { 0.0 };
-        }
+        let mut taken = std::mem::take(&mut self.taken);
+        self.work += self.price_sites(0, (fixes, rates), &mut bound.worths, &mut taken);
+        self.taken = taken;
+        let open = fixes.iter().zip(&bound.worths).filter(|(fix, _)| **fix == Fix::Open);
+        open.for_each(|(_, worth)| bound.unbought -= worth);
         let ratio = |site: usize| bound.worths[site] / costs[site] as f64;
         bound.ranking.sort_by(|&a, &b| ratio(b).total_cmp(&ratio(a)));
         bound.value = bound.at(costs, budget);
@@ -188,6 +169,41 @@ impl<'a> Lagrangian<'a> {
         let spent = bought > 0 && in_full < bound.ranking.len();
         (bound.last_price, bound.next_price) =
             (if spent { ratio(bound.ranking[bought - 1]) } else { next_price }, next_price);
+    }
+
+    /// Prices the sites from `first` on, one for each of `worths`, and many side by side. Returns the work.
+    fn price_sites(
+        &self,
+        first: usize,
+        (fixes, rates): (&[Fix], &[f64]),
+        worths: &mut [f64],
+        taken: &mut [f32],
+    ) -> u64 {
+        let Component { reach, capacities, places, .. } = self.component;
+        let offset = |site: usize| self.offsets[site] - self.offsets[first];
+        if taken.len() > MAX_TASK_PAIRS && worths.len() > 1 {
+            let middle = first + worths.len() / 2;
+            let (worths, taken) = (worths.split_at_mut(middle - first), taken.split_at_mut(offset(middle)));
+            let (left, right) = rayon::join(
+                || self.price_sites(first, (fixes, rates), worths.0, taken.0),
+                || self.price_sites(middle, (fixes, rates), worths.1, taken.1),
+            );
+            return left + right;
+        }
+        let (mut scratch, mut knapsack, mut work) = (Worths::default(), Knapsack::default(), 0);
+        for (site, worth) in (first..).zip(worths).filter(|&(site, _)| fixes[site] != Fix::Closed) {
+            let (reach, taken) = (&reach[site][..], &mut taken[offset(site)..offset(site + 1)]);
+            *worth = 0.0;
+            for (row, (weight, taken)) in self.weights.iter().zip(taken.chunks_mut(reach.len())).enumerate() {
+                let (list, row) = (site * self.weights.len() + row, row * places.len()..);
+                let listed = self.patterns.best(list, (reach, &self.gains[row.clone()]), &mut scratch, taken);
+                work += reach.len() as u64 / if listed.is_some() { LISTED_SPEED } else { 1 } + 1;
+                let (demands, capacity) = (&self.demands[row.clone()], capacities[site] as f64);
+                *worth += weight
+                    * listed.unwrap_or_else(|| knapsack.solve(reach, demands, &rates[row], capacity, taken));
+            }
+        }
+        work
     }
 
     /// The subgradient: how much of each place the last patterns leave unused, if sites are open by these shares.

@@ -29,7 +29,7 @@ pub(super) struct Patterns {
 }
 
 /// Room to value one list in.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct Worths([f64; MAX_PATTERNS], [f64; MAX_PLACES]);
 
 impl Default for Worths {

@@ -120,8 +120,8 @@ class Bench:
         cases = [self.villages(f"lacs-500-s{10 * n}", 4, 3 * n) for n in (10, 100)]
         cases += [self.villages(f"lacs-{places}-s10", 6) for places in (21, 44, 72, 500)]
         cases += [self.villages("ivory-4799-s10", 4), self.villages("montagnes-500-s10", 6), self.leona()]
-        for case in cases:
-            run = self.checked(case)
+        for case, seconds in [(case, 60) for case in cases] + [(cases[-2], 2)]:
+            run = self.checked(case, "--time-limit", seconds)
             yield *case.label, run.verdict, f"{run.seconds:.2f} s", f"{run.megabytes} MB"
 
     def threads(self) -> Iterator[Row]:

@@ -17,6 +17,9 @@ const LISTED_AT_ONCE: f64 = (1 << 24) as f64;
 const MIN_COUNTED_SCENARIOS: usize = 16;
 /// The greatest effort spent on a loss before the component is left to other means.
 const MAX_EFFORT: u32 = 3;
+/// A larger component is listed in this many shares, told apart by the sum of a plan's first few sites.
+const SHARES: u32 = 2;
+const SHARING_DEPTH: usize = 4;
 /// Plans between two looks at the clock.
 const POLL_PLANS: u32 = 256;
 
@@ -55,8 +58,29 @@ impl Table {
 
     /// Tries to complete the table. That fails if the run must stop, or if some loss cannot be proven.
     pub(crate) fn list(&mut self, component: &Component, stop: &Stop) {
-        self.complete = !stop.is_due() && Lister::new(component, self, stop).and_then(Lister::run).is_some();
+        let shares = if Self::listing_work(component) > LISTED_AT_ONCE { SHARES } else { 1 };
+        self.complete = !stop.is_due() && self.fill(component, shares, stop).is_some();
         component.forget();
+    }
+
+    /// Each number of sites is shared out among a fixed number of listers, so that threads change no result.
+    fn fill(&mut self, component: &Component, shares: u32, stop: &Stop) -> Option<()> {
+        let lister = |share| Lister::new(component, self.clone(), (share, shares), stop);
+        let mut listers: Vec<Lister<'_>> = (0..shares).map(lister).collect::<Option<_>>()?;
+        for count in 0..=component.candidates().len() {
+            if self.beater(count as Cost * listers[0].least_cost, &listers[0].ideal).is_some() {
+                break;
+            }
+            let run = |lister: &mut Lister<'_>| lister.extend(component.free, count, 0);
+            let finished: Vec<_> = listers.par_iter_mut().map(run).collect();
+            self.clone_from(&listers[0].table);
+            for choice in listers[1..].iter().flat_map(|lister| &lister.table.choices) {
+                self.insert(choice.clone());
+            }
+            finished.into_iter().collect::<Option<()>>()?;
+            listers.iter_mut().for_each(|lister| lister.table.clone_from(self));
+        }
+        Some(())
     }
 
     pub(crate) fn choices(&self) -> &[Arc<Choice>] {
@@ -100,7 +124,9 @@ struct Guess {
 
 struct Lister<'a> {
     component: &'a Component,
-    table: &'a mut Table,
+    table: Table,
+    /// Of so many shares of the plans, this one.
+    share: (u32, u32),
     stop: &'a Stop,
     evaluator: Evaluator,
     /// The demand of each place, by scenario.
@@ -124,7 +150,7 @@ struct Lister<'a> {
 }
 
 impl<'a> Lister<'a> {
-    fn new(component: &'a Component, table: &'a mut Table, stop: &'a Stop) -> Option<Self> {
+    fn new(component: &'a Component, table: Table, share: (u32, u32), stop: &'a Stop) -> Option<Self> {
         let scenarios = 0..component.scenarios();
         let of_place = |place| scenarios.clone().map(|s| component.demands(s)[place] as f64).collect();
         let demands: Vec<Vec<f64>> = (0..component.places.len()).map(of_place).collect();
@@ -140,7 +166,7 @@ impl<'a> Lister<'a> {
         let totals = &component.totals;
         let guess =
             Guess { unreached: totals.clone(), abandoned: vec![0.0; totals.len()], unserved: totals.clone() };
-        Some(Self {
+        let mut lister = Self {
             least_cost: component.costs[component.free..].iter().copied().min().unwrap_or(0),
             ideal: all_open.least_losses().to_vec(),
             open: Vec::new(),
@@ -151,23 +177,15 @@ impl<'a> Lister<'a> {
             seen: 0,
             component,
             table,
+            share,
             stop,
             evaluator,
             demands,
             alone,
             best_alone,
-        })
-    }
-
-    fn run(mut self) -> Option<()> {
-        (0..self.component.free).for_each(|site| self.open_site(site, 0));
-        for count in 0..=self.component.candidates().len() {
-            if self.table.beater(count as Cost * self.least_cost, &self.ideal).is_some() {
-                break;
-            }
-            self.extend(self.component.free, count, 0)?;
-        }
-        Some(())
+        };
+        (0..component.free).for_each(|site| lister.open_site(site, 0));
+        Some(lister)
     }
 
     fn open_site(&mut self, site: usize, depth: usize) {
@@ -188,6 +206,10 @@ impl<'a> Lister<'a> {
         self.seen = self.seen.wrapping_add(1);
         if self.seen.is_multiple_of(POLL_PLANS) && self.stop.is_due() {
             return None;
+        }
+        let decides_share = depth == SHARING_DEPTH.min(depth + missing);
+        if decides_share && self.open.iter().sum::<u32>() % self.share.1 != self.share.0 {
+            return Some(());
         }
         if missing == 0 {
             return self.visit(depth, cost);
@@ -260,5 +282,32 @@ impl<'a> Lister<'a> {
             }
         }
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Source;
+    use crate::recourse::Network;
+
+    #[test]
+    fn a_table_in_any_number_of_shares_matches_or_beats_every_set_of_sites() {
+        let file = concat!(env!("CARGO_MANIFEST_DIR"), "/instances/lacs-500-s10.csv");
+        let network = Network::new(&Source::new(file, 4.0).load().unwrap().instance);
+        let mut checked = 0;
+        for component in network.components.iter().filter(|part| (6..=11).contains(&part.sites.len())) {
+            let (mut evaluator, sites) = (Evaluator::default(), component.sites.len() as u32);
+            let open = |set: u32| (0..sites).filter(|site| set >> site & 1 == 1).collect();
+            let all: Vec<Choice> =
+                (0..1 << sites).map(|set| evaluator.choice_now(component, open(set))).collect();
+            for shares in 1..=3 {
+                let mut table = Table::new(Arc::new(all[0].clone()));
+                table.fill(component, shares, &Stop::never()).unwrap();
+                assert!(all.iter().all(|plan| table.beater(plan.cost, &plan.losses).is_some()));
+                checked += 1;
+            }
+        }
+        assert!(checked > 15);
     }
 }

@@ -206,3 +206,43 @@ fn branch_and_cut(core: Core<'_>, goal: &mut Goal<'_>, dual: &Dual, nodes: u64) 
     }
     Ok(if outcome.status() == Status::Infeasible { goal.level } else { master.least_risk(outcome.bound()) })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::frontier::Options;
+    use crate::frontier::archive::Archive;
+    use crate::frontier::plan::Solution;
+    use crate::frontier::tests::case::Case;
+
+    /// Small cases are closed by the enumeration, so this calls the last resort on its own.
+    #[test]
+    fn branch_and_cut_finds_and_proves_the_best_sum_of_a_budget() {
+        let mut improved = 0;
+        for seed in 0..200 {
+            let case = Case::random(seed, 7, 7);
+            let (instance, options) =
+                (case.instance(), Options { level: case.level(), ..Options::default() });
+            let job = Job::new(&instance, &options).unwrap();
+            let tables = Table::list_small(&job.network.components, &job.empty, &job.stop);
+            let Some(last) = Archive::new(&job).questions().pop() else { continue };
+            let question = Question { budget: job.top / 2, ..last };
+            let mut goal = Goal::new(&job, &question);
+            let dual = Dual {
+                weights: vec![job.tail.spread(&job.tail.worst_subset(&job.network.totals))],
+                bound: 0.0,
+            };
+            let floor =
+                branch_and_cut(Core::new(&tables, question.budget), &mut goal, &dual, u64::MAX).unwrap();
+
+            let budget = (question.budget * job.network.cost_step) as f64;
+            let expected = case.frontier().into_iter().rfind(|pair| pair.0 <= budget).unwrap().1;
+            assert_eq!((job.tail.cvar(goal.risk), job.tail.cvar(floor)), (expected, expected), "seed {seed}");
+            if let Some(best) = goal.best {
+                assert!(Solution::of(&instance, &job.network, &best).cost <= question.budget);
+                improved += 1;
+            }
+        }
+        assert!(improved > 50);
+    }
+}

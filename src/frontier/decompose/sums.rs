@@ -89,3 +89,47 @@ pub(super) fn coarse_to_fine(count: usize) -> Vec<usize> {
     order.sort_unstable_by_key(|&at| (count - 1 - at).reverse_bits());
     order
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::super::staircase::Step;
+    use super::*;
+
+    #[test]
+    fn the_hull_stays_below_the_merge_and_each_trail_within_its_budgets() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for _ in 0..200 {
+            let mut options = || -> Vec<Step> {
+                let mut step = Step { cost: 0, value: 100.0 };
+                let next = |_| {
+                    let (cost, gain) = (random.random_range(1..9), random.random_range(-5..20));
+                    let next = Step { cost: step.cost + cost, value: step.value - f64::from(gain) };
+                    std::mem::replace(&mut step, next)
+                };
+                (0..5).map(next).collect()
+            };
+            let options = [(); 4].map(|()| options());
+            let menus = options.clone().map(Menu::new);
+            let (merged, convex) = (Sums::new(&menus, 99, &Stop::never()), Sums::Convex(Hull::new(&menus)));
+            let budgets: Vec<Cost> = (0..100).collect();
+            let sum = |trail: &Trail, budget: Cost| {
+                let mut picks = options.each_ref().map(|own| own[0]);
+                for change in trail.changes(0..budget as usize + 1) {
+                    picks[change.menu] = options[change.menu][change.option];
+                }
+                assert!(picks.iter().map(|pick| pick.cost).sum::<Cost>() <= budget);
+                picks.iter().map(|pick| pick.value).sum::<f64>()
+            };
+            let (best, below) = (merged.floor(), convex.floor());
+            let trails = [merged.trail(&budgets), convex.trail(&budgets)];
+            for budget in budgets {
+                assert_eq!(sum(&trails[0], budget), best.at(budget));
+                assert!(
+                    below.at(budget) <= best.at(budget) + 1e-9 && best.at(budget) <= sum(&trails[1], budget)
+                );
+            }
+        }
+    }
+}

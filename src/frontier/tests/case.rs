@@ -8,30 +8,30 @@ use crate::frontier::RiskLevel;
 use crate::instance::{Decimal, Instance, NewPlace, NewSite, Reach, SiteStatus};
 
 #[derive(Clone, Debug)]
-pub(super) struct SiteData {
-    pub(super) capacity: Option<u32>,
-    pub(super) cost: u32,
-    pub(super) status: SiteStatus,
+pub(crate) struct SiteData {
+    pub(crate) capacity: Option<u32>,
+    pub(crate) cost: u32,
+    pub(crate) status: SiteStatus,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Case {
+pub(crate) struct Case {
     /// One row of places for each scenario.
-    pub(super) demands: Vec<Vec<u32>>,
-    pub(super) sites: Vec<SiteData>,
+    pub(crate) demands: Vec<Vec<u32>>,
+    pub(crate) sites: Vec<SiteData>,
     /// The sites of each place.
-    pub(super) near: Vec<Vec<usize>>,
+    pub(crate) near: Vec<Vec<usize>>,
     /// The scenarios' probabilities, in twentieths.
-    pub(super) chances: Option<Vec<u32>>,
+    pub(crate) chances: Option<Vec<u32>>,
     /// The tail's share of the probability, in twentieths.
-    pub(super) tail: u32,
+    pub(crate) tail: u32,
 }
 
 const WHOLE: u32 = 20;
 
 impl Case {
     /// Small ranges make ties, zeros and twins common.
-    pub(super) fn random(seed: u64, most_places: usize, most_sites: usize) -> Self {
+    pub(crate) fn random(seed: u64, most_places: usize, most_sites: usize) -> Self {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let (places, sites) = (random.random_range(1..=most_places), random.random_range(1..=most_sites));
         let (scenarios, most) = (random.random_range(1..=5), *[2, 9, 3000].choose(random).unwrap());
@@ -59,11 +59,11 @@ impl Case {
         }
     }
 
-    pub(super) fn level(&self) -> RiskLevel {
+    pub(crate) fn level(&self) -> RiskLevel {
         RiskLevel::Alpha(Decimal::from_units(i64::from(100 - self.tail * 100 / WHOLE), 2))
     }
 
-    pub(super) fn instance(&self) -> Instance {
+    pub(crate) fn instance(&self) -> Instance {
         let (mut builder, mut sites, mut pairs) = (Instance::builder(), Vec::new(), Vec::new());
         for (number, data) in self.sites.iter().enumerate() {
             let site = NewSite::new(format!("site {number}")).cost(data.cost).status(data.status);
@@ -83,7 +83,7 @@ impl Case {
     }
 
     /// What is left uncovered when each place goes where it is sent.
-    pub(super) fn loss(&self, scenario: usize, sent: &[Option<usize>]) -> u32 {
+    pub(crate) fn loss(&self, scenario: usize, sent: &[Option<usize>]) -> u32 {
         let mut loads = vec![0; self.sites.len()];
         for (site, demand) in sent.iter().zip(&self.demands[scenario]) {
             site.iter().for_each(|&site| loads[site] += demand);
@@ -108,7 +108,7 @@ impl Case {
     }
 
     /// By the formula of Rockafellar and Uryasev, whose least value lies at one of the losses.
-    pub(super) fn cvar(&self, losses: &[u32]) -> f64 {
+    pub(crate) fn cvar(&self, losses: &[u32]) -> f64 {
         let chances = self.chances.clone().unwrap_or(vec![1; losses.len()]);
         let mass = self.tail * chances.iter().sum::<u32>();
         let value = |&threshold: &u32| {
@@ -119,7 +119,7 @@ impl Case {
         f64::from(losses.iter().map(value).min().unwrap()) / f64::from(mass)
     }
 
-    pub(super) fn cost(&self, open: impl Iterator<Item = usize>) -> u32 {
+    pub(crate) fn cost(&self, open: impl Iterator<Item = usize>) -> u32 {
         open.map(|site| &self.sites[site])
             .filter(|site| site.status != SiteStatus::Existing)
             .map(|s| s.cost)
@@ -127,7 +127,7 @@ impl Case {
     }
 
     /// The non-dominated pairs of cost and CVaR.
-    pub(super) fn frontier(&self) -> Vec<(f64, f64)> {
+    pub(crate) fn frontier(&self) -> Vec<(f64, f64)> {
         let mut pairs = Vec::new();
         for open in 0..1_u32 << self.sites.len() {
             let is_open = |site: &usize| open >> site & 1 == 1;

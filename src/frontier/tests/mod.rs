@@ -1,6 +1,6 @@
 //! Every exact method against brute force. `TAILCUT_SEEDS=100` tries a hundred times as many cases.
 
-mod case;
+pub(super) mod case;
 
 use case::Case;
 

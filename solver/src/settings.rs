@@ -192,7 +192,8 @@ impl Settings {
         Self { cutoff: Some(objective), ..self }
     }
 
-    /// Promises that a solution which beats another, or the cutoff, does so by at least this much.
+    /// Promises that a solution which beats another, or the cutoff, does so by at least this much. So a cutoff
+    /// should be a value that the objective can take: one between two such values would also cut off the better.
     /// The engine finds the step by itself when only integer variables have costs.
     pub fn objective_step(self, step: f64) -> Self {
         Self { objective_step: step, ..self }

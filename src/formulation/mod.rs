@@ -15,7 +15,7 @@ pub(crate) use cuts::SubsetCuts;
 pub(crate) use part::Part;
 use rows::Rows;
 pub(crate) use table::Table;
-use tailcut_solver::{Constraint, Model, Row, Sense, Var};
+use tailcut_solver::{Constraint, Model, Row, Sense, Settings, Var};
 
 use crate::frontier::{Error, RiskLevel, RiskModel};
 use crate::instance::{Instance, Site};
@@ -26,6 +26,8 @@ use crate::risk::{Risk, Subset, Tail};
 const MAX_MAGNITUDE: f64 = 1e8;
 /// Two CVaRs in the model should differ by this much or not at all, so that the solver tells them apart.
 const MIN_STEP: f64 = 1e-3;
+/// A step must also be this share of the greatest loss, or round-off would hide it.
+const MIN_RELATIVE_STEP: f64 = 1e-11;
 /// The share of the greatest loss by which a bound of the solver is distrusted, where steps are smaller.
 const DISTRUST: f64 = 1e-9;
 
@@ -306,7 +308,16 @@ impl Master {
 
     /// Whether the solver can tell any two risks apart.
     pub(crate) fn is_sharp(&self) -> bool {
-        self.step() >= MIN_STEP / 10.0
+        self.step() >= (MIN_STEP / 10.0).max(MIN_RELATIVE_STEP * self.unit * self.network.greatest_demand())
+    }
+
+    /// Settings for the least CVaR among the plans with a risk under `level`, if there is a level.
+    ///
+    /// The solver takes a cutoff to be beaten by a whole step, so it must be the level itself and not just under it.
+    pub(crate) fn under(&self, level: Option<Risk>, settings: Settings) -> Settings {
+        let (step, leeway) = if self.is_sharp() { (self.step(), 0.0) } else { (0.0, self.slack()) };
+        let cutoff = level.map(|level| level as f64 * self.step() + leeway);
+        cutoff.into_iter().fold(settings.objective_step(step), Settings::cutoff)
     }
 
     /// How far a CVaR may be from what the solver says.

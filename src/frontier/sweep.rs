@@ -208,16 +208,15 @@ impl Facility<'_, '_> {
         if let Some(nodes) = query.node_limit {
             settings = settings.node_limit(nodes);
         }
-        if limits[query.objective.index()] < Steps::MAX {
-            settings = settings.cutoff(self.in_model(query.objective, limits[query.objective.index()]));
+        let limit = Some(limits[query.objective.index()]).filter(|&limit| limit < Steps::MAX);
+        match (query.objective, limit) {
+            (Objective::First, None) => settings,
+            (Objective::First, Some(limit)) => settings.cutoff(self.in_model(Objective::First, limit)),
+            (Objective::Second, _) => self
+                .master
+                .under(limit.map(|limit| limit + 1), settings)
+                .absolute_gap(self.job.tolerance as f64 * self.master.step()),
         }
-        if query.objective == Objective::Second {
-            settings = settings.absolute_gap(self.job.tolerance as f64 * self.master.step());
-            if self.master.is_sharp() {
-                settings = settings.objective_step(self.master.step());
-            }
-        }
-        settings
     }
 
     /// The plan of each component in a known solution.

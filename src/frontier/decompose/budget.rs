@@ -198,8 +198,7 @@ fn branch_and_cut(core: Core<'_>, goal: &mut Goal<'_>, dual: &Dual, nodes: u64) 
     let Some(master) = master.filter(Master::is_sharp) else { return Ok(0) };
     let mut model = master.model.clone();
     model.add_row(Constraint::at_most(master.cost_terms.iter().copied(), budget as f64));
-    let cutoff = goal.level as f64 * master.step() - master.slack();
-    let settings = job.stop.settings().node_limit(nodes).cutoff(cutoff).objective_step(master.step());
+    let settings = master.under(Some(goal.level), job.stop.settings().node_limit(nodes));
     let outcome = Solver::new(model)?.solve_with(&settings, &SubsetCuts::new(&master, true))?;
     if let Some(point) = outcome.values() {
         goal.consider(&core, &core.picks(&master.choices(point)));

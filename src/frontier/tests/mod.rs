@@ -82,6 +82,20 @@ fn each_exact_method_of_the_paper_agrees_with_brute_force() {
     }
 }
 
+/// Demands of a few units put many plans exactly one step from a limit that a sweep has set.
+#[test]
+fn a_sweep_misses_no_plan_that_is_better_by_a_single_step() {
+    for seed in seeds(150) {
+        let mut case = Case::random(seed, 7, 7);
+        case.demands.iter_mut().flatten().for_each(|demand| *demand %= 3);
+        (case.chances, case.tail) = (None, 1);
+        let (instance, expected) = (case.instance(), case.frontier());
+        for method in [Method::Epsilon, Method::BalancedBox].map(Some) {
+            assert_proves(&case, solve(&instance, &Options { method, ..options(&case) }), &expected, seed);
+        }
+    }
+}
+
 #[test]
 fn trees_and_tables_agree_on_larger_cases() {
     for seed in seeds(40) {

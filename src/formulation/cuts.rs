@@ -14,6 +14,8 @@ use crate::risk::Subset;
 const MIN_RELATIVE_VIOLATION: f64 = 1e-7;
 /// Any point is cut off only if its CVaR is too low by this much, which the solver is sure to notice.
 const MIN_VIOLATION: f64 = 1e-5;
+/// The solver also forgives round-off in a row, which stays under this share of the greatest loss.
+const ROUND_OFF: f64 = 3e-12;
 
 /// The callback of the subset model.
 #[derive(Debug)]
@@ -39,7 +41,8 @@ impl<'a> SubsetCuts<'a> {
         let losses = self.master.losses(point);
         let mut subset = self.master.tail.worst_subset(&losses);
         let mean = self.master.tail.mean(&subset, &losses);
-        if mean - self.master.cvar(point) <= MIN_VIOLATION.max(relative_tolerance * mean) {
+        let noticed = MIN_VIOLATION + ROUND_OFF * self.master.greatest_loss();
+        if mean - self.master.cvar(point) <= noticed.max(relative_tolerance * mean) {
             return None;
         }
         subset.sort_unstable();

@@ -308,7 +308,12 @@ impl Master {
 
     /// Whether the solver can tell any two risks apart.
     pub(crate) fn is_sharp(&self) -> bool {
-        self.step() >= (MIN_STEP / 10.0).max(MIN_RELATIVE_STEP * self.unit * self.network.greatest_demand())
+        self.step() >= (MIN_STEP / 10.0).max(MIN_RELATIVE_STEP * self.greatest_loss())
+    }
+
+    /// No loss in the model is greater.
+    fn greatest_loss(&self) -> f64 {
+        self.unit * self.network.greatest_demand()
     }
 
     /// Settings for the least CVaR among the plans with a risk under `level`, if there is a level.

@@ -1,4 +1,5 @@
-use tailcut::frontier::solve;
+use tailcut::frontier::{RiskModel, solve};
+use tailcut::instance::{Decimal, Instance, NewPlace, NewSite, Reach};
 
 use crate::support::{assert_within_the_dense_reference, reference, rows, tail, villages};
 
@@ -42,4 +43,29 @@ fn a_proof_gives_the_same_plans_on_any_number_of_threads() {
         format!("{:?}", solve(&instance, &options).unwrap())
     });
     assert_eq!(one, four);
+}
+
+#[test]
+fn demands_in_the_millions_give_the_reference_to_scale() {
+    const FACTOR: u32 = 1001;
+    let small = villages("lacs-44-s10-uneven", 4);
+    let scaled = |amount: Decimal| amount.to_f64() as u32 * FACTOR;
+    let mut builder = Instance::builder();
+    for (place, site) in small.places().zip(small.sites()) {
+        let (id, position) = (&small.place(place).id, small.place(place).position);
+        let demands = (0..small.scenarios()).map(|scenario| scaled(small.demand(place, scenario)));
+        builder.add_place(NewPlace::new(id, demands).position(position));
+        let capacity = scaled(small.capacity(site).unwrap());
+        builder.add_site(NewSite::new(id).position(position).capacity(capacity).cost(small.cost(site)));
+    }
+    let instance = builder.build(Reach::Radius(4.0)).unwrap();
+    let mut expected = reference("lacs-44-s10-uneven.r4.k3");
+    expected.iter_mut().for_each(|row| row[1] *= f64::from(FACTOR));
+    for model in [None, Some(RiskModel::Subset)] {
+        let mut options = tail(3);
+        options.model = model;
+        let frontier = solve(&instance, &options).unwrap();
+        assert_eq!(rows(&frontier, 3), expected);
+        assert!(frontier.is_complete());
+    }
 }

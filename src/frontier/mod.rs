@@ -23,8 +23,7 @@ use checkpoint::Checkpoint;
 use job::Job;
 pub use options::{Options, Progress, ProgressHook, Recourse, RiskModel};
 pub use plan::Plan;
-use plan::Witnesses;
-use plan::{Assembler, Solution};
+use plan::{Assembler, Solution, Witnesses};
 pub use result::{Frontier, Point};
 pub use tailcut_solver::Interrupt;
 

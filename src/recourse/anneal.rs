@@ -8,8 +8,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 use smallvec::SmallVec;
 
-use super::Stop;
 use super::graph::Piece;
+use super::{Stop, handed_out};
 
 /// The first temperature, as a share of the mean demand. It falls with the square of the sweeps that are left.
 const FIRST_TEMPERATURE: f64 = 0.3;
@@ -35,8 +35,7 @@ impl Annealer {
         (sweeps, stop): (u64, &Stop),
     ) -> i64 {
         self.start(piece, best);
-        let mut served: i64 =
-            piece.rooms.iter().zip(&self.spare).map(|(room, &spare)| room - spare.max(0)).sum();
+        let mut served = handed_out(&piece.rooms, &self.spare);
         let (mut record, mut random) = (served, Xoshiro256PlusPlus::seed_from_u64(sweeps));
         let mean = piece.demands.iter().sum::<i64>() as f64 / piece.demands.len() as f64;
         for sweep in 0..sweeps {

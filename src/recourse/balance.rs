@@ -5,6 +5,7 @@
 //! places along: the sites that can be reached then form a minimum cut, even for demand that may be split.
 
 use super::graph::Piece;
+use super::handed_out;
 
 /// Rounds over all places. Late rounds gain little, and the exact search comes next.
 const MAX_ROUNDS: usize = 12;
@@ -36,7 +37,7 @@ impl Balancer {
             }
             proven = self.is_cut(piece);
         }
-        (piece.rooms.iter().zip(&self.spare).map(|(room, &spare)| room - spare.max(0)).sum(), proven)
+        (handed_out(&piece.rooms, &self.spare), proven)
     }
 
     /// Gives each place its best move or swap. Returns whether there was any.

@@ -23,8 +23,7 @@ const POLL_PLACES: usize = 2000;
 const MAX_TASK_PAIRS: usize = 2048;
 
 fn is_worth_halving(component: &Component, sites: &[u32], scenarios: usize) -> bool {
-    let pairs: usize = sites.iter().map(|&site| component.reach[site as usize].len()).sum();
-    scenarios > 1 && pairs * scenarios > MAX_TASK_PAIRS
+    scenarios > 1 && component.pairs_of(sites) * scenarios > MAX_TASK_PAIRS
 }
 
 /// What the clusters seen so far serve in each scenario, at the first effort.

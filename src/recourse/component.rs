@@ -62,6 +62,11 @@ impl Component {
         self.free..self.sites.len()
     }
 
+    /// The pairs of one of these sites and a place in its reach.
+    pub(crate) fn pairs_of(&self, sites: &[u32]) -> usize {
+        sites.iter().map(|&site| self.reach[site as usize].len()).sum()
+    }
+
     pub(crate) fn cost_of(&self, open: &[u32]) -> Cost {
         open.iter().map(|&site| self.costs[site as usize]).sum()
     }

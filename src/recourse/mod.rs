@@ -25,6 +25,11 @@ pub(crate) use stop::Stop;
 /// In an assignment, a place that goes to no site.
 pub(crate) const NOWHERE: u32 = u32::MAX;
 
+/// What some sites hand out, from the room that each had and has left. That is negative where a site is overfull.
+pub(crate) fn handed_out(rooms: &[i64], spare: &[i64]) -> i64 {
+    rooms.iter().zip(spare).map(|(room, &spare)| room - spare.max(0)).sum()
+}
+
 /// An assignment in one scenario that beats the one found at the first effort.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Witness {

@@ -1,14 +1,14 @@
 //! Good plans for a large component: a greedy order of its sites, and a descent by adding, dropping and swapping.
 //!
 //! A move is first judged by sending only the places concerned somewhere else, which is quick and pessimistic. The
-//! best moves then get a new recourse among the open sites around them. All this is on a sample of scenarios: mostly the tail's, but with some
-//! weight on the others, so that a plan does not neglect a scenario that is about to enter the tail.
+//! best moves then get a new recourse among the open sites around them. All this is on a sample of scenarios: mostly the
+//! tail's, but with some weight on the others, so that a plan does not neglect one that is about to enter the tail.
 
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::lagrangian::support;
-use crate::recourse::{Component, Cost, Evaluator, NOWHERE, Stop, Witness};
+use crate::recourse::{Component, Cost, Evaluator, NOWHERE, Stop, Witness, handed_out};
 
 /// The most scenarios in the sample.
 const SAMPLE: usize = 16;
@@ -149,9 +149,7 @@ impl<'a> Improver<'a> {
     fn loss(&self) -> f64 {
         let Component { capacities, totals, .. } = self.component;
         let loss = |stage: &Stage<'_>| {
-            let served: i64 =
-                capacities.iter().zip(&stage.spare).map(|(most, &spare)| most - spare.max(0)).sum();
-            stage.weight * (totals[stage.scenario] - served as f64)
+            stage.weight * (totals[stage.scenario] - handed_out(capacities, &stage.spare) as f64)
         };
         self.stages.iter().map(loss).sum()
     }
@@ -314,8 +312,7 @@ impl<'a> Improver<'a> {
         }
         self.trail.clear();
         let region = self.region(closed.into_iter().chain(opened));
-        let pairs: usize = region.iter().map(|&site| self.component.reach[site as usize].len()).sum();
-        self.work += REPAIR_WORK * (pairs * self.stages.len()) as u64;
+        self.work += REPAIR_WORK * (self.component.pairs_of(&region) * self.stages.len()) as u64;
         let mut assignments: Vec<_> =
             self.stages.iter_mut().map(|stage| (stage.scenario, &mut stage.site_of[..])).collect();
         self.evaluator.repair(self.component, &region, &mut assignments);

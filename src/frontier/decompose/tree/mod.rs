@@ -145,8 +145,6 @@ impl Tree {
         scale: &Scale,
         order: Order,
     ) -> Harvest {
-        let affordable = table.choices().iter().take_while(|choice| choice.cost <= self.budget);
-        let best = affordable.map(|choice| scale.value(&choice.losses)).fold(f64::INFINITY, f64::min);
         let mut search = Search {
             relaxations: vec![Lagrangian::new(component, &scale.weights)],
             improver: Improver::new(component, &scale.weights),
@@ -158,8 +156,10 @@ impl Tree {
             table,
             scale,
             order,
-            best,
+            best: f64::INFINITY,
         };
+        search.best =
+            search.best_within(search.tree.budget).map_or(f64::INFINITY, |best| scale.value(&best.losses));
         search.run();
         let harvest = Harvest { work: search.work(), ..search.harvest };
         self.work += harvest.work;

@@ -19,7 +19,7 @@ const MAX_PASSED_ON: usize = 8;
 
 impl<'a> Search<'a> {
     /// The listed plan that has the least weighted loss within a budget.
-    fn best_within(&self, budget: Cost) -> Option<&'a Arc<Choice>> {
+    pub(super) fn best_within(&self, budget: Cost) -> Option<&'a Arc<Choice>> {
         let affordable = self.table.choices().iter().take_while(|choice| choice.cost <= budget);
         affordable.min_by(|a, b| self.scale.value(&a.losses).total_cmp(&self.scale.value(&b.losses)))
     }

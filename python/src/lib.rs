@@ -1,0 +1,2 @@
+//! `tailcut._core`, the compiled part of the Python package.
+#![cfg(feature = "extension")]

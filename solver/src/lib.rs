@@ -48,7 +48,7 @@ pub use callback::{
 pub use error::{CallbackError, Error};
 pub use heuristics::Neighbourhood;
 pub use lp::{Lp, LpStatus};
-pub use model::{Constraint, Model, Row, Sense, Var};
+pub use model::{Constraint, Indicator, Model, Row, Sense, Sos, SosKind, Var};
 pub use outcome::{Counters, Outcome, Status};
 pub use settings::{BranchingRule, Feature, Settings};
 pub use solver::Solver;

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::Var;
+use super::index::Var;
 use crate::Error;
 
 /// A linear row. Terms are kept sorted by variable, with repeats summed and zeros dropped.
@@ -79,7 +79,7 @@ impl Constraint {
     }
 
     pub(crate) fn validate(&self, vars: usize) -> Result<(), Error> {
-        super::validate_sides(self.lower, self.upper)?;
+        validate_sides(self.lower, self.upper)?;
         for &(var, a) in &self.terms {
             var.checked(vars)?;
             if !a.is_finite() {
@@ -87,5 +87,13 @@ impl Constraint {
             }
         }
         Ok(())
+    }
+}
+
+pub(crate) fn validate_sides(lower: f64, upper: f64) -> Result<(), Error> {
+    if lower < f64::INFINITY && upper > f64::NEG_INFINITY {
+        Ok(())
+    } else {
+        Err(Error::Invalid(format!("no number lies between the bounds {lower} and {upper}")))
     }
 }

@@ -3,50 +3,19 @@
 //! Building never fails. A NaN or a variable from another model is reported when the model is solved.
 
 mod constraint;
+mod index;
+mod indicator;
+mod sos;
 
 use std::ops::{Bound, RangeBounds};
 
 pub use constraint::Constraint;
+pub(crate) use constraint::validate_sides;
+pub use index::{Row, Var};
+pub use indicator::Indicator;
+pub use sos::{Sos, SosKind};
 
 use crate::Error;
-
-/// A variable of a [`Model`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
-pub struct Var(pub(crate) u32);
-
-/// A row of a [`Model`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
-pub struct Row(pub(crate) u32);
-
-impl Var {
-    /// Its place in a slice of values: variables count from zero in the order they were added.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    pub(crate) fn checked(self, vars: usize) -> Result<usize, Error> {
-        checked("variable", self.index(), vars)
-    }
-}
-
-fn checked(kind: &str, index: usize, count: usize) -> Result<usize, Error> {
-    if index < count {
-        Ok(index)
-    } else {
-        Err(Error::Invalid(format!("{kind} {index} is not in this model")))
-    }
-}
-
-impl Row {
-    pub(crate) fn checked(self, rows: usize) -> Result<usize, Error> {
-        checked("row", self.index(), rows)
-    }
-
-    /// Rows count from zero in the order they were added.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 /// Which way the objective should go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -74,10 +43,15 @@ struct Variable {
     lower: f64,
     upper: f64,
     integer: bool,
+    /// Where a semi-continuous variable lies unless it is zero.
+    semi_range: Option<(f64, f64)>,
     name: Option<Box<str>>,
 }
 
 /// A mixed-integer linear program.
+///
+/// Its rows and bounds always hold, so they alone are a relaxation. Integrality, special ordered sets, indicator
+/// rows and semi-continuous ranges restrict it further.
 ///
 /// Methods that take a [`Var`] or a [`Row`] panic, as a slice does, on one that the model does not have.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -87,6 +61,8 @@ pub struct Model {
     offset: f64,
     variables: Vec<Variable>,
     rows: Vec<(Constraint, Option<Box<str>>)>,
+    sets: Vec<Sos>,
+    indicators: Vec<Indicator>,
 }
 
 impl Model {
@@ -98,7 +74,7 @@ impl Model {
     /// Adds a real variable, with bounds such as `0.0..`, `-1.0..=1.0` or `..`. Both ends are included.
     pub fn add_continuous(&mut self, cost: f64, bounds: impl RangeBounds<f64>) -> Var {
         let (lower, upper) = sides(&bounds);
-        self.variables.push(Variable { cost, lower, upper, integer: false, name: None });
+        self.variables.push(Variable { cost, lower, upper, integer: false, semi_range: None, name: None });
         Var(self.variables.len() as u32 - 1)
     }
 
@@ -125,6 +101,33 @@ impl Model {
     pub fn add_row(&mut self, constraint: Constraint) -> Row {
         self.rows.push((constraint, None));
         Row(self.rows.len() as u32 - 1)
+    }
+
+    /// Adds a special ordered set.
+    pub fn add_sos(&mut self, set: Sos) {
+        self.sets.push(set);
+    }
+
+    /// Adds a row that holds only while a binary variable has a given value. It is not among [`Model::rows`].
+    pub fn add_indicator(&mut self, indicator: Indicator) {
+        self.indicators.push(indicator);
+    }
+
+    /// The special ordered sets, in order.
+    pub fn sos(&self) -> &[Sos] {
+        &self.sets
+    }
+
+    /// The indicator rows, in order.
+    pub fn indicators(&self) -> &[Indicator] {
+        &self.indicators
+    }
+
+    /// Whether the model has a special ordered set, an indicator row or a semi-continuous variable.
+    pub fn has_disjunctions(&self) -> bool {
+        !self.sets.is_empty()
+            || !self.indicators.is_empty()
+            || self.variables.iter().any(|variable| variable.semi_range.is_some())
     }
 
     /// All variables, in order.
@@ -199,6 +202,31 @@ impl Model {
         self.variables[var.index()].integer = integer;
     }
 
+    /// Makes a variable zero or else between `lower` and `upper`, which may be infinite. An integer variable thus
+    /// becomes semi-integer.
+    ///
+    /// Its bounds become the narrowest that hold both zero and the range. Bounds set later hold beside the range.
+    ///
+    /// ```
+    /// # use tailcut_solver::Model;
+    /// let mut model = Model::default();
+    /// let boiler = model.add_continuous(2.0, 0.0..);
+    /// model.set_semi_continuous(boiler, 3.0, 8.0);
+    /// assert_eq!((model.bounds(boiler), model.semi_range(boiler)), ((0.0, 8.0), Some((3.0, 8.0))));
+    /// assert_eq!([0.0, 1.0, 3.0].map(|heat| model.violation(&[heat])), [0.0, 1.0, 0.0]);
+    /// ```
+    pub fn set_semi_continuous(&mut self, var: Var, lower: f64, upper: f64) {
+        let variable = &mut self.variables[var.index()];
+        variable.semi_range = Some((lower, upper));
+        (variable.lower, variable.upper) =
+            if lower > upper { (0.0, 0.0) } else { (lower.min(0.0), upper.max(0.0)) };
+    }
+
+    /// Where a semi-continuous or semi-integer variable lies unless it is zero. None for any other variable.
+    pub fn semi_range(&self, var: Var) -> Option<(f64, f64)> {
+        self.variables[var.index()].semi_range
+    }
+
     /// A variable's name, if it was given one.
     pub fn var_name(&self, var: Var) -> Option<&str> {
         self.variables[var.index()].name.as_deref()
@@ -244,7 +272,7 @@ impl Model {
         if error.is_finite() { sum + error } else { sum }
     }
 
-    /// The most by which a point breaks a bound, a row or integrality. Infinite for a malformed point.
+    /// The most by which a point breaks anything that the model asks. Infinite for a malformed point.
     pub fn violation(&self, point: &[f64]) -> f64 {
         if point.len() != self.variables.len() || point.iter().any(|x| !x.is_finite()) {
             return f64::INFINITY;
@@ -253,26 +281,65 @@ impl Model {
             let fraction = if variable.integer { (x - x.round()).abs() } else { 0.0 };
             (variable.lower - x).max(x - variable.upper).max(fraction)
         });
-        of_variables.chain(self.rows.iter().map(|row| row.0.violation(point))).fold(0.0, f64::max)
+        let of_rows = self.rows.iter().map(|row| row.0.violation(point));
+        of_variables.chain(of_rows).fold(self.disjunction_violation(point), f64::max)
     }
 
-    /// Finds a NaN, an infinite coefficient or a variable from another model.
+    /// The most by which a finite point of the right length breaks a set, an indicator row or a semi-continuous range.
+    pub(crate) fn disjunction_violation(&self, point: &[f64]) -> f64 {
+        let of_ranges = self.variables.iter().zip(point).filter_map(|(variable, &x)| {
+            variable.semi_range.map(|(lower, upper)| (lower - x).max(x - upper).min(x.abs()))
+        });
+        let of_sets = self.sets.iter().map(|set| set.violation(point));
+        let of_indicators = self.indicators.iter().map(|indicator| indicator.violation(point));
+        of_ranges.chain(of_sets).chain(of_indicators).fold(0.0, f64::max)
+    }
+
+    /// Finds a NaN, an infinite coefficient, a variable from another model, a variable that is twice in a set,
+    /// or an indicator that is not binary.
     pub fn validate(&self) -> Result<(), Error> {
-        let locate = |kind: &str, index: usize, name: &Option<Box<str>>, error: Error| match (error, name) {
+        self.validate_parts()?;
+        if self.has_disjunctions() {
+            let cause = "special ordered sets, indicator rows and semi-continuous variables cannot be solved";
+            return Err(Error::Invalid(cause.into()));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn validate_parts(&self) -> Result<(), Error> {
+        let locate = |kind: &str, index: usize, name: Option<&str>, error: Error| match (error, name) {
             (Error::Invalid(cause), Some(name)) => Error::Invalid(format!("{kind} {name}: {cause}")),
             (Error::Invalid(cause), None) => Error::Invalid(format!("{kind} {index}: {cause}")),
             (other, _) => other,
         };
+        let vars = self.variables.len();
         validate_cost(self.offset)?;
         for (index, variable) in self.variables.iter().enumerate() {
             validate_cost(variable.cost)
                 .and_then(|()| validate_sides(variable.lower, variable.upper))
-                .map_err(|error| locate("variable", index, &variable.name, error))?;
+                .and_then(|()| variable.semi_range.map_or(Ok(()), |range| validate_sides(range.0, range.1)))
+                .map_err(|error| locate("variable", index, variable.name.as_deref(), error))?;
         }
         for (index, (constraint, name)) in self.rows.iter().enumerate() {
-            constraint.validate(self.variables.len()).map_err(|error| locate("row", index, name, error))?;
+            constraint.validate(vars).map_err(|error| locate("row", index, name.as_deref(), error))?;
+        }
+        for (index, set) in self.sets.iter().enumerate() {
+            set.validate(vars).map_err(|error| locate("set", index, set.name(), error))?;
+        }
+        for (index, indicator) in self.indicators.iter().enumerate() {
+            self.validate_indicator(indicator)
+                .map_err(|error| locate("indicator row", index, indicator.name(), error))?;
         }
         Ok(())
+    }
+
+    fn validate_indicator(&self, indicator: &Indicator) -> Result<(), Error> {
+        let variable = &self.variables[indicator.var().checked(self.variables.len())?];
+        if !variable.integer || variable.lower < 0.0 || variable.upper > 1.0 {
+            let name = variable.name.as_deref().map_or(indicator.var().index().to_string(), String::from);
+            return Err(Error::Invalid(format!("variable {name} switches the row, so it must be binary")));
+        }
+        indicator.constraint().validate(self.variables.len())
     }
 }
 
@@ -286,12 +353,4 @@ pub(crate) fn sides(bounds: &impl RangeBounds<f64>) -> (f64, f64) {
 
 pub(crate) fn validate_cost(cost: f64) -> Result<(), Error> {
     if cost.is_finite() { Ok(()) } else { Err(Error::Invalid(format!("the objective holds {cost}"))) }
-}
-
-pub(crate) fn validate_sides(lower: f64, upper: f64) -> Result<(), Error> {
-    if lower < f64::INFINITY && upper > f64::NEG_INFINITY {
-        Ok(())
-    } else {
-        Err(Error::Invalid(format!("no number lies between the bounds {lower} and {upper}")))
-    }
 }

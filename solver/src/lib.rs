@@ -50,7 +50,7 @@ pub use heuristics::Neighbourhood;
 pub use lp::{Lp, LpStatus};
 pub use model::{Constraint, Indicator, Model, Row, Sense, Sos, SosKind, Var};
 pub use outcome::{Counters, Outcome, Status};
-pub use settings::{BranchingRule, Feature, Settings};
+pub use settings::{BranchingRule, Feature, NodeOrder, Settings};
 pub use solver::Solver;
 pub use stop::Interrupt;
 pub use trace::{Child, CutSource, Event, JsonLines, Observer, Origin, PruneReason, Recorder};

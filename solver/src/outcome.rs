@@ -18,6 +18,8 @@ pub enum Status {
     NodeLimit,
     /// The interrupt was triggered, or the callback aborted.
     Interrupted,
+    /// The limit on counted work was reached.
+    WorkLimit,
 }
 
 impl Status {
@@ -30,6 +32,7 @@ impl Status {
             Status::TimeLimit => "time_limit",
             Status::NodeLimit => "node_limit",
             Status::Interrupted => "interrupted",
+            Status::WorkLimit => "work_limit",
         }
     }
 }
@@ -54,6 +57,8 @@ pub struct Counters {
     pub solutions: u64,
     /// Restarts.
     pub restarts: u64,
+    /// A measure of the search's effort that is the same on every run: about one for each number read.
+    pub work: u64,
 }
 
 impl Counters {
@@ -65,6 +70,7 @@ impl Counters {
         self.user_cuts += thread.user_cuts - base.user_cuts;
         self.lazy_rows += thread.lazy_rows - base.lazy_rows;
         self.solutions += thread.solutions - base.solutions;
+        self.work += thread.work - base.work;
     }
 }
 

@@ -109,6 +109,22 @@ named! {
     }
 }
 
+named! {
+    /// Which open node is taken next.
+    #[derive(Default)]
+    NodeOrder, "node order" {
+        /// The best bound, and then its descendants for as long as their bounds stay good.
+        #[default]
+        Plunging = "plunging",
+        /// Always the best bound. It takes the fewest nodes, but each costs more and solutions come late.
+        BestBound = "best-bound",
+        /// The best guess at a solution's objective, and then its descendants. It finds good solutions sooner.
+        BestEstimate = "best-estimate",
+        /// The newest node. It needs the least memory.
+        DepthFirst = "depth-first",
+    }
+}
+
 impl Feature {
     fn bit(self) -> u64 {
         1 << self as u32
@@ -135,6 +151,8 @@ pub struct Settings {
     interrupt: Interrupt,
     disabled: u64,
     pub(crate) node_limit: Option<u64>,
+    pub(crate) work_limit: Option<u64>,
+    pub(crate) node_order: NodeOrder,
     pub(crate) relative_gap: f64,
     pub(crate) absolute_gap: f64,
     pub(crate) threads: usize,
@@ -160,6 +178,16 @@ impl Settings {
     /// Stops after this many nodes. The root is one.
     pub fn node_limit(self, nodes: u64) -> Self {
         Self { node_limit: Some(nodes), ..self }
+    }
+
+    /// Stops at the first node after this much [counted work](crate::Counters::work), at the same place on every run.
+    pub fn work_limit(self, work: u64) -> Self {
+        Self { work_limit: Some(work), ..self }
+    }
+
+    /// Chooses the order of the nodes.
+    pub fn node_order(self, order: NodeOrder) -> Self {
+        Self { node_order: order, ..self }
     }
 
     /// Stops once the bound is within this share of the incumbent's objective.

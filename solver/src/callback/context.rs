@@ -1,10 +1,21 @@
 //! What a callback can see and do in each context.
 
+use std::any::Any;
 use std::ops::{Deref, DerefMut};
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::model::{Constraint, Var};
 use crate::outcome::Counters;
+use crate::trace::Origin;
+
+/// What a callback keeps with a node. The engine only hands it on.
+#[derive(Clone, Debug)]
+pub(crate) struct NodeData(Arc<dyn Any + Send + Sync>);
+
+impl UnwindSafe for NodeData {}
+impl RefUnwindSafe for NodeData {}
 
 /// The state of the whole search, in the user's objective sense.
 pub(crate) struct View<'a> {
@@ -20,6 +31,12 @@ pub(crate) struct View<'a> {
 pub(crate) struct Place<'a> {
     pub point: &'a [f64],
     pub objective: f64,
+    pub node: u64,
+    pub parent: Option<u64>,
+    pub is_in_main_tree: bool,
+    pub bound: f64,
+    pub data: Option<&'a NodeData>,
+    pub is_integral: bool,
     pub depth: usize,
     pub round: usize,
     pub bounds: &'a dyn Fn(Var) -> (f64, f64),
@@ -32,6 +49,9 @@ pub(crate) struct Reply {
     pub local_rows: Vec<Constraint>,
     pub branches: Vec<Branch>,
     pub posted: Vec<Vec<f64>>,
+    pub node_bounds: Vec<f64>,
+    pub data: Option<NodeData>,
+    pub rejects: bool,
     pub leaves_cut_loop: bool,
     pub prunes: bool,
     pub aborts: bool,
@@ -104,6 +124,7 @@ pub struct Candidate<'a> {
     pub(crate) values: &'a [f64],
     pub(crate) is_ray: bool,
     pub(crate) objective: f64,
+    pub(crate) origin: Origin,
 }
 
 impl<'a> Candidate<'a> {
@@ -120,6 +141,17 @@ impl<'a> Candidate<'a> {
     /// The point's objective. Infinite for a ray.
     pub fn objective(&self) -> f64 {
         self.objective
+    }
+
+    /// What found the candidate.
+    pub fn origin(&self) -> Origin {
+        self.origin
+    }
+
+    /// Refuses the point and gives no reason. A node whose relaxation gave it is split on an integer variable, or
+    /// closed once all of those are fixed: so the integer values alone should decide. A ray needs a row.
+    pub fn reject_without_row(&mut self) {
+        self.progress.reply.rejects = true;
     }
 
     /// Refuses the candidate with a row that holds for every true solution. Call it once for each row.
@@ -167,7 +199,7 @@ pub struct Branching<'a> {
 
 impl Branching<'_> {
     /// Adds a child. Together the children must cover every solution of the node that is of interest,
-    /// and each must restrict the node.
+    /// and each must restrict the node or carry [data](Branch::data) of its own.
     pub fn make_branch(&mut self, branch: Branch) {
         self.progress.reply.branches.push(branch);
     }
@@ -183,6 +215,9 @@ impl Branching<'_> {
 #[must_use]
 pub struct Branch {
     pub(crate) rows: Vec<Constraint>,
+    pub(crate) bound: Option<f64>,
+    pub(crate) estimate: Option<f64>,
+    pub(crate) data: Option<NodeData>,
 }
 
 impl Branch {
@@ -200,6 +235,21 @@ impl Branch {
     pub fn row(mut self, row: Constraint) -> Self {
         self.rows.push(row);
         self
+    }
+
+    /// Promises that no solution in the child is better than this. The parent's bound holds in any case.
+    pub fn bound(self, objective: f64) -> Self {
+        Self { bound: Some(objective), ..self }
+    }
+
+    /// Guesses the best objective in the child. Of nodes with equal bounds, the better guess is taken first.
+    pub fn estimate(self, objective: f64) -> Self {
+        Self { estimate: Some(objective), ..self }
+    }
+
+    /// Gives the child data in place of its parent's. It may stand for a restriction that only the callback knows.
+    pub fn data(self, data: impl Any + Send + Sync) -> Self {
+        Self { data: Some(NodeData(Arc::new(data))), ..self }
     }
 }
 
@@ -232,6 +282,47 @@ macro_rules! shows_node {
             /// The optimum of the node's relaxation.
             pub fn objective(&self) -> f64 {
                 self.place.objective
+            }
+
+            /// Whether the relaxation's solution meets every demand of integrality.
+            pub fn is_integral(&self) -> bool {
+                self.place.is_integral
+            }
+
+            /// The node's number, as in the trace. A heuristic's own tree numbers its nodes afresh.
+            pub fn node(&self) -> u64 {
+                self.place.node
+            }
+
+            /// The number of the node that this one was branched from. A root has none.
+            pub fn parent(&self) -> Option<u64> {
+                self.place.parent
+            }
+
+            /// False in the tree of a heuristic.
+            pub fn is_in_main_tree(&self) -> bool {
+                self.place.is_in_main_tree
+            }
+
+            /// What was proven for the node before this call: by its relaxation, above it, or by the callback.
+            pub fn node_bound(&self) -> f64 {
+                self.place.bound
+            }
+
+            /// Promises that no solution in the node is better than this. The node and its children keep the
+            /// strongest bound known, which orders them, prunes them and counts towards the solve's bound.
+            pub fn raise_bound(&mut self, objective: f64) {
+                self.progress.reply.node_bounds.push(objective);
+            }
+
+            /// What was last kept with this node or the nearest one above it, if it has this type.
+            pub fn data<T: Any>(&self) -> Option<&'a T> {
+                self.place.data?.0.downcast_ref()
+            }
+
+            /// Keeps data, such as a warm start, with the node and those under it. It is freed with the last.
+            pub fn set_data(&mut self, data: impl Any + Send + Sync) {
+                self.progress.reply.data = Some(NodeData(Arc::new(data)));
             }
 
             /// The number of branchings above the node.

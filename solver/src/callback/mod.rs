@@ -8,7 +8,7 @@ mod context;
 use std::ops::BitOr;
 
 pub use context::{Branch, Branching, Candidate, Context, Progress, Relaxation};
-pub(crate) use context::{Place, Reply, View};
+pub(crate) use context::{NodeData, Place, Reply, View};
 
 use crate::CallbackError;
 
@@ -27,6 +27,9 @@ impl Contexts {
     pub const BRANCHING: Contexts = Contexts(4);
     /// Often, from one thread at a time.
     pub const PROGRESS: Contexts = Contexts(8);
+    /// Extends `RELAXATION` and `BRANCHING` to the nodes of the main tree whose relaxation is integral. Such a
+    /// point becomes a candidate only if the callback neither cuts it off, nor branches, nor closes the node.
+    pub const EVERY_NODE: Contexts = Contexts(16);
 
     /// Whether all of `other` is in this set.
     pub fn contains(self, other: Contexts) -> bool {

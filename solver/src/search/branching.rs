@@ -9,12 +9,12 @@ use super::node::Visit;
 use super::tree::{Link, Node, Origin};
 use super::worker::Worker;
 use crate::Error;
-use crate::callback::{Branch, Branching, Context, Contexts};
+use crate::callback::{Branch, Branching, Context, Contexts, NodeData};
 use crate::cuts::Cut;
 use crate::domain::Bound;
 use crate::settings::BranchingRule;
 use crate::simplex::{Simplex, Verdict};
-use crate::tolerance::{FEASIBILITY, floor, fractionality, round_down, round_up};
+use crate::tolerance::{FEASIBILITY, floor, fractionality};
 use crate::trace::{Child, CutSource, Event, PruneReason};
 
 /// A pseudocost is trusted after this many trials in each direction.
@@ -41,22 +41,37 @@ struct Sprout {
     rows: Vec<Arc<Cut>>,
     origin: Option<Origin>,
     gain: f64,
+    bound: Option<f64>,
+    estimate: Option<f64>,
+    data: Option<NodeData>,
 }
 
 impl Worker<'_> {
+    /// Nothing if the callback leaves the node to the engine.
+    pub(super) fn ask_for_branches(&mut self, visit: &mut Visit) -> Result<Option<Choice>, Error> {
+        if self.level > 0 || !self.job.contexts.contains(Contexts::BRANCHING) {
+            return Ok(None);
+        }
+        let reply =
+            self.show_node(visit, |progress, place| Context::Branching(Branching { progress, place }))?;
+        if reply.prunes {
+            return Ok(Some(Choice::Prune(PruneReason::Callback)));
+        }
+        if self.is_cut_off(&visit.node) {
+            return Ok(Some(Choice::Prune(PruneReason::Bound)));
+        }
+        if reply.branches.is_empty() {
+            return Ok(None);
+        }
+        let sprouts =
+            reply.branches.iter().map(|branch| self.read_branch(branch)).collect::<Result<_, _>>()?;
+        self.make_children(visit, None, sprouts);
+        Ok(Some(Choice::Made))
+    }
+
     pub(super) fn choose_branching(&mut self, visit: &mut Visit) -> Result<Choice, Error> {
-        if self.level == 0 && self.job.contexts.contains(Contexts::BRANCHING) {
-            let reply =
-                self.show_node(visit, |progress, place| Context::Branching(Branching { progress, place }))?;
-            if reply.prunes {
-                return Ok(Choice::Prune(PruneReason::Callback));
-            }
-            if !reply.branches.is_empty() {
-                let sprouts =
-                    reply.branches.iter().map(|branch| self.read_branch(branch)).collect::<Result<_, _>>()?;
-                self.make_children(visit, None, sprouts);
-                return Ok(Choice::Made);
-            }
+        if let Some(choice) = self.ask_for_branches(visit)? {
+            return Ok(choice);
         }
         let orbits = self.orbits(&visit.node);
         if self.share_bounds(&orbits) {
@@ -166,7 +181,7 @@ impl Worker<'_> {
                 && fractionality(value) > FEASIBILITY
                 && parent_objective.is_finite();
             let origin = teaches.then_some(Origin { var, is_up, distance, parent_objective });
-            Sprout { bounds, rows: Vec::new(), origin, gain: gains[usize::from(is_up)] }
+            Sprout { bounds, origin, gain: gains[usize::from(is_up)], ..Sprout::default() }
         };
         // The child that fixes more reaches a leaf sooner.
         let [down, up] = self.pseudocosts.deductions(var);
@@ -178,25 +193,18 @@ impl Worker<'_> {
 
     /// Turns the callback's branch into bounds where it can, and local rows where it must.
     fn read_branch(&self, branch: &Branch) -> Result<Sprout, Error> {
-        let mut sprout = Sprout::default();
-        for (terms, (lower, upper)) in branch.rows.iter().map(|row| self.space.crush(row)) {
-            if let [(var, a)] = terms[..] {
-                let (mut lower, mut upper) =
-                    if a > 0.0 { (lower / a, upper / a) } else { (upper / a, lower / a) };
-                if self.space.problem.integer[var] {
-                    (lower, upper) = (round_up(lower), round_down(upper));
-                }
-                sprout.bounds.extend(
-                    [Bound::lower(var, lower), Bound::upper(var, upper)]
-                        .into_iter()
-                        .filter(|&bound| !self.domain.implies(bound)),
-                );
+        let signed = |objective: Option<f64>| objective.map(|objective| self.job.signed(objective));
+        let (bound, estimate, data) = (signed(branch.bound), signed(branch.estimate), branch.data.clone());
+        let mut sprout = Sprout { bound, estimate, data, ..Sprout::default() };
+        for row in &branch.rows {
+            if let Some(bounds) = self.space.as_bounds(row) {
+                sprout.bounds.extend(bounds.into_iter().filter(|&bound| !self.domain.implies(bound)));
             } else {
-                let cuts = Cut::from_sides(&terms, (lower, upper), CutSource::User, true).into_iter();
-                sprout.rows.extend(cuts.filter(|cut| !self.lp.contains(cut)).map(Arc::new));
+                let cuts = self.space.cuts_of(row, CutSource::User, true);
+                sprout.rows.extend(cuts.filter(|cut| !self.lp.contains(cut)));
             }
         }
-        if sprout.bounds.is_empty() && sprout.rows.is_empty() {
+        if sprout.bounds.is_empty() && sprout.rows.is_empty() && sprout.data.is_none() {
             return Err(Error::Contract("it made a branch that does not restrict its node".into()));
         }
         Ok(sprout)
@@ -246,8 +254,9 @@ impl Worker<'_> {
                 id: id(place),
                 parent: Some(node.id),
                 depth: node.depth + 1,
-                bound: node.bound,
-                estimate: estimate + sprout.gain,
+                bound: sprout.bound.map_or(node.bound, |bound| bound.max(node.bound)),
+                estimate: sprout.estimate.unwrap_or(estimate + sprout.gain),
+                data: sprout.data.or_else(|| node.data.clone()),
                 path: Some(Arc::new(Link {
                     parent: path.clone(),
                     is_decision: true,

@@ -49,6 +49,8 @@ pub(crate) enum Ruling {
     Invalid,
     /// It breaks these lazy rows, given by their places in the ledger.
     Rejected(Vec<usize>),
+    /// The callback refused it and gave no row.
+    Refused,
 }
 
 pub(crate) struct Job<'a> {
@@ -118,6 +120,11 @@ impl Job<'_> {
         if let Some(point) = reply.posted.iter().find(|point| point.len() != vars) {
             return Err(Error::Contract(format!("it posted {} values for {vars} variables", point.len())));
         }
+        let of_branches =
+            reply.branches.iter().flat_map(|branch| branch.bound.iter().chain(&branch.estimate));
+        if reply.node_bounds.iter().chain(of_branches).any(|value| value.is_nan()) {
+            return Err(Error::Contract("it gave NaN as a bound or an estimate".into()));
+        }
         if reply.aborts {
             self.stop.abort.trigger();
         }
@@ -174,9 +181,9 @@ impl Job<'_> {
         }
         let node = ledger.node;
         if self.contexts.contains(Contexts::CANDIDATE) {
-            let reply = self.ask(ledger, &point, false, shown)?;
+            let reply = self.ask(ledger, &point, origin, shown)?;
             posted.extend(reply.posted);
-            if !reply.rows.is_empty() {
+            if reply.rejects || !reply.rows.is_empty() {
                 self.emit(|| Event::CandidateRejected {
                     node,
                     origin,
@@ -191,6 +198,11 @@ impl Job<'_> {
                         violation: row.violation(&point),
                         local: false,
                     });
+                }
+                if reply.rejects && !reply.rows.iter().any(breaks) {
+                    ledger.counters.lazy_rows += reply.rows.len() as u64;
+                    ledger.lazy_rows.extend(reply.rows);
+                    return Ok(Ruling::Refused);
                 }
                 return ledger.take_rejection(reply.rows, breaks, "the candidate does not violate");
             }
@@ -216,8 +228,8 @@ impl Job<'_> {
         if !self.contexts.contains(Contexts::CANDIDATE) {
             return Ok(Ruling::Accepted);
         }
-        let reply = self.ask(ledger, &ray, true, self.signed(f64::NEG_INFINITY))?;
-        let ruling = if reply.rows.is_empty() {
+        let reply = self.ask(ledger, &ray, Origin::Relaxation, self.signed(f64::NEG_INFINITY))?;
+        let ruling = if reply.rows.is_empty() && !reply.rejects {
             Ruling::Accepted
         } else {
             ledger.take_rejection(reply.rows, stops, "do not stop the ray")?
@@ -226,9 +238,10 @@ impl Job<'_> {
         Ok(ruling)
     }
 
-    fn ask(&self, ledger: &Ledger, values: &[f64], is_ray: bool, objective: f64) -> Result<Reply, Error> {
+    fn ask(&self, ledger: &Ledger, values: &[f64], origin: Origin, objective: f64) -> Result<Reply, Error> {
+        let is_ray = objective.is_infinite();
         self.invoke(ledger, |progress, callback| {
-            callback.invoke(Context::Candidate(Candidate { progress, values, is_ray, objective }))
+            callback.invoke(Context::Candidate(Candidate { progress, values, is_ray, objective, origin }))
         })
     }
 

@@ -28,6 +28,7 @@ use tree::Node;
 pub(crate) use worker::Worker;
 
 use crate::Error;
+use crate::callback::Contexts;
 use crate::cuts::{Cut, CutPool};
 use crate::presolve::{self, Reduced};
 use crate::problem::Problem;
@@ -114,7 +115,8 @@ impl<'a> Search<'a> {
         let ending = search.run_trees();
         let (open_bound, lost_bound, work) =
             (search.open_bound(), search.least(|worker| worker.lost_bound), search.work());
-        let first = search.workers.swap_remove(0);
+        let mut first = search.workers.swap_remove(0);
+        first.count_work();
 
         *ledger = first.ledger;
         let open_bound = first.space.round_bound(open_bound);
@@ -137,7 +139,7 @@ impl<'a> Search<'a> {
             }
             bound = self.open_bound();
             if !self.restart() {
-                self.workers.iter_mut().for_each(|worker| worker.tree = Default::default());
+                self.workers.iter_mut().for_each(|worker| worker.tree.clear());
                 return Ok(Ending::Closed);
             }
         }
@@ -199,9 +201,15 @@ impl<'a> Search<'a> {
                 crew = Some(Crew::recruit(&mut self.workers, threads)?);
             }
             let nodes = self.plan.nodes.map_or(u64::MAX, |limit| limit.saturating_sub(self.nodes()));
+            let limit = self.plan.work.filter(|_| self.plan.level == 0);
+            let work = limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.work()));
             match &mut crew {
-                Some(crew) => crew.run_round(&mut self.workers, SHARED_ROUND_WORK, nodes)?,
-                None => self.workers[0].explore(ROUND_WORK, nodes)?,
+                Some(crew) => crew.run_round(
+                    &mut self.workers,
+                    SHARED_ROUND_WORK.min(work.div_ceil(threads as u64)),
+                    nodes,
+                )?,
+                None => self.workers[0].explore(ROUND_WORK.min(work), nodes)?,
             }
         }
     }
@@ -223,7 +231,7 @@ impl<'a> Search<'a> {
             job.report_progress(&mut self.workers[0].ledger)?;
             self.workers[0].catch_up();
         }
-        if self.open_bound() > self.workers[0].cutoff {
+        if self.open_bound() > self.workers[0].cutoff.min(f64::MAX) {
             self.workers.iter_mut().for_each(Worker::prune_all);
             return Ok(Some(Ending::Closed));
         }
@@ -244,6 +252,7 @@ impl<'a> Search<'a> {
         let fixed =
             integers.iter().filter(|&&var| domain.global_lower[var] == domain.global_upper[var]).count();
         worker.uses(Feature::Restarts)
+            && !worker.job.contexts.contains(Contexts::EVERY_NODE)
             && self.restarts < MAX_RESTARTS >> (2 * self.plan.level)
             && self.least(|worker| worker.lost_bound) == f64::INFINITY
             && integers.len() >= LEAST_RESTART_VARS
@@ -255,6 +264,7 @@ impl<'a> Search<'a> {
     fn restart(&mut self) -> bool {
         let next_id = self.workers.iter().map(|worker| worker.ids.0).max().unwrap_or(0);
         let first = &mut self.workers[0];
+        first.count_work();
         first.emit(|| Event::Restarted);
         let Some(seed) = first.derive(first.global_problem(), self.plan.is_whole, self.plan.level == 0)
         else {
@@ -302,6 +312,7 @@ impl Worker<'_> {
             }
             let Some(node) = self.tree.next(goal.min(self.cutoff)) else { break };
             self.process(node)?;
+            self.count_work();
         }
         Ok(())
     }
@@ -313,7 +324,7 @@ impl Worker<'_> {
                 self.report_pruned(&node, PruneReason::Bound);
             }
         }
-        self.tree = Default::default();
+        self.tree.clear();
     }
 
     /// A seed for another search of the same space.

@@ -8,6 +8,7 @@ use super::separation::CutLoop;
 use super::tree::{Link, Node};
 use super::worker::Worker;
 use crate::Error;
+use crate::callback::Contexts;
 use crate::cuts::Cut;
 use crate::simplex::Verdict;
 use crate::tolerance::{CANCELLATION, EPSILON, FEASIBILITY};
@@ -40,7 +41,7 @@ pub(super) enum Flow {
 
 impl Worker<'_> {
     pub(super) fn process(&mut self, node: Node) -> Result<(), Error> {
-        if node.bound > self.cutoff {
+        if self.is_cut_off(&node) {
             self.report_pruned(&node, PruneReason::Bound);
             return Ok(());
         }
@@ -109,6 +110,21 @@ impl Worker<'_> {
             return Ok(Flow::Prune(PruneReason::Bound));
         }
         if self.fractional.is_empty() {
+            if self.level == 0 && self.job.contexts.contains(Contexts::EVERY_NODE) {
+                let mark = self.domain.mark();
+                let has_cuts = self.separate(visit)?;
+                if self.is_cut_off(&visit.node) {
+                    return Ok(Flow::Prune(PruneReason::Bound));
+                }
+                if has_cuts || !self.propagate() || !self.point_is_inside(mark) {
+                    return Ok(Flow::SolveAgain);
+                }
+                match self.ask_for_branches(visit)? {
+                    Some(Choice::Prune(reason)) => return Ok(Flow::Prune(reason)),
+                    Some(_) => return Ok(Flow::Done),
+                    None => {}
+                }
+            }
             return self.settle_integral(visit);
         }
         self.round_by_locks()?;
@@ -120,7 +136,11 @@ impl Worker<'_> {
         if !self.propagate() {
             return Ok(Flow::Prune(PruneReason::Infeasible));
         }
-        if self.separate(visit)? || !self.point_is_inside(mark) {
+        let has_cuts = self.separate(visit)?;
+        if self.is_cut_off(&visit.node) {
+            return Ok(Flow::Prune(PruneReason::Bound));
+        }
+        if has_cuts || self.domain.is_empty() || !self.point_is_inside(mark) {
             return Ok(Flow::SolveAgain);
         }
         if !std::mem::replace(&mut visit.has_run_heuristics, true) {
@@ -135,6 +155,19 @@ impl Worker<'_> {
             Choice::Tightened => Ok(Flow::SolveAgain),
             Choice::Prune(reason) => Ok(Flow::Prune(reason)),
             Choice::Made => Ok(Flow::Done),
+        }
+    }
+
+    pub(super) fn is_cut_off(&self, node: &Node) -> bool {
+        node.bound > self.cutoff || node.bound == f64::INFINITY
+    }
+
+    /// Raises the bound of the whole search as far as this node and the open ones allow.
+    pub(super) fn publish_bound(&mut self, node: &Node) {
+        if self.level == 0 {
+            let bound = node.bound.min(self.tree.bound()).min(self.foreign_bound).min(self.lost_bound);
+            self.ledger.bound =
+                self.ledger.bound.max(self.space.round_bound(bound).min(self.job.best(&self.ledger)));
         }
     }
 
@@ -158,11 +191,7 @@ impl Worker<'_> {
         if visit.node.depth == 0 {
             self.root_duals = self.duals(f64::NEG_INFINITY);
         }
-        if self.level == 0 {
-            let bound = visit.node.bound.min(self.tree.bound()).min(self.foreign_bound).min(self.lost_bound);
-            self.ledger.bound =
-                self.ledger.bound.max(self.space.round_bound(bound).min(self.job.best(&self.ledger)));
-        }
+        self.publish_bound(&visit.node);
         self.emit(|| Event::RelaxationSolved {
             node: visit.node.id,
             objective: self.job.signed(self.lp.simplex.objective()),
@@ -189,6 +218,13 @@ impl Worker<'_> {
             } else {
                 PruneReason::Bound
             }));
+        }
+        if let Ruling::Refused = ruling {
+            let open = self.space.integers.iter().copied().find(|&var| !self.domain.is_fixed(var));
+            let Some(var) = open else { return Ok(Flow::Prune(PruneReason::Callback)) };
+            self.point[var] = self.point[var].round();
+            self.branch_on(visit, var, None, &[]);
+            return Ok(Flow::Done);
         }
         // Rounding lost something. A variable that is nearly whole may be to blame, or a loose tolerance.
         let off = |var: usize| (self.point[var] - self.point[var].round()).abs();

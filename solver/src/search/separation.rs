@@ -102,7 +102,11 @@ impl Worker<'_> {
         } else {
             INNER_ROOT_ROUNDS
         };
-        if round < rounds && stalls < MAX_STALLS {
+        if round < rounds
+            && stalls < MAX_STALLS
+            && !self.fractional.is_empty()
+            && !self.is_cut_off(&visit.node)
+        {
             let is_due = visit.node.depth.is_multiple_of(CUT_INTERVAL);
             if is_due {
                 self.generate_cuts(visit);
@@ -137,7 +141,8 @@ impl Worker<'_> {
             if verdict != Verdict::Optimal {
                 return Ok(verdict);
             }
-            self.ledger.bound = self.lp.simplex.bound();
+            visit.node.bound = visit.node.bound.max(self.lp.simplex.bound());
+            self.ledger.bound = visit.node.bound;
             visit.cut_loop.note(self.lp.simplex.objective());
             let mut cuts = self.select_cuts(&visit, true);
             if self.job.contexts.contains(Contexts::RELAXATION) && visit.cut_loop.wants_callback() {
@@ -194,9 +199,10 @@ impl Worker<'_> {
     /// Invokes the callback on the node's relaxation, in the context that `wrap` makes.
     pub(super) fn show_node(
         &mut self,
-        visit: &Visit,
+        visit: &mut Visit,
         wrap: for<'c> fn(Progress<'c>, Place<'c>) -> Context<'c>,
     ) -> Result<Reply, Error> {
+        self.count_work();
         let (mapping, point) = (&self.space.mapping, self.space.mapping.expand(&self.point));
         let bounds = |var: Var| {
             let (own, (lower, upper)) = (
@@ -209,6 +215,12 @@ impl Worker<'_> {
         let place = Place {
             point: &point,
             objective,
+            node: visit.node.id,
+            parent: visit.node.parent,
+            is_in_main_tree: self.level == 0,
+            bound: self.job.signed(visit.node.bound),
+            data: visit.node.data.as_ref(),
+            is_integral: self.fractional.is_empty(),
             depth: visit.node.depth,
             round: visit.cut_loop.round,
             bounds: &bounds,
@@ -217,6 +229,11 @@ impl Worker<'_> {
             self.job.invoke(&self.ledger, |progress, callback| callback.invoke(wrap(progress, place)))?;
         self.job.offer_posted(&mut self.ledger, std::mem::take(&mut reply.posted))?;
         self.catch_up();
+        for &bound in &reply.node_bounds {
+            visit.node.bound = visit.node.bound.max(self.job.signed(bound));
+            self.publish_bound(&visit.node);
+        }
+        visit.node.data = reply.data.take().or(visit.node.data.take());
         Ok(reply)
     }
 
@@ -239,6 +256,14 @@ impl Worker<'_> {
     }
 
     fn take_cut(&mut self, visit: &mut Visit, row: Constraint, is_local: bool, violated: &mut Vec<Arc<Cut>>) {
+        // The root's bounds become global, and the cuts that are kept for later solves must not rest on local ones.
+        if is_local
+            && visit.node.depth > 0
+            && let Some(bounds) = self.space.as_bounds(&row)
+        {
+            bounds.into_iter().for_each(|bound| self.domain.assume(bound));
+            return;
+        }
         let mut is_new = false;
         for cut in self.space.cuts_of(&row, CutSource::User, is_local).filter(|cut| !self.lp.contains(cut)) {
             let violation = cut.violation(&self.point);

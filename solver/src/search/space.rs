@@ -3,11 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::cuts::{Cut, Structure};
+use crate::domain::Bound;
 use crate::lattice::common_step;
 use crate::model::{Constraint, Var};
 use crate::presolve::{Implication, Mapping, Reduced};
 use crate::problem::Problem;
-use crate::tolerance::{EPSILON, FEASIBILITY, INTEGRALITY};
+use crate::tolerance::{EPSILON, FEASIBILITY, INTEGRALITY, round_down, round_up};
 use crate::trace::CutSource;
 
 /// The share of an objective step that is left as a margin for error in a bound.
@@ -90,6 +91,17 @@ impl Space {
     pub fn crush(&self, row: &Constraint) -> (Vec<(usize, f64)>, (f64, f64)) {
         let (terms, constant) = self.mapping.crush(row.terms().iter().map(|&(var, a)| (var.index(), a)));
         (terms, (row.lower() - constant, row.upper() - constant))
+    }
+
+    /// A user's row as two bounds, if it has one variable in the problem.
+    pub fn as_bounds(&self, row: &Constraint) -> Option<[Bound; 2]> {
+        let (terms, (lower, upper)) = self.crush(row);
+        let [(var, a)] = terms[..] else { return None };
+        let (mut lower, mut upper) = if a > 0.0 { (lower / a, upper / a) } else { (upper / a, lower / a) };
+        if self.problem.integer[var] {
+            (lower, upper) = (round_up(lower), round_down(upper));
+        }
+        Some([Bound::lower(var, lower), Bound::upper(var, upper)])
     }
 
     pub fn cuts_of(

@@ -74,7 +74,7 @@ impl Crew {
                 nodes.extend(std::iter::from_fn(|| worker.tree.pop_best()).take(DEALT_NODES));
             }
         }
-        nodes.sort_by(|a, b| b.cmp(a));
+        nodes.sort_by_key(|node| node.rank());
         for (place, node) in nodes.into_iter().enumerate() {
             workers[place % workers.len()].tree.push(node);
         }

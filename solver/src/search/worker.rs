@@ -81,6 +81,7 @@ pub(crate) struct Worker<'a> {
     pub extra_work: u64,
     pub(super) strong_work: u64,
     pub(super) cut_work: u64,
+    counted_work: u64,
     proof: SparseVector,
 }
 
@@ -108,7 +109,7 @@ impl<'a> Worker<'a> {
             keeps_cuts_pure: false,
             root_duals: Duals::default(),
             symmetry: None,
-            tree: Tree::default(),
+            tree: Tree::new(if level == 0 { job.settings.node_order } else { Default::default() }),
             active: Vec::new(),
             last_solved: None,
             ids: (0, 1),
@@ -120,6 +121,7 @@ impl<'a> Worker<'a> {
             extra_work: 0,
             strong_work: 0,
             cut_work: 0,
+            counted_work: 0,
             proof: SparseVector::new(problem.vars()),
             space: seed.space,
             ledger,
@@ -134,6 +136,13 @@ impl<'a> Worker<'a> {
 
     pub fn work(&self) -> u64 {
         self.lp.simplex.work + self.domain.work + self.pool.work + self.extra_work
+    }
+
+    pub(super) fn count_work(&mut self) {
+        if self.level == 0 {
+            let work = self.work();
+            self.ledger.counters.work += work - std::mem::replace(&mut self.counted_work, work);
+        }
     }
 
     pub fn nodes(&self) -> u64 {

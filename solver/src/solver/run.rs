@@ -85,6 +85,11 @@ impl Solver {
             }
             Ending::Closed if ledger.incumbent.is_some() => Status::Optimal,
             Ending::Closed => Status::Infeasible,
+            Ending::Exhausted
+                if job.settings.work_limit.is_some_and(|limit| ledger.counters.work >= limit) =>
+            {
+                Status::WorkLimit
+            }
             Ending::Exhausted => Status::NodeLimit,
             Ending::Stopped => Status::TimeLimit,
         };
@@ -138,7 +143,12 @@ impl Solver {
         options: Options,
     ) -> Result<End, Error> {
         let mut seed = self.seed(job, options);
-        let mut plan = Plan { nodes: job.settings.node_limit, is_whole: options.dual, ..Plan::default() };
+        let mut plan = Plan {
+            nodes: job.settings.node_limit,
+            work: job.settings.work_limit,
+            is_whole: options.dual,
+            ..Plan::default()
+        };
         let mut limits: &[Constraint] = &[];
         if let Scope::Part(kind, rows) = scope {
             (limits, seed) = (rows, seed.and_then(|seed| restricted(job, &seed, rows)));

@@ -9,5 +9,6 @@ mod mixed;
 mod models;
 mod neighbourhoods;
 mod oracle;
+mod own_bounds;
 mod resolve;
 mod symmetry;

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-use tailcut_solver::{BranchingRule, Constraint, Feature, Model, Sense, Settings, Var};
+use tailcut_solver::{BranchingRule, Constraint, Feature, Model, NodeOrder, Sense, Settings, Var};
 
 pub const INFINITY: f64 = f64::INFINITY;
 
@@ -192,6 +192,7 @@ pub fn any_settings(rng: &mut ChaCha8Rng) -> Settings {
         return settings;
     }
     let settings = settings.branching(*BranchingRule::ALL.choose(rng).unwrap());
+    let settings = settings.node_order(*NodeOrder::ALL.choose(rng).unwrap());
     Feature::ALL.iter().fold(settings, |settings, &feature| settings.feature(feature, rng.random_bool(0.6)))
 }
 

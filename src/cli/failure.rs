@@ -2,15 +2,15 @@
 
 use std::fmt::Display;
 use std::path::Path;
-use std::process::ExitCode;
 
 use super::output;
 
 const BAD_INPUT: u8 = 2;
 const OUR_FAULT: u8 = 1;
 
+/// Why a command gave no answer.
 #[derive(Debug)]
-pub(super) enum Failure {
+pub enum Failure {
     /// Something that the user can mend: a flag, a file, a folder that cannot be written.
     Input(String),
     /// Something that the user cannot mend.
@@ -32,13 +32,13 @@ impl Failure {
     }
 
     /// Says in one line what went wrong.
-    pub(super) fn report(self) -> ExitCode {
+    pub(super) fn report(self) -> u8 {
         let (cause, status) = match self {
             Self::Input(cause) => (cause, BAD_INPUT),
             Self::Internal(cause) => (cause, OUR_FAULT),
         };
         output::note(format_args!("error: {}", cause.replace(char::is_control, " ")));
-        ExitCode::from(status)
+        status
     }
 }
 

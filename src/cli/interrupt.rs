@@ -2,13 +2,16 @@
 
 use std::process;
 
-use super::output;
+use super::{host, output};
 
 /// What shells report for a process that SIGINT ended.
 const KILLED_BY_SIGINT: i32 = 130;
 
 /// Calls `stop` at the first Ctrl-C. Call it once per process.
 pub(super) fn on_ctrl_c(stop: impl Fn() + Send + 'static) {
+    if let Some(host) = host::current() {
+        return host.on_interrupt(Box::new(stop));
+    }
     let mut asked = false;
     let installed = ctrlc::set_handler(move || {
         if asked {

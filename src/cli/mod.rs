@@ -7,6 +7,7 @@ mod completions;
 mod example;
 mod explain;
 mod failure;
+pub mod host;
 mod interrupt;
 mod merge;
 mod output;
@@ -18,13 +19,14 @@ mod results;
 mod solve;
 mod values;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::sync::{Mutex, PoisonError};
 use std::{env, panic};
 
 use clap::{Parser, Subcommand};
 
-use failure::Failure;
+pub use failure::Failure;
 
 /// Where to open relief centres: the exact trade-off between their cost and the demand left unmet in bad years.
 #[derive(Parser)]
@@ -62,6 +64,16 @@ impl Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    main_with(env::args_os().collect()).into()
+}
+
+/// Runs a command for a [`host`]. The first argument is the program's name.
+pub fn run(args: Vec<OsString>) -> Result<(), Failure> {
+    Cli::try_parse_from(args).map_err(Failure::input)?.command.run()
+}
+
+/// Runs a command as the whole work of the process, and returns the exit status.
+pub fn main_with(args: Vec<OsString>) -> u8 {
     // A panic that a reader catches is bad input, and is told as such. Any other is told here, in one line.
     static PANIC: Mutex<String> = Mutex::new(String::new());
     let latest = || PANIC.lock().unwrap_or_else(PoisonError::into_inner);
@@ -72,8 +84,8 @@ pub fn main() -> ExitCode {
             in_full(panic);
         }
     }));
-    match panic::catch_unwind(|| Cli::parse().command.run()) {
-        Ok(Ok(())) => ExitCode::SUCCESS,
+    match panic::catch_unwind(|| Cli::parse_from(args).command.run()) {
+        Ok(Ok(())) => 0,
         Ok(Err(failure)) => failure.report(),
         Err(_) => Failure::internal(format_args!("this is a bug in tailcut: {}", latest())).report(),
     }

@@ -8,7 +8,7 @@ use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::Failure;
+use super::{Failure, host};
 use crate::file::{buffered, draft, replace, resolve};
 
 /// Writes a result to standard output, adding no line break.
@@ -18,6 +18,9 @@ pub(super) fn print(text: impl Display) -> Result<(), Failure> {
 
 /// Writes a line to standard error.
 pub(super) fn note(text: impl Display) {
+    if let Some(host) = host::current() {
+        return host.note(text.to_string());
+    }
     // With standard error gone, there is nowhere left to say so.
     let _ = writeln!(io::stderr().lock(), "{text}");
 }
@@ -32,7 +35,10 @@ pub(super) fn write_file(
     path: &Path,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Failure> {
-    let written = if is_stdout(path) {
+    let written = if let Some(host) = host::current().filter(|_| is_stdout(path)) {
+        let mut bytes = Vec::new();
+        contents(&mut bytes).map(|()| host.print(bytes))
+    } else if is_stdout(path) {
         buffered(io::stdout().lock(), contents)
     } else if is_stream(path) {
         fs::OpenOptions::new().write(true).open(path).and_then(|stream| buffered(stream, contents))

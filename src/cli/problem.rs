@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Failure, output, values};
+use super::{Failure, host, output, values};
 use crate::frontier::RiskLevel;
 use crate::input::{DecimalMark, DemandLaw, Loaded, Role, Source, Unit};
 use crate::instance::{Decimal, SiteStatus};
@@ -97,6 +97,7 @@ impl ProblemArgs {
         let mut source = Source::new(&self.places, self.radius);
         source = self.sites.iter().fold(source, Source::sites);
         source = self.distances.iter().fold(source, Source::distances);
+        source = host::current().and_then(|host| host.distances()).into_iter().fold(source, Source::matrix);
         source = self.unit.into_iter().fold(source, Source::unit);
         source = self.decimal.into_iter().fold(source, Source::decimal_mark);
         source = self.encoding.iter().fold(source, Source::encoding);

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::output;
+use super::{host, output};
 use crate::frontier::{Progress, ProgressHook};
 use crate::report::text::{counted, percent};
 
@@ -18,6 +18,9 @@ pub(super) struct Bar(ProgressBar);
 
 impl Bar {
     pub(super) fn new() -> Self {
+        if host::current().is_some() {
+            return Self(ProgressBar::hidden());
+        }
         let style = ProgressStyle::with_template(TEMPLATE).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::new(1)
             .with_style(style.progress_chars("=> "))
@@ -29,6 +32,9 @@ impl Bar {
     }
 
     pub(super) fn hook(&self) -> ProgressHook {
+        if let Some(host) = host::current() {
+            return ProgressHook::new(move |progress| host.progress(progress));
+        }
         let (bar, logged) = (self.0.clone(), Mutex::new(Instant::now()));
         ProgressHook::new(move |Progress { points, proven, gap, .. }| {
             let message =

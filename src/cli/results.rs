@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Failure, output, values};
+use super::{Failure, host, output, values};
 use crate::instance::{Decimal, Instance, Position};
 use crate::report::{Choice, Report};
 
@@ -79,6 +79,9 @@ impl ResultArgs {
             write(&self.plan_csv, &|out| report.write_plan_csv(out)),
             write(&self.geojson, &|out| report.write_geojson(out)),
         ];
+        if let Some(host) = host::current() {
+            host.keep(report);
+        }
         outcomes.into_iter().collect()
     }
 }

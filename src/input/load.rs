@@ -8,7 +8,7 @@ use super::number::{self, Numbers};
 use super::roster::Roster;
 use super::supply::Terms;
 use super::table::Table;
-use super::{Error, Loaded, Role, Source, Unit, demand, distances, labels, oddities, supply};
+use super::{Error, Loaded, Role, Source, Unit, demand, distances, labels, matrix, oddities, supply};
 use crate::instance::{Decimal, Instance, Label, NewPlace, NewSite, Reach};
 
 const PLACE_SHEETS: &str = "places villages localites lieux demand demande";
@@ -62,6 +62,10 @@ pub(super) fn load(source: &Source) -> Result<Loaded, Error> {
     round_amounts(&mut demands.by_place, &mut sites.terms, &mut notes);
 
     let reach = match &source.distances {
+        Some(path) if source.matrix.is_some() => {
+            let rows = source.matrix.as_deref().unwrap_or_default();
+            Reach::Pairs(matrix::pairs(path, rows, [places.len(), sites.labels.len()], source.radius)?)
+        }
         Some(path) => {
             let (table, layout) =
                 sites.own.as_ref().map_or((&table, &layout), |(table, layout)| (table, layout));

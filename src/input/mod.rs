@@ -22,6 +22,7 @@ mod labels;
 mod law;
 mod layer;
 mod load;
+mod matrix;
 mod number;
 mod oddities;
 mod pairs;
@@ -32,6 +33,7 @@ mod table;
 mod workbook;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use error::Error;
 pub use law::DemandLaw;
@@ -94,6 +96,8 @@ pub struct Source {
     radius: f64,
     sites: Option<PathBuf>,
     distances: Option<PathBuf>,
+    /// The contents of `distances`, if they are no file.
+    matrix: Option<Arc<[Vec<f64>]>>,
     columns: Vec<(Role, String)>,
     capacity: Option<Decimal>,
     cost: Option<Decimal>,
@@ -129,6 +133,7 @@ impl Source {
             radius,
             sites: None,
             distances: None,
+            matrix: None,
             columns: Vec::new(),
             capacity: None,
             cost: None,
@@ -213,6 +218,11 @@ impl Source {
     /// Takes the places from a text in the program. Their path is then only a name.
     pub(crate) fn embedded(self, text: &'static str) -> Self {
         Self { embedded: Some(text), ..self }
+    }
+
+    /// Takes the distances from a row for each place and a column for each site. Their path is then only a name.
+    pub(crate) fn matrix(self, rows: Arc<[Vec<f64>]>) -> Self {
+        Self { matrix: Some(rows), ..self }
     }
 
     /// The files that are read.

@@ -10,6 +10,8 @@
 #SBATCH --job-name=tailcut
 #SBATCH --time=02:10:00
 #SBATCH --output=tailcut-%A-%a.log
+# A task that is queued again keeps the log of its earlier runs.
+#SBATCH --open-mode=append
 # Before its time is up, a task gets what Ctrl-C sends, and a range then writes what it has.
 #SBATCH --signal=B:INT@90
 set -euo pipefail

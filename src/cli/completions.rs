@@ -1,9 +1,8 @@
 //! `tailcut completions`: a completion script for the user's shell.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::{Cli, Failure, output};
+use super::{Failure, output};
 
 /// Print a completion script for your shell
 #[derive(clap::Args)]
@@ -17,9 +16,9 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Result<(), Failure> {
+    pub(super) fn run(self, mut command: clap::Command) -> Result<(), Failure> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "tailcut", &mut script);
+        clap_complete::generate(self.shell, &mut command, "tailcut", &mut script);
         output::print(String::from_utf8_lossy(&script))
     }
 }

@@ -1,7 +1,6 @@
 //! `tailcut example`: a run that needs no files.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use super::solve::RunArgs;
 use super::{Failure, output, values};
@@ -31,7 +30,6 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let started = Instant::now();
         output::note(CREDIT);
         match &self.save {
             // A file of this name is likely to be the user's own table.
@@ -41,7 +39,7 @@ impl Args {
             Some(path) => output::write_file(path, |out| out.write_all(VILLAGES.as_bytes())),
             None => {
                 let loaded = Source::new("example", self.radius).embedded(VILLAGES).load()?;
-                self.run.solve(loaded, TITLE, self.radius, Vec::new(), started)
+                self.run.solve(loaded, TITLE, self.radius, Vec::new(), &self.run.watch())
             }
         }
     }

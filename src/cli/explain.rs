@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use tailcut_solver::{BranchingRule, Feature, Interrupt, Settings};
+use tailcut_solver::{BranchingRule, Feature, Settings};
 
+use super::interrupt::Watch;
 use super::problem::{ProblemArgs, RiskArgs};
 use super::values::TimeLimit;
-use super::{Failure, interrupt, output};
+use super::{Failure, output};
 use crate::frontier::RiskModel;
 use crate::instance::Decimal;
 use crate::lesson::{Experiment, Lesson, Question};
@@ -74,15 +75,11 @@ impl Args {
     pub(super) fn run(self) -> Result<(), Failure> {
         let outputs = || self.report.iter().chain(&self.trace).map(PathBuf::as_path);
         output::check_outputs(outputs(), self.problem.files().iter().map(PathBuf::as_path))?;
-        let loaded = self.problem.load()?;
+        let watch = Watch::start(self.time_limit.0);
+        let loaded = self.problem.load_within(&watch)?;
         let question = Question { instance: &loaded.instance, level: self.risk.level(), budget: self.budget };
-        let stop = Interrupt::new();
-        let limits = self
-            .time_limit
-            .0
-            .into_iter()
-            .fold(Settings::default().interrupt(stop.clone()), Settings::time_limit);
-        interrupt::on_ctrl_c(move || stop.trigger());
+        let limits = Settings::default().interrupt(watch.interrupt.clone());
+        let limits = watch.time_left().into_iter().fold(limits, Settings::time_limit);
 
         if self.compare {
             let mut table = Table::new(["experiment"].into_iter().chain(Lesson::COUNTS)).align_left([0]);

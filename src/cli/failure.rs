@@ -3,10 +3,10 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use super::output;
-
 const BAD_INPUT: u8 = 2;
 const OUR_FAULT: u8 = 1;
+/// What shells report for a process that SIGINT ended.
+pub(super) const INTERRUPTED: u8 = 130;
 
 /// Why a command gave no answer.
 #[derive(Debug)]
@@ -15,6 +15,8 @@ pub enum Failure {
     Input(String),
     /// Something that the user cannot mend.
     Internal(String),
+    /// A signal came before the input was read.
+    Interrupted,
 }
 
 impl Failure {
@@ -31,14 +33,16 @@ impl Failure {
         Self::Internal(cause.to_string())
     }
 
-    /// Says in one line what went wrong.
-    pub(super) fn report(self) -> u8 {
+    /// What went wrong, in one line, and the exit status.
+    pub(super) fn verdict(self) -> (String, u8) {
         let (cause, status) = match self {
             Self::Input(cause) => (cause, BAD_INPUT),
             Self::Internal(cause) => (cause, OUR_FAULT),
+            Self::Interrupted => {
+                ("stopped while the input was being read, so there is no result".into(), INTERRUPTED)
+            }
         };
-        output::note(format_args!("error: {}", cause.replace(char::is_control, " ")));
-        status
+        (cause.replace(char::is_control, " "), status)
     }
 }
 

@@ -24,7 +24,7 @@ use std::process::ExitCode;
 use std::sync::{Mutex, PoisonError};
 use std::{env, panic};
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 pub use failure::Failure;
 
@@ -57,7 +57,7 @@ impl Command {
             Command::Report(args) => args.run(),
             Command::Merge(args) => args.run(),
             Command::Research(command) => command.run(),
-            Command::Completions(args) => args.run(),
+            Command::Completions(args) => args.run(Cli::command()),
         }
     }
 }
@@ -84,9 +84,12 @@ pub fn main_with(args: Vec<OsString>) -> u8 {
             in_full(panic);
         }
     }));
-    match panic::catch_unwind(|| Cli::parse_from(args).command.run()) {
-        Ok(Ok(())) => 0,
-        Ok(Err(failure)) => failure.report(),
-        Err(_) => Failure::internal(format_args!("this is a bug in tailcut: {}", latest())).report(),
-    }
+    let failure = match panic::catch_unwind(|| Cli::parse_from(args).command.run()) {
+        Ok(Ok(())) => return 0,
+        Ok(Err(failure)) => failure,
+        Err(_) => Failure::internal(format_args!("this is a bug in tailcut: {}", latest())),
+    };
+    let (cause, status) = failure.verdict();
+    output::note(format_args!("error: {cause}"));
+    status
 }

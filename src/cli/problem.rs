@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::interrupt::Watch;
 use super::{Failure, host, output, values};
 use crate::frontier::RiskLevel;
 use crate::input::{DecimalMark, DemandLaw, Loaded, Role, Source, Unit};
@@ -75,12 +76,21 @@ pub(super) struct ProblemArgs {
 impl ProblemArgs {
     /// Reads the tables, and says on standard error how they were read.
     pub(super) fn load(&self) -> Result<Loaded, Failure> {
-        let loaded = self.source().load()?;
+        Ok(self.tell(self.source().load()?))
+    }
+
+    /// The same, but gives up if the run must stop first.
+    pub(super) fn load_within(&self, watch: &Watch) -> Result<Loaded, Failure> {
+        let source = self.source();
+        Ok(self.tell(watch.read(move || source.load())??))
+    }
+
+    fn tell(&self, loaded: Loaded) -> Loaded {
         loaded.notes.iter().for_each(output::note);
         if self.scenarios.is_none() && (self.seed, self.spread) != (DEFAULT_SEED, DemandLaw::DEFAULT_SPREAD) {
             output::note("--seed and --spread do nothing without --scenarios N");
         }
-        Ok(loaded)
+        loaded
     }
 
     /// The files that are read, which no output may replace.

@@ -3,16 +3,19 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Failure, host, output, values};
+use super::values::Target;
+use super::{Failure, host, output};
 use crate::instance::{Decimal, Instance, Position};
 use crate::report::{Choice, Report};
+use crate::risk::Tail;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Results (FILE may be - for standard output)")]
 pub(super) struct ResultArgs {
-    /// Put forward the cheapest plan whose CVaR is at most this [default: the knee of the frontier]
-    #[arg(long, value_name = "CVAR", value_parser = values::non_negative, allow_negative_numbers = true)]
-    target: Option<f64>,
+    /// Put forward the cheapest plan whose CVaR is at most this, or this share of the CVaR with no site at all
+    /// [default: the knee of the frontier]
+    #[arg(long, value_name = "CVAR|P%", allow_negative_numbers = true)]
+    target: Option<Target>,
     /// Put forward the safest plan that costs at most this, and keep the whole frontier
     #[arg(long, value_name = "COST", conflicts_with = "target", allow_negative_numbers = true)]
     pick: Option<Decimal>,
@@ -64,7 +67,11 @@ impl ResultArgs {
 
     /// Writes the table and every file. One that fails does not keep the others from being written.
     pub(super) fn write(&self, mut report: Report) -> Result<(), Failure> {
-        if let Some(choice) = self.target.map(Choice::Target).or(self.pick.map(Choice::Budget)) {
+        let target = self.target.map(|target| match target {
+            Target::Amount(cvar) => Ok(cvar),
+            Target::Percent(percent) => whole_risk(&report).map(|whole| whole * percent / 100.0),
+        });
+        if let Some(choice) = target.transpose()?.map(Choice::Target).or(self.pick.map(Choice::Budget)) {
             report = report.choose(choice);
         }
         let table = (!self.files().any(output::is_stdout)).then(|| PathBuf::from("-"));
@@ -84,4 +91,13 @@ impl ResultArgs {
         }
         outcomes.into_iter().collect()
     }
+}
+
+/// The CVaR of the total demand.
+fn whole_risk(report: &Report) -> Result<f64, Failure> {
+    let instance = &report.instance;
+    let tail = Tail::new(instance, report.curve.level)?;
+    let totals: Vec<f64> =
+        (0..instance.scenarios()).map(|scenario| instance.total_demand(scenario).to_f64()).collect();
+    Ok(tail.mean(&tail.worst_subset(&totals), &totals))
 }

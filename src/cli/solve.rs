@@ -1,13 +1,13 @@
 //! `tailcut solve`: the frontier of a table of places.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
+use super::interrupt::Watch;
 use super::problem::{ProblemArgs, RiskArgs};
 use super::progress::Bar;
 use super::results::ResultArgs;
 use super::values::{self, Budgets, TimeLimit};
-use super::{Failure, interrupt, output};
+use super::{Failure, output};
 use crate::biobjective::Method;
 use crate::frontier::{self, Options, Recourse, RiskLevel, RiskModel};
 use crate::input::Loaded;
@@ -84,26 +84,28 @@ pub(super) struct RunArgs {
 
 impl Args {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let started = Instant::now();
         let Self { problem, run } = self;
-        run.solve(problem.load()?, &problem.title(), problem.radius, problem.files(), started)
+        let watch = run.watch();
+        run.solve(problem.load_within(&watch)?, &problem.title(), problem.radius, problem.files(), &watch)
     }
 }
 
 impl RunArgs {
+    pub(super) fn watch(&self) -> Watch {
+        Watch::start(self.time_limit.0)
+    }
+
     pub(super) fn solve(
         &self,
         Loaded { instance, unit, .. }: Loaded,
         title: &str,
         radius: f64,
         mut inputs: Vec<PathBuf>,
-        started: Instant,
+        watch: &Watch,
     ) -> Result<(), Failure> {
         inputs.extend(self.checkpoint.clone());
         self.results.check(&instance, &inputs)?;
-        let options = self.options(&instance);
-        let stop = options.interrupt.clone();
-        interrupt::on_ctrl_c(move || stop.trigger());
+        let options = Options { interrupt: watch.interrupt.clone(), ..self.options(&instance) };
         let limit = self
             .time_limit
             .0
@@ -113,8 +115,7 @@ impl RunArgs {
         // Each level gets an equal share of the time that is left.
         let solve = |level, runs_left: usize| {
             let bar = Bar::new();
-            let time_limit =
-                self.time_limit.0.map(|limit| limit.saturating_sub(started.elapsed()) / runs_left as u32);
+            let time_limit = watch.time_left().map(|left| left / runs_left as u32);
             frontier::solve(
                 &instance,
                 &Options { level, time_limit, progress: Some(bar.hook()), ..options.clone() },
@@ -128,7 +129,7 @@ impl RunArgs {
                 solve(RiskLevel::Alpha(alpha), self.compare_alpha.len() - done)?,
             ));
         }
-        let seconds = started.elapsed().as_secs_f64();
+        let seconds = watch.elapsed().as_secs_f64();
 
         let mut report = Report::new(instance, &options, &frontier).title(title);
         (report.about.radius, report.about.unit) = (Some(radius), unit);

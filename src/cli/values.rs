@@ -60,6 +60,27 @@ impl FromStr for Budgets {
     }
 }
 
+/// A risk that is acceptable: `CVAR` or `P%`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Target {
+    Amount(f64),
+    Percent(f64),
+}
+
+impl FromStr for Target {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let target = match text.trim().strip_suffix('%') {
+            Some(percent) => {
+                non_negative(percent).ok().filter(|&percent| percent <= 100.0).map(Self::Percent)
+            }
+            None => non_negative(text).ok().map(Self::Amount),
+        };
+        target.ok_or("give a CVaR of zero or more, or a share of the demand from 0% to 100%")
+    }
+}
+
 /// A finite number of zero or more.
 pub(super) fn non_negative(text: &str) -> Result<f64, String> {
     match text.trim().parse::<f64>() {

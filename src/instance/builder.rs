@@ -3,10 +3,13 @@
 use num_integer::Integer;
 use rustc_hash::FxHashSet;
 
-use super::{
-    Decimal, Error, Instance, Label, MAX_DEMANDS, MAX_PLACES, MAX_SCENARIOS, MAX_TOTAL, Place, Position,
-    Reach, Site, SiteStatus, UNLIMITED,
-};
+use super::data::{Instance, UNLIMITED};
+use super::decimal::Decimal;
+use super::error::Error;
+use super::label::{Label, Place, Site, SiteStatus};
+use super::limits::{MAX_DEMANDS, MAX_PLACES, MAX_SCENARIOS, MAX_TOTAL};
+use super::position::Position;
+use super::reach::Reach;
 
 /// The weights of all scenarios sum to less than this, so that a weighted loss fits 128 bits.
 const MAX_WEIGHT: i128 = 1 << 62;
@@ -15,13 +18,21 @@ const MAX_WEIGHT: i128 = 1 << 62;
 #[derive(Clone, Debug)]
 pub struct NewPlace {
     label: Label,
-    demands: Vec<Decimal>,
+    /// In units of `scale` decimals, which take a quarter of the room of a [`Decimal`].
+    demands: Vec<i64>,
+    scale: u32,
 }
 
 impl NewPlace {
     /// A place with one demand for each scenario.
     pub fn new(id: impl Into<String>, demands: impl IntoIterator<Item = impl Into<Decimal>>) -> Self {
-        Self { label: unnamed(id.into()), demands: demands.into_iter().map(Into::into).collect() }
+        let demands: Vec<Decimal> = demands.into_iter().map(Into::into).collect();
+        let scale = finest_scale(demands.iter().copied());
+        Self {
+            label: unnamed(id.into()),
+            demands: demands.iter().map(|&demand| capped(demand, scale)).collect(),
+            scale,
+        }
     }
 
     /// Names it.
@@ -95,6 +106,13 @@ pub struct InstanceBuilder {
     probabilities: Option<Vec<Decimal>>,
 }
 
+impl Instance {
+    /// Starts an instance.
+    pub fn builder() -> InstanceBuilder {
+        InstanceBuilder::default()
+    }
+}
+
 impl InstanceBuilder {
     /// Adds a place.
     pub fn add_place(&mut self, place: NewPlace) -> Place {
@@ -120,19 +138,24 @@ impl InstanceBuilder {
         check_labels("site", self.sites.iter().map(|site| &site.label))?;
         let weights = self.weights(scenarios)?;
 
-        let amounts = self.places.iter().flat_map(|place| place.demands.iter().copied());
-        let demand_scale = finest_scale(amounts.chain(self.sites.iter().filter_map(|site| site.capacity)));
+        let finest_capacity = finest_scale(self.sites.iter().filter_map(|site| site.capacity));
+        let demand_scale = self.places.iter().map(|place| place.scale).fold(finest_capacity, u32::max);
+        let factors: Vec<i64> =
+            self.places.iter().map(|place| 10_i64.saturating_pow(demand_scale - place.scale)).collect();
         let mut demands = Vec::with_capacity(scenarios * self.places.len());
         for scenario in 0..scenarios {
-            let column = self.places.iter().map(|place| place.demands[scenario]);
-            demands.extend(scaled(column, demand_scale, "demands and capacities")?);
+            let start = demands.len();
+            let column = self.places.iter().zip(&factors);
+            demands.extend(column.map(|(place, &factor)| place.demands[scenario].saturating_mul(factor)));
+            check_total(&demands[start..], demand_scale, "demands and capacities")?;
         }
         let capacity = |given: Decimal| i64::try_from(given.units_at(demand_scale)).unwrap_or(UNLIMITED);
         let capacities = self.sites.iter().map(|site| site.capacity.map_or(UNLIMITED, capacity)).collect();
         let due =
             |site: &NewSite| if site.status == SiteStatus::Existing { Decimal::ZERO } else { site.cost };
         let cost_scale = finest_scale(self.sites.iter().map(due));
-        let costs = scaled(self.sites.iter().map(due), cost_scale, "costs")?;
+        let costs: Vec<i64> = self.sites.iter().map(|site| capped(due(site), cost_scale)).collect();
+        check_total(&costs, cost_scale, "costs")?;
 
         let statuses = self.sites.iter().map(|site| site.status).collect();
         let places: Vec<Label> = self.places.into_iter().map(|place| place.label).collect();
@@ -209,10 +232,14 @@ fn finest_scale(numbers: impl Iterator<Item = Decimal>) -> u32 {
     numbers.map(Decimal::scale).max().unwrap_or(0)
 }
 
-fn scaled(numbers: impl Iterator<Item = Decimal>, scale: u32, what: &str) -> Result<Vec<i64>, Error> {
-    let units: Vec<i64> = numbers.map(|number| number.units_at(scale).min(MAX_TOTAL.into()) as i64).collect();
+/// A number in units, or else so many that no total can hold it.
+fn capped(number: Decimal, scale: u32) -> i64 {
+    number.units_at(scale).min(MAX_TOTAL.into()) as i64
+}
+
+fn check_total(units: &[i64], scale: u32, what: &str) -> Result<(), Error> {
     if units.iter().copied().fold(0, i64::saturating_add) < MAX_TOTAL {
-        return Ok(units);
+        return Ok(());
     }
     Err(Error::Invalid(format!(
         "with {scale} decimals, the {what} add up to more than the 15 digits that are held exactly: \

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
-use super::Error;
+use super::error::Error;
 
 /// The most digits on either side of the point. Twice as many still fit 128 bits, so any two decimals compare.
 const MAX_DIGITS: u32 = 19;

@@ -6,67 +6,13 @@
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::{Error, Label, MAX_PAIRS, Place, Site};
+use super::error::Error;
+use super::label::{Label, Place, Site};
+use super::limits::MAX_PAIRS;
+use super::position::Position;
 
-/// The mean radius of the Earth.
-const EARTH_KILOMETRES: f64 = 6371.0088;
 /// How much further the index looks than the radius, relatively and absolutely, to outweigh rounding.
 const SEARCH_MARGIN: f64 = 1e-6;
-/// Planar coordinates stay below this, so that their squares are finite.
-const MAX_COORDINATE: f64 = 1e100;
-
-/// Where a place or a site lies.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Position {
-    /// On the globe, in degrees. Distances are haversine kilometres.
-    Geographic {
-        /// From -90 to 90.
-        lat: f64,
-        /// From -360 to 360.
-        lon: f64,
-    },
-    /// On a map. Distances are straight lines, in the unit of the coordinates.
-    Planar {
-        /// To the east.
-        x: f64,
-        /// To the north.
-        y: f64,
-    },
-}
-
-impl Position {
-    /// The distance to another position, or `None` if one is geographic and the other planar.
-    pub fn distance(self, other: Self) -> Option<f64> {
-        match (self, other) {
-            (Self::Planar { x, y }, Self::Planar { x: u, y: v }) => Some((x - u).hypot(y - v)),
-            (Self::Geographic { lat, lon }, Self::Geographic { lat: to_lat, lon: to_lon }) => {
-                let [p, q, l, m] = [lat, to_lat, lon, to_lon].map(f64::to_radians);
-                let haversine =
-                    ((p - q) / 2.0).sin().powi(2) + p.cos() * q.cos() * ((l - m) / 2.0).sin().powi(2);
-                Some(2.0 * EARTH_KILOMETRES * haversine.sqrt().min(1.0).asin())
-            }
-            _ => None,
-        }
-    }
-
-    pub(super) fn is_valid(self) -> bool {
-        match self {
-            Self::Geographic { lat, lon } => lat.abs() <= 90.0 && lon.abs() <= 360.0,
-            Self::Planar { x, y } => x.abs() < MAX_COORDINATE && y.abs() < MAX_COORDINATE,
-        }
-    }
-
-    /// A point in space. The straight line between two of them is no longer than their distance.
-    fn in_space(self) -> [f64; 3] {
-        match self {
-            Self::Planar { x, y } => [x, y, 0.0],
-            Self::Geographic { lat, lon } => {
-                let (lat, lon) = (lat.to_radians(), lon.to_radians());
-                [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()].map(|unit| unit * EARTH_KILOMETRES)
-            }
-        }
-    }
-}
 
 /// Which sites a place may use.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,0 +1,146 @@
+//! An instance, and what can be asked of it.
+
+use super::decimal::Decimal;
+use super::label::{Label, Place, Site, SiteStatus};
+use super::limits::MAX_TOTAL;
+
+/// One facility location problem.
+///
+/// Methods that take a [`Place`], a [`Site`] or a scenario panic, as a slice does, on one that it does not have.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    pub(super) places: Vec<Label>,
+    pub(super) sites: Vec<Label>,
+    pub(super) statuses: Vec<SiteStatus>,
+    /// One row of places for each scenario.
+    pub(super) demands: Vec<i64>,
+    /// [`UNLIMITED`] where none was given.
+    pub(super) capacities: Vec<i64>,
+    pub(super) costs: Vec<i64>,
+    pub(super) demand_scale: u32,
+    pub(super) cost_scale: u32,
+    /// Proportional to the probabilities, with no common divisor.
+    pub(super) weights: Vec<i64>,
+    pub(super) sites_of: Vec<Vec<Site>>,
+    pub(super) places_of: Vec<Vec<Place>>,
+    pub(super) radius: Option<f64>,
+}
+
+/// A capacity that no demand fills.
+pub(super) const UNLIMITED: i64 = i64::MAX;
+
+impl Instance {
+    /// All places, in order.
+    pub fn places(&self) -> impl ExactSizeIterator<Item = Place> + Clone + use<> {
+        (0..self.places.len() as u32).map(Place)
+    }
+
+    /// All sites, in order.
+    pub fn sites(&self) -> impl ExactSizeIterator<Item = Site> + Clone + use<> {
+        (0..self.sites.len() as u32).map(Site)
+    }
+
+    /// The number of scenarios, which count from zero.
+    pub fn scenarios(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// A place's id, name and position.
+    pub fn place(&self, place: Place) -> &Label {
+        &self.places[place.index()]
+    }
+
+    /// A site's id, name and position.
+    pub fn site(&self, site: Site) -> &Label {
+        &self.sites[site.index()]
+    }
+
+    /// Whether a site is a candidate, exists already or is ruled out.
+    pub fn status(&self, site: Site) -> SiteStatus {
+        self.statuses[site.index()]
+    }
+
+    /// What a place needs in a scenario.
+    pub fn demand(&self, place: Place, scenario: usize) -> Decimal {
+        self.amount(self.demand_units(scenario)[place.index()])
+    }
+
+    /// What all places need in a scenario.
+    pub fn total_demand(&self, scenario: usize) -> Decimal {
+        self.amount(self.demand_units(scenario).iter().sum())
+    }
+
+    /// The most that a site hands out, or `None` if there is no limit.
+    pub fn capacity(&self, site: Site) -> Option<Decimal> {
+        Some(self.capacity_units(site)).filter(|&units| units != UNLIMITED).map(|units| self.amount(units))
+    }
+
+    /// What a site costs to open: zero if it exists already.
+    pub fn cost(&self, site: Site) -> Decimal {
+        self.money(self.cost_units(site))
+    }
+
+    /// A scenario's probability.
+    pub fn probability(&self, scenario: usize) -> f64 {
+        self.weights[scenario] as f64 / self.weights.iter().sum::<i64>() as f64
+    }
+
+    /// The sites that a place can reach, in order. Excluded sites are among them.
+    pub fn sites_in_reach(&self, place: Place) -> &[Site] {
+        &self.sites_of[place.index()]
+    }
+
+    /// The places that can reach a site, in order.
+    pub fn places_in_reach(&self, site: Site) -> &[Place] {
+        &self.places_of[site.index()]
+    }
+
+    /// The radius, if reach came from [`Reach::Radius`](crate::instance::Reach::Radius).
+    pub fn radius(&self) -> Option<f64> {
+        self.radius
+    }
+
+    /// The demand of each place in a scenario, in units.
+    pub(crate) fn demand_units(&self, scenario: usize) -> &[i64] {
+        &self.demands[scenario * self.places.len()..][..self.places.len()]
+    }
+
+    /// A capacity in the units of demand; `i64::MAX` if unlimited.
+    pub(crate) fn capacity_units(&self, site: Site) -> i64 {
+        self.capacities[site.index()]
+    }
+
+    pub(crate) fn cost_units(&self, site: Site) -> i64 {
+        self.costs[site.index()]
+    }
+
+    /// The units of cost that a budget pays for.
+    pub(crate) fn budget_units(&self, budget: Decimal) -> i64 {
+        budget.units_at(self.cost_scale).min(MAX_TOTAL.into()) as i64
+    }
+
+    /// Units of demand as the user wrote them.
+    pub(crate) fn amount(&self, units: i64) -> Decimal {
+        Decimal::from_units(units, self.demand_scale)
+    }
+
+    /// Units of cost as the user wrote them.
+    pub(crate) fn money(&self, units: i64) -> Decimal {
+        Decimal::from_units(units, self.cost_scale)
+    }
+
+    /// The number of decimals in a unit of demand.
+    pub(crate) fn demand_scale(&self) -> u32 {
+        self.demand_scale
+    }
+
+    /// How many units make a demand of one.
+    pub(crate) fn units_per_demand(&self) -> f64 {
+        10_f64.powi(self.demand_scale as i32)
+    }
+
+    /// Whole numbers in the ratio of the probabilities.
+    pub(crate) fn weights(&self) -> &[i64] {
+        &self.weights
+    }
+}

@@ -2,7 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::ModelFile;
+use super::file::ModelFile;
+use super::plain;
+
+/// The longest name that all solvers read.
+pub(super) const NAME_LENGTH: usize = 255;
 
 /// Turns a name into a legal one, or gives up on it. A legal name must come back unchanged.
 pub(super) type Mend = fn(&str) -> Option<String>;
@@ -12,10 +16,12 @@ pub(super) struct Names {
     pub(super) vars: Vec<String>,
     pub(super) objectives: Vec<String>,
     pub(super) rows: Vec<String>,
+    pub(super) indicators: Vec<String>,
+    pub(super) sets: Vec<String>,
 }
 
 impl Names {
-    /// `rows` has the name of each row to be written. Objectives and rows share their names' space.
+    /// `rows` has the name of each row to be written. All but the variables share their names' space.
     pub(super) fn new<'a>(
         file: &'a ModelFile,
         rows: impl Iterator<Item = Option<&'a str>>,
@@ -23,10 +29,15 @@ impl Names {
     ) -> Self {
         let further = file.further_objectives.iter().map(|objective| &objective.name);
         let objectives = std::iter::once(&file.objective_name).chain(further).map(|name| Some(name.as_str()));
-        let mut objectives = distinct(objectives.chain(rows), 'r', mend);
+        let indicators: Vec<_> = plain::indicators(&file.model).iter().map(|entry| entry.0.name()).collect();
+        let sets: Vec<_> = plain::sets(&file.model).map(|set| set.name()).collect();
+        let mut objectives =
+            distinct(objectives.chain(rows).chain(indicators.iter().chain(&sets).copied()), 'r', mend);
+        let sets = objectives.split_off(objectives.len() - sets.len());
+        let indicators = objectives.split_off(objectives.len() - indicators.len());
         let rows = objectives.split_off(1 + file.further_objectives.len());
         let vars = distinct(file.model.vars().map(|var| file.model.var_name(var)), 'x', mend);
-        Self { vars, objectives, rows }
+        Self { vars, objectives, rows, indicators, sets }
     }
 }
 

@@ -4,7 +4,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{FormatError, malformed, names, text};
+use super::decode::decode;
+use super::error::{FormatError, malformed};
+use super::{names, text};
 use crate::{Model, Var};
 
 /// Lines that say something about a solution, and give no value.
@@ -28,18 +30,19 @@ pub fn solution_text(model: &Model, values: &[f64]) -> String {
 
 /// The values in a `.sol` file, which need not name every variable. A name that the model lacks is an error.
 pub fn parse_solution(bytes: &[u8], model: &Model) -> Result<Vec<(Var, f64)>, FormatError> {
-    let text = text::decode(bytes)?;
+    let text = decode(bytes)?;
     let names = var_names(model);
     let by_name: FxHashMap<&str, Var> = names.iter().map(String::as_str).zip(model.vars()).collect();
-    let mut lines: Vec<(usize, &str)> = (1..).zip(text.lines().map(str::trim)).collect();
-    if lines.first().is_some_and(|line| line.1 == "Model status") {
-        let columns = lines.into_iter().skip_while(|line| !line.1.starts_with("# Columns"));
-        lines = columns.take_while(|line| !line.1.starts_with("# Rows")).collect();
-    }
+    // HiGHS has other things before and after the columns.
+    let is_highs = text.lines().next().is_some_and(|line| line.trim() == "Model status");
+    let lines = (1..)
+        .zip(text.lines().map(str::trim))
+        .skip_while(|line| is_highs && !line.1.starts_with("# Columns"))
+        .take_while(|line| !(is_highs && line.1.starts_with("# Rows")));
 
     let mut seen = vec![false; names.len()];
     let mut values = Vec::new();
-    for (number, line) in lines.into_iter().filter(|line| !line.1.is_empty()) {
+    for (number, line) in lines.filter(|line| !line.1.is_empty()) {
         let entry =
             line.rsplit_once("(obj:").filter(|_| line.ends_with(')')).map_or(line, |(entry, _)| entry);
         let (name, value) = entry.trim_end().rsplit_once(char::is_whitespace).unwrap_or((entry, ""));

@@ -1,8 +1,4 @@
-//! From bytes to text, and between text and numbers, for every format.
-
-use std::io::Read;
-
-use super::FormatError;
+//! Between text and numbers, for every format.
 
 /// A bound or a side this large is infinite, as it is to CPLEX and HiGHS.
 const INFINITE_FROM: f64 = 1e20;
@@ -10,28 +6,6 @@ const INFINITE_FROM: f64 = 1e20;
 const WRITTEN_INFINITY: f64 = 1e30;
 /// The longest piece of a file that a message quotes.
 const QUOTED_CHARACTERS: usize = 40;
-
-/// Unzips and decodes a file, and leaves `\n` or `\r\n` at the end of each line.
-pub(super) fn decode(bytes: &[u8]) -> Result<String, FormatError> {
-    let mut unzipped = Vec::new();
-    let mut bytes = bytes;
-    if bytes.starts_with(&[0x1f, 0x8b]) {
-        flate2::read::MultiGzDecoder::new(bytes).read_to_end(&mut unzipped)?;
-        bytes = &unzipped;
-    }
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&rest.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
-    };
-    let text = match bytes {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => match str::from_utf8(rest) {
-            Ok(text) => text.to_owned(),
-            Err(_) => rest.iter().map(|&byte| char::from(byte)).collect(),
-        },
-    };
-    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
-}
 
 /// A number, which may be infinite or have Fortran's exponent letter. NaN is not one.
 pub(super) fn number(word: &str) -> Result<f64, String> {

@@ -197,6 +197,12 @@ impl Model {
         self.variables[var.index()].integer
     }
 
+    /// Whether a variable is integer, with bounds between 0 and 1.
+    pub(crate) fn is_binary(&self, var: Var) -> bool {
+        let variable = &self.variables[var.index()];
+        variable.integer && variable.lower >= 0.0 && variable.upper <= 1.0
+    }
+
     /// Makes a variable integer or continuous.
     pub fn set_integer(&mut self, var: Var, integer: bool) {
         self.variables[var.index()].integer = integer;
@@ -335,7 +341,7 @@ impl Model {
 
     fn validate_indicator(&self, indicator: &Indicator) -> Result<(), Error> {
         let variable = &self.variables[indicator.var().checked(self.variables.len())?];
-        if !variable.integer || variable.lower < 0.0 || variable.upper > 1.0 {
+        if !self.is_binary(indicator.var()) {
             let name = variable.name.as_deref().map_or(indicator.var().index().to_string(), String::from);
             return Err(Error::Invalid(format!("variable {name} switches the row, so it must be binary")));
         }

@@ -3,10 +3,11 @@
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use tailcut_solver::Lp;
 use tailcut_solver::format::{Format, FormatError, parse, parse_solution};
 
 const DEFAULT_CASES: usize = 20_000;
-const SPLICES: [&str; 30] = [
+const SPLICES: [&str; 35] = [
     "\n",
     " ",
     "\t",
@@ -33,6 +34,11 @@ const SPLICES: [&str; 30] = [
     "nan",
     "'MARKER'",
     "free",
+    "->",
+    "::",
+    " S2 ",
+    "\nbins\n",
+    "Constant",
     "\nend\n",
     "\nRHS\n",
     "\nENDATA\n",
@@ -57,8 +63,9 @@ fn mutate(sample: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
 }
 
 /// A damaged file gets a one-line message, or else gives a valid model that can be written and read again.
-fn fuzz(sample: &str, format: Format) {
-    let cases = std::env::var("TAILCUT_FUZZ_CASES").map_or(DEFAULT_CASES, |cases| cases.parse().unwrap());
+fn fuzz(sample: &str, format: Format, share: usize) {
+    let cases =
+        std::env::var("TAILCUT_FUZZ_CASES").map_or(DEFAULT_CASES, |cases| cases.parse().unwrap()) / share;
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     let intact = parse(sample.as_bytes(), format).unwrap().model;
     let mut accepted = 0;
@@ -74,7 +81,7 @@ fn fuzz(sample: &str, format: Format) {
             }
         };
         accepted += 1;
-        assert!(file.model.validate().is_ok(), "{shown}");
+        assert!(Lp::new(&file.model).is_ok(), "{shown}");
         for written in [Format::Mop, Format::FixedMps, Format::Lp] {
             match file.to_text(written) {
                 Ok(text) => {
@@ -91,16 +98,22 @@ fn fuzz(sample: &str, format: Format) {
 
 #[test]
 fn the_free_mps_reader_survives_damage() {
-    fuzz(crate::mps::SAMPLE, Format::Mop);
+    fuzz(crate::mps::SAMPLE, Format::Mop, 1);
 }
 
 #[test]
 fn the_fixed_mps_reader_survives_damage() {
     let file = crate::read(crate::mps::SAMPLE, Format::Mps);
-    fuzz(&file.to_text(Format::FixedMps).unwrap().replace("most", "m st"), Format::Mps);
+    fuzz(&file.to_text(Format::FixedMps).unwrap().replace("most", "m st"), Format::Mps, 1);
+}
+
+#[test]
+fn sets_indicators_and_semi_continuous_variables_survive_damage() {
+    crate::disjunctions::LP.iter().for_each(|sample| fuzz(sample, Format::Lp, 4));
+    crate::disjunctions::MPS.iter().for_each(|tail| fuzz(&crate::disjunctions::mps(tail), Format::Mps, 4));
 }
 
 #[test]
 fn the_lp_reader_survives_damage() {
-    fuzz(crate::lp::SAMPLE, Format::Lp);
+    fuzz(crate::lp::SAMPLE, Format::Lp, 1);
 }

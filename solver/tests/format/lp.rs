@@ -90,9 +90,9 @@ fn what_is_not_linear_is_refused_by_name_and_line() {
     for (from, to, message) in [
         ("+ 5", "+ [ x ^ 2 ] / 2", "line 4: quadratic terms"),
         ("x + 2 y", "x * y", "line 6: quadratic terms"),
-        ("last: 2 = x", "last: v = 1 -> x <= 2", "line 13: indicator constraints"),
-        ("SOS\n", "SOS\n s: S1:: x:1 z:2\n", "line 25: special ordered sets (SOS)"),
-        ("SOS\n", " w\n", "line 24: semi-continuous variables"),
+        ("last: 2 = x", "last: v = 1 <-> x <= 2", "line 13: rows that switch a variable"),
+        ("SOS\n", "Partial Integers\n x >= 2\n", "line 25: partial integers"),
+        ("SOS\n", "Scenario dry\n", "line 24: scenarios"),
         ("SOS\n", "General Constraints\n g: w = MAX ( x , z )\n", "line 25: general constraints"),
         ("Maximize", "Maximize multi-objectives", "line 2: objectives with priorities and weights"),
     ] {
@@ -118,4 +118,57 @@ fn a_damaged_file_is_refused_at_its_fault() {
         let found = refusal(&SAMPLE.replace(from, to), Format::Lp);
         assert!(found.starts_with(message), "{found}");
     }
+}
+
+fn with_tail(tail: &str) -> String {
+    format!("max\n obj: x + y\nst\n c: x + y <= 9\n{tail}\nend")
+}
+
+#[test]
+fn short_headings_open_their_sections() {
+    for (tail, upper) in [
+        ("gens\n x\nbins\n y", INF),
+        ("bin\n y\nints\n x", INF),
+        ("BINS y\nINT x", INF),
+        ("bounds\n x <= 7\nbins\ny\ngens\nx", 7.0),
+    ] {
+        let model = read(&with_tail(tail), Format::Lp).model;
+        assert_eq!(columns(&model), [("x", 1.0, (0.0, upper), true), ("y", 1.0, (0.0, 1.0), true)], "{tail}");
+    }
+    let misspelt = refusal(&with_tail("gen\n x\nbinarys\n y"), Format::Lp);
+    assert!(misspelt.starts_with("line 7: \"binarys\" is neither"), "{misspelt}");
+}
+
+#[test]
+fn a_short_heading_yields_to_a_variable_of_its_name() {
+    let text = "min\nbins\n+ x\nst\nint + x >= 1\nbounds\ngens free\nGenerals\nbins\nint\nx\nEnd";
+    let model = read(text, Format::Lp).model;
+    let integers: Vec<_> = columns(&model).into_iter().filter(|c| c.3).map(|c| (c.0, c.2)).collect();
+    assert_eq!(integers, ["bins", "x", "int"].map(|name| (name, (0.0, INF))));
+}
+
+#[test]
+fn what_follows_a_heading_is_not_part_of_a_row() {
+    for heading in ["Lazy Constraints 2", "lazy constraints:", "Delayed rows", "Model cuts", "User Cuts"] {
+        let model = read(&with_tail(&format!("{heading}\n x <= 4")), Format::Lp).model;
+        assert_eq!(rows(&model)[1], (-INF, vec![1.0, 0.0], 4.0), "{heading}");
+    }
+    for heading in ["Subject To:", "st:", "such that :"] {
+        let model = read(&with_tail("").replace("st\n", &format!("{heading}\n")), Format::Lp).model;
+        assert_eq!(rows(&model), [(-INF, vec![1.0, 1.0], 9.0)], "{heading}");
+    }
+}
+
+#[test]
+fn readings_that_solvers_differ_on_are_noted() {
+    for (tail, words) in [
+        ("Integers\n x", "upper bound"),
+        ("bounds\n x <= 5\nbinary\n x", "between 0 and 1"),
+        ("bounds\n x <= 5\n x <= 6", "the later counts"),
+        ("bounds\n x <= -5", "stays 0"),
+    ] {
+        let notes = read(&with_tail(tail), Format::Lp).notes;
+        assert!(notes.len() == 1 && notes[0].contains(words) && notes[0].ends_with("\"x\""), "{notes:?}");
+    }
+    assert!(read(&with_tail("bounds\n x <= 5\nIntegers\n x"), Format::Lp).notes.is_empty());
 }

@@ -1,5 +1,6 @@
 //! Model and solution files: what is read, what is refused, and that what is written reads back.
 
+mod disjunctions;
 mod fuzz;
 mod lp;
 mod mps;

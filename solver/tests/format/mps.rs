@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use tailcut_solver::Sense;
-use tailcut_solver::format::{Format, parse};
+use tailcut_solver::format::{Format, FormatError, parse};
 
 use crate::{INF, columns, read, refusal, rows};
 
@@ -77,6 +77,9 @@ fn every_bound_type_is_read() {
         (" UP x 3\n PL x", (0.0, INF), false),
         (" BV b x", (0.0, 1.0), true),
         (" BV x 1", (0.0, 1.0), true),
+        (" FX b x 1\n BV b x", (1.0, 1.0), true),
+        (" BV b x\n UP b x 0", (0.0, 0.0), true),
+        (" UP b x 4 $ a remark", (0.0, 4.0), false),
         (" LI b x -3", (-3.0, INF), true),
         (" UI b x 9", (0.0, 9.0), true),
         (" UP b x -1\n LO b x 0", (0.0, -1.0), false),
@@ -136,12 +139,11 @@ fn encodings_line_ends_and_gzip_change_nothing() {
 #[test]
 fn what_is_not_linear_is_refused_by_name_and_line() {
     for (lines, message) in [
-        (" SC b x 4", "line 6: semi-continuous variables are not supported"),
+        (" PI b x 4", "line 6: partial integers are not supported"),
         ("QUADOBJ\n x x 2", "line 7: quadratic terms are not supported"),
         ("QCMATRIX r\n x x 2", "line 7: quadratic terms are not supported"),
         ("ENDATA\nNAME q\nQMATRIX\n x x 2", "line 9: quadratic terms are not supported"),
-        ("SOS\n S1 SOS s 1\n x 1", "line 7: special ordered sets (SOS) are not supported"),
-        ("INDICATORS\n IF r x 1", "line 7: indicator constraints are not supported"),
+        ("INDICATORS\n IFF r x 1", "line 7: rows that switch a variable are not supported"),
     ] {
         assert_eq!(refusal(&with_bounds(lines), Format::Mps), message);
     }
@@ -157,8 +159,6 @@ fn a_damaged_file_is_refused_at_its_fault() {
         ("most 2", "mots 2", "line 13: ROWS has no row \"mots\""),
         (" d gain 0", " d gain 0\n a most 1", "line 20: \"a\" is in row \"most\" already"),
         (" E down", " E up", "line 10: there is a row \"up\" already"),
-        (" rhs down", " rhs2 down", "line 23: this section has two vectors"),
-        ("bnd c 2", "bnd z 2", "line 29: COLUMNS has no column \"z\""),
         ("bnd c 2", "bnd c 1e30", "line 29: no finite value"),
         ("RANGES", "RAGNES", "line 24: \"RAGNES\" is not a section"),
         ("BOUNDS", "ENDATA\nBOUNDS", "line 29: the model goes on after ENDATA"),
@@ -166,4 +166,50 @@ fn a_damaged_file_is_refused_at_its_fault() {
         let found = refusal(&SAMPLE.replace(from, to), Format::Mps);
         assert!(found.starts_with(message), "{found}");
     }
+}
+
+#[test]
+fn readings_that_solvers_differ_on_are_noted() {
+    for (lines, bounds, words) in [
+        (" UP b x 4\n UP b x 9", (0.0, 9.0), "the later counts: \"x\""),
+        (" FX b x 4\n FR b x", (-INF, INF), "the later counts: \"x\""),
+        (" UP b x 4\n BV b x", (0.0, 1.0), "between 0 and 1"),
+        (" UP this x 4\n UP next x 9\n LO next x 1", (0.0, 4.0), "\"next\" is skipped"),
+        (" BV b idle", (0.0, INF), "in no row: \"idle\""),
+        (" SC b x 4", (0.0, 4.0), "0 or at least 1"),
+    ] {
+        let file = read(&with_bounds(lines), Format::Mps);
+        assert_eq!(columns(&file.model)[0].2, bounds, "{lines}");
+        assert!(file.notes.len() == 1 && file.notes[0].contains(words), "{:?}", file.notes);
+    }
+    let second_vector = read(&SAMPLE.replace(" rhs down", " rhs2 down"), Format::Mps);
+    assert_eq!(rows(&second_vector.model)[3].2, 0.0);
+}
+
+#[test]
+fn remarks_sequence_numbers_and_levels_change_nothing() {
+    let plain = read(SAMPLE, Format::Mps).to_text(Format::FixedMps).unwrap().replace("most", "m st");
+    let each =
+        |change: &dyn Fn(&str) -> String| plain.lines().map(|line| change(line) + "\n").collect::<String>();
+    let remark = |line: &str| {
+        let takes_one = line.starts_with(' ') && !line.contains("MAX") && !line.contains("MARKER");
+        if takes_one { format!("{line:39}$ weighed twice") } else { line.into() }
+    };
+    for text in [
+        each(&|line| format!("{line:72}00000010")),
+        each(&remark),
+        each(&|line| format!("{:72}CARD0010", remark(line))),
+        plain.replace(" G  down", "LAZYCONS 2\n G  down").replace("ROWS", "REFROW\n    up\nROWS"),
+    ] {
+        assert!(text != plain);
+        assert_eq!(read(&text, Format::Mps), read(&plain, Format::Mps), "{text}");
+    }
+}
+
+#[test]
+fn a_zipped_file_that_grows_without_end_is_refused() {
+    let mut member = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    member.write_all(&[b'*'; 1 << 20]).unwrap();
+    let error = parse(&member.finish().unwrap().repeat(8 << 10), Format::Mps).unwrap_err();
+    assert!(matches!(error, FormatError::TooLarge(_)), "{error}");
 }

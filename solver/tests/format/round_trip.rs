@@ -91,3 +91,18 @@ fn a_format_that_would_lose_something_is_refused() {
     file.further_objectives[0].sense = Sense::Maximize;
     assert!(file.to_text(Format::Mop).is_err());
 }
+
+#[test]
+fn names_that_other_solvers_misread_are_mended() {
+    let misread =
+        ["e", "E1", "e.5", "eels", "int", "Bins", "scenario", "range", "such", "s.c.", "(a)", "{a}"];
+    let mut model = Model::default();
+    for name in misread.into_iter().chain(["east", "e_1", "interest"]) {
+        let var = model.add_integer(2.0, 0.0..=5.0);
+        model.set_var_name(var, name);
+    }
+    let back = read(&ModelFile::new(model).to_text(Format::Lp).unwrap(), Format::Lp).model;
+    let names: Vec<_> = columns(&back).into_iter().map(|column| column.0.to_owned()).collect();
+    assert_eq!(names[..misread.len()], misread.map(|name| format!("_{name}")));
+    assert_eq!(names[misread.len()..], ["east", "e_1", "interest"]);
+}

@@ -16,6 +16,10 @@ pub(super) enum Kind {
     Sign(f64),
     Relation(Relation),
     Colon,
+    /// After the type of a special ordered set.
+    DoubleColon,
+    /// Between an indicator and its row.
+    Arrow,
     /// The start of something that is not linear.
     Unsupported(&'static str),
 }
@@ -30,23 +34,81 @@ pub(super) struct Token<'a> {
     pub(super) indented: bool,
 }
 
-pub(super) fn tokens(text: &str) -> Vec<Token<'_>> {
-    let mut tokens = Vec::new();
-    for (line, content) in (1..).zip(text.lines()) {
-        let mut rest = content.trim_start();
-        let (indented, mut starts_line) = (rest.len() < content.len(), true);
-        while !rest.is_empty() && !rest.starts_with('\\') {
-            let (kind, length) = first_token(rest);
-            tokens.push(Token { kind, text: &rest[..length], line, starts_line, indented });
-            (rest, starts_line) = (rest[length..].trim_start(), false);
+/// The tokens that the reader may look at before it takes one.
+const LOOKAHEAD: usize = 6;
+
+/// The tokens of a text, made as they are needed. A copy keeps a place to return to.
+#[derive(Clone)]
+pub(super) struct Tokens<'a> {
+    ahead: [Option<Token<'a>>; LOOKAHEAD],
+    rest: &'a str,
+    line: usize,
+    starts_line: bool,
+    indented: bool,
+}
+
+impl<'a> Tokens<'a> {
+    pub(super) fn new(text: &'a str) -> Self {
+        let mut tokens =
+            Self { ahead: [None; LOOKAHEAD], rest: text, line: 1, starts_line: true, indented: false };
+        tokens.ahead = std::array::from_fn(|_| tokens.scan());
+        tokens
+    }
+
+    pub(super) fn peek(&self, ahead: usize) -> Option<Token<'a>> {
+        self.ahead[ahead]
+    }
+
+    pub(super) fn advance(&mut self) {
+        self.ahead.copy_within(1.., 0);
+        self.ahead[LOOKAHEAD - 1] = self.scan();
+    }
+
+    fn skip_blanks(&mut self) {
+        while let Some(c) = self.rest.chars().next() {
+            let length = match c {
+                '\n' => {
+                    (self.line, self.starts_line, self.indented) = (self.line + 1, true, false);
+                    1
+                }
+                '\\' => self.rest.find('\n').unwrap_or(self.rest.len()),
+                _ if c.is_whitespace() => {
+                    self.indented |= self.starts_line;
+                    c.len_utf8()
+                }
+                _ => return,
+            };
+            self.rest = &self.rest[length..];
         }
     }
-    tokens
+
+    /// A run of signs is one token.
+    fn scan(&mut self) -> Option<Token<'a>> {
+        self.skip_blanks();
+        if self.rest.is_empty() {
+            return None;
+        }
+        let (kind, length) = first_token(self.rest);
+        let Self { line, starts_line, indented, .. } = *self;
+        let mut token = Token { kind, text: &self.rest[..length], line, starts_line, indented };
+        (self.rest, self.starts_line) = (&self.rest[length..], false);
+        while let Kind::Sign(product) = &mut token.kind {
+            self.skip_blanks();
+            match self.rest.as_bytes() {
+                [b'+', ..] => {}
+                [b'-', after @ ..] if !after.starts_with(b">") => *product = -*product,
+                _ => break,
+            }
+            (self.rest, self.starts_line) = (&self.rest[1..], false);
+        }
+        Some(token)
+    }
 }
 
 fn first_token(text: &str) -> (Kind, usize) {
     match text.as_bytes() {
-        [b'<', b'-', b'>', ..] | [b'-', b'>', ..] => (Kind::Unsupported("indicator constraints"), 2),
+        [b'<', b'-', b'>', ..] => (Kind::Unsupported("rows that switch a variable"), 3),
+        [b'-', b'>', ..] => (Kind::Arrow, 2),
         [b'<', b'=', ..] | [b'=', b'<', ..] => (Kind::Relation(Relation::AtMost), 2),
         [b'>', b'=', ..] | [b'=', b'>', ..] => (Kind::Relation(Relation::AtLeast), 2),
         [b'=', b'=', ..] => (Kind::Relation(Relation::Equal), 2),
@@ -55,7 +117,7 @@ fn first_token(text: &str) -> (Kind, usize) {
         [b'=', ..] => (Kind::Relation(Relation::Equal), 1),
         [b'+', ..] => (Kind::Sign(1.0), 1),
         [b'-', ..] => (Kind::Sign(-1.0), 1),
-        [b':', b':', ..] => (Kind::Unsupported("special ordered sets (SOS)"), 2),
+        [b':', b':', ..] => (Kind::DoubleColon, 2),
         [b':', ..] => (Kind::Colon, 1),
         [b'[' | b'^' | b'*', ..] => (Kind::Unsupported("quadratic terms"), 1),
         _ => number(text).unwrap_or_else(|| (Kind::Word, word_length(text))),

@@ -1,264 +1,80 @@
-//! Reads an LP file, by recursive descent over its tokens.
-//!
-//! A keyword is one only at the start of a line, so a variable may be called `bin` or `end`.
+//! Reads an LP file, section by section, by recursive descent over its tokens.
 
-use super::lexer::{self, Kind, Relation, Token};
-use super::{CONSTANT, KEYWORDS, Section, is_infinity};
-use crate::format::draft::Draft;
+use super::keywords::{CONSTANT, List, Section};
+use super::lexer::{Kind, Relation};
+use super::terms::{Constant, Expression, Parsed, Reader};
+use crate::format::draft::{SetDraft, set_kind};
+use crate::format::error::{FormatError, malformed};
+use crate::format::file::ModelFile;
 use crate::format::text::{self, quote};
-use crate::format::{FormatError, ModelFile, malformed};
-use crate::{Constraint, Var};
-
-type Parsed<T> = Result<T, FormatError>;
+use crate::{Constraint, Indicator, Var};
 
 pub(in crate::format) fn read(text: &str) -> Parsed<ModelFile> {
-    let mut tokens = lexer::tokens(text);
-    fold_constant(&mut tokens);
-    let mut reader = Reader { rest: &tokens, line: 1, draft: Draft::default(), binaries: Vec::new() };
-    let Some(Section::Objective(sense)) = reader.take_keyword() else {
+    let mut reader = Reader::new(text);
+    let Some(Section::Objective(sense)) = reader.take_heading() else {
         return Err(reader.expected("Minimize or Maximize"));
     };
     reader.draft.model.set_sense(sense);
     let objective_name = reader.objective()?;
-    let mut section = None;
+    let mut integers = Vec::new();
     loop {
-        if matches!(section, Some(Section::Integers | Section::Binaries)) {
-            reader.refuse_keyword_that_is_a_variable()?;
-        }
-        match (reader.take_keyword(), section) {
+        reader.refuse_doubtful_heading()?;
+        match (reader.take_heading(), reader.section) {
             (Some(Section::End), _) => break,
             (Some(Section::Objective(_)), _) => return Err(reader.fault("there is an objective already")),
-            (Some(next), _) => section = Some(next),
-            _ if reader.rest.is_empty() => {
+            (Some(_), _) => {}
+            _ if reader.kind(0).is_none() => {
                 return Err(reader.fault("the file ends without End, so it may have been cut short"));
             }
-            (None, Some(Section::Rows)) => reader.row()?,
+            (None, Some(Section::Rows | Section::LazyRows)) => reader.row()?,
             (None, Some(Section::Bounds)) => reader.bound()?,
-            (None, Some(Section::Integers)) => drop(reader.integer()?),
-            (None, Some(Section::Binaries)) => reader.binary()?,
+            (None, Some(Section::List(List::Integers))) => integers.push(reader.listed(List::Integers)?),
+            (None, Some(Section::List(list))) => drop(reader.listed(list)?),
+            (None, Some(Section::Sets)) => {
+                let name = reader.label();
+                reader.set(name)?;
+            }
             (None, Some(Section::Unsupported(feature))) => {
-                return Err(FormatError::Unsupported { line: reader.rest[0].line, feature });
+                reader.advance(1);
+                return Err(FormatError::Unsupported { line: reader.line, feature });
             }
             (None, _) => return Err(reader.expected("a sign, or Subject To at the start of a line")),
         }
     }
-    if !reader.rest.is_empty() {
+    if reader.kind(0).is_some() {
         return Err(reader.expected("nothing after End"));
     }
-    Ok(reader.finish(objective_name))
+    let mut file = reader.finish(integers)?;
+    if let Some(name) = objective_name {
+        file.objective_name = name.into();
+    }
+    Ok(file)
 }
 
-/// Drops the variable [`CONSTANT`] if it only ends the objective and is fixed at 1, which leaves its coefficient.
-fn fold_constant(tokens: &mut Vec<Token<'_>>) {
-    let uses: Vec<usize> = (1..tokens.len()).filter(|&at| tokens[at].text == CONSTANT).collect();
-    let [term, bound] = uses[..] else {
-        return;
-    };
-    let ends_objective =
-        matches!(tokens[term - 1].kind, Kind::Number(_)) && tokens[term + 1].text == "Subject";
-    let in_bounds = tokens[term..bound].iter().any(|token| token.text == "Bounds" && !token.indented);
-    let line = tokens[bound - 1..].iter().take(5).filter(|token| token.line == tokens[bound].line);
-    if ends_objective && in_bounds && line.map(|token| token.text).eq([CONSTANT, "=", "1"]) {
-        tokens.drain(bound..bound + 3);
-        tokens.remove(term);
-    }
-}
-
-/// A sum of terms and constants.
-#[derive(Default)]
-struct Expression {
-    terms: Vec<(Var, f64)>,
-    constant: f64,
-}
-
-struct Reader<'t, 'a> {
-    rest: &'t [Token<'a>],
-    /// The line of the last token taken.
-    line: usize,
-    draft: Draft<'a>,
-    binaries: Vec<Var>,
-}
-
-impl<'a> Reader<'_, 'a> {
-    fn kind(&self, ahead: usize) -> Option<Kind> {
-        self.rest.get(ahead).map(|token| token.kind)
-    }
-
-    fn advance(&mut self, tokens: usize) {
-        self.line = self.rest[tokens - 1].line;
-        self.rest = &self.rest[tokens..];
-    }
-
-    fn fault(&self, cause: impl Into<String>) -> FormatError {
-        malformed(self.line, cause)
-    }
-
-    fn expected(&self, what: &str) -> FormatError {
-        match self.rest.first() {
-            Some(&Token { kind: Kind::Unsupported(feature), line, .. }) => {
-                FormatError::Unsupported { line, feature }
-            }
-            Some(token) => malformed(token.line, format!("expected {what}, but found {}", quote(token.text))),
-            None => self.fault(format!("expected {what}, but the file ends")),
-        }
-    }
-
-    fn starts_with(&self, phrase: &str) -> bool {
-        let mut tokens = self.rest.iter();
-        phrase.split(' ').all(|word| tokens.next().is_some_and(|token| token.text.eq_ignore_ascii_case(word)))
-    }
-
-    /// The section that opens here, and the number of tokens in its keyword.
-    fn keyword(&self) -> Option<(Section, usize)> {
-        let first = self.rest.first().filter(|token| token.starts_line && token.kind == Kind::Word)?;
-        let (section, phrase) = KEYWORDS.iter().find_map(|(phrases, section)| {
-            phrases.iter().find(|phrase| self.starts_with(phrase)).map(|phrase| (*section, phrase))
-        })?;
-        let length = phrase.split(' ').count();
-        let follower = self.rest.get(length).filter(|token| !token.starts_line).map(|token| token.kind);
-        let is_name = matches!(follower, Some(Kind::Colon | Kind::Relation(_)))
-            || (first.indented && self.draft.find(first.text).is_some());
-        (!is_name).then_some((section, length))
-    }
-
-    fn take_keyword(&mut self) -> Option<Section> {
-        let (section, length) = self.keyword()?;
+impl<'a> Reader<'a> {
+    fn take_heading(&mut self) -> Option<Section> {
+        let (section, length) = self.heading()?;
         self.advance(length);
-        Some(section)
+        self.section = Some(section);
+        self.section
     }
 
-    /// In a list of names, a line that says `gen` could be either. A closing `end` can only be the keyword.
-    fn refuse_keyword_that_is_a_variable(&self) -> Parsed<()> {
-        match self.rest {
-            [word, next, ..]
-                if self.keyword().is_some() && !next.indented && self.draft.find(word.text).is_some() =>
-            {
-                Err(malformed(
-                    word.line,
-                    format!("{} is both a keyword and a variable: indent the variable", quote(word.text)),
-                ))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn label(&mut self) -> Option<&'a str> {
-        let [name @ Token { kind: Kind::Word | Kind::Number(_), .. }, Token { kind: Kind::Colon, .. }, ..] =
-            self.rest
+    /// In a list of names, a line that says `gen` could be a heading or a variable, and a misspelt heading would
+    /// pass for a new variable. A closing `end` can only be the keyword.
+    fn refuse_doubtful_heading(&self) -> Parsed<()> {
+        let (Some(Section::List(_)), Some(word), Some(next)) =
+            (self.section, self.tokens.peek(0), self.tokens.peek(1))
         else {
-            return None;
+            return Ok(());
         };
-        self.advance(2);
-        Some(name.text)
-    }
-
-    /// The product of the signs that stand here, if there are any.
-    fn signs(&mut self) -> Option<f64> {
-        let mut product = None;
-        while let Some(Kind::Sign(sign)) = self.kind(0) {
-            product = Some(sign * product.unwrap_or(1.0));
-            self.advance(1);
-        }
-        product
-    }
-
-    fn relation(&mut self) -> Parsed<Relation> {
-        let Some(Kind::Relation(relation)) = self.kind(0) else {
-            return Err(self.expected("a sign, <=, >= or ="));
+        let cause = match (self.heading(), self.draft.find(word.text)) {
+            (Some((_, 1)), Some(_)) if !next.indented => {
+                "is both a keyword and a variable: indent the variable"
+            }
+            (None, None) if self.stands_out() => "is neither a heading nor a variable of the model",
+            _ => return Ok(()),
         };
-        self.advance(1);
-        Ok(relation)
-    }
-
-    /// A signed number or infinity.
-    fn limit(&mut self) -> Parsed<f64> {
-        let sign = self.signs().unwrap_or(1.0);
-        let value = match self.rest.first() {
-            Some(&Token { kind: Kind::Number(value), .. }) => value,
-            Some(token) if is_infinity(token.text) => f64::INFINITY,
-            _ => return Err(self.expected("a number")),
-        };
-        self.advance(1);
-        Ok(text::side(sign * value))
-    }
-
-    /// The `3 <=` that may open a row or a bound, turned around to read `>= 3`.
-    fn leading_limit(&mut self) -> Option<(Relation, f64)> {
-        let before = (self.rest, self.line);
-        let is_variable = self.rest.first().is_some_and(|token| self.draft.find(token.text).is_some());
-        let signs = self.rest.iter().take_while(|token| matches!(token.kind, Kind::Sign(_))).count();
-        if is_variable || !matches!(self.kind(signs + 1), Some(Kind::Relation(_))) {
-            return None;
-        }
-        match (self.limit(), self.relation()) {
-            (Ok(limit), Ok(Relation::AtMost)) => Some((Relation::AtLeast, limit)),
-            (Ok(limit), Ok(Relation::AtLeast)) => Some((Relation::AtMost, limit)),
-            (Ok(limit), Ok(Relation::Equal)) => Some((Relation::Equal, limit)),
-            _ => {
-                (self.rest, self.line) = before;
-                None
-            }
-        }
-    }
-
-    /// The limits of a row or a bound, once its middle has been read: `leading` and what follows.
-    fn limits(&mut self, leading: Option<(Relation, f64)>) -> Parsed<(Option<f64>, Option<f64>)> {
-        let mut trailing = None;
-        if leading.is_none() || matches!(self.kind(0), Some(Kind::Relation(_))) {
-            trailing = Some((self.relation()?, self.limit()?));
-        }
-        let (mut lower, mut upper) = (None, None);
-        for (relation, limit) in leading.into_iter().chain(trailing) {
-            let twice_lower = relation != Relation::AtMost && lower.replace(limit).is_some();
-            let twice_upper = relation != Relation::AtLeast && upper.replace(limit).is_some();
-            if twice_lower || twice_upper {
-                return Err(self.fault("a range must read lower <= terms <= upper"));
-            }
-        }
-        Ok((lower, upper))
-    }
-
-    fn variable(&mut self) -> Parsed<Var> {
-        let Some(&Token { kind: Kind::Word, text, .. }) = self.rest.first() else {
-            return Err(self.expected("a variable"));
-        };
-        // What is left of `1,5 x`, `1.2.3 x` or `x / 2`, which must not pass for a name.
-        if text.starts_with([',', '.', '/', ']']) || text.eq_ignore_ascii_case("nan") {
-            return Err(self.expected("a variable"));
-        }
-        self.advance(1);
-        Ok(self.draft.declare(text))
-    }
-
-    fn at_variable(&self) -> bool {
-        self.kind(0) == Some(Kind::Word) && self.kind(1) != Some(Kind::Colon) && self.keyword().is_none()
-    }
-
-    fn expression(&mut self) -> Parsed<Expression> {
-        let mut sum = Expression::default();
-        let starts_bare = self.at_variable() || matches!(self.kind(0), Some(Kind::Number(_)));
-        let mut sign = self.signs().or(starts_bare.then_some(1.0));
-        while let Some(mut coefficient) = sign {
-            let mut is_constant = false;
-            if let Some(Kind::Number(value)) = self.kind(0) {
-                self.advance(1);
-                coefficient *= value;
-                is_constant = !self.at_variable();
-            } else if self.rest.first().is_some_and(|token| is_infinity(token.text)) {
-                coefficient = f64::INFINITY;
-            }
-            if is_constant {
-                sum.constant += coefficient;
-            } else {
-                sum.terms.push((self.variable()?, coefficient));
-            }
-            sign = self.signs();
-        }
-        sum.terms = Constraint::at_most(sum.terms, 0.0).terms().to_vec();
-        for value in sum.terms.iter().map(|term| term.1).chain([sum.constant]) {
-            text::finite(value).map_err(|cause| self.fault(cause))?;
-        }
-        Ok(sum)
+        Err(malformed(word.line, format!("{} {cause}", quote(word.text))))
     }
 
     fn objective(&mut self) -> Parsed<Option<&'a str>> {
@@ -273,34 +89,101 @@ impl<'a> Reader<'_, 'a> {
         Ok(name)
     }
 
+    /// The `b = 1 ->` that opens an indicator row.
+    fn switch(&mut self) -> Parsed<Option<(Var, bool)>> {
+        let (Some(Kind::Relation(Relation::Equal)), Some(Kind::Number(value)), Some(Kind::Arrow)) =
+            (self.kind(1), self.kind(2), self.kind(3))
+        else {
+            return Ok(None);
+        };
+        let var = self.variable()?;
+        self.advance(3);
+        if value != 0.0 && value != 1.0 {
+            return Err(self.fault("an indicator's value must be 0 or 1"));
+        }
+        Ok(Some((var, value == 1.0)))
+    }
+
     fn row(&mut self) -> Parsed<()> {
         let name = self.label();
-        let before = (self.rest, self.line);
-        let mut leading = self.leading_limit();
+        // SCIP and Xpress may put sets among the rows.
+        if self.kind(1) == Some(Kind::DoubleColon) {
+            return self.set(name);
+        }
+        let switch = self.switch()?;
+        let before = (self.tokens.clone(), self.line);
+        let mut leading = self.leading_limit()?;
         // In `0 >= -1`, the first number is all of the left-hand side.
-        let signs = self.rest.iter().take_while(|token| matches!(token.kind, Kind::Sign(_))).count();
-        let is_number = matches!(self.kind(signs), Some(Kind::Number(_)));
-        if is_number && self.rest.get(signs + 1).is_none_or(|token| token.starts_line) {
-            (self.rest, self.line, leading) = (before.0, before.1, None);
+        if matches!(self.kind(self.signs()), Some(Kind::Number(_))) && self.breaks_before(self.signs() + 1) {
+            (self.tokens, self.line, leading) = (before.0, before.1, None);
         }
         let Expression { terms, constant } = self.expression()?;
+        if let Some(kind) = set_kind(self.text(1))
+            && self.kind(0) == Some(Kind::Relation(Relation::Equal))
+            && (switch, leading, constant) == (None, None, 0.0)
+        {
+            self.advance(2);
+            self.draft.sets.push(SetDraft { line: self.line, name, kind, members: terms });
+            return Ok(());
+        }
         let (lower, upper) = self.limits(leading)?;
         // Else `x >= 1 + y` would lose its `y` to the next row.
-        if self.rest.first().is_some_and(|token| !token.starts_line) && self.kind(1) != Some(Kind::Colon) {
+        if !self.breaks_before(0) && self.kind(1) != Some(Kind::Colon) {
             return Err(self.expected("the end of the line after a right-hand side, which is one number"));
         }
         let (lower, upper) = (lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY));
         let (lower, upper) =
             text::sides(lower - constant, upper - constant).map_err(|cause| self.fault(cause))?;
-        let row = self.draft.model.add_row(Constraint::between(lower, terms, upper));
-        if let Some(name) = name {
-            self.draft.model.set_row_name(row, name);
+        let constraint = Constraint::between(lower, terms, upper);
+        if let Some((var, value)) = switch {
+            let indicator = name.into_iter().fold(Indicator::new(var, value, constraint), Indicator::named);
+            self.draft.indicators.push((self.line, indicator));
+        } else {
+            let row = self.draft.model.add_row(constraint);
+            name.into_iter().for_each(|name| self.draft.model.set_row_name(row, name));
         }
         Ok(())
     }
 
+    /// `S1 :: x:1 y:2`.
+    fn set(&mut self, name: Option<&'a str>) -> Parsed<()> {
+        let Some(kind) = set_kind(self.text(0)).filter(|_| self.kind(1) == Some(Kind::DoubleColon)) else {
+            return Err(self.expected("S1:: or S2::"));
+        };
+        self.advance(2);
+        let mut set = SetDraft { line: self.line, name, kind, members: Vec::new() };
+        while self.at_member() {
+            let var = self.variable()?;
+            self.advance(1);
+            let weight = self.number()?;
+            set.members.push((var, text::finite(weight).map_err(|cause| self.fault(cause))?));
+        }
+        self.draft.sets.push(set);
+        Ok(())
+    }
+
+    fn at_member(&self) -> bool {
+        let weight = if matches!(self.kind(2), Some(Kind::Sign(_))) { 3 } else { 2 };
+        let fits = matches!(
+            (self.kind(0), self.kind(1), self.kind(weight)),
+            (Some(Kind::Word), Some(Kind::Colon), Some(Kind::Number(_)))
+        );
+        // Among rows, `c: 2 x <= 1` starts as a member does, but its label is no variable.
+        fits && (self.section == Some(Section::Sets) || !self.breaks_before(0) || {
+            let ends = self.breaks_before(weight + 1) || self.kind(weight + 2) == Some(Kind::Colon);
+            ends && self.draft.find(self.text(0)).is_some()
+        })
+    }
+
     fn bound(&mut self) -> Parsed<()> {
-        let leading = self.leading_limit();
+        let fixes_constant =
+            self.text(0) == CONSTANT && self.starts_with("Constant = 1") && self.breaks_before(3);
+        if let Some(constant) = self.constant.as_mut().filter(|_| fixes_constant) {
+            constant.is_fixed_at_one = true;
+            self.advance(3);
+            return Ok(());
+        }
+        let leading = self.leading_limit()?;
         let var = self.variable()?;
         let (lower, upper) = if leading.is_none() && self.starts_with("free") {
             self.advance(1);
@@ -311,30 +194,49 @@ impl<'a> Reader<'_, 'a> {
         self.draft.bound(var, lower, upper).map_err(|cause| self.fault(cause))
     }
 
-    fn integer(&mut self) -> Parsed<Var> {
+    fn listed(&mut self, list: List) -> Parsed<Var> {
+        let (is_new, is_first) = (self.draft.find(self.text(0)).is_none(), self.breaks_before(0));
         let var = self.variable()?;
-        self.draft.model.set_integer(var, true);
+        if is_new && is_first && self.breaks_before(0) {
+            self.draft.note("a name that only a list has is a variable in no row", var);
+        }
+        match list {
+            List::Binaries => self.draft.make_binary(var),
+            List::Generals | List::Integers | List::SemiIntegers => self.draft.model.set_integer(var, true),
+            List::SemiContinuous => {}
+        }
+        if matches!(list, List::SemiContinuous | List::SemiIntegers) {
+            self.draft.make_semi(var);
+            // Xpress states here where the range begins.
+            if self.kind(0) == Some(Kind::Relation(Relation::AtLeast)) {
+                let (lower, _) = self.limits(None)?;
+                if self.draft.model.bounds(var).0 != 0.0 && Some(self.draft.model.bounds(var).0) != lower {
+                    return Err(self.fault("a variable with a threshold cannot have another lower bound"));
+                }
+                self.draft.bound(var, lower, None).map_err(|cause| self.fault(cause))?;
+            }
+        }
         Ok(var)
     }
 
-    fn binary(&mut self) -> Parsed<()> {
-        let var = self.integer()?;
-        self.binaries.push(var);
-        Ok(())
-    }
-
-    fn finish(mut self, objective_name: Option<&str>) -> ModelFile {
-        for &var in &self.binaries {
-            let (lower, upper) = self.draft.model.bounds(var);
-            self.draft.model.set_bounds(var, lower.max(0.0), upper.min(1.0));
+    fn finish(mut self, integers: Vec<Var>) -> Parsed<ModelFile> {
+        if let Some(Constant { cost, is_fixed_at_one: true }) = self.constant {
+            let offset = text::finite(self.draft.model.offset() + cost).map_err(|cause| self.fault(cause))?;
+            self.draft.model.set_offset(offset);
+        } else {
+            self.declare_constant()?;
         }
-        let crossed = self.draft.mention(&self.draft.negative_by_default());
-        let mut file = ModelFile::new(self.draft.model);
-        file.notes
-            .extend(crossed.map(|vars| format!("the lower bound stays 0, above the upper bound: {vars}")));
-        if let Some(name) = objective_name {
-            file.objective_name = name.into();
+        let mut draft = self.draft;
+        for var in integers {
+            if !draft.stated(var).upper && !draft.stated(var).binary {
+                draft.note("Integers have no upper bound, where CPLEX and Xpress give them one of 1", var);
+            }
         }
-        file
+        for var in draft.model.vars() {
+            if draft.is_negative_by_default(var) {
+                draft.note("the lower bound stays 0, above the upper bound", var);
+            }
+        }
+        draft.finish()
     }
 }

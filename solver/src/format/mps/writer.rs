@@ -1,9 +1,11 @@
 //! Writes MPS. It leans on no default that solvers disagree on: every integer's bounds are spelled out.
 
-use super::{FIELDS, Layout};
-use crate::format::names::Names;
+use super::layout::{FIELDS, Layout};
+use crate::format::error::FormatError;
+use crate::format::file::ModelFile;
+use crate::format::names::{NAME_LENGTH, Names};
+use crate::format::plain;
 use crate::format::text::spell;
-use crate::format::{FormatError, ModelFile};
 use crate::{Constraint, Model, Sense, Var};
 
 /// The names of the one vector in RHS, RANGES and BOUNDS.
@@ -18,8 +20,13 @@ pub(in crate::format) fn write(file: &ModelFile, layout: Layout) -> Result<Strin
         let terms = Constraint::at_most(objective.terms.iter().copied(), 0.0).terms().to_vec();
         Ok(Line { code: "N", terms, rhs: -objective.offset, range: None })
     });
-    let lines = objective_rows.chain(model.rows().map(|row| Line::of(model.constraint(row))));
-    let row_names = names.objectives.iter().chain(&names.rows);
+    let indicators = plain::indicators(model);
+    let switched = indicators.iter().map(|&(indicator, sides)| Line::of(indicator.constraint(), sides));
+    let constraints = model.rows().map(|row| model.constraint(row));
+    let lines = objective_rows
+        .chain(constraints.map(|row| Line::of(row, (row.lower(), row.upper()))))
+        .chain(switched);
+    let row_names = names.objectives.iter().chain(&names.rows).chain(&names.indicators);
     let rows: Vec<(&String, Line)> = row_names.zip(lines.collect::<Result<Vec<_>, _>>()?).collect();
 
     let mut out = Output { text: String::new(), layout };
@@ -46,6 +53,20 @@ pub(in crate::format) fn write(file: &ModelFile, layout: Layout) -> Result<Strin
     for (var, name) in model.vars().zip(&names.vars) {
         write_bounds(&mut out, model, var, name)?;
     }
+    if !names.sets.is_empty() {
+        out.section("SOS");
+    }
+    for (set, name) in plain::sets(model).zip(&names.sets) {
+        out.fields(&[&format!("S{}", set.kind().width()), name]);
+        plain::members(set)
+            .try_for_each(|(var, weight)| out.entry(["", &names.vars[var.index()], ""], weight))?;
+    }
+    if !indicators.is_empty() {
+        out.section("INDICATORS");
+    }
+    for ((indicator, _), name) in indicators.iter().zip(&names.indicators) {
+        out.entry(["IF", name, &names.vars[indicator.var().index()]], u8::from(indicator.value()).into())?;
+    }
     out.section("ENDATA");
     Ok(out.text)
 }
@@ -59,8 +80,7 @@ struct Line {
 }
 
 impl Line {
-    fn of(row: &Constraint) -> Result<Self, FormatError> {
-        let (lower, upper) = (row.lower(), row.upper());
+    fn of(row: &Constraint, (lower, upper): (f64, f64)) -> Result<Self, FormatError> {
         let (code, rhs, range) = if lower > upper {
             return Err(FormatError::Unwritable(format!("MPS has no row from {lower} down to {upper}")));
         } else if lower == upper {
@@ -92,7 +112,8 @@ fn write_columns(
     out.section("COLUMNS");
     let mut in_block = false;
     for ((var, name), mut column) in model.vars().zip(&names.vars).zip(columns) {
-        if model.is_integer(var) != in_block {
+        // Between markers, some solvers would lose that a semi-integer is whole. Its bound SI says so.
+        if (model.is_integer(var) && !plain::bounds(model, var).2) != in_block {
             in_block = !in_block;
             out.marker(in_block);
         }
@@ -108,8 +129,12 @@ fn write_columns(
 }
 
 fn write_bounds(out: &mut Output, model: &Model, var: Var, name: &str) -> Result<(), FormatError> {
-    let (lower, upper) = model.bounds(var);
+    let (lower, upper, is_semi) = plain::bounds(model, var);
     let line = |code| [code, VECTORS[2], name];
+    if is_semi {
+        out.entry(line("LO"), lower)?;
+        return out.entry(line(if model.is_integer(var) { "SI" } else { "SC" }), upper);
+    }
     if lower == upper {
         return out.entry(line("FX"), lower);
     }
@@ -128,11 +153,12 @@ fn write_bounds(out: &mut Output, model: &Model, var: Var, name: &str) -> Result
 
 fn free_name(name: &str) -> Option<String> {
     let name = name.replace(|c: char| c.is_whitespace() || c.is_control(), "_");
-    // Readers take these for a remark, a marker, a vector or a section.
-    let reserved = ["NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION"].iter().chain(&VECTORS);
+    // Readers take these for a remark, a marker, a vector, a section or a set's type.
+    let reserved =
+        ["NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION", "S1", "S2", "S3"].iter().chain(&VECTORS);
     let misleads = name.starts_with(['$', '*', '\''])
         || reserved.into_iter().any(|word| name.eq_ignore_ascii_case(word));
-    Some(if misleads { format!("_{}", name.replace('\'', "_")) } else { name })
+    (name.len() < NAME_LENGTH).then(|| if misleads { format!("_{}", name.replace('\'', "_")) } else { name })
 }
 
 fn fixed_name(name: &str) -> Option<String> {

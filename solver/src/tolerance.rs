@@ -41,6 +41,9 @@ pub(crate) const PIVOT: f64 = 1e-9;
 /// The pivot is computed twice, by row and by column. A larger relative difference means stale factors.
 pub(crate) const PIVOT_AGREEMENT: f64 = 1e-7;
 
+/// From this size on, presolve takes a coefficient for a big M: rounding beside it nears [`EPSILON`].
+pub(crate) const BIG_COEFFICIENT: f64 = 1e6;
+
 /// How far `value` lies from the nearest whole number.
 pub(crate) fn fractionality(value: f64) -> f64 {
     let part = value - floor(value);

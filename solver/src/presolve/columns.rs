@@ -1,9 +1,8 @@
 //! Reductions that look at one column.
 
-use super::Infeasible;
-use super::rows::MAX_PIVOT_RATIO;
+use super::options::Infeasible;
+use super::rows::{MAX_PIVOT_RATIO, is_multiple};
 use super::workspace::{Terms, Workspace};
-use crate::lattice::is_whole;
 use crate::tolerance::{EPSILON, ROUND_OFF};
 
 /// A free column is substituted if that adds at most this many entries.
@@ -78,7 +77,10 @@ impl Workspace {
         let column = &self.columns[var];
         if side.is_finite() && if rises { upper <= column.upper } else { lower >= column.lower } {
             let is_safe = self.row(row).all(|(_, b)| b.abs() <= MAX_PIVOT_RATIO * a.abs());
-            if is_safe && (!self.has_integers || self.is_implied_free(var)) {
+            if is_safe
+                && self.can_eliminate(var, row, side)
+                && (!self.has_integers || self.is_implied_free(var))
+            {
                 self.set_sides(row, side, side);
                 self.eliminate(var, row, true);
             }
@@ -89,10 +91,13 @@ impl Workspace {
     fn can_solve_for(&self, var: usize, row: usize, a: f64, share: f64) -> bool {
         let column = &self.columns[var];
         let keeps_whole = |(other, b): (usize, f64)| {
-            self.columns[other].integer && is_whole(b / a) && (column.implied || !self.columns[other].implied)
+            self.columns[other].integer
+                && is_multiple(b, a)
+                && (column.implied || !self.columns[other].implied)
         };
         self.row(row).all(|(_, b)| a.abs() >= share * b.abs())
-            && (!column.integer || (is_whole(self.rows[row].upper / a) && self.row(row).all(keeps_whole)))
+            && (!column.integer || (is_multiple(self.rows[row].upper, a) && self.row(row).all(keeps_whole)))
+            && self.can_eliminate(var, row, self.rows[row].upper)
     }
 
     /// Whether the rows keep the variable above its lower bound, and under its upper bound.
@@ -115,7 +120,7 @@ impl Workspace {
 
     /// A variable whose bounds the rows imply can be replaced through any equation that it is in.
     pub(super) fn substitute_free_columns(&mut self) {
-        for var in 0..self.columns.len() {
+        for var in self.in_time(0..self.columns.len()) {
             let len = self.columns[var].len;
             if self.columns[var].is_removed || len == 0 {
                 continue;
@@ -145,25 +150,26 @@ impl Workspace {
         }
         let count_continuous = |row| self.row(row).filter(|term| !self.columns[term.0].integer).count();
         let mut continuous: Vec<usize> = (0..self.rows.len()).map(count_continuous).collect();
-        for var in 0..self.columns.len() {
+        for var in self.in_time(0..self.columns.len()) {
             let column = &self.columns[var];
             if column.is_removed || column.integer || column.len == 0 {
                 continue;
             }
             let is_integral = |(row, a): (usize, f64)| {
-                let is_whole_side = |side: f64| side.is_infinite() || is_whole(side / a);
+                let is_whole_side = |side: f64| side.is_infinite() || is_multiple(side, a);
                 self.is_usable(row)
                     && continuous[row] == 1
                     && is_whole_side(self.rows[row].lower)
                     && is_whole_side(self.rows[row].upper)
-                    && self.row(row).all(|(_, b)| is_whole(b / a))
+                    && self.row(row).all(|(_, b)| is_multiple(b, a))
             };
             let by_equation = self
                 .column(var)
                 .any(|entry| self.rows[entry.0].lower == self.rows[entry.0].upper && is_integral(entry));
             // If every limit on the variable is whole, then so is one of its best values: a dual argument.
-            let has_whole_bounds =
-                [column.lower, column.upper].iter().all(|&bound| bound.is_infinite() || is_whole(bound));
+            let has_whole_bounds = [column.lower, column.upper]
+                .iter()
+                .all(|&bound| bound.is_infinite() || is_multiple(bound, 1.0));
             if by_equation || (self.dual && has_whole_bounds && self.column(var).all(is_integral)) {
                 self.column(var).for_each(|(row, _)| continuous[row] -= 1);
                 let column = &mut self.columns[var];

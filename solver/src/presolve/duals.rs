@@ -3,8 +3,8 @@
 //! With the integer variables held fixed the rest is an LP, so the duals are bounded through continuous
 //! columns only, and only continuous columns are fixed. All of this is a dual reduction.
 
+use super::activity::Activity;
 use super::workspace::Workspace;
-use crate::domain::Extreme;
 use crate::tolerance::FEASIBILITY;
 
 /// The longest column that each pass takes bounds from.
@@ -40,9 +40,9 @@ impl Workspace {
         for &var in candidates.iter().filter(|&&var| !is_premise[var]) {
             let (column, (least, most)) = (&self.columns[var], self.dual_activity(var, &duals));
             let margin = FEASIBILITY * (1.0 + column.cost.abs());
-            if most.infinite == 0 && column.cost - most.finite > margin {
+            if most.short_of(column.cost).is_some_and(|reduced| reduced > margin) {
                 fixings.push((var, column.lower));
-            } else if least.infinite == 0 && column.cost - least.finite < -margin {
+            } else if least.short_of(column.cost).is_some_and(|reduced| reduced < -margin) {
                 fixings.push((var, column.upper));
             }
         }
@@ -52,8 +52,8 @@ impl Workspace {
     }
 
     /// The least and the greatest value of the column times the duals.
-    fn dual_activity(&self, var: usize, duals: &[(f64, f64)]) -> (Extreme, Extreme) {
-        let (mut least, mut most) = (Extreme::default(), Extreme::default());
+    fn dual_activity(&self, var: usize, duals: &[(f64, f64)]) -> (Activity, Activity) {
+        let (mut least, mut most) = (Activity::default(), Activity::default());
         for (row, a) in self.column(var) {
             least.add(a, if a > 0.0 { duals[row].0 } else { duals[row].1 });
             most.add(a, if a > 0.0 { duals[row].1 } else { duals[row].0 });
@@ -74,8 +74,10 @@ impl Workspace {
             for (row, a) in self.column(var) {
                 let dual = &mut duals[row];
                 let caps = sign * a > 0.0;
-                if let Some(others) = extreme.without(a, if caps { dual.0 } else { dual.1 }) {
-                    let limit = (column.cost - others) / a;
+                if let Some(room) =
+                    extreme.without(a, if caps { dual.0 } else { dual.1 }).short_of(column.cost)
+                {
+                    let limit = room / a;
                     let tighter =
                         if caps { (dual.0, dual.1.min(limit)) } else { (dual.0.max(limit), dual.1) };
                     has_tightened |= std::mem::replace(dual, tighter) != tighter;

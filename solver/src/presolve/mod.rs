@@ -2,16 +2,22 @@
 //!
 //! A *primal* reduction keeps every solution. A *dual* one keeps only some optimal solution, which a lazy
 //! row might then cut off, so it is made only when the problem is known to be whole.
+//!
+//! A big M leaves a double few digits for the rest of its row. So activities are summed without cancellation, and
+//! no substitution is made that would round a number of such a row.
 
+mod activity;
 mod columns;
 mod duals;
 mod mapping;
+mod options;
 mod parallel;
 mod probing;
 mod rows;
 mod workspace;
 
 pub(crate) use mapping::Mapping;
+pub(crate) use options::{Infeasible, Options};
 pub(crate) use probing::Implication;
 use workspace::Workspace;
 
@@ -22,20 +28,6 @@ use crate::stop::Stop;
 const MAX_PASSES: usize = 60;
 const MAX_ROUNDS: usize = 6;
 const MAX_PROBINGS: usize = 3;
-
-/// The problem has no solution.
-#[derive(Debug)]
-pub(crate) struct Infeasible;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Options {
-    pub reduces: bool,
-    pub dual: bool,
-    pub probes: bool,
-    /// This many rows at the end will get other sides later. They lock their variables and follow each
-    /// substitution, but nothing is deduced from them, and they stay the last rows.
-    pub movable_rows: usize,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Reduced {
@@ -75,12 +67,12 @@ pub(crate) fn presolve(mut problem: Problem, options: Options, stop: &Stop) -> R
 
 impl Reduced {
     fn reduce(&mut self, links: Vec<probing::Link>, options: Options, stop: &Stop) -> Result<(), Infeasible> {
-        let mut work = Workspace::new(&self.problem, options);
+        let mut work = Workspace::new(&self.problem, options, stop);
         for link in links {
             work.add_equation(&[(link.var, 1.0), (link.binary, -link.slope)], link.constant);
         }
         for round in 0..MAX_ROUNDS {
-            work.exhaust_cheap_reductions(stop)?;
+            work.exhaust_cheap_reductions()?;
             let before = work.changes;
             if stop.is_due() {
                 break;
@@ -97,7 +89,7 @@ impl Reduced {
                 break;
             }
         }
-        work.exhaust_cheap_reductions(stop)?;
+        work.exhaust_cheap_reductions()?;
         if stop.is_due() {
             // Nobody will search the smaller problem, and writing it out takes long.
             self.problem.index_columns();
@@ -111,16 +103,16 @@ impl Reduced {
 }
 
 impl Workspace {
-    fn exhaust_cheap_reductions(&mut self, stop: &Stop) -> Result<(), Infeasible> {
+    fn exhaust_cheap_reductions(&mut self) -> Result<(), Infeasible> {
         for _ in 0..MAX_PASSES {
             let (rows, columns) = (self.touched_rows.take(), self.touched_columns.take());
-            if (rows.is_empty() && columns.is_empty()) || stop.is_due() {
+            if rows.is_empty() && columns.is_empty() {
                 break;
             }
-            for row in rows {
+            for row in self.in_time(rows) {
                 self.reduce_row(row)?;
             }
-            for var in columns {
+            for var in self.in_time(columns) {
                 self.reduce_column(var);
             }
         }

@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::Infeasible;
+use super::options::Infeasible;
 use super::workspace::{Terms, Workspace};
 use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF};
 
@@ -33,7 +33,7 @@ fn ratio(mut kept: Terms, mut other: Terms) -> Option<f64> {
 impl Workspace {
     pub(super) fn merge_parallel_rows(&mut self) -> Result<(), Infeasible> {
         let mut seen = FxHashMap::default();
-        for row in 0..self.rows.len() {
+        for row in self.in_time(0..self.rows.len()) {
             if !self.is_usable(row) || self.rows[row].len < 2 {
                 continue;
             }
@@ -45,6 +45,12 @@ impl Workspace {
             let Some(mut ratio) = ratio(self.row(kept).collect(), self.row(other).collect()) else {
                 continue;
             };
+            // Beside a big M, neither a rounded side nor a near match of the coefficients will do.
+            if self.rows[kept].resolution.or(self.rows[other].resolution).is_some()
+                && !self.is_copy(kept, other, ratio)
+            {
+                continue;
+            }
             // The row with the larger coefficients is the stricter one, given an absolute tolerance.
             if ratio.abs() > 1.0 {
                 (kept, other, ratio, *slot) = (other, kept, 1.0 / ratio, row);
@@ -66,6 +72,21 @@ impl Workspace {
         Ok(())
     }
 
+    /// Whether two rows have the very same terms, but for the sign, and sides that do not cross.
+    fn is_copy(&self, kept: usize, other: usize, ratio: f64) -> bool {
+        let sorted = |row: usize, factor: f64| {
+            let mut terms: Terms = self.row(row).map(|(var, a)| (var, factor * a)).collect();
+            terms.sort_unstable_by_key(|term| term.0);
+            terms
+        };
+        let (own, ends) =
+            (&self.rows[kept], [self.rows[other].lower * ratio, self.rows[other].upper * ratio]);
+        ratio.abs() == 1.0
+            && ends[0].min(ends[1]) <= own.upper
+            && ends[0].max(ends[1]) >= own.lower
+            && sorted(kept, ratio) == sorted(other, 1.0)
+    }
+
     /// Of two equal columns, the dearer one stays at its lower bound if the cheaper can always take its
     /// share. A dual reduction.
     pub(super) fn fix_dominated_parallel_columns(&mut self) {
@@ -73,7 +94,7 @@ impl Workspace {
             return;
         }
         let mut seen = FxHashMap::default();
-        for var in 0..self.columns.len() {
+        for var in self.in_time(0..self.columns.len()) {
             if self.columns[var].is_removed || self.columns[var].len == 0 {
                 continue;
             }

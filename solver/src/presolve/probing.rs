@@ -1,10 +1,11 @@
 //! Probing: set a binary variable each way, propagate, and keep what follows (Savelsbergh 1994).
 
-use super::{Infeasible, Mapping};
+use super::mapping::Mapping;
+use super::options::Infeasible;
 use crate::domain::{Bound, Domain};
 use crate::problem::Problem;
 use crate::stop::Stop;
-use crate::tolerance::FEASIBILITY;
+use crate::tolerance::{BIG_COEFFICIENT, FEASIBILITY};
 
 /// The work allowed at first, for each entry of the matrix and in all; and what each finding adds.
 const WORK_PER_ENTRY: u64 = 60;
@@ -113,7 +114,7 @@ fn probe_one(domain: &mut Domain, binary: usize, findings: &mut Findings, is_lin
         let slope = domain.lower[var] - lower;
         if lower == upper
             && domain.is_fixed(var)
-            && slope.abs() > 1000.0 * FEASIBILITY
+            && (1000.0 * FEASIBILITY..BIG_COEFFICIENT).contains(&slope.abs())
             && !std::mem::replace(&mut is_linked[var], true)
         {
             findings.links.push(Link { var, binary, constant: lower, slope });

@@ -1,10 +1,13 @@
 //! Reductions that look at one row. All of them are primal.
 
-use super::Infeasible;
+use super::activity::Activity;
+use super::options::Infeasible;
 use super::workspace::{Terms, Workspace};
 use crate::lattice::{common_step, is_whole, safe_bound};
 use crate::problem::steps_within;
-use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF, round_down, round_up};
+use crate::tolerance::{
+    BIG_COEFFICIENT, CANCELLATION, EPSILON, FEASIBILITY, ROUND_OFF, round_down, round_up,
+};
 
 /// A substitution multiplies errors by the ratio of two coefficients, which must stay under this.
 pub(super) const MAX_PIVOT_RATIO: f64 = 1e3;
@@ -14,6 +17,13 @@ const LEAST_SHRINK: f64 = 0.05;
 const LARGEST_BOUND: f64 = 1e8;
 /// A row of integers is scaled to whole coefficients if none then exceeds this.
 const LARGEST_WHOLE: f64 = 1e6;
+/// How many roundings, each within its resolution, a row with a big M is taken to have met.
+const ROUNDINGS: f64 = 100.0;
+
+/// Whether `value` is a whole multiple of `unit`. A large quotient can look whole by rounding, so it must be exact.
+pub(super) fn is_multiple(value: f64, unit: f64) -> bool {
+    if (value / unit).abs() < BIG_COEFFICIENT { is_whole(value / unit) } else { value % unit == 0.0 }
+}
 
 impl Workspace {
     pub(super) fn reduce_row(&mut self, row: usize) -> Result<(), Infeasible> {
@@ -39,18 +49,27 @@ impl Workspace {
         Ok(())
     }
 
+    /// By how much a side may be missed: the tolerance, and a `share` of it for the rounding that it has met.
+    /// A row with a big M has met next to none.
+    fn allowance(&self, row: usize, side: f64, share: f64) -> f64 {
+        let rounding = match self.rows[row].resolution {
+            Some(resolution) => (share * side.abs()).min(ROUNDINGS * resolution + CANCELLATION * side.abs()),
+            None => share * side.abs(),
+        };
+        FEASIBILITY + rounding
+    }
+
     /// Removes the sides that the bounds already ensure. Returns whether the row is left.
     fn drop_idle_sides(&mut self, row: usize) -> Result<bool, Infeasible> {
         let (least, most) = self.activity(row);
-        let least = if least.infinite == 0 { least.finite } else { f64::NEG_INFINITY };
-        let most = if most.infinite == 0 { most.finite } else { f64::INFINITY };
         let (lower, upper) = (self.rows[row].lower, self.rows[row].upper);
-        if least > upper + FEASIBILITY + EPSILON * upper.abs()
-            || most < lower - FEASIBILITY - EPSILON * lower.abs()
+        if least.short_of(upper).is_some_and(|room| room < -self.allowance(row, upper, EPSILON))
+            || most.short_of(lower).is_some_and(|room| room > self.allowance(row, lower, EPSILON))
         {
             return Err(Infeasible);
         }
-        let (lower_is_idle, upper_is_idle) = (least >= lower - EPSILON, most <= upper + EPSILON);
+        let lower_is_idle = lower.is_infinite() || least.short_of(lower).is_some_and(|room| room <= EPSILON);
+        let upper_is_idle = upper.is_infinite() || most.short_of(upper).is_some_and(|room| room >= -EPSILON);
         if self.rows[row].len == 0 || (lower_is_idle && upper_is_idle) {
             self.remove_row(row);
         } else if lower < upper && lower_is_idle && lower.is_finite() {
@@ -68,12 +87,9 @@ impl Workspace {
         let (lower, upper) = (lower.min(column.upper), upper.max(column.lower));
         if column.integer && a.abs() > 1.0 {
             // A large coefficient turns a value that is nearly whole into a violation, so round with care.
-            let margin = FEASIBILITY / 2.0 / a.abs();
-            self.tighten(
-                var,
-                (lower - margin - ROUND_OFF * lower.abs()).ceil(),
-                (upper + margin + ROUND_OFF * upper.abs()).floor(),
-            )?;
+            let margin =
+                |bound: f64| (self.allowance(row, a * bound, ROUND_OFF) - FEASIBILITY / 2.0) / a.abs();
+            self.tighten(var, (lower - margin(lower)).ceil(), (upper + margin(upper)).floor())?;
         } else {
             self.tighten(var, lower, upper)?;
         }
@@ -85,8 +101,8 @@ impl Workspace {
     fn force(&mut self, row: usize, terms: &Terms) -> bool {
         let (least, most) = self.activity(row);
         let smallest = terms.iter().fold(1.0, |smallest, term| term.1.abs().min(smallest));
-        let at_least = least.infinite == 0 && least.finite >= self.rows[row].upper - EPSILON * smallest;
-        let at_most = most.infinite == 0 && most.finite <= self.rows[row].lower + EPSILON * smallest;
+        let at_least = least.short_of(self.rows[row].upper).is_some_and(|room| room <= EPSILON * smallest);
+        let at_most = most.short_of(self.rows[row].lower).is_some_and(|room| room >= -EPSILON * smallest);
         if at_least || at_most {
             self.remove_row(row);
             for &(var, a) in terms {
@@ -106,7 +122,7 @@ impl Workspace {
     ) -> Result<bool, Infeasible> {
         let (own, kept) = (&self.columns[var], &self.columns[other]);
         let allowed = match (own.integer, kept.integer) {
-            (true, true) => is_whole(b / a) && is_whole(self.rows[row].upper / a),
+            (true, true) => is_multiple(b, a) && is_multiple(self.rows[row].upper, a),
             (true, false) => false,
             (false, true) => true,
             (false, false) if (a / b).abs().max((b / a).abs()) <= 2.0 => own.len <= kept.len,
@@ -115,6 +131,7 @@ impl Workspace {
         if !allowed
             || b.abs() > MAX_PIVOT_RATIO * a.abs()
             || a.abs() > MAX_PIVOT_RATIO * MAX_PIVOT_RATIO * b.abs()
+            || !self.can_eliminate(var, row, self.rows[row].upper)
         {
             return Ok(false);
         }
@@ -136,6 +153,15 @@ impl Workspace {
             return Ok(false);
         }
         let old = (self.rows[row].lower, self.rows[row].upper);
+        // The steps are found to a share of the side, which beside a big M may hide a real difference.
+        let is_coarse = |side: f64| {
+            side.is_finite()
+                && ROUND_OFF * side.abs() > self.allowance(row, side, ROUND_OFF)
+                && side % step != 0.0
+        };
+        if is_coarse(old.0) || is_coarse(old.1) {
+            return Ok(false);
+        }
         let (lower, upper) = steps_within(old.0, old.1, step);
         if lower > upper {
             return Err(Infeasible);
@@ -151,11 +177,12 @@ impl Workspace {
     /// If one step of an integer variable makes the row idle, its coefficient need be no larger than that takes.
     fn tighten_coefficients(&mut self, row: usize) -> bool {
         let ((least, most), data) = (self.activity(row), &self.rows[row]);
-        let (sign, excess) = match (data.lower.is_finite(), data.upper.is_finite()) {
-            (false, true) if most.infinite == 0 => (1.0, most.finite - data.upper),
-            (true, false) if least.infinite == 0 => (-1.0, data.lower - least.finite),
+        let (sign, side, room) = match (data.lower.is_finite(), data.upper.is_finite()) {
+            (false, true) => (1.0, data.upper, most.short_of(data.upper)),
+            (true, false) => (-1.0, data.lower, least.short_of(data.lower)),
             _ => return false,
         };
+        let Some(excess) = room.map(|room| -sign * room) else { return false };
         let is_loose =
             |integer: bool, a: f64| integer && a.abs() > excess * (1.0 + FEASIBILITY) + FEASIBILITY;
         if excess < 1000.0 * FEASIBILITY
@@ -163,16 +190,20 @@ impl Workspace {
         {
             return false;
         }
-        let (lower, upper, mut shift) = (data.lower, data.upper, 0.0);
+        let mut lost = Activity::default();
         self.rewrite_row(row, |column, a| {
             if !is_loose(column.integer, a) {
                 return a;
             }
             let tight = excess.copysign(a);
-            shift += (tight - a) * if sign * a > 0.0 { column.upper } else { column.lower };
+            let bound = if sign * a > 0.0 { column.upper } else { column.lower };
+            lost.add(a, bound);
+            lost.add(-tight, bound);
             tight
         });
-        self.set_sides(row, lower + shift, upper + shift);
+        let side = lost.short_of(side).unwrap_or(sign * f64::INFINITY);
+        let (lower, upper) = if sign > 0.0 { (f64::NEG_INFINITY, side) } else { (side, f64::INFINITY) };
+        self.set_sides(row, lower, upper);
         true
     }
 

@@ -2,13 +2,17 @@
 
 use smallvec::SmallVec;
 
+use super::activity::{Activity, two_sum};
 use super::mapping::{Mapping, cancel, merge_terms};
-use super::{Infeasible, Options};
-use crate::domain::Extreme;
+use super::options::{Infeasible, Options};
 use crate::problem::Problem;
-use crate::tolerance::{EPSILON, FEASIBILITY, round_down, round_up};
+use crate::stop::Stop;
+use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, round_down, round_up};
 
 pub(super) type Terms = SmallVec<[(usize, f64); 16]>;
+
+/// Rows or columns between looks at the clock.
+const CLOCK_INTERVAL: usize = 16;
 
 /// A value of zero marks an entry that was removed.
 #[derive(Clone, Copy)]
@@ -48,8 +52,10 @@ pub(super) struct RowData {
     pub upper: f64,
     pub is_removed: bool,
     pub is_movable: bool,
+    /// For a row with a big M: the most by which one of its numbers may be rounded.
+    pub resolution: Option<f64>,
     /// The least and the greatest activity, unless something changed since they were summed.
-    activity: Option<(Extreme, Extreme)>,
+    activity: Option<(Activity, Activity)>,
 }
 
 pub(super) struct ColumnData {
@@ -83,10 +89,18 @@ pub(super) struct Workspace {
     /// Such bounds help cuts and propagation, but hide free columns and are no use to a pure LP.
     pub tightens_continuous: bool,
     pub changes: usize,
+    /// A cost from this size on would drown the others if it were spread over a row.
+    big_cost: f64,
+    stop: Stop,
 }
 
 impl Workspace {
-    pub fn new(problem: &Problem, options: Options) -> Self {
+    pub fn new(problem: &Problem, options: Options, stop: &Stop) -> Self {
+        let least_cost = problem
+            .cost
+            .iter()
+            .filter(|&&cost| cost != 0.0)
+            .fold(f64::INFINITY, |least, cost| cost.abs().min(least));
         let column = |var: usize| ColumnData {
             entries: Vec::with_capacity(4),
             len: 0,
@@ -109,6 +123,8 @@ impl Workspace {
             has_integers: problem.integer.contains(&true),
             tightens_continuous: false,
             changes: 0,
+            big_cost: BIG_COEFFICIENT * least_cost.max(1.0),
+            stop: stop.clone(),
         };
         for row in 0..problem.row_count() {
             work.add_row(problem.rows.line(row).iter(), problem.row_lower[row], problem.row_upper[row]);
@@ -126,11 +142,24 @@ impl Workspace {
             upper,
             is_removed: false,
             is_movable: false,
+            resolution: None,
             activity: None,
         });
         self.touched_rows.is_listed.push(false);
         self.touched_rows.add(row);
-        terms.for_each(|(var, value)| self.insert(row, var, value));
+        let (mut smallest, mut largest) = (f64::INFINITY, 0.0);
+        for (var, value) in terms {
+            (smallest, largest) = (value.abs().min(smallest), value.abs().max(largest));
+            self.insert(row, var, value);
+        }
+        self.rows[row].resolution = (largest >= BIG_COEFFICIENT).then_some(EPSILON * smallest.max(1.0));
+    }
+
+    /// The items, until the solve must stop.
+    pub fn in_time<I: IntoIterator<Item = usize>>(&self, items: I) -> impl Iterator<Item = usize> + use<I> {
+        let stop = self.stop.clone();
+        let goes_on = move |&(count, _): &(usize, usize)| count % CLOCK_INTERVAL != 0 || !stop.is_due();
+        items.into_iter().enumerate().take_while(goes_on).map(|entry| entry.1)
     }
 
     pub fn add_equation(&mut self, terms: &[(usize, f64)], value: f64) {
@@ -161,13 +190,13 @@ impl Workspace {
         entries.filter(|entry| entry.value != 0.0).map(|entry| (entry.row as usize, entry.value))
     }
 
-    pub fn activity(&mut self, row: usize) -> (Extreme, Extreme) {
+    pub fn activity(&mut self, row: usize) -> (Activity, Activity) {
         if let Some(activity) = self.rows[row].activity {
             return activity;
         }
         let entries = &self.entries;
         self.rows[row].entries.retain(|&entry| entries[entry as usize].value != 0.0);
-        let (mut least, mut most) = (Extreme::default(), Extreme::default());
+        let (mut least, mut most) = (Activity::default(), Activity::default());
         for (var, a) in self.row(row) {
             let (low, high) = self.ends(var, a);
             least.add(a, low);
@@ -185,8 +214,8 @@ impl Workspace {
     /// The bounds that one row puts on one of its variables.
     pub fn implied_bounds(&mut self, row: usize, var: usize, a: f64) -> (f64, f64) {
         let ((least, most), (low, high)) = (self.activity(row), self.ends(var, a));
-        let top = least.without(a, low).map_or(f64::INFINITY, |others| self.rows[row].upper - others);
-        let bottom = most.without(a, high).map_or(f64::NEG_INFINITY, |others| self.rows[row].lower - others);
+        let top = least.without(a, low).short_of(self.rows[row].upper).unwrap_or(f64::INFINITY);
+        let bottom = most.without(a, high).short_of(self.rows[row].lower).unwrap_or(f64::NEG_INFINITY);
         if a > 0.0 { (bottom / a, top / a) } else { (top / a, bottom / a) }
     }
 
@@ -212,13 +241,17 @@ impl Workspace {
             lower = upper.max(column.lower);
             upper = lower;
         }
-        if (lower, upper) != (column.lower, column.upper) {
+        self.set_bounds(var, lower, upper);
+        Ok(())
+    }
+
+    fn set_bounds(&mut self, var: usize, lower: f64, upper: f64) {
+        if (lower, upper) != (self.columns[var].lower, self.columns[var].upper) {
             (self.columns[var].lower, self.columns[var].upper) = (lower, upper);
             self.touched_columns.add(var);
             self.column(var).collect::<Terms>().into_iter().for_each(|(row, _)| self.touch_row(row));
             self.changes += 1;
         }
-        Ok(())
     }
 
     pub fn set_sides(&mut self, row: usize, lower: f64, upper: f64) {
@@ -261,34 +294,78 @@ impl Workspace {
         self.touch_row(row);
     }
 
-    fn add_to_entry(&mut self, row: usize, var: usize, amount: f64) {
+    fn find_entry(&self, row: usize, var: usize) -> Option<u32> {
         let (by_row, by_column) = (&self.rows[row].entries, &self.columns[var].entries);
-        let is_match = |&&entry: &&u32| {
+        let is_match = |&entry: &u32| {
             let entry = self.entries[entry as usize];
             (entry.row as usize, entry.var as usize) == (row, var) && entry.value != 0.0
         };
-        match if by_row.len() < by_column.len() { by_row } else { by_column }.iter().find(is_match) {
+        if by_row.len() < by_column.len() { by_row } else { by_column }.iter().copied().find(is_match)
+    }
+
+    fn add_to_entry(&mut self, row: usize, var: usize, amount: f64) {
+        match self.find_entry(row, var) {
             None => self.insert(row, var, amount),
-            Some(&entry) => match cancel(self.entries[entry as usize].value, amount) {
+            Some(entry) => match cancel(self.entries[entry as usize].value, amount) {
                 0.0 => self.remove_entry(entry),
                 sum => self.entries[entry as usize].value = sum,
             },
         }
     }
 
-    pub fn fix(&mut self, var: usize, value: f64) {
-        self.define(var, value, Vec::new());
+    /// Whether `var` can be replaced by `constant + terms` with no digit lost from a row with a big M.
+    fn keeps_digits(&self, var: usize, constant: f64, terms: &[(usize, f64)]) -> bool {
+        self.column(var).all(|(row, a)| {
+            let data = &self.rows[row];
+            let Some(resolution) = data.resolution else { return true };
+            let is_exact = |number: f64, factor: f64| {
+                let product = a * factor;
+                let (sum, error) = two_sum(number, product);
+                let lost = (sum - cancel(number, product)) + error + a.mul_add(factor, -product);
+                number.is_infinite() || lost.abs() <= resolution
+            };
+            let coefficient =
+                |other| self.find_entry(row, other).map_or(0.0, |entry| self.entries[entry as usize].value);
+            is_exact(data.lower, -constant)
+                && is_exact(data.upper, -constant)
+                && terms.iter().all(|&(other, b)| is_exact(coefficient(other), b))
+        })
     }
 
-    /// Solves the equation `row` for `var`, whose bounds the row takes over unless they are implied.
-    pub fn eliminate(&mut self, var: usize, row: usize, keeps_bounds: bool) {
-        let (value, mut pivot) = (self.rows[row].upper, 0.0);
+    /// Removes a variable at this value. If a row would lose digits by that, it stays with equal bounds.
+    pub fn fix(&mut self, var: usize, value: f64) {
+        if self.keeps_digits(var, value, &[]) {
+            self.define(var, value, Vec::new());
+        } else {
+            self.set_bounds(var, value, value);
+        }
+    }
+
+    /// `var` as a constant and terms, from a row held at `side`; and its coefficient there.
+    fn solved_for(&self, var: usize, row: usize, side: f64) -> (f64, Vec<(usize, f64)>, f64) {
+        let mut pivot = 0.0;
         let mut terms: Vec<_> = self.row(row).collect();
         terms.retain(|&(other, a)| {
             pivot = if other == var { a } else { pivot };
             other != var
         });
         terms.iter_mut().for_each(|term| term.1 /= -pivot);
+        (side / pivot, terms, pivot)
+    }
+
+    /// Whether solving a row, held at `side`, for `var` loses no digits next to a big M or a big cost.
+    pub fn can_eliminate(&self, var: usize, row: usize, side: f64) -> bool {
+        self.columns[var].cost.abs() < self.big_cost
+            && (self.column(var).all(|entry| self.rows[entry.0].resolution.is_none()) || {
+                let (constant, terms, _) = self.solved_for(var, row, side);
+                self.keeps_digits(var, constant, &terms)
+            })
+    }
+
+    /// Solves the equation `row` for `var`, whose bounds the row takes over unless they are implied.
+    pub fn eliminate(&mut self, var: usize, row: usize, keeps_bounds: bool) {
+        let value = self.rows[row].upper;
+        let (constant, terms, pivot) = self.solved_for(var, row, value);
         if keeps_bounds {
             let own = self.columns[var]
                 .entries
@@ -300,7 +377,7 @@ impl Workspace {
         } else {
             self.remove_row(row);
         }
-        self.define(var, value / pivot, terms);
+        self.define(var, constant, terms);
     }
 
     fn define(&mut self, var: usize, constant: f64, terms: Vec<(usize, f64)>) {

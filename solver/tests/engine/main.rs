@@ -2,6 +2,7 @@
 //!
 //! Set `PROPTEST_CASES` to run the property tests for longer.
 
+mod big_m;
 mod callbacks;
 mod limits;
 mod linear;

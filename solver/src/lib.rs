@@ -19,12 +19,14 @@
 //! # Ok::<(), tailcut_solver::Error>(())
 //! ```
 
+mod basis;
 mod callback;
 mod cuts;
 mod domain;
 mod error;
 pub mod format;
 mod heuristics;
+mod iis;
 mod lattice;
 mod lp;
 mod lu;
@@ -42,11 +44,13 @@ mod symmetry;
 mod tolerance;
 mod trace;
 
+pub use basis::{Basis, BasisStatus};
 pub use callback::{
     Branch, Branching, Callback, Candidate, Context, Contexts, Progress, Relaxation, callback,
 };
 pub use error::{CallbackError, Error};
 pub use heuristics::Neighbourhood;
+pub use iis::{Diagnosis, InfeasibleSubset, Requirement, diagnose};
 pub use lp::{Lp, LpStatus};
 pub use model::{Constraint, Indicator, Model, Row, Sense, Sos, SosKind, Var};
 pub use outcome::{Counters, Outcome, Status};

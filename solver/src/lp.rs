@@ -1,5 +1,6 @@
 //! A linear program that is solved again and again, each time from the last basis.
 
+use crate::basis::{Basis, BasisStatus};
 use crate::model::{Constraint, Model, Row, Var, validate_cost, validate_sides};
 use crate::problem::Problem;
 use crate::simplex::{Budget, Place, Simplex, Verdict};
@@ -222,6 +223,57 @@ impl Lp {
     /// A variable's cost, less the duals times its coefficients.
     pub fn reduced_cost(&self, var: Var) -> f64 {
         if var.index() < self.loaded { self.sign * self.simplex.reduced_cost(var.index()) } else { f64::NAN }
+    }
+
+    /// The least and the greatest cost of a variable for which the basis stays optimal, all else being equal.
+    /// None unless the last solve was optimal and had the variable.
+    pub fn cost_range(&mut self, var: Var) -> Option<(f64, f64)> {
+        (self.verdict == Some(Verdict::Optimal) && var.index() < self.loaded).then(|| {
+            let (least, most) = self.simplex.cost_range(var.index());
+            if self.sign > 0.0 { (least, most) } else { (0.0 - most, 0.0 - least) }
+        })
+    }
+
+    /// The least and the greatest value of a row's side for which the basis stays optimal, so that the dual holds.
+    /// That is the binding side, or the nearer if neither binds; an equation moves as a whole.
+    /// None unless the last solve was optimal and had the row.
+    pub fn side_range(&mut self, row: Row) -> Option<(f64, f64)> {
+        (self.verdict == Some(Verdict::Optimal) && row.index() < self.simplex.row_count())
+            .then(|| self.simplex.side_range(row.index()))
+    }
+
+    /// The basis at which the last solve ended.
+    pub fn basis(&self) -> Basis {
+        let (vars, logicals) = self.simplex.places().split_at(self.loaded);
+        // A logical is minus its row's activity.
+        let status = |place: &Place, is_row: bool| match (place, is_row) {
+            (Place::Basic, _) => BasisStatus::Basic,
+            (Place::Upper, false) | (Place::Lower, true) => BasisStatus::AtUpper,
+            _ => BasisStatus::AtLower,
+        };
+        Basis::new(
+            vars.iter().map(|place| status(place, false)),
+            logicals.iter().map(|place| status(place, true)),
+        )
+    }
+
+    /// Starts the next solve from this basis. One that is singular, or has too many or too few basic members, is mended.
+    pub fn set_basis(&mut self, basis: &Basis) -> Result<(), Error> {
+        if (basis.vars().len(), basis.rows().len()) != (self.problem.vars(), self.problem.row_count()) {
+            return Err(Error::Invalid("the basis is that of a model of another size".into()));
+        }
+        let place = |status: &BasisStatus, is_row: bool| match (status, is_row) {
+            (BasisStatus::Basic, _) => Place::Basic,
+            (BasisStatus::AtUpper, false) | (BasisStatus::AtLower, true) => Place::Upper,
+            _ => Place::Lower,
+        };
+        let (vars, rows) = (basis.vars().iter(), basis.rows().iter());
+        let places: Vec<Place> =
+            vars.map(|status| place(status, false)).chain(rows.map(|status| place(status, true))).collect();
+        self.load_changes();
+        self.simplex.set_places(&places);
+        self.verdict = None;
+        Ok(())
     }
 
     /// The proof of infeasibility: a multiplier for each row, positive for its lower side and negative for

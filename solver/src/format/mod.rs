@@ -1,4 +1,4 @@
-//! Model files (MPS, LP and MOP) and solution files.
+//! Model files (MPS, LP and MOP), and files of solutions, bases and branching priorities.
 //!
 //! Nothing in a file is dropped in silence: what the engine cannot solve is refused by name and line, and
 //! where solvers read a file in different ways, the reading taken is put in [`ModelFile::notes`].
@@ -12,6 +12,7 @@
 //! # Ok::<(), tailcut_solver::format::FormatError>(())
 //! ```
 
+mod basis;
 mod decode;
 mod draft;
 mod error;
@@ -20,14 +21,17 @@ mod lp;
 mod mps;
 mod names;
 mod plain;
+mod priorities;
 mod solution;
 mod text;
 
 use std::path::Path;
 
+pub use basis::{basis_text, parse_basis};
 pub use error::FormatError;
 pub use file::{Format, LinearObjective, ModelFile};
-pub use solution::{parse_solution, solution_text, var_names};
+pub use priorities::parse_priorities;
+pub use solution::{parse_solution, row_names, solution_text, var_names};
 
 use crate::Var;
 

@@ -12,11 +12,19 @@ use crate::{Model, Var};
 /// Lines that say something about a solution, and give no value.
 const HEADERS: [&str; 4] = ["#", "=obj=", "solution status:", "objective value:"];
 
+fn one_line(name: &str) -> Option<String> {
+    Some(name.trim().replace(char::is_control, "_")).filter(|name| !name.is_empty())
+}
+
 /// A distinct name for each variable: its own if it has one, and else `x` with a number.
 pub fn var_names(model: &Model) -> Vec<String> {
-    let one_line =
-        |name: &str| Some(name.trim().replace(char::is_control, "_")).filter(|name| !name.is_empty());
     names::distinct(model.vars().map(|var| model.var_name(var)), 'x', one_line)
+}
+
+/// A distinct name for each row: its own if it has one, and else `r` with its number from 1, as in a written model.
+pub fn row_names(model: &Model) -> Vec<String> {
+    let wanted = std::iter::once(None).chain(model.rows().map(|row| model.row_name(row)));
+    names::distinct(wanted, 'r', one_line).split_off(1)
 }
 
 /// The text of a `.sol` file for a point with one entry per variable.

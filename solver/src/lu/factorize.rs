@@ -1,38 +1,15 @@
 //! Factorises a basis: logicals and singletons first, which cause no fill, then the kernel.
 
+use super::elimination::{Elimination, UNPIVOTED, refill};
 use super::kernel::Kernel;
 use super::lists::Lists;
 use super::{Lu, Triangle};
 use crate::sparse::Matrix;
 use crate::tolerance::SINGULAR;
 
-pub(super) const UNPIVOTED: u32 = u32::MAX;
 /// What one row, and one entry of the factors, cost a factorisation, relative to an entry in a solve.
 const ROW_COST: usize = 12;
 const ENTRY_COST: usize = 8;
-
-/// The pivots in the order taken, and the entries of the factors.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Elimination {
-    /// (row, value).
-    pivots: Vec<(u32, f64)>,
-    /// For each position of the basis, the row that it was pivoted in.
-    pub row_of: Vec<u32>,
-    /// For each row, the position that was pivoted in it.
-    pub position_of: Vec<u32>,
-    /// (row, position, multiplier).
-    pub lower: Vec<(u32, u32, f64)>,
-    /// (row, position, value).
-    pub upper: Vec<(u32, u32, f64)>,
-}
-
-impl Elimination {
-    pub fn pivot(&mut self, row: usize, position: usize, value: f64) {
-        self.pivots.push((row as u32, value));
-        self.row_of[position] = row as u32;
-        self.position_of[row] = position as u32;
-    }
-}
 
 /// The working memory of a factorisation.
 #[derive(Clone, Debug, Default)]
@@ -212,9 +189,4 @@ fn fill(
     for (rank, &row) in triangle.order.iter().enumerate() {
         triangle.rank[row as usize] = rank as u32;
     }
-}
-
-pub(super) fn refill<T: Clone>(vector: &mut Vec<T>, len: usize, value: T) {
-    vector.clear();
-    vector.resize(len, value);
 }

@@ -5,7 +5,7 @@
 
 use faer::Mat;
 
-use super::factorize::{Elimination, UNPIVOTED, refill};
+use super::elimination::{Elimination, UNPIVOTED, refill};
 use super::lists::Lists;
 use crate::sparse::Line;
 use crate::tolerance::{NOISE, SINGULAR};

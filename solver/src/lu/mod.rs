@@ -5,6 +5,7 @@
 //! (Forrest and Tomlin 1972). A sparse solve visits only the pivots that its nonzeros reach, which it
 //! finds in a bitmap ordered like the pivots.
 
+mod elimination;
 mod factorize;
 mod kernel;
 mod lists;

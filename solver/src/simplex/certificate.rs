@@ -2,8 +2,8 @@
 //!
 //! Any multipliers of the rows give a valid bound, however they were found (Neumaier and Shcherbina 2004).
 
-use super::Simplex;
-use super::state::reduced_costs;
+use super::basis::reduced_costs;
+use super::data::Simplex;
 use crate::tolerance::{DUAL, EPSILON, ROUND_OFF, STRICT, TIGHTEST};
 
 /// A coefficient under this share of the largest multiplier, on a variable with no bound, is round-off.

@@ -6,9 +6,10 @@
 use rand::RngExt;
 
 use super::certificate::Evidence;
+use super::data::{Simplex, add_column};
 use super::ratio::Entering;
+use super::solve::{Budget, Verdict};
 use super::state::{EITHER_WAY, Place};
-use super::{Budget, Simplex, Verdict, add_column};
 use crate::tolerance::{DUAL, NOISE, PIVOT, PIVOT_AGREEMENT};
 
 /// The relative size of a cost perturbation.

@@ -1,12 +1,9 @@
 //! Changes between solves. Each keeps the basis, so that the next solve starts warm.
 
-use super::{Place, SidedRow, Simplex, scaling};
-use crate::tolerance::{PRIMAL, STRICT, TIGHTEST};
-
-/// The scaled violation that keeps both the scaled and the true one within tolerance.
-pub(super) fn allowed_violation(unit: f64) -> f64 {
-    (4.0 * PRIMAL / unit).clamp(TIGHTEST, PRIMAL)
-}
+use super::data::{SidedRow, Simplex};
+use super::scaling::{self, allowed_violation};
+use super::state::Place;
+use crate::tolerance::STRICT;
 
 impl Simplex {
     #[inline]

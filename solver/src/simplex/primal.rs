@@ -5,8 +5,9 @@
 
 use rand::RngExt;
 
+use super::data::Simplex;
+use super::solve::{Budget, Verdict};
 use super::state::Place;
-use super::{Budget, Simplex, Verdict};
 use crate::tolerance::{DUAL, PIVOT, PIVOT_AGREEMENT, PRIMAL, TIGHTEST};
 
 /// Degenerate steps in a row before the bounds of the basic variables are widened.

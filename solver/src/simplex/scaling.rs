@@ -2,6 +2,7 @@
 
 use crate::problem::Problem;
 use crate::sparse::Line;
+use crate::tolerance::{PRIMAL, TIGHTEST};
 
 const PASSES: usize = 4;
 /// No factor goes beyond two to this power.
@@ -13,6 +14,11 @@ const COST_RANGE: (f64, f64) = (1.0, 256.0);
 
 pub(super) fn power_of_two(factor: f64) -> f64 {
     factor.log2().round().clamp(-MAX_EXPONENT, MAX_EXPONENT).exp2()
+}
+
+/// The scaled violation that keeps both the scaled and the true one within tolerance.
+pub(super) fn allowed_violation(unit: f64) -> f64 {
+    (4.0 * PRIMAL / unit).clamp(TIGHTEST, PRIMAL)
 }
 
 fn extremes(line: Line, other: &[f64]) -> Option<(f64, f64)> {

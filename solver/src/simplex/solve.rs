@@ -1,6 +1,6 @@
 //! One solve from whatever basis is at hand: choose the method, run it, and check what it claims.
 
-use super::Simplex;
+use super::data::Simplex;
 use crate::stop::Stop;
 use crate::tolerance::EPSILON;
 

@@ -1,7 +1,8 @@
 //! Every answer of the simplex comes with a certificate, which is checked here against the model.
 
 use rand::RngExt;
-use tailcut_solver::{Constraint, Lp, LpStatus, Model, Sense, Settings, Solver, Status};
+use tailcut_solver::format::{ModelFile, basis_text, parse_basis};
+use tailcut_solver::{Basis, BasisStatus, Constraint, Lp, LpStatus, Model, Sense, Settings, Solver, Status};
 
 use crate::models::{self, any_bounds, whole};
 use crate::oracle::{assert_solves, for_seeds, is_near, show};
@@ -158,4 +159,85 @@ fn a_cycling_example_is_solved() {
     let mut lp = Lp::new(&model).unwrap();
     assert_eq!(solve_and_certify(&model, &mut lp), LpStatus::Optimal);
     assert!(is_near(lp.objective(), -0.05));
+}
+
+/// Within its range, a cost or a side needs no pivot and moves the optimum as its value or its dual says. Past it,
+/// the basis must change.
+#[test]
+fn ranges_are_those_in_which_the_basis_stays_optimal() {
+    let ends_passed = std::cell::Cell::new(0);
+    for_seeds(150, |rng| {
+        let model = models::linear(rng);
+        let mut lp = Lp::new(&model).unwrap();
+        if solve_and_certify(&model, &mut lp) != LpStatus::Optimal {
+            return assert_eq!(lp.cost_range(model.vars().next().unwrap()), None);
+        }
+        let check = |lp: &Lp, now: f64, range: (f64, f64), slope: f64, change: &dyn Fn(&mut Model, f64)| {
+            assert!(range.0 <= now + 1e-6 && now <= range.1 + 1e-6, "{now} {range:?} {}", show(&model));
+            for (end, sign) in [(range.0, -1.0), (range.1, 1.0)] {
+                let inside = if end.is_finite() { end + (now - end) / 100.0 } else { now + 100.0 * sign };
+                let solve = |value: f64| {
+                    let mut changed = model.clone();
+                    change(&mut changed, value);
+                    let mut again = Lp::new(&changed).unwrap();
+                    again.set_basis(&lp.basis()).unwrap();
+                    let is_optimal = again.solve(&Settings::default()).unwrap() == LpStatus::Optimal;
+                    let is_on_line = is_near(again.objective(), lp.objective() + slope * (value - now));
+                    (is_optimal && is_on_line, again.basis() == lp.basis())
+                };
+                assert!(
+                    end.abs() > 1e6 && end.is_finite() || solve(inside).0,
+                    "{now} {range:?} {}",
+                    show(&model)
+                );
+                if end.abs() < 1e6 {
+                    assert_ne!(
+                        solve(end + sign * (1.0 + end.abs())),
+                        (true, true),
+                        "{now} {range:?} {}",
+                        show(&model)
+                    );
+                    ends_passed.set(ends_passed.get() + 1);
+                }
+            }
+        };
+        for var in model.vars() {
+            let range = lp.cost_range(var).unwrap();
+            check(&lp, model.cost(var), range, lp.value(var), &|model, cost| model.set_cost(var, cost));
+        }
+        for row in model.rows() {
+            let (range, constraint) = (lp.side_range(row).unwrap(), model.constraint(row));
+            let (lower, upper, activity) =
+                (constraint.lower(), constraint.upper(), constraint.activity(&lp.values()));
+            let (to_lower, to_upper) = (activity - lower, upper - activity);
+            if lower == upper {
+                check(&lp, lower, range, lp.dual(row), &|model, side| model.set_row_bounds(row, side, side));
+            } else if to_lower + 1e-6 < to_upper {
+                check(&lp, lower, range, lp.dual(row), &|model, side| model.set_row_bounds(row, side, upper));
+            } else if to_upper + 1e-6 < to_lower {
+                check(&lp, upper, range, lp.dual(row), &|model, side| model.set_row_bounds(row, lower, side));
+            }
+        }
+    });
+    assert!(ends_passed.get() > 500);
+}
+
+#[test]
+fn a_basis_that_went_through_a_file_needs_no_pivot() {
+    for_seeds(200, |rng| {
+        let file = ModelFile::new(models::linear(rng));
+        let (mut lp, mut again) = (Lp::new(&file.model).unwrap(), Lp::new(&file.model).unwrap());
+        let status = solve_and_certify(&file.model, &mut lp);
+        let basis = parse_basis(basis_text(&file, &lp.basis()).unwrap().as_bytes(), &file).unwrap();
+        assert_eq!(basis, lp.basis());
+        again.set_basis(&basis).unwrap();
+        assert_eq!(solve_and_certify(&file.model, &mut again), status);
+        assert!(status != LpStatus::Optimal || again.iterations() == 0, "{}", show(&file.model));
+
+        let statuses = [BasisStatus::Basic, BasisStatus::AtLower, BasisStatus::AtUpper];
+        let mut draw =
+            |count: usize| (0..count).map(|_| statuses[rng.random_range(0..3)]).collect::<Vec<_>>();
+        again.set_basis(&Basis::new(draw(basis.vars().len()), draw(basis.rows().len()))).unwrap();
+        assert_eq!(solve_and_certify(&file.model, &mut again), status);
+    });
 }

@@ -4,6 +4,7 @@
 
 mod big_m;
 mod callbacks;
+mod iis;
 mod limits;
 mod linear;
 mod mixed;

@@ -4,7 +4,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tailcut_solver::Lp;
-use tailcut_solver::format::{Format, FormatError, parse, parse_solution};
+use tailcut_solver::format::{Format, FormatError, parse, parse_basis, parse_priorities, parse_solution};
 
 const DEFAULT_CASES: usize = 20_000;
 const SPLICES: [&str; 35] = [
@@ -67,12 +67,12 @@ fn fuzz(sample: &str, format: Format, share: usize) {
     let cases =
         std::env::var("TAILCUT_FUZZ_CASES").map_or(DEFAULT_CASES, |cases| cases.parse().unwrap()) / share;
     let mut rng = ChaCha8Rng::seed_from_u64(2);
-    let intact = parse(sample.as_bytes(), format).unwrap().model;
+    let intact = parse(sample.as_bytes(), format).unwrap();
     let mut accepted = 0;
     for _ in 0..cases {
         let bytes = mutate(sample, &mut rng);
         let shown = String::from_utf8_lossy(&bytes);
-        assert!(parse_solution(&bytes, &intact).is_err(), "{shown}");
+        assert!(parse_solution(&bytes, &intact.model).is_err(), "{shown}");
         let file = match parse(&bytes, format) {
             Ok(file) => file,
             Err(error) => {
@@ -116,4 +116,26 @@ fn sets_indicators_and_semi_continuous_variables_survive_damage() {
 #[test]
 fn the_lp_reader_survives_damage() {
     fuzz(crate::lp::SAMPLE, Format::Lp, 1);
+}
+
+#[test]
+fn the_readers_of_solutions_bases_and_priorities_survive_damage() {
+    let (file, mut rng) = (crate::read(crate::mps::SAMPLE, Format::Mps), ChaCha8Rng::seed_from_u64(4));
+    let mut accepted = [0; 3];
+    for sample in ["# the best\na 1\nb 2 \nd -3\n", "NAME sample\n XU a most\n XL b up\n UL c\nENDATA\n"] {
+        for bytes in (0..DEFAULT_CASES / 4).map(|_| mutate(sample, &mut rng)) {
+            let basis = parse_basis(&bytes, &file)
+                .map(|basis| Lp::new(&file.model).unwrap().set_basis(&basis).unwrap());
+            let results = [
+                parse_solution(&bytes, &file.model).map(drop),
+                parse_priorities(&bytes, &file.model).map(drop),
+                basis,
+            ];
+            for (result, count) in results.into_iter().zip(&mut accepted) {
+                *count += usize::from(result.is_ok());
+                assert!(result.is_ok() || !result.unwrap_err().to_string().contains(['\n', '\r']));
+            }
+        }
+    }
+    assert!(accepted.iter().all(|&count| count > 50), "{accepted:?}");
 }

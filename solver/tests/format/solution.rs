@@ -1,5 +1,6 @@
-use tailcut_solver::format::{parse_solution, solution_text};
-use tailcut_solver::{Model, Sense};
+use tailcut_solver::BasisStatus::{AtLower, AtUpper, Basic};
+use tailcut_solver::format::{Format, parse_basis, parse_priorities, parse_solution, solution_text};
+use tailcut_solver::{Basis, Model, Sense};
 
 fn model() -> Model {
     let mut model = Model::new(Sense::Minimize);
@@ -39,4 +40,27 @@ fn a_wrong_name_or_value_is_refused() {
     assert_eq!(values("x2 1\ny 1"), Err("line 2: the model has no variable \"y\"".into()));
     assert_eq!(values("x2 1\nx2 0"), Err("line 2: \"x2\" has a value already".into()));
     assert_eq!(values("x2 inf"), Err("line 1: a value must be finite".into()));
+}
+
+#[test]
+fn priorities_are_read_as_cplex_and_gurobi_write_them() {
+    let read = |text: &str| {
+        let priorities = parse_priorities(text.as_bytes(), &model()).map_err(|error| error.to_string())?;
+        Ok::<Vec<_>, String>(priorities.into_iter().map(|(var, priority)| (var.index(), priority)).collect())
+    };
+    for text in ["# a remark\nx2 7 -1\n#c -3\n", "NAME  order\n UP x2 7\n    #c  -3\nENDATA\n"] {
+        assert_eq!(read(text), Ok(vec![(2, 7), (1, -3)]));
+    }
+    assert_eq!(read("y 1"), Err("line 1: the model has no variable \"y\"".into()));
+    assert_eq!(read("x2 1.5"), Err("line 1: \"1.5\" is not a whole number".into()));
+}
+
+#[test]
+fn a_basis_file_swaps_variables_in_for_rows() {
+    let file = crate::read("min\n x + y + z\nst\n a: x + y >= 1\n b: y + z <= 4\nend", Format::Lp);
+    let read = |text: &str| parse_basis(text.as_bytes(), &file).map_err(|error| error.to_string());
+    let basis = Basis::new([AtLower, Basic, AtUpper], [Basic, AtUpper]);
+    assert_eq!(read("* a remark\nNAME m\n XU y b 4.0\n UL z\n LL x\nENDATA"), Ok(basis));
+    assert_eq!(read(" XL y c\nENDATA"), Err("line 1: the model has no row \"c\"".into()));
+    assert!(read(" XL y a\n").unwrap_err().contains("without ENDATA"));
 }

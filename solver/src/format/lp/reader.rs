@@ -9,7 +9,7 @@ use crate::format::file::ModelFile;
 use crate::format::text::{self, quote};
 use crate::{Constraint, Indicator, Var};
 
-pub(in crate::format) fn read(text: &str) -> Parsed<ModelFile> {
+pub(crate) fn read(text: &str) -> Parsed<ModelFile> {
     let mut reader = Reader::new(text);
     let Some(Section::Objective(sense)) = reader.take_heading() else {
         return Err(reader.expected("Minimize or Maximize"));

@@ -12,7 +12,7 @@ const LINE_WIDTH: usize = 100;
 /// Besides the words of the headings that are read here, these mean something to Gurobi or Xpress.
 const RESERVED: [&str; 4] = ["free", "g.c.", "range", "ranges"];
 
-pub(in crate::format) fn write(file: &ModelFile) -> String {
+pub(crate) fn write(file: &ModelFile) -> String {
     let model = &file.model;
     let sides: Vec<(Row, (f64, f64))> = model
         .rows()

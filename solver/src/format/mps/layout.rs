@@ -5,7 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::format) enum Layout {
+pub(crate) enum Layout {
     /// At spaces.
     Free,
     /// At [`FIELDS`].

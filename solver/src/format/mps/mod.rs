@@ -10,4 +10,4 @@ mod writer;
 
 pub(super) use layout::Layout;
 pub(super) use reader::{read, read_either_layout};
-pub(super) use writer::write;
+pub(super) use writer::{free_name, write};

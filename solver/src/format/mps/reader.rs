@@ -11,7 +11,7 @@ use crate::format::text::quote;
 const PULP_MAXIMIZE: &str = "*SENSE:Maximize";
 
 /// The free layout reads every fixed file whose names hold no space, and fails on the others.
-pub(in crate::format) fn read_either_layout(text: &str) -> Result<ModelFile, FormatError> {
+pub(crate) fn read_either_layout(text: &str) -> Result<ModelFile, FormatError> {
     let line = |error: &FormatError| match error {
         FormatError::Malformed { line, .. } | FormatError::Unsupported { line, .. } => *line,
         _ => 0,
@@ -21,7 +21,7 @@ pub(in crate::format) fn read_either_layout(text: &str) -> Result<ModelFile, For
     })
 }
 
-pub(in crate::format) fn read(text: &str, layout: Layout) -> Result<ModelFile, FormatError> {
+pub(crate) fn read(text: &str, layout: Layout) -> Result<ModelFile, FormatError> {
     let mut contents = Contents::default();
     let mut section = Section::Name;
     let mut ended = false;

@@ -11,7 +11,7 @@ use crate::{Constraint, Model, Sense, Var};
 /// The names of the one vector in RHS, RANGES and BOUNDS.
 const VECTORS: [&str; 3] = ["RHS", "RNG", "BND"];
 
-pub(in crate::format) fn write(file: &ModelFile, layout: Layout) -> Result<String, FormatError> {
+pub(crate) fn write(file: &ModelFile, layout: Layout) -> Result<String, FormatError> {
     let model = &file.model;
     let mend = if layout == Layout::Free { free_name } else { fixed_name };
     let names = Names::new(file, model.rows().map(|row| model.row_name(row)), mend);
@@ -151,7 +151,7 @@ fn write_bounds(out: &mut Output, model: &Model, var: Var, name: &str) -> Result
     Ok(())
 }
 
-fn free_name(name: &str) -> Option<String> {
+pub(crate) fn free_name(name: &str) -> Option<String> {
     let name = name.replace(|c: char| c.is_whitespace() || c.is_control(), "_");
     // Readers take these for a remark, a marker, a vector, a section or a set's type.
     let reserved =

@@ -1,0 +1,216 @@
+//! Work with the basis: factorising it, computing its solution afresh, and changing it by a pivot.
+
+use super::data::{Scratch, Simplex, add_column};
+use super::state::{Basic, Place};
+use crate::lu::Lu;
+use crate::sparse::{Matrix, SparseVector};
+use crate::tolerance::DUAL;
+
+impl Simplex {
+    /// Factorises the basis. Returns false if it was singular and had to be repaired.
+    pub(super) fn factorize(&mut self) -> bool {
+        let (state, weights) = (&mut self.state, &mut self.scratch.by_variable);
+        weights.resize(state.place.len(), 1.0);
+        for (&var, &weight) in state.basis.iter().zip(&state.weight) {
+            weights[var as usize] = weight;
+        }
+        let dropped = self.scratch.factorizer.factorize(&self.columns, &mut state.basis, &mut state.lu);
+        for &var in &dropped {
+            let var = var as usize;
+            state.rest(var, state.value[var] - state.lower[var] > state.upper[var] - state.value[var]);
+        }
+        for (&var, weight) in state.basis.iter().zip(&mut state.weight) {
+            *weight = if dropped.is_empty() { weights[var as usize] } else { 1.0 };
+            state.place[var as usize] = Place::Basic;
+            state.direction[var as usize] = 0;
+        }
+        state.is_factorized = true;
+        state.duals_are_fresh &= dropped.is_empty();
+        self.work += (25 * state.basis.len() + 15 * state.lu.entries()) as u64;
+        dropped.is_empty()
+    }
+
+    /// Sets the reduced costs from the costs in force. Returns the largest error on a basic variable.
+    pub(super) fn compute_duals(&mut self) -> f64 {
+        let (state, duals) = (&mut self.state, &mut self.scratch.full);
+        reduced_costs(&self.rows, &state.basis, &mut state.lu, &state.cost, duals, &mut state.reduced);
+        state.duals_are_fresh = state.costs_are_true;
+        self.work += (self.rows.nonzeros() / 4 + state.place.len()) as u64;
+        let error = |&var: &u32| {
+            std::mem::take(&mut state.reduced[var as usize]).abs() / (1.0 + state.cost[var as usize].abs())
+        };
+        state.basis.iter().map(error).fold(0.0, f64::max)
+    }
+
+    /// Rests every nonbasic variable on a bound: with `by_sign`, on the one that its reduced cost asks for.
+    /// Returns how many are left dual infeasible.
+    pub(super) fn rest_nonbasics(&mut self, by_sign: bool) -> usize {
+        let state = &mut self.state;
+        let mut infeasible = 0;
+        for var in 0..state.place.len() {
+            if state.place[var] != Place::Basic {
+                let reduced = state.reduced[var];
+                let at_upper = if by_sign && reduced.abs() > DUAL {
+                    reduced < 0.0
+                } else {
+                    state.place[var] == Place::Upper
+                };
+                state.rest(var, at_upper);
+                infeasible += usize::from(state.attraction(var) > DUAL);
+            }
+        }
+        infeasible
+    }
+
+    /// Sets the basic variables from the nonbasic ones, and the objective from both.
+    pub(super) fn compute_primal(&mut self) {
+        let (state, rhs) = (&mut self.state, &mut self.scratch.full);
+        rhs.clear();
+        for &var in &state.basis {
+            state.value[var as usize] = 0.0;
+        }
+        let mut objective = 0.0;
+        for (var, &value) in state.value[..self.n].iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+            self.columns.line(var).add_to(&mut rhs.values, -value);
+            objective += state.cost[var] * value;
+        }
+        for ((entry, value), cost) in
+            rhs.values.iter_mut().zip(&state.value[self.n..]).zip(&state.cost[self.n..])
+        {
+            *entry -= value;
+            objective += cost * value;
+        }
+        rhs.reindex();
+        state.lu.solve(rhs);
+        state.basic.clear();
+        for (&var, &value) in state.basis.iter().zip(&rhs.values) {
+            let var = var as usize;
+            state.value[var] = value;
+            objective += state.cost[var] * value;
+            let (floor, ceiling) = (state.lower[var] - self.slack[var], state.upper[var] + self.slack[var]);
+            state.basic.push(Basic { value, floor, ceiling });
+        }
+        state.objective = objective;
+        state.is_listed.clear();
+        state.is_listed.extend(state.basic.iter().map(|basic| basic.excess() > 0.0));
+        state.infeasible.clear();
+        state
+            .infeasible
+            .extend((0..state.basis.len() as u32).filter(|&position| state.is_listed[position as usize]));
+        self.work += (state.place.len() + 2 * state.basis.len()) as u64;
+    }
+
+    /// Copies the basic values into `value`.
+    pub(super) fn publish_values(&mut self) {
+        let state = &mut self.state;
+        for (&var, basic) in state.basis.iter().zip(&state.basic) {
+            state.value[var as usize] = basic.value;
+        }
+    }
+
+    pub(super) fn restore_true_costs(&mut self) {
+        if !self.state.costs_are_true {
+            self.state.cost.copy_from_slice(&self.cost);
+            (self.state.costs_are_true, self.state.duals_are_fresh) = (true, false);
+        }
+    }
+
+    /// Fills the tableau row from the inverse row, by rows or by columns, whichever touches less.
+    pub(super) fn compute_tableau_row(&mut self) {
+        let Scratch { inverse_row, products, tableau_row, .. } = &mut self.scratch;
+        let direction = &self.state.direction;
+        let entries: usize = inverse_row.index.iter().map(|&row| self.rows.line(row as usize).len()).sum();
+        tableau_row.clear();
+        if entries * 3 < self.n {
+            for (row, multiplier) in inverse_row.iter() {
+                products.add_line(self.rows.line(row), multiplier);
+            }
+            tableau_row.extend(
+                products.iter().filter(|entry| direction[entry.0] != 0).map(|(var, a)| (var as u32, a)),
+            );
+            products.clear();
+        } else {
+            for (row, multiplier) in inverse_row.iter() {
+                self.rows.line(row).add_to(&mut products.values, multiplier);
+            }
+            tableau_row.resize(self.n, (0, 0.0));
+            let mut count = 0;
+            for (var, (product, &direction)) in products.values.iter_mut().zip(direction).enumerate() {
+                tableau_row[count] = (var as u32, *product);
+                count += usize::from((direction != 0) & (*product != 0.0));
+                *product = 0.0;
+            }
+            tableau_row.truncate(count);
+        }
+        let logicals = inverse_row.iter().map(|(row, a)| ((self.n + row) as u32, a));
+        tableau_row.extend(logicals.filter(|entry| direction[entry.0 as usize] != 0));
+        self.work += (entries + 3 * tableau_row.len() + 8 * inverse_row.index.len() + 50) as u64;
+    }
+
+    /// Swaps `entering`, which moves by `step`, for the variable at `position`. The other basic variables
+    /// follow the solved column, and the reduced costs follow the tableau row.
+    pub(super) fn pivot(
+        &mut self,
+        position: usize,
+        entering: usize,
+        step: f64,
+        row_pivot: f64,
+        to_upper: bool,
+    ) {
+        let (state, column) = (&mut self.state, &self.scratch.column);
+        let leaving = state.basis[position] as usize;
+        state.objective += step * state.reduced[entering];
+        let dual_step = state.reduced[entering] / row_pivot;
+        if dual_step != 0.0 {
+            for &(var, a) in &self.scratch.tableau_row {
+                state.reduced[var as usize] -= dual_step * a;
+            }
+        }
+        (state.reduced[entering], state.reduced[leaving]) = (0.0, -dual_step);
+        for (other, a) in column.iter() {
+            state.move_basic(other, -step * a);
+        }
+        state.rest(leaving, to_upper);
+        (state.place[entering], state.direction[entering]) = (Place::Basic, 0);
+        state.basis[position] = entering as u32;
+        let (floor, ceiling) =
+            (state.lower[entering] - self.slack[entering], state.upper[entering] + self.slack[entering]);
+        state.basic[position] = Basic { value: state.value[entering], floor, ceiling };
+        state.move_basic(position, step);
+        state.lu.update(position, column.values[position]);
+        state.duals_are_fresh = false;
+        self.iterations += 1;
+        self.work += (10 * column.index.len()
+            + 3 * state.lu.entries() * column.index.len() / state.basis.len()) as u64;
+    }
+
+    /// Solves the column of `var` with the basis, into the scratch column.
+    pub(super) fn compute_column(&mut self, var: usize) {
+        self.scratch.column.clear();
+        add_column(&self.columns, var, 1.0, &mut self.scratch.column);
+        self.state.lu.solve_entering(&mut self.scratch.column);
+    }
+}
+
+/// `reduced = cost - y [A, I]`, where `y` makes the basic entries vanish.
+pub(super) fn reduced_costs(
+    rows: &Matrix,
+    basis: &[u32],
+    lu: &mut Lu,
+    cost: &[f64],
+    duals: &mut SparseVector,
+    reduced: &mut Vec<f64>,
+) {
+    duals.clear();
+    for (position, &var) in basis.iter().enumerate().filter(|entry| cost[*entry.1 as usize] != 0.0) {
+        duals.add(position, cost[var as usize]);
+    }
+    lu.solve_transposed(duals);
+    reduced.clear();
+    reduced.extend_from_slice(cost);
+    let first_logical = cost.len() - basis.len();
+    for (row, dual) in duals.iter() {
+        rows.line(row).add_to(reduced, -dual);
+        reduced[first_logical + row] -= dual;
+    }
+}

@@ -1,0 +1,182 @@
+//! What the simplex method holds, and how it is read in the problem's own units.
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use super::ratio::RatioTest;
+use super::scaling;
+use super::state::{Place, State};
+use crate::lu::Factorizer;
+use crate::problem::Problem;
+use crate::sparse::{Line, Matrix, SparseVector};
+
+/// Buffers that iterations reuse.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scratch {
+    pub(super) factorizer: Factorizer,
+    /// A row of the basis inverse. After an infeasible verdict, the multipliers that prove it.
+    pub(super) inverse_row: SparseVector,
+    /// The entering column, solved with the basis.
+    pub(super) column: SparseVector,
+    /// The inverse row solved with the basis, for the steepest-edge update.
+    pub(super) edge: SparseVector,
+    /// The effect of bound flips on the basic variables.
+    pub(super) flips: SparseVector,
+    /// A right-hand side that is usually dense.
+    pub(super) full: SparseVector,
+    /// The inverse row times the structural columns.
+    pub(super) products: SparseVector,
+    /// The tableau row, for the nonbasic variables that can move.
+    pub(super) tableau_row: Vec<(u32, f64)>,
+    pub(super) ratio: RatioTest,
+    pub(super) by_variable: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Simplex {
+    /// The number of structural variables.
+    pub(super) n: usize,
+    pub(super) rows: Matrix,
+    pub(super) columns: Matrix,
+    /// The true costs, of structurals and logicals.
+    pub(super) cost: Vec<f64>,
+    pub(super) offset: f64,
+    /// A variable's own value is its scaled value times this.
+    pub(super) unit: Vec<f64>,
+    pub(super) cost_factor: f64,
+    /// The bound violation that each variable is allowed.
+    pub(super) slack: Vec<f64>,
+    pub(super) is_strict: bool,
+    /// Whether some `slack` was widened for the last solve.
+    pub(super) is_lenient: bool,
+    pub(super) state: State,
+    pub(super) scratch: Scratch,
+    pub(super) rng: ChaCha8Rng,
+    /// After an unbounded verdict, the direction in the structurals.
+    pub(super) ray: Vec<f64>,
+    pub iterations: u64,
+    /// A measure of the work done that is the same on every run.
+    pub work: u64,
+}
+
+impl Simplex {
+    /// Starts from the basis of all logicals.
+    pub fn new(problem: &Problem) -> Self {
+        let n = problem.vars();
+        let unit = scaling::column_factors(problem);
+        let mut simplex = Simplex {
+            n,
+            rows: Matrix::default(),
+            columns: Matrix::default(),
+            cost: vec![0.0; n],
+            offset: problem.offset,
+            cost_factor: 1.0,
+            slack: unit.iter().map(|&unit| scaling::allowed_violation(unit)).collect(),
+            is_strict: false,
+            is_lenient: false,
+            unit,
+            state: State::default(),
+            scratch: Scratch { products: SparseVector::new(n), ..Scratch::default() },
+            rng: ChaCha8Rng::seed_from_u64(0),
+            ray: Vec::new(),
+            iterations: 0,
+            work: 0,
+        };
+        for j in 0..n {
+            simplex.state.push(
+                problem.lower[j] / simplex.unit[j],
+                problem.upper[j] / simplex.unit[j],
+                Place::Lower,
+            );
+        }
+        simplex.set_costs(&problem.cost);
+        let row = |i| (problem.rows.line(i), problem.row_lower[i], problem.row_upper[i]);
+        simplex.add_rows((0..problem.row_count()).map(row));
+        simplex
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.lines()
+    }
+
+    /// The objective of the current basic solution.
+    pub fn objective(&self) -> f64 {
+        self.unscale_objective(self.state.objective)
+    }
+
+    pub(super) fn unscale_objective(&self, scaled: f64) -> f64 {
+        scaled / self.cost_factor + self.offset
+    }
+
+    pub fn value(&self, var: usize) -> f64 {
+        self.state.value[var] * self.unit[var]
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = f64> + '_ {
+        self.state.value[..self.n].iter().zip(&self.unit).map(|(value, unit)| value * unit)
+    }
+
+    pub fn activity(&self, row: usize) -> f64 {
+        -self.value(self.n + row)
+    }
+
+    pub fn reduced_cost(&self, var: usize) -> f64 {
+        self.state.reduced[var] / (self.unit[var] * self.cost_factor)
+    }
+
+    pub fn dual(&self, row: usize) -> f64 {
+        -self.reduced_cost(self.n + row)
+    }
+
+    /// Where each structural, and then each logical, stands.
+    pub fn places(&self) -> &[Place] {
+        &self.state.place
+    }
+
+    /// The basic variables by position.
+    pub fn basis(&self) -> &[u32] {
+        &self.state.basis
+    }
+
+    /// The squared norm of a row of the scaled basis inverse, as far as it is known.
+    pub fn edge_weight(&self, position: usize) -> f64 {
+        self.state.weight[position]
+    }
+
+    /// The multipliers of the rows that add up to the tableau row at `position`, with a unit basic entry.
+    pub fn tableau_multipliers(&mut self, position: usize) -> Vec<(usize, f64)> {
+        self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+        let unit = self.unit[self.state.basis[position] as usize];
+        self.farkas().map(|(row, multiplier)| (row, multiplier * unit)).collect()
+    }
+
+    /// After an infeasible verdict: multipliers `y` for which `y A x` cannot reach what the rows' sides demand.
+    /// A positive one goes with a row's lower side, a negative one with its upper side.
+    pub fn farkas(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.scratch.inverse_row.iter().map(|(row, multiplier)| (row, multiplier / self.unit[self.n + row]))
+    }
+
+    pub fn ray(&self) -> &[f64] {
+        &self.ray
+    }
+
+    /// Everything that a solve changes, to come back to while the rows stay the same.
+    pub fn snapshot(&self) -> State {
+        self.state.clone()
+    }
+
+    pub fn restore(&mut self, snapshot: &State) {
+        self.state.clone_from(snapshot);
+    }
+}
+
+/// `target += factor *` the column of `var` in `[columns, I]`.
+pub(super) fn add_column(columns: &Matrix, var: usize, factor: f64, target: &mut SparseVector) {
+    match var.checked_sub(columns.lines()) {
+        Some(row) => target.add(row, factor),
+        None => target.add_line(columns.line(var), factor),
+    }
+}
+
+/// A row as the simplex takes it: its terms, its lower side and its upper side.
+pub(crate) type SidedRow<'a> = (Line<'a>, f64, f64);

@@ -2,7 +2,9 @@
 
 tailcut solves a file that HiGHS wrote, and writes it again for HiGHS to solve. Each of its solutions is checked
 against the model itself. Where the two disagree, SCIP and HiGHS, both without presolve, referee on a well-scaled
-twin, and the model is saved. The exit status is 1 unless both referees side with tailcut every time.
+twin, and the model is saved. One model in five has ordered sets, indicator rows or semi-continuous variables. SCIP
+solves those in place of HiGHS, and the referees try each alternative.
+The exit status is 1 unless both referees side with tailcut every time.
 """
 
 import argparse
@@ -15,13 +17,16 @@ from pathlib import Path
 
 import numpy as np
 
+import disjunctions
 from adapters import Highs, Scip
 from answers import TOLERANCE, Answer, Limits, agree, close
 from random_models import Model, draw
 from runners import DEFAULT_BINARY, call_tailcut
 
 FORMATS = (".mps", ".lp")
-HARMLESS = ("agreed", "HiGHS is wrong", "HiGHS gave no answer", "no solver gave an answer")
+HARMLESS = ("agreed", "HiGHS is wrong", "HiGHS gave no answer", "SCIP differs", "no solver gave an answer")
+# One seed in so many has disjunctions. The number shares no factor with that of the kinds.
+DISJUNCTIVE = 5
 
 
 def referees(model: Model, path: Path, limits: Limits) -> list[Answer]:
@@ -57,6 +62,49 @@ def truth(model: Model, path: Path, limits: Limits) -> list[Answer]:
         return [replace(a, status=a.status.removesuffix("_or_unbounded")) for a in answers if a.finished]
     answers = referees(replace(model, cost=0 * model.cost), path, limits)
     return [Answer("unbounded" if a.status == "optimal" else "infeasible") for a in answers if a.finished]
+
+
+def best_alternative(model: disjunctions.Model, path: Path, limits: Limits) -> Answer | None:
+    """The truth by enumeration, unless the referees fail or differ on some alternative."""
+    answers = []
+    for alternative in model.alternatives():
+        judged = truth(alternative, path, limits)
+        if not judged or not agree(judged[0], judged[-1], 0):
+            return None
+        answers.append(judged[0])
+    if any(answer.status == "unbounded" for answer in answers):
+        return Answer("unbounded")
+    optima = [answer.objective for answer in answers if answer.objective is not None]
+    return (
+        Answer("optimal", (max if model.base.maximize else min)(optima)) if optima else Answer("infeasible")
+    )
+
+
+def check_disjunctive(seed: int, binary: Path, folder: Path, limits: Limits) -> tuple[str, str, Answer]:
+    model = disjunctions.draw(seed)
+    given, rewritten = folder / "given.lp", folder / f"rewritten{FORMATS[seed // DISJUNCTIVE % 2]}"
+    given.write_text(model.lp_text())
+    ours, result = call_tailcut(binary, ["milp", str(given), "--write", str(rewritten)], limits)
+    if ours.status == "failed":
+        return "tailcut failed", ours.remark, ours
+    if ours.objective is not None:
+        x = np.array([result["values"][f"x{j}"] for j in range(len(model.base.cost))])
+        violation = min((other.violation(x) for other in model.alternatives()), default=np.inf)
+        if violation > TOLERANCE or not close(model.base.cost @ x, ours.objective):
+            return "tailcut's solution is wrong", f"violation {violation:g}", ours
+    again, _ = call_tailcut(binary, ["milp", str(rewritten)], limits)
+    if ours.finished and not agree(ours, again, 0):
+        return "tailcut may be wrong", f"{ours}, but from its own file {again}", ours
+    theirs = Scip(rewritten, limits).solve(limits.seconds)
+    if ours.finished and theirs.status == ours.status and agree(ours, theirs, 0):
+        return "agreed", "", ours
+    judged = best_alternative(model, folder / "alternative.mps", limits)
+    evidence = f"tailcut {ours}; SCIP {theirs}; referees {judged}"
+    if not ours.finished:
+        return "tailcut gave no answer" if judged else "no solver gave an answer", evidence, ours
+    if judged is None or not agree(ours, judged, 0):
+        return "tailcut may be wrong", evidence, ours
+    return "agreed" if theirs.finished and agree(ours, theirs, 0) else "SCIP differs", evidence, ours
 
 
 def check(seed: int, binary: Path, folder: Path, limits: Limits) -> tuple[str, str, Answer]:
@@ -117,12 +165,16 @@ def main() -> int:
         for seed in range(arguments.first_seed, arguments.first_seed + arguments.count):
             folder = Path(name, str(seed))
             folder.mkdir()
-            verdict, evidence, ours = check(seed, arguments.tailcut, folder, limits)
+            is_disjunctive = seed % DISJUNCTIVE == DISJUNCTIVE - 1
+            run = check_disjunctive if is_disjunctive else check
+            verdict, evidence, ours = run(seed, arguments.tailcut, folder, limits)
             verdicts[verdict] += 1
             statuses[ours.status] += 1
             if verdict != "agreed":
-                kind, model, _ = draw(seed)
-                model.write(folder / "given.mps")
+                kind = "disjunctive"
+                if not is_disjunctive:
+                    kind, model, _ = draw(seed)
+                    model.write(folder / "given.mps")
                 shutil.copytree(folder, arguments.out / str(seed), dirs_exist_ok=True)
                 print(f"seed {seed} ({kind}): {verdict}: {evidence}", flush=True)
             shutil.rmtree(folder)

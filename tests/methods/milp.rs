@@ -86,3 +86,78 @@ fn an_exported_model_has_the_frontier_that_solve_finds() {
     assert_eq!(pairs(&scratch.json("milp m.mop --step 0.5")), exact);
     scratch.refuses(&format!("export {problem} -o m.lp"), "--budget");
 }
+
+const RATION: &str = include_str!("../../instances/ration.lp");
+
+#[track_caller]
+fn assert_near(found: &Value, wanted: f64) {
+    assert!((found.as_f64().unwrap() - wanted).abs() < 1e-9, "{found} is not {wanted}");
+}
+
+/// Oil fills the fat row at 15 / 100 a unit, and beans the protein row at (9 - 0.15) / 22.
+#[test]
+fn an_lp_gives_its_duals_ranges_and_basis() {
+    let scratch = Scratch::new().with("r.lp", RATION).with("k.lp", KNAPSACK);
+    let result = scratch.json("milp r.lp --sensitivity --write-basis r.bas");
+    let (maize, rows) = (&result["sensitivity"]["variables"]["maize"], &result["sensitivity"]["rows"]);
+    let protein = 8.85 / 22.0;
+    assert_near(&rows["fat"]["dual"], 0.15);
+    assert_near(&rows["protein"]["dual"], protein);
+    assert_near(&rows["protein"]["side_range"][1], 524.5);
+    assert_near(&maize["reduced_cost"], 4.0 - 9.0 * protein - 0.6);
+    assert_near(&maize["cost_range"][1], 9.0 * protein + 0.6);
+    assert!(maize["cost_range"][0].is_null() && rows["energy"]["dual"] == 0);
+    assert_eq!(
+        scratch.read("r.bas"),
+        "NAME          \n UL maize\n XL beans     protein\n XL oil       fat\nENDATA\n"
+    );
+    assert_near(&scratch.json("milp r.lp --basis r.bas")["objective"], result["objective"].as_f64().unwrap());
+    assert_eq!(scratch.json("milp k.lp --sensitivity")["sensitivity"]["rows"]["room"]["activity"], 10);
+    scratch.refuses("milp k.lp --write-basis k.bas", "for an LP");
+    scratch.refuses("milp r.lp --basis k.lp", "k.lp: line 1");
+}
+
+#[test]
+fn an_infeasible_model_names_what_cannot_hold() {
+    let scratch = Scratch::new().with("r.lp", &RATION.replace("End", " beans <= 0.5\n oil <= 9\nEnd"));
+    let members = [("row", "protein"), ("upper_bound", "maize"), ("upper_bound", "beans")];
+    assert_eq!(
+        scratch.json("milp r.lp --write-iis why.lp")["iis"],
+        json!({"irreducible": true, "members": members.map(|(kind, name)| json!({"kind": kind, "name": name}))})
+    );
+    assert_eq!(scratch.json("milp why.lp")["status"], "infeasible");
+    assert!(!scratch.read("why.lp").contains("oil") && scratch.text("milp r.lp --iis").contains("<= 0.5"));
+}
+
+/// Every key of `old` is in `new` with the same kind of value. A number may be `null`.
+fn has_shape_of(new: &Value, old: &Value) -> bool {
+    match (new, old) {
+        (Value::Object(new), Value::Object(old)) => {
+            old.iter().all(|(key, old)| new.get(key).is_some_and(|new| has_shape_of(new, old)))
+        }
+        (Value::Array(new), Value::Array(old)) => {
+            new.iter().zip(old).all(|(new, old)| has_shape_of(new, old))
+        }
+        (Value::Number(_) | Value::Null, Value::Number(_) | Value::Null) => true,
+        _ => new == old,
+    }
+}
+
+#[test]
+fn results_and_traces_keep_their_first_format() {
+    let parse = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    let scratch =
+        Scratch::new().with("k.lp", KNAPSACK).with("truck.mop", include_str!("../../instances/truck.mop"));
+    assert_eq!(
+        scratch
+            .json("milp k.lp --without presolve,cuts,heuristics --branching most-fractional --trace k.jsonl"),
+        parse(include_str!("fixtures/milp-format-1.json"))
+    );
+    let (new, old) =
+        (scratch.json("milp truck.mop"), parse(include_str!("fixtures/milp-two-objectives-format-1.json")));
+    assert!(has_shape_of(&new, &old) && pairs(&new) == pairs(&old), "{new}");
+    let events: Vec<Value> = scratch.read("k.jsonl").lines().map(parse).collect();
+    for old in include_str!("fixtures/trace-format-1.jsonl").lines().map(parse) {
+        assert!(events.iter().any(|new| has_shape_of(new, &old)), "{old}");
+    }
+}

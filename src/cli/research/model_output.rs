@@ -7,7 +7,8 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use tailcut_solver::format::{Format, ModelFile};
 
-use crate::cli::{Failure, output};
+use crate::cli::failure::Failure;
+use crate::cli::output;
 
 #[derive(Clone, Copy, clap::Args)]
 pub(super) struct LayoutArgs {

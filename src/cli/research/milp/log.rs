@@ -21,6 +21,13 @@ pub(super) fn describe(file: &ModelFile) {
     output::note(format_args!(
         "Rows: {rows}. Variables: {vars}, of which {integers} integer. Non-zeros: {terms}."
     ));
+    if model.has_disjunctions() {
+        let semi = model.vars().filter(|&var| model.semi_range(var).is_some()).count();
+        let (sets, indicators) = (model.sos().len(), model.indicators().len());
+        output::note(format_args!(
+            "Special ordered sets: {sets}. Indicator rows: {indicators}. Semi-continuous variables: {semi}."
+        ));
+    }
     file.notes
         .iter()
         .for_each(|note| output::note(format_args!("note: {}", note.replace(char::is_control, " "))));
@@ -39,8 +46,10 @@ pub(super) fn rounded(value: f64) -> String {
     if value == 0.0 || (1e-6..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }
 
-pub(super) fn percent(gap: f64) -> String {
-    if gap.is_finite() { format!("{:.2} %", 100.0 * gap) } else { "-".into() }
+/// The distance from an objective to its bound, as a share of the objective.
+pub(super) fn gap(objective: Option<f64>, bound: f64) -> String {
+    let gap = objective.map(|value| if value == bound { 0.0 } else { ((value - bound) / value).abs() });
+    gap.filter(|gap| gap.is_finite()).map_or_else(|| "-".into(), |gap| format!("{:.2} %", 100.0 * gap))
 }
 
 /// The time and the incumbent of the last line, once there is one.
@@ -58,16 +67,13 @@ impl SearchLog {
         if last.is_none() {
             print(' ', ["Nodes", "Open", "Iterations", "Incumbent", "Bound", "Gap", "Time"]);
         }
-        let gap = incumbent.map_or(f64::INFINITY, |value| {
-            if value == bound { 0.0 } else { ((value - bound) / value).abs() }
-        });
         let cells = [
             counters.nodes.to_string(),
             counters.open_nodes.to_string(),
             counters.iterations.to_string(),
             incumbent.map_or_else(|| "-".into(), rounded),
             rounded(bound),
-            percent(gap),
+            gap(incumbent, bound),
             format!("{:.1} s", elapsed.as_secs_f64()),
         ];
         print(

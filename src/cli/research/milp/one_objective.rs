@@ -1,88 +1,121 @@
 //! A model with one objective.
 
+use std::path::Path;
 use std::time::Instant;
 
-use serde_json::json;
-use tailcut_solver::format;
-use tailcut_solver::{Model, Outcome, Settings, Solver};
+use tailcut_solver::format::{self, FormatError, ModelFile};
+use tailcut_solver::{Lp, LpStatus, Model, Settings, Solver, Status};
 
+use super::args::Args;
 use super::log::{self, SearchLog};
-use super::{Args, FORMAT, named_values};
-use crate::cli::research::json;
-use crate::cli::{Failure, output};
+use super::result::Answer;
+use super::{infeasible, sensitivity};
+use crate::cli::failure::Failure;
+use crate::cli::output;
 use crate::lesson::{self, Tape};
-use crate::report::text::Table;
 
 /// Solves, writes the files, and returns the text for standard output.
 pub(super) fn run(
     args: &Args,
-    model: Model,
-    settings: Settings,
+    mut file: ModelFile,
+    settings: &Settings,
+    must_stop: &dyn Fn() -> bool,
     tape: Option<&Tape>,
 ) -> Result<String, Failure> {
-    let start = args.start.as_deref().map(|path| {
-        let read =
-            std::fs::read(path).map_err(Into::into).and_then(|bytes| format::parse_solution(&bytes, &model));
-        read.map_err(|error| Failure::in_file(path, error))
-    });
-    let start = start.transpose()?;
+    let is_linear = check_analysis(args, &file.model)?;
+    let needs_basis = args.sensitivity || args.basis.is_some() || args.write_basis.is_some();
+    let needs_search =
+        !is_linear || !needs_basis || args.start.is_some() || args.trace.is_some() || tape.is_some();
+    let mut lp = needs_basis.then(|| Lp::new(&file.model)).transpose()?;
+    if let Some((lp, basis)) =
+        lp.as_mut().zip(read(args.basis.as_deref(), |bytes| format::parse_basis(bytes, &file))?)
+    {
+        lp.set_basis(&basis)?;
+    }
 
+    let solver;
+    let (mut answer, model) = match &mut lp {
+        Some(lp) if !needs_search => (solve_linear(lp, &file.model, settings)?, &file.model),
+        _ => {
+            // A large model is worth not copying.
+            let model = if needs_basis { file.model.clone() } else { std::mem::take(&mut file.model) };
+            let answer;
+            (answer, solver) = search(args, model, settings, tape)?;
+            (answer, solver.model())
+        }
+    };
+    if let Some(lp) = &mut lp {
+        sensitivity::add(args, &file, lp, settings, must_stop, &mut answer)?;
+    }
+    if args.iis || args.write_iis.is_some() {
+        infeasible::add(args, model, settings, &mut answer)?;
+    }
+    answer.report(args, model)
+}
+
+/// Returns whether the model is an LP.
+fn check_analysis(args: &Args, model: &Model) -> Result<bool, Failure> {
+    let is_linear = !model.has_disjunctions() && !model.vars().any(|var| model.is_integer(var));
+    let cause = if !is_linear && (args.basis.is_some() || args.write_basis.is_some()) {
+        "--basis and --write-basis are for an LP, with nothing but rows and continuous variables"
+    } else if args.sensitivity && model.has_disjunctions() {
+        "--sensitivity is for a model with no ordered sets, indicator rows or semi-continuous variables"
+    } else {
+        return Ok(is_linear);
+    };
+    Err(Failure::in_file(&args.model, cause))
+}
+
+fn read<T>(
+    path: Option<&Path>,
+    parse: impl FnOnce(&[u8]) -> Result<T, FormatError>,
+) -> Result<Option<T>, Failure> {
+    let Some(path) = path else { return Ok(None) };
+    let parsed = std::fs::read(path).map_err(Into::into).and_then(|bytes| parse(&bytes));
+    parsed.map(Some).map_err(|error| Failure::in_file(path, error))
+}
+
+fn search(
+    args: &Args,
+    model: Model,
+    settings: &Settings,
+    tape: Option<&Tape>,
+) -> Result<(Answer, Solver), Failure> {
+    let start = read(args.start.as_deref(), |bytes| format::parse_solution(bytes, &model))?;
     let (clock, search_log) = (Instant::now(), SearchLog::default());
     let mut solver = Solver::new(model)?;
     if let Some(start) = start {
         solver.add_start(start)?;
     }
-    let outcome = solver.solve_with(&settings, &search_log)?;
+    let outcome = solver.solve_with(settings, &search_log)?;
     let elapsed = clock.elapsed();
     search_log.line(outcome.counters(), outcome.objective(), outcome.bound(), elapsed);
     log::solve_time(elapsed);
-
-    let model = solver.model();
-    json::write(args.json.as_deref(), || {
-        json!({
-            "format": FORMAT,
-            "status": outcome.status().name(),
-            "objective": outcome.objective().map(json::number),
-            "bound": json::number(outcome.bound()),
-            "values": named_values(model, outcome.values().unwrap_or_default()),
-        })
-    })?;
-    match (&args.solution, outcome.values()) {
-        (Some(path), Some(values)) => {
-            output::write_file(path, |out| out.write_all(format::solution_text(model, values).as_bytes()))?;
-        }
-        (Some(path), None) => {
-            output::note(format_args!("There is no solution to write to {}.", path.display()))
-        }
-        (None, _) => {}
-    }
     if let Some((path, tape)) = args.report.as_deref().zip(tape) {
         let title = args.model.file_name().unwrap_or_default().to_string_lossy();
-        output::write_file(path, |out| lesson::write_tree(out, &title, model, tape, &outcome))?;
+        output::write_file(path, |out| lesson::write_tree(out, &title, solver.model(), tape, &outcome))?;
     }
-    Ok(text(model, &outcome, args.json.is_none() && args.solution.is_none()))
+    Ok((Answer::of(&outcome), solver))
 }
 
-/// The values that are not zero are listed, unless a file holds them.
-fn text(model: &Model, outcome: &Outcome, with_values: bool) -> String {
-    let mut text = format!("Status     {}\n", outcome.status().name());
-    if let Some(objective) = outcome.objective() {
-        text += &format!("Objective  {}\n", log::rounded(objective));
-    }
-    if outcome.bound().is_finite() {
-        text += &format!(
-            "Bound      {}\nGap        {}\n",
-            log::rounded(outcome.bound()),
-            log::percent(outcome.gap())
-        );
-    }
-    if let Some(values) = outcome.values().filter(|_| with_values) {
-        let mut table = Table::new(["Variable", "Value"]).align_left([0]);
-        for (name, &value) in format::var_names(model).into_iter().zip(values).filter(|entry| *entry.1 != 0.0)
-        {
-            table.push([name, log::rounded(value)]);
+/// Without presolve, so that the basis is one of the user's model.
+fn solve_linear(lp: &mut Lp, model: &Model, settings: &Settings) -> Result<Answer, Failure> {
+    let clock = Instant::now();
+    let status = lp.solve(settings)?;
+    output::note(format_args!("Iterations: {}", lp.iterations()));
+    log::solve_time(clock.elapsed());
+    let unproven = model.sense().sign() * f64::NEG_INFINITY;
+    Ok(match status {
+        LpStatus::Optimal => {
+            let (values, objective) = (lp.values(), model.objective_value(&lp.values()));
+            Answer {
+                solution: Some((objective, values)),
+                ..Answer::without_solution(Status::Optimal, objective)
+            }
         }
-        text += &format!("\n{table}");
-    }
-    text
+        LpStatus::Infeasible => Answer::without_solution(Status::Infeasible, -unproven),
+        LpStatus::Unbounded => Answer::without_solution(Status::Unbounded, unproven),
+        LpStatus::Interrupted => Answer::without_solution(Status::Interrupted, unproven),
+        _ => Answer::without_solution(Status::TimeLimit, unproven),
+    })
 }

@@ -8,8 +8,9 @@ use std::sync::Arc;
 
 use tailcut_solver::{Event, JsonLines, Observer, Settings};
 
-use super::Args;
-use crate::cli::{Failure, output};
+use super::args::Args;
+use crate::cli::failure::Failure;
+use crate::cli::output;
 use crate::lesson::Tape;
 
 struct Listeners {

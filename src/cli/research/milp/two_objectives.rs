@@ -6,11 +6,20 @@ use serde_json::{Value, json};
 use tailcut_solver::format::{LinearObjective, ModelFile};
 use tailcut_solver::{Sense, Settings};
 
-use super::{Args, FORMAT, log, named_values};
+use super::args::Args;
+use super::log;
+use super::result::{FORMAT, named_values};
 use crate::biobjective::{Error, LinearProblem, Sweep};
+use crate::cli::failure::Failure;
+use crate::cli::output;
 use crate::cli::research::json;
-use crate::cli::{Failure, output};
 use crate::report::text::Table;
+
+/// Writes that nothing is known, and returns the text for standard output.
+pub(super) fn report_unread(args: &Args) -> Result<String, Failure> {
+    json::write(args.json.as_deref(), || json!({"format": FORMAT, "complete": false, "points": []}))?;
+    Ok("Points: 0. The frontier is not proven complete.\n".into())
+}
 
 /// Sweeps, writes the files, and returns the text for standard output.
 pub(super) fn run(args: &Args, file: &ModelFile, settings: Settings) -> Result<String, Failure> {

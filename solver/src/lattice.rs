@@ -28,6 +28,18 @@ pub(crate) fn safe_bound(value: f64, error: f64, is_upper: bool) -> f64 {
     }
 }
 
+/// `start` plus the products, as if in twice the precision: the error of each step is kept (Ogita, Rump and Oishi 2005).
+pub(crate) fn exact_sum(start: f64, products: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let (mut sum, mut error) = (start, 0.0);
+    for (a, x) in products {
+        let (product, before) = (a * x, sum);
+        sum += product;
+        let added = sum - before;
+        error += a.mul_add(x, -product) + (before - (sum - added)) + (product - added);
+    }
+    if error.is_finite() { sum + error } else { sum }
+}
+
 /// The greatest step of which every value is a whole multiple, if there is one with a small denominator.
 pub(crate) fn common_step(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     let mut scale = 1.0;

@@ -27,32 +27,37 @@ mod error;
 pub mod format;
 mod heuristics;
 mod iis;
+mod job;
 mod lattice;
 mod lp;
 mod lu;
 mod model;
+mod neighbourhood;
 mod outcome;
 mod presolve;
 mod problem;
+mod reformulation;
 mod search;
 mod settings;
 mod simplex;
 mod solver;
 mod sparse;
 mod stop;
+mod subproblem;
 mod symmetry;
 mod tolerance;
 mod trace;
 
 pub use basis::{Basis, BasisStatus};
 pub use callback::{
-    Branch, Branching, Callback, Candidate, Context, Contexts, Progress, Relaxation, callback,
+    Branch, Branching, Callback, Candidate, Context, Contexts, Progress, Relaxation, RelaxationStatus,
+    callback,
 };
 pub use error::{CallbackError, Error};
-pub use heuristics::Neighbourhood;
 pub use iis::{Diagnosis, InfeasibleSubset, Requirement, diagnose};
 pub use lp::{Lp, LpStatus};
 pub use model::{Constraint, Indicator, Model, Row, Sense, Sos, SosKind, Var};
+pub use neighbourhood::Neighbourhood;
 pub use outcome::{Counters, Outcome, Status};
 pub use settings::{BranchingRule, Feature, NodeOrder, Settings};
 pub use solver::Solver;

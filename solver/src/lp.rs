@@ -59,7 +59,7 @@ pub struct Lp {
 impl Lp {
     /// Takes a copy of the rows and bounds. Integrality, sets, indicator rows and semi-continuous ranges are relaxed.
     pub fn new(model: &Model) -> Result<Self, Error> {
-        model.validate_parts()?;
+        model.validate()?;
         let problem = Problem::new(model);
         let (simplex, loaded, sign) = (Simplex::new(&problem), problem.vars(), model.sense().sign());
         Ok(Lp {

@@ -20,6 +20,8 @@ pub enum Status {
     Interrupted,
     /// The limit on counted work was reached.
     WorkLimit,
+    /// The open nodes outgrew the memory limit.
+    MemoryLimit,
 }
 
 impl Status {
@@ -33,6 +35,7 @@ impl Status {
             Status::NodeLimit => "node_limit",
             Status::Interrupted => "interrupted",
             Status::WorkLimit => "work_limit",
+            Status::MemoryLimit => "memory_limit",
         }
     }
 }
@@ -78,7 +81,8 @@ impl Counters {
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub(crate) status: Status,
-    pub(crate) solution: Option<(f64, Vec<f64>)>,
+    /// The best first.
+    pub(crate) solutions: Vec<(f64, Vec<f64>)>,
     pub(crate) bound: f64,
     pub(crate) counters: Counters,
 }
@@ -91,7 +95,7 @@ impl Outcome {
 
     /// The objective of the best solution found.
     pub fn objective(&self) -> Option<f64> {
-        self.solution.as_ref().map(|solution| solution.0)
+        self.solutions.first().map(|solution| solution.0)
     }
 
     /// No solution is better than this. It is infinite if nothing is proven, or if there is no solution.
@@ -110,12 +114,17 @@ impl Outcome {
 
     /// The best solution found, with one entry per variable.
     pub fn values(&self) -> Option<&[f64]> {
-        self.solution.as_ref().map(|solution| &solution.1[..])
+        self.solutions.first().map(|solution| &solution.1[..])
     }
 
     /// A variable's value in the best solution found.
     pub fn value(&self, var: Var) -> Option<f64> {
         self.values()?.get(var.index()).copied()
+    }
+
+    /// The objective and the values of each solution kept, the best first. See [`Settings::pool_size`](crate::Settings::pool_size).
+    pub fn pool(&self) -> impl ExactSizeIterator<Item = (f64, &[f64])> {
+        self.solutions.iter().map(|solution| (solution.0, &solution.1[..]))
     }
 
     /// What the solve did.

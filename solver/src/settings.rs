@@ -6,7 +6,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::Error;
+use crate::model::Var;
 use crate::stop::{Interrupt, Stop};
+use crate::tolerance::{FEASIBILITY, INTEGRALITY, SETTABLE};
 use crate::trace::Observer;
 
 /// Defines an enum whose values have a name for the command line.
@@ -161,6 +163,12 @@ pub struct Settings {
     pub(crate) objective_step: f64,
     pub(crate) branching: BranchingRule,
     pub(crate) has_eager_neighbourhoods: bool,
+    feasibility_tolerance: Option<f64>,
+    integrality_tolerance: Option<f64>,
+    pub(crate) memory_limit: Option<usize>,
+    pub(crate) priorities: Vec<(Var, i32)>,
+    pub(crate) pool_size: usize,
+    pub(crate) is_pool_exhaustive: bool,
     pub(crate) observer: Option<Arc<dyn Observer>>,
 }
 
@@ -183,6 +191,40 @@ impl Settings {
     /// Stops at the first node after this much [counted work](crate::Counters::work), at the same place on every run.
     pub fn work_limit(self, work: u64) -> Self {
         Self { work_limit: Some(work), ..self }
+    }
+
+    /// Stops when the open nodes take this many bytes. Near the limit the search goes depth first, to stay under it.
+    /// The model, its cuts and each thread's relaxation are not counted.
+    pub fn memory_limit(self, bytes: usize) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
+    }
+
+    /// Accepts solutions that break a row by at most this, from 1e-9 to 0.1. The default is 1e-6. The search itself
+    /// uses room beyond the default only if the model has no solution without it.
+    pub fn feasibility_tolerance(self, tolerance: f64) -> Self {
+        Self { feasibility_tolerance: Some(tolerance), ..self }
+    }
+
+    /// Tries to round a point whose integer variables are this near to whole, from 1e-9 to 0.1. The default is 1e-6.
+    /// Solutions are exactly whole in any case.
+    pub fn integrality_tolerance(self, tolerance: f64) -> Self {
+        Self { integrality_tolerance: Some(tolerance), ..self }
+    }
+
+    /// Branches on a fractional variable of the highest priority. A variable that is not listed has 0.
+    pub fn priorities(self, priorities: impl IntoIterator<Item = (Var, i32)>) -> Self {
+        Self { priorities: priorities.into_iter().collect(), ..self }
+    }
+
+    /// Keeps the best so many solutions that the search meets, for [`Outcome::pool`](crate::Outcome::pool).
+    /// They differ in their integer variables.
+    pub fn pool_size(self, size: usize) -> Self {
+        Self { pool_size: size, ..self }
+    }
+
+    /// Goes on until the pool is proven to hold the best solutions that there are. Gaps then apply to its last.
+    pub fn exhaustive_pool(self, on: bool) -> Self {
+        Self { is_pool_exhaustive: on, ..self }
     }
 
     /// Chooses the order of the nodes.
@@ -254,6 +296,19 @@ impl Settings {
         self.disabled & (feature.bit() | feature.group().bit()) == 0
     }
 
+    pub(crate) fn feasibility(&self) -> f64 {
+        self.feasibility_tolerance.unwrap_or(FEASIBILITY)
+    }
+
+    pub(crate) fn integrality(&self) -> f64 {
+        self.integrality_tolerance.unwrap_or(INTEGRALITY)
+    }
+
+    /// Whether solutions that are worse than the incumbent must be found too.
+    pub(crate) fn fills_pool(&self) -> bool {
+        self.is_pool_exhaustive && self.pool_size > 1
+    }
+
     /// Checks the numbers, and starts the clock.
     pub(crate) fn start(&self) -> Result<Stop, Error> {
         let sizes = [
@@ -264,6 +319,13 @@ impl Settings {
         if let Some((name, value)) = sizes.into_iter().find(|size| !(0.0..f64::INFINITY).contains(&size.1)) {
             return Err(Error::Invalid(format!(
                 "the {name} is {value}, but must be finite and not negative"
+            )));
+        }
+        let tolerances = [("feasibility", self.feasibility()), ("integrality", self.integrality())];
+        if let Some((name, value)) = tolerances.into_iter().find(|entry| !SETTABLE.contains(&entry.1)) {
+            let (least, most) = SETTABLE.into_inner();
+            return Err(Error::Invalid(format!(
+                "the {name} tolerance is {value}, but must be from {least:e} to {most}"
             )));
         }
         if self.cutoff.is_some_and(f64::is_nan) {

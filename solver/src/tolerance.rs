@@ -14,6 +14,9 @@ pub(crate) const CANCELLATION: f64 = 1e-15;
 /// row cannot leak through the difference.
 pub(crate) const INTEGRALITY: f64 = 1e-6;
 
+/// What a user may choose for these two: from what a strict solve still resolves, to a tenth of a unit.
+pub(crate) const SETTABLE: std::ops::RangeInclusive<f64> = 1e-9..=0.1;
+
 /// The simplex accepts a scaled bound violation of this size: a tenth of what solutions are held to.
 pub(crate) const PRIMAL: f64 = 1e-7;
 
@@ -43,6 +46,34 @@ pub(crate) const PIVOT_AGREEMENT: f64 = 1e-7;
 
 /// From this size on, presolve takes a coefficient for a big M: rounding beside it nears [`EPSILON`].
 pub(crate) const BIG_COEFFICIENT: f64 = 1e6;
+
+/// A row from a callback counts as violated by this much: less than users are told, more than the simplex leaves.
+pub(crate) const LEAST_VIOLATION: f64 = FEASIBILITY / 2.0;
+
+/// How far a point must be from a cut, in Euclidean distance, for the cut to be worth a row.
+pub(crate) const LEAST_EFFICACY: f64 = 1e-4;
+
+/// A cut's coefficients may differ by this factor; smaller ones are traded for their variable's bound.
+pub(crate) const MAX_DYNAMISM: f64 = 1e6;
+
+/// A row with a smaller multiplier is left out of a sum of rows. Any multipliers give a valid sum.
+pub(crate) const LEAST_MULTIPLIER: f64 = 1e-11;
+
+/// An integer variable that is off a whole number by less is not to blame for a violated row.
+pub(crate) const LEAST_FRACTION: f64 = 1e-12;
+
+/// The share of an objective step that is left as a margin for error in a bound.
+pub(crate) const STEP_MARGIN: f64 = 1e-3;
+
+/// The engine writes no big M of more than this times a row's other coefficients. With more, a binary that
+/// counts as whole could free the row by a whole unit.
+pub(crate) const LARGEST_M: f64 = 1.0 / INTEGRALITY;
+
+/// A binary with this many times a row's other coefficients leaves the simplex's tolerance no digit for them.
+pub(crate) const UNSAFE_M: f64 = 1.0 / PRIMAL;
+
+/// From this ratio on, a row stays out of the relaxation even if the model's values are large too.
+pub(crate) const HOPELESS_M: f64 = 2.0 / EPSILON;
 
 /// How far `value` lies from the nearest whole number.
 pub(crate) fn fractionality(value: f64) -> f64 {

@@ -2,7 +2,8 @@
 //!
 //! Events speak in the user's variables and objective sense. They are built only when an observer is set,
 //! and nothing that an observer does can reach the search. A neighbourhood's own tree is not reported,
-//! but the candidates and lazy rows that it meets are.
+//! but the candidates and lazy rows that it meets are. A cut may name variables past the model's own, which the
+//! engine adds for sets, indicator rows, semi-continuous variables and big Ms.
 
 use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
@@ -89,7 +90,7 @@ pub enum Event {
     Branched {
         /// The node.
         node: u64,
-        /// The variable and its value in the relaxation, unless the callback made the branches.
+        /// The variable and its value in the relaxation, if the split is on one of the model's integer variables.
         on: Option<(Var, f64)>,
         /// The new nodes.
         children: Vec<Child>,

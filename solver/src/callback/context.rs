@@ -2,60 +2,13 @@
 
 use std::any::Any;
 use std::ops::{Deref, DerefMut};
-use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::branch::{Branch, NodeData};
+use super::exchange::{NodeInfo, RelaxationStatus, Reply, SearchInfo};
 use crate::model::{Constraint, Var};
 use crate::outcome::Counters;
 use crate::trace::Origin;
-
-/// What a callback keeps with a node. The engine only hands it on.
-#[derive(Clone, Debug)]
-pub(crate) struct NodeData(Arc<dyn Any + Send + Sync>);
-
-impl UnwindSafe for NodeData {}
-impl RefUnwindSafe for NodeData {}
-
-/// The state of the whole search, in the user's objective sense.
-pub(crate) struct View<'a> {
-    pub bound: f64,
-    pub incumbent: Option<(f64, &'a [f64])>,
-    pub counters: Counters,
-    pub started: Instant,
-    pub thread: usize,
-}
-
-/// A node and the solution of its relaxation.
-#[derive(Clone, Copy)]
-pub(crate) struct Place<'a> {
-    pub point: &'a [f64],
-    pub objective: f64,
-    pub node: u64,
-    pub parent: Option<u64>,
-    pub is_in_main_tree: bool,
-    pub bound: f64,
-    pub data: Option<&'a NodeData>,
-    pub is_integral: bool,
-    pub depth: usize,
-    pub round: usize,
-    pub bounds: &'a dyn Fn(Var) -> (f64, f64),
-}
-
-/// What one invocation asked for.
-#[derive(Default)]
-pub(crate) struct Reply {
-    pub rows: Vec<Constraint>,
-    pub local_rows: Vec<Constraint>,
-    pub branches: Vec<Branch>,
-    pub posted: Vec<Vec<f64>>,
-    pub node_bounds: Vec<f64>,
-    pub data: Option<NodeData>,
-    pub rejects: bool,
-    pub leaves_cut_loop: bool,
-    pub prunes: bool,
-    pub aborts: bool,
-}
 
 /// Why the callback is invoked.
 #[non_exhaustive]
@@ -72,39 +25,56 @@ pub enum Context<'a> {
 
 /// What every context offers. The other contexts dereference to it.
 pub struct Progress<'a> {
-    pub(crate) view: View<'a>,
+    pub(crate) search: SearchInfo<'a>,
     pub(crate) reply: &'a mut Reply,
 }
 
 impl<'a> Progress<'a> {
     /// No solution is better than this.
     pub fn bound(&self) -> f64 {
-        self.view.bound
+        self.search.bound
     }
 
     /// The objective of the best solution that this thread knows.
     pub fn incumbent_objective(&self) -> Option<f64> {
-        self.view.incumbent.map(|incumbent| incumbent.0)
+        self.search.incumbent.map(|incumbent| incumbent.0)
     }
 
     /// The best solution that this thread knows.
     pub fn incumbent(&self) -> Option<&'a [f64]> {
-        self.view.incumbent.map(|incumbent| incumbent.1)
+        self.search.incumbent.map(|incumbent| incumbent.1)
     }
 
     /// What the solve has done so far.
     pub fn counters(&self) -> Counters {
-        self.view.counters
+        self.search.counters
     }
 
     /// The time since the solve began.
     pub fn elapsed(&self) -> Duration {
-        self.view.started.elapsed()
+        self.search.started.elapsed()
     }
 
     /// The number of the calling thread, from zero.
     pub fn thread(&self) -> usize {
-        self.view.thread
+        self.search.thread
+    }
+
+    /// How many threads the solve may use.
+    pub fn threads(&self) -> usize {
+        self.search.threads
+    }
+
+    /// Bounds that hold in the whole main tree: if any solution beats the incumbent, a best one lies within them.
+    /// Elsewhere they are the model's. Panics on a variable from another model.
+    pub fn global_bounds(&self, var: Var) -> (f64, f64) {
+        let bounds = self.search.bounds.filter(|bounds| bounds.is_in_main_tree);
+        bounds.map_or_else(|| self.search.model.bounds(var), |bounds| bounds.global(var))
+    }
+
+    /// Offers values for some of the variables. A short search looks for the rest, as it does for a start.
+    pub fn post_partial_solution(&mut self, values: impl IntoIterator<Item = (Var, f64)>) {
+        self.reply.partial_solutions.push(values.into_iter().collect());
     }
 
     /// Offers a point, with one entry per variable. It is checked like any other candidate.
@@ -118,7 +88,7 @@ impl<'a> Progress<'a> {
     }
 }
 
-/// A point that meets the model and beats the incumbent, or a direction in which a relaxation is unbounded.
+/// A point that meets the model and would be kept, or a direction in which a relaxation is unbounded.
 pub struct Candidate<'a> {
     pub(crate) progress: Progress<'a>,
     pub(crate) values: &'a [f64],
@@ -148,6 +118,23 @@ impl<'a> Candidate<'a> {
         self.origin
     }
 
+    /// The number of the main tree's node that is being worked on.
+    pub fn node(&self) -> u64 {
+        self.progress.search.node
+    }
+
+    /// A variable's bounds in the node, if the candidate's origin is that node's relaxation.
+    pub fn local_bounds(&self, var: Var) -> Option<(f64, f64)> {
+        let bounds = self.progress.search.bounds.filter(|_| self.origin == Origin::Relaxation);
+        bounds.map(|bounds| bounds.local(var))
+    }
+
+    /// Refuses the point with a row that it breaks, and that holds within the [`local_bounds`](Self::local_bounds).
+    /// Where there are none, the row is dropped and the point is still refused.
+    pub fn reject_locally(&mut self, row: Constraint) {
+        self.progress.reply.local_rows.push(row);
+    }
+
     /// Refuses the point and gives no reason. A node whose relaxation gave it is split on an integer variable, or
     /// closed once all of those are fixed: so the integer values alone should decide. A ray needs a row.
     pub fn reject_without_row(&mut self) {
@@ -166,18 +153,29 @@ impl<'a> Candidate<'a> {
 /// A node whose relaxation has a fractional solution, in the main tree or in a neighbourhood.
 pub struct Relaxation<'a> {
     pub(crate) progress: Progress<'a>,
-    pub(crate) place: Place<'a>,
+    pub(crate) node: NodeInfo<'a>,
 }
 
 impl Relaxation<'_> {
     /// How many rounds of cuts this node has had.
     pub fn round(&self) -> usize {
-        self.place.round
+        self.node.round
     }
 
     /// Adds a row that holds for every true solution. If the point breaks it, the node is solved again.
     pub fn add_cut(&mut self, row: Constraint) {
         self.progress.reply.rows.push(row);
+    }
+
+    /// As [`add_cut`](Self::add_cut), but the row enters the relaxation even if the point meets it, and is never
+    /// purged for being slack.
+    pub fn add_permanent_cut(&mut self, row: Constraint) {
+        self.progress.reply.permanent_rows.push(row);
+    }
+
+    /// Whether the engine has no more cuts for this point, so that the loop ends unless the callback has one.
+    pub fn is_after_cut_loop(&self) -> bool {
+        self.node.is_after_cut_loop
     }
 
     /// Adds a row that holds in this node and under it.
@@ -194,7 +192,7 @@ impl Relaxation<'_> {
 /// A node that is about to be split. If the callback makes no branch, the engine chooses.
 pub struct Branching<'a> {
     pub(crate) progress: Progress<'a>,
-    pub(crate) place: Place<'a>,
+    pub(crate) node: NodeInfo<'a>,
 }
 
 impl Branching<'_> {
@@ -207,49 +205,6 @@ impl Branching<'_> {
     /// Closes the node without children.
     pub fn prune(&mut self) {
         self.progress.reply.prunes = true;
-    }
-}
-
-/// What one child adds to its parent.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct Branch {
-    pub(crate) rows: Vec<Constraint>,
-    pub(crate) bound: Option<f64>,
-    pub(crate) estimate: Option<f64>,
-    pub(crate) data: Option<NodeData>,
-}
-
-impl Branch {
-    /// A child with no restriction yet.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Keeps a variable between two bounds. Either may be infinite.
-    pub fn bounds(self, var: Var, lower: f64, upper: f64) -> Self {
-        self.row(Constraint::between(lower, [(var, 1.0)], upper))
-    }
-
-    /// Adds a row.
-    pub fn row(mut self, row: Constraint) -> Self {
-        self.rows.push(row);
-        self
-    }
-
-    /// Promises that no solution in the child is better than this. The parent's bound holds in any case.
-    pub fn bound(self, objective: f64) -> Self {
-        Self { bound: Some(objective), ..self }
-    }
-
-    /// Guesses the best objective in the child. Of nodes with equal bounds, the better guess is taken first.
-    pub fn estimate(self, objective: f64) -> Self {
-        Self { estimate: Some(objective), ..self }
-    }
-
-    /// Gives the child data in place of its parent's. It may stand for a restriction that only the callback knows.
-    pub fn data(self, data: impl Any + Send + Sync) -> Self {
-        Self { data: Some(NodeData(Arc::new(data))), ..self }
     }
 }
 
@@ -276,37 +231,43 @@ macro_rules! shows_node {
         impl<'a> $context<'a> {
             /// The solution of the node's relaxation.
             pub fn point(&self) -> &'a [f64] {
-                self.place.point
+                self.node.point
             }
 
             /// The optimum of the node's relaxation.
             pub fn objective(&self) -> f64 {
-                self.place.objective
+                self.node.objective
+            }
+
+            /// How the relaxation ended. It is optimal unless [`Contexts::EVERY_NODE`](crate::Contexts::EVERY_NODE)
+            /// was asked for. If not, the point is merely within the bounds, and the objective is infinite.
+            pub fn relaxation_status(&self) -> RelaxationStatus {
+                self.node.status
             }
 
             /// Whether the relaxation's solution meets every demand of integrality.
             pub fn is_integral(&self) -> bool {
-                self.place.is_integral
+                self.node.is_integral
             }
 
             /// The node's number, as in the trace. A heuristic's own tree numbers its nodes afresh.
             pub fn node(&self) -> u64 {
-                self.place.node
+                self.node.id
             }
 
             /// The number of the node that this one was branched from. A root has none.
             pub fn parent(&self) -> Option<u64> {
-                self.place.parent
+                self.node.parent
             }
 
             /// False in the tree of a heuristic.
             pub fn is_in_main_tree(&self) -> bool {
-                self.place.is_in_main_tree
+                self.node.bounds.is_in_main_tree
             }
 
             /// What was proven for the node before this call: by its relaxation, above it, or by the callback.
             pub fn node_bound(&self) -> f64 {
-                self.place.bound
+                self.node.bound
             }
 
             /// Promises that no solution in the node is better than this. The node and its children keep the
@@ -317,22 +278,22 @@ macro_rules! shows_node {
 
             /// What was last kept with this node or the nearest one above it, if it has this type.
             pub fn data<T: Any>(&self) -> Option<&'a T> {
-                self.place.data?.0.downcast_ref()
+                self.node.data?.0.downcast_ref()
             }
 
             /// Keeps data, such as a warm start, with the node and those under it. It is freed with the last.
             pub fn set_data(&mut self, data: impl Any + Send + Sync) {
-                self.progress.reply.data = Some(NodeData(Arc::new(data)));
+                self.progress.reply.data = Some(NodeData(std::sync::Arc::new(data)));
             }
 
             /// The number of branchings above the node.
             pub fn depth(&self) -> usize {
-                self.place.depth
+                self.node.depth
             }
 
             /// A variable's bounds in this node. Panics on a variable from another model.
             pub fn bounds(&self, var: Var) -> (f64, f64) {
-                (self.place.bounds)(var)
+                self.node.bounds.local(var)
             }
         }
     )*};

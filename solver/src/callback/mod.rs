@@ -3,12 +3,17 @@
 //! A context only records what the user asks for. The search acts on it once the callback has returned
 //! without an error, and always shows the user's own variables, whatever presolve has done.
 
+mod branch;
 mod context;
+mod exchange;
 
 use std::ops::BitOr;
 
-pub use context::{Branch, Branching, Candidate, Context, Progress, Relaxation};
-pub(crate) use context::{NodeData, Place, Reply, View};
+pub use branch::Branch;
+pub(crate) use branch::NodeData;
+pub use context::{Branching, Candidate, Context, Progress, Relaxation};
+pub use exchange::RelaxationStatus;
+pub(crate) use exchange::{BoundsInfo, NodeInfo, Reply, SearchInfo};
 
 use crate::CallbackError;
 
@@ -19,7 +24,7 @@ pub struct Contexts(u8);
 impl Contexts {
     /// Never.
     pub const NONE: Contexts = Contexts(0);
-    /// For each point that would become the incumbent, whatever found it, and for each unbounded ray.
+    /// For each point that would become the incumbent or enter the pool, whatever found it, and for each unbounded ray.
     pub const CANDIDATE: Contexts = Contexts(1);
     /// For each fractional solution of a node's relaxation.
     pub const RELAXATION: Contexts = Contexts(2);
@@ -29,6 +34,7 @@ impl Contexts {
     pub const PROGRESS: Contexts = Contexts(8);
     /// Extends `RELAXATION` and `BRANCHING` to the nodes of the main tree whose relaxation is integral. Such a
     /// point becomes a candidate only if the callback neither cuts it off, nor branches, nor closes the node.
+    /// `BRANCHING` also gets the nodes whose relaxation is unbounded or has failed.
     pub const EVERY_NODE: Contexts = Contexts(16);
 
     /// Whether all of `other` is in this set.

@@ -3,8 +3,8 @@
 //! A continuous variable far from its bounds weakens any cut, so a tight row that holds it is added to
 //! cancel it, and the sum is tried again (Marchand and Wolsey 2001).
 
-use super::Scene;
-use super::knapsack::Generator;
+use super::NodeView;
+use super::generator::Generator;
 use super::mixing::Chain;
 use crate::settings::Feature;
 use crate::tolerance::{FEASIBILITY, fractionality};
@@ -19,32 +19,31 @@ const MAX_WEIGHT: f64 = 1e4;
 const WORK_PER_ENTRY: u64 = 600;
 const BASE_WORK: u64 = 1_000_000;
 
-pub(super) fn separate(scene: &Scene, generator: &mut Generator, is_root: bool) {
-    let problem = scene.problem;
+pub(super) fn separate(view: &NodeView, generator: &mut Generator) {
+    let (problem, is_root) = (view.problem, view.is_root);
     let last_work = generator.work + BASE_WORK + WORK_PER_ENTRY * problem.rows.nonzeros() as u64;
     // The variables that could make a knapsack worth cutting.
     let is_lively = |var: usize| match problem.integer[var] {
-        true => fractionality(scene.point[var]) > FEASIBILITY,
+        true => fractionality(view.point[var]) > FEASIBILITY,
         false => {
-            scene.point[var] - scene.lower[var] > FEASIBILITY
-                && scene.upper[var] - scene.point[var] > FEASIBILITY
+            view.point[var] - view.lower[var] > FEASIBILITY && view.upper[var] - view.point[var] > FEASIBILITY
         }
     };
     let lively: Vec<bool> = (0..problem.vars()).map(is_lively).collect();
-    let (mut path, mixes) = (Vec::new(), is_root && scene.settings.uses(Feature::MirCuts));
-    for (start, row) in scene.rows[..problem.row_count()].iter().enumerate() {
-        let is_packing = row.is_integral && row.line.largest() == 1.0;
+    let (mut path, mixes) = (Vec::new(), is_root && view.settings.uses(Feature::MirCuts));
+    for (start, row) in view.rows[..problem.row_count()].iter().enumerate() {
+        let is_packing = row.is_integral && row.largest == 1.0;
         if is_packing || !row.line.iter().any(|(var, _)| lively[var]) {
             continue;
         }
-        if start % 64 == 0 && scene.stop.is_due() {
+        if start % 64 == 0 && view.stop.is_due() {
             return;
         }
-        generator.sum.clear();
+        generator.clear_sum();
         generator.add_row(start, 1.0);
         if !row.is_tight() {
             let sign = if row.upper - row.activity < row.activity - row.lower { 1.0 } else { -1.0 };
-            if row.slack() < row.line.largest() {
+            if row.slack() < row.largest {
                 generator.generate(sign, CutSource::Mir);
             }
             continue;
@@ -63,14 +62,14 @@ pub(super) fn separate(scene: &Scene, generator: &mut Generator, is_root: bool) 
                 && path.len() < if is_root { ROOT_PATH } else { NODE_PATH }
                 && generator.work < last_work
             {
-                let Some((next, weight)) = next_row(scene, generator, &path, direction) else { break };
+                let Some((next, weight)) = next_row(view, generator, &path, direction) else { break };
                 generator.add_row(next, weight);
                 path.push(next);
                 has_cut = has_cut || try_both(generator);
                 is_mixing = is_mixing && generator.mix(direction, &mut chain);
             }
             if path.len() > 1 {
-                generator.sum.clear();
+                generator.clear_sum();
                 generator.add_row(start, 1.0);
             }
         }
@@ -79,20 +78,20 @@ pub(super) fn separate(scene: &Scene, generator: &mut Generator, is_root: bool) 
 
 /// The tight row, and its weight, that cancels the continuous variable that is farthest from its bounds,
 /// among those whose coefficient has the sign of `direction`.
-fn next_row(scene: &Scene, generator: &Generator, path: &[usize], direction: f64) -> Option<(usize, f64)> {
-    let problem = scene.problem;
+fn next_row(view: &NodeView, generator: &Generator, path: &[usize], direction: f64) -> Option<(usize, f64)> {
+    let problem = view.problem;
     let (mut best, mut farthest) = (None, FEASIBILITY);
     for (var, a) in generator.sum.iter().filter(|term| problem.integer.get(term.0) == Some(&false)) {
         if generator.distance(var) <= farthest || a * direction < FEASIBILITY {
             continue;
         }
         let is_usable = |&(row, b): &(usize, f64)| {
-            scene.rows[row].is_tight()
+            view.rows[row].is_tight()
                 && !path.contains(&row)
                 && (1.0 / MAX_WEIGHT..MAX_WEIGHT).contains(&(a / b).abs())
         };
         let rank = |&(row, _): &(usize, f64)| {
-            (scene.rows[row].lower < scene.rows[row].upper, scene.rows[row].line.len())
+            (view.rows[row].lower < view.rows[row].upper, view.rows[row].line.len())
         };
         if let Some((row, b)) = problem.columns.line(var).iter().filter(is_usable).min_by_key(rank) {
             (best, farthest) = (Some((row, -a / b)), generator.distance(var));

@@ -2,8 +2,8 @@
 
 use bitvec::vec::BitVec;
 
-use super::Scene;
-use super::knapsack::Generator;
+use super::NodeView;
+use super::generator::Generator;
 use crate::tolerance::{FEASIBILITY, fractionality};
 use crate::trace::CutSource;
 
@@ -15,12 +15,12 @@ const LEAST_WEIGHT: f64 = 1.02;
 /// Clique entries that one round may read to extend its cuts.
 const EXTENSION_WORK: u64 = 2_000_000;
 
-pub(super) fn separate_implied_bounds(scene: &Scene, generator: &mut Generator) {
-    for (slot, bounds) in scene.structure.variable_bounds.iter().enumerate() {
+pub(super) fn separate_implied_bounds(view: &NodeView, generator: &mut Generator) {
+    for (slot, bounds) in view.structure.variable_bounds.iter().enumerate() {
         let (var, sign) = (slot / 2, if slot % 2 == 1 { 1.0 } else { -1.0 });
         for bound in bounds
             .iter()
-            .filter(|bound| sign * (scene.point[var] - bound.at(scene.point)) > 100.0 * FEASIBILITY)
+            .filter(|bound| sign * (view.point[var] - bound.at(view.point)) > 100.0 * FEASIBILITY)
         {
             generator.offer(
                 vec![(var, sign), (bound.binary, -sign * bound.slope)],
@@ -32,15 +32,15 @@ pub(super) fn separate_implied_bounds(scene: &Scene, generator: &mut Generator) 
 }
 
 /// Grows a heavy clique greedily from each fractional literal.
-pub(super) fn separate_cliques(scene: &Scene, generator: &mut Generator) {
-    let structure = scene.structure;
+pub(super) fn separate_cliques(view: &NodeView, generator: &mut Generator) {
+    let structure = view.structure;
     let weight = |literal: usize| {
-        if literal % 2 == 1 { scene.point[literal / 2] } else { 1.0 - scene.point[literal / 2] }
+        if literal % 2 == 1 { view.point[literal / 2] } else { 1.0 - view.point[literal / 2] }
     };
     let is_candidate = |&literal: &usize| {
         structure.memberships.line(literal).len() > 0 && fractionality(weight(literal)) > FEASIBILITY
     };
-    let mut literals: Vec<usize> = (0..2 * scene.point.len()).filter(is_candidate).collect();
+    let mut literals: Vec<usize> = (0..2 * view.point.len()).filter(is_candidate).collect();
     literals.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));
     literals.truncate(MAX_LITERALS);
 
@@ -79,7 +79,7 @@ pub(super) fn separate_cliques(scene: &Scene, generator: &mut Generator) {
         }
         clique.iter().for_each(|&node| is_covered.set(node, true));
         let mut clique: Vec<usize> = clique.into_iter().map(|node| literals[node]).collect();
-        extend(scene, &mut clique, &mut generator.work, last_work);
+        extend(view, &mut clique, &mut generator.work, last_work);
         clique.sort_unstable();
         clique.dedup_by_key(|literal| *literal / 2);
         let negated = clique.iter().filter(|&&literal| literal % 2 == 0).count();
@@ -90,8 +90,8 @@ pub(super) fn separate_cliques(scene: &Scene, generator: &mut Generator) {
 }
 
 /// Adds the literals that conflict with the whole clique, though they weigh nothing at this point.
-fn extend(scene: &Scene, clique: &mut Vec<usize>, work: &mut u64, last_work: u64) {
-    let structure = scene.structure;
+fn extend(view: &NodeView, clique: &mut Vec<usize>, work: &mut u64, last_work: u64) {
+    let structure = view.structure;
     let cliques_of = |literal: usize| structure.memberships.line(literal).index;
     let mut candidates: Vec<usize> = Vec::new();
     for &shared in cliques_of(clique[0]) {
@@ -99,7 +99,7 @@ fn extend(scene: &Scene, clique: &mut Vec<usize>, work: &mut u64, last_work: u64
     }
     candidates.sort_unstable();
     candidates.dedup();
-    candidates.retain(|&literal| literal != clique[0] && scene.is_binary(literal / 2));
+    candidates.retain(|&literal| literal != clique[0] && view.is_binary(literal / 2));
     let mut is_shared = vec![false; structure.cliques.lines()];
     for checked in 1.. {
         if *work > last_work {

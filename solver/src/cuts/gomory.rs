@@ -3,10 +3,10 @@
 //! Only the multipliers come from the simplex. The row is summed afresh from them, so an inexact basis
 //! inverse can make a cut weak but not wrong.
 
-use super::knapsack::Generator;
+use super::generator::Generator;
 use crate::problem::Problem;
-use crate::search::CutLp;
-use crate::tolerance::{EPSILON, fractionality};
+use crate::simplex::Simplex;
+use crate::tolerance::{LEAST_MULTIPLIER, fractionality};
 use crate::trace::CutSource;
 
 const LEAST_FRACTIONALITY: f64 = 0.005;
@@ -15,8 +15,11 @@ const ROOT_ROWS: usize = 200;
 const NODE_ROWS: usize = 20;
 
 /// The multipliers of the most promising tableau rows: those that are fractional and short.
-pub(super) fn tableau_rows(problem: &Problem, lp: &mut CutLp, is_root: bool) -> Vec<Vec<(usize, f64)>> {
-    let simplex = &mut lp.simplex;
+pub(crate) fn tableau_rows(
+    problem: &Problem,
+    simplex: &mut Simplex,
+    is_root: bool,
+) -> Vec<Vec<(usize, f64)>> {
     let mut candidates = Vec::new();
     for (position, var) in simplex.basis().iter().map(|&var| var as usize).enumerate() {
         let part = fractionality(simplex.value(var));
@@ -30,10 +33,10 @@ pub(super) fn tableau_rows(problem: &Problem, lp: &mut CutLp, is_root: bool) -> 
 }
 
 pub(super) fn separate(tableau: &[Vec<(usize, f64)>], generator: &mut Generator) {
-    let scene = generator.scene();
-    for multipliers in tableau.iter().take_while(|_| !scene.stop.is_due()) {
-        generator.sum.clear();
-        for &(row, weight) in multipliers.iter().filter(|entry| entry.1.abs() > EPSILON / 100.0) {
+    let view = generator.view();
+    for multipliers in tableau.iter().take_while(|_| !view.stop.is_due()) {
+        generator.clear_sum();
+        for &(row, weight) in multipliers.iter().filter(|entry| entry.1.abs() > LEAST_MULTIPLIER) {
             generator.add_row(row, weight);
         }
         generator.generate(1.0, CutSource::Gomory);

@@ -10,8 +10,6 @@ use rustc_hash::FxHashSet;
 use super::Cut;
 use crate::tolerance::FEASIBILITY;
 
-/// How far the point must be from a cut, in Euclidean distance, for the cut to be worth a row.
-pub(crate) const LEAST_EFFICACY: f64 = 1e-4;
 /// A cut whose cosine with a better one is above this adds too little.
 const MAX_PARALLELISM: f64 = 0.9;
 const MAX_AGE: u32 = 60;

@@ -5,8 +5,8 @@
 
 use bitvec::vec::BitVec;
 
-use super::Scene;
-use super::knapsack::Generator;
+use super::NodeView;
+use super::generator::Generator;
 use crate::tolerance::FEASIBILITY;
 use crate::trace::CutSource;
 
@@ -27,32 +27,32 @@ fn toggle(bits: &mut BitVec, other: &BitVec) {
     bits.as_raw_mut_slice().iter_mut().zip(other.as_raw_slice()).for_each(|(word, other)| *word ^= other);
 }
 
-pub(super) fn separate(scene: &Scene, generator: &mut Generator) {
+pub(super) fn separate(view: &NodeView, generator: &mut Generator) {
     let nearest = |var: usize| {
-        let (lower, upper, value) = (scene.lower[var], scene.upper[var], scene.point[var]);
+        let (lower, upper, value) = (view.lower[var], view.upper[var], view.point[var]);
         if upper - value < value - lower { upper } else { lower }
     };
-    let distance = |var: usize| (scene.point[var] - nearest(var)).abs();
-    let mut columns: Vec<usize> = (0..scene.point.len())
-        .filter(|&var| scene.problem.integer[var] && distance(var) > FEASIBILITY)
+    let distance = |var: usize| (view.point[var] - nearest(var)).abs();
+    let mut columns: Vec<usize> = (0..view.point.len())
+        .filter(|&var| view.problem.integer[var] && distance(var) > FEASIBILITY)
         .collect();
     columns.sort_by(|&a, &b| distance(b).total_cmp(&distance(a)));
-    let mut column_of = vec![usize::MAX; scene.point.len()];
+    let mut column_of = vec![usize::MAX; view.point.len()];
     columns.iter().enumerate().for_each(|(column, &var)| column_of[var] = column);
     let is_usable = |&row: &usize| {
-        let row = &scene.rows[row];
+        let row = &view.rows[row];
         row.is_integral && row.is_tight() && row.line.iter().any(|(var, _)| column_of[var] != usize::MAX)
     };
-    let mut rows: Vec<usize> = (0..scene.rows.len()).filter(is_usable).collect();
+    let mut rows: Vec<usize> = (0..view.rows.len()).filter(is_usable).collect();
     if rows.len() < 2 || columns.len() > MAX_COLUMNS {
         return;
     }
-    rows.sort_by_key(|&row| scene.rows[row].line.len());
+    rows.sort_by_key(|&row| view.rows[row].line.len());
     rows.truncate(MAX_ROWS);
 
     let is_odd = |value: f64| (value as i64) & 1 == 1;
     let parity = |(place, &row): (usize, &usize)| {
-        let row = &scene.rows[row];
+        let row = &view.rows[row];
         let mut parity = Parity {
             odd_columns: BitVec::repeat(false, columns.len()),
             rows: BitVec::repeat(false, rows.len()),
@@ -89,9 +89,9 @@ pub(super) fn separate(scene: &Scene, generator: &mut Generator) {
     });
     promising.sort_by_key(|sum| sum.rows.count_ones());
     for sum in promising.iter().take(MAX_CUTS) {
-        generator.sum.clear();
+        generator.clear_sum();
         for row in sum.rows.iter_ones().map(|place| rows[place]) {
-            let is_upper = scene.rows[row].upper - scene.rows[row].activity <= FEASIBILITY;
+            let is_upper = view.rows[row].upper - view.rows[row].activity <= FEASIBILITY;
             generator.add_row(row, if is_upper { 0.5 } else { -0.5 });
         }
         generator.generate(1.0, CutSource::ZeroHalf);

@@ -103,6 +103,9 @@ impl Domain {
                     .filter(is_premise)
                     .all(|&bound| self.explain_bound(bound, end, steps))
             }
+            Reason::Implication(pair) => {
+                self.causes(pair, deduced).all(|bound| self.explain_bound(bound, end, steps))
+            }
             Reason::Row(row, is_upper) => {
                 let state = &self.rows[row as usize];
                 let (sign, mut limit) = if is_upper { (1.0, state.upper) } else { (-1.0, -state.lower) };

@@ -5,43 +5,23 @@
 //! only to decide which rows to look at: every deduction is made from a fresh sum.
 
 mod analysis;
+mod bound;
 mod conflicts;
+mod implications;
 mod propagate;
+mod watching;
 
 use std::sync::Arc;
 
+pub(crate) use bound::Bound;
 use conflicts::Conflicts;
 
 use crate::problem::Problem;
 use crate::sparse::Matrix;
 use crate::tolerance::FEASIBILITY;
 
-/// One bound of one variable: `x <= value` or `x >= value`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Bound {
-    pub var: u32,
-    pub is_upper: bool,
-    pub value: f64,
-}
-
-impl Bound {
-    pub fn upper(var: usize, value: f64) -> Self {
-        Bound { var: var as u32, is_upper: true, value }
-    }
-
-    pub fn lower(var: usize, value: f64) -> Self {
-        Bound { var: var as u32, is_upper: false, value }
-    }
-
-    /// Numbers the two bounds of all variables.
-    pub fn slot(self) -> usize {
-        2 * self.var as usize + usize::from(self.is_upper)
-    }
-
-    fn is_as_tight_as(self, value: f64) -> bool {
-        if self.is_upper { self.value <= value } else { self.value >= value }
-    }
-}
+/// A continuous variable's range must shrink by this share, or rows could trade tiny steps for ever.
+const LEAST_SHRINK: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Reason {
@@ -50,6 +30,7 @@ enum Reason {
     /// The upper side of a row, or with `false` its lower side.
     Row(u32, bool),
     Conflict(u32),
+    Implication(u32),
 }
 
 const NO_STEP: u32 = u32::MAX;
@@ -137,6 +118,9 @@ pub(crate) struct Domain {
     /// The steps before this one have been shown to the conflicts.
     watched: usize,
     conflicts: Conflicts,
+    /// Pairs of a premise and its consequence, and for each slot the pairs that it can wake.
+    implications: Vec<[Bound; 2]>,
+    implications_of: Vec<Vec<u32>>,
     /// What ran into a contradiction, until the next backtrack.
     failure: Option<Reason>,
     /// Whether the contradiction is global, so that no backtrack undoes it.
@@ -175,6 +159,8 @@ impl Domain {
             queue: Default::default(),
             watched: 0,
             conflicts: Conflicts::new(n),
+            implications: Vec::new(),
+            implications_of: Vec::new(),
             failure: None,
             is_void: false,
             pending: Vec::new(),
@@ -194,7 +180,7 @@ impl Domain {
                 let (lower, upper) = (self.lower[var], self.upper[var]);
                 state.least.add(a, if a > 0.0 { lower } else { upper });
                 state.most.add(a, if a > 0.0 { upper } else { lower });
-                let share = if self.network.integer[var] { 1.0 } else { 1.0 - propagate::LEAST_SHRINK };
+                let share = if self.network.integer[var] { 1.0 } else { 1.0 - LEAST_SHRINK };
                 state.swing = state.swing.max(share * a.abs() * (upper - lower));
             }
         }

@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Bound, Domain, Extreme, Network, Reason};
+use super::{Bound, Domain, Extreme, LEAST_SHRINK, Network, Reason};
 use crate::lattice::safe_bound;
 use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF, round_down, round_up};
 
-/// A continuous variable's range must shrink by this share, or rows could trade tiny steps for ever.
-pub(super) const LEAST_SHRINK: f64 = 0.25;
 /// A deduced bound of greater size is of no use and would spoil the sums.
 const LARGEST_BOUND: f64 = 1e9;
 /// One call looks at each row this many times at most, on average.
@@ -22,7 +20,9 @@ impl Domain {
         while self.failure.is_none() {
             if self.watched < self.trail.len() {
                 self.watched += 1;
-                self.wake_conflicts(self.trail[self.watched - 1].bound);
+                let changed = self.trail[self.watched - 1].bound;
+                self.wake_conflicts(changed);
+                self.wake_implications(changed);
                 continue;
             }
             let Some(row) = self.queue.pop_front() else { break };

@@ -39,7 +39,7 @@ impl ModelFile {
     /// The file's text. Names that the format forbids are mended, and numbers keep every digit.
     pub fn to_text(&self, format: Format) -> Result<String, FormatError> {
         let unwritable = |cause: &str| Err(FormatError::Unwritable(cause.into()));
-        if let Err(error) = self.model.validate_parts() {
+        if let Err(error) = self.model.validate() {
             return unwritable(&error.to_string());
         }
         for objective in &self.further_objectives {

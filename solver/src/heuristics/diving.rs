@@ -2,8 +2,9 @@
 
 use rand::RngExt;
 
+use super::rounding::round_by_locks;
+use super::view::NodeView;
 use crate::Error;
-use crate::search::Worker;
 use crate::tolerance::floor;
 use crate::trace::Origin;
 
@@ -28,69 +29,60 @@ enum Rule {
 
 const RULES: [Rule; 4] = [Rule::Guided, Rule::VectorLength, Rule::Pseudocost, Rule::Locks];
 
-impl Worker<'_> {
-    pub(super) fn dive(&mut self, turn: u32) -> Result<(), Error> {
-        let rule = RULES[turn as usize % RULES.len()];
-        let guide =
-            self.ledger.incumbent.as_ref().map(|incumbent| self.space.mapping.select(&incumbent.values));
-        let last_work = self.work() + LEAST_WORK.max((WORK_SHARE * self.work() as f64) as u64);
-        let (mut backtracks, solutions) = (0, self.ledger.counters.solutions);
-        while self.work() < last_work {
-            let noise: f64 = self.rng.random();
-            let choices =
-                self.fractional.iter().map(|&var| (self.rate(rule, var, guide.as_deref(), noise), var));
-            let Some(((_, is_up), var)) = choices.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else { break };
-            let (mark, bound) = (self.domain.mark(), self.child_bound(var, is_up));
-            self.domain.decide(bound);
-            if !(self.propagate() && self.complete(Origin::Diving)?) {
-                backtracks += 1;
-                self.domain.backtrack(mark);
-                self.domain.decide(self.domain.opposite(bound));
-                let goes_on = backtracks <= MAX_BACKTRACKS && self.ledger.counters.solutions == solutions;
-                if !(goes_on && self.propagate() && self.complete(Origin::Diving)?) {
-                    break;
-                }
+pub(super) fn dive(view: &mut NodeView, turn: u32) -> Result<(), Error> {
+    let (rule, guide) = (RULES[turn as usize % RULES.len()], view.incumbent());
+    let last_work = view.work() + LEAST_WORK.max((WORK_SHARE * view.work() as f64) as u64);
+    let (mut backtracks, solutions) = (0, view.solutions());
+    while view.work() < last_work {
+        let noise: f64 = view.rng.random();
+        let choices =
+            view.fractional().iter().map(|&var| (rate(view, rule, var, guide.as_deref(), noise), var));
+        let Some(((_, is_up), var)) = choices.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else { break };
+        let (mark, bound) = (view.domain().mark(), view.rounded_bound(var, is_up));
+        if !(view.decide(bound) && view.complete(Origin::Diving)?) {
+            backtracks += 1;
+            view.backtrack(mark);
+            let goes_on = backtracks <= MAX_BACKTRACKS && view.solutions() == solutions;
+            if !(goes_on && view.decide(view.domain().opposite(bound)) && view.complete(Origin::Diving)?) {
+                break;
             }
-            self.round_by_locks()?;
-            self.fix_by_reduced_costs();
         }
-        Ok(())
+        round_by_locks(view)?;
+        view.fix_by_reduced_costs();
     }
+    Ok(())
+}
 
-    /// A variable's rank, lower being better, and whether to round it up.
-    fn rate(&self, rule: Rule, var: usize, guide: Option<&[f64]>, noise: f64) -> (f64, bool) {
-        let (problem, value) = (&self.space.problem, self.point[var]);
-        let fraction = value - floor(value);
-        let distance = |is_up: bool| if is_up { 1.0 - fraction } else { fraction };
-        let (rank, is_up) = match rule {
-            Rule::VectorLength => {
-                let is_up = problem.cost[var] >= 0.0;
-                (
-                    (problem.cost[var].abs() + 1e-3) * distance(is_up)
-                        / (problem.columns.line(var).len() + 1) as f64,
-                    is_up,
-                )
-            }
-            Rule::Pseudocost => {
-                let [down, up] = self.pseudocosts.gains(var, fraction);
-                let is_up = fraction > 0.7 || (fraction >= 0.3 && up <= down);
-                let (own, other) = if is_up { (up, down) } else { (down, up) };
-                (
-                    distance(is_up).sqrt() * (1e-6 + own) / (1e-6 + other) * if is_up { 1.0 } else { 10.0 },
-                    is_up,
-                )
-            }
-            Rule::Guided => {
-                let is_up = guide.is_none_or(|guide| guide[var] > value);
-                (distance(is_up), is_up)
-            }
-            Rule::Locks => {
-                let [down, up] = self.space.locks[var];
-                let is_up = if down == up { fraction > 0.5 } else { (up < down) == (up > 0 && down > 0) };
-                (f64::from(if is_up { up } else { down }) + distance(is_up), is_up)
-            }
-        };
-        let jitter = (noise * (var + 1) as f64 * 7919.0).fract();
-        (rank * (1.0 + 0.05 * jitter) * if problem.is_binary(var) { 1.0 } else { 100.0 }, is_up)
-    }
+/// A variable's rank, lower being better, and whether to round it up.
+fn rate(view: &NodeView, rule: Rule, var: usize, guide: Option<&[f64]>, noise: f64) -> (f64, bool) {
+    let (problem, value) = (view.problem(), view.point()[var]);
+    let fraction = value - floor(value);
+    let distance = |is_up: bool| if is_up { 1.0 - fraction } else { fraction };
+    let (rank, is_up) = match rule {
+        Rule::VectorLength => {
+            let is_up = problem.cost[var] >= 0.0;
+            (
+                (problem.cost[var].abs() + 1e-3) * distance(is_up)
+                    / (problem.columns.line(var).len() + 1) as f64,
+                is_up,
+            )
+        }
+        Rule::Pseudocost => {
+            let [down, up] = view.pseudocosts().gains(var, fraction);
+            let is_up = fraction > 0.7 || (fraction >= 0.3 && up <= down);
+            let (own, other) = if is_up { (up, down) } else { (down, up) };
+            (distance(is_up).sqrt() * (1e-6 + own) / (1e-6 + other) * if is_up { 1.0 } else { 10.0 }, is_up)
+        }
+        Rule::Guided => {
+            let is_up = guide.is_none_or(|guide| guide[var] > value);
+            (distance(is_up), is_up)
+        }
+        Rule::Locks => {
+            let [down, up] = view.space().locks[var];
+            let is_up = if down == up { fraction > 0.5 } else { (up < down) == (up > 0 && down > 0) };
+            (f64::from(if is_up { up } else { down }) + distance(is_up), is_up)
+        }
+    };
+    let jitter = (noise * (var + 1) as f64 * 7919.0).fract();
+    (rank * (1.0 + 0.05 * jitter) * if problem.is_binary(var) { 1.0 } else { 100.0 }, is_up)
 }

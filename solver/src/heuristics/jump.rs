@@ -6,9 +6,9 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::view::NodeView;
 use crate::Error;
 use crate::problem::Problem;
-use crate::search::Worker;
 use crate::tolerance::{FEASIBILITY, round_down, round_up};
 use crate::trace::Origin;
 
@@ -101,25 +101,23 @@ impl<'a> Walk<'a> {
     }
 }
 
-impl Worker<'_> {
-    /// Starts from the rounded relaxation. A point that it finds gets the best continuous values.
-    pub(super) fn jump(&mut self) -> Result<(), Error> {
-        let space = std::sync::Arc::clone(&self.space);
-        let mut start = self.point.clone();
-        space.integers.iter().for_each(|&var| start[var] = start[var].round());
-        let mut walk = Walk::new(&space.problem, start);
-        let allowed = MAX_WORK.min(WORK_PER_ENTRY * space.problem.rows.nonzeros() as u64);
-        while let Some(row) = walk.pick_violated(&mut self.rng) {
-            if walk.work > allowed {
-                self.extra_work += walk.work;
-                return Ok(());
-            }
-            walk.improve(row, (&self.domain.lower, &self.domain.upper), &mut self.rng);
+/// Starts from the rounded relaxation. A point that it finds gets the best continuous values.
+pub(super) fn jump(view: &mut NodeView) -> Result<(), Error> {
+    let (space, mut start) = (std::sync::Arc::clone(view.space()), view.point().to_vec());
+    let (lower, upper) = (view.domain().lower.clone(), view.domain().upper.clone());
+    space.integers.iter().for_each(|&var| start[var] = start[var].round());
+    let mut walk = Walk::new(&space.problem, start);
+    let allowed = MAX_WORK.min(WORK_PER_ENTRY * space.problem.rows.nonzeros() as u64);
+    while let Some(row) = walk.pick_violated(view.rng) {
+        if walk.work > allowed {
+            view.add_work(walk.work);
+            return Ok(());
         }
-        self.extra_work += walk.work;
-        if space.integers.iter().all(|&var| self.try_fixing(var, walk.point[var])) {
-            self.complete(Origin::FeasibilityJump)?;
-        }
-        Ok(())
+        walk.improve(row, (&lower, &upper), view.rng);
     }
+    view.add_work(walk.work);
+    if space.integers.iter().all(|&var| view.try_fixing(var, walk.point[var])) {
+        view.complete(Origin::FeasibilityJump)?;
+    }
+    Ok(())
 }

@@ -304,15 +304,6 @@ impl Model {
     /// Finds a NaN, an infinite coefficient, a variable from another model, a variable that is twice in a set,
     /// or an indicator that is not binary.
     pub fn validate(&self) -> Result<(), Error> {
-        self.validate_parts()?;
-        if self.has_disjunctions() {
-            let cause = "special ordered sets, indicator rows and semi-continuous variables cannot be solved";
-            return Err(Error::Invalid(cause.into()));
-        }
-        Ok(())
-    }
-
-    pub(crate) fn validate_parts(&self) -> Result<(), Error> {
         let locate = |kind: &str, index: usize, name: Option<&str>, error: Error| match (error, name) {
             (Error::Invalid(cause), Some(name)) => Error::Invalid(format!("{kind} {name}: {cause}")),
             (Error::Invalid(cause), None) => Error::Invalid(format!("{kind} {index}: {cause}")),

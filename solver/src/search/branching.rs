@@ -5,17 +5,16 @@
 
 use std::sync::Arc;
 
-use super::node::Visit;
-use super::tree::{Link, Node, Origin};
-use super::worker::Worker;
-use crate::Error;
-use crate::callback::{Branch, Branching, Context, Contexts, NodeData};
-use crate::cuts::Cut;
-use crate::domain::Bound;
-use crate::settings::BranchingRule;
+use super::children::branch_on_variable;
+use super::node::{ActiveNode, Flow, Node};
+use super::tree::Tree;
+use crate::domain::{Bound, Domain};
+use crate::settings::{BranchingRule, Feature};
 use crate::simplex::{Simplex, Verdict};
-use crate::tolerance::{FEASIBILITY, floor, fractionality};
-use crate::trace::{Child, CutSource, Event, PruneReason};
+use crate::subproblem::Subproblem;
+use crate::symmetry::Symmetry;
+use crate::tolerance::{INTEGRALITY, floor, fractionality};
+use crate::trace::PruneReason;
 
 /// A pseudocost is trusted after this many trials in each direction.
 const RELIABILITY: f64 = 4.0;
@@ -26,260 +25,161 @@ const TRIAL_ITERATIONS: u64 = 60;
 /// Strong branching may take this share of the work, after a first allowance.
 const WORK_SHARE: f64 = 0.4;
 const WORK_ALLOWANCE: u64 = 20_000_000;
+/// Detecting symmetry may take as much work as the root has, and this much more.
+const DETECTION_WORK: u64 = 2_000_000;
 
-pub(super) enum Choice {
-    /// A child was found to be empty, so the node is now the other one.
-    Tightened,
-    Prune(PruneReason),
-    Made,
+pub(super) struct Brancher {
+    /// One for each variable, or none if the user gave none.
+    priorities: Vec<i32>,
+    pub symmetry: Option<Arc<Symmetry>>,
+    strong_work: u64,
 }
 
-/// A child to be: what it adds, and how it came about.
-#[derive(Default)]
-struct Sprout {
-    bounds: Vec<Bound>,
-    rows: Vec<Arc<Cut>>,
-    origin: Option<Origin>,
-    gain: f64,
-    bound: Option<f64>,
-    estimate: Option<f64>,
-    data: Option<NodeData>,
-}
-
-impl Worker<'_> {
-    /// Nothing if the callback leaves the node to the engine.
-    pub(super) fn ask_for_branches(&mut self, visit: &mut Visit) -> Result<Option<Choice>, Error> {
-        if self.level > 0 || !self.job.contexts.contains(Contexts::BRANCHING) {
-            return Ok(None);
+impl Brancher {
+    /// A variable that presolve has replaced by another passes its priority on.
+    pub fn new(sub: &Subproblem) -> Self {
+        let given = &sub.job.settings.priorities;
+        let mut priorities = vec![None; if given.is_empty() { 0 } else { sub.space.problem.vars() }];
+        for &(var, priority) in given {
+            if let [inner] = *sub.space.mapping.terms.line(var.index()).index {
+                priorities[inner as usize] = priorities[inner as usize].max(Some(priority));
+            }
         }
-        let reply =
-            self.show_node(visit, |progress, place| Context::Branching(Branching { progress, place }))?;
-        if reply.prunes {
-            return Ok(Some(Choice::Prune(PruneReason::Callback)));
-        }
-        if self.is_cut_off(&visit.node) {
-            return Ok(Some(Choice::Prune(PruneReason::Bound)));
-        }
-        if reply.branches.is_empty() {
-            return Ok(None);
-        }
-        let sprouts =
-            reply.branches.iter().map(|branch| self.read_branch(branch)).collect::<Result<_, _>>()?;
-        self.make_children(visit, None, sprouts);
-        Ok(Some(Choice::Made))
+        let priorities = priorities.into_iter().map(Option::unwrap_or_default).collect();
+        Brancher { priorities, symmetry: None, strong_work: 0 }
     }
 
-    pub(super) fn choose_branching(&mut self, visit: &mut Visit) -> Result<Choice, Error> {
-        if let Some(choice) = self.ask_for_branches(visit)? {
-            return Ok(choice);
+    pub fn detect_symmetry(&mut self, sub: &mut Subproblem) {
+        if sub.uses(Feature::Symmetry) {
+            let allowed = sub.work() + DETECTION_WORK;
+            let mut left = allowed;
+            self.symmetry = Symmetry::detect(&sub.space.problem, &mut left, &sub.job.stop).map(Arc::new);
+            sub.extra_work += allowed - left;
         }
-        let orbits = self.orbits(&visit.node);
-        if self.share_bounds(&orbits) {
-            return Ok(Choice::Tightened);
-        }
-        let rule = self.job.settings.branching;
-        let fraction = |var: usize| self.point[var] - floor(self.point[var]);
-        let score = |&var: &usize| match rule {
-            BranchingRule::MostFractional => (fractionality(self.point[var]), var),
-            _ => (self.pseudocosts.score(var, self.pseudocosts.gains(var, fraction(var))), var),
-        };
-        let mut ranked: Vec<(f64, usize)> = self.fractional.iter().map(score).collect();
-        ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        let has_budget = (self.strong_work as f64)
-            < WORK_SHARE * self.work() as f64 + (WORK_ALLOWANCE >> (4 * self.level)) as f64;
-        let (reliability, lookahead) = match rule {
-            BranchingRule::Strong => (f64::INFINITY, usize::MAX),
-            BranchingRule::Reliability if has_budget => {
-                (if self.level == 0 { RELIABILITY } else { 1.0 }, LOOKAHEAD)
-            }
-            _ => (0.0, 0),
-        };
+    }
 
-        let (mut best, mut snapshot) = ((f64::NEG_INFINITY, ranked[0].1, None), None);
-        let (mut misses, mut trials, before) = (0, 0, self.work());
-        for (mut score, var) in ranked {
+    /// Splits a fractional node, unless the look at its children tightens or closes it.
+    pub fn branch(&mut self, sub: &mut Subproblem, tree: &mut Tree, active: &mut ActiveNode) -> Flow {
+        let orbits = self.orbits(sub, &active.node);
+        if share_bounds(&mut sub.domain, &orbits) {
+            return Flow::SolveAgain;
+        }
+        let before = sub.work();
+        let choice = self.choose(sub);
+        self.strong_work += sub.work() - before;
+        match choice {
+            Choice::Variable(var, gains) => {
+                let orbit = orbits.iter().find(|orbit| orbit.binary_search(&var).is_ok());
+                branch_on_variable(sub, tree, active, var, gains, orbit.map_or(&[], Vec::as_slice))
+            }
+            Choice::OnlyChild(bound) => {
+                sub.domain.assume(bound);
+                Flow::SolveAgain
+            }
+            Choice::NoChild => Flow::Prune(PruneReason::Infeasible),
+        }
+    }
+
+    /// The fractional variables of the highest priority with their scores, the best first.
+    fn candidates(&self, sub: &Subproblem) -> Vec<(f64, usize)> {
+        let score = |var: usize| match sub.job.settings.branching {
+            BranchingRule::MostFractional => fractionality(sub.point[var]),
+            _ => {
+                sub.pseudocosts.score(var, sub.pseudocosts.gains(var, sub.point[var] - floor(sub.point[var])))
+            }
+        };
+        let highest = sub.fractional.iter().filter_map(|&var| self.priorities.get(var)).max();
+        let urgent = sub.fractional.iter().filter(|&&var| self.priorities.get(var) == highest);
+        let mut ranked: Vec<_> = urgent.map(|&var| (score(var), var)).collect();
+        ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        ranked
+    }
+
+    fn choose(&self, sub: &mut Subproblem) -> Choice {
+        let allowance = WORK_SHARE * sub.work() as f64 + (WORK_ALLOWANCE >> (4 * sub.level)) as f64;
+        let (reliability, lookahead, most_trials) = match sub.job.settings.branching {
+            BranchingRule::Strong => (f64::INFINITY, usize::MAX, usize::MAX),
+            BranchingRule::Reliability if (self.strong_work as f64) < allowance => {
+                (if sub.level == 0 { RELIABILITY } else { 1.0 }, LOOKAHEAD, MAX_TRIALS)
+            }
+            _ => (0.0, 0, 0),
+        };
+        let candidates = self.candidates(sub);
+        let (mut best_score, mut best) = (f64::NEG_INFINITY, Choice::Variable(candidates[0].1, None));
+        let (mut misses, mut trials, mut snapshot) = (0, 0, None);
+        for (mut score, var) in candidates {
             let mut gains = None;
-            if self.pseudocosts.experience(var) < reliability
-                && misses < lookahead
-                && (trials < MAX_TRIALS || rule == BranchingRule::Strong)
-            {
+            if sub.pseudocosts.experience(var) < reliability && misses < lookahead && trials < most_trials {
                 let snapshot = snapshot.get_or_insert_with(|| {
-                    self.lp.load_bounds(&mut self.domain);
-                    self.lp.simplex.snapshot()
+                    sub.lp.load_bounds(&mut sub.domain);
+                    sub.lp.simplex.snapshot()
                 });
-                let objective = self.lp.simplex.objective();
                 let tried = [false, true].map(|is_up| {
-                    let gain = self.try_child(var, is_up, objective);
-                    self.lp.simplex.restore(snapshot);
+                    let gain = try_child(sub, var, is_up);
+                    sub.lp.simplex.restore(snapshot);
                     gain
                 });
-                let [Some(down), Some(up)] = tried else {
-                    self.strong_work += self.work() - before;
-                    if tried == [None, None] {
-                        return Ok(Choice::Prune(PruneReason::Infeasible));
+                match tried {
+                    [Some(down), Some(up)] => {
+                        (score, gains) = (sub.pseudocosts.score(var, [down, up]), Some([down, up]))
                     }
-                    self.domain.assume(self.child_bound(var, tried[0].is_none()));
-                    return Ok(Choice::Tightened);
-                };
-                (score, gains) = (self.pseudocosts.score(var, [down, up]), Some([down, up]));
+                    [None, None] => return Choice::NoChild,
+                    [down, _] => return Choice::OnlyChild(sub.child_bound(var, down.is_none())),
+                }
                 (misses, trials) = (misses + 1, trials + 1);
             }
-            if score > best.0 {
-                (best, misses) = ((score, var, gains), 0);
+            if score > best_score {
+                (best_score, best, misses) = (score, Choice::Variable(var, gains), 0);
             }
         }
-        self.strong_work += self.work() - before;
-        let orbit = orbits.iter().find(|orbit| orbit.binary_search(&best.1).is_ok());
-        self.branch_on(visit, best.1, best.2, orbit.map_or(&[], Vec::as_slice));
-        Ok(Choice::Made)
+        best
     }
 
-    pub(crate) fn child_bound(&self, var: usize, is_up: bool) -> Bound {
-        let below = floor(self.point[var]).min(self.domain.upper[var] - 1.0).max(self.domain.lower[var]);
-        if is_up { Bound::lower(var, below + 1.0) } else { Bound::upper(var, below) }
+    /// The sets of variables that can still trade places at a node.
+    fn orbits(&self, sub: &mut Subproblem, node: &Node) -> Vec<Vec<usize>> {
+        let Some(symmetry) = &self.symmetry else { return Vec::new() };
+        sub.extra_work += symmetry.work();
+        symmetry
+            .orbits(node.links().filter(|link| link.is_decision).flat_map(|link| link.bounds.iter().copied()))
     }
+}
 
-    /// How much a child's relaxation gains, or nothing if the child is proven to be of no use.
-    fn try_child(&mut self, var: usize, is_up: bool, objective: f64) -> Option<f64> {
-        let (mark, bound) = (self.domain.mark(), self.child_bound(var, is_up));
-        self.domain.decide(bound);
-        let verdict = if self.propagate() {
-            self.run_simplex(TRIAL_ITERATIONS, Simplex::probe)
-        } else {
-            Verdict::Infeasible
-        };
-        let deductions = self.domain.mark() - mark;
-        self.domain.backtrack(mark);
-        let gain = (self.lp.simplex.objective() - objective).max(0.0);
-        if matches!(verdict, Verdict::Optimal | Verdict::IterationLimit | Verdict::Cutoff) {
-            self.pseudocosts.note_gain(var, is_up, gain / (bound.value - self.point[var]).abs());
-        }
-        let is_pruned = matches!(verdict, Verdict::Infeasible | Verdict::Cutoff);
-        self.pseudocosts.note_visit(var, is_up, deductions, is_pruned);
-        (!is_pruned).then_some(gain)
-    }
+enum Choice {
+    /// With the gains that strong branching saw, down and up.
+    Variable(usize, Option<[f64; 2]>),
+    /// The other child of some variable is empty.
+    OnlyChild(Bound),
+    NoChild,
+}
 
-    /// Splits the node at the variable's value. `tried` holds the gains that strong branching saw. The lower
-    /// child holds the variable's whole `orbit` down, as the upper one stands for any of them being up.
-    pub(super) fn branch_on(
-        &mut self,
-        visit: &mut Visit,
-        var: usize,
-        tried: Option<[f64; 2]>,
-        orbit: &[usize],
-    ) {
-        let (value, parent_objective) = (self.point[var], self.lp.simplex.objective());
-        let gains = tried.unwrap_or_else(|| self.pseudocosts.gains(var, value - floor(value)));
-        let sprout = |is_up: bool| {
-            let bound = self.child_bound(var, is_up);
-            let distance = (bound.value - value).abs();
-            let others = orbit.iter().filter(|&&other| !is_up && other != var);
-            let bounds: Vec<_> =
-                [bound].into_iter().chain(others.map(|&other| Bound::upper(other, bound.value))).collect();
-            let teaches = tried.is_none()
-                && bounds.len() == 1
-                && fractionality(value) > FEASIBILITY
-                && parent_objective.is_finite();
-            let origin = teaches.then_some(Origin { var, is_up, distance, parent_objective });
-            Sprout { bounds, origin, gain: gains[usize::from(is_up)], ..Sprout::default() }
-        };
-        // The child that fixes more reaches a leaf sooner.
-        let [down, up] = self.pseudocosts.deductions(var);
-        let up_first =
-            (up + 1.0) * (gains[0] + FEASIBILITY).sqrt() >= (down + 1.0) * (gains[1] + FEASIBILITY).sqrt();
-        let sprouts = vec![sprout(up_first), sprout(!up_first)];
-        self.make_children(visit, Some(var), sprouts);
+/// How much a child's relaxation gains, or nothing if the child is proven to be of no use.
+fn try_child(sub: &mut Subproblem, var: usize, is_up: bool) -> Option<f64> {
+    let (mark, bound, objective) =
+        (sub.domain.mark(), sub.child_bound(var, is_up), sub.lp.simplex.objective());
+    sub.domain.decide(bound);
+    let verdict =
+        if sub.propagate() { sub.run_simplex(TRIAL_ITERATIONS, Simplex::probe) } else { Verdict::Infeasible };
+    let deductions = sub.domain.mark() - mark;
+    sub.domain.backtrack(mark);
+    let gain = (sub.lp.simplex.objective() - objective).max(0.0);
+    if matches!(verdict, Verdict::Optimal | Verdict::IterationLimit | Verdict::Cutoff) {
+        sub.pseudocosts.note_gain(var, is_up, gain / (bound.value - sub.point[var]).abs().max(INTEGRALITY));
     }
+    let is_pruned = matches!(verdict, Verdict::Infeasible | Verdict::Cutoff);
+    sub.pseudocosts.note_visit(var, is_up, deductions, is_pruned);
+    (!is_pruned).then_some(gain)
+}
 
-    /// Turns the callback's branch into bounds where it can, and local rows where it must.
-    fn read_branch(&self, branch: &Branch) -> Result<Sprout, Error> {
-        let signed = |objective: Option<f64>| objective.map(|objective| self.job.signed(objective));
-        let (bound, estimate, data) = (signed(branch.bound), signed(branch.estimate), branch.data.clone());
-        let mut sprout = Sprout { bound, estimate, data, ..Sprout::default() };
-        for row in &branch.rows {
-            if let Some(bounds) = self.space.as_bounds(row) {
-                sprout.bounds.extend(bounds.into_iter().filter(|&bound| !self.domain.implies(bound)));
-            } else {
-                let cuts = self.space.cuts_of(row, CutSource::User, true);
-                sprout.rows.extend(cuts.filter(|cut| !self.lp.contains(cut)));
-            }
+/// Gives each variable the tightest bounds of its orbit. Returns whether any changed.
+fn share_bounds(domain: &mut Domain, orbits: &[Vec<usize>]) -> bool {
+    let mark = domain.mark();
+    for orbit in orbits {
+        let lower = orbit.iter().map(|&var| domain.lower[var]).fold(f64::NEG_INFINITY, f64::max);
+        let upper = orbit.iter().map(|&var| domain.upper[var]).fold(f64::INFINITY, f64::min);
+        for &var in orbit {
+            domain.assume(Bound::lower(var, lower));
+            domain.assume(Bound::upper(var, upper));
         }
-        if sprout.bounds.is_empty() && sprout.rows.is_empty() && sprout.data.is_none() {
-            return Err(Error::Contract("it made a branch that does not restrict its node".into()));
-        }
-        Ok(sprout)
     }
-
-    /// Opens the children, of which the first is taken first.
-    fn make_children(&mut self, visit: &mut Visit, var: Option<usize>, sprouts: Vec<Sprout>) {
-        let node = &mut visit.node;
-        let mut path = node.path.take();
-        let bounds =
-            if node.depth == 0 { Vec::new() } else { self.domain.assumptions_since(visit.mark).collect() };
-        if node.depth == 0 {
-            self.domain.commit();
-        }
-        if !bounds.is_empty() || !visit.local_rows.is_empty() {
-            let link = Arc::new(Link {
-                parent: path,
-                is_decision: false,
-                bounds,
-                rows: std::mem::take(&mut visit.local_rows),
-            });
-            self.active.push((Arc::clone(&link), visit.mark.min(self.domain.mark())));
-            path = Some(link);
-        }
-        let least_gain = |&var: &usize| {
-            self.pseudocosts
-                .gains(var, self.point[var] - floor(self.point[var]))
-                .into_iter()
-                .fold(f64::INFINITY, f64::min)
-        };
-        let estimate = node.bound
-            + self.fractional.iter().filter(|&&other| Some(other) != var).map(least_gain).sum::<f64>();
-        let (basis, (first_id, stride)) = (Arc::new(self.lp.basis()), self.ids);
-        self.ids.0 += stride * sprouts.len() as u64;
-        let id = |place: usize| first_id + stride * place as u64;
-        self.emit(|| Event::Branched {
-            node: node.id,
-            on: var.map(|var| (self.space.user_var(var), self.point[var])),
-            children: sprouts
-                .iter()
-                .enumerate()
-                .map(|(place, sprout)| self.describe_child(id(place), sprout))
-                .collect(),
-        });
-        for (place, sprout) in sprouts.into_iter().enumerate().rev() {
-            self.tree.push_child(Node {
-                id: id(place),
-                parent: Some(node.id),
-                depth: node.depth + 1,
-                bound: sprout.bound.map_or(node.bound, |bound| bound.max(node.bound)),
-                estimate: sprout.estimate.unwrap_or(estimate + sprout.gain),
-                data: sprout.data.or_else(|| node.data.clone()),
-                path: Some(Arc::new(Link {
-                    parent: path.clone(),
-                    is_decision: true,
-                    bounds: sprout.bounds,
-                    rows: sprout.rows,
-                })),
-                basis: Some(Arc::clone(&basis)),
-                origin: sprout.origin,
-            });
-        }
-        self.last_solved = Some(node.id);
-    }
-
-    fn describe_child(&self, node: u64, sprout: &Sprout) -> Child {
-        let describe = |bound: &Bound| {
-            let var = bound.var as usize;
-            let (lower, upper) = if bound.is_upper {
-                (self.domain.lower[var], bound.value)
-            } else {
-                (bound.value, self.domain.upper[var])
-            };
-            (self.space.user_var(var), lower, upper)
-        };
-        Child { node, bounds: sprout.bounds.iter().map(describe).collect() }
-    }
+    domain.mark() > mark || domain.is_empty()
 }

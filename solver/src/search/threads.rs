@@ -3,105 +3,130 @@
 //! Threads work in rounds of equal counted work, never of equal time, and share nothing within a round.
 //! Between rounds they are merged in a fixed order, and the best nodes are dealt out again.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
-use super::Pseudocosts;
-use super::job::Ledger;
+use super::queue::Rank;
 use super::worker::Worker;
 use crate::Error;
 use crate::domain::Bound;
+use crate::heuristics::SubMipSolver;
+use crate::job::SearchState;
+use crate::subproblem::{Pseudocosts, Subproblem};
 
 /// How many of its best nodes each thread puts up for dealing.
 const DEALT_NODES: usize = 16;
 
-/// What all threads knew when the round began.
-pub(super) struct Crew {
+/// The threads, and what all of them knew when the round began.
+pub(super) struct Threads {
     pool: rayon::ThreadPool,
-    ledger: Ledger,
+    state: SearchState,
     pseudocosts: Pseudocosts,
 }
 
-impl Crew {
+impl Threads {
     /// Adds workers that start from the first one's state.
-    pub fn recruit(workers: &mut Vec<Worker>, threads: usize) -> Result<Self, Error> {
+    pub fn start(
+        workers: &mut Vec<Worker>,
+        threads: usize,
+        solve_sub_mip: SubMipSolver,
+    ) -> Result<Self, Error> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool =
             pool.map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))?;
-        workers[0].ids.1 = threads as u64;
+        workers[0].tree.id_step = threads as u64;
         for thread in 1..threads {
             let first = &workers[0];
-            let seed = first.reusable_root();
-            let mut worker = Worker::new(first.job, seed, Ledger { thread, ..first.ledger.clone() }, 0);
-            worker.ids = (first.ids.0 + thread as u64, threads as u64);
-            worker.root_duals = first.root_duals.clone();
-            worker.symmetry = first.symmetry.clone();
-            worker.catch_up();
+            let state = SearchState { thread, partial_solutions: Vec::new(), ..first.sub.state.clone() };
+            let mut sub = Subproblem::new(first.sub.job, first.sub.reusable_root(), state, 0);
+            sub.root_costs = first.sub.root_costs.clone();
+            sub.catch_up();
+            let mut worker = Worker::new(sub, solve_sub_mip);
+            (worker.tree.next_id, worker.tree.id_step) = (first.tree.next_id + thread as u64, threads as u64);
+            worker.brancher.symmetry = first.brancher.symmetry.clone();
             workers.push(worker);
         }
-        let mut crew =
-            Crew { pool, ledger: workers[0].ledger.clone(), pseudocosts: workers[0].pseudocosts.clone() };
-        crew.merge(workers);
-        Ok(crew)
+        let first = &workers[0].sub;
+        let mut started =
+            Threads { pool, state: first.state.clone(), pseudocosts: first.pseudocosts.clone() };
+        started.synchronise(workers);
+        Ok(started)
     }
 
+    /// Each thread does this much work, and all together at most so many nodes.
     pub fn run_round(&mut self, workers: &mut [Worker], work: u64, nodes: u64) -> Result<(), Error> {
         let threads = workers.len() as u64;
         let run = |worker: &mut Worker| {
-            let share = (nodes.saturating_add(threads - 1) - worker.ledger.thread as u64) / threads;
-            worker.explore(work, share).inspect_err(|_| worker.job.stop.abort.trigger())
+            let share = (nodes.saturating_add(threads - 1) - worker.sub.state.thread as u64) / threads;
+            worker.explore(work, share).inspect_err(|_| worker.sub.job.stop.abort.trigger())
         };
         let results: Vec<_> = self.pool.install(|| workers.par_iter_mut().with_max_len(1).map(run).collect());
-        self.merge(workers);
+        self.synchronise(workers);
         results.into_iter().collect()
     }
 
-    fn merge(&mut self, workers: &mut [Worker]) {
-        let (counters, known_rows, base) =
-            (self.ledger.counters, self.ledger.lazy_rows.len(), self.pseudocosts.clone());
-        let mut nodes = Vec::new();
-        for worker in workers.iter_mut() {
-            self.ledger.counters.absorb(&worker.ledger.counters, &counters);
-            self.ledger.lazy_rows.extend(worker.ledger.lazy_rows.drain(known_rows..));
-            if worker.job.best(&worker.ledger) < worker.job.best(&self.ledger) {
-                self.ledger.incumbent = worker.ledger.incumbent.clone();
-            }
-            self.pseudocosts.absorb(&worker.pseudocosts, &base);
-            nodes.extend(std::iter::from_fn(|| worker.tree.pop_best()).take(DEALT_NODES));
-        }
-        if workers.iter().any(|worker| worker.tree.len() == 0) && nodes.len() < workers.len() {
-            for worker in workers.iter_mut() {
-                worker.tree.end_plunge();
-                nodes.extend(std::iter::from_fn(|| worker.tree.pop_best()).take(DEALT_NODES));
-            }
-        }
-        nodes.sort_by_key(|node| node.rank());
-        for (place, node) in nodes.into_iter().enumerate() {
-            workers[place % workers.len()].tree.push(node);
-        }
+    fn synchronise(&mut self, workers: &mut [Worker]) {
+        deal_nodes(workers);
+        share_global_bounds(workers);
+        self.share_findings(workers);
+        let bounds = workers.iter().map(|worker| worker.tree.queue.bound().min(worker.tree.lost_bound));
+        let least = bounds.fold(f64::INFINITY, f64::min);
+        workers.iter_mut().for_each(|worker| worker.tree.foreign_bound = least);
+    }
 
-        let learnt = |var: usize| {
-            let lower = workers
-                .iter()
-                .map(|worker| worker.domain.global_lower[var])
-                .fold(f64::NEG_INFINITY, f64::max);
-            let upper =
-                workers.iter().map(|worker| worker.domain.global_upper[var]).fold(f64::INFINITY, f64::min);
-            [Bound::lower(var, lower), Bound::upper(var, upper)]
-        };
-        let learnt: Vec<Bound> = workers[0].space.integers.iter().flat_map(|&var| learnt(var)).collect();
-        let least = workers
-            .iter()
-            .map(|worker| worker.tree.bound().min(worker.lost_bound))
-            .fold(f64::INFINITY, f64::min);
-        for worker in workers {
-            worker.ledger.counters = self.ledger.counters;
-            worker.ledger.incumbent = self.ledger.incumbent.clone();
-            worker.ledger.lazy_rows.extend_from_slice(&self.ledger.lazy_rows[known_rows..]);
-            worker.lazy_rows_seen = worker.lazy_rows_seen.min(known_rows);
-            worker.pseudocosts.clone_from(&self.pseudocosts);
-            worker.foreign_bound = least;
-            learnt.iter().for_each(|&bound| worker.domain.learn(bound));
-            worker.catch_up();
+    fn share_findings(&mut self, workers: &mut [Worker]) {
+        let (shared, base) = (&mut self.state, self.pseudocosts.clone());
+        let (counters, rows, cuts) =
+            (shared.counters, shared.callback_rows.len(), shared.permanent_cuts.len());
+        for Worker { sub, .. } in workers.iter_mut() {
+            shared.counters.absorb(&sub.state.counters, &counters);
+            shared.callback_rows.extend(sub.state.callback_rows.drain(rows..));
+            shared.permanent_cuts.extend(sub.state.permanent_cuts.drain(cuts..));
+            for solution in &sub.state.solutions {
+                if !shared.solutions.iter().any(|known| Arc::ptr_eq(known, solution)) {
+                    shared.keep(sub.job.model, Arc::clone(solution), sub.job.settings.pool_size);
+                }
+            }
+            self.pseudocosts.absorb(&sub.pseudocosts, &base);
         }
+        for Worker { sub, .. } in workers {
+            sub.state.counters = shared.counters;
+            sub.state.solutions.clone_from(&shared.solutions);
+            sub.state.callback_rows.extend_from_slice(&shared.callback_rows[rows..]);
+            sub.state.permanent_cuts.extend_from_slice(&shared.permanent_cuts[cuts..]);
+            sub.callback_rows_seen = sub.callback_rows_seen.min(rows);
+            sub.permanent_cuts_seen = sub.permanent_cuts_seen.min(cuts);
+            sub.pseudocosts.clone_from(&self.pseudocosts);
+            sub.catch_up();
+        }
+    }
+}
+
+fn deal_nodes(workers: &mut [Worker]) {
+    let best_of = |worker: &mut Worker| {
+        std::iter::from_fn(|| worker.tree.queue.pop_best()).take(DEALT_NODES).collect::<Vec<_>>()
+    };
+    let mut nodes: Vec<_> = workers.iter_mut().flat_map(best_of).collect();
+    if workers.iter().any(|worker| worker.tree.queue.len() == 0) && nodes.len() < workers.len() {
+        workers.iter_mut().for_each(|worker| worker.tree.queue.end_plunge());
+        nodes.extend(workers.iter_mut().flat_map(best_of));
+    }
+    nodes.sort_by_key(Rank::of);
+    for (place, node) in nodes.into_iter().enumerate() {
+        workers[place % workers.len()].tree.queue.push(node);
+    }
+}
+
+fn share_global_bounds(workers: &mut [Worker]) {
+    let tightest = |&var: &usize| {
+        let domains = || workers.iter().map(|worker| &worker.sub.domain);
+        let lower = domains().map(|domain| domain.global_lower[var]).fold(f64::NEG_INFINITY, f64::max);
+        let upper = domains().map(|domain| domain.global_upper[var]).fold(f64::INFINITY, f64::min);
+        [Bound::lower(var, lower), Bound::upper(var, upper)]
+    };
+    let bounds: Vec<Bound> = workers[0].sub.space.integers.iter().flat_map(tightest).collect();
+    for worker in workers {
+        bounds.iter().for_each(|&bound| worker.sub.domain.learn(bound));
     }
 }

@@ -5,14 +5,30 @@ mod relaxation;
 mod run;
 
 use prepared::Prepared;
-use run::Scope;
 
 use crate::callback::Callback;
-use crate::heuristics::Neighbourhood;
 use crate::model::{Constraint, Model, Row, Var, validate_cost, validate_sides};
+use crate::neighbourhood::Neighbourhood;
 use crate::outcome::Outcome;
-use crate::search::Pseudocosts;
+use crate::reformulation::Reformulation;
+use crate::subproblem::Pseudocosts;
+use crate::trace::Origin;
 use crate::{Error, Settings};
+
+/// What is to be solved.
+#[derive(Clone, Copy)]
+enum Scope<'a> {
+    Whole,
+    /// The part that also meets these rows.
+    Part(Origin, &'a [Constraint]),
+    Relaxation,
+}
+
+impl<'a> Scope<'a> {
+    fn rows(self) -> &'a [Constraint] {
+        if let Scope::Part(_, rows) = self { rows } else { &[] }
+    }
+}
 
 /// Solves a mixed-integer linear program by branch-and-cut.
 ///
@@ -35,8 +51,9 @@ pub struct Solver {
     model: Model,
     /// The rows whose sides were set. Presolve deduces nothing from them.
     movable: Vec<Row>,
+    reformulation: Option<Reformulation>,
     prepared: Option<Prepared>,
-    lazy_rows: Vec<Constraint>,
+    callback_rows: Vec<Constraint>,
     starts: Vec<Vec<(Var, f64)>>,
     pseudocosts: Pseudocosts,
 }
@@ -49,8 +66,9 @@ impl Solver {
         Ok(Solver {
             model,
             movable: Vec::new(),
+            reformulation: None,
             prepared: None,
-            lazy_rows: Vec::new(),
+            callback_rows: Vec::new(),
             starts: Vec::new(),
             pseudocosts,
         })
@@ -61,9 +79,19 @@ impl Solver {
         &self.model
     }
 
-    /// Every global row that a callback has given. They hold in all later solves, with any callback.
+    /// Every global row that a callback has given, lazy row or cut. They hold in all later solves, with any callback.
+    pub fn callback_rows(&self) -> &[Constraint] {
+        &self.callback_rows
+    }
+
+    /// The former name of [`Solver::callback_rows`].
+    #[deprecated(note = "it holds the callback's cuts too, so it is now `callback_rows`")]
     pub fn lazy_rows(&self) -> &[Constraint] {
-        &self.lazy_rows
+        self.callback_rows()
+    }
+
+    fn forget_presolve(&mut self) {
+        (self.reformulation, self.prepared) = (None, None);
     }
 
     /// Replaces a row's sides. After the first time for a row, this keeps the basis; and it keeps the
@@ -74,7 +102,7 @@ impl Solver {
         self.model.set_row_bounds(row, lower, upper);
         if !self.movable.contains(&row) {
             self.movable.push(row);
-            self.prepared = None;
+            self.forget_presolve();
         }
         Ok(())
     }
@@ -84,8 +112,14 @@ impl Solver {
         var.checked(self.model.vars().len())?;
         validate_sides(lower, upper)?;
         if self.model.bounds(var) != (lower, upper) {
+            if (lower < 0.0 || upper > 1.0) && self.model.indicators().iter().any(|row| row.var() == var) {
+                return Err(Error::Invalid(format!(
+                    "variable {} switches a row, so it must stay binary",
+                    var.index()
+                )));
+            }
             self.model.set_bounds(var, lower, upper);
-            self.prepared = None;
+            self.forget_presolve();
         }
         Ok(())
     }
@@ -96,7 +130,7 @@ impl Solver {
         validate_cost(cost)?;
         if self.model.cost(var) != cost {
             self.model.set_cost(var, cost);
-            self.prepared = None;
+            self.forget_presolve();
         }
         Ok(())
     }
@@ -104,7 +138,7 @@ impl Solver {
     /// Adds a row.
     pub fn add_row(&mut self, constraint: Constraint) -> Result<Row, Error> {
         constraint.validate(self.model.vars().len())?;
-        self.prepared = None;
+        self.forget_presolve();
         Ok(self.model.add_row(constraint))
     }
 
@@ -162,7 +196,7 @@ impl std::fmt::Debug for Solver {
         formatter
             .debug_struct("Solver")
             .field("model", &self.model)
-            .field("lazy_rows", &self.lazy_rows)
+            .field("callback_rows", &self.callback_rows)
             .finish_non_exhaustive()
     }
 }

@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::cuts::CutPool;
+use crate::job::Job;
 use crate::model::{Model, Row};
 use crate::presolve::{self, Options, Reduced};
-use crate::problem::Problem;
-use crate::search::{Pseudocosts, Seed, Space};
-use crate::stop::Stop;
+use crate::subproblem::{Pseudocosts, Root};
 
 type Sides = (f64, f64);
 
@@ -19,7 +17,7 @@ pub(super) struct Prepared {
     /// None if the model is infeasible whatever those rows say.
     reduced: Option<Reduced>,
     /// The last root, and the sides of the movable rows that its cuts rest on.
-    root: Option<(Seed, Vec<Sides>)>,
+    root: Option<(Root, Vec<Sides>)>,
 }
 
 fn sides(model: &Model, rows: &[Row]) -> Vec<Sides> {
@@ -28,22 +26,14 @@ fn sides(model: &Model, rows: &[Row]) -> Vec<Sides> {
 
 impl Prepared {
     /// `before` is the preparation that this replaces: a side that was finite once is expected to be again.
-    pub fn new(
-        model: &Model,
-        movable: &[Row],
-        options: Options,
-        before: Option<&Prepared>,
-        stop: &Stop,
-    ) -> Self {
+    pub fn new(job: &Job, movable: &[Row], options: Options, before: Option<&Prepared>) -> Self {
+        let (model, stop) = (job.model, &job.stop);
         let mut locked: Vec<_> =
             sides(model, movable).iter().map(|side| (side.0.is_finite(), side.1.is_finite())).collect();
         for (now, before) in locked.iter_mut().zip(before.iter().flat_map(|before| &before.locked)) {
             *now = (now.0 || before.0, now.1 || before.1);
         }
-        let mut is_movable = vec![false; model.rows().len()];
-        movable.iter().for_each(|row| is_movable[row.index()] = true);
-        let fixed = model.rows().filter(|row| !is_movable[row.index()]);
-        let mut problem = Problem::with_rows(model, fixed.chain(movable.iter().copied()));
+        let mut problem = job.reformulation.problem(model, movable);
         for (row, &(has_lower, has_upper)) in (problem.row_count() - movable.len()..).zip(&locked) {
             problem.row_lower[row] = if has_lower { 0.0 } else { f64::NEG_INFINITY };
             problem.row_upper[row] = if has_upper { 0.0 } else { f64::INFINITY };
@@ -62,7 +52,7 @@ impl Prepared {
     }
 
     /// The start of a search under the model's current sides. None if the model is infeasible.
-    pub fn seed(&self, model: &Model, movable: &[Row], pseudocosts: &Pseudocosts) -> Option<Seed> {
+    pub fn root(&self, model: &Model, movable: &[Row], pseudocosts: &Pseudocosts) -> Option<Root> {
         let (mut reduced, sides) = (self.reduced.clone()?, sides(model, movable));
         let problem = &mut reduced.problem;
         let rows = problem.row_count() - movable.len()..problem.row_count();
@@ -74,30 +64,23 @@ impl Prepared {
         if problem.has_crossed_bounds() {
             return None;
         }
-        let pseudocosts = pseudocosts.select(&reduced.mapping.origin);
-        let mut seed = Seed {
-            space: Space::new(reduced),
-            lp: None,
-            pool: CutPool::default(),
-            pseudocosts,
-            lazy_rows_seen: 0,
-        };
-        if let Some((Seed { lp: Some(lp), pool, lazy_rows_seen, .. }, old_sides)) = &self.root {
-            let (mut lp, problem) = (lp.clone(), &Arc::clone(&seed.space).problem);
-            (seed.pool, seed.lazy_rows_seen) = (pool.clone(), *lazy_rows_seen);
+        let mut root = Root::new(reduced, pseudocosts);
+        if let Some((Root { lp: Some(lp), pool, callback_rows_seen, .. }, old_sides)) = &self.root {
+            let (mut lp, problem) = (lp.clone(), &Arc::clone(&root.space).problem);
+            (root.pool, root.callback_rows_seen) = (pool.clone(), *callback_rows_seen);
             if sides.iter().zip(old_sides).any(|(new, old)| new.0 < old.0 || new.1 > old.1) {
                 lp.retain_cuts(|cut| cut.is_from_callback());
-                seed.pool.retain(|cut, _| cut.is_from_callback());
+                root.pool.retain(|cut, _| cut.is_from_callback());
             }
             rows.for_each(|row| {
                 lp.simplex.set_row_bounds(row, problem.row_lower[row], problem.row_upper[row])
             });
-            seed.lp = Some(lp);
+            root.lp = Some(lp);
         }
-        Some(seed)
+        Some(root)
     }
 
-    pub fn keep_root(&mut self, root: Seed, model: &Model, movable: &[Row]) {
+    pub fn keep_root(&mut self, root: Root, model: &Model, movable: &[Row]) {
         self.root = Some((root, sides(model, movable)));
     }
 }

@@ -2,28 +2,22 @@
 
 use std::time::Instant;
 
-use super::Solver;
 use super::prepared::Prepared;
+use super::{Scope, Solver};
 use crate::Error;
 use crate::callback::{Callback, Contexts};
+use crate::heuristics::completion;
+use crate::job::{CandidateStatus, Job, SearchState, Source};
 use crate::model::{Constraint, Var};
 use crate::outcome::{Outcome, Status};
 use crate::presolve::Options;
-use crate::search::{Ending, Job, Ledger, Parent, Plan, Ruling, Search, Seed};
+use crate::reformulation::{Literal, reformulate};
+use crate::search::{Ending, Limits, Search, SearchOptions, solve_sub_mip};
 use crate::settings::{Feature, Settings};
+use crate::stop::Stop;
+use crate::subproblem::Root;
+use crate::tolerance::FEASIBILITY;
 use crate::trace::{Event, Origin};
-
-/// The nodes that may go into completing a start.
-const START_NODES: u64 = 200;
-
-/// What is to be solved.
-#[derive(Clone, Copy)]
-pub(super) enum Scope<'a> {
-    Whole,
-    /// The part that also meets these rows.
-    Part(Origin, &'a [Constraint]),
-    Relaxation,
-}
 
 /// How a search ended, and the least bounds of the nodes that it left open and that it lost.
 struct End {
@@ -33,7 +27,11 @@ struct End {
 }
 
 const EMPTY: End = End { ending: Ending::Closed, open_bound: f64::INFINITY, lost_bound: f64::INFINITY };
-const NOT_BEGUN: End = End { ending: Ending::Stopped, open_bound: f64::NEG_INFINITY, ..EMPTY };
+const NOT_BEGUN: End = End {
+    ending: Ending::Limit(Status::TimeLimit),
+    open_bound: f64::NEG_INFINITY,
+    lost_bound: f64::INFINITY,
+};
 
 impl Solver {
     pub(super) fn run(
@@ -43,204 +41,245 @@ impl Solver {
         scope: Scope,
     ) -> Result<Outcome, Error> {
         let (stop, started) = (settings.start()?, Instant::now());
-        // The model leaves the solver for the time of the job, which borrows it.
-        let model = std::mem::take(&mut self.model);
-        let job = Job { model: &model, settings, callback, contexts: callback.contexts(), stop, started };
-        let mut ledger = Ledger {
-            lazy_rows: std::mem::take(&mut self.lazy_rows),
-            bound: f64::NEG_INFINITY,
-            ..Ledger::default()
-        };
-        let outcome = self.run_job(&job, &mut ledger, scope);
-        (self.lazy_rows, self.model) = (ledger.lazy_rows, model);
+        settings
+            .priorities
+            .iter()
+            .try_for_each(|entry| entry.0.checked(self.model.vars().len()).map(drop))?;
+        let outcome = self.run_from(settings, callback, scope, stop.clone(), started)?;
+        let room = settings.feasibility() - FEASIBILITY;
+        if outcome.status != Status::Infeasible || room <= 0.0 {
+            return Ok(outcome);
+        }
+        // The search holds rows to the default tolerance, so a looser one takes wider rows.
+        let mut wider = Solver::new(self.model.clone())?;
+        for (row, given) in self.model.rows().map(|row| (row, self.model.constraint(row))) {
+            wider.model.set_row_bounds(row, given.lower() - room, given.upper() + room);
+        }
+        wider.callback_rows = std::mem::take(&mut self.callback_rows);
+        let outcome = wider.run_from(
+            &settings.clone().feasibility_tolerance(FEASIBILITY),
+            callback,
+            scope,
+            stop,
+            started,
+        );
+        self.callback_rows = wider.callback_rows;
         outcome
     }
 
-    fn run_job(&mut self, job: &Job, ledger: &mut Ledger, scope: Scope) -> Result<Outcome, Error> {
-        let is_whole =
-            matches!(scope, Scope::Whole) && !job.contexts.restricts() && ledger.lazy_rows.is_empty();
-        let mut options = Options {
+    fn run_from(
+        &mut self,
+        settings: &Settings,
+        callback: &dyn Callback,
+        scope: Scope,
+        stop: Stop,
+        started: Instant,
+    ) -> Result<Outcome, Error> {
+        // These leave the solver for the time of the job, which borrows them.
+        let model = std::mem::take(&mut self.model);
+        let reformulation = self.reformulation.take().unwrap_or_else(|| reformulate(&model, &self.movable));
+        self.pseudocosts.resize(model.vars().len() + reformulation.is_binary.len());
+        let contexts = callback.contexts();
+        let job =
+            Job { model: &model, reformulation: &reformulation, settings, callback, contexts, stop, started };
+        let callback_rows = std::mem::take(&mut self.callback_rows);
+        let mut state = SearchState { callback_rows, bound: f64::NEG_INFINITY, ..SearchState::default() };
+        let outcome = self.run_job(&job, &mut state, scope);
+        (self.callback_rows, self.model, self.reformulation) =
+            (state.callback_rows, model, Some(reformulation));
+        outcome
+    }
+
+    fn run_job(&mut self, job: &Job, state: &mut SearchState, scope: Scope) -> Result<Outcome, Error> {
+        let options = Options {
             reduces: job.settings.uses(Feature::Presolve),
-            dual: is_whole,
+            dual: matches!(scope, Scope::Whole) && job.is_whole(state),
             probes: job.settings.uses(Feature::Probing),
             movable_rows: self.movable.len(),
         };
         if let Scope::Relaxation = scope {
-            let seed = self.seed(job, options);
-            return self.relax(job, ledger, seed);
+            let root = self.root(job, options);
+            return self.relax(job, state, root);
         }
-        let mut end = self.search(job, ledger, scope, options)?;
-        if end.ending == Ending::Closed && end.lost_bound < job.best(ledger) && options.reduces {
-            // A substitution can magnify errors, so the model as given may succeed where its reduction failed.
-            (options.reduces, options.probes) = (false, false);
-            job.emit(|| Event::Restarted);
-            end = self.search(job, ledger, scope, options)?;
-        }
-        let mut status = match end.ending {
-            Ending::Unbounded => self.tell_unbounded_from_infeasible(job, ledger, scope)?,
-            Ending::Closed if end.lost_bound < job.best(ledger).min(job.goal(ledger)) => {
-                return Err(Error::Numerical(
-                    "a part of the search could not be solved within the tolerances".into(),
-                ));
-            }
-            Ending::Closed if ledger.incumbent.is_some() => Status::Optimal,
-            Ending::Closed => Status::Infeasible,
-            Ending::Exhausted
-                if job.settings.work_limit.is_some_and(|limit| ledger.counters.work >= limit) =>
-            {
-                Status::WorkLimit
-            }
-            Ending::Exhausted => Status::NodeLimit,
-            Ending::Stopped => Status::TimeLimit,
+        let (status, end) = self.search_to_status(job, state, scope, options)?;
+        let status = if status == Status::TimeLimit && job.stop.is_interrupted() {
+            Status::Interrupted
+        } else {
+            status
         };
-        if status == Status::TimeLimit && job.stop.is_interrupted() {
-            status = Status::Interrupted;
-        }
-        let bound = match (status, end.ending) {
-            (Status::Infeasible, _) => job.best(ledger),
-            (_, Ending::Unbounded) => f64::NEG_INFINITY,
-            _ => end.open_bound.min(end.lost_bound).max(ledger.bound).min(job.best(ledger)),
+        let bound = match (status, &end.ending) {
+            (Status::Infeasible, _) => job.best(state),
+            (_, Ending::Unbounded(_)) => f64::NEG_INFINITY,
+            _ => end.open_bound.min(end.lost_bound).max(state.bound).min(job.best(state)),
         };
         if end.open_bound == f64::INFINITY {
-            ledger.counters.open_nodes = 0;
+            state.counters.open_nodes = 0;
         }
-        let solution = ledger
-            .incumbent
-            .as_ref()
-            .map(|incumbent| (job.signed(incumbent.objective), incumbent.values.clone()));
-        let outcome = Outcome { status, solution, bound: job.signed(bound), counters: ledger.counters };
+        let solutions = state
+            .solutions
+            .iter()
+            .map(|one| (job.signed(one.objective), one.values[..job.user_vars()].to_vec()));
+        let outcome = Outcome {
+            status,
+            solutions: solutions.collect(),
+            bound: job.signed(bound),
+            counters: state.counters,
+        };
         job.emit(|| Event::Finished { objective: outcome.objective(), bound: outcome.bound });
         Ok(outcome)
     }
 
+    /// Searches again for as long as an ending leaves the status open.
+    fn search_to_status(
+        &mut self,
+        job: &Job,
+        state: &mut SearchState,
+        scope: Scope,
+        mut options: Options,
+    ) -> Result<(Status, End), Error> {
+        let mut rows = scope.rows().to_vec();
+        loop {
+            let end = self.search(job, state, scope, &rows, options)?;
+            let status = match &end.ending {
+                // A substitution can magnify errors, so the model as given may succeed where its reduction failed.
+                Ending::Closed if end.lost_bound < job.threshold(state) && options.reduces => {
+                    (options.reduces, options.probes) = (false, false);
+                    None
+                }
+                Ending::Closed if end.lost_bound < job.threshold(state).min(job.goal(state)) => {
+                    return Err(Error::Numerical(
+                        "a part of the search could not be solved within the tolerances".into(),
+                    ));
+                }
+                Ending::Closed if state.solutions.is_empty() => Some(Status::Infeasible),
+                Ending::Closed => Some(Status::Optimal),
+                Ending::Limit(status) => Some(*status),
+                Ending::Unbounded(literals) => match self.look_for_ray_origin(job, state, scope, literals)? {
+                    Status::Infeasible if !literals.is_empty() => {
+                        rows.push(Literal::any(literals));
+                        None
+                    }
+                    Status::Optimal => Some(Status::Unbounded),
+                    other => Some(other),
+                },
+            };
+            match status {
+                Some(status) => return Ok((status, end)),
+                None => job.emit(|| Event::Restarted),
+            }
+        }
+    }
+
     /// None if the model is infeasible, or if the solve must stop.
-    fn seed(&mut self, job: &Job, options: Options) -> Option<Seed> {
+    fn root(&mut self, job: &Job, options: Options) -> Option<Root> {
         if job.stop.is_due() {
             return None;
         }
         let prepared = match self.prepared.take() {
             Some(prepared) if prepared.suits(job.model, &self.movable, options) => prepared,
-            before => Prepared::new(job.model, &self.movable, options, before.as_ref(), &job.stop),
+            before => Prepared::new(job, &self.movable, options, before.as_ref()),
         };
         // A presolve that was cut short is sound, but not worth keeping.
         if job.stop.is_due() {
             return None;
         }
-        self.prepared.insert(prepared).seed(job.model, &self.movable, &self.pseudocosts)
+        self.prepared.insert(prepared).root(job.model, &self.movable, &self.pseudocosts)
     }
 
-    pub(super) fn keep_root(&mut self, job: &Job, root: Option<Seed>) {
+    pub(super) fn keep_root(&mut self, job: &Job, root: Option<Root>) {
         if let Some((prepared, root)) = self.prepared.as_mut().zip(root) {
             prepared.keep_root(root, job.model, &self.movable);
         }
     }
 
+    /// Searches the part of the model that meets `rows`.
     fn search(
         &mut self,
         job: &Job,
-        ledger: &mut Ledger,
+        state: &mut SearchState,
         scope: Scope,
+        rows: &[Constraint],
         options: Options,
     ) -> Result<End, Error> {
-        let mut seed = self.seed(job, options);
-        let mut plan = Plan {
-            nodes: job.settings.node_limit,
-            work: job.settings.work_limit,
-            is_whole: options.dual,
-            ..Plan::default()
-        };
-        let mut limits: &[Constraint] = &[];
-        if let Scope::Part(kind, rows) = scope {
-            (limits, seed) = (rows, seed.and_then(|seed| restricted(job, &seed, rows)));
-            let free = seed.as_ref().map_or(0, |seed| seed.space.integers.len());
+        let (mut root, is_part) =
+            (self.root(job, options), !rows.is_empty() || matches!(scope, Scope::Part(..)));
+        if is_part {
+            root = root.and_then(|root| root.restricted(job, rows));
+        }
+        if let Scope::Part(kind, _) = scope {
+            let free = root.as_ref().map_or(0, |root| root.space.integers.len());
             job.emit(|| Event::NeighbourhoodEntered { node: 0, kind, free });
-        } else {
-            plan.keeps_root = !self.movable.is_empty();
         }
         for start in std::mem::take(&mut self.starts) {
-            self.try_start(job, ledger, &start, limits)?;
+            try_start(job, state, &start, rows)?;
         }
         if job.stop.is_due() {
             return Ok(NOT_BEGUN);
         }
-        let Some(seed) = seed else { return Ok(EMPTY) };
-        let report = Search::run(job, seed, ledger, plan)?;
-        self.keep_root(job, report.root);
-        self.pseudocosts.write_back(&report.pseudocosts.1, &report.pseudocosts.0.mapping.origin);
-        Ok(End { ending: report.ending, open_bound: report.open_bound, lost_bound: report.lost_bound })
+        let Some(root) = root else { return Ok(EMPTY) };
+        let Settings { node_limit: nodes, work_limit: work, memory_limit: memory, .. } = *job.settings;
+        let (limits, keeps_root) = (Limits { nodes, work, memory }, !is_part && !self.movable.is_empty());
+        let options =
+            SearchOptions { limits, keeps_root, is_whole: options.dual, ..SearchOptions::default() };
+        let result = Search::run(job, root, state, options)?;
+        self.keep_root(job, result.root);
+        self.pseudocosts.write_back(&result.pseudocosts, &result.space.mapping.origin);
+        Ok(End { ending: result.ending, open_bound: result.open_bound, lost_bound: result.lost_bound })
     }
 
-    /// A start counts only if it meets `limits`.
-    fn try_start(
-        &self,
-        job: &Job,
-        ledger: &mut Ledger,
-        start: &[(Var, f64)],
-        limits: &[Constraint],
-    ) -> Result<(), Error> {
-        let mut point = vec![f64::NAN; job.model.vars().len()];
-        start.iter().for_each(|&(var, value)| point[var.index()] = value);
-        let is_complete = point.iter().all(|value| value.is_finite());
-        if is_complete
-            && limits.iter().all(|row| row.violation(&point) <= crate::tolerance::FEASIBILITY)
-            && matches!(job.offer(ledger, point, Origin::Start)?, Ruling::Accepted | Ruling::Useless)
-        {
-            return Ok(());
-        }
-        if job.stop.is_due() {
-            return Ok(());
-        }
-        let has_integers = start.iter().any(|entry| job.model.is_integer(entry.0));
-        let kept = start.iter().filter(|entry| job.model.is_integer(entry.0) || !has_integers);
-        let rows: Vec<_> = kept
-            .map(|&(var, value)| Constraint::equal([(var, 1.0)], value))
-            .chain(limits.iter().cloned())
-            .collect();
-        // Dual reductions of the whole model could have ruled the start out, so this begins from the model.
-        let options = Options { reduces: false, dual: false, probes: false, movable_rows: 0 };
-        let whole =
-            Prepared::new(job.model, &[], options, None, &job.stop).seed(job.model, &[], &self.pseudocosts);
-        if let Some(seed) = whole.and_then(|whole| restricted(job, &whole, &rows)) {
-            let plan =
-                Plan { level: 1, label: Some(Origin::Start), nodes: Some(START_NODES), ..Plan::default() };
-            Search::run(job, seed, ledger, plan)?;
-        }
-        Ok(())
-    }
-
-    /// With an unbounded relaxation, the model is unbounded if it has any solution at all.
-    fn tell_unbounded_from_infeasible(
+    /// A ray needs a solution to start from, in which the literals are false. Returns `Optimal` if there is one.
+    fn look_for_ray_origin(
         &mut self,
         job: &Job,
-        ledger: &mut Ledger,
+        state: &mut SearchState,
         scope: Scope,
+        literals: &[Literal],
     ) -> Result<Status, Error> {
-        if ledger.incumbent.is_some() {
-            return Ok(Status::Unbounded);
+        if state.incumbent().is_some_and(|best| !literals.iter().any(|literal| literal.holds(&best.values))) {
+            return Ok(Status::Optimal);
         }
         let mut model = job.model.clone();
         model.vars().for_each(|var| model.set_cost(var, 0.0));
-        let mut settings = job.settings.clone();
+        let mut settings = job.settings.clone().pool_size(1);
         (settings.cutoff, settings.objective_step, settings.observer) = (None, 0.0, None);
         let contexts =
             if job.contexts.contains(Contexts::CANDIDATE) { Contexts::CANDIDATE } else { Contexts::NONE };
         let inner = Job { model: &model, settings: &settings, contexts, stop: job.stop.clone(), ..*job };
+        let fixings = literals.iter().map(|literal| Literal::any(&[literal.negated()]));
+        let rows: Vec<_> = scope.rows().iter().cloned().chain(fixings).collect();
+        let solutions = std::mem::take(&mut state.solutions);
         self.prepared = None;
-        let outcome = self.run_job(&inner, ledger, scope);
-        (self.prepared, ledger.incumbent, ledger.bound) = (None, None, f64::NEG_INFINITY);
-        Ok(match outcome?.status {
-            Status::Optimal => Status::Unbounded,
-            other => other,
-        })
+        let outcome = self.run_job(
+            &inner,
+            state,
+            if literals.is_empty() { scope } else { Scope::Part(Origin::Relaxation, &rows) },
+        );
+        (self.prepared, state.solutions, state.bound) = (None, solutions, f64::NEG_INFINITY);
+        Ok(outcome?.status)
     }
 }
 
-/// The part of a seed's problem that meets these rows of the user's model. None if it is empty.
-fn restricted(job: &Job, seed: &Seed, rows: &[Constraint]) -> Option<Seed> {
-    let mut problem = seed.space.problem.clone();
-    seed.space.restrict(&mut problem, rows);
-    let cuts = seed.lp.iter().flat_map(|lp| lp.cuts()).chain(seed.pool.cuts());
-    let parent =
-        Parent { space: &seed.space, pseudocosts: &seed.pseudocosts, lazy_rows_seen: seed.lazy_rows_seen };
-    parent.derive(job, problem, cuts, false, false)
+/// A start counts only if it meets `limits`.
+fn try_start(
+    job: &Job,
+    state: &mut SearchState,
+    start: &[(Var, f64)],
+    limits: &[Constraint],
+) -> Result<(), Error> {
+    let mut point = vec![f64::NAN; job.user_vars()];
+    start.iter().for_each(|&(var, value)| point[var.index()] = value);
+    if point.iter().all(|value| value.is_finite())
+        && limits.iter().all(|row| row.violation(&point) <= FEASIBILITY)
+    {
+        let status = job.offer(state, point, Source { origin: Origin::Start, bounds: None })?;
+        if matches!(status, CandidateStatus::Accepted | CandidateStatus::NotImproving) {
+            return Ok(());
+        }
+    }
+    if !job.stop.is_due()
+        && let Some(sub_mip) = completion(job, start, limits, Origin::Start)
+    {
+        solve_sub_mip(job, state, sub_mip)?;
+    }
+    Ok(())
 }

@@ -7,7 +7,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Orbits, Permutation};
+use super::orbits::{Orbits, Permutation};
 use crate::problem::Problem;
 use crate::sparse::Line;
 use crate::stop::Stop;

@@ -7,7 +7,9 @@
 //! only for a problem that is known to be whole.
 
 mod detect;
+mod orbits;
 
+use orbits::{Orbits, Permutation};
 use rustc_hash::FxHashSet;
 
 use crate::domain::Bound;
@@ -17,9 +19,6 @@ use crate::stop::Stop;
 /// Further permutations are derived until there are this many, or they move this many variables in all.
 const MAX_PERMUTATIONS: usize = 400;
 const MAX_MOVES: usize = 20_000;
-
-/// Each integer variable that moves, in order, and where to.
-type Permutation = Vec<(u32, u32)>;
 
 #[derive(Debug)]
 pub(crate) struct Symmetry {
@@ -81,28 +80,4 @@ fn renamed(permutation: &Permutation, names: &Permutation) -> Permutation {
     let mut moves: Permutation = permutation.iter().map(|&(from, to)| (name(from), name(to))).collect();
     moves.sort_unstable();
     moves
-}
-
-/// Disjoint sets, each named by its first variable.
-struct Orbits(Vec<usize>);
-
-impl Orbits {
-    fn new(vars: usize) -> Self {
-        Orbits((0..vars).collect())
-    }
-
-    fn find(&mut self, mut var: usize) -> usize {
-        while self.0[var] != var {
-            self.0[var] = self.0[self.0[var]];
-            var = self.0[var];
-        }
-        var
-    }
-
-    fn join(&mut self, permutation: &Permutation) {
-        for &(from, to) in permutation {
-            let (a, b) = (self.find(from as usize), self.find(to as usize));
-            self.0[a.max(b)] = a.min(b);
-        }
-    }
 }

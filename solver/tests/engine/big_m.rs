@@ -316,12 +316,15 @@ impl Exact {
 }
 
 #[test]
-#[ignore = "the search still accepts leaks"]
 fn every_big_m_model_gets_its_exact_answer() {
     let (faults, solvable) = (RefCell::new(Vec::new()), RefCell::new([0, 0]));
     for_seeds(1000, |rng| {
-        let exact =
+        let mut exact =
             Generator { rng, exact: Exact::default(), amounts: Vec::new(), switches: Vec::new() }.draw();
+        // Large numbers elsewhere hide that an M is out of scale, so that its row may stay in the relaxation.
+        for _ in 0..*[0, 0, 3].choose(rng).unwrap() {
+            exact.rows.push((None, vec![(0, ONE), (1, ONE)], Some(ONE * 1_000_000_000)));
+        }
         let optimum = exact.optimum();
         solvable.borrow_mut()[usize::from(optimum.is_some())] += 1;
         for presolves in [true, false] {

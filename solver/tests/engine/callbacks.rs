@@ -90,7 +90,7 @@ fn presolve_makes_no_dual_reduction_once_a_callback_can_reject() {
         solver.solve_with(&Settings::default(), &lazily(&rows, Contexts::CANDIDATE)).unwrap().objective(),
         Some(3.0)
     );
-    assert_eq!(solver.lazy_rows(), rows);
+    assert_eq!(solver.callback_rows(), rows);
     assert_eq!(solver.solve(&Settings::default()).unwrap().objective(), Some(3.0));
 }
 

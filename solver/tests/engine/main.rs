@@ -4,6 +4,8 @@
 
 mod big_m;
 mod callbacks;
+mod contexts;
+mod disjunctions;
 mod iis;
 mod limits;
 mod linear;
@@ -13,4 +15,5 @@ mod neighbourhoods;
 mod oracle;
 mod own_bounds;
 mod resolve;
+mod settings;
 mod symmetry;

@@ -3,21 +3,18 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::cuts::{Cut, Structure};
-use crate::domain::Bound;
+use crate::domain::{Bound, Domain};
 use crate::lattice::common_step;
 use crate::model::{Constraint, Var};
 use crate::presolve::{Implication, Mapping, Reduced};
 use crate::problem::Problem;
-use crate::tolerance::{EPSILON, FEASIBILITY, INTEGRALITY, round_down, round_up};
+use crate::tolerance::{EPSILON, FEASIBILITY, INTEGRALITY, STEP_MARGIN, round_down, round_up};
 use crate::trace::CutSource;
-
-/// The share of an objective step that is left as a margin for error in a bound.
-const STEP_MARGIN: f64 = 1e-3;
 
 #[derive(Debug)]
 pub(crate) struct Space {
     pub problem: Problem,
-    /// From the user's variables to the problem's.
+    /// From the user's variables, and those that the reformulation adds, to the problem's.
     pub mapping: Mapping,
     pub implications: Vec<Implication>,
     pub integers: Vec<usize>,
@@ -104,6 +101,16 @@ impl Space {
         Some([Bound::lower(var, lower), Bound::upper(var, upper)])
     }
 
+    /// Whether every point within the domain's bounds meets a user's row.
+    pub fn is_implied(&self, row: &Constraint, domain: &Domain) -> bool {
+        let (terms, (lower, upper)) = self.crush(row);
+        let end = |low: &[f64], high: &[f64]| {
+            terms.iter().map(|&(var, a)| a * if a > 0.0 { low[var] } else { high[var] }).sum::<f64>()
+        };
+        end(&domain.lower, &domain.upper) >= lower - EPSILON
+            && end(&domain.upper, &domain.lower) <= upper + EPSILON
+    }
+
     pub fn cuts_of(
         &self,
         row: &Constraint,
@@ -112,6 +119,18 @@ impl Space {
     ) -> impl Iterator<Item = Arc<Cut>> + use<> {
         let (terms, sides) = self.crush(row);
         Cut::from_sides(&terms, sides, source, is_local).into_iter().map(Arc::new)
+    }
+
+    /// Adds a user's rows to a copy of this space's problem, as bounds where it can.
+    pub fn restrict(&self, problem: &mut Problem, rows: &[Constraint]) {
+        for (terms, (lower, upper)) in rows.iter().map(|row| self.crush(row)) {
+            if let [(var, 1.0)] = terms[..] {
+                problem.lower[var] = problem.lower[var].max(lower);
+                problem.upper[var] = problem.upper[var].min(upper);
+            } else {
+                problem.push_row(terms, lower, upper);
+            }
+        }
     }
 
     pub fn user_var(&self, var: usize) -> Var {

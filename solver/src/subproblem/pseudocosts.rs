@@ -55,6 +55,10 @@ impl Pseudocosts {
         }
     }
 
+    pub fn resize(&mut self, vars: usize) {
+        self.records.resize(vars, Default::default());
+    }
+
     /// The records of the variables `origin`, as those of a problem that has only them.
     pub fn select(&self, origin: &[u32]) -> Self {
         Pseudocosts { records: origin.iter().map(|&var| self.records[var as usize]).collect(), ..*self }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cuts::{Cut, CutPool};
 use crate::domain::Domain;
@@ -19,6 +19,12 @@ pub(crate) struct Basis {
     tight_cuts: Box<[Arc<Cut>]>,
 }
 
+impl Basis {
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + self.packed.len() + size_of_val(&*self.tight_cuts)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct CutLp {
     pub simplex: Simplex,
@@ -28,6 +34,8 @@ pub(crate) struct CutLp {
     cuts: Vec<(Arc<Cut>, u32)>,
     /// From a cut's key to its place in `cuts`.
     place_of: FxHashMap<u64, usize>,
+    /// The keys of the cuts that are never retired.
+    pub permanent: FxHashSet<u64>,
 }
 
 impl CutLp {
@@ -39,6 +47,7 @@ impl CutLp {
             problem_rows,
             cuts: Vec::new(),
             place_of: FxHashMap::default(),
+            permanent: FxHashSet::default(),
         }
     }
 
@@ -88,7 +97,7 @@ impl CutLp {
     pub fn retire_cuts(&mut self, age: u32, least: usize, pool: &mut CutPool) {
         let places = &self.simplex.places()[self.vars + self.problem_rows..];
         let is_kept = |((cut, own), &place): (&(Arc<Cut>, u32), &Place)| {
-            cut.is_local || *own < age || place != Place::Basic
+            cut.is_local || *own < age || place != Place::Basic || self.permanent.contains(&cut.key)
         };
         let keep: Vec<bool> = self.cuts.iter().zip(places).map(is_kept).collect();
         if keep.iter().filter(|&&is_kept| !is_kept).count() >= least {

@@ -1,0 +1,320 @@
+//! From a sum of rows to a knapsack, and from a cut for that knapsack back to the problem's variables.
+//!
+//! Each variable, and each row's activity, is measured from its nearest bound, so that it is nonnegative
+//! and small at the point. For a continuous variable that bound may depend on a binary (Marchand and
+//! Wolsey 2001).
+
+use super::knapsack::{Base, Item, Knapsack};
+use super::mixing::Chain;
+use super::{Cut, NodeView, cover, mir};
+use crate::lattice::common_step;
+use crate::settings::Feature;
+use crate::sparse::SparseVector;
+use crate::tolerance::{
+    EPSILON, FEASIBILITY, LEAST_EFFICACY, LEAST_MULTIPLIER, MAX_DYNAMISM, ROUND_OFF, floor, fractionality,
+};
+use crate::trace::CutSource;
+
+/// A cut may have this many terms, plus a share of the variables.
+const BASE_LENGTH: usize = 30;
+const LENGTH_SHARE: f64 = 0.05;
+/// Mixing is quadratic in the length of a sum, so it stops here.
+const MAX_MIXING_LENGTH: usize = 60;
+/// Whole coefficients are preferred up to this size.
+const LARGEST_WHOLE: f64 = 1e4;
+
+/// From which bound a continuous variable under a fractional binary is measured.
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    Nearest,
+    /// From the variable bound, where that keeps the slack in the row, as a flow cover needs.
+    Flows,
+    /// From the variable bound, where that leaves only the binary in the row, as mixing needs.
+    Setups,
+}
+
+/// The bound nearest to a variable's value on one side, and the distance to it.
+type Nearest = (f64, Base);
+
+pub(super) struct Generator<'a> {
+    view: &'a NodeView<'a>,
+    /// An equation `sum = 0` over the variables and, after them, the rows' activities.
+    pub sum: SparseVector,
+    /// The largest entry that went into the sum. Its round-off stays when it cancels.
+    magnitude: f64,
+    terms: SparseVector,
+    /// For each continuous variable, its nearest lower and upper bound.
+    nearest: Vec<[Nearest; 2]>,
+    base: Knapsack,
+    /// Whether `base` would be different if it were read as flows.
+    has_slack_flow: bool,
+    trial: Knapsack,
+    best: Knapsack,
+    pub found: Vec<Cut>,
+    pub work: u64,
+}
+
+impl<'a> Generator<'a> {
+    pub fn new(view: &'a NodeView<'a>) -> Self {
+        let nearest_on = |var: usize, is_upper: bool| {
+            let (x, sign) = (view.point[var], if is_upper { 1.0 } else { -1.0 });
+            let simple = if is_upper { view.upper[var] } else { view.lower[var] };
+            let mut nearest = (sign * (simple - x), Base::Constant(simple));
+            for bound in &view.structure.variable_bounds[2 * var + usize::from(is_upper)] {
+                let distance = (sign * (bound.at(view.point) - x)).max(0.0);
+                let margin = if matches!(nearest.1, Base::Constant(_)) { EPSILON } else { -EPSILON };
+                if view.is_binary(bound.binary) && distance < nearest.0 + margin {
+                    nearest = (distance, Base::Variable(*bound));
+                }
+            }
+            nearest
+        };
+        let size = view.point.len() + view.rows.len();
+        Generator {
+            view,
+            sum: SparseVector::new(size),
+            magnitude: 0.0,
+            terms: SparseVector::new(size),
+            nearest: (0..view.point.len())
+                .map(|var| [nearest_on(var, false), nearest_on(var, true)])
+                .collect(),
+            base: Knapsack::default(),
+            has_slack_flow: false,
+            trial: Knapsack::default(),
+            best: Knapsack::default(),
+            found: Vec::new(),
+            work: 4 * size as u64,
+        }
+    }
+
+    pub fn view(&self) -> &'a NodeView<'a> {
+        self.view
+    }
+
+    /// How far a variable is from its nearest bound of any kind.
+    pub fn distance(&self, var: usize) -> f64 {
+        self.nearest[var][0].0.min(self.nearest[var][1].0)
+    }
+
+    pub fn clear_sum(&mut self) {
+        self.sum.clear();
+        self.magnitude = 0.0;
+    }
+
+    /// Adds `weight * (row - its activity)` to the sum.
+    pub fn add_row(&mut self, row: usize, weight: f64) {
+        self.magnitude = self.magnitude.max(weight.abs() * self.view.rows[row].largest);
+        self.sum.add_line(self.view.rows[row].line, weight);
+        self.sum.add(self.view.point.len() + row, -weight);
+        self.work += 2 * self.view.rows[row].line.len() as u64;
+    }
+
+    /// Looks for a cut from `sign * sum <= 0`. A rounding cut is credited to `source`.
+    pub fn generate(&mut self, sign: f64, source: CutSource) -> bool {
+        let is_found = self.generate_from(sign, Reading::Nearest, source);
+        let tries_flows = self.has_slack_flow
+            && source == CutSource::Mir
+            && self.view.settings.uses(Feature::FlowCoverCuts);
+        (tries_flows && self.generate_from(sign, Reading::Flows, source)) || is_found
+    }
+
+    /// Adds `sign * sum <= 0` to a chain, and keeps the chain's cut if it is violated.
+    /// Returns false if the chain ends here.
+    pub fn mix(&mut self, sign: f64, chain: &mut Chain) -> bool {
+        self.work += 20 * self.sum.index.len() as u64;
+        if self.sum.index.len() > MAX_MIXING_LENGTH
+            || self.transform(sign, Reading::Setups).is_none()
+            || !chain.extend(&self.base)
+        {
+            return false;
+        }
+        if let Some(cut) = chain.mix().filter(|cut| cut.efficacy() > LEAST_EFFICACY) {
+            self.best = cut;
+            self.untransform(CutSource::Mir);
+        }
+        true
+    }
+
+    fn generate_from(&mut self, sign: f64, reading: Reading, source: CutSource) -> bool {
+        self.work += 20 * self.sum.index.len() as u64;
+        if self.transform(sign, reading) != Some(true) {
+            return false;
+        }
+        let (settings, mut best) = (self.view.settings, (LEAST_EFFICACY, None));
+        let cover_kind = match self.base.continuous.is_empty() {
+            true => settings.uses(Feature::CoverCuts).then_some(CutSource::Cover),
+            false => settings.uses(Feature::FlowCoverCuts).then_some(CutSource::FlowCover),
+        };
+        let rounding_kind = (source != CutSource::Mir || settings.uses(Feature::MirCuts)).then_some(source);
+        let methods = [(cover_kind, cover::lift as fn(&mut Knapsack) -> bool), (rounding_kind, mir::round)];
+        for (kind, method) in methods.into_iter().filter(|method| method.0.is_some()) {
+            self.trial.copy_from(&self.base);
+            if method(&mut self.trial) && self.trial.efficacy() > best.0 * (1.0 + FEASIBILITY) {
+                best = (self.trial.efficacy(), kind);
+                std::mem::swap(&mut self.best, &mut self.trial);
+            }
+        }
+        best.1.is_some_and(|kind| self.untransform(kind))
+    }
+
+    /// A variable's or an activity's bounds and value, and whether it is integer.
+    fn describe(&self, var: usize) -> (f64, f64, f64, bool) {
+        let view = self.view;
+        match var.checked_sub(view.point.len()).map(|row| &view.rows[row]) {
+            Some(row) => (row.lower, row.upper, row.activity, row.is_integral),
+            None => (view.lower[var], view.upper[var], view.point[var], view.problem.integer[var]),
+        }
+    }
+
+    /// Fills `base`, if there is a knapsack. Returns whether some integer item is away from its bounds.
+    fn transform(&mut self, sign: f64, reading: Reading) -> Option<bool> {
+        self.has_slack_flow = false;
+        self.terms.clear();
+        self.base.integers.clear();
+        self.base.continuous.clear();
+        let (mut limit, mut size) = (0.0, self.magnitude);
+        let largest = self.sum.iter().fold(0.0, |largest, term| term.1.abs().max(largest));
+        // Beside a big M, a share of the largest entry could be a true coefficient.
+        let noise = (ROUND_OFF / 10.0 * largest).min(LEAST_MULTIPLIER);
+        for (var, a) in self.sum.iter().filter(|term| term.1.abs() > noise) {
+            let (a, (lower, upper, value, is_integer)) = (sign * a, self.describe(var));
+            if lower == upper {
+                limit -= a * lower;
+                size += (a * lower).abs();
+                continue;
+            }
+            let plain = [(value - lower, Base::Constant(lower)), (upper - value, Base::Constant(upper))];
+            let [below, above] = self.nearest.get(var).copied().unwrap_or(plain);
+            // An integer that sits on a variable bound, and on no plain one, is better seen as continuous.
+            if is_integer && !(below.0.min(above.0) <= EPSILON && plain[0].0.min(plain[1].0) > FEASIBILITY) {
+                self.terms.add(var, a);
+                continue;
+            }
+            let mut from_above = match (below.1, above.1) {
+                _ if (below.0 - above.0).abs() > FEASIBILITY => above.0 < below.0,
+                (Base::Constant(_), Base::Variable(_)) => a > 0.0,
+                (Base::Variable(_), Base::Constant(_)) => false,
+                _ => a < 0.0,
+            };
+            let is_switched = |base: Base| matches!(base, Base::Variable(bound) if fractionality(self.view.point[bound.binary]) > FEASIBILITY);
+            if is_switched(if a > 0.0 { above.1 } else { below.1 }) && from_above != (a > 0.0) {
+                self.has_slack_flow = true;
+                from_above ^= reading == Reading::Flows;
+            }
+            if reading == Reading::Setups && is_switched(if a < 0.0 { above.1 } else { below.1 }) {
+                from_above = a < 0.0;
+            }
+            let ((distance, base), sign) = if from_above { (above, -1.0) } else { (below, 1.0) };
+            let constant = match base {
+                Base::Constant(constant) => constant,
+                Base::Variable(bound) => {
+                    self.terms.add(bound.binary, a * bound.slope);
+                    size += (a * bound.slope).abs();
+                    bound.constant
+                }
+            };
+            limit -= a * constant;
+            size += (a * constant).abs();
+            if sign * a < 0.0 {
+                self.base.continuous.push(Item {
+                    a: sign * a,
+                    value: distance.max(0.0),
+                    range: f64::INFINITY,
+                    var,
+                    sign,
+                    base,
+                });
+            }
+        }
+        let mut is_promising = false;
+        for (var, a) in self.terms.iter() {
+            let (lower, upper, value, _) = self.describe(var);
+            let (base, sign) = if upper - value < value - lower { (upper, -1.0) } else { (lower, 1.0) };
+            let value = (sign * (value - base)).max(0.0);
+            limit -= a * base;
+            size += (a * base).abs();
+            is_promising |= value > FEASIBILITY;
+            self.base.integers.push(Item {
+                a: sign * a,
+                value,
+                range: upper - lower,
+                var,
+                sign,
+                base: Base::Constant(base),
+            });
+        }
+        self.base.limit = limit + ROUND_OFF / 100.0 * size;
+        (size < 1.0 / EPSILON).then_some(is_promising)
+    }
+
+    fn untransform(&mut self, source: CutSource) -> bool {
+        self.terms.clear();
+        let mut upper = self.best.limit;
+        for item in self.best.integers.iter().chain(&self.best.continuous).filter(|item| item.a != 0.0) {
+            let a = item.a * item.sign;
+            match item.var.checked_sub(self.view.point.len()) {
+                Some(row) => self.terms.add_line(self.view.rows[row].line, a),
+                None => self.terms.add(item.var, a),
+            }
+            match item.base {
+                Base::Constant(base) => upper += a * base,
+                Base::Variable(bound) => {
+                    self.terms.add(bound.binary, -a * bound.slope);
+                    upper += a * bound.constant;
+                }
+            }
+        }
+        self.work += 10 * self.terms.index.len() as u64;
+        let terms = self.terms.iter().collect();
+        self.offer(terms, upper, source)
+    }
+
+    /// Cleans and strengthens `terms <= upper`, and keeps it if it is still violated and not too long.
+    pub fn offer(&mut self, mut terms: Vec<(usize, f64)>, mut upper: f64, source: CutSource) -> bool {
+        let view = self.view;
+        let largest = terms.iter().fold(0.0, |largest, term| term.1.abs().max(largest));
+        let end = |var: usize, is_upper: bool| if is_upper { view.upper[var] } else { view.lower[var] };
+        terms.retain(|&(var, a)| {
+            let is_kept = a.abs() * MAX_DYNAMISM >= largest && view.lower[var] < view.upper[var];
+            let least = a * end(var, a < 0.0);
+            if !is_kept && (least.is_finite() || a.abs() > ROUND_OFF / 10.0 * largest) {
+                upper -= least;
+            }
+            is_kept
+        });
+        let longest = BASE_LENGTH + (LENGTH_SHARE * view.point.len() as f64) as usize;
+        if !upper.is_finite() || terms.is_empty() || (terms.len() > longest && source != CutSource::Clique) {
+            return false;
+        }
+        let excess = terms.iter().map(|&(var, a)| a * end(var, a > 0.0)).sum::<f64>() - upper;
+        if excess * MAX_DYNAMISM >= largest {
+            for (var, a) in terms
+                .iter_mut()
+                .filter(|term| view.problem.integer[term.0] && term.1.abs() > excess * (1.0 + EPSILON))
+            {
+                upper += (excess.copysign(*a) - *a) * end(*var, *a > 0.0);
+                *a = excess.copysign(*a);
+            }
+        }
+        let largest = terms.iter().fold(0.0, |largest, term| term.1.abs().max(largest));
+        let all_integer = terms.iter().all(|term| view.problem.integer[term.0]);
+        let step = all_integer.then(|| common_step(terms.iter().map(|term| term.1 / largest))).flatten();
+        match step.filter(|step| step * LARGEST_WHOLE >= 1.0) {
+            Some(step) => {
+                terms.iter_mut().for_each(|term| term.1 = floor(term.1 / (largest * step) + 0.5));
+                upper = floor(upper / (largest * step) + 1000.0 * FEASIBILITY);
+            }
+            None => {
+                terms.iter_mut().for_each(|term| term.1 /= largest);
+                upper = upper / largest + ROUND_OFF * (1.0 + (upper / largest).abs());
+            }
+        }
+        terms.sort_unstable_by_key(|term| term.0);
+        let cut = Cut::new(&terms, upper, source, false);
+        let is_violated = cut.violation(view.point) > LEAST_EFFICACY * cut.norm;
+        if is_violated {
+            self.found.push(cut);
+        }
+        is_violated
+    }
+}

@@ -1,0 +1,28 @@
+//! The unit of branching, propagation and conflicts.
+
+/// One bound of one variable: `x <= value` or `x >= value`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bound {
+    pub var: u32,
+    pub is_upper: bool,
+    pub value: f64,
+}
+
+impl Bound {
+    pub fn upper(var: usize, value: f64) -> Self {
+        Bound { var: var as u32, is_upper: true, value }
+    }
+
+    pub fn lower(var: usize, value: f64) -> Self {
+        Bound { var: var as u32, is_upper: false, value }
+    }
+
+    /// Numbers the two bounds of all variables.
+    pub fn slot(self) -> usize {
+        2 * self.var as usize + usize::from(self.is_upper)
+    }
+
+    pub(super) fn is_as_tight_as(self, value: f64) -> bool {
+        if self.is_upper { self.value <= value } else { self.value >= value }
+    }
+}

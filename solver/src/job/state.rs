@@ -1,0 +1,55 @@
+//! What one thread has found so far.
+
+use std::sync::Arc;
+
+use crate::model::{Constraint, Model, Var};
+use crate::outcome::Counters;
+
+/// In the variables of the reformulation, with the objective to be minimised.
+#[derive(Debug)]
+pub(crate) struct Solution {
+    pub objective: f64,
+    pub values: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SearchState {
+    /// The pool, with the incumbent first. No two have the same integer values.
+    pub solutions: Vec<Arc<Solution>>,
+    /// Every global row from the callback, lazy row or cut, in the order given.
+    pub callback_rows: Vec<Constraint>,
+    /// Those of them that must stay in the relaxation.
+    pub permanent_cuts: Vec<Constraint>,
+    /// Posted by the callback, and not yet completed.
+    pub partial_solutions: Vec<Vec<(Var, f64)>>,
+    pub counters: Counters,
+    /// What is proven for the main tree.
+    pub bound: f64,
+    pub thread: usize,
+    /// The node of the main tree that is being worked on.
+    pub node: u64,
+}
+
+impl SearchState {
+    pub fn incumbent(&self) -> Option<&Solution> {
+        self.solutions.first().map(|solution| &**solution)
+    }
+
+    /// The place of the solution that has the point's integer values.
+    pub fn twin(&self, model: &Model, point: &[f64]) -> Option<usize> {
+        let integers = || model.vars().filter(|&var| model.is_integer(var)).map(Var::index);
+        self.solutions.iter().position(|kept| integers().all(|var| kept.values[var] == point[var]))
+    }
+
+    /// Puts a solution in its place in a pool of this size, if it has one.
+    pub fn keep(&mut self, model: &Model, solution: Arc<Solution>, size: usize) {
+        let place = self.solutions.partition_point(|kept| kept.objective <= solution.objective);
+        match self.twin(model, &solution.values) {
+            Some(twin) if twin < place => return,
+            Some(twin) => _ = self.solutions.remove(twin),
+            None => {}
+        }
+        self.solutions.insert(place, solution);
+        self.solutions.truncate(size.max(1));
+    }
+}

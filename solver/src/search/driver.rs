@@ -1,0 +1,325 @@
+//! One tree from its root to its end: rounds of nodes, limits, and restarts on a smaller problem.
+
+use std::sync::Arc;
+
+use super::node::Node;
+use super::node_callback::wants_every_node;
+use super::threads::Threads;
+use super::worker::Worker;
+use crate::Error;
+use crate::heuristics::{SubMip, SubMipResult};
+use crate::job::{Job, SearchState};
+use crate::outcome::Status;
+use crate::reformulation::Literal;
+use crate::settings::Feature;
+use crate::subproblem::{Pseudocosts, Root, Space, Subproblem};
+use crate::trace::{Event, Origin};
+
+/// The work between two looks at limits and progress, and between two merges of the threads.
+const ROUND_WORK: u64 = 1_000_000;
+const SHARED_ROUND_WORK: u64 = 4_000_000;
+/// Threads start once the tree has taken this much work: a small search is over before they would pay.
+const SOLO_WORK: u64 = 2_000_000;
+/// The share of integer variables that must be fixed for a restart, at the root and later.
+const ROOT_RESTART_SHARE: f64 = 0.15;
+const TREE_RESTART_SHARE: f64 = 0.3;
+/// A tree of more nodes than this is too dear to throw away.
+const MAX_RESTART_NODES: u64 = 1000;
+const MAX_RESTARTS: u64 = 8;
+/// A smaller problem is not worth a restart.
+const LEAST_RESTART_VARS: usize = 30;
+/// Past this share of the memory limit the search goes depth first, under which the tree hardly grows.
+const MEMORY_SAVING_SHARE: f64 = 0.75;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Ending {
+    /// No node is left, or none outside the gap.
+    Closed,
+    /// The objective has no limit from any solution in which these literals are false, if there is one.
+    Unbounded(Vec<Literal>),
+    /// The limit that this status names was reached. The time limit stands for an interrupt too.
+    Limit(Status),
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Limits {
+    pub nodes: Option<u64>,
+    pub work: Option<u64>,
+    pub memory: Option<usize>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct SearchOptions {
+    pub level: usize,
+    pub label: Option<Origin>,
+    pub limits: Limits,
+    /// Whether to return the root's relaxation for a later solve.
+    pub keeps_root: bool,
+    /// Whether presolve may make dual reductions.
+    pub is_whole: bool,
+}
+
+pub(crate) struct SearchResult {
+    pub ending: Ending,
+    /// The least bound of a node that is still open, and of one that was lost to rounding errors.
+    pub open_bound: f64,
+    pub lost_bound: f64,
+    pub work: u64,
+    /// The root after its cuts, none of which depends on an incumbent.
+    pub root: Option<Root>,
+    /// The last space, and what was learnt about branching in it.
+    pub space: Arc<Space>,
+    pub pseudocosts: Pseudocosts,
+}
+
+/// How a heuristic gets a tree of its own.
+pub(crate) fn solve_sub_mip(
+    job: &Job,
+    state: &mut SearchState,
+    sub_mip: SubMip,
+) -> Result<SubMipResult, Error> {
+    let SubMip { root, level, origin, nodes, work, is_whole } = sub_mip;
+    let limits = Limits { nodes: Some(nodes), work, memory: None };
+    let result = Search::run(
+        job,
+        root,
+        state,
+        SearchOptions { level, label: Some(origin), limits, keeps_root: false, is_whole },
+    )?;
+    Ok(SubMipResult { is_closed: result.ending == Ending::Closed, work: result.work })
+}
+
+pub(crate) struct Search<'a> {
+    job: &'a Job<'a>,
+    options: SearchOptions,
+    /// The first holds all that was found whenever no round is running.
+    workers: Vec<Worker<'a>>,
+    /// Of the trees before the last restart.
+    past_nodes: u64,
+    past_work: u64,
+    restarts: u64,
+    root: Option<Root>,
+}
+
+impl<'a> Search<'a> {
+    /// The state is handed back with all that was found, also after an error.
+    pub fn run(
+        job: &'a Job<'a>,
+        root: Root,
+        state: &mut SearchState,
+        options: SearchOptions,
+    ) -> Result<SearchResult, Error> {
+        let mut search = Search {
+            job,
+            options,
+            workers: Vec::new(),
+            past_nodes: 0,
+            past_work: 0,
+            restarts: 0,
+            root: None,
+        };
+        search.workers = vec![search.new_worker(root, std::mem::take(state))];
+        search.workers[0].sub.keeps_cuts_pure = options.keeps_root;
+        let ending = search.run_trees();
+        let (open_bound, lost_bound, work) = (search.open_bound(), search.lost_bound(), search.work());
+        let mut first = search.workers.swap_remove(0).sub;
+        first.count_work();
+        *state = first.state;
+        Ok(SearchResult {
+            ending: ending?,
+            open_bound: first.space.round_bound(open_bound),
+            lost_bound,
+            work,
+            root: search.root,
+            space: first.space,
+            pseudocosts: first.pseudocosts,
+        })
+    }
+
+    fn new_worker(&self, root: Root, state: SearchState) -> Worker<'a> {
+        let mut sub = Subproblem::new(self.job, root, state, self.options.level);
+        sub.label = self.options.label;
+        Worker::new(sub, solve_sub_mip)
+    }
+
+    fn run_trees(&mut self) -> Result<Ending, Error> {
+        let mut bound = f64::NEG_INFINITY;
+        loop {
+            let ending = if self.run_root(bound)? { None } else { self.run_tree()? };
+            if let Some(ending) = ending {
+                return Ok(ending);
+            }
+            bound = self.open_bound();
+            if !self.restart() {
+                self.workers.iter_mut().for_each(|worker| worker.tree.queue.clear());
+                return Ok(Ending::Closed);
+            }
+        }
+    }
+
+    /// Returns whether to restart.
+    fn run_root(&mut self, bound: f64) -> Result<bool, Error> {
+        let worker = &mut self.workers[0];
+        let root = Node::root(worker.tree.new_id(), bound);
+        worker.sub.catch_up();
+        if self.options.limits.nodes == Some(0) {
+            worker.tree.queue.push(root);
+            return Ok(false);
+        }
+        let mut active = worker.open(root);
+        let is_paused = worker.advance(&mut active)?;
+        let sub = &mut worker.sub;
+        sub.lp.retire_cuts(1, 1, &mut sub.pool);
+        if std::mem::take(&mut sub.keeps_cuts_pure) {
+            self.root = Some(sub.reusable_root());
+            sub.apply_cutoff();
+        }
+        if !is_paused {
+            return Ok(false);
+        }
+        worker.heuristics.after_root_cuts(sub, active.node.bound)?;
+        let is_open = sub.domain.commit() && !sub.cuts_off(active.node.bound);
+        let restarts = is_open && active.local_rows.is_empty() && self.wants_restart(ROOT_RESTART_SHARE);
+        let worker = &mut self.workers[0];
+        if restarts {
+            worker.tree.queue.push(active.node);
+            return Ok(true);
+        }
+        if self.options.is_whole && self.options.level == 0 {
+            worker.brancher.detect_symmetry(&mut worker.sub);
+        }
+        worker.cut_loop.revive();
+        worker.advance(&mut active)?;
+        Ok(false)
+    }
+
+    /// Returns no ending if the search should restart.
+    fn run_tree(&mut self) -> Result<Option<Ending>, Error> {
+        let (limits, root_work, is_main) = (self.options.limits, self.work(), self.options.level == 0);
+        let (count, mut threads) = (if is_main { self.job.settings.threads } else { 1 }, None);
+        loop {
+            if let Some(ending) = self.review()? {
+                return Ok(Some(ending));
+            }
+            if self.nodes() - self.past_nodes < MAX_RESTART_NODES && self.wants_restart(TREE_RESTART_SHARE) {
+                return Ok(None);
+            }
+            if threads.is_none() && count > 1 && self.work() - root_work >= SOLO_WORK {
+                threads = Some(Threads::start(&mut self.workers, count, solve_sub_mip)?);
+            }
+            let nodes = limits
+                .nodes
+                .map_or(u64::MAX, |limit| limit.saturating_sub(self.nodes()))
+                .min(self.nodes_in_memory());
+            let work =
+                limits.work.filter(|_| is_main).map_or(u64::MAX, |limit| limit.saturating_sub(self.work()));
+            match &mut threads {
+                Some(threads) => threads.run_round(
+                    &mut self.workers,
+                    SHARED_ROUND_WORK.min(work.div_ceil(count as u64)),
+                    nodes,
+                )?,
+                None => self.workers[0].explore(ROUND_WORK.min(work), nodes)?,
+            }
+        }
+    }
+
+    /// Publishes the bound, and says whether the search is over.
+    fn review(&mut self) -> Result<Option<Ending>, Error> {
+        let (job, open, limits) = (self.job, self.open_nodes(), self.options.limits);
+        if let Some(literals) = self.workers.iter_mut().find_map(|worker| worker.unbounded.take()) {
+            return Ok(Some(Ending::Unbounded(literals)));
+        }
+        let bound = self.workers[0].sub.space.round_bound(self.open_bound());
+        if self.options.level == 0 {
+            let proven = bound.min(self.lost_bound());
+            for state in self.workers.iter_mut().map(|worker| &mut worker.sub.state) {
+                (state.bound, state.counters.open_nodes) =
+                    (state.bound.max(proven.min(job.best(state))), open);
+            }
+            self.workers[0].sub.report_progress()?;
+        }
+        if self.workers[0].sub.cuts_off(self.open_bound()) {
+            self.workers.iter_mut().for_each(Worker::prune_all);
+            return Ok(Some(Ending::Closed));
+        }
+        if bound >= job.goal(&self.workers[0].sub.state) {
+            return Ok(Some(Ending::Closed));
+        }
+        let memory = limits.memory.map_or(0.0, |limit| self.bytes() as f64 / limit as f64);
+        self.workers
+            .iter_mut()
+            .for_each(|worker| worker.tree.queue.saves_memory = memory > MEMORY_SAVING_SHARE);
+        let reached = [
+            (Status::TimeLimit, job.stop.is_due()),
+            (Status::NodeLimit, limits.nodes.is_some_and(|limit| self.nodes() >= limit)),
+            (Status::WorkLimit, limits.work.is_some_and(|limit| self.work() >= limit)),
+            (Status::MemoryLimit, memory > 1.0),
+        ];
+        Ok(reached.into_iter().find(|limit| limit.1).map(|limit| Ending::Limit(limit.0)))
+    }
+
+    fn wants_restart(&self, share: f64) -> bool {
+        let sub = &self.workers[0].sub;
+        let (integers, domain) = (&sub.space.integers, &sub.domain);
+        let fixed =
+            integers.iter().filter(|&&var| domain.global_lower[var] == domain.global_upper[var]).count();
+        sub.uses(Feature::Restarts)
+            && !wants_every_node(sub)
+            && self.restarts < MAX_RESTARTS >> (2 * self.options.level)
+            && self.lost_bound() == f64::INFINITY
+            && integers.len() >= LEAST_RESTART_VARS
+            && fixed as f64 >= share * integers.len() as f64
+            && !self.job.stop.is_due()
+    }
+
+    /// Replaces the workers by one on a smaller space. Returns false if that space is empty.
+    fn restart(&mut self) -> bool {
+        let next_id = self.workers.iter().map(|worker| worker.tree.next_id).max().unwrap_or(0);
+        let (first, is_main) = (&mut self.workers[0].sub, self.options.level == 0);
+        first.count_work();
+        first.emit(|| Event::Restarted);
+        let Some(root) = first.derive(first.global_problem(), self.options.is_whole, is_main) else {
+            return false;
+        };
+        let state = std::mem::take(&mut first.state);
+        let mut worker = self.new_worker(root, state);
+        worker.tree.next_id = next_id;
+        worker.heuristics.carry_on_from(&self.workers[0].heuristics);
+        worker.sub.state.counters.restarts += u64::from(is_main);
+        (self.past_nodes, self.past_work) = (self.nodes() - 1, self.work());
+        self.restarts += 1;
+        self.workers = vec![worker];
+        true
+    }
+
+    /// How many nodes a round may branch on, so that their children take a small part of the memory limit.
+    fn nodes_in_memory(&self) -> u64 {
+        let per_node = self.bytes() as u64 / self.open_nodes().max(1);
+        self.options.limits.memory.map_or(u64::MAX, |limit| 1 + limit as u64 / 16 / per_node.max(1))
+    }
+
+    fn bytes(&self) -> usize {
+        self.workers.iter().map(|worker| worker.tree.queue.bytes()).sum()
+    }
+
+    fn open_nodes(&self) -> u64 {
+        self.workers.iter().map(|worker| worker.tree.queue.len() as u64).sum()
+    }
+
+    fn open_bound(&self) -> f64 {
+        self.workers.iter().map(|worker| worker.tree.queue.bound()).fold(f64::INFINITY, f64::min)
+    }
+
+    fn lost_bound(&self) -> f64 {
+        self.workers.iter().map(|worker| worker.tree.lost_bound).fold(f64::INFINITY, f64::min)
+    }
+
+    fn nodes(&self) -> u64 {
+        self.past_nodes + self.workers.iter().map(|worker| worker.tree.opened).sum::<u64>()
+    }
+
+    fn work(&self) -> u64 {
+        self.past_work + self.workers.iter().map(|worker| worker.sub.work()).sum::<u64>()
+    }
+}

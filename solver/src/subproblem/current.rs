@@ -1,0 +1,371 @@
+//! One thread's bounds and relaxation, which move from node to node, and its link to the solutions found.
+
+use std::sync::Arc;
+
+use super::cut_lp::CutLp;
+use super::duals::{ReducedCosts, dual_proof};
+use super::pseudocosts::Pseudocosts;
+use super::root::{Parent, Root};
+use super::space::Space;
+use crate::Error;
+use crate::callback::BoundsInfo;
+use crate::cuts::CutPool;
+use crate::domain::{Bound, Domain};
+use crate::job::{CandidateStatus, Job, Polished, SearchState, Source};
+use crate::problem::Problem;
+use crate::reformulation::Literal;
+use crate::settings::Feature;
+use crate::simplex::{Budget, Simplex, Verdict};
+use crate::sparse::SparseVector;
+use crate::tolerance::{EPSILON, FEASIBILITY, floor, fractionality};
+use crate::trace::{CutSource, Event, Origin};
+
+/// Solving for the continuous part of points that failed may take this share of the work.
+const POLISH_SHARE: f64 = 0.2;
+
+pub(crate) struct Subproblem<'a> {
+    pub job: &'a Job<'a>,
+    pub state: SearchState,
+    pub space: Arc<Space>,
+    /// How many neighbourhoods this tree lies within.
+    pub level: usize,
+    /// Where this tree's solutions are said to come from, if it is a neighbourhood's.
+    pub label: Option<Origin>,
+    pub lp: CutLp,
+    pub domain: Domain,
+    pub pool: CutPool,
+    pub pseudocosts: Pseudocosts,
+    /// The solution of the last relaxation, and its integer variables that are not whole.
+    pub point: Vec<f64>,
+    pub fractional: Vec<usize>,
+    /// A bound above this prunes.
+    pub cutoff: f64,
+    /// While set, the cutoff stays out of the bounds, so that cuts hold for later solves too.
+    pub keeps_cuts_pure: bool,
+    pub root_costs: ReducedCosts,
+    pub callback_rows_seen: usize,
+    pub permanent_cuts_seen: usize,
+    /// Work that no part counts for itself.
+    pub extra_work: u64,
+    polish_work: u64,
+    /// The work that the state's counters hold already.
+    counted_work: u64,
+    proof: SparseVector,
+}
+
+impl<'a> Subproblem<'a> {
+    pub fn new(job: &'a Job<'a>, root: Root, state: SearchState, level: usize) -> Self {
+        let problem = &root.space.problem;
+        let rows = if job.settings.uses(Feature::Propagation) { problem.row_count() } else { 0 };
+        let mut sub = Subproblem {
+            job,
+            state,
+            level,
+            label: None,
+            lp: root.lp.unwrap_or_else(|| CutLp::new(problem)),
+            domain: Domain::new(problem, rows),
+            pool: root.pool,
+            pseudocosts: root.pseudocosts,
+            point: Vec::new(),
+            fractional: Vec::new(),
+            cutoff: f64::INFINITY,
+            keeps_cuts_pure: false,
+            root_costs: ReducedCosts::default(),
+            callback_rows_seen: root.callback_rows_seen,
+            permanent_cuts_seen: 0,
+            extra_work: 0,
+            polish_work: 0,
+            counted_work: 0,
+            proof: SparseVector::new(problem.vars()),
+            space: root.space,
+        };
+        (sub.lp.simplex.work, sub.pool.work) = (0, 0);
+        sub.load_implications();
+        sub
+    }
+
+    /// Lets the domain propagate the implications that presolve has left between two bounds. Branching enforces all.
+    fn load_implications(&mut self) {
+        for implication in &self.job.reformulation.implications {
+            let (premise, domain) = (Literal::any(&[implication.literal]), &mut self.domain);
+            let Some(consequences) = self.space.as_bounds(&implication.consequence()) else { continue };
+            for consequence in consequences.into_iter().filter(|bound| bound.value.is_finite()) {
+                if self.space.is_implied(&premise, domain) {
+                    domain.learn(consequence);
+                } else if let Some(premises) = self.space.as_bounds(&premise)
+                    && let Some(&premise) = premises.iter().find(|bound| bound.value.is_finite())
+                    && self.space.problem.integer[premise.var as usize]
+                {
+                    domain.add_implication(premise, consequence);
+                }
+            }
+        }
+    }
+
+    pub fn uses(&self, feature: Feature) -> bool {
+        self.job.settings.uses(feature)
+    }
+
+    pub fn work(&self) -> u64 {
+        self.lp.simplex.work + self.domain.work + self.pool.work + self.polish_work + self.extra_work
+    }
+
+    /// Brings the work in the counters up to date. A neighbourhood's is part of its parent's.
+    pub fn count_work(&mut self) {
+        if self.level == 0 {
+            let work = self.work();
+            self.state.counters.work += work - std::mem::replace(&mut self.counted_work, work);
+        }
+    }
+
+    /// Reports an event of the main tree.
+    pub fn emit(&self, event: impl FnOnce() -> Event) {
+        if self.level == 0 {
+            self.job.emit(event);
+        }
+    }
+
+    /// Whether nothing with this bound is of use.
+    pub fn cuts_off(&self, bound: f64) -> bool {
+        bound > self.cutoff || bound == f64::INFINITY
+    }
+
+    /// Lends the state, and the bounds as the callback sees them, and then takes in what the state has gained.
+    pub fn with_state<T>(&mut self, action: impl FnOnce(&Job, &mut SearchState, BoundsInfo) -> T) -> T {
+        self.count_work();
+        let bounds = BoundsInfo {
+            model: self.job.model,
+            mapping: &self.space.mapping,
+            local: [&self.domain.lower, &self.domain.upper],
+            global: [&self.domain.global_lower, &self.domain.global_upper],
+            is_in_main_tree: self.level == 0,
+        };
+        let result = action(self.job, &mut self.state, bounds);
+        self.catch_up();
+        result
+    }
+
+    pub fn report_progress(&mut self) -> Result<(), Error> {
+        self.with_state(|job, state, bounds| job.report_progress(state, bounds))
+    }
+
+    /// Takes in what the state has gained: a better incumbent, and the callback's rows.
+    pub fn catch_up(&mut self) {
+        for row in &self.state.callback_rows[self.callback_rows_seen..] {
+            let cuts = self.space.cuts_of(row, CutSource::Lazy, false);
+            cuts.filter(|cut| !self.lp.contains(cut)).for_each(|cut| _ = self.pool.put_back(cut));
+        }
+        self.callback_rows_seen = self.state.callback_rows.len();
+        let cutoff = self.space.cutoff(self.job.threshold(&self.state), self.job.settings.objective_step);
+        if cutoff < self.cutoff {
+            self.cutoff = cutoff;
+            self.apply_cutoff();
+        }
+    }
+
+    pub fn apply_cutoff(&mut self) {
+        if !self.keeps_cuts_pure && self.cutoff.is_finite() {
+            if self.uses(Feature::Propagation) {
+                self.domain.limit_cost(self.cutoff - self.space.problem.offset);
+            }
+            self.root_costs.bounds(self.cutoff).for_each(|bound| self.domain.learn(bound));
+        }
+    }
+
+    /// Brings new permanent cuts into the relaxation. Returns whether any was not there yet.
+    pub fn load_permanent_cuts(&mut self) -> bool {
+        let rows = &self.state.permanent_cuts[self.permanent_cuts_seen..];
+        let cuts: Vec<_> =
+            rows.iter().flat_map(|row| self.space.cuts_of(row, CutSource::User, false)).collect();
+        self.permanent_cuts_seen = self.state.permanent_cuts.len();
+        self.lp.permanent.extend(cuts.iter().map(|cut| cut.key));
+        self.lp.add_cuts(cuts) > 0
+    }
+
+    /// Brings lazy rows into the relaxation. Returns whether any was not there yet.
+    pub fn enforce(&mut self, rows: &[usize]) -> bool {
+        let rows = rows.iter().map(|&row| &self.state.callback_rows[row]);
+        self.lp.add_cuts(rows.flat_map(|row| self.space.cuts_of(row, CutSource::Lazy, false))) > 0
+    }
+
+    /// Rounds a point of this tree's problem and offers it. If that breaks the model, it solves for the rest.
+    pub fn offer(&mut self, point: &[f64], origin: Origin) -> Result<CandidateStatus, Error> {
+        let (problem, mut point) = (&self.space.problem, point.to_vec());
+        for &var in &self.space.integers {
+            if !problem.implied[var] || fractionality(point[var]) < EPSILON {
+                point[var] = point[var].round();
+            }
+        }
+        let status = self.offer_in_user_variables(self.space.mapping.expand(&point), origin)?;
+        if matches!(status, CandidateStatus::Infeasible)
+            && self.polish_work as f64 <= POLISH_SHARE * self.work() as f64
+            && let Polished::Point(polished) = self.polish(&point)
+        {
+            return self.offer_in_user_variables(polished, origin);
+        }
+        Ok(status)
+    }
+
+    pub fn offer_in_user_variables(
+        &mut self,
+        point: Vec<f64>,
+        origin: Origin,
+    ) -> Result<CandidateStatus, Error> {
+        self.extra_work +=
+            2 * (self.space.problem.rows.nonzeros() + self.space.mapping.constant.len()) as u64;
+        let origin = self.label.unwrap_or(origin);
+        self.with_state(|job, state, bounds| job.offer(state, point, Source { origin, bounds: Some(bounds) }))
+    }
+
+    /// The best solution, in the user's variables, that has the point's integer values.
+    pub fn polish(&mut self, point: &[f64]) -> Polished {
+        self.job.polish(&self.state, self.space.mapping.expand(point), &mut self.polish_work)
+    }
+
+    /// The ray of an unbounded relaxation in the user's variables, with a largest entry of size one.
+    pub fn ray(&self) -> Vec<f64> {
+        let mut ray = self.space.mapping.expand_ray(self.lp.simplex.ray());
+        let largest =
+            |rates: &[f64]| rates.iter().fold(f64::MIN_POSITIVE, |largest, rate| rate.abs().max(largest));
+        let unit = largest(&ray[..self.job.user_vars()]);
+        ray.iter_mut().for_each(|rate| *rate /= unit);
+        ray
+    }
+
+    /// Offers the relaxation's ray. Returns nothing if it passes, or else whether new rows now stand in its way.
+    pub fn block_ray(&mut self) -> Result<Option<bool>, Error> {
+        let (ray, origin) = (self.ray(), self.label.unwrap_or(Origin::Relaxation));
+        let status = self.with_state(|job, state, bounds| {
+            job.offer_ray(state, &ray, Source { origin, bounds: Some(bounds) })
+        })?;
+        Ok(if let CandidateStatus::CutOff(rows) = status { Some(self.enforce(&rows)) } else { None })
+    }
+
+    /// Propagates the bounds, and learns from a contradiction. Returns false if there was one.
+    pub fn propagate(&mut self) -> bool {
+        let is_consistent = self.domain.propagate();
+        if !is_consistent && self.uses(Feature::Conflicts) {
+            let bounds = self.domain.learn_from_failure();
+            self.pseudocosts.note_conflict(&bounds);
+        }
+        is_consistent
+    }
+
+    /// Solves the relaxation under the current bounds, in at most so many iterations.
+    pub fn solve_lp(&mut self, iterations: u64) -> Verdict {
+        let verdict = self.run_simplex(iterations, Simplex::solve);
+        if verdict == Verdict::Optimal {
+            self.read_point();
+        }
+        verdict
+    }
+
+    pub fn run_simplex(
+        &mut self,
+        iterations: u64,
+        method: fn(&mut Simplex, Budget, f64) -> Verdict,
+    ) -> Verdict {
+        self.lp.load_bounds(&mut self.domain);
+        let before = self.lp.simplex.iterations;
+        let budget = Budget { stop: &self.job.stop, last_iteration: before.saturating_add(iterations) };
+        let verdict = method(&mut self.lp.simplex, budget, self.cutoff);
+        self.state.counters.iterations += self.lp.simplex.iterations - before;
+        if matches!(verdict, Verdict::Infeasible | Verdict::Cutoff)
+            && self.domain.mark() > 0
+            && self.uses(Feature::Conflicts)
+        {
+            let cutoff = (verdict == Verdict::Cutoff).then_some(self.cutoff);
+            let (limit, work) = dual_proof(&self.space.problem, &self.lp, cutoff, &mut self.proof);
+            self.extra_work += work;
+            let bounds = self.domain.learn_from_proof(self.proof.iter(), limit);
+            self.pseudocosts.note_conflict(&bounds);
+        }
+        if verdict == Verdict::Optimal && self.lp.simplex.objective().is_nan() {
+            Verdict::Failed
+        } else {
+            verdict
+        }
+    }
+
+    fn read_point(&mut self) {
+        self.point.clear();
+        self.point.extend(self.lp.simplex.values());
+        let (point, problem, tolerance) =
+            (&mut self.point, &self.space.problem, self.job.settings.integrality());
+        self.fractional.clear();
+        for &var in &self.space.integers {
+            point[var] = point[var].clamp(self.domain.lower[var], self.domain.upper[var]);
+            if fractionality(point[var]) > tolerance {
+                self.fractional.push(var);
+            }
+        }
+        if self.fractional.iter().any(|&var| !problem.implied[var]) {
+            self.fractional.retain(|&var| !problem.implied[var]);
+        }
+    }
+
+    /// Stands in for the solution of a relaxation that has none.
+    pub fn invent_point(&mut self) {
+        let ranges = self.domain.lower.iter().zip(&self.domain.upper);
+        self.point = ranges.map(|(&lower, &upper)| lower.max(0.0).min(upper)).collect();
+        self.fractional.clear();
+    }
+
+    /// Keeps the reduced costs of the root's relaxation, which tighten global bounds under each later incumbent.
+    pub fn note_root_costs(&mut self) {
+        if self.uses(Feature::ReducedCostFixing) {
+            self.root_costs =
+                ReducedCosts::new(&self.lp.simplex, &self.domain, &self.space.integers, f64::NEG_INFINITY);
+        }
+    }
+
+    /// Tightens the bounds from the reduced costs of the relaxation just solved.
+    pub fn fix_by_reduced_costs(&mut self) {
+        if !self.keeps_cuts_pure && self.uses(Feature::ReducedCostFixing) && self.cutoff < f64::INFINITY {
+            let costs = ReducedCosts::new(&self.lp.simplex, &self.domain, &self.space.integers, self.cutoff);
+            costs.bounds(self.cutoff).for_each(|bound| self.domain.assume(bound));
+        }
+    }
+
+    /// Whether the last relaxation's solution lies within the bounds that were set since `mark`.
+    pub fn point_is_inside(&self, mark: usize) -> bool {
+        !self.domain.is_empty()
+            && self.domain.changes_since(mark).all(|bound| {
+                let beyond = self.point[bound.var as usize] - bound.value;
+                (if bound.is_upper { beyond } else { -beyond }) <= FEASIBILITY
+            })
+    }
+
+    /// One half of a split of an integer variable at its value in the point.
+    pub fn child_bound(&self, var: usize, is_up: bool) -> Bound {
+        let below = floor(self.point[var]).min(self.domain.upper[var] - 1.0).max(self.domain.lower[var]);
+        if is_up { Bound::lower(var, below + 1.0) } else { Bound::upper(var, below) }
+    }
+
+    /// A root for another search of the same space, from this relaxation without its local rows.
+    pub fn reusable_root(&self) -> Root {
+        let mut lp = self.lp.clone();
+        lp.retain_cuts(|cut| !cut.is_local);
+        let (space, pool, pseudocosts) =
+            (Arc::clone(&self.space), self.pool.clone(), self.pseudocosts.clone());
+        Root { space, lp: Some(lp), pool, pseudocosts, callback_rows_seen: self.callback_rows_seen }
+    }
+
+    /// A copy of the problem with the global bounds.
+    pub fn global_problem(&self) -> Problem {
+        let (lower, upper) = (self.domain.global_lower.clone(), self.domain.global_upper.clone());
+        Problem { lower, upper, ..self.space.problem.clone() }
+    }
+
+    /// A root for a search of `problem`, which is this one's with more restrictions. None if it is empty.
+    pub fn derive(&self, problem: Problem, is_whole: bool, probes: bool) -> Option<Root> {
+        let in_use = self.lp.cuts().filter(|cut| !cut.is_local);
+        let cuts = in_use.chain(self.pool.cuts().filter(|cut| cut.is_from_callback()));
+        let parent = Parent {
+            space: &self.space,
+            pseudocosts: &self.pseudocosts,
+            callback_rows_seen: self.callback_rows_seen,
+        };
+        parent.derive(self.job, problem, cuts, is_whole, probes)
+    }
+}

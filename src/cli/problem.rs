@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::interrupt::Watch;
+use super::values::Capacity;
 use super::{Failure, host, output, values};
 use crate::frontier::RiskLevel;
-use crate::input::{DecimalMark, DemandLaw, Loaded, Role, Source, Unit};
+use crate::input::{DecimalMark, DemandLaw, HiddenRows, Loaded, Role, Source, Unit};
 use crate::instance::{Decimal, SiteStatus};
 
 const FILES: &str = "Tables";
@@ -15,7 +16,7 @@ const DEFAULT_SEED: u64 = 1;
 
 #[derive(Clone, Debug, clap::Args)]
 pub(super) struct ProblemArgs {
-    /// The places: CSV, TSV, xlsx (FILE#SHEET picks a sheet) or GeoJSON points
+    /// The places: CSV, a workbook, GeoJSON, a Shapefile, a GeoPackage or KML; FILE#NAME picks a sheet or a layer
     #[arg(value_name = "PLACES")]
     places: PathBuf,
     /// The furthest that a place may be from its site: kilometres, or the unit of --distances
@@ -28,26 +29,12 @@ pub(super) struct ProblemArgs {
     /// Road distances or travel times, as a list of pairs or a matrix; a missing pair is out of reach
     #[arg(long, value_name = "FILE", help_heading = FILES)]
     distances: Option<PathBuf>,
-    /// Say which column plays a role, as in demand=Households
-    ///
-    /// Places: id, name, lat, lon, x, y, population, demand, scenario (many times, or with a final *).
-    /// Sites: capacity, cost, status, existing, excluded, candidate; and in a table of their own, site_id,
-    /// site_name, site_lat, site_lon, site_x, site_y. A distance list: place, site, distance.
-    #[arg(long = "column", value_name = "ROLE=HEADER", value_parser = column, help_heading = FILES)]
-    columns: Vec<(Role, String)>,
-    /// The unit of x and y columns
-    #[arg(long, help_heading = FILES)]
-    unit: Option<Unit>,
-    /// The decimal mark, for numbers such as 1,234 that have two readings
-    #[arg(long, value_name = "MARK", help_heading = FILES)]
-    decimal: Option<DecimalMark>,
-    /// The encoding of files that are neither Unicode nor Western European, such as windows-1251
-    #[arg(long, value_name = "NAME", help_heading = FILES)]
-    encoding: Option<String>,
+    #[command(flatten)]
+    reading: ReadingArgs,
 
     /// The capacity of every site [default: its column, or else unlimited]
-    #[arg(long, value_name = "C", help_heading = SITES, allow_negative_numbers = true)]
-    capacity: Option<Decimal>,
+    #[arg(long, value_name = "C|unlimited", help_heading = SITES, allow_negative_numbers = true)]
+    capacity: Option<Capacity>,
     /// The cost of every site [default: its column, or else 1]
     #[arg(long, value_name = "G", help_heading = SITES, allow_negative_numbers = true)]
     cost: Option<Decimal>,
@@ -71,6 +58,54 @@ pub(super) struct ProblemArgs {
     /// The probability of each scenario [default: a row called probability, or else all equal]
     #[arg(long, value_name = "P,..", value_delimiter = ',', help_heading = SCENARIOS)]
     probabilities: Vec<Decimal>,
+}
+
+/// The flags that settle what a table leaves open.
+#[derive(Clone, Debug, clap::Args)]
+pub(super) struct ReadingArgs {
+    /// Say which column plays a role, as in demand=Households
+    ///
+    /// Places: id, name, lat, lon, x, y, geometry, population, demand, scenario (many times, or with a final *);
+    /// and with a row for each place and scenario, scenario_id and probability.
+    /// Sites: capacity, cost, status, existing, excluded, candidate; and in a table of their own, site_id,
+    /// site_name, site_lat, site_lon, site_x, site_y, site_geometry. A distance list: place, site, distance.
+    /// ROLE=none says that no column plays it.
+    #[arg(long = "column", value_name = "ROLE=HEADER", value_parser = column, help_heading = FILES)]
+    columns: Vec<(Role, String)>,
+    /// The unit of x and y columns
+    #[arg(long, help_heading = FILES)]
+    unit: Option<Unit>,
+    /// The decimal mark, for numbers such as 1,234 that have two readings
+    #[arg(long, value_name = "MARK", help_heading = FILES)]
+    decimal: Option<DecimalMark>,
+    /// The encoding of files that are neither Unicode nor Western European, such as windows-1251
+    #[arg(long, value_name = "NAME", help_heading = FILES)]
+    encoding: Option<String>,
+    /// The coordinate system of tables that state none, such as EPSG:32630
+    #[arg(long, value_name = "SYSTEM", help_heading = FILES)]
+    crs: Option<String>,
+    /// The demand of a place for which the table has none
+    #[arg(long, value_name = "N", help_heading = FILES, allow_negative_numbers = true)]
+    missing_demand: Option<Decimal>,
+    /// Leave out places and sites that have no position
+    #[arg(long, help_heading = FILES)]
+    skip_unlocated: bool,
+    /// What becomes of rows that a workbook hides
+    #[arg(long, value_name = "CHOICE", help_heading = FILES)]
+    hidden_rows: Option<HiddenRows>,
+}
+
+impl ReadingArgs {
+    pub(super) fn apply(&self, mut source: Source) -> Source {
+        source = self.columns.iter().fold(source, |source, (role, header)| source.column(*role, header));
+        source = self.unit.into_iter().fold(source, Source::unit);
+        source = self.decimal.into_iter().fold(source, Source::decimal_mark);
+        source = self.encoding.iter().fold(source, Source::encoding);
+        source = self.crs.iter().fold(source, Source::crs);
+        source = self.missing_demand.into_iter().fold(source, Source::missing_demand);
+        source = self.hidden_rows.into_iter().fold(source, Source::hidden_rows);
+        if self.skip_unlocated { source.skip_unlocated() } else { source }
+    }
 }
 
 impl ProblemArgs {
@@ -108,14 +143,9 @@ impl ProblemArgs {
         source = self.sites.iter().fold(source, Source::sites);
         source = self.distances.iter().fold(source, Source::distances);
         source = host::current().and_then(|host| host.distances()).into_iter().fold(source, Source::matrix);
-        source = self.unit.into_iter().fold(source, Source::unit);
-        source = self.decimal.into_iter().fold(source, Source::decimal_mark);
-        source = self.encoding.iter().fold(source, Source::encoding);
-        source = self.capacity.into_iter().fold(source, Source::capacity);
+        source = self.reading.apply(source);
+        source = self.capacity.into_iter().fold(source, |source, capacity| capacity.apply(source));
         source = self.cost.into_iter().fold(source, Source::cost);
-        for (role, header) in &self.columns {
-            source = source.column(*role, header);
-        }
         for (ids, status) in [(&self.existing, SiteStatus::Existing), (&self.exclude, SiteStatus::Excluded)] {
             source = ids.iter().fold(source, |source, id| source.status(id, status));
         }
@@ -126,7 +156,7 @@ impl ProblemArgs {
     }
 }
 
-pub(super) fn column(text: &str) -> Result<(Role, String), String> {
+fn column(text: &str) -> Result<(Role, String), String> {
     let (role, header) = text.split_once('=').ok_or("write ROLE=HEADER, as in demand=Households")?;
     Ok((role.parse()?, header.to_owned()))
 }

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 use std::time::Duration;
 
+use crate::input::{self, Source};
 use crate::instance::{Decimal, Instance};
 
 /// A limit of more than a century is no limit, and would overflow an `Instant` on some platforms.
@@ -57,6 +58,27 @@ impl FromStr for Budgets {
             (low, Some(high)) if low > high => Err("write the lower budget first".into()),
             (low, high) => Ok(Self { low, high }),
         }
+    }
+}
+
+/// `C` or `unlimited`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Capacity(pub(super) Option<Decimal>);
+
+impl Capacity {
+    pub(super) fn apply(self, source: Source) -> Source {
+        match self.0 {
+            Some(capacity) => source.capacity(capacity),
+            None => source.unlimited_capacity(),
+        }
+    }
+}
+
+impl FromStr for Capacity {
+    type Err = crate::instance::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        (!input::is_unlimited(text)).then(|| text.parse()).transpose().map(Self)
     }
 }
 

@@ -1,12 +1,30 @@
-//! Which column plays which role: what the user named, and then what the headers say.
+//! Which column plays which role.
+//!
+//! What the user names stands. Otherwise a header proposes a column, and its values must bear that out. A column that
+//! is passed over is named in a note, and where two remain that differ, the user is asked.
 
+use rustc_hash::FxHashSet;
 use unicode_normalization::UnicodeNormalization;
 
-use super::error::{quoted, some_of};
-use super::grid::Row;
-use super::role::{is_one_of, key, scenario_suffix, words};
+use super::error::{Error, quoted, some_of};
+use super::grid::{Kind, Row};
+use super::heading::{Fit, Heading, RATIOS, is_year, scenario_suffix};
+use super::number;
+use super::role::Role;
 use super::table::Table;
-use super::{Error, Role, number};
+use super::words::{has_any, is_blank, is_one_of, words};
+
+/// So many columns that fit one role are compared. More are never copies of each other.
+pub(super) const MOST_RIVALS: usize = 8;
+/// Headers with these words are over numbers that are no amount and no distance.
+const NO_QUANTITIES: &str = "id fid gid oid uid objectid osm geoid geonameid code pcode no num rank index row year annee \
+                             date time timestamp elevation ele altitude alt z dem height area leng length perimeter phone \
+                             tel zip postcode postal lat latitude lon long lng longitude x y accuracy precision version \
+                             level ref type class zone region district ward unnamed";
+
+const SCENARIO_TRAITS: &str = "year annee level niveau class type group";
+/// Factors and scores go no higher than this.
+pub(super) const HIGHEST_SCORE: f64 = 10.0;
 
 /// A longer cell is a title, or a whole row that was split at the wrong separator.
 const LONGEST_HEADER: usize = 200;
@@ -21,8 +39,8 @@ pub(super) fn count_headers(row: Row<'_>, roles: &[Role], named: &Named) -> usiz
     let wanted = || named.iter().filter(|(role, _)| roles.contains(role));
     let is_header = |cell: &&str| {
         let known = || {
-            let key = key(cell);
-            roles.iter().any(|role| role.rank(&key).is_some())
+            let heading = Heading::new(cell);
+            roles.iter().any(|&role| heading.fit(role).is_some())
         };
         let is_word = cell.contains(char::is_alphabetic);
         wanted().any(|(_, header)| matches(header, cell))
@@ -40,17 +58,28 @@ fn matches(typed: &str, header: &str) -> bool {
 pub(super) struct Columns<'a> {
     table: &'a Table,
     named: &'a Named,
-    keys: Vec<String>,
-    /// Columns that the user gave a role, which no header can then claim for another.
-    reserved: Vec<usize>,
+    /// What each header says, and what each HXL tag says.
+    headings: Vec<(usize, Heading)>,
+    /// Columns that no header can claim: the user gave them a role, or they are set aside.
+    reserved: FxHashSet<usize>,
     used: Vec<(Role, usize)>,
+    notes: Vec<String>,
 }
 
 impl<'a> Columns<'a> {
     /// Fails if a column that the user named for one of these roles is not in the table.
     pub(super) fn new(table: &'a Table, roles: &[Role], named: &'a Named) -> Result<Self, Error> {
-        let keys = table.header().cells().map(key).collect();
-        let mut columns = Self { table, named, keys, reserved: Vec::new(), used: Vec::new() };
+        let cells = [table.header()].into_iter().chain(table.tags()).flat_map(Row::entries);
+        let headings = cells.filter(|cell| cell.1.len() <= LONGEST_HEADER && cell.0 < table.width());
+        let headings = headings.map(|(column, text)| (column, Heading::new(text))).collect();
+        let mut columns = Self {
+            table,
+            named,
+            headings,
+            reserved: FxHashSet::default(),
+            used: Vec::new(),
+            notes: Vec::new(),
+        };
         for &role in roles {
             let found = columns.named(role)?;
             columns.reserved.extend(found);
@@ -58,17 +87,30 @@ impl<'a> Columns<'a> {
         Ok(columns)
     }
 
+    /// Whether the user gave the role a column.
     pub(super) fn is_named(&self, role: Role) -> bool {
+        self.named.iter().any(|entry| entry.0 == role && !self.is_none(&entry.1))
+    }
+
+    /// Whether the user gave the role a column, or said that it has none.
+    pub(super) fn is_settled(&self, role: Role) -> bool {
         self.named.iter().any(|entry| entry.0 == role)
     }
 
-    fn named(&self, role: Role) -> Result<Vec<usize>, Error> {
+    fn is_none(&self, typed: &str) -> bool {
+        typed == "none" && !self.table.header().filled().any(|header| header == typed)
+    }
+
+    pub(super) fn named(&self, role: Role) -> Result<Vec<usize>, Error> {
         let mut all = Vec::new();
-        for (_, typed) in self.named.iter().filter(|entry| entry.0 == role) {
+        for (_, typed) in self.named.iter().filter(|entry| entry.0 == role && !self.is_none(&entry.1)) {
             let exact: String = typed.trim().nfc().collect();
             let mut found = self.select(|column| self.table.heading(column) == exact);
             if found.is_empty() {
                 found = self.select(|column| matches(typed, self.table.header().cell(column)));
+            }
+            if let Some(tags) = self.table.tags().filter(|_| found.is_empty()) {
+                found = self.select(|column| matches(typed, tags.cell(column)));
             }
             let fault = match found.len() {
                 0 => format!("no column has this header; there are {}", self.table.headings()),
@@ -91,13 +133,61 @@ impl<'a> Columns<'a> {
         (0..self.table.width()).filter(|&column| wanted(column)).collect()
     }
 
-    /// The columns whose headers fit a role best.
-    pub(super) fn candidates(&self, role: Role) -> Vec<usize> {
-        let rank =
-            |(column, key): (usize, &String)| role.rank(key).filter(|_| !self.reserved.contains(&column));
-        let ranks: Vec<Option<usize>> = self.keys.iter().enumerate().map(rank).collect();
-        let best = ranks.iter().flatten().min().copied();
-        self.select(|column| best.is_some() && ranks[column] == best)
+    pub(super) fn title(&self, column: usize) -> String {
+        quoted(&self.table.heading(column))
+    }
+
+    /// The free columns whose headers propose them for a role, best first, with whether each is a ratio.
+    fn proposed(&self, role: Role) -> Vec<(Fit, usize, bool)> {
+        let free = self
+            .headings
+            .iter()
+            .filter(|heading| !self.reserved.contains(&heading.0) && !self.is_settled(role));
+        let fit = |(column, heading): &(usize, Heading)| {
+            Some((heading.fit(role)?, *column, heading.is_ratio && role.is_amount()))
+        };
+        let mut found: Vec<_> = free.filter_map(fit).collect();
+        found.sort();
+        let mut seen = FxHashSet::default();
+        found.retain(|found| seen.insert(found.1));
+        found
+    }
+
+    /// The columns that may play a role by their headers, best first.
+    pub(super) fn fits(&self, role: Role) -> Vec<(Fit, usize)> {
+        self.proposed(role).into_iter().filter(|found| !found.2).map(|found| (found.0, found.1)).collect()
+    }
+
+    /// Whether a column is named for a role, or may play it.
+    pub(super) fn has(&self, role: Role) -> bool {
+        self.is_named(role) || !self.fits(role).is_empty()
+    }
+
+    /// Whether a column is named for a role, or bears the role's own name.
+    pub(super) fn is_sure(&self, role: Role, column: usize) -> bool {
+        self.is_named(role) || self.fits(role).contains(&(Fit::OWN, column))
+    }
+
+    /// The columns among which nothing but the user can choose.
+    fn finalists(&self, role: Role) -> Vec<usize> {
+        let mut fits = self.fits(role);
+        if fits.len() > 1 {
+            let is_borne_out = |column: usize| {
+                let is_read = |row: Row<'_>| {
+                    row.kind(column) == Kind::Unsaved || number::loosely(row.cell(column)).is_some()
+                };
+                self.table.filled(column) > 0 && (!role.is_amount() || self.table.rows().any(is_read))
+            };
+            let kept: Vec<_> =
+                fits.iter().copied().take(MOST_RIVALS).filter(|fit| is_borne_out(fit.1)).collect();
+            fits = if kept.is_empty() || fits.len() > MOST_RIVALS { fits } else { kept };
+        }
+        let Some(&(best, _)) = fits.first() else { return Vec::new() };
+        // Two words for an amount are as good as each other, unless one is the name of the role.
+        let is_rival = |fit: Fit| {
+            fit == best || (role.is_amount() && best != Fit::OWN && fit.is_qualified == best.is_qualified)
+        };
+        fits.into_iter().filter(|fit| is_rival(fit.0)).map(|fit| fit.1).collect()
     }
 
     /// The column of a role, without taking it into use.
@@ -105,23 +195,135 @@ impl<'a> Columns<'a> {
         if let Some(&column) = self.named(role)?.first() {
             return Ok(Some(column));
         }
-        match self.candidates(role)[..] {
-            [first, second, ..] if !matches!(role, Role::Name | Role::SiteName) => {
-                let [a, b] = [first, second].map(|column| quoted(&self.table.heading(column)));
-                let remedy =
-                    if a == b { "rename one".into() } else { format!("choose, as in --column {role}={a}") };
-                let or_all =
-                    if role == Role::Demand { ", or name each with --column scenario=HEADER" } else { "" };
-                Err(self.at_header(format!("both {a} and {b} could be the {role}; {remedy}{or_all}")))
+        let finalists = self.finalists(role);
+        let Some((&first, rivals)) = finalists.split_first() else { return Ok(None) };
+        let differs = |&&rival: &&usize| {
+            rivals.len() >= MOST_RIVALS || self.table.column(rival).ne(self.table.column(first))
+        };
+        match rivals.iter().find(differs) {
+            Some(&rival) if !matches!(role, Role::Name | Role::SiteName) => {
+                Err(self.undecided(role, first, rival))
             }
-            ref found => Ok(found.first().copied()),
+            _ => Ok(Some(first)),
         }
     }
 
+    pub(super) fn undecided(&self, role: Role, first: usize, second: usize) -> Error {
+        let [a, b] = [first, second].map(|column| self.title(column));
+        let remedy = if a == b { "rename one".into() } else { format!("choose, as in --column {role}={a}") };
+        let or_all = if role == Role::Demand { ", or name each with --column scenario=HEADER" } else { "" };
+        self.at_header(format!("both {a} and {b} could be the {role}; {remedy}{or_all}"))
+    }
+
+    /// The column of a role, taken into use.
     pub(super) fn find(&mut self, role: Role) -> Result<Option<usize>, Error> {
         let found = self.peek(role)?;
-        self.used.extend(found.map(|column| (role, column)));
+        self.note_ratios(role);
+        let Some(column) = found else { return Ok(None) };
+        let rivals = self.fits(role).into_iter().filter(|fit| fit.1 != column && role.is_amount());
+        match some_of(rivals.map(|fit| self.title(fit.1))) {
+            rivals if rivals.is_empty() => {}
+            rivals => self.note(format!(
+                "took {} for the {role}, and not {rivals}; --column {role}=HEADER changes that",
+                self.title(column)
+            )),
+        }
+        self.take(role, column);
         Ok(found)
+    }
+
+    pub(super) fn note_ratios(&mut self, role: Role) {
+        for (_, column, _) in self.proposed(role).into_iter().filter(|found| found.2).take(MOST_RIVALS) {
+            self.set_aside(column, role, "it is a ratio");
+        }
+    }
+
+    pub(super) fn take(&mut self, role: Role, column: usize) {
+        self.used.push((role, column));
+        self.reserved.insert(column);
+    }
+
+    /// Takes a column out of use again.
+    pub(super) fn release(&mut self, column: usize) {
+        self.used.retain(|used| used.1 != column);
+    }
+
+    /// Keeps a column from the role that its header proposes, and says why.
+    pub(super) fn set_aside(&mut self, column: usize, role: Role, reason: &str) {
+        self.reserved.insert(column);
+        let title = self.title(column);
+        self.note(format!(
+            "did not take {title} for the {role}, since {reason}; --column {role}={title} does"
+        ));
+    }
+
+    pub(super) fn note(&mut self, text: impl AsRef<str>) {
+        self.notes.push(self.table.remark(text));
+    }
+
+    pub(super) fn used(&self) -> &[(Role, usize)] {
+        &self.used
+    }
+
+    /// The columns that play no role, and have something in most rows.
+    pub(super) fn spare(&self) -> Vec<usize> {
+        let used: FxHashSet<usize> = self.used.iter().map(|used| used.1).collect();
+        self.select(|column| !used.contains(&column) && self.table.filled(column) * 2 >= self.table.len())
+    }
+
+    /// Whether a column holds numbers, and its header does not say that they are labels or measures of the ground.
+    pub(super) fn is_quantity(&self, column: usize) -> bool {
+        let header = words(self.table.header().cell(column));
+        let heading = Heading::new(self.table.header().cell(column));
+        let is_of_people = heading.fit(Role::Demand).or(heading.fit(Role::Population)).is_some();
+        let is_label = header.is_empty() || has_any(&header, NO_QUANTITIES);
+        (is_of_people || !is_label) && self.is_numeric(column)
+    }
+
+    pub(super) fn is_numeric(&self, column: usize) -> bool {
+        let is_number =
+            |row: &Row<'_>| row.kind(column) == Kind::Unsaved || number::is_number(row.cell(column));
+        let given = self.table.rows().filter(|row| !is_blank(row.cell(column)));
+        given.clone().filter(is_number).count() * 2 > given.count()
+    }
+
+    /// Fails if a column has a formula that was never calculated.
+    pub(super) fn check_saved(&self, column: usize) -> Result<(), Error> {
+        let mut rows = self.table.rows().take_while(|_| self.table.separator().is_none());
+        rows.try_for_each(|row| self.table.check_saved(row, column))
+    }
+
+    /// Checks the columns in use, and gives the notes on them. The first begins with `opening`.
+    pub(super) fn report(&self, opening: &str) -> Result<Vec<String>, Error> {
+        let table = self.table;
+        let used: FxHashSet<usize> = self.used.iter().map(|used| used.1).collect();
+        let mut zeros = FxHashSet::default();
+        for row in table.rows().take_while(|_| table.separator().is_none()) {
+            for (column, _) in row.entries().filter(|entry| used.contains(&entry.0)) {
+                table.check_saved(row, column)?;
+                zeros.extend((row.kind(column) == Kind::ZeroFormula).then_some(column));
+            }
+        }
+        let is_hidden =
+            |column: usize| table.about().hidden_columns.iter().any(|range| range.contains(&column));
+        let list = |wanted: &dyn Fn(usize) -> bool, text: &str| {
+            let titles =
+                some_of(self.used.iter().filter(|used| wanted(used.1)).map(|used| self.title(used.1)));
+            (!titles.is_empty()).then(|| table.remark(format!("{text}: {titles}")))
+        };
+        let doubts = [
+            list(
+                &|column| zeros.contains(&column),
+                "every formula gives 0, so recalculate the workbook if that is wrong",
+            ),
+            list(&is_hidden, "these columns count, though they are hidden"),
+        ];
+        let summary = table.remark(format!("{opening}{}", self.describe()));
+        Ok([summary]
+            .into_iter()
+            .chain(self.notes.iter().cloned())
+            .chain(doubts.into_iter().flatten())
+            .collect())
     }
 
     pub(super) fn require(&mut self, role: Role) -> Result<usize, Error> {
@@ -138,7 +340,7 @@ impl<'a> Columns<'a> {
         ))
     }
 
-    fn at_header(&self, cause: String) -> Error {
+    pub(super) fn at_header(&self, cause: String) -> Error {
         match self.table.header().number {
             0 => self.table.error(cause),
             row => self.table.error(cause).in_row(row),
@@ -147,25 +349,46 @@ impl<'a> Columns<'a> {
 
     /// The scenario columns: as the user named them, or else by their numbers, or else from left to right.
     pub(super) fn scenarios(&mut self) -> Result<Vec<usize>, Error> {
-        let found = if self.is_named(Role::Scenario) {
+        let found = if self.is_settled(Role::Scenario) {
             self.named(Role::Scenario)?
         } else {
+            self.set_aside_scenario_traits();
             self.headed_scenarios()?
         };
         self.used.extend(found.iter().map(|&column| (Role::Scenario, column)));
         Ok(found)
     }
 
+    /// A scenario's year or factor is headed much as its demands are.
+    fn set_aside_scenario_traits(&mut self) {
+        let table = self.table;
+        let is_trait = |&(column, header): &(usize, &str)| {
+            let is_small =
+                |cell| is_year(cell) || number::loosely(cell).is_some_and(|value| value <= HIGHEST_SCORE);
+            let says = |choices| has_any(&words(header), choices);
+            !self.reserved.contains(&column)
+                && scenario_suffix(header).is_some()
+                && (says(RATIOS) || says(SCENARIO_TRAITS))
+                && table.column(column).all(is_small)
+        };
+        let traits: Vec<usize> = table.header().entries().filter(is_trait).map(|entry| entry.0).collect();
+        for column in traits {
+            self.set_aside(column, Role::Scenario, "it holds years, factors or scores");
+        }
+    }
+
     fn headed_scenarios(&self) -> Result<Vec<usize>, Error> {
-        let free =
-            self.table.header().cells().enumerate().filter(|(column, _)| !self.reserved.contains(column));
+        let is_free = |&(column, header): &(usize, &str)| {
+            !self.reserved.contains(&column) && Heading::new(header).fit(Role::Probability).is_none()
+        };
+        let free = self.table.header().entries().filter(is_free);
         let mut found: Vec<(Option<u64>, usize, String)> = Vec::new();
         for (column, suffix) in free.filter_map(|(column, header)| Some((column, scenario_suffix(header)?))) {
             let digits = suffix.find(|c: char| !c.is_ascii_digit()).unwrap_or(suffix.len());
             found.push((suffix[..digits].parse().ok(), column, suffix));
         }
         found.sort();
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         for (number, column, suffix) in &found {
             let fault = if !seen.insert(suffix) {
                 "this scenario stands twice; rename or remove one"
@@ -180,8 +403,8 @@ impl<'a> Columns<'a> {
     }
 
     /// How the columns were read, and which were not.
-    pub(super) fn describe(&self) -> String {
-        let heading = |column| quoted(&self.table.heading(column));
+    fn describe(&self) -> String {
+        let heading = |column| self.title(column);
         let (scenarios, single): (Vec<(Role, usize)>, Vec<_>) =
             self.used.iter().partition(|u| u.0 == Role::Scenario);
         let mut parts: Vec<String> =
@@ -198,7 +421,7 @@ impl<'a> Columns<'a> {
                 ));
             }
         }
-        let used: rustc_hash::FxHashSet<usize> = self.used.iter().map(|used| used.1).collect();
+        let used: FxHashSet<usize> = self.used.iter().map(|used| used.1).collect();
         let unused =
             self.select(|column| !used.contains(&column) && !self.table.header().cell(column).is_empty());
         let rest = if unused.is_empty() { "" } else { "; not used: " };

@@ -2,25 +2,25 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cells::Numbers;
 use super::columns::{Columns, count_headers};
-use super::error::{quoted, some_of};
+use super::distance_list::{self, ROLES};
+use super::error::{Error, quoted, some_of};
 use super::grid::Row;
-use super::number::{self, Numbers};
-use super::role::is_one_of;
+use super::number;
+use super::role::Role;
 use super::roster::Roster;
+use super::source::Source;
 use super::table::Table;
-use super::{Error, Role, Source};
-use crate::instance::{Place, Site};
+use super::words::{is_blank, is_one_of, words};
+use crate::instance::{Label, Place, Site};
 
-pub(super) const ROLES: [Role; 3] = [Role::Place, Role::Site, Role::Distance];
 /// A matrix may have this many columns beside its ids and distances without it counting against it.
 const SPARE_COLUMNS: usize = 2;
 const SHEETS: &str = "distances distance matrix matrice times temps";
-const UNREACHABLE: &str = "unreachable inf infinity infinite inaccessible";
-/// What people, R and routing engines leave in a matrix where there is no route.
-const BLANKS: [&str; 5] = ["", "-", "NA", "NULL", "null"];
+const UNREACHABLE: &str = "unreachable inf infinity infinite inaccessible noroute";
 
 /// A distance, with the row that gave it. It is infinite for a pair that is said to be out of reach.
 struct Entry {
@@ -28,6 +28,13 @@ struct Entry {
     site: u32,
     distance: f64,
     row: usize,
+}
+
+/// How the file was read.
+struct Layout {
+    notes: Vec<String>,
+    /// Nothing said which column of a list has the places.
+    is_unoriented: bool,
 }
 
 struct Reader<'a> {
@@ -50,9 +57,13 @@ pub(super) fn read(
     // from a row of a list.
     let as_matrix = |row: Row<'_>| {
         let is_id = |cell: &&str| sites.knows(cell) || places.knows(cell);
-        let ids = row.cells().filter(is_id).count();
-        let is_corner = |cell: &str| !is_id(&cell) && number::small(cell).is_none();
-        let has_corner = row.cells().any(is_corner) || (row.cell(0) == "0" && ids + 1 == row.width);
+        let ids = row.filled().filter(is_id).count();
+        let is_corner = |cell: &str| {
+            !is_id(&cell) && number::small(cell).is_none() && !is_unreachable(cell) && !is_blank(cell)
+        };
+        let has_corner = row.cell(0).is_empty()
+            || row.filled().any(is_corner)
+            || (row.cell(0) == "0" && ids + 1 == row.width);
         if has_corner && ids > 0 && ids * 2 + SPARE_COLUMNS >= row.filled().count() { row.width } else { 0 }
     };
     let judge = |row: Row<'_>| match as_list(row) {
@@ -61,34 +72,57 @@ pub(super) fn read(
         headers => row.width + headers,
     };
     let table = Table::read(path, source, SHEETS, &judge)?;
-    table.check_alignment(&table.rows().collect::<Vec<_>>())?;
+    table.check_alignment(table.rows())?;
     notes.extend_from_slice(&table.notes);
 
     let reader = Reader { table: &table, source, places, sites };
     let is_list = as_list(table.header()) >= 2 || as_matrix(table.header()) == 0;
     let is_named = source.columns.iter().any(|(role, _)| ROLES.contains(role));
-    let (mut entries, layout) = if is_list || is_named { reader.list()? } else { reader.matrix()? };
+    let (mut entries, mut layout) = if is_list || is_named { reader.list()? } else { reader.matrix()? };
     entries.sort_by_key(|entry| (entry.place, entry.site));
     reader.check_repeats(&entries)?;
 
     let near = entries.iter().filter(|entry| entry.distance <= source.radius);
     let mut pairs: Vec<(Place, Site)> = near.map(|entry| (Place(entry.place), Site(entry.site))).collect();
     pairs.dedup();
-    notes.push(table.remark(format!("{layout}; {} pairs are within {}", pairs.len(), source.radius)));
-    if source.sites.is_none() {
-        notes.extend(omissions(&entries, places.labels.len()).map(|text| table.remark(text)));
+    layout.notes[0] += &format!("; {} pairs are within {}", pairs.len(), source.radius);
+    notes.append(&mut layout.notes);
+    let find = |pair: (u32, u32)| {
+        entries.binary_search_by_key(&pair, |entry| (entry.place, entry.site)).ok().map(|at| &entries[at])
+    };
+    if layout.is_unoriented
+        && pairs.iter().any(|&(place, site)| pairs.binary_search(&(Place(site.0), Site(place.0))).is_err())
+    {
+        return Err(table.error("the headers do not say which way the pairs run, and that matters; add --column place=HEADER and --column site=HEADER"));
+    }
+    let own: Vec<_> = own_sites(places.labels, sites.labels, source)
+        .into_iter()
+        .filter(|&pair| find(pair).is_none())
+        .collect();
+    if !own.is_empty() {
+        notes.push(
+            table.remark(format!("{} places have no distance to themselves, which is taken as 0", own.len())),
+        );
+        pairs.extend(own.into_iter().map(|(place, site)| (Place(place), Site(site))));
+    }
+    let one_way = entries
+        .iter()
+        .filter(|entry| source.sites.is_none() && find((entry.site, entry.place)).is_none())
+        .count();
+    if one_way > 0 {
+        notes.push(table.remark(format!(
+            "{one_way} pairs are given in one direction only, so the way back is out of reach"
+        )));
     }
     Ok(pairs)
 }
 
 impl Reader<'_> {
-    fn list(&self) -> Result<(Vec<Entry>, String), Error> {
+    fn list(&self) -> Result<(Vec<Entry>, Layout), Error> {
         let mut columns = Columns::new(self.table, &ROLES, &self.source.columns)?;
-        let or_else = ", or if this is a matrix, head its columns with the ids of the sites";
-        let place =
-            columns.find(Role::Place)?.ok_or_else(|| columns.missing("place", Role::Place, or_else))?;
-        let site = columns.require(Role::Site)?;
-        let distance = columns.require(Role::Distance)?;
+        let distance_list::Layout { place, site, distance, is_unoriented } =
+            distance_list::Layout::find(self.table, &mut columns, [self.places, self.sites], self.source)?;
+        let mut notes = columns.report("")?;
         let mut numbers = Numbers::new(self.table, self.source.decimal_mark, &[distance], &[]);
         let entry = |row: Row<'_>| {
             if !self.places.knows(row.cell(place))
@@ -101,34 +135,46 @@ impl Reader<'_> {
                 );
                 return Err(self.table.bad_cell(row, place, &remedy));
             }
-            Ok(Entry {
-                place: self.identify(self.places, row, place)?,
-                site: self.identify(self.sites, row, site)?,
-                distance: read_distance(&mut numbers, row, distance)?,
+            let (place, site) =
+                (self.identify(self.places, row, place)?, self.identify(self.sites, row, site)?);
+            Ok(read_distance(&mut numbers, row, distance)?.map(|distance| Entry {
+                place,
+                site,
+                distance,
                 row: row.number,
-            })
+            }))
         };
-        Ok((self.table.rows().map(entry).collect::<Result<_, _>>()?, columns.describe()))
+        let entries: Vec<Entry> =
+            self.table.rows().map(entry).filter_map(Result::transpose).collect::<Result<_, _>>()?;
+        notes[0] += &blanks(self.table.len() - entries.len());
+        for (roster, column) in [(self.places, place), (self.sites, site)] {
+            self.check_references(
+                roster,
+                self.table.column(column),
+                &self.table.heading(column),
+                &mut notes,
+            )?;
+        }
+        Ok((entries, Layout { notes, is_unoriented }))
     }
 
-    fn matrix(&self) -> Result<(Vec<Entry>, String), Error> {
+    fn matrix(&self) -> Result<(Vec<Entry>, Layout), Error> {
         let (table, header) = (self.table, self.table.header());
         let is_id = |cell: &str| self.places.knows(cell) || self.sites.knows(cell);
         let widest = table.rows().map(|row| row.width).fold(table.width(), usize::max);
-        let count = |column, wanted: &dyn Fn(&str) -> bool| {
-            table.rows().filter(|row| wanted(row.cell(column))).count()
-        };
+        let is_headed: Vec<bool> = (0..widest).map(|column| is_id(header.cell(column))).collect();
         // The ids stand in a column whose own header is no id, or else in the first.
-        let plain = (0..widest).rev().filter(|&column| column == 0 || !is_id(header.cell(column)));
-        let side = plain.max_by_key(|&column| count(column, &is_id)).unwrap_or(0);
-        let is_data = |c: &usize| {
-            is_id(header.cell(*c))
-                || count(*c, &|cell| {
-                    number::loosely(cell).is_some() && !cell.starts_with(char::is_alphabetic)
-                }) > 0
-        };
-        let (columns, remarks): (Vec<usize>, Vec<usize>) =
-            (0..widest).filter(|&column| column != side).partition(is_data);
+        let (mut ids, mut has_numbers) = (vec![0_usize; widest], vec![false; widest]);
+        for (column, cell) in
+            table.rows().flat_map(Row::entries).filter(|cell| cell.0 == 0 || !is_headed[cell.0])
+        {
+            ids[column] += usize::from(is_id(cell));
+            has_numbers[column] |= number::is_number(cell);
+        }
+        let side = (0..widest).rev().max_by_key(|&column| ids[column]).unwrap_or(0);
+        let (columns, remarks): (Vec<usize>, Vec<usize>) = (0..widest)
+            .filter(|&column| column != side)
+            .partition(|&column| is_headed[column] || has_numbers[column]);
         let known = |across: &Roster<'_>, down: &Roster<'_>| {
             let in_header = columns.iter().filter(|&&column| across.knows(header.cell(column))).count();
             in_header + table.rows().filter(|row| down.knows(row.cell(side))).count()
@@ -136,38 +182,56 @@ impl Reader<'_> {
         let turned = known(self.places, self.sites) > known(self.sites, self.places);
         let (across, down) = if turned { (self.places, self.sites) } else { (self.sites, self.places) };
 
-        let tops = columns
-            .iter()
-            .map(|&column| self.identify(across, header, column))
-            .collect::<Result<Vec<_>, _>>()?;
+        let mut tops = vec![None; widest];
+        for &column in &columns {
+            tops[column] = Some(self.identify(across, header, column)?);
+        }
         let mut numbers = Numbers::new(table, self.source.decimal_mark, &columns, &[]);
         let mut entries = Vec::new();
         for row in table.rows() {
             let left = self.identify(down, row, side)?;
-            for (&column, &top) in columns.iter().zip(&tops).filter(|(c, _)| !BLANKS.contains(&row.cell(**c)))
-            {
+            for (column, top) in row.entries().filter_map(|(column, _)| Some((column, tops[column]?))) {
                 let (place, site) = if turned { (top, left) } else { (left, top) };
-                entries.push(Entry {
+                table.check_saved(row, column)?;
+                entries.extend(read_distance(&mut numbers, row, column)?.map(|distance| Entry {
                     place,
                     site,
-                    distance: read_distance(&mut numbers, row, column)?,
+                    distance,
                     row: row.number,
-                });
+                }));
             }
         }
         let (rows, tops) = if turned { ("sites", "places") } else { ("places", "sites") };
-        let empty = match table.rows().count() * columns.len() - entries.len() {
-            0 => String::new(),
-            count => format!(", and {count} cells with no distance that count as out of reach"),
-        };
+        let empty = blanks(table.len() * columns.len() - entries.len());
         let unused = some_of(
             remarks.iter().map(|&column| header.cell(column)).filter(|cell| !cell.is_empty()).map(quoted),
         );
         let rest = if unused.is_empty() { "" } else { "; not used: " };
-        Ok((
-            entries,
-            format!("a matrix with {rows} down the side and {tops} along the top{empty}{rest}{unused}"),
-        ))
+        let mut notes = vec![table.remark(format!(
+            "a matrix with {rows} down the side and {tops} along the top{empty}{rest}{unused}"
+        ))];
+        let corner = header.cell(side);
+        self.check_references(down, table.column(side), corner, &mut notes)?;
+        self.check_references(across, columns.iter().map(|&column| header.cell(column)), corner, &mut notes)?;
+        Ok((entries, Layout { notes, is_unoriented: false }))
+    }
+
+    fn check_references<'a>(
+        &self,
+        roster: &Roster<'_>,
+        references: impl Iterator<Item = &'a str>,
+        header: &str,
+        notes: &mut Vec<String>,
+    ) -> Result<(), Error> {
+        let mut distinct = FxHashSet::default();
+        for reference in references {
+            distinct.insert(reference);
+        }
+        let note =
+            roster.check_references(&distinct, &words(header)).map_err(|cause| self.table.error(cause))?;
+        let note = note.map(|note| self.table.remark(note)).filter(|note| !notes.contains(note));
+        notes.extend(note);
+        Ok(())
     }
 
     fn identify(&self, roster: &Roster<'_>, row: Row<'_>, column: usize) -> Result<u32, Error> {
@@ -190,25 +254,38 @@ impl Reader<'_> {
     }
 }
 
-fn read_distance(numbers: &mut Numbers<'_>, row: Row<'_>, column: usize) -> Result<f64, Error> {
-    let cell = row.cell(column);
-    if cell == "∞" || (cell.starts_with(char::is_alphabetic) && is_one_of(cell, UNREACHABLE)) {
-        return Ok(f64::INFINITY);
-    }
-    numbers.non_negative(row, column, Role::Distance)
+fn is_unreachable(cell: &str) -> bool {
+    cell == "∞" || (cell.starts_with(char::is_alphabetic) && is_one_of(cell, UNREACHABLE))
 }
 
-/// Where the places are the sites, people often leave out pairs that they take for granted.
-fn omissions(entries: &[Entry], places: usize) -> impl Iterator<Item = String> {
-    let given: FxHashSet<(u32, u32)> = entries.iter().map(|entry| (entry.place, entry.site)).collect();
-    let selfless = (0..places as u32).filter(|&place| !given.contains(&(place, place))).count();
-    let one_way = given.iter().filter(|&&(place, site)| !given.contains(&(site, place))).count();
-    let remarks = [
-        (
-            selfless,
-            "places have no distance to themselves, so they cannot use a centre of their own; 0 allows it",
-        ),
-        (one_way, "pairs are given in one direction only, so the way back is out of reach"),
-    ];
-    remarks.into_iter().filter(|remark| remark.0 > 0).map(|(count, text)| format!("{count} {text}"))
+/// `None` if the cell gives none.
+fn read_distance(numbers: &mut Numbers<'_>, row: Row<'_>, column: usize) -> Result<Option<f64>, Error> {
+    match row.cell(column) {
+        cell if is_blank(cell) => Ok(None),
+        cell if is_unreachable(cell) => Ok(Some(f64::INFINITY)),
+        _ => numbers.non_negative(row, column, Role::Distance).map(Some),
+    }
+}
+
+fn blanks(count: usize) -> String {
+    if count == 0 { String::new() } else { format!("; {count} cells with no distance count as out of reach") }
+}
+
+/// Each place with the site that stands in it. In a table of their own, sites may be numbered from 1 as the places
+/// are, so the same id shows it only beside the same position or name, or if every site has the code of a place.
+fn own_sites(places: &[Label], sites: &[Label], source: &Source) -> Vec<(u32, u32)> {
+    let index: FxHashMap<&str, u32> = places.iter().map(|place| place.id.as_str()).zip(0..).collect();
+    let is_code = |site: &Label| index.contains_key(site.id.as_str()) && !number::is_number(&site.id);
+    let are_places = source.sites.is_none() || sites.iter().all(is_code);
+    let own = |(site, at): (&Label, u32)| {
+        let found = *index.get(site.id.as_str())?;
+        let place = &places[found as usize];
+        let is_same = match place.position.zip(site.position) {
+            Some((one, other)) => one == other,
+            None if !place.name.is_empty() && !site.name.is_empty() => place.name == site.name,
+            None => are_places,
+        };
+        is_same.then_some((found, at))
+    };
+    sites.iter().zip(0..).filter_map(own).collect()
 }

@@ -13,7 +13,21 @@ pub struct Error {
 
 impl Error {
     pub(super) fn new(file: impl fmt::Display, cause: impl fmt::Display) -> Self {
-        Self { file: file.to_string(), row: None, column: None, cause: cause.to_string() }
+        Self {
+            file: file.to_string(),
+            row: None,
+            column: None,
+            cause: cause.to_string().replace(char::is_control, " "),
+        }
+    }
+
+    /// A fault that a reader finds, which need not know the name of its file.
+    pub(super) fn because(cause: impl fmt::Display) -> Self {
+        Self::new("", cause)
+    }
+
+    pub(super) fn in_file(self, file: &str) -> Self {
+        Self { file: file.into(), ..self }
     }
 
     pub(super) fn in_row(self, row: usize) -> Self {
@@ -24,7 +38,7 @@ impl Error {
         Self { column: Some(column), ..self }
     }
 
-    /// The row at fault, counted from 1 at the top of the file; in GeoJSON, the feature.
+    /// The row at fault, counted from 1 at the top of the file; in a map layer, the feature.
     pub fn row(&self) -> Option<usize> {
         self.row
     }

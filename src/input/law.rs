@@ -36,19 +36,26 @@ impl DemandLaw {
 
     /// For each place, its demand in each scenario. Asking for more scenarios does not change the first ones.
     pub fn draw(&self, population: &[Decimal], scenarios: usize) -> Vec<Vec<Decimal>> {
+        self.draw_as(population, scenarios, |units, scale| Decimal::from_units(units as i64, scale))
+    }
+
+    /// The same, with each demand made from its whole units and their decimals.
+    pub(super) fn draw_as<T>(
+        &self,
+        population: &[Decimal],
+        scenarios: usize,
+        make: impl Fn(f64, u32) -> T,
+    ) -> Vec<Vec<T>> {
         let mut random = ChaCha8Rng::seed_from_u64(self.seed);
         let mut deviation = || (2.0 * random.random::<f64>() - 1.0) * self.spread;
         let scale = population.iter().map(|people| people.scale()).max().unwrap_or(0).min(MOST_DECIMALS);
         let units: Vec<f64> =
             population.iter().map(|people| people.round(scale).units_at(scale) as f64).collect();
-        let mut demands = vec![Vec::with_capacity(scenarios); population.len()];
+        let mut demands: Vec<Vec<T>> = population.iter().map(|_| Vec::with_capacity(scenarios)).collect();
         for _ in 0..scenarios {
             let shared = 1.0 + deviation();
             for (drawn, units) in demands.iter_mut().zip(&units) {
-                drawn.push(Decimal::from_units(
-                    (units * (shared + deviation())).round().max(0.0) as i64,
-                    scale,
-                ));
+                drawn.push(make((units * (shared + deviation())).round().max(0.0), scale));
             }
         }
         demands

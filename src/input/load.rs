@@ -2,14 +2,20 @@
 
 use std::path::Path;
 
+use super::cells::Numbers;
+use super::choices::Unit;
 use super::columns::{Columns, count_headers};
+use super::coordinates::{self, Frame, Located};
+use super::error::Error;
 use super::grid::Row;
-use super::number::{self, Numbers};
+use super::long::Long;
+use super::role::Role;
 use super::roster::Roster;
+use super::source::Source;
 use super::supply::Terms;
 use super::table::Table;
-use super::{Error, Loaded, Role, Source, Unit, demand, distances, labels, matrix, oddities, supply};
-use crate::instance::{Decimal, Instance, Label, NewPlace, NewSite, Reach};
+use super::{demand, distance_list, distances, labels, limits, matrix, number, oddities, supply};
+use crate::instance::{Decimal, Instance, Label, MAX_PLACES, NewPlace, NewSite, Reach};
 
 const PLACE_SHEETS: &str = "places villages localites lieux demand demande";
 const SITE_SHEETS: &str = "sites candidates candidats centres centers depots";
@@ -18,85 +24,210 @@ const EXACT_DIGITS: i32 = 15;
 /// Others are rounded so that their total has this many, which leaves the solver some room.
 const ROUNDED_DIGITS: i32 = 12;
 
-/// The sites, with the table that they came from if it is their own.
-struct Sites {
-    own: Option<(Table, labels::Layout)>,
-    labels: Vec<Label>,
-    terms: Vec<Terms>,
+/// An instance, with what was learnt in reading it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The problem.
+    pub instance: Instance,
+    /// How the files were read, and what was assumed, in sentences for the user.
+    pub notes: Vec<String>,
+    /// The unit of the coordinates, if there are any and it is known.
+    pub unit: Option<Unit>,
+    /// The population of each place, to draw scenarios from; or why it could not be read.
+    pub(crate) population: Result<Vec<Decimal>, Error>,
 }
 
-pub(super) fn load(source: &Source) -> Result<Loaded, Error> {
-    let mut roles = [&labels::OF_PLACES[..], &[Role::Population, Role::Demand, Role::Scenario]].concat();
-    if source.sites.is_none() {
-        roles.extend(supply::ROLES);
-    }
-    let table = open(source, &source.places, PLACE_SHEETS, &roles)?;
-    check_roles(source, &table)?;
-    let mut notes = table.notes.clone();
+/// The places or the sites of a table, and how it was read.
+struct Listing<'a> {
+    table: &'a Table,
+    layout: labels::Layout,
+    frame: Frame,
+    /// The row of each label, and the columns that play no role.
+    rows: Vec<Row<'a>>,
+    spare: Vec<usize>,
+    labels: Vec<Label>,
+}
 
-    let mut columns = Columns::new(&table, &roles, &source.columns)?;
-    let layout = labels::Layout::find(&table, &mut columns, labels::OF_PLACES, source, None)?;
-    let needs = demand::Layout::find(&mut columns, source)?;
+impl Listing<'_> {
+    fn roster(&self, kind: &'static str) -> Roster<'_> {
+        Roster::new(kind, self.table, &self.layout, (&self.rows, &self.spare), &self.labels)
+    }
+
+    fn located(&mut self) -> Located<'_> {
+        Located { table: self.table, frame: self.frame.clone(), labels: &mut self.labels }
+    }
+}
+
+impl Source {
+    /// Reads the files.
+    pub fn load(&self) -> Result<Loaded, Error> {
+        if !(self.radius.is_finite() && self.radius >= 0.0) {
+            let cause = format!("the radius is {}, but must be zero or more", self.radius);
+            return Err(Error::new(self.places.display(), cause));
+        }
+        let mut notes = Vec::new();
+        let table = open(self, &self.places, PLACE_SHEETS, &place_roles(self))?;
+        check_roles(self, &table)?;
+        let (mut places, mut demands, mut terms) = read_places(self, &table, &mut notes)?;
+        let site_table =
+            self.sites.as_ref().map(|path| open(self, path, SITE_SHEETS, &site_roles())).transpose()?;
+        let mut sites = None;
+        if let Some(table) = &site_table {
+            (sites, terms) = read_sites(self, table, &places.frame, &mut notes)
+                .map(|(sites, terms)| (Some(sites), terms))?;
+        }
+        let unit =
+            coordinates::align(places.located(), sites.as_mut().map(Listing::located), self, &mut notes)?;
+        let sites = sites.as_ref().unwrap_or(&places);
+        let scale = round_amounts(&demands.by_place, &mut terms, &mut notes);
+
+        let reach = match (&self.distances, &self.matrix) {
+            (Some(name), Some(rows)) => Reach::Pairs(matrix::pairs(
+                name,
+                rows,
+                [places.labels.len(), sites.labels.len()],
+                self.radius,
+            )?),
+            (Some(path), None) => Reach::Pairs(distances::read(
+                path,
+                self,
+                &places.roster("place"),
+                &sites.roster("site"),
+                &mut notes,
+            )?),
+            (None, _) => Reach::Radius(match unit.and_then(Unit::kilometres) {
+                Some(kilometres) => number::tidy(self.radius / kilometres),
+                None => self.radius,
+            }),
+        };
+        let mut builder = Instance::builder();
+        for (label, demands) in places.labels.iter().zip(demands.by_place) {
+            let demands = demands.into_iter().map(|demand| exact(demand).round(scale));
+            builder.add_place(NewPlace::new(&label.id, demands).name(&label.name).position(label.position));
+        }
+        for (label, Terms { capacity, cost, status }) in sites.labels.iter().zip(terms) {
+            let site =
+                NewSite::new(&label.id).name(&label.name).position(label.position).cost(cost).status(status);
+            builder.add_site(capacity.into_iter().fold(site, NewSite::capacity));
+        }
+        if let Some(probabilities) = demands.probabilities.take() {
+            builder.set_probabilities(probabilities);
+        }
+        let instance = builder.build(reach).map_err(|cause| table.error(cause.to_string()))?;
+        notes.extend(oddities::notes(&instance));
+        Ok(Loaded { instance, notes, unit, population: demands.population })
+    }
+}
+
+fn place_roles(source: &Source) -> Vec<Role> {
+    let offers = if source.sites.is_none() { &supply::ROLES[..] } else { &[] };
+    [&labels::OF_PLACES[..], &coordinates::OF_PLACES, &demand::ROLES, offers].concat()
+}
+
+fn site_roles() -> Vec<Role> {
+    [&labels::OF_SITES[..], &coordinates::OF_SITES, &supply::ROLES].concat()
+}
+
+/// The places and their demands; and their terms, if they are the sites too.
+fn read_places<'a>(
+    source: &Source,
+    table: &'a Table,
+    notes: &mut Vec<String>,
+) -> Result<(Listing<'a>, demand::Demands, Vec<Terms>), Error> {
+    let mut columns = Columns::new(table, &place_roles(source), &source.columns)?;
+    let mut layout = labels::Layout::find(&mut columns, labels::OF_PLACES)?;
+    let mut position =
+        coordinates::Layout::find(table, &mut columns, coordinates::OF_PLACES, source, &Frame::default())?;
+    let may_be_long = columns.has(Role::ScenarioId) || columns.is_named(Role::Scenario);
+    // One row more may hold the probabilities.
+    check_length(table, if may_be_long { limits::LONG_ROWS } else { MAX_PLACES }, 1)?;
+    let mut rows: Vec<Row<'_>> = table.rows().collect();
+    let mut long = Long::find(table, &rows, &mut columns, &mut layout, position.columns())?;
+    let needs = demand::Layout::find(table, &mut columns, long.as_ref(), source)?;
     let offers =
-        source.sites.is_none().then(|| supply::Layout::find(&table, &mut columns, source)).transpose()?;
-    let rows: Vec<Row<'_>> = table.rows().filter(|&row| !needs.is_probabilities(row)).collect();
+        source.sites.is_none().then(|| supply::Layout::find(table, &mut columns, source)).transpose()?;
+    needs.check_spare(&columns, long.as_ref(), source)?;
+    rows.retain(|&row| !needs.is_probabilities(row));
     if rows.is_empty() {
         return Err(table.error("there are probabilities, but no places"));
     }
-    table.check_alignment(&rows)?;
-    notes.push(table.remark(summary("place", &rows, &columns)));
+    table.check_alignment(rows.iter().copied())?;
+    if let Some(long) = &long {
+        let mut of_places = columns.used().iter().filter(|used| !demand::ROLES.contains(&used.0));
+        of_places.try_for_each(|&(role, column)| long.check_constant(table, role, column))?;
+        rows = long.firsts();
+    }
+    position.settle_unlocated(table, &mut rows, &mut columns, source)?;
+    if let Some(long) = &mut long {
+        long.places.retain(|place| rows.binary_search_by_key(&place[0].1.number, |row| row.number).is_ok());
+    }
+    needs.check_merges(table, &rows)?;
+    notes.extend_from_slice(&table.notes);
+    notes.extend(columns.report(&counted(rows.len(), "place"))?);
 
     let amounts = needs.amounts().chain(offers.iter().flat_map(supply::Layout::amounts));
-    let mut numbers = numbers(source, &table, &layout, amounts);
-    let places = layout.read(&table, &rows, &mut numbers)?;
-    let mut demands = needs.read(&table, &rows, &mut numbers, source, &mut notes)?;
-    let roster = Roster::new("place", &table, &layout, &places);
-    let mut sites = match (&offers, &source.sites) {
-        (Some(offers), _) => {
-            notes.extend(offers.defaults(source));
-            let terms = offers.read(&table, &rows, &mut numbers, source, &roster)?;
-            Sites { own: None, labels: places.clone(), terms }
-        }
-        (None, path) => read_sites(source, path.as_ref().unwrap_or(&source.places), layout.unit, &mut notes)?,
-    };
-    round_amounts(&mut demands.by_place, &mut sites.terms, &mut notes);
+    let mut numbers = numbers(source, table, &position, amounts);
+    let labels = layout.read(table, &rows, |row| position.position(table, row, &mut numbers))?;
+    let demands = needs.read(table, (&rows, long.as_ref()), &mut numbers, source, notes)?;
+    let places = Listing { table, layout, frame: position.frame, rows, spare: columns.spare(), labels };
+    notes.extend(offers.iter().flat_map(|offers| offers.defaults(source)));
+    let terms =
+        offers.map(|offers| offers.read(table, &places.rows, &mut numbers, source, &places.roster("place")));
+    Ok((places, demands, terms.transpose()?.unwrap_or_default()))
+}
 
-    let reach = match &source.distances {
-        Some(path) if source.matrix.is_some() => {
-            let rows = source.matrix.as_deref().unwrap_or_default();
-            Reach::Pairs(matrix::pairs(path, rows, [places.len(), sites.labels.len()], source.radius)?)
-        }
-        Some(path) => {
-            let (table, layout) =
-                sites.own.as_ref().map_or((&table, &layout), |(table, layout)| (table, layout));
-            let sites = Roster::new("site", table, layout, &sites.labels);
-            Reach::Pairs(distances::read(path, source, &roster, &sites, &mut notes)?)
-        }
-        None => Reach::Radius(match layout.unit.and_then(Unit::kilometres) {
-            Some(kilometres) => number::tidy(source.radius / kilometres),
-            None => source.radius,
-        }),
-    };
-    let instance = build(&places, demands.by_place, demands.probabilities, sites, reach);
-    let instance = instance.map_err(|cause| table.error(cause.to_string()))?;
-    notes.extend(oddities::notes(&instance));
-    Ok(Loaded { instance, notes, unit: layout.unit, population: demands.population })
+fn read_sites<'a>(
+    source: &Source,
+    table: &'a Table,
+    usual: &Frame,
+    notes: &mut Vec<String>,
+) -> Result<(Listing<'a>, Vec<Terms>), Error> {
+    let mut columns = Columns::new(table, &site_roles(), &source.columns)?;
+    let layout = labels::Layout::find(&mut columns, labels::OF_SITES)?;
+    let mut position = coordinates::Layout::find(table, &mut columns, coordinates::OF_SITES, source, usual)?;
+    let offers = supply::Layout::find(table, &mut columns, source)?;
+    check_length(table, MAX_PLACES, 0)?;
+    let mut rows: Vec<Row<'_>> = table.rows().collect();
+    table.check_alignment(table.rows())?;
+    position.settle_unlocated(table, &mut rows, &mut columns, source)?;
+    notes.extend_from_slice(&table.notes);
+    notes.extend(columns.report(&counted(rows.len(), "site"))?);
+    notes.extend(offers.defaults(source));
+
+    let mut numbers = numbers(source, table, &position, offers.amounts());
+    let labels = layout.read(table, &rows, |row| position.position(table, row, &mut numbers))?;
+    let sites = Listing { table, layout, frame: position.frame, rows, spare: columns.spare(), labels };
+    let terms = offers.read(table, &sites.rows, &mut numbers, source, &sites.roster("site"))?;
+    Ok((sites, terms))
+}
+
+fn check_length(table: &Table, most: usize, spare: usize) -> Result<(), Error> {
+    if table.len() > most + spare {
+        Err(table.error(format!("there are more than {most} rows, which is the limit")))
+    } else {
+        Ok(())
+    }
 }
 
 fn open(source: &Source, path: &Path, sheets: &str, roles: &[Role]) -> Result<Table, Error> {
     Table::read(path, source, sheets, &|row| count_headers(row, roles, &source.columns))
 }
 
-fn summary(noun: &str, rows: &[Row<'_>], columns: &Columns<'_>) -> String {
-    format!("{} {noun}{}; {}", rows.len(), if rows.len() == 1 { "" } else { "s" }, columns.describe())
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}; ", if count == 1 { "" } else { "s" })
 }
 
 /// A column that is named for a table that is not given would be ignored.
 fn check_roles(source: &Source, table: &Table) -> Result<(), Error> {
     for (role, _) in &source.columns {
         let flag = match role {
-            _ if source.sites.is_none() && labels::OF_SITES.contains(role) => "--sites",
-            _ if source.distances.is_none() && distances::ROLES.contains(role) => "--distances",
+            _ if source.sites.is_none()
+                && (labels::OF_SITES.contains(role) || coordinates::OF_SITES.contains(role)) =>
+            {
+                "--sites"
+            }
+            _ if source.distances.is_none() && distance_list::ROLES.contains(role) => "--distances",
             _ => continue,
         };
         return Err(table.error(format!("--column {role} is for the table of {flag}, but there is none")));
@@ -107,7 +238,7 @@ fn check_roles(source: &Source, table: &Table) -> Result<(), Error> {
 fn numbers<'a>(
     source: &Source,
     table: &'a Table,
-    layout: &labels::Layout,
+    layout: &coordinates::Layout,
     amounts: impl Iterator<Item = usize>,
 ) -> Numbers<'a> {
     let (angles, lengths) = layout.angles_and_lengths();
@@ -115,50 +246,30 @@ fn numbers<'a>(
     Numbers::new(table, source.decimal_mark, &amounts, angles)
 }
 
-fn read_sites(
-    source: &Source,
-    path: &Path,
-    unit: Option<Unit>,
-    notes: &mut Vec<String>,
-) -> Result<Sites, Error> {
-    let roles = [labels::OF_SITES, supply::ROLES].concat();
-    let table = open(source, path, SITE_SHEETS, &roles)?;
-    let mut columns = Columns::new(&table, &roles, &source.columns)?;
-    let usual = unit.filter(|&unit| unit != Unit::Degrees);
-    let layout = labels::Layout::find(&table, &mut columns, labels::OF_SITES, source, usual)?;
-    if layout.unit != unit && source.distances.is_none() {
-        return Err(table.error(
-            "its coordinates are not of the same kind and unit as those of the places; convert one table",
-        ));
-    }
-    let offers = supply::Layout::find(&table, &mut columns, source)?;
-    let rows: Vec<Row<'_>> = table.rows().collect();
-    table.check_alignment(&rows)?;
-    notes.extend_from_slice(&table.notes);
-    notes.push(table.remark(summary("site", &rows, &columns)));
-    notes.extend(offers.defaults(source));
-
-    let mut numbers = numbers(source, &table, &layout, offers.amounts());
-    let mut labels = layout.read(&table, &rows, &mut numbers)?;
-    let terms =
-        offers.read(&table, &rows, &mut numbers, source, &Roster::new("site", &table, &layout, &labels))?;
-    if layout.unit != unit && labels.iter().any(|label| label.position.is_some()) {
-        notes.push(
-            table.remark("its coordinates are not like those of the places, so the map leaves them out"),
-        );
-        labels.iter_mut().for_each(|label| label.position = None);
-    }
-    Ok(Sites { own: Some((table, layout)), labels, terms })
+/// The decimal that a demand was checked to be when it was read. A drawn one can only be too large.
+fn exact(demand: f64) -> Decimal {
+    number::decimal(demand).unwrap_or_else(|| Decimal::from_units(i64::MAX, 0))
 }
 
-/// Rounds what a formula left with more decimals than an instance can hold.
-fn round_amounts(demands: &mut [Vec<Decimal>], terms: &mut [Terms], notes: &mut Vec<String>) {
-    let capacities = terms.iter().filter_map(|terms| terms.capacity);
-    let finest = demands.iter().flatten().copied().chain(capacities).map(Decimal::scale).max().unwrap_or(0);
-    let total = || demands.iter().filter_map(|place| place.iter().max()).map(|most| most.to_f64()).sum();
-    if let Some(scale) = (finest > 0).then(total).and_then(|total| coarser_scale(finest, total)) {
-        let capacities = terms.iter_mut().filter_map(|terms| terms.capacity.as_mut());
-        demands.iter_mut().flatten().chain(capacities).for_each(|amount| *amount = amount.round(scale));
+/// Rounds what a formula left with more decimals than an instance can hold. Returns the decimals for the demands.
+fn round_amounts(demands: &[Vec<f64>], terms: &mut [Terms], notes: &mut Vec<String>) -> u32 {
+    let fractions = demands
+        .iter()
+        .flatten()
+        .filter(|&&demand| demand != demand as u64 as f64)
+        .map(|&demand| exact(demand));
+    let mut scale = fractions
+        .chain(terms.iter().filter_map(|terms| terms.capacity))
+        .map(Decimal::scale)
+        .max()
+        .unwrap_or(0);
+    let total = || demands.iter().map(|place| place.iter().copied().fold(0.0, f64::max)).sum();
+    if let Some(coarser) = (scale > 0).then(total).and_then(|total| coarser_scale(scale, total)) {
+        scale = coarser;
+        terms
+            .iter_mut()
+            .filter_map(|terms| terms.capacity.as_mut())
+            .for_each(|amount| *amount = amount.round(scale));
         notes.push(format!("demands and capacities are rounded to {scale} decimals"));
     }
     let finest = terms.iter().map(|terms| terms.cost.scale()).max().unwrap_or(0);
@@ -166,34 +277,10 @@ fn round_amounts(demands: &mut [Vec<Decimal>], terms: &mut [Terms], notes: &mut 
         terms.iter_mut().for_each(|terms| terms.cost = terms.cost.round(scale));
         notes.push(format!("costs are rounded to {scale} decimals"));
     }
+    scale
 }
 
 fn coarser_scale(finest: u32, total: f64) -> Option<u32> {
     let digits = total.max(1.0).log10().floor() as i32 + 1;
     (finest > 0 && digits + finest as i32 > EXACT_DIGITS).then(|| (ROUNDED_DIGITS - digits).max(0) as u32)
-}
-
-fn build(
-    places: &[Label],
-    demands: Vec<Vec<Decimal>>,
-    probabilities: Option<Vec<Decimal>>,
-    sites: Sites,
-    reach: Reach,
-) -> Result<Instance, crate::instance::Error> {
-    let mut builder = Instance::builder();
-    for (label, demands) in places.iter().zip(demands) {
-        builder.add_place(NewPlace::new(&label.id, demands).name(&label.name).position(label.position));
-    }
-    for (label, terms) in sites.labels.into_iter().zip(sites.terms) {
-        let site = NewSite::new(label.id)
-            .name(label.name)
-            .position(label.position)
-            .cost(terms.cost)
-            .status(terms.status);
-        builder.add_site(terms.capacity.into_iter().fold(site, NewSite::capacity));
-    }
-    if let Some(probabilities) = probabilities {
-        builder.set_probabilities(probabilities);
-    }
-    builder.build(reach)
 }

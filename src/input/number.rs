@@ -1,37 +1,31 @@
 //! Numbers as people write them.
 //!
-//! `1 234,5`, `1,234.5` and `12,5` each have one reading. `1,234` has two, and takes the one that the rest of
-//! its column, or else of its table, bears out. Where nothing does, the user is asked.
+//! `1 234,5`, `1,234.5` and `12,5` each have one reading, and `1,234` has two.
 
 use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::error::quoted;
-use super::grid::Row;
-use super::table::Table;
-use super::{DecimalMark, Error, Role};
+use super::choices::DecimalMark;
 use crate::instance::Decimal;
 
 /// A spreadsheet shows this many digits; any beyond are the noise of binary fractions.
 const SHOWN_DIGITS: usize = 15;
 /// The most decimals that a [`Decimal`] holds.
 const MOST_DECIMALS: usize = 19;
-const CURRENCIES: &str = "$ € £ ¥ ₦ USD EUR GBP CHF XOF XAF FCFA CFA F";
-const LENGTHS_AND_TIMES: &str = "km m mi min h s";
 
 /// A number's text, taken apart.
-struct Written<'a> {
+pub(super) struct Written<'a> {
     negative: bool,
     /// Digits with points and commas among them, and no other grouping.
     digits: Cow<'a, str>,
     exponent: &'a str,
-    unit: &'a str,
-    form: Form,
+    pub(super) unit: &'a str,
+    pub(super) form: Form,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Form {
+pub(super) enum Form {
     /// Digits alone.
     Whole,
     /// Only this decimal mark makes sense of it.
@@ -41,7 +35,7 @@ enum Form {
 }
 
 impl DecimalMark {
-    fn other(self) -> Self {
+    pub(super) fn other(self) -> Self {
         if self == Self::Point { Self::Comma } else { Self::Point }
     }
 
@@ -51,7 +45,7 @@ impl DecimalMark {
 }
 
 impl<'a> Written<'a> {
-    fn parse(text: &'a str) -> Option<Self> {
+    pub(super) fn parse(text: &'a str) -> Option<Self> {
         let is_digit = |c: char| c.is_ascii_digit();
         let start = text.find(|c| is_digit(c) || c == '.' || c == ',')?;
         let end = text.rfind(is_digit).map(|last| last + 1).filter(|&end| end > start)?;
@@ -74,7 +68,7 @@ impl<'a> Written<'a> {
     }
 
     /// The number as Rust reads it, if `mark` is the decimal mark.
-    fn canonical(&self, mark: DecimalMark) -> String {
+    pub(super) fn canonical(&self, mark: DecimalMark) -> String {
         let digits = self.digits.replace(mark.other().sign(), "").replace(',', ".");
         format!("{}{digits}{}", if self.negative { "-" } else { "" }, self.exponent)
     }
@@ -112,7 +106,7 @@ fn is_grouped(whole: &str) -> bool {
 }
 
 /// Full-width digits, typographic minus signs and every kind of space, as ASCII.
-fn plain(text: &str) -> Cow<'_, str> {
+pub(super) fn plain(text: &str) -> Cow<'_, str> {
     let ascii = |c| match c {
         '−' | '–' => '-',
         '’' | '′' => '\'',
@@ -124,8 +118,25 @@ fn plain(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { text.chars().map(full_width).map(ascii).collect() }
 }
 
+/// A number as programs write it, unless its point could group thousands. Most cells are, so they go this short way.
+pub(super) fn simple(text: &str) -> Option<f64> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, "0"));
+    let is_digits = |part: &str| {
+        (1..=MOST_DECIMALS).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    (is_digits(whole) && is_digits(fraction) && fraction.len() != 3).then(|| text.parse().ok())?
+}
+
+/// Whether a cell is a number, and not a code such as `P12`.
+pub(super) fn is_number(cell: &str) -> bool {
+    !cell.starts_with(char::is_alphabetic) && loosely(cell).is_some()
+}
+
 /// A cell's value if it has one reading, or else with the point as the decimal mark.
 pub(super) fn loosely(text: &str) -> Option<f64> {
+    if let Some(value) = simple(text) {
+        return Some(value);
+    }
     let text = plain(text);
     let written = Written::parse(&text)?;
     let mark = if let Form::Plain(mark) = written.form { mark } else { DecimalMark::Point };
@@ -179,171 +190,14 @@ pub(super) fn tidy(value: f64) -> f64 {
 
 /// A float as a [`Decimal`], with the digits that a spreadsheet would show.
 pub(super) fn decimal(value: f64) -> Option<Decimal> {
+    // Most amounts have few digits, and need not be printed to find them.
+    for (scale, per_unit) in [(0, 1.0), (3, 1e3)] {
+        let units = (value * per_unit).round();
+        if (0.0..1e15).contains(&units) && units / per_unit == value {
+            return Some(Decimal::from_units(units as i64, scale));
+        }
+    }
     Decimal::try_from(tidy(value)).or_else(|_| format!("{value:.MOST_DECIMALS$}").parse()).ok()
-}
-
-/// The decimal marks that some cells prove to be in use.
-#[derive(Clone, Copy, Default)]
-struct Evidence {
-    point: bool,
-    comma: bool,
-}
-
-impl Evidence {
-    fn of(table: &Table, column: usize) -> Self {
-        let mut found = Self::default();
-        for row in table.rows().filter(|row| !row.is_typed(column) && row.cell(column).contains(['.', ','])) {
-            match Written::parse(&plain(row.cell(column))).map(|written| written.form) {
-                Some(Form::Plain(DecimalMark::Point)) => found.point = true,
-                Some(Form::Plain(DecimalMark::Comma)) => found.comma = true,
-                _ => {}
-            }
-        }
-        found
-    }
-
-    fn join(self, other: Self) -> Self {
-        Self { point: self.point || other.point, comma: self.comma || other.comma }
-    }
-
-    fn mark(self) -> Option<DecimalMark> {
-        (self.point != self.comma).then_some(if self.point { DecimalMark::Point } else { DecimalMark::Comma })
-    }
-}
-
-/// Reads the numbers of one table.
-pub(super) struct Numbers<'a> {
-    table: &'a Table,
-    given: Option<DecimalMark>,
-    by_column: Vec<Evidence>,
-    of_amounts: Evidence,
-    /// Weaker than the rest, since coordinates are often pasted in from elsewhere.
-    of_angles: Evidence,
-    /// The unit first seen beside a number of each role.
-    units: Vec<(Role, String)>,
-}
-
-impl<'a> Numbers<'a> {
-    pub(super) fn new(
-        table: &'a Table,
-        given: Option<DecimalMark>,
-        amounts: &[usize],
-        angles: &[usize],
-    ) -> Self {
-        let mut by_column = vec![Evidence::default(); table.width()];
-        for &column in amounts.iter().chain(angles) {
-            by_column[column] = Evidence::of(table, column);
-        }
-        let joined =
-            |columns: &[usize]| columns.iter().fold(Evidence::default(), |all, &c| all.join(by_column[c]));
-        Self {
-            table,
-            given,
-            of_amounts: joined(amounts),
-            of_angles: joined(angles),
-            by_column,
-            units: Vec::new(),
-        }
-    }
-
-    /// A number of zero or more, held exactly.
-    pub(super) fn amount(&mut self, row: Row<'_>, column: usize, role: Role) -> Result<Decimal, Error> {
-        if let Ok(whole) = row.cell(column).parse::<u32>() {
-            return Ok(whole.into());
-        }
-        let large = || self.table.bad_cell(row, column, "is too large; use a larger unit");
-        decimal(self.non_negative(row, column, role)?).ok_or_else(large)
-    }
-
-    pub(super) fn non_negative(&mut self, row: Row<'_>, column: usize, role: Role) -> Result<f64, Error> {
-        match self.real(row, column, role)? {
-            value if value < 0.0 => Err(self.table.bad_cell(row, column, "is negative; write 0 or more")),
-            value => Ok(value.abs()),
-        }
-    }
-
-    /// A finite number.
-    pub(super) fn real(&mut self, row: Row<'_>, column: usize, role: Role) -> Result<f64, Error> {
-        let table = self.table;
-        let text = plain(row.cell(column));
-        if text.is_empty() {
-            let remedy = match role {
-                Role::Capacity => "write a number, or `unlimited`",
-                Role::Distance => "write a number, or `unreachable`",
-                Role::X | Role::Y => "give the coordinate, or remove the row",
-                _ => "write a number, or 0 if there is none",
-            };
-            return Err(table.error_at(row, column, format!("the cell is empty; {remedy}")));
-        }
-        let no_number = || {
-            let or_else = if role == Role::Distance { ", or `unreachable`" } else { "" };
-            table.bad_cell(
-                row,
-                column,
-                &format!("is not a number; write digits only, such as 1250 or 12.5{or_else}"),
-            )
-        };
-        let written = Written::parse(&text).ok_or_else(no_number)?;
-        if !written.unit.is_empty() {
-            let allowed = match role {
-                Role::Cost => CURRENCIES,
-                Role::Distance => LENGTHS_AND_TIMES,
-                _ => "",
-            };
-            if !allowed.split(' ').any(|unit| unit == written.unit) {
-                return Err(no_number());
-            }
-            self.check_unit(role, written.unit).map_err(|cause| table.bad_cell(row, column, &cause))?;
-        }
-        let mark = match written.form {
-            Form::Whole => DecimalMark::Point,
-            Form::Plain(mark) => mark,
-            Form::Ambiguous(_) if row.is_typed(column) => DecimalMark::Point,
-            Form::Ambiguous(seen) => self.settle(seen, column, role).ok_or_else(|| {
-                let [part, whole] = [seen, seen.other()].map(|mark| written.canonical(mark));
-                let remedy = "say which mark is the decimal one, with --decimal point or --decimal comma";
-                table.bad_cell(row, column, &format!("may be {whole} or {part}; {remedy}"))
-            })?,
-        };
-        written.canonical(mark).parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(no_number)
-    }
-
-    fn check_unit(&mut self, role: Role, unit: &str) -> Result<(), String> {
-        match self.units.iter().find(|seen| seen.0 == role) {
-            Some((_, first)) if first != unit => {
-                return Err(format!(
-                    "is not in {}, as an earlier cell is; use one unit throughout",
-                    quoted(first)
-                ));
-            }
-            Some(_) => {}
-            None => self.units.push((role, unit.to_owned())),
-        }
-        Ok(())
-    }
-
-    /// The decimal mark, for a cell in which `seen` could be that or could group thousands.
-    fn settle(&self, seen: DecimalMark, column: usize, role: Role) -> Option<DecimalMark> {
-        let own = self.by_column[column];
-        if self.given.is_some() || own.point || own.comma {
-            return self.given.or(own.mark());
-        }
-        let standard_csv = (self.table.separator() == Some(b',')).then_some(DecimalMark::Point);
-        let firm = self
-            .of_amounts
-            .mark()
-            .or(standard_csv.filter(|_| !self.of_angles.comma && !self.of_amounts.comma));
-        match (firm, self.of_angles.mark()) {
-            // People come whole, so three decimals are more likely thousands, whatever the other columns do.
-            (Some(mark), _) if mark == seen && role == Role::Population => None,
-            // A quoted `1,234` in standard CSV may come from a sheet with decimal commas.
-            (Some(mark), None) if mark != seen && !self.of_amounts.point && !self.of_amounts.comma => {
-                (role == Role::Population).then_some(mark)
-            }
-            (Some(mark), _) => Some(mark),
-            (None, weak) => weak.filter(|&mark| mark != seen),
-        }
-    }
 }
 
 #[cfg(test)]

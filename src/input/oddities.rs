@@ -33,6 +33,12 @@ pub(super) fn notes(instance: &Instance) -> Vec<String> {
         let unit = if instance.radius().is_some() { "kilometres" } else { "the unit of the distances" };
         notes.push(format!("every place is in reach of every site; is the radius in {unit}?"));
     }
+    let needs_nothing = |place| {
+        (0..instance.scenarios()).all(|scenario| instance.demand_units(scenario)[Place::index(place)] == 0)
+    };
+    if let Some((count, ids)) = places(&mut |place| needs_nothing(place)) {
+        notes.push(format!("the demand is 0 in {count} of the places: {ids}"));
+    }
     let origin = Some(Position::Geographic { lat: 0.0, lon: 0.0 });
     if let Some((_, ids)) = places(&mut |place| instance.place(place).position == origin) {
         notes.push(format!("at latitude 0 and longitude 0, which may mean unknown: {ids}"));

@@ -1,10 +1,15 @@
 //! Two columns of numbers, such as the objectives of a frontier, from a table in any of the usual forms.
 
+use super::cells::Numbers;
+use super::choices::DecimalMark;
+use super::error::Error;
+use super::format::{self, Request};
 use super::grid::Row;
-use super::number::{self, Numbers};
-use super::role::{is_one_of, key};
+use super::heading::Heading;
+use super::number::is_number;
+use super::role::Role;
 use super::table::Table;
-use super::{DecimalMark, Error, Role};
+use super::words::is_one_of;
 
 /// A table of numbers, with or without a header.
 pub(crate) struct NumberTable(Table);
@@ -13,10 +18,11 @@ impl NumberTable {
     /// `headers` are those that the caller knows, in lower case and with spaces only between them.
     pub(crate) fn parse(name: &str, bytes: &[u8], headers: &str) -> Result<Self, Error> {
         let judge = |row: Row<'_>| {
-            let known = row.filled().filter(|cell| is_one_of(&key(cell), headers)).count();
+            let known = row.filled().filter(|cell| is_one_of(&Heading::new(cell).key, headers)).count();
             known + usize::from(row.filled().count() > 1 && !row.filled().any(is_number))
         };
-        let mut table = Table::parse(name.into(), bytes, (None, ""), None, &judge)?;
+        let request = Request { name, part: None, usual_names: "", encoding: None, judge: &judge };
+        let mut table = Table::new(format::parse(bytes, request), request)?;
         if table.header().filled().any(is_number) {
             table.drop_header();
         }
@@ -25,18 +31,18 @@ impl NumberTable {
             let cause = "this row is not like the numbers above it; correct it or remove it";
             return Err(table.error(cause).in_row(table.header().number));
         }
-        table.check_alignment(&table.rows().collect::<Vec<_>>())?;
+        table.check_alignment(table.rows())?;
         Ok(Self(table))
     }
 
     /// The column under a header.
     pub(crate) fn find(&self, header: &str) -> Option<usize> {
-        self.0.header().cells().position(|cell| key(cell) == header)
+        self.0.header().entries().find(|entry| Heading::new(entry.1).key == header).map(|entry| entry.0)
     }
 
     /// The two columns that hold anything, if there are just two.
     pub(crate) fn only_pair(&self) -> Option<[usize; 2]> {
-        let is_used = |&column: &usize| self.0.rows().any(|row| !row.cell(column).is_empty());
+        let is_used = |&column: &usize| self.0.filled(column) > 0;
         (0..self.0.width()).filter(is_used).collect::<Vec<_>>().try_into().ok()
     }
 
@@ -63,8 +69,4 @@ impl NumberTable {
     pub(crate) fn notes(&self) -> &[String] {
         &self.0.notes
     }
-}
-
-fn is_number(cell: &str) -> bool {
-    !cell.starts_with(char::is_alphabetic) && number::loosely(cell).is_some()
 }

@@ -55,10 +55,18 @@ pub enum Role {
     Site,
     /// The distance or travel time of a pair, in a distance list.
     Distance,
+    /// A place's point or polygon, as WKT.
+    Geometry,
+    /// The point or polygon, in a table of sites.
+    SiteGeometry,
+    /// The scenario that a row is about, in a table with a row for each place and scenario.
+    ScenarioId,
+    /// The probability of that scenario.
+    Probability,
 }
 
-/// Each role's name, and its headers as [`key`] writes them. Those before a `>` are preferred to those after it.
-const ROLES: [(Role, &str, &str); 24] = [
+/// Each role's name, and its headers as a heading's key has them. Those before a `>` are preferred to those after it.
+const ROLES: [(Role, &str, &str); 28] = [
     (
         Role::Id,
         "id",
@@ -71,10 +79,10 @@ const ROLES: [(Role, &str, &str); 24] = [
         "name > nom > placename villagename nomvillage nomlocalite > village place locality localite settlement \
          lieu > town city ville commune community label libelle",
     ),
-    (Role::Lat, "lat", "geometrylat > lat latitude"),
-    (Role::Lon, "lon", "geometrylon > lon long lng longitude"),
-    (Role::X, "x", "geometryx > x easting xcoord coordx xcoordinate pointx utmx xutm abscisse"),
-    (Role::Y, "y", "geometryy > y northing ycoord coordy ycoordinate pointy utmy yutm ordonnee"),
+    (Role::Lat, "lat", "lat latitude"),
+    (Role::Lon, "lon", "lon long lng longitude"),
+    (Role::X, "x", "x easting xcoord coordx xcoordinate pointx utmx xutm abscisse"),
+    (Role::Y, "y", "y northing ycoord coordy ycoordinate pointy utmy yutm ordonnee"),
     (
         Role::Population,
         "population",
@@ -108,18 +116,10 @@ const ROLES: [(Role, &str, &str); 24] = [
         "site_name",
         "sitename nomsite > name > nom > site facility centre center depot > village place",
     ),
-    (Role::SiteLat, "site_lat", "geometrylat > lat latitude sitelat sitelatitude"),
-    (Role::SiteLon, "site_lon", "geometrylon > lon long lng longitude sitelon sitelongitude"),
-    (
-        Role::SiteX,
-        "site_x",
-        "geometryx > x easting xcoord coordx xcoordinate pointx utmx xutm abscisse sitex",
-    ),
-    (
-        Role::SiteY,
-        "site_y",
-        "geometryy > y northing ycoord coordy ycoordinate pointy utmy yutm ordonnee sitey",
-    ),
+    (Role::SiteLat, "site_lat", "lat latitude sitelat sitelatitude"),
+    (Role::SiteLon, "site_lon", "lon long lng longitude sitelon sitelongitude"),
+    (Role::SiteX, "site_x", "x easting xcoord coordx xcoordinate pointx utmx xutm abscisse sitex"),
+    (Role::SiteY, "site_y", "y northing ycoord coordy ycoordinate pointy utmy yutm ordonnee sitey"),
     (
         Role::Place,
         "place",
@@ -137,29 +137,35 @@ const ROLES: [(Role, &str, &str); 24] = [
         "distance dist roaddistance distanceroute time traveltime duration duree temps tempstrajet > km m metres \
          meters minutes min",
     ),
+    (Role::Geometry, "geometry", "geometry wkt geom thegeom wktgeom geometrie"),
+    (Role::SiteGeometry, "site_geometry", "geometry wkt geom thegeom wktgeom geometrie"),
+    (
+        Role::ScenarioId,
+        "scenario_id",
+        "scenario scenarios scen scenarioid idscenario scenariono scenarionum numeroscenario scenarioindex scenariocode \
+         > scenarioname nomscenario scenariolabel",
+    ),
+    (
+        Role::Probability,
+        "probability",
+        "probability probabilite prob proba scenarioprobability scenarioprob scenarioweight",
+    ),
 ];
-
-/// Words that say nothing of what a column is: articles, units and totals.
-const FILLERS: &str = "of the in de du d la l en total totale max maximum maximale estimated estimee number nombre nb \
-                       dd deg degrees degres decimal wgs gps m km metres meters ft mi miles min minutes h hours s \
-                       seconds kg t tonnes kits usd eur xof xaf fcfa cfa gbp chf";
 
 impl Role {
     fn entry(self) -> (Role, &'static str, &'static str) {
         ROLES[self as usize]
     }
 
-    /// How well a header's [`key`] fits: 0 is best.
-    pub(super) fn rank(self, key: &str) -> Option<usize> {
-        // A year may follow an amount, as in `POP2000`.
-        let dated = matches!(
-            self,
-            Role::Population | Role::Capacity | Role::Cost | Role::Demand | Role::Lat | Role::Lon
-        );
-        let stem = if dated { key.trim_end_matches(|c: char| c.is_ascii_digit()) } else { key };
-        let headers = Some(self.entry().2).filter(|headers| headers.contains(stem))?;
-        let tier = headers.split('>').position(|tier| tier.split_whitespace().any(|name| name == stem))?;
-        Some(2 * tier + usize::from(stem != key))
+    /// Which of its groups of headers has this key: 0 is the best.
+    pub(super) fn tier(self, key: &str) -> Option<usize> {
+        let headers = Some(self.entry().2).filter(|headers| headers.contains(key))?;
+        headers.split('>').position(|tier| tier.split_whitespace().any(|name| name == key))
+    }
+
+    /// Whether it counts people, goods or money.
+    pub(super) fn is_amount(self) -> bool {
+        matches!(self, Role::Population | Role::Demand | Role::Capacity | Role::Cost)
     }
 }
 
@@ -179,42 +185,6 @@ impl FromStr for Role {
     }
 }
 
-/// The words of a text, in lower case and without accents.
-pub(super) fn words(text: &str) -> Vec<String> {
-    let plain = deunicode::deunicode(text).to_lowercase();
-    plain
-        .split(|c: char| !c.is_ascii_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(str::to_owned)
-        .collect()
-}
-
-/// A header reduced to what it means: `Coût d'ouverture (FCFA)` is `coutouverture`.
-pub(super) fn key(header: &str) -> String {
-    let all = words(header.split(['(', '[']).find(|part| !part.is_empty()).unwrap_or(""));
-    let telling: String = all.iter().filter(|word| !is_filler(word)).map(String::as_str).collect();
-    if telling.is_empty() { all.concat() } else { telling }
-}
-
-pub(super) fn is_filler(word: &str) -> bool {
-    FILLERS.contains(word) && FILLERS.split_whitespace().any(|filler| filler == word)
-}
-
-/// Whether a text is one of some words, whatever its case, accents and spaces.
-pub(super) fn is_one_of(text: &str, choices: &str) -> bool {
-    let text = words(text).concat();
-    choices.split_whitespace().any(|choice| choice == text)
-}
-
-/// What follows the word "scenario" in a header, or its abbreviation if a number follows that.
-pub(super) fn scenario_suffix(header: &str) -> Option<String> {
-    let text = words(header).concat();
-    let text = ["demande", "demand"].iter().find_map(|word| text.strip_prefix(word)).unwrap_or(&text);
-    let numbered = |rest: &&str| rest.starts_with(|c: char| c.is_ascii_digit());
-    let abbreviated = || ["scen", "sc"].iter().find_map(|word| text.strip_prefix(word).filter(numbered));
-    text.strip_prefix("scenario").or_else(abbreviated).map(str::to_owned)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -224,14 +194,5 @@ mod tests {
         for (role, name, _) in ROLES {
             assert_eq!((role.to_string(), name.parse()), (name.to_owned(), Ok(role)));
         }
-    }
-
-    #[test]
-    fn headers_fit_their_role_and_no_other() {
-        let fits = |role: Role, header| role.rank(&key(header)).is_some();
-        assert!(fits(Role::Cost, "Coût d'ouverture (FCFA)") && fits(Role::Population, "POP2000"));
-        assert!(fits(Role::Population, "Nombre d'habitants") && fits(Role::Name, "Nom du village"));
-        assert!(fits(Role::Distance, "km") && fits(Role::Distance, "distance_km") && fits(Role::X, "X [m]"));
-        assert!(!fits(Role::Population, "Population density") && !fits(Role::Cost, "Transport cost"));
     }
 }

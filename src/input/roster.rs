@@ -2,20 +2,24 @@
 
 use std::cell::OnceCell;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Role;
 use super::error::quoted;
+use super::grid::Row;
 use super::labels::Layout;
 use super::number;
 use super::table::Table;
+use super::words::words;
 use crate::instance::Label;
 
 /// Finds a label by its id. In a table with no column of ids, a name that only one row has will do.
 pub(super) struct Roster<'a> {
     kind: &'static str,
     table: &'a Table,
-    id_role: Role,
+    layout: &'a Layout,
+    /// The row of each label, and the columns that play no role.
+    rows: &'a [Row<'a>],
+    spare: &'a [usize],
     pub(super) labels: &'a [Label],
     /// `None` for a name that is shared.
     index: FxHashMap<&'a str, Option<usize>>,
@@ -24,9 +28,15 @@ pub(super) struct Roster<'a> {
 }
 
 impl<'a> Roster<'a> {
-    pub(super) fn new(kind: &'static str, table: &'a Table, layout: &Layout, labels: &'a [Label]) -> Self {
+    pub(super) fn new(
+        kind: &'static str,
+        table: &'a Table,
+        layout: &'a Layout,
+        (rows, spare): (&'a [Row<'a>], &'a [usize]),
+        labels: &'a [Label],
+    ) -> Self {
         let mut index = FxHashMap::default();
-        if !layout.has_ids() {
+        if layout.id.is_none() {
             for (number, label) in labels.iter().enumerate().filter(|(_, label)| !label.name.is_empty()) {
                 index.entry(label.name.as_str()).and_modify(|shared| *shared = None).or_insert(Some(number));
             }
@@ -35,7 +45,7 @@ impl<'a> Roster<'a> {
         if !labels.iter().any(|label| index.contains_key(label.id.as_str())) {
             index.extend(labels.iter().enumerate().map(|(number, label)| (label.id.as_str(), Some(number))));
         }
-        Self { kind, table, id_role: layout.id_role(), labels, index, folded: OnceCell::new() }
+        Self { kind, table, layout, rows, spare, labels, index, folded: OnceCell::new() }
     }
 
     pub(super) fn knows(&self, reference: &str) -> bool {
@@ -64,13 +74,62 @@ impl<'a> Roster<'a> {
         }
     }
 
+    /// Numbers fit row numbers and serial ids by chance. So this fails if another column has these references too,
+    /// in other rows. `headers` are the words above the references. Returns a note, if there is something to say.
+    pub(super) fn check_references(
+        &self,
+        references: &FxHashSet<&str>,
+        headers: &[String],
+    ) -> Result<Option<String>, String> {
+        let Layout { id, id_role, is_settled, is_sure, .. } = *self.layout;
+        let by_id = |reference: &&str| {
+            let found = self.look_up(reference)??;
+            Some((whole(reference).filter(|&number| whole(&self.labels[found].id) == Some(number))?, found))
+        };
+        let numbered: Vec<(u64, usize)> = references.iter().filter_map(by_id).collect();
+        if is_settled || numbered.is_empty() || numbered.len() < references.len() {
+            return Ok(None);
+        }
+        let is_rival = |&column: &usize| {
+            let mut index = FxHashMap::default();
+            let mut values =
+                self.rows.iter().zip(0..).filter_map(|(row, at)| Some((whole(row.cell(column))?, at)));
+            let is_unique = values.all(|(value, at)| index.insert(value, at).is_none());
+            let found =
+                || numbered.iter().filter_map(|(value, at)| index.get(value).map(|other| other == at));
+            // Row numbers are the last resort, so against them most of the references will do.
+            let needed = if id.is_some() { numbered.len() } else { numbered.len() / 2 + 1 };
+            is_unique && found().count() >= needed && found().any(|is_same| !is_same)
+        };
+        let kind = self.kind;
+        let taken = id.map_or("the row numbers".into(), |id| {
+            format!("those under {}", quoted(&self.table.heading(id)))
+        });
+        let Some(rival) = self.spare.iter().copied().find(is_rival) else {
+            return Ok(id
+                .is_none()
+                .then(|| format!("the {kind}s have no column of ids, so numbers are matched to {taken}")));
+        };
+        let other = quoted(&self.table.heading(rival));
+        if is_sure && !words(&other).iter().any(|word| word != "id" && headers.contains(word)) {
+            return Ok(Some(format!(
+                "the ids of the {kind}s are {taken}, though {other} would fit too; --column {id_role}={other} takes that"
+            )));
+        }
+        let own = id.map_or("none".into(), |id| quoted(&self.table.heading(id)));
+        Err(format!(
+            "the ids of the {kind}s may be those under {other} or {taken}, which differ; say which, with --column \
+             {id_role}={other} or --column {id_role}={own}"
+        ))
+    }
+
     fn remedy(&self, reference: &str) -> String {
         let value = number::loosely(reference);
         let alike = |id: &str| value.is_some() && number::loosely(id) == value;
-        let holds = |&column: &usize| self.table.rows().any(|row| row.cell(column) == reference);
-        if let Some(column) = (0..self.table.width()).find(holds) {
+        let mut cells = self.table.rows().flat_map(Row::entries);
+        if let Some((column, _)) = cells.find(|cell| cell.1 == reference) {
             let heading = quoted(&self.table.heading(column));
-            format!("if the ids are those under {heading}, add --column {}={heading}", self.id_role)
+            format!("if the ids are those under {heading}, add --column {}={heading}", self.layout.id_role)
         } else if let Some(label) = self.labels.iter().find(|label| alike(&label.id)) {
             format!("ids are text, so write it as {} if that is the one", quoted(&label.id))
         } else {
@@ -79,7 +138,13 @@ impl<'a> Roster<'a> {
     }
 }
 
-/// A reference without what retyping and spreadsheets change: letter case, underscores and curly apostrophes.
+fn whole(cell: &str) -> Option<u64> {
+    cell.strip_suffix(".0").unwrap_or(cell).parse().ok()
+}
+
+/// A reference without what retyping and spreadsheets change: letter case, underscores, curly apostrophes, and the
+/// `.0` that a data frame puts after a whole number.
 fn fold(reference: &str) -> String {
+    let reference = reference.strip_suffix(".0").filter(|_| whole(reference).is_some()).unwrap_or(reference);
     reference.to_lowercase().replace(['_', '\u{a0}'], " ").replace('’', "'")
 }

@@ -3,52 +3,37 @@
 //! The header is the row that a judge likes best. Whatever is set aside is named in a note, and a row that does
 //! not line up with the header is an error.
 
-use std::fs::File;
-use std::io::Read;
+use std::cell::OnceCell;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::error::{quoted, some_of};
-use super::grid::{Grid, Row};
-use super::role::{is_filler, is_one_of, words};
-use super::{Error, Source, delimited, encoding, layer, number, workbook};
+use super::choices::HiddenRows;
+use super::error::{Error, quoted, some_of};
+use super::format::{self, Request};
+use super::grid::{About, Grid, Kind, Row};
+use super::header::{Judge, find_header};
+use super::heading::is_tag;
+use super::number;
+use super::source::Source;
+use super::words::{is_filler, is_one_of, words};
 
-/// How many rows are searched for the header.
-pub(super) const HEADER_DEPTH: usize = 60;
-const MOST_BYTES: u64 = 1 << 31;
 const TOTALS: &str = "total totals totaux sum somme grandtotal totalgeneral ensemble";
-
-/// Says how many cells of a row would make sense in a header.
-pub(super) type Judge<'a> = &'a dyn Fn(Row<'_>) -> usize;
-
-pub(super) struct Header {
-    index: usize,
-    pub(super) score: usize,
-}
-
-pub(super) fn find_header(grid: &Grid, judge: Judge<'_>) -> Option<Header> {
-    let scored =
-        grid.rows().take(HEADER_DEPTH).enumerate().map(|(index, row)| Header { index, score: judge(row) });
-    let best = scored.reduce(|best, next| if next.score > best.score { next } else { best })?;
-    if best.score > 0 {
-        return Some(best);
-    }
-    // No header is understood, so the message should at least quote the likeliest.
-    let widest = grid.rows().take(HEADER_DEPTH).map(|row| row.width).max()?;
-    Some(Header { index: grid.rows().position(|row| row.width == widest)?, score: 0 })
-}
+/// So many cells around a table are searched for what they say of it.
+const MARGIN_CELLS: usize = 1000;
 
 pub(super) struct Table {
     name: String,
     grid: Grid,
     header: usize,
     data: Range<usize>,
+    /// How many cells of each column hold anything.
+    filled: OnceCell<Vec<usize>>,
     /// How the file was read, for the user.
     pub(super) notes: Vec<String>,
 }
 
 impl Table {
-    /// Reads a file, or the sheet that `FILE#SHEET` names. A sheet with one of the `usual_names` is preferred.
+    /// Reads a file, or the part that `FILE#PART` names. A part with one of the `usual_names` is preferred.
     pub(super) fn read(
         path: &Path,
         source: &Source,
@@ -56,50 +41,74 @@ impl Table {
         judge: Judge<'_>,
     ) -> Result<Self, Error> {
         let embedded = source.embedded.filter(|_| path == source.places);
-        let (path, sheet) = split_sheet(path);
+        let (path, part) = format::split_part(path);
         let name = path.display().to_string();
-        let bytes = embedded.map_or_else(|| load(&path), |text| Ok(text.into()));
-        let bytes = bytes.map_err(|cause| Error::new(&name, format!("cannot read it: {cause}")))?;
-        let table = Self::parse(name, &bytes, (sheet, usual_names), source.encoding.as_deref(), judge)?;
+        let request = Request { name: &name, part, usual_names, encoding: source.encoding.as_deref(), judge };
+        let grid = embedded
+            .map_or_else(|| format::read(&path, request), |text| format::parse(text.as_bytes(), request));
+        let mut table = Self::new(grid, request)?;
+        table.settle_hidden_rows(source.hidden_rows)?;
         if table.data.is_empty() {
             return Err(table.error("there is a header, but no row of data below it"));
+        }
+        table.header().entries().try_for_each(|(column, _)| table.check_saved(table.header(), column))?;
+        Ok(table)
+    }
+
+    /// The table in what a reader gave. It may have no row of data.
+    pub(super) fn new(grid: Result<Grid, Error>, request: Request<'_>) -> Result<Self, Error> {
+        let grid = grid.map_err(|error| error.in_file(request.name))?;
+        let name =
+            [request.name].into_iter().chain(grid.about.part.as_deref()).collect::<Vec<_>>().join(", ");
+        let mut header =
+            find_header(&grid, request.judge).ok_or_else(|| Error::new(&name, "the file is empty"))?.index;
+        // Tags stand below the header that they explain, if there is one.
+        if header > 0
+            && is_tags(grid.row(header))
+            && grid.row(header - 1).filled().len() >= grid.row(header).filled().len()
+        {
+            header -= 1;
+        }
+        let notes = grid.about.remarks.iter().map(|remark| format!("{name}: {remark}")).collect();
+        let mut table =
+            Self { name, data: header + 1..grid.len(), grid, header, filled: OnceCell::new(), notes };
+        if !table.grid.about.is_records {
+            table.set_aside_margins();
         }
         Ok(table)
     }
 
-    /// Reads the contents of a file, which may have no row of data.
-    pub(super) fn parse(
-        mut name: String,
-        bytes: &[u8],
-        (sheet, usual_names): (Option<&str>, &str),
-        encoding: Option<&str>,
-        judge: Judge<'_>,
-    ) -> Result<Self, Error> {
-        let mut remarks = Vec::new();
-        let grid = if workbook::is_workbook(bytes) {
-            choose_sheet(&name, workbook::read(&name, bytes, sheet)?, usual_names, judge)?
-        } else if let Some(sheet) = sheet {
-            return Err(Error::new(
-                name,
-                format!("this is no workbook, so it has no sheet {}", quoted(sheet)),
-            ));
-        } else {
-            let (text, remark) = encoding::decode(&name, bytes, encoding)?;
-            remarks.extend(remark);
-            if layer::is_json(&text) {
-                layer::read(&name, &text)?
-            } else {
-                delimited::read(&name, &text, judge)?
-            }
+    /// A filter may be left on by accident, or be how the user picked a district.
+    fn settle_hidden_rows(&mut self, choice: Option<HiddenRows>) -> Result<(), Error> {
+        let is_hidden = |number: &usize| self.grid.about.hidden_rows.binary_search(number).is_ok();
+        let hidden: Vec<usize> = self.rows().map(|row| row.number).filter(is_hidden).collect();
+        let (Some(&first), count, all) = (hidden.first(), hidden.len(), self.data.len()) else {
+            return Ok(());
         };
-        if let Some(sheet) = &grid.sheet {
-            name = format!("{name}, sheet {}", quoted(sheet));
+        let fact = format!("{count} of the {all} rows are hidden, as by a filter");
+        match choice {
+            Some(HiddenRows::Keep) => self.note(format!("{fact}, and count all the same")),
+            Some(HiddenRows::Skip) => {
+                self.grid.retain(|number| hidden.binary_search(&number).is_err());
+                self.data.end -= count;
+                self.note(format!("{fact}, and are left out"));
+            }
+            None => {
+                let remedy = "say whether they count, with --hidden-rows keep or --hidden-rows skip";
+                return Err(self.error(format!("{fact}; {remedy}")).in_row(first));
+            }
         }
-        let header = find_header(&grid, judge).ok_or_else(|| Error::new(&name, "the file is empty"))?.index;
-        let mut table = Self { name, data: header + 1..grid.len(), grid, header, notes: Vec::new() };
-        remarks.into_iter().for_each(|remark| table.note(remark));
-        table.set_aside_margins();
-        Ok(table)
+        Ok(())
+    }
+
+    /// Fails if the cell is a formula that was never calculated.
+    pub(super) fn check_saved(&self, row: Row<'_>, column: usize) -> Result<(), Error> {
+        if row.kind(column) != Kind::Unsaved {
+            return Ok(());
+        }
+        let cause = "this formula was saved without being calculated; open the workbook in a spreadsheet program, \
+                     recalculate all of it, and save it again";
+        Err(self.error_at(row, column, cause))
     }
 
     /// Takes the header for the first row of data.
@@ -112,11 +121,27 @@ impl Table {
             self.note(format!("the header is row {}; what is above it is no data", self.header().number));
         }
         while self.data.len() > 1 && is_units(self.grid.row(self.data.start)) {
-            self.note(format!("skipped row {}, which holds units", self.grid.row(self.data.start).number));
             self.data.start += 1;
         }
+        if let Some(units) = self.units() {
+            let (first, last) = (units.number, self.grid.row(self.data.start - 1).number);
+            let rows = if first == last { format!("row {first}") } else { format!("rows {first} to {last}") };
+            self.note(format!(
+                "skipped {rows}, which holds {}",
+                if is_tags(units) { "HXL tags" } else { "units" }
+            ));
+        }
+        let is_stray =
+            |index: &usize| self.grid.row(*index).entries().all(|(column, _)| column >= self.width());
+        if let Some(first) = self.data.clone().skip(1).rev().take_while(is_stray).last() {
+            self.note(format!(
+                "skipped the stray cells from row {} on, beyond the last column",
+                self.grid.row(first).number
+            ));
+            self.data.end = first;
+        }
         let is_alone =
-            |index: &usize| self.grid.row(*index).filled().count() == 1 && self.header().filled().count() > 1;
+            |index: &usize| self.grid.row(*index).filled().len() == 1 && self.header().filled().len() > 1;
         let tail = self.data.clone().skip(1).rev().take_while(is_alone).collect::<Vec<_>>();
         if let Some(&first) = tail.iter().rev().find(|&&index| self.starts_footnote(index)) {
             self.note(format!("skipped the text from row {} on", self.grid.row(first).number));
@@ -149,28 +174,29 @@ impl Table {
         };
         let is_gap =
             |column: usize| last.cell(column).is_empty() && others().all(|row| !row.cell(column).is_empty());
-        last.cells().any(|cell| is_one_of(cell, TOTALS)) && (0..self.width()).any(|c| is_gap(c) || is_sum(c))
+        last.filled().any(|cell| is_one_of(cell, TOTALS)) && (0..self.width()).any(|c| is_gap(c) || is_sum(c))
     }
 
     /// Finds a row whose cells have slipped: an unquoted separator adds a field, and a forgotten one takes one away.
-    pub(super) fn check_alignment(&self, rows: &[Row<'_>]) -> Result<(), Error> {
+    pub(super) fn check_alignment<'a>(
+        &self,
+        rows: impl Iterator<Item = Row<'a>> + Clone,
+    ) -> Result<(), Error> {
         let Some(separator) = self.separator().map(char::from) else { return Ok(()) };
-        let width = self.width();
-        let full = || rows.iter().filter(|row| row.width >= width);
-        let padded = rows.iter().filter(|row| row.width > width).count() * 2 > rows.len();
+        let (width, count) = (self.width(), rows.clone().count());
+        let full = || rows.clone().filter(|row| row.width >= width);
+        let padded = rows.clone().filter(|row| row.width > width).count() * 2 > count;
         let is_optional =
             |c: usize| self.header().cell(c).is_empty() || full().any(|row| row.cell(c).is_empty());
-        let needed =
-            if full().count() * 2 > rows.len() { (0..width).rfind(|&c| !is_optional(c)) } else { None };
+        let needed = if full().count() * 2 > count { (0..width).rfind(|&c| !is_optional(c)) } else { None };
         for row in rows {
-            let remedy =
-                if row.width > width && (!padded || row.cells().skip(width).any(|cell| !cell.is_empty())) {
-                    format!("put quotes around any cell that holds a {separator:?}")
-                } else if let Some(last) = needed.filter(|&last| row.width <= last) {
-                    format!("a cell is missing, so that {} has no value", quoted(&self.heading(last)))
-                } else {
-                    continue;
-                };
+            let remedy = if row.width > width && (!padded || row.entries().any(|entry| entry.0 >= width)) {
+                format!("put quotes around any cell that holds a {separator:?}")
+            } else if let Some(last) = needed.filter(|&last| row.width <= last) {
+                format!("a cell is missing, so that {} has no value", quoted(&self.heading(last)))
+            } else {
+                continue;
+            };
             let cause = format!("the header has {width} fields, but this row has {}; {remedy}", row.width);
             return Err(self.error(cause).in_row(row.number));
         }
@@ -199,14 +225,42 @@ impl Table {
         (self.data.start > self.header + 1).then(|| self.grid.row(self.header + 1))
     }
 
-    pub(super) fn separator(&self) -> Option<u8> {
-        self.grid.separator
+    /// The row of HXL tags below the header, if there is one.
+    pub(super) fn tags(&self) -> Option<Row<'_>> {
+        (self.header + 1..self.data.start).map(|index| self.grid.row(index)).find(|&row| is_tags(row))
     }
 
-    /// All that the file says outside its data, where a projection may be named.
-    pub(super) fn title(&self) -> String {
-        let cells = self.preamble().flat_map(Row::filled);
-        cells.chain(self.grid.projection.as_deref()).collect::<Vec<_>>().join(" ")
+    pub(super) fn about(&self) -> &About {
+        &self.grid.about
+    }
+
+    pub(super) fn separator(&self) -> Option<u8> {
+        self.grid.about.separator
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.data.len()
+    }
+
+    /// How many cells of a column hold anything.
+    pub(super) fn filled(&self, column: usize) -> usize {
+        let count = || {
+            let mut counts = vec![0; self.rows().map(|row| row.width).max().unwrap_or(0)];
+            self.rows().flat_map(Row::entries).for_each(|(column, _)| counts[column] += 1);
+            counts
+        };
+        self.filled.get_or_init(count).get(column).copied().unwrap_or(0)
+    }
+
+    /// The cells of a column, empty ones too.
+    pub(super) fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.rows().map(move |row| row.cell(column))
+    }
+
+    /// All that the file says above and below its data, where a coordinate system may be named.
+    pub(super) fn margins(&self) -> String {
+        let below = (self.data.end..self.grid.len()).map(|index| self.grid.row(index));
+        self.preamble().chain(below).flat_map(Row::filled).take(MARGIN_CELLS).collect::<Vec<_>>().join(" ")
     }
 
     /// A column's header, or its number if it has none.
@@ -245,44 +299,8 @@ impl Table {
     }
 }
 
-/// The file, and the sheet that follows a `#` unless the whole is the name of a file.
-pub(super) fn split_sheet(path: &Path) -> (PathBuf, Option<&str>) {
-    match path.to_str().and_then(|text| text.rsplit_once('#')) {
-        Some((file, sheet)) if !path.exists() && Path::new(file).is_file() => (file.into(), Some(sheet)),
-        _ => (path.into(), None),
-    }
-}
-
-fn load(path: &Path) -> std::io::Result<Vec<u8>> {
-    let file = File::open(path)?;
-    let too_large = || std::io::Error::other("it is larger than 2 GiB, which is the limit");
-    if file.metadata()?.len() > MOST_BYTES {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::new();
-    if file.take(MOST_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_BYTES {
-        Err(too_large())
-    } else {
-        Ok(bytes)
-    }
-}
-
-fn choose_sheet(file: &str, sheets: Vec<Grid>, usual_names: &str, judge: Judge<'_>) -> Result<Grid, Error> {
-    let merit = |sheet: &Grid| {
-        let score = find_header(sheet, judge).map(|header| header.score);
-        (score > Some(0) && sheet.sheet.as_ref().is_some_and(|name| is_one_of(name, usual_names)), score)
-    };
-    let best = sheets.iter().map(merit).max();
-    let mut sheets: Vec<Grid> = sheets.into_iter().filter(|sheet| Some(merit(sheet)) == best).collect();
-    if sheets.len() > 1 && sheets[0].len() > 0 {
-        let names: Vec<&str> = sheets.iter().filter_map(|sheet| sheet.sheet.as_deref()).collect();
-        let all = some_of(names.iter().map(|name| quoted(name)));
-        return Err(Error::new(
-            file,
-            format!("the sheets {all} could each be meant; name one, as in \"{file}#{}\"", names[0]),
-        ));
-    }
-    Ok(sheets.pop().unwrap_or_default())
+fn is_tags(row: Row<'_>) -> bool {
+    row.filled().len() > 1 && row.filled().all(is_tag)
 }
 
 /// A row of units, of HXL tags such as `#geo+lat`, or of the dashes that underline a header.
@@ -293,5 +311,5 @@ fn is_units(row: Row<'_>) -> bool {
         let tagged = cell.starts_with(['(', '[', '#']) && !cell.contains(|c: char| c.is_ascii_digit());
         sign || tagged || words(cell).iter().all(known)
     };
-    row.filled().all(is_unit) && (row.filled().count() > 1 || row.cell(0).is_empty())
+    is_tags(row) || row.filled().all(is_unit) && (row.filled().count() > 1 || row.cell(0).is_empty())
 }

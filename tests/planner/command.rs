@@ -42,6 +42,8 @@ fn a_budget_or_a_target_gives_one_plan_with_its_sites() {
     let solve = |flags| folder.run(&format!("solve villages.csv --radius 2 --tail 1 {flags}"));
     assert_says(&solve("--budget 29"), &["1 plan,", "costs 20", "03    Béoumi"]);
     assert_says(&solve("--target 300"), &["8 plans", "costs 30", "01    Béoumi"]);
+    assert_says(&solve("--target 50%"), &["costs 20"]);
+    assert_says(&solve("--capacity unlimited --budget 5"), &["CVaR of 1800"]);
     assert_says(&solve("--target 99"), &["the least is 100, for 55"]);
     let range: Value = serde_json::from_str(&solve("--budget 12..30 --json -")).unwrap();
     assert_eq!(pairs(&range["points"]), WORST_CASE[2..6]);
@@ -122,18 +124,45 @@ fn a_time_limit_gives_the_frontier_so_far() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_gives_the_frontier_so_far() {
+fn a_signal_gives_the_frontier_so_far_and_a_checkpoint() {
     use std::io::{BufRead, BufReader};
+    use std::os::unix::process::CommandExt;
 
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        let folder = Folder::new();
+        folder.run("example --save villages.csv");
+        let mut command = folder.command(&format!("{ENDLESS} --checkpoint work"));
+        // SAFETY: `signal` may be called between fork and exec. The tests may themselves run under `nohup`.
+        unsafe {
+            command.pre_exec(move || {
+                libc::signal(signal, libc::SIG_DFL);
+                Ok(())
+            })
+        };
+        let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut notes = BufReader::new(child.stderr.take().unwrap()).lines();
+        assert!(notes.any(|line| line.unwrap().contains("Ctrl-C")));
+        std::process::Command::new("sh")
+            .args(["-c", &format!("kill -{signal} {}", child.id())])
+            .status()
+            .unwrap();
+        assert!(notes.any(|line| line.unwrap().contains("interrupted")));
+        assert!(child.wait().unwrap().success());
+        assert_eq!(folder.json("out.json")["complete"], json!(false));
+        assert!(folder.path("work").is_file());
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_time_limit_ends_a_read_that_never_would() {
     let folder = Folder::new();
-    folder.run("example --save villages.csv");
-    let mut child = folder.command(ENDLESS).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-    let mut notes = BufReader::new(child.stderr.take().unwrap()).lines();
-    assert!(notes.any(|line| line.unwrap().contains("Ctrl-C")));
-    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert!(notes.any(|line| line.unwrap().contains("interrupted")));
-    assert!(child.wait().unwrap().success());
-    assert_eq!(folder.json("out.json")["complete"], json!(false));
+    let mut command = folder.command("solve /dev/stdin --radius 2 --time-limit 0");
+    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let _open_pipe = child.stdin.take();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert_says(&String::from_utf8_lossy(&output.stderr), &["while the input was being read"]);
 }
 
 #[test]

@@ -46,7 +46,7 @@ fn ids_that_look_like_distances() {
 #[test]
 fn a_missing_pair_is_out_of_reach_and_that_is_said() {
     let Loaded { instance, notes, .. } = load(PLACES, None, "from,to,km\n060.00,061.00,4\n").unwrap();
-    assert_eq!(reach(&instance), ["060.00>061.00", "061.00>", "062.00>"]);
+    assert_eq!(reach(&instance), ["060.00>060.00,061.00", "061.00>061.00", "062.00>062.00"]);
     assert_says(&notes.concat(), &["3 places have no distance to themselves", "one direction"]);
 }
 
@@ -67,15 +67,13 @@ fn a_fault_is_named_with_its_remedy() {
         (LIST.replace("060.00", "Aville"), vec!["row 2", "--column id=\"name\""]),
         (LIST.replace("South,0", "West,0"), vec!["row 5", "column \"site\"", "not the id of a site"]),
         (LIST.replace("place,site", "to,from"), vec!["row 2", "--column place=\"to\""]),
-        (LIST.replace(",3", ","), vec!["row 4", "`unreachable`"]),
         (LIST.replace(",3", ",-3"), vec!["row 4", "negative"]),
         (LIST.replace(",3", ",3 km").replace(",0", ",500 m"), vec!["row 5", "one unit"]),
         (format!("{LIST}060.00,North,11\n"), vec!["row 6", "is 11 here but 10 in row 2"]),
-        ("place,site,distance,time\n060.00,North,1,2\n".into(), vec!["--column distance="]),
-        (LIST.replace("place,site", "a,b"), vec!["row 1", "--column place=HEADER"]),
+        ("place,site,distance,time\n060.00,North,1,20\n".into(), vec!["--column distance="]),
         (LIST.replace("place,site,distance\n", ""), vec!["row 1", "--column place=HEADER"]),
         (LIST.replace("061.00,North", "061.00,"), vec!["row 4", "the cell is empty; write the id of a site"]),
-        (LIST.replace(",3", ",n/a"), vec!["row 4", "`unreachable`"]),
+        (LIST.replace(",3", ",far"), vec!["row 4", "`unreachable`"]),
         (",A,B,C\n060.00,1,2,3\n".into(), vec!["row 1", "if this is a matrix"]),
         (",North,West\n060.00,1,2\n".into(), vec!["row 1", "\"West\" is not the id of a site"]),
     ];

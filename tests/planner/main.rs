@@ -1,10 +1,15 @@
 //! What a user touches: the readers, the command line and the files that it writes.
 
 mod command;
+mod damaged;
 mod distances;
 mod docs;
 mod lesson;
+mod maps;
 mod merge;
 mod results;
+mod roles;
+mod saved;
 mod support;
 mod tables;
+mod workbooks;

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use serde_json::Value;
-use tailcut::instance::Instance;
+use tailcut::input::{Error, Loaded, Source};
+use tailcut::instance::{Instance, SiteStatus};
 use tempfile::TempDir;
 
 /// Two pairs of neighbours, a kilometre apart within each pair and far from the other.
@@ -65,6 +66,24 @@ impl Folder {
 
 pub fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/planner/fixtures").join(name)
+}
+
+/// Reads a file of places, in any format, with a radius of 2.
+pub fn load_with(table: impl AsRef<[u8]>, set: impl FnOnce(Source) -> Source) -> Result<Loaded, Error> {
+    let folder = Folder::new();
+    set(Source::new(folder.write("places.csv", table), 2.0)).load()
+}
+
+pub fn load(table: impl AsRef<[u8]>) -> Result<Loaded, Error> {
+    load_with(table, |source| source)
+}
+
+pub fn message(table: impl AsRef<[u8]>) -> String {
+    load(table).unwrap_err().to_string()
+}
+
+pub fn statuses(instance: &Instance) -> Vec<SiteStatus> {
+    instance.sites().map(|site| instance.status(site)).collect()
 }
 
 /// Each place as `id>site,site`.

@@ -2,23 +2,10 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use tailcut::input::{DecimalMark, DemandLaw, Error, Loaded, Role, Source, Unit};
+use tailcut::input::{DecimalMark, DemandLaw, Loaded, Role, Source, Unit};
 use tailcut::instance::{Decimal, Position, SiteStatus};
 
-use crate::support::{Folder, VILLAGES, assert_says, demands, fixture, reach};
-
-fn load_with(table: impl AsRef<[u8]>, set: impl FnOnce(Source) -> Source) -> Result<Loaded, Error> {
-    let folder = Folder::new();
-    set(Source::new(folder.write("places.csv", table), 2.0)).load()
-}
-
-fn load(table: impl AsRef<[u8]>) -> Result<Loaded, Error> {
-    load_with(table, |source| source)
-}
-
-fn message(table: impl AsRef<[u8]>) -> String {
-    load(table).unwrap_err().to_string()
-}
+use crate::support::{VILLAGES, assert_says, demands, fixture, load, load_with, message, reach};
 
 #[test]
 fn the_clean_table() {
@@ -164,7 +151,7 @@ fn projected_coordinates_need_their_unit() {
     assert_eq!(reach(&load(table.replace("X,Y", "X (m),Y (m)")).unwrap().instance), expected);
     assert_eq!(reach(&load(format!("+proj=utm +zone=28 +units=m,,,\n{table}")).unwrap().instance), expected);
     assert_eq!(reach(&load(format!("+proj=utm +units=us-ft,,,\n{table}")).unwrap().instance)[0], "1>1,2,3");
-    assert_says(&message(format!("EPSG:3857,,,\n{table}")), &["Mercator"]);
+    assert_says(&message(format!("Mercator in metres,,,\n{table}")), &["Mercator", "--crs"]);
 }
 
 #[test]
@@ -202,8 +189,7 @@ fn probabilities_come_from_a_row_or_a_list() {
 #[test]
 fn sites_exist_or_are_ruled_out() {
     use SiteStatus::{Candidate, Excluded, Existing};
-    let statuses =
-        |Loaded { instance, .. }| instance.sites().map(|site| instance.status(site)).collect::<Vec<_>>();
+    let statuses = |loaded: Loaded| crate::support::statuses(&loaded.instance);
     let table = |header: &str, [a, b, c]: [&str; 3]| {
         format!("lat,lon,demand,{header}\n1,1,1,{a}\n2,2,1,{b}\n3,3,1,{c}\n")
     };

@@ -23,7 +23,7 @@ const DECIMALS: usize = 6;
   tailcut compare first.json second.json third.csv
 
 An objective of zero is matched only by zero, so a frontier that never reaches it has an infinite epsilon.")]
-pub(in crate::cli) struct Args {
+pub(crate) struct Args {
     /// JSON from `solve` or `milp`, or a table with two columns or with the columns cost and cvar
     #[arg(value_name = "FRONTIER", required = true)]
     frontiers: Vec<PathBuf>,

@@ -24,7 +24,7 @@ const DECIMALS: usize = 2;
   tailcut evaluate places.csv --radius 4 --open 2290065,2283833
   tailcut evaluate places.csv --radius 4 --plan result.json --budget 50000 --scenarios 1000 --seed 2")]
 #[command(group = clap::ArgGroup::new("sites_to_open").required(true))]
-pub(in crate::cli) struct Args {
+pub(crate) struct Args {
     /// The ids of the sites to open; with none, the empty plan
     #[arg(long, value_name = "ID,..", value_delimiter = ',', num_args = 0..=1, group = "sites_to_open")]
     open: Vec<String>,

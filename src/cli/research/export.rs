@@ -15,7 +15,7 @@ use crate::research::export;
 #[command(after_help = "Examples:
   tailcut export places.csv --radius 4 --tail 3 --budget 30000 --output plan.lp
   tailcut export places.csv --radius 4 --tail 3 --output frontier.mop.gz")]
-pub(in crate::cli) struct Args {
+pub(crate) struct Args {
     /// The file to write: .mps, .lp or .mop, with or without .gz; - is LP on standard output
     #[arg(long, short, value_name = "FILE", default_value = "-")]
     output: PathBuf,

@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::{Failure, output, problem, values};
-use crate::input::{DecimalMark, DemandLaw, Role, Source, Unit};
+use crate::cli::problem::ReadingArgs;
+use crate::cli::values::Capacity;
+use crate::cli::{Failure, output, values};
+use crate::input::{DemandLaw, Source, Unit};
 use crate::instance::{Decimal, MAX_DEMANDS, MAX_PLACES, MAX_SCENARIOS};
 use crate::research::villages::{self, Village};
 
@@ -16,12 +18,13 @@ const WIDEST_SQUARE: f64 = 5000.0;
   tailcut generate places.csv --scenarios 100 --seed 7 --output drawn.csv
   tailcut generate --synthetic 300 --scenarios 10 --output synthetic.csv")]
 #[command(group = clap::ArgGroup::new("origin").required(true))]
-pub(in crate::cli) struct Args {
+pub(crate) struct Args {
     /// A table of places with their population
     #[arg(value_name = "PLACES", group = "origin")]
     places: Option<PathBuf>,
     /// Invent this many villages instead
     #[arg(long, value_name = "N", group = "origin", value_parser = clap::value_parser!(u32).range(1..=MAX_PLACES as i64))]
+    #[arg(conflicts_with = "ReadingArgs")]
     synthetic: Option<u32>,
     /// Each invented village has a square of this side to itself, on average
     #[arg(long, value_name = "KM", default_value_t = 5.5, value_parser = values::non_negative, conflicts_with = "places")]
@@ -36,26 +39,16 @@ pub(in crate::cli) struct Args {
     #[arg(long, value_name = "S", default_value_t = DemandLaw::DEFAULT_SPREAD, value_parser = values::fraction)]
     spread: f64,
     /// The capacity of every site [default: the table's, or three times an invented population]
-    #[arg(long, value_name = "C")]
-    capacity: Option<Decimal>,
+    #[arg(long, value_name = "C|unlimited")]
+    capacity: Option<Capacity>,
     /// The cost of every site [default: the table's, or 5000 for an invented village]
     #[arg(long, value_name = "G")]
     cost: Option<Decimal>,
-    /// Say which column plays a role, as for `solve`
-    #[arg(long = "column", value_name = "ROLE=HEADER", value_parser = problem::column, conflicts_with = "synthetic")]
-    columns: Vec<(Role, String)>,
-    /// The unit of x and y columns
-    #[arg(long, conflicts_with = "synthetic")]
-    unit: Option<Unit>,
-    /// The decimal mark, for numbers such as 1,234 that have two readings
-    #[arg(long, value_name = "MARK", conflicts_with = "synthetic")]
-    decimal: Option<DecimalMark>,
-    /// The encoding of a file that is neither Unicode nor Western European
-    #[arg(long, value_name = "NAME", conflicts_with = "synthetic")]
-    encoding: Option<String>,
     /// The CSV file to write; - is standard output
     #[arg(long, short, value_name = "FILE", default_value = "-")]
     output: PathBuf,
+    #[command(flatten)]
+    reading: ReadingArgs,
 }
 
 impl Args {
@@ -78,8 +71,13 @@ impl Args {
         if count.saturating_mul(scenarios) > MAX_DEMANDS {
             return Err(Failure::input(format_args!("places times scenarios may be at most {MAX_DEMANDS}")));
         }
+        if let Some(Capacity(None)) = self.capacity {
+            return Err(Failure::input(
+                "invented villages have capacities; give --capacity unlimited when solving them",
+            ));
+        }
         let mut villages = villages::synthetic(count, self.spacing, self.seed);
-        villages::equip(&mut villages, self.capacity, self.cost);
+        villages::equip(&mut villages, self.capacity.and_then(|capacity| capacity.0), self.cost);
         villages::draw(&mut villages, law, scenarios);
         Ok(villages)
     }
@@ -87,11 +85,8 @@ impl Args {
     fn read(&self, path: &Path, law: DemandLaw) -> Result<(Vec<Village>, Option<Unit>), Failure> {
         // Reach plays no part here, so any radius will do.
         let mut source = Source::new(path, 0.0).draw(self.scenarios as usize, law);
-        source = self.columns.iter().fold(source, |source, (role, header)| source.column(*role, header));
-        source = self.unit.into_iter().fold(source, Source::unit);
-        source = self.decimal.into_iter().fold(source, Source::decimal_mark);
-        source = self.encoding.iter().fold(source, Source::encoding);
-        source = self.capacity.into_iter().fold(source, Source::capacity);
+        source = self.reading.apply(source);
+        source = self.capacity.into_iter().fold(source, |source, capacity| capacity.apply(source));
         source = self.cost.into_iter().fold(source, Source::cost);
         output::check_outputs([&*self.output], source.files().iter().map(PathBuf::as_path))?;
         let loaded = source.load()?;

@@ -16,7 +16,7 @@ use crate::research::study::{Cell, Preset, Record, Study, Terms};
   tailcut study --preset full --list
   tailcut study --preset full --out full --cell $SLURM_ARRAY_TASK_ID
   tailcut study --preset full --out full --tables-only")]
-pub(in crate::cli) struct Args {
+pub(crate) struct Args {
     /// How much of the paper's grid to run
     #[arg(long, default_value = "quick")]
     preset: Preset,

@@ -1,0 +1,62 @@
+//! What the user may say of how tables are to be read.
+
+/// The unit of `x` and `y` columns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Unit {
+    /// Metres, as in UTM
+    #[value(name = "m")]
+    Metres,
+    /// Kilometres
+    #[value(name = "km")]
+    Kilometres,
+    /// Feet
+    #[value(name = "ft")]
+    Feet,
+    /// Miles
+    #[value(name = "mi")]
+    Miles,
+    /// Longitude and latitude
+    Degrees,
+}
+
+impl Unit {
+    /// The length of one, unless it is an angle.
+    pub(crate) fn kilometres(self) -> Option<f64> {
+        match self {
+            Self::Metres => Some(0.001),
+            Self::Kilometres => Some(1.0),
+            Self::Feet => Some(0.000_304_8),
+            Self::Miles => Some(1.609_344),
+            Self::Degrees => None,
+        }
+    }
+
+    /// The one that is so long. The survey foot passes for a foot.
+    pub(super) fn of_metres(metres: f64) -> Option<Self> {
+        let is_it = |unit: &Self| {
+            unit.kilometres().is_some_and(|length| (length * 1000.0 / metres - 1.0).abs() < 1e-5)
+        };
+        [Self::Metres, Self::Kilometres, Self::Feet, Self::Miles].into_iter().find(is_it)
+    }
+}
+
+/// What stands between the whole part of a number and its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum DecimalMark {
+    /// 1.234 is little more than one, and 1,234 is over a thousand
+    Point,
+    /// 1,234 is little more than one, and 1.234 is over a thousand
+    Comma,
+}
+
+/// What becomes of the rows that a workbook hides, as a filter does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum HiddenRows {
+    /// They count like the others
+    Keep,
+    /// They are left out
+    Skip,
+}

@@ -1,0 +1,477 @@
+//! Where places and sites lie, and in which coordinate system.
+//!
+//! Projected coordinates stay as they are if their map is true to scale and both tables share it. Otherwise they
+//! are turned into degrees, so that no distance is stretched.
+
+use super::cells::Numbers;
+use super::choices::Unit;
+use super::columns::Columns;
+use super::error::{Error, quoted};
+use super::geometry::{self, Shape, Xy};
+use super::grid::Row;
+use super::heading::is_year;
+use super::limits;
+use super::number;
+use super::role::Role;
+use super::source::Source;
+use super::system::{Stated, System, Unknown};
+use super::table::Table;
+use super::words::{is_blank, is_one_of, words};
+use crate::instance::{Label, Position};
+
+/// The roles of the latitude, the longitude, x, y and the geometry.
+pub(super) type Roles = [Role; 5];
+pub(super) const OF_PLACES: Roles = [Role::Lat, Role::Lon, Role::X, Role::Y, Role::Geometry];
+pub(super) const OF_SITES: Roles =
+    [Role::SiteLat, Role::SiteLon, Role::SiteX, Role::SiteY, Role::SiteGeometry];
+
+/// So many rows show whether a column holds geometries, and so many points whether a map is true to scale.
+const SAMPLE: usize = 100;
+const OR_SKIP: &str = "or leave such rows out with --skip-unlocated";
+
+#[derive(Clone, Copy)]
+enum Axes {
+    /// The columns that count to the east and to the north.
+    Pair([usize; 2]),
+    Geometry(usize),
+}
+
+/// What coordinates mean.
+#[derive(Clone, Default)]
+pub(super) struct Frame {
+    /// `None` if there are no coordinates, or their unit is unknown or is none of ours.
+    pub(super) unit: Option<Unit>,
+    system: Option<System>,
+}
+
+/// Where a table keeps its coordinates.
+#[derive(Default)]
+pub(super) struct Layout {
+    axes: Option<Axes>,
+    pub(super) frame: Frame,
+}
+
+impl Layout {
+    /// `usual` is what projected coordinates mean if nothing says.
+    pub(super) fn find(
+        table: &Table,
+        columns: &mut Columns<'_>,
+        roles: Roles,
+        source: &Source,
+        usual: &Frame,
+    ) -> Result<Self, Error> {
+        let [lat, lon, x, y, shape] = roles;
+        let named = |roles: [Role; 2]| roles.iter().any(|&role| columns.is_named(role));
+        let (spherical, planar) = (columns.has(lat) && columns.has(lon), columns.has(x) && columns.has(y));
+        let needed = source.distances.is_none();
+        // A layer's own geometry goes before attributes, which may be stale, if it is known what it means.
+        let is_layer = table.about().geometry.is_some() && (table.about().system.is_some() || !spherical);
+        let is_guessed = !named([x, y]) && !named([lat, lon]) && !columns.is_settled(shape);
+        let geometry = match columns.named(shape)?.first() {
+            None if is_guessed && (is_layer || !(spherical || planar)) => {
+                geometry_column(table, columns, shape)?
+            }
+            named => named.copied(),
+        };
+        let axes = if let Some(column) = geometry {
+            columns.take(shape, column);
+            Axes::Geometry(column)
+        } else if named([x, y]) || (planar && !spherical && !named([lat, lon])) {
+            Axes::Pair([columns.require(x)?, columns.require(y)?])
+        } else if needed && table.about().is_records && !spherical && !named([lat, lon]) {
+            let remedy = format!(
+                "export the layer with its geometry, or add --column {lat}=HEADER and --column {lon}=HEADER"
+            );
+            let cause = format!(
+                "this feature has no geometry, so it is not a point or an area, nor is any other; {remedy}"
+            );
+            return Err(table.error(cause).in_row(1));
+        } else if spherical || named([lat, lon]) || (needed && (columns.has(lat) || columns.has(lon))) {
+            let north = columns.require(lat)?;
+            let axes = Some(Axes::Pair([columns.require(lon)?, north]));
+            let system = given_system(table, source)?.filter(|system| system.metres().is_none());
+            return Ok(Self { axes, frame: Frame { unit: Some(Unit::Degrees), system } });
+        } else if needed {
+            let or_else = format!(" and --column {lon}=HEADER, in two columns, or give --distances");
+            return Err(columns.missing("coordinates", lat, &or_else));
+        } else {
+            return Ok(Self::default());
+        };
+        Ok(Self { axes: Some(axes), frame: Frame::find(table, columns, axes, source, usual)? })
+    }
+
+    pub(super) fn columns(&self) -> &[usize] {
+        match &self.axes {
+            Some(Axes::Pair(pair)) => pair,
+            Some(Axes::Geometry(column)) => std::slice::from_ref(column),
+            None => &[],
+        }
+    }
+
+    /// The columns that hold degrees, and those that hold lengths.
+    pub(super) fn angles_and_lengths(&self) -> (&[usize], &[usize]) {
+        let pair = if let Some(Axes::Pair(pair)) = &self.axes { &pair[..] } else { &[] };
+        if self.frame.unit == Some(Unit::Degrees) { (pair, &[]) } else { (&[], pair) }
+    }
+
+    /// Deals with the rows that have no position, where they need not be refused.
+    pub(super) fn settle_unlocated(
+        &mut self,
+        table: &Table,
+        rows: &mut Vec<Row<'_>>,
+        columns: &mut Columns<'_>,
+        source: &Source,
+    ) -> Result<(), Error> {
+        let (mut unlocated, mut extended) = (Vec::new(), 0);
+        for &row in rows.iter() {
+            let shape = if let Some(Axes::Geometry(column)) = self.axes {
+                Shape::from_text(row.cell(column))
+            } else {
+                None
+            };
+            extended += usize::from(shape.as_ref().is_some_and(Shape::is_extended));
+            if shape.is_some_and(|shape| shape.point().is_none())
+                || self.columns().iter().any(|&column| is_blank(row.cell(column)))
+            {
+                unlocated.push(row.number);
+            }
+        }
+        geometry::remark(extended).into_iter().for_each(|remark| columns.note(remark));
+        let Some(first) = unlocated.first() else { return Ok(()) };
+        let fact = format!("{} of the rows have no position, the first of them row {first}", unlocated.len());
+        if source.distances.is_some() {
+            columns.note(format!("{fact}, so the map is left out"));
+            *self = Self::default();
+        } else if source.skips_unlocated {
+            columns.note(format!("{fact}; they are left out"));
+            rows.retain(|row| unlocated.binary_search(&row.number).is_err());
+        }
+        if rows.is_empty() { Err(table.error("no row has a position")) } else { Ok(()) }
+    }
+
+    pub(super) fn position(
+        &self,
+        table: &Table,
+        row: Row<'_>,
+        numbers: &mut Numbers<'_>,
+    ) -> Result<Option<Position>, Error> {
+        let in_degrees = self.frame.unit == Some(Unit::Degrees);
+        let [x, y] = match self.axes {
+            None => return Ok(None),
+            Some(Axes::Geometry(column)) => point(table, row, column, in_degrees)?,
+            Some(Axes::Pair([east, north])) if in_degrees => {
+                let lat = degrees(table, row, north, ("latitude", 90.0), [&['N'], &['S']])?;
+                [degrees(table, row, east, ("longitude", 180.0), [&['E'], &['W', 'O']])?, lat]
+            }
+            Some(Axes::Pair([east, north])) => {
+                [numbers.real(row, east, Role::X)?, numbers.real(row, north, Role::Y)?]
+            }
+        };
+        Ok(Some(if in_degrees { Position::Geographic { lat: y, lon: x } } else { Position::Planar { x, y } }))
+    }
+}
+
+/// A layer's own geometry, or else the column whose cells are WKT.
+fn geometry_column(table: &Table, columns: &Columns<'_>, role: Role) -> Result<Option<usize>, Error> {
+    let cells = table.rows().take(SAMPLE).flat_map(Row::entries);
+    let mut found =
+        cells.filter(|cell| cell.0 < table.width() && geometry::is_geometry(cell.1)).map(|cell| cell.0);
+    match (table.about().geometry, found.next()) {
+        (None, Some(first)) => found
+            .find(|&other| other != first)
+            .map_or(Ok(Some(first)), |other| Err(columns.undecided(role, first, other))),
+        (own, _) => Ok(own),
+    }
+}
+
+fn point(table: &Table, row: Row<'_>, column: usize, in_degrees: bool) -> Result<Xy, Error> {
+    limits::check_feature(row.cell(column).len()).map_err(|cause| table.error_at(row, column, cause))?;
+    let shape =
+        if is_blank(row.cell(column)) { Some(Shape::default()) } else { Shape::from_text(row.cell(column)) };
+    let shape = shape
+        .ok_or_else(|| table.bad_cell(row, column, "is no geometry; write WKT, such as POINT (-4.5 7.5)"))?;
+    let fault = if shape.has_lines {
+        "is a line, not a point or an area"
+    } else {
+        "has no geometry, so it is not a point or an area"
+    };
+    let cause = match shape.point() {
+        Some([x, y]) if in_degrees && (x.abs() > 180.0 || y.abs() > 90.0) => {
+            format!(
+                "{x}, {y} is no longitude and latitude; correct it, or if it is projected, say so in the file or with --crs"
+            )
+        }
+        Some(point) => return Ok(point),
+        None => format!("this feature {fault}; give it a position, {OR_SKIP}"),
+    };
+    Err(table.error_at(row, column, cause))
+}
+
+fn degrees(
+    table: &Table,
+    row: Row<'_>,
+    column: usize,
+    (what, most): (&str, f64),
+    [positive, negative]: [&[char]; 2],
+) -> Result<f64, Error> {
+    let fault = match number::angle(row.cell(column), positive, negative) {
+        Some(value) if value.abs() <= most => return Ok(value),
+        Some(_) => format!(
+            "is no {what}, which lies between -{most} and {most}; correct it, or if the coordinates are projected, \
+             call them x and y and give --crs or --unit"
+        ),
+        None if row.cell(column).is_empty() => format!("is empty; give the {what}, {OR_SKIP}"),
+        None if is_blank(row.cell(column)) => format!("is no {what}; give one, {OR_SKIP}"),
+        None => format!("is no {what}; write degrees, such as -4.568"),
+    };
+    Err(table.bad_cell(row, column, &fault))
+}
+
+impl Frame {
+    fn find(
+        table: &Table,
+        columns: &mut Columns<'_>,
+        axes: Axes,
+        source: &Source,
+        usual: &Self,
+    ) -> Result<Self, Error> {
+        let (Axes::Pair([column, _]) | Axes::Geometry(column)) = axes;
+        let (stated, unknown) = match stated_system(table, axes) {
+            Some(Stated::Known(system)) => (Some(*system), None),
+            Some(Stated::Unknown(name)) => (None, Some(name)),
+            None => (None, None),
+        };
+        let is_geometry = matches!(axes, Axes::Geometry(_));
+        let beside = if is_geometry && stated.is_some() {
+            None
+        } else {
+            source.unit.or_else(|| unit_beside(table, column))
+        };
+        let refuse = |cause: &str| Err(table.error(cause).in_column(table.heading(column)));
+
+        let given = given_system(table, source)?;
+        if let Some(system) = stated
+            .or(given)
+            .filter(|system| beside.is_none_or(|unit| (unit == Unit::Degrees) == system.metres().is_none()))
+        {
+            let unit = beside.or_else(|| system.metres().map_or(Some(Unit::Degrees), Unit::of_metres));
+            return Ok(Self { unit, system: Some(system) });
+        }
+        let mut unit = beside.or_else(|| unit_in_title(&words(&table.margins())));
+        let is_angle = |at: Xy| at[0].abs() <= 180.0 && at[1].abs() <= 90.0;
+        let mut points = table.column(column).take(SAMPLE).filter_map(|cell| Shape::from_text(cell)?.point());
+        if is_geometry && unit.is_none() && unknown.is_none() && points.any(is_angle) {
+            columns
+                .note("no coordinate system is stated, so the geometry is taken for longitude and latitude");
+            unit = Some(Unit::Degrees);
+        }
+        let is_usual = unknown.is_none() && unit != Some(Unit::Degrees) && usual.unit != Some(Unit::Degrees);
+        let frame = if is_usual {
+            Self { unit: unit.or(usual.unit), system: usual.system.clone() }
+        } else {
+            Self { unit, system: None }
+        };
+        match unknown {
+            _ if source.distances.is_some() => {}
+            Some(Unknown { name, stretches: true }) if unit != Some(Unit::Degrees) => {
+                let remedy =
+                    "define it with --crs, as in --crs EPSG:3857, or export longitudes and latitudes";
+                return refuse(&format!("the projection {} stretches distances; {remedy}", quoted(&name)));
+            }
+            Some(Unknown { name, .. }) if unit.is_none() => {
+                let remedy = "name it with --crs EPSG:CODE, or give --unit if it is true to scale";
+                return refuse(&format!("the coordinate system {} is not known; {remedy}", quoted(&name)));
+            }
+            Some(Unknown { name, .. }) => columns.note(format!(
+                "the coordinate system {} is not known, and is taken to be true to scale",
+                quoted(&name)
+            )),
+            None if frame.unit.is_none() && frame.system.is_none() => {
+                return refuse(
+                    "the unit of x and y is not stated; name their system, as in --crs EPSG:32630, or give --unit m, km, \
+                     ft or mi, or --unit degrees for longitude and latitude",
+                );
+            }
+            None => {}
+        }
+        Ok(frame)
+    }
+
+    /// A position in the unit of the system.
+    fn own(&self, position: Position) -> Xy {
+        let metres = self
+            .system
+            .as_ref()
+            .and_then(System::metres)
+            .filter(|&metres| Unit::of_metres(metres) != self.unit);
+        let factor = self
+            .unit
+            .and_then(Unit::kilometres)
+            .zip(metres)
+            .map_or(1.0, |(unit, metres)| 1000.0 * unit / metres);
+        match position {
+            Position::Planar { x, y } => [x * factor, y * factor],
+            Position::Geographic { lat, lon } => [lon, lat],
+        }
+    }
+
+    fn points(&self, labels: &[Label]) -> Vec<Xy> {
+        labels.iter().filter_map(|label| Some(self.own(label.position?))).collect()
+    }
+
+    /// Whether distances can be measured on the coordinates as they are.
+    fn serves(&self, labels: &[Label]) -> bool {
+        let Some(system) = &self.system else { return true };
+        if system.metres().is_none() {
+            return system.is_wgs_84();
+        }
+        let points = self.points(labels);
+        let ends = [0, 1].into_iter().flat_map(|axis| {
+            let order = move |a: &&Xy, b: &&Xy| a[axis].total_cmp(&b[axis]);
+            [points.iter().min_by(order), points.iter().max_by(order)]
+        });
+        let mut sample = ends.flatten().chain(points.iter().step_by(1 + points.len() / SAMPLE));
+        self.unit.is_some() && sample.all(|&point| system.is_true_to_scale(point))
+    }
+
+    fn turn_into_degrees(
+        &mut self,
+        table: &Table,
+        labels: &mut [Label],
+        notes: &mut Vec<String>,
+    ) -> Result<(), Error> {
+        let Some(system) = self.system.as_ref().filter(|system| !system.is_wgs_84()) else { return Ok(()) };
+        for label in labels {
+            let outside = || {
+                table.error(format!(
+                    "{} lies outside the coordinate system {}",
+                    quoted(&label.id),
+                    quoted(&system.name)
+                ))
+            };
+            let turn = |position| system.to_degrees(self.own(position)).ok_or_else(outside);
+            label.position =
+                label.position.map(turn).transpose()?.map(|[lon, lat]| Position::Geographic { lat, lon });
+        }
+        notes.push(table.remark(format!(
+            "turned the coordinates from {} into longitude and latitude",
+            quoted(&system.name)
+        )));
+        *self = Self { unit: Some(Unit::Degrees), system: None };
+        Ok(())
+    }
+}
+
+/// The labels of a table, with what their coordinates mean.
+pub(super) struct Located<'a> {
+    pub(super) table: &'a Table,
+    pub(super) frame: Frame,
+    pub(super) labels: &'a mut [Label],
+}
+
+/// Brings the places, and the sites if they have a table of their own, into one frame that keeps distances.
+/// Returns its unit.
+pub(super) fn align<'a>(
+    mut places: Located<'a>,
+    mut sites: Option<Located<'a>>,
+    source: &Source,
+    notes: &mut Vec<String>,
+) -> Result<Option<Unit>, Error> {
+    let mut serves = true;
+    if let Some(sites) = &sites {
+        if places.frame.system.is_none()
+            && places.frame.unit == sites.frame.unit
+            && sites.frame.unit != Some(Unit::Degrees)
+        {
+            places.frame.system.clone_from(&sites.frame.system);
+        }
+        let first = sites.frame.points(&sites.labels[..1]).pop();
+        let systems = places.frame.system.as_ref().zip(sites.frame.system.as_ref());
+        let agree = systems.zip(first).is_none_or(|((one, other), point)| one.agrees_with(other, point));
+        serves = first.is_none()
+            || (agree && places.frame.unit == sites.frame.unit && sites.frame.serves(sites.labels));
+    }
+    if !(serves && places.frame.serves(places.labels)) {
+        for Located { table, frame, labels } in [&mut places].into_iter().chain(&mut sites) {
+            frame.turn_into_degrees(table, labels, notes)?;
+        }
+    }
+    match sites.filter(|sites| sites.frame.unit != places.frame.unit) {
+        Some(sites) if source.distances.is_none() => {
+            return Err(sites.table.error(
+                "its coordinates are not of the same kind and unit as those of the places; name the system of the \
+                 projected ones, as in --crs EPSG:32630",
+            ));
+        }
+        Some(sites) if sites.labels[0].position.is_some() => {
+            notes.push(
+                sites
+                    .table
+                    .remark("its coordinates are not like those of the places, so the map leaves them out"),
+            );
+            sites.labels.iter_mut().for_each(|label| label.position = None);
+        }
+        _ => {}
+    }
+    Ok(places.frame.unit)
+}
+
+/// The system of `--crs`.
+fn given_system(table: &Table, source: &Source) -> Result<Option<System>, Error> {
+    let Some(text) = &source.crs else { return Ok(None) };
+    match Stated::find(text).or_else(|| Stated::find(&format!("EPSG:{text}"))) {
+        Some(Stated::Known(system)) => Ok(Some(*system)),
+        _ => Err(table
+            .error(format!("--crs {} is not known; give an EPSG code, a PROJ line or WKT", quoted(text)))),
+    }
+}
+
+/// The system that a layer has, or that a table names: in its geometry, its header, its margins or a column.
+fn stated_system(table: &Table, axes: Axes) -> Option<Stated> {
+    let (Axes::Pair([column, _]) | Axes::Geometry(column)) = axes;
+    if let Some(text) = table.about().system.as_ref().filter(|_| table.about().geometry == Some(column)) {
+        return Some(
+            Stated::find(text)
+                .unwrap_or_else(|| Stated::Unknown(Unknown { name: text.clone(), stretches: false })),
+        );
+    }
+    let first = |column| table.column(column).find(|cell| !cell.is_empty());
+    let own = table.header().entries().find(|header| is_one_of(header.1, "crs srs srid epsg projection"));
+    // As in `x_3857`, where the column had to be named.
+    let is_code = |word: &String| !is_year(word) && word.parse::<u32>().is_ok_and(|code| code > 2000);
+    let suffix = words(&table.heading(column)).into_iter().find(is_code);
+    let texts = [
+        first(column).and_then(geometry::srid).map(|code| format!("EPSG:{code}")),
+        Some(table.heading(column)),
+        Some(table.margins()),
+        own.and_then(|header| first(header.0)).map(|cell| format!("EPSG {cell}")),
+        suffix.map(|code| format!("EPSG:{code}")),
+    ];
+    texts.into_iter().flatten().find_map(|text| Stated::find(&text))
+}
+
+fn unit_called(word: &str) -> Option<Unit> {
+    match word {
+        "m" | "metres" | "meters" | "utm" | "utmx" | "xutm" => Some(Unit::Metres),
+        "km" => Some(Unit::Kilometres),
+        "ft" | "feet" => Some(Unit::Feet),
+        "mi" | "miles" => Some(Unit::Miles),
+        "deg" | "degrees" | "degres" | "dd" | "longlat" => Some(Unit::Degrees),
+        _ => None,
+    }
+}
+
+/// The unit that the header or a row of units gives.
+fn unit_beside(table: &Table, column: usize) -> Option<Unit> {
+    let beside = [table.header()].into_iter().chain(table.units()).flat_map(|row| words(row.cell(column)));
+    beside.rev().find_map(|word| unit_called(&word))
+}
+
+/// The unit of a system that is named too loosely to be known.
+fn unit_in_title(title: &[String]) -> Option<Unit> {
+    match title.windows(2).find(|pair| pair[0] == "units").map(|pair| pair[1].as_str()) {
+        Some("us") => Some(Unit::Feet),
+        Some(unit) => unit_called(unit),
+        None => title.iter().any(|word| word == "utm").then_some(Unit::Metres),
+    }
+}

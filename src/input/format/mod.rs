@@ -1,0 +1,14 @@
+//! From a file to a grid. The contents say which format it is, and each format has a reader of its own.
+
+mod archive;
+mod delimited;
+mod encoding;
+mod file;
+mod geonames;
+mod map;
+mod shelf;
+mod workbook;
+mod xml;
+
+pub(super) use file::{files, parse, read, split_part};
+pub(super) use shelf::Request;

@@ -1,0 +1,168 @@
+//! The files of one problem, and all that the user says of them.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::choices::{DecimalMark, HiddenRows, Unit};
+use super::format;
+use super::law::DemandLaw;
+use super::role::Role;
+use crate::instance::{Decimal, SiteStatus};
+
+/// The files of one problem, and how to read them.
+///
+/// Each may be CSV, a workbook or a map layer, whatever its name. `FILE#PART` picks a sheet, a layer, or a file in a
+/// zip archive.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub(super) places: PathBuf,
+    /// The text of the places, if they are no file.
+    pub(super) embedded: Option<&'static str>,
+    pub(super) radius: f64,
+    pub(super) sites: Option<PathBuf>,
+    pub(super) distances: Option<PathBuf>,
+    /// The contents of `distances`, if they are no file.
+    pub(super) matrix: Option<Arc<[Vec<f64>]>>,
+    pub(super) columns: Vec<(Role, String)>,
+    /// `Some(None)` makes every site unlimited.
+    pub(super) capacity: Option<Option<Decimal>>,
+    pub(super) cost: Option<Decimal>,
+    pub(super) statuses: Vec<(String, SiteStatus)>,
+    pub(super) draw: Option<(usize, DemandLaw)>,
+    pub(super) probabilities: Option<Vec<Decimal>>,
+    pub(super) unit: Option<Unit>,
+    pub(super) decimal_mark: Option<DecimalMark>,
+    pub(super) encoding: Option<String>,
+    pub(super) crs: Option<String>,
+    pub(super) missing_demand: Option<Decimal>,
+    pub(super) skips_unlocated: bool,
+    pub(super) hidden_rows: Option<HiddenRows>,
+}
+
+impl Source {
+    /// A table of places, each of which is also a site, and the furthest that a place may be from its site, in
+    /// kilometres.
+    pub fn new(places: impl Into<PathBuf>, radius: f64) -> Self {
+        Self {
+            places: places.into(),
+            embedded: None,
+            radius,
+            sites: None,
+            distances: None,
+            matrix: None,
+            columns: Vec::new(),
+            capacity: None,
+            cost: None,
+            statuses: Vec::new(),
+            draw: None,
+            probabilities: None,
+            unit: None,
+            decimal_mark: None,
+            encoding: None,
+            crs: None,
+            missing_demand: None,
+            skips_unlocated: false,
+            hidden_rows: None,
+        }
+    }
+
+    /// Takes the sites from a table of their own.
+    pub fn sites(self, path: impl Into<PathBuf>) -> Self {
+        Self { sites: Some(path.into()), ..self }
+    }
+
+    /// Takes distances or travel times from a list of pairs or a matrix. The radius is then in that file's unit.
+    pub fn distances(self, path: impl Into<PathBuf>) -> Self {
+        Self { distances: Some(path.into()), ..self }
+    }
+
+    /// Says which column plays a role. `#3` is the third column, if it has no header, and `none` says that no
+    /// column does.
+    pub fn column(mut self, role: Role, header: impl Into<String>) -> Self {
+        self.columns.push((role, header.into()));
+        self
+    }
+
+    /// Gives every site this capacity, whatever its table says.
+    pub fn capacity(self, capacity: Decimal) -> Self {
+        Self { capacity: Some(Some(capacity)), ..self }
+    }
+
+    /// Lets every site hand out any amount, whatever its table says.
+    pub fn unlimited_capacity(self) -> Self {
+        Self { capacity: Some(None), ..self }
+    }
+
+    /// Gives every site this cost, whatever its table says.
+    pub fn cost(self, cost: Decimal) -> Self {
+        Self { cost: Some(cost), ..self }
+    }
+
+    /// Keeps the site with this id open, or rules it out, whatever its table says.
+    pub fn status(mut self, id: impl Into<String>, status: SiteStatus) -> Self {
+        self.statuses.push((id.into(), status));
+        self
+    }
+
+    /// Draws the scenarios from the population, in place of any scenario columns.
+    pub fn draw(self, scenarios: usize, law: DemandLaw) -> Self {
+        Self { draw: Some((scenarios, law)), ..self }
+    }
+
+    /// Gives each scenario a probability. They must add up to 1 or 100, or all be whole weights.
+    pub fn probabilities(self, probabilities: Vec<Decimal>) -> Self {
+        Self { probabilities: Some(probabilities), ..self }
+    }
+
+    /// States the unit of `x` and `y` columns.
+    pub fn unit(self, unit: Unit) -> Self {
+        Self { unit: Some(unit), ..self }
+    }
+
+    /// Settles numbers such as `1,234`, which have two readings.
+    pub fn decimal_mark(self, mark: DecimalMark) -> Self {
+        Self { decimal_mark: Some(mark), ..self }
+    }
+
+    /// Names the encoding of text files that are not Unicode, by a WHATWG label such as `windows-1251`.
+    pub fn encoding(self, label: impl Into<String>) -> Self {
+        Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// Names the coordinate system of tables that state none, or one that is not known: by a code such as
+    /// `EPSG:32630`, a PROJ line or WKT.
+    pub fn crs(self, system: impl Into<String>) -> Self {
+        Self { crs: Some(system.into()), ..self }
+    }
+
+    /// Gives this demand to a place for which the table has none.
+    pub fn missing_demand(self, demand: Decimal) -> Self {
+        Self { missing_demand: Some(demand), ..self }
+    }
+
+    /// Leaves out the places and sites that have no position, where the radius needs one.
+    pub fn skip_unlocated(self) -> Self {
+        Self { skips_unlocated: true, ..self }
+    }
+
+    /// Settles what becomes of rows that a workbook hides.
+    pub fn hidden_rows(self, choice: HiddenRows) -> Self {
+        Self { hidden_rows: Some(choice), ..self }
+    }
+
+    /// Takes the places from a text in the program. Their path is then only a name.
+    pub(crate) fn embedded(self, text: &'static str) -> Self {
+        Self { embedded: Some(text), ..self }
+    }
+
+    /// Takes the distances from a row for each place and a column for each site. Their path is then only a name.
+    pub(crate) fn matrix(self, rows: Arc<[Vec<f64>]>) -> Self {
+        Self { matrix: Some(rows), ..self }
+    }
+
+    /// The files that are read.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let paths = [Some(&self.places), self.sites.as_ref(), self.distances.as_ref()];
+        paths.into_iter().flatten().flat_map(|path| format::files(path)).collect()
+    }
+}

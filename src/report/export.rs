@@ -89,10 +89,7 @@ impl Report {
                 self.instance.site(allocation.sites[place.index()]?).position.filter(|&to| to != from)?;
             let mut fields = self.place_record(&allocation, place).fields;
             fields["kind"] = "trip".into();
-            Some(feature(
-                Some(geojson::Value::LineString([from, to].map(|end| east_north(end).into()).into())),
-                fields,
-            ))
+            Some(feature(Some(trip(from, to)), fields))
         });
         let points = records.into_iter().map(|Record { position, fields }| {
             feature(position.map(|at| geojson::Value::Point(east_north(at).into())), fields)
@@ -193,4 +190,19 @@ pub(crate) fn inert(text: &str) -> String {
         safe.push(character);
     }
     safe
+}
+
+/// A line that goes the short way round the globe, cut in two where it crosses longitude 180 (RFC 7946, 3.1.9).
+fn trip(from: Position, to: Position) -> geojson::Value {
+    let ([x, y], [u, v]) = (east_north(from), east_north(to));
+    if matches!(from, Position::Planar { .. }) || (x - u).abs() <= 180.0 {
+        return geojson::Value::LineString(vec![vec![x, y], vec![u, v]]);
+    }
+    let edge = 180_f64.copysign(x - u);
+    let span = u + 2.0 * edge - x;
+    let crossing = if span == 0.0 { y } else { y + (v - y) * (edge - x) / span };
+    geojson::Value::MultiLineString(vec![
+        vec![vec![x, y], vec![edge, crossing]],
+        vec![vec![-edge, crossing], vec![u, v]],
+    ])
 }

@@ -112,3 +112,18 @@ fn the_exports_describe_the_plan_and_keep_names_as_text() {
     );
     assert!(!folder.read("a.html").contains("</script><b>"));
 }
+
+#[test]
+fn a_trip_across_the_antimeridian_is_cut_there() {
+    let folder = Folder::new();
+    folder.write("isles.csv", "id,lat,lon,demand\nE,-16,179.75,1\nW,-17,-179.25,1\n");
+    let (east, west) = (json!([179.75, -16.0]), json!([-179.25, -17.0]));
+    for (closed, line) in [
+        ("E", json!([[east, [180.0, -16.25]], [[-180.0, -16.25], west]])),
+        ("W", json!([[west, [-180.0, -16.25]], [[180.0, -16.25], east]])),
+    ] {
+        folder.run(&format!("solve isles.csv --radius 200 --exclude {closed} --pick 1 --geojson a.json"));
+        let layer = folder.json("a.json");
+        assert_eq!(layer["features"].as_array().unwrap().last().unwrap()["geometry"]["coordinates"], line);
+    }
+}

@@ -28,13 +28,14 @@
 pub mod biobjective;
 #[doc(hidden)]
 pub mod cli;
+mod component;
 pub mod evaluation;
 mod file;
-mod formulation;
 pub mod frontier;
 pub mod input;
 pub mod instance;
 mod lesson;
+mod master;
 mod recourse;
 pub mod report;
 mod research;

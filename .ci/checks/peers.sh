@@ -8,9 +8,9 @@ venv=$work/peers-venv
 [ -x "$venv/bin/python" ] || python3 -m venv "$venv"
 "$venv/bin/pip" install --quiet --disable-pip-version-check -r benches/peers/requirements.txt ruff mypy
 
-"$venv/bin/ruff" check benches
-"$venv/bin/ruff" format --check benches
-"$venv/bin/mypy" --config-file benches/pyproject.toml benches
+"$venv/bin/ruff" check --config benches/pyproject.toml benches .ci
+"$venv/bin/ruff" format --check --config benches/pyproject.toml benches .ci
+"$venv/bin/mypy" --config-file benches/pyproject.toml benches .ci/imports.py
 
 "$venv/bin/python" benches/peers/crosscheck.py --count 400 --tailcut "$tailcut" --out "$work/crosscheck"
 head -n 11 instances/lacs-500-s10.csv > "$work/ten-places.csv"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Holds the release build against every exact reference frontier, where the shared material is at hand.
+# Holds the binary against every exact reference frontier, where the shared material is at hand.
 set -euo pipefail
 
 shared=../shared
@@ -7,7 +7,7 @@ shared=../shared
 result=$(mktemp)
 trap 'rm -f "$result"' EXIT
 
-for reference in "$shared"/frontiers/lacs-*.k*[0-9].csv; do
+for reference in "$shared"/frontiers/lacs-*.k*[0-9].csv "$shared"/frontiers/free/lacs-*.csv; do
   IFS=. read -r name radius k _ <<<"$(basename "$reference")"
   places=$shared/villages/$name.csv
   "${TAILCUT:-target/release/tailcut}" solve "$places" --radius "${radius#r}" --tail "${k#k}" \

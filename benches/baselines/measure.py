@@ -1,10 +1,11 @@
 """Measures `tailcut solve` for docs/scaling.md, and prints each table as Markdown.
 
-MATERIAL is a folder with the villages, the reference frontiers, and the baselines and checker in `reference/`.
+MATERIAL has the villages, the cities, the reference frontiers, and the baselines and checker in `reference/`.
 They share no code with tailcut. The baselines need highspy and scipy, and the memory figures need GNU time.
 """
 
 import argparse
+import csv
 import json
 import runpy
 import subprocess
@@ -25,7 +26,7 @@ Row = tuple[object, ...]
 @dataclass(frozen=True)
 class Case:
     places: Path
-    radius: int
+    radius: float
     tail: int
     flags: tuple[str, ...] = ()
 
@@ -39,6 +40,12 @@ class Run:
     seconds: float
     megabytes: int
     verdict: str
+
+
+def seconds_of(*command: object) -> float:
+    start = time.perf_counter()
+    subprocess.run(list(map(str, command)), capture_output=True, check=True)
+    return time.perf_counter() - start
 
 
 class Bench:
@@ -74,7 +81,7 @@ class Bench:
         checkpoint = self.scratch / "checkpoint"
         checkpoint.unlink(missing_ok=True)
         run, result = self.result(case, "--checkpoint", checkpoint, *flags)
-        known = (self.material / "frontiers").glob(f"{case.places.stem}.r{case.radius}.k{case.tail}.*csv")
+        known = (self.material / "frontiers").rglob(f"{case.places.stem}.r{case.radius}.k{case.tail}.*csv")
         check["verify_frontier"](result, case.tail, next(known, None))
         if case.flags:
             return run
@@ -88,13 +95,9 @@ class Bench:
             check["verify_plans"](part, case.places, case.radius, case.tail)
         return run
 
-    def baseline(self, case: Case, script: str, *route: str) -> float:
+    def baseline(self, case: Case, script: str, *route: str, last: Row = ()) -> float:
         command = [sys.executable, "-B", self.material / "reference" / script, *route, case.places]
-        start = time.perf_counter()
-        subprocess.run(
-            [*map(str, command), str(case.radius), str(case.tail)], capture_output=True, check=True
-        )
-        return time.perf_counter() - start
+        return seconds_of(*command, case.radius, case.tail, *last)
 
     def race(self, case: Case, baseline: tuple[str, ...], *flags: object) -> Row:
         self.checked(case, *flags)
@@ -115,12 +118,47 @@ class Bench:
         yield self.race(self.villages("lacs-106-s10", 6), ("bounds.py",))
         yield self.race(self.villages("lacs-500-s10", 6), ("bounds.py",), "--gap", 0.0002)
 
+    def covering(self) -> Iterator[Row]:
+        yield "Instance", "km", "k", "Result", "Memory", "tailcut", "Baseline", "Ratio"
+        for name, radius in [("lacs", 10), ("lacs", 20), ("montagnes", 6), ("montagnes", 12)]:
+            yield self.race(self.villages(f"{name}-500-s10-free", radius), ("cover.py",))
+
+    def budgets(self) -> Iterator[Row]:
+        """One budget, against our own solver on the model that the baseline writes."""
+        yield "Instance", "km", "k", "Budget", "Result", "`solve`", "`milp`"
+        model = self.scratch / "cover.mps"
+        for case, budget in [
+            (self.villages("lacs-500-s10-free", 20), 70_000),
+            (self.villages("lacs-500-s10-free", 10), 250_000),
+            (self.villages("montagnes-500-s10-free", 12), 100_000),
+            (Case(self.material / "cities" / "manhattan.csv", 0.4, 1), 50),
+        ]:
+            self.baseline(case, "cover.py", last=(budget, model))
+            ours = self.solve(case, "--budget", budget, "--threads", 1)
+            alone = seconds_of(self.tailcut, "milp", model, "--threads", 1, "--time-limit", 60)
+            yield *case.label, budget, ours.verdict, f"{ours.seconds:.2f} s", f"{alone:.2f} s"
+
+    def cities(self) -> Iterator[Row]:
+        yield "City", "Sites", "Left out", "Published", "Excess", "Result", "Time", "Memory"
+        with (self.material / "cities" / "best.csv").open() as published:
+            for row in csv.DictReader(published):
+                case = Case(self.material / "cities" / f"{row['city']}.csv", float(row["radius"]), 1)
+                with case.places.open() as blocks:
+                    population = sum(int(block["population"]) for block in csv.DictReader(blocks))
+                run, result = self.result(case, "--budget", row["sites"])
+                ours, theirs = round(result["points"][-1]["cvar"]), int(row["left_out"])
+                plans = f"{ours:,}", f"{theirs:,}", f"{100 * (ours - theirs) / population:.3f} %"
+                costs = f"{run.seconds:.0f} s", f"{run.megabytes} MB"
+                yield row["city"].title(), row["sites"], *plans, run.verdict, *costs
+
     def limit(self) -> Iterator[Row]:
         yield "Instance", "km", "k", "Result", "Time", "Memory"
         cases = [self.villages(f"lacs-500-s{10 * n}", 4, 3 * n) for n in (10, 100)]
         cases += [self.villages(f"lacs-{places}-s10", 6) for places in (21, 44, 72, 500)]
         cases += [self.villages("ivory-4799-s10", 4), self.villages("montagnes-500-s10", 6), self.leona()]
-        for case, seconds in [(case, 60) for case in cases] + [(cases[-2], 2)]:
+        hurried = cases[-2]
+        cases += [self.villages("lacs-106-s10", 10), self.villages("lacs-500-s10", 15)]
+        for case, seconds in [(case, 60) for case in cases] + [(hurried, 2)]:
             run = self.checked(case, "--time-limit", seconds)
             yield *case.label, run.verdict, f"{run.seconds:.2f} s", f"{run.megabytes} MB"
 
@@ -152,7 +190,8 @@ class Bench:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("material", type=Path)
-    parser.add_argument("tables", nargs="+", choices=["sparse", "dense", "limit", "threads", "growth"])
+    tables = ["sparse", "dense", "covering", "budgets", "cities", "limit", "threads", "growth"]
+    parser.add_argument("tables", nargs="+", choices=tables)
     parser.add_argument("--tailcut", default="target/release/tailcut")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

@@ -7,7 +7,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::sweep::{Run, Step};
+use super::run::{Run, Step};
 use super::{Objective, Problem, Steps};
 
 /// Ordered by area.

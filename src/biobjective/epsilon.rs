@@ -4,7 +4,7 @@
 //! found. The budget falls at every turn, so the sweep ends. A point that was only weakly non-dominated is
 //! displaced by the next, so most points take one solve, not the two of a lexicographic search.
 
-use super::sweep::{Run, Step};
+use super::run::{Run, Step};
 use super::{Objective, Problem, Steps};
 
 pub(super) fn sweep<P: Problem>(run: &mut Run<'_, P>) -> Step<(), P> {

@@ -8,7 +8,7 @@ use super::{Objective, Point, Steps};
 
 /// No solution whose first objective is at most `budget` has a second objective below `bound`.
 #[derive(Clone, Copy, Debug)]
-struct Floor {
+struct LowerBound {
     budget: Steps,
     bound: Steps,
 }
@@ -18,12 +18,12 @@ struct Floor {
 pub struct Frontier<S> {
     budgets: RangeInclusive<Steps>,
     points: Vec<Point<S>>,
-    floors: Vec<Floor>,
+    lower_bounds: Vec<LowerBound>,
 }
 
 impl<S> Frontier<S> {
     pub(crate) fn new(budgets: RangeInclusive<Steps>) -> Self {
-        Self { budgets, points: Vec::new(), floors: Vec::new() }
+        Self { budgets, points: Vec::new(), lower_bounds: Vec::new() }
     }
 
     /// The points, by rising first objective. Only the first may cost less than the lowest budget.
@@ -34,8 +34,8 @@ impl<S> Frontier<S> {
     /// A proven bound on the second objective of every solution whose first is at most `budget`.
     /// It is `Steps::MAX` if there is no such solution, and `Steps::MIN` if nothing is proven.
     pub fn lower_bound(&self, budget: Steps) -> Steps {
-        let at = self.floors.partition_point(|floor| floor.budget < budget);
-        self.floors.get(at).map_or(Steps::MIN, |floor| floor.bound)
+        let at = self.lower_bounds.partition_point(|known| known.budget < budget);
+        self.lower_bounds.get(at).map_or(Steps::MIN, |known| known.bound)
     }
 
     /// Whether the bounds prove that every point is non-dominated, and that none is missing.
@@ -57,8 +57,8 @@ impl<S> Frontier<S> {
     }
 
     /// Each budget at which [`lower_bound`](Self::lower_bound) is about to fall, and the bound there.
-    pub(crate) fn floors(&self) -> impl Iterator<Item = (Steps, Steps)> {
-        self.floors.iter().map(|floor| (floor.budget, floor.bound))
+    pub(crate) fn lower_bounds(&self) -> impl Iterator<Item = (Steps, Steps)> {
+        self.lower_bounds.iter().map(|known| (known.budget, known.bound))
     }
 
     /// The known point within the limits that is best in one objective.
@@ -93,11 +93,11 @@ impl<S> Frontier<S> {
         if bound < Steps::MAX {
             limits[objective.index()] = limits[objective.index()].min(bound - 1);
         }
-        let new = Floor { budget: limits[0], bound: limits[1].saturating_add(1) };
+        let new = LowerBound { budget: limits[0], bound: limits[1].saturating_add(1) };
         if self.lower_bound(new.budget) < new.bound {
-            let from = self.floors.partition_point(|floor| floor.bound > new.bound);
-            let to = self.floors.partition_point(|floor| floor.budget <= new.budget);
-            self.floors.splice(from..to, [new]);
+            let from = self.lower_bounds.partition_point(|known| known.bound > new.bound);
+            let to = self.lower_bounds.partition_point(|known| known.budget <= new.budget);
+            self.lower_bounds.splice(from..to, [new]);
         }
     }
 

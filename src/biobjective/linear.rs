@@ -9,29 +9,12 @@ use tailcut_solver::{
 };
 
 use super::scale::{self, Scale};
-use super::{Answer, End, Frontier, Objective, Point, Problem, Query, Scope, Steps};
+use super::{Answer, End, Error, Frontier, Objective, Point, Problem, Query, Scope, Steps};
 
 /// The nodes after which plain branch-and-bound hands over to the whole engine.
 const PLAIN_NODES: u64 = 3000;
 /// How many plain solves must finish to make up for one that does not.
 const PLAIN_PENALTY: i64 = 3;
-
-/// Why a model has no frontier to give.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The objective of this name needs a step to be given.
-    #[error(
-        "the objective {0} has no known step: it has a continuous variable, or coefficients with no common divisor"
-    )]
-    NoStep(String),
-    /// The objective of this name improves without end.
-    #[error("the objective {0} is unbounded, so the frontier is empty or endless")]
-    Unbounded(String),
-    /// The model is invalid, or the solver failed.
-    #[error(transparent)]
-    Solver(#[from] tailcut_solver::Error),
-}
 
 /// The values of a model's variables, by index.
 type Values = Vec<f64>;

@@ -5,7 +5,7 @@
 //! out of nodes, local branching (Fischetti and Lodi 2003) goes on around the best point. Limits are counted
 //! in nodes, so a run repeats exactly.
 
-use super::sweep::{Best, Run, Step};
+use super::run::{Best, Run, Step};
 use super::{End, Objective, Problem, Scope, Steps};
 
 const DEFAULT_NODES: u64 = 50;

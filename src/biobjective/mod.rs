@@ -6,14 +6,19 @@
 
 mod balanced_box;
 mod epsilon;
+mod error;
 mod frontier;
 mod linear;
 mod matheuristic;
+mod point;
 mod problem;
+mod run;
 mod scale;
 mod sweep;
 
+pub use error::Error;
 pub use frontier::Frontier;
-pub use linear::{Error, LinearProblem};
-pub use problem::{Answer, End, Objective, Point, Problem, Query, Scope, Steps};
+pub use linear::LinearProblem;
+pub use point::{Objective, Point, Steps};
+pub use problem::{Answer, End, Problem, Query, Scope};
 pub use sweep::{Method, Sweep};

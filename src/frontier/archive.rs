@@ -1,54 +1,31 @@
 //! All that a run has found and proven so far. Every method writes to it, and the result is read from it.
 //!
-//! Invariant: each point is a real plan with its exact risk, and each floor holds for all plans.
+//! Invariant: each point is a real plan with its exact risk, and each lower bound holds for all plans.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::job::Job;
-use super::plan::Solution;
-use super::{Frontier, Plan, Point, Progress};
+use super::{Frontier, Plan, Point, Progress, ProgressHook};
 use crate::biobjective::{self, Objective, Steps};
+use crate::master::{Job, OpenBudget, Solution};
 use crate::recourse::Cost;
 use crate::risk::Risk;
 
 /// The least time between two reports of progress.
 const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 
-/// A budget whose best known plan is not yet proven good enough.
-#[derive(Clone, Debug)]
-pub(super) struct Question {
-    pub(super) budget: Cost,
-    /// The floor that would settle it.
-    pub(super) need: Risk,
-    /// The floor so far.
-    pub(super) floor: Risk,
-    /// The plan to beat.
-    pub(super) incumbent: Arc<Solution>,
-}
-
-impl Question {
-    pub(super) fn gap(&self) -> Risk {
-        self.need - self.floor
-    }
-
-    /// The same, but needing more.
-    pub(super) fn raised(&self, by: Risk) -> Self {
-        Self { need: self.need + by, ..self.clone() }
-    }
-}
-
 pub(super) struct Archive<'a> {
     job: &'a Job<'a>,
     pub(super) known: biobjective::Frontier<Arc<Solution>>,
+    hook: Option<ProgressHook>,
     reported: Option<Instant>,
 }
 
 impl<'a> Archive<'a> {
     /// Holds the empty plan, and that no risk is negative.
-    pub(super) fn new(job: &'a Job<'a>) -> Self {
+    pub(super) fn new(job: &'a Job<'a>, hook: Option<ProgressHook>) -> Self {
         let known = biobjective::Frontier::new(job.lowest.into()..=job.top.into());
-        let mut archive = Self { job, known, reported: None };
+        let mut archive = Self { job, known, hook, reported: None };
         archive.offer(Solution::of(job.instance, &job.network, &job.empty));
         archive.prove(-1, Steps::MAX);
         archive.prove(job.top, 0);
@@ -61,18 +38,25 @@ impl<'a> Archive<'a> {
         best.map_or(Risk::MAX, |point| point.objectives[1])
     }
 
+    /// The plans of the points on either side of the one that is best for a budget. At an end, it is that one's.
+    pub(super) fn neighbours(&self, budget: Cost) -> [&Solution; 2] {
+        let points = self.known.points();
+        let own = points.partition_point(|point| point.solution.cost <= budget).saturating_sub(1);
+        [own.saturating_sub(1), (own + 1).min(points.len() - 1)].map(|at| &*points[at].solution)
+    }
+
     /// Keeps a plan, unless one as good is known.
     pub(super) fn offer(&mut self, solution: Solution) {
         let objectives = [solution.cost.into(), self.job.tail.risk(&solution.losses)];
         self.known.insert(biobjective::Point { objectives, solution: Arc::new(solution) });
     }
 
-    /// Records that no plan within a budget has a risk below `floor`.
-    pub(super) fn prove(&mut self, budget: Cost, floor: Risk) {
-        self.known.prove(Objective::Second, [budget.into(), Steps::MAX], floor);
+    /// Records that no plan within a budget has a risk below `lower_bound`.
+    pub(super) fn prove(&mut self, budget: Cost, lower_bound: Risk) {
+        self.known.prove(Objective::Second, [budget.into(), Steps::MAX], lower_bound);
     }
 
-    /// Each point with the last budget for which it is the best known, and the floor there.
+    /// Each point with the last budget for which it is the best known, and the lower bound there.
     fn spans(&self) -> impl Iterator<Item = (&biobjective::Point<Arc<Solution>>, Cost, Risk)> {
         let points = self.known.points();
         let ends = points.iter().skip(1).map(|next| next.solution.cost - 1).chain([self.job.top]);
@@ -80,31 +64,34 @@ impl<'a> Archive<'a> {
     }
 
     /// What is left to prove, by rising budget.
-    pub(super) fn questions(&self) -> Vec<Question> {
-        let ask = |point: &biobjective::Point<Arc<Solution>>, budget, floor, allowed: Risk| Question {
-            budget,
-            need: point.objectives[1] - allowed,
-            floor,
-            incumbent: point.solution.clone(),
-        };
+    pub(super) fn open_budgets(&self) -> Vec<OpenBudget> {
+        let ask =
+            |point: &biobjective::Point<Arc<Solution>>, budget, lower_bound, allowed: Risk| OpenBudget {
+                budget,
+                level: point.objectives[1] - allowed,
+                lower_bound,
+                incumbent: point.solution.clone(),
+            };
         // In a range of budgets, no earlier point shows that nothing cheaper is as good as the first.
         let first = &self.known.points()[0];
         let cheaper = first.solution.cost - 1;
         let tie = (self.job.tolerance == 0)
             .then(|| ask(first, cheaper, self.known.lower_bound(cheaper.into()), -1));
-        let own = self.spans().map(|(point, budget, floor)| ask(point, budget, floor, self.job.tolerance));
-        tie.into_iter().chain(own).filter(|question| question.floor < question.need).collect()
+        let own = self
+            .spans()
+            .map(|(point, budget, lower_bound)| ask(point, budget, lower_bound, self.job.tolerance));
+        tie.into_iter().chain(own).filter(|open_budget| open_budget.lower_bound < open_budget.level).collect()
     }
 
     fn progress(&self) -> Progress {
-        let gaps = || self.spans().map(|(point, _, floor)| point.objectives[1] - floor);
+        let gaps = || self.spans().map(|(point, _, lower_bound)| point.objectives[1] - lower_bound);
         let (points, proven) = (self.known.points().len(), gaps().filter(|&gap| gap <= 0).count());
         Progress { points, proven, gap: self.job.fraction(gaps().fold(0, Risk::max)) }
     }
 
     /// Tells the user's hook, unless it has just been told.
     pub(super) fn report(&mut self) {
-        if let Some(hook) = &self.job.options.progress
+        if let Some(hook) = &self.hook
             && self.reported.is_none_or(|last| last.elapsed() >= REPORT_INTERVAL)
         {
             (hook.0)(self.progress());
@@ -112,18 +99,18 @@ impl<'a> Archive<'a> {
         }
     }
 
-    /// The result. A floor above a real plan would be a fault of ours, and is never passed on as a proof.
+    /// The result. A bound above a real plan would be a fault of ours, and is never passed on as a proof.
     pub(super) fn finish(self) -> Result<Frontier, super::Error> {
         let tail = &self.job.tail;
         let mut points = Vec::new();
-        for (point, _, floor) in self.spans() {
+        for (point, _, lower_bound) in self.spans() {
             if self.known.lower_bound(point.objectives[0]) > point.objectives[1] {
                 let cause = "a bound lies above a known plan".into();
                 return Err(tailcut_solver::Error::Numerical(cause).into());
             }
             points.push(Point {
                 plan: Plan::new(self.job, point.solution.clone()),
-                lower_bound: tail.cvar(floor),
+                lower_bound: tail.cvar(lower_bound),
                 model_cvar: point.solution.model_risk.map(|risk| tail.cvar(risk)),
             });
         }

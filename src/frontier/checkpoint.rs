@@ -12,12 +12,13 @@ use bitvec::vec::BitVec;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::Error;
 use super::archive::Archive;
-use super::job::Job;
-use super::plan::{Assembler, Solution};
+use super::notes::Notes;
+use super::plan::Assembler;
+use super::{Error, Options};
 use crate::file;
-use crate::recourse::{Choice, Cost, Evaluator, Witness};
+use crate::master::{Job, Solution};
+use crate::recourse::{Cost, Witness};
 use crate::risk::Risk;
 
 const FORMAT: u32 = 1;
@@ -42,7 +43,8 @@ struct Header {
 struct Contents {
     points: Vec<SavedPoint>,
     /// Budgets, in steps of cost, each with a proven risk.
-    floors: Vec<(Cost, Risk)>,
+    #[serde(rename = "floors")]
+    lower_bounds: Vec<(Cost, Risk)>,
     notes_revision: u32,
     notes: Notes,
 }
@@ -53,44 +55,6 @@ struct SavedPoint {
     toggled: Vec<usize>,
     witnesses: Vec<(usize, Witness)>,
     model_risk: Option<Risk>,
-}
-
-/// The default method's work on large components.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Notes {
-    pub(super) choices: Vec<SavedChoice>,
-    pub(super) anchors: Vec<SavedAnchor>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct SavedChoice {
-    pub(super) component: usize,
-    open: Vec<u32>,
-    witnesses: Vec<Witness>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct SavedAnchor {
-    pub(super) weights: Vec<f64>,
-    /// A component, a cost, and the floor under its unlisted plans up to that cost.
-    pub(super) floors: Vec<(usize, Cost, f64)>,
-}
-
-impl SavedChoice {
-    pub(super) fn new(component: usize, choice: &Choice) -> Self {
-        let witnesses = choice.witnesses.iter().map(|witness| Witness::clone(witness)).collect();
-        Self { component, open: choice.open.clone(), witnesses }
-    }
-
-    /// `None` if the run must stop first.
-    pub(super) fn restore(&self, job: &Job<'_>) -> Option<Choice> {
-        let component = &job.network.components[self.component];
-        let mut choice = Evaluator::default()
-            .choice(component, self.open.clone(), &job.stop)
-            .filter(|_| !job.stop.is_due())?;
-        self.witnesses.iter().for_each(|witness| choice.adopt(component, witness.clone()));
-        Some(choice)
-    }
 }
 
 #[derive(Debug, Default)]
@@ -107,8 +71,8 @@ fn hex(digest: &[u8]) -> String {
 }
 
 /// A digest of all that plans and bounds depend on. Limits of time, gap and threads may change between runs.
-fn fingerprint(job: &Job<'_>) -> String {
-    let (instance, options, mut digest) = (job.instance, job.options, Sha256::new());
+fn fingerprint(job: &Job<'_>, options: &Options) -> String {
+    let (instance, mut digest) = (job.instance, Sha256::new());
     let mut add = |numbers: &mut dyn Iterator<Item = i64>| {
         digest.update(numbers.chain([-1]).flat_map(i64::to_le_bytes).collect::<Vec<u8>>());
     };
@@ -133,9 +97,10 @@ fn refuse(path: &Path, cause: impl ToString) -> Error {
 
 impl Checkpoint {
     /// Reads the job's checkpoint into the archive, if there is one, and else makes sure that it can be written.
-    pub(super) fn open(job: &Job<'_>, archive: &mut Archive<'_>) -> Result<Self, Error> {
-        let Some(path) = &job.options.checkpoint else { return Ok(Self::default()) };
-        let mut checkpoint = Self { path: Some(path.clone()), problem: fingerprint(job), ..Self::default() };
+    pub(super) fn open(job: &Job<'_>, options: &Options, archive: &mut Archive<'_>) -> Result<Self, Error> {
+        let Some(path) = &options.checkpoint else { return Ok(Self::default()) };
+        let mut checkpoint =
+            Self { path: Some(path.clone()), problem: fingerprint(job, options), ..Self::default() };
         match std::fs::read(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => checkpoint.save(job, archive)?,
             Err(error) => return Err(refuse(path, error)),
@@ -172,7 +137,7 @@ impl Checkpoint {
     }
 
     fn restore(&mut self, job: &Job<'_>, archive: &mut Archive<'_>, contents: Contents) -> Option<()> {
-        contents.floors.into_iter().for_each(|(budget, floor)| archive.prove(budget, floor));
+        contents.lower_bounds.into_iter().for_each(|(budget, bound)| archive.prove(budget, bound));
         if contents.notes_revision == NOTES_REVISION {
             self.notes = contents.notes;
         }
@@ -224,14 +189,14 @@ impl Checkpoint {
             });
             before = &solution.open;
         }
-        let floors = archive
+        let lower_bounds = archive
             .known
-            .floors()
+            .lower_bounds()
             .filter(|&(budget, _)| budget >= 0)
-            .map(|(budget, floor)| (budget as Cost, floor));
+            .map(|(budget, bound)| (budget as Cost, bound));
         let contents = Contents {
             points,
-            floors: floors.collect(),
+            lower_bounds: lower_bounds.collect(),
             notes_revision: NOTES_REVISION,
             notes: self.notes.clone(),
         };

@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::FxHashSet;
 use tailcut_solver::{Callback, CallbackError, Context, Contexts, Var};
 
-use crate::formulation::{Master, SubsetCuts};
+use crate::master::{Master, SubsetCuts};
 use crate::recourse::{Cost, Stop};
 use crate::risk::Subset;
 

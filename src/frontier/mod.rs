@@ -1,16 +1,18 @@
 //! The frontier of opening cost against risk.
 //!
-//! [`solve`] runs the default method (`decompose`) or one of the paper's (`sweep`). Either writes plans and bounds to
+//! [`solve`] runs the default method (`schedule`) or one of the paper's (`sweep`). Either writes plans and bounds to
 //! one `archive`, so a run that is cut short still returns real plans with a certified gap.
 
 mod archive;
 mod checkpoint;
-mod decompose;
+mod error;
 mod guide;
-mod job;
+mod notes;
 mod options;
 mod plan;
 mod result;
+mod schedule;
+mod step;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -20,45 +22,21 @@ use std::sync::Arc;
 use archive::Archive;
 use bitvec::vec::BitVec;
 use checkpoint::Checkpoint;
-use job::Job;
-pub use options::{Options, Progress, ProgressHook, Recourse, RiskModel};
+pub use error::Error;
+pub use options::{Options, Progress, ProgressHook, Recourse};
 pub use plan::Plan;
-use plan::{Assembler, Solution, Witnesses};
+use plan::{Assembler, Witnesses};
 pub use result::{Frontier, Point};
 pub use tailcut_solver::Interrupt;
 
 use crate::instance::{Instance, Site, SiteStatus};
+pub use crate::master::RiskModel;
+use crate::master::{Job, Solution};
 use crate::recourse::{Evaluator, Stop};
 pub use crate::risk::RiskLevel;
 
 /// The greatest effort that [`evaluate`] spends on a loss: some hundredths of a second for each.
 const EVALUATION_EFFORT: u32 = 3;
-
-/// Why there is no frontier.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// An option or a plan does not fit the instance.
-    #[error("{0}")]
-    Invalid(String),
-    /// The checkpoint cannot be read or written, or belongs to another run.
-    #[error("{}: {cause}", path.display())]
-    Checkpoint {
-        /// The file.
-        path: std::path::PathBuf,
-        /// What is wrong with it.
-        cause: String,
-    },
-    /// The solver failed. This is no fault of the input.
-    #[error("the solver failed: {0}")]
-    Solver(#[from] tailcut_solver::Error),
-}
-
-impl From<crate::instance::Error> for Error {
-    fn from(error: crate::instance::Error) -> Self {
-        Self::Invalid(error.to_string())
-    }
-}
 
 /// Finds the frontier, or as much of it as the limits allow.
 ///
@@ -76,22 +54,26 @@ impl From<crate::instance::Error> for Error {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn solve(instance: &Instance, options: &Options) -> Result<Frontier, Error> {
-    run(&Job::new(instance, options)?)
+    run(&job(instance, options)?, options)
 }
 
-fn run(job: &Job<'_>) -> Result<Frontier, Error> {
-    let options = job.options;
+fn job<'a>(instance: &'a Instance, options: &Options) -> Result<Job<'a>, Error> {
+    let stop = Stop::new(options.time_limit, options.interrupt.clone());
+    Ok(Job::new(instance, options.level, options.budget.clone(), options.gap, stop)?)
+}
+
+fn run(job: &Job<'_>, options: &Options) -> Result<Frontier, Error> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
     let pool =
         pool.map_err(|error| Error::Invalid(format!("cannot start {} threads: {error}", options.threads)))?;
     pool.install(|| {
-        let mut archive = Archive::new(job);
-        let mut checkpoint = Checkpoint::open(job, &mut archive)?;
+        let mut archive = Archive::new(job, options.progress.clone());
+        let mut checkpoint = Checkpoint::open(job, options, &mut archive)?;
         if (options.model, options.method, options.recourse) == (None, None, Recourse::Auto) {
-            decompose::run(job, &mut archive, &mut checkpoint)?;
+            schedule::run(job, &mut archive, &mut checkpoint)?;
             return archive.finish();
         }
-        let model_frontier = sweep::run(job, &mut archive, &mut checkpoint)?;
+        let model_frontier = sweep::run(job, options, &mut archive, &mut checkpoint)?;
         Ok(Frontier { model_frontier, ..archive.finish()? })
     })
 }
@@ -109,8 +91,7 @@ pub(crate) fn evaluate_all<'a>(
     plans: impl IntoIterator<Item = (impl AsRef<[Site]>, &'a Witnesses)>,
     effort: u32,
 ) -> Result<Vec<Plan>, Error> {
-    let options = Options { level, ..Options::default() };
-    let job = Job::new(instance, &options)?;
+    let job = Job::new(instance, level, None, 0.0, Stop::never())?;
     let (mut assembler, mut evaluator, never) = (Assembler::new(&job), Evaluator::default(), Stop::never());
     let mut evaluate = |sites: &[Site], witnesses: &Witnesses| {
         let mut open = BitVec::repeat(false, instance.sites().len());
@@ -125,7 +106,7 @@ pub(crate) fn evaluate_all<'a>(
         }
         let mut choices = assembler.choices(&open, witnesses, &never).unwrap_or_default();
         for (component, choice) in job.network.components.iter().zip(&mut choices) {
-            if effort > 0 && choice.floors.is_some() {
+            if effort > 0 && choice.lower_bounds.is_some() {
                 evaluator.sharpen(
                     component,
                     Arc::make_mut(choice),

@@ -9,20 +9,8 @@ use std::time::Duration;
 use super::Interrupt;
 use crate::biobjective::Method;
 use crate::instance::Decimal;
+use crate::master::RiskModel;
 use crate::risk::RiskLevel;
-
-/// How the CVaR enters the model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum RiskModel {
-    /// One excess variable for each scenario (Rockafellar and Uryasev)
-    Classical,
-    /// One cut for each subset of worst scenarios, added when it is violated
-    Subset,
-    /// Subset cuts for the plan of least risk only, then frozen; fast, not exact
-    SubsetFixed,
-}
 
 /// How the model decides who goes where.
 #[derive(

@@ -4,62 +4,12 @@ use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 
-use super::job::Job;
 use crate::instance::{Decimal, Instance, Site};
-use crate::recourse::{Choice, Component, Cost, Evaluator, NOWHERE, Network, Stop, Witness};
-use crate::risk::{Risk, vector};
+use crate::master::{Job, Solution};
+use crate::recourse::{Choice, Component, Evaluator, NOWHERE, Network, Stop, Witness};
 
 /// Assignments that a first look would not find, each with the number of its component.
 pub(crate) type Witnesses = [(usize, Arc<Witness>)];
-
-/// The sum of one plan for each component.
-#[derive(Clone, Debug)]
-pub(super) struct Solution {
-    pub(super) cost: Cost,
-    pub(super) losses: Vec<f64>,
-    /// One bit for each site of the instance.
-    pub(super) open: BitVec,
-    /// Each with the number of its component.
-    pub(super) witnesses: Vec<(usize, Arc<Witness>)>,
-    /// How many components have a loss that is not proven to be the least.
-    unproven: usize,
-    /// What a model with frozen cuts took its risk to be.
-    pub(super) model_risk: Option<Risk>,
-}
-
-impl Solution {
-    pub(super) fn of(instance: &Instance, network: &Network, choices: &[Arc<Choice>]) -> Self {
-        let (losses, open) = (vec![0.0; instance.scenarios()], network.existing.clone());
-        let mut sum = Self { cost: 0, losses, open, witnesses: Vec::new(), unproven: 0, model_risk: None };
-        choices.iter().enumerate().for_each(|(component, choice)| sum.add(network, component, choice));
-        sum
-    }
-
-    fn add(&mut self, network: &Network, component: usize, choice: &Choice) {
-        self.cost += choice.cost;
-        vector::add(&mut self.losses, &choice.losses);
-        self.mark(&network.components[component], choice, true);
-        self.witnesses.extend(choice.witnesses.iter().map(|witness| (component, witness.clone())));
-        self.unproven += usize::from(choice.floors.is_some());
-    }
-
-    /// Changes the plan of one component.
-    pub(super) fn replace(&mut self, network: &Network, component: usize, old: &Choice, new: &Choice) {
-        if std::ptr::eq(old, new) {
-            return;
-        }
-        self.cost -= old.cost;
-        vector::subtract(&mut self.losses, &old.losses);
-        self.mark(&network.components[component], old, false);
-        self.witnesses.retain(|&(of, _)| of != component);
-        self.unproven -= usize::from(old.floors.is_some());
-        self.add(network, component, new);
-    }
-
-    fn mark(&mut self, component: &Component, choice: &Choice, open: bool) {
-        choice.open.iter().for_each(|&site| self.open.set(component.sites[site as usize].index(), open));
-    }
-}
 
 /// Turns sets of open sites into solutions, one after another. It evaluates only the components that change.
 pub(super) struct Assembler<'a> {

@@ -10,12 +10,12 @@ use tailcut_solver::{Callback, Constraint, Neighbourhood, Outcome, Row, Settings
 use super::archive::Archive;
 use super::checkpoint::Checkpoint;
 use super::guide::Guide;
-use super::job::Job;
-use super::plan::{Assembler, Solution};
-use super::{Error, Recourse, RiskModel};
+use super::plan::Assembler;
+use super::{Error, Options, Recourse};
 use crate::biobjective::{Answer, End, Objective, Point, Problem, Query, Scope, Steps, Sweep};
-use crate::formulation::{Form, Master, Part, SubsetCuts, Table};
+use crate::component::{Formulation, Table};
 use crate::instance::Decimal;
+use crate::master::{Form, Job, Master, Part, RiskModel, Solution, SubsetCuts};
 use crate::recourse::{Choice, Cost, Stop};
 use crate::risk::{self, Subset};
 
@@ -24,6 +24,7 @@ const MAX_SEEDED_SUBSETS: usize = 32;
 
 struct Facility<'a, 'b> {
     job: &'a Job<'a>,
+    options: &'b Options,
     archive: &'b mut Archive<'a>,
     checkpoint: &'b mut Checkpoint,
     model: RiskModel,
@@ -59,11 +60,12 @@ impl Found {
 /// Runs the chosen method. Returns the frontier as the model saw it, if its cuts were frozen.
 pub(super) fn run<'a>(
     job: &'a Job<'a>,
+    options: &Options,
     archive: &mut Archive<'a>,
     checkpoint: &mut Checkpoint,
 ) -> Result<Vec<(Decimal, f64)>, Error> {
-    let (options, model) = (job.options, job.options.model.unwrap_or(RiskModel::Subset));
-    let forms = forms(job);
+    let model = options.model.unwrap_or(RiskModel::Subset);
+    let forms = forms(job, options.recourse);
     let Some(master) = Master::new(&job.network, &job.tail, forms.clone(), model, &job.stop) else {
         return Ok(Vec::new());
     };
@@ -77,6 +79,7 @@ pub(super) fn run<'a>(
     }
     let mut problem = Facility {
         job,
+        options,
         archive,
         checkpoint,
         model,
@@ -84,7 +87,7 @@ pub(super) fn run<'a>(
         forms,
         master: Arc::new(master),
         solvers: [None, None],
-        subsets: first_subsets(job, model),
+        subsets: if options.initial_cut { first_subsets(job, model) } else { Vec::new() },
         frozen: false,
         searches: 0,
         assembler: Assembler::new(job),
@@ -99,7 +102,7 @@ pub(super) fn run<'a>(
 
 /// The paper's initial cut, and the cut that the plainest candidate gets: the plan that opens nothing.
 fn first_subsets(job: &Job<'_>, model: RiskModel) -> Vec<Subset> {
-    if !job.options.initial_cut || model == RiskModel::Classical {
+    if model == RiskModel::Classical {
         return Vec::new();
     }
     let nothing = Solution::of(job.instance, &job.network, &job.empty);
@@ -109,14 +112,21 @@ fn first_subsets(job: &Job<'_>, model: RiskModel) -> Vec<Subset> {
     subsets
 }
 
-fn forms(job: &Job<'_>) -> Vec<Form> {
-    if job.options.recourse == Recourse::Assignment {
+fn forms(job: &Job<'_>, recourse: Recourse) -> Vec<Form> {
+    if recourse == Recourse::Assignment {
         return vec![Form::Assignment; job.empty.len()];
     }
-    let form = |table: Table| {
-        if table.is_complete() { Form::Table(table.choices().to_vec()) } else { Form::Patterns }
+    let form = |(table, component): (Table, _)| {
+        if table.is_complete() {
+            Form::Table(table.choices().to_vec())
+        } else if let Formulation::Covering(coverage) = Formulation::choose(component, &job.stop) {
+            Form::Covering(coverage)
+        } else {
+            Form::Patterns
+        }
     };
-    Table::list_small(&job.network.components, &job.empty, &job.stop).into_iter().map(form).collect()
+    let components = &job.network.components;
+    Table::list_small(components, &job.empty, &job.stop).into_iter().zip(components).map(form).collect()
 }
 
 impl Problem for Facility<'_, '_> {
@@ -199,12 +209,12 @@ impl Facility<'_, '_> {
         match objective {
             _ if limit == Steps::MAX => f64::INFINITY,
             Objective::First => limit as f64 + 0.5,
-            Objective::Second => limit as f64 * self.master.step() + self.master.slack(),
+            Objective::Second => self.master.precision.in_model(limit as f64) + self.master.precision.slack(),
         }
     }
 
     fn settings(&self, query: &Query<'_, Arc<Solution>>, limits: [Steps; 2]) -> Settings {
-        let mut settings = self.job.stop.settings().threads(self.job.options.threads.max(1));
+        let mut settings = self.job.stop.settings().threads(self.options.threads.max(1));
         if let Some(nodes) = query.node_limit {
             settings = settings.node_limit(nodes);
         }
@@ -215,7 +225,7 @@ impl Facility<'_, '_> {
             (Objective::Second, _) => self
                 .master
                 .under(limit.map(|limit| limit + 1), settings)
-                .absolute_gap(self.job.tolerance as f64 * self.master.step()),
+                .absolute_gap(self.master.precision.in_model(self.job.tolerance as f64)),
         }
     }
 

@@ -16,9 +16,9 @@ use story::{Step, Story};
 use tailcut_solver::{BranchingRule, Constraint, Event, Feature, Outcome, Settings, Solver, Status};
 pub(crate) use tape::Tape;
 
-use crate::formulation::{Master, SubsetCuts};
 use crate::frontier::{Error, RiskLevel, RiskModel};
 use crate::instance::{Decimal, Instance};
+use crate::master::{Master, SubsetCuts};
 use crate::report::text::{counted, trimmed};
 
 /// The most pairs in reach times scenarios. The paper's rows have a variable for each, and no lesson needs more.

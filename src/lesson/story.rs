@@ -6,8 +6,8 @@ use tailcut_solver::{Child, Constraint, CutSource, Event, Model, Origin, PruneRe
 
 use super::Tape;
 use super::subsets::{self, abridged};
-use crate::formulation::Master;
 use crate::instance::Instance;
+use crate::master::Master;
 use crate::report::text::{called, counted, harmless, trimmed};
 
 /// A value this near to a whole number is shown as one.

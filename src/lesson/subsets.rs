@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use tailcut_solver::Constraint;
 
-use crate::formulation::Master;
+use crate::master::Master;
 use crate::report::text::{counted, trimmed};
 use crate::risk::{Subset, Tail};
 

@@ -2,14 +2,15 @@
 //!
 //! A step offers a place another site, alone or in exchange for the best of that site's places. Steps that waste no
 //! more room are always taken, so spare room drifts until it meets an overfull site. The draws start from a fixed
-//! seed, so the same piece always gets the same assignment.
+//! seed, so the same piece always gets the same assignment. Saved plans rely on that: they hold no assignment that
+//! this search finds again.
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 use smallvec::SmallVec;
 
 use super::graph::Piece;
-use super::{Stop, handed_out};
+use super::handed_out;
 
 /// The first temperature, as a share of the mean demand. It falls with the square of the sweeps that are left.
 const FIRST_TEMPERATURE: f64 = 0.3;
@@ -27,22 +28,16 @@ pub(super) struct Annealer {
 
 impl Annealer {
     /// Improves an assignment of every place, until it serves the `most` possible. Returns the demand served.
-    pub(super) fn improve(
-        &mut self,
-        piece: &Piece,
-        best: &mut [u32],
-        most: i64,
-        (sweeps, stop): (u64, &Stop),
-    ) -> i64 {
+    pub(super) fn improve(&mut self, piece: &Piece, best: &mut [u32], most: i64) -> i64 {
         self.start(piece, best);
         let mut served = handed_out(&piece.rooms, &self.spare);
-        let (mut record, mut random) = (served, Xoshiro256PlusPlus::seed_from_u64(sweeps));
+        let (mut record, mut random) = (served, Xoshiro256PlusPlus::seed_from_u64(FIRST_SWEEPS));
         let mean = piece.demands.iter().sum::<i64>() as f64 / piece.demands.len() as f64;
-        for sweep in 0..sweeps {
-            if record >= most || (sweep >= FIRST_SWEEPS && stop.is_due()) {
+        for sweep in 0..FIRST_SWEEPS {
+            if record >= most {
                 break;
             }
-            let temperature = FIRST_TEMPERATURE * mean * (1.0 - sweep as f64 / sweeps as f64).powi(2);
+            let temperature = FIRST_TEMPERATURE * mean * (1.0 - sweep as f64 / FIRST_SWEEPS as f64).powi(2);
             for place in 0..piece.demands.len() {
                 served += self.step(piece, place, temperature, random.next_u64());
                 if served > record {

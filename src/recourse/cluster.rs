@@ -1,22 +1,16 @@
 //! A plan's losses, as the sum over its clusters. Plans that differ elsewhere share a cluster's results.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Stop;
-use super::packer::{Packer, Served};
+use super::cache::{Cluster, Served};
+use super::packer::Packer;
 use super::{Choice, Component, NOWHERE, Witness};
 
-/// Open sites, in order, that hang together by the places that they share.
-type Cluster = SmallVec<[u32; 8]>;
-
-/// A component's cache is emptied when it holds about this many bytes.
-const CACHE_BYTES: usize = 16 << 20;
-/// What an entry takes beside its results.
-const ENTRY_BYTES: usize = 128;
 /// Places to assign between two looks at the clock.
 const POLL_PLACES: usize = 2000;
 /// Scenarios are spread over the threads in tasks of at most this many pairs of a place and a site.
@@ -24,24 +18,6 @@ const MAX_TASK_PAIRS: usize = 2048;
 
 fn is_worth_halving(component: &Component, sites: &[u32], scenarios: usize) -> bool {
     scenarios > 1 && component.pairs_of(sites) * scenarios > MAX_TASK_PAIRS
-}
-
-/// What the clusters seen so far serve in each scenario, at the first effort.
-#[derive(Debug, Default)]
-pub(super) struct Cache(Mutex<FxHashMap<Cluster, Arc<[Served]>>>);
-
-impl Cache {
-    fn entries(&self) -> std::sync::MutexGuard<'_, FxHashMap<Cluster, Arc<[Served]>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn keep(&self, cluster: Cluster, served: Arc<[Served]>) {
-        let mut entries = self.entries();
-        if entries.len() * (ENTRY_BYTES + size_of_val(&*served)) > CACHE_BYTES {
-            entries.clear();
-        }
-        entries.insert(cluster, served);
-    }
 }
 
 impl Component {
@@ -62,19 +38,35 @@ pub(crate) struct Evaluator {
 impl Evaluator {
     /// The plan that opens these sites, given in order. `None` if the run must stop first.
     pub(crate) fn choice(&mut self, component: &Component, open: Vec<u32>, stop: &Stop) -> Option<Choice> {
-        let (mut losses, mut floors) = (component.totals.clone(), component.totals.clone());
+        if !component.is_capacitated {
+            let (cost, losses) = (component.cost_of(&open), self.out_of_reach(component, &open));
+            return Some(Choice { cost, open, losses, lower_bounds: None, witnesses: Vec::new() });
+        }
+        let (mut losses, mut lower_bounds) = (component.totals.clone(), component.totals.clone());
         for cluster in self.clusters(component, &open) {
             let served = self.served(component, cluster, stop)?;
-            for ((loss, floor), served) in losses.iter_mut().zip(&mut floors).zip(&*served) {
+            for ((loss, bound), served) in losses.iter_mut().zip(&mut lower_bounds).zip(&*served) {
                 *loss -= served.found as f64;
-                *floor -= served.most as f64;
+                *bound -= served.most as f64;
             }
         }
-        let floors = (floors != losses).then_some(floors);
-        Some(Choice { cost: component.cost_of(&open), open, losses, floors, witnesses: Vec::new() })
+        let lower_bounds = (lower_bounds != losses).then_some(lower_bounds);
+        Some(Choice { cost: component.cost_of(&open), open, losses, lower_bounds, witnesses: Vec::new() })
     }
 
-    /// The same, whatever the time.
+    /// The demand that no open site reaches, by scenario.
+    fn out_of_reach(&mut self, component: &Component, open: &[u32]) -> Vec<f64> {
+        self.waiting.clear();
+        self.waiting.resize(component.places.len(), true);
+        for &place in open.iter().flat_map(|&site| &component.reach[site as usize]) {
+            self.waiting[place as usize] = false;
+        }
+        let missed: SmallVec<[usize; 32]> = (0..self.waiting.len()).filter(|&at| self.waiting[at]).collect();
+        let loss = |demands: &[i64]| missed.iter().map(|&place| demands[place]).sum::<i64>() as f64;
+        (0..component.scenarios()).map(|scenario| loss(component.demands(scenario))).collect()
+    }
+
+    /// The same as [`Evaluator::choice`], whatever the time.
     pub(crate) fn choice_now(&mut self, component: &Component, open: Vec<u32>) -> Choice {
         self.choice(component, open, &Stop::never()).expect("only a stop ends an evaluation early")
     }
@@ -92,18 +84,18 @@ impl Evaluator {
         let scenarios: Vec<usize> = scenarios.into_iter().filter(is_open).collect();
         let search = |packer: &mut Packer, scenario: usize| {
             (!stop.is_due()).then_some(())?;
-            let (mut sites, mut floor) = (vec![NOWHERE; component.places.len()], component.totals[scenario]);
+            let (mut sites, mut bound) = (vec![NOWHERE; component.places.len()], component.totals[scenario]);
             for cluster in &clusters {
                 packer.load(component, cluster);
-                floor -= packer.pack(component, scenario, effort, stop).most as f64;
+                bound -= packer.pack(component, scenario, effort, stop).most as f64;
                 packer.write(&mut sites);
             }
-            Some((floor, Witness { scenario, sites }))
+            Some((bound, Witness { scenario, sites }))
         };
         let found: Vec<_> = scenarios.into_par_iter().map_init(Packer::default, search).collect();
-        for (floor, witness) in found.into_iter().flatten() {
-            if let Some(floors) = &mut choice.floors {
-                floors[witness.scenario] = floors[witness.scenario].max(floor);
+        for (bound, witness) in found.into_iter().flatten() {
+            if let Some(lower_bounds) = &mut choice.lower_bounds {
+                lower_bounds[witness.scenario] = lower_bounds[witness.scenario].max(bound);
             }
             choice.adopt(component, witness);
         }

@@ -3,7 +3,7 @@
 use bitvec::vec::BitVec;
 use num_integer::Integer;
 
-use super::cluster::Cache;
+use super::cache::Cache;
 use crate::instance::{Instance, Place, Site, SiteStatus};
 
 /// An opening cost, counted in the greatest common divisor of all costs.
@@ -31,6 +31,8 @@ pub(crate) struct Component {
     pub(crate) better: Vec<Vec<u32>>,
     /// The demand of all places, by scenario.
     pub(crate) totals: Vec<f64>,
+    /// Whether some site lacks the room for all its places in some scenario. If none does, a place in reach is served.
+    pub(crate) is_capacitated: bool,
     /// One row of places for each scenario.
     demands: Vec<i64>,
     pub(super) cache: Cache,
@@ -40,6 +42,11 @@ impl Component {
     /// The demand of each place in a scenario.
     pub(crate) fn demands(&self, scenario: usize) -> &[i64] {
         &self.demands[scenario * self.places.len()..][..self.places.len()]
+    }
+
+    /// Whether a place needs anything in any scenario.
+    pub(crate) fn has_demand(&self, place: usize) -> bool {
+        self.demands[place..].iter().step_by(self.places.len()).any(|&demand| demand > 0)
     }
 
     /// What a site hands out in a scenario if no other is open.
@@ -67,6 +74,11 @@ impl Component {
         sites.iter().map(|&site| self.reach[site as usize].len()).sum()
     }
 
+    /// The pairs of a site and a place in its reach.
+    pub(crate) fn pairs(&self) -> usize {
+        self.reach.iter().map(Vec::len).sum()
+    }
+
     pub(crate) fn cost_of(&self, open: &[u32]) -> Cost {
         open.iter().map(|&site| self.costs[site as usize]).sum()
     }
@@ -91,6 +103,7 @@ impl Component {
             capacities: sites.iter().map(|&site| capacity(site)).collect(),
             totals: (0..instance.scenarios()).map(|scenario| row(scenario).sum::<i64>() as f64).collect(),
             demands: (0..instance.scenarios()).flat_map(row).collect(),
+            is_capacitated: false,
             better: Vec::new(),
             cache: Cache::default(),
             places,
@@ -99,6 +112,13 @@ impl Component {
             near,
         };
         component.better = (0..component.sites.len()).map(|site| component.better_than(site)).collect();
+        let is_short = |site: usize| {
+            let (capacity, reach) = (instance.capacity_units(component.sites[site]), &component.reach[site]);
+            let load = |demands: &[i64]| reach.iter().map(|&place| demands[place as usize]).sum::<i64>();
+            capacity == component.capacities[site]
+                && (0..component.scenarios()).any(|scenario| load(component.demands(scenario)) > capacity)
+        };
+        component.is_capacitated = (0..component.sites.len()).any(is_short);
         component
     }
 

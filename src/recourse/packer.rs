@@ -9,9 +9,11 @@ use smallvec::SmallVec;
 use super::Stop;
 use super::anneal::{Annealer, FIRST_SWEEPS};
 use super::balance::Balancer;
+use super::cache::Served;
 use super::exact::Exact;
 use super::graph::{Lists, Piece};
-use super::{Component, NOWHERE};
+use super::repartition::repartition;
+use super::{Component, MaxFlow, NOWHERE};
 
 /// The steps of the exact search on a piece at the first effort. They are fewer than those between two looks at
 /// the clock, so that the first effort always repeats exactly.
@@ -22,13 +24,6 @@ const EFFORT_SHIFT: u32 = 3;
 const MAX_ANNEALING_EFFORT: u32 = 4;
 /// The exact search seldom ends in time if the places have more further sites than this, for each effort.
 const MAX_EXACT_CHOICES: usize = 90;
-
-/// The demand that an assignment serves, and the most that any could.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Served {
-    pub(super) found: i64,
-    pub(super) most: i64,
-}
 
 #[derive(Debug, Default)]
 pub(super) struct Packer {
@@ -231,6 +226,11 @@ impl Packer {
         let mut most =
             if proven { found } else { piece.demands.iter().sum::<i64>().min(piece.rooms.iter().sum()) };
         let (sites, choices) = (&mut self.balancer.sites, piece.near.total() - piece.demands.len());
+        if found < most && effort > 0 {
+            let mut flow = MaxFlow::new(piece.demands.clone(), piece.rooms.clone());
+            flow.augment(|site| piece.reach.slice(site));
+            most = piece.demands.iter().sum::<i64>() - flow.loss();
+        }
         let steps = FIRST_STEPS << (EFFORT_SHIFT * effort);
         if found < most
             && choices <= MAX_EXACT_CHOICES * (effort as usize + 1)
@@ -238,9 +238,11 @@ impl Packer {
         {
             (found, most) = (best, best);
         }
-        if found < most {
+        if found < most && effort == 0 {
+            found = self.annealer.improve(piece, sites, most);
+        } else if found < most {
             let sweeps = FIRST_SWEEPS << (EFFORT_SHIFT * effort.min(MAX_ANNEALING_EFFORT));
-            found = self.annealer.improve(piece, sites, most, (sweeps, stop));
+            found = repartition(piece, sites, most, sweeps, stop);
         }
         self.served.found += found;
         self.served.most += most;

@@ -39,7 +39,7 @@ impl Report {
         Ok(plans)
     }
 
-    pub(super) fn plan(&self, entry: &Entry) -> io::Result<Plan> {
+    pub(crate) fn plan(&self, entry: &Entry) -> io::Result<Plan> {
         Ok(self.plans(slice::from_ref(entry))?.swap_remove(0))
     }
 

@@ -112,8 +112,8 @@ impl<'a> Pool<'a> {
         self.known.insert(Point { objectives: self.objectives(&entry), solution: entry });
     }
 
-    fn prove(&mut self, budget: Steps, floor: Risk) {
-        self.known.prove(Objective::Second, [budget, Steps::MAX], floor);
+    fn prove(&mut self, budget: Steps, bound: Risk) {
+        self.known.prove(Objective::Second, [budget, Steps::MAX], bound);
     }
 
     /// Takes the plans and bounds of a curve whose budgets ended at `top`.
@@ -162,15 +162,16 @@ impl<'a> Pool<'a> {
             if self.known.lower_bound(*cost) > *risk {
                 return Err(MergeError::Contradiction(solution.cost));
             }
-            let floor = self.known.lower_bound(end);
-            widest = widest.max(risk - floor);
-            entries.push(Entry { lower_bound: self.tail.cvar(floor), ..solution.clone() });
+            let bound = self.known.lower_bound(end);
+            widest = widest.max(risk - bound);
+            entries.push(Entry { lower_bound: self.tail.cvar(bound), ..solution.clone() });
         }
         let gap = widest as f64 / self.objectives(&Entry::of(&self.empty))[1].max(1) as f64;
         let complete = self.known.is_complete();
-        let floors = self.known.floors().filter(|&(budget, floor)| !complete && budget >= 0 && floor > 0);
         let bounds =
-            floors.map(|(budget, floor)| (self.budgets.money(budget), self.tail.cvar(floor))).collect();
+            self.known.lower_bounds().filter(|&(budget, bound)| !complete && budget >= 0 && bound > 0);
+        let bounds =
+            bounds.map(|(budget, bound)| (self.budgets.money(budget), self.tail.cvar(bound))).collect();
         Ok(Curve { level: like.level, complete, bounds, gap, entries, model_frontier: Vec::new() })
     }
 }

@@ -3,9 +3,9 @@
 use tailcut_solver::format::{LinearObjective, ModelFile};
 use tailcut_solver::{Constraint, Sense};
 
-use crate::formulation::Master;
 use crate::frontier::{Error, RiskLevel, RiskModel};
 use crate::instance::{Decimal, Instance};
+use crate::master::Master;
 
 /// The objective is the CVaR, or with `both_objectives` the cost and then the CVaR.
 pub(crate) fn facility_model(

@@ -1,23 +1,25 @@
-//! Every exact method against brute force. `TAILCUT_SEEDS=100` tries a hundred times as many cases.
+//! Every exact method against brute force.
 
-pub(super) mod case;
-
-use case::Case;
+mod trace;
 
 use super::*;
 use crate::biobjective::Method;
-
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("TAILCUT_SEEDS").map_or(1, |factor| factor.parse().unwrap())
-}
+use crate::master::Forced;
+use crate::master::case::{Case, FORMULATIONS, seeds};
 
 fn options(case: &Case) -> Options {
     Options { level: case.level(), threads: 1, ..Options::default() }
 }
 
 /// Solves as if no component were small enough to be listed.
-fn solve_unlisted(instance: &Instance, options: &Options) -> Result<Frontier, Error> {
-    run(&Job { lists_plans: false, ..Job::new(instance, options)? })
+fn solve_by(forced: Forced, instance: &Instance, options: &Options) -> Result<Frontier, Error> {
+    run(&Job { forced: Some(forced), ..job(instance, options)? }, options)
+}
+
+/// A random case, and the formulation whose turn it is.
+fn case_and_formulation(seed: u64, most_places: usize, most_sites: usize) -> (Case, Forced) {
+    let (_, forced, has_capacities) = FORMULATIONS[(seed / 4) as usize % FORMULATIONS.len()];
+    (Case::random(seed, most_places, most_sites).with_capacities(has_capacities), forced)
 }
 
 /// The frontier's pairs, once each plan has been shown to be what it claims.
@@ -57,12 +59,29 @@ fn assert_proves(case: &Case, frontier: Result<Frontier, Error>, expected: &[(f6
 }
 
 #[test]
-fn the_default_method_agrees_with_brute_force_with_and_without_tables() {
-    for seed in seeds(400) {
-        let case = Case::random(seed, 7, 7);
+fn the_default_method_agrees_with_brute_force_by_tables_and_by_each_formulation() {
+    for seed in seeds(300) {
+        for (_, forced, has_capacities) in FORMULATIONS {
+            let case = Case::random(seed, 7, 7).with_capacities(has_capacities);
+            let (instance, expected) = (case.instance(), case.frontier());
+            assert_proves(&case, solve(&instance, &options(&case)), &expected, seed);
+            assert_proves(&case, solve_by(forced, &instance, &options(&case)), &expected, seed);
+        }
+    }
+}
+
+/// Plans then differ by less than the solver can tell, so that it may give bounds but no last word.
+#[test]
+fn demands_in_the_hundreds_of_millions_that_differ_by_one_give_the_true_frontier() {
+    for seed in seeds(90) {
+        let (mut case, forced) = case_and_formulation(seed, 6, 7);
+        case.demands.iter_mut().flatten().for_each(|demand| *demand = 400_000_000 + *demand % 3);
+        case.sites
+            .iter_mut()
+            .flat_map(|site| &mut site.capacity)
+            .for_each(|most| *most = 800_000_000 + *most % 5);
         let (instance, expected) = (case.instance(), case.frontier());
-        assert_proves(&case, solve(&instance, &options(&case)), &expected, seed);
-        assert_proves(&case, solve_unlisted(&instance, &options(&case)), &expected, seed);
+        assert_proves(&case, solve_by(forced, &instance, &options(&case)), &expected, seed);
     }
 }
 
@@ -98,11 +117,11 @@ fn a_sweep_misses_no_plan_that_is_better_by_a_single_step() {
 
 #[test]
 fn trees_and_tables_agree_on_larger_cases() {
-    for seed in seeds(40) {
-        let case = Case::random(seed, 18, 13);
+    for seed in seeds(60) {
+        let (case, forced) = case_and_formulation(seed, 18, 13);
         let instance = case.instance();
         let listed = real_pairs(&case, &instance, &solve(&instance, &options(&case)).unwrap());
-        assert_proves(&case, solve_unlisted(&instance, &options(&case)), &listed, seed);
+        assert_proves(&case, solve_by(forced, &instance, &options(&case)), &listed, seed);
         let swept = solve(&instance, &Options { model: Some(RiskModel::Subset), ..options(&case) });
         assert_proves(&case, swept, &listed, seed);
     }
@@ -111,7 +130,7 @@ fn trees_and_tables_agree_on_larger_cases() {
 #[test]
 fn a_range_of_budgets_gives_the_best_plan_for_each() {
     for seed in seeds(200) {
-        let case = Case::random(seed, 7, 6);
+        let (case, forced) = case_and_formulation(seed, 7, 6);
         let (instance, whole) = (case.instance(), case.frontier());
         let dearest = whole[whole.len() - 1].0 as u64 + 2;
         let (low, width) = (seed * 7919 % dearest, seed % 3 * dearest / 3);
@@ -120,7 +139,7 @@ fn a_range_of_budgets_gives_the_best_plan_for_each() {
         let options =
             Options { budget: Some((low as u32).into()..=((low + width) as u32).into()), ..options(&case) };
         assert_proves(&case, solve(&instance, &options), expected, seed);
-        assert_proves(&case, solve_unlisted(&instance, &options), expected, seed);
+        assert_proves(&case, solve_by(forced, &instance, &options), expected, seed);
         let swept = solve(&instance, &Options { method: Some(Method::BalancedBox), ..options });
         assert_proves(&case, swept, expected, seed);
     }
@@ -130,12 +149,13 @@ fn a_range_of_budgets_gives_the_best_plan_for_each() {
 fn a_run_that_stops_short_brackets_the_true_frontier() {
     let mut incomplete = 0;
     for seed in seeds(200) {
-        let case = Case::random(seed, 7, 7);
+        let (case, forced) = case_and_formulation(seed, 7, 7);
         let (instance, whole) = (case.instance(), case.frontier());
         let loose = Options { gap: 0.1, ..options(&case) };
         let hurried = Options { time_limit: Some(std::time::Duration::ZERO), ..options(&case) };
         for (options, allowed) in [(&loose, 0.1), (&hurried, 1.0)] {
-            for frontier in [solve(&instance, options).unwrap(), solve_unlisted(&instance, options).unwrap()]
+            for frontier in
+                [solve(&instance, options).unwrap(), solve_by(forced, &instance, options).unwrap()]
             {
                 let pairs = real_pairs(&case, &instance, &frontier);
                 let next_costs = pairs.iter().skip(1).map(|pair| pair.0).chain([f64::INFINITY]);

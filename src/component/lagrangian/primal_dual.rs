@@ -1,0 +1,263 @@
+//! Good multipliers from the flow LP, by the primal-dual method of Chambolle and Pock 2011.
+//!
+//! The LP has a share `x_ij <= y_j` for each pair, with no demand counted above a capacity. Every row has a dual, so an
+//! iteration is one pass over the pairs with no search and no sort, four scenarios at a time. A site enters only once
+//! pricing says that it is worth about its cost. Nothing here is trusted: the bound is that of the Lagrangian, at the
+//! running mean of the multipliers.
+
+use super::ascent::Subproblem;
+use super::relaxation::Lagrangian;
+use crate::component::DualBound;
+use crate::component::dual::{Fix, Openings, Relaxed};
+use crate::recourse::Stop;
+
+const LANES: usize = 4;
+type Lanes = [f32; LANES];
+
+/// The steps of the duals against those of the shares. These were chosen by measurement on villages with 25 places in
+/// reach. Few pairs of a row move at a time, so the rows of places and sites bear longer steps than the theory allows.
+const DUAL_WEIGHT: f32 = 1.5;
+const ROW_STEP: f32 = 1.5 * DUAL_WEIGHT;
+const LINK_STEP: f32 = DUAL_WEIGHT / 2.0;
+const SHARE_STEP: f32 = 1.0 / (3.0 * DUAL_WEIGHT);
+/// A site enters if it is worth this share of its cost at the price of the budget.
+const ENTRY: f64 = 0.93;
+/// Pricing costs about this many iterations, so it runs once in so many, and twice as often at first.
+const PRICING_PERIOD: u32 = 48;
+/// The mean of the multipliers remembers one in this many of the iterations so far.
+const MEMORY: f32 = 6.0;
+/// The pairs that an iteration looks at in one unit of work.
+const PAIRS_PER_WORK: usize = 2;
+
+#[inline(always)]
+fn lanes(each: impl Fn(usize) -> f32) -> Lanes {
+    [each(0), each(1), each(2), each(3)]
+}
+
+/// As `max` and `clamp`, but one instruction each, as no number is NaN.
+#[inline(always)]
+fn positive(x: f32) -> f32 {
+    if x > 0.0 { x } else { 0.0 }
+}
+
+#[inline(always)]
+fn fraction(x: f32) -> f32 {
+    if positive(x) < 1.0 { positive(x) } else { 1.0 }
+}
+
+/// A place in the reach of a site, in four scenarios.
+struct Pair {
+    place: usize,
+    /// What the site can hand out to it, and the part of its demand that this is.
+    amount: Lanes,
+    part: Lanes,
+    share: Lanes,
+    /// The dual of `x_ij <= y_j`, per unit handed out.
+    link: Lanes,
+}
+
+/// A site in four scenarios.
+struct Stage {
+    pairs: Vec<Pair>,
+    /// The dual of its capacity, and the step of that.
+    scarcity: Lanes,
+    step: Lanes,
+}
+
+/// It keeps its shares from one node to the next, as they are a better start than none.
+pub(super) struct PrimalDual {
+    weights: Vec<Lanes>,
+    /// A row of places for each four scenarios.
+    demands: Vec<Lanes>,
+    /// Empty for a site that has not entered.
+    stages: Vec<Vec<Stage>>,
+}
+
+/// Rows of places, one for each scenario, as rows of four.
+fn interleaved(rows: &[f64], places: usize) -> Vec<Lanes> {
+    let four = |rows: &[f64]| {
+        (0..places)
+            .map(|place| lanes(|lane| rows.get(lane * places + place).map_or(0.0, |&x| x as f32)))
+            .collect::<Vec<_>>()
+    };
+    rows.chunks(LANES * places).flat_map(four).collect()
+}
+
+impl PrimalDual {
+    pub(super) fn new(relaxation: &Lagrangian<'_>) -> Self {
+        let component = relaxation.component;
+        let stages = component.sites.iter().map(|_| Vec::new()).collect();
+        Self {
+            weights: interleaved(&relaxation.weights, 1),
+            demands: interleaved(&relaxation.demands, component.places.len()),
+            stages,
+        }
+    }
+
+    /// Improves a node's multipliers, and how far its sites are open.
+    pub(super) fn ascend(
+        &mut self,
+        relaxation: &mut Lagrangian<'_>,
+        node: Subproblem<'_>,
+        start: Relaxed,
+        iterations: u32,
+        stop: &Stop,
+    ) -> (DualBound, Relaxed) {
+        let (component, Relaxed { multipliers: mut best_multipliers, openness }) =
+            (relaxation.component, start);
+        let (places, mut bound) = (component.places.len(), DualBound::new(node.fixes));
+        relaxation.evaluate(node.fixes, node.budget, &best_multipliers, &mut bound);
+        let mut openings = Openings::new(node.fixes, openness, bound.price());
+        let (mut best, mut worths, mut tried) =
+            (bound.clone(), bound.worths.clone(), best_multipliers.clone());
+        let mut multipliers = interleaved(&best_multipliers, places);
+        let (mut mean, mut unused) = (multipliers.clone(), multipliers.clone());
+        let (mut active, mut is_active, mut contenders) =
+            (Vec::new(), vec![false; worths.len()], vec![0.0; places]);
+        let mut done = 0;
+        while done < iterations && best.value < node.enough && !stop.is_due() {
+            for (site, &fix) in node.fixes.iter().enumerate() {
+                let is_worth = bound.worths[site] >= ENTRY * bound.price() * component.costs[site] as f64;
+                if !is_active[site] && fix != Fix::Closed && (openings.openness[site] > 0.0 || is_worth) {
+                    let size = self.enter(relaxation, site, &mean, openings.openness[site] as f32);
+                    openings.admit(site, fix, f64::from(DUAL_WEIGHT) * size);
+                    (is_active[site], worths[site]) = (true, bound.worths[site]);
+                    active.push(site);
+                    component.reach[site].iter().for_each(|&place| contenders[place as usize] += 1.0);
+                }
+            }
+            let steps: Vec<f32> = contenders.iter().map(|&count: &f32| ROW_STEP / count.max(3.0)).collect();
+            let period = if done < 2 * PRICING_PERIOD && iterations > 2 * PRICING_PERIOD {
+                PRICING_PERIOD / 2
+            } else {
+                PRICING_PERIOD
+            };
+            for iteration in done + 1..=done + period {
+                openings.step(&worths, &component.costs, node.budget);
+                unused.fill([1.0; LANES]);
+                for &site in &active {
+                    let (capacity, open) = (component.capacities[site] as f32, openings.ahead[site] as f32);
+                    let rows = multipliers.chunks(places).zip(unused.chunks_mut(places));
+                    let stages = self.stages[site].iter_mut().zip(&self.weights).zip(rows);
+                    let worth = |((stage, weights), (multipliers, unused)): ((&mut Stage, &Lanes), _)| {
+                        let worth = stage.step(multipliers, unused, capacity, open);
+                        (0..LANES).map(|lane| f64::from(weights[lane] * worth[lane])).sum::<f64>()
+                    };
+                    worths[site] = stages.map(worth).sum();
+                }
+                let recent = (MEMORY / iteration as f32).min(1.0);
+                for (((own, mean), unused), step) in
+                    multipliers.iter_mut().zip(&mut mean).zip(&unused).zip(steps.iter().cycle())
+                {
+                    *own = lanes(|lane| fraction(own[lane] + step * unused[lane]));
+                    *mean = lanes(|lane| fraction(mean[lane] + recent * (own[lane] - mean[lane])));
+                }
+            }
+            done += period;
+            let pairs: usize = active.iter().map(|&site| component.reach[site].len() + LANES).sum();
+            relaxation.work +=
+                u64::from(period) * ((pairs + places) * self.weights.len() / PAIRS_PER_WORK) as u64;
+            for (row, own) in tried.chunks_mut(places).enumerate() {
+                own.iter_mut()
+                    .zip(&mean[row / LANES * places..])
+                    .for_each(|(own, mean)| *own = mean[row % LANES].into());
+            }
+            relaxation.evaluate(node.fixes, node.budget, &tried, &mut bound);
+            if bound.value > best.value {
+                best.clone_from(&bound);
+                best_multipliers.copy_from_slice(&tried);
+            }
+        }
+        (best, Relaxed { multipliers: best_multipliers, openness: openings.openness })
+    }
+
+    /// Fits a site's duals to the multipliers. Returns the sum of its column, which sets its step.
+    fn enter(&mut self, relaxation: &Lagrangian<'_>, site: usize, multipliers: &[Lanes], open: f32) -> f64 {
+        let component = relaxation.component;
+        let (places, capacity, stages) =
+            (component.places.len(), component.capacities[site] as f32, &mut self.stages[site]);
+        let is_new = stages.is_empty();
+        if is_new {
+            stages.extend(
+                self.demands
+                    .chunks(places)
+                    .map(|demands| Stage::new(&component.reach[site], demands, capacity)),
+            );
+        }
+        let mut size = 0.0;
+        for ((stage, weights), multipliers) in
+            stages.iter_mut().zip(&self.weights).zip(multipliers.chunks(places))
+        {
+            if is_new {
+                (0..LANES).for_each(|lane| stage.fill(multipliers, lane, capacity));
+            }
+            for pair in &mut stage.pairs {
+                pair.link = lanes(|lane| positive(pair.gain(multipliers, lane) - stage.scarcity[lane]));
+                pair.share = lanes(|lane| pair.share[lane].min(open));
+            }
+            size +=
+                (0..LANES).map(|lane| f64::from(weights[lane] * ROW_STEP / stage.step[lane])).sum::<f64>();
+        }
+        size
+    }
+}
+
+impl Pair {
+    /// What the site earns by each unit that it hands out to the place.
+    fn gain(&self, multipliers: &[Lanes], lane: usize) -> f32 {
+        1.0 - (1.0 - multipliers[self.place][lane]) / self.part[lane]
+    }
+}
+
+impl Stage {
+    fn new(reach: &[u32], demands: &[Lanes], capacity: f32) -> Self {
+        let pair = |&place: &u32| {
+            let (place, demand) = (place as usize, demands[place as usize]);
+            let (amount, part) =
+                (lanes(|lane| demand[lane].min(capacity)), lanes(|lane| (capacity / demand[lane]).min(1.0)));
+            Pair { place, amount, part, share: [0.0; LANES], link: [0.0; LANES] }
+        };
+        let pairs: Vec<Pair> = reach.iter().map(pair).collect();
+        let step =
+            lanes(|lane| ROW_STEP / (capacity + pairs.iter().map(|pair| pair.amount[lane]).sum::<f32>()));
+        Self { pairs, scarcity: [0.0; LANES], step }
+    }
+
+    /// Fills the site with the places that earn most. The last to get in sets the dual of the capacity.
+    fn fill(&mut self, multipliers: &[Lanes], lane: usize, mut room: f32) {
+        let mut order: Vec<(f32, &mut Pair)> =
+            self.pairs.iter_mut().map(|pair| (pair.gain(multipliers, lane), pair)).collect();
+        order.retain(|&(gain, _)| gain > 0.0);
+        order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        for (gain, pair) in order {
+            pair.share[lane] = fraction(room / pair.amount[lane].max(f32::MIN_POSITIVE));
+            room -= pair.amount[lane];
+            if room <= 0.0 {
+                self.scarcity[lane] = gain;
+                break;
+            }
+        }
+    }
+
+    /// Moves the shares, then the duals. Takes the shares off `unused`, and returns what the site is worth.
+    #[inline(never)]
+    fn step(&mut self, multipliers: &[Lanes], unused: &mut [Lanes], capacity: f32, open: f32) -> Lanes {
+        let (mut load, mut worth, scarcity) = ([0.0; LANES], [0.0; LANES], self.scarcity);
+        for pair in &mut self.pairs {
+            let Pair { place, amount, part, share, link } = *pair;
+            let (multiplier, left) = (multipliers[place], unused[place]);
+            let slope =
+                lanes(|lane| multiplier[lane] - 1.0 + part[lane] * (1.0 - scarcity[lane] - link[lane]));
+            let moved = lanes(|lane| fraction(share[lane] + SHARE_STEP * slope[lane]));
+            let ahead = lanes(|lane| 2.0 * moved[lane] - share[lane]);
+            let link = lanes(|lane| positive(link[lane] + LINK_STEP * (ahead[lane] - open)));
+            (pair.share, pair.link) = (moved, link);
+            unused[place] = lanes(|lane| left[lane] - ahead[lane]);
+            load = lanes(|lane| load[lane] + amount[lane] * ahead[lane]);
+            worth = lanes(|lane| worth[lane] + amount[lane] * link[lane]);
+        }
+        self.scarcity =
+            lanes(|lane| fraction(scarcity[lane] + self.step[lane] * (load[lane] - capacity * open)));
+        lanes(|lane| worth[lane] + capacity * self.scarcity[lane])
+    }
+}

@@ -1,0 +1,12 @@
+//! Plans only: searches that know the problem, and prove nothing.
+
+mod cover;
+mod descent;
+mod flow;
+mod improve;
+mod sample;
+
+pub(super) use cover::CoverSwaps;
+pub(crate) use descent::greedy_order;
+pub(super) use flow::FlowSwaps;
+pub(super) use improve::{History, Improver};

@@ -1,0 +1,314 @@
+//! Plan tables: every plan of a component that no other beats in cost and in all scenarios at once.
+//!
+//! Plans are listed by rising number of sites. Most are never evaluated, because a listed plan already beats an
+//! optimistic guess at their losses: that each place in reach of an open site is served, and that each open site
+//! serves all it could alone.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::recourse::{Choice, Component, Cost, Evaluator, Stop};
+use crate::risk::vector::{self, all_at_most};
+
+/// A component is listed at once if its plans times its scenarios are at most this many.
+const LISTED_AT_ONCE: f64 = (1 << 24) as f64;
+/// Fewer scenarios than this make a plan no cheaper to look at.
+const MIN_COUNTED_SCENARIOS: usize = 16;
+/// The greatest effort spent on a loss before the component is left to other means.
+const MAX_EFFORT: u32 = 3;
+/// A larger component is listed in this many shares, told apart by the sum of a plan's first few sites.
+const SHARES: u32 = 2;
+const SHARING_DEPTH: usize = 4;
+/// Plans between two looks at the clock.
+const POLL_PLANS: u32 = 256;
+
+/// Plans of one component by rising cost, none of which beats another. The first costs nothing.
+#[derive(Clone, Debug)]
+pub(crate) struct Table {
+    choices: Vec<Arc<Choice>>,
+    /// Whether every plan of the component is matched or beaten by one of these.
+    complete: bool,
+}
+
+/// Whether a plan is as good as this cost and these losses.
+pub(crate) fn beats(choice: &Choice, cost: Cost, losses: &[f64]) -> bool {
+    choice.cost <= cost && all_at_most(&choice.losses, losses)
+}
+
+impl Table {
+    /// Only the plan that opens nothing new.
+    pub(crate) fn new(empty: Arc<Choice>) -> Self {
+        Self { choices: vec![empty], complete: false }
+    }
+
+    /// A rough count of the numbers that listing a component looks at.
+    pub(crate) fn listing_work(component: &Component) -> f64 {
+        (component.candidates().len() as f64).exp2() * component.scenarios().max(MIN_COUNTED_SCENARIOS) as f64
+    }
+
+    /// A table for each component, from its empty plan: complete if the component is small and time allows.
+    pub(crate) fn list_small(components: &[Component], empty: &[Arc<Choice>], stop: &Stop) -> Vec<Self> {
+        let mut tables: Vec<Self> = empty.iter().cloned().map(Self::new).collect();
+        let mut small: Vec<_> = components.iter().zip(&mut tables).collect();
+        small.retain(|(component, _)| Self::listing_work(component) <= LISTED_AT_ONCE);
+        small.sort_by_key(|(component, _)| component.candidates().len());
+        small.into_iter().par_bridge().for_each(|(component, table)| table.list(component, stop));
+        tables
+    }
+
+    /// Tries to complete the table. That fails if the run must stop, or if some loss cannot be proven.
+    pub(crate) fn list(&mut self, component: &Component, stop: &Stop) {
+        let shares = if Self::listing_work(component) > LISTED_AT_ONCE { SHARES } else { 1 };
+        self.complete = !stop.is_due() && self.fill(component, shares, stop).is_some();
+        component.forget();
+    }
+
+    /// Each number of sites is shared out among a fixed number of listers, so that threads change no result.
+    fn fill(&mut self, component: &Component, shares: u32, stop: &Stop) -> Option<()> {
+        let lister = |share| Lister::new(component, self.clone(), (share, shares), stop);
+        let mut listers: Vec<Lister<'_>> = (0..shares).map(lister).collect::<Option<_>>()?;
+        for count in 0..=component.candidates().len() {
+            if self.dominator(count as Cost * listers[0].least_cost, &listers[0].ideal).is_some() {
+                break;
+            }
+            let run = |lister: &mut Lister<'_>| lister.extend(component.free, count, 0);
+            let finished: Vec<_> = listers.par_iter_mut().map(run).collect();
+            self.clone_from(&listers[0].table);
+            for choice in listers[1..].iter().flat_map(|lister| &lister.table.choices) {
+                self.insert(choice.clone());
+            }
+            finished.into_iter().collect::<Option<()>>()?;
+            listers.iter_mut().for_each(|lister| lister.table.clone_from(self));
+        }
+        Some(())
+    }
+
+    pub(crate) fn choices(&self) -> &[Arc<Choice>] {
+        &self.choices
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        self.complete
+    }
+
+    /// The cheapest plan that matches or beats this cost and these losses.
+    pub(crate) fn dominator(&self, cost: Cost, losses: &[f64]) -> Option<&Arc<Choice>> {
+        self.choices
+            .iter()
+            .take_while(|choice| choice.cost <= cost)
+            .find(|choice| beats(choice, cost, losses))
+    }
+
+    /// Adds a plan unless another is as good. Returns whether it did.
+    pub(crate) fn insert(&mut self, choice: Arc<Choice>) -> bool {
+        if self.dominator(choice.cost, &choice.losses).is_some() {
+            return false;
+        }
+        self.choices.retain(|other| !beats(&choice, other.cost, &other.losses));
+        let at = self.choices.partition_point(|other| other.cost <= choice.cost);
+        self.choices.insert(at, choice);
+        true
+    }
+}
+
+/// Optimistic losses of the sites chosen so far, by scenario.
+#[derive(Clone)]
+struct Guess {
+    /// The demand that no open site reaches.
+    unreached: Vec<f64>,
+    /// The part of it that no later site reaches either.
+    abandoned: Vec<f64>,
+    /// All demand, less what each open site serves alone.
+    unserved: Vec<f64>,
+}
+
+struct Lister<'a> {
+    component: &'a Component,
+    table: Table,
+    /// Of so many shares of the plans, this one.
+    share: (u32, u32),
+    stop: &'a Stop,
+    evaluator: Evaluator,
+    /// The demand of each place, by scenario.
+    demands: Vec<Vec<f64>>,
+    /// What each site serves alone, and the most that it or a later site does.
+    alone: Vec<Vec<f64>>,
+    best_alone: Vec<Vec<f64>>,
+    least_cost: Cost,
+    /// No plan loses less than this.
+    ideal: Vec<f64>,
+
+    open: Vec<u32>,
+    /// How many open sites reach each place.
+    reached: Vec<u32>,
+    /// One for each number of open candidates.
+    guesses: Vec<Guess>,
+    optimistic: Vec<f64>,
+    /// The plan that beat the last guess is likely to beat the next.
+    last_dominator: Arc<Choice>,
+    seen: u32,
+}
+
+impl<'a> Lister<'a> {
+    fn new(component: &'a Component, table: Table, share: (u32, u32), stop: &'a Stop) -> Option<Self> {
+        let scenarios = 0..component.scenarios();
+        let of_place = |place| scenarios.clone().map(|s| component.demands(s)[place] as f64).collect();
+        let demands: Vec<Vec<f64>> = (0..component.places.len()).map(of_place).collect();
+        let of_site = |site| scenarios.clone().map(|s| component.alone(site, s) as f64).collect();
+        let alone: Vec<Vec<f64>> = (0..component.sites.len()).map(of_site).collect();
+        let mut best_alone = alone.clone();
+        for site in (1..alone.len()).rev() {
+            let (earlier, later) = best_alone.split_at_mut(site);
+            vector::update(&mut earlier[site - 1], &later[0], vector::greatest);
+        }
+        let mut evaluator = Evaluator::default();
+        let all_open = evaluator.choice(component, (0..alone.len() as u32).collect(), stop)?;
+        let totals = &component.totals;
+        let guess =
+            Guess { unreached: totals.clone(), abandoned: vec![0.0; totals.len()], unserved: totals.clone() };
+        let mut lister = Self {
+            least_cost: component.costs[component.free..].iter().copied().min().unwrap_or(0),
+            ideal: all_open.least_losses().to_vec(),
+            open: Vec::new(),
+            reached: vec![0; demands.len()],
+            guesses: vec![guess; component.candidates().len() + 1],
+            optimistic: totals.clone(),
+            last_dominator: table.choices[0].clone(),
+            seen: 0,
+            component,
+            table,
+            share,
+            stop,
+            evaluator,
+            demands,
+            alone,
+            best_alone,
+        };
+        (0..component.free).for_each(|site| lister.open_site(site, 0));
+        Some(lister)
+    }
+
+    fn open_site(&mut self, site: usize, depth: usize) {
+        let guess = &mut self.guesses[depth];
+        self.open.push(site as u32);
+        vector::subtract(&mut guess.unserved, &self.alone[site]);
+        for &place in &self.component.reach[site] {
+            self.reached[place as usize] += 1;
+            if self.reached[place as usize] == 1 {
+                vector::subtract(&mut guess.unreached, &self.demands[place as usize]);
+            }
+        }
+    }
+
+    /// Visits the plans that add `missing` more sites, from `first` on, to the open ones.
+    fn extend(&mut self, first: usize, missing: usize, cost: Cost) -> Option<()> {
+        let (component, depth) = (self.component, self.open.len() - self.component.free);
+        self.seen = self.seen.wrapping_add(1);
+        if self.seen.is_multiple_of(POLL_PLANS) && self.stop.is_due() {
+            return None;
+        }
+        let decides_share = depth == SHARING_DEPTH.min(depth + missing);
+        if decides_share && self.open.iter().sum::<u32>() % self.share.1 != self.share.0 {
+            return Some(());
+        }
+        if missing == 0 {
+            return self.visit(depth, cost);
+        }
+        if depth == 0 {
+            self.guesses[0].abandoned.fill(0.0);
+        }
+        for site in first..=component.sites.len() - missing {
+            if self.is_hopeless(depth, site, missing, cost) {
+                break;
+            }
+            if component.better[site].iter().all(|better| self.open.contains(better)) {
+                let (earlier, later) = self.guesses.split_at_mut(depth + 1);
+                later[0].unreached.copy_from_slice(&earlier[depth].unreached);
+                later[0].abandoned.copy_from_slice(&earlier[depth].abandoned);
+                later[0].unserved.copy_from_slice(&earlier[depth].unserved);
+                self.open_site(site, depth + 1);
+                self.extend(site + 1, missing - 1, cost + component.costs[site])?;
+                self.open.pop();
+                component.reach[site].iter().for_each(|&place| self.reached[place as usize] -= 1);
+            }
+            for place in component.reach[site].iter().map(|&place| place as usize) {
+                if self.reached[place] == 0 && component.near[place].last() == Some(&(site as u32)) {
+                    vector::add(&mut self.guesses[depth].abandoned, &self.demands[place]);
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// Whether a listed plan beats every way to add `missing` sites from `site` on.
+    fn is_hopeless(&mut self, depth: usize, site: usize, missing: usize, cost: Cost) -> bool {
+        let guess = &self.guesses[depth];
+        self.optimistic.copy_from_slice(&guess.unserved);
+        vector::update(&mut self.optimistic, &self.best_alone[site], |loss, most| {
+            loss - missing as f64 * most
+        });
+        vector::update(&mut self.optimistic, &guess.abandoned, vector::greatest);
+        self.is_beaten(cost + missing as Cost * self.least_cost)
+    }
+
+    fn is_beaten(&mut self, cost: Cost) -> bool {
+        vector::update(&mut self.optimistic, &self.ideal, vector::greatest);
+        if beats(&self.last_dominator, cost, &self.optimistic) {
+            return true;
+        }
+        let dominator = self.table.choices.iter().rev().find(|choice| beats(choice, cost, &self.optimistic));
+        dominator.map(|dominator| self.last_dominator = dominator.clone()).is_some()
+    }
+
+    fn visit(&mut self, depth: usize, cost: Cost) -> Option<()> {
+        self.optimistic.copy_from_slice(&self.guesses[depth].unreached);
+        vector::update(&mut self.optimistic, &self.guesses[depth].unserved, vector::greatest);
+        if self.is_beaten(cost) {
+            return Some(());
+        }
+        let component = self.component;
+        let mut choice = self.evaluator.choice(component, self.open.clone(), self.stop)?;
+        for effort in 1..=MAX_EFFORT + 1 {
+            self.optimistic.copy_from_slice(choice.least_losses());
+            if self.is_beaten(cost) {
+                return Some(());
+            }
+            if choice.lower_bounds.is_none() {
+                self.table.insert(Arc::new(choice));
+                return Some(());
+            }
+            if effort <= MAX_EFFORT {
+                self.evaluator.sharpen(component, &mut choice, 0..component.scenarios(), (effort, self.stop));
+            }
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Source;
+    use crate::recourse::Network;
+
+    #[test]
+    fn a_table_in_any_number_of_shares_matches_or_beats_every_set_of_sites() {
+        let file = concat!(env!("CARGO_MANIFEST_DIR"), "/instances/lacs-500-s10.csv");
+        let network = Network::new(&Source::new(file, 4.0).load().unwrap().instance);
+        let mut checked = 0;
+        for component in network.components.iter().filter(|part| (6..=11).contains(&part.sites.len())) {
+            let (mut evaluator, sites) = (Evaluator::default(), component.sites.len() as u32);
+            let open = |set: u32| (0..sites).filter(|site| set >> site & 1 == 1).collect();
+            let all: Vec<Choice> =
+                (0..1 << sites).map(|set| evaluator.choice_now(component, open(set))).collect();
+            for shares in 1..=3 {
+                let mut table = Table::new(Arc::new(all[0].clone()));
+                table.fill(component, shares, &Stop::never()).unwrap();
+                assert!(all.iter().all(|plan| table.dominator(plan.cost, &plan.losses).is_some()));
+                checked += 1;
+            }
+        }
+        assert!(checked > 15);
+    }
+}

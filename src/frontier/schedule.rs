@@ -1,0 +1,228 @@
+//! The default method: bound all budgets at once, then work on those with the widest gaps.
+//!
+//! A budget's bound has two halves, and is the lower of them: that on the sums of listed plans, and that on the plans
+//! with an unlisted part. A round tries to close the first half of each budget in a batch, and then takes one [`Step`]
+//! for each. Work is counted, never timed, and results are taken in in a fixed order, so the number of threads changes
+//! nothing but the speed.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::Error;
+use super::archive::Archive;
+use super::checkpoint::Checkpoint;
+use super::notes::Notes;
+use super::step::{BudgetState, NEW_SHORTFALL, Proposal, Record, Step};
+use crate::master::listed::{self, Verdict};
+use crate::master::{Attempt, BudgetModel, Decomposition, Job, OpenBudget, Request, Solution, spread};
+use crate::recourse::Cost;
+use crate::risk::Risk;
+
+/// A round takes the budgets whose gap is at least the widest divided by this. It takes enough to keep the threads
+/// busy, and few enough that their searches can help the others before those get a turn.
+const GAP_RATIO: Risk = 2;
+const MIN_BATCH: usize = 16;
+const MAX_BATCH: usize = 256;
+/// A budget's listed plans wait while their gap is this many times smaller than that of the unlisted ones.
+const LAG: Risk = 8;
+/// The most budgets that may propose new weights in a round. Neighbours tend to propose the same.
+const MAX_PROPOSALS: usize = 4;
+
+/// A budget that goes to the solver whole, under a weighting and with so much work.
+struct Submission<'a> {
+    open_budget: &'a OpenBudget,
+    weighting: usize,
+    work: u64,
+}
+
+struct Run<'a, 'b> {
+    job: &'a Job<'a>,
+    archive: &'b mut Archive<'a>,
+    decomposition: Decomposition<'a>,
+    records: FxHashMap<Cost, Record>,
+}
+
+/// Works on the archive until no budget is open or the run must stop.
+pub(super) fn run<'a>(
+    job: &'a Job<'a>,
+    archive: &mut Archive<'a>,
+    checkpoint: &mut Checkpoint,
+) -> Result<(), Error> {
+    let mut run = Run { job, archive, decomposition: Decomposition::new(job), records: FxHashMap::default() };
+    let is_resumed = checkpoint.notes().restore(job, &mut run.decomposition).is_some();
+    let mut active: Vec<usize> = (0..run.decomposition.weightings.len()).collect();
+    loop {
+        run.refresh(&active);
+        run.archive.report();
+        let batch = if job.stop.is_due() { Vec::new() } else { run.widest() };
+        if is_resumed && (batch.is_empty() || checkpoint.is_due()) {
+            checkpoint.set_notes(|| Notes::of(&run.decomposition));
+            checkpoint.save(job, run.archive)?;
+        }
+        if batch.is_empty() {
+            return Ok(());
+        }
+        active = run.round(&batch)?;
+    }
+}
+
+impl Run<'_, '_> {
+    /// Brings some weightings up to date, and hands their plans and bounds to the archive.
+    fn refresh(&mut self, chosen: &[usize]) {
+        for (at, solutions) in self.decomposition.refresh(chosen, &|cost| self.archive.risk(cost)) {
+            solutions.into_iter().for_each(|solution| self.archive.offer(solution));
+            self.decomposition.weightings[at]
+                .proven(self.job)
+                .for_each(|(budget, risk)| self.archive.prove(budget, risk));
+        }
+    }
+
+    /// The budgets with the widest gaps, in order.
+    fn widest(&self) -> Vec<OpenBudget> {
+        let mut open = self.archive.open_budgets();
+        open.retain(|own| self.state(own).record.stuck_at != Some(own.level));
+        open.sort_by_key(|own| -own.gap());
+        let wide = open.partition_point(|own| own.gap() * GAP_RATIO >= open[0].gap());
+        open.truncate(wide.max(MIN_BATCH));
+        open.sort_by_key(|own| own.budget);
+        spread(open, MAX_BATCH)
+    }
+
+    fn state<'a>(&'a self, open_budget: &'a OpenBudget) -> BudgetState<'a> {
+        let record = self.records.get(&open_budget.budget).copied().unwrap_or_default();
+        BudgetState { job: self.job, decomposition: &self.decomposition, open_budget, record }
+    }
+
+    fn record(&mut self, open_budget: &OpenBudget) -> &mut Record {
+        self.records.entry(open_budget.budget).or_default()
+    }
+
+    /// Picks a weighting for each budget, and brings it up to date. A stale one looks better than it is, so that may
+    /// change the pick.
+    fn prepare_weightings(&mut self, batch: &[OpenBudget]) -> Vec<usize> {
+        loop {
+            let chosen: Vec<usize> = batch.iter().map(|own| self.state(own).weighting()).collect();
+            let weightings = &mut self.decomposition.weightings;
+            if chosen.iter().all(|&at| !weightings[at].is_stale) {
+                let used = weightings.par_iter_mut().enumerate().filter(|(at, _)| chosen.contains(at));
+                used.for_each(|(_, weighting)| weighting.prepare_rests(self.job));
+                return chosen;
+            }
+            self.refresh(&chosen);
+        }
+    }
+
+    /// Works on both halves of each budget's bound. Returns the weightings that it used.
+    fn round(&mut self, batch: &[OpenBudget]) -> Result<Vec<usize>, Error> {
+        let mut chosen = self.prepare_weightings(batch);
+        let close = |(own, &weighting): (&OpenBudget, &usize)| self.close_listed(own, weighting);
+        let verdicts: Vec<Verdict> =
+            batch.par_iter().zip(&chosen).with_max_len(1).map(close).collect::<Result<_, _>>()?;
+        let (mut requests, mut submissions, mut proposals, mut searching) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for ((own, &weighting), verdict) in batch.iter().zip(&chosen).zip(verdicts) {
+            let unlisted = self.decomposition.weightings[weighting].on_unlisted(self.job, own.budget);
+            self.archive.prove(own.budget, verdict.lower_bound.min(unlisted));
+            verdict.best.iter().for_each(|choices| {
+                self.archive.offer(Solution::of(self.job.instance, &self.job.network, choices))
+            });
+            self.record(own).rounds += 1;
+            match self.state(own).next_step(weighting, &verdict, unlisted) {
+                Step::ListAgain => self.record(own).note_listed(own.level, verdict.is_closed),
+                Step::Search(wanted) => {
+                    requests.extend(wanted);
+                    searching.push(own);
+                }
+                Step::BranchAndCut { work } => {
+                    submissions.push(Submission { open_budget: own, weighting, work })
+                }
+                Step::Reweigh(proposal) => proposals.push(proposal),
+                Step::GiveUp => self.record(own).note_stuck(verdict.lower_bound, verdict.is_closed),
+            }
+        }
+        let work = self.search(requests, &submissions)?;
+        searching.iter().for_each(|own| self.record(own).search_work += work / searching.len() as u64);
+        chosen.extend(self.add_weightings(spread(proposals, MAX_PROPOSALS)));
+        Ok(chosen)
+    }
+
+    /// The first half of a bound: the sums of listed plans.
+    fn close_listed(&self, own: &OpenBudget, at: usize) -> Result<Verdict, tailcut_solver::Error> {
+        let (weighting, attempts) =
+            (&self.decomposition.weightings[at], self.state(own).record.listed_attempts);
+        let listed = weighting.on_listed(self.job, own.budget).min(own.level);
+        let unlisted = weighting.on_unlisted(self.job, own.budget).max(own.lower_bound);
+        // While the unlisted plans lag far behind, the weighting's word on the listed ones will do.
+        let can_wait = attempts == 0 && LAG * (own.level - listed) < listed - unlisted;
+        if listed == own.level || can_wait {
+            Ok(Verdict::known(listed, listed == own.level))
+        } else if self.job.stop.is_due() {
+            Ok(Verdict::known(own.lower_bound, false))
+        } else {
+            listed::attempt(self.job, &self.decomposition.tables, own, attempts)
+        }
+    }
+
+    /// Runs the components' searches and the solver's budgets side by side, then takes in what they found in a fixed
+    /// order. Returns the work of the searches.
+    fn search(&mut self, requests: Vec<Request>, submissions: &[Submission<'_>]) -> Result<u64, Error> {
+        let assigned = self.decomposition.assign(requests).into_iter().enumerate();
+        let advance = |(turn, mut own)| (turn, self.decomposition.advance(&mut own), own);
+        let (attempts, mut turns): (Vec<_>, Vec<_>) = rayon::join(
+            || submissions.par_iter().with_max_len(1).map(|own| self.branch_and_cut(own)).collect(),
+            || assigned.par_bridge().map(advance).collect(),
+        );
+        turns.sort_by_key(|turn| turn.0);
+        let mut work = 0;
+        for (_, findings, own) in turns {
+            let findings = findings?;
+            work += findings.work;
+            self.decomposition.absorb(own, findings);
+        }
+        for (Submission { open_budget, work, .. }, attempt) in submissions.iter().zip(attempts) {
+            let attempt = attempt?;
+            self.record(open_budget).note_solver(&attempt, open_budget.level, *work);
+            self.archive.prove(open_budget.budget, attempt.lower_bound);
+            for choices in attempt.plans {
+                self.archive.offer(Solution::of(self.job.instance, &self.job.network, &choices));
+                choices
+                    .into_iter()
+                    .enumerate()
+                    .for_each(|(component, choice)| self.decomposition.insert(component, choice));
+            }
+        }
+        self.decomposition.list_overdue();
+        Ok(work)
+    }
+
+    fn branch_and_cut(
+        &self,
+        &Submission { open_budget, weighting, work }: &Submission<'_>,
+    ) -> Result<Attempt, tailcut_solver::Error> {
+        let (decomposition, explores) = (&self.decomposition, self.state(open_budget).wants_neighbourhoods());
+        let model =
+            BudgetModel { decomposition, weighting: &decomposition.weightings[weighting], open_budget };
+        model.solve(explores.then(|| self.archive.neighbours(open_budget.budget)), work)
+    }
+
+    /// Finds the best weights for some budgets, and keeps those that shrink the shortfall enough.
+    fn add_weightings(&mut self, proposals: Vec<Proposal>) -> std::ops::Range<usize> {
+        let (job, first) = (self.job, self.decomposition.weightings.len());
+        let best = |proposal: &Proposal| listed::best_weights(job, &self.decomposition.tables, &proposal.aim);
+        let found: Vec<_> = proposals.par_iter().map(best).collect();
+        for (Proposal { aim, shortfall }, (weights, bound)) in proposals.iter().zip(found) {
+            let enough = NEW_SHORTFALL * shortfall;
+            let mut added = first..self.decomposition.weightings.len();
+            if job.stop.is_due() || added.any(|new| self.state(aim).shortfall(new, aim.level) < enough) {
+                continue;
+            }
+            if self.decomposition.position(&weights).is_none() && aim.level as f64 - bound < enough {
+                let new = self.decomposition.weighting_for(weights);
+                self.refresh(&[new]);
+            } else {
+                self.record(aim).reweighed_at = Some(aim.level);
+            }
+        }
+        first..self.decomposition.weightings.len()
+    }
+}

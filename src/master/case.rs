@@ -1,0 +1,166 @@
+//! Small random problems, and their frontiers by brute force: every set of sites and every assignment.
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::job::Forced;
+use crate::component::Formulation;
+use crate::instance::{Decimal, Instance, NewPlace, NewSite, Reach, SiteStatus};
+use crate::risk::RiskLevel;
+
+#[derive(Clone, Debug)]
+pub(crate) struct SiteData {
+    pub(crate) capacity: Option<u32>,
+    pub(crate) cost: u32,
+    pub(crate) status: SiteStatus,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Case {
+    /// One row of places for each scenario.
+    pub(crate) demands: Vec<Vec<u32>>,
+    pub(crate) sites: Vec<SiteData>,
+    /// The sites of each place.
+    pub(crate) near: Vec<Vec<usize>>,
+    /// The scenarios' probabilities, in twentieths.
+    pub(crate) chances: Option<Vec<u32>>,
+    /// The tail's share of the probability, in twentieths.
+    pub(crate) tail: u32,
+}
+
+const WHOLE: u32 = 20;
+
+/// Each formulation by name, how to force it, and whether it allows capacities.
+pub(crate) const FORMULATIONS: [(&str, Forced, bool); 3] = [
+    ("covering", Formulation::choose, false),
+    ("patterns", |_, _| Formulation::Patterns, true),
+    ("flow", |_, _| Formulation::Flow, true),
+];
+
+/// `TAILCUT_SEEDS=100` tries a hundred times as many cases.
+pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("TAILCUT_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+impl Case {
+    /// Small ranges make ties, zeros and twins common.
+    pub(crate) fn random(seed: u64, most_places: usize, most_sites: usize) -> Self {
+        let random = &mut ChaCha8Rng::seed_from_u64(seed);
+        let (places, sites) = (random.random_range(1..=most_places), random.random_range(1..=most_sites));
+        let (scenarios, most) = (random.random_range(1..=5), *[2, 9, 3000].choose(random).unwrap());
+        let costs = [1..=1, 0..=3, 900..=1100].choose(random).unwrap().clone();
+        let site = |random: &mut ChaCha8Rng| SiteData {
+            capacity: random.random_bool(0.9).then(|| random.random_range(0..=3 * most / 2)),
+            cost: random.random_range(costs.clone()),
+            status: match random.random_range(0..12) {
+                0 => SiteStatus::Existing,
+                1 => SiteStatus::Excluded,
+                _ => SiteStatus::Candidate,
+            },
+        };
+        let density = (random.random_range(1.0..4.0) / sites as f64).min(1.0);
+        let mut chances = vec![0; scenarios];
+        (0..WHOLE).for_each(|_| chances[random.random_range(0..scenarios)] += 1);
+        Self {
+            demands: (0..scenarios)
+                .map(|_| (0..places).map(|_| random.random_range(0..=most)).collect())
+                .collect(),
+            sites: (0..sites).map(|_| site(random)).collect(),
+            near: (0..places).map(|_| (0..sites).filter(|_| random.random_bool(density)).collect()).collect(),
+            chances: (!chances.contains(&0) && random.random_bool(0.5)).then_some(chances),
+            tail: random.random_range(1..=WHOLE),
+        }
+    }
+
+    /// The same, or the same without capacities.
+    pub(crate) fn with_capacities(mut self, keeps: bool) -> Self {
+        self.sites.iter_mut().for_each(|site| site.capacity = site.capacity.filter(|_| keeps));
+        self
+    }
+
+    pub(crate) fn level(&self) -> RiskLevel {
+        RiskLevel::Alpha(Decimal::from_units(i64::from(100 - self.tail * 100 / WHOLE), 2))
+    }
+
+    pub(crate) fn instance(&self) -> Instance {
+        let (mut builder, mut sites, mut pairs) = (Instance::builder(), Vec::new(), Vec::new());
+        for (number, data) in self.sites.iter().enumerate() {
+            let site = NewSite::new(format!("site {number}")).cost(data.cost).status(data.status);
+            sites.push(builder.add_site(data.capacity.into_iter().fold(site, NewSite::capacity)));
+        }
+        for (number, near) in self.near.iter().enumerate() {
+            let demands = self.demands.iter().map(|row| row[number]);
+            let place = builder.add_place(NewPlace::new(format!("place {number}"), demands));
+            pairs.extend(near.iter().map(|&site| (place, sites[site])));
+        }
+        if let Some(chances) = &self.chances {
+            builder.set_probabilities(
+                chances.iter().map(|&n| Decimal::from_units(i64::from(n * 100 / WHOLE), 2)),
+            );
+        }
+        builder.build(Reach::Pairs(pairs)).unwrap()
+    }
+
+    /// What is left uncovered when each place goes where it is sent.
+    pub(crate) fn loss(&self, scenario: usize, sent: &[Option<usize>]) -> u32 {
+        let mut loads = vec![0; self.sites.len()];
+        for (site, demand) in sent.iter().zip(&self.demands[scenario]) {
+            site.iter().for_each(|&site| loads[site] += demand);
+        }
+        let served =
+            loads.iter().zip(&self.sites).map(|(&load, site)| site.capacity.unwrap_or(load).min(load));
+        self.demands[scenario].iter().sum::<u32>() - served.sum::<u32>()
+    }
+
+    fn least_loss(&self, scenario: usize, open: u32, sent: &mut Vec<Option<usize>>) -> u32 {
+        let Some(near) = self.near.get(sent.len()) else { return self.loss(scenario, sent) };
+        let mut options: Vec<_> =
+            near.iter().filter(|&&site| open >> site & 1 == 1).map(|&s| Some(s)).collect();
+        options.resize(options.len().max(1), None);
+        let send = |option| {
+            sent.push(option);
+            let loss = self.least_loss(scenario, open, sent);
+            sent.pop();
+            loss
+        };
+        options.into_iter().map(send).min().unwrap()
+    }
+
+    /// By the formula of Rockafellar and Uryasev, whose least value lies at one of the losses.
+    pub(crate) fn cvar(&self, losses: &[u32]) -> f64 {
+        let chances = self.chances.clone().unwrap_or(vec![1; losses.len()]);
+        let mass = u64::from(self.tail * chances.iter().sum::<u32>());
+        let value = |&threshold: &u32| {
+            let excess =
+                |(loss, &chance): (&u32, &u32)| u64::from(loss.saturating_sub(threshold)) * u64::from(chance);
+            u64::from(threshold) * mass
+                + u64::from(WHOLE) * losses.iter().zip(&chances).map(excess).sum::<u64>()
+        };
+        losses.iter().map(value).min().unwrap() as f64 / mass as f64
+    }
+
+    pub(crate) fn cost(&self, open: impl Iterator<Item = usize>) -> u32 {
+        open.map(|site| &self.sites[site])
+            .filter(|site| site.status != SiteStatus::Existing)
+            .map(|s| s.cost)
+            .sum()
+    }
+
+    /// The non-dominated pairs of cost and CVaR.
+    pub(crate) fn frontier(&self) -> Vec<(f64, f64)> {
+        let mut pairs = Vec::new();
+        for open in 0..1_u32 << self.sites.len() {
+            let is_open = |site: &usize| open >> site & 1 == 1;
+            let forbidden = |site| if is_open(&site) { SiteStatus::Excluded } else { SiteStatus::Existing };
+            if (0..self.sites.len()).all(|site| self.sites[site].status != forbidden(site)) {
+                let losses = (0..self.demands.len()).map(|s| self.least_loss(s, open, &mut Vec::new()));
+                let cost = self.cost((0..self.sites.len()).filter(is_open));
+                pairs.push((f64::from(cost), self.cvar(&losses.collect::<Vec<_>>())));
+            }
+        }
+        pairs.sort_by(|a, b| a.partial_cmp(b).unwrap());
+        pairs.dedup_by(|later, kept| later.1 >= kept.1);
+        pairs
+    }
+}

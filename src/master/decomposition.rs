@@ -1,0 +1,126 @@
+//! All that the default method knows: a table for each component, and the bounds under each set of weights.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::large::LargeComponent;
+use super::{Job, Solution, Weighting};
+use crate::component::Table;
+use crate::recourse::{Choice, Cost};
+use crate::risk::Risk;
+
+/// A component is listed after all once its searches have had this share of the work that listing is thought to take.
+const LISTING_SHARE: f64 = 0.1;
+
+/// A lower bound on the unlisted plans of a component, up to a cost.
+pub(crate) type UnlistedBound = (usize, Cost, f64);
+
+pub(crate) struct Decomposition<'a> {
+    pub(super) job: &'a Job<'a>,
+    /// One for each component.
+    pub(crate) tables: Vec<Table>,
+    /// In the order of the components.
+    pub(super) large: Vec<LargeComponent>,
+    pub(crate) weightings: Vec<Weighting>,
+}
+
+impl<'a> Decomposition<'a> {
+    /// Lists the small components and seeds the large ones. The first weights are those of the heaviest scenarios.
+    pub(crate) fn new(job: &'a Job<'a>) -> Self {
+        let heaviest = job.weights(job.tail.spread(&job.tail.worst_subset(&job.network.totals)));
+        let mut tables = match job.forced {
+            None => Table::list_small(&job.network.components, &job.empty, &job.stop),
+            Some(_) => job.empty.iter().cloned().map(Table::new).collect(),
+        };
+        let unlisted = tables.par_iter_mut().enumerate().filter(|(_, table)| !table.is_complete());
+        let large =
+            unlisted.map(|(number, table)| LargeComponent::new(job, number, table, &heaviest)).collect();
+        let mut decomposition = Self { job, tables, large, weightings: Vec::new() };
+        decomposition.weighting_for(heaviest.by_scenario);
+        decomposition
+    }
+
+    /// The position of the weighting with these weights.
+    pub(crate) fn position(&self, weights: &[f64]) -> Option<usize> {
+        self.weightings.iter().position(|weighting| weighting.weights.by_scenario == weights)
+    }
+
+    /// The same, adding one if there is none.
+    pub(crate) fn weighting_for(&mut self, weights: Vec<f64>) -> usize {
+        self.position(&weights).unwrap_or_else(|| {
+            self.weightings.push(Weighting::new(self.job, &self.tables, &self.large, weights));
+            self.weightings.len() - 1
+        })
+    }
+
+    /// Brings some weightings up to date. Returns each that was stale, with its sums that beat the known risks.
+    pub(crate) fn refresh(
+        &mut self,
+        chosen: &[usize],
+        known_risk: &(impl Fn(Cost) -> Risk + Sync),
+    ) -> Vec<(usize, Vec<Solution>)> {
+        let stale = self
+            .weightings
+            .par_iter_mut()
+            .enumerate()
+            .filter(|(at, weighting)| weighting.is_stale && chosen.contains(at));
+        stale
+            .map(|(at, weighting)| (at, weighting.refresh(self.job, &self.tables, &self.large, known_risk)))
+            .collect()
+    }
+
+    /// Adds a plan to a table that is not complete, unless one as good is listed.
+    pub(crate) fn insert(&mut self, component: usize, choice: Arc<Choice>) {
+        if !self.tables[component].is_complete() && self.tables[component].insert(choice) {
+            self.mark_stale();
+        }
+    }
+
+    fn mark_stale(&mut self) {
+        self.weightings.iter_mut().for_each(|weighting| weighting.is_stale = true);
+    }
+
+    /// Lists the components whose searches have cost about as much as that would.
+    pub(crate) fn list_overdue(&mut self) {
+        let components = &self.job.network.components;
+        let overdue = |large: &mut LargeComponent| {
+            let price = LISTING_SHARE * Table::listing_work(&components[large.component]);
+            large.work.take_if(|work| *work as f64 >= price).map(|_| large.component)
+        };
+        let due: Vec<usize> = self.large.iter_mut().filter_map(overdue).collect();
+        if !due.is_empty() {
+            let tables =
+                self.tables.par_iter_mut().enumerate().filter(|(component, _)| due.contains(component));
+            tables.for_each(|(component, table)| table.list(&components[component], &self.job.stop));
+            self.mark_stale();
+        }
+    }
+
+    /// The listed plans of the large components, each with its component.
+    pub(crate) fn found_plans(&self) -> impl Iterator<Item = (usize, &Arc<Choice>)> {
+        self.large.iter().flat_map(|large| {
+            self.tables[large.component].choices().iter().map(|choice| (large.component, choice))
+        })
+    }
+
+    /// What the searches have proven under a weighting. It holds for any tables that have those plans.
+    pub(crate) fn unlisted_bounds(&self, weighting: &Weighting) -> Vec<UnlistedBound> {
+        let parts = self.large.iter().zip(&weighting.unlisted);
+        parts
+            .flat_map(|(large, part)| {
+                part.lower_bounds.iter().map(|(&cost, &bound)| (large.component, cost, bound))
+            })
+            .collect()
+    }
+
+    /// The reverse of [`Decomposition::unlisted_bounds`].
+    pub(crate) fn restore(&mut self, weights: Vec<f64>, bounds: &[UnlistedBound]) {
+        let at = self.weighting_for(weights);
+        for &(component, cost, bound) in bounds {
+            if let Ok(large) = self.large.binary_search_by_key(&component, |large| large.component) {
+                self.weightings[at].unlisted[large].raise(cost, bound);
+            }
+        }
+    }
+}

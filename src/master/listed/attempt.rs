@@ -1,0 +1,214 @@
+//! One attempt at a budget.
+//!
+//! The search for the best weights shrinks the core as it goes, and often proves the budget outright. What is left
+//! is enumerated, and if that takes too long, it goes to branch-and-cut with subset cuts.
+
+use std::sync::Arc;
+
+use tailcut_solver::{Constraint, Error, Solver, Status};
+
+use super::core::Core;
+use super::enumerate::{Enumeration, Limits};
+use super::goal::Goal;
+use super::kelley::WeightSearch;
+use crate::component::Table;
+use crate::master::{Form, Job, Master, OpenBudget, RiskModel, SubsetCuts};
+use crate::recourse::Choice;
+use crate::risk::Risk;
+
+/// The most rounds of the search for weights.
+const MAX_WEIGHT_ROUNDS: usize = 30;
+/// That search ends when it could close no more than this share of the gap that remains.
+const WEIGHT_TOLERANCE: f64 = 0.05;
+/// The work allowed at a budget's first attempt: steps in a merge, nodes of the enumeration, nodes of the solver.
+/// Each further attempt has four times as much.
+const FIRST_STEPS: usize = 1 << 15;
+const FIRST_NODES: u64 = 1 << 13;
+const FIRST_SOLVER_NODES: u64 = 1 << 5;
+/// Memory limits the steps, and the word size the attempts that count.
+const MAX_STEPS: usize = 1 << 20;
+pub(crate) const MAX_ATTEMPT: u32 = 20;
+/// The first attempt at which the solver takes part.
+const SOLVER_ATTEMPT: u32 = 2;
+/// If the enumeration cannot reach the level, it tries these shares of the way there, which also finds plans.
+const STAGES: [f64; 4] = [0.25, 0.5, 0.7, 0.85];
+
+/// What an attempt found out. It speaks of sums of listed plans only.
+pub(crate) struct Verdict {
+    /// A plan that beats the incumbent.
+    pub(crate) best: Option<Vec<Arc<Choice>>>,
+    /// No sum within the budget has a lower risk.
+    pub(crate) lower_bound: Risk,
+    /// Whether the bound closes the budget.
+    pub(crate) is_closed: bool,
+    /// The best bound that one set of weights gave on the core.
+    pub(crate) dual: f64,
+}
+
+impl Verdict {
+    /// A bound that was known without an attempt.
+    pub(crate) fn known(lower_bound: Risk, is_closed: bool) -> Self {
+        Self { best: None, lower_bound, is_closed, dual: lower_bound as f64 }
+    }
+}
+
+/// The weights tried, best first, with the bound of the best.
+struct Dual {
+    weights: Vec<Vec<f64>>,
+    bound: f64,
+}
+
+/// Kelley's method. With `shrink`, the core keeps what each round drops, so later bounds hold for the core only.
+/// The bound is infinite if no sum is under the level.
+fn maximize_bound(
+    core: &mut Core<'_>,
+    goal: &mut Goal<'_>,
+    open_budget: &OpenBudget,
+    steps: usize,
+    shrink: bool,
+) -> Dual {
+    let (job, incumbent) = (goal.job, &open_budget.incumbent.losses);
+    let mut weights = job.tail.spread(&job.tail.worst_subset(incumbent));
+    let (mut dual, mut search) = (Dual { weights: Vec::new(), bound: f64::NEG_INFINITY }, None);
+    for _ in 0..MAX_WEIGHT_ROUNDS {
+        let mut copy = (!shrink).then(|| core.clone());
+        let core = copy.as_mut().unwrap_or(core);
+        let relaxed = core.relax(&weights, goal.cutoff(), steps);
+        let bound = relaxed.as_ref().map_or(f64::INFINITY, |relaxed| relaxed.bound);
+        dual.weights.insert(usize::from(bound <= dual.bound), weights);
+        dual.bound = dual.bound.max(bound);
+        let Some(relaxed) = relaxed else { break };
+        let losses = goal.consider(core, &relaxed.picks);
+        if dual.bound > goal.cutoff() {
+            break;
+        }
+        let search = search.get_or_insert_with(|| WeightSearch::new(job, incumbent));
+        let Some((next, most)) = search.as_mut().and_then(|search| search.answer(&losses)) else { break };
+        if most - dual.bound <= WEIGHT_TOLERANCE * (goal.cutoff() - dual.bound)
+            || dual.weights.contains(&next)
+        {
+            break;
+        }
+        weights = next;
+    }
+    dual
+}
+
+/// The weights that give the best bound for a budget over all listed plans, and that bound.
+pub(crate) fn best_weights(job: &Job<'_>, tables: &[Table], open_budget: &OpenBudget) -> (Vec<f64>, f64) {
+    let (mut core, mut goal) = (Core::new(tables, open_budget.budget), Goal::new(job, open_budget));
+    let mut dual = maximize_bound(&mut core, &mut goal, open_budget, MAX_STEPS, false);
+    (dual.weights.swap_remove(0), dual.bound.min(open_budget.level as f64))
+}
+
+/// Tries to close a budget, with more work at each attempt.
+pub(crate) fn attempt(
+    job: &Job<'_>,
+    tables: &[Table],
+    open_budget: &OpenBudget,
+    attempt: u32,
+) -> Result<Verdict, Error> {
+    let growth = 2 * attempt.min(MAX_ATTEMPT);
+    let limits = Limits { nodes: FIRST_NODES << growth, steps: (FIRST_STEPS << growth).min(MAX_STEPS) };
+    let (mut core, mut goal) = (Core::new(tables, open_budget.budget), Goal::new(job, open_budget));
+    let dual = maximize_bound(&mut core, &mut goal, open_budget, limits.steps, true);
+    let mut lower_bound = job.least_risk(dual.bound);
+    let (start, gap) = (lower_bound, goal.level - lower_bound.min(goal.level));
+    let mut reach = |goal: &mut Goal<'_>, level: Risk| {
+        let reached = lower_bound >= level || search(&core, goal, &dual, level, limits);
+        lower_bound = lower_bound.max(if reached { level.min(goal.risk - job.tolerance) } else { 0 });
+        reached
+    };
+    let level = goal.level;
+    if !reach(&mut goal, level) {
+        let stages = STAGES.iter().map(|share| start + (share * gap as f64) as Risk);
+        let _ = stages.chain([level]).all(|level| reach(&mut goal, level));
+    }
+    goal.aim(open_budget.level);
+    if lower_bound < goal.level && attempt >= SOLVER_ATTEMPT {
+        lower_bound = lower_bound.max(branch_and_cut(core, &mut goal, &dual, FIRST_SOLVER_NODES << growth)?);
+    }
+    let (lower_bound, is_closed) = (lower_bound.min(goal.level), lower_bound >= goal.level);
+    Ok(Verdict { best: goal.best, lower_bound, is_closed, dual: dual.bound.min(open_budget.level as f64) })
+}
+
+/// Shrinks a core under all weights tried. `None` if that leaves no sum under the level.
+fn narrowed<'a>(mut core: Core<'a>, goal: &Goal<'_>, dual: &Dual) -> Option<Core<'a>> {
+    dual.weights.iter().try_for_each(|weights| core.shrink(weights, goal.cutoff()).map(drop))?;
+    Some(core)
+}
+
+/// Returns whether every sum under the level has been seen.
+fn search(core: &Core<'_>, goal: &mut Goal<'_>, dual: &Dual, level: Risk, limits: Limits) -> bool {
+    goal.aim(level);
+    narrowed(core.clone(), goal, dual)
+        .is_none_or(|core| Enumeration::run(&core, goal, &dual.weights, limits).is_ok())
+}
+
+/// Returns the lower bound that the solver proves.
+fn branch_and_cut(core: Core<'_>, goal: &mut Goal<'_>, dual: &Dual, nodes: u64) -> Result<Risk, Error> {
+    let job = goal.job;
+    let Some(core) = narrowed(core, goal, dual) else { return Ok(goal.level) };
+    let mut forms: Vec<Form> = core.settled.iter().map(|&only| Form::Table(vec![only.clone()])).collect();
+    let mut budget = core.budget;
+    for group in &core.groups {
+        forms[group.component] = Form::Table(group.options.iter().copied().cloned().collect());
+        budget -= group.options[0].cost;
+    }
+    let master = Master::new(&job.network, &job.tail, forms, RiskModel::Subset, &job.stop);
+    let Some(master) = master.filter(|master| master.precision.is_sharp()) else { return Ok(0) };
+    let mut model = master.model.clone();
+    model.add_row(Constraint::at_most(master.cost_terms.iter().copied(), budget as f64));
+    let settings = master.under(Some(goal.level), job.settings().node_limit(nodes));
+    let outcome = Solver::new(model)?.solve_with(&settings, &SubsetCuts::new(&master, true))?;
+    if let Some(point) = outcome.values() {
+        goal.consider(&core, &core.picks(&master.choices(point)));
+    }
+    Ok(if outcome.status() == Status::Infeasible { goal.level } else { master.least_risk(outcome.bound()) })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::master::Solution;
+    use crate::master::case::Case;
+    use crate::recourse::Stop;
+
+    /// Small cases are closed by the enumeration, so this calls the last resort on its own.
+    #[test]
+    fn branch_and_cut_finds_and_proves_the_best_sum_of_a_budget() {
+        let mut improved = 0;
+        for seed in 0..200 {
+            let case = Case::random(seed, 7, 7);
+            let instance = case.instance();
+            let job = Job::new(&instance, case.level(), None, 0.0, Stop::never()).unwrap();
+            let tables = Table::list_small(&job.network.components, &job.empty, &job.stop);
+            let incumbent = Arc::new(Solution::of(&instance, &job.network, &job.empty));
+            let open_budget =
+                OpenBudget { budget: job.top / 2, level: job.empty_risk, lower_bound: 0, incumbent };
+            if open_budget.level == 0 {
+                continue;
+            }
+            let mut goal = Goal::new(&job, &open_budget);
+            let dual = Dual {
+                weights: vec![job.tail.spread(&job.tail.worst_subset(&job.network.totals))],
+                bound: 0.0,
+            };
+            let lower_bound =
+                branch_and_cut(Core::new(&tables, open_budget.budget), &mut goal, &dual, u64::MAX).unwrap();
+
+            let budget = (open_budget.budget * job.network.cost_step) as f64;
+            let expected = case.frontier().into_iter().rfind(|pair| pair.0 <= budget).unwrap().1;
+            assert_eq!(
+                (job.tail.cvar(goal.risk), job.tail.cvar(lower_bound)),
+                (expected, expected),
+                "seed {seed}"
+            );
+            if let Some(best) = goal.best {
+                assert!(Solution::of(&instance, &job.network, &best).cost <= open_budget.budget);
+                improved += 1;
+            }
+        }
+        assert!(improved > 50);
+    }
+}

@@ -1,0 +1,46 @@
+//! What a search over the listed plans of one budget must get under, and the best sum that it has found.
+
+use std::sync::Arc;
+
+use super::core::Core;
+use crate::master::{Job, OpenBudget};
+use crate::recourse::Choice;
+use crate::risk::Risk;
+
+/// The risk to get under, which falls as plans are found.
+pub(super) struct Goal<'a> {
+    pub(super) job: &'a Job<'a>,
+    pub(super) level: Risk,
+    cutoff: f64,
+    /// The risk of the plan to beat.
+    pub(super) risk: Risk,
+    pub(super) best: Option<Vec<Arc<Choice>>>,
+}
+
+impl<'a> Goal<'a> {
+    pub(super) fn new(job: &'a Job<'a>, open_budget: &OpenBudget) -> Self {
+        let level = open_budget.level;
+        Self { job, level, cutoff: job.cutoff(level), risk: level + job.tolerance, best: None }
+    }
+
+    /// A weighted loss above this shows that a sum is not under the level.
+    pub(super) fn cutoff(&self) -> f64 {
+        self.cutoff
+    }
+
+    pub(super) fn aim(&mut self, level: Risk) {
+        self.level = level.min(self.risk - self.job.tolerance);
+        self.cutoff = self.job.cutoff(self.level);
+    }
+
+    /// Evaluates a sum, keeps it if it is the best so far, and returns its losses.
+    pub(super) fn consider(&mut self, core: &Core<'_>, picks: &[usize]) -> Vec<f64> {
+        let losses = core.losses(picks);
+        let risk = self.job.tail.risk(&losses);
+        if risk < self.risk {
+            (self.risk, self.best) = (risk, Some(core.choices(picks)));
+            self.aim(self.level);
+        }
+        losses
+    }
+}

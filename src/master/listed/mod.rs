@@ -1,0 +1,9 @@
+//! Closing one budget over the sums of listed plans: by the best weights, by enumeration, or by branch-and-cut.
+
+mod attempt;
+mod core;
+mod enumerate;
+mod goal;
+mod kelley;
+
+pub(crate) use attempt::{MAX_ATTEMPT, Verdict, attempt, best_weights};

@@ -1,0 +1,246 @@
+//! The recourse of one component as rows of a model, for components that have no plan table.
+//!
+//! *Assignment* rows are (6)-(12) of Nazemi, Parragh and Gutjahr 2022, for pairs in reach only, with no demand
+//! counted above a capacity. *Patterns* give a site one variable for each set of places that it could take, largest
+//! first until it is full. They are many more, but their relaxation is far tighter.
+
+use smallvec::SmallVec;
+use tailcut_solver::{Constraint, Var};
+
+use super::draft::{Draft, value};
+use crate::recourse::{Choice, Component, Evaluator, NOWHERE, Stop, Witness};
+
+/// Patterns give way to assignment rows beyond this many for each site and scenario, on average.
+const MAX_MEAN_PATTERNS: usize = 48;
+
+/// Recourse cuts are tried for the sites that are open by more than each of these shares.
+const ROUNDINGS: [f64; 3] = [0.001, 0.5, 0.999];
+/// A recourse cut is added if it is violated by this many units of demand.
+const MIN_VIOLATION: f64 = 0.1;
+
+type Places = SmallVec<[u32; 4]>;
+
+/// A variable that is 1 if a site takes these places.
+#[derive(Debug)]
+struct Taking {
+    var: Var,
+    site: u32,
+    places: Places,
+}
+
+/// The variables of one scenario.
+#[derive(Debug, Default)]
+struct Stage {
+    takings: Vec<Taking>,
+    /// What each site hands out. Patterns need none.
+    served: Vec<Var>,
+    /// What all sites hand out.
+    total: Vec<(Var, f64)>,
+}
+
+#[derive(Debug)]
+pub(super) struct Rows {
+    /// Whether each site is open.
+    pub(super) open: Vec<Var>,
+    stages: Vec<Stage>,
+}
+
+impl Rows {
+    /// Adds the component to the draft. With `patterns`, uses them if they are few enough.
+    pub(super) fn new(draft: &mut Draft, component: &Component, patterns: bool) -> Option<Self> {
+        let mut rows = Self { open: Vec::new(), stages: Vec::new() };
+        for (site, &cost) in component.costs.iter().enumerate() {
+            let var = draft.model.add_integer(0.0, f64::from(site < component.free)..=1.0);
+            draft.name_var(var, || format!("open_{}", component.sites[site].index() + 1));
+            draft.costs.push((var, cost as f64));
+            rows.open.push(var);
+        }
+        for scenario in 0..component.scenarios() {
+            if draft.stop.is_due() {
+                return None;
+            }
+            draft.losses[scenario].constant += component.totals[scenario] * draft.unit;
+            let stage = match patterns.then(|| list_patterns(component, scenario)).flatten() {
+                Some(patterns) => rows.pattern_stage(draft, component, scenario, patterns),
+                None => rows.assignment_stage(draft, component, scenario),
+            };
+            add_one_site_rows(draft, component, scenario, &stage);
+            draft.losses[scenario].terms.extend(stage.total.iter().map(|&(var, served)| (var, -served)));
+            rows.stages.push(stage);
+        }
+        Some(rows)
+    }
+
+    fn assignment_stage(&self, draft: &mut Draft, component: &Component, scenario: usize) -> Stage {
+        let (demands, mut stage, s) = (component.demands(scenario), Stage::default(), scenario + 1);
+        for (site, reach) in component.reach.iter().enumerate() {
+            let (open, j) = (self.open[site], component.sites[site].index() + 1);
+            let capacity = component.alone(site, scenario);
+            let served = draft.model.add_continuous(0.0, 0.0..=capacity as f64 * draft.unit);
+            draft.name_var(served, || format!("served_{j}_s{s}"));
+            let mut load = vec![(served, 1.0)];
+            for &place in reach {
+                let (var, i) = (draft.model.add_binary(0.0), component.places[place as usize].index() + 1);
+                draft.name_var(var, || format!("go_{i}_{j}_s{s}"));
+                draft.add_row(Constraint::at_most([(var, 1.0), (open, -1.0)], 0.0), || {
+                    format!("link_{i}_{j}_s{s}")
+                });
+                load.push((var, -(demands[place as usize].min(capacity) as f64) * draft.unit));
+                stage.takings.push(Taking { var, site: site as u32, places: Places::from_slice(&[place]) });
+            }
+            draft.add_row(Constraint::at_most(load, 0.0), || format!("load_{j}_s{s}"));
+            let limit = [(served, 1.0), (open, -(capacity as f64) * draft.unit)];
+            draft.add_row(Constraint::at_most(limit, 0.0), || format!("capacity_{j}_s{s}"));
+            stage.total.push((served, 1.0));
+            stage.served.push(served);
+        }
+        stage
+    }
+
+    fn pattern_stage(
+        &self,
+        draft: &mut Draft,
+        component: &Component,
+        scenario: usize,
+        all: Vec<Vec<Places>>,
+    ) -> Stage {
+        let (demands, mut stage) = (component.demands(scenario), Stage::default());
+        for (site, patterns) in all.into_iter().enumerate() {
+            let mut one_pattern = vec![(self.open[site], -1.0)];
+            for places in patterns {
+                let var = draft.model.add_binary(0.0);
+                let load: i64 = places.iter().map(|&place| demands[place as usize]).sum();
+                stage.total.push((var, load.min(component.capacities[site]) as f64 * draft.unit));
+                one_pattern.push((var, 1.0));
+                stage.takings.push(Taking { var, site: site as u32, places });
+            }
+            draft.model.add_row(Constraint::at_most(one_pattern, 0.0));
+        }
+        stage
+    }
+
+    /// Adds the *recourse cuts* that a point violates, one at most for each scenario.
+    ///
+    /// No plan serves more than some set of sites does, plus what each of its other sites could serve alone. For the
+    /// point's own sites this is their exact recourse, which the rows only reach by branching on every place.
+    pub(super) fn separate(
+        &self,
+        component: &Component,
+        point: &[f64],
+        unit: f64,
+        stop: &Stop,
+        cuts: &mut Vec<Constraint>,
+    ) {
+        let share = |site: usize| point[self.open[site].index()];
+        let above =
+            |least: f64| (0..self.open.len() as u32).filter(|&site| share(site as usize) > least).collect();
+        let mut sets: Vec<Vec<u32>> = ROUNDINGS.map(above).into();
+        sets.dedup();
+        let mut evaluator = Evaluator::default();
+        let choices: Vec<Choice> =
+            sets.into_iter().map_while(|open| evaluator.choice(component, open, stop)).collect();
+        for (scenario, stage) in self.stages.iter().enumerate() {
+            let gains = |choice: &Choice| {
+                let others =
+                    (0..self.open.len()).filter(|&site| choice.open.binary_search(&(site as u32)).is_err());
+                let gain =
+                    |site| (component.alone(site, scenario) as f64).min(choice.least_losses()[scenario]);
+                others.map(|site| (self.open[site], -gain(site) * unit)).collect::<Vec<_>>()
+            };
+            let most =
+                |choice: &Choice| (component.totals[scenario] - choice.least_losses()[scenario]) * unit;
+            let limits = choices.iter().map(|choice| (most(choice) - value(&gains(choice), point), choice));
+            if let Some((limit, choice)) = limits.min_by(|a, b| a.0.total_cmp(&b.0))
+                && value(&stage.total, point) > limit + MIN_VIOLATION * unit.max(1.0)
+            {
+                cuts.push(Constraint::at_most(
+                    stage.total.iter().copied().chain(gains(choice)),
+                    most(choice),
+                ));
+            }
+        }
+    }
+
+    /// Lets a plan take over the point's assignments, where its own are not proven and are worse.
+    pub(super) fn lend_assignments(&self, component: &Component, point: &[f64], choice: &mut Choice) {
+        for (scenario, stage) in self.stages.iter().enumerate() {
+            if choice.least_losses()[scenario] < choice.losses[scenario] {
+                let mut sites = vec![NOWHERE; component.places.len()];
+                for taking in stage.takings.iter().filter(|taking| point[taking.var.index()] > 0.5) {
+                    taking.places.iter().for_each(|&place| sites[place as usize] = taking.site);
+                }
+                choice.adopt(component, Witness { scenario, sites });
+            }
+        }
+    }
+
+    /// Writes a plan and its assignment in each scenario into a point that is zero so far.
+    pub(super) fn write(
+        &self,
+        component: &Component,
+        choice: &Choice,
+        unit: f64,
+        evaluator: &mut Evaluator,
+        point: &mut [f64],
+    ) {
+        choice.open.iter().for_each(|&site| point[self.open[site as usize].index()] = 1.0);
+        let scenarios: Vec<usize> = (0..self.stages.len()).collect();
+        let assignments = evaluator.assignments(component, &choice.open, &scenarios);
+        for (scenario, (stage, first)) in self.stages.iter().zip(&assignments).enumerate() {
+            let witness = choice.witnesses.iter().find(|witness| witness.scenario == scenario);
+            let assignment = witness.map_or(first, |witness| &witness.sites);
+            let loads = component.loads(assignment, scenario);
+            for (site, var) in stage.served.iter().enumerate() {
+                point[var.index()] = loads[site].min(component.capacities[site]) as f64 * unit;
+            }
+            let mut used = vec![false; self.open.len()];
+            for Taking { var, site, places } in &stage.takings {
+                let load: i64 = places.iter().map(|&place| component.demands(scenario)[place as usize]).sum();
+                let whole = load >= loads[*site as usize].min(component.capacities[*site as usize]);
+                if places.iter().all(|&place| assignment[place as usize] == *site)
+                    && (!stage.served.is_empty()
+                        || (whole && !std::mem::replace(&mut used[*site as usize], true)))
+                {
+                    point[var.index()] = 1.0;
+                }
+            }
+        }
+    }
+}
+
+/// Each place goes to one site at most.
+fn add_one_site_rows(draft: &mut Draft, component: &Component, scenario: usize, stage: &Stage) {
+    let mut uses = vec![Vec::new(); component.places.len()];
+    for taking in &stage.takings {
+        taking.places.iter().for_each(|&place| uses[place as usize].push((taking.var, 1.0)));
+    }
+    for (place, terms) in component.places.iter().zip(uses).filter(|(_, terms)| terms.len() > 1) {
+        draft.add_row(Constraint::at_most(terms, 1.0), || {
+            format!("one_site_{}_s{}", place.index() + 1, scenario + 1)
+        });
+    }
+}
+
+/// The patterns of each site, unless they are too many.
+fn list_patterns(component: &Component, scenario: usize) -> Option<Vec<Vec<Places>>> {
+    let demands = component.demands(scenario);
+    let mut allowed = MAX_MEAN_PATTERNS * component.sites.len();
+    let of_site = |(reach, &capacity): (&Vec<u32>, &i64)| {
+        let mut near: Vec<u32> = reach.iter().copied().filter(|&place| demands[place as usize] > 0).collect();
+        near.sort_by_key(|&place| -demands[place as usize]);
+        let (mut patterns, mut growing) = (Vec::new(), vec![(Places::new(), 0, 0)]);
+        while let Some((taken, load, first)) = growing.pop() {
+            for (next, &place) in near.iter().enumerate().skip(first) {
+                allowed = allowed.checked_sub(1)?;
+                let pattern: Places = taken.iter().copied().chain([place]).collect();
+                let load = load + demands[place as usize];
+                if load < capacity {
+                    growing.push((pattern.clone(), load, next + 1));
+                }
+                patterns.push(pattern);
+            }
+        }
+        Some(patterns)
+    };
+    component.reach.iter().zip(&component.capacities).map(of_site).collect()
+}

@@ -1,0 +1,80 @@
+//! A plan for the whole problem, and a budget whose best plan is still in doubt.
+
+use std::sync::Arc;
+
+use bitvec::vec::BitVec;
+
+use crate::instance::Instance;
+use crate::recourse::{Choice, Component, Cost, Network, Witness};
+use crate::risk::{Risk, vector};
+
+/// The sum of one plan for each component.
+#[derive(Clone, Debug)]
+pub(crate) struct Solution {
+    pub(crate) cost: Cost,
+    pub(crate) losses: Vec<f64>,
+    /// One bit for each site of the instance.
+    pub(crate) open: BitVec,
+    /// Each with the number of its component.
+    pub(crate) witnesses: Vec<(usize, Arc<Witness>)>,
+    /// How many components have a loss that is not proven to be the least.
+    pub(crate) unproven: usize,
+    /// What a model with frozen cuts took its risk to be.
+    pub(crate) model_risk: Option<Risk>,
+}
+
+impl Solution {
+    pub(crate) fn of(instance: &Instance, network: &Network, choices: &[Arc<Choice>]) -> Self {
+        let (losses, open) = (vec![0.0; instance.scenarios()], network.existing.clone());
+        let mut sum = Self { cost: 0, losses, open, witnesses: Vec::new(), unproven: 0, model_risk: None };
+        choices.iter().enumerate().for_each(|(component, choice)| sum.add(network, component, choice));
+        sum
+    }
+
+    fn add(&mut self, network: &Network, component: usize, choice: &Choice) {
+        self.cost += choice.cost;
+        vector::add(&mut self.losses, &choice.losses);
+        self.mark(&network.components[component], choice, true);
+        self.witnesses.extend(choice.witnesses.iter().map(|witness| (component, witness.clone())));
+        self.unproven += usize::from(choice.lower_bounds.is_some());
+    }
+
+    /// Changes the plan of one component.
+    pub(crate) fn replace(&mut self, network: &Network, component: usize, old: &Choice, new: &Choice) {
+        if std::ptr::eq(old, new) {
+            return;
+        }
+        self.cost -= old.cost;
+        vector::subtract(&mut self.losses, &old.losses);
+        self.mark(&network.components[component], old, false);
+        self.witnesses.retain(|&(of, _)| of != component);
+        self.unproven -= usize::from(old.lower_bounds.is_some());
+        self.add(network, component, new);
+    }
+
+    fn mark(&mut self, component: &Component, choice: &Choice, open: bool) {
+        choice.open.iter().for_each(|&site| self.open.set(component.sites[site as usize].index(), open));
+    }
+}
+
+/// A budget whose best known plan is not yet proven good enough.
+#[derive(Clone, Debug)]
+pub(crate) struct OpenBudget {
+    pub(crate) budget: Cost,
+    /// The lower bound that would close it, and the one so far.
+    pub(crate) level: Risk,
+    pub(crate) lower_bound: Risk,
+    /// The plan to beat.
+    pub(crate) incumbent: Arc<Solution>,
+}
+
+impl OpenBudget {
+    pub(crate) fn gap(&self) -> Risk {
+        self.level - self.lower_bound
+    }
+
+    /// The same, with another level.
+    pub(crate) fn aiming_at(&self, level: Risk) -> Self {
+        Self { level, ..self.clone() }
+    }
+}

@@ -1,0 +1,113 @@
+//! Each formulation's search, and the solver's model of a budget, against every set of sites.
+
+use std::sync::Arc;
+
+use super::case::{Case, FORMULATIONS, seeds};
+use super::job::Forced;
+use super::{BudgetModel, Decomposition, Job, OpenBudget, Solution};
+use crate::component::{Table, Task};
+use crate::instance::Instance;
+use crate::recourse::{Choice, Component, Cost, Evaluator, Stop};
+use crate::risk::Risk;
+
+fn job<'a>(case: &Case, instance: &'a Instance, forced: Forced) -> Job<'a> {
+    Job { forced: Some(forced), ..Job::new(instance, case.level(), None, 0.0, Stop::never()).unwrap() }
+}
+
+/// Every plan of a component within a budget. They are small enough for the recourse to be exact.
+fn all_plans(component: &Component, budget: Cost) -> Vec<Choice> {
+    let plan = |set: u32| {
+        let added =
+            (component.free..component.sites.len()).filter(|site| set >> (site - component.free) & 1 == 1);
+        let open = (0..component.free).chain(added).map(|site| site as u32).collect();
+        Evaluator::default().choice_now(component, open)
+    };
+    (0..1 << component.candidates().len()).map(plan).filter(|plan| plan.cost <= budget).collect()
+}
+
+/// The turns are short, so that searches pause in every phase. Every other one goes on past its best plan.
+#[test]
+fn after_each_turn_every_plan_is_matched_or_above_the_bound() {
+    for (name, forced, has_capacities) in FORMULATIONS {
+        let (mut paused, mut past_the_best) = (0, 0);
+        for seed in seeds(120) {
+            let case = Case::random(seed, 12, 9).with_capacities(has_capacities);
+            let instance = case.instance();
+            let job = job(&case, &instance, forced);
+            let heaviest = job.tail.spread(&job.tail.worst_subset(&job.network.totals));
+            let share = if seed % 3 == 0 { 0.7 } else { 1.0 };
+            let weights = job.weights(heaviest.iter().map(|weight| share * weight).collect());
+            for (component, empty) in job.network.components.iter().zip(&job.empty) {
+                let budget = component.costs.iter().sum::<Cost>() * (1 + seed as Cost % 3) / 4;
+                let (plans, mut table) = (all_plans(component, budget), Table::new(empty.clone()));
+                let best = plans.iter().map(|plan| weights.value(&plan.losses)).fold(f64::INFINITY, f64::min);
+                let mut search = forced(component, &job.stop).search(component, &weights, None);
+                let goal = if seed % 2 == 0 { weights.meeting(best) } else { 1.5 * best + 2.0 };
+                let mut lower_bound = f64::NEG_INFINITY;
+                for turn in 0.. {
+                    assert!(turn < 500, "{name}, seed {seed}: {lower_bound} does not reach {goal}");
+                    let enumerate = lower_bound >= weights.meeting(best);
+                    let (weights, stop, work) = (&weights, &job.stop, 64 << turn.min(16));
+                    let task =
+                        Task { component, table: &table, weights, budget, goal, enumerate, work, stop };
+                    let findings = search.advance(&task).unwrap();
+                    findings.choices.into_iter().for_each(|choice| _ = table.insert(choice));
+                    lower_bound = lower_bound.max(findings.lower_bound);
+                    for plan in plans.iter().filter(|plan| weights.value(&plan.losses) < lower_bound) {
+                        assert!(
+                            table.dominator(plan.cost, &plan.losses).is_some(),
+                            "{name}, seed {seed}: {plan:?}"
+                        );
+                        past_the_best += usize::from(weights.value(&plan.losses) > best);
+                    }
+                    if lower_bound >= goal {
+                        break;
+                    }
+                    paused += 1;
+                }
+            }
+        }
+        assert!(paused > 20 && past_the_best > 20, "{name}: {paused} pauses, {past_the_best} further plans");
+    }
+}
+
+/// With or without the neighbourhoods, and with little work or enough.
+#[test]
+fn the_model_of_a_budget_bounds_the_best_plan_and_finds_it_where_it_is_exact() {
+    for (name, forced, has_capacities) in FORMULATIONS {
+        let mut improved = 0;
+        for seed in seeds(150) {
+            let case = Case::random(seed, 7, 7).with_capacities(has_capacities);
+            let (instance, frontier) = (case.instance(), case.frontier());
+            let job = job(&case, &instance, forced);
+            let (cost, cvar) = frontier[seed as usize % frontier.len()];
+            let least = (cvar / frontier[0].1.max(f64::MIN_POSITIVE) * job.empty_risk as f64).round() as Risk;
+            let mut decomposition = Decomposition::new(&job);
+            decomposition.refresh(&[0], &|_| job.empty_risk);
+            let open_budget = OpenBudget {
+                budget: cost as Cost / job.network.cost_step,
+                level: if seed % 2 == 0 { job.empty_risk } else { least + 1 },
+                lower_bound: 0,
+                incumbent: Arc::new(Solution::of(&instance, &job.network, &job.empty)),
+            };
+            let (weighting, empty) = (&decomposition.weightings[0], &*open_budget.incumbent);
+            let model = BudgetModel { decomposition: &decomposition, weighting, open_budget: &open_budget };
+            let work = if seed % 5 == 0 { 300 } else { 1 << 30 };
+            let attempt = model.solve((seed % 3 == 0).then_some([empty, empty]), work).unwrap();
+            assert!(attempt.lower_bound <= least, "{name}, seed {seed}: {case:?}");
+            let mut found = open_budget.level;
+            for plan in attempt.plans.iter().map(|choices| Solution::of(&instance, &job.network, choices)) {
+                assert!(
+                    plan.cost <= open_budget.budget && job.tail.risk(&plan.losses) >= least,
+                    "{name}, seed {seed}"
+                );
+                found = found.min(job.tail.risk(&plan.losses));
+            }
+            if attempt.has_ended && decomposition.has_exact_model() {
+                assert_eq!((attempt.lower_bound, found), (least, least), "{name}, seed {seed}: {case:?}");
+            }
+            improved += usize::from(found < open_budget.level);
+        }
+        assert!(improved > 40, "{name}: only {improved} budgets got a plan");
+    }
+}

@@ -1,0 +1,105 @@
+//! What is known, under one set of weights, about the plans of a large component that are not in its table.
+//!
+//! The component's costs are cut into *spans*, one for each step of its best listed plans. Each has a lower bound:
+//! every plan in it is matched by a listed plan, or has at least that weighted loss. A [`Search`] raises it.
+
+use std::collections::BTreeMap;
+
+use super::large::LargeComponent;
+use super::staircase::{Alternatives, Staircase, Step};
+use crate::component::{DualBound, Multipliers, Search, Table, Weights};
+use crate::recourse::{Component, Cost};
+
+/// A search between its turns.
+pub(super) struct Paused {
+    pub(super) search: Box<dyn Search>,
+    /// The work of all its turns.
+    pub(super) work: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Span {
+    pub(super) start: Cost,
+    pub(super) end: Cost,
+    /// The weighted loss of the best listed plan.
+    pub(super) listed: f64,
+    pub(super) lower_bound: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Unlisted {
+    /// Each holds for its cost and all lower ones.
+    pub(super) lower_bounds: BTreeMap<Cost, f64>,
+    /// By their budgets.
+    pub(super) searches: BTreeMap<Cost, Paused>,
+    pub(super) spans: Vec<Span>,
+}
+
+impl Unlisted {
+    /// Cuts the spans anew, for the alternatives of the present table.
+    pub(super) fn survey(
+        &mut self,
+        component: &Component,
+        table: &Table,
+        large: &LargeComponent,
+        weights: &Weights,
+        class: &Alternatives,
+    ) {
+        self.spans.clear();
+        if table.is_complete() {
+            self.searches.clear();
+            return;
+        }
+        // A listed plan that reaches the ideal beats all that cost as much. And only one plan costs nothing.
+        let last = table
+            .dominator(Cost::MAX, &large.ideal)
+            .map_or(component.costs.iter().sum(), |perfect| perfect.cost - 1);
+        let cheapest = component.costs[component.free..].iter().copied().min().unwrap_or(1);
+        let first = if table.choices()[0].lower_bounds.is_some() { 0 } else { cheapest };
+        let spans = class.stairs.spans(last).filter(|&(_, end)| end >= first);
+        self.spans.extend(spans.map(|(step, end)| Span {
+            start: step.cost.max(first),
+            end,
+            listed: step.value,
+            lower_bound: 0.0,
+        }));
+        let mut lower_bound = weights.proven(weights.value(&large.ideal)).max(0.0);
+        let mut lower_bounds = self.lower_bounds.iter().rev().peekable();
+        for span in self.spans.iter_mut().rev() {
+            while let Some((_, &proven)) = lower_bounds.next_if(|&(&cost, _)| cost >= span.end) {
+                lower_bound = lower_bound.max(proven);
+            }
+            span.lower_bound = lower_bound;
+        }
+    }
+
+    /// No unlisted plan lies below this.
+    pub(super) fn staircase(&self) -> Staircase {
+        self.spans.iter().map(|span| Step { cost: span.start, value: span.lower_bound }).collect()
+    }
+
+    pub(super) fn raise(&mut self, cost: Cost, lower_bound: f64) {
+        let known = self.lower_bounds.entry(cost).or_insert(lower_bound);
+        *known = known.max(lower_bound);
+    }
+
+    /// Applies the root bound of one budget's search to every span that it holds for: all, if no site was too dear.
+    pub(super) fn share(&mut self, component: &Component, weights: &Weights, budget: Cost, root: &DualBound) {
+        let holds_above = component.costs.iter().all(|&cost| cost <= budget);
+        for Span { end, lower_bound, .. } in self.spans.clone() {
+            let proven = weights.proven(root.at(&component.costs, end));
+            if proven > lower_bound && (end <= budget || holds_above) {
+                self.raise(end, proven);
+            }
+        }
+    }
+
+    /// The multipliers of the search whose budget is nearest, with the distance.
+    pub(super) fn nearest_multipliers(&self, budget: Cost) -> Option<(Cost, &Multipliers)> {
+        let neighbours =
+            self.searches.range(..budget).next_back().into_iter().chain(self.searches.range(budget..).next());
+        neighbours
+            .map(|(cost, paused)| ((cost - budget).abs(), paused.search.multipliers()))
+            .min_by_key(|&(distance, _)| distance)
+    }
+}

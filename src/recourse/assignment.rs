@@ -1,0 +1,31 @@
+//! An assignment names a site for each place. This is what it serves.
+
+use super::Component;
+
+/// In an assignment, a place that goes to no site.
+pub(crate) const NOWHERE: u32 = u32::MAX;
+
+/// What some sites hand out, from the room that each had and has left. That is negative where a site is overfull.
+pub(crate) fn handed_out(rooms: &[i64], spare: &[i64]) -> i64 {
+    rooms.iter().zip(spare).map(|(room, &spare)| room - spare.max(0)).sum()
+}
+
+impl Component {
+    /// The demand that an assignment sends to each site.
+    pub(crate) fn loads(&self, assignment: &[u32], scenario: usize) -> Vec<i64> {
+        let mut loads = vec![0; self.sites.len()];
+        for (&site, demand) in assignment.iter().zip(self.demands(scenario)) {
+            if site != NOWHERE {
+                loads[site as usize] += demand;
+            }
+        }
+        loads
+    }
+
+    /// The demand that an assignment leaves uncovered.
+    pub(crate) fn loss(&self, assignment: &[u32], scenario: usize) -> f64 {
+        let loads = self.loads(assignment, scenario);
+        let served: i64 = loads.iter().zip(&self.capacities).map(|(load, capacity)| load.min(capacity)).sum();
+        self.totals[scenario] - served as f64
+    }
+}

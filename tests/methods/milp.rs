@@ -87,6 +87,51 @@ fn an_exported_model_has_the_frontier_that_solve_finds() {
     scratch.refuses(&format!("export {problem} -o m.lp"), "--budget");
 }
 
+#[test]
+fn a_pool_lists_the_best_solutions() {
+    let scratch = Scratch::new().with("k.lp", KNAPSACK).with("m.mop", TWO_OBJECTIVES);
+    let pool = &scratch.json("milp k.lp --pool 4 --exhaustive-pool")["pool"];
+    let objectives: Vec<_> =
+        pool["solutions"].as_array().unwrap().iter().map(|one| &one["objective"]).collect();
+    assert_eq!(
+        (objectives, &pool["exhaustive"]),
+        (vec![&json!(24), &json!(22), &json!(21), &json!(19)], &json!(true))
+    );
+    assert_eq!(pool["solutions"][1]["values"], json!({"a": 0, "b": 1, "c": 0, "d": 1}));
+    assert!(scratch.text("milp k.lp --pool 2 --exhaustive-pool").contains("22  a = 0, d = 1"));
+    assert_eq!(scratch.json("milp k.lp --pool 4")["pool"]["exhaustive"], false);
+    scratch.refuses("milp k.lp --exhaustive-pool", "--pool");
+    scratch.refuses("milp m.mop --pool 2", "several objectives");
+}
+
+#[test]
+fn tolerances_priorities_and_the_memory_limit_reach_the_engine() {
+    const BARE: &str = "--without presolve,cuts,heuristics,propagation --branching most-fractional";
+    let scratch = Scratch::new()
+        .with("near.lp", "min\n x + y\nst\n x + y >= 1.5001\nbounds\n y <= 0.5\nbinary\n x\nend")
+        .with("whole.lp", "max\n x\nst\n x <= 3.05\ngeneral\n x\nend")
+        .with("two.lp", "max\n x + y\nst\n x <= 1.5\n y <= 1.2\ngeneral\n x y\nend")
+        .with("y.ord", "y 5\n")
+        .with("z.ord", "z 5\n");
+    assert_eq!(scratch.json("milp near.lp")["status"], "infeasible");
+    assert_eq!(scratch.json("milp near.lp --feasibility-tolerance 1e-3")["status"], "optimal");
+    let at_root =
+        |flag: &str| scratch.json(&format!("milp whole.lp {BARE} --node-limit 1{flag}"))["objective"].clone();
+    assert_eq!([at_root(""), at_root(" --integrality-tolerance 0.1")], [Value::Null, json!(3)]);
+    assert_eq!(scratch.json(&format!("milp two.lp {BARE} --memory-limit 0"))["status"], "memory_limit");
+    assert_eq!(scratch.json(&format!("milp two.lp {BARE} --memory-limit 1"))["objective"], 2);
+    let first_split = |flag: &str| {
+        scratch.text(&format!("milp two.lp {BARE} --trace t.jsonl{flag}"));
+        let trace = scratch.read("t.jsonl");
+        serde_json::from_str::<Value>(trace.lines().find(|line| line.contains("branched")).unwrap()).unwrap()
+            ["on"][0]
+            .clone()
+    };
+    assert_eq!([first_split(""), first_split(" --priorities y.ord")], [0, 1]);
+    scratch.refuses("milp two.lp --priorities z.ord", "z.ord: line 1");
+    scratch.refuses("milp two.lp --feasibility-tolerance 0", "from 1e-9 to 0.1");
+}
+
 const RATION: &str = include_str!("../../instances/ration.lp");
 
 #[track_caller]

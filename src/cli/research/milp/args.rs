@@ -1,5 +1,7 @@
 //! The flags of `tailcut milp`, and the settings that they stand for.
 
+use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -12,6 +14,10 @@ use crate::cli::values::{self, TimeLimit};
 
 /// The relative gap for one objective. With two, any gap could lose points, so there is none.
 const DEFAULT_GAP: f64 = 1e-6;
+
+/// The tolerances that the engine accepts.
+const TOLERANCES: RangeInclusive<f64> = 1e-9..=0.1;
+const MEBIBYTE: f64 = 1_048_576.0;
 
 const ONE: &str = "One objective";
 const ANALYSIS: &str = "Analysis, for one objective";
@@ -65,12 +71,18 @@ pub(crate) struct Args {
     /// Stop after this much counted work, at the same place on every run
     #[arg(long, value_name = "N", help_heading = ONE)]
     work_limit: Option<u64>,
+    /// Keep the best N solutions that the search meets; they differ in their integer variables
+    #[arg(long, value_name = "N", help_heading = ONE)]
+    pub(super) pool: Option<NonZeroUsize>,
+    /// Go on until the pool is proven to hold the best solutions that there are
+    #[arg(long, requires = "pool", help_heading = ONE)]
+    pub(super) exhaustive_pool: bool,
 
     /// Give duals, reduced costs and ranges; integer variables are held at the best solution
     #[arg(long, help_heading = ANALYSIS)]
     pub(super) sensitivity: bool,
     /// Start an LP from the basis in this .bas file
-    #[arg(long, value_name = "FILE", help_heading = ANALYSIS, conflicts_with_all = ["start", "report", "trace"])]
+    #[arg(long, value_name = "FILE", help_heading = ANALYSIS, conflicts_with_all = ["start", "report", "trace", "pool", "feasibility_tolerance"])]
     pub(super) basis: Option<PathBuf>,
     /// Write an LP's optimal basis as a .bas file
     #[arg(long, value_name = "FILE", help_heading = ANALYSIS)]
@@ -107,6 +119,18 @@ pub(crate) struct Args {
     #[arg(long, value_name = "ORDER", default_value_t, help_heading = ENGINE)]
     #[arg(value_parser = PossibleValuesParser::new(NodeOrder::ALL.iter().map(|order| order.name())).try_map(|name| name.parse::<NodeOrder>()))]
     node_order: NodeOrder,
+    /// Branch first on the variables of the highest priority in this .ord file
+    #[arg(long, value_name = "FILE", help_heading = ENGINE)]
+    pub(super) priorities: Option<PathBuf>,
+    /// The most by which a solution may break a row [default: 1e-6]
+    #[arg(long, value_name = "AMOUNT", value_parser = tolerance, allow_negative_numbers = true, help_heading = ENGINE)]
+    feasibility_tolerance: Option<f64>,
+    /// Try to round a point whose integer variables are this near to whole [default: 1e-6]
+    #[arg(long, value_name = "AMOUNT", value_parser = tolerance, allow_negative_numbers = true, help_heading = ENGINE)]
+    integrality_tolerance: Option<f64>,
+    /// Keep the open nodes under this size, or else stop with the best found
+    #[arg(long, value_name = "MIB", value_parser = values::non_negative, allow_negative_numbers = true, help_heading = ENGINE)]
+    memory_limit: Option<f64>,
     /// The seed of the engine's tie-breaking
     #[arg(long, value_name = "S", default_value_t = 0, help_heading = ENGINE)]
     seed: u64,
@@ -115,9 +139,16 @@ pub(crate) struct Args {
     pub(super) trace: Option<PathBuf>,
 }
 
+fn tolerance(text: &str) -> Result<f64, String> {
+    let (least, most) = TOLERANCES.into_inner();
+    let number = values::non_negative(text).ok().filter(|number| TOLERANCES.contains(number));
+    number.ok_or_else(|| format!("give a number from {least:e} to {most}"))
+}
+
 impl Args {
     pub(super) fn inputs(&self) -> impl Iterator<Item = &Path> {
-        std::iter::once(&self.model).chain(&self.start).chain(&self.basis).map(PathBuf::as_path)
+        let others = [&self.start, &self.basis, &self.priorities].into_iter().flatten();
+        std::iter::once(&self.model).chain(others).map(PathBuf::as_path)
     }
 
     pub(super) fn outputs(&self) -> impl Iterator<Item = &Path> {
@@ -134,6 +165,13 @@ impl Args {
         .filter_map(Option::as_deref)
     }
 
+    /// Whether a flag needs the search even on an LP.
+    pub(super) fn needs_search(&self) -> bool {
+        [&self.start, &self.trace, &self.report].iter().any(|path| path.is_some())
+            || self.pool.is_some()
+            || self.feasibility_tolerance.is_some()
+    }
+
     pub(super) fn refuse_idle_flags(&self, has_two: bool) -> Result<(), Failure> {
         let for_one = [
             ("--start", self.start.is_some()),
@@ -142,6 +180,7 @@ impl Args {
             ("--node-limit", self.node_limit.is_some()),
             ("--absolute-gap", self.absolute_gap.is_some()),
             ("--work-limit", self.work_limit.is_some()),
+            ("--pool", self.pool.is_some()),
             ("--sensitivity", self.sensitivity),
             ("--basis", self.basis.is_some()),
             ("--write-basis", self.write_basis.is_some()),
@@ -158,7 +197,7 @@ impl Args {
         Err(Failure::in_file(&self.model, cause))
     }
 
-    /// All but the limit on time and the interrupt.
+    /// All but the limit on time, the interrupt, the priorities and the pool.
     pub(super) fn settings(&self, has_two: bool) -> Settings {
         let mut settings = Settings::default()
             .threads(self.threads)
@@ -169,6 +208,10 @@ impl Args {
         settings = self.absolute_gap.into_iter().fold(settings, Settings::absolute_gap);
         settings = self.node_limit.into_iter().fold(settings, Settings::node_limit);
         settings = self.work_limit.into_iter().fold(settings, Settings::work_limit);
+        settings = self.feasibility_tolerance.into_iter().fold(settings, Settings::feasibility_tolerance);
+        settings = self.integrality_tolerance.into_iter().fold(settings, Settings::integrality_tolerance);
+        let bytes = self.memory_limit.map(|size| (size * MEBIBYTE) as usize);
+        settings = bytes.into_iter().fold(settings, Settings::memory_limit);
         self.without.iter().fold(settings, |settings, &part| settings.feature(part, false))
     }
 }

@@ -4,8 +4,10 @@ mod args;
 mod infeasible;
 mod log;
 mod one_objective;
+mod pool;
 mod result;
 mod sensitivity;
+mod side_file;
 mod trace;
 mod two_objectives;
 
@@ -45,7 +47,7 @@ impl Args {
             || watch.interrupt.is_triggered() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
         let text = trace::record(&self, settings, |settings, tape| {
             if has_two {
-                two_objectives::run(&self, &file, settings)
+                two_objectives::run(&self, &file, side_file::with_priorities(&self, &file.model, &settings)?)
             } else {
                 one_objective::run(&self, file, &settings, &must_stop, tape)
             }

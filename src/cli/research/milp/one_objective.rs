@@ -1,15 +1,15 @@
 //! A model with one objective.
 
-use std::path::Path;
 use std::time::Instant;
 
-use tailcut_solver::format::{self, FormatError, ModelFile};
+use tailcut_solver::format::{self, ModelFile};
 use tailcut_solver::{Lp, LpStatus, Model, Settings, Solver, Status};
 
 use super::args::Args;
 use super::log::{self, SearchLog};
 use super::result::Answer;
-use super::{infeasible, sensitivity};
+use super::side_file::{read, with_priorities};
+use super::{infeasible, pool, sensitivity};
 use crate::cli::failure::Failure;
 use crate::cli::output;
 use crate::lesson::{self, Tape};
@@ -24,8 +24,7 @@ pub(super) fn run(
 ) -> Result<String, Failure> {
     let is_linear = check_analysis(args, &file.model)?;
     let needs_basis = args.sensitivity || args.basis.is_some() || args.write_basis.is_some();
-    let needs_search =
-        !is_linear || !needs_basis || args.start.is_some() || args.trace.is_some() || tape.is_some();
+    let needs_search = !is_linear || !needs_basis || args.needs_search();
     let mut lp = needs_basis.then(|| Lp::new(&file.model)).transpose()?;
     if let Some((lp, basis)) =
         lp.as_mut().zip(read(args.basis.as_deref(), |bytes| format::parse_basis(bytes, &file))?)
@@ -66,15 +65,6 @@ fn check_analysis(args: &Args, model: &Model) -> Result<bool, Failure> {
     Err(Failure::in_file(&args.model, cause))
 }
 
-fn read<T>(
-    path: Option<&Path>,
-    parse: impl FnOnce(&[u8]) -> Result<T, FormatError>,
-) -> Result<Option<T>, Failure> {
-    let Some(path) = path else { return Ok(None) };
-    let parsed = std::fs::read(path).map_err(Into::into).and_then(|bytes| parse(&bytes));
-    parsed.map(Some).map_err(|error| Failure::in_file(path, error))
-}
-
 fn search(
     args: &Args,
     model: Model,
@@ -87,7 +77,8 @@ fn search(
     if let Some(start) = start {
         solver.add_start(start)?;
     }
-    let outcome = solver.solve_with(settings, &search_log)?;
+    let settings = pool::settings(args, with_priorities(args, solver.model(), settings)?);
+    let outcome = solver.solve_with(&settings, &search_log)?;
     let elapsed = clock.elapsed();
     search_log.line(outcome.counters(), outcome.objective(), outcome.bound(), elapsed);
     log::solve_time(elapsed);
@@ -95,7 +86,9 @@ fn search(
         let title = args.model.file_name().unwrap_or_default().to_string_lossy();
         output::write_file(path, |out| lesson::write_tree(out, &title, solver.model(), tape, &outcome))?;
     }
-    Ok((Answer::of(&outcome), solver))
+    let mut answer = Answer::of(&outcome);
+    answer.parts.extend(args.pool.map(|_| pool::part(args, solver.model(), &outcome)));
+    Ok((answer, solver))
 }
 
 /// Without presolve, so that the basis is one of the user's model.

@@ -28,7 +28,9 @@ impl Workspace {
         // A column that a bound rests on must stay: it takes up the slack when a dominated one is fixed.
         let mut is_premise = vec![false; self.columns.len()];
         for longest in PASSES {
-            for &var in candidates.iter().filter(|&&var| self.columns[var].len <= longest) {
+            for var in
+                self.in_time(candidates.iter().copied().filter(|&var| self.columns[var].len <= longest))
+            {
                 is_premise[var] |= self.bound_duals(var, &mut duals);
             }
         }
@@ -37,7 +39,7 @@ impl Workspace {
             return;
         }
         let mut fixings = Vec::new();
-        for &var in candidates.iter().filter(|&&var| !is_premise[var]) {
+        for var in self.in_time(candidates.iter().copied().filter(|&var| !is_premise[var])) {
             let (column, (least, most)) = (&self.columns[var], self.dual_activity(var, &duals));
             let margin = FEASIBILITY * (1.0 + column.cost.abs());
             if most.short_of(column.cost).is_some_and(|reduced| reduced > margin) {

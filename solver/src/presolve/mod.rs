@@ -7,13 +7,19 @@
 //! no substitution is made that would round a number of such a row.
 
 mod activity;
+mod cliques;
 mod columns;
+mod conflicts;
+mod dominance;
 mod duals;
 mod mapping;
 mod options;
 mod parallel;
 mod probing;
 mod rows;
+mod sparsify;
+#[cfg(test)]
+mod tests;
 mod workspace;
 
 pub(crate) use mapping::Mapping;
@@ -82,6 +88,13 @@ impl Reduced {
             work.substitute_free_columns();
             work.fix_by_dual_bounds();
             work.find_implied_integers()?;
+            // A short search, which does not probe, would not repay these either.
+            if options.probes && round == 0 {
+                work.merge_cliques()?;
+                work.fix_dominated_columns();
+                work.tighten_only_locks();
+                work.sparsify();
+            }
             if round == 0 && work.has_integers {
                 work.tightens_continuous = true;
                 work.touch_all_rows();

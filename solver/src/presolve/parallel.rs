@@ -93,7 +93,8 @@ impl Workspace {
         if !self.dual {
             return;
         }
-        let mut seen = FxHashMap::default();
+        // A fixing would make the rows sum their activities again, so all are made at the end.
+        let (mut seen, mut fixings) = (FxHashMap::default(), Vec::new());
         for var in self.in_time(0..self.columns.len()) {
             if self.columns[var].is_removed || self.columns[var].len == 0 {
                 continue;
@@ -106,19 +107,21 @@ impl Workspace {
             let Some(ratio) = ratio(self.column(other).collect(), self.column(var).collect()) else {
                 continue;
             };
-            if self.give_way(other, var, 1.0 / ratio) {
+            if let Some(value) = self.give_way(other, var, 1.0 / ratio) {
                 *slot = var;
+                fixings.push((other, value));
             } else {
-                self.give_way(var, other, ratio);
+                fixings.extend(self.give_way(var, other, ratio).map(|value| (var, value)));
             }
         }
+        fixings.into_iter().for_each(|(var, value)| self.fix(var, value));
     }
 
-    /// Tries to fix `var`, one unit of which does what `ratio` units of `other` do.
-    fn give_way(&mut self, var: usize, other: usize, ratio: f64) -> bool {
+    /// The bound at which `var` can stay, if one unit of it does what `ratio` units of `other` do.
+    fn give_way(&mut self, var: usize, other: usize, ratio: f64) -> Option<f64> {
         let (own, rival) = (&self.columns[var], &self.columns[other]);
         if rival.integer && !(own.integer && ratio.fract() == 0.0) {
-            return false;
+            return None;
         }
         let saving = own.cost - ratio * rival.cost;
         for (falls, end) in [(true, own.lower), (false, own.upper)] {
@@ -126,30 +129,25 @@ impl Workspace {
                 && if falls { saving >= 0.0 } else { saving <= 0.0 }
                 && self.can_absorb(other, var, ratio, falls)
             {
-                self.fix(var, end);
-                return true;
+                return Some(end);
             }
         }
-        false
+        None
     }
 
     /// Whether `other` stays within its bounds when it makes up for `var` going to one of its own.
-    fn can_absorb(&self, other: usize, var: usize, ratio: f64, falls: bool) -> bool {
+    fn can_absorb(&mut self, other: usize, var: usize, ratio: f64, falls: bool) -> bool {
         let rival = &self.columns[other];
         if if falls == (ratio > 0.0) { rival.upper } else { rival.lower }.is_infinite() {
             return true;
         }
+        if !(falls && ratio == 1.0 && self.columns[var].is_binary() && rival.is_binary()) {
+            return false;
+        }
         // Two binaries in one packing row are never both one.
-        let is_binary = |var: usize| {
-            let column = &self.columns[var];
-            column.integer && (column.lower, column.upper) == (0.0, 1.0)
-        };
-        let is_packing = |(row, a): (usize, f64)| {
-            self.is_usable(row)
-                && a > 0.0
-                && self.rows[row].upper < 2.0 * a - FEASIBILITY
-                && self.row(row).all(|(var, b)| b > 0.0 && self.columns[var].lower >= 0.0)
-        };
-        falls && ratio == 1.0 && is_binary(var) && is_binary(other) && self.column(var).any(is_packing)
+        self.column(var).collect::<Terms>().into_iter().any(|(row, a)| {
+            let room = self.activity(row).0.short_of(self.rows[row].upper);
+            self.is_usable(row) && a > 0.0 && room.is_some_and(|room| room < 2.0 * a - FEASIBILITY)
+        })
     }
 }

@@ -7,7 +7,7 @@ use crate::problem::Problem;
 use crate::stop::Stop;
 use crate::tolerance::{BIG_COEFFICIENT, FEASIBILITY};
 
-/// The work allowed at first, for each entry of the matrix and in all; and what each finding adds.
+/// The work allowed at first for each end of the order, for each entry of the matrix and in all; and what each finding adds.
 const WORK_PER_ENTRY: u64 = 60;
 const BASE_WORK: u64 = 1_000_000;
 const WORK_PER_FINDING: u64 = 100_000;
@@ -55,19 +55,24 @@ pub(super) fn probe(problem: &mut Problem, movable_rows: usize, stop: &Stop) -> 
     }
     binaries.sort_by_key(|&var| std::cmp::Reverse(problem.columns.line(var).len()));
     let mut domain = Domain::new(problem, problem.row_count() - movable_rows);
-    let mut allowed = BASE_WORK + WORK_PER_ENTRY * problem.rows.nonzeros() as u64;
     let mut is_linked = vec![false; problem.vars()];
-    for binary in binaries {
-        if !domain.reset() {
-            return Err(Infeasible);
-        }
-        if domain.work > allowed || stop.is_due() {
-            break;
-        }
-        if !domain.is_fixed(binary) && !is_linked[binary] {
-            let links = findings.links.len();
-            let fixings = probe_one(&mut domain, binary, &mut findings, &mut is_linked);
-            allowed += WORK_PER_FINDING * (fixings + findings.links.len() - links) as u64;
+    let mut binaries = binaries.into_iter();
+    // The binaries in the most rows imply the most. If the work runs out among them, those in the fewest get a turn:
+    // they are cheap to probe, and often the first to fail.
+    for is_reversed in [false, true] {
+        let mut allowed = domain.work + BASE_WORK + WORK_PER_ENTRY * problem.rows.nonzeros() as u64;
+        while domain.work <= allowed && !stop.is_due() {
+            let Some(binary) = (if is_reversed { binaries.next_back() } else { binaries.next() }) else {
+                break;
+            };
+            if !domain.reset() {
+                return Err(Infeasible);
+            }
+            if !domain.is_fixed(binary) && !is_linked[binary] {
+                let links = findings.links.len();
+                let fixings = probe_one(&mut domain, binary, &mut findings, &mut is_linked);
+                allowed += WORK_PER_FINDING * (fixings + findings.links.len() - links) as u64;
+            }
         }
     }
     if !domain.reset() {

@@ -69,6 +69,12 @@ pub(super) struct ColumnData {
     pub is_removed: bool,
 }
 
+impl ColumnData {
+    pub fn is_binary(&self) -> bool {
+        self.integer && (self.lower, self.upper) == (0.0, 1.0)
+    }
+}
+
 /// A variable that was replaced by `constant + terms`.
 struct Definition {
     var: usize,
@@ -133,7 +139,7 @@ impl Workspace {
         work
     }
 
-    fn add_row(&mut self, terms: impl Iterator<Item = (usize, f64)>, lower: f64, upper: f64) {
+    pub fn add_row(&mut self, terms: impl Iterator<Item = (usize, f64)>, lower: f64, upper: f64) {
         let (row, entries) = (self.rows.len(), Vec::with_capacity(terms.size_hint().0));
         self.rows.push(RowData {
             entries,
@@ -188,6 +194,10 @@ impl Workspace {
     pub fn column(&self, var: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
         let entries = self.columns[var].entries.iter().map(|&entry| self.entries[entry as usize]);
         entries.filter(|entry| entry.value != 0.0).map(|entry| (entry.row as usize, entry.value))
+    }
+
+    pub fn nonzeros(&self) -> usize {
+        self.rows.iter().map(|row| row.len).sum()
     }
 
     pub fn activity(&mut self, row: usize) -> (Activity, Activity) {
@@ -303,6 +313,21 @@ impl Workspace {
         if by_row.len() < by_column.len() { by_row } else { by_column }.iter().copied().find(is_match)
     }
 
+    pub fn coefficient(&self, row: usize, var: usize) -> f64 {
+        self.find_entry(row, var).map_or(0.0, |entry| self.entries[entry as usize].value)
+    }
+
+    /// Adds a multiple of the equation `source` to a row.
+    pub fn add_multiple(&mut self, row: usize, source: usize, factor: f64) {
+        self.row(source)
+            .collect::<Terms>()
+            .into_iter()
+            .for_each(|(var, a)| self.add_to_entry(row, var, factor * a));
+        let (data, shift) = (&self.rows[row], factor * self.rows[source].upper);
+        self.set_sides(row, cancel(data.lower, shift), cancel(data.upper, shift));
+        self.touch_row(row);
+    }
+
     fn add_to_entry(&mut self, row: usize, var: usize, amount: f64) {
         match self.find_entry(row, var) {
             None => self.insert(row, var, amount),
@@ -324,11 +349,9 @@ impl Workspace {
                 let lost = (sum - cancel(number, product)) + error + a.mul_add(factor, -product);
                 number.is_infinite() || lost.abs() <= resolution
             };
-            let coefficient =
-                |other| self.find_entry(row, other).map_or(0.0, |entry| self.entries[entry as usize].value);
             is_exact(data.lower, -constant)
                 && is_exact(data.upper, -constant)
-                && terms.iter().all(|&(other, b)| is_exact(coefficient(other), b))
+                && terms.iter().all(|&(other, b)| is_exact(self.coefficient(row, other), b))
         })
     }
 

@@ -14,6 +14,7 @@ mod models;
 mod neighbourhoods;
 mod oracle;
 mod own_bounds;
+mod presolve;
 mod resolve;
 mod settings;
 mod symmetry;

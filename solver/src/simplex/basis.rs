@@ -6,6 +6,9 @@ use crate::lu::Lu;
 use crate::sparse::{Matrix, SparseVector};
 use crate::tolerance::DUAL;
 
+/// What it costs to begin a column's product, in entries.
+const COLUMN_COST: usize = 4;
+
 impl Simplex {
     /// Factorises the basis. Returns false if it was singular and had to be repaired.
     pub(super) fn factorize(&mut self) -> bool {
@@ -45,7 +48,11 @@ impl Simplex {
     /// Rests every nonbasic variable on a bound: with `by_sign`, on the one that its reduced cost asks for.
     /// Returns how many are left dual infeasible.
     pub(super) fn rest_nonbasics(&mut self, by_sign: bool) -> usize {
-        let state = &mut self.state;
+        let (state, unfixed) = (&mut self.state, &mut self.scratch.unfixed);
+        unfixed.clear();
+        unfixed
+            .extend((0..self.n as u32).filter(|&var| state.lower[var as usize] < state.upper[var as usize]));
+        self.scratch.unfixed_entries = unfixed.iter().map(|&var| self.columns.line(var as usize).len()).sum();
         let mut infeasible = 0;
         for var in 0..state.place.len() {
             if state.place[var] != Place::Basic {
@@ -117,11 +124,22 @@ impl Simplex {
 
     /// Fills the tableau row from the inverse row, by rows or by columns, whichever touches less.
     pub(super) fn compute_tableau_row(&mut self) {
-        let Scratch { inverse_row, products, tableau_row, .. } = &mut self.scratch;
+        let Scratch { inverse_row, products, tableau_row, unfixed, unfixed_entries, .. } = &mut self.scratch;
         let direction = &self.state.direction;
-        let entries: usize = inverse_row.index.iter().map(|&row| self.rows.line(row as usize).len()).sum();
+        let mut entries: usize =
+            inverse_row.index.iter().map(|&row| self.rows.line(row as usize).len()).sum();
         tableau_row.clear();
-        if entries * 3 < self.n {
+        let is_sparse = entries * 3 < self.n;
+        if *unfixed_entries + COLUMN_COST * unfixed.len() < entries + if is_sparse { entries } else { self.n }
+        {
+            for &var in unfixed.iter().filter(|&&var| direction[var as usize] != 0) {
+                let product = self.columns.line(var as usize).dot(&inverse_row.values);
+                if product != 0.0 {
+                    tableau_row.push((var, product));
+                }
+            }
+            entries = entries.min(*unfixed_entries + unfixed.len());
+        } else if is_sparse {
             for (row, multiplier) in inverse_row.iter() {
                 products.add_line(self.rows.line(row), multiplier);
             }

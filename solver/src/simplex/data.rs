@@ -28,6 +28,9 @@ pub(super) struct Scratch {
     pub(super) products: SparseVector,
     /// The tableau row, for the nonbasic variables that can move.
     pub(super) tableau_row: Vec<(u32, f64)>,
+    /// The structural variables that are not fixed in this solve, and how many entries their columns have.
+    pub(super) unfixed: Vec<u32>,
+    pub(super) unfixed_entries: usize,
     pub(super) ratio: RatioTest,
     pub(super) by_variable: Vec<f64>,
 }

@@ -92,6 +92,12 @@ named! {
         ReducedCostFixing = "reduced-cost-fixing",
         /// Searching only one of several subtrees that differ by a permutation of the variables.
         Symmetry = "symmetry",
+        /// Rounding within the slack of the rows, and shifting other variables where that is not enough.
+        Shifting = "shifting",
+        /// Rounding and projecting onto the relaxation in turns, for a first solution.
+        FeasibilityPump = "feasibility-pump",
+        /// Improving an incumbent by one variable at a time.
+        OneOpt = "one-opt",
     }
 }
 
@@ -138,7 +144,8 @@ impl Feature {
         match self {
             Probing | Restarts => Presolve,
             GomoryCuts | MirCuts | CoverCuts | FlowCoverCuts | CliqueCuts | ZeroHalfCuts => Cuts,
-            Rounding | Diving | FeasibilityJump | Rens | Rins | LocalBranching => Heuristics,
+            Rounding | Shifting | Diving | FeasibilityJump | FeasibilityPump | OneOpt | Rens | Rins
+            | LocalBranching => Heuristics,
             other => other,
         }
     }
@@ -188,7 +195,7 @@ impl Settings {
         Self { node_limit: Some(nodes), ..self }
     }
 
-    /// Stops at the first node after this much [counted work](crate::Counters::work), at the same place on every run.
+    /// Stops soon after this much [counted work](crate::Counters::work), at the same place on every run.
     pub fn work_limit(self, work: u64) -> Self {
         Self { work_limit: Some(work), ..self }
     }

@@ -189,6 +189,12 @@ pub enum Origin {
     Rins,
     /// A Hamming ball around the incumbent.
     LocalBranching,
+    /// Rounding a relaxation, with other variables shifted to make room.
+    Shifting,
+    /// The feasibility pump.
+    FeasibilityPump,
+    /// The incumbent, improved by one variable at a time.
+    OneOpt,
 }
 
 /// Why a node was closed.

@@ -198,6 +198,10 @@ impl Domain {
         self.lower[var] == self.upper[var]
     }
 
+    pub fn point_nearest_zero(&self) -> Vec<f64> {
+        self.lower.iter().zip(&self.upper).map(|(&lower, &upper)| lower.max(0.0).min(upper)).collect()
+    }
+
     /// Whether the bound holds already.
     #[inline]
     pub fn implies(&self, bound: Bound) -> bool {

@@ -25,5 +25,13 @@ pub(crate) fn completion(
     let whole = presolve(job.reformulation.problem(job.model, &[]), options, &job.stop).ok()?;
     let pseudocosts = Pseudocosts::new(whole.problem.vars());
     let root = Root::new(whole, &pseudocosts).restricted(job, &rows)?;
-    Some(SubMip { root, level: 1, origin, nodes: NODE_LIMIT, work: None, is_whole: false })
+    Some(SubMip {
+        root,
+        level: 1,
+        origin,
+        nodes: NODE_LIMIT,
+        work: None,
+        last_work: u64::MAX,
+        is_whole: false,
+    })
 }

@@ -5,11 +5,19 @@
 
 mod completion;
 mod diving;
+mod first;
+mod fixing;
 mod jump;
 mod neighbourhoods;
+mod one_opt;
+mod pump;
+mod repair;
 mod rounding;
 mod schedule;
+mod shifting;
+mod trial;
 mod view;
+mod walk;
 
 pub(crate) use completion::completion;
 pub(crate) use schedule::Heuristics;

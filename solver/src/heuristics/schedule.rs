@@ -5,12 +5,16 @@ use rand_chacha::ChaCha8Rng;
 
 use super::completion::completion;
 use super::diving::dive;
-use super::jump::jump;
+use super::first::{self, Method};
+use super::fixing::round_and_propagate;
 use super::neighbourhoods::Neighbourhoods;
-use super::rounding::{round_and_propagate, round_by_locks};
+use super::one_opt::one_opt;
+use super::rounding::round_by_locks;
+use super::shifting::round_and_shift;
 use super::view::{NodeView, SubMipSolver};
 use crate::Error;
 use crate::settings::Feature;
+use crate::simplex::{Simplex, Verdict};
 use crate::subproblem::Subproblem;
 use crate::trace::Origin;
 
@@ -23,6 +27,16 @@ const EAGERNESS: f64 = 4.0;
 const LEAST_NEIGHBOURHOOD_WORK: u64 = 10_000_000;
 /// Neighbourhoods nest this deep.
 const MAX_LEVEL: usize = 2;
+/// The share of the work for shifting, and for the ways to a first solution while there is none.
+const SHIFTING_SHARE: f64 = 0.005;
+const FIRST_SOLUTION_SHARE: f64 = 0.15;
+/// A root that has taken this much work does not make the heuristics wait for its end.
+const LONG_ROOT_WORK: u64 = 100_000_000;
+/// An attempt at a first solution may take this share of the work so far, or else so much for each entry of the
+/// matrix, up to a most.
+const ATTEMPT_SHARE: f64 = 0.1;
+const ATTEMPT_WORK_PER_ENTRY: u64 = 100;
+const ATTEMPT_WORK: u64 = 5_000_000;
 /// What a call costs beside its counted work, so that one which does nothing is not due for ever.
 const CALL_WORK: u64 = 1000;
 
@@ -47,7 +61,7 @@ impl Record {
         heuristic: impl FnOnce(&mut NodeView, u32) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (work, solutions) = (view.work(), view.solutions());
-        view.probe(|view| heuristic(view, self.calls))?;
+        heuristic(view, self.calls)?;
         self.work += view.work() - work + CALL_WORK;
         self.calls += 1;
         self.successes += u32::from(view.solutions() > solutions);
@@ -60,6 +74,15 @@ pub(crate) struct Heuristics {
     solve_sub_mip: SubMipSolver,
     dives: Record,
     searches: Record,
+    shifts: Record,
+    first_solutions: Record,
+    next_method: usize,
+    /// How many incumbents there had been when the first relaxation was solved, if it was slow. They are poor.
+    blind_solutions: Option<u64>,
+    /// The incumbents that 1-opt has seen.
+    solutions_improved: u64,
+    /// The work from which a long root gets its next heuristics.
+    next_root_turn: u64,
     neighbourhoods: Neighbourhoods,
     /// The incumbents that have had an eager neighbourhood.
     solutions_seen: u64,
@@ -74,6 +97,12 @@ impl Heuristics {
             solve_sub_mip,
             dives: Record::default(),
             searches: Record::default(),
+            shifts: Record::default(),
+            first_solutions: Record::default(),
+            next_method: 0,
+            blind_solutions: None,
+            solutions_improved: sub.state.counters.solutions,
+            next_root_turn: LONG_ROOT_WORK,
             neighbourhoods: Neighbourhoods::default(),
             solutions_seen: 0,
             has_had_turn: false,
@@ -85,6 +114,7 @@ impl Heuristics {
         (self.dives, self.searches) =
             (Record { work: 0, ..before.dives }, Record { work: 0, ..before.searches });
         (self.neighbourhoods, self.solutions_seen) = (before.neighbourhoods, before.solutions_seen);
+        self.blind_solutions = before.blind_solutions;
     }
 
     pub fn begin_node(&mut self) {
@@ -111,44 +141,114 @@ impl Heuristics {
         Ok(())
     }
 
-    /// Runs on each solved relaxation, and leaves it as it is.
-    pub fn after_relaxation(&mut self, sub: &mut Subproblem) -> Result<(), Error> {
-        round_by_locks(&mut NodeView::new(sub, self.solve_sub_mip, &mut self.rng))
+    /// Solves the root's first relaxation. If that is slow, it takes turns with the heuristics that need none.
+    pub fn beside_first_relaxation(&mut self, sub: &mut Subproblem) -> Result<Verdict, Error> {
+        let slice = |sub: &Subproblem, work: u64| if needs_first_solution(sub) { work } else { u64::MAX };
+        let mut verdict = sub.within(slice(sub, LONG_ROOT_WORK), |sub| sub.solve_lp(u64::MAX));
+        while verdict == Verdict::Stopped && !sub.must_stop() {
+            let work = sub.work();
+            for method in first::WITHOUT_RELAXATION {
+                self.seek(sub, method, (work / 6).max(LONG_ROOT_WORK / 3))?;
+            }
+            self.blind_solutions = Some(sub.state.counters.solutions);
+            self.improve(sub)?;
+            verdict = sub.within(slice(sub, 2 * work), |sub| sub.solve_lp_by(u64::MAX, Simplex::resume));
+        }
+        Ok(verdict)
+    }
+
+    /// Tries one way to a first solution, unless there is one by now.
+    fn seek(&mut self, sub: &mut Subproblem, (feature, method): Method, work: u64) -> Result<(), Error> {
+        if !sub.uses(feature) || !needs_first_solution(sub) || sub.must_stop() {
+            return Ok(());
+        }
+        sub.within(work, |sub| {
+            let mut view = NodeView::new(sub, self.solve_sub_mip, &mut self.rng);
+            self.first_solutions.run(&mut view, |view, _| view.probe(method))
+        })
+    }
+
+    /// Whether no relaxation has led to a solution yet.
+    fn lacks_solution(&self, sub: &Subproblem) -> bool {
+        sub.state.incumbent().is_none() || self.blind_solutions == Some(sub.state.counters.solutions)
+    }
+
+    /// Runs on each solved relaxation. Returns whether that must be solved again.
+    pub fn after_relaxation(&mut self, sub: &mut Subproblem, is_root: bool) -> Result<bool, Error> {
+        let shifts = sub.uses(Feature::Shifting) && self.shifts.is_due(SHIFTING_SHARE, sub.work());
+        let mut view = NodeView::new(sub, self.solve_sub_mip, &mut self.rng);
+        round_by_locks(&mut view)?;
+        if shifts && !view.fractional().is_empty() {
+            self.shifts.run(&mut view, |view, _| round_and_shift(view))?;
+        }
+        self.improve(sub)?;
+        let is_long = is_root && sub.level == 0 && sub.work() >= self.next_root_turn;
+        if !is_long || !self.lacks_solution(sub) || sub.fractional.is_empty() {
+            return Ok(false);
+        }
+        self.after_root_cuts(sub, sub.lp.simplex.bound())?;
+        self.next_root_turn = 2 * sub.work();
+        Ok(true)
+    }
+
+    /// Gives each new incumbent to 1-opt.
+    fn improve(&mut self, sub: &mut Subproblem) -> Result<(), Error> {
+        if sub.uses(Feature::OneOpt) && self.solutions_improved < sub.state.counters.solutions {
+            let lacked = self.lacks_solution(sub);
+            one_opt(&mut NodeView::new(sub, self.solve_sub_mip, &mut self.rng))?;
+            self.solutions_improved = sub.state.counters.solutions;
+            self.blind_solutions = lacked.then_some(self.solutions_improved);
+        }
+        Ok(())
     }
 
     /// Runs on the root's solved relaxation, whose bound is `bound`.
     pub fn after_root_cuts(&mut self, sub: &mut Subproblem, bound: f64) -> Result<(), Error> {
-        let mut view = NodeView::new(sub, self.solve_sub_mip, &mut self.rng);
-        if view.uses(Feature::Rounding) {
-            view.probe(round_and_propagate)?;
+        if sub.uses(Feature::Rounding) {
+            NodeView::new(sub, self.solve_sub_mip, &mut self.rng).probe(round_and_propagate)?;
         }
-        if view.incumbent_objective().is_none()
-            && view.is_in_main_tree()
-            && view.uses(Feature::FeasibilityJump)
-        {
-            view.probe(jump)?;
+        let (feature, jump) = first::JUMP_FROM_RELAXATION;
+        if sub.state.incumbent().is_none() && sub.level == 0 && sub.uses(feature) {
+            sub.within(attempt_work(sub), |sub| {
+                NodeView::new(sub, self.solve_sub_mip, &mut self.rng).probe(jump)
+            })?;
         }
         self.after_cuts(sub, bound).map(drop)
     }
 
     /// Runs what is due on a node's solved relaxation. Returns whether that must be solved again.
     pub fn after_cuts(&mut self, sub: &mut Subproblem, bound: f64) -> Result<bool, Error> {
-        let is_open = |sub: &Subproblem| bound <= sub.cutoff && bound < sub.job.goal(&sub.state);
-        let share = if sub.state.incumbent().is_none() { EAGERNESS * DIVING_SHARE } else { DIVING_SHARE };
+        let is_open =
+            |sub: &Subproblem| bound <= sub.cutoff && bound < sub.job.goal(&sub.state) && !sub.must_stop();
+        let share = if self.lacks_solution(sub) { EAGERNESS * DIVING_SHARE } else { DIVING_SHARE };
         let dives = sub.uses(Feature::Diving) && is_open(sub) && self.dives.is_due(share, sub.work());
         if dives {
-            self.dives.run(&mut NodeView::new(sub, self.solve_sub_mip, &mut self.rng), dive)?;
+            self.dives.run(&mut NodeView::new(sub, self.solve_sub_mip, &mut self.rng), |view, turn| {
+                view.probe(|view| dive(view, turn))
+            })?;
+        }
+        let attempts = self.first_solutions.calls;
+        for _ in first::AT_A_NODE {
+            if needs_first_solution(sub)
+                && is_open(sub)
+                && self.first_solutions.is_due(FIRST_SOLUTION_SHARE, sub.work())
+            {
+                self.seek(sub, first::AT_A_NODE[self.next_method], attempt_work(sub))?;
+                self.next_method = (self.next_method + 1) % first::AT_A_NODE.len();
+            }
         }
         let is_worthwhile = sub.level < MAX_LEVEL && sub.work() >= LEAST_NEIGHBOURHOOD_WORK;
         let is_due = is_worthwhile && self.searches.is_due(NEIGHBOURHOOD_SHARE, sub.work());
         if (self.take_eager_turn(sub) || is_due) && is_open(sub) {
             let mut view = NodeView::new(sub, self.solve_sub_mip, &mut self.rng);
             if let Some(kind) = self.neighbourhoods.choose(&view, self.searches.calls) {
-                self.searches.run(&mut view, |view, turn| self.neighbourhoods.search(view, kind, turn))?;
+                self.searches.run(&mut view, |view, turn| {
+                    view.probe(|view| self.neighbourhoods.search(view, kind, turn))
+                })?;
                 return Ok(true);
             }
         }
-        Ok(dives)
+        Ok(dives || self.first_solutions.calls > attempts)
     }
 
     /// True once for each incumbent, if the user wants a neighbourhood of each.
@@ -158,4 +258,17 @@ impl Heuristics {
             && sub.level == 0
             && std::mem::replace(&mut self.solutions_seen, solutions) < solutions
     }
+}
+
+/// Under a cutoff there may well be no solution, and one that ignores the objective would be of no use.
+fn needs_first_solution(sub: &Subproblem) -> bool {
+    sub.level == 0
+        && sub.state.incumbent().is_none()
+        && sub.cutoff == f64::INFINITY
+        && !sub.space.integers.is_empty()
+}
+
+fn attempt_work(sub: &Subproblem) -> u64 {
+    let least = ATTEMPT_WORK.min(ATTEMPT_WORK_PER_ENTRY * sub.space.problem.rows.nonzeros() as u64);
+    least.max((ATTEMPT_SHARE * sub.work() as f64) as u64)
 }

@@ -26,6 +26,7 @@ pub(crate) struct SubMip {
     pub origin: Origin,
     pub nodes: u64,
     pub work: Option<u64>,
+    pub last_work: u64,
     pub is_whole: bool,
 }
 
@@ -68,6 +69,10 @@ impl<'v, 'a> NodeView<'v, 'a> {
         &self.sub.domain
     }
 
+    pub fn domain_and_rng(&mut self) -> (&Domain, &mut ChaCha8Rng) {
+        (&self.sub.domain, self.rng)
+    }
+
     pub fn pseudocosts(&self) -> &Pseudocosts {
         &self.sub.pseudocosts
     }
@@ -101,6 +106,10 @@ impl<'v, 'a> NodeView<'v, 'a> {
 
     pub fn work(&self) -> u64 {
         self.sub.work()
+    }
+
+    pub fn must_stop(&self) -> bool {
+        self.sub.must_stop()
     }
 
     pub fn add_work(&mut self, work: u64) {
@@ -178,6 +187,38 @@ impl<'v, 'a> NodeView<'v, 'a> {
         Ok(false)
     }
 
+    /// Finds the best values of the other variables, once the integer ones are fixed.
+    pub fn solve_rest(&mut self, origin: Origin) -> Result<(), Error> {
+        let (lower, upper) = (self.domain().lower.clone(), self.domain().upper.clone());
+        if lower == upper {
+            self.offer(&lower, origin)
+        } else if self.must_stop() {
+            Ok(())
+        } else if self.point().is_empty() {
+            // There is no basis to start from, so presolve is worth its time.
+            self.search(Problem { lower, upper, ..self.problem().clone() }, origin, 1, u64::MAX).map(drop)
+        } else {
+            self.complete(origin).map(drop)
+        }
+    }
+
+    /// Offers a point that meets the rows, and then the best one with its integer values.
+    pub fn offer_with_best_rest(&mut self, point: &[f64], origin: Origin) -> Result<(), Error> {
+        self.offer(point, origin)?;
+        let space = Arc::clone(self.space());
+        if space.integers.len() < point.len()
+            && space.integers.iter().all(|&var| self.try_fixing(var, point[var]))
+        {
+            self.solve_rest(origin)?;
+        }
+        Ok(())
+    }
+
+    /// Solves the relaxation for other costs. Returns whether it has a new point.
+    pub fn minimise(&mut self, costs: &[f64]) -> bool {
+        self.sub.minimise(costs)
+    }
+
     /// Searches a restriction of the global problem within these limits. Returns whether it was searched to the end.
     pub fn search(&mut self, problem: Problem, kind: Origin, nodes: u64, work: u64) -> Result<bool, Error> {
         let sub = &mut *self.sub;
@@ -186,7 +227,9 @@ impl<'v, 'a> NodeView<'v, 'a> {
         sub.extra_work += PRESOLVE_WORK * problem.rows.nonzeros() as u64;
         let (is_whole, origin) = (sub.job.is_whole(&sub.state), sub.label.unwrap_or(kind));
         let Some(root) = sub.derive(problem, is_whole, false) else { return Ok(true) };
-        let sub_mip = SubMip { root, level: sub.level + 1, origin, nodes, work: Some(work), is_whole };
+        let (level, last_work) = (sub.level + 1, sub.work_left());
+        let sub_mip =
+            SubMip { root, level, origin, nodes, work: Some(work.min(last_work)), last_work, is_whole };
         let result = sub.with_state(|job, state, _| (self.solve_sub_mip)(job, state, sub_mip))?;
         sub.extra_work += result.work;
         Ok(result.is_closed)

@@ -51,7 +51,7 @@ impl Brancher {
 
     pub fn detect_symmetry(&mut self, sub: &mut Subproblem) {
         if sub.uses(Feature::Symmetry) {
-            let allowed = sub.work() + DETECTION_WORK;
+            let allowed = (sub.work() + DETECTION_WORK).min(sub.work_left());
             let mut left = allowed;
             self.symmetry = Symmetry::detect(&sub.space.problem, &mut left, &sub.job.stop).map(Arc::new);
             sub.extra_work += allowed - left;

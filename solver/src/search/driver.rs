@@ -53,6 +53,8 @@ pub(crate) struct SearchOptions {
     pub level: usize,
     pub label: Option<Origin>,
     pub limits: Limits,
+    /// The work at which a node is cut short. The limit among `limits` is at most this, and is looked at between nodes.
+    pub last_work: Option<u64>,
     /// Whether to return the root's relaxation for a later solve.
     pub keeps_root: bool,
     /// Whether presolve may make dual reductions.
@@ -78,13 +80,20 @@ pub(crate) fn solve_sub_mip(
     state: &mut SearchState,
     sub_mip: SubMip,
 ) -> Result<SubMipResult, Error> {
-    let SubMip { root, level, origin, nodes, work, is_whole } = sub_mip;
+    let SubMip { root, level, origin, nodes, work, last_work, is_whole } = sub_mip;
     let limits = Limits { nodes: Some(nodes), work, memory: None };
     let result = Search::run(
         job,
         root,
         state,
-        SearchOptions { level, label: Some(origin), limits, keeps_root: false, is_whole },
+        SearchOptions {
+            level,
+            label: Some(origin),
+            limits,
+            last_work: Some(last_work),
+            keeps_root: false,
+            is_whole,
+        },
     )?;
     Ok(SubMipResult { is_closed: result.ending == Ending::Closed, work: result.work })
 }
@@ -145,6 +154,8 @@ impl<'a> Search<'a> {
     fn run_trees(&mut self) -> Result<Ending, Error> {
         let mut bound = f64::NEG_INFINITY;
         loop {
+            self.workers[0].sub.last_work =
+                self.options.last_work.map_or(u64::MAX, |work| work.saturating_sub(self.past_work));
             let ending = if self.run_root(bound)? { None } else { self.run_tree()? };
             if let Some(ending) = ending {
                 return Ok(ending);
@@ -270,7 +281,7 @@ impl<'a> Search<'a> {
             && self.lost_bound() == f64::INFINITY
             && integers.len() >= LEAST_RESTART_VARS
             && fixed as f64 >= share * integers.len() as f64
-            && !self.job.stop.is_due()
+            && !sub.must_stop()
     }
 
     /// Replaces the workers by one on a smaller space. Returns false if that space is empty.

@@ -48,7 +48,7 @@ impl<'a> Worker<'a> {
         while self.sub.work() < last_work
             && self.tree.opened < last_node
             && self.unbounded.is_none()
-            && !job.stop.is_due()
+            && !self.sub.must_stop()
         {
             let goal = job.goal(&self.sub.state);
             if self.sub.space.round_bound(self.tree.queue.bound()) >= goal {
@@ -112,9 +112,12 @@ impl<'a> Worker<'a> {
         if is_integral && !wants_every_node(sub) {
             return Enforcement { sub, tree, active }.settle_integral();
         }
-        heuristics.after_relaxation(sub)?;
+        let has_moved = heuristics.after_relaxation(sub, is_root)?;
         if sub.cuts_off(active.node.bound) {
             return closed;
+        }
+        if has_moved {
+            return Ok(Flow::SolveAgain);
         }
         let mark = sub.domain.mark();
         sub.fix_by_reduced_costs();
@@ -145,7 +148,13 @@ impl<'a> Worker<'a> {
 
     /// Returns nothing if the relaxation has an optimum that is worth going on with.
     fn solve_relaxation(&mut self, active: &mut ActiveNode) -> Result<Option<Flow>, Error> {
-        let verdict = if self.sub.job.stop.is_due() { Verdict::Stopped } else { self.sub.solve_lp(u64::MAX) };
+        let verdict = if self.sub.must_stop() {
+            Verdict::Stopped
+        } else if self.sub.level == 0 && active.node.depth == 0 && self.sub.point.is_empty() {
+            self.heuristics.beside_first_relaxation(&mut self.sub)?
+        } else {
+            self.sub.solve_lp(u64::MAX)
+        };
         Ok(match verdict {
             Verdict::Optimal => {
                 self.note_bound(&mut active.node);

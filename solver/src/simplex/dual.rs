@@ -57,7 +57,7 @@ impl Simplex {
                 cutoff = self.state.objective + 2.0 * (self.state.objective - true_cutoff) + DUAL;
             }
             let Some(position) = self.choose_leaving_row() else { return Verdict::Optimal };
-            if let Some(verdict) = budget.exhausted(self.iterations) {
+            if let Some(verdict) = budget.exhausted(self) {
                 return verdict;
             }
             match self.dual_step(position) {

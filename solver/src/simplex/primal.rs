@@ -40,7 +40,7 @@ impl Simplex {
         let mut stalls = 0;
         loop {
             let Some(entering) = self.choose_entering(&weights) else { return Verdict::Optimal };
-            if let Some(verdict) = budget.exhausted(self.iterations) {
+            if let Some(verdict) = budget.exhausted(self) {
                 return verdict;
             }
             let direction = -self.state.reduced[entering].signum();

@@ -24,6 +24,8 @@ pub(crate) struct Budget<'a> {
     pub stop: &'a Stop,
     /// The solve ends when the simplex's running count of iterations gets here.
     pub last_iteration: u64,
+    /// It is stopped when the simplex's running count of work gets here.
+    pub last_work: u64,
 }
 
 /// Iterations between looks at the clock.
@@ -35,12 +37,14 @@ const PATIENCE: u64 = 100;
 
 impl<'a> Budget<'a> {
     pub fn until(stop: &'a Stop) -> Self {
-        Budget { stop, last_iteration: u64::MAX }
+        Budget { stop, last_iteration: u64::MAX, last_work: u64::MAX }
     }
 
-    pub(super) fn exhausted(&self, iterations: u64) -> Option<Verdict> {
+    pub(super) fn exhausted(&self, &Simplex { iterations, work, .. }: &Simplex) -> Option<Verdict> {
         if iterations >= self.last_iteration {
             Some(Verdict::IterationLimit)
+        } else if work >= self.last_work {
+            Some(Verdict::Stopped)
         } else {
             (iterations.is_multiple_of(CLOCK_INTERVAL) && self.stop.is_due()).then_some(Verdict::Stopped)
         }
@@ -56,7 +60,7 @@ impl Simplex {
             self.reset_slack();
         }
         for _ in 0..2 {
-            let patience = self.iterations + PATIENCE * (self.cost.len() as u64 + 100);
+            let patience = self.end_of_patience();
             let attempt = Budget { last_iteration: budget.last_iteration.min(patience), ..budget };
             match self.attempt(&attempt, cutoff) {
                 Verdict::IterationLimit if patience < budget.last_iteration => self.reset_basis(),
@@ -68,6 +72,27 @@ impl Simplex {
             }
         }
         Verdict::Failed
+    }
+
+    /// Goes on with a solve that was stopped, under the perturbed costs that it had.
+    pub fn resume(&mut self, budget: Budget, cutoff: f64) -> Verdict {
+        if self.state.is_factorized && !self.state.costs_are_true {
+            self.compute_duals();
+            if self.rest_nonbasics(true) == 0 {
+                self.compute_primal();
+                let last_iteration = budget.last_iteration.min(self.end_of_patience());
+                if self.dual_phase_two(&Budget { last_iteration, ..budget }, f64::INFINITY, true)
+                    == Verdict::Stopped
+                {
+                    return Verdict::Stopped;
+                }
+            }
+        }
+        self.solve(budget, cutoff)
+    }
+
+    fn end_of_patience(&self) -> u64 {
+        self.iterations + PATIENCE * (self.cost.len() as u64 + 100)
     }
 
     /// A few dual iterations after bounds were tightened on an optimal basis, as strong branching needs.

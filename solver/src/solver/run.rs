@@ -219,8 +219,13 @@ impl Solver {
         let Some(root) = root else { return Ok(EMPTY) };
         let Settings { node_limit: nodes, work_limit: work, memory_limit: memory, .. } = *job.settings;
         let (limits, keeps_root) = (Limits { nodes, work, memory }, !is_part && !self.movable.is_empty());
-        let options =
-            SearchOptions { limits, keeps_root, is_whole: options.dual, ..SearchOptions::default() };
+        let options = SearchOptions {
+            limits,
+            last_work: work,
+            keeps_root,
+            is_whole: options.dual,
+            ..SearchOptions::default()
+        };
         let result = Search::run(job, root, state, options)?;
         self.keep_root(job, result.root);
         self.pseudocosts.write_back(&result.pseudocosts, &result.space.mapping.origin);

@@ -47,6 +47,8 @@ pub(crate) struct Subproblem<'a> {
     pub permanent_cuts_seen: usize,
     /// Work that no part counts for itself.
     pub extra_work: u64,
+    /// Relaxations and heuristics stop when the work gets here.
+    pub last_work: u64,
     polish_work: u64,
     /// The work that the state's counters hold already.
     counted_work: u64,
@@ -74,6 +76,7 @@ impl<'a> Subproblem<'a> {
             callback_rows_seen: root.callback_rows_seen,
             permanent_cuts_seen: 0,
             extra_work: 0,
+            last_work: u64::MAX,
             polish_work: 0,
             counted_work: 0,
             proof: SparseVector::new(problem.vars()),
@@ -108,6 +111,23 @@ impl<'a> Subproblem<'a> {
 
     pub fn work(&self) -> u64 {
         self.lp.simplex.work + self.domain.work + self.pool.work + self.polish_work + self.extra_work
+    }
+
+    pub fn must_stop(&self) -> bool {
+        self.work_left() == 0 || self.job.stop.is_due()
+    }
+
+    pub fn work_left(&self) -> u64 {
+        self.last_work.saturating_sub(self.work())
+    }
+
+    /// Runs an action that must stop after this much work.
+    pub fn within<T>(&mut self, work: u64, action: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.last_work;
+        self.last_work = outer.min(self.work().saturating_add(work));
+        let result = action(self);
+        self.last_work = outer;
+        result
     }
 
     /// Brings the work in the counters up to date. A neighbourhood's is part of its parent's.
@@ -253,10 +273,44 @@ impl<'a> Subproblem<'a> {
 
     /// Solves the relaxation under the current bounds, in at most so many iterations.
     pub fn solve_lp(&mut self, iterations: u64) -> Verdict {
-        let verdict = self.run_simplex(iterations, Simplex::solve);
+        self.solve_lp_by(iterations, Simplex::solve)
+    }
+
+    pub fn solve_lp_by(
+        &mut self,
+        iterations: u64,
+        method: fn(&mut Simplex, Budget, f64) -> Verdict,
+    ) -> Verdict {
+        let verdict = self.run_simplex(iterations, method);
         if verdict == Verdict::Optimal {
             self.read_point();
         }
+        verdict
+    }
+
+    /// Solves the relaxation for other costs, of which nothing is learnt. Returns whether it has a new point.
+    pub fn minimise(&mut self, costs: &[f64]) -> bool {
+        self.lp.simplex.set_costs(costs);
+        let verdict = self.count_iterations(u64::MAX, |simplex, budget| simplex.solve(budget, f64::INFINITY));
+        let is_solved = verdict == Verdict::Optimal && !self.lp.simplex.objective().is_nan();
+        if is_solved {
+            self.read_point();
+        }
+        self.lp.simplex.set_costs(&self.space.problem.cost);
+        is_solved
+    }
+
+    fn count_iterations(
+        &mut self,
+        most: u64,
+        method: impl FnOnce(&mut Simplex, Budget) -> Verdict,
+    ) -> Verdict {
+        self.lp.load_bounds(&mut self.domain);
+        let (before, last_work) =
+            (self.lp.simplex.iterations, self.lp.simplex.work.saturating_add(self.work_left()));
+        let budget = Budget { stop: &self.job.stop, last_iteration: before.saturating_add(most), last_work };
+        let verdict = method(&mut self.lp.simplex, budget);
+        self.state.counters.iterations += self.lp.simplex.iterations - before;
         verdict
     }
 
@@ -265,11 +319,8 @@ impl<'a> Subproblem<'a> {
         iterations: u64,
         method: fn(&mut Simplex, Budget, f64) -> Verdict,
     ) -> Verdict {
-        self.lp.load_bounds(&mut self.domain);
-        let before = self.lp.simplex.iterations;
-        let budget = Budget { stop: &self.job.stop, last_iteration: before.saturating_add(iterations) };
-        let verdict = method(&mut self.lp.simplex, budget, self.cutoff);
-        self.state.counters.iterations += self.lp.simplex.iterations - before;
+        let cutoff = self.cutoff;
+        let verdict = self.count_iterations(iterations, |simplex, budget| method(simplex, budget, cutoff));
         if matches!(verdict, Verdict::Infeasible | Verdict::Cutoff)
             && self.domain.mark() > 0
             && self.uses(Feature::Conflicts)
@@ -306,8 +357,7 @@ impl<'a> Subproblem<'a> {
 
     /// Stands in for the solution of a relaxation that has none.
     pub fn invent_point(&mut self) {
-        let ranges = self.domain.lower.iter().zip(&self.domain.upper);
-        self.point = ranges.map(|(&lower, &upper)| lower.max(0.0).min(upper)).collect();
+        self.point = self.domain.point_nearest_zero();
         self.fractional.clear();
     }
 

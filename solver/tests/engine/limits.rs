@@ -78,10 +78,10 @@ fn bad_numbers_and_foreign_variables_are_errors() {
 #[test]
 fn a_work_limit_stops_at_the_same_place_on_every_run() {
     for_seeds(3, |rng| {
-        let model = models::knapsacks(rng, 60, 10);
+        let model = models::knapsacks(rng, 100, 20);
         let settings = Settings::default().work_limit(3_000_000).threads(rng.random_range(1..=2));
         let [first, second] = [(); 2].map(|()| Solver::new(model.clone()).unwrap().solve(&settings).unwrap());
         assert_eq!((first.status(), first.counters()), (Status::WorkLimit, second.counters()));
-        assert!((3_000_000..30_000_000).contains(&first.counters().work));
+        assert!((3_000_000..4_000_000).contains(&first.counters().work));
     });
 }

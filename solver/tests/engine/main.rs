@@ -6,6 +6,7 @@ mod big_m;
 mod callbacks;
 mod contexts;
 mod disjunctions;
+mod heuristics;
 mod iis;
 mod limits;
 mod linear;

@@ -1,0 +1,100 @@
+//! Each heuristic for first solutions on its own, and what runs beside a slow root.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+use tailcut_solver::{
+    Callback, Constraint, Context, Contexts, Event, Feature, Lp, Model, Origin, Recorder, Sense, Settings,
+    Solver, Status, callback,
+};
+
+use crate::callbacks::lazily;
+use crate::models::{self, whole};
+use crate::oracle::{assert_solves, bare, best_of, enumerate, for_seeds, is_near};
+
+fn only(features: &[Feature]) -> Settings {
+    let settings = bare().feature(Feature::Heuristics, true).feature(Feature::Propagation, true);
+    features.iter().fold(settings, |settings, &feature| settings.feature(feature, true))
+}
+
+#[test]
+fn each_heuristic_finds_true_solutions_and_keeps_the_optimum_with_and_without_lazy_rows() {
+    for (features, wanted) in [
+        (&[Feature::Shifting][..], Origin::Shifting),
+        (&[Feature::FeasibilityPump], Origin::FeasibilityPump),
+        (&[Feature::FeasibilityJump], Origin::FeasibilityJump),
+        (&[Feature::Rounding, Feature::FeasibilityJump], Origin::Rounding),
+        (&[Feature::OneOpt], Origin::OneOpt),
+    ] {
+        let found = [0, 0].map(AtomicUsize::new);
+        for_seeds(300, |rng| {
+            let model = models::small_mixed(rng);
+            let (solutions, sign) = (enumerate(&model), model.sense().sign());
+            let best = best_of(&model, &solutions);
+            // 1-opt needs an incumbent that leaves it something to do.
+            let loss = |point: &[f64]| sign * model.objective_value(point);
+            let worst = solutions
+                .iter()
+                .max_by(|a, b| loss(a).total_cmp(&loss(b)))
+                .filter(|_| wanted == Origin::OneOpt);
+            for ((relaxed, rows), found) in
+                [(model.clone(), Vec::new()), models::split(rng, &model)].into_iter().zip(&found)
+            {
+                let lazy = lazily(&rows, if rows.is_empty() { Contexts::NONE } else { Contexts::CANDIDATE });
+                let lazy = callback(lazy.contexts() | Contexts::PROGRESS, |context| match context {
+                    Context::Progress(mut progress) => {
+                        worst.into_iter().for_each(|point| progress.post_solution(point.clone()));
+                        Ok(())
+                    }
+                    other => lazy.invoke(other),
+                });
+                let recorder = Arc::new(Recorder::new());
+                let settings = only(features).seed(rng.random()).observer(recorder.clone());
+                assert_solves(
+                    &model,
+                    &Solver::new(relaxed).unwrap().solve_with(&settings, &lazy).unwrap(),
+                    best,
+                );
+                for event in recorder.events() {
+                    if let Event::CandidateAccepted { origin, point, .. } = event {
+                        assert!(model.violation(&point) <= 1.1e-6);
+                        found.fetch_add(usize::from(origin == wanted), Ordering::Relaxed);
+                    }
+                }
+            }
+        });
+        assert!(found.iter().all(|count| count.load(Ordering::Relaxed) > 0), "{wanted:?}: {found:?}");
+    }
+}
+
+/// A covering problem whose relaxation takes some hundred million units of work.
+fn slow_covering(rng: &mut ChaCha8Rng) -> Model {
+    let mut model = Model::new(Sense::Minimize);
+    let sets: Vec<_> = (0..1000).map(|_| model.add_binary(whole(rng, 10, 13))).collect();
+    for _ in 0..700 {
+        model.add_row(Constraint::at_least(sets.sample(rng, 10).map(|&set| (set, 1.0)), 1.0));
+    }
+    model
+}
+
+#[test]
+fn a_slow_root_obeys_the_work_limit_and_has_a_solution_before_its_bound() {
+    for_seeds(1, |rng| {
+        let model = slow_covering(rng);
+        let solve = |settings: Settings| Solver::new(model.clone()).unwrap().solve(&settings).unwrap();
+        for (limit, has_solution) in [(10_000_000, false), (120_000_000, true)] {
+            let outcome = solve(Settings::default().work_limit(limit));
+            assert_eq!((outcome.status(), outcome.bound()), (Status::WorkLimit, f64::NEG_INFINITY));
+            assert!((limit..limit + 2_000_000).contains(&outcome.counters().work));
+            assert_eq!(outcome.values().map(|point| model.violation(point)), has_solution.then_some(0.0));
+        }
+        let mut lp = Lp::new(&model).unwrap();
+        lp.solve(&Settings::default()).unwrap();
+        let resumed =
+            solve(only(&[Feature::Rounding]).branching("pseudocost".parse().unwrap()).node_limit(1));
+        assert!(is_near(resumed.bound(), lp.objective().ceil()));
+    });
+}

@@ -11,6 +11,9 @@ use crate::recourse::{Component, Stop};
 /// A site reaches many places if it reaches more than this on average. From here on its patterns are too many to
 /// price exactly, and its places so small beside its capacity that letting them split loses little.
 const MANY_PLACES: usize = 12;
+/// With more pairs than this, a first turn on patterns takes most of a second, and there are hundreds of budgets. The
+/// flow search bounds them all several times sooner, and goes over to patterns where those gain.
+const MANY_PAIRS: usize = 1 << 13;
 
 /// For a component that is too large for a table.
 #[derive(Clone, Debug)]
@@ -24,7 +27,7 @@ impl Formulation {
     pub(crate) fn choose(component: &Component, stop: &Stop) -> Self {
         if !component.is_capacitated {
             Self::Covering(Arc::new(Coverage::new(component, stop)))
-        } else if component.pairs() > MANY_PLACES * component.sites.len() {
+        } else if component.pairs() > MANY_PAIRS.min(MANY_PLACES * component.sites.len()) {
             Self::Flow
         } else {
             Self::Patterns

@@ -8,7 +8,7 @@
 //! | `table` | few sites | every plan is listed | |
 //! | `covering` | no capacity can bind | Lagrangian, then branch-and-cut | annealing and path relinking |
 //! | `patterns` | a site reaches few places | Lagrangian, at each node of the solver's tree | descents |
-//! | `flow` | a site reaches many | the same, after a long ascent at the root | swaps on a maximum flow |
+//! | `flow` | a site reaches many, or the component is huge | the same, after a long ascent at the root | swaps on a maximum flow |
 //!
 //! No formulation imports another. They share `lagrangian`, `local_search` and the files that state the interface.
 

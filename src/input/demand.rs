@@ -6,6 +6,7 @@ use super::cells::Numbers;
 use super::columns::{Columns, HIGHEST_SCORE, MOST_RIVALS};
 use super::error::{Error, quoted, some_of};
 use super::grid::{Kind, Row};
+use super::heading::is_year;
 use super::long::{Long, is_same};
 use super::number;
 use super::role::Role;
@@ -23,6 +24,7 @@ const PROBABILITY: &str =
 const ROUNDING: f64 = 0.0101;
 /// As demands, factors and scores would be less than this share of the population.
 const SMALL_SHARE: f64 = 0.05;
+const DATES: &str = "year yr annee date";
 /// A demand in one of these may well be small.
 const LARGE_UNITS: &str = "t tonnes tons mt trucks pallets containers m3 thousand thousands 000";
 
@@ -62,6 +64,13 @@ impl Layout {
             });
         }
         columns.note_ratios(Role::Demand);
+        for role in [Role::Demand, Role::Population] {
+            for (_, column) in columns.fits(role).into_iter().take(MOST_RIVALS) {
+                if has_any(&words(&table.heading(column)), DATES) && table.column(column).all(is_year) {
+                    columns.set_aside(column, role, "it holds years");
+                }
+            }
+        }
         for (_, column) in columns.fits(Role::Demand).into_iter().take(MOST_RIVALS) {
             columns.check_saved(column)?;
             if columns.has(Role::Population) && !table.column(column).any(number::is_number) {

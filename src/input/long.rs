@@ -4,10 +4,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::columns::Columns;
+use super::columns::{Columns, MOST_RIVALS};
 use super::error::{Error, quoted};
 use super::grid::Row;
-use super::heading::is_year;
+use super::heading::{is_year, scenario_suffix};
 use super::labels;
 use super::number;
 use super::role::Role;
@@ -39,17 +39,29 @@ impl<'a> Long<'a> {
         let only_scenario =
             <[usize; 1]>::try_from(columns.named(Role::Scenario)?).ok().map(|[column]| column);
         let headed = columns.fits(Role::ScenarioId).first().map(|fit| fit.1);
-        let key = named.or(only_scenario).or(headed);
 
         let by_id = labels.id.map(|id| group(rows, &[id])).filter(|places| places.len() < rows.len());
         let has_ids = by_id.is_some();
         let places = by_id.unwrap_or_else(|| group(rows, &[labels.name.as_slice(), position].concat()));
-        let Some(key) = key else { return check_repeats(&places, columns).map(|()| None) };
+        // Labels are as few as the rows of one place. Demands are not.
+        let most_rows = places.iter().map(Vec::len).max().unwrap_or(0);
+        let is_crossed = |&column: &usize| {
+            most_rows > 1 && distinct(rows.iter().map(|row| row.cell(column))).len() == most_rows
+        };
+        let is_unnumbered = |header| {
+            scenario_suffix(header).is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
+        };
+        let unnumbered = table.header().entries().filter(|entry| is_unnumbered(entry.1)).map(|entry| entry.0);
+        let by_values =
+            || unnumbered.take(MOST_RIVALS).filter(|_| !columns.is_settled(Role::Scenario)).find(is_crossed);
+        let Some(key) = named.or(only_scenario).or(headed).or_else(by_values) else {
+            return check_repeats(&places, columns).map(|()| None);
+        };
         columns.check_saved(key)?;
         let mut scenarios = distinct(rows.iter().map(|row| row.cell(key)));
         let has_values = columns.has(Role::Demand) || columns.has(Role::Population);
         let repeats = places.len() < rows.len() && scenarios.len() > 1;
-        if named.is_none() && !(repeats && (has_values || is_numbering(&scenarios))) {
+        if named.is_none() && !(repeats && (has_values || is_numbering(&scenarios) || is_crossed(&key))) {
             return settle_column(key, &scenarios, rows.len(), columns).map(|()| None);
         }
 

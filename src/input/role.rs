@@ -142,8 +142,8 @@ const ROLES: [(Role, &str, &str); 28] = [
     (
         Role::ScenarioId,
         "scenario_id",
-        "scenario scenarios scen scenarioid idscenario scenariono scenarionum numeroscenario scenarioindex scenariocode \
-         > scenarioname nomscenario scenariolabel",
+        "scenario scenarios scen scenarioid idscenario scenariono scenarionr scenarionum numeroscenario scenarioindex \
+         scenariocode > scenarioname nomscenario scenariolabel",
     ),
     (
         Role::Probability,

@@ -13,7 +13,7 @@ use super::role::Role;
 use super::roster::Roster;
 use super::source::Source;
 use super::table::Table;
-use super::words::is_one_of;
+use super::words::{is_one_of, words};
 use crate::instance::SiteStatus;
 
 const YES: &str = "yes y true x oui o vrai";
@@ -25,6 +25,8 @@ const STATUSES: [(SiteStatus, &str); 3] = [
 ];
 /// Those of the words that are as often said of a place, or of a building that is no centre yet.
 const VAGUE: &str = "open ouvert ouverte new nouveau possible";
+
+const LEGEND: &str = "or ou if si blank empty vide optional site centre center facility depot";
 
 /// The columns that say it.
 pub(super) struct Layout {
@@ -123,7 +125,7 @@ fn check_guess(table: &Table, role: Role, column: usize, is_of_places: bool) -> 
         (cells().find(|cell| exists(cell.1)).map_or(row, |cell| cell.0), "that a centre stands here already")
     } else if is_of_places && table.len() > 1 && table.column(column).all(exists) {
         (row, "that a centre stands in every place already")
-    } else if is_of_places && is_one_of(&title, "eligible") {
+    } else if is_qualified(&title) || (is_of_places && is_one_of(&title, "eligible")) {
         (row, "whether a centre may stand here")
     } else {
         return Ok(());
@@ -133,6 +135,13 @@ fn check_guess(table: &Table, role: Role, column: usize, is_of_places: bool) -> 
         column,
         &format!("may say {meaning}; if so, add --column {role}={title}, and {or_not}"),
     ))
+}
+
+/// Whether the brackets of a header say more than how the cells are written, as in `Existing (water point)`.
+fn is_qualified(header: &str) -> bool {
+    let is_legend =
+        |word: &String| yes_or_no(word).is_some() || named_status(word).is_some() || is_one_of(word, LEGEND);
+    header.split_once(['(', '[']).is_some_and(|(_, inside)| !words(inside).iter().all(is_legend))
 }
 
 /// The statuses that flags give, which overrule the table.

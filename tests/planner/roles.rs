@@ -56,6 +56,8 @@ fn what_describes_a_scenario_is_not_its_demand() {
 
 #[test]
 fn two_columns_that_differ_are_not_chosen_between() {
+    let dated = load(with("Population (census year),pop", ["2020,5", "2021,7"])).unwrap();
+    assert_eq!(demands(&dated.instance, 0), [5.0, 7.0]);
     assert_says(&message(with("POP2010,POP2020", ["5,6", "7,8"])), &["--column population=\"POP2010\""]);
     assert_eq!(demands(&load(with("POP2010,POP2020", ["5,5", "7,7"])).unwrap().instance, 0), [5.0, 7.0]);
     let whole = load(with("Population (female),Inhabitants", ["5,11", "7,13"])).unwrap();
@@ -70,6 +72,7 @@ fn a_status_may_be_about_something_else() {
         ("Statut", ["existant", "existant"]),
         ("Existing", ["yes", "yes"]),
         ("Eligible", ["yes", "no"]),
+        ("Existing (water point)", ["yes", "no"]),
     ] {
         assert_says(&message(with(header, cells)), &[header, "--column", "=none"]);
     }
@@ -78,6 +81,7 @@ fn a_status_may_be_about_something_else() {
         let loaded = load_with(&camps, |source| source.column(Role::Status, header)).unwrap();
         assert_eq!(statuses(&loaded.instance), expected);
     }
+    assert_eq!(statuses(&load(with("Existing (1/0)", ["1", "0"])).unwrap().instance), [Existing, Candidate]);
     let other = load(with("Status", ["Active", "Inactive"])).unwrap();
     assert_eq!(statuses(&other.instance), [Candidate; 2]);
     assert_says(&other.notes.concat(), &["did not take \"Status\""]);
@@ -114,6 +118,7 @@ fn a_row_for_each_place_and_scenario() {
     for loaded in [
         load(LONG),
         load(LONG.replace("id,", "village,")),
+        load(LONG.replace("id,", "village,").replace("scenario", "scenario_key")),
         load(nameless),
         load_with(years, |source| source.column(Role::ScenarioId, "year")),
     ] {
@@ -134,6 +139,8 @@ fn a_long_table_must_agree_with_itself() {
     ] {
         assert_says(&message(LONG.replace("B,2,2,2,40,0.75,4", last)), &[cause]);
     }
+    let floods = "name,lat,lon,scenario,tonnes\nA,1,1,10,5\nA,1,1,100,7\nB,2,2,10,6\nB,2,2,100,8\n";
+    assert_says(&message(floods), &["\"tonnes\"", "--column demand="]);
     assert_says(&message(with("scenario,demand", ["1,50", "2,60"])), &["may label the rows"]);
 }
 

@@ -39,7 +39,9 @@ impl Workspace {
             for target in targets {
                 let before = self.rows[target].len;
                 work += before;
-                if let Some(factor) = self.best_factor(target, &equation, terms.len()) {
+                if !self.is_mixed(target)
+                    && let Some(factor) = self.best_factor(target, &equation, terms.len())
+                {
                     self.add_multiple(target, source, factor);
                     allowed += WORK_PER_SAVING * before.saturating_sub(self.rows[target].len);
                 }
@@ -50,6 +52,11 @@ impl Workspace {
 
     fn may_combine(&self, row: usize) -> bool {
         self.is_usable(row) && self.rows[row].resolution.is_none()
+    }
+
+    /// Such a row often ties flows to a capacity, and would give weaker cuts if it were rewritten.
+    fn is_mixed(&self, row: usize) -> bool {
+        (1..self.rows[row].len).contains(&self.row(row).filter(|term| self.columns[term.0].integer).count())
     }
 
     /// The multiple of an equation of this length that cancels the most entries of a row, if that pays.

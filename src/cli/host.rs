@@ -4,10 +4,13 @@
 //! bar and installs no signal handler. All else is the same code, so flags and messages cannot drift apart.
 
 use std::cell::RefCell;
+use std::io::{self, Write};
+use std::path::Path;
 use std::sync::Arc;
 
-use crate::frontier::Progress;
-use crate::report::Report;
+use crate::frontier::{Plan, Progress};
+use crate::instance::{Decimal, Instance, Site};
+use crate::report::{self, Report};
 
 /// What takes the place of the terminal.
 pub trait Host: Send + Sync {
@@ -46,4 +49,60 @@ pub fn within<T>(host: Arc<dyn Host>, command: impl FnOnce() -> T) -> T {
 /// The host of this thread, unless the command runs as a process of its own.
 pub(super) fn current() -> Option<Arc<dyn Host>> {
     HOST.with_borrow(Clone::clone)
+}
+
+/// Writes a file whole or not at all, as the commands do.
+pub fn write_file(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    crate::file::replace(path, contents)
+}
+
+/// A frontier of a report, as the JSON gives it.
+pub struct Curve<'a> {
+    /// The risk level, as `alpha`.
+    pub alpha: f64,
+    /// Whether it is proven whole.
+    pub complete: bool,
+    /// The certified gap.
+    pub gap: f64,
+    /// By rising cost.
+    pub points: Vec<Point<'a>>,
+}
+
+/// A point of a [`Curve`].
+pub struct Point<'a> {
+    /// What its sites cost.
+    pub cost: Decimal,
+    /// Its risk.
+    pub cvar: f64,
+    /// No plan that costs less than the next point has a lower risk.
+    pub lower_bound: f64,
+    /// Its sites.
+    pub open: Vec<Site>,
+    /// Its loss in each scenario.
+    pub uncovered: &'a [Decimal],
+}
+
+/// The problem of a report.
+pub fn instance(report: &Report) -> &Instance {
+    &report.instance
+}
+
+/// The main frontier of a report, and then those that it is compared with.
+pub fn curves(report: &Report) -> impl Iterator<Item = Curve<'_>> {
+    [&report.curve].into_iter().chain(&report.comparisons).map(|curve| {
+        let points = curve.entries.iter().map(|entry| Point {
+            cost: entry.cost,
+            cvar: entry.cvar,
+            lower_bound: entry.lower_bound,
+            open: entry.open.iter().collect(),
+            uncovered: &entry.uncovered,
+        });
+        let alpha = 1.0 - report::tail_share(&report.instance, curve.level);
+        Curve { alpha, complete: curve.complete, gap: curve.gap, points: points.collect() }
+    })
+}
+
+/// The plan of a point of the main frontier, which knows its assignments.
+pub fn plan(report: &Report, point: usize) -> io::Result<Plan> {
+    report.plan(&report.curve.entries[point])
 }

@@ -1,0 +1,124 @@
+//! A result of `tailcut solve`, kept on this side so that none of it goes through JSON unless it is asked for.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use pyo3::exceptions::PyIndexError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList, PyString};
+use tailcut::cli::host;
+use tailcut::report::{self, Choice};
+
+use crate::arrays::{Floats, dict};
+use crate::command::on_own_threads;
+use crate::errors::{self, released};
+
+#[pyclass(frozen, module = "tailcut._core")]
+pub(crate) struct Report(pub(crate) report::Report);
+
+fn written(py: Python<'_>, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()> + Send) -> PyResult<String> {
+    released(py, || {
+        let mut bytes = Vec::new();
+        on_own_threads(|| write(&mut bytes))?.map_err(errors::input)?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
+    })
+}
+
+impl Report {
+    /// The report with a point put forward.
+    fn choosing(&self, point: usize) -> PyResult<Cow<'_, report::Report>> {
+        if self.0.chosen() == Some(point) {
+            return Ok(Cow::Borrowed(&self.0));
+        }
+        let cost = host::curves(&self.0).next().and_then(|curve| Some(curve.points.get(point)?.cost));
+        let cost = cost.ok_or_else(|| PyIndexError::new_err(format!("there is no point {point}")))?;
+        Ok(Cow::Owned(self.0.clone().choose(Choice::Budget(cost))))
+    }
+}
+
+#[pymethods]
+impl Report {
+    #[staticmethod]
+    fn from_json(py: Python<'_>, text: &str) -> PyResult<Self> {
+        released(py, || report::Report::read_json(text.as_bytes()).map(Self).map_err(errors::input))
+    }
+
+    fn chosen(&self) -> Option<usize> {
+        self.0.chosen()
+    }
+
+    fn curves<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let instance = host::instance(&self.0);
+        let ids: Vec<_> = instance.sites().map(|site| PyString::new(py, &instance.site(site).id)).collect();
+        let point = |point: &host::Point<'_>| {
+            let open = PyList::new(py, point.open.iter().map(|site| &ids[site.index()]))?;
+            let uncovered: Vec<f64> = point.uncovered.iter().map(|loss| loss.to_f64()).collect();
+            Ok((point.cost.to_f64(), point.cvar, point.lower_bound, open, Floats(uncovered)))
+        };
+        let curve = |curve: host::Curve<'_>| {
+            let points = curve.points.iter().map(point).collect::<PyResult<Vec<_>>>()?;
+            Ok(
+                dict!(py, "alpha": curve.alpha, "complete": curve.complete, "gap": curve.gap, "points": points),
+            )
+        };
+        host::curves(&self.0).map(curve).collect()
+    }
+
+    /// For each of these scenarios and each place: the scenario, the place's id and demand, and its site's id.
+    fn assignments(
+        &self,
+        py: Python<'_>,
+        point: usize,
+        scenarios: Vec<usize>,
+    ) -> PyResult<Vec<(usize, &str, f64, Option<&str>)>> {
+        let instance = host::instance(&self.0);
+        let rows = |plan: tailcut::frontier::Plan| {
+            let of_scenario = |&scenario: &usize| {
+                instance.places().zip(plan.assignment(instance, scenario)).map(move |(place, site)| {
+                    let (id, demand) = (&*instance.place(place).id, instance.demand(place, scenario));
+                    (scenario + 1, id, demand.to_f64(), site.map(|site| &*instance.site(site).id))
+                })
+            };
+            scenarios.iter().flat_map(of_scenario).collect()
+        };
+        released(py, || on_own_threads(|| host::plan(&self.0, point).map(rows))?.map_err(errors::input))
+    }
+
+    fn json(&self, py: Python<'_>, assignments: bool) -> PyResult<String> {
+        written(py, |out| self.0.write_json(out, assignments))
+    }
+
+    fn text(&self, py: Python<'_>) -> PyResult<String> {
+        written(py, |out| self.0.write_text(out))
+    }
+
+    fn html(&self, py: Python<'_>) -> PyResult<String> {
+        written(py, |out| self.0.write_html(out))
+    }
+
+    fn frontier_csv(&self, py: Python<'_>) -> PyResult<String> {
+        written(py, |out| self.0.write_frontier_csv(out))
+    }
+
+    fn geojson(&self, py: Python<'_>, point: usize) -> PyResult<String> {
+        let report = self.choosing(point)?;
+        written(py, |out| report.write_geojson(out))
+    }
+
+    /// Whether the coordinates are longitudes and latitudes.
+    fn is_geographic(&self) -> bool {
+        let instance = host::instance(&self.0);
+        let position = instance.places().next().and_then(|place| instance.place(place).position);
+        matches!(position, Some(tailcut::instance::Position::Geographic { .. }))
+    }
+}
+
+/// Writes a file whole or not at all.
+#[pyfunction]
+pub(crate) fn write_file(py: Python<'_>, path: PathBuf, contents: &[u8]) -> PyResult<()> {
+    released(py, || {
+        host::write_file(&path, |out| Write::write_all(out, contents))
+            .map_err(|error| errors::in_file(&path, format_args!("cannot write: {error}")))
+    })
+}

@@ -1,0 +1,56 @@
+"""Risk-averse facility location, and the branch-and-cut solver under it.
+
+`solve` gives the frontier of opening cost against risk for a table of places. `Model` is any mixed-integer
+linear program, with a callback for lazy rows, cuts and branches, and `milp` stands in for SciPy's. The
+modules `tailcut.pulp`, `tailcut.cvxpy` and `tailcut.pyomo` each hold a `Solver` for that library.
+"""
+
+import importlib
+from types import ModuleType
+
+from ._callback import Branching, Candidate, Progress, Relaxation
+from ._core import VERSION, InputError, SolverError
+from ._expression import Array, Constraint, Expression, Variable, quicksum
+from ._facility import Evaluation, Indicators, compare, evaluate, load, solve
+from ._milp import milp
+from ._model import Model
+from ._result import Curve, Point, Result
+from ._solution import Frontier, FrontierPoint, InfeasibleSubset, PoolEntry, Solution
+
+__version__ = VERSION
+__all__ = [
+    "Array",
+    "Branching",
+    "Candidate",
+    "Constraint",
+    "Curve",
+    "Evaluation",
+    "Expression",
+    "Frontier",
+    "FrontierPoint",
+    "Indicators",
+    "InfeasibleSubset",
+    "InputError",
+    "Model",
+    "Point",
+    "PoolEntry",
+    "Progress",
+    "Relaxation",
+    "Result",
+    "Solution",
+    "SolverError",
+    "Variable",
+    "compare",
+    "evaluate",
+    "load",
+    "milp",
+    "quicksum",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Imports an adapter, and with it its library, when it is first used."""
+    if name in ("cvxpy", "pulp", "pyomo"):
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,42 @@
+"""The solver for CVXPY: under the tests that are installed with CVXPY, and at its limits."""
+
+import cvxpy as cp
+import numpy as np
+import pytest
+from cvxpy.tests import solver_test_helpers as suite
+
+import tailcut
+
+# It imports that solver, and checks nothing unless that has multiple precision.
+FOR_SDPA_ONLY = "test_lp_7"
+THEIRS = [
+    getattr(group, name)
+    for group in (suite.StandardTestLPs, suite.StandardTestInfeasibleProblems)
+    for name in vars(group)
+    if name.startswith(("test_lp", "test_mi_lp")) and name != FOR_SDPA_ONLY
+]
+
+
+@pytest.mark.parametrize("test", THEIRS, ids=lambda test: test.__name__)
+def test_cvxpys_own(test):
+    test(solver=tailcut.cvxpy.Solver())
+
+
+def test_limits_and_warm_starts():
+    x, room = cp.Variable(2, integer=True), cp.Parameter(value=2)
+    problem = cp.Problem(cp.Maximize(np.array([5, 8]) @ x + 1), [x >= 0, cp.sum(x) <= room, 9 * x[1] <= 40])
+    solver = tailcut.cvxpy.Solver()
+    assert problem.solve(solver=solver) == 17
+    room.value = 6
+    with pytest.warns(UserWarning, match="inaccurate"):
+        problem.solve(solver=solver, warm_start=True, node_limit=0, without=["presolve", "heuristics"])
+    assert (problem.status, problem.value) == (cp.USER_LIMIT, 17)
+    with pytest.raises(cp.SolverError, match="time_limit"):
+        problem.solve(solver=solver, warm_start=False, time_limit=0)
+    assert problem.solve(solver=solver, gap=0) == 43
+
+
+def test_a_cone_is_refused():
+    x = cp.Variable(2)
+    with pytest.raises(cp.SolverError):
+        cp.Problem(cp.Minimize(cp.norm(x - 1))).solve(solver=tailcut.cvxpy.Solver())

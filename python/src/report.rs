@@ -17,6 +17,9 @@ use crate::errors::{self, released};
 #[pyclass(frozen, module = "tailcut._core")]
 pub(crate) struct Report(pub(crate) report::Report);
 
+/// The scenario, the place's id and demand, and its site's id.
+type Assignment<'a> = (usize, &'a str, f64, Option<&'a str>);
+
 fn written(py: Python<'_>, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()> + Send) -> PyResult<String> {
     released(py, || {
         let mut bytes = Vec::new();
@@ -65,13 +68,13 @@ impl Report {
         host::curves(&self.0).map(curve).collect()
     }
 
-    /// For each of these scenarios and each place: the scenario, the place's id and demand, and its site's id.
+    /// Where each place goes in each of these scenarios.
     fn assignments(
         &self,
         py: Python<'_>,
         point: usize,
         scenarios: Vec<usize>,
-    ) -> PyResult<Vec<(usize, &str, f64, Option<&str>)>> {
+    ) -> PyResult<Vec<Assignment<'_>>> {
         let instance = host::instance(&self.0);
         let rows = |plan: tailcut::frontier::Plan| {
             let of_scenario = |&scenario: &usize| {

@@ -191,6 +191,8 @@ impl Evaluator {
         stop: &Stop,
     ) -> Option<()> {
         if is_worth_halving(component, cluster, served.len()) {
+            // Each half counts its places afresh, and so might never look at the clock.
+            (!stop.is_due()).then_some(())?;
             let (left, right) = served.split_at_mut(served.len() / 2);
             let middle = first + left.len();
             let (left, right) = rayon::join(

@@ -20,14 +20,19 @@ const PAIRS_PER_WORK: u64 = 6;
 /// The local searches that run side by side. A fixed number, so that threads change no result.
 const CHAINS: usize = 2;
 /// A chain starts afresh after this many turns without a gain, once its plan has been relinked with the best.
-const PATIENCE: u32 = 3;
+const PATIENCE: u32 = 8;
 /// A new best plan is passed on to at most this many costs above its own, and as many below.
 const MAX_PASSED_ON: usize = 4;
-/// The solver's first try on a core gets this many times the work of a turn, and each further try as many times more.
+/// An ascent that closes less than this share of the gap has stalled, and later ones are kept short.
+const STALLED: f64 = 0.005;
+/// The solver starts anew at each try, so each gets this many times the work of the one before.
 const SOLVER_GROWTH: u64 = 4;
-/// The solver gets this many times the work of the local search while it closes this share of the root's gap, and
-/// otherwise as many times less.
-const SOLVER_PARTS: u64 = 3;
+/// Its first try gets the work of this many first LPs. Up to the work below, it need not wait for the local search.
+const FIRST_LPS: u64 = 2;
+const FREE_SOLVER_WORK: u64 = 6 * CoverRows::MIN_WORK;
+/// Beyond that, it may have this many times the work of the local search if it has closed a good share of the root's
+/// gap, and otherwise as many times less.
+const SOLVER_PARTS: u64 = 8;
 const PROMISING: f64 = 0.25;
 
 /// One line of iterated local search.
@@ -42,6 +47,9 @@ pub(in crate::component) struct CoveringSearch {
     /// One for each group.
     multipliers: Multipliers,
     lower_bound: f64,
+    /// The bound of the last ascent, and whether that has stopped rising.
+    root_bound: f64,
+    has_stalled: bool,
     chains: [Chain; CHAINS],
     turns: u64,
     /// The work of all turns, that of the solver among it, and what the solver got at its last try.
@@ -57,6 +65,8 @@ impl CoveringSearch {
         Self {
             multipliers: near.cloned().unwrap_or_else(|| Multipliers::uniform(coverage.near.len())),
             lower_bound: 0.0,
+            root_bound: f64::MIN,
+            has_stalled: false,
             chains: Default::default(),
             turns: 0,
             work: 0,
@@ -76,11 +86,15 @@ impl CoveringSearch {
         let price = 1
             + (problem.coverage.pairs() + 4 * (problem.demands.len() + problem.costs.len())) as u64
                 / PAIRS_PER_WORK;
-        let iterations = (task.work / 2 / price).clamp(*ITERATIONS.start(), *ITERATIONS.end());
+        let work = if self.has_stalled { 0 } else { task.work / 2 };
+        let iterations = (work / price).clamp(*ITERATIONS.start(), *ITERATIONS.end());
         let enough = task.weights.enough_for(plans.goal());
         let (bound, done) = problem.ascend(&mut relaxed, iterations, enough, task.stop);
         plans.work += price * done;
         self.multipliers.store(&relaxed);
+        let before = std::mem::replace(&mut self.root_bound, bound.value);
+        self.has_stalled |=
+            iterations > *ITERATIONS.start() && bound.value - before < STALLED * (plans.goal() - before);
         self.lower_bound = self.lower_bound.max(task.weights.proven(bound.value));
         bound
     }
@@ -136,40 +150,39 @@ impl CoveringSearch {
         plans.work += swaps.work() + works.iter().sum::<u64>();
     }
 
-    fn is_solvers_turn(&self, plans: &Plans<'_>, root: &DualBound) -> bool {
-        let (other_work, start) = (self.work + plans.work - self.solver_work, root.value.max(0.0));
-        if self.lower_bound - start >= PROMISING * (plans.best_value - start) {
-            self.solver_work <= other_work * SOLVER_PARTS
-        } else {
-            self.solver_work <= other_work / SOLVER_PARTS
-        }
+    /// The work that the solver may have by now, beyond what it has had.
+    fn solver_credit(&self, plans: &Plans<'_>) -> u64 {
+        let (other_work, start) = (self.work + plans.work - self.solver_work, self.root_bound.max(0.0));
+        let is_promising = self.lower_bound - start >= PROMISING * (plans.best_value - start);
+        let earned = if is_promising { other_work * SOLVER_PARTS } else { other_work / SOLVER_PARTS };
+        (FREE_SOLVER_WORK + earned).saturating_sub(self.solver_work)
     }
 
-    /// Gives the solver tries for as long as it is its turn.
+    /// Gives the solver a try if it has the credit, or if nothing else can raise the bound.
     fn solve(&mut self, plans: &mut Plans<'_>, by_place: &[f64], root: &DualBound) -> Result<(), Error> {
-        let is_only_way = self.is_optimal || plans.task.enumerate;
-        while !self.is_done(plans) && (is_only_way || self.is_solvers_turn(plans, root)) {
+        while !self.is_done(plans) {
+            let enumerates = self.is_optimal || plans.task.enumerate;
+            let credit = if enumerates { u64::MAX } else { self.solver_credit(plans) };
             let (before, cutoff) = (plans.work, plans.goal());
+            let least = SOLVER_GROWTH.saturating_mul(self.solver_limit).max(CoverRows::MIN_WORK);
+            if least > credit {
+                break;
+            }
             let Some(core) = Core::new(plans, &self.coverage, by_place, root, cutoff) else {
                 self.lower_bound = cutoff;
                 break;
             };
-            let limit =
-                SOLVER_GROWTH.saturating_mul(self.solver_limit.max(plans.task.work)).max(CoverRows::MIN_WORK);
-            if !is_only_way && core.root_work() > limit.max(self.work) {
+            let limit = least.max(FIRST_LPS * core.root_work());
+            if limit > credit {
                 break;
             }
-            let enumerates = self.is_optimal || plans.task.enumerate;
-            let (bound, ended) = if enumerates {
-                core.enumerate(plans, limit)?
-            } else {
-                core.optimise(plans, limit.max(self.work))?
-            };
+            let (bound, ended) =
+                if enumerates { core.enumerate(plans, limit)? } else { core.optimise(plans, limit)? };
             self.lower_bound = self.lower_bound.max(bound);
             self.solver_work += plans.work - before;
             self.is_optimal |= ended && bound < plans.goal();
             if !ended {
-                self.solver_limit = plans.work - before;
+                self.solver_limit = limit;
                 break;
             }
         }

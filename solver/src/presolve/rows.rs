@@ -43,6 +43,7 @@ impl Workspace {
         {
             return Ok(());
         }
+        self.split_loose_range(row, &terms);
         if self.has_integers && !self.round_sides(row, &terms)? && !self.tighten_coefficients(row) {
             self.tighten_bounds(row, &terms)?;
         }
@@ -172,6 +173,22 @@ impl Workspace {
         self.rewrite_row(row, |_, a| (a / step).round());
         self.set_sides(row, lower, upper);
         Ok(true)
+    }
+
+    /// A big M can be tightened only on a single side, so a range that has a loose one becomes two rows.
+    fn split_loose_range(&mut self, row: usize, terms: &Terms) {
+        let (lower, upper) = (self.rows[row].lower, self.rows[row].upper);
+        if self.rows[row].resolution.is_none() || lower == upper || (upper - lower).is_infinite() {
+            return;
+        }
+        let (least, most) = self.activity(row);
+        let integers = terms.iter().filter(|term| self.columns[term.0].integer);
+        let big_m = integers.fold(0.0, |largest, term| term.1.abs().max(largest));
+        let is_loose = |excess: f64| MAX_PIVOT_RATIO * excess.abs() < big_m;
+        if [most.short_of(upper), least.short_of(lower)].into_iter().flatten().any(is_loose) {
+            self.add_row(terms.iter().copied(), lower, f64::INFINITY);
+            self.set_sides(row, f64::NEG_INFINITY, upper);
+        }
     }
 
     /// If one step of an integer variable makes the row idle, its coefficient need be no larger than that takes.

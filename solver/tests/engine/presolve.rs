@@ -3,6 +3,7 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
+use tailcut_solver::format::{Format, parse};
 use tailcut_solver::{Constraint, Contexts, Model, Sense, Settings, Solver, Var};
 
 use crate::callbacks::lazily;
@@ -59,4 +60,36 @@ fn reductions_keep_the_optimum() {
         solver.set_row_bounds(row, lower, upper).unwrap();
         assert_solves(&model, &solver.solve(&settings).unwrap(), best);
     });
+}
+
+/// Left in the relaxation, such a row has a dual that passes for zero, though its range is wide enough to matter.
+#[test]
+fn a_range_with_a_big_m_does_not_hide_the_optimum() {
+    let text = "max
+         1.9 a + 2.1 x + 0.1 y - 0.5 z - 5.8 on + 3.9 least - 0.7 first - 1.9 second
+        st
+         5.2 a + 8.6 x + 1.3 y + 8.9 z <= 85
+         -670140246783.25 <= x - 670140246784 on <= 0.5
+         least - x <= 0
+         x - least + 670140246784 first <= 670140246784
+         least - y <= 0
+         least - y - 670140246784 second >= -670140246784
+         first + second = 1
+         a + x <= 1e9
+         a + x <= 1e9
+         a + x <= 1e9
+        bounds
+         a <= 3
+         0.3 <= x <= 7.7
+         y >= 0.5
+         z >= 0.3
+         on <= 2
+        binary
+         first second
+        general
+         a on
+        end";
+    let model = parse(text.as_bytes(), Format::Lp).unwrap().model;
+    let outcome = Solver::new(model.clone()).unwrap().solve(&Settings::default()).unwrap();
+    assert_solves(&model, &outcome, Some(42.289_230_769));
 }

@@ -28,8 +28,10 @@ impl Simplex {
         let mut bound = 0.0;
         for (var, &d) in reduced.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
             let best = if d > 0.0 { state.lower[var] } else { state.upper[var] };
-            // A wrong sign within tolerance is charged over the variable's range, if that is moderate.
-            let is_noise = d.abs() <= DUAL && (best - state.value[var]).abs() > 1.0 / DUAL.sqrt();
+            // A wrong sign within tolerance is charged over the variable's range, if that is moderate or it adds up.
+            let is_noise = d.abs() <= DUAL
+                && (best - state.value[var]).abs() > 1.0 / DUAL.sqrt()
+                && !self.adds_up(var, d);
             let term = d * if is_noise { state.value[var] } else { best };
             bound += term - f64::EPSILON * term.abs();
         }

@@ -24,7 +24,15 @@ impl Simplex {
     #[inline]
     pub(super) fn is_attractive(&self, var: usize) -> bool {
         let attraction = self.state.attraction(var);
-        attraction > TIGHTEST && attraction > DUAL * (self.unit[var] * self.cost_factor).min(1.0)
+        attraction > TIGHTEST
+            && (attraction > DUAL * (self.unit[var] * self.cost_factor).min(1.0)
+                || self.adds_up(var, attraction))
+    }
+
+    /// Whether a reduced cost, though within tolerance, is worth much over the variable's finite range.
+    pub(super) fn adds_up(&self, var: usize, reduced: f64) -> bool {
+        let gain = reduced.abs() * (self.state.upper[var] - self.state.lower[var]);
+        reduced.abs() > TIGHTEST && gain.is_finite() && gain > DUAL.sqrt()
     }
 
     /// Iterates from a feasible basis. After an optimal verdict the caller must compute the solution afresh.

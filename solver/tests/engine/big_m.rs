@@ -341,3 +341,25 @@ fn every_big_m_model_gets_its_exact_answer() {
     assert!(faults.is_empty(), "{} faults:\n{}", faults.len(), faults.join("\n"));
     assert!(infeasible > 0 && feasible > 3 * infeasible, "{feasible} have a solution, and {infeasible} none");
 }
+
+/// The dual of the second row is within tolerance of zero, but that row is 6.7e11 wide.
+#[test]
+fn a_tiny_dual_on_a_wide_range_row_is_not_taken_for_zero() {
+    let (mut model, m) = (Model::new(Sense::Maximize), 670_140_246_784.0);
+    let (x0, x1) = (model.add_integer(1.9, 0.0..=3.0), model.add_continuous(2.1, 0.3..=7.7));
+    let (x2, x3) = (model.add_continuous(0.1, 0.5..), model.add_continuous(-0.5, 0.3..));
+    let (x4, x5) = (model.add_integer(-5.8, 0.0..=2.0), model.add_continuous(3.9, 0.0..));
+    let (x6, x7) = (model.add_binary(-0.7), model.add_binary(-1.9));
+    model.add_row(Constraint::at_most([(x0, 5.2), (x1, 8.6), (x2, 1.3), (x3, 8.9)], 85.0));
+    model.add_row(Constraint::between(0.75 - m, [(x1, 1.0), (x4, -m)], 0.5));
+    model.add_row(Constraint::at_most([(x1, -1.0), (x5, 1.0)], 0.0));
+    model.add_row(Constraint::at_most([(x1, 1.0), (x5, -1.0), (x6, m)], m));
+    model.add_row(Constraint::at_most([(x2, -1.0), (x5, 1.0)], 0.0));
+    model.add_row(Constraint::at_least([(x2, -1.0), (x5, 1.0), (x7, -m)], -m));
+    model.add_row(Constraint::equal([(x6, 1.0), (x7, 1.0)], 1.0));
+    for _ in 0..3 {
+        model.add_row(Constraint::at_most([(x0, 1.0), (x1, 1.0)], 1e9));
+    }
+    let outcome = Solver::new(model).unwrap().solve(&Settings::default()).unwrap();
+    assert!((outcome.objective().unwrap() - 42.2892).abs() < 1e-3, "{outcome:?}");
+}

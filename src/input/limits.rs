@@ -12,8 +12,10 @@ pub(super) const COLUMNS: usize = 250_000;
 pub(super) const LONG_ROWS: usize = 10_000_000;
 /// One feature of a map, as text. Its points take some ten times as much room while they are read.
 pub(super) const FEATURE_BYTES: usize = 64 << 20;
-/// How deep XML elements and the brackets of WKT may nest. Real files stay far below, and parsers recurse.
+/// How deep XML elements may nest.
 pub(super) const NESTING: usize = 100;
+/// How deep the brackets of WKT may nest. Real ones reach half of it, and its parsers take much stack for each.
+const BRACKETS: usize = 16;
 
 /// Room for cells that are not empty, and for their text.
 #[derive(Clone, Copy, Debug)]
@@ -69,7 +71,7 @@ pub(super) fn check_feature(bytes: usize) -> Result<(), String> {
 /// Whether brackets nest no deeper than a parser can follow.
 pub(super) fn is_shallow(text: &str) -> bool {
     let deeper = |depth: usize, byte| match byte {
-        b'(' | b'[' => (depth < NESTING).then_some(depth + 1),
+        b'(' | b'[' => (depth < BRACKETS).then_some(depth + 1),
         b')' | b']' => Some(depth.saturating_sub(1)),
         _ => Some(depth),
     };

@@ -230,3 +230,10 @@ fn empty_cells_take_no_room() {
         assert_eq!(demands(&load_within(LITTLE, &file, |source| source).unwrap().instance, 0), [5.0; 3000]);
     }
 }
+
+#[test]
+fn a_coordinate_system_that_nests_deeply_is_not_followed() {
+    let prj = r#"GEOGCS["a","#.repeat(90);
+    let file = zip(&saved::shapefile(false, |x, y| [x, y], &prj));
+    assert_says(&load_within(LITTLE, &file, |source| source).unwrap_err().to_string(), &["is not known"]);
+}

@@ -5,4 +5,5 @@ set -euo pipefail
 runner=../shared/faults/run.py
 [ -f "$runner" ] || exit 0
 
-python3 -B "$runner" "${TAILCUT:-target/release/tailcut}"
+# One case sends SIGHUP, which tailcut leaves ignored if it was started so.
+env --default-signal=HUP python3 -B "$runner" "${TAILCUT:-target/release/tailcut}"

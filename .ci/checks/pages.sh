@@ -17,7 +17,8 @@ cd tests/browser
 npm ci --no-audit --no-fund
 npx prettier --print-width 120 --check ./*.js ../../src/{report/page,lesson}/*.js
 npx eslint .
-for script in report/page/plan.js lesson/lesson.js; do
-  cat ../../src/report/page/{draw,map}.js "../../src/$script" | npx eslint --stdin --stdin-filename page.js
-done
+page=../../src/report/page
+lint() { cat "$page"/{draw,map}.js "$@" | npx eslint --stdin --stdin-filename page.js; }
+lint "$page"/{hazards,plan}.js
+lint ../../src/lesson/lesson.js
 node --test pages.test.js

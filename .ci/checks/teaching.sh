@@ -7,4 +7,4 @@ for source in examples/*.rs solver/examples/*.rs; do
   echo "== $source"
   "${CARGO_TARGET_DIR:-target}/debug/examples/$(basename "$source" .rs)"
 done
-RUSTDOCFLAGS="-D warnings -D missing_docs" cargo doc --workspace --no-deps --lib
+RUSTDOCFLAGS="-D warnings -D missing_docs" cargo doc --workspace --exclude tailcut-python --no-deps --lib

@@ -7,6 +7,8 @@ They share no code with tailcut. The baselines need highspy and scipy, and the m
 import argparse
 import csv
 import json
+import math
+import random
 import runpy
 import subprocess
 import sys
@@ -46,6 +48,46 @@ def seconds_of(*command: object) -> float:
     start = time.perf_counter()
     subprocess.run(list(map(str, command)), capture_output=True, check=True)
     return time.perf_counter() - start
+
+
+def write_table(path: Path, rows: list[dict[str, Any]]) -> Path:
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
+def kilometres(one: dict[str, str], other: dict[str, str]) -> float:
+    (lat, lon), (to_lat, to_lon) = ([math.radians(float(row[a])) for a in ("lat", "lon")] for row in (one, other))
+    across = math.cos(lat) * math.cos(to_lat) * math.sin((lon - to_lon) / 2) ** 2
+    return 2 * 6371.0088 * math.asin(math.sqrt(math.sin((lat - to_lat) / 2) ** 2 + across))
+
+
+def disrupted(case: Case, seed: int, scratch: Path) -> Case:
+    """Each scenario loses a tenth of the sites, and cuts a twentieth of the pairs in reach."""
+    draw, places = random.Random(seed), list(csv.DictReader(case.places.read_text().splitlines()))
+    pairs = [{"place": a["id"], "site": b["id"], "scenario": "", "km": kilometres(a, b)} for a in places for b in places]
+    pairs = [pair for pair in pairs if float(pair["km"]) <= case.radius]
+    cuts = []
+    for scenario in range(1, 1 + sum(column.startswith("scenario_") for column in places[0])):
+        lost = set(draw.sample(range(len(places)), len(places) // 10))
+        for number, place in enumerate(places):
+            place[f"capacity_{scenario}"] = "0" if number in lost else ""
+        cuts += [pair | {"scenario": scenario, "km": ""} for pair in draw.sample(pairs, len(pairs) // 20)]
+    flags = "--distances", str(write_table(scratch / "roads.csv", pairs + cuts))
+    return Case(write_table(scratch / case.places.name, places), case.radius, case.tail, flags)
+
+
+def sized(case: Case, scratch: Path) -> Case:
+    """Each site comes in three sizes, and twice the capacity costs less than twice as much."""
+    sites = [
+        {"id": f"{place['id']}-{size}", "lat": place["lat"], "lon": place["lon"], "choice": place["id"]}
+        | {"capacity": int(place["capacity"]) * size // 2, "cost": int(place["cost"]) * fifths // 5}
+        for place in csv.DictReader(case.places.read_text().splitlines())
+        for size, fifths in [(1, 3), (2, 5), (4, 8)]
+    ]
+    return Case(case.places, case.radius, case.tail, ("--sites", str(write_table(scratch / "sizes.csv", sites))))
 
 
 class Bench:
@@ -162,6 +204,19 @@ class Bench:
             run = self.checked(case, "--time-limit", seconds)
             yield *case.label, run.verdict, f"{run.seconds:.2f} s", f"{run.megabytes} MB"
 
+    def median(self, case: Case) -> Run:
+        return sorted((self.solve(case) for _ in range(9)), key=lambda run: run.seconds)[4]
+
+    def hazards(self) -> Iterator[Row]:
+        yield "Instance", "km", "k", "With", "Result", "Time", "Plain", "Ratio"
+        case = self.villages("lacs-500-s10", 4)
+        for seed in (1, 2, 3):
+            ours, plain = self.median(disrupted(case, seed, self.scratch)), self.median(case)
+            times = f"{ours.seconds:.3f} s", f"{plain.seconds:.3f} s", f"{ours.seconds / plain.seconds:.1f}"
+            yield *case.label, f"losses and cuts, seed {seed}", ours.verdict, *times
+        run = self.solve(sized(case, self.scratch))
+        yield *case.label, "three sizes", run.verdict, f"{run.seconds:.1f} s", "", ""
+
     def threads(self) -> Iterator[Row]:
         yield "Instance", "km", "k", "Result", "One thread", "Two threads", "Ratio"
         for case, gap in [
@@ -190,7 +245,7 @@ class Bench:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("material", type=Path)
-    tables = ["sparse", "dense", "covering", "budgets", "cities", "limit", "threads", "growth"]
+    tables = ["sparse", "dense", "covering", "budgets", "cities", "limit", "hazards", "threads", "growth"]
     parser.add_argument("tables", nargs="+", choices=tables)
     parser.add_argument("--tailcut", default="target/release/tailcut")
     arguments = parser.parse_args()

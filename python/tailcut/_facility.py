@@ -41,6 +41,7 @@ def solve(
         verbose: Whether to show notes and progress. By default they show in a terminal or a notebook.
         flags: Any other flag of `tailcut solve --help`, as in `time_limit=None`, `budget=(0, 50000)`,
             `column={"demand": "Households"}`, `existing=["12", "31"]` or `report="plan.html"`.
+            `hazard` and `basemap` take a path or a GeoPandas frame.
 
     Raises:
         InputError: With the command's own message.

@@ -113,6 +113,20 @@ def test_every_way_to_have_no_capacity(frame):
     assert pairs(tailcut.solve(frame, 4, column={"capacity": None})) == expected
 
 
+def test_hazards_and_sizes_come_as_frames_too(villages, frame):
+    files = {"sites": "flood-sites.csv", "hazard": "flood.geojson", "basemap": "river.geojson"}
+    paths = {keyword: Path(villages).with_name(name) for keyword, name in files.items()}
+    expected = tailcut.solve(villages, 4, **paths)
+    frames = {keyword: geopandas.read_file(paths[keyword]).to_crs(32630) for keyword in ("hazard", "basemap")}
+    frames["sites"] = pd.read_csv(paths["sites"])
+    found = tailcut.solve(frame, 4, **frames)
+    assert found.complete
+    assert pairs(found) == pairs(expected) != pairs(tailcut.solve(frame, 4, sites=frames["sites"]))
+    assert all(len({site.split("-")[0] for site in p.open}) == len(p.open) for p in found.points)
+    del frames["basemap"]
+    assert tailcut.evaluate(frame, 4, plan=found, **frames).cvar == found.chosen.cvar
+
+
 def test_a_layer_that_states_no_system_takes_the_keyword(frame, reference):
     bare = layer(frame).to_crs(3857).set_crs(None, allow_override=True)
     assert pairs(tailcut.solve(bare, 4, crs="EPSG:3857")) == reference

@@ -38,7 +38,8 @@ impl Args {
             }
             Some(path) => output::write_file(path, |out| out.write_all(VILLAGES.as_bytes())),
             None => {
-                let loaded = Source::new("example", self.radius).embedded(VILLAGES).load()?;
+                let source = Source::new("example", self.radius).embedded(VILLAGES);
+                let loaded = self.run.basemaps().iter().fold(source, Source::basemap).load()?;
                 self.run.solve(loaded, TITLE, self.radius, Vec::new(), &self.run.watch())
             }
         }

@@ -76,7 +76,7 @@ impl Args {
         let outputs = || self.report.iter().chain(&self.trace).map(PathBuf::as_path);
         output::check_outputs(outputs(), self.problem.files().iter().map(PathBuf::as_path))?;
         let watch = Watch::start(self.time_limit.0);
-        let loaded = self.problem.load_within(&watch)?;
+        let loaded = self.problem.load_within(&watch, &[])?;
         let question = Question { instance: &loaded.instance, level: self.risk.level(), budget: self.budget };
         let limits = Settings::default().interrupt(watch.interrupt.clone());
         let limits = watch.time_left().into_iter().fold(limits, Settings::time_limit);

@@ -44,6 +44,6 @@ impl Args {
         for [low, high] in &merged.about.missing {
             output::note(format_args!("missing: --budget {low}..{high}"));
         }
-        self.results.write(merged)
+        self.results.write_saved(merged)
     }
 }

@@ -29,6 +29,9 @@ pub(super) struct ProblemArgs {
     /// Road distances or travel times, as a list of pairs or a matrix; a missing pair is out of reach
     #[arg(long, value_name = "FILE", help_heading = FILES)]
     distances: Option<PathBuf>,
+    /// A map of areas, each with a scenario, the capacity_share that survives in it and a demand_factor
+    #[arg(long, value_name = "FILE", help_heading = FILES)]
+    hazard: Option<PathBuf>,
     #[command(flatten)]
     reading: ReadingArgs,
 
@@ -67,8 +70,9 @@ pub(super) struct ReadingArgs {
     ///
     /// Places: id, name, lat, lon, x, y, geometry, population, demand, scenario (many times, or with a final *);
     /// and with a row for each place and scenario, scenario_id and probability.
-    /// Sites: capacity, cost, status, existing, excluded, candidate; and in a table of their own, site_id,
-    /// site_name, site_lat, site_lon, site_x, site_y, site_geometry. A distance list: place, site, distance.
+    /// Sites: capacity, scenario_capacity (as scenario), cost, choice, status, existing, excluded, candidate; and in a
+    /// table of their own, site_id, site_name, site_lat, site_lon, site_x, site_y, site_geometry.
+    /// A distance list: place, site, distance, pair_scenario. A hazard map: hazard_scenario, capacity_share, demand_factor.
     /// ROLE=none says that no column plays it.
     #[arg(long = "column", value_name = "ROLE=HEADER", value_parser = column, help_heading = FILES)]
     columns: Vec<(Role, String)>,
@@ -114,9 +118,9 @@ impl ProblemArgs {
         Ok(self.tell(self.source().load()?))
     }
 
-    /// The same, but gives up if the run must stop first.
-    pub(super) fn load_within(&self, watch: &Watch) -> Result<Loaded, Failure> {
-        let source = self.source();
+    /// The same with the layers of a basemap. It gives up if the run must stop first.
+    pub(super) fn load_within(&self, watch: &Watch, basemaps: &[PathBuf]) -> Result<Loaded, Failure> {
+        let source = basemaps.iter().fold(self.source(), Source::basemap);
         Ok(self.tell(watch.read(move || source.load())??))
     }
 
@@ -142,6 +146,7 @@ impl ProblemArgs {
         let mut source = Source::new(&self.places, self.radius);
         source = self.sites.iter().fold(source, Source::sites);
         source = self.distances.iter().fold(source, Source::distances);
+        source = self.hazard.iter().fold(source, Source::hazard);
         source = host::current().and_then(|host| host.distances()).into_iter().fold(source, Source::matrix);
         source = self.reading.apply(source);
         source = self.capacity.into_iter().fold(source, |source, capacity| capacity.apply(source));

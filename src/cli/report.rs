@@ -25,7 +25,7 @@ impl Args {
     pub(super) fn run(self) -> Result<(), Failure> {
         let report = read(&self.result)?;
         self.results.check(&report.instance, &[self.result])?;
-        self.results.write(report)
+        self.results.write_saved(report)
     }
 }
 

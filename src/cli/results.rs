@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::values::Target;
 use super::{Failure, host, output};
+use crate::input::{self, Source};
 use crate::instance::{Decimal, Instance, Position};
 use crate::report::{Choice, Report};
 use crate::risk::Tail;
@@ -28,6 +29,9 @@ pub(super) struct ResultArgs {
     /// Write a page with the frontier and a map of each plan; it works offline and on paper
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    /// Draw this layer of boundaries, rivers or roads under the page's map; it may be given several times
+    #[arg(long, value_name = "FILE")]
+    pub(super) basemap: Vec<PathBuf>,
     /// Write the frontier as CSV
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
@@ -62,7 +66,20 @@ impl ResultArgs {
             }
             _ => {}
         }
-        output::check_outputs(self.files(), kept.iter().map(PathBuf::as_path))
+        let layers: Vec<PathBuf> =
+            self.basemap.iter().flat_map(|path| Source::new(path, 0.0).files()).collect();
+        output::check_outputs(self.files(), kept.iter().chain(&layers).map(PathBuf::as_path))
+    }
+
+    /// Writes a result that was saved. A basemap that is given replaces its own.
+    pub(super) fn write_saved(&self, mut report: Report) -> Result<(), Failure> {
+        if !self.basemap.is_empty() {
+            let mut notes = Vec::new();
+            report.scenery.basemap =
+                input::read_basemaps(&self.basemap, &report.instance, report.about.unit, &mut notes)?;
+            notes.iter().for_each(output::note);
+        }
+        self.write(report)
     }
 
     /// Writes the table and every file. One that fails does not keep the others from being written.

@@ -25,6 +25,7 @@ Examples:
   tailcut solve villages.csv --radius 4 --capacity 2000 --scenarios 100 --budget 12
   tailcut solve villages.csv --radius 4 --target 5000 --compare-alpha 0,0.9
   tailcut solve tracts.csv --sites depots.csv --distances minutes.csv --radius 30
+  tailcut solve villages.csv --radius 4 --hazard floods.gpkg --basemap rivers.shp --report plan.html
   tailcut solve tracts.csv --radius 2 --column demand=Households --geojson plan.geojson")]
 pub(super) struct Args {
     #[command(flatten)]
@@ -86,18 +87,28 @@ impl Args {
     pub(super) fn run(self) -> Result<(), Failure> {
         let Self { problem, run } = self;
         let watch = run.watch();
-        run.solve(problem.load_within(&watch)?, &problem.title(), problem.radius, problem.files(), &watch)
+        run.solve(
+            problem.load_within(&watch, run.basemaps())?,
+            &problem.title(),
+            problem.radius,
+            problem.files(),
+            &watch,
+        )
     }
 }
 
 impl RunArgs {
+    pub(super) fn basemaps(&self) -> &[PathBuf] {
+        &self.results.basemap
+    }
+
     pub(super) fn watch(&self) -> Watch {
         Watch::start(self.time_limit.0)
     }
 
     pub(super) fn solve(
         &self,
-        Loaded { instance, unit, .. }: Loaded,
+        Loaded { instance, unit, ground, .. }: Loaded,
         title: &str,
         radius: f64,
         mut inputs: Vec<PathBuf>,
@@ -131,7 +142,7 @@ impl RunArgs {
         }
         let seconds = watch.elapsed().as_secs_f64();
 
-        let mut report = Report::new(instance, &options, &frontier).title(title);
+        let mut report = Report::new(instance, &options, &frontier).title(title).ground(ground);
         (report.about.radius, report.about.unit) = (Some(radius), unit);
         report = others.iter().fold(report, |report, (level, other)| report.compare(*level, other));
         if let Some(budget) = options.budget.as_ref().filter(|range| range.start() == range.end()) {

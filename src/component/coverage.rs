@@ -1,14 +1,14 @@
 //! A component without capacities, made small.
 //!
-//! A place is then served in every scenario or in none. So places with the same sites in reach are one *group*, a place
-//! that an open site covers drops out, and a site gives way to one that covers all its places at no more cost.
+//! A client is then served in all its scenarios or in none. So clients with the same sites in reach are one *group*, a
+//! client that an open site covers drops out, and a site gives way to one that covers all its clients at no more cost.
 //!
 //! Invariant: each plan that keeps the fixes is matched, in cost and in each scenario, by one on the sites that are left.
 
 use rustc_hash::FxHashMap;
 
 use super::dual::{Fix, root_fixes, sites_with};
-use crate::recourse::{Component, Cost, Stop};
+use crate::recourse::{Component, Stop};
 
 /// Measured on villages and on census blocks.
 const PAIRS_PER_PIVOT_WORK: u64 = 2;
@@ -22,9 +22,9 @@ pub(crate) struct Coverage {
     /// The groups of each free site, and the free sites of each group, in order.
     pub(super) reach: Vec<Vec<u32>>,
     pub(super) near: Vec<Vec<u32>>,
-    /// The places of each group.
+    /// The clients of each group.
     members: Vec<Vec<u32>>,
-    /// The places that no site can cover.
+    /// The clients that no site can cover.
     unreached: Vec<u32>,
 }
 
@@ -40,7 +40,7 @@ impl Coverage {
             if merged.fixes[site] != Fix::Free || stop.is_due() {
                 continue;
             }
-            let stand_in = merged.dominator(site, &component.costs);
+            let stand_in = merged.dominator(site, component);
             if stand_in.is_some() || merged.reach[site].is_empty() {
                 merged.fixes[site] = Fix::Closed;
                 merged.stand_ins.extend(stand_in.map(|other| (site as u32, other)));
@@ -52,16 +52,14 @@ impl Coverage {
     fn merged(component: &Component, fixes: Vec<Fix>) -> Self {
         let (mut near, mut members, mut unreached) = (Vec::new(), Vec::<Vec<u32>>::new(), Vec::new());
         let (mut groups, mut reach) = (FxHashMap::default(), vec![Vec::new(); fixes.len()]);
-        for (place, sites) in (0..).zip(&component.near) {
-            if !component.has_demand(place as usize)
-                || sites.iter().any(|&site| fixes[site as usize] == Fix::Open)
-            {
+        for (client, (place, sites)) in (0..).zip(component.clients()) {
+            if !component.has_demand(place) || sites.iter().any(|&site| fixes[site as usize] == Fix::Open) {
                 continue;
             }
             let free: Vec<u32> =
                 sites.iter().copied().filter(|&site| fixes[site as usize] == Fix::Free).collect();
             if free.is_empty() {
-                unreached.push(place);
+                unreached.push(client);
                 continue;
             }
             let group = *groups.entry(free).or_insert_with_key(|free| {
@@ -70,13 +68,13 @@ impl Coverage {
                 members.push(Vec::new());
                 near.len() - 1
             });
-            members[group].push(place);
+            members[group].push(client);
         }
         Self { fixes, stand_ins: FxHashMap::default(), reach, near, members, unreached }
     }
 
-    /// Another free site that covers all of a site's groups at no more cost.
-    fn dominator(&self, site: usize, costs: &[Cost]) -> Option<u32> {
+    /// Another free site that covers all of a site's groups at no more cost, and that no third one can bar.
+    fn dominator(&self, site: usize, Component { costs, rivals, .. }: &Component) -> Option<u32> {
         let own = &self.reach[site];
         let rarest = own.iter().map(|&group| &self.near[group as usize]).min_by_key(|near| near.len())?;
         rarest.iter().copied().find(|&other| {
@@ -85,6 +83,7 @@ impl Coverage {
                 && self.fixes[other] == Fix::Free
                 && costs[other] <= costs[site]
                 && theirs.len() >= own.len()
+                && rivals.of(other).all(|rival| rival == site || self.fixes[rival] == Fix::Closed)
                 && own.iter().all(|group| theirs.binary_search(group).is_ok())
         })
     }
@@ -118,15 +117,9 @@ impl Coverage {
         open
     }
 
-    /// The demand of a group in a scenario, or with no group, the demand that is always lost.
-    pub(super) fn demand(&self, component: &Component, group: Option<usize>, scenario: usize) -> f64 {
-        let places = group.map_or(&self.unreached, |group| &self.members[group]);
-        places.iter().map(|&place| component.demands(scenario)[place as usize]).sum::<i64>() as f64
-    }
-
-    /// Adds up a number for each place: over each group, and over the places that are always lost.
-    pub(super) fn totals(&self, by_place: &[f64]) -> (Vec<f64>, f64) {
-        let sum = |places: &Vec<u32>| places.iter().map(|&place| by_place[place as usize]).sum();
+    /// Adds up a number for each client: over each group, and over the clients that are always lost.
+    pub(super) fn totals(&self, by_client: &[f64]) -> (Vec<f64>, f64) {
+        let sum = |clients: &Vec<u32>| clients.iter().map(|&client| by_client[client as usize]).sum();
         (self.members.iter().map(sum).collect(), sum(&self.unreached))
     }
 }

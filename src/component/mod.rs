@@ -15,10 +15,12 @@
 mod coverage;
 mod covering;
 mod dual;
+mod dual_bound;
 mod flow;
 mod formulation;
 mod lagrangian;
 mod local_search;
+mod openings;
 mod patterns;
 mod plans;
 mod precision;
@@ -28,7 +30,8 @@ mod weights;
 
 pub(crate) use coverage::Coverage;
 pub(crate) use covering::CoverRows;
-pub(crate) use dual::{DualBound, Multipliers};
+pub(crate) use dual::Multipliers;
+pub(crate) use dual_bound::DualBound;
 pub(crate) use flow::FlowRows;
 pub(crate) use formulation::Formulation;
 pub(crate) use local_search::greedy_order;

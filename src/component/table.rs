@@ -44,7 +44,8 @@ impl Table {
 
     /// A rough count of the numbers that listing a component looks at.
     pub(crate) fn listing_work(component: &Component) -> f64 {
-        (component.candidates().len() as f64).exp2() * component.scenarios().max(MIN_COUNTED_SCENARIOS) as f64
+        component.decisions().map(|ways| ways as f64).product::<f64>()
+            * component.scenarios().max(MIN_COUNTED_SCENARIOS) as f64
     }
 
     /// A table for each component, from its empty plan: complete if the component is small and time allows.
@@ -68,7 +69,7 @@ impl Table {
     fn fill(&mut self, component: &Component, shares: u32, stop: &Stop) -> Option<()> {
         let lister = |share| Lister::new(component, self.clone(), (share, shares), stop);
         let mut listers: Vec<Lister<'_>> = (0..shares).map(lister).collect::<Option<_>>()?;
-        for count in 0..=component.candidates().len() {
+        for count in 0..=component.decisions().count() {
             if self.dominator(count as Cost * listers[0].least_cost, &listers[0].ideal).is_some() {
                 break;
             }
@@ -130,8 +131,11 @@ struct Lister<'a> {
     share: (u32, u32),
     stop: &'a Stop,
     evaluator: Evaluator,
-    /// The demand of each place, by scenario.
+    /// The demand of each client, by scenario, and the last of its sites.
     demands: Vec<Vec<f64>>,
+    last_site: Vec<Option<u32>>,
+    /// The clients of each site.
+    reach: Vec<Vec<u32>>,
     /// What each site serves alone, and the most that it or a later site does.
     alone: Vec<Vec<f64>>,
     best_alone: Vec<Vec<f64>>,
@@ -140,7 +144,7 @@ struct Lister<'a> {
     ideal: Vec<f64>,
 
     open: Vec<u32>,
-    /// How many open sites reach each place.
+    /// How many open sites reach each client.
     reached: Vec<u32>,
     /// One for each number of open candidates.
     guesses: Vec<Guess>,
@@ -153,8 +157,14 @@ struct Lister<'a> {
 impl<'a> Lister<'a> {
     fn new(component: &'a Component, table: Table, share: (u32, u32), stop: &'a Stop) -> Option<Self> {
         let scenarios = 0..component.scenarios();
-        let of_place = |place| scenarios.clone().map(|s| component.demands(s)[place] as f64).collect();
-        let demands: Vec<Vec<f64>> = (0..component.places.len()).map(of_place).collect();
+        let (mut demands, mut reach) =
+            (vec![Vec::new(); component.clients().count()], vec![Vec::new(); component.sites.len()]);
+        for row in scenarios.clone().map(|scenario| component.client_demands([(scenario, 1.0)])) {
+            demands.iter_mut().zip(row).for_each(|(own, demand)| own.push(demand));
+        }
+        for (client, (_, near)) in (0..).zip(component.clients()) {
+            near.iter().for_each(|&site| reach[site as usize].push(client));
+        }
         let of_site = |site| scenarios.clone().map(|s| component.alone(site, s) as f64).collect();
         let alone: Vec<Vec<f64>> = (0..component.sites.len()).map(of_site).collect();
         let mut best_alone = alone.clone();
@@ -163,7 +173,7 @@ impl<'a> Lister<'a> {
             vector::update(&mut earlier[site - 1], &later[0], vector::greatest);
         }
         let mut evaluator = Evaluator::default();
-        let all_open = evaluator.choice(component, (0..alone.len() as u32).collect(), stop)?;
+        let all_open = evaluator.together(component, component.strongest_of_all(), stop)?;
         let totals = &component.totals;
         let guess =
             Guess { unreached: totals.clone(), abandoned: vec![0.0; totals.len()], unserved: totals.clone() };
@@ -176,6 +186,8 @@ impl<'a> Lister<'a> {
             optimistic: totals.clone(),
             last_dominator: table.choices[0].clone(),
             seen: 0,
+            last_site: component.clients().map(|(_, near)| near.last().copied()).collect(),
+            reach,
             component,
             table,
             share,
@@ -193,10 +205,10 @@ impl<'a> Lister<'a> {
         let guess = &mut self.guesses[depth];
         self.open.push(site as u32);
         vector::subtract(&mut guess.unserved, &self.alone[site]);
-        for &place in &self.component.reach[site] {
-            self.reached[place as usize] += 1;
-            if self.reached[place as usize] == 1 {
-                vector::subtract(&mut guess.unreached, &self.demands[place as usize]);
+        for &client in &self.reach[site] {
+            self.reached[client as usize] += 1;
+            if self.reached[client as usize] == 1 {
+                vector::subtract(&mut guess.unreached, &self.demands[client as usize]);
             }
         }
     }
@@ -222,7 +234,8 @@ impl<'a> Lister<'a> {
             if self.is_hopeless(depth, site, missing, cost) {
                 break;
             }
-            if component.better[site].iter().all(|better| self.open.contains(better)) {
+            let is_barred = component.rivals.of(site).any(|rival| self.open.contains(&(rival as u32)));
+            if !is_barred && component.better[site].iter().all(|better| self.open.contains(better)) {
                 let (earlier, later) = self.guesses.split_at_mut(depth + 1);
                 later[0].unreached.copy_from_slice(&earlier[depth].unreached);
                 later[0].abandoned.copy_from_slice(&earlier[depth].abandoned);
@@ -230,11 +243,11 @@ impl<'a> Lister<'a> {
                 self.open_site(site, depth + 1);
                 self.extend(site + 1, missing - 1, cost + component.costs[site])?;
                 self.open.pop();
-                component.reach[site].iter().for_each(|&place| self.reached[place as usize] -= 1);
+                self.reach[site].iter().for_each(|&client| self.reached[client as usize] -= 1);
             }
-            for place in component.reach[site].iter().map(|&place| place as usize) {
-                if self.reached[place] == 0 && component.near[place].last() == Some(&(site as u32)) {
-                    vector::add(&mut self.guesses[depth].abandoned, &self.demands[place]);
+            for client in self.reach[site].iter().map(|&client| client as usize) {
+                if self.reached[client] == 0 && self.last_site[client] == Some(site as u32) {
+                    vector::add(&mut self.guesses[depth].abandoned, &self.demands[client]);
                 }
             }
         }

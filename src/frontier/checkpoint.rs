@@ -83,6 +83,13 @@ fn fingerprint(job: &Job<'_>, options: &Options) -> String {
             .into_iter()
             .chain(instance.places_in_reach(site).iter().map(|place| place.index() as i64)));
     }
+    if instance.has_hazards() || instance.choices().next().is_some() {
+        instance.sites().for_each(|site| add(&mut instance.changing_capacities(site).iter().copied()));
+        for cuts in (0..instance.scenarios()).map(|scenario| instance.cuts(scenario)) {
+            add(&mut cuts.iter().flat_map(|(place, site)| [place.index() as i64, site.index() as i64]));
+        }
+        instance.choices().for_each(|group| add(&mut group.iter().map(|site| site.index() as i64)));
+    }
     let ids: Vec<&str> = instance.sites().map(|site| instance.site(site).id.as_str()).collect();
     let units = (instance.amount(1).to_string(), instance.money(1).to_string());
     let method = (options.model, options.method, options.recourse, options.initial_cut);

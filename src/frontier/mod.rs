@@ -5,6 +5,7 @@
 
 mod archive;
 mod checkpoint;
+mod critical;
 mod error;
 mod guide;
 mod notes;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 use archive::Archive;
 use bitvec::vec::BitVec;
 use checkpoint::Checkpoint;
+pub(crate) use critical::critical_sites;
 pub use error::Error;
 pub use options::{Options, Progress, ProgressHook, Recourse};
 pub use plan::Plan;
@@ -78,7 +80,7 @@ fn run(job: &Job<'_>, options: &Options) -> Result<Frontier, Error> {
     })
 }
 
-/// Evaluates a plan: these sites, and those that exist already or cost nothing.
+/// Evaluates a plan: these sites, and those that exist already or cost nothing, unless an alternative is among these.
 pub fn evaluate(instance: &Instance, level: RiskLevel, open: &[Site]) -> Result<Plan, Error> {
     Ok(evaluate_all(instance, level, [(open, &[][..])], EVALUATION_EFFORT)?.swap_remove(0))
 }
@@ -104,6 +106,7 @@ pub(crate) fn evaluate_all<'a>(
             }
             open.set(site.index(), true);
         }
+        settle_choices(&job, &mut open)?;
         let mut choices = assembler.choices(&open, witnesses, &never).unwrap_or_default();
         for (component, choice) in job.network.components.iter().zip(&mut choices) {
             if effort > 0 && choice.lower_bounds.is_some() {
@@ -118,4 +121,26 @@ pub(crate) fn evaluate_all<'a>(
         Ok(Plan::with_sites(&job, Solution::of(instance, &job.network, &choices), &open))
     };
     plans.into_iter().map(|(sites, witnesses)| evaluate(sites.as_ref(), witnesses)).collect()
+}
+
+/// Opens the fallback of each choice that a plan leaves empty. Fails if it opens two sites of one.
+fn settle_choices(job: &Job<'_>, open: &mut BitVec) -> Result<(), Error> {
+    let instance = job.instance;
+    for group in instance.choices() {
+        let mut opened = group.iter().filter(|site| open[site.index()]);
+        if let Some((&first, &second)) = opened.next().zip(opened.next()) {
+            let [first, second] = [first, second].map(|site| &instance.site(site).id);
+            return Err(Error::Invalid(format!(
+                "the sites {first:?} and {second:?} are alternatives; open only one"
+            )));
+        }
+    }
+    for component in &job.network.components {
+        for site in component.rivals.fallbacks().iter().map(|&site| component.sites[site as usize]) {
+            if !instance.alternatives(site).any(|other| open[other.index()]) {
+                open.set(site.index(), true);
+            }
+        }
+    }
+    Ok(())
 }

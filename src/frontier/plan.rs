@@ -27,11 +27,19 @@ impl<'a> Assembler<'a> {
         for (number, component) in job.network.components.iter().enumerate() {
             component.sites.iter().for_each(|site| component_of[site.index()] = Some(number));
         }
-        let open = BitVec::repeat(false, component_of.len());
+        let mut open = BitVec::repeat(false, component_of.len());
+        for component in &job.network.components {
+            component
+                .rivals
+                .fallbacks()
+                .iter()
+                .for_each(|&site| open.set(component.sites[site as usize].index(), true));
+        }
         Self { job, component_of, open, choices: job.empty.clone(), evaluator: Evaluator::default() }
     }
 
-    /// The plan of each component. `None` if the run must stop first.
+    /// The plan of each component, from a set that has one site of a choice at most, and any fallback that stays open.
+    /// `None` if the run must stop first.
     pub(super) fn choices(
         &mut self,
         open: &BitVec,
@@ -44,7 +52,7 @@ impl<'a> Assembler<'a> {
         changed.sort_unstable();
         changed.dedup();
         let evaluate = |&number: &usize| {
-            self.evaluator.choice(&components[number], open_within(&components[number], open), stop)
+            self.evaluator.together(&components[number], open_within(&components[number], open), stop)
         };
         let fresh: Vec<Choice> = changed.iter().map(evaluate).collect::<Option<_>>()?;
         changed.into_iter().zip(fresh).for_each(|(number, choice)| self.choices[number] = Arc::new(choice));
@@ -60,7 +68,7 @@ impl<'a> Assembler<'a> {
 }
 
 /// The sites of a component that are in a set, or free.
-fn open_within(component: &Component, open: &BitVec) -> Vec<u32> {
+pub(super) fn open_within(component: &Component, open: &BitVec) -> Vec<u32> {
     let is_open = |&site: &usize| site < component.free || open[component.sites[site].index()];
     (0..component.sites.len()).filter(is_open).map(|site| site as u32).collect()
 }
@@ -68,8 +76,8 @@ fn open_within(component: &Component, open: &BitVec) -> Vec<u32> {
 /// Open sites, evaluated in every scenario.
 #[derive(Clone)]
 pub struct Plan {
-    solution: Arc<Solution>,
-    network: Arc<Network>,
+    pub(super) solution: Arc<Solution>,
+    pub(super) network: Arc<Network>,
     cost: Decimal,
     demand_scale: u32,
     cvar: f64,
@@ -86,11 +94,14 @@ impl Plan {
     /// The same for a solution in which a user has also opened sites that serve nobody, and pays for them.
     pub(super) fn with_sites(job: &Job<'_>, mut solution: Solution, open: &BitVec) -> Self {
         solution.open |= open;
+        for (_, old) in job.network.replaced.iter().filter(|(new, _)| open[new.index()]) {
+            solution.open.set(old.index(), false);
+        }
         let cost = solution.open.iter_ones().map(|site| job.instance.cost_units(Site(site as u32))).sum();
         Self { cost: job.instance.money(cost), ..Self::new(job, Arc::new(solution)) }
     }
 
-    /// The open sites in order, existing ones included.
+    /// The open sites in order. Existing ones are among them, unless the plan replaces them by an alternative.
     pub fn open(&self) -> Vec<Site> {
         self.solution.open.iter_ones().map(|site| Site(site as u32)).collect()
     }
@@ -201,8 +212,9 @@ fn shorten_walks(
             continue;
         }
         loads[from as usize] -= demand;
-        let served =
-            |site: u32| demand.min(component.capacities[site as usize] - loads[site as usize]).max(0);
+        let served = |site: u32| {
+            demand.min(component.capacities_in(scenario)[site as usize] - loads[site as usize]).max(0)
+        };
         let distance = |site: u32| {
             let to = instance.site(component.sites[site as usize]).position;
             instance
@@ -212,7 +224,11 @@ fn shorten_walks(
                 .and_then(|(a, b)| a.distance(b))
                 .unwrap_or(0.0)
         };
-        let equals = component.near[place].iter().copied().filter(|site| open.binary_search(site).is_ok());
+        let equals = component
+            .near_in(place, scenario)
+            .iter()
+            .copied()
+            .filter(|site| open.binary_search(site).is_ok());
         let equals = equals.filter(|&site| served(site) == served(from));
         sites[place] = equals.min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(from);
         loads[sites[place] as usize] += demand;

@@ -114,11 +114,11 @@ impl<'a> Columns<'a> {
             }
             let fault = match found.len() {
                 0 => format!("no column has this header; there are {}", self.table.headings()),
-                2.. if role != Role::Scenario || !typed.ends_with('*') => {
+                2.. if !role.is_series() || !typed.ends_with('*') => {
                     "two columns have this header; rename one".into()
                 }
                 _ if found.iter().any(|column| all.contains(column)) => "this column is named twice".into(),
-                _ if role != Role::Scenario && !all.is_empty() => "this role is named twice".into(),
+                _ if !role.is_series() && !all.is_empty() => "this role is named twice".into(),
                 _ => {
                     all.extend(found);
                     continue;
@@ -241,6 +241,11 @@ impl<'a> Columns<'a> {
     pub(super) fn take(&mut self, role: Role, column: usize) {
         self.used.push((role, column));
         self.reserved.insert(column);
+    }
+
+    /// Whether a header may still claim a column.
+    pub(super) fn is_free(&self, column: usize) -> bool {
+        !self.reserved.contains(&column)
     }
 
     /// Takes a column out of use again.
@@ -405,20 +410,18 @@ impl<'a> Columns<'a> {
     /// How the columns were read, and which were not.
     fn describe(&self) -> String {
         let heading = |column| self.title(column);
-        let (scenarios, single): (Vec<(Role, usize)>, Vec<_>) =
-            self.used.iter().partition(|u| u.0 == Role::Scenario);
+        let single = self.used.iter().filter(|used| !used.0.is_series());
         let mut parts: Vec<String> =
-            single.iter().map(|&(role, column)| format!("{role}={}", heading(column))).collect();
-        match scenarios[..] {
-            [] => {}
-            [only] => parts.push(format!("scenario={}", heading(only.1))),
-            [first, .., last] => {
-                parts.push(format!(
-                    "{} scenarios={} to {}",
-                    scenarios.len(),
-                    heading(first.1),
-                    heading(last.1)
-                ));
+            single.map(|&(role, column)| format!("{role}={}", heading(column))).collect();
+        for (role, plural) in [(Role::Scenario, "scenarios"), (Role::ScenarioCapacity, "capacities")] {
+            let series: Vec<usize> =
+                self.used.iter().filter(|used| used.0 == role).map(|used| used.1).collect();
+            match series[..] {
+                [] => {}
+                [only] => parts.push(format!("{role}={}", heading(only))),
+                [first, .., last] => {
+                    parts.push(format!("{} {plural}={} to {}", series.len(), heading(first), heading(last)))
+                }
             }
         }
         let used: FxHashSet<usize> = self.used.iter().map(|used| used.1).collect();

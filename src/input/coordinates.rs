@@ -41,7 +41,7 @@ enum Axes {
 pub(super) struct Frame {
     /// `None` if there are no coordinates, or their unit is unknown or is none of ours.
     pub(super) unit: Option<Unit>,
-    system: Option<System>,
+    pub(super) system: Option<System>,
 }
 
 /// Where a table keeps its coordinates.
@@ -190,7 +190,7 @@ fn point(table: &Table, row: Row<'_>, column: usize, in_degrees: bool) -> Result
         if is_blank(row.cell(column)) { Some(Shape::default()) } else { Shape::from_text(row.cell(column)) };
     let shape = shape
         .ok_or_else(|| table.bad_cell(row, column, "is no geometry; write WKT, such as POINT (-4.5 7.5)"))?;
-    let fault = if shape.has_lines {
+    let fault = if !shape.lines.is_empty() {
         "is a line, not a point or an area"
     } else {
         "has no geometry, so it is not a point or an area"
@@ -228,6 +228,19 @@ fn degrees(
 }
 
 impl Frame {
+    /// The column of a table's shapes, and what their coordinates mean.
+    pub(super) fn of_shapes(
+        table: &Table,
+        columns: &mut Columns<'_>,
+        source: &Source,
+        usual: &Self,
+    ) -> Result<(usize, Self), Error> {
+        let none = || table.error("it has no shapes; give a map layer, or a table with a column of WKT");
+        let column = geometry_column(table, columns, Role::Geometry)?.ok_or_else(none)?;
+        columns.take(Role::Geometry, column);
+        Ok((column, Self::find(table, columns, Axes::Geometry(column), source, usual)?))
+    }
+
     fn find(
         table: &Table,
         columns: &mut Columns<'_>,
@@ -259,7 +272,10 @@ impl Frame {
         }
         let mut unit = beside.or_else(|| unit_in_title(&words(&table.margins())));
         let is_angle = |at: Xy| at[0].abs() <= 180.0 && at[1].abs() <= 90.0;
-        let mut points = table.column(column).take(SAMPLE).filter_map(|cell| Shape::from_text(cell)?.point());
+        let mut points = table
+            .column(column)
+            .take(SAMPLE)
+            .filter_map(|cell| Shape::from_text(cell)?.vertices().next().copied());
         if is_geometry && unit.is_none() && unknown.is_none() && points.any(is_angle) {
             columns
                 .note("no coordinate system is stated, so the geometry is taken for longitude and latitude");
@@ -297,20 +313,20 @@ impl Frame {
         Ok(frame)
     }
 
-    /// A position in the unit of the system.
-    fn own(&self, position: Position) -> Xy {
+    /// How many units of the system make one of the coordinates.
+    pub(super) fn factor(&self) -> f64 {
         let metres = self
             .system
             .as_ref()
             .and_then(System::metres)
             .filter(|&metres| Unit::of_metres(metres) != self.unit);
-        let factor = self
-            .unit
-            .and_then(Unit::kilometres)
-            .zip(metres)
-            .map_or(1.0, |(unit, metres)| 1000.0 * unit / metres);
+        self.unit.and_then(Unit::kilometres).zip(metres).map_or(1.0, |(unit, metres)| 1000.0 * unit / metres)
+    }
+
+    /// A position in the unit of the system.
+    fn own(&self, position: Position) -> Xy {
         match position {
-            Position::Planar { x, y } => [x * factor, y * factor],
+            Position::Planar { x, y } => [x, y].map(|length| length * self.factor()),
             Position::Geographic { lat, lon } => [lon, lat],
         }
     }
@@ -370,13 +386,13 @@ pub(super) struct Located<'a> {
 }
 
 /// Brings the places, and the sites if they have a table of their own, into one frame that keeps distances.
-/// Returns its unit.
+/// Returns that frame.
 pub(super) fn align<'a>(
     mut places: Located<'a>,
     mut sites: Option<Located<'a>>,
     source: &Source,
     notes: &mut Vec<String>,
-) -> Result<Option<Unit>, Error> {
+) -> Result<Frame, Error> {
     let mut serves = true;
     if let Some(sites) = &sites {
         if places.frame.system.is_none()
@@ -413,7 +429,7 @@ pub(super) fn align<'a>(
         }
         _ => {}
     }
-    Ok(places.frame.unit)
+    Ok(places.frame)
 }
 
 /// The system of `--crs`.

@@ -10,6 +10,7 @@ use super::heading::is_year;
 use super::long::{Long, is_same};
 use super::number;
 use super::role::Role;
+use super::scenarios::Scenarios;
 use super::source::Source;
 use super::table::Table;
 use super::words::{has_any, is_blank, is_one_of, words};
@@ -135,6 +136,20 @@ impl Layout {
             }
         }
         Ok(())
+    }
+
+    /// The scenarios that [`Layout::read`] will give.
+    pub(super) fn scenarios(&self, table: &Table, long: Option<&Long<'_>>, source: &Source) -> Scenarios {
+        match (source.draw, long.zip(self.base)) {
+            (Some((count, _)), _) => Scenarios::numbered(count),
+            (None, Some((long, _))) => {
+                Scenarios::named(long.scenarios.iter().map(|&label| label.into()).collect())
+            }
+            (None, None) if self.scenarios.is_empty() => Scenarios::numbered(1),
+            (None, None) => {
+                Scenarios::named(self.scenarios.iter().map(|&column| table.heading(column)).collect())
+            }
+        }
     }
 
     pub(super) fn amounts(&self) -> impl Iterator<Item = usize> {

@@ -30,6 +30,7 @@ pub(super) struct Layout {
     pub(super) place: usize,
     pub(super) site: usize,
     pub(super) distance: usize,
+    pub(super) scenario: Option<usize>,
     /// The two ends would fit as well the other way round.
     pub(super) is_unoriented: bool,
 }
@@ -41,6 +42,7 @@ impl Layout {
         rosters: [&Roster<'_>; 2],
         source: &Source,
     ) -> Result<Self, Error> {
+        let scenario = columns.find(Role::PairScenario)?;
         let headed = [columns.peek(Role::Place)?, columns.peek(Role::Site)?];
         let (place, site, is_unoriented) = match (headed, &ends(table, columns, headed, rosters)[..]) {
             ([Some(place), Some(site)], _) | (_, &[(place, site)]) => (place, site, false),
@@ -60,7 +62,7 @@ impl Layout {
             None => distance(table, columns, source.radius)?,
         };
         columns.take(Role::Distance, distance);
-        Ok(Self { place, site, distance, is_unoriented })
+        Ok(Self { place, site, distance, scenario, is_unoriented })
     }
 }
 

@@ -1,4 +1,6 @@
 //! Road distances or travel times, as a list of pairs or as a matrix. A pair that is missing is out of reach.
+//!
+//! A row of a list that names a scenario replaces the pair's distance there.
 
 use std::path::Path;
 
@@ -6,16 +8,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::Numbers;
 use super::columns::{Columns, count_headers};
+use super::disruptions::{Exception, Links};
 use super::distance_list::{self, ROLES};
 use super::error::{Error, quoted, some_of};
 use super::grid::Row;
 use super::number;
 use super::role::Role;
 use super::roster::Roster;
+use super::scenarios::Scenarios;
 use super::source::Source;
 use super::table::Table;
 use super::words::{is_blank, is_one_of, words};
-use crate::instance::{Label, Place, Site};
+use crate::instance::{Label, MAX_PAIRS, Place, Site};
 
 /// A matrix may have this many columns beside its ids and distances without it counting against it.
 const SPARE_COLUMNS: usize = 2;
@@ -26,8 +30,10 @@ const UNREACHABLE: &str = "unreachable inf infinity infinite inaccessible norout
 struct Entry {
     place: u32,
     site: u32,
+    /// `None` if it holds for all.
+    scenario: Option<u32>,
     distance: f64,
-    row: usize,
+    row: u32,
 }
 
 /// How the file was read.
@@ -42,16 +48,17 @@ struct Reader<'a> {
     source: &'a Source,
     places: &'a Roster<'a>,
     sites: &'a Roster<'a>,
+    scenarios: &'a Scenarios,
 }
 
 /// The pairs within the radius.
 pub(super) fn read(
     path: &Path,
     source: &Source,
-    places: &Roster<'_>,
-    sites: &Roster<'_>,
+    [places, sites]: [&Roster<'_>; 2],
+    scenarios: &Scenarios,
     notes: &mut Vec<String>,
-) -> Result<Vec<(Place, Site)>, Error> {
+) -> Result<Links, Error> {
     let as_list = |row: Row<'_>| count_headers(row, &ROLES, &source.columns);
     // Short ids can pass for distances, so all that counts is that much of the row is ids. Its corner tells it
     // from a row of a list.
@@ -75,12 +82,20 @@ pub(super) fn read(
     table.check_alignment(table.rows())?;
     notes.extend_from_slice(&table.notes);
 
-    let reader = Reader { table: &table, source, places, sites };
+    let reader = Reader { table: &table, source, places, sites, scenarios };
     let is_list = as_list(table.header()) >= 2 || as_matrix(table.header()) == 0;
     let is_named = source.columns.iter().any(|(role, _)| ROLES.contains(role));
     let (mut entries, mut layout) = if is_list || is_named { reader.list()? } else { reader.matrix()? };
-    entries.sort_by_key(|entry| (entry.place, entry.site));
+    entries.sort_by_key(|entry| (entry.scenario.is_some(), entry.place, entry.site, entry.scenario));
     reader.check_repeats(&entries)?;
+    let (entries, special) = entries.split_at(entries.partition_point(|entry| entry.scenario.is_none()));
+    let exception = |entry: &Entry| Exception {
+        pair: (Place(entry.place), Site(entry.site)),
+        scenario: entry.scenario.unwrap_or(0) as usize,
+        is_in_reach: entry.distance <= source.radius,
+    };
+    let mut exceptions: Vec<Exception> = special.iter().map(exception).collect();
+    exceptions.dedup();
 
     let near = entries.iter().filter(|entry| entry.distance <= source.radius);
     let mut pairs: Vec<(Place, Site)> = near.map(|entry| (Place(entry.place), Site(entry.site))).collect();
@@ -90,9 +105,16 @@ pub(super) fn read(
     let find = |pair: (u32, u32)| {
         entries.binary_search_by_key(&pair, |entry| (entry.place, entry.site)).ok().map(|at| &entries[at])
     };
-    if layout.is_unoriented
-        && pairs.iter().any(|&(place, site)| pairs.binary_search(&(Place(site.0), Site(place.0))).is_err())
-    {
+    let has_way_back = |own: &Exception| {
+        let back = ((Place(own.pair.1.0), Site(own.pair.0.0)), own.scenario);
+        let found = exceptions.binary_search_by_key(&back, |other| (other.pair, other.scenario));
+        found.is_ok_and(|at| exceptions[at].is_in_reach == own.is_in_reach)
+    };
+    let changed_one_way =
+        exceptions.iter().filter(|own| source.sites.is_none() && !has_way_back(own)).count();
+    let is_one_way =
+        |&(place, site): &(Place, Site)| pairs.binary_search(&(Place(site.0), Site(place.0))).is_err();
+    if layout.is_unoriented && (changed_one_way > 0 || pairs.iter().any(is_one_way)) {
         return Err(table.error("the headers do not say which way the pairs run, and that matters; add --column place=HEADER and --column site=HEADER"));
     }
     let own: Vec<_> = own_sites(places.labels, sites.labels, source)
@@ -114,13 +136,28 @@ pub(super) fn read(
             "{one_way} pairs are given in one direction only, so the way back is out of reach"
         )));
     }
-    Ok(pairs)
+    let too_many =
+        || table.error(format!("its scenarios cut more than {MAX_PAIRS} pairs in all, which is the limit"));
+    let links = Links::new(pairs, &exceptions, scenarios.count).ok_or_else(too_many)?;
+    if !exceptions.is_empty() {
+        let way_back = match changed_one_way {
+            0 => String::new(),
+            count => format!("; {count} of those rows leave the way back as it is"),
+        };
+        notes.push(table.remark(format!(
+            "{} rows hold for one scenario only, and over all scenarios {} pairs are cut{way_back}",
+            special.len(),
+            links.cuts.len()
+        )));
+    }
+    Ok(links)
 }
 
 impl Reader<'_> {
     fn list(&self) -> Result<(Vec<Entry>, Layout), Error> {
-        let mut columns = Columns::new(self.table, &ROLES, &self.source.columns)?;
-        let distance_list::Layout { place, site, distance, is_unoriented } =
+        let mut columns =
+            Columns::new(self.table, &[&ROLES[..], &[Role::PairScenario]].concat(), &self.source.columns)?;
+        let distance_list::Layout { place, site, distance, scenario, is_unoriented } =
             distance_list::Layout::find(self.table, &mut columns, [self.places, self.sites], self.source)?;
         let mut notes = columns.report("")?;
         let mut numbers = Numbers::new(self.table, self.source.decimal_mark, &[distance], &[]);
@@ -137,12 +174,17 @@ impl Reader<'_> {
             }
             let (place, site) =
                 (self.identify(self.places, row, place)?, self.identify(self.sites, row, site)?);
-            Ok(read_distance(&mut numbers, row, distance)?.map(|distance| Entry {
-                place,
-                site,
-                distance,
-                row: row.number,
-            }))
+            let named = scenario.filter(|&column| {
+                !is_blank(row.cell(column)) || self.scenarios.called(row.cell(column)).is_some()
+            });
+            let find = |column| {
+                self.scenarios
+                    .find(row.cell(column))
+                    .map_err(|fault| self.table.bad_cell(row, column, &fault))
+            };
+            let scenario = named.map(find).transpose()?.map(|index| index as u32);
+            let distance = read_distance(&mut numbers, row, distance)?.or(scenario.map(|_| f64::INFINITY));
+            Ok(distance.map(|distance| Entry { place, site, scenario, distance, row: row.number as u32 }))
         };
         let entries: Vec<Entry> =
             self.table.rows().map(entry).filter_map(Result::transpose).collect::<Result<_, _>>()?;
@@ -196,8 +238,9 @@ impl Reader<'_> {
                 entries.extend(read_distance(&mut numbers, row, column)?.map(|distance| Entry {
                     place,
                     site,
+                    scenario: None,
                     distance,
-                    row: row.number,
+                    row: row.number as u32,
                 }));
             }
         }
@@ -242,15 +285,19 @@ impl Reader<'_> {
 
     fn check_repeats(&self, sorted: &[Entry]) -> Result<(), Error> {
         let clash = |pair: &&[Entry]| {
-            (pair[0].place, pair[0].site) == (pair[1].place, pair[1].site)
+            (pair[0].place, pair[0].site, pair[0].scenario) == (pair[1].place, pair[1].site, pair[1].scenario)
                 && pair[0].distance != pair[1].distance
         };
         let Some([first, second]) = sorted.windows(2).find(clash) else { return Ok(()) };
         let (place, site) =
             (&self.places.labels[first.place as usize], &self.sites.labels[first.site as usize]);
-        let pair = format!("from {} to {}", quoted(&place.id), quoted(&site.id));
-        let values = format!("is {} here but {} in row {}", second.distance, first.distance, first.row);
-        Err(self.table.error(format!("the distance {pair} {values}; keep one")).in_row(second.row))
+        let scenario = first.scenario.map_or(String::new(), |index| format!(" in scenario {}", index + 1));
+        let pair = format!("from {} to {}{scenario}", quoted(&place.id), quoted(&site.id));
+        let [here, there] = [second, first].map(|own| {
+            if own.distance.is_finite() { own.distance.to_string() } else { "out of reach".into() }
+        });
+        let values = format!("is {here} here but {there} in row {}", first.row);
+        Err(self.table.error(format!("the distance {pair} {values}; keep one")).in_row(second.row as usize))
     }
 }
 

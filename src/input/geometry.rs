@@ -1,4 +1,4 @@
-//! The one point that stands for a feature of a map, and the two usual encodings of features: WKT and WKB.
+//! A feature of a map, the one point that stands for it, and its two usual encodings: WKT and WKB.
 //!
 //! A polygon is represented by a point inside its largest part: the centroid if that is inside, and otherwise the
 //! middle of the widest stretch of the polygon at the centroid's height.
@@ -6,7 +6,7 @@
 use std::str::FromStr;
 
 use wkt::Wkt;
-use wkt::types::{Coord, Point, Polygon};
+use wkt::types::{Coord, LineString, Point, Polygon};
 
 use super::limits;
 
@@ -19,7 +19,9 @@ pub(super) struct Shape {
     pub(super) points: Vec<Xy>,
     /// Outlines and holes alike. A point is inside if an odd number of them go round it.
     pub(super) rings: Vec<Vec<Xy>>,
-    pub(super) has_lines: bool,
+    /// Where among the rings a polygon begins, as far as the format says. Polygons may overlap.
+    pub(super) outlines: Vec<usize>,
+    pub(super) lines: Vec<Vec<Xy>>,
 }
 
 impl Shape {
@@ -28,15 +30,49 @@ impl Shape {
         self.points.len() > 1 || !self.rings.is_empty()
     }
 
+    /// Each polygon as its rings.
+    pub(super) fn polygons(&self) -> impl Iterator<Item = &[Vec<Xy>]> {
+        let cuts = self.outlines.iter().map(|&at| at.min(self.rings.len()));
+        let ranges = [0].into_iter().chain(cuts.clone()).zip(cuts.chain([self.rings.len()]));
+        ranges.filter(|(start, end)| start < end).map(|(start, end)| &self.rings[start..end])
+    }
+
+    pub(super) fn vertices(&mut self) -> impl Iterator<Item = &mut Xy> {
+        self.points.iter_mut().chain(self.rings.iter_mut().chain(&mut self.lines).flatten())
+    }
+
+    /// Lets the longitudes of an area that lies across 180 run on beyond it. Returns whether there was one.
+    pub(super) fn unwrap_longitudes(&mut self) -> bool {
+        let wraps = self.rings.iter().any(|ring| edges(ring).any(crosses_antimeridian));
+        if wraps {
+            self.rings.iter_mut().flatten().filter(|at| at[0] < 0.0).for_each(|at| at[0] += 360.0);
+        }
+        wraps
+    }
+
+    /// The whole feature as well-known text. It is empty if the feature is.
+    pub(super) fn to_text(&self) -> String {
+        let list = |points: &[Xy]| {
+            let finite = points.iter().filter(|at| at.iter().all(|value| value.is_finite()));
+            let points: Vec<String> = finite.map(|[x, y]| format!("{x:?} {y:?}")).collect();
+            (!points.is_empty()).then(|| format!("({})", points.join(",")))
+        };
+        let polygon = |rings: &[Vec<Xy>]| {
+            let rings: Vec<String> = rings.iter().filter_map(|ring| list(ring)).collect();
+            (!rings.is_empty()).then(|| format!("POLYGON({})", rings.join(",")))
+        };
+        let points = self.points.iter().filter_map(|&point| Some(format!("POINT{}", list(&[point])?)));
+        let lines = self.lines.iter().filter_map(|line| Some(format!("LINESTRING{}", list(line)?)));
+        let parts: Vec<String> = self.polygons().filter_map(polygon).chain(lines).chain(points).collect();
+        if parts.is_empty() { String::new() } else { format!("GEOMETRYCOLLECTION({})", parts.join(",")) }
+    }
+
     /// `None` for an empty feature, or one that has only lines.
     pub(super) fn point(mut self) -> Option<Xy> {
         self.points.retain(|point| point.iter().all(|value| value.is_finite()));
         self.rings
             .retain(|ring| !ring.is_empty() && ring.as_flattened().iter().all(|value| value.is_finite()));
-        let wraps = self.rings.iter().any(|ring| edges(ring).any(crosses_antimeridian));
-        if wraps {
-            self.rings.iter_mut().flatten().filter(|at| at[0] < 0.0).for_each(|at| at[0] += 360.0);
-        }
+        let wraps = self.unwrap_longitudes();
         let Some([x, y]) = inside(&self.rings) else { return middlemost(&self.points) };
         Some([if wraps && x > 180.0 { x - 360.0 } else { x }, y])
     }
@@ -60,15 +96,18 @@ impl Shape {
 
     fn add_wkt(&mut self, geometry: &Wkt) {
         let xy = |at: &Coord| [at.x, at.y];
-        let rings = |polygon: &Polygon| -> Vec<Vec<Xy>> {
-            polygon.rings().iter().map(|ring| ring.coords().iter().map(xy).collect()).collect()
+        let line = |line: &LineString| line.coords().iter().map(xy).collect();
+        let mut add_polygon = |polygon: &Polygon| {
+            self.outlines.push(self.rings.len());
+            self.rings.extend(polygon.rings().iter().map(line));
         };
         match geometry {
             Wkt::Point(point) => self.points.extend(point.coord().map(xy)),
             Wkt::MultiPoint(all) => self.points.extend(all.points().iter().filter_map(Point::coord).map(xy)),
-            Wkt::Polygon(polygon) => self.rings.extend(rings(polygon)),
-            Wkt::MultiPolygon(all) => self.rings.extend(all.polygons().iter().flat_map(rings)),
-            Wkt::LineString(_) | Wkt::MultiLineString(_) => self.has_lines = true,
+            Wkt::Polygon(polygon) => add_polygon(polygon),
+            Wkt::MultiPolygon(all) => all.polygons().iter().for_each(add_polygon),
+            Wkt::LineString(one) => self.lines.push(line(one)),
+            Wkt::MultiLineString(all) => self.lines.extend(all.line_strings().iter().map(line)),
             Wkt::GeometryCollection(all) => all.geometries().iter().for_each(|part| self.add_wkt(part)),
         }
     }
@@ -83,9 +122,12 @@ impl Shape {
             let (kind, dimensions) = wkb.heading()?;
             match kind {
                 1 => shape.points.push(wkb.point(dimensions)?),
-                2 => shape.has_lines |= !wkb.line(dimensions)?.is_empty(),
-                3 => (0..wkb.count()?)
-                    .try_for_each(|_| wkb.line(dimensions).map(|ring| shape.rings.push(ring)))?,
+                2 => shape.lines.extend(Some(wkb.line(dimensions)?).filter(|line| !line.is_empty())),
+                3 => {
+                    shape.outlines.push(shape.rings.len());
+                    (0..wkb.count()?)
+                        .try_for_each(|_| wkb.line(dimensions).map(|ring| shape.rings.push(ring)))?;
+                }
                 4..=7 => pending += u64::from(wkb.count()?),
                 _ => return None,
             }

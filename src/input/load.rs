@@ -6,15 +6,20 @@ use super::cells::Numbers;
 use super::choices::Unit;
 use super::columns::{Columns, count_headers};
 use super::coordinates::{self, Frame, Located};
+use super::disruptions::Links;
 use super::error::Error;
 use super::grid::Row;
+use super::ground::{Ground, Scenery};
+use super::hazard::{self, Exposed};
 use super::long::Long;
+use super::overlay::Region;
 use super::role::Role;
 use super::roster::Roster;
+use super::scenarios::Scenarios;
 use super::source::Source;
 use super::supply::Terms;
 use super::table::Table;
-use super::{demand, distance_list, distances, labels, limits, matrix, number, oddities, supply};
+use super::{basemap, demand, distance_list, distances, labels, limits, matrix, number, oddities, supply};
 use crate::instance::{Decimal, Instance, Label, MAX_PLACES, NewPlace, NewSite, Reach};
 
 const PLACE_SHEETS: &str = "places villages localites lieux demand demande";
@@ -34,6 +39,8 @@ pub struct Loaded {
     pub notes: Vec<String>,
     /// The unit of the coordinates, if there are any and it is known.
     pub unit: Option<Unit>,
+    /// The areas of the hazards and the layers of the basemap, for a page.
+    pub ground: Ground,
     /// The population of each place, to draw scenarios from; or why it could not be read.
     pub(crate) population: Result<Vec<Decimal>, Error>,
 }
@@ -69,19 +76,31 @@ impl Source {
         let mut notes = Vec::new();
         let table = open(self, &self.places, PLACE_SHEETS, &place_roles(self))?;
         check_roles(self, &table)?;
-        let (mut places, mut demands, mut terms) = read_places(self, &table, &mut notes)?;
+        let (mut places, mut demands, scenarios, mut terms) = read_places(self, &table, &mut notes)?;
         let site_table =
             self.sites.as_ref().map(|path| open(self, path, SITE_SHEETS, &site_roles())).transpose()?;
         let mut sites = None;
         if let Some(table) = &site_table {
-            (sites, terms) = read_sites(self, table, &places.frame, &mut notes)
+            (sites, terms) = read_sites(self, table, (&places.frame, &scenarios), &mut notes)
                 .map(|(sites, terms)| (Some(sites), terms))?;
         }
-        let unit =
+        let frame =
             coordinates::align(places.located(), sites.as_mut().map(Listing::located), self, &mut notes)?;
         let sites = sites.as_ref().unwrap_or(&places);
+        let mut scenery = Scenery::default();
+        if let Some(path) = &self.hazard {
+            let region = Region::new(frame.clone(), places.labels.iter().chain(&sites.labels));
+            let exposed = Exposed {
+                places: &places.labels,
+                sites: &sites.labels,
+                demands: &mut demands.by_place,
+                terms: &mut terms,
+            };
+            scenery.hazards = hazard::apply(path, self, (region, &scenarios), exposed, &mut notes)?;
+        }
         let scale = round_amounts(&demands.by_place, &mut terms, &mut notes);
 
+        let (unit, mut builder) = (frame.unit, Instance::builder());
         let reach = match (&self.distances, &self.matrix) {
             (Some(name), Some(rows)) => Reach::Pairs(matrix::pairs(
                 name,
@@ -89,35 +108,41 @@ impl Source {
                 [places.labels.len(), sites.labels.len()],
                 self.radius,
             )?),
-            (Some(path), None) => Reach::Pairs(distances::read(
-                path,
-                self,
-                &places.roster("place"),
-                &sites.roster("site"),
-                &mut notes,
-            )?),
+            (Some(path), None) => {
+                let rosters = [&places.roster("place"), &sites.roster("site")];
+                let Links { pairs, cuts } = distances::read(path, self, rosters, &scenarios, &mut notes)?;
+                cuts.into_iter().for_each(|(place, site, scenario)| builder.cut(place, site, scenario));
+                Reach::Pairs(pairs)
+            }
             (None, _) => Reach::Radius(match unit.and_then(Unit::kilometres) {
                 Some(kilometres) => number::tidy(self.radius / kilometres),
                 None => self.radius,
             }),
         };
-        let mut builder = Instance::builder();
         for (label, demands) in places.labels.iter().zip(demands.by_place) {
             let demands = demands.into_iter().map(|demand| exact(demand).round(scale));
             builder.add_place(NewPlace::new(&label.id, demands).name(&label.name).position(label.position));
         }
-        for (label, Terms { capacity, cost, status }) in sites.labels.iter().zip(terms) {
-            let site =
-                NewSite::new(&label.id).name(&label.name).position(label.position).cost(cost).status(status);
-            builder.add_site(capacity.into_iter().fold(site, NewSite::capacity));
+        for (label, terms) in sites.labels.iter().zip(terms) {
+            builder.add_site(new_site(label, terms));
         }
         if let Some(probabilities) = demands.probabilities.take() {
             builder.set_probabilities(probabilities);
         }
         let instance = builder.build(reach).map_err(|cause| table.error(cause.to_string()))?;
         notes.extend(oddities::notes(&instance));
-        Ok(Loaded { instance, notes, unit, population: demands.population })
+        scenery.basemap = basemap::read(self, &instance, frame, &mut notes)?;
+        if instance.has_hazards() || !scenery.hazards.is_empty() {
+            scenery.scenarios = scenarios.titles();
+        }
+        Ok(Loaded { instance, notes, unit, ground: Ground(scenery), population: demands.population })
     }
+}
+
+fn new_site(label: &Label, Terms { capacity, capacities, choice, cost, status }: Terms) -> NewSite {
+    let site = NewSite::new(&label.id).name(&label.name).position(label.position);
+    let site = capacity.into_iter().fold(site.cost(cost).status(status).choice(choice), NewSite::capacity);
+    if capacities.is_empty() { site } else { site.capacities(capacities) }
 }
 
 fn place_roles(source: &Source) -> Vec<Role> {
@@ -134,7 +159,7 @@ fn read_places<'a>(
     source: &Source,
     table: &'a Table,
     notes: &mut Vec<String>,
-) -> Result<(Listing<'a>, demand::Demands, Vec<Terms>), Error> {
+) -> Result<(Listing<'a>, demand::Demands, Scenarios, Vec<Terms>), Error> {
     let mut columns = Columns::new(table, &place_roles(source), &source.columns)?;
     let mut layout = labels::Layout::find(&mut columns, labels::OF_PLACES)?;
     let mut position =
@@ -145,8 +170,12 @@ fn read_places<'a>(
     let mut rows: Vec<Row<'_>> = table.rows().collect();
     let mut long = Long::find(table, &rows, &mut columns, &mut layout, position.columns())?;
     let needs = demand::Layout::find(table, &mut columns, long.as_ref(), source)?;
-    let offers =
-        source.sites.is_none().then(|| supply::Layout::find(table, &mut columns, source)).transpose()?;
+    let scenarios = needs.scenarios(table, long.as_ref(), source);
+    let offers = source
+        .sites
+        .is_none()
+        .then(|| supply::Layout::find(table, &mut columns, &scenarios, source))
+        .transpose()?;
     needs.check_spare(&columns, long.as_ref(), source)?;
     rows.retain(|&row| !needs.is_probabilities(row));
     if rows.is_empty() {
@@ -174,19 +203,19 @@ fn read_places<'a>(
     notes.extend(offers.iter().flat_map(|offers| offers.defaults(source)));
     let terms =
         offers.map(|offers| offers.read(table, &places.rows, &mut numbers, source, &places.roster("place")));
-    Ok((places, demands, terms.transpose()?.unwrap_or_default()))
+    Ok((places, demands, scenarios, terms.transpose()?.unwrap_or_default()))
 }
 
 fn read_sites<'a>(
     source: &Source,
     table: &'a Table,
-    usual: &Frame,
+    (usual, scenarios): (&Frame, &Scenarios),
     notes: &mut Vec<String>,
 ) -> Result<(Listing<'a>, Vec<Terms>), Error> {
     let mut columns = Columns::new(table, &site_roles(), &source.columns)?;
     let layout = labels::Layout::find(&mut columns, labels::OF_SITES)?;
     let mut position = coordinates::Layout::find(table, &mut columns, coordinates::OF_SITES, source, usual)?;
-    let offers = supply::Layout::find(table, &mut columns, source)?;
+    let offers = supply::Layout::find(table, &mut columns, scenarios, source)?;
     check_length(table, MAX_PLACES, 0)?;
     let mut rows: Vec<Row<'_>> = table.rows().collect();
     table.check_alignment(table.rows())?;
@@ -227,7 +256,12 @@ fn check_roles(source: &Source, table: &Table) -> Result<(), Error> {
             {
                 "--sites"
             }
-            _ if source.distances.is_none() && distance_list::ROLES.contains(role) => "--distances",
+            _ if source.distances.is_none()
+                && (distance_list::ROLES.contains(role) || *role == Role::PairScenario) =>
+            {
+                "--distances"
+            }
+            _ if source.hazard.is_none() && hazard::ROLES.contains(role) => "--hazard",
             _ => continue,
         };
         return Err(table.error(format!("--column {role} is for the table of {flag}, but there is none")));
@@ -259,17 +293,14 @@ fn round_amounts(demands: &[Vec<f64>], terms: &mut [Terms], notes: &mut Vec<Stri
         .filter(|&&demand| demand != demand as u64 as f64)
         .map(|&demand| exact(demand));
     let mut scale = fractions
-        .chain(terms.iter().filter_map(|terms| terms.capacity))
+        .chain(terms.iter_mut().flat_map(Terms::limits).map(|limit| *limit))
         .map(Decimal::scale)
         .max()
         .unwrap_or(0);
     let total = || demands.iter().map(|place| place.iter().copied().fold(0.0, f64::max)).sum();
     if let Some(coarser) = (scale > 0).then(total).and_then(|total| coarser_scale(scale, total)) {
         scale = coarser;
-        terms
-            .iter_mut()
-            .filter_map(|terms| terms.capacity.as_mut())
-            .for_each(|amount| *amount = amount.round(scale));
+        terms.iter_mut().flat_map(Terms::limits).for_each(|amount| *amount = amount.round(scale));
         notes.push(format!("demands and capacities are rounded to {scale} decimals"));
     }
     let finest = terms.iter().map(|terms| terms.cost.scale()).max().unwrap_or(0);

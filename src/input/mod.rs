@@ -11,17 +11,22 @@
 //! # Ok::<(), tailcut::input::Error>(())
 //! ```
 
+mod basemap;
+mod capacities;
 mod cells;
 mod choices;
 mod columns;
 mod coordinates;
 mod demand;
+mod disruptions;
 mod distance_list;
 mod distances;
 mod error;
 mod format;
 mod geometry;
 mod grid;
+mod ground;
+mod hazard;
 mod header;
 mod heading;
 mod labels;
@@ -32,9 +37,11 @@ mod long;
 mod matrix;
 mod number;
 mod oddities;
+mod overlay;
 mod pairs;
 mod role;
 mod roster;
+mod scenarios;
 mod source;
 mod status;
 mod supply;
@@ -42,8 +49,11 @@ mod system;
 mod table;
 mod words;
 
+pub(crate) use basemap::read_basemaps;
 pub use choices::{DecimalMark, HiddenRows, Unit};
 pub use error::Error;
+pub use ground::Ground;
+pub(crate) use ground::Scenery;
 pub use law::DemandLaw;
 pub use load::Loaded;
 pub(crate) use pairs::NumberTable;

@@ -21,6 +21,20 @@ pub(super) fn notes(instance: &Instance) -> Vec<String> {
     if existing + excluded > 0 {
         notes.push(format!("sites that exist and stay open: {existing}; ruled out: {excluded}"));
     }
+    let choices: Vec<&[Site]> = instance.choices().filter(|group| group.len() > 1).collect();
+    if !choices.is_empty() {
+        let sites: usize = choices.iter().map(|group| group.len()).sum();
+        notes.push(format!(
+            "{sites} sites are alternatives, in {} choices; a plan opens at most one of each",
+            choices.len()
+        ));
+    }
+    let upgraded = instance.sites().filter(|&site| {
+        instance.status(site) == SiteStatus::Existing && instance.alternatives(site).next().is_some()
+    });
+    if let Some((_, ids)) = list(upgraded.map(|site| instance.site(site))) {
+        notes.push(format!("these existing sites close if a plan opens one of their alternatives: {ids}"));
+    }
     if let Some((count, ids)) = places(&mut |place| !instance.sites_in_reach(place).iter().any(is_usable)) {
         notes.push(format!("no site is in reach of {count} of the places: {ids}"));
     }

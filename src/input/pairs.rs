@@ -21,7 +21,8 @@ impl NumberTable {
             let known = row.filled().filter(|cell| is_one_of(&Heading::new(cell).key, headers)).count();
             known + usize::from(row.filled().count() > 1 && !row.filled().any(is_number))
         };
-        let request = Request { name, part: None, usual_names: "", encoding: None, judge: &judge };
+        let request =
+            Request { name, part: None, usual_names: "", encoding: None, judge: &judge, keeps_shapes: false };
         let mut table = Table::new(format::parse(bytes, request), request)?;
         if table.header().filled().any(is_number) {
             table.drop_header();

@@ -63,10 +63,25 @@ pub enum Role {
     ScenarioId,
     /// The probability of that scenario.
     Probability,
+    /// A site's capacity in one scenario. It may be named many times, and a final `*` matches any ending.
+    ScenarioCapacity,
+    /// The name that a site shares with its alternatives.
+    Choice,
+    /// The one scenario that a row of a distance list holds for.
+    PairScenario,
+    /// The scenario that an area of a hazard map belongs to.
+    HazardScenario,
+    /// The share of a site's capacity that survives in that area.
+    CapacityShare,
+    /// What a place's demand is multiplied by in that area.
+    DemandFactor,
 }
 
+const SCENARIO_LABELS: &str = "scenario scenarios scen scenarioid idscenario scenariono scenarionr scenarionum \
+                               numeroscenario scenarioindex scenariocode > scenarioname nomscenario scenariolabel";
+
 /// Each role's name, and its headers as a heading's key has them. Those before a `>` are preferred to those after it.
-const ROLES: [(Role, &str, &str); 28] = [
+const ROLES: [(Role, &str, &str); 34] = [
     (
         Role::Id,
         "id",
@@ -139,16 +154,26 @@ const ROLES: [(Role, &str, &str); 28] = [
     ),
     (Role::Geometry, "geometry", "geometry wkt geom thegeom wktgeom geometrie"),
     (Role::SiteGeometry, "site_geometry", "geometry wkt geom thegeom wktgeom geometrie"),
-    (
-        Role::ScenarioId,
-        "scenario_id",
-        "scenario scenarios scen scenarioid idscenario scenariono scenarionr scenarionum numeroscenario scenarioindex \
-         scenariocode > scenarioname nomscenario scenariolabel",
-    ),
+    (Role::ScenarioId, "scenario_id", SCENARIO_LABELS),
     (
         Role::Probability,
         "probability",
         "probability probabilite prob proba scenarioprobability scenarioprob scenarioweight",
+    ),
+    (Role::ScenarioCapacity, "scenario_capacity", ""),
+    (Role::Choice, "choice", "choice choix > choiceid choicegroup"),
+    (Role::PairScenario, "pair_scenario", SCENARIO_LABELS),
+    (Role::HazardScenario, "hazard_scenario", SCENARIO_LABELS),
+    (
+        Role::CapacityShare,
+        "capacity_share",
+        "capacityshare sharecapacity capacityfactor survivingcapacity survivingshare partcapacite capshare capfactor \
+         capacityf capacitysh > capacity capacite survives surviving survival > share",
+    ),
+    (
+        Role::DemandFactor,
+        "demand_factor",
+        "demandfactor demandmultiplier facteurdemande demandfac demfactor > demand demande > factor facteur multiplier",
     ),
 ];
 
@@ -161,6 +186,11 @@ impl Role {
     pub(super) fn tier(self, key: &str) -> Option<usize> {
         let headers = Some(self.entry().2).filter(|headers| headers.contains(key))?;
         headers.split('>').position(|tier| tier.split_whitespace().any(|name| name == key))
+    }
+
+    /// Whether it has a column for each scenario.
+    pub(super) fn is_series(self) -> bool {
+        matches!(self, Role::Scenario | Role::ScenarioCapacity)
     }
 
     /// Whether it counts people, goods or money.

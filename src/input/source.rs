@@ -23,6 +23,8 @@ pub struct Source {
     pub(super) distances: Option<PathBuf>,
     /// The contents of `distances`, if they are no file.
     pub(super) matrix: Option<Arc<[Vec<f64>]>>,
+    pub(super) hazard: Option<PathBuf>,
+    pub(super) basemaps: Vec<PathBuf>,
     pub(super) columns: Vec<(Role, String)>,
     /// `Some(None)` makes every site unlimited.
     pub(super) capacity: Option<Option<Decimal>>,
@@ -50,6 +52,8 @@ impl Source {
             sites: None,
             distances: None,
             matrix: None,
+            hazard: None,
+            basemaps: Vec::new(),
             columns: Vec::new(),
             capacity: None,
             cost: None,
@@ -76,6 +80,17 @@ impl Source {
         Self { distances: Some(path.into()), ..self }
     }
 
+    /// Takes from a map the areas in which a scenario destroys capacity and raises demand.
+    pub fn hazard(self, path: impl Into<PathBuf>) -> Self {
+        Self { hazard: Some(path.into()), ..self }
+    }
+
+    /// Adds a layer of boundaries, rivers or roads to the [ground](super::Loaded::ground) of a page.
+    pub fn basemap(mut self, path: impl Into<PathBuf>) -> Self {
+        self.basemaps.push(path.into());
+        self
+    }
+
     /// Says which column plays a role. `#3` is the third column, if it has no header, and `none` says that no
     /// column does.
     pub fn column(mut self, role: Role, header: impl Into<String>) -> Self {
@@ -83,7 +98,7 @@ impl Source {
         self
     }
 
-    /// Gives every site this capacity, whatever its table says.
+    /// Gives every site this capacity, whatever its table says. Capacities by scenario still replace it.
     pub fn capacity(self, capacity: Decimal) -> Self {
         Self { capacity: Some(Some(capacity)), ..self }
     }
@@ -162,7 +177,7 @@ impl Source {
 
     /// The files that are read.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
-        let paths = [Some(&self.places), self.sites.as_ref(), self.distances.as_ref()];
-        paths.into_iter().flatten().flat_map(|path| format::files(path)).collect()
+        let paths = [Some(&self.places), self.sites.as_ref(), self.distances.as_ref(), self.hazard.as_ref()];
+        paths.into_iter().flatten().chain(&self.basemaps).flat_map(|path| format::files(path)).collect()
     }
 }

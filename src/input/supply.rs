@@ -1,48 +1,92 @@
 //! What each site can hand out, what it costs, and whether it may be chosen.
 
+use super::capacities;
 use super::cells::Numbers;
 use super::columns::Columns;
 use super::error::Error;
 use super::grid::Row;
 use super::role::Role;
 use super::roster::Roster;
+use super::scenarios::Scenarios;
 use super::source::Source;
 use super::status::{self, is_word};
 use super::table::Table;
+use super::words::is_blank;
 use crate::instance::{Decimal, SiteStatus};
 
-pub(super) const ROLES: [Role; 6] =
-    [Role::Capacity, Role::Cost, Role::Status, Role::Existing, Role::Excluded, Role::Candidate];
+pub(super) const ROLES: [Role; 8] = [
+    Role::Capacity,
+    Role::ScenarioCapacity,
+    Role::Choice,
+    Role::Cost,
+    Role::Status,
+    Role::Existing,
+    Role::Excluded,
+    Role::Candidate,
+];
 
 const UNLIMITED: &str = "unlimited inf infinite infinity illimite illimitee infini";
 
 /// Where a table keeps the terms of its sites.
 pub(super) struct Layout {
     capacity: Option<usize>,
+    /// One for each scenario, or none.
+    capacities: Vec<usize>,
+    choice: Option<usize>,
     cost: Option<usize>,
     statuses: status::Layout,
 }
 
 pub(super) struct Terms {
     pub(super) capacity: Option<Decimal>,
+    /// One for each scenario, or none.
+    pub(super) capacities: Vec<Option<Decimal>>,
+    /// Empty if the site has no alternatives.
+    pub(super) choice: String,
     pub(super) cost: Decimal,
     pub(super) status: SiteStatus,
 }
 
+impl Terms {
+    /// The usual capacity and those of the scenarios, but for those that have no limit.
+    pub(super) fn limits(&mut self) -> impl Iterator<Item = &mut Decimal> {
+        self.capacities.iter_mut().chain([&mut self.capacity]).flatten()
+    }
+}
+
 impl Layout {
-    pub(super) fn find(table: &Table, columns: &mut Columns<'_>, source: &Source) -> Result<Self, Error> {
+    pub(super) fn find(
+        table: &Table,
+        columns: &mut Columns<'_>,
+        scenarios: &Scenarios,
+        source: &Source,
+    ) -> Result<Self, Error> {
+        let capacities = capacities::find(table, columns, scenarios)?;
         let capacity = if source.capacity.is_some() { None } else { columns.find(Role::Capacity)? };
         let cost = if source.cost.is_some() { None } else { columns.find(Role::Cost)? };
-        Ok(Self { capacity, cost, statuses: status::Layout::find(table, columns, source)? })
+        let choice = columns.find(Role::Choice)?;
+        Ok(Self {
+            capacity,
+            capacities,
+            choice,
+            cost,
+            statuses: status::Layout::find(table, columns, source)?,
+        })
     }
 
     pub(super) fn amounts(&self) -> impl Iterator<Item = usize> {
-        self.capacity.into_iter().chain(self.cost)
+        self.capacities.iter().copied().chain(self.capacity).chain(self.cost)
     }
 
     /// What stands in for the columns that are not read.
     pub(super) fn defaults(&self, source: &Source) -> impl Iterator<Item = String> {
         let capacity = match source.capacity {
+            given if !self.capacities.is_empty() => {
+                let usual = given.flatten().map_or("unlimited".into(), |capacity| capacity.to_string());
+                format!(
+                    "each scenario has its own capacities, and an empty cell among them counts as {usual}"
+                )
+            }
             Some(None) => "every site is unlimited".into(),
             Some(Some(capacity)) => format!("every site has a capacity of {capacity}"),
             None => "no capacity is given, so every site is unlimited (--capacity sets one)".into(),
@@ -70,18 +114,40 @@ impl Layout {
         for (&row, ordered) in rows.iter().zip(ordered) {
             let status = ordered.map_or_else(|| self.statuses.status(table, row), Ok)?;
             let is_moot = |column: usize, needed: bool| !needed && row.cell(column).is_empty();
+            let is_replaced = !self.capacities.is_empty()
+                && self.capacities.iter().all(|&column| !row.cell(column).is_empty());
             let capacity = match self.capacity {
-                Some(column) if is_moot(column, status != SiteStatus::Excluded) => None,
+                Some(column) if is_moot(column, status != SiteStatus::Excluded && !is_replaced) => None,
                 Some(column) if is_unlimited(row.cell(column)) => None,
                 Some(column) => Some(numbers.amount(row, column, Role::Capacity)?),
                 None => source.capacity.flatten(),
             };
+            let in_scenario = |&column: &usize| match row.cell(column) {
+                "" => Ok(capacity),
+                cell if is_unlimited(cell) => Ok(None),
+                _ => numbers.amount(row, column, Role::Capacity).map(Some),
+            };
+            let capacities: Vec<_> = self.capacities.iter().map(in_scenario).collect::<Result<_, _>>()?;
+            // With no word on the usual capacity, it is that of the best scenario.
+            let is_given =
+                source.capacity.is_some() || self.capacity.is_some_and(|column| !row.cell(column).is_empty());
+            let capacity = if is_given || capacities.contains(&None) {
+                capacity
+            } else {
+                capacities.iter().flatten().max().copied()
+            };
+            let choice = self
+                .choice
+                .map(|column| row.cell(column))
+                .filter(|cell| !is_blank(cell))
+                .unwrap_or("")
+                .into();
             let cost = match self.cost {
                 Some(column) if is_moot(column, status == SiteStatus::Candidate) => Decimal::ZERO,
                 Some(column) => numbers.amount(row, column, Role::Cost)?,
                 None => source.cost.unwrap_or(Decimal::ONE),
             };
-            all.push(Terms { capacity, cost, status });
+            all.push(Terms { capacity, capacities, choice, cost, status });
         }
         Ok(all)
     }

@@ -182,6 +182,12 @@ impl System {
         Some([lon, lat].map(f64::to_degrees)).filter(|[lon, lat]| lon.abs() <= 360.0 && lat.abs() <= 90.0)
     }
 
+    /// The reverse of [`System::to_degrees`], for a projection.
+    pub(super) fn project(&self, degrees: Xy) -> Option<Xy> {
+        let [lon, lat] = degrees.map(f64::to_radians);
+        proj4rs::adaptors::transform_xy(&self.wgs_84, &self.own, lon, lat).ok().map(Xy::from)
+    }
+
     /// Whether straight lines near a point are as long on the map as on the ground, in every direction.
     pub(super) fn is_true_to_scale(&self, [x, y]: Xy) -> bool {
         let is_true = |[east, north]: Xy| {

@@ -40,10 +40,36 @@ impl Table {
         usual_names: &str,
         judge: Judge<'_>,
     ) -> Result<Self, Error> {
+        Self::open(path, source, (usual_names, judge), false)
+    }
+
+    /// The same, with the whole shape of each feature of a map layer.
+    pub(super) fn read_shapes(
+        path: &Path,
+        source: &Source,
+        usual_names: &str,
+        judge: Judge<'_>,
+    ) -> Result<Self, Error> {
+        Self::open(path, source, (usual_names, judge), true)
+    }
+
+    fn open(
+        path: &Path,
+        source: &Source,
+        (usual_names, judge): (&str, Judge<'_>),
+        keeps_shapes: bool,
+    ) -> Result<Self, Error> {
         let embedded = source.embedded.filter(|_| path == source.places);
         let (path, part) = format::split_part(path);
         let name = path.display().to_string();
-        let request = Request { name: &name, part, usual_names, encoding: source.encoding.as_deref(), judge };
+        let request = Request {
+            name: &name,
+            part,
+            usual_names,
+            encoding: source.encoding.as_deref(),
+            judge,
+            keeps_shapes,
+        };
         let grid = embedded
             .map_or_else(|| format::read(&path, request), |text| format::parse(text.as_bytes(), request));
         let mut table = Self::new(grid, request)?;

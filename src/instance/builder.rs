@@ -3,9 +3,11 @@
 use num_integer::Integer;
 use rustc_hash::FxHashSet;
 
+use super::choices::Choices;
 use super::data::{Instance, UNLIMITED};
 use super::decimal::Decimal;
 use super::error::Error;
+use super::hazards::{self, Hazards};
 use super::label::{Label, Place, Site, SiteStatus};
 use super::limits::{MAX_DEMANDS, MAX_PLACES, MAX_SCENARIOS, MAX_TOTAL};
 use super::position::Position;
@@ -53,14 +55,23 @@ impl NewPlace {
 pub struct NewSite {
     label: Label,
     capacity: Option<Decimal>,
+    capacities: Option<Vec<Option<Decimal>>>,
     cost: Decimal,
     status: SiteStatus,
+    choice: String,
 }
 
 impl NewSite {
     /// A candidate of unlimited capacity that costs 1.
     pub fn new(id: impl Into<String>) -> Self {
-        Self { label: unnamed(id.into()), capacity: None, cost: Decimal::ONE, status: SiteStatus::Candidate }
+        Self {
+            label: unnamed(id.into()),
+            capacity: None,
+            capacities: None,
+            cost: Decimal::ONE,
+            status: SiteStatus::Candidate,
+            choice: String::new(),
+        }
     }
 
     /// Names it.
@@ -78,6 +89,20 @@ impl NewSite {
     /// Limits what it hands out in a scenario.
     pub fn capacity(mut self, capacity: impl Into<Decimal>) -> Self {
         self.capacity = Some(capacity.into());
+        self
+    }
+
+    /// Replaces its capacity scenario by scenario. Zero says that the site is lost, and `None` that it has no limit.
+    pub fn capacities(mut self, by_scenario: impl IntoIterator<Item = Option<Decimal>>) -> Self {
+        self.capacities = Some(by_scenario.into_iter().collect());
+        self
+    }
+
+    /// Makes it an alternative to the other sites with this name, unless that is empty. A plan opens at most one.
+    ///
+    /// One of them may exist already. It then stays open unless a plan opens another, whose cost is that of the upgrade.
+    pub fn choice(mut self, name: impl Into<String>) -> Self {
+        self.choice = name.into();
         self
     }
 
@@ -104,6 +129,7 @@ pub struct InstanceBuilder {
     places: Vec<NewPlace>,
     sites: Vec<NewSite>,
     probabilities: Option<Vec<Decimal>>,
+    cuts: Vec<(Place, Site, usize)>,
 }
 
 impl Instance {
@@ -131,6 +157,11 @@ impl InstanceBuilder {
         self.probabilities = Some(probabilities.into_iter().map(Into::into).collect());
     }
 
+    /// Takes a site out of a place's reach in one scenario. Scenarios count from zero.
+    pub fn cut(&mut self, place: Place, site: Site, scenario: usize) {
+        self.cuts.push((place, site, scenario));
+    }
+
     /// Checks the data and finds who can reach which site.
     pub fn build(self, reach: Reach) -> Result<Instance, Error> {
         let scenarios = self.check_sizes()?;
@@ -138,7 +169,9 @@ impl InstanceBuilder {
         check_labels("site", self.sites.iter().map(|site| &site.label))?;
         let weights = self.weights(scenarios)?;
 
-        let finest_capacity = finest_scale(self.sites.iter().filter_map(|site| site.capacity));
+        let changed = self.sites.iter().flat_map(|site| site.capacities.iter().flatten());
+        let finest_capacity =
+            finest_scale(self.sites.iter().map(|site| &site.capacity).chain(changed).flatten().copied());
         let demand_scale = self.places.iter().map(|place| place.scale).fold(finest_capacity, u32::max);
         let factors: Vec<i64> =
             self.places.iter().map(|place| 10_i64.saturating_pow(demand_scale - place.scale)).collect();
@@ -149,19 +182,29 @@ impl InstanceBuilder {
             demands.extend(column.map(|(place, &factor)| place.demands[scenario].saturating_mul(factor)));
             check_total(&demands[start..], demand_scale, "demands and capacities")?;
         }
-        let capacity = |given: Decimal| i64::try_from(given.units_at(demand_scale)).unwrap_or(UNLIMITED);
-        let capacities = self.sites.iter().map(|site| site.capacity.map_or(UNLIMITED, capacity)).collect();
+        let capacity = |given: Option<Decimal>| {
+            given.and_then(|given| given.units_at(demand_scale).try_into().ok()).unwrap_or(UNLIMITED)
+        };
+        let capacities = self.sites.iter().map(|site| capacity(site.capacity)).collect();
+        let changing = |site: &NewSite| {
+            let given = site.capacities.iter().filter(|all| all.iter().any(|&own| own != site.capacity));
+            given.flatten().copied().map(capacity).collect()
+        };
+        let changing = self.sites.iter().map(changing).collect();
         let due =
             |site: &NewSite| if site.status == SiteStatus::Existing { Decimal::ZERO } else { site.cost };
         let cost_scale = finest_scale(self.sites.iter().map(due));
         let costs: Vec<i64> = self.sites.iter().map(|site| capped(due(site), cost_scale)).collect();
         check_total(&costs, cost_scale, "costs")?;
 
-        let statuses = self.sites.iter().map(|site| site.status).collect();
+        let statuses: Vec<SiteStatus> = self.sites.iter().map(|site| site.status).collect();
         let places: Vec<Label> = self.places.into_iter().map(|place| place.label).collect();
-        let sites: Vec<Label> = self.sites.into_iter().map(|site| site.label).collect();
+        let (sites, names): (Vec<Label>, Vec<String>) =
+            self.sites.into_iter().map(|site| (site.label, site.choice)).unzip();
+        let choices = Choices::new(&names, &sites, &statuses)?;
         let radius = if let Reach::Radius(radius) = reach { Some(radius) } else { None };
         let sites_of = reach.sites_of_places(&places, &sites)?;
+        let cuts = hazards::sorted_cuts(self.cuts, &sites_of, [sites.len(), scenarios])?;
         let mut places_of = vec![Vec::new(); sites.len()];
         for (place, near) in sites_of.iter().enumerate() {
             near.iter().for_each(|site| places_of[site.index()].push(Place(place as u32)));
@@ -179,6 +222,8 @@ impl InstanceBuilder {
             sites_of,
             places_of,
             radius,
+            hazards: Hazards { capacities: changing, cuts },
+            choices,
         })
     }
 
@@ -195,11 +240,19 @@ impl InstanceBuilder {
                 "place {id:?} has {count} demands, but the first has {scenarios}"
             )));
         }
+        let counts =
+            self.sites.iter().filter_map(|site| Some((&site.label.id, site.capacities.as_ref()?.len())));
+        if let Some((id, count)) = counts.clone().find(|&(_, count)| count != scenarios) {
+            return Err(Error::Invalid(format!(
+                "site {id:?} has {count} capacities, for {scenarios} scenarios"
+            )));
+        }
         let sizes = [
             ("places", self.places.len(), MAX_PLACES),
             ("sites", self.sites.len(), MAX_PLACES),
             ("scenarios", scenarios, MAX_SCENARIOS),
             ("demands (places times scenarios)", scenarios.saturating_mul(self.places.len()), MAX_DEMANDS),
+            ("capacities by scenario", scenarios.saturating_mul(counts.count()), MAX_DEMANDS),
         ];
         match sizes.into_iter().find(|&(_, count, limit)| count > limit) {
             Some((what, _, limit)) => Err(Error::TooMany { what, limit }),

@@ -1,6 +1,8 @@
 //! An instance, and what can be asked of it.
 
+use super::choices::Choices;
 use super::decimal::Decimal;
+use super::hazards::Hazards;
 use super::label::{Label, Place, Site, SiteStatus};
 use super::limits::MAX_TOTAL;
 
@@ -24,6 +26,8 @@ pub struct Instance {
     pub(super) sites_of: Vec<Vec<Site>>,
     pub(super) places_of: Vec<Vec<Place>>,
     pub(super) radius: Option<f64>,
+    pub(super) hazards: Hazards,
+    pub(super) choices: Choices,
 }
 
 /// A capacity that no demand fills.
@@ -70,9 +74,23 @@ impl Instance {
         self.amount(self.demand_units(scenario).iter().sum())
     }
 
-    /// The most that a site hands out, or `None` if there is no limit.
+    /// The most that a site hands out unless a scenario changes that, or `None` if there is no limit.
     pub fn capacity(&self, site: Site) -> Option<Decimal> {
-        Some(self.capacity_units(site)).filter(|&units| units != UNLIMITED).map(|units| self.amount(units))
+        self.limit(self.capacity_units(site))
+    }
+
+    /// The most that a site hands out in a scenario: zero if it is lost, and `None` if there is no limit.
+    pub fn capacity_in(&self, site: Site, scenario: usize) -> Option<Decimal> {
+        self.limit(self.capacity_units_in(site, scenario))
+    }
+
+    fn limit(&self, units: i64) -> Option<Decimal> {
+        (units != UNLIMITED).then(|| self.amount(units))
+    }
+
+    /// The name that a site shares with its alternatives. A plan opens at most one of them.
+    pub fn choice(&self, site: Site) -> Option<&str> {
+        self.choices.of(site).map(|group| group.0.as_str())
     }
 
     /// What a site costs to open: zero if it exists already.
@@ -85,7 +103,7 @@ impl Instance {
         self.weights[scenario] as f64 / self.weights.iter().sum::<i64>() as f64
     }
 
-    /// The sites that a place can reach, in order. Excluded sites are among them.
+    /// The sites that a place can reach, in order, unless a scenario cuts the way. Excluded sites are among them.
     pub fn sites_in_reach(&self, place: Place) -> &[Site] {
         &self.sites_of[place.index()]
     }
@@ -93,6 +111,11 @@ impl Instance {
     /// The places that can reach a site, in order.
     pub fn places_in_reach(&self, site: Site) -> &[Place] {
         &self.places_of[site.index()]
+    }
+
+    /// The pairs in reach that a scenario cuts, in order.
+    pub fn cuts(&self, scenario: usize) -> &[(Place, Site)] {
+        &self.hazards.cuts[scenario]
     }
 
     /// The radius, if reach came from [`Reach::Radius`](crate::instance::Reach::Radius).
@@ -108,6 +131,57 @@ impl Instance {
     /// A capacity in the units of demand; `i64::MAX` if unlimited.
     pub(crate) fn capacity_units(&self, site: Site) -> i64 {
         self.capacities[site.index()]
+    }
+
+    pub(crate) fn capacity_units_in(&self, site: Site, scenario: usize) -> i64 {
+        match self.changing_capacities(site) {
+            [] => self.capacity_units(site),
+            by_scenario => by_scenario[scenario],
+        }
+    }
+
+    /// A site's capacity in each scenario, or nothing if no scenario changes it.
+    pub(crate) fn changing_capacities(&self, site: Site) -> &[i64] {
+        &self.hazards.capacities[site.index()]
+    }
+
+    /// Whether any scenario changes a capacity or cuts a pair.
+    pub(crate) fn has_hazards(&self) -> bool {
+        self.hazards.capacities.iter().any(|own| !own.is_empty())
+            || self.hazards.cuts.iter().any(|pairs| !pairs.is_empty())
+    }
+
+    /// The same problem with one scenario: the mean demand, rounded up to a unit, and no hazard.
+    pub(crate) fn calm(&self) -> Self {
+        let total: i128 = self.weights.iter().map(|&weight| i128::from(weight)).sum();
+        let mean = |place: usize| {
+            let demands = self.demands[place..].iter().step_by(self.places.len());
+            let sum: i128 =
+                demands.zip(&self.weights).map(|(&own, &weight)| i128::from(own) * i128::from(weight)).sum();
+            ((sum + total - 1) / total) as i64
+        };
+        Self {
+            demands: (0..self.places.len()).map(mean).collect(),
+            weights: vec![1],
+            hazards: Hazards { capacities: vec![Box::default(); self.sites.len()], cuts: vec![Vec::new()] },
+            ..self.clone()
+        }
+    }
+
+    /// The sites of each choice.
+    pub(crate) fn choices(&self) -> impl Iterator<Item = &[Site]> {
+        self.choices.groups.iter().map(|group| &group.1[..])
+    }
+
+    /// The other sites of a site's choice, but for those that are ruled out.
+    pub(crate) fn alternatives(&self, site: Site) -> impl Iterator<Item = Site> + '_ {
+        let group = self.choices.of(site).into_iter().flat_map(|group| &group.1).copied();
+        group.filter(move |&other| other != site && self.status(other) != SiteStatus::Excluded)
+    }
+
+    /// The existing site that opening this one replaces.
+    pub(crate) fn replaced_by(&self, site: Site) -> Option<Site> {
+        self.alternatives(site).find(|&other| self.status(other) == SiteStatus::Existing)
     }
 
     pub(crate) fn cost_units(&self, site: Site) -> i64 {

@@ -31,7 +31,8 @@ pub enum SiteStatus {
     /// It may be opened, at its cost.
     #[default]
     Candidate,
-    /// It is open in every plan. It has been paid for, so its cost counts as zero.
+    /// It is open in every plan that does not replace it by an alternative. It has been paid for, so its cost counts
+    /// as zero.
     Existing,
     /// It is open in no plan.
     Excluded,

@@ -9,5 +9,8 @@ pub const MAX_DEMANDS: usize = 100_000_000;
 /// The most pairs of a place and a site in reach of each other.
 pub const MAX_PAIRS: usize = 20_000_000;
 
+/// The most sites in one choice.
+pub(super) const MAX_ALTERNATIVES: usize = 1000;
+
 /// Totals of demand and of cost stay below this many units, so that an `f64` holds them exactly.
 pub(super) const MAX_TOTAL: i64 = 1 << 53;

@@ -2,11 +2,15 @@
 //!
 //! Demands and capacities are whole multiples of one decimal unit, and costs of another. The builder picks
 //! each unit as the largest that loses no digit, so the rest of the crate computes in integers.
+//!
+//! A scenario may also change capacities and cut pairs (`hazards`), and sites may be alternatives (`choices`).
 
 mod builder;
+mod choices;
 mod data;
 mod decimal;
 mod error;
+mod hazards;
 mod label;
 mod limits;
 mod position;

@@ -39,6 +39,14 @@ impl Position {
         }
     }
 
+    /// Its two coordinates, the one to the east first.
+    pub(crate) fn east_north(self) -> [f64; 2] {
+        match self {
+            Self::Geographic { lat, lon } => [lon, lat],
+            Self::Planar { x, y } => [x, y],
+        }
+    }
+
     pub(super) fn is_valid(self) -> bool {
         match self {
             Self::Geographic { lat, lon } => lat.abs() <= 90.0 && lon.abs() <= 360.0,

@@ -8,7 +8,7 @@ use tailcut_solver::{Model, Outcome};
 
 use super::story::{Step, Story};
 use super::{Lesson, Tape, ending};
-use crate::input::Unit;
+use crate::input::{Scenery, Unit};
 use crate::report::page::Page;
 use crate::report::page::map::Map;
 use crate::report::text::counted;
@@ -42,7 +42,7 @@ impl Lesson<'_> {
     pub(crate) fn write_html(&self, out: impl Write, title: &str, unit: Option<Unit>) -> io::Result<()> {
         let instance = self.question.instance;
         let facility = Facility {
-            map: Map::new(instance, unit),
+            map: Map::new(instance, unit, &Scenery::default()),
             probabilities: probabilities(instance).collect(),
             share: tail_share(instance, self.question.level),
             initial_cut: self.initial_cut.as_deref(),

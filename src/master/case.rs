@@ -9,11 +9,14 @@ use crate::component::Formulation;
 use crate::instance::{Decimal, Instance, NewPlace, NewSite, Reach, SiteStatus};
 use crate::risk::RiskLevel;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct SiteData {
     pub(crate) capacity: Option<u32>,
     pub(crate) cost: u32,
     pub(crate) status: SiteStatus,
+    /// One for each scenario, or none.
+    pub(crate) capacities: Vec<Option<u32>>,
+    pub(crate) choice: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -23,6 +26,8 @@ pub(crate) struct Case {
     pub(crate) sites: Vec<SiteData>,
     /// The sites of each place.
     pub(crate) near: Vec<Vec<usize>>,
+    /// A place, a site, and a scenario in which it is out of reach.
+    pub(crate) cuts: Vec<(usize, usize, usize)>,
     /// The scenarios' probabilities, in twentieths.
     pub(crate) chances: Option<Vec<u32>>,
     /// The tail's share of the probability, in twentieths.
@@ -45,7 +50,7 @@ pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
 
 impl Case {
     /// Small ranges make ties, zeros and twins common.
-    pub(crate) fn random(seed: u64, most_places: usize, most_sites: usize) -> Self {
+    fn plain(seed: u64, most_places: usize, most_sites: usize) -> Self {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let (places, sites) = (random.random_range(1..=most_places), random.random_range(1..=most_sites));
         let (scenarios, most) = (random.random_range(1..=5), *[2, 9, 3000].choose(random).unwrap());
@@ -58,6 +63,7 @@ impl Case {
                 1 => SiteStatus::Excluded,
                 _ => SiteStatus::Candidate,
             },
+            ..SiteData::default()
         };
         let density = (random.random_range(1.0..4.0) / sites as f64).min(1.0);
         let mut chances = vec![0; scenarios];
@@ -68,15 +74,81 @@ impl Case {
                 .collect(),
             sites: (0..sites).map(|_| site(random)).collect(),
             near: (0..places).map(|_| (0..sites).filter(|_| random.random_bool(density)).collect()).collect(),
+            cuts: Vec::new(),
             chances: (!chances.contains(&0) && random.random_bool(0.5)).then_some(chances),
             tail: random.random_range(1..=WHOLE),
         }
     }
 
-    /// The same, or the same without capacities.
+    /// A case whose seed also says which it has of changing capacities, cuts and choices: none of them in two of nine.
+    pub(crate) fn random(seed: u64, most_places: usize, most_sites: usize) -> Self {
+        let mut case = Self::plain(seed, most_places, most_sites);
+        let random = &mut ChaCha8Rng::seed_from_u64(!seed);
+        let [has_losses, has_cuts, has_choices] =
+            [1, 2, 4].map(|bit| random.clone().random_range(0..9) & bit != 0);
+        let (scenarios, sites) = (case.demands.len(), case.sites.len());
+        let most = case.demands.iter().flatten().copied().max().unwrap_or(0);
+        for number in (0..sites).filter(|_| has_choices) {
+            let choice = random.random_range(0..=sites / 2);
+            let first = case.sites.iter().position(|site| site.choice == Some(choice));
+            // Sizes stand on one spot, and other alternatives anywhere.
+            if let Some(first) = first.filter(|_| random.random_bool(0.5)) {
+                for near in &mut case.near {
+                    near.retain(|&site| site != number);
+                    near.extend(near.contains(&first).then_some(number));
+                    near.sort_unstable();
+                }
+            }
+            let site = &mut case.sites[number];
+            site.choice = Some(choice).filter(|&choice| choice > 0 || sites == 2);
+            match first {
+                Some(_) if site.status == SiteStatus::Existing => site.status = SiteStatus::Candidate,
+                None if random.random_bool(0.2) => site.status = SiteStatus::Existing,
+                _ => {}
+            }
+        }
+        for site in case.sites.iter_mut().filter(|_| has_losses) {
+            let capacity = |_| match random.random_range(0..8) {
+                0 | 1 => Some(0),
+                2 => Some(random.random_range(0..=2 * most)),
+                3 if seed.is_multiple_of(2) => None,
+                _ => site.capacity,
+            };
+            site.capacities = (0..scenarios).map(capacity).collect();
+        }
+        for (place, near) in case.near.iter().enumerate().filter(|_| has_cuts) {
+            let all =
+                near.iter().flat_map(|&site| (0..scenarios).map(move |scenario| (place, site, scenario)));
+            case.cuts.extend(all.filter(|_| random.random_bool(0.2)));
+        }
+        case
+    }
+
+    /// The same, or the same without capacities. Sites that are lost stay so.
     pub(crate) fn with_capacities(mut self, keeps: bool) -> Self {
-        self.sites.iter_mut().for_each(|site| site.capacity = site.capacity.filter(|_| keeps));
+        for site in self.sites.iter_mut().filter(|_| !keeps) {
+            site.capacity = None;
+            site.capacities.iter_mut().for_each(|own| *own = own.filter(|&own| own == 0));
+        }
         self
+    }
+
+    pub(crate) fn is_in_reach(&self, place: usize, site: usize, scenario: usize) -> bool {
+        self.near[place].contains(&site) && !self.cuts.contains(&(place, site, scenario))
+    }
+
+    /// Whether a plan may open just these sites.
+    pub(crate) fn allows(&self, is_open: impl Fn(usize) -> bool) -> bool {
+        self.sites.iter().enumerate().all(|(site, data)| {
+            let is_rival = |other: usize| {
+                other != site && data.choice.is_some() && self.sites[other].choice == data.choice
+            };
+            let is_barred = (0..self.sites.len()).any(|other| is_rival(other) && is_open(other));
+            match is_open(site) {
+                true => data.status != SiteStatus::Excluded && !is_barred,
+                false => data.status != SiteStatus::Existing || is_barred,
+            }
+        })
     }
 
     pub(crate) fn level(&self) -> RiskLevel {
@@ -86,13 +158,20 @@ impl Case {
     pub(crate) fn instance(&self) -> Instance {
         let (mut builder, mut sites, mut pairs) = (Instance::builder(), Vec::new(), Vec::new());
         for (number, data) in self.sites.iter().enumerate() {
-            let site = NewSite::new(format!("site {number}")).cost(data.cost).status(data.status);
+            let mut site = NewSite::new(format!("site {number}")).cost(data.cost).status(data.status);
+            site = data.choice.iter().fold(site, |site, choice| site.choice(choice.to_string()));
+            if !data.capacities.is_empty() {
+                site = site.capacities(data.capacities.iter().map(|own| own.map(Decimal::from)));
+            }
             sites.push(builder.add_site(data.capacity.into_iter().fold(site, NewSite::capacity)));
         }
         for (number, near) in self.near.iter().enumerate() {
             let demands = self.demands.iter().map(|row| row[number]);
             let place = builder.add_place(NewPlace::new(format!("place {number}"), demands));
             pairs.extend(near.iter().map(|&site| (place, sites[site])));
+            for &(_, site, scenario) in self.cuts.iter().filter(|cut| cut.0 == number) {
+                builder.cut(place, sites[site], scenario);
+            }
         }
         if let Some(chances) = &self.chances {
             builder.set_probabilities(
@@ -108,15 +187,19 @@ impl Case {
         for (site, demand) in sent.iter().zip(&self.demands[scenario]) {
             site.iter().for_each(|&site| loads[site] += demand);
         }
+        let capacity = |site: &SiteData| *site.capacities.get(scenario).unwrap_or(&site.capacity);
         let served =
-            loads.iter().zip(&self.sites).map(|(&load, site)| site.capacity.unwrap_or(load).min(load));
+            loads.iter().zip(&self.sites).map(|(&load, site)| capacity(site).unwrap_or(load).min(load));
         self.demands[scenario].iter().sum::<u32>() - served.sum::<u32>()
     }
 
     fn least_loss(&self, scenario: usize, open: u32, sent: &mut Vec<Option<usize>>) -> u32 {
         let Some(near) = self.near.get(sent.len()) else { return self.loss(scenario, sent) };
-        let mut options: Vec<_> =
-            near.iter().filter(|&&site| open >> site & 1 == 1).map(|&s| Some(s)).collect();
+        let mut options: Vec<_> = near
+            .iter()
+            .filter(|&&site| open >> site & 1 == 1 && self.is_in_reach(sent.len(), site, scenario))
+            .map(|&s| Some(s))
+            .collect();
         options.resize(options.len().max(1), None);
         let send = |option| {
             sent.push(option);
@@ -152,8 +235,7 @@ impl Case {
         let mut pairs = Vec::new();
         for open in 0..1_u32 << self.sites.len() {
             let is_open = |site: &usize| open >> site & 1 == 1;
-            let forbidden = |site| if is_open(&site) { SiteStatus::Excluded } else { SiteStatus::Existing };
-            if (0..self.sites.len()).all(|site| self.sites[site].status != forbidden(site)) {
+            if self.allows(|site| is_open(&site)) {
                 let losses = (0..self.demands.len()).map(|s| self.least_loss(s, open, &mut Vec::new()));
                 let cost = self.cost((0..self.sites.len()).filter(is_open));
                 pairs.push((f64::from(cost), self.cvar(&losses.collect::<Vec<_>>())));

@@ -66,7 +66,7 @@ impl<'a> Job<'a> {
         let empty: Vec<_> = network
             .components
             .iter()
-            .map(|part| Arc::new(evaluator.choice_now(part, part.free_sites())))
+            .map(|part| Arc::new(evaluator.choice_now(part, part.first_plan())))
             .collect();
         let mut losses = vec![0.0; instance.scenarios()];
         empty.iter().for_each(|choice| vector::add(&mut losses, &choice.losses));

@@ -28,15 +28,19 @@ pub(super) struct LargeComponent {
 }
 
 impl LargeComponent {
-    /// Fills its table with the plans of a greedy order, and with the plan that opens every site.
+    /// Fills its table with the plans of a greedy order, and with the plan that opens the strongest sites.
     pub(super) fn new(job: &Job<'_>, number: usize, table: &mut Table, weights: &Weights) -> Self {
         let component = &job.network.components[number];
         let evaluate = |added: &[u32]| {
-            let mut open = [&component.free_sites(), added].concat();
+            let mut open = [&component.first_plan(), added].concat();
             open.sort_unstable();
+            open.dedup();
             if job.stop.is_due() { None } else { Evaluator::default().choice(component, open, &job.stop) }
         };
-        let all_open = evaluate(&component.candidates().map(|site| site as u32).collect::<Vec<_>>());
+        let strongest = component.strongest_of_all();
+        let all_open = (!job.stop.is_due())
+            .then(|| Evaluator::default().together(component, strongest.clone(), &job.stop))
+            .flatten();
         let ideal = all_open
             .as_ref()
             .map_or_else(|| vec![0.0; component.scenarios()], |all| all.least_losses().to_vec());
@@ -46,7 +50,8 @@ impl LargeComponent {
         let lengths = coarse_to_fine(order.len()).into_iter().take(count).par_bridge();
         let mut choices: Vec<Choice> = lengths.filter_map(|last| evaluate(&order[..=last])).collect();
         choices.sort_by_key(|choice| choice.cost);
-        for choice in choices.into_iter().chain(all_open) {
+        let dearest = if component.rivals.groups().is_empty() { all_open } else { evaluate(&strongest) };
+        for choice in choices.into_iter().chain(dearest) {
             table.insert(Arc::new(choice));
         }
         let formulation = job.forced.unwrap_or(Formulation::choose)(component, &job.stop);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bitvec::vec::BitVec;
 
 use crate::instance::Instance;
-use crate::recourse::{Choice, Component, Cost, Network, Witness};
+use crate::recourse::{Choice, Cost, Network, Witness};
 use crate::risk::{Risk, vector};
 
 /// The sum of one plan for each component.
@@ -34,7 +34,7 @@ impl Solution {
     fn add(&mut self, network: &Network, component: usize, choice: &Choice) {
         self.cost += choice.cost;
         vector::add(&mut self.losses, &choice.losses);
-        self.mark(&network.components[component], choice, true);
+        self.mark(network, component, choice, true);
         self.witnesses.extend(choice.witnesses.iter().map(|witness| (component, witness.clone())));
         self.unproven += usize::from(choice.lower_bounds.is_some());
     }
@@ -46,14 +46,18 @@ impl Solution {
         }
         self.cost -= old.cost;
         vector::subtract(&mut self.losses, &old.losses);
-        self.mark(&network.components[component], old, false);
+        self.mark(network, component, old, false);
         self.witnesses.retain(|&(of, _)| of != component);
         self.unproven -= usize::from(old.lower_bounds.is_some());
         self.add(network, component, new);
     }
 
-    fn mark(&mut self, component: &Component, choice: &Choice, open: bool) {
-        choice.open.iter().for_each(|&site| self.open.set(component.sites[site as usize].index(), open));
+    fn mark(&mut self, network: &Network, component: usize, choice: &Choice, open: bool) {
+        let sites = choice.open.iter().map(|&site| network.components[component].sites[site as usize]);
+        for site in sites {
+            self.open.set(site.index(), open);
+            network.replaced.get(&site).into_iter().for_each(|old| self.open.set(old.index(), !open));
+        }
     }
 }
 

@@ -81,7 +81,7 @@ fn the_model_of_a_budget_bounds_the_best_plan_and_finds_it_where_it_is_exact() {
             let (instance, frontier) = (case.instance(), case.frontier());
             let job = job(&case, &instance, forced);
             let (cost, cvar) = frontier[seed as usize % frontier.len()];
-            let least = (cvar / frontier[0].1.max(f64::MIN_POSITIVE) * job.empty_risk as f64).round() as Risk;
+            let least = (cvar / job.tail.cvar(1)).round() as Risk;
             let mut decomposition = Decomposition::new(&job);
             decomposition.refresh(&[0], &|_| job.empty_risk);
             let open_budget = OpenBudget {

@@ -50,10 +50,10 @@ impl Unlisted {
             self.searches.clear();
             return;
         }
-        // A listed plan that reaches the ideal beats all that cost as much. And only one plan costs nothing.
+        // A listed plan that reaches the ideal beats all that cost as much. And any other plan opens a candidate.
         let last = table
             .dominator(Cost::MAX, &large.ideal)
-            .map_or(component.costs.iter().sum(), |perfect| perfect.cost - 1);
+            .map_or(component.total_cost(), |perfect| perfect.cost - 1);
         let cheapest = component.costs[component.free..].iter().copied().min().unwrap_or(1);
         let first = if table.choices()[0].lower_bounds.is_some() { 0 } else { cheapest };
         let spans = class.stairs.spans(last).filter(|&(_, end)| end >= first);
@@ -87,7 +87,7 @@ impl Unlisted {
     pub(super) fn share(&mut self, component: &Component, weights: &Weights, budget: Cost, root: &DualBound) {
         let holds_above = component.costs.iter().all(|&cost| cost <= budget);
         for Span { end, lower_bound, .. } in self.spans.clone() {
-            let proven = weights.proven(root.at(&component.costs, end));
+            let proven = weights.proven(root.at(end));
             if proven > lower_bound && (end <= budget || holds_above) {
                 self.raise(end, proven);
             }

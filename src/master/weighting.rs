@@ -100,7 +100,7 @@ impl Weighting {
         let sums = Sums::new(&classes, job.top, &job.stop);
         let small_bound = sums.lower_bound();
         let large_cost: Cost =
-            large.iter().flat_map(|large| &job.network.components[large.component].costs).sum();
+            large.iter().map(|large| job.network.components[large.component].total_cost()).sum();
         let steps = wanted_steps(job, &small_bound, job.lowest - large_cost);
         let budgets: Vec<Cost> = [0].into_iter().chain(steps.iter().map(|step| step.cost)).collect();
         let trail = sums.trail(&budgets);

@@ -25,7 +25,8 @@ impl Component {
     /// The demand that an assignment leaves uncovered.
     pub(crate) fn loss(&self, assignment: &[u32], scenario: usize) -> f64 {
         let loads = self.loads(assignment, scenario);
-        let served: i64 = loads.iter().zip(&self.capacities).map(|(load, capacity)| load.min(capacity)).sum();
+        let served: i64 =
+            loads.iter().zip(self.capacities_in(scenario)).map(|(load, capacity)| load.min(capacity)).sum();
         self.totals[scenario] - served as f64
     }
 }

@@ -33,13 +33,15 @@ impl Choice {
 
     /// Takes over an assignment that was found elsewhere, if it is valid and better.
     pub(crate) fn adopt(&mut self, component: &Component, witness: Witness) {
-        let allowed = |(near, site): (&Vec<u32>, &u32)| {
-            *site == NOWHERE || (near.contains(site) && self.open.binary_search(site).is_ok())
-        };
         let scenario = witness.scenario;
+        let allowed = |(place, site): (usize, &u32)| {
+            *site == NOWHERE
+                || (component.near_in(place, scenario).contains(site)
+                    && self.open.binary_search(site).is_ok())
+        };
         if scenario >= self.losses.len()
             || witness.sites.len() != component.places.len()
-            || !component.near.iter().zip(&witness.sites).all(allowed)
+            || !witness.sites.iter().enumerate().all(allowed)
         {
             return;
         }

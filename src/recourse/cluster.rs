@@ -36,8 +36,20 @@ pub(crate) struct Evaluator {
 }
 
 impl Evaluator {
-    /// The plan that opens these sites, given in order. `None` if the run must stop first.
-    pub(crate) fn choice(&mut self, component: &Component, open: Vec<u32>, stop: &Stop) -> Option<Choice> {
+    /// The plan that opens these sites, given in order, once their rivalries are settled. `None` if the run must stop
+    /// first.
+    pub(crate) fn choice(
+        &mut self,
+        component: &Component,
+        mut open: Vec<u32>,
+        stop: &Stop,
+    ) -> Option<Choice> {
+        component.rivals.settle(&mut open);
+        self.together(component, open, stop)
+    }
+
+    /// What just these sites would do together. With rivals among them that is a bound, and no plan.
+    pub(crate) fn together(&mut self, component: &Component, open: Vec<u32>, stop: &Stop) -> Option<Choice> {
         if !component.is_capacitated {
             let (cost, losses) = (component.cost_of(&open), self.out_of_reach(component, &open));
             return Some(Choice { cost, open, losses, lower_bounds: None, witnesses: Vec::new() });
@@ -56,14 +68,20 @@ impl Evaluator {
 
     /// The demand that no open site reaches, by scenario.
     fn out_of_reach(&mut self, component: &Component, open: &[u32]) -> Vec<f64> {
-        self.waiting.clear();
-        self.waiting.resize(component.places.len(), true);
-        for &place in open.iter().flat_map(|&site| &component.reach[site as usize]) {
-            self.waiting[place as usize] = false;
-        }
-        let missed: SmallVec<[usize; 32]> = (0..self.waiting.len()).filter(|&at| self.waiting[at]).collect();
-        let loss = |demands: &[i64]| missed.iter().map(|&place| demands[place]).sum::<i64>() as f64;
-        (0..component.scenarios()).map(|scenario| loss(component.demands(scenario))).collect()
+        let mut missed = SmallVec::<[usize; 32]>::new();
+        let loss = |scenario: usize| {
+            if scenario == 0 || component.changes_reach() {
+                self.waiting.clear();
+                self.waiting.resize(component.places.len(), true);
+                for &place in open.iter().flat_map(|&site| component.reach_in(site as usize, scenario)) {
+                    self.waiting[place as usize] = false;
+                }
+                missed = (0..self.waiting.len()).filter(|&at| self.waiting[at]).collect();
+            }
+            let demands = component.demands(scenario);
+            missed.iter().map(|&place| demands[place]).sum::<i64>() as f64
+        };
+        (0..component.scenarios()).map(loss).collect()
     }
 
     /// The same as [`Evaluator::choice`], whatever the time.

@@ -1,13 +1,19 @@
-//! The connected parts of the reach graph. Only the budget and the CVaR tie them together.
-
-use bitvec::vec::BitVec;
-use num_integer::Integer;
+//! One connected part of the reach graph.
+//!
+//! Its fields say what holds at best. What holds in a scenario comes from the methods that take one.
 
 use super::cache::Cache;
-use crate::instance::{Instance, Place, Site, SiteStatus};
+use super::disruption::{Disruption, Usual};
+use super::rivals::Rivals;
+use crate::instance::{Instance, Place, Site};
 
 /// An opening cost, counted in the greatest common divisor of all costs.
 pub(crate) type Cost = i64;
+
+/// A cost to divide by. A step that costs nothing is then the best of all, and no rate is NaN.
+pub(crate) fn divisor(cost: Cost) -> f64 {
+    if cost > 0 { cost as f64 } else { f64::EPSILON }
+}
 
 /// A site that reaches more places than this is not compared with others: that takes cubic time.
 const MAX_COMPARED_REACH: usize = 256;
@@ -18,17 +24,22 @@ pub(crate) struct Component {
     pub(crate) places: Vec<Place>,
     /// The free sites come first. A site comes after all that are `better` than it.
     pub(crate) sites: Vec<Site>,
-    /// How many sites cost nothing. Opening a site never does harm, so they are open in every plan.
+    /// How many sites cost nothing and have no rivals. They never do harm, so they are open in every plan.
     pub(crate) free: usize,
     pub(crate) costs: Vec<Cost>,
-    /// No more than the site could ever be asked for.
+    /// The most in any scenario, and no more than the site could ever be asked for.
     pub(crate) capacities: Vec<i64>,
     /// The places of each site, in order.
     pub(crate) reach: Vec<Vec<u32>>,
     /// The sites of each place, in order.
     pub(crate) near: Vec<Vec<u32>>,
-    /// For each site, those that can do all it does at no more cost. Some best plan opens it only with them.
+    pub(crate) rivals: Rivals,
+    /// For each site, those that can do all it does at no more cost, and that no other site bars. Some best plan opens
+    /// it only with them: so never, if one is its rival.
     pub(crate) better: Vec<Vec<u32>>,
+    /// For each site, the rivals that can do all it does at any cost. Of two that are alike, the earlier counts.
+    stronger: Vec<Vec<u32>>,
+    disruption: Disruption,
     /// The demand of all places, by scenario.
     pub(crate) totals: Vec<f64>,
     /// Whether some site lacks the room for all its places in some scenario. If none does, a place in reach is served.
@@ -49,19 +60,95 @@ impl Component {
         self.demands[place..].iter().step_by(self.places.len()).any(|&demand| demand > 0)
     }
 
+    /// The capacity of each site in a scenario. None is zero: a site that is lost reaches nobody instead.
+    #[inline]
+    pub(crate) fn capacities_in(&self, scenario: usize) -> &[i64] {
+        self.disruption.capacities(scenario, self.sites.len()).unwrap_or(&self.capacities)
+    }
+
+    /// The places of a site in a scenario, in order.
+    #[inline]
+    pub(crate) fn reach_in(&self, site: usize, scenario: usize) -> &[u32] {
+        self.disruption.reach(scenario, site).unwrap_or(&self.reach[site])
+    }
+
+    /// The sites of a place in a scenario, in order.
+    #[inline]
+    pub(crate) fn near_in(&self, place: usize, scenario: usize) -> &[u32] {
+        self.disruption
+            .variant(scenario, place)
+            .map_or(&self.near[place], |at| &self.disruption.variants[at].1)
+    }
+
+    /// Whether some scenario loses a site or cuts a pair.
+    pub(crate) fn changes_reach(&self) -> bool {
+        !self.disruption.variants.is_empty()
+    }
+
+    /// The place and the sites of each client. The first are the places themselves, with their usual sites.
+    pub(crate) fn clients(&self) -> impl Iterator<Item = (usize, &[u32])> {
+        let variants = self.disruption.variants.iter().map(|(place, near)| (*place as usize, &near[..]));
+        self.near.iter().map(Vec::as_slice).enumerate().chain(variants)
+    }
+
+    /// The demand of each client, as a weighted sum over some scenarios.
+    pub(crate) fn client_demands(&self, weights: impl IntoIterator<Item = (usize, f64)>) -> Vec<f64> {
+        let mut sums = vec![0.0; self.places.len() + self.disruption.variants.len()];
+        for (scenario, weight) in weights {
+            for (place, &demand) in self.demands(scenario).iter().enumerate() {
+                let client =
+                    self.disruption.variant(scenario, place).map_or(place, |at| self.places.len() + at);
+                sums[client] += weight * demand as f64;
+            }
+        }
+        sums
+    }
+
+    /// What the places of a site ask for in a scenario.
+    fn load(&self, site: usize, scenario: usize) -> i64 {
+        let demands = self.demands(scenario);
+        self.reach_in(site, scenario).iter().map(|&place| demands[place as usize]).sum()
+    }
+
     /// What a site hands out in a scenario if no other is open.
     pub(crate) fn alone(&self, site: usize, scenario: usize) -> i64 {
-        let demands = self.demands(scenario);
-        self.capacities[site].min(self.reach[site].iter().map(|&place| demands[place as usize]).sum())
+        self.capacities_in(scenario)[site].min(self.load(site, scenario))
     }
 
     pub(crate) fn scenarios(&self) -> usize {
         self.totals.len()
     }
 
-    /// The sites that every plan opens.
-    pub(crate) fn free_sites(&self) -> Vec<u32> {
-        (0..self.free as u32).collect()
+    /// The plan that opens nothing new: the free sites and the fallbacks.
+    pub(crate) fn first_plan(&self) -> Vec<u32> {
+        let mut open = (0..self.free as u32).collect();
+        self.rivals.settle(&mut open);
+        open
+    }
+
+    /// Some sites, in order, without those that a rival among them outdoes. No plan of the sites loses less than these
+    /// would together. They are a plan themselves unless rivals are left.
+    pub(crate) fn strongest(&self, sites: &[u32]) -> Vec<u32> {
+        let is_outdone =
+            |site: u32| self.stronger[site as usize].iter().any(|other| sites.binary_search(other).is_ok());
+        sites.iter().copied().filter(|&site| !is_outdone(site)).collect()
+    }
+
+    /// The same of all sites.
+    pub(crate) fn strongest_of_all(&self) -> Vec<u32> {
+        self.strongest(&(0..self.sites.len() as u32).collect::<Vec<_>>())
+    }
+
+    /// The ways to decide each candidate, or each group of rivals.
+    pub(crate) fn decisions(&self) -> impl Iterator<Item = usize> + '_ {
+        let alone = self.candidates().filter(|&site| self.rivals.group_of(site).is_none());
+        alone.map(|_| 2).chain(self.rivals.groups().iter().map(|group| group.len() + 1))
+    }
+
+    /// What the dearest plan costs.
+    pub(crate) fn total_cost(&self) -> Cost {
+        let cheaper = self.rivals.groups().iter().map(|group| self.cost_of(&group[..group.len() - 1]));
+        self.costs.iter().sum::<Cost>() - cheaper.sum::<Cost>()
     }
 
     /// The sites that a plan may open or not.
@@ -83,11 +170,18 @@ impl Component {
         open.iter().map(|&site| self.costs[site as usize]).sum()
     }
 
-    fn new(instance: &Instance, places: Vec<Place>, mut sites: Vec<Site>, context: &Context) -> Self {
+    pub(super) fn new(
+        instance: &Instance,
+        places: Vec<Place>,
+        mut sites: Vec<Site>,
+        context: &Context,
+    ) -> Self {
         let capacity = |site: Site| context.capacities[site.index()];
+        let is_free =
+            |site: Site| instance.cost_units(site) == 0 && instance.alternatives(site).next().is_none();
         sites.sort_unstable_by_key(|&site| {
             let (cost, reach) = (instance.cost_units(site), instance.places_in_reach(site).len());
-            (cost > 0, std::cmp::Reverse((reach, capacity(site))), cost, site)
+            (!is_free(site), std::cmp::Reverse((reach, capacity(site))), cost, site)
         });
         let local = |place: &Place| places.partition_point(|other| other < place) as u32;
         let reach: Vec<Vec<u32>> =
@@ -97,29 +191,55 @@ impl Component {
             own.iter().for_each(|&place| near[place as usize].push(site as u32));
         }
         let row = |scenario| places.iter().map(move |place| instance.demand_units(scenario)[place.index()]);
+        let capacities: Vec<i64> = sites.iter().map(|&site| capacity(site)).collect();
+        let usual =
+            Usual { places: &places, sites: &sites, capacities: &capacities, reach: &reach, near: &near };
         let mut component = Self {
-            free: sites.iter().filter(|&&site| instance.cost_units(site) == 0).count(),
+            disruption: if context.has_hazards {
+                Disruption::new(instance, &usual)
+            } else {
+                Disruption::default()
+            },
+            rivals: Rivals::new(instance, &sites),
+            free: sites.iter().filter(|&&site| is_free(site)).count(),
             costs: sites.iter().map(|&site| instance.cost_units(site) / context.cost_step).collect(),
-            capacities: sites.iter().map(|&site| capacity(site)).collect(),
             totals: (0..instance.scenarios()).map(|scenario| row(scenario).sum::<i64>() as f64).collect(),
             demands: (0..instance.scenarios()).flat_map(row).collect(),
             is_capacitated: false,
             better: Vec::new(),
+            stronger: Vec::new(),
             cache: Cache::default(),
             places,
             sites,
+            capacities,
             reach,
             near,
         };
         component.better = (0..component.sites.len()).map(|site| component.better_than(site)).collect();
+        component.stronger = (0..component.sites.len()).map(|site| component.stronger_than(site)).collect();
         let is_short = |site: usize| {
-            let (capacity, reach) = (instance.capacity_units(component.sites[site]), &component.reach[site]);
-            let load = |demands: &[i64]| reach.iter().map(|&place| demands[place as usize]).sum::<i64>();
-            capacity == component.capacities[site]
-                && (0..component.scenarios()).any(|scenario| load(component.demands(scenario)) > capacity)
+            let own = component.sites[site];
+            (instance.capacity_units(own) == component.capacities[site]
+                || !instance.changing_capacities(own).is_empty())
+                && (0..component.scenarios())
+                    .any(|scenario| component.load(site, scenario) > component.capacities_in(scenario)[site])
         };
         component.is_capacitated = (0..component.sites.len()).any(is_short);
         component
+    }
+
+    /// Whether one site can do all that another does, in every scenario.
+    fn covers(&self, other: usize, site: usize) -> bool {
+        let holds = |theirs: &[u32], own: &[u32]| own.iter().all(|place| theirs.binary_search(place).is_ok());
+        let holds_in = |scenario: usize| {
+            let (capacities, own) = (self.capacities_in(scenario), self.reach_in(site, scenario));
+            own.is_empty()
+                || (capacities[other] >= capacities[site] && holds(self.reach_in(other, scenario), own))
+        };
+        let is_steady = !self.changes_reach() && !self.disruption.changes_capacities();
+        self.capacities[other] >= self.capacities[site]
+            && holds(&self.reach[other], &self.reach[site])
+            && (is_steady || (0..self.scenarios()).all(holds_in))
     }
 
     fn better_than(&self, site: usize) -> Vec<u32> {
@@ -132,88 +252,25 @@ impl Component {
             self.candidates().contains(&other)
                 && other < site
                 && self.costs[other] <= self.costs[site]
-                && self.capacities[other] >= self.capacities[site]
-                && own.iter().all(|place| self.reach[other].binary_search(place).is_ok())
+                && self.rivals.group_of(other).is_none_or(|group| Some(group) == self.rivals.group_of(site))
+                && self.covers(other, site)
         };
         self.near[own[0] as usize].iter().copied().filter(replaces).collect()
     }
+
+    fn stronger_than(&self, site: usize) -> Vec<u32> {
+        self.rivals
+            .of(site)
+            .filter(|&other| other < site && self.covers(other, site))
+            .map(|other| other as u32)
+            .collect()
+    }
 }
 
-struct Context {
+/// What the components of one instance share.
+pub(super) struct Context {
     /// The most that each site ever hands out: zero if it is of no use, or excluded.
-    capacities: Vec<i64>,
-    cost_step: i64,
-}
-
-/// An instance as its components.
-#[derive(Debug)]
-pub(crate) struct Network {
-    /// Every place is in one, and so is every site that can hand anything out.
-    pub(crate) components: Vec<Component>,
-    /// The units of cost in one [`Cost`].
-    pub(crate) cost_step: i64,
-    /// The sites that exist already. They count as open even if they are in no component.
-    pub(crate) existing: BitVec,
-    /// The demand of all places, by scenario.
-    pub(crate) totals: Vec<f64>,
-}
-
-impl Network {
-    pub(crate) fn new(instance: &Instance) -> Self {
-        let capacities: Vec<i64> = instance.sites().map(|site| useful_capacity(instance, site)).collect();
-        let useful = instance.sites().filter(|site| capacities[site.index()] > 0);
-        let cost_step = useful.fold(0, |step, site| instance.cost_units(site).gcd(&step)).max(1);
-        let mut unseen_sites: Vec<bool> = capacities.iter().map(|&capacity| capacity > 0).collect();
-        let mut unseen_places = vec![true; instance.places().len()];
-        let context = Context { capacities, cost_step };
-        let mut components = Vec::new();
-        for first in instance.places() {
-            if !std::mem::take(&mut unseen_places[first.index()]) {
-                continue;
-            }
-            let (mut places, mut sites, mut next) = (vec![first], Vec::new(), 0);
-            while let Some(&place) = places.get(next) {
-                for &site in instance.sites_in_reach(place) {
-                    if std::mem::take(&mut unseen_sites[site.index()]) {
-                        sites.push(site);
-                        let reached = instance.places_in_reach(site).iter();
-                        places.extend(
-                            reached.filter(|other| std::mem::take(&mut unseen_places[other.index()])),
-                        );
-                    }
-                }
-                next += 1;
-            }
-            places.sort_unstable();
-            components.push(Component::new(instance, places, sites, &context));
-        }
-        let total = |scenario| instance.demand_units(scenario).iter().sum::<i64>() as f64;
-        let existing = instance.sites().map(|site| instance.status(site) == SiteStatus::Existing).collect();
-        Self { components, cost_step, existing, totals: (0..instance.scenarios()).map(total).collect() }
-    }
-
-    /// The demand of the heaviest scenario. No loss is greater.
-    pub(crate) fn greatest_demand(&self) -> f64 {
-        self.totals.iter().copied().fold(0.0, f64::max)
-    }
-
-    /// What it costs to open every site.
-    pub(crate) fn total_cost(&self) -> Cost {
-        self.components.iter().flat_map(|component| &component.costs).sum()
-    }
-}
-
-fn useful_capacity(instance: &Instance, site: Site) -> i64 {
-    if instance.status(site) == SiteStatus::Excluded {
-        return 0;
-    }
-    let capacity = instance.capacity_units(site);
-    let mut most = 0;
-    for demands in (0..instance.scenarios()).map(|scenario| instance.demand_units(scenario)) {
-        most = most.max(instance.places_in_reach(site).iter().map(|place| demands[place.index()]).sum());
-        if most >= capacity {
-            return capacity;
-        }
-    }
-    most
+    pub(super) capacities: Vec<i64>,
+    pub(super) cost_step: i64,
+    pub(super) has_hazards: bool,
 }

@@ -59,12 +59,26 @@ impl Packer {
         self.places.extend(sites.iter().flat_map(|&site| &component.reach[site as usize]));
         self.places.sort_unstable();
         self.places.dedup();
+        self.link(|site| &component.reach[site]);
+    }
+
+    fn link<'a>(&mut self, reach: impl Fn(usize) -> &'a [u32]) {
         self.reach.clear();
-        for &site in sites {
+        for &site in &self.sites {
             let position = |place: &u32| self.places.partition_point(|other| other < place) as u32;
-            self.reach.push(component.reach[site as usize].iter().map(position));
+            self.reach.push(reach(site as usize).iter().map(position));
         }
         self.near.transpose(&self.reach, self.places.len());
+    }
+
+    /// Gives the sites their capacities and their places in a scenario.
+    fn turn_to(&mut self, component: &Component, scenario: usize) {
+        if component.changes_reach() {
+            self.link(|site| component.reach_in(site, scenario));
+        }
+        let capacities = component.capacities_in(scenario);
+        self.rooms.clear();
+        self.rooms.extend(self.sites.iter().map(|&site| capacities[site as usize]));
     }
 
     /// Assigns the cluster's places in a scenario.
@@ -75,12 +89,13 @@ impl Packer {
         effort: u32,
         stop: &Stop,
     ) -> Served {
+        self.turn_to(component, scenario);
         let demands = component.demands(scenario);
         self.demands.clear();
         self.demands.extend(self.places.iter().map(|&place| demands[place as usize]));
         self.options.clear();
         self.options.extend((0..self.places.len()).map(|place| self.near.get(place).len() as u32));
-        self.solve(component, effort, stop)
+        self.solve(effort, stop)
     }
 
     /// Assigns again those of the places that go to the loaded sites or nowhere, if it finds a way to serve more.
@@ -89,15 +104,14 @@ impl Packer {
         let demands = component.demands(scenario);
         self.demands.clear();
         self.options.clear();
-        self.rooms.clear();
-        self.rooms.extend(self.sites.iter().map(|&site| component.capacities[site as usize]));
-        let mut served = 0;
+        self.turn_to(component, scenario);
+        let (mut served, mut rooms) = (0, SmallVec::<[i64; 16]>::from_slice(&self.rooms));
         for (at, &place) in self.places.iter().enumerate() {
             let (demand, site) = (demands[place as usize], assignment[place as usize]);
             let own = self.near.get(at).find(|&own| self.sites[own] == site);
             if let Some(own) = own {
-                served += demand.min(self.rooms[own]).max(0);
-                self.rooms[own] -= demand;
+                served += demand.min(rooms[own]).max(0);
+                rooms[own] -= demand;
             }
             self.demands.push(demand);
             self.options.push(if own.is_some() || site == NOWHERE {
@@ -107,7 +121,7 @@ impl Packer {
             });
         }
         let movable: SmallVec<[bool; 128]> = self.options.iter().map(|&options| options > 0).collect();
-        if self.solve(component, 0, &Stop::never()).found > served {
+        if self.solve(0, &Stop::never()).found > served {
             for (at, &place) in self.places.iter().enumerate().filter(|&(at, _)| movable[at]) {
                 assignment[place as usize] = self.site(at);
             }
@@ -115,9 +129,7 @@ impl Packer {
     }
 
     /// Assigns the places that have options.
-    fn solve(&mut self, component: &Component, effort: u32, stop: &Stop) -> Served {
-        self.rooms.clear();
-        self.rooms.extend(self.sites.iter().map(|&site| component.capacities[site as usize]));
+    fn solve(&mut self, effort: u32, stop: &Stop) -> Served {
         self.site_of.clear();
         self.site_of.resize(self.places.len(), NOWHERE);
         self.served = Served::default();

@@ -68,8 +68,13 @@ impl Allocation<'_> {
         self.instance.amount(self.loads[site.index()].1)
     }
 
+    /// `None` if there is no limit.
+    pub(super) fn capacity(&self, site: Site) -> Option<Decimal> {
+        self.instance.capacity_in(site, self.scenario)
+    }
+
     pub(super) fn handed_out(&self, site: Site) -> Decimal {
-        self.instance.capacity(site).into_iter().fold(self.asked(site), Decimal::min)
+        self.capacity(site).into_iter().fold(self.asked(site), Decimal::min)
     }
 
     /// What a place gets if a full site cuts the rations of all its places alike.

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::Report;
 use super::allocation::Allocation;
-use super::json::Number;
+use super::number::Number;
 use crate::instance::{Label, Place, Position, Site, SiteStatus};
 
 const PLAN_COLUMNS: [&str; 12] = [
@@ -67,7 +67,7 @@ impl Report {
         let header = [&PLAN_COLUMNS[..], if is_planar { &["x", "y"] } else { &["lon", "lat"] }].concat();
         let rows = records.into_iter().map(|Record { position, mut fields }| {
             let values = PLAN_COLUMNS.map(|column| fields.remove(column).unwrap_or_default());
-            let coordinates = position.map_or_else(Default::default, |at| east_north(at).map(Value::from));
+            let coordinates = position.map_or_else(Default::default, |at| at.east_north().map(Value::from));
             values.into_iter().chain(coordinates).collect()
         });
         write_csv(out, &header, rows)
@@ -92,7 +92,7 @@ impl Report {
             Some(feature(Some(trip(from, to)), fields))
         });
         let points = records.into_iter().map(|Record { position, fields }| {
-            feature(position.map(|at| geojson::Value::Point(east_north(at).into())), fields)
+            feature(position.map(|at| geojson::Value::Point(at.east_north().into())), fields)
         });
         serde_json::to_writer(&mut out, &points.chain(trips).collect::<FeatureCollection>())?;
         writeln!(out)
@@ -112,7 +112,7 @@ impl Report {
             ("demand", json!(Number(allocation.asked(site)))),
             ("served", json!(Number(allocation.handed_out(site)))),
             ("places", json!(allocation.places_at(site))),
-            ("capacity", json!(self.instance.capacity(site).map(Number))),
+            ("capacity", json!(allocation.capacity(site).map(Number))),
             ("cost", json!(Number(self.instance.cost(site)))),
             ("existing", json!(self.instance.status(site) == SiteStatus::Existing)),
         ];
@@ -145,13 +145,6 @@ fn record(
     ];
     let fields = first.into_iter().chain(rest).map(|(name, value)| (name.to_owned(), value)).collect();
     Record { position: label.position, fields }
-}
-
-pub(crate) fn east_north(position: Position) -> [f64; 2] {
-    match position {
-        Position::Geographic { lat, lon } => [lon, lat],
-        Position::Planar { x, y } => [x, y],
-    }
 }
 
 /// A computed share or mean, without the noise in its last digits.
@@ -194,7 +187,7 @@ pub(crate) fn inert(text: &str) -> String {
 
 /// A line that goes the short way round the globe, cut in two where it crosses longitude 180 (RFC 7946, 3.1.9).
 fn trip(from: Position, to: Position) -> geojson::Value {
-    let ([x, y], [u, v]) = (east_north(from), east_north(to));
+    let ([x, y], [u, v]) = (from.east_north(), to.east_north());
     if matches!(from, Position::Planar { .. }) || (x - u).abs() <= 180.0 {
         return geojson::Value::LineString(vec![vec![x, y], vec![u, v]]);
     }

@@ -9,89 +9,21 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use serde::de::IgnoredAny;
 use serde::ser::{Error as _, SerializeSeq};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::hints::{Hint, Hints};
+use super::number::Number;
+use super::saved_instance::SavedInstance;
 use super::{About, Choice, Curve, Entry, Report, SiteSet};
 use crate::frontier::RiskLevel;
-use crate::instance::{
-    Decimal, Instance, Label, NewPlace, NewSite, Place, Position, Reach, Site, SiteStatus,
-};
+use crate::input::Scenery;
+use crate::instance::{Decimal, Instance, Place, Site};
 use crate::recourse::Witness;
 use crate::risk::Tail;
 
 const FORMAT: u32 = 1;
 /// A program that rewrites the JSON may keep only 15 digits of a CVaR.
 const CVAR_TOLERANCE: f64 = 1e-13;
-
-/// A decimal as a JSON number, whole if it can be.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Number(pub(super) Decimal);
-
-impl Serialize for Number {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0.scale() {
-            0 => serializer.serialize_u64(self.0.units_at(0) as u64),
-            _ => serializer.serialize_f64(self.0.to_f64()),
-        }
-    }
-}
-
-impl<'de> Deserialize<'de> for Number {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        serde_json::Number::deserialize(deserializer)?
-            .to_string()
-            .parse()
-            .map(Self)
-            .map_err(serde::de::Error::custom)
-    }
-}
-
-pub(super) mod decimal {
-    use super::{Decimal, Deserialize, Deserializer, Number, Serialize, Serializer};
-
-    pub(crate) fn serialize<S: Serializer>(value: &Decimal, serializer: S) -> Result<S::Ok, S::Error> {
-        Number(*value).serialize(serializer)
-    }
-
-    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Decimal, D::Error> {
-        Ok(Number::deserialize(deserializer)?.0)
-    }
-}
-
-pub(super) mod range {
-    use super::{Decimal, Deserialize, Deserializer, Number, Serialize, Serializer};
-
-    pub(crate) fn serialize<S: Serializer>(
-        ends: &Option<[Decimal; 2]>,
-        serializer: S,
-    ) -> Result<S::Ok, S::Error> {
-        ends.map(|ends| ends.map(Number)).serialize(serializer)
-    }
-
-    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
-        deserializer: D,
-    ) -> Result<Option<[Decimal; 2]>, D::Error> {
-        Ok(Option::<[Number; 2]>::deserialize(deserializer)?.map(|ends| ends.map(|end| end.0)))
-    }
-}
-
-pub(super) mod ranges {
-    use super::{Decimal, Deserialize, Deserializer, Number, Serializer};
-
-    pub(crate) fn serialize<S: Serializer>(all: &[[Decimal; 2]], serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(all.iter().map(|ends| ends.map(Number)))
-    }
-
-    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
-        deserializer: D,
-    ) -> Result<Vec<[Decimal; 2]>, D::Error> {
-        Ok(Vec::<[Number; 2]>::deserialize(deserializer)?
-            .into_iter()
-            .map(|ends| ends.map(|end| end.0))
-            .collect())
-    }
-}
 
 /// `P` is a list of points: lazy for writing, a vector for reading.
 #[derive(Serialize, Deserialize)]
@@ -113,6 +45,8 @@ struct Saved<P> {
     instance: SavedInstance,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     hints: Vec<Hint>,
+    #[serde(default, skip_serializing_if = "Scenery::is_empty")]
+    ground: Scenery,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -148,107 +82,6 @@ struct SavedPoint<Id, A> {
 }
 
 type ReadPoints = Vec<SavedPoint<String, IgnoredAny>>;
-
-#[derive(PartialEq, Serialize, Deserialize)]
-struct SavedInstance {
-    places: Vec<SavedPlace>,
-    sites: Vec<SavedSite>,
-    /// In the ratio of the probabilities.
-    weights: Vec<Number>,
-    /// In the unit of the distances between positions, if those decide the reach.
-    radius: Option<f64>,
-}
-
-#[derive(PartialEq, Serialize, Deserialize)]
-struct SavedPlace {
-    id: String,
-    name: String,
-    position: Option<SavedPosition>,
-    demands: Vec<Number>,
-    /// Indices into the sites.
-    reach: Vec<u32>,
-}
-
-#[derive(PartialEq, Serialize, Deserialize)]
-struct SavedSite {
-    id: String,
-    name: String,
-    position: Option<SavedPosition>,
-    capacity: Option<Number>,
-    cost: Number,
-    #[serde(with = "Status")]
-    status: SiteStatus,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "SiteStatus", rename_all = "lowercase")]
-enum Status {
-    Candidate,
-    Existing,
-    Excluded,
-}
-
-#[derive(PartialEq, Serialize, Deserialize)]
-struct SavedPosition(#[serde(with = "Coordinates")] Position);
-
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Position", untagged)]
-enum Coordinates {
-    Geographic { lat: f64, lon: f64 },
-    Planar { x: f64, y: f64 },
-}
-
-impl SavedInstance {
-    fn of(instance: &Instance) -> Self {
-        let place = |place: Place| {
-            let Label { id, name, position } = instance.place(place).clone();
-            let demands =
-                (0..instance.scenarios()).map(|scenario| Number(instance.demand(place, scenario))).collect();
-            let reach = instance.sites_in_reach(place).iter().map(|site| site.0).collect();
-            SavedPlace { id, name, position: position.map(SavedPosition), demands, reach }
-        };
-        let site = |site: Site| {
-            let Label { id, name, position } = instance.site(site).clone();
-            let (capacity, cost) = (instance.capacity(site).map(Number), Number(instance.cost(site)));
-            SavedSite {
-                id,
-                name,
-                position: position.map(SavedPosition),
-                capacity,
-                cost,
-                status: instance.status(site),
-            }
-        };
-        Self {
-            places: instance.places().map(place).collect(),
-            sites: instance.sites().map(site).collect(),
-            weights: instance
-                .weights()
-                .iter()
-                .map(|&weight| Number(Decimal::from_units(weight, 0)))
-                .collect(),
-            radius: instance.radius(),
-        }
-    }
-
-    fn build(self) -> Result<Instance, crate::instance::Error> {
-        let mut builder = Instance::builder();
-        let mut pairs = Vec::new();
-        for SavedPlace { id, name, position, demands, reach } in self.places {
-            let place = NewPlace::new(id, demands.into_iter().map(|demand| demand.0));
-            let place = builder.add_place(place.name(name).position(position.map(|position| position.0)));
-            pairs.extend(reach.into_iter().map(|site| (place, Site(site))));
-        }
-        for SavedSite { id, name, position, capacity, cost, status } in self.sites {
-            let site = NewSite::new(id).name(name).position(position.map(|position| position.0));
-            builder.add_site(
-                capacity.iter().fold(site.cost(cost.0).status(status), |site, most| site.capacity(most.0)),
-            );
-        }
-        builder.set_probabilities(self.weights.into_iter().map(|weight| weight.0));
-        builder.build(self.radius.map_or(Reach::Pairs(pairs), Reach::Radius))
-    }
-}
 
 impl From<RiskLevel> for Level {
     fn from(level: RiskLevel) -> Self {
@@ -342,6 +175,7 @@ impl Report {
             comparisons: self.comparisons.iter().map(comparison).collect(),
             instance: SavedInstance::of(&self.instance),
             hints: hint_list,
+            ground: self.scenery.clone(),
         };
         serde_json::to_writer(&mut out, &saved)?;
         writeln!(out)
@@ -384,7 +218,14 @@ impl Report {
             .into_iter()
             .map(|c| read_curve(&instance, &witnesses, c))
             .collect::<Result<_, _>>()?;
-        Ok(Self { instance, about: saved.run, curve, comparisons, choice: saved.choice })
+        Ok(Self {
+            instance,
+            about: saved.run,
+            curve,
+            comparisons,
+            choice: saved.choice,
+            scenery: saved.ground,
+        })
     }
 
     /// Whether another report is of the same places, sites, reach and scenarios.
@@ -434,6 +275,9 @@ fn read_curve(
         }
         if instance.money(open.iter().map(|site| instance.cost_units(site)).sum()) != cost {
             return Err(fault("has sites that cost something else"));
+        }
+        if open.iter().any(|site| instance.alternatives(site).any(|other| open.0[other.index()])) {
+            return Err(fault("opens two sites that are alternatives"));
         }
         if uncovered.len() != instance.scenarios() {
             return Err(fault("does not have one loss for each scenario"));

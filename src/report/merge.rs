@@ -216,7 +216,14 @@ impl Report {
             _ => agreed(parts, |part| part.choice),
         };
         let curve = curves.remove(0);
-        Ok(Self { instance: first.instance.clone(), about, curve, comparisons: curves, choice })
+        Ok(Self {
+            instance: first.instance.clone(),
+            about,
+            curve,
+            comparisons: curves,
+            choice,
+            scenery: first.scenery.clone(),
+        })
     }
 
     /// What keeps another result from being joined to this one.

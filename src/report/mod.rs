@@ -9,8 +9,11 @@ pub(crate) mod export;
 mod hints;
 mod json;
 mod merge;
+mod number;
 pub(crate) mod page;
+mod saved_instance;
 mod site_set;
+mod stress;
 mod summary;
 pub(crate) mod text;
 
@@ -22,7 +25,7 @@ use site_set::SiteSet;
 
 use crate::biobjective::Method;
 use crate::frontier::{Frontier, Options, Plan, Recourse, RiskLevel, RiskModel};
-use crate::input::Unit;
+use crate::input::{Ground, Scenery, Unit};
 use crate::instance::{Decimal, Instance};
 use crate::recourse::Witness;
 use crate::risk::{Risk, Tail};
@@ -36,7 +39,7 @@ pub enum Choice {
     #[default]
     Knee,
     /// The safest plan that costs this much or less.
-    Budget(#[serde(with = "json::decimal")] Decimal),
+    Budget(#[serde(with = "number::decimal")] Decimal),
     /// The cheapest plan whose CVaR is this much or less.
     Target(f64),
 }
@@ -50,6 +53,7 @@ pub struct Report {
     /// Frontiers at other risk levels.
     pub(crate) comparisons: Vec<Curve>,
     pub(crate) choice: Choice,
+    pub(crate) scenery: Scenery,
 }
 
 /// What was asked.
@@ -64,10 +68,10 @@ pub(crate) struct About {
     pub(crate) method: Option<Method>,
     pub(crate) recourse: Recourse,
     /// The least and the greatest budget, unless all were asked for.
-    #[serde(with = "json::range")]
+    #[serde(with = "number::range")]
     pub(crate) budget: Option<[Decimal; 2]>,
     /// The ranges of budgets, in order, for which a merge had no result.
-    #[serde(default, skip_serializing_if = "Vec::is_empty", with = "json::ranges")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty", with = "number::ranges")]
     pub(crate) missing: Vec<[Decimal; 2]>,
 }
 
@@ -108,7 +112,14 @@ impl Report {
             ..About::default()
         };
         let curve = Curve::new(options.level, frontier);
-        Self { instance, about, curve, comparisons: Vec::new(), choice: Choice::default() }
+        Self {
+            instance,
+            about,
+            curve,
+            comparisons: Vec::new(),
+            choice: Choice::default(),
+            scenery: Scenery::default(),
+        }
     }
 
     /// Gives the page a title.
@@ -121,6 +132,11 @@ impl Report {
     pub fn unit(mut self, unit: Unit) -> Self {
         self.about.unit = Some(unit);
         self
+    }
+
+    /// Gives the page's map its hazards and its basemap, from [`Loaded::ground`](crate::input::Loaded::ground).
+    pub fn ground(self, ground: Ground) -> Self {
+        Self { scenery: ground.0, ..self }
     }
 
     /// Sets a frontier of the same instance at another risk level beside the main one.

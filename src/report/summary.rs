@@ -75,7 +75,7 @@ impl Report {
                 if is_existing { "existing".into() } else { instance.cost(site).to_string() },
                 allocation.places_at(site).to_string(),
                 allocation.asked(site).to_string(),
-                instance.capacity(site).map_or("unlimited".into(), |capacity| capacity.to_string()),
+                allocation.capacity(site).map_or("unlimited".into(), |capacity| capacity.to_string()),
             ]);
         }
         write!(out, "\nIts sites in its worst scenario, number {}:\n\n{table}", allocation.scenario + 1)

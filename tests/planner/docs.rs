@@ -19,7 +19,9 @@ fn check(page: &str) {
     let text = fs::read_to_string(root.join("docs").join(page)).unwrap().replace('\r', "");
     let folder = Folder::new();
     fs::create_dir(folder.path("instances")).unwrap();
-    fs::copy(root.join("instances/lesson.csv"), folder.path("instances/lesson.csv")).unwrap();
+    for file in fs::read_dir(root.join("instances")).unwrap().map(Result::unwrap) {
+        fs::copy(file.path(), folder.path("instances").join(file.file_name())).unwrap();
+    }
 
     let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
     let runs: Vec<&str> = blocks.flat_map(|block| block.split("\n$ tailcut ").skip(1)).collect();

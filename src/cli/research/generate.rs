@@ -91,6 +91,13 @@ impl Args {
         output::check_outputs([&*self.output], source.files().iter().map(PathBuf::as_path))?;
         let loaded = source.load()?;
         loaded.notes.iter().for_each(output::note);
+        if loaded.instance.has_hazards() || loaded.instance.choices().next().is_some() {
+            let remedy = "draw its scenarios with `tailcut solve --scenarios N`";
+            return Err(Failure::in_file(
+                path,
+                format_args!("its choices or capacities by scenario would be lost; {remedy}"),
+            ));
+        }
         let villages = villages::of_instance(&loaded.instance, &loaded.population?);
         Ok((villages.ok_or_else(|| Failure::in_file(path, "every place needs coordinates"))?, loaded.unit))
     }

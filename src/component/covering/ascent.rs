@@ -4,9 +4,10 @@
 //! which the budget is just spent, and each multiplier follows how far its group is left uncovered (Chambolle and Pock
 //! 2011). The best multipliers give the bound of the LP, at a small part of its price.
 
-use crate::component::Coverage;
-use crate::component::dual::{DualBound, Openings, Relaxed};
-use crate::recourse::{Cost, Stop};
+use crate::component::dual::Relaxed;
+use crate::component::openings::Openings;
+use crate::component::{Coverage, DualBound};
+use crate::recourse::{Component, Cost, Stop};
 
 /// The bound is evaluated once in this many iterations, at the mean of their multipliers.
 const PERIOD: u64 = 16;
@@ -15,7 +16,7 @@ const PERIOD: u64 = 16;
 #[derive(Clone, Copy)]
 pub(super) struct Weighted<'a> {
     pub(super) coverage: &'a Coverage,
-    pub(super) costs: &'a [Cost],
+    pub(super) component: &'a Component,
     pub(super) budget: Cost,
     /// The weighted demand of each group, and that which is always lost.
     pub(super) demands: &'a [f64],
@@ -36,7 +37,7 @@ impl Weighted<'_> {
     fn evaluate(&self, shares: &[f64], bound: &mut DualBound) {
         let mut multipliers = vec![0.0; shares.len()];
         self.price_sites(shares, &mut multipliers, &mut bound.worths);
-        bound.spend(self.lost + multipliers.iter().sum::<f64>(), self.costs, self.budget);
+        bound.spend(self.lost + multipliers.iter().sum::<f64>(), self.component, self.budget);
     }
 
     /// Improves the multipliers until the bound is `enough`. Returns the best bound, and the iterations made.
@@ -68,7 +69,7 @@ impl Weighted<'_> {
             mean.fill(0.0);
             for _ in 0..PERIOD {
                 self.price_sites(&shares, &mut multipliers, &mut bound.worths);
-                openings.step(&bound.worths, self.costs, self.budget);
+                openings.step(&bound.worths, self.component, self.budget);
                 uncovered.fill(1.0);
                 for (own, &ahead) in reach.iter().zip(&openings.ahead).filter(|(_, ahead)| **ahead != 0.0) {
                     own.iter().for_each(|&group| uncovered[group as usize] -= ahead);

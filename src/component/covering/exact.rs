@@ -10,7 +10,7 @@ use tailcut_solver::{
 };
 
 use super::CoverRows;
-use crate::component::dual::{Fix, sites_with};
+use crate::component::dual::{Fix, close_rivals, sites_with};
 use crate::component::plans::Plans;
 use crate::component::{Coverage, DualBound, Precision, SOLVER_WORK};
 use crate::recourse::{Choice, Component, Cost};
@@ -32,11 +32,11 @@ pub(super) struct Core {
 }
 
 impl Core {
-    /// `by_place` is each place's weighted demand. `None` if no plan is under the cutoff.
+    /// `by_client` is each client's weighted demand. `None` if no plan is under the cutoff.
     pub(super) fn new(
         plans: &mut Plans<'_>,
         whole: &Coverage,
-        by_place: &[f64],
+        by_client: &[f64],
         root: &DualBound,
         cutoff: f64,
     ) -> Option<Self> {
@@ -44,7 +44,7 @@ impl Core {
         let costs = &task.component.costs;
         for site in sites_with(&whole.fixes, Fix::Free) {
             let [closing, opening] =
-                root.branches(site, costs[site]).map(|bound| task.weights.proven(bound) >= cutoff);
+                root.branches(site, task.component).map(|bound| task.weights.proven(bound) >= cutoff);
             fixes[site] = match (closing, opening || costs[site] > task.budget) {
                 (true, true) => return None,
                 (true, false) => Fix::Open,
@@ -52,13 +52,15 @@ impl Core {
                 (false, false) => Fix::Free,
             };
         }
+        close_rivals(&mut fixes, &task.component.rivals)?;
         let fixed_cost: Cost = sites_with(&fixes, Fix::Open).map(|site| costs[site]).sum();
         let left = Some(task.budget - fixed_cost).filter(|&left| left >= 0)?;
         plans.work += REDUCTION_WORK * task.component.pairs() as u64;
         let (coverage, mut model) =
             (Coverage::with_fixes(task.component, fixes, task.stop), Model::new(Sense::Minimize));
-        let precision = Precision::new(by_place.iter().sum(), 1.0).whole_if(task.weights.is_whole);
-        let (rows, (demands, lost)) = (CoverRows::new(&mut model, &coverage), coverage.totals(by_place));
+        let precision = Precision::new(by_client.iter().sum(), 1.0).whole_if(task.weights.is_whole);
+        let (rows, (demands, lost)) =
+            (CoverRows::new(&mut model, task.component, &coverage), coverage.totals(by_client));
         let (constant, terms) = rows.sum(demands.into_iter());
         model.set_offset(precision.in_model(constant + lost));
         terms
@@ -121,7 +123,7 @@ impl Core {
     /// The row that says that a known plan does not match a new one: that is cheaper, or reaches a place that it misses.
     fn unmatched_by(&self, component: &Component, known: &Choice) -> Constraint {
         let mut adds = vec![false; component.sites.len()];
-        for (place, near) in component.near.iter().enumerate() {
+        for (place, near) in component.clients() {
             if component.has_demand(place) && near.iter().all(|site| known.open.binary_search(site).is_err())
             {
                 near.iter().for_each(|&site| adds[site as usize] = true);

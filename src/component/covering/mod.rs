@@ -1,6 +1,6 @@
 //! The covering formulation, where no capacity can bind (Church and ReVelle 1974).
 //!
-//! A place's cover is the same in every scenario, so the weights turn all scenarios into one, and a thousand cost no
+//! A client's cover is the same in all its scenarios, so the weights turn them into one, and a thousand cost no
 //! more than ten. The LP is nearly tight. A turn improves plans by local search and the bound by a Lagrangian ascent.
 //! What those leave goes to the solver, with the sites that reduced costs have not fixed.
 

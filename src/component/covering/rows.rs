@@ -28,7 +28,7 @@ impl CoverRows {
     pub(crate) const MIN_WORK: u64 = 1 << 25;
 
     /// Adds variables and rows, but no costs.
-    pub(crate) fn new(model: &mut Model, coverage: &Coverage) -> Self {
+    pub(crate) fn new(model: &mut Model, component: &Component, coverage: &Coverage) -> Self {
         let open: Vec<_> =
             sites_with(&coverage.fixes, Fix::Free).map(|site| (site as u32, model.add_binary(0.0))).collect();
         let var = |site: &u32| open[open.partition_point(|other| other.0 < *site)].1;
@@ -44,6 +44,13 @@ impl CoverRows {
             Miss::Own(missed)
         };
         let misses = coverage.near.iter().map(miss).collect();
+        for group in component.rivals.groups() {
+            let free: Vec<&u32> =
+                group.iter().filter(|&&site| coverage.fixes[site as usize] == Fix::Free).collect();
+            if free.len() > 1 {
+                model.add_row(Constraint::at_most(free.into_iter().map(|site| (var(site), 1.0)), 1.0));
+            }
+        }
         Self { open, misses }
     }
 
@@ -74,9 +81,10 @@ impl CoverRows {
         coverage: &Coverage,
         scenario: usize,
     ) -> (f64, Vec<(Var, f64)>) {
-        let (constant, terms) =
-            self.sum((0..self.misses.len()).map(|group| coverage.demand(component, Some(group), scenario)));
-        (constant + coverage.demand(component, None, scenario), terms)
+        let (demands, lost) = coverage.totals(&component.client_demands([(scenario, 1.0)]));
+        let (constant, mut terms) = self.sum(demands.into_iter());
+        terms.retain(|term| term.1 != 0.0);
+        (constant + lost, terms)
     }
 
     /// The sites that a point opens.

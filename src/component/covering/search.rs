@@ -84,7 +84,7 @@ impl CoveringSearch {
     fn ascend(&mut self, plans: &mut Plans<'_>, problem: Weighted<'_>) -> DualBound {
         let (task, mut relaxed) = (plans.task, self.multipliers.widened());
         let price = 1
-            + (problem.coverage.pairs() + 4 * (problem.demands.len() + problem.costs.len())) as u64
+            + (problem.coverage.pairs() + 4 * (problem.demands.len() + problem.component.sites.len())) as u64
                 / PAIRS_PER_WORK;
         let work = if self.has_stalled { 0 } else { task.work / 2 };
         let iterations = (work / price).clamp(*ITERATIONS.start(), *ITERATIONS.end());
@@ -101,13 +101,14 @@ impl CoveringSearch {
 
     /// Descends from the neighbours' plans and from the relaxation, and gives each chain its share of the work.
     fn improve(&mut self, plans: &mut Plans<'_>, problem: Weighted<'_>) {
-        let (Weighted { coverage, costs, budget, demands, .. }, stop) = (problem, plans.task.stop);
+        let (Weighted { coverage, component, budget, demands, .. }, stop) = (problem, plans.task.stop);
         let seed = (self.turns << u32::BITS ^ budget as u64).wrapping_mul(CHAINS as u64 + 1);
-        let swaps_for =
-            |chain: usize| CoverSwaps::new(coverage, costs, budget, demands, seed.wrapping_add(chain as u64));
+        let swaps_for = |chain: usize| {
+            CoverSwaps::new(coverage, component, budget, demands, seed.wrapping_add(chain as u64))
+        };
         let (mut swaps, relaxed) = (
             swaps_for(CHAINS),
-            rounded(&coverage.fixes, &self.multipliers.widened().openness, costs, budget),
+            rounded(&coverage.fixes, &self.multipliers.widened().openness, component, budget),
         );
         let mut descend = |open: &[u32]| {
             swaps.load(&coverage.free_among(open));
@@ -159,7 +160,7 @@ impl CoveringSearch {
     }
 
     /// Gives the solver a try if it has the credit, or if nothing else can raise the bound.
-    fn solve(&mut self, plans: &mut Plans<'_>, by_place: &[f64], root: &DualBound) -> Result<(), Error> {
+    fn solve(&mut self, plans: &mut Plans<'_>, by_client: &[f64], root: &DualBound) -> Result<(), Error> {
         while !self.is_done(plans) {
             let enumerates = self.is_optimal || plans.task.enumerate;
             let credit = if enumerates { u64::MAX } else { self.solver_credit(plans) };
@@ -168,7 +169,7 @@ impl CoveringSearch {
             if least > credit {
                 break;
             }
-            let Some(core) = Core::new(plans, &self.coverage, by_place, root, cutoff) else {
+            let Some(core) = Core::new(plans, &self.coverage, by_client, root, cutoff) else {
                 self.lower_bound = cutoff;
                 break;
             };
@@ -202,22 +203,12 @@ fn keep_if_better(plans: &mut Plans<'_>, coverage: &Coverage, free: Vec<u32>) ->
 impl Search for CoveringSearch {
     fn advance(&mut self, task: &Task<'_>) -> Result<Findings, Error> {
         let (component, coverage, mut plans) = (task.component, self.coverage.clone(), Plans::new(task));
-        let mut by_place = vec![0.0; component.places.len()];
-        for scenario in task.weights.support() {
-            let weight = task.weights.by_scenario[scenario];
-            by_place
-                .iter_mut()
-                .zip(component.demands(scenario))
-                .for_each(|(sum, &demand)| *sum += weight * demand as f64);
-        }
-        let (demands, lost) = coverage.totals(&by_place);
-        let problem = Weighted {
-            coverage: &coverage,
-            costs: &component.costs,
-            budget: task.budget,
-            demands: &demands,
-            lost,
-        };
+        let by_client = component.client_demands(
+            task.weights.support().into_iter().map(|scenario| (scenario, task.weights.by_scenario[scenario])),
+        );
+        let (demands, lost) = coverage.totals(&by_client);
+        let problem =
+            Weighted { coverage: &coverage, component, budget: task.budget, demands: &demands, lost };
 
         let root = self.ascend(&mut plans, problem);
         if !self.is_done(&plans) && !task.enumerate && !demands.is_empty() {
@@ -226,7 +217,7 @@ impl Search for CoveringSearch {
 
         // The first turns of all budgets make a good frontier soon. The proofs can wait for the second.
         if self.turns > 0 || task.enumerate {
-            self.solve(&mut plans, &by_place, &root)?;
+            self.solve(&mut plans, &by_client, &root)?;
         }
         self.turns += 1;
         self.work += plans.work;

@@ -33,6 +33,9 @@ impl FlowRows {
     ) -> Option<Self> {
         let site_var = |site| model.add_integer(0.0, f64::from(site < component.free)..=1.0);
         let open: Vec<Var> = (0..component.sites.len()).map(site_var).collect();
+        for group in component.rivals.groups() {
+            model.add_row(Constraint::at_most(group.iter().map(|&site| (open[site as usize], 1.0)), 1.0));
+        }
         let stage = |&scenario: &usize| {
             (!stop.is_due()).then(|| (scenario, add_stage(model, component, &open, scenario)))
         };
@@ -44,16 +47,17 @@ impl FlowRows {
 fn add_stage(model: &mut Model, component: &Component, open: &[Var], scenario: usize) -> Vec<(Var, f64)> {
     let (demands, mut served) = (component.demands(scenario), Vec::new());
     let mut uses = vec![Vec::new(); demands.len()];
-    for (site, reach) in component.reach.iter().enumerate() {
+    for (site, &open) in open.iter().enumerate() {
         let (capacity, first) = (component.alone(site, scenario), served.len());
-        for &place in reach.iter().filter(|&&place| demands[place as usize] > 0) {
+        for &place in component.reach_in(site, scenario).iter().filter(|&&place| demands[place as usize] > 0)
+        {
             let share = model.add_continuous(0.0, 0.0..=1.0);
-            model.add_row(Constraint::at_most([(share, 1.0), (open[site], -1.0)], 0.0));
+            model.add_row(Constraint::at_most([(share, 1.0), (open, -1.0)], 0.0));
             uses[place as usize].push((share, 1.0));
             served.push((share, demands[place as usize].min(capacity) as f64));
         }
         let load = served[first..].iter().map(|&(share, amount)| (share, amount / capacity as f64));
-        model.add_row(Constraint::at_most(load.chain([(open[site], -1.0)]), 0.0));
+        model.add_row(Constraint::at_most(load.chain([(open, -1.0)]), 0.0));
     }
     uses.into_iter()
         .filter(|terms| terms.len() > 1)

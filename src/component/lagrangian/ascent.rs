@@ -8,6 +8,7 @@
 use super::relaxation::Lagrangian;
 use crate::component::DualBound;
 use crate::component::dual::Fix;
+use crate::component::openings::share_out;
 use crate::recourse::{Component, Cost, Stop};
 
 /// How an ascent goes.
@@ -58,7 +59,7 @@ pub(super) fn ascend(
     relaxation.evaluate(fixes, budget, multipliers, &mut bound);
     let (mut best, mut trial, mut mean) = (bound.clone(), multipliers.to_vec(), multipliers.to_vec());
     let mut sites = Sites::new(relaxation, fixes, steady);
-    sites.buy(&bound, &component.costs, budget);
+    sites.buy(&bound, budget);
     let mut openness = sites.shares.clone();
     let (mut gradient, mut direction) = (vec![0.0; multipliers.len()], vec![0.0; multipliers.len()]);
     let (mut step, decay) = (first_step, (last_step / first_step).powf(f64::from(iterations).recip()));
@@ -66,11 +67,7 @@ pub(super) fn ascend(
         if best.value >= enough || (relaxation.work - started > POLL_PAIRS && stop.is_due()) {
             break;
         }
-        let shares = if steady {
-            sites.drift(&bound, &component.costs, budget)
-        } else {
-            sites.buy(&bound, &component.costs, budget)
-        };
+        let shares = if steady { sites.drift(&bound, component, budget) } else { sites.buy(&bound, budget) };
         relaxation.unused(shares, &mut gradient);
         if steady {
             lengthen_shared(relaxation, &trial, &mut gradient);
@@ -144,6 +141,8 @@ struct Sites {
     ahead: Vec<f64>,
     /// The most that each site can be worth, if the sites open gradually.
     sizes: Vec<f64>,
+    /// Where a price would move the free sites. It is zero for the others.
+    moved: Vec<f64>,
 }
 
 impl Sites {
@@ -163,32 +162,38 @@ impl Sites {
         };
         let sizes = if gradual { reach.iter().zip(capacities).map(size).collect() } else { Vec::new() };
         let shares: Vec<f64> = fixes.iter().map(|&fix| f64::from(fix == Fix::Open)).collect();
-        Self { ahead: shares.clone(), shares, sizes }
+        Self { ahead: shares.clone(), moved: vec![0.0; sizes.len()], shares, sizes }
     }
 
     /// Opens the sites that are worth most.
-    fn buy(&mut self, bound: &DualBound, costs: &[Cost], budget: Cost) -> &[f64] {
-        bound.ranking.iter().for_each(|&site| self.shares[site] = 0.0);
-        bound.purchases(costs, budget).for_each(|(site, share)| self.shares[site] = share);
+    fn buy(&mut self, bound: &DualBound, budget: Cost) -> &[f64] {
+        bound.buy(budget, &mut self.shares);
         &self.shares
     }
 
+    /// Returns what the sites would cost after a move at some price.
+    fn move_at(&mut self, price: f64, bound: &DualBound, Component { costs, rivals, .. }: &Component) -> f64 {
+        for &site in &bound.ranking {
+            self.moved[site] =
+                self.shares[site] + (bound.worths[site] - price * costs[site] as f64) / self.sizes[site];
+        }
+        share_out(rivals, &mut self.moved, |site| self.sizes[site].recip());
+        bound.ranking.iter().map(|&site| self.moved[site].clamp(0.0, 1.0) * costs[site] as f64).sum()
+    }
+
     /// Moves each site by what it is worth beyond the price at which the budget is just spent.
-    fn drift(&mut self, bound: &DualBound, costs: &[Cost], budget: Cost) -> &[f64] {
-        let moved = |shares: &[f64], site: usize, price: f64| {
-            (shares[site] + (bound.worths[site] - price * costs[site] as f64) / self.sizes[site])
-                .clamp(0.0, 1.0)
-        };
-        let closing_price = |&site: &usize| (bound.worths[site] + self.sizes[site]) / costs[site] as f64;
+    fn drift(&mut self, bound: &DualBound, component: &Component, budget: Cost) -> &[f64] {
+        let closing_price =
+            |&site: &usize| (bound.worths[site] + self.sizes[site]) / component.costs[site].max(1) as f64;
         let (mut low, mut high) = (0.0, bound.ranking.iter().map(closing_price).fold(0.0, f64::max));
         for _ in 0..BISECTIONS {
             let price = (low + high) / 2.0;
-            let spent: f64 =
-                bound.ranking.iter().map(|&site| moved(&self.shares, site, price) * costs[site] as f64).sum();
-            *(if spent > budget as f64 { &mut low } else { &mut high }) = price;
+            *(if self.move_at(price, bound, component) > budget as f64 { &mut low } else { &mut high }) =
+                price;
         }
+        self.move_at(high, bound, component);
         for &site in &bound.ranking {
-            let share = moved(&self.shares, site, high);
+            let share = self.moved[site].clamp(0.0, 1.0);
             self.ahead[site] = 2.0 * share - std::mem::replace(&mut self.shares[site], share);
         }
         &self.ahead

@@ -99,7 +99,10 @@ impl Patterns {
             places = select_unpredictable(net > best, pattern.places, places);
             best = crate::risk::vector::greatest(best, net);
         }
-        taken.iter_mut().zip(0..).for_each(|(taken, bit)| *taken = f32::from(places >> bit & 1_u16));
+        taken
+            .iter_mut()
+            .zip(0..reach.len())
+            .for_each(|(taken, bit)| *taken = f32::from(places >> bit & 1_u16));
         Some(best)
     }
 }

@@ -4,7 +4,7 @@ use tailcut_solver::{Branch, Branching, Var};
 
 use super::pseudocosts::Origin;
 use crate::component::Multipliers;
-use crate::component::dual::Fix;
+use crate::component::dual::{Fix, close_rivals};
 use crate::recourse::{Component, Cost};
 
 #[derive(Debug)]
@@ -85,8 +85,8 @@ impl Node {
         }
     }
 
-    /// Opens what is better than an open site, and closes what is worse than a closed one or is too dear.
-    /// Returns the budget that is left, or `None` if the node holds no plan that needs looking at.
+    /// Opens what is better than an open site, and closes its rivals, what is worse than a closed one and what is too
+    /// dear. Returns the budget that is left, or `None` if the node holds no plan that needs looking at.
     pub(super) fn propagate(&mut self, component: &Component, budget: Cost) -> Option<Cost> {
         let (fixes, mut left) = (&mut self.fixes, budget);
         for site in (0..fixes.len()).rev() {
@@ -98,6 +98,7 @@ impl Node {
                 }
             }
         }
+        close_rivals(fixes, &component.rivals)?;
         for site in 0..fixes.len() {
             let outdone = component.better[site].iter().any(|&better| fixes[better as usize] == Fix::Closed);
             if fixes[site] == Fix::Free && (outdone || component.costs[site] > left) {

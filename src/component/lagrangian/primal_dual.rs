@@ -8,8 +8,9 @@
 use super::ascent::Subproblem;
 use super::relaxation::Lagrangian;
 use crate::component::DualBound;
-use crate::component::dual::{Fix, Openings, Relaxed};
-use crate::recourse::Stop;
+use crate::component::dual::{Fix, Relaxed};
+use crate::component::openings::Openings;
+use crate::recourse::{Component, Stop};
 
 const LANES: usize = 4;
 type Lanes = [f32; LANES];
@@ -48,7 +49,7 @@ fn fraction(x: f32) -> f32 {
 /// A place in the reach of a site, in four scenarios.
 struct Pair {
     place: usize,
-    /// What the site can hand out to it, and the part of its demand that this is.
+    /// What the site can hand out to it, and the part of its demand that this is. Both are zero where it is cut.
     amount: Lanes,
     part: Lanes,
     share: Lanes,
@@ -59,6 +60,7 @@ struct Pair {
 /// A site in four scenarios.
 struct Stage {
     pairs: Vec<Pair>,
+    capacity: Lanes,
     /// The dual of its capacity, and the step of that.
     scarcity: Lanes,
     step: Lanes,
@@ -133,14 +135,14 @@ impl PrimalDual {
                 PRICING_PERIOD
             };
             for iteration in done + 1..=done + period {
-                openings.step(&worths, &component.costs, node.budget);
+                openings.step(&worths, component, node.budget);
                 unused.fill([1.0; LANES]);
                 for &site in &active {
-                    let (capacity, open) = (component.capacities[site] as f32, openings.ahead[site] as f32);
+                    let open = openings.ahead[site] as f32;
                     let rows = multipliers.chunks(places).zip(unused.chunks_mut(places));
                     let stages = self.stages[site].iter_mut().zip(&self.weights).zip(rows);
                     let worth = |((stage, weights), (multipliers, unused)): ((&mut Stage, &Lanes), _)| {
-                        let worth = stage.step(multipliers, unused, capacity, open);
+                        let worth = stage.step(multipliers, unused, open);
                         (0..LANES).map(|lane| f64::from(weights[lane] * worth[lane])).sum::<f64>()
                     };
                     worths[site] = stages.map(worth).sum();
@@ -173,15 +175,12 @@ impl PrimalDual {
 
     /// Fits a site's duals to the multipliers. Returns the sum of its column, which sets its step.
     fn enter(&mut self, relaxation: &Lagrangian<'_>, site: usize, multipliers: &[Lanes], open: f32) -> f64 {
-        let component = relaxation.component;
-        let (places, capacity, stages) =
-            (component.places.len(), component.capacities[site] as f32, &mut self.stages[site]);
+        let (places, stages) = (relaxation.component.places.len(), &mut self.stages[site]);
         let is_new = stages.is_empty();
         if is_new {
+            let rows = self.demands.chunks(places).zip(relaxation.scenarios.chunks(LANES));
             stages.extend(
-                self.demands
-                    .chunks(places)
-                    .map(|demands| Stage::new(&component.reach[site], demands, capacity)),
+                rows.map(|(demands, scenarios)| Stage::new(relaxation.component, site, scenarios, demands)),
             );
         }
         let mut size = 0.0;
@@ -189,7 +188,7 @@ impl PrimalDual {
             stages.iter_mut().zip(&self.weights).zip(multipliers.chunks(places))
         {
             if is_new {
-                (0..LANES).for_each(|lane| stage.fill(multipliers, lane, capacity));
+                (0..LANES).for_each(|lane| stage.fill(multipliers, lane));
             }
             for pair in &mut stage.pairs {
                 pair.link = lanes(|lane| positive(pair.gain(multipliers, lane) - stage.scarcity[lane]));
@@ -205,26 +204,39 @@ impl PrimalDual {
 impl Pair {
     /// What the site earns by each unit that it hands out to the place.
     fn gain(&self, multipliers: &[Lanes], lane: usize) -> f32 {
-        1.0 - (1.0 - multipliers[self.place][lane]) / self.part[lane]
+        if self.part[lane] > 0.0 {
+            1.0 - (1.0 - multipliers[self.place][lane]) / self.part[lane]
+        } else {
+            0.0
+        }
     }
 }
 
 impl Stage {
-    fn new(reach: &[u32], demands: &[Lanes], capacity: f32) -> Self {
-        let pair = |&place: &u32| {
-            let (place, demand) = (place as usize, demands[place as usize]);
-            let (amount, part) =
-                (lanes(|lane| demand[lane].min(capacity)), lanes(|lane| (capacity / demand[lane]).min(1.0)));
+    fn new(component: &Component, site: usize, scenarios: &[usize], demands: &[Lanes]) -> Self {
+        let scenario = |lane: usize| scenarios[lane.min(scenarios.len() - 1)];
+        let capacity = lanes(|lane| component.capacities_in(scenario(lane))[site] as f32);
+        let pair = |place: &u32| {
+            let is_cut = |lane| {
+                component.changes_reach()
+                    && component.reach_in(site, scenario(lane)).binary_search(place).is_err()
+            };
+            let (place, demand) = (*place as usize, demands[*place as usize]);
+            let amount = lanes(|lane| if is_cut(lane) { 0.0 } else { demand[lane].min(capacity[lane]) });
+            let part =
+                lanes(|lane| if is_cut(lane) { 0.0 } else { (capacity[lane] / demand[lane]).min(1.0) });
             Pair { place, amount, part, share: [0.0; LANES], link: [0.0; LANES] }
         };
-        let pairs: Vec<Pair> = reach.iter().map(pair).collect();
-        let step =
-            lanes(|lane| ROW_STEP / (capacity + pairs.iter().map(|pair| pair.amount[lane]).sum::<f32>()));
-        Self { pairs, scarcity: [0.0; LANES], step }
+        let pairs: Vec<Pair> = component.reach[site].iter().map(pair).collect();
+        let step = lanes(|lane| {
+            ROW_STEP / (capacity[lane] + pairs.iter().map(|pair| pair.amount[lane]).sum::<f32>())
+        });
+        Self { pairs, capacity, scarcity: [0.0; LANES], step }
     }
 
     /// Fills the site with the places that earn most. The last to get in sets the dual of the capacity.
-    fn fill(&mut self, multipliers: &[Lanes], lane: usize, mut room: f32) {
+    fn fill(&mut self, multipliers: &[Lanes], lane: usize) {
+        let mut room = self.capacity[lane];
         let mut order: Vec<(f32, &mut Pair)> =
             self.pairs.iter_mut().map(|pair| (pair.gain(multipliers, lane), pair)).collect();
         order.retain(|&(gain, _)| gain > 0.0);
@@ -241,7 +253,7 @@ impl Stage {
 
     /// Moves the shares, then the duals. Takes the shares off `unused`, and returns what the site is worth.
     #[inline(never)]
-    fn step(&mut self, multipliers: &[Lanes], unused: &mut [Lanes], capacity: f32, open: f32) -> Lanes {
+    fn step(&mut self, multipliers: &[Lanes], unused: &mut [Lanes], open: f32) -> Lanes {
         let (mut load, mut worth, scarcity) = ([0.0; LANES], [0.0; LANES], self.scarcity);
         for pair in &mut self.pairs {
             let Pair { place, amount, part, share, link } = *pair;
@@ -256,8 +268,9 @@ impl Stage {
             load = lanes(|lane| load[lane] + amount[lane] * ahead[lane]);
             worth = lanes(|lane| worth[lane] + amount[lane] * link[lane]);
         }
-        self.scarcity =
-            lanes(|lane| fraction(scarcity[lane] + self.step[lane] * (load[lane] - capacity * open)));
-        lanes(|lane| worth[lane] + capacity * self.scarcity[lane])
+        self.scarcity = lanes(|lane| {
+            fraction(scarcity[lane] + self.step[lane] * (load[lane] - self.capacity[lane] * open))
+        });
+        lanes(|lane| worth[lane] + self.capacity[lane] * self.scarcity[lane])
     }
 }

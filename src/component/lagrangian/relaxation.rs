@@ -18,7 +18,8 @@ const MAX_TASK_PAIRS: usize = 1 << 13;
 
 pub(super) struct Lagrangian<'a> {
     pub(super) component: &'a Component,
-    /// The weight of each scenario that has any. Multipliers and demands have one row of places for each.
+    /// The scenarios that have any weight, and those weights. Multipliers and demands have one row of places for each.
+    pub(super) scenarios: Vec<usize>,
     pub(super) weights: Vec<f64>,
     pub(super) demands: Vec<f64>,
     /// The weighted demand that is beyond any site in reach. It is always lost, and not among `demands`.
@@ -27,7 +28,8 @@ pub(super) struct Lagrangian<'a> {
     offsets: Vec<usize>,
     /// The last patterns: the share that each site takes of each place in its reach, in each row.
     taken: Vec<f32>,
-    /// One list for each site and row.
+    /// For each site and row: its places, its capacity, and its list of patterns.
+    stages: Vec<(&'a [u32], f64)>,
     patterns: Patterns,
     /// The multipliers, in units of demand.
     gains: Vec<f64>,
@@ -38,18 +40,15 @@ pub(super) struct Lagrangian<'a> {
 impl<'a> Lagrangian<'a> {
     pub(super) fn new(component: &'a Component, weights: &Weights) -> Self {
         let (support, weights) = (weights.support(), &weights.by_scenario);
-        let most =
-            |near: &Vec<u32>| near.iter().map(|&site| component.capacities[site as usize]).max().unwrap_or(0);
-        let limits: Vec<i64> = component.near.iter().map(most).collect();
         let (mut demands, mut excess) = (Vec::new(), 0.0);
         for &scenario in &support {
-            let row = component
-                .demands(scenario)
-                .iter()
-                .zip(&limits)
-                .map(|(&demand, &most)| demand.min(most) as f64);
-            excess += weights[scenario] * (component.totals[scenario] - row.clone().sum::<f64>());
-            demands.extend(row);
+            let (capacities, first) = (component.capacities_in(scenario), demands.len());
+            for (place, &demand) in component.demands(scenario).iter().enumerate() {
+                let most =
+                    component.near_in(place, scenario).iter().map(|&site| capacities[site as usize]).max();
+                demands.push(demand.min(most.unwrap_or(0)) as f64);
+            }
+            excess += weights[scenario] * (component.totals[scenario] - demands[first..].iter().sum::<f64>());
         }
         let mut offsets = vec![0];
         component
@@ -58,12 +57,19 @@ impl<'a> Lagrangian<'a> {
             .for_each(|reach| offsets.push(offsets[offsets.len() - 1] + reach.len() * support.len()));
         let weights = support.iter().map(|&scenario| weights[scenario]).collect();
         let taken = vec![0.0; offsets[offsets.len() - 1]];
-        let mut patterns = Patterns::default();
-        for (reach, &capacity) in component.reach.iter().zip(&component.capacities) {
-            demands.chunks(limits.len()).for_each(|row| patterns.push(reach, row, capacity as f64));
+        let (mut stages, mut patterns) = (Vec::new(), Patterns::default());
+        for site in 0..component.sites.len() {
+            for (row, &scenario) in demands.chunks(component.places.len()).zip(&support) {
+                let (reach, capacity) =
+                    (component.reach_in(site, scenario), component.capacities_in(scenario)[site] as f64);
+                patterns.push(reach, row, capacity);
+                stages.push((reach, capacity));
+            }
         }
         Self {
             component,
+            scenarios: support,
+            stages,
             weights,
             gains: demands.clone(),
             demands,
@@ -83,7 +89,7 @@ impl<'a> Lagrangian<'a> {
         multipliers: &[f64],
         bound: &mut DualBound,
     ) {
-        let Component { costs, places, .. } = self.component;
+        let places = &self.component.places;
         let rows = || {
             self.weights.iter().zip(self.demands.chunks(places.len()).zip(multipliers.chunks(places.len())))
         };
@@ -95,7 +101,7 @@ impl<'a> Lagrangian<'a> {
         self.work += self.price_sites(0, (fixes, multipliers), &mut bound.worths, &mut taken);
         self.taken = taken;
         let open = fixes.iter().zip(&bound.worths).filter(|(fix, _)| **fix == Fix::Open);
-        bound.spend(open.fold(charged, |loss, (_, worth)| loss - worth), costs, budget);
+        bound.spend(open.fold(charged, |loss, (_, worth)| loss - worth), self.component, budget);
     }
 
     /// Prices the sites from `first` on, one for each of `worths`, and many side by side. Returns the work.
@@ -106,7 +112,7 @@ impl<'a> Lagrangian<'a> {
         worths: &mut [f64],
         taken: &mut [f32],
     ) -> u64 {
-        let Component { reach, capacities, places, .. } = self.component;
+        let Component { reach, places, .. } = self.component;
         let offset = |site: usize| self.offsets[site] - self.offsets[first];
         if taken.len() > MAX_TASK_PAIRS && worths.len() > 1 {
             let middle = first + worths.len() / 2;
@@ -119,13 +125,14 @@ impl<'a> Lagrangian<'a> {
         }
         let (mut scratch, mut knapsack, mut work) = (Worths::default(), Knapsack::default(), 0);
         for (site, worth) in (first..).zip(worths).filter(|&(site, _)| fixes[site] != Fix::Closed) {
-            let (reach, taken) = (&reach[site][..], &mut taken[offset(site)..offset(site + 1)]);
+            let taken = taken[offset(site)..offset(site + 1)].chunks_mut(reach[site].len());
             *worth = 0.0;
-            for (row, (weight, taken)) in self.weights.iter().zip(taken.chunks_mut(reach.len())).enumerate() {
+            for (row, (weight, taken)) in self.weights.iter().zip(taken).enumerate() {
                 let (list, row) = (site * self.weights.len() + row, row * places.len()..);
+                let (reach, capacity) = self.stages[list];
                 let listed = self.patterns.best(list, (reach, &self.gains[row.clone()]), &mut scratch, taken);
                 work += reach.len() as u64 / if listed.is_some() { LISTED_SPEED } else { 1 } + 1;
-                let (demands, capacity) = (&self.demands[row.clone()], capacities[site] as f64);
+                let demands = &self.demands[row.clone()];
                 *worth += weight
                     * listed.unwrap_or_else(|| {
                         knapsack.solve(reach, demands, &multipliers[row], capacity, taken)
@@ -141,8 +148,9 @@ impl<'a> Lagrangian<'a> {
         unused.fill(1.0);
         for (site, &share) in openness.iter().enumerate().filter(|(_, share)| **share != 0.0) {
             let patterns = self.taken[self.offsets[site]..self.offsets[site + 1]].chunks(reach[site].len());
-            for (unused, taken) in unused.chunks_mut(places.len()).zip(patterns) {
-                reach[site]
+            let stages = &self.stages[site * self.weights.len()..];
+            for ((unused, taken), (reach, _)) in unused.chunks_mut(places.len()).zip(patterns).zip(stages) {
+                reach
                     .iter()
                     .zip(taken)
                     .for_each(|(&place, &taken)| unused[place as usize] -= share * f64::from(taken));

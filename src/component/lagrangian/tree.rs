@@ -86,7 +86,7 @@ impl Tree {
         let (bound, relaxed) = bounder.bound(root, &self.multipliers, method);
         self.multipliers.store(&relaxed);
         plans.work += bounder.work();
-        (bound, rounded(fixes, &relaxed.openness, &task.component.costs, task.budget))
+        (bound, rounded(fixes, &relaxed.openness, task.component, task.budget))
     }
 
     /// Branches until the goal is met or the work is done. Returns the root's bound, if it worked on the root.
@@ -216,10 +216,7 @@ impl Turn<'_, '_> {
             let other_work = self.plans.work - self.first_work - self.bounding_work();
             let wants_plans = child.is_root() || other_work <= self.bounding_work() / BOUNDING_PARTS;
             if wants_plans && child.lower_bound < self.plans.goal() && !task.enumerate {
-                (self.heuristic)(
-                    self.plans,
-                    rounded(&child.fixes, &relaxed.openness, &task.component.costs, left),
-                );
+                (self.heuristic)(self.plans, rounded(&child.fixes, &relaxed.openness, task.component, left));
             }
             if self.cut_off(child.lower_bound) {
                 continue;
@@ -274,18 +271,19 @@ impl Turn<'_, '_> {
         }
     }
 
-    /// Where the budget pays for all free sites, no plan of the node loses less than the one that opens them all.
+    /// No plan of a node loses less than its strongest sites together. That is looked at where the budget pays for them.
     fn screen(&mut self, node: &mut Node, left: Cost) -> Screening {
         if node.lower_bound >= self.goal() {
             return if self.cut_off(node.lower_bound) { Screening::Closed } else { Screening::Postponed };
         }
         let task = self.plans.task;
-        let price: Cost = sites_with(&node.fixes, Fix::Free).map(|site| task.component.costs[site]).sum();
-        if price > left {
+        let unclosed = (0..node.fixes.len() as u32).filter(|&site| node.fixes[site as usize] != Fix::Closed);
+        let open = task.component.strongest(&unclosed.collect::<Vec<_>>());
+        if task.component.cost_of(&open) > task.budget || task.component.rivals.clash(&open) {
             return Screening::Open;
         }
-        let open = (0..node.fixes.len() as u32).filter(|&site| node.fixes[site as usize] != Fix::Closed);
-        let (Some(mut choice), is_leaf) = (self.plans.evaluate(open.collect()), price == 0) else {
+        let (Some(mut choice), is_leaf) = (self.plans.evaluate(open), !node.fixes.contains(&Fix::Free))
+        else {
             return Screening::Postponed;
         };
         let least = |choice: &Choice| task.weights.proven(task.weights.value(choice.least_losses()));
@@ -312,9 +310,7 @@ impl Turn<'_, '_> {
     /// Fixes the sites whose other branch would be cut off, then picks the most promising of the rest.
     fn choose_branching(&mut self, node: &mut Node, bound: &DualBound, openness: &[f64]) {
         let task = self.plans.task;
-        let bounds = |site: usize| {
-            bound.branches(site, task.component.costs[site]).map(|own| task.weights.proven(own))
-        };
+        let bounds = |site: usize| bound.branches(site, task.component).map(|own| task.weights.proven(own));
         for site in 0..node.fixes.len() {
             if node.fixes[site] == Fix::Free {
                 let [closed, opened] = bounds(site);

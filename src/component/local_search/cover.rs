@@ -9,7 +9,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 use crate::component::Coverage;
-use crate::recourse::{Cost, Stop};
+use crate::recourse::{Component, Cost, Rivals, Stop, divisor};
 
 /// Demands are scaled to whole numbers that add up to about this, so that sums which are kept up never drift.
 const TOTAL_DEMAND: f64 = (1_u64 << 48) as f64;
@@ -33,6 +33,7 @@ type Slot = Option<u32>;
 pub(in crate::component) struct CoverSwaps<'a> {
     coverage: &'a Coverage,
     costs: &'a [Cost],
+    rivals: &'a Rivals,
     budget: Cost,
     /// The sites that may open.
     free: Vec<u32>,
@@ -56,7 +57,7 @@ impl<'a> CoverSwaps<'a> {
     /// Starts with no site open. A plan here is its free sites, in order.
     pub(in crate::component) fn new(
         coverage: &'a Coverage,
-        costs: &'a [Cost],
+        Component { costs, rivals, .. }: &'a Component,
         budget: Cost,
         weighted: &[f64],
         seed: u64,
@@ -80,6 +81,7 @@ impl<'a> CoverSwaps<'a> {
             pairs: coverage.pairs() as u64,
             coverage,
             costs,
+            rivals,
             budget,
             demands,
             random,
@@ -107,7 +109,11 @@ impl<'a> CoverSwaps<'a> {
             .for_each(|site| self.set(site, false));
     }
 
+    /// A site that opens replaces its rival.
     fn set(&mut self, site: u32, open: bool) {
+        if let Some(rival) = self.rivals.open_rival(site as usize, &self.is_open).filter(|_| open) {
+            self.set(rival as u32, false);
+        }
         if std::mem::replace(&mut self.is_open[site as usize], open) == open {
             return;
         }
@@ -124,6 +130,11 @@ impl<'a> CoverSwaps<'a> {
         }
     }
 
+    /// Whether a site can open if the one in a slot closes.
+    fn fits(&self, site: u32, slot: Slot) -> bool {
+        self.rivals.open_rival(site as usize, &self.is_open).is_none_or(|rival| Some(rival as u32) == slot)
+    }
+
     /// The demand that only this open site covers.
     fn alone(&self, site: u32) -> i64 {
         let own =
@@ -132,7 +143,7 @@ impl<'a> CoverSwaps<'a> {
     }
 
     fn per_cost(&self, site: u32, demand: i64) -> f64 {
-        demand as f64 / self.costs[site as usize] as f64
+        demand as f64 / divisor(self.costs[site as usize])
     }
 
     /// Closes the site that loses least for its cost. Returns whether any was open.
@@ -148,7 +159,9 @@ impl<'a> CoverSwaps<'a> {
     fn best_addition(&mut self, budget: Cost) -> Option<(f64, u32)> {
         self.pairs += self.free.len() as u64;
         let useful = self.free.iter().filter(|&&site| {
-            self.gains[site as usize] > 0 && self.costs[site as usize] <= budget - self.cost
+            self.gains[site as usize] > 0
+                && self.costs[site as usize] <= budget - self.cost
+                && self.fits(site, None)
         });
         useful
             .map(|&site| (self.per_cost(site, self.gains[site as usize]), site))
@@ -202,7 +215,7 @@ impl<'a> CoverSwaps<'a> {
                 self.costs[site as usize],
             );
             let score = gain as f64 - price * cost as f64 + temperature * f64::from(self.noise[draw % NOISE]);
-            if score > best && gain > 0 && cost <= left {
+            if score > best && gain > 0 && cost <= left && self.fits(site, slot) {
                 (best, chosen) = (score, Some(site));
             }
         }

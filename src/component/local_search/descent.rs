@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::sample::sample;
 use crate::component::Weights;
-use crate::recourse::{Component, Cost, Evaluator, NOWHERE, Stop, Witness, handed_out};
+use crate::recourse::{Component, Cost, Evaluator, NOWHERE, Stop, Witness, divisor, handed_out};
 
 /// The most scenarios in the sample.
 const SAMPLE: usize = 16;
@@ -34,6 +34,7 @@ struct Stage<'a> {
     scenario: usize,
     weight: f64,
     demands: &'a [i64],
+    capacities: &'a [i64],
     site_of: Vec<u32>,
     /// Capacity less load: negative where a site is overfull.
     spare: Vec<i64>,
@@ -81,7 +82,8 @@ pub(super) struct Descent<'a> {
     pub(super) work: u64,
 }
 
-/// The candidates that gain anything, each the best for its cost once those before it are open.
+/// The candidates that gain anything, each the best for its cost once those before it are open. One that follows its
+/// rival is the dearer, and replaces it.
 pub(crate) fn greedy_order(component: &Component, weights: &Weights, stop: &Stop) -> Vec<u32> {
     Descent::new(component, weights).greedy_order(stop)
 }
@@ -99,6 +101,7 @@ impl<'a> Descent<'a> {
             scenario,
             weight,
             demands: component.demands(scenario),
+            capacities: component.capacities_in(scenario),
             site_of: Vec::new(),
             spare: Vec::new(),
         };
@@ -130,28 +133,25 @@ impl<'a> Descent<'a> {
     fn count_loads(&mut self) {
         for stage in &mut self.stages {
             stage.spare = self.component.loads(&stage.site_of, stage.scenario);
-            stage
-                .spare
-                .iter_mut()
-                .zip(&self.component.capacities)
-                .for_each(|(load, most)| *load = most - *load);
+            stage.spare.iter_mut().zip(stage.capacities).for_each(|(load, most)| *load = most - *load);
         }
     }
 
     /// The mean demand that is not served.
     fn loss(&self) -> f64 {
-        let Component { capacities, totals, .. } = self.component;
+        let totals = &self.component.totals;
         let loss = |stage: &Stage<'_>| {
-            stage.weight * (totals[stage.scenario] - handed_out(capacities, &stage.spare) as f64)
+            stage.weight * (totals[stage.scenario] - handed_out(stage.capacities, &stage.spare) as f64)
         };
         self.stages.iter().map(loss).sum()
     }
 
     /// Gives a site the places that nobody serves, then those of overfull sites. Returns the gain.
     fn open_site(&mut self, site: usize) -> f64 {
-        let (reach, mut gain) = (&self.component.reach[site], 0.0);
-        self.work += (reach.len() * self.stages.len()) as u64;
+        let mut gain = 0.0;
+        self.work += (self.component.reach[site].len() * self.stages.len()) as u64;
         for (number, stage) in self.stages.iter_mut().enumerate() {
+            let reach = self.component.reach_in(site, stage.scenario);
             for unserved in [true, false] {
                 for place in reach.iter().map(|&place| place as usize) {
                     let from = stage.site_of[place];
@@ -176,7 +176,9 @@ impl<'a> Descent<'a> {
         for (number, stage) in self.stages.iter_mut().enumerate() {
             for place in self.component.reach[site].iter().map(|&place| place as usize) {
                 if stage.site_of[place] == site as u32 {
-                    let others = self.component.near[place]
+                    let others = self
+                        .component
+                        .near_in(place, stage.scenario)
                         .iter()
                         .filter(|&&to| to != site as u32 && self.open[to as usize]);
                     let roomiest = others.copied().max_by_key(|&to| stage.spare[to as usize]);
@@ -199,13 +201,51 @@ impl<'a> Descent<'a> {
         gain
     }
 
+    /// The move that closes one site and opens another, with a quick guess at its gain.
+    fn guess(&mut self, closed: Option<usize>, opened: Option<usize>) -> Move {
+        let gain = self.probe(|this| {
+            closed.map_or(0.0, |site| this.close_site(site)) + opened.map_or(0.0, |site| this.open_site(site))
+        });
+        Move { gain, closed, opened }
+    }
+
+    /// The move that opens a site, in the place of its rival if one is open.
+    fn addition(&mut self, site: usize) -> Move {
+        self.guess(self.component.rivals.open_rival(site, &self.open), Some(site))
+    }
+
+    /// What a move adds to the cost.
+    fn price(&self, Move { closed, opened, .. }: Move) -> Cost {
+        let cost = |site: Option<usize>| site.map_or(0, |site| self.component.costs[site]);
+        cost(opened) - cost(closed)
+    }
+
+    /// Whether a site can open if another closes.
+    fn can_open(&self, site: usize, closed: Option<usize>) -> bool {
+        !self.open[site]
+            && self.component.rivals.open_rival(site, &self.open).is_none_or(|rival| Some(rival) == closed)
+    }
+
+    fn make(&mut self, closed: Option<usize>, opened: Option<usize>) {
+        if let Some(site) = closed {
+            self.close_site(site);
+            self.open[site] = false;
+        }
+        if let Some(site) = opened {
+            self.open_site(site);
+            self.open[site] = true;
+        }
+        self.trail.clear();
+    }
+
     /// The candidates that gain anything, in the order of gain per cost.
     fn greedy_order(&mut self, stop: &Stop) -> Vec<u32> {
         let component = self.component;
-        self.load(&component.free_sites(), &[]);
+        self.load(&component.first_plan(), &[]);
         // The bits of positive floats sort as they do. A gain seldom grows, so an old one serves as a bound.
         let rate = |this: &mut Self, site: usize| {
-            (this.probe(|this| this.open_site(site)) / component.costs[site] as f64).to_bits()
+            let step = this.addition(site);
+            if this.price(step) > 0 { (step.gain.max(0.0) / this.price(step) as f64).to_bits() } else { 0 }
         };
         let mut waiting: BinaryHeap<_> =
             component.candidates().map(|site| (u64::MAX, std::cmp::Reverse(site))).collect();
@@ -215,51 +255,48 @@ impl<'a> Descent<'a> {
             if waiting.peek().is_some_and(|next| *next > fresh) {
                 waiting.push(fresh);
             } else if fresh.0 > 0 {
-                self.open_site(site.0);
-                self.trail.clear();
+                self.make(component.rivals.open_rival(site.0, &self.open), Some(site.0));
                 order.push(site.0 as u32);
             }
         }
         order
     }
 
-    /// The moves that open one site, or that close one, by falling gain.
+    /// The moves on one site or one group of rivals that raise the cost, or that lower it, by falling gain.
     fn single_moves(&mut self, direction: Direction) -> Vec<Move> {
-        let sites: Vec<usize> = self
-            .component
-            .candidates()
-            .filter(|&site| self.open[site] == (direction == Direction::Down))
-            .collect();
-        let single = |site: usize| match direction {
-            Direction::Up => {
-                Move { gain: self.probe(|this| this.open_site(site)), closed: None, opened: Some(site) }
+        let mut moves = Vec::new();
+        for site in self.component.candidates() {
+            let (closed, opened) = match self.open[site] {
+                true => (Some(site), None),
+                false => (self.component.rivals.open_rival(site, &self.open), Some(site)),
+            };
+            if (self.price(Move { gain: 0.0, closed, opened }) < 0) == (direction == Direction::Down)
+                && (opened.is_some() || direction == Direction::Down)
+            {
+                moves.push(self.guess(closed, opened));
             }
-            Direction::Down => {
-                Move { gain: self.probe(|this| this.close_site(site)), closed: Some(site), opened: None }
-            }
-        };
-        let mut moves: Vec<Move> = sites.into_iter().map(single).collect();
+        }
         moves.sort_by(|a, b| b.gain.total_cmp(&a.gain));
         moves
     }
 
     /// The most promising moves that spend no more than is `left`.
     fn moves(&mut self, left: Cost) -> Vec<Move> {
-        let Component { costs, reach, near, .. } = self.component;
+        let Component { costs, reach, near, rivals, .. } = self.component;
         let open: Vec<usize> = self.component.candidates().filter(|&site| self.open[site]).collect();
         let tried = TRIED_MOVES + open.len() / SITES_PER_MOVE;
         let mut moves = self.single_moves(Direction::Up);
         let far: Vec<usize> = moves.iter().take(FAR_SITES).filter_map(|add| add.opened).collect();
-        moves.retain(|add| add.opened.is_some_and(|site| costs[site] <= left));
+        moves.retain(|add| add.closed.is_none() && self.price(*add) <= left);
         let mut seen = vec![usize::MAX; costs.len()];
         for site in open {
             self.probe(|this| {
                 let gain = this.close_site(site);
                 let neighbours =
                     reach[site].iter().flat_map(|&place| &near[place as usize]).map(|&other| other as usize);
-                for other in neighbours.chain(far.iter().copied()) {
+                for other in neighbours.chain(far.iter().copied()).chain(rivals.of(site)) {
                     let first_time = std::mem::replace(&mut seen[other], site) != site;
-                    if first_time && !this.open[other] && costs[other] <= left + costs[site] {
+                    if first_time && this.can_open(other, Some(site)) && costs[other] <= left + costs[site] {
                         let gain = gain + this.probe(|this| this.open_site(other));
                         moves.push(Move { gain, closed: Some(site), opened: Some(other) });
                     }
@@ -295,15 +332,7 @@ impl<'a> Descent<'a> {
     /// Makes a move, and keeps it if that leaves a loss under `limit`. Returns that loss.
     fn attempt(&mut self, Move { closed, opened, .. }: Move, limit: f64) -> f64 {
         let before = (self.stages.clone(), self.open.clone());
-        if let Some(site) = closed {
-            self.close_site(site);
-            self.open[site] = false;
-        }
-        if let Some(site) = opened {
-            self.open_site(site);
-            self.open[site] = true;
-        }
-        self.trail.clear();
+        self.make(closed, opened);
         let region = self.region(closed.into_iter().chain(opened));
         self.work += REPAIR_WORK * (self.component.pairs_of(&region) * self.stages.len()) as u64;
         let mut assignments: Vec<_> =
@@ -319,13 +348,13 @@ impl<'a> Descent<'a> {
 
     /// Opens the site that gains most for its cost, or closes the one that loses least. Returns the open sites.
     pub(super) fn resize(&mut self, direction: Direction) -> Option<Vec<u32>> {
-        let (costs, loss) = (&self.component.costs, self.loss());
-        let rate = |step: &Move| step.gain / step.closed.or(step.opened).map_or(1, |site| costs[site]) as f64;
-        let mut moves = self.single_moves(direction);
-        moves.sort_by(|a, b| rate(b).total_cmp(&rate(a)));
+        let (loss, mut moves) = (self.loss(), self.single_moves(direction));
+        let rate = |this: &Self, step: &Move| step.gain / divisor(this.price(*step).abs());
+        moves.sort_by(|a, b| rate(self, b).total_cmp(&rate(self, a)));
         moves.truncate(TRIED_SITES);
         moves.iter_mut().for_each(|step| step.gain = loss - self.attempt(*step, f64::NEG_INFINITY));
-        self.attempt(moves.into_iter().max_by(|a, b| rate(a).total_cmp(&rate(b)))?, f64::INFINITY);
+        let best = moves.into_iter().max_by(|a, b| rate(self, a).total_cmp(&rate(self, b)))?;
+        self.attempt(best, f64::INFINITY);
         Some(self.open_sites())
     }
 
@@ -342,7 +371,6 @@ impl<'a> Descent<'a> {
         stop: &Stop,
     ) -> Option<Vec<u32>> {
         self.load(open, known);
-        let cost = |site: Option<usize>| site.map_or(0, |site| self.component.costs[site]);
         let (mut left, mut improved) = (budget - self.component.cost_of(open), true);
         while left < 0 {
             left = budget - self.component.cost_of(&self.resize(Direction::Down).filter(|_| !stop.is_due())?);
@@ -352,9 +380,9 @@ impl<'a> Descent<'a> {
                 if stop.is_due() {
                     return None;
                 }
-                let (after, loss) = (left + cost(closed) - cost(opened), self.loss());
-                let applies =
-                    closed.is_none_or(|site| self.open[site]) && opened.is_none_or(|site| !self.open[site]);
+                let (after, loss) = (left - self.price(step), self.loss());
+                let applies = closed.is_none_or(|site| self.open[site])
+                    && opened.is_none_or(|site| self.can_open(site, closed));
                 if applies && after >= 0 && self.attempt(step, loss) < loss {
                     (left, improved) = (after, true);
                 }

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::sample::sample;
 use crate::component::Weights;
-use crate::recourse::{Component, Cost, MaxFlow, Stop};
+use crate::recourse::{Component, Cost, MaxFlow, Stop, divisor};
 
 /// The most scenarios that have a flow.
 const SAMPLE: usize = 6;
@@ -23,6 +23,7 @@ const COOLING: f64 = 0.1;
 const PAIRS_PER_WORK: u64 = 2;
 
 struct Stage<'a> {
+    scenario: usize,
     weight: f64,
     demands: &'a [i64],
     flow: MaxFlow,
@@ -44,7 +45,12 @@ impl<'a> FlowSwaps<'a> {
         let (sites, total) = (component.sites.len(), weights.by_scenario.iter().sum::<f64>());
         let stage = |(scenario, share): (usize, f64)| {
             let demands = component.demands(scenario);
-            Stage { weight: share * total, demands, flow: MaxFlow::new(demands.to_vec(), vec![0; sites]) }
+            Stage {
+                scenario,
+                weight: share * total,
+                demands,
+                flow: MaxFlow::new(demands.to_vec(), vec![0; sites]),
+            }
         };
         let stages = sample(component, weights, SAMPLE).into_iter().map(stage).collect();
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
@@ -87,7 +93,7 @@ impl<'a> FlowSwaps<'a> {
         self.note_flip(site);
         for stage in &mut self.stages {
             if self.is_open[site] {
-                stage.flow.open(site, self.component.capacities[site]);
+                stage.flow.open(site, self.component.capacities_in(stage.scenario)[site]);
             } else {
                 stage.flow.close(site, &self.component.reach[site]);
             }
@@ -100,22 +106,35 @@ impl<'a> FlowSwaps<'a> {
     }
 
     fn augment(&mut self) {
-        self.stages.iter_mut().for_each(|stage| stage.flow.augment(|site| &self.component.reach[site]));
+        for Stage { scenario, flow, .. } in &mut self.stages {
+            flow.augment(|site| self.component.reach_in(site, *scenario));
+        }
     }
 
     fn commit(&mut self) {
         self.stages.iter_mut().for_each(|stage| stage.flow.commit());
     }
 
+    /// The rival that closes if a site is flipped.
+    fn displaced(&self, site: usize) -> Option<usize> {
+        self.component.rivals.open_rival(site, &self.is_open)
+    }
+
+    /// By how much the cost changes, up or down, if a site is flipped.
+    fn price(&self, site: usize) -> Cost {
+        self.component.costs[site] - self.displaced(site).map_or(0, |rival| self.component.costs[rival])
+    }
+
     /// Flips a site, and keeps that if `keep` says so of the new state.
     fn attempt(&mut self, site: usize, keep: impl FnOnce(&mut Self) -> bool) -> bool {
         let marks: Vec<usize> = self.stages.iter().map(|stage| stage.flow.mark()).collect();
-        self.flip(site);
+        let flipped = self.displaced(site).into_iter().chain([site]);
+        flipped.clone().for_each(|site| self.flip(site));
         self.augment();
         let is_kept = keep(self);
         if !is_kept {
             self.stages.iter_mut().zip(marks).for_each(|(stage, mark)| stage.flow.undo(mark));
-            self.note_flip(site);
+            flipped.for_each(|site| self.note_flip(site));
         }
         is_kept
     }
@@ -132,28 +151,37 @@ impl<'a> FlowSwaps<'a> {
 
     /// Sets `gains` from the cuts of the last augmentation.
     fn bound_gains(&mut self) {
-        let (Component { near, capacities, .. }, mut wanted) = (self.component, vec![0; self.gains.len()]);
+        let (component, mut wanted) = (self.component, vec![0; self.gains.len()]);
         self.gains.fill(0.0);
-        for Stage { weight, demands, flow } in self.stages.iter().filter(|stage| stage.flow.loss() > 0) {
-            for place in (0..near.len()).filter(|&place| flow.is_cut_off(place)) {
-                self.pairs += near[place].len() as u64 / 2;
-                near[place].iter().for_each(|&site| wanted[site as usize] += demands[place]);
+        for Stage { scenario, weight, demands, flow } in
+            self.stages.iter().filter(|stage| stage.flow.loss() > 0)
+        {
+            for place in (0..demands.len()).filter(|&place| flow.is_cut_off(place)) {
+                let near = component.near_in(place, *scenario);
+                self.pairs += near.len() as u64 / 2;
+                near.iter().for_each(|&site| wanted[site as usize] += demands[place]);
             }
-            for ((gain, wanted), &capacity) in self.gains.iter_mut().zip(&mut wanted).zip(capacities) {
+            for ((gain, wanted), &capacity) in
+                self.gains.iter_mut().zip(&mut wanted).zip(component.capacities_in(*scenario))
+            {
                 *gain += weight * std::mem::take(wanted).min(capacity).min(flow.loss()) as f64;
             }
-            self.pairs += near.len() as u64;
+            self.pairs += demands.len() as u64;
         }
     }
 
     /// The closed sites within a budget that could gain most, by a score of gain and cost.
     fn promising(&mut self, budget: Cost, mut score: impl FnMut(f64, Cost) -> f64) -> Vec<usize> {
         self.bound_gains();
-        let costs = &self.component.costs;
         let closed = self.component.candidates().filter(|&site| {
-            !self.is_open[site] && costs[site] <= budget - self.cost && self.gains[site] > 0.0
+            let is_upgrade = || self.price(site) > 0 || self.displaced(site).is_none();
+            !self.is_open[site]
+                && self.gains[site] > 0.0
+                && self.price(site) <= budget - self.cost
+                && is_upgrade()
         });
-        let mut scored: Vec<_> = closed.map(|site| (score(self.gains[site], costs[site]), site)).collect();
+        let mut scored: Vec<_> =
+            closed.map(|site| (score(self.gains[site], self.price(site)), site)).collect();
         if scored.len() > TRIED_SITES {
             scored.select_nth_unstable_by(TRIED_SITES, |a, b| b.0.total_cmp(&a.0));
             scored.truncate(TRIED_SITES);
@@ -167,7 +195,7 @@ impl<'a> FlowSwaps<'a> {
         let loss = self.loss();
         let rated: Vec<_> = sites
             .into_iter()
-            .map(|site| ((self.loss_with(site) - loss) / self.component.costs[site] as f64, site))
+            .map(|site| ((self.loss_with(site) - loss) / divisor(self.price(site)), site))
             .collect();
         let best = rated.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
         let flipped = best.is_some_and(|(_, site)| self.attempt(site, |_| true));
@@ -178,7 +206,7 @@ impl<'a> FlowSwaps<'a> {
     /// Opens the site that gains most for its cost within a budget. Returns whether there was one.
     pub(in crate::component) fn grow(&mut self, budget: Cost) -> bool {
         self.augment();
-        let sites = self.promising(budget, |gain, cost| gain / cost as f64);
+        let sites = self.promising(budget, |gain, cost| gain / divisor(cost));
         self.flip_best(sites)
     }
 
@@ -187,7 +215,8 @@ impl<'a> FlowSwaps<'a> {
         let Component { costs, capacities, .. } = self.component;
         self.augment();
         self.bound_gains();
-        let mut open: Vec<usize> = self.component.candidates().filter(|&site| self.is_open[site]).collect();
+        let mut open: Vec<usize> =
+            self.component.candidates().filter(|&site| self.is_open[site] && costs[site] > 0).collect();
         let worth = |site: usize| (self.gains[site] + capacities[site] as f64) / costs[site] as f64;
         open.sort_by(|&a, &b| worth(a).total_cmp(&worth(b)));
         open.truncate(TRIED_SITES * TRIED_SITES);
@@ -212,6 +241,9 @@ impl<'a> FlowSwaps<'a> {
                 waiting.shuffle(&mut self.random);
             }
             let Some(site) = waiting.pop() else { break };
+            if !self.is_open[site] {
+                continue;
+            }
             let temperature = first * COOLING.powf((self.work() - first_work) as f64 / work as f64);
             let limit = self.loss() - temperature * self.random.random_range(f64::EPSILON..1.0).ln();
             if self.replace(site, budget, limit, temperature) {

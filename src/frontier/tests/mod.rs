@@ -26,19 +26,14 @@ fn case_and_formulation(seed: u64, most_places: usize, most_sites: usize) -> (Ca
 fn real_pairs(case: &Case, instance: &Instance, frontier: &Frontier) -> Vec<(f64, f64)> {
     let pair = |plan: &Plan| {
         let open: Vec<usize> = plan.open().iter().map(|site| site.index()).collect();
-        for (site, data) in case.sites.iter().enumerate() {
-            assert_ne!(
-                data.status,
-                if open.contains(&site) { SiteStatus::Excluded } else { SiteStatus::Existing }
-            );
-        }
+        assert!(case.allows(|site| open.contains(&site)), "{open:?}: {case:?}");
         let loss = |scenario| {
             let sent: Vec<_> =
                 plan.assignment(instance, scenario).iter().map(|to| to.map(Site::index)).collect();
-            let allowed = |(to, near): (&Option<usize>, &Vec<usize>)| {
-                to.is_none_or(|site| open.contains(&site) && near.contains(&site))
+            let allowed = |(place, to): (usize, &Option<usize>)| {
+                to.is_none_or(|site| open.contains(&site) && case.is_in_reach(place, site, scenario))
             };
-            assert!(sent.iter().zip(&case.near).all(allowed));
+            assert!(sent.iter().enumerate().all(allowed));
             case.loss(scenario, &sent)
         };
         let losses: Vec<u32> = (0..case.demands.len()).map(loss).collect();
@@ -78,7 +73,9 @@ fn demands_in_the_hundreds_of_millions_that_differ_by_one_give_the_true_frontier
         case.demands.iter_mut().flatten().for_each(|demand| *demand = 400_000_000 + *demand % 3);
         case.sites
             .iter_mut()
-            .flat_map(|site| &mut site.capacity)
+            .flat_map(|site| {
+                site.capacities.iter_mut().chain([&mut site.capacity]).flatten().filter(|most| **most > 0)
+            })
             .for_each(|most| *most = 800_000_000 + *most % 5);
         let (instance, expected) = (case.instance(), case.frontier());
         assert_proves(&case, solve_by(forced, &instance, &options(&case)), &expected, seed);
@@ -111,6 +108,24 @@ fn a_sweep_misses_no_plan_that_is_better_by_a_single_step() {
         let (instance, expected) = (case.instance(), case.frontier());
         for method in [Method::Epsilon, Method::BalancedBox].map(Some) {
             assert_proves(&case, solve(&instance, &Options { method, ..options(&case) }), &expected, seed);
+        }
+    }
+}
+
+#[test]
+fn the_inexact_methods_give_real_plans_that_the_true_frontier_matches() {
+    for seed in seeds(60) {
+        let case = Case::random(seed, 6, 6);
+        let (instance, whole) = (case.instance(), case.frontier());
+        let recourse = [Recourse::Auto, Recourse::Assignment][seed as usize % 2];
+        for (model, method) in
+            [(RiskModel::Classical, Method::Matheuristic), (RiskModel::SubsetFixed, Method::Epsilon)]
+        {
+            let options = Options { model: Some(model), method: Some(method), recourse, ..options(&case) };
+            let frontier = solve(&instance, &options).unwrap();
+            let pairs = real_pairs(&case, &instance, &frontier);
+            assert!(pairs.iter().all(|pair| whole.iter().any(|best| best.0 <= pair.0 && best.1 <= pair.1)));
+            assert!(!frontier.is_complete() || pairs == whole, "seed {seed}");
         }
     }
 }
@@ -151,6 +166,7 @@ fn a_run_that_stops_short_brackets_the_true_frontier() {
     for seed in seeds(200) {
         let (case, forced) = case_and_formulation(seed, 7, 7);
         let (instance, whole) = (case.instance(), case.frontier());
+        let empty = evaluate(&instance, case.level(), &[]).unwrap().cvar();
         let loose = Options { gap: 0.1, ..options(&case) };
         let hurried = Options { time_limit: Some(std::time::Duration::ZERO), ..options(&case) };
         for (options, allowed) in [(&loose, 0.1), (&hurried, 1.0)] {
@@ -162,7 +178,7 @@ fn a_run_that_stops_short_brackets_the_true_frontier() {
                 for (point, next_cost) in frontier.points().iter().zip(next_costs) {
                     let best = whole[whole.partition_point(|pair| pair.0 < next_cost) - 1].1;
                     assert!(point.lower_bound() <= best, "seed {seed}: {case:?}");
-                    assert!(point.plan().cvar() - point.lower_bound() <= frontier.gap() * whole[0].1 + 1e-9);
+                    assert!(point.plan().cvar() - point.lower_bound() <= frontier.gap() * empty + 1e-9);
                 }
                 assert!(frontier.gap() <= allowed, "seed {seed}");
                 assert!(!frontier.is_complete() || pairs == whole, "seed {seed}");

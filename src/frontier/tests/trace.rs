@@ -47,8 +47,9 @@ fn dense(places: usize, scenarios: usize) -> Case {
         demands: (0..scenarios)
             .map(|_| (0..places).map(|_| random.random_range(0..1000)).collect())
             .collect(),
-        sites: vec![SiteData { capacity: None, cost: 1, status: SiteStatus::Candidate }; places],
+        sites: vec![SiteData { cost: 1, ..SiteData::default() }; places],
         near: (0..places).map(|place| (0..places).filter(|&site| is_near(place, site)).collect()).collect(),
+        cuts: Vec::new(),
         chances: None,
         tail: 2,
     }

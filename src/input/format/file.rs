@@ -92,9 +92,9 @@ fn unwrap(bytes: &[u8], request: Request<'_>, wrappings: usize) -> Result<Grid, 
 fn text(bytes: &[u8], request: Request<'_>, room: Room) -> Result<Grid, Error> {
     let (text, remark) = encoding::decode(bytes, request.encoding.or_else(|| kml::declared_encoding(bytes)))?;
     let mut grid = if geojson::is_json(&text) {
-        geojson::read(&text, room)
+        geojson::read(&text, room, request.keeps_shapes)
     } else if kml::is_xml(&text) {
-        kml::read(&text, room)
+        kml::read(&text, room, request.keeps_shapes)
     } else if geonames::is_dump(&text) {
         geonames::read(&text, room)
     } else {

@@ -20,6 +20,8 @@ pub(in crate::input) struct Request<'a> {
     pub(in crate::input) usual_names: &'a str,
     pub(in crate::input) encoding: Option<&'a str>,
     pub(in crate::input) judge: Judge<'a>,
+    /// Whether the features of a map layer are wanted whole, and not as one point each.
+    pub(in crate::input) keeps_shapes: bool,
 }
 
 impl Request<'_> {
@@ -35,6 +37,8 @@ impl Request<'_> {
 pub(super) struct Shelf<'a> {
     /// `None` asks for the top of each visible sheet.
     wanted: Option<&'a str>,
+    #[cfg_attr(not(feature = "geopackage"), expect(dead_code))]
+    pub(super) keeps_shapes: bool,
     names: Vec<String>,
     sheets: Vec<(String, Grid)>,
 }
@@ -70,7 +74,8 @@ pub(super) fn choose(
     read: &dyn Fn(&mut Shelf<'_>) -> Result<(), Error>,
 ) -> Result<Grid, Error> {
     let fill = |wanted| {
-        let mut shelf = Shelf { wanted, names: Vec::new(), sheets: Vec::new() };
+        let mut shelf =
+            Shelf { wanted, keeps_shapes: request.keeps_shapes, names: Vec::new(), sheets: Vec::new() };
         read(&mut shelf).map(|()| shelf)
     };
     let name = match request.part {

@@ -60,7 +60,7 @@ impl Draft<'_> {
     }
 
     pub(super) fn add_covering(&mut self, component: &Component, coverage: &Coverage) -> Option<CoverRows> {
-        let rows = CoverRows::new(&mut self.model, coverage);
+        let rows = CoverRows::new(&mut self.model, component, coverage);
         self.costs.extend(rows.open.iter().map(|&(site, var)| (var, component.costs[site as usize] as f64)));
         for (scenario, loss) in self.losses.iter_mut().enumerate() {
             let (constant, terms) =

@@ -111,8 +111,10 @@ fn combinations(
     for changes in 1..1_u32 << undecided.len() {
         let changes = |site| undecided.binary_search(&site).is_ok_and(|at| changes >> at & 1 == 1);
         let is_open = |&site: &u32| choice.open.binary_search(&site).is_ok() != changes(site);
-        let open = (0..component.sites.len() as u32).filter(is_open).collect();
-        all.push(Arc::new(evaluator.choice(component, open, stop)?));
+        let open: Vec<u32> = (0..component.sites.len() as u32).filter(is_open).collect();
+        if !component.rivals.clash(&open) {
+            all.push(Arc::new(evaluator.choice(component, open, stop)?));
+        }
     }
     all.sort_by_cached_key(|choice| (choice.cost, choice.losses.iter().sum::<f64>() as i128));
     let mut kept: Vec<Arc<Choice>> = Vec::new();

@@ -55,6 +55,16 @@ impl Rows {
             draft.costs.push((var, cost as f64));
             rows.open.push(var);
         }
+        for group in component.rivals.groups() {
+            let (terms, first) =
+                (group.iter().map(|&site| (rows.open[site as usize], 1.0)), group[0] as usize);
+            let row = if component.costs[first] == 0 {
+                Constraint::equal(terms, 1.0)
+            } else {
+                Constraint::at_most(terms, 1.0)
+            };
+            draft.add_row(row, || format!("choice_{}", component.sites[first].index() + 1));
+        }
         for scenario in 0..component.scenarios() {
             if draft.stop.is_due() {
                 return None;
@@ -73,13 +83,13 @@ impl Rows {
 
     fn assignment_stage(&self, draft: &mut Draft, component: &Component, scenario: usize) -> Stage {
         let (demands, mut stage, s) = (component.demands(scenario), Stage::default(), scenario + 1);
-        for (site, reach) in component.reach.iter().enumerate() {
+        for site in 0..component.sites.len() {
             let (open, j) = (self.open[site], component.sites[site].index() + 1);
             let capacity = component.alone(site, scenario);
             let served = draft.model.add_continuous(0.0, 0.0..=capacity as f64 * draft.unit);
             draft.name_var(served, || format!("served_{j}_s{s}"));
             let mut load = vec![(served, 1.0)];
-            for &place in reach {
+            for &place in component.reach_in(site, scenario) {
                 let (var, i) = (draft.model.add_binary(0.0), component.places[place as usize].index() + 1);
                 draft.name_var(var, || format!("go_{i}_{j}_s{s}"));
                 draft.add_row(Constraint::at_most([(var, 1.0), (open, -1.0)], 0.0), || {
@@ -110,7 +120,9 @@ impl Rows {
             for places in patterns {
                 let var = draft.model.add_binary(0.0);
                 let load: i64 = places.iter().map(|&place| demands[place as usize]).sum();
-                stage.total.push((var, load.min(component.capacities[site]) as f64 * draft.unit));
+                stage
+                    .total
+                    .push((var, load.min(component.capacities_in(scenario)[site]) as f64 * draft.unit));
                 one_pattern.push((var, 1.0));
                 stage.takings.push(Taking { var, site: site as u32, places });
             }
@@ -138,7 +150,7 @@ impl Rows {
         sets.dedup();
         let mut evaluator = Evaluator::default();
         let choices: Vec<Choice> =
-            sets.into_iter().map_while(|open| evaluator.choice(component, open, stop)).collect();
+            sets.into_iter().map_while(|open| evaluator.together(component, open, stop)).collect();
         for (scenario, stage) in self.stages.iter().enumerate() {
             let gains = |choice: &Choice| {
                 let others =
@@ -189,14 +201,15 @@ impl Rows {
         for (scenario, (stage, first)) in self.stages.iter().zip(&assignments).enumerate() {
             let witness = choice.witnesses.iter().find(|witness| witness.scenario == scenario);
             let assignment = witness.map_or(first, |witness| &witness.sites);
-            let loads = component.loads(assignment, scenario);
+            let (loads, capacities) =
+                (component.loads(assignment, scenario), component.capacities_in(scenario));
             for (site, var) in stage.served.iter().enumerate() {
-                point[var.index()] = loads[site].min(component.capacities[site]) as f64 * unit;
+                point[var.index()] = loads[site].min(capacities[site]) as f64 * unit;
             }
             let mut used = vec![false; self.open.len()];
             for Taking { var, site, places } in &stage.takings {
                 let load: i64 = places.iter().map(|&place| component.demands(scenario)[place as usize]).sum();
-                let whole = load >= loads[*site as usize].min(component.capacities[*site as usize]);
+                let whole = load >= loads[*site as usize].min(capacities[*site as usize]);
                 if places.iter().all(|&place| assignment[place as usize] == *site)
                     && (!stage.served.is_empty()
                         || (whole && !std::mem::replace(&mut used[*site as usize], true)))
@@ -225,8 +238,13 @@ fn add_one_site_rows(draft: &mut Draft, component: &Component, scenario: usize, 
 fn list_patterns(component: &Component, scenario: usize) -> Option<Vec<Vec<Places>>> {
     let demands = component.demands(scenario);
     let mut allowed = MAX_MEAN_PATTERNS * component.sites.len();
-    let of_site = |(reach, &capacity): (&Vec<u32>, &i64)| {
-        let mut near: Vec<u32> = reach.iter().copied().filter(|&place| demands[place as usize] > 0).collect();
+    let of_site = |(site, &capacity): (usize, &i64)| {
+        let mut near: Vec<u32> = component
+            .reach_in(site, scenario)
+            .iter()
+            .copied()
+            .filter(|&place| demands[place as usize] > 0)
+            .collect();
         near.sort_by_key(|&place| -demands[place as usize]);
         let (mut patterns, mut growing) = (Vec::new(), vec![(Places::new(), 0, 0)]);
         while let Some((taken, load, first)) = growing.pop() {
@@ -242,5 +260,5 @@ fn list_patterns(component: &Component, scenario: usize) -> Option<Vec<Vec<Place
         }
         Some(patterns)
     };
-    component.reach.iter().zip(&component.capacities).map(of_site).collect()
+    component.capacities_in(scenario).iter().enumerate().map(of_site).collect()
 }

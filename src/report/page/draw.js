@@ -137,9 +137,10 @@ function axes(chart, height, { across, up, xTitle, yTitle, xStep = 0, xTicks = t
 
 /**
  * Losses from the worst to the best, each as wide as its probability, with the worst `share` marked.
- * `levels` are one or two lines across it, as [words, value].
+ * `levels` are one or two lines across it, as [words, value]. The bar of the scenario `shown` gets an outline.
+ * Returns a function that gives the scenario at a position.
  */
-function drawLosses(chart, height, { losses, probabilities, share, levels, ceiling = 0 }) {
+function drawLosses(chart, height, { losses, probabilities, share, levels, ceiling = 0, shown }) {
   const order = losses.map((_, scenario) => scenario).sort((a, b) => losses[b] - losses[a] || a - b);
   const highest = extent([ceiling, ...levels.map((level) => level[1]), losses[order[0]]])[1];
   const { x, y, left, right, bottom } = axes(chart, height, {
@@ -149,18 +150,19 @@ function drawLosses(chart, height, { losses, probabilities, share, levels, ceili
     yTitle: "demand left uncovered",
     xTicks: false,
   });
-  const [bars, tail, spans] = [[], [], []];
+  const [bars, tail, outline, spans] = [[], [], [], []];
   let filled = 0;
   for (const scenario of order) {
     const [from, to, top] = [x(filled), x(filled + probabilities[scenario]), y(losses[scenario])];
     const gap = to - from > 5 ? 1 : 0;
     bars.push(shapes.box(from + gap, top, to - gap, bottom));
+    if (scenario === shown) outline.push(bars.at(-1));
     if (filled < share - 1e-12) tail.push(shapes.box(from + gap, top, Math.min(to - gap, x(share)), bottom));
     if (to - from > 20) chart.append(text((from + to) / 2, bottom + 16, scenario + 1, "middle"));
     spans.push([to, scenario]);
     filled += probabilities[scenario];
   }
-  chart.append(path("bar", bars), path("tail", tail));
+  chart.append(path("bar", bars), path("tail", tail), path("bar shown", outline));
   levels.forEach(([words, value], index) => {
     const below = levels.some(
       (other, rank) =>
@@ -169,10 +171,12 @@ function drawLosses(chart, height, { losses, probabilities, share, levels, ceili
     chart.append(path(index ? "level second" : "level", [segment(left, y(value), right, y(value))]));
     chart.append(text(right - 4, y(value) + (below ? 14 : -5), `${words} ${amount(value)}`, "end", "label strong"));
   });
+  const scenarioAt = (position) => (position >= left ? spans.find(([end]) => position <= end)?.[1] : undefined);
   explainOnHover(chart, (position) => {
-    const scenario = position >= left ? spans.find(([end]) => position <= end)?.[1] : undefined;
+    const scenario = scenarioAt(position);
     return scenario === undefined ? null : `Scenario ${scenario + 1}: ${amount(losses[scenario])} uncovered`;
   });
+  return scenarioAt;
 }
 
 /** Ties a slider and its two buttons to a function that shows one of `count` states. Returns a way to go to one. */
@@ -191,7 +195,7 @@ function stepper(count, show) {
   forward.onclick = () => move(1);
   addEventListener("keydown", (event) => {
     const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (by && event.target.tagName !== "INPUT" && !event.altKey && !event.metaKey) move(by);
+    if (by && !["INPUT", "SELECT"].includes(event.target.tagName) && !event.altKey && !event.metaKey) move(by);
   });
   let width = innerWidth;
   addEventListener("resize", () => {

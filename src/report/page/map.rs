@@ -4,7 +4,7 @@
 
 use serde::Serialize;
 
-use crate::input::Unit;
+use crate::input::{Scenery, Unit};
 use crate::instance::{Decimal, Instance, Label, Position, SiteStatus};
 
 const KILOMETRES_PER_DEGREE: f64 = 111.195;
@@ -21,6 +21,7 @@ pub(crate) struct Map<'a> {
     /// In the unit of the plane, if a radius decides the reach.
     radius: Option<f64>,
     is_in_kilometres: bool,
+    ground: Scenery,
 }
 
 #[derive(Serialize)]
@@ -49,7 +50,7 @@ struct MapSite<'a> {
 }
 
 impl<'a> Map<'a> {
-    pub(crate) fn new(instance: &'a Instance, unit: Option<Unit>) -> Self {
+    pub(crate) fn new(instance: &'a Instance, unit: Option<Unit>, scenery: &Scenery) -> Self {
         let degrees = |place| match instance.place(place).position? {
             Position::Geographic { lat, lon } => Some((lat, lon)),
             Position::Planar { .. } => None,
@@ -86,7 +87,15 @@ impl<'a> Map<'a> {
             cost: instance.cost(site).to_f64(),
             existing: instance.status(site) == SiteStatus::Existing,
         };
+        let position = |[x, y]: [f64; 2]| {
+            if meridian.is_some() {
+                Position::Geographic { lat: y, lon: x }
+            } else {
+                Position::Planar { x, y }
+            }
+        };
         Self {
+            ground: scenery.moved(|at| flatten(position(at))),
             places: instance.places().map(place).collect(),
             sites: instance.sites().map(site).collect(),
             radius: instance.radius().map(|radius| radius * kilometres.unwrap_or(1.0)),

@@ -3,7 +3,9 @@
 //! A template gets the sentences, escaped. A script gets the numbers and names as JSON in which no tag can begin,
 //! and a policy in the page forbids every request.
 
+mod hazards;
 pub(crate) mod map;
+mod moves;
 mod plan;
 
 use std::io::{self, Write};

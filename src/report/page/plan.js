@@ -12,22 +12,26 @@ const share = (fraction) => `${(fraction < 1 ? Math.min(99.9, Math.max(0, 100 * 
 function replay(index) {
   const isOpen = sites.map(() => false);
   const siteOf = places.map(() => -1);
-  for (const { toggled, moved } of points.slice(0, index + 1)) {
+  const picked = pickedScenario();
+  points.slice(0, index + 1).forEach(({ toggled, moved }, step) => {
     for (const site of toggled) isOpen[site] = !isOpen[site];
-    for (const [place, site] of moved) siteOf[place] = site ?? -1;
-  }
-  const demands = data.demands[points[index].scenario];
+    for (const [place, site] of data.hazards?.scenarios[picked]?.moves[step] ?? moved) siteOf[place] = site;
+  });
+  const scenario = picked ?? points[index].scenario;
+  const demands = data.demands[scenario];
   const [asked, users] = [sites.map(() => 0), sites.map(() => 0)];
   siteOf.forEach((site, place) => {
     if (site >= 0) [asked[site], users[site]] = [asked[site] + demands[place], users[site] + 1];
   });
-  const isFull = (site) => asked[site] > (sites[site].capacity ?? Infinity) * (1 + 1e-12);
+  const isFull = (site) => asked[site] > (capacityIn(scenario, site) ?? Infinity) * (1 + 1e-12);
   const fate = (site, place) => {
     if (site >= 0) return isFull(site) ? "short" : "served";
-    return demands[place] > 0 ? "missed" : "idle";
+    if (demands[place] === 0) return "idle";
+    return site === CUT_OFF ? "cutoff" : "missed";
   };
   const open = [...sites.keys()].filter((site) => isOpen[site]).sort((a, b) => asked[b] - asked[a] || a - b);
-  return { index, point: points[index], isOpen, open, siteOf, demands, asked, users, isFull, fates: siteOf.map(fate) };
+  const plan = { index, point: points[index], isOpen, open, ...damageTo(open, scenario) };
+  return { ...plan, scenario, siteOf, demands, asked, users, isFull, fates: siteOf.map(fate) };
 }
 
 function drawFrontier({ index, point }) {
@@ -83,8 +87,11 @@ function drawFrontier({ index, point }) {
   });
 }
 
-function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
+function drawMap({ open, isOpen, lost, damaged, scenario, siteOf, demands, asked, users, fates }) {
   view.begin(places.length > 300 ? 600 : 470);
+  const groundLegend = drawGround(view, scenario);
+  const isLost = new Set(lost);
+  const cuts = (data.hazards?.scenarios[scenario].cuts ?? []).filter(([, site]) => isOpen[site]);
   const spots = places.map((place) => view.project(place.at));
   const seen = [...places.keys()].filter((place) => view.shows(spots[place]));
   const size = Math.max(1.3, 0.17 * view.spacing(seen.map((place) => spots[place])));
@@ -108,16 +115,17 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
     path(
       kind,
       located
-        .filter((site) => sites[site].existing === existing)
+        .filter((site) => sites[site].existing === existing && !isLost.has(site))
         .map((site) => shapes[shape](...centre(site), siteSize)),
     );
+  const harmMarks = (kind, harmed, mark) => path(kind, harmed.filter((site) => sites[site].at).map((site) => mark(...centre(site))));
   const byRadius = data.map.radius !== null;
   view.chart.classList.toggle("dense", size < 2);
   view.chart.append(
     byRadius
       ? path(
           "reach",
-          located.map((site) => view.reach(sites[site])),
+          located.filter((site) => !isLost.has(site)).map((site) => view.reach(sites[site])),
         )
       : path(
           "link",
@@ -129,12 +137,16 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
       "trip",
       siteOf.map((site, place) => lineTo(place, site)),
     ),
+    path("severed", cuts.map(([place, site]) => lineTo(place, site))),
     marks("idle", "circle"),
     marks("served", "circle"),
     marks("short", "triangle"),
     marks("missed", "cross", 0.8),
     siteMarks("site", "square", false),
     siteMarks("site existing", "diamond", true),
+    harmMarks("damaged", damaged, (x, y) => shapes.square(x, y, siteSize + 2)),
+    harmMarks("lost", lost, (x, y) => shapes.square(x, y, siteSize + 2)),
+    marks("cutoff", "diamond", 0.75),
   );
   const entry = (label, kind, gap) => ({ point: view.project(label.at), words: called(label), kind, gap });
   const isFocus = (label) => String(label.at) === String(view.focus?.at);
@@ -164,21 +176,25 @@ function drawMap({ open, isOpen, siteOf, demands, asked, users, fates }) {
   legend("map-legend", [
     ["site", "square", "open site"],
     sites.some((site) => site.existing) && ["site existing", "diamond", "existing site"],
+    lost.length > 0 && ["lost", "square", `lost site (${whole.format(lost.length)})`],
+    damaged.length > 0 && ["damaged", "square", `damaged site (${whole.format(damaged.length)})`],
     byRadius ? ["reach", "square", "in reach"] : ["link", "line", "in reach"],
     ["trip", "line", "goes to"],
+    cuts.length > 0 && ["severed", "line", "road cut"],
     ["served", "circle", `served (${count("served")})`],
     fates.includes("short") && ["short", "triangle", `served in part (${count("short")})`],
     ["missed", "cross", `left out (${count("missed")})`],
+    fates.includes("cutoff") && ["cutoff", "diamond", `cut off (${count("cutoff")})`],
     fates.includes("idle") && ["idle", "circle", `needs nothing (${count("idle")})`],
+    ...groundLegend,
   ]);
   explainOnHover(view.chart, (x, y) => {
     const [site, place] = [view.find(sites, x, y, (index) => isOpen[index]), view.find(places, x, y)];
-    const lines =
-      site < 0
-        ? []
-        : [`Site ${called(sites[site])}: ${counted(users[site], "place")}, asked for ${amount(asked[site])}`];
+    const load = () => (isLost.has(site) ? "lost" : `${counted(users[site], "place")}, asked for ${amount(asked[site])}`);
+    const lines = site < 0 ? [] : [`Site ${called(sites[site])}: ${load()}`];
     if (place >= 0) {
-      const where = siteOf[place] < 0 ? "goes to no site" : `goes to ${called(sites[siteOf[place]])}`;
+      const nowhere = fates[place] === "cutoff" ? "is cut off" : "goes to no site";
+      const where = siteOf[place] < 0 ? nowhere : `goes to ${called(sites[siteOf[place]])}`;
       lines.push(`${called(places[place])} needs ${amount(demands[place])} and ${where}`);
     }
     return lines.join("\n");
@@ -214,13 +230,13 @@ function listPlaces({ siteOf, demands, fates }) {
   if (!byId("directory").open) return;
   const plain = (words) => words.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const wanted = plain(byId("search").value.trim());
-  const rank = (place) => ["missed", "short", "served", "idle"].indexOf(fates[place]);
+  const rank = (place) => ["cutoff", "missed", "short", "served", "idle"].indexOf(fates[place]);
   const found = [...places.keys()].filter((place) =>
     plain(`${places[place].name} ${places[place].id}`).includes(wanted),
   );
   const row = (place) => {
     const site = sites[siteOf[place]];
-    const remark = { missed: "left out", short: " (served in part)", idle: "needs nothing" }[fates[place]] ?? "";
+    const remark = { cutoff: "cut off", missed: "left out", short: " (served in part)", idle: "needs nothing" }[fates[place]] ?? "";
     return html(
       "tr",
       { "data-id": places[place].id },
@@ -238,11 +254,12 @@ function listPlaces({ siteOf, demands, fates }) {
   fillTable("places", rows, "No place has such a name or id.");
 }
 
-function listSites({ open, asked, users, isFull }) {
+function listSites({ open, lost, scenario, asked, users, isFull }) {
   const row = (index) => {
-    const site = sites[index];
+    const [site, capacity, isLost] = [sites[index], capacityIn(scenario, index), lost.includes(index)];
+    const limit = capacity === null ? "unlimited" : amount(capacity);
     const used =
-      site.capacity === null
+      capacity === null || isLost
         ? []
         : [
             html(
@@ -250,24 +267,24 @@ function listSites({ open, asked, users, isFull }) {
               { class: "gauge" },
               html("i", {
                 class: isFull(index) ? "full" : "",
-                style: `width:${Math.min(100, (100 * asked[index]) / site.capacity || 0)}%`,
+                style: `width:${Math.min(100, (100 * asked[index]) / capacity || 0)}%`,
               }),
             ),
           ];
     return html(
       "tr",
-      { "data-id": site.id },
+      { "data-id": site.id, class: isLost ? "gone" : "" },
       nameCell(site),
       html("td", {}, site.existing ? "existing" : exactly(site.cost)),
       html("td", {}, whole.format(users[index])),
       html("td", {}, isFull(index) ? html("small", { class: "excess" }, "too much: ") : "", amount(asked[index])),
-      html("td", {}, site.capacity === null ? "unlimited" : amount(site.capacity), ...used),
+      html("td", {}, isLost ? "lost" : limit, ...used),
     );
   };
-  fillTable("sites", open.map(row), "This plan opens no site.");
+  fillTable("sites", [...new Set([...lost, ...open])].map(row), "This plan opens no site.");
 }
 
-function tell({ index, point, open, fates }) {
+function tell({ index, point, scenario, open, fates }) {
   const existing = open.filter((site) => sites[site].existing).length;
   const kept = existing ? `keeps ${counted(existing, "existing site")} and ` : "";
   const outcome = hasScenarios
@@ -280,8 +297,9 @@ function tell({ index, point, open, fates }) {
   const story = `This plan ${kept}opens ${counted(open.length - existing, "site")} at a cost of ${exactly(point.cost)}. ${outcome}${step}`;
   byId("story").textContent = story;
   byId("slider").setAttribute("aria-valuetext", `cost ${exactly(point.cost)}, risk ${amount(point.cvar)}`);
+  const which = scenario === point.scenario ? "this plan's worst scenario, number" : "scenario";
   byId("map-note").textContent =
-    `${hasScenarios ? `In this plan's worst scenario, number ${point.scenario + 1}. ` : ""}${view ? "Larger marks need more." : ""}`;
+    `${hasScenarios ? `In ${which} ${scenarioName(scenario)}. ` : ""}${view ? "Larger marks need more." : ""}`;
   const figures = [
     ["Cost", exactly(point.cost)],
     ["Open sites", whole.format(open.length)],
@@ -289,7 +307,7 @@ function tell({ index, point, open, fates }) {
     [hasScenarios ? "Mean coverage" : "Covered", share(point.covered)],
     hasScenarios && ["Worst scenario", amount(point.losses[point.scenario])],
     data.complete
-      ? ["Places left out", whole.format(fates.filter((fate) => fate === "missed").length)]
+      ? ["Places left out", whole.format(fates.filter((fate) => fate === "missed" || fate === "cutoff").length)]
       : ["Proven floor", amount(point.bound)],
   ];
   byId("figures").replaceChildren(
@@ -312,11 +330,16 @@ const choose = stepper(points.length, (index) => {
       : [["risk", cvar]];
   drawFrontier(shown);
   if (view) drawMap(shown);
-  if (hasScenarios)
-    drawLosses(byId("losses"), 290, { losses, probabilities: data.probabilities, share: data.share, levels });
+  if (hasScenarios) {
+    const { probabilities, share, hazards } = data;
+    const bars = { losses, probabilities, share, levels, shown: hazards ? shown.scenario : undefined };
+    const scenarioAt = drawLosses(byId("losses"), 290, bars);
+    byId("losses").onclick = (event) => pickScenario(scenarioAt(pointer(byId("losses"), event)[0]));
+  }
   listSites(shown);
   listPlaces(shown);
   tell(shown);
+  tellHazards(shown);
 });
 legend("losses-legend", [
   ["tail", "square", "the tail, whose mean is the risk"],
@@ -327,4 +350,5 @@ byId("directory").ontoggle = byId("search").oninput = () => listPlaces(shown);
 for (const cell of document.querySelectorAll(".numbers td")) {
   cell.textContent = cell.textContent.replace(/^\d+/, (digits) => whole.format(BigInt(digits)));
 }
+offerScenarios(() => choose(shown.index));
 choose(data.chosen);

@@ -10,19 +10,25 @@ use minijinja::context;
 use serde::Serialize;
 
 use super::Page;
+use super::hazards::Hazards;
 use super::map::Map;
+use super::moves::{Destinations, Moves};
 use crate::frontier::Plan;
 use crate::instance::Site;
-use crate::report::json::Number;
+use crate::report::number::Number;
 use crate::report::text::{Table, counted, percent};
 use crate::report::{Curve, Report, SiteSet};
 
-const PAGE: Page = Page { template: include_str!("plan.html"), style: "", script: include_str!("plan.js") };
+const PAGE: Page = Page {
+    template: include_str!("plan.html"),
+    style: "",
+    script: concat!(include_str!("hazards.js"), include_str!("plan.js")),
+};
 
 #[derive(Serialize)]
 struct Data<'a> {
     map: Map<'a>,
-    /// The demand of each place, in each scenario that is the worst of some plan.
+    /// The demand of each place, in each scenario that the page shows.
     demands: BTreeMap<usize, Vec<Number>>,
     probabilities: Vec<f64>,
     level: String,
@@ -30,6 +36,7 @@ struct Data<'a> {
     complete: bool,
     points: Vec<Point>,
     comparisons: Vec<Comparison>,
+    hazards: Option<Hazards>,
     knee: Option<usize>,
     chosen: usize,
 }
@@ -44,8 +51,7 @@ struct Point {
     scenario: usize,
     /// The sites that open or close.
     toggled: Vec<usize>,
-    /// The places that go elsewhere, each with its new site.
-    moved: Vec<(usize, Option<usize>)>,
+    moved: Moves,
 }
 
 #[derive(Serialize)]
@@ -58,9 +64,13 @@ impl Report {
     /// Writes one page that needs no network: the frontier, and each plan's map, losses and sites.
     pub fn write_html(&self, out: impl Write) -> io::Result<()> {
         let (instance, curve) = (&self.instance, &self.curve);
-        let points = self.points()?;
+        let (plans, chosen) = (self.plans(&curve.entries)?, self.chosen().unwrap_or(curve.knee()));
+        let has_hazards = instance.has_hazards() || !self.scenery.hazards.is_empty();
+        let (points, hazards) =
+            (self.points(&plans), has_hazards.then(|| self.hazards(&plans, chosen)).transpose()?);
         let mut demands = BTreeMap::new();
-        for &Point { scenario, .. } in &points {
+        let offered = hazards.iter().flat_map(|hazards| hazards.scenarios.keys().copied());
+        for scenario in points.iter().map(|point| point.scenario).chain(offered) {
             let of_places =
                 || instance.places().map(|place| Number(instance.demand(place, scenario))).collect();
             demands.entry(scenario).or_insert_with(of_places);
@@ -70,7 +80,7 @@ impl Report {
             points: other.entries.iter().map(|entry| (Number(entry.cost), entry.cvar)).collect(),
         };
         let data = Data {
-            map: Map::new(instance, self.about.unit),
+            map: Map::new(instance, self.about.unit, &self.scenery),
             demands,
             probabilities: crate::report::probabilities(&self.instance).collect(),
             level: self.level_name(curve.level),
@@ -82,7 +92,8 @@ impl Report {
             complete: curve.complete,
             comparisons: self.comparisons.iter().map(comparison).collect(),
             knee: Some(curve.knee()).filter(|&knee| knee + 1 < points.len()),
-            chosen: self.chosen().unwrap_or(curve.knee()),
+            chosen,
+            hazards,
             points,
         };
         let table = |(title, table): (String, Table), open| context! { title, open, rows => table.rows() };
@@ -97,6 +108,8 @@ impl Report {
             complete => curve.complete,
             gap => percent(curve.gap),
             tail => (instance.scenarios() > 1).then(|| self.tail_in_words(curve.level)),
+            has_hazards,
+            has_choices => instance.choices().next().is_some(),
             has_map => data.map.can_be_drawn(),
             tables => tables.chain([table(("All plans".into(), self.frontier_table()), false)]).collect::<Vec<_>>(),
         };
@@ -122,19 +135,17 @@ impl Report {
             .join(" · ")
     }
 
-    fn points(&self) -> io::Result<Vec<Point>> {
+    fn points(&self, plans: &[Plan]) -> Vec<Point> {
         let demand = self.mean(&self.total_demands());
         let none = SiteSet::none(self.instance.sites().len());
-        let (mut open, mut sites) = (&none, vec![None; self.instance.places().len()]);
+        let (mut open, mut destinations) = (&none, Destinations::new(&self.instance));
         let mut points = Vec::new();
-        let plans = self.plans(&self.curve.entries)?;
         // For each scenario, the last plan that was shown in it.
         let mut latest: BTreeMap<usize, (&Plan, Vec<Option<Site>>)> = BTreeMap::new();
-        for (entry, plan) in self.curve.entries.iter().zip(&plans) {
+        for (entry, plan) in self.curve.entries.iter().zip(plans) {
             let scenario = self.worst_scenario(entry);
             let assignment = plan.assignment_after(&self.instance, scenario, latest.remove(&scenario));
             let (closed, opened) = (open.without(&entry.open), entry.open.without(open));
-            let moved = assignment.iter().enumerate().filter(|&(place, site)| *site != sites[place]);
             points.push(Point {
                 cost: Number(entry.cost),
                 cvar: entry.cvar,
@@ -143,11 +154,11 @@ impl Report {
                 losses: entry.uncovered.iter().copied().map(Number).collect(),
                 scenario,
                 toggled: closed.chain(opened).map(|site| site.index()).collect(),
-                moved: moved.map(|(place, site)| (place, site.map(|site| site.index()))).collect(),
+                moved: destinations.advance(plan, scenario, &assignment),
             });
-            (open, sites) = (&entry.open, assignment.clone());
+            open = &entry.open;
             latest.insert(scenario, (plan, assignment));
         }
-        Ok(points)
+        points
     }
 }

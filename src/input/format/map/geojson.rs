@@ -23,8 +23,8 @@ pub(in crate::input::format) fn is_json(text: &str) -> bool {
 }
 
 /// Reads a collection, or features that follow one another.
-pub(in crate::input::format) fn read(text: &str, room: Room) -> Result<Grid, Error> {
-    let (layer, taken) = (Layer::new(Grid::new(room)), Rc::new(Cell::new(0)));
+pub(in crate::input::format) fn read(text: &str, room: Room, keeps_shapes: bool) -> Result<Grid, Error> {
+    let (layer, taken) = (Layer::new(Grid::new(room), keeps_shapes), Rc::new(Cell::new(0)));
     let mut json =
         serde_json::Deserializer::from_reader(Metered { rest: text.as_bytes(), taken: taken.clone() });
     let mut reader = Reader { layer, taken, system: None, id_column: None, fault: None };

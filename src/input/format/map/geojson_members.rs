@@ -22,6 +22,9 @@ pub(super) struct Geometry {
 #[derive(Default)]
 struct Coordinates {
     lists: Vec<Vec<Xy>>,
+    /// Where among them a list of lists begins, and whether it is itself one of them.
+    firsts: Vec<usize>,
+    is_list: bool,
     /// Set if it is itself a position.
     position: Option<Xy>,
     /// Set if it is itself a number.
@@ -30,13 +33,16 @@ struct Coordinates {
 
 impl Geometry {
     pub(super) fn add_to(self, shape: &mut Shape) -> Option<()> {
-        let Coordinates { lists, position, .. } = self.coordinates.unwrap_or_default();
+        let Coordinates { lists, firsts, position, .. } = self.coordinates.unwrap_or_default();
         match self.kind.as_str() {
             "Point" | "MultiPoint" => {
                 shape.points.extend(position.into_iter().chain(lists.into_iter().flatten()))
             }
-            "Polygon" | "MultiPolygon" => shape.rings.extend(lists),
-            "LineString" | "MultiLineString" => shape.has_lines = true,
+            "Polygon" | "MultiPolygon" => {
+                shape.outlines.extend(firsts.iter().map(|first| shape.rings.len() + first));
+                shape.rings.extend(lists);
+            }
+            "LineString" | "MultiLineString" => shape.lines.extend(lists),
             "GeometryCollection" => self.geometries.into_iter().try_for_each(|part| part.add_to(shape))?,
             _ => return None,
         }
@@ -81,12 +87,15 @@ impl<'de> Visitor<'de> for Coordinates {
             self.position = self.position.or(first.zip(item.number).map(Xy::from));
             first = first.or(item.number);
             list.extend(item.position);
+            self.firsts.extend(item.firsts.iter().map(|first| self.lists.len() + first));
+            self.firsts.extend((item.is_list && self.lists.is_empty()).then_some(0));
             self.lists.extend(item.lists);
         }
         if first.is_some() && self.position.is_none() {
             return Err(de::Error::custom("a position has only one number"));
         }
-        self.lists.extend((!list.is_empty()).then_some(list));
+        self.is_list = !list.is_empty();
+        self.lists.extend(self.is_list.then_some(list));
         Ok(self)
     }
 }

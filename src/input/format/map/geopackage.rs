@@ -38,17 +38,16 @@ pub(in crate::input::format) fn read(bytes: &[u8], shelf: &mut Shelf<'_>) -> Res
     for name in layers.query_map([], |row| row.get::<_, String>(0))? {
         let name = name?;
         if let Some(grid) = shelf.offer(&name, true)? {
-            shelf.keep(layer(&database, &name, grid, shelf.depth())?);
+            shelf.keep(layer(&database, &name, Layer::new(grid, shelf.keeps_shapes), shelf.depth())?);
         }
     }
     Ok(())
 }
 
-fn layer(database: &Connection, name: &str, grid: Grid, depth: usize) -> Result<Grid, Error> {
+fn layer(database: &Connection, name: &str, mut layer: Layer, depth: usize) -> Result<Grid, Error> {
     let (geometry, system) = geometry_column(database, name)?.unzip();
     let mut names = database.prepare("SELECT name FROM pragma_table_info(?1)")?;
     let names: Vec<String> = names.query_map([name], |row| row.get(0))?.collect::<Result<_, _>>()?;
-    let mut layer = Layer::new(grid);
     let is_geometry =
         |name: &str| geometry.as_ref().is_some_and(|geometry| geometry.eq_ignore_ascii_case(name));
     let column = |name: &String| (!is_geometry(name)).then(|| layer.add_column(name)).transpose();

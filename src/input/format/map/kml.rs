@@ -25,8 +25,8 @@ pub(in crate::input::format) fn declared_encoding(bytes: &[u8]) -> Option<&str> 
     (!label.to_ascii_lowercase().starts_with("utf")).then_some(label)
 }
 
-pub(in crate::input::format) fn read(text: &str, room: Room) -> Result<Grid, Error> {
-    let (mut layer, mut placemark, mut has_links) = (Layer::new(Grid::new(room)), None, false);
+pub(in crate::input::format) fn read(text: &str, room: Room, keeps_shapes: bool) -> Result<Grid, Error> {
+    let (mut layer, mut placemark, mut has_links) = (Layer::new(Grid::new(room), keeps_shapes), None, false);
     walk(text.trim_start().as_bytes(), |node| {
         match (node, &mut placemark) {
             (Node::Open(b"Placemark", _), _) => placemark = Some(Placemark::default()),
@@ -57,6 +57,7 @@ pub(in crate::input::format) fn read(text: &str, room: Room) -> Result<Grid, Err
 enum Part {
     Point,
     Ring,
+    Line,
     #[default]
     Other,
 }
@@ -103,7 +104,11 @@ impl Placemark {
         match element {
             b"Point" => self.part = Part::Point,
             b"LinearRing" => self.part = Part::Ring,
-            b"LineString" | b"Track" => (self.part, self.shape.has_lines) = (Part::Other, true),
+            b"Polygon" => self.shape.outlines.push(self.shape.rings.len()),
+            b"LineString" | b"Track" => {
+                self.part = Part::Line;
+                self.shape.lines.push(Vec::new());
+            }
             b"Data" | b"SimpleData" => {
                 self.column = Some(layer.column(&tag.get("name").unwrap_or_default())?)
             }
@@ -122,6 +127,7 @@ impl Placemark {
                 self.column.take().map_or(Ok(()), |column| layer.set(column, text, Kind::Text))?;
             }
             (b"coordinates", Part::Point) => self.shape.points.extend(positions(&text)?),
+            (b"coordinates", Part::Line) if layer.keeps_shapes => self.shape.lines.push(positions(&text)?),
             (b"coordinates", Part::Ring) => self.shape.rings.push(positions(&text)?),
             _ => {}
         }
@@ -135,7 +141,7 @@ impl Placemark {
             layer.set(column, value, Kind::Text)?;
         }
         // A point beside an outline is where its label goes, and so where its maker put the place.
-        if self.shape.points.len() == 1 {
+        if self.shape.points.len() == 1 && !layer.keeps_shapes {
             self.shape.rings.clear();
         }
         layer.end_feature(self.shape)

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use crate::input::error::Error;
-use crate::input::geometry::Shape;
+use crate::input::geometry::{Shape, Xy};
 use crate::input::grid::{Grid, Kind};
 use crate::input::limits;
 
-/// The first column holds each feature's point, as WKT.
+/// The first column holds each feature's point, or its whole shape, as WKT.
 const GEOMETRY: usize = 0;
 /// Stands for a feature that has only lines.
 const LINE: &str = "LINESTRING (0 0, 0 0)";
@@ -18,6 +18,7 @@ pub(super) struct Layer {
     header: Vec<String>,
     /// The cells of the open feature.
     cells: Vec<(usize, String, Kind)>,
+    pub(super) keeps_shapes: bool,
     pub(super) features: usize,
     extended: usize,
     /// Whether some point could be a longitude and a latitude.
@@ -25,13 +26,14 @@ pub(super) struct Layer {
 }
 
 impl Layer {
-    pub(super) fn new(grid: Grid) -> Self {
+    pub(super) fn new(grid: Grid, keeps_shapes: bool) -> Self {
         let (columns, cells) = Default::default();
         Self {
             grid,
             columns,
             header: vec!["geometry".into()],
             cells,
+            keeps_shapes,
             features: 0,
             extended: 0,
             has_degrees: false,
@@ -62,17 +64,24 @@ impl Layer {
         if self.cells.len() > limits::COLUMNS { Err(limits::too_many_columns()) } else { Ok(()) }
     }
 
+    /// The cell for a feature's geometry.
+    fn describe(&mut self, mut shape: Shape) -> String {
+        let could_be_degrees = |[x, y]: Xy| x.abs().max(y.abs()) <= 360.0;
+        if self.keeps_shapes {
+            self.has_degrees |= shape.vertices().any(|at| could_be_degrees(*at));
+            return shape.to_text();
+        }
+        self.extended += usize::from(shape.is_extended());
+        let no_point = if shape.lines.is_empty() { "" } else { LINE };
+        let point = shape.point();
+        self.has_degrees |= point.is_some_and(could_be_degrees);
+        point.map_or(no_point.into(), |[x, y]| format!("POINT ({x:?} {y:?})"))
+    }
+
     pub(super) fn end_feature(&mut self, shape: Shape) -> Result<(), Error> {
         self.features += 1;
-        self.extended += usize::from(shape.is_extended());
-        let has_lines = shape.has_lines;
-        match shape.point() {
-            Some([x, y]) => {
-                self.has_degrees |= x.abs().max(y.abs()) <= 360.0;
-                self.cells.push((GEOMETRY, format!("POINT ({x:?} {y:?})"), Kind::Text));
-            }
-            None => self.cells.extend(has_lines.then(|| (GEOMETRY, LINE.into(), Kind::Text))),
-        }
+        let geometry = self.describe(shape);
+        self.cells.push((GEOMETRY, geometry, Kind::Text));
         self.cells.sort_by_key(|cell| cell.0);
         self.cells.dedup_by_key(|cell| cell.0);
         let put = |(column, text, kind): (usize, String, Kind)| self.grid.put(column, &text, kind);

@@ -35,7 +35,7 @@ pub(in crate::input::format) fn read(part: Parts<'_>, request: Request<'_>) -> R
     let mut shapes = reader.iter_shapes();
     // An index could name one large shape again and again.
     let mut points_left = shp.len() / size_of::<Xy>();
-    let layer = fill(&table, || {
+    let layer = fill(&table, request, || {
         let found =
             shapes.next().ok_or_else(|| damaged("it has fewer shapes than the .dbf file has rows"))?;
         let (shape, points) = convert(&found.map_err(damaged)?);
@@ -54,15 +54,19 @@ pub(in crate::input::format) fn read(part: Parts<'_>, request: Request<'_>) -> R
 
 /// A `.dbf` file with no shapes beside it.
 pub(in crate::input::format) fn read_attributes(dbf: &[u8], request: Request<'_>) -> Result<Grid, Error> {
-    fill(&Dbase::open(dbf, request.encoding)?, || Ok(Shape::default()))?.finish(None)
+    fill(&Dbase::open(dbf, request.encoding)?, request, || Ok(Shape::default()))?.finish(None)
 }
 
 fn damaged(cause: impl Display) -> Error {
     Error::because(format!("this Shapefile is damaged ({cause}); export the layer again"))
 }
 
-fn fill(table: &Dbase<'_>, mut next_shape: impl FnMut() -> Result<Shape, Error>) -> Result<Layer, Error> {
-    let mut layer = Layer::new(Grid::new(Room::PACKED));
+fn fill(
+    table: &Dbase<'_>,
+    request: Request<'_>,
+    mut next_shape: impl FnMut() -> Result<Shape, Error>,
+) -> Result<Layer, Error> {
+    let mut layer = Layer::new(Grid::new(Room::PACKED), request.keeps_shapes);
     let columns: Vec<usize> =
         table.fields.iter().map(|field| layer.add_column(&field.name)).collect::<Result<_, _>>()?;
     Room::PACKED.check(table.records().len().saturating_mul(columns.len()), 0)?;
@@ -94,7 +98,12 @@ fn convert(found: &shapefile::Shape) -> (Shape, usize) {
         let count = rings.iter().map(Vec::len).sum();
         (Shape { rings, ..Shape::default() }, count)
     }
-    let line = |count| (Shape { has_lines: true, ..Shape::default() }, count);
+    fn lines(parts: &[Vec<impl HasXY>]) -> (Shape, usize) {
+        (
+            Shape { lines: parts.iter().map(|part| list(part)).collect(), ..Shape::default() },
+            parts.iter().map(Vec::len).sum(),
+        )
+    }
     match found {
         NullShape => Default::default(),
         Point(point) => points(&[*point]),
@@ -106,9 +115,11 @@ fn convert(found: &shapefile::Shape) -> (Shape, usize) {
         Polygon(polygon) => rings(polygon.rings()),
         PolygonM(polygon) => rings(polygon.rings()),
         PolygonZ(polygon) => rings(polygon.rings()),
-        Polyline(lines) => line(lines.total_point_count()),
-        PolylineM(lines) => line(lines.total_point_count()),
-        PolylineZ(lines) => line(lines.total_point_count()),
-        Multipatch(patches) => line(patches.total_point_count()),
+        Polyline(line) => lines(line.parts()),
+        PolylineM(line) => lines(line.parts()),
+        PolylineZ(line) => lines(line.parts()),
+        Multipatch(patches) => {
+            (Shape { lines: vec![Vec::new()], ..Shape::default() }, patches.total_point_count())
+        }
     }
 }

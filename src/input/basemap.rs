@@ -1,0 +1,65 @@
+//! A planner's own boundaries, rivers or roads, for the page to draw under the places.
+
+use std::path::{Path, PathBuf};
+
+use super::choices::Unit;
+use super::columns::Columns;
+use super::coordinates::Frame;
+use super::error::Error;
+use super::format;
+use super::ground::{self, Backdrop};
+use super::overlay::{self, Region};
+use super::source::Source;
+use crate::instance::{Instance, Position};
+
+/// One backdrop for each of the source's layers. `frame` is that of the instance's positions.
+pub(super) fn read(
+    source: &Source,
+    instance: &Instance,
+    frame: Frame,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Backdrop>, Error> {
+    let Some(first) = source.basemaps.first() else { return Ok(Vec::new()) };
+    let labels = instance
+        .places()
+        .map(|place| instance.place(place))
+        .chain(instance.sites().map(|site| instance.site(site)));
+    let no_map =
+        || Error::new(first.display(), "the places have no coordinates, so there is no map to draw it on");
+    let region = Region::new(frame, labels).ok_or_else(no_map)?;
+    source.basemaps.iter().map(|path| layer(path, source, &region, notes)).collect()
+}
+
+/// The same for a saved result, which knows the unit of its coordinates but not their system.
+pub(crate) fn read_basemaps(
+    paths: &[PathBuf],
+    instance: &Instance,
+    unit: Option<Unit>,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Backdrop>, Error> {
+    let position = instance.places().next().and_then(|place| instance.place(place).position);
+    let unit = if matches!(position, Some(Position::Geographic { .. })) { Some(Unit::Degrees) } else { unit };
+    let source = paths.iter().fold(Source::new("", 0.0), Source::basemap);
+    read(&source, instance, Frame { unit, system: None }, notes)
+}
+
+fn layer(path: &Path, source: &Source, region: &Region, notes: &mut Vec<String>) -> Result<Backdrop, Error> {
+    let table = overlay::open(path, source, "", &[])?;
+    let mut columns = Columns::new(&table, &[], &[])?;
+    let shapes = overlay::shapes(&table, &mut columns, source, region)?;
+    if shapes.iter().all(|shape| shape.rings.is_empty() && shape.lines.is_empty()) {
+        return Err(table.error("it has no lines and no areas, and a basemap draws nothing else"));
+    }
+    let mut drawings = ground::draw(&shapes, region);
+    drawings.retain(|drawing| drawing.points() > 0);
+    notes.extend_from_slice(&table.notes);
+    notes.extend(columns.report("")?.into_iter().skip(1));
+    notes.push(table.remark(match drawings.len() {
+        0 => "none of its features lies near the places, so nothing is drawn; is its coordinate system right?".into(),
+        drawn => format!("the map shows {drawn} of its {} features", shapes.len()),
+    }));
+    let (file, part) = format::split_part(path);
+    let name = part
+        .map_or_else(|| file.file_stem().unwrap_or_default().to_string_lossy().into_owned(), String::from);
+    Ok(Backdrop { name, drawings })
+}

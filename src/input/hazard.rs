@@ -1,0 +1,204 @@
+//! A hazard map: areas in which one scenario takes capacity away and raises demand.
+//!
+//! A point on the edge of an area is inside it. Where areas of one scenario overlap, the worst of them counts.
+
+use std::path::Path;
+
+use geo::coordinate_position::{CoordPos, coord_pos_relative_to_ring};
+use geo::{BoundingRect, LineString};
+use rstar::primitives::GeomWithData;
+use rstar::{AABB, RTree};
+use rustc_hash::FxHashMap;
+
+use super::columns::Columns;
+use super::error::Error;
+use super::geometry::{Shape, Xy};
+use super::grid::Row;
+use super::ground::{self, Drawing, HazardArea};
+use super::number;
+use super::overlay::{self, Region};
+use super::role::Role;
+use super::scenarios::Scenarios;
+use super::source::Source;
+use super::supply::Terms;
+use super::table::Table;
+use super::words::{has_any, is_blank, words};
+use crate::instance::{Label, MAX_DEMANDS};
+
+pub(super) const ROLES: [Role; 3] = [Role::HazardScenario, Role::CapacityShare, Role::DemandFactor];
+
+const LAYERS: &str = "hazard hazards alea aleas flood floods inondation inondations";
+
+/// What a hazard map changes.
+pub(super) struct Exposed<'a> {
+    pub(super) places: &'a [Label],
+    pub(super) sites: &'a [Label],
+    pub(super) demands: &'a mut [Vec<f64>],
+    pub(super) terms: &'a mut [Terms],
+}
+
+/// Applies the map, and returns its areas as a page draws them.
+pub(super) fn apply(
+    path: &Path,
+    source: &Source,
+    (region, scenarios): (Option<Region>, &Scenarios),
+    exposed: Exposed<'_>,
+    notes: &mut Vec<String>,
+) -> Result<Vec<HazardArea>, Error> {
+    let is_located = exposed.places.iter().chain(exposed.sites).all(|label| label.position.is_some());
+    let unlocated =
+        || Error::new(path.display(), "a hazard map needs the coordinates of every place and site");
+    let region = region.filter(|_| is_located).ok_or_else(unlocated)?;
+    let table = overlay::open(path, source, LAYERS, &ROLES)?;
+    let mut columns = Columns::new(&table, &ROLES, &source.columns)?;
+    let shapes = overlay::shapes(&table, &mut columns, source, &region)?;
+    let mut areas = read_areas(&table, &mut columns, &shapes, scenarios)?;
+    notes.extend_from_slice(&table.notes);
+    notes.extend(columns.report(&format!("{} areas; ", areas.len()))?);
+
+    let factors = worst(exposed.places, (&areas, &shapes), &region, |area| area.demand_factor, f64::max);
+    let shares = worst(exposed.sites, (&areas, &shapes), &region, |area| area.capacity_share, f64::min);
+    for (&(place, scenario), factor) in &factors {
+        let demand = &mut exposed.demands[place][scenario];
+        *demand = number::tidy(*demand * factor);
+    }
+    let unlimited = reduce_capacities(exposed.terms, &shares, scenarios.count).ok_or_else(|| {
+        table.error(format!("it gives more than {MAX_DEMANDS} capacities by scenario, which is the limit"))
+    })?;
+    let lost = shares.values().filter(|&&share| share == 0.0).count();
+    notes.push(table.remark(match factors.len() + shares.len() {
+        0 => "it changes no place and no site; is its coordinate system right?".into(),
+        _ => format!(
+            "over all scenarios, {lost} sites are lost, {} keep a part of their capacity, and {} demands change",
+            shares.len() - lost - unlimited,
+            factors.len()
+        ),
+    }));
+    if unlimited > 0 {
+        notes.push(table.remark(format!(
+            "{unlimited} sites keep a share of an unlimited capacity, which is still unlimited"
+        )));
+    }
+    areas.iter_mut().zip(ground::draw(&shapes, &region)).for_each(|(area, drawing)| area.drawing = drawing);
+    areas.retain(|area| area.drawing.points() > 0);
+    Ok(areas)
+}
+
+fn read_areas(
+    table: &Table,
+    columns: &mut Columns<'_>,
+    shapes: &[Shape],
+    scenarios: &Scenarios,
+) -> Result<Vec<HazardArea>, Error> {
+    let scenario = columns
+        .find(Role::HazardScenario)?
+        .ok_or_else(|| columns.missing("scenario", Role::HazardScenario, ""))?;
+    let (share, factor) = (columns.find(Role::CapacityShare)?, columns.find(Role::DemandFactor)?);
+    if share.is_none() && factor.is_none() {
+        let or_else = ", or a factor on the demand with --column demand_factor=HEADER";
+        return Err(columns.missing("share of capacity that survives", Role::CapacityShare, or_else));
+    }
+    let area = |(row, shape): (Row<'_>, &Shape)| {
+        if shape.rings.iter().all(|ring| ring.len() < 3) {
+            return Err(table
+                .error("this feature is no area; give a polygon, such as a buffer around it")
+                .in_row(row.number));
+        }
+        Ok(HazardArea {
+            scenario: scenarios
+                .find(row.cell(scenario))
+                .map_err(|fault| table.bad_cell(row, scenario, &fault))?,
+            capacity_share: ratio(
+                table,
+                row,
+                share,
+                1.0,
+                "is no share; write what survives, from 0 to 1, or as in 40%",
+            )?,
+            demand_factor: ratio(
+                table,
+                row,
+                factor,
+                MOST_FACTOR,
+                "is no factor; write a number such as 1.5, or 1 for no change",
+            )?,
+            drawing: Drawing::default(),
+        })
+    };
+    table.rows().zip(shapes).map(area).collect()
+}
+
+/// A greater number is a demand, and no factor.
+const MOST_FACTOR: f64 = 100.0;
+
+/// It is 1 where nothing is said.
+fn ratio(table: &Table, row: Row<'_>, column: Option<usize>, most: f64, fault: &str) -> Result<f64, Error> {
+    let Some(column) = column.filter(|&column| !is_blank(row.cell(column))) else { return Ok(1.0) };
+    let (cell, header) = (row.cell(column), table.heading(column));
+    let is_percent = !cell.contains('%') && (header.contains('%') || has_any(&words(&header), "percent pct"));
+    let value = number::small(cell).map(|value| if is_percent { value / 100.0 } else { value });
+    value.filter(|value| (0.0..=most).contains(value)).ok_or_else(|| table.bad_cell(row, column, fault))
+}
+
+/// For each label and scenario that an area changes, the worst value among the areas that do.
+fn worst(
+    labels: &[Label],
+    (areas, shapes): (&[HazardArea], &[Shape]),
+    region: &Region,
+    value: impl Fn(&HazardArea) -> f64,
+    worse: fn(f64, f64) -> f64,
+) -> FxHashMap<(usize, usize), f64> {
+    let mut points = Vec::new();
+    for (index, [x, y]) in
+        labels.iter().enumerate().filter_map(|(index, label)| Some((index, label.position?.east_north())))
+    {
+        points.push(GeomWithData::new([x, y], index));
+        // An area across longitude 180 runs on beyond it.
+        points.extend((region.is_geographic() && x < 0.0).then(|| GeomWithData::new([x + 360.0, y], index)));
+    }
+    let (tree, mut found) = (RTree::bulk_load(points), FxHashMap::default());
+    for (area, shape) in areas.iter().zip(shapes).filter(|(area, _)| value(area) != 1.0) {
+        for polygon in shape.polygons() {
+            let Some(bounds) = LineString::from(polygon.concat()).bounding_rect() else { continue };
+            let rings: Vec<LineString> =
+                polygon.iter().map(|ring| ring.iter().chain(ring.first()).copied().collect()).collect();
+            let near = tree.locate_in_envelope(AABB::from_corners(bounds.min().into(), bounds.max().into()));
+            for point in near.filter(|point| is_inside(*point.geom(), &rings)) {
+                let own = found.entry((point.data, area.scenario)).or_insert(value(area));
+                *own = worse(*own, value(area));
+            }
+        }
+    }
+    found
+}
+
+fn is_inside(point: Xy, rings: &[LineString]) -> bool {
+    let mut is_inside = false;
+    for ring in rings {
+        match coord_pos_relative_to_ring(point.into(), ring) {
+            CoordPos::OnBoundary => return true,
+            CoordPos::Inside => is_inside ^= true,
+            CoordPos::Outside => {}
+        }
+    }
+    is_inside
+}
+
+/// Returns how many capacities stay unlimited, or `None` if there would be too many to hold.
+fn reduce_capacities(
+    terms: &mut [Terms],
+    shares: &FxHashMap<(usize, usize), f64>,
+    scenarios: usize,
+) -> Option<usize> {
+    let (mut unlimited, mut room) = (0, MAX_DEMANDS);
+    for (&(site, scenario), &share) in shares {
+        let Terms { capacity, capacities, .. } = &mut terms[site];
+        room = room.checked_sub(scenarios - capacities.len())?;
+        capacities.resize(scenarios, *capacity);
+        match capacities[scenario] {
+            None if share > 0.0 => unlimited += 1,
+            own => capacities[scenario] = number::decimal(share * own.unwrap_or_default().to_f64()),
+        }
+    }
+    Some(unlimited)
+}

@@ -1,0 +1,130 @@
+//! The instance as a saved result holds it. Hazards and choices take no room where there are none.
+
+use serde::{Deserialize, Serialize};
+
+use super::number::Number;
+use crate::instance::{
+    Decimal, Instance, Label, NewPlace, NewSite, Place, Position, Reach, Site, SiteStatus,
+};
+
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(super) struct SavedInstance {
+    places: Vec<SavedPlace>,
+    sites: Vec<SavedSite>,
+    /// In the ratio of the probabilities.
+    weights: Vec<Number>,
+    /// In the unit of the distances between positions, if those decide the reach.
+    radius: Option<f64>,
+    /// The indices of a place, a site, and a scenario in which the pair is out of reach.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cuts: Vec<(u32, u32, usize)>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct SavedPlace {
+    id: String,
+    name: String,
+    position: Option<SavedPosition>,
+    demands: Vec<Number>,
+    /// Indices into the sites.
+    reach: Vec<u32>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct SavedSite {
+    id: String,
+    name: String,
+    position: Option<SavedPosition>,
+    capacity: Option<Number>,
+    /// One for each scenario.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    capacities: Option<Vec<Option<Number>>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    choice: Option<String>,
+    cost: Number,
+    #[serde(with = "Status")]
+    status: SiteStatus,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "SiteStatus", rename_all = "lowercase")]
+enum Status {
+    Candidate,
+    Existing,
+    Excluded,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct SavedPosition(#[serde(with = "Coordinates")] Position);
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Position", untagged)]
+enum Coordinates {
+    Geographic { lat: f64, lon: f64 },
+    Planar { x: f64, y: f64 },
+}
+
+impl SavedInstance {
+    pub(super) fn of(instance: &Instance) -> Self {
+        let place = |place: Place| {
+            let Label { id, name, position } = instance.place(place).clone();
+            let demands =
+                (0..instance.scenarios()).map(|scenario| Number(instance.demand(place, scenario))).collect();
+            let reach = instance.sites_in_reach(place).iter().map(|site| site.0).collect();
+            SavedPlace { id, name, position: position.map(SavedPosition), demands, reach }
+        };
+        let site = |site: Site| {
+            let Label { id, name, position } = instance.site(site).clone();
+            let (capacity, cost) = (instance.capacity(site).map(Number), Number(instance.cost(site)));
+            let capacities =
+                (0..instance.scenarios()).map(|scenario| instance.capacity_in(site, scenario).map(Number));
+            SavedSite {
+                id,
+                name,
+                position: position.map(SavedPosition),
+                capacity,
+                capacities: (!instance.changing_capacities(site).is_empty()).then(|| capacities.collect()),
+                choice: instance.choice(site).map(String::from),
+                cost,
+                status: instance.status(site),
+            }
+        };
+        let cuts =
+            |scenario| instance.cuts(scenario).iter().map(move |(place, site)| (place.0, site.0, scenario));
+        Self {
+            places: instance.places().map(place).collect(),
+            sites: instance.sites().map(site).collect(),
+            weights: instance
+                .weights()
+                .iter()
+                .map(|&weight| Number(Decimal::from_units(weight, 0)))
+                .collect(),
+            radius: instance.radius(),
+            cuts: (0..instance.scenarios()).flat_map(cuts).collect(),
+        }
+    }
+
+    pub(super) fn build(self) -> Result<Instance, crate::instance::Error> {
+        let mut builder = Instance::builder();
+        let mut pairs = Vec::new();
+        for SavedPlace { id, name, position, demands, reach } in self.places {
+            let place = NewPlace::new(id, demands.into_iter().map(|demand| demand.0));
+            let place = builder.add_place(place.name(name).position(position.map(|position| position.0)));
+            pairs.extend(reach.into_iter().map(|site| (place, Site(site))));
+        }
+        for SavedSite { id, name, position, capacity, capacities, choice, cost, status } in self.sites {
+            let site = NewSite::new(id).name(name).position(position.map(|position| position.0));
+            let site = capacities.into_iter().fold(site.choice(choice.unwrap_or_default()), |site, all| {
+                site.capacities(all.into_iter().map(|own| own.map(|own| own.0)))
+            });
+            builder.add_site(
+                capacity.iter().fold(site.cost(cost.0).status(status), |site, most| site.capacity(most.0)),
+            );
+        }
+        self.cuts
+            .into_iter()
+            .for_each(|(place, site, scenario)| builder.cut(Place(place), Site(site), scenario));
+        builder.set_probabilities(self.weights.into_iter().map(|weight| weight.0));
+        builder.build(self.radius.map_or(Reach::Pairs(pairs), Reach::Radius))
+    }
+}

@@ -15,6 +15,10 @@ use crate::risk::vector::{self, all_at_most};
 const LISTED_AT_ONCE: f64 = (1 << 24) as f64;
 /// Fewer scenarios than this make a plan no cheaper to look at.
 const MIN_COUNTED_SCENARIOS: usize = 16;
+/// Under hazards each plan has scenarios of its own in which it does well, so few beat others. Listing then takes about
+/// this many times as long, and it is given up when so many plans are left.
+const HAZARD_WORK: f64 = 64.0;
+const MAX_HAZARD_PLANS: usize = 4096;
 /// The greatest effort spent on a loss before the component is left to other means.
 const MAX_EFFORT: u32 = 3;
 /// A larger component is listed in this many shares, told apart by the sum of a plan's first few sites.
@@ -44,8 +48,9 @@ impl Table {
 
     /// A rough count of the numbers that listing a component looks at.
     pub(crate) fn listing_work(component: &Component) -> f64 {
-        component.decisions().map(|ways| ways as f64).product::<f64>()
-            * component.scenarios().max(MIN_COUNTED_SCENARIOS) as f64
+        let plans: f64 = component.decisions().map(|ways| ways as f64).product();
+        let each = component.scenarios().max(MIN_COUNTED_SCENARIOS) as f64;
+        plans * each * if component.is_steady() { 1.0 } else { HAZARD_WORK }
     }
 
     /// A table for each component, from its empty plan: complete if the component is small and time allows.
@@ -58,7 +63,7 @@ impl Table {
         tables
     }
 
-    /// Tries to complete the table. That fails if the run must stop, or if some loss cannot be proven.
+    /// Tries to complete the table. That fails if the run must stop, some loss cannot be proven, or it grows too long.
     pub(crate) fn list(&mut self, component: &Component, stop: &Stop) {
         let shares = if Self::listing_work(component) > LISTED_AT_ONCE { SHARES } else { 1 };
         self.complete = !stop.is_due() && self.fill(component, shares, stop).is_some();
@@ -73,7 +78,7 @@ impl Table {
             if self.dominator(count as Cost * listers[0].least_cost, &listers[0].ideal).is_some() {
                 break;
             }
-            let run = |lister: &mut Lister<'_>| lister.extend(component.free, count, 0);
+            let run = |lister: &mut Lister<'_>| lister.list(count);
             let finished: Vec<_> = listers.par_iter_mut().map(run).collect();
             self.clone_from(&listers[0].table);
             for choice in listers[1..].iter().flat_map(|lister| &lister.table.choices) {
@@ -151,6 +156,8 @@ struct Lister<'a> {
     optimistic: Vec<f64>,
     /// The plan that beat the last guess is likely to beat the next.
     last_dominator: Arc<Choice>,
+    /// The listed plans by the sum of their losses. Only those with no greater sum than a guess can beat it.
+    by_sum: Vec<(f64, Arc<Choice>)>,
     seen: u32,
 }
 
@@ -185,6 +192,7 @@ impl<'a> Lister<'a> {
             guesses: vec![guess; component.candidates().len() + 1],
             optimistic: totals.clone(),
             last_dominator: table.choices[0].clone(),
+            by_sum: Vec::new(),
             seen: 0,
             last_site: component.clients().map(|(_, near)| near.last().copied()).collect(),
             reach,
@@ -211,6 +219,20 @@ impl<'a> Lister<'a> {
                 vector::subtract(&mut guess.unreached, &self.demands[client as usize]);
             }
         }
+    }
+
+    /// Visits the plans with so many candidates.
+    fn list(&mut self, count: usize) -> Option<()> {
+        self.by_sum =
+            self.table.choices.iter().map(|choice| (choice.losses.iter().sum(), choice.clone())).collect();
+        self.by_sum.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.extend(self.component.free, count, 0)
+    }
+
+    fn insert(&mut self, choice: Arc<Choice>) {
+        let sum: f64 = choice.losses.iter().sum();
+        self.by_sum.insert(self.by_sum.partition_point(|other| other.0 <= sum), (sum, choice.clone()));
+        self.table.insert(choice);
     }
 
     /// Visits the plans that add `missing` more sites, from `first` on, to the open ones.
@@ -270,7 +292,9 @@ impl<'a> Lister<'a> {
         if beats(&self.last_dominator, cost, &self.optimistic) {
             return true;
         }
-        let dominator = self.table.choices.iter().rev().find(|choice| beats(choice, cost, &self.optimistic));
+        let sum: f64 = self.optimistic.iter().sum();
+        let mut rivals = self.by_sum.iter().take_while(|own| own.0 <= sum).map(|own| &own.1);
+        let dominator = rivals.find(|choice| beats(choice, cost, &self.optimistic));
         dominator.map(|dominator| self.last_dominator = dominator.clone()).is_some()
     }
 
@@ -288,8 +312,8 @@ impl<'a> Lister<'a> {
                 return Some(());
             }
             if choice.lower_bounds.is_none() {
-                self.table.insert(Arc::new(choice));
-                return Some(());
+                self.insert(Arc::new(choice));
+                return (component.is_steady() || self.by_sum.len() <= MAX_HAZARD_PLANS).then_some(());
             }
             if effort <= MAX_EFFORT {
                 self.evaluator.sharpen(component, &mut choice, 0..component.scenarios(), (effort, self.stop));

@@ -25,6 +25,8 @@ const MIN_BATCH: usize = 16;
 const MAX_BATCH: usize = 256;
 /// A budget's listed plans wait while their gap is this many times smaller than that of the unlisted ones.
 const LAG: Risk = 8;
+/// A batch is cut into so many chains of neighbours, whatever the number of threads.
+const CHAINS: usize = 16;
 /// The most budgets that may propose new weights in a round. Neighbours tend to propose the same.
 const MAX_PROPOSALS: usize = 4;
 
@@ -115,12 +117,13 @@ impl Run<'_, '_> {
     /// Works on both halves of each budget's bound. Returns the weightings that it used.
     fn round(&mut self, batch: &[OpenBudget]) -> Result<Vec<usize>, Error> {
         let mut chosen = self.prepare_weightings(batch);
-        let close = |(own, &weighting): (&OpenBudget, &usize)| self.close_listed(own, weighting);
-        let verdicts: Vec<Verdict> =
-            batch.par_iter().zip(&chosen).with_max_len(1).map(close).collect::<Result<_, _>>()?;
+        let length = batch.len().div_ceil(CHAINS);
+        let chains = batch.par_chunks(length).zip(chosen.par_chunks(length)).with_max_len(1);
+        let verdicts: Vec<Vec<Verdict>> =
+            chains.map(|(own, weightings)| self.close_chain(own, weightings)).collect::<Result<_, _>>()?;
         let (mut requests, mut submissions, mut proposals, mut searching) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for ((own, &weighting), verdict) in batch.iter().zip(&chosen).zip(verdicts) {
+        for ((own, &weighting), verdict) in batch.iter().zip(&chosen).zip(verdicts.into_iter().flatten()) {
             let unlisted = self.decomposition.weightings[weighting].on_unlisted(self.job, own.budget);
             self.archive.prove(own.budget, verdict.lower_bound.min(unlisted));
             verdict.best.iter().for_each(|choices| {
@@ -146,8 +149,28 @@ impl Run<'_, '_> {
         Ok(chosen)
     }
 
+    /// Each of some neighbouring budgets starts from the best weights of the one before.
+    fn close_chain(
+        &self,
+        budgets: &[OpenBudget],
+        weightings: &[usize],
+    ) -> Result<Vec<Verdict>, tailcut_solver::Error> {
+        let mut start = None;
+        let close = |(own, &weighting): (&OpenBudget, &usize)| {
+            let mut verdict = self.close_listed(own, weighting, start.as_deref())?;
+            start = verdict.weights.take().or(start.take());
+            Ok(verdict)
+        };
+        budgets.iter().zip(weightings).map(close).collect()
+    }
+
     /// The first half of a bound: the sums of listed plans.
-    fn close_listed(&self, own: &OpenBudget, at: usize) -> Result<Verdict, tailcut_solver::Error> {
+    fn close_listed(
+        &self,
+        own: &OpenBudget,
+        at: usize,
+        start: Option<&[f64]>,
+    ) -> Result<Verdict, tailcut_solver::Error> {
         let (weighting, attempts) =
             (&self.decomposition.weightings[at], self.state(own).record.listed_attempts);
         let listed = weighting.on_listed(self.job, own.budget).min(own.level);
@@ -159,7 +182,7 @@ impl Run<'_, '_> {
         } else if self.job.stop.is_due() {
             Ok(Verdict::known(own.lower_bound, false))
         } else {
-            listed::attempt(self.job, &self.decomposition.tables, own, attempts)
+            listed::attempt(self.job, &self.decomposition.tables, own, attempts, start)
         }
     }
 

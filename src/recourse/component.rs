@@ -85,6 +85,11 @@ impl Component {
         !self.disruption.variants.is_empty()
     }
 
+    /// Whether the scenarios differ in their demands only.
+    pub(crate) fn is_steady(&self) -> bool {
+        !self.changes_reach() && !self.disruption.changes_capacities()
+    }
+
     /// The place and the sites of each client. The first are the places themselves, with their usual sites.
     pub(crate) fn clients(&self) -> impl Iterator<Item = (usize, &[u32])> {
         let variants = self.disruption.variants.iter().map(|(place, near)| (*place as usize, &near[..]));
@@ -236,10 +241,9 @@ impl Component {
             own.is_empty()
                 || (capacities[other] >= capacities[site] && holds(self.reach_in(other, scenario), own))
         };
-        let is_steady = !self.changes_reach() && !self.disruption.changes_capacities();
         self.capacities[other] >= self.capacities[site]
             && holds(&self.reach[other], &self.reach[site])
-            && (is_steady || (0..self.scenarios()).all(holds_in))
+            && (self.is_steady() || (0..self.scenarios()).all(holds_in))
     }
 
     fn better_than(&self, site: usize) -> Vec<u32> {

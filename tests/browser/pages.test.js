@@ -118,7 +118,19 @@ test("choosing a scenario shows its hazard, the sites that are lost and who is c
   const file = (name) => join(root, "instances", name);
   const layers = ["--hazard", file("flood.geojson"), "--basemap", file("river.geojson")];
   const problem = [file("lacs-44-s10.csv"), "--radius", "4", "--sites", file("flood-sites.csv"), ...layers];
-  tailcut("solve", ...problem, "--alpha", "0", "--pick", "60000", "--json", "flood.json", "--assignments", "--report", "flood.html");
+  tailcut(
+    "solve",
+    ...problem,
+    "--alpha",
+    "0",
+    "--pick",
+    "60000",
+    "--json",
+    "flood.json",
+    "--assignments",
+    "--report",
+    "flood.html",
+  );
   tailcut("report", "flood.json", "--report", "again.html");
   assert.equal(read("again.html"), read("flood.html"));
   const { points, chosen, instance, ground } = JSON.parse(read("flood.json"));
@@ -128,7 +140,7 @@ test("choosing a scenario shows its hazard, the sites that are lost and who is c
       const { open, assignments } = points[index];
       const isOpen = (site) => open.includes(site.id);
       for (const scenario of [9, 0, 1]) {
-        await page.selectOption("#scenario", String(scenario));
+        await page.selectOption("#scenario", String(scenario + 1));
         const isLost = (site) => isOpen(site) && site.capacities?.[scenario] === 0;
         const lost = instance.sites.filter(isLost);
         const cutOff = instance.places.filter(({ reach }) => {
@@ -140,20 +152,25 @@ test("choosing a scenario shows its hazard, the sites that are lost and who is c
         assert.equal(await marks(page, "#map .lost"), lost.length);
         assert.equal(await marks(page, "#map .cutoff"), cutOff.length);
         assert.equal(await marks(page, "#map .trip"), Object.keys(assignments[scenario]).length);
-        assert.equal(await page.locator("#map .hazard").count(), ground.hazards.filter((area) => area.scenario === scenario).length);
+        assert.equal(
+          await page.locator("#map .hazard").count(),
+          ground.hazards.filter((area) => area.scenario === scenario).length,
+        );
         const told = await page.textContent("#damage");
-        assert.ok(lost.slice(0, 1).every((site) => told.includes(site.name)) && told.includes(`scenario ${scenario + 1},`));
+        assert.ok(
+          lost.slice(0, 1).every((site) => told.includes(site.name)) && told.includes(`scenario ${scenario + 1},`),
+        );
         mostLost = Math.max(mostLost, Math.min(lost.length, cutOff.length));
       }
       assert.match(await page.textContent("#critical"), /would hurt most is .+ from [\d,]+ to [\d,]+\.$/);
-      assert.match(await page.textContent("#unprepared"), /mean demand with no hazard.+ %, more than this plan's\.$/);
+      assert.match(await page.textContent("#unprepared"), /mean demand with no hazard.+ %\) more than this plan's\.$/);
       await page.click("#forward");
     }
     assert.ok(mostLost > 0);
     assert.equal(await marks(page, "#map .way"), 1);
     await page.click("#losses", { position: { x: 70, y: 200 } });
     const { uncovered } = points[chosen + 2];
-    assert.equal(await page.inputValue("#scenario"), String(uncovered.indexOf(Math.max(...uncovered))));
+    assert.equal(await page.inputValue("#scenario"), String(uncovered.indexOf(Math.max(...uncovered)) + 1));
   });
 });
 

@@ -216,7 +216,13 @@ fn a_hazard_map_is_brought_into_the_coordinates_of_the_places() {
     let named =
         |source: Source| source.column(Role::HazardScenario, "NAME").column(Role::DemandFactor, "POP");
     let hamlets = "lat,lon,scenario_Åsen,scenario_Bø,scenario_Dal,scenario_Eid\n60,11,1,1,1,2\n";
-    let instance = exposed(hamlets, zip(&shapefile(true, |x, y| [x, y], "")), named).unwrap().instance;
+    let mut parts = shapefile(true, |x, y| [x, y], "");
+    // The populations become factors of 20, 30, 50 and 8.
+    for people in [b"120.", b"250."] {
+        let at = parts[2].1.windows(4).position(|digits| digits == people).unwrap();
+        parts[2].1[at] = b' ';
+    }
+    let instance = exposed(hamlets, zip(&parts), named).unwrap().instance;
     assert_eq!([demands(&instance, 2), demands(&instance, 3)], [[1.0], [16.0]]);
     let fiji = "wkt,scenario,demand\n\"POLYGON ((179 -17, -179 -17, -179 -16, 179 -16))\",1,2\n";
     let instance =

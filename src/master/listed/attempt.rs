@@ -30,7 +30,7 @@ const MAX_STEPS: usize = 1 << 20;
 pub(crate) const MAX_ATTEMPT: u32 = 20;
 /// The first attempt at which the solver takes part.
 const SOLVER_ATTEMPT: u32 = 2;
-/// If the enumeration cannot reach the level, it tries these shares of the way there, which also finds plans.
+/// The enumeration first goes these shares of the way to the level. The plans that it finds there lower the level.
 const STAGES: [f64; 4] = [0.25, 0.5, 0.7, 0.85];
 
 /// What an attempt found out. It speaks of sums of listed plans only.
@@ -43,12 +43,14 @@ pub(crate) struct Verdict {
     pub(crate) is_closed: bool,
     /// The best bound that one set of weights gave on the core.
     pub(crate) dual: f64,
+    /// The weights that gave it. They are a good start for the next budget.
+    pub(crate) weights: Option<Vec<f64>>,
 }
 
 impl Verdict {
     /// A bound that was known without an attempt.
     pub(crate) fn known(lower_bound: Risk, is_closed: bool) -> Self {
-        Self { best: None, lower_bound, is_closed, dual: lower_bound as f64 }
+        Self { best: None, lower_bound, is_closed, dual: lower_bound as f64, weights: None }
     }
 }
 
@@ -59,16 +61,18 @@ struct Dual {
 }
 
 /// Kelley's method. With `shrink`, the core keeps what each round drops, so later bounds hold for the core only.
-/// The bound is infinite if no sum is under the level.
+/// The bound is infinite if no sum is under the level. From a good `start`, each round goes only half the way to the
+/// weights proposed, which tend to overshoot.
 fn maximize_bound(
     core: &mut Core<'_>,
     goal: &mut Goal<'_>,
-    open_budget: &OpenBudget,
+    (open_budget, start): (&OpenBudget, Option<&[f64]>),
     steps: usize,
     shrink: bool,
 ) -> Dual {
     let (job, incumbent) = (goal.job, &open_budget.incumbent.losses);
-    let mut weights = job.tail.spread(&job.tail.worst_subset(incumbent));
+    let mut weights =
+        start.map_or_else(|| job.tail.spread(&job.tail.worst_subset(incumbent)), <[f64]>::to_vec);
     let (mut dual, mut search) = (Dual { weights: Vec::new(), bound: f64::NEG_INFINITY }, None);
     for _ in 0..MAX_WEIGHT_ROUNDS {
         let mut copy = (!shrink).then(|| core.clone());
@@ -89,7 +93,9 @@ fn maximize_bound(
         {
             break;
         }
-        weights = next;
+        let halfway = |(own, best): (&f64, &f64)| own.midpoint(*best);
+        weights =
+            if start.is_some() { next.iter().zip(&dual.weights[0]).map(halfway).collect() } else { next };
     }
     dual
 }
@@ -97,44 +103,52 @@ fn maximize_bound(
 /// The weights that give the best bound for a budget over all listed plans, and that bound.
 pub(crate) fn best_weights(job: &Job<'_>, tables: &[Table], open_budget: &OpenBudget) -> (Vec<f64>, f64) {
     let (mut core, mut goal) = (Core::new(tables, open_budget.budget), Goal::new(job, open_budget));
-    let mut dual = maximize_bound(&mut core, &mut goal, open_budget, MAX_STEPS, false);
+    let mut dual = maximize_bound(&mut core, &mut goal, (open_budget, None), MAX_STEPS, false);
     (dual.weights.swap_remove(0), dual.bound.min(open_budget.level as f64))
 }
 
-/// Tries to close a budget, with more work at each attempt.
+/// Tries to close a budget, with more work at each attempt. It may `start` from the weights of a neighbour.
 pub(crate) fn attempt(
     job: &Job<'_>,
     tables: &[Table],
     open_budget: &OpenBudget,
     attempt: u32,
+    start: Option<&[f64]>,
 ) -> Result<Verdict, Error> {
     let growth = 2 * attempt.min(MAX_ATTEMPT);
     let limits = Limits { nodes: FIRST_NODES << growth, steps: (FIRST_STEPS << growth).min(MAX_STEPS) };
     let (mut core, mut goal) = (Core::new(tables, open_budget.budget), Goal::new(job, open_budget));
-    let dual = maximize_bound(&mut core, &mut goal, open_budget, limits.steps, true);
+    let dual = maximize_bound(&mut core, &mut goal, (open_budget, start), limits.steps, true);
     let mut lower_bound = job.least_risk(dual.bound);
     let (start, gap) = (lower_bound, goal.level - lower_bound.min(goal.level));
-    let mut reach = |goal: &mut Goal<'_>, level: Risk| {
-        let reached = lower_bound >= level || search(&core, goal, &dual, level, limits);
-        lower_bound = lower_bound.max(if reached { level.min(goal.risk - job.tolerance) } else { 0 });
-        reached
-    };
-    let level = goal.level;
-    if !reach(&mut goal, level) {
-        let stages = STAGES.iter().map(|share| start + (share * gap as f64) as Risk);
-        let _ = stages.chain([level]).all(|level| reach(&mut goal, level));
+    let stages = STAGES.iter().map(|share| start + (share * gap as f64) as Risk);
+    for level in stages.chain([goal.level]) {
+        let level = level.min(goal.risk - job.tolerance);
+        if lower_bound < level {
+            if !search(&core, &mut goal, &dual, level, limits) {
+                break;
+            }
+            lower_bound = lower_bound.max(level.min(goal.risk - job.tolerance));
+        }
     }
     goal.aim(open_budget.level);
     if lower_bound < goal.level && attempt >= SOLVER_ATTEMPT {
         lower_bound = lower_bound.max(branch_and_cut(core, &mut goal, &dual, FIRST_SOLVER_NODES << growth)?);
     }
     let (lower_bound, is_closed) = (lower_bound.min(goal.level), lower_bound >= goal.level);
-    Ok(Verdict { best: goal.best, lower_bound, is_closed, dual: dual.bound.min(open_budget.level as f64) })
+    Ok(Verdict {
+        best: goal.best,
+        lower_bound,
+        is_closed,
+        dual: dual.bound.min(open_budget.level as f64),
+        weights: dual.weights.into_iter().next(),
+    })
 }
 
 /// Shrinks a core under all weights tried. `None` if that leaves no sum under the level.
 fn narrowed<'a>(mut core: Core<'a>, goal: &Goal<'_>, dual: &Dual) -> Option<Core<'a>> {
     dual.weights.iter().try_for_each(|weights| core.shrink(weights, goal.cutoff()).map(drop))?;
+    core.sort_groups(&dual.weights);
     Some(core)
 }
 

@@ -4,6 +4,7 @@
 //! component. One whose reduced cost alone lifts the bound to the level is dropped, and a component with one plan
 //! left is settled. A few dozen components remain, however many there were.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use crate::component::Table;
@@ -160,6 +161,20 @@ impl<'a> Core<'a> {
         self.groups.retain(|group| group.options.len() > 1);
         let cheapest: Cost = self.groups.iter().map(|group| group.options[0].cost).sum();
         (cheapest <= self.budget).then(|| Priced::new(self, &kept, dot(weights, &self.base)))
+    }
+
+    /// Puts first the groups whose options trade one scenario against another most, as told by some weights. Deciding
+    /// those early lets a search see soonest that a sum is lopsided.
+    pub(super) fn sort_groups(&mut self, weights: &[Vec<f64>]) {
+        let spread = |group: &Group<'_>| {
+            let range = |other: &Vec<f64>| {
+                let shifts =
+                    group.options.iter().map(|own| dot(other, &own.losses) - dot(&weights[0], &own.losses));
+                shifts.clone().fold(f64::MIN, f64::max) - shifts.fold(f64::MAX, f64::min)
+            };
+            Reverse(weights[1..].iter().map(range).sum::<f64>().to_bits())
+        };
+        self.groups.sort_by_cached_key(spread);
     }
 
     /// Shrinks, then finds the least weighted loss: by the merge if that fits, and else from the hull.

@@ -27,7 +27,13 @@ function damageTo(open, scenario) {
 /** Draws the basemap and a scenario's hazards. Returns their entries for the legend. */
 function drawGround(view, scenario) {
   const trace = (points) => `M${points.map((point) => at(...view.project(point))).join("L")}`;
-  const areas = (kind, { polygons = [] }) => polygons.map((rings) => path(kind, rings.map((ring) => `${trace(ring)}z`)));
+  const areas = (kind, { polygons = [] }) =>
+    polygons.map((rings) =>
+      path(
+        kind,
+        rings.map((ring) => `${trace(ring)}z`),
+      ),
+    );
   const [entries, ways] = [[], []];
   let landLayers = 0;
   for (const { name, drawings } of ground.basemap) {
@@ -53,21 +59,28 @@ function offerScenarios(redraw) {
   const picker = byId("scenario");
   if (!picker) return;
   const offered = Object.keys(data.hazards.scenarios).filter((scenario) => data.hazards.scenarios[scenario].moves);
+  const isStruck = (scenario) => {
+    const { capacities, cuts } = data.hazards.scenarios[scenario];
+    return (
+      Object.keys(capacities).length + cuts.length > 0 || ground.hazards.some((area) => area.scenario === scenario)
+    );
+  };
+  const title = (scenario) => `${scenarioName(scenario)}${isStruck(scenario) ? ", with a hazard" : ""}`;
   picker.append(
     html("option", { value: "" }, "this plan's worst"),
-    ...offered.map((scenario) => html("option", { value: scenario }, scenarioName(Number(scenario)))),
+    ...offered.map(Number).map((scenario) => html("option", { value: scenario + 1 }, title(scenario))),
   );
   picker.onchange = redraw;
 }
 
 function pickedScenario() {
   const value = byId("scenario")?.value;
-  return value ? Number(value) : undefined;
+  return value ? Number(value) - 1 : undefined;
 }
 
 function pickScenario(scenario) {
   if (!data.hazards?.scenarios[scenario]?.moves) return;
-  byId("scenario").value = scenario;
+  byId("scenario").value = scenario + 1;
   byId("scenario").onchange();
 }
 
@@ -79,9 +92,12 @@ function namesOf(labels) {
 
 function tellDamage({ point, scenario, lost, damaged, fates, demands }) {
   const { places, sites } = data.map;
-  const cutOff = [...places.keys()].filter((place) => fates[place] === "cutoff").sort((a, b) => demands[b] - demands[a]);
+  const cutOff = [...places.keys()]
+    .filter((place) => fates[place] === "cutoff")
+    .sort((a, b) => demands[b] - demands[a]);
   const are = (list) => (list.length === 1 ? "is" : "are");
-  const fate = (list, words) => `${counted(list.length, "site")} ${are(list)} ${words}: ${namesOf(list.map((site) => sites[site]))}.`;
+  const fate = (list, words) =>
+    `${counted(list.length, "site")} ${are(list)} ${words}: ${namesOf(list.map((site) => sites[site]))}.`;
   const need = amount(sum(cutOff.map((place) => demands[place])));
   return [
     `In scenario ${scenarioName(scenario)}, this plan leaves ${amount(point.losses[scenario])} uncovered.`,
@@ -107,9 +123,9 @@ function tellUnprepared({ index, point }) {
   if (!other || point.cost === 0) return "";
   const spent = other.cost < point.cost ? ` spend ${exactly(other.cost)} of it, and` : "";
   const excess = other.cvar - point.cvar;
-  const ratio = point.cvar > 0 ? `, or ${amount((100 * excess) / point.cvar)} %,` : "";
+  const ratio = point.cvar > 0 ? ` (${amount(Number(((100 * excess) / point.cvar).toPrecision(2)))} %)` : "";
   const verdict = excess > 0 ? `${amount(excess)}${ratio} more than this plan's` : "no more than this plan's";
-  return `Made for the mean demand with no hazard, the best plan${other.proven ? "" : " found"} for the same budget would${spent} have a risk of ${amount(other.cvar)}: ${verdict}.`;
+  return `Made for the mean demand with no hazard, the best plan${other.proven ? "" : " found"} for the same budget would${spent} have a risk of ${amount(other.cvar)}. That is ${verdict}.`;
 }
 
 function tellHazards(state) {

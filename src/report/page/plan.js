@@ -118,7 +118,11 @@ function drawMap({ open, isOpen, lost, damaged, scenario, siteOf, demands, asked
         .filter((site) => sites[site].existing === existing && !isLost.has(site))
         .map((site) => shapes[shape](...centre(site), siteSize)),
     );
-  const harmMarks = (kind, harmed, mark) => path(kind, harmed.filter((site) => sites[site].at).map((site) => mark(...centre(site))));
+  const harmMarks = (kind, harmed, mark) =>
+    path(
+      kind,
+      harmed.filter((site) => sites[site].at).map((site) => mark(...centre(site))),
+    );
   const byRadius = data.map.radius !== null;
   view.chart.classList.toggle("dense", size < 2);
   view.chart.append(
@@ -137,7 +141,10 @@ function drawMap({ open, isOpen, lost, damaged, scenario, siteOf, demands, asked
       "trip",
       siteOf.map((site, place) => lineTo(place, site)),
     ),
-    path("severed", cuts.map(([place, site]) => lineTo(place, site))),
+    path(
+      "severed",
+      cuts.map(([place, site]) => lineTo(place, site)),
+    ),
     marks("idle", "circle"),
     marks("served", "circle"),
     marks("short", "triangle"),
@@ -190,7 +197,8 @@ function drawMap({ open, isOpen, lost, damaged, scenario, siteOf, demands, asked
   ]);
   explainOnHover(view.chart, (x, y) => {
     const [site, place] = [view.find(sites, x, y, (index) => isOpen[index]), view.find(places, x, y)];
-    const load = () => (isLost.has(site) ? "lost" : `${counted(users[site], "place")}, asked for ${amount(asked[site])}`);
+    const load = () =>
+      isLost.has(site) ? "lost" : `${counted(users[site], "place")}, asked for ${amount(asked[site])}`;
     const lines = site < 0 ? [] : [`Site ${called(sites[site])}: ${load()}`];
     if (place >= 0) {
       const nowhere = fates[place] === "cutoff" ? "is cut off" : "goes to no site";
@@ -236,7 +244,8 @@ function listPlaces({ siteOf, demands, fates }) {
   );
   const row = (place) => {
     const site = sites[siteOf[place]];
-    const remark = { cutoff: "cut off", missed: "left out", short: " (served in part)", idle: "needs nothing" }[fates[place]] ?? "";
+    const remark =
+      { cutoff: "cut off", missed: "left out", short: " (served in part)", idle: "needs nothing" }[fates[place]] ?? "";
     return html(
       "tr",
       { "data-id": places[place].id },

@@ -22,12 +22,14 @@ use super::scenarios::Scenarios;
 use super::source::Source;
 use super::supply::Terms;
 use super::table::Table;
-use super::words::{has_any, is_blank, words};
+use super::words::{has_any, words};
 use crate::instance::{Label, MAX_DEMANDS};
 
 pub(super) const ROLES: [Role; 3] = [Role::HazardScenario, Role::CapacityShare, Role::DemandFactor];
 
 const LAYERS: &str = "hazard hazards alea aleas flood floods inondation inondations";
+/// A greater number is a demand, and no factor.
+const MOST_FACTOR: f64 = 100.0;
 
 /// What a hazard map changes.
 pub(super) struct Exposed<'a> {
@@ -98,6 +100,13 @@ fn read_areas(
         let or_else = ", or a factor on the demand with --column demand_factor=HEADER";
         return Err(columns.missing("share of capacity that survives", Role::CapacityShare, or_else));
     }
+    for column in share.into_iter().chain(factor).filter(|&column| table.filled(column) < table.len()) {
+        let count = table.len() - table.filled(column);
+        columns.note(format!(
+            "{count} empty cells under {} count as 1, which changes nothing",
+            columns.title(column)
+        ));
+    }
     let area = |(row, shape): (Row<'_>, &Shape)| {
         if shape.rings.iter().all(|ring| ring.len() < 3) {
             return Err(table
@@ -128,12 +137,9 @@ fn read_areas(
     table.rows().zip(shapes).map(area).collect()
 }
 
-/// A greater number is a demand, and no factor.
-const MOST_FACTOR: f64 = 100.0;
-
 /// It is 1 where nothing is said.
 fn ratio(table: &Table, row: Row<'_>, column: Option<usize>, most: f64, fault: &str) -> Result<f64, Error> {
-    let Some(column) = column.filter(|&column| !is_blank(row.cell(column))) else { return Ok(1.0) };
+    let Some(column) = column.filter(|&column| !row.cell(column).is_empty()) else { return Ok(1.0) };
     let (cell, header) = (row.cell(column), table.heading(column));
     let is_percent = !cell.contains('%') && (header.contains('%') || has_any(&words(&header), "percent pct"));
     let value = number::small(cell).map(|value| if is_percent { value / 100.0 } else { value });

@@ -17,6 +17,9 @@ use super::table::Table;
 use super::words::is_blank;
 use crate::instance::Label;
 
+/// No map reaches this far in any unit, and clipping multiplies coordinates.
+const MAX_COORDINATE: f64 = 1e15;
+
 /// Where the places and the sites lie.
 pub(super) struct Region {
     frame: Frame,
@@ -56,7 +59,9 @@ pub(super) fn shapes(
         let cell = row.cell(column);
         limits::check_feature(cell.len()).map_err(|cause| table.error_at(row, column, cause))?;
         let mut shape = if is_blank(cell) { Some(Shape::default()) } else { Shape::from_text(cell) };
-        shape.take_if(|shape| shape.vertices().flatten().any(|value| !value.is_finite()));
+        shape.take_if(|shape| {
+            shape.vertices().flatten().any(|value| value.is_nan() || value.abs() > MAX_COORDINATE)
+        });
         shape.ok_or_else(|| {
             table.bad_cell(row, column, "is no geometry; write WKT, such as POLYGON ((0 0, 1 0, 1 1, 0 0))")
         })

@@ -142,6 +142,28 @@ fn damaged_old_workbooks() {
     fuzz_file("xls", std::fs::read(fixture("filtered.xls")).unwrap());
 }
 
+/// The shapes reach far beyond the places, so that they are clipped.
+#[test]
+fn damaged_hazards_and_basemaps() {
+    let rings =
+        "[[[-9, 2], [-4.4, 7.4], [3, 9], [-4.6, 7.95], [-9, 2]], [[-4.52, 7.6], [-4.4, 7.6], [-4.5, 7.7]]]";
+    let shapes = format!(
+        r#"[{{"type": "MultiPolygon", "coordinates": [{rings}]}}, {{"type": "MultiLineString", "coordinates": {rings}}}]"#
+    );
+    let layer = format!(
+        r#"{{"type": "Feature", "properties": {{"scenario": 2, "capacity": 0.5, "demand": 1.5}},
+            "geometry": {{"type": "GeometryCollection", "geometries": {shapes}}}}}"#
+    );
+    let table = "scenario,capacity,wkt\n1,0,\"POLYGON ((-9 2, -4.4 7.4, 3 9, -4.6 7.95), (-4.52 7.6, -4.4 7.6, -4.5 7.7))\"\n";
+    let folder = Folder::new();
+    for file in [&layer, table] {
+        fuzz(&vec![("layer", file.into())], |parts| {
+            let path = folder.write("layer.csv", &parts[0].1);
+            load_within(LITTLE, VILLAGES.as_bytes(), |source| source.hazard(&path).basemap(&path))
+        });
+    }
+}
+
 #[test]
 fn damaged_layers() {
     let polygon = |x, y| format!(r#"{{"type": "Polygon", "coordinates": [{:?}]}}"#, square(x, y));

@@ -239,6 +239,7 @@ fn a_hazard_map_that_cannot_be_followed_is_refused() {
         (format!("wkt,scenario,capacity\n{area},storm,0\n"), ["row 2", "\"storm\" is no scenario"]),
         (format!("wkt,scenario,capacity\n{area},,0\n"), ["row 2", "is empty"]),
         (format!("wkt,scenario,capacity\n{area},1,40\n"), ["\"40\" is no share", "40%"]),
+        (format!("wkt,scenario,capacity\n{area},1,NA\n"), ["row 2", "is no share"]),
         (format!("wkt,scenario,demand\n{area},1,-1\n"), ["row 2", "is no factor"]),
         (format!("wkt,scenario,depth\n{area},1,2\n"), ["capacity_share=HEADER", "demand_factor=HEADER"]),
         (format!("wkt,capacity\n{area},0\n"), ["no column for the scenario", "hazard_scenario=HEADER"]),

@@ -57,7 +57,9 @@ class Crate:
             body = USE.sub("", code)
             self.names[module] = {name: path for _, path, name in uses}
             self.paths[module] = [
-                path for public, path, name in uses if not public or re.search(rf"\b{re.escape(name)}\b", body)
+                path
+                for public, path, name in uses
+                if not public or re.search(rf"\b{re.escape(name)}\b", body)
             ] + [tuple(path.split("::")) for path in PATH.findall(body)]
 
     def home(self, module: Module, path: Module) -> Module | None:

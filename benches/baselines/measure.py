@@ -59,7 +59,9 @@ def write_table(path: Path, rows: list[dict[str, Any]]) -> Path:
 
 
 def kilometres(one: dict[str, str], other: dict[str, str]) -> float:
-    (lat, lon), (to_lat, to_lon) = ([math.radians(float(row[a])) for a in ("lat", "lon")] for row in (one, other))
+    (lat, lon), (to_lat, to_lon) = (
+        [math.radians(float(row[a])) for a in ("lat", "lon")] for row in (one, other)
+    )
     across = math.cos(lat) * math.cos(to_lat) * math.sin((lon - to_lon) / 2) ** 2
     return 2 * 6371.0088 * math.asin(math.sqrt(math.sin((lat - to_lat) / 2) ** 2 + across))
 
@@ -67,7 +69,11 @@ def kilometres(one: dict[str, str], other: dict[str, str]) -> float:
 def disrupted(case: Case, seed: int, scratch: Path) -> Case:
     """Each scenario loses a tenth of the sites, and cuts a twentieth of the pairs in reach."""
     draw, places = random.Random(seed), list(csv.DictReader(case.places.read_text().splitlines()))
-    pairs = [{"place": a["id"], "site": b["id"], "scenario": "", "km": kilometres(a, b)} for a in places for b in places]
+    pairs = [
+        {"place": a["id"], "site": b["id"], "scenario": "", "km": kilometres(a, b)}
+        for a in places
+        for b in places
+    ]
     pairs = [pair for pair in pairs if float(pair["km"]) <= case.radius]
     cuts = []
     for scenario in range(1, 1 + sum(column.startswith("scenario_") for column in places[0])):
@@ -87,7 +93,9 @@ def sized(case: Case, scratch: Path) -> Case:
         for place in csv.DictReader(case.places.read_text().splitlines())
         for size, fifths in [(1, 3), (2, 5), (4, 8)]
     ]
-    return Case(case.places, case.radius, case.tail, ("--sites", str(write_table(scratch / "sizes.csv", sites))))
+    return Case(
+        case.places, case.radius, case.tail, ("--sites", str(write_table(scratch / "sizes.csv", sites)))
+    )
 
 
 class Bench:

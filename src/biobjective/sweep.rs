@@ -56,7 +56,7 @@ impl Sweep {
         self
     }
 
-    /// Runs until the method is done or the problem says [`End::Stopped`].
+    /// Runs until the method is done or the problem says [`End::Stopped`](super::End::Stopped).
     pub fn run<P: Problem>(&self, problem: &mut P) -> Result<Frontier<P::Solution>, P::Error> {
         let mut run = Run { problem, frontier: Frontier::new(self.budgets.clone()) };
         let ended = match self.method {

@@ -4,7 +4,7 @@
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// Text that is no [`Decimal`].
+    /// Text that is no [`Decimal`](super::Decimal).
     #[error("{text:?} {cause}")]
     Number {
         /// The text as given.

@@ -7,4 +7,7 @@ for source in examples/*.rs solver/examples/*.rs; do
   echo "== $source"
   "${CARGO_TARGET_DIR:-target}/debug/examples/$(basename "$source" .rs)"
 done
+work=${CARGO_TARGET_DIR:-target}
+"$work/debug/examples/polytope" "$work/polytope.svg" > /dev/null
+cmp "$work/polytope.svg" docs/images/polytope.svg
 RUSTDOCFLAGS="-D warnings -D missing_docs" cargo doc --workspace --exclude tailcut-python --no-deps --lib

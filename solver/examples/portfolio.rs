@@ -6,6 +6,10 @@
 //!
 //! `cargo run -p tailcut-solver --example portfolio`
 
+#[cfg(test)]
+#[path = "answers/portfolio.rs"]
+mod answer;
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tailcut_solver::{
@@ -93,14 +97,17 @@ fn classical(scenarios: &[Scenario]) -> Model {
     model
 }
 
-fn main() -> Result<(), Error> {
+fn draw_scenarios() -> Vec<Scenario> {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut draw = |_| {
         let market: f64 = random.random_range(-4.0..3.0);
         std::array::from_fn(|asset| market * (asset as f64 - 1.0) / 4.0 + random.random_range(-5.0..4.0))
     };
-    let scenarios: Vec<Scenario> = (0..SCENARIOS).map(&mut draw).collect();
+    (0..SCENARIOS).map(&mut draw).collect()
+}
 
+fn main() -> Result<(), Error> {
+    let scenarios = draw_scenarios();
     let (mut model, shares) = portfolio();
     // Before the first cut nothing holds `rho` up, so it needs a bound that no loss falls below.
     let rho = model.add_continuous(1.0, -100.0..);

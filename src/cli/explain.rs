@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use tailcut_solver::{BranchingRule, Feature, Settings};
+use tailcut_solver::{BranchingRule, Feature, NodeOrder};
 
 use super::interrupt::Watch;
 use super::problem::{ProblemArgs, RiskArgs};
@@ -12,6 +12,7 @@ use super::{Failure, output};
 use crate::frontier::RiskModel;
 use crate::instance::Decimal;
 use crate::lesson::{Experiment, Lesson, Question};
+use crate::recourse::Stop;
 use crate::report::text::Table;
 
 /// Watch subset cuts being made inside branch-and-bound, for one budget
@@ -38,9 +39,12 @@ pub(super) struct Args {
     /// How many steps to tell in the terminal
     #[arg(long, value_name = "N", default_value_t = 200)]
     steps: usize,
-    /// When to stop each search
+    /// When to stop
     #[arg(long, value_name = "SECONDS|none", default_value = "60")]
     time_limit: TimeLimit,
+    /// How many nodes each search may take
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    node_limit: u64,
     /// Run every experiment, and print only what each took
     #[arg(long, conflicts_with_all = ["ExperimentArgs", "report", "trace", "steps"])]
     compare: bool,
@@ -69,6 +73,10 @@ struct ExperimentArgs {
     #[arg(long, value_name = "RULE", default_value_t = Experiment::default().branching)]
     #[arg(value_parser = one_of(BranchingRule::ALL, BranchingRule::name))]
     branching: BranchingRule,
+    /// Which open node is taken next
+    #[arg(long, value_name = "ORDER", default_value_t = NodeOrder::default())]
+    #[arg(value_parser = one_of(NodeOrder::ALL, NodeOrder::name))]
+    node_order: NodeOrder,
 }
 
 impl Args {
@@ -78,25 +86,24 @@ impl Args {
         let watch = Watch::start(self.time_limit.0);
         let loaded = self.problem.load_within(&watch, &[])?;
         let question = Question { instance: &loaded.instance, level: self.risk.level(), budget: self.budget };
-        let limits = Settings::default().interrupt(watch.interrupt.clone());
-        let limits = watch.time_left().into_iter().fold(limits, Settings::time_limit);
+        let limits = (&Stop::new(watch.time_left(), watch.interrupt.clone()), self.node_limit);
 
         if self.compare {
             let mut table = Table::new(["experiment"].into_iter().chain(Lesson::COUNTS)).align_left([0]);
             for (flag, experiment) in Experiment::variations() {
-                table.push(
-                    [flag].into_iter().chain(Lesson::run(question, experiment, limits.clone())?.counts()),
-                );
+                table.push([flag].into_iter().chain(Lesson::run(question, experiment, limits)?.counts()));
             }
             return output::print(table);
         }
-        let ExperimentArgs { model, ref cuts_at, initial_cut, ref with, branching } = self.experiment;
+        let ExperimentArgs { model, ref cuts_at, initial_cut, ref with, branching, node_order } =
+            self.experiment;
         let experiment = Experiment {
             model,
             cuts_at_fractional_points: cuts_at == "nodes",
             initial_cut,
             features: with.clone(),
             branching,
+            node_order,
         };
         let lesson = Lesson::run(question, experiment, limits)?;
         if let Some(path) = &self.report {

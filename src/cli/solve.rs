@@ -9,7 +9,7 @@ use super::results::ResultArgs;
 use super::values::{self, Budgets, TimeLimit};
 use super::{Failure, output};
 use crate::biobjective::Method;
-use crate::frontier::{self, Options, Recourse, RiskLevel, RiskModel};
+use crate::frontier::{self, Addition, Options, Recourse, RiskLevel, RiskModel};
 use crate::input::Loaded;
 use crate::instance::{Decimal, Instance};
 use crate::report::{Choice, Report};
@@ -78,6 +78,9 @@ pub(super) struct RunArgs {
     /// How many sites the matheuristic's local branching may change
     #[arg(long, value_name = "N", help_heading = METHODS)]
     neighbourhood_radius: Option<usize>,
+    /// Run the paper's methods without these additions
+    #[arg(long, value_name = "ADDITION,..", value_delimiter = ',', help_heading = METHODS)]
+    without: Vec<Addition>,
 
     #[command(flatten)]
     results: ResultArgs,
@@ -166,6 +169,7 @@ impl RunArgs {
             threads: self.threads.unwrap_or(0),
             checkpoint: self.checkpoint.clone(),
             initial_cut: !self.no_initial_cut,
+            without: self.without.clone(),
             neighbourhood_nodes: self.neighbourhood_nodes,
             neighbourhood_radius: self.neighbourhood_radius,
             ..Options::default()

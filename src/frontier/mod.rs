@@ -7,7 +7,6 @@ mod archive;
 mod checkpoint;
 mod critical;
 mod error;
-mod guide;
 mod notes;
 mod options;
 mod plan;
@@ -25,15 +24,15 @@ use bitvec::vec::BitVec;
 use checkpoint::Checkpoint;
 pub(crate) use critical::critical_sites;
 pub use error::Error;
-pub use options::{Options, Progress, ProgressHook, Recourse};
+pub use options::{Addition, Options, Progress, ProgressHook};
 pub use plan::Plan;
 use plan::{Assembler, Witnesses};
 pub use result::{Frontier, Point};
 pub use tailcut_solver::Interrupt;
 
 use crate::instance::{Instance, Site, SiteStatus};
-pub use crate::master::RiskModel;
 use crate::master::{Job, Solution};
+pub use crate::master::{Recourse, RiskModel};
 use crate::recourse::{Evaluator, Stop};
 pub use crate::risk::RiskLevel;
 

@@ -9,21 +9,31 @@ use std::time::Duration;
 use super::Interrupt;
 use crate::biobjective::Method;
 use crate::instance::Decimal;
-use crate::master::RiskModel;
+use crate::master::{Recourse, RiskModel};
 use crate::risk::RiskLevel;
 
-/// How the model decides who goes where.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize, serde::Deserialize,
-)]
-#[serde(rename_all = "kebab-case")]
+/// Something that the sweeps add to the paper's methods. None changes the result of an exact one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
 #[non_exhaustive]
-pub enum Recourse {
-    /// The fastest exact formulation for each group of places that share sites
-    #[default]
-    Auto,
-    /// One variable for each place, site in reach and scenario, as in the paper
-    Assignment,
+pub enum Addition {
+    /// A scenario's rows enter a subset model only when a cut names it
+    LazyScenarios,
+    /// The callback assigns the places of a relaxation's sites, and posts that plan
+    RoundedPlans,
+    /// The callback limits what each group of places is served in each scenario
+    RecourseCuts,
+    /// For a small group, those cuts are facets of the hull of its plans
+    Envelopes,
+    /// The solver branches on sites before assignments
+    SitesFirst,
+    /// Where all groups are small, the solver spends nothing on its own cuts, heuristics and restarts
+    PlainSearch,
+    /// One solver serves all budgets, and keeps its basis, cuts and pseudocosts
+    WarmSolver,
+    /// In a neighbourhood, a group with few sites to decide is a list of their combinations
+    SmallNeighbourhoods,
+    /// RINS also frees the sites nearest to the margin of the budget
+    Core,
 }
 
 /// Where a run stands.
@@ -90,6 +100,14 @@ pub struct Options {
     pub neighbourhood_nodes: Option<u64>,
     /// How many decisions the matheuristic's local branching may change, if not its default.
     pub neighbourhood_radius: Option<usize>,
+    /// The additions that a sweep does without. By default it has them all.
+    pub without: Vec<Addition>,
+}
+
+impl Options {
+    pub(super) fn adds(&self, addition: Addition) -> bool {
+        !self.without.contains(&addition)
+    }
 }
 
 impl Default for Options {
@@ -109,6 +127,7 @@ impl Default for Options {
             initial_cut: true,
             neighbourhood_nodes: None,
             neighbourhood_radius: None,
+            without: Vec::new(),
         }
     }
 }

@@ -1,6 +1,9 @@
 // The lesson: everything on the page is what the steps up to the current one have made.
 
 const { steps } = data;
+const INVITATION = data.probabilities
+  ? "The bars are the losses with no new site. The dotted lines are the search to come. Press Next: what will the solver open?"
+  : "The dotted lines are the search to come. Press Next to begin.";
 const FATES = [
   ["waiting", "circle", "waiting"],
   ["active", "circle", "being solved"],
@@ -65,7 +68,12 @@ function drawTree(index) {
       hidden.set(shownAs.get(node), (hidden.get(shownAs.get(node)) ?? 0) + 1);
   }
   const visible = [...columns.keys()].filter((node) => node.born <= index);
+  const ahead = [...columns.keys()].filter((node) => node.born > index && node.parent);
   chart.append(
+    path(
+      "ahead",
+      ahead.map((node) => segment(...spot(node), ...spot(node.parent))),
+    ),
     path(
       "edge",
       visible.filter((node) => node.parent).map((node) => segment(...spot(node), ...spot(node.parent))),
@@ -130,10 +138,10 @@ function drawBounds(index) {
     yTitle: "objective",
     xStep: 1,
   });
-  const stairs = (key) => {
+  const stairs = (key, last = index) => {
     const parts = [];
-    steps.slice(0, index + 1).forEach((step, i) => {
-      if (step[key] === null || (i && i < index && step[key] === steps[i - 1][key])) return;
+    steps.slice(0, last + 1).forEach((step, i) => {
+      if (step[key] === null || (i && i < last && step[key] === steps[i - 1][key])) return;
       parts.push(parts.length ? `H${x(i + 1)}V${y(step[key])}` : `M${at(x(i + 1) - 2, y(step[key]))}h2`);
     });
     return parts;
@@ -142,6 +150,7 @@ function drawBounds(index) {
     .slice(0, index + 1)
     .flatMap((step, i) => (step.relaxation === null ? [] : [[x(i + 1), y(step.relaxation)]]));
   chart.append(
+    ...["bound", "incumbent"].map((key) => path("ahead", stairs(key, steps.length - 1))),
     path(
       "relaxation",
       solved.map((spot) => shapes.circle(...spot, steps.length > 300 ? 1 : 3)),
@@ -185,7 +194,7 @@ function drawPoint(index, point) {
   drawLosses(byId("losses"), 235, { losses, probabilities: data.probabilities, share: data.share, levels });
   const shortfall =
     mean - rho > 1e-3
-      ? `rho lies ${amount(mean - rho)} below the mean of the marked tail, so its cut is violated.`
+      ? `rho lies ${amount(mean - rho)} below the mean of the marked tail, so this point must be cut off.`
       : "rho reaches the mean of the marked tail, so no subset cut is violated.";
   byId("verdict").textContent = point ? shortfall : "No point has been found yet.";
   const cuts = [data.initialCut, ...steps.slice(0, index + 1).map((step) => step.cut)].filter(Boolean);
@@ -247,6 +256,8 @@ function tell(index) {
   const step = steps[index];
   const heading = steps.findLast((other, i) => i <= index && other.isHeading);
   const lines = [...step.lines, ...(index === steps.length - 1 ? [data.closing.join(" ")] : [])];
+  if (index === 0 && steps.length > 1) lines.push(INVITATION);
+  byId("forward").classList.toggle("inviting", index === 0);
   const context = step.isHeading || !heading ? [] : [html("p", { class: "aside" }, heading.lines[0])];
   byId("story").replaceChildren(
     ...context,

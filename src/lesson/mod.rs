@@ -1,8 +1,9 @@
 //! A real solve told step by step, in a terminal or on a page.
 //!
 //! The `tape` records the engine's events, the `story` puts each into words, and the `page` draws the same steps.
-//! Nothing here steers the search: an [`Experiment`] only chooses the model and switches parts of the engine on.
+//! An [`Experiment`] chooses the model and switches parts of the engine on, and the `callback` gives the cuts.
 
+mod callback;
 mod page;
 mod story;
 mod subsets;
@@ -11,18 +12,25 @@ mod tape;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use callback::Examiner;
 pub(crate) use page::write_tree;
 use story::{Step, Story};
-use tailcut_solver::{BranchingRule, Constraint, Event, Feature, Outcome, Settings, Solver, Status};
+use tailcut_solver::{
+    BranchingRule, Constraint, Event, Feature, NodeOrder, Outcome, Settings, Solver, Status,
+};
 pub(crate) use tape::Tape;
 
 use crate::frontier::{Error, RiskLevel, RiskModel};
 use crate::instance::{Decimal, Instance};
-use crate::master::{Master, SubsetCuts};
+use crate::master::{Master, Recourse, RecourseCuts, SubsetCuts, named_master};
+use crate::recourse::Stop;
 use crate::report::text::{counted, trimmed};
 
 /// The most pairs in reach times scenarios. The paper's rows have a variable for each, and no lesson needs more.
 const MAX_ASSIGNMENTS: usize = 2_000_000;
+
+const TOO_LARGE: &str = "This search is too long to follow; --node-limit lets it go on. A dozen places with ten \
+    scenarios make a good lesson, as do the seven of instances/lesson.csv.";
 
 /// One way to solve a budget. The default is bare branch-and-bound with subset cuts at candidates.
 #[derive(Clone, Debug)]
@@ -33,6 +41,7 @@ pub(crate) struct Experiment {
     /// The parts of the engine that are on.
     pub(crate) features: Vec<Feature>,
     pub(crate) branching: BranchingRule,
+    pub(crate) node_order: NodeOrder,
 }
 
 impl Default for Experiment {
@@ -43,6 +52,7 @@ impl Default for Experiment {
             initial_cut: false,
             features: Vec::new(),
             branching: BranchingRule::MostFractional,
+            node_order: NodeOrder::default(),
         }
     }
 }
@@ -74,6 +84,9 @@ impl Experiment {
         for &branching in BranchingRule::ALL.iter().filter(|&&rule| rule != Self::default().branching) {
             all.push((format!("--branching {branching}"), Self { branching, ..Self::default() }));
         }
+        for &node_order in NodeOrder::ALL.iter().filter(|&&order| order != NodeOrder::default()) {
+            all.push((format!("--node-order {node_order}"), Self { node_order, ..Self::default() }));
+        }
         all
     }
 
@@ -83,11 +96,10 @@ impl Experiment {
         let is_on = |part: Feature| {
             self.features.iter().any(|&named| [part, part.group()].contains(&named) || named.group() == part)
         };
-        Feature::ALL
-            .iter()
-            .fold(limits.branching(self.branching).eager_neighbourhoods(true), |settings, &part| {
-                settings.feature(part, is_on(part))
-            })
+        Feature::ALL.iter().fold(
+            limits.branching(self.branching).node_order(self.node_order).eager_neighbourhoods(true),
+            |settings, &part| settings.feature(part, is_on(part)),
+        )
     }
 }
 
@@ -113,11 +125,11 @@ pub(crate) struct Lesson<'a> {
 }
 
 impl<'a> Lesson<'a> {
-    /// Solves the paper's rows. Of `limits`, only the limits count.
+    /// Solves the paper's rows, in so many nodes at most.
     pub(crate) fn run(
         question: Question<'a>,
         experiment: Experiment,
-        limits: Settings,
+        (stop, nodes): (&Stop, u64),
     ) -> Result<Self, Error> {
         let Question { instance, level, budget } = question;
         let pairs: usize = instance.places().map(|place| instance.sites_in_reach(place).len()).sum();
@@ -127,7 +139,9 @@ impl<'a> Lesson<'a> {
                 "the paper's rows would have {size}; explain a smaller table"
             )));
         }
-        let mut master = Master::named(instance, level, experiment.model)?;
+        let mut master = named_master(instance, level, experiment.model, Recourse::Assignment)?;
+        let recourse_cuts = RecourseCuts::new(&master.network, true);
+        recourse_cuts.relax_assignments(&mut master, stop);
         let affordable = instance.money(instance.budget_units(budget)).to_f64();
         master.model.add_row(Constraint::at_most(master.cost_terms.clone(), affordable));
         let has_cuts = experiment.model != RiskModel::Classical;
@@ -140,12 +154,15 @@ impl<'a> Lesson<'a> {
         });
 
         let tape = Arc::new(Tape::default());
-        let settings = experiment.settings(limits).observer(tape.clone());
+        let sites_first = stop.settings().priorities(master.site_vars().into_iter().map(|(_, var)| (var, 1)));
+        let settings = experiment.settings(sites_first.node_limit(nodes)).observer(tape.clone());
         let mut solver = Solver::new(master.model.clone())?;
-        let cuts = SubsetCuts::new(&master, experiment.cuts_at_fractional_points);
-        let outcome =
-            if has_cuts { solver.solve_with(&settings, &cuts)? } else { solver.solve(&settings)? };
-        let subsets = subsets::count_distinct(cuts.into_subsets().into_iter().chain(initial));
+        let at_nodes =
+            (has_cuts && experiment.cuts_at_fractional_points).then(|| SubsetCuts::new(&master, true));
+        let examiner =
+            Examiner { master: &master, recourse_cuts: &recourse_cuts, at_nodes, given: Default::default() };
+        let outcome = solver.solve_with(&settings, &examiner)?;
+        let subsets = subsets::count_distinct(examiner.into_subsets().chain(initial));
         Ok(Self { question, experiment, master, initial_cut, subsets, tape, outcome })
     }
 
@@ -224,6 +241,14 @@ impl<'a> Lesson<'a> {
             (_, Some(cut)) => format!("It minimises rho, which only the initial cut holds up so far: {cut}."),
             (_, None) => "It minimises rho, which stands for the CVaR, but no row says so yet.".into(),
         });
+        let rule = match self.experiment.branching {
+            BranchingRule::MostFractional => "the one nearest to a half".into(),
+            rule => format!("chosen by {rule} branching"),
+        };
+        lines.push(format!(
+            "It branches on sites, {rule}, and takes nodes in {} order.",
+            self.experiment.node_order
+        ));
         lines
     }
 
@@ -237,6 +262,9 @@ impl<'a> Lesson<'a> {
         }
         if self.experiment.model != RiskModel::Classical {
             lines.push(subsets::how_few(self.subsets, &self.master.tail));
+        }
+        if self.outcome.status() == Status::NodeLimit {
+            lines.push(TOO_LARGE.into());
         }
         lines
     }

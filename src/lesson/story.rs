@@ -53,7 +53,7 @@ pub(super) struct Story<'a> {
     restrictions: FxHashMap<u64, String>,
     bound: Option<f64>,
     incumbent: Option<f64>,
-    /// The point that the next cut was made for.
+    /// The losses of the point that the next cut was made for.
     latest: Vec<f64>,
     cuts: usize,
 }
@@ -64,7 +64,7 @@ impl<'a> Story<'a> {
         Self { model, facility, restrictions, bound: None, incumbent: None, latest: Vec::new(), cuts: 0 }
     }
 
-    /// The last step shows the solution that the search ended with.
+    /// The first step shows the losses with no site, and the last the solution that the search ended with.
     pub(super) fn tell(mut self, tape: &Tape, solution: Option<&[f64]>) -> Vec<Step> {
         let dropped = tape.dropped();
         let mut tell = |run: &[Event]| {
@@ -79,6 +79,9 @@ impl<'a> Story<'a> {
         });
         // A node is solved again after its bounds were checked, often to the same end.
         steps.dedup_by(|next, kept| next.lines == kept.lines);
+        if let Some(first) = steps.first_mut().filter(|first| first.point.is_none()) {
+            first.point = self.look_at(&vec![0.0; self.model.vars().len()]);
+        }
         if let Some(last) = steps.last_mut() {
             last.point = solution.and_then(|point| self.look_at(point));
         }
@@ -176,21 +179,28 @@ impl<'a> Story<'a> {
         } else {
             format!(" from {}", origin_name(origin))
         };
+        let seen = self.look_at(point);
         let lines = match self.facility {
             Some((_, master)) => vec![
                 format!("candidate{from}: claims {}{}", number(objective), self.sites_in(point)),
-                format!("{}: {verdict}", tail_of(master, point)),
+                format!("{}: {verdict}", tail_of(master, &self.latest)),
             ],
             None => vec![format!("candidate{from} with objective {}: {verdict}", number(objective))],
         };
-        Step { lines, node: Some(node), point: self.look_at(point), ..Step::default() }
+        Step { lines, node: Some(node), point: seen, ..Step::default() }
     }
 
     fn callback_cut(&mut self, node: u64, source: CutSource, row: &Constraint, violation: f64) -> Step {
         self.cuts += 1;
-        let cut = self.facility.map(|(_, master)| subsets::inequality(master, row));
         let kind = if source == CutSource::Lazy { "lazy row" } else { "user cut" };
-        let written = cut.clone().unwrap_or_else(|| counted(row.terms().len(), "term"));
+        let (written, cut) = match self.facility {
+            None => (counted(row.terms().len(), "term"), None),
+            Some((_, master)) if row.lower().is_finite() => {
+                let cut = subsets::inequality(master, row);
+                (cut.clone(), Some(cut))
+            }
+            Some((_, master)) => (self.recourse_cut(master, row), None),
+        };
         let mut told =
             step(node, format!("cut {}, a {kind}: {written}, violated by {}", self.cuts, number(violation)));
         if let (Some((_, master)), CutSource::User, false) = (self.facility, source, self.latest.is_empty()) {
@@ -199,15 +209,23 @@ impl<'a> Story<'a> {
         Step { cut, ..told }
     }
 
+    fn recourse_cut(&self, master: &Master, row: &Constraint) -> String {
+        let scenario = subsets::scenarios(master, row).first().map_or(0, |own| own.0);
+        let loss = number(self.latest.get(scenario).copied().unwrap_or(0.0));
+        format!("no place may split, so with these sites loss_{} >= {loss}", scenario + 1)
+    }
+
+    /// Where the sites are whole, the losses are their true ones.
     fn look_at(&mut self, point: &[f64]) -> Option<Point> {
         let (_, master) = self.facility?;
-        self.latest = point.to_vec();
+        let sites = master.site_vars();
+        let is_plan = sites.iter().all(|(_, var)| is_whole(point[var.index()]));
+        self.latest = if is_plan { master.true_losses(point) } else { master.losses(point) };
         let rounded = |value: f64| (value * 1e4).round() / 1e4;
-        let open =
-            master.site_vars().into_iter().map(|(site, var)| (site.index(), rounded(point[var.index()])));
+        let open = sites.into_iter().map(|(site, var)| (site.index(), rounded(point[var.index()])));
         Some(Point {
             rho: rounded(master.cvar(point)),
-            losses: master.losses(point).into_iter().map(rounded).collect(),
+            losses: self.latest.iter().copied().map(rounded).collect(),
             open: open.filter(|site| site.1 > 0.0).collect(),
         })
     }
@@ -268,15 +286,14 @@ pub(super) fn sites(instance: &Instance, master: &Master, point: &[f64]) -> Stri
 }
 
 /// A point's losses, its worst scenarios and their mean.
-fn tail_of(master: &Master, point: &[f64]) -> String {
-    let losses = master.losses(point);
-    let worst = master.tail.worst_subset(&losses);
+fn tail_of(master: &Master, losses: &[f64]) -> String {
+    let worst = master.tail.worst_subset(losses);
     let all = abridged(losses.iter().map(|&loss| number(loss)).collect(), " ");
     let which = abridged(worst.iter().map(|(scenario, _)| (scenario + 1).to_string()).collect(), ", ");
     format!(
         "losses {all}; the worst, in scenario{} {which}, average {}",
         if worst.len() == 1 { "" } else { "s" },
-        number(master.tail.mean(&worst, &losses))
+        number(master.tail.mean(&worst, losses))
     )
 }
 

@@ -20,8 +20,8 @@ pub(super) fn abridged(mut parts: Vec<String>, joint: &str) -> String {
     parts.join(joint)
 }
 
-/// The scenarios of a subset cut, each with its share of the mean. They are read from the row itself.
-fn scenarios(master: &Master, row: &Constraint) -> Vec<(usize, f64)> {
+/// The scenarios of a cut, each with its share of the mean. They are read from the row itself.
+pub(super) fn scenarios(master: &Master, row: &Constraint) -> Vec<(usize, f64)> {
     let mut point = vec![0.0; master.model.vars().len()];
     let totals = master.losses(&point);
     row.terms().iter().for_each(|&(var, coefficient)| point[var.index()] = coefficient);

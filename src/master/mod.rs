@@ -11,6 +11,7 @@ mod branch_and_cut;
 #[cfg(test)]
 pub(crate) mod case;
 mod decomposition;
+mod forms;
 mod hull;
 mod job;
 mod large;
@@ -27,11 +28,13 @@ mod weighting;
 
 pub(crate) use branch_and_cut::{Attempt, BudgetModel};
 pub(crate) use decomposition::{Decomposition, UnlistedBound};
+pub use forms::Recourse;
+pub(crate) use forms::{forms, named_master};
 #[cfg(test)]
 pub(crate) use job::Forced;
 pub(crate) use job::Job;
 pub use model::RiskModel;
-pub(crate) use model::{Form, Master, Part, SubsetCuts};
+pub(crate) use model::{Form, Master, Part, PartOptions, RecourseCuts, SubsetCuts};
 pub(crate) use requests::Request;
 pub(crate) use solution::{OpenBudget, Solution};
 pub(crate) use sums::spread;

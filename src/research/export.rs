@@ -1,20 +1,21 @@
-//! The classical model on the paper's rows, as the contents of a model file.
+//! The classical model, as the contents of a model file.
 
 use tailcut_solver::format::{LinearObjective, ModelFile};
 use tailcut_solver::{Constraint, Sense};
 
-use crate::frontier::{Error, RiskLevel, RiskModel};
+use crate::frontier::{Error, Recourse, RiskLevel, RiskModel};
 use crate::instance::{Decimal, Instance};
-use crate::master::Master;
+use crate::master::named_master;
 
 /// The objective is the CVaR, or with `both_objectives` the cost and then the CVaR.
 pub(crate) fn facility_model(
     instance: &Instance,
     level: RiskLevel,
+    recourse: Recourse,
     budget: Option<Decimal>,
     both_objectives: bool,
 ) -> Result<ModelFile, Error> {
-    let master = Master::named(instance, level, RiskModel::Classical)?;
+    let master = named_master(instance, level, RiskModel::Classical, recourse)?;
     let cost = LinearObjective::new("cost", Sense::Minimize, master.cost_terms);
     let cvar = LinearObjective::new("cvar", Sense::Minimize, master.cvar_terms);
     let mut file = ModelFile::new(master.model);

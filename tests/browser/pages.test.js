@@ -203,9 +203,10 @@ test("the lesson steps through its trace", async () => {
   const events = read("lesson.jsonl").trim().split("\n").map(JSON.parse);
   const count = (kind) => events.filter(({ event }) => event === kind).length;
   await visit("lesson.html", async (page) => {
-    assert.equal(await page.textContent("#story"), "Node 0, the root");
+    assert.match(await page.textContent("#story"), /^Node 0, the root.*Press Next/);
+    assert.ok((await marks(page, "#tree .ahead")) > 0);
     await page.click("#next-cut");
-    assert.match(await page.textContent("#verdict"), /violated\.$/);
+    assert.match(await page.textContent("#verdict"), /cut off\.$/);
     assert.ok(story.includes((await page.textContent("#cuts li")).replace("≥", ">=")));
     await page.click("#back");
     assert.equal(await page.locator("#cuts li").count(), 0);

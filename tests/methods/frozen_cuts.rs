@@ -81,14 +81,17 @@ fn its_plan_of_least_risk_is_exact_in_cost_too() {
 
 #[test]
 fn the_matheuristic_is_within_a_thousandth_of_the_exact_frontier_on_the_papers_rows() {
-    let scratch = Scratch::new().with("places.csv", include_str!("../../instances/lacs-44-s10.csv"));
-    let solve = "solve places.csv --radius 4 --tail 3";
-    scratch.text(&format!("{solve} --json exact.json"));
-    scratch.text(&format!(
-        "{solve} --json near.json --method matheuristic --model subset-fixed --recourse assignment"
-    ));
-    let table = scratch.text("compare near.json --reference exact.json");
-    let row = table.lines().find(|line| line.starts_with("near.json")).unwrap();
-    let gap: f64 = row.split_whitespace().nth(2).unwrap().parse().unwrap();
-    assert!((0.0..0.1).contains(&gap), "{table}");
+    let equal = include_str!("../../instances/lacs-44-s10.csv");
+    for places in [equal, include_str!("../../instances/lacs-44-s10-uneven.csv")] {
+        let scratch = Scratch::new().with("places.csv", places);
+        let solve = "solve places.csv --radius 4 --tail 3";
+        scratch.text(&format!("{solve} --json exact.json"));
+        scratch.text(&format!(
+            "{solve} --json near.json --method matheuristic --model subset-fixed --recourse assignment"
+        ));
+        let table = scratch.text("compare near.json --reference exact.json");
+        let row = table.lines().find(|line| line.starts_with("near.json")).unwrap();
+        let gap: f64 = row.split_whitespace().nth(2).unwrap().parse().unwrap();
+        assert!((0.0..0.1).contains(&gap), "{table}");
+    }
 }

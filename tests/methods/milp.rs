@@ -82,8 +82,10 @@ fn an_exported_model_has_the_frontier_that_solve_finds() {
         let found = scratch.json(&format!("milp {name} --gap 0"))["objective"].as_f64().unwrap();
         assert!((found - exact[2][1]).abs() < 1e-6, "{found} {exact:?}");
     }
-    scratch.text(&format!("export {problem} -o m.mop"));
-    assert_eq!(pairs(&scratch.json("milp m.mop --step 0.5")), exact);
+    for recourse in ["assignment", "auto"] {
+        scratch.text(&format!("export {problem} --recourse {recourse} -o m.mop"));
+        assert_eq!(pairs(&scratch.json("milp m.mop --step 0.5")), exact);
+    }
     scratch.refuses(&format!("export {problem} -o m.lp"), "--budget");
 }
 

@@ -21,7 +21,7 @@ struct Question {
 }
 
 impl Question {
-    /// The least CVaR of any plan and assignments that agree with the branches. Infinite if there is none.
+    /// The least CVaR of any plan that agrees with the branches. Infinite if there is none.
     fn least(&self, fixed: &Fixed) -> f64 {
         let instance = &self.instance;
         let cvar = |plan: u32| {
@@ -34,26 +34,19 @@ impl Question {
             if cost > self.budget || !instance.sites().all(agrees) {
                 return f64::INFINITY;
             }
-            let mut losses: Vec<f64> =
-                (0..instance.scenarios()).map(|s| self.loss(&is_open, s, fixed)).collect();
+            let mut losses: Vec<f64> = (0..instance.scenarios()).map(|s| self.loss(&is_open, s)).collect();
             losses.sort_by(|a, b| b.total_cmp(a));
             losses[..self.tail].iter().sum::<f64>() / self.tail as f64
         };
         (0..1 << instance.sites().len()).map(cvar).fold(f64::INFINITY, f64::min)
     }
 
-    fn loss(&self, is_open: &dyn Fn(Site) -> bool, scenario: usize, fixed: &Fixed) -> f64 {
+    fn loss(&self, is_open: &dyn Fn(Site) -> bool, scenario: usize) -> f64 {
         let instance = &self.instance;
         let mut all_loads = vec![vec![0.0; instance.sites().len()]];
         for place in instance.places() {
-            let name =
-                |site: Site| format!("go_{}_{}_s{}", place.index() + 1, site.index() + 1, scenario + 1);
             let near = instance.sites_in_reach(place);
-            let agrees = |choice: &Option<Site>| {
-                near.iter().all(|&s| fixed.get(&name(s)).is_none_or(|&v| v == (*choice == Some(s))))
-            };
-            let choices =
-                near.iter().copied().filter(|&site| is_open(site)).map(Some).chain([None]).filter(agrees);
+            let choices = near.iter().copied().filter(|&site| is_open(site)).map(Some).chain([None]);
             let send = |place: Place, choice: Option<Site>, mut loads: Vec<f64>| {
                 choice
                     .into_iter()
@@ -130,6 +123,7 @@ fn replay(tail: usize, budget: u32, flags: &str) -> (usize, usize) {
                 for child in event["children"].as_array().unwrap() {
                     let fix = |bounds: &Value| {
                         let name = names[bounds[0].as_u64().unwrap() as usize].as_str().unwrap();
+                        assert!(name.starts_with("open_"), "{context}");
                         (name.to_owned(), number(&bounds[1], 0.0) > 0.5)
                     };
                     let own = child["bounds"].as_array().unwrap().iter().map(fix);
@@ -155,9 +149,20 @@ fn replay(tail: usize, budget: u32, flags: &str) -> (usize, usize) {
 }
 
 #[test]
-fn the_lesson_needs_several_cuts_and_branches() {
+fn the_lesson_needs_a_few_cuts_and_branches() {
     let (cuts, branchings) = replay(2, 3, "");
-    assert!(cuts >= 3 && branchings >= 3, "{cuts} cuts and {branchings} branchings");
+    assert!(
+        (3..6).contains(&cuts) && (3..8).contains(&branchings),
+        "{cuts} cuts and {branchings} branchings"
+    );
+}
+
+#[test]
+fn a_search_that_is_too_long_to_follow_says_what_would_not_be() {
+    let folder = Folder::new();
+    folder.run("example --save villages.csv");
+    let story = folder.run("explain villages.csv --radius 6 --tail 3 --budget 60000 --node-limit 5");
+    assert_says(&story, &["Stopped after 5 nodes", "instances/lesson.csv"]);
 }
 
 #[test]
@@ -173,9 +178,10 @@ fn every_experiment_replays() {
         "--with heuristics,propagation,conflicts,reduced-cost-fixing",
         "--branching strong",
         "--branching pseudocost",
+        "--node-order depth-first",
     ];
     for flags in experiments {
-        for (tail, budget) in [(2, 3), (1, 2), (3, 4), (2, 0)] {
+        for (tail, budget) in [(2, 3), (1, 2), (3, 4), (2, 4), (2, 0)] {
             replay(tail, budget, flags);
         }
     }

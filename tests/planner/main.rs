@@ -4,6 +4,7 @@ mod command;
 mod damaged;
 mod distances;
 mod docs;
+mod exercises;
 mod hazards;
 mod lesson;
 mod maps;

@@ -7,6 +7,7 @@ use tailcut_solver::format::Format;
 use super::model_output::LayoutArgs;
 use crate::cli::problem::{ProblemArgs, RiskArgs};
 use crate::cli::{Failure, output};
+use crate::frontier::Recourse;
 use crate::instance::Decimal;
 use crate::research::export;
 
@@ -22,6 +23,9 @@ pub(crate) struct Args {
     /// The most that the sites may cost; only a .mop file can do without
     #[arg(long, value_name = "B", allow_negative_numbers = true)]
     budget: Option<Decimal>,
+    /// How assignments are modelled
+    #[arg(long, default_value = "assignment")]
+    recourse: Recourse,
     #[command(flatten)]
     risk: RiskArgs,
     #[command(flatten)]
@@ -40,7 +44,13 @@ impl Args {
         }
         output::check_outputs([&*self.output], self.problem.files().iter().map(PathBuf::as_path))?;
         let instance = self.problem.load()?.instance;
-        let file = export::facility_model(&instance, self.risk.level(), self.budget, both_objectives)?;
+        let file = export::facility_model(
+            &instance,
+            self.risk.level(),
+            self.recourse,
+            self.budget,
+            both_objectives,
+        )?;
         self.layout.write(&self.output, &file)
     }
 }

@@ -2,6 +2,8 @@
 
 mod trace;
 
+use clap::ValueEnum;
+
 use super::*;
 use crate::biobjective::Method;
 use crate::master::Forced;
@@ -95,6 +97,43 @@ fn each_exact_method_of_the_paper_agrees_with_brute_force() {
                 }
             }
         }
+    }
+}
+
+/// Every fourth case has demands in the millions.
+#[test]
+fn a_sweep_of_the_papers_rows_agrees_with_brute_force_without_any_additions() {
+    for seed in seeds(120) {
+        let mut case = Case::random(seed, 7, 7);
+        if seed % 4 == 3 {
+            let capacities =
+                case.sites.iter_mut().flat_map(|site| site.capacities.iter_mut().chain([&mut site.capacity]));
+            case.demands
+                .iter_mut()
+                .flatten()
+                .chain(capacities.flatten())
+                .for_each(|amount| *amount *= 30_011);
+        }
+        let (instance, expected) = (case.instance(), case.frontier());
+        let is_left_out = |at: u64| (seed / 3).wrapping_mul(0x9e37_79b9) >> (2 * at) & 3 == 0;
+        let without = (0..).zip(Addition::value_variants()).filter(|&(at, _)| is_left_out(at));
+        let mut options = Options {
+            recourse: Recourse::Assignment,
+            initial_cut: seed % 5 > 0,
+            without: without.map(|(_, &addition)| addition).collect(),
+            method: Some([Method::Epsilon, Method::BalancedBox][seed as usize % 2]),
+            model: Some([RiskModel::Subset, RiskModel::Subset, RiskModel::Classical][seed as usize % 3]),
+            ..options(&case)
+        };
+        assert_proves(&case, solve(&instance, &options), &expected, seed);
+        options.method = Some(Method::Matheuristic);
+        let near = solve(&instance, &options).unwrap();
+        let pairs = real_pairs(&case, &instance, &near);
+        let least = |cost: f64| expected[expected.partition_point(|best| best.0 <= cost) - 1].1;
+        assert!(
+            near.points().iter().zip(pairs).all(|(point, pair)| point.lower_bound() <= least(pair.0)),
+            "seed {seed}"
+        );
     }
 }
 

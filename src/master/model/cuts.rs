@@ -12,10 +12,6 @@ use crate::risk::Subset;
 
 /// A fractional point is cut off only if its CVaR is too low by this share. Less is not worth a row.
 const MIN_RELATIVE_VIOLATION: f64 = 1e-7;
-/// Any point is cut off only if its CVaR is too low by this much, which the solver is sure to notice.
-const MIN_VIOLATION: f64 = 1e-5;
-/// The solver also forgives round-off in a row, which stays under this share of the greatest loss.
-const ROUND_OFF: f64 = 3e-12;
 
 /// The callback of the subset model.
 #[derive(Debug)]
@@ -39,10 +35,9 @@ impl<'a> SubsetCuts<'a> {
 
     fn separate(&self, point: &[f64], relative_tolerance: f64) -> Option<Constraint> {
         let losses = self.master.losses(point);
-        let mut subset = self.master.tail.worst_subset(&losses);
+        let mut subset = self.master.worst_subset(&losses);
         let mean = self.master.tail.mean(&subset, &losses);
-        let noticed = MIN_VIOLATION + ROUND_OFF * self.master.precision.greatest_loss;
-        if mean - self.master.cvar(point) <= noticed.max(relative_tolerance * mean) {
+        if mean - self.master.cvar(point) <= self.master.least_violation().max(relative_tolerance * mean) {
             return None;
         }
         subset.sort_unstable();

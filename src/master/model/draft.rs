@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bitvec::vec::BitVec;
 use tailcut_solver::{Constraint, Model, Row, Var};
 
 use crate::component::{CoverRows, Coverage, FlowRows};
@@ -22,6 +23,8 @@ pub(super) struct Draft<'a> {
     pub(super) unit: f64,
     pub(super) costs: Vec<(Var, f64)>,
     pub(super) losses: Vec<Affine>,
+    /// Those whose losses count.
+    pub(super) scenarios: &'a BitVec,
     pub(super) stop: &'a Stop,
 }
 

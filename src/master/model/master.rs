@@ -9,9 +9,14 @@ use tailcut_solver::{Constraint, Model, Sense, Settings, Var};
 use super::block::{Block, Form};
 use super::draft::{Affine, Draft, value};
 use crate::component::Precision;
-use crate::instance::{Error, Instance, Site};
+use crate::instance::{Instance, Site};
 use crate::recourse::{Choice, Component, Evaluator, Network, Stop};
-use crate::risk::{Risk, RiskLevel, Subset, Tail};
+use crate::risk::{Risk, Subset, Tail, vector};
+
+/// The solver is sure to notice a row that is violated by this much.
+const MIN_VIOLATION: f64 = 1e-5;
+/// It also forgives round-off in a row, which stays under this share of the greatest loss.
+const ROUND_OFF: f64 = 3e-12;
 
 /// How the CVaR enters the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
@@ -26,6 +31,9 @@ pub enum RiskModel {
     SubsetFixed,
 }
 
+/// A form for each component, the model of the risk, and the scenarios that count.
+type Contents<'a> = (Vec<Form>, RiskModel, &'a BitVec);
+
 #[derive(Debug)]
 pub(crate) struct Master {
     pub(crate) model: Model,
@@ -36,6 +44,8 @@ pub(crate) struct Master {
     pub(crate) tail: Tail,
     pub(crate) network: Arc<Network>,
     pub(crate) precision: Precision,
+    /// Those that the model has. It takes the loss in any other to be zero.
+    pub(crate) scenarios: BitVec,
     /// The loss in each scenario if all variables are zero, and what each variable adds in which. Most variables of a
     /// point are zero, so its losses take little time however many the scenarios are.
     base_losses: Vec<f64>,
@@ -54,40 +64,47 @@ impl Master {
         model: RiskModel,
         stop: &Stop,
     ) -> Option<Self> {
-        let precision = Precision::new(network.greatest_demand(), tail.mass() as f64);
-        Self::build(network, tail, forms, model, precision, false, stop)
+        Self::with_scenarios(network, tail, (forms, model, &BitVec::repeat(true, tail.weights().len())), stop)
     }
 
-    /// The paper's model for people to read: assignment rows, with names, in the user's units of demand and of cost.
+    /// The same for a subset model with only some of the scenarios: a relaxation.
+    pub(crate) fn with_scenarios(
+        network: &Arc<Network>,
+        tail: &Tail,
+        contents: Contents<'_>,
+        stop: &Stop,
+    ) -> Option<Self> {
+        let precision = Precision::new(network.greatest_demand(), tail.mass() as f64);
+        Self::build(network, tail, contents, precision, false, stop)
+    }
+
+    /// A model for people to read: in the user's units of demand and of cost, and with names on the paper's rows.
     /// Places and sites go by their numbers, from 1. It has no budget row, and a subset model has no cut yet.
-    pub(crate) fn named(instance: &Instance, level: RiskLevel, model: RiskModel) -> Result<Self, Error> {
-        let (network, tail) = (Arc::new(Network::new(instance)), Tail::new(instance, level)?);
-        let forms = vec![Form::Assignment; network.components.len()];
-        let mut master = Self::build(
-            &network,
-            &tail,
-            forms,
-            model,
-            Precision::with_unit(
-                instance.units_per_demand().recip(),
-                network.greatest_demand(),
-                tail.mass() as f64,
-            ),
-            true,
-            &Stop::never(),
-        )
-        .expect("only a stop ends the building early");
+    pub(crate) fn named(
+        instance: &Instance,
+        network: &Arc<Network>,
+        tail: &Tail,
+        forms: Vec<Form>,
+        model: RiskModel,
+    ) -> Self {
+        let precision = Precision::with_unit(
+            instance.units_per_demand().recip(),
+            network.greatest_demand(),
+            tail.mass() as f64,
+        );
+        let contents = (forms, model, &BitVec::repeat(true, instance.scenarios()));
+        let mut master = Self::build(network, tail, contents, precision, true, &Stop::never())
+            .expect("only a stop ends the building early");
         for (_, cost) in &mut master.cost_terms {
             *cost = instance.money(*cost as i64 * network.cost_step).to_f64();
         }
-        Ok(master)
+        master
     }
 
     fn build(
         network: &Arc<Network>,
         tail: &Tail,
-        forms: Vec<Form>,
-        model: RiskModel,
+        (forms, model, scenarios): Contents<'_>,
         precision: Precision,
         named: bool,
         stop: &Stop,
@@ -99,10 +116,12 @@ impl Master {
             unit: precision.unit,
             costs: Vec::new(),
             losses,
+            scenarios,
             stop,
         };
         let add = |(component, form): (&Component, Form)| Block::new(&mut draft, component, form);
         let blocks = network.components.iter().zip(forms).map(add).collect::<Option<_>>()?;
+        scenarios.iter_zeros().for_each(|scenario| draft.losses[scenario] = Affine::default());
         let cvar_terms = if model == RiskModel::Classical {
             draft.add_classical_cvar(tail)
         } else {
@@ -124,6 +143,7 @@ impl Master {
             tail: tail.clone(),
             network: network.clone(),
             precision,
+            scenarios: scenarios.clone(),
             base_losses,
             columns,
             blocks,
@@ -138,6 +158,28 @@ impl Master {
             column.iter().for_each(|&(scenario, a)| losses[scenario as usize] += a * value);
         }
         losses
+    }
+
+    /// What the sites of a point really lose in each scenario, if they are whole.
+    pub(crate) fn true_losses(&self, point: &[f64]) -> Vec<f64> {
+        let mut losses = vec![0.0; self.base_losses.len()];
+        self.choices(point).iter().for_each(|choice| vector::add(&mut losses, &choice.losses));
+        losses.into_iter().map(|loss| loss * self.precision.unit).collect()
+    }
+
+    /// A point is cut off only if its CVaR is too low by more than this.
+    pub(crate) fn least_violation(&self) -> f64 {
+        MIN_VIOLATION + ROUND_OFF * self.precision.greatest_loss
+    }
+
+    /// Separation among the model's own scenarios, worst first. They may be too few to fill the tail.
+    pub(crate) fn worst_subset(&self, losses: &[f64]) -> Subset {
+        if self.scenarios.all() {
+            return self.tail.worst_subset(losses);
+        }
+        let own = |(&loss, is_own): (&f64, bool)| if is_own { loss } else { f64::MIN };
+        let ranks: Vec<f64> = losses.iter().zip(self.scenarios.iter().by_vals()).map(own).collect();
+        self.tail.worst_subset(&ranks).into_iter().filter(|&(scenario, _)| self.scenarios[scenario]).collect()
     }
 
     /// The CVaR that a point claims.
@@ -181,17 +223,6 @@ impl Master {
     pub(crate) fn cost_of(&self, component: usize) -> impl Iterator<Item = (Var, f64)> {
         let costs = &self.network.components[component].costs;
         self.blocks[component].site_vars().into_iter().map(|(site, var)| (var, costs[site as usize] as f64))
-    }
-
-    /// The recourse cuts that a point violates, in the components that enter by rows.
-    pub(crate) fn recourse_cuts(&self, point: &[f64], stop: &Stop) -> Vec<Constraint> {
-        let mut cuts = Vec::new();
-        for (component, block) in self.network.components.iter().zip(&self.blocks) {
-            if let Block::Rows(rows) = block {
-                rows.separate(component, point, self.precision.unit, stop, &mut cuts);
-            }
-        }
-        cuts
     }
 
     /// The plan of each component at a point whose decisions are whole, evaluated anew.

@@ -5,14 +5,18 @@
 //! default method and the paper's methods build their models here alike.
 
 mod block;
+mod core;
 mod cuts;
 mod draft;
+mod envelope;
 mod master;
 mod part;
+mod recourse_cuts;
 mod rows;
 
 pub(crate) use block::Form;
 pub(crate) use cuts::SubsetCuts;
 pub(crate) use master::Master;
 pub use master::RiskModel;
-pub(crate) use part::Part;
+pub(crate) use part::{Part, PartOptions};
+pub(crate) use recourse_cuts::RecourseCuts;

@@ -6,9 +6,11 @@
 
 use std::sync::Arc;
 
+use bitvec::vec::BitVec;
 use tailcut_solver::{Constraint, Neighbourhood, Var};
 
 use super::block::Block;
+use super::core::core;
 use super::draft::value;
 use super::{Form, Master, RiskModel};
 use crate::component::beats;
@@ -20,6 +22,13 @@ const MAX_LISTED_SITES: usize = 10;
 const MAX_LISTED_LOSSES: usize = 1 << 16;
 /// A relaxation agrees with a plan on a site if it is this close to it.
 const AGREEMENT: f64 = 1e-6;
+
+pub(crate) struct PartOptions {
+    /// Whether a component with few sites to decide enters as a table.
+    pub(crate) lists: bool,
+    /// Whether the sites of the plan's core are undecided, whatever the relaxation says.
+    pub(crate) frees_core: bool,
+}
 
 #[derive(Debug)]
 pub(crate) struct Part {
@@ -37,9 +46,10 @@ pub(crate) struct Part {
 impl Part {
     /// The part of a master between a plan and a relaxation. `None` if the run must stop first.
     pub(crate) fn between(
-        (whole, forms, model): (&Master, &[Form], RiskModel),
+        (whole, forms, model, scenarios): (&Master, &[Form], RiskModel, &BitVec),
         plan: &[Arc<Choice>],
         relaxation: &[f64],
+        options: &PartOptions,
         stop: &Stop,
     ) -> Option<Self> {
         let components = &whole.network.components;
@@ -47,13 +57,19 @@ impl Part {
             let share = |site| block.opening(component, site as u32);
             (0..component.sites.len()).map(share).map(|y| y.constant + value(&y.terms, relaxation)).collect()
         };
-        let shares: Vec<_> = components.iter().zip(&whole.blocks).map(shares).collect();
+        let mut shares: Vec<_> = components.iter().zip(&whole.blocks).map(shares).collect();
+        if options.frees_core {
+            for (component, site) in core(&whole.network, &whole.tail, plan, stop)? {
+                shares[component][site] = 0.5;
+            }
+        }
         let (mut evaluator, mut own_forms, mut fixed_cost) = (Evaluator::default(), Vec::new(), 0);
         for (((component, form), choice), shares) in components.iter().zip(forms).zip(plan).zip(&shares) {
             let planned = |site: u32| f64::from(choice.open.contains(&site));
             let differs = |&site: &u32| (shares[site as usize] - planned(site)).abs() > AGREEMENT;
             let undecided: Vec<u32> = (0..shares.len() as u32).filter(differs).collect();
-            if undecided.len() <= MAX_LISTED_SITES
+            if options.lists
+                && undecided.len() <= MAX_LISTED_SITES
                 && (undecided.is_empty() || component.scenarios() << undecided.len() <= MAX_LISTED_LOSSES)
             {
                 let choices = combinations(component, choice, &undecided, &mut evaluator, stop)?;
@@ -64,7 +80,8 @@ impl Part {
             }
         }
 
-        let mut master = Master::new(&whole.network, &whole.tail, own_forms, model, stop)?;
+        let mut master =
+            Master::with_scenarios(&whole.network, &whole.tail, (own_forms, model, scenarios), stop)?;
         let (mut sites, mut origins, mut relaxation) = (Vec::new(), Vec::new(), Vec::new());
         for (component, shares) in shares.iter().enumerate() {
             for (site, &share) in (0..).zip(shares) {

@@ -7,16 +7,11 @@
 use smallvec::SmallVec;
 use tailcut_solver::{Constraint, Var};
 
-use super::draft::{Draft, value};
-use crate::recourse::{Choice, Component, Evaluator, NOWHERE, Stop, Witness};
+use super::draft::Draft;
+use crate::recourse::{Choice, Component, Evaluator, NOWHERE, Witness};
 
 /// Patterns give way to assignment rows beyond this many for each site and scenario, on average.
 const MAX_MEAN_PATTERNS: usize = 48;
-
-/// Recourse cuts are tried for the sites that are open by more than each of these shares.
-const ROUNDINGS: [f64; 3] = [0.001, 0.5, 0.999];
-/// A recourse cut is added if it is violated by this many units of demand.
-const MIN_VIOLATION: f64 = 0.1;
 
 type Places = SmallVec<[u32; 4]>;
 
@@ -31,6 +26,7 @@ struct Taking {
 /// The variables of one scenario.
 #[derive(Debug, Default)]
 struct Stage {
+    scenario: usize,
     takings: Vec<Taking>,
     /// What each site hands out. Patterns need none.
     served: Vec<Var>,
@@ -65,7 +61,7 @@ impl Rows {
             };
             draft.add_row(row, || format!("choice_{}", component.sites[first].index() + 1));
         }
-        for scenario in 0..component.scenarios() {
+        for scenario in draft.scenarios.iter_ones() {
             if draft.stop.is_due() {
                 return None;
             }
@@ -82,7 +78,8 @@ impl Rows {
     }
 
     fn assignment_stage(&self, draft: &mut Draft, component: &Component, scenario: usize) -> Stage {
-        let (demands, mut stage, s) = (component.demands(scenario), Stage::default(), scenario + 1);
+        let (demands, mut stage, s) =
+            (component.demands(scenario), Stage { scenario, ..Stage::default() }, scenario + 1);
         for site in 0..component.sites.len() {
             let (open, j) = (self.open[site], component.sites[site].index() + 1);
             let capacity = component.alone(site, scenario);
@@ -114,7 +111,7 @@ impl Rows {
         scenario: usize,
         all: Vec<Vec<Places>>,
     ) -> Stage {
-        let (demands, mut stage) = (component.demands(scenario), Stage::default());
+        let (demands, mut stage) = (component.demands(scenario), Stage { scenario, ..Stage::default() });
         for (site, patterns) in all.into_iter().enumerate() {
             let mut one_pattern = vec![(self.open[site], -1.0)];
             for places in patterns {
@@ -131,51 +128,19 @@ impl Rows {
         stage
     }
 
-    /// Adds the *recourse cuts* that a point violates, one at most for each scenario.
-    ///
-    /// No plan serves more than some set of sites does, plus what each of its other sites could serve alone. For the
-    /// point's own sites this is their exact recourse, which the rows only reach by branching on every place.
-    pub(super) fn separate(
-        &self,
-        component: &Component,
-        point: &[f64],
-        unit: f64,
-        stop: &Stop,
-        cuts: &mut Vec<Constraint>,
-    ) {
-        let share = |site: usize| point[self.open[site].index()];
-        let above =
-            |least: f64| (0..self.open.len() as u32).filter(|&site| share(site as usize) > least).collect();
-        let mut sets: Vec<Vec<u32>> = ROUNDINGS.map(above).into();
-        sets.dedup();
-        let mut evaluator = Evaluator::default();
-        let choices: Vec<Choice> =
-            sets.into_iter().map_while(|open| evaluator.together(component, open, stop)).collect();
-        for (scenario, stage) in self.stages.iter().enumerate() {
-            let gains = |choice: &Choice| {
-                let others =
-                    (0..self.open.len()).filter(|&site| choice.open.binary_search(&(site as u32)).is_err());
-                let gain =
-                    |site| (component.alone(site, scenario) as f64).min(choice.least_losses()[scenario]);
-                others.map(|site| (self.open[site], -gain(site) * unit)).collect::<Vec<_>>()
-            };
-            let most =
-                |choice: &Choice| (component.totals[scenario] - choice.least_losses()[scenario]) * unit;
-            let limits = choices.iter().map(|choice| (most(choice) - value(&gains(choice), point), choice));
-            if let Some((limit, choice)) = limits.min_by(|a, b| a.0.total_cmp(&b.0))
-                && value(&stage.total, point) > limit + MIN_VIOLATION * unit.max(1.0)
-            {
-                cuts.push(Constraint::at_most(
-                    stage.total.iter().copied().chain(gains(choice)),
-                    most(choice),
-                ));
-            }
-        }
+    /// Each scenario that has rows, with what all sites hand out in it.
+    pub(super) fn served(&self) -> impl Iterator<Item = (usize, &[(Var, f64)])> {
+        self.stages.iter().map(|stage| (stage.scenario, &stage.total[..]))
+    }
+
+    /// The variables that send places to sites.
+    pub(super) fn takings(&self) -> impl Iterator<Item = Var> {
+        self.stages.iter().flat_map(|stage| &stage.takings).map(|taking| taking.var)
     }
 
     /// Lets a plan take over the point's assignments, where its own are not proven and are worse.
     pub(super) fn lend_assignments(&self, component: &Component, point: &[f64], choice: &mut Choice) {
-        for (scenario, stage) in self.stages.iter().enumerate() {
+        for stage @ &Stage { scenario, .. } in &self.stages {
             if choice.least_losses()[scenario] < choice.losses[scenario] {
                 let mut sites = vec![NOWHERE; component.places.len()];
                 for taking in stage.takings.iter().filter(|taking| point[taking.var.index()] > 0.5) {
@@ -196,9 +161,9 @@ impl Rows {
         point: &mut [f64],
     ) {
         choice.open.iter().for_each(|&site| point[self.open[site as usize].index()] = 1.0);
-        let scenarios: Vec<usize> = (0..self.stages.len()).collect();
+        let scenarios: Vec<usize> = self.stages.iter().map(|stage| stage.scenario).collect();
         let assignments = evaluator.assignments(component, &choice.open, &scenarios);
-        for (scenario, (stage, first)) in self.stages.iter().zip(&assignments).enumerate() {
+        for (stage @ &Stage { scenario, .. }, first) in self.stages.iter().zip(&assignments) {
             let witness = choice.witnesses.iter().find(|witness| witness.scenario == scenario);
             let assignment = witness.map_or(first, |witness| &witness.sites);
             let (loads, capacities) =

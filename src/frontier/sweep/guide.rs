@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::FxHashSet;
 use tailcut_solver::{Callback, CallbackError, Context, Contexts, Var};
 
-use crate::master::{Master, SubsetCuts};
+use crate::master::{Master, RecourseCuts, SubsetCuts};
 use crate::recourse::{Cost, Stop};
 use crate::risk::Subset;
 
@@ -17,35 +17,17 @@ use crate::risk::Subset;
 const WHOLE: f64 = 1e-6;
 
 pub(super) struct Guide<'a> {
-    master: &'a Master,
-    cuts: Option<&'a SubsetCuts<'a>>,
-    frozen: Option<&'a Vec<Subset>>,
-    budget: Cost,
-    stop: &'a Stop,
-    /// Whether any component enters by rows. Plan tables need no help.
-    has_rows: bool,
-    posted: Mutex<FxHashSet<Vec<Var>>>,
+    pub(super) master: &'a Master,
+    pub(super) subset_cuts: Option<&'a SubsetCuts<'a>>,
+    pub(super) recourse_cuts: Option<&'a RecourseCuts>,
+    pub(super) frozen: Option<&'a Vec<Subset>>,
+    /// What a rounded plan may cost, if any are wanted.
+    pub(super) budget: Option<Cost>,
+    pub(super) stop: &'a Stop,
+    pub(super) posted: Mutex<FxHashSet<Vec<Var>>>,
 }
 
-impl<'a> Guide<'a> {
-    pub(super) fn new(
-        master: &'a Master,
-        cuts: Option<&'a SubsetCuts<'a>>,
-        frozen: Option<&'a Vec<Subset>>,
-        budget: Cost,
-        stop: &'a Stop,
-    ) -> Self {
-        Self {
-            master,
-            cuts,
-            frozen,
-            budget,
-            stop,
-            has_rows: !master.site_vars().is_empty(),
-            posted: Mutex::default(),
-        }
-    }
-
+impl Guide<'_> {
     /// The plan that takes the decisions of a relaxation, the surest first, while the budget lasts. Each plan once.
     fn rounding(&self, relaxation: &[f64], at_root: bool) -> Option<Vec<f64>> {
         let value = |var: Var| relaxation[var.index()];
@@ -56,7 +38,7 @@ impl<'a> Guide<'a> {
         }
         wanted.sort_by(|a, b| value(b.0).total_cmp(&value(a.0)));
         let (mut left, mut rounded, mut taken) =
-            (self.budget as f64, vec![0.0; relaxation.len()], Vec::new());
+            (self.budget? as f64, vec![0.0; relaxation.len()], Vec::new());
         for (var, cost) in wanted {
             if cost <= left {
                 left -= cost;
@@ -72,22 +54,26 @@ impl<'a> Guide<'a> {
 
 impl Callback for Guide<'_> {
     fn contexts(&self) -> Contexts {
-        let own = if self.has_rows { Contexts::RELAXATION } else { Contexts::NONE };
-        own | self.cuts.map_or(Contexts::NONE, Callback::contexts)
+        let own = if self.budget.is_some() || self.recourse_cuts.is_some() {
+            Contexts::RELAXATION
+        } else {
+            Contexts::NONE
+        };
+        own | self.subset_cuts.map_or(Contexts::NONE, Callback::contexts)
     }
 
     fn invoke(&self, mut context: Context<'_>) -> Result<(), CallbackError> {
         if let Context::Relaxation(relaxation) = &mut context
-            && self.has_rows
             && !self.stop.is_due()
         {
             if let Some(plan) = self.rounding(relaxation.point(), relaxation.depth() == 0) {
                 relaxation.post_solution(plan);
             }
-            for cut in self.master.recourse_cuts(relaxation.point(), self.stop) {
-                relaxation.add_cut(cut);
+            if let Some(cuts) = self.recourse_cuts {
+                let cuts = cuts.separate(self.master, relaxation.point(), self.stop);
+                cuts.into_iter().for_each(|cut| relaxation.add_cut(cut));
             }
         }
-        self.cuts.map_or(Ok(()), |cuts| cuts.invoke(context))
+        self.subset_cuts.map_or(Ok(()), |cuts| cuts.invoke(context))
     }
 }

@@ -1,0 +1,63 @@
+//! The callback of a lesson, which lets the solver branch on sites alone.
+//!
+//! The model may split places. So a candidate is judged by what its sites really lose, which a student can work out
+//! by hand. If that is more than it claims, either no row has named its worst scenarios, and it gets their subset
+//! cut, or it has split a place in one of them, and it gets a recourse cut.
+
+use std::sync::{Mutex, PoisonError};
+
+use tailcut_solver::{Callback, CallbackError, Constraint, Context, Contexts};
+
+use crate::master::{Master, RecourseCuts, SubsetCuts};
+use crate::recourse::Stop;
+use crate::risk::Subset;
+
+pub(super) struct Examiner<'a> {
+    pub(super) master: &'a Master,
+    pub(super) recourse_cuts: &'a RecourseCuts,
+    /// The separator for fractional points, if they get cuts.
+    pub(super) at_nodes: Option<SubsetCuts<'a>>,
+    pub(super) given: Mutex<Vec<Subset>>,
+}
+
+impl Examiner<'_> {
+    /// The subsets whose cuts it gave. One may repeat.
+    pub(super) fn into_subsets(self) -> impl Iterator<Item = Subset> {
+        let at_nodes = self.at_nodes.map(SubsetCuts::into_subsets).unwrap_or_default();
+        self.given.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().chain(at_nodes)
+    }
+
+    fn objections(&self, point: &[f64]) -> Vec<Constraint> {
+        let (master, losses) = (self.master, self.master.true_losses(point));
+        let worst = master.tail.worst_subset(&losses);
+        let excess = |losses: &[f64]| master.tail.mean(&worst, losses) - master.cvar(point);
+        let noticed = master.least_violation();
+        if excess(&losses) <= 2.0 * noticed {
+            Vec::new()
+        } else if excess(&master.losses(point)) > noticed {
+            let cut = master.cut(&worst);
+            self.given.lock().unwrap_or_else(PoisonError::into_inner).push(worst);
+            vec![cut]
+        } else {
+            let is_in_tail = |scenario| worst.iter().any(|own| own.0 == scenario);
+            self.recourse_cuts.separate_in(master, point, (&is_in_tail, noticed / 100.0), &Stop::never())
+        }
+    }
+}
+
+impl Callback for Examiner<'_> {
+    fn contexts(&self) -> Contexts {
+        self.at_nodes.as_ref().map_or(Contexts::CANDIDATE, Callback::contexts)
+    }
+
+    fn invoke(&self, context: Context<'_>) -> Result<(), CallbackError> {
+        match context {
+            Context::Candidate(mut candidate) => {
+                let cuts = candidate.point().map(|point| self.objections(point)).unwrap_or_default();
+                cuts.into_iter().for_each(|cut| candidate.reject(cut));
+                Ok(())
+            }
+            other => self.at_nodes.as_ref().map_or(Ok(()), |cuts| cuts.invoke(other)),
+        }
+    }
+}

@@ -12,6 +12,11 @@ fn cells_run_apart_and_stored_ones_join_in_the_tables() {
     }
     assert_eq!(scratch.read(STORED), fixture);
     assert_eq!(scratch.text(&format!("{STUDY} --tables-only")), scratch.read("study/tables.md"));
+    assert!(
+        ["times", "frontiers"]
+            .iter()
+            .all(|name| scratch.read(&format!("study/{name}.svg")).contains("Mat-MB-bar"))
+    );
 
     let row = |table: u32, start: &str| -> Vec<String> {
         let text = scratch.read(&format!("study/table-{table}.csv"));

@@ -20,7 +20,7 @@ pub(crate) struct Args {
     /// How much of the paper's grid to run
     #[arg(long, default_value = "quick")]
     preset: Preset,
-    /// The folder for the cells, tables.md and table-1.csv to table-6.csv
+    /// The folder for the cells, the tables and the figures
     #[arg(long, value_name = "FOLDER", default_value = "study")]
     out: PathBuf,
     /// The limit of each cell [default: 10 for quick, 7200 for full]
@@ -80,6 +80,9 @@ impl Args {
         }
         for (number, table) in (1..).zip(study.tables()) {
             write(&self.out.join(format!("table-{number}.csv")), &table.csv())?;
+        }
+        for (name, svg) in study.figures().map_err(Failure::internal)? {
+            write(&self.out.join(format!("{name}.svg")), &svg)?;
         }
         write(&self.out.join("tables.md"), &study.markdown())?;
         output::print(study.markdown())

@@ -18,7 +18,7 @@ pub(super) const FEW_SCENARIOS: usize = 10;
 pub(super) const ALPHAS: [u8; 3] = [0, MIDDLE_ALPHA, 9];
 pub(super) const MIDDLE_ALPHA: u8 = 7;
 
-/// A method and a model, by the paper's name for the pair. MB stands for its MB-bar.
+/// A method and a model, by the paper's name for the pair. `Mb` stands for its MB-bar, with frozen cuts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Approach {
@@ -37,7 +37,8 @@ use Approach::{BoxMa, BoxMb, EpsilonMa, EpsilonMb, MatMa, MatMb};
 pub(super) const TABLE_1: [Approach; 5] = [EpsilonMa, BoxMa, EpsilonMb, BoxMb, Approach::Default];
 pub(super) const TABLE_2: [Approach; 4] = [EpsilonMa, MatMa, EpsilonMb, MatMb];
 pub(super) const TABLE_3: [Approach; 5] = [EpsilonMa, MatMa, EpsilonMb, MatMb, Approach::Default];
-const EVERY_APPROACH: [Approach; 7] = [Approach::Default, EpsilonMa, BoxMa, MatMa, EpsilonMb, BoxMb, MatMb];
+pub(super) const EVERY_APPROACH: [Approach; 7] =
+    [Approach::Default, EpsilonMa, BoxMa, MatMa, EpsilonMb, BoxMb, MatMb];
 
 impl Approach {
     pub(super) fn choices(self) -> Option<(Method, RiskModel)> {
@@ -56,9 +57,9 @@ impl Approach {
             EpsilonMa => "e-MA",
             BoxMa => "BB-MA",
             MatMa => "Mat-MA",
-            EpsilonMb => "e-MB",
-            BoxMb => "BB-MB",
-            MatMb => "Mat-MB",
+            EpsilonMb => "e-MB-bar",
+            BoxMb => "BB-MB-bar",
+            MatMb => "Mat-MB-bar",
             Approach::Default => "default",
         }
     }
@@ -80,11 +81,15 @@ impl Cell {
     }
 }
 
-/// A name that is fit for a file.
+/// The name of its file, which has never had the bar.
 impl fmt::Display for Cell {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { places, scenarios, alpha_tenths, approach } = self;
-        write!(formatter, "n{places}-s{scenarios}-a0.{alpha_tenths}-{}", approach.name())
+        write!(
+            formatter,
+            "n{places}-s{scenarios}-a0.{alpha_tenths}-{}",
+            approach.name().trim_end_matches("-bar")
+        )
     }
 }
 

@@ -3,6 +3,7 @@
 //! A *cell* is one method on one instance. Each is run alone and stored as a [`Record`], and the tables are
 //! computed from the records, so a study can be stopped, resumed and spread over machines.
 
+mod figures;
 mod grid;
 mod record;
 mod tables;

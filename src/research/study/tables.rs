@@ -55,7 +55,7 @@ enum Values {
 
 /// A grid and the cells of it that have been run.
 pub(crate) struct Study {
-    preset: Preset,
+    pub(super) preset: Preset,
     terms: Terms,
     records: FxHashMap<Cell, Record>,
 }
@@ -69,6 +69,10 @@ impl Study {
         self.records.insert(record.cell, record);
     }
 
+    pub(super) fn record(&self, cell: Cell) -> Option<&Record> {
+        self.records.get(&cell)
+    }
+
     /// Tables 1 to 6.
     pub(crate) fn tables(&self) -> [Table; 6] {
         [
@@ -76,11 +80,11 @@ impl Study {
             self.times("Seconds of the epsilon sweep and the matheuristic, with 10 scenarios", &TABLE_2),
             self.many_scenarios(),
             self.quality(
-                "Mat-MA, and e-MB by its own optimistic values, against the exact frontier (alpha 0.7)",
+                "Mat-MA, and e-MB-bar by its own optimistic values, against the exact frontier (alpha 0.7)",
                 [(MatMa, Values::True), (EpsilonMb, Values::Optimistic)],
             ),
             self.quality(
-                "The plans of MB, re-evaluated, against the exact frontier (alpha 0.7)",
+                "The plans of MB-bar, re-evaluated, against the exact frontier (alpha 0.7)",
                 [(EpsilonMb, Values::True), (MatMb, Values::True)],
             ),
             self.large(),
@@ -92,7 +96,7 @@ impl Study {
         let preset = format!("{:?}", self.preset).to_lowercase();
         let mut page = format!(
             "`tailcut study --preset {preset} {}`\n\n\
-             MA is the classical model, and MB the subset model with frozen cuts. e is the epsilon-constraint method,\n\
+             MA is the classical model, and MB-bar the subset model with frozen cuts. e is the epsilon-constraint method,\n\
              BB the balanced box and Mat the matheuristic. `default` is what `tailcut solve` runs with no choice given.\n\
              Each cell has one thread. {TIME_LIMIT} marks a run that met its time limit, and `{NOT_RUN}` a missing value.\n",
             self.terms.flags()
@@ -205,7 +209,7 @@ impl Study {
             std::iter::once(places.to_string()).chain(gaps).collect()
         });
         Table::new(
-            "Mat-MB, re-evaluated, against the union of e-MA, BB-MA and Mat-MA, and the exact frontier (alpha 0.7)",
+            "Mat-MB-bar, re-evaluated, against the union of e-MA, BB-MA and Mat-MA, and the exact frontier (alpha 0.7)",
             &["Places", "gH % to the union", "gH % to the exact"],
             std::iter::empty(),
             rows,

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Lints the race, then holds tailcut against HiGHS and SCIP.
+# Lints the race, holds tailcut against HiGHS and SCIP, and runs the commands of the docs.
 set -eu
 
 tailcut=${TAILCUT:-target/release/tailcut}
@@ -10,14 +10,21 @@ venv=$work/peers-venv
 
 "$venv/bin/ruff" check --config benches/pyproject.toml benches .ci
 "$venv/bin/ruff" format --check --config benches/pyproject.toml benches .ci
-"$venv/bin/mypy" --config-file benches/pyproject.toml benches .ci/imports.py
+"$venv/bin/mypy" --config-file benches/pyproject.toml benches .ci/*.py
 
 "$venv/bin/python" benches/peers/crosscheck.py --count 400 --tailcut "$tailcut" --out "$work/crosscheck"
 head -n 11 instances/lacs-500-s10.csv > "$work/ten-places.csv"
 "$venv/bin/python" benches/peers/race.py frontier "$work/ten-places.csv" --radius 4 --tail 3 \
     --tailcut "$tailcut" --out "$work/race"
 
+if ! command -v parallel > /dev/null || [ ! -x /usr/bin/time ]; then
+    apt-get update -qq
+    DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends parallel time > /dev/null
+fi
+PATH=$(realpath "$venv")/bin:$PATH python .ci/commands.py "$tailcut"
+
 if [ -d ../shared/biobjective ]; then
+    "$venv/bin/python" benches/peers/sets.py netlib --from ../shared/netlib --out "$work/sets"
     for model in ../shared/biobjective/*.mop; do
         for method in epsilon balanced-box; do
             "$tailcut" milp "$model" --method "$method" 2> /dev/null |

@@ -10,6 +10,8 @@ from answers import Answer, Limits
 
 # Given a candidate's values of some variables, the coefficients of a violated row `>= 0`, or None.
 Separator = Callable[[list[float]], list[float] | None]
+# How far from a whole number an integer variable may be. It is tailcut's default, and the peers' own differ.
+INTEGRALITY = 1e-6
 
 
 class Skipped(Exception):
@@ -23,7 +25,7 @@ class Peer(ABC):
     has_callback: ClassVar[bool] = False
 
     @abstractmethod
-    def __init__(self, path: Path, limits: Limits) -> None:
+    def __init__(self, path: Path, limits: Limits, integrality: float = INTEGRALITY) -> None:
         """Reads an MPS or LP file. The absolute gap is 0."""
 
     @abstractmethod
@@ -31,6 +33,10 @@ class Peer(ABC):
 
     @abstractmethod
     def values(self, names: list[str]) -> list[float]: ...
+
+    @abstractmethod
+    def start(self, values: dict[str, float]) -> None:
+        """Offers a solution to the next solve."""
 
     @abstractmethod
     def set_rhs(self, row: str, value: float) -> None:
@@ -55,7 +61,7 @@ class Highs(Peer):
         "kTimeLimit": "time_limit",
     }
 
-    def __init__(self, path: Path, limits: Limits) -> None:
+    def __init__(self, path: Path, limits: Limits, integrality: float = INTEGRALITY) -> None:
         import highspy
 
         self.model: Any = highspy.Highs()
@@ -63,6 +69,7 @@ class Highs(Peer):
         self.model.setOptionValue("threads", limits.threads)
         self.model.setOptionValue("mip_rel_gap", limits.gap)
         self.model.setOptionValue("mip_abs_gap", 0.0)
+        self.model.setOptionValue("mip_feasibility_tolerance", integrality)
         if self.model.readModel(str(path)) == highspy.HighsStatus.kError:
             raise ValueError(f"HiGHS cannot read {path}")
 
@@ -75,6 +82,10 @@ class Highs(Peer):
     def values(self, names: list[str]) -> list[float]:
         values = self.model.getSolution().col_value
         return [values[self.model.getColByName(name)[1]] for name in names]
+
+    def start(self, values: dict[str, float]) -> None:
+        columns = [self.model.getColByName(name)[1] for name in values]
+        self.model.setSolution(len(columns), columns, list(values.values()))
 
     def set_rhs(self, row: str, value: float) -> None:
         self.model.changeRowBounds(self.model.getRowByName(row)[1], -float("inf"), value)
@@ -91,27 +102,45 @@ class Scip(Peer):
         "timelimit": "time_limit",
     }
 
-    def __init__(self, path: Path, limits: Limits) -> None:
+    def __init__(self, path: Path, limits: Limits, integrality: float = INTEGRALITY) -> None:
         import pyscipopt
 
-        self.model: Any = pyscipopt.Model()
-        self.model.hideOutput()
-        self.model.readProblem(str(path))
-        self.model.setParams({"limits/gap": limits.gap, "parallel/maxnthreads": limits.threads})
-        self.run = self.model.optimize if limits.threads == 1 else self.model.solveConcurrent
+        self.api: Any = pyscipopt
+        self.threads = limits.threads
+        self.source: Any = pyscipopt.Model()
+        self.source.hideOutput()
+        self.source.readProblem(str(path))
+        self.source.setParams({"limits/gap": limits.gap, "parallel/maxnthreads": limits.threads})
+        self.source.setParam("numerics/feastol", integrality)
+        self.renew()
+
+    def renew(self) -> None:
+        """Makes the model ready for changes. One that was solved on several threads cannot be solved again."""
+        if self.threads == 1:
+            self.model = self.source
+            self.model.freeTransform()
+        else:
+            self.model = self.api.Model(sourceModel=self.source, origcopy=True)
+            self.model.hideOutput()
         self.variables = {variable.name: variable for variable in self.model.getVars()}
         self.rows = {row.name: row for row in self.model.getConss()}
 
     def solve(self, seconds: float) -> Answer:
         self.model.setParam("limits/time", seconds)
-        self.run()
+        (self.model.optimize if self.threads == 1 else self.model.solveConcurrent)()
         return answer(self.STATUS.get(self.model.getStatus(), "failed"), self.model.getObjVal)
 
     def values(self, names: list[str]) -> list[float]:
         return [self.model.getVal(self.variables[name]) for name in names]
 
+    def start(self, values: dict[str, float]) -> None:
+        solution = self.model.createSol()
+        for name, value in values.items():
+            solution[self.variables[name]] = value
+        self.model.addSol(solution)
+
     def set_rhs(self, row: str, value: float) -> None:
-        self.model.freeTransform()
+        self.renew()
         self.model.chgRhs(self.rows[row], value)
 
 
@@ -128,7 +157,7 @@ class Cplex(Peer):
         **dict.fromkeys((11, 107, 108), "time_limit"),
     }
 
-    def __init__(self, path: Path, limits: Limits) -> None:
+    def __init__(self, path: Path, limits: Limits, integrality: float = INTEGRALITY) -> None:
         import cplex
 
         self.api: Any = cplex
@@ -139,6 +168,7 @@ class Cplex(Peer):
         self.model.parameters.threads.set(limits.threads)
         self.model.parameters.mip.tolerances.mipgap.set(limits.gap)
         self.model.parameters.mip.tolerances.absmipgap.set(0)
+        self.model.parameters.mip.tolerances.integrality.set(integrality)
         self.cuts: list[Any] = []
 
     def solve(self, seconds: float) -> Answer:
@@ -157,6 +187,10 @@ class Cplex(Peer):
 
     def values(self, names: list[str]) -> list[float]:
         return list(self.model.solution.get_values(names))
+
+    def start(self, values: dict[str, float]) -> None:
+        starts = self.model.MIP_starts
+        starts.add([list(values), list(values.values())], starts.effort_level.auto)
 
     def set_rhs(self, row: str, value: float) -> None:
         self.model.linear_constraints.set_rhs(row, value)
@@ -186,11 +220,12 @@ class Gurobi(Peer):
         9: "time_limit",
     }
 
-    def __init__(self, path: Path, limits: Limits) -> None:
+    def __init__(self, path: Path, limits: Limits, integrality: float = INTEGRALITY) -> None:
         import gurobipy
 
         self.api: Any = gurobipy
         settings = {"OutputFlag": 0, "Threads": limits.threads, "MIPGap": limits.gap, "MIPGapAbs": 0}
+        settings["IntFeasTol"] = integrality
         self.model = self.licensed(lambda: self.api.read(str(path), self.api.Env(params=settings)))
         self.callback: Callable[[Any, int], None] | None = None
         self.cuts: list[Any] = []
@@ -212,6 +247,10 @@ class Gurobi(Peer):
 
     def values(self, names: list[str]) -> list[float]:
         return [self.model.getVarByName(name).X for name in names]
+
+    def start(self, values: dict[str, float]) -> None:
+        for name, value in values.items():
+            self.model.getVarByName(name).Start = value
 
     def set_rhs(self, row: str, value: float) -> None:
         self.model.getConstrByName(row).RHS = value
@@ -238,7 +277,7 @@ class Xpress(Peer):
         "UNBOUNDED": "infeasible_or_unbounded",
     }
 
-    def __init__(self, path: Path, limits: Limits) -> None:
+    def __init__(self, path: Path, limits: Limits, integrality: float = INTEGRALITY) -> None:
         import warnings
 
         import xpress
@@ -248,7 +287,7 @@ class Xpress(Peer):
         warnings.simplefilter("ignore", self.api.LicenseWarning)
         self.model: Any = self.api.problem()
         self.model.setControl({"outputlog": 0, "threads": limits.threads, "miprelstop": limits.gap})
-        self.model.setControl({"mipabsstop": 0, "miprelcutoff": 0})
+        self.model.setControl({"mipabsstop": 0, "miprelcutoff": 0, "mipaddcutoff": 0, "miptol": integrality})
         self.model.readProb(str(path))
 
     def solve(self, seconds: float) -> Answer:
@@ -264,6 +303,9 @@ class Xpress(Peer):
 
     def values(self, names: list[str]) -> list[float]:
         return list(self.model.getSolution(names))
+
+    def start(self, values: dict[str, float]) -> None:
+        self.model.addMipSol(list(values.values()), list(values))
 
     def set_rhs(self, row: str, value: float) -> None:
         self.model.chgRHS([row], [value])

@@ -1,4 +1,4 @@
-"""A peer's frontier: the epsilon-constraint loop, one solve for each point, as tailcut runs it."""
+"""A peer's frontier, by the epsilon-constraint method of `src/biobjective/epsilon.rs`, solve for solve."""
 
 import gzip
 import math
@@ -8,29 +8,36 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
-from adapters import Peer, Separator
-from answers import Answer, Limits, Point, close
+from adapters import INTEGRALITY, Peer, Separator
+from answers import Answer, Limits, close
 
 # The names that `tailcut export` gives to t and z_s in the CVaR's t + sum(z_s) / k.
 THRESHOLD = "value_at_risk"
 EXCESS = "excess_"
 # A candidate is cut off if it understates its CVaR by more than this share.
 VIOLATION = 1e-7
-# More than any budget, and finite to every peer, so that none drops the row.
-NO_BUDGET = 1e15
+# More than any objective, and finite to every peer, so that none drops the row.
+NO_LIMIT = 1e15
+# The least integrality tolerance that every peer takes.
+LEAST_INTEGRALITY = 1e-9
+# An objective this close to a whole number is that number.
+WHOLE = 1e-4
+# A plateau is crossed with this much room in the second objective, for its round-off.
+PLATEAU = 1e-4
 
 
 @dataclass
 class Mop:
-    """A free-format .mop file, turned into one that minimises the second objective under a budget on the first."""
+    """A free-format .mop file, with both objectives turned to be minimised."""
 
-    head: list[str]
+    rows: list[str]
     entries: list[tuple[str, str, str]]
+    sides: dict[str, str]
     tail: list[str]
     first: str
     second: str
     sign: int
-    offset: float
+    offsets: tuple[float, float]
 
     @classmethod
     def read(cls, path: Path) -> "Mop":
@@ -45,27 +52,27 @@ class Mop:
                 section.append(line.split())
         first, second = (name for kind, name in sections["ROWS"] if kind == "N")
         sign = -1 if sections.get("OBJSENSE", [["MIN"]])[0][0].startswith("MAX") else 1
-        rows = [f" {kind} {name}" for kind, name in sections["ROWS"] if name != first]
+        rows = [f" {kind} {name}" for kind, name in sections["ROWS"] if kind != "N"]
         entries = [(f[0], row, value) for f in sections["COLUMNS"] for row, value in zip(f[1::2], f[2::2])]
         sides = dict(
             pair for f in sections.get("RHS", []) for pair in zip(f[len(f) % 2 :: 2], f[len(f) % 2 + 1 :: 2])
         )
-        offset = -float(sides.pop(first, 0))
-        if second in sides:
-            sides[second] = repr(sign * float(sides[second]))
-        tail = ["RHS", *(f"    RHS {row} {value}" for row, value in {**sides, first: NO_BUDGET}.items())]
+        offsets = -float(sides.pop(first, 0)), -float(sides.pop(second, 0))
+        tail = []
         for name in ("RANGES", "BOUNDS"):
             tail += [name, *(" " + " ".join(fields) for fields in sections[name])] if name in sections else []
-        return cls(
-            ["NAME frontier", "ROWS", *rows, f" L {first}"], entries, tail, first, second, sign, offset
-        )
+        return cls(rows, entries, sides, tail, first, second, sign, offsets)
 
-    def text(self) -> str:
+    def text(self, objective: str, limited: str) -> str:
+        """An MPS file with one of the objectives, and the other as a row."""
+
         def signed(row: str, value: str) -> str:
             return repr(self.sign * float(value)) if row in (self.first, self.second) else value
 
         columns = [f"    {column} {row} {signed(row, value)}" for column, row, value in self.entries]
-        return "\n".join([*self.head, "COLUMNS", *columns, *self.tail, "ENDATA", ""])
+        head = ["NAME frontier", "ROWS", f" N {objective}", *self.rows, f" L {limited}"]
+        sides = [f"    RHS {row} {value}" for row, value in {**self.sides, limited: NO_LIMIT}.items()]
+        return "\n".join([*head, "COLUMNS", *columns, "RHS", *sides, *self.tail, "ENDATA", ""])
 
     def costs(self, row: str) -> dict[str, Fraction]:
         return {
@@ -100,42 +107,99 @@ class Mop:
         return [*shares, THRESHOLD], separator
 
 
+def greatest_step(costs: dict[str, Fraction]) -> Fraction:
+    scale = math.lcm(*(cost.denominator for cost in costs.values()))
+    return Fraction(math.gcd(*(int(cost * scale) for cost in costs.values())), scale) or Fraction(1)
+
+
+class Unfinished(Exception):
+    """A solve ended without a proof, or with a solution that breaks its limit."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    cost: Fraction
+    second: float
+    values: dict[str, float]
+
+
+class Sweep:
+    """As in tailcut, each objective has a solver of its own, with a row that limits the other."""
+
+    def __init__(self, kind: type[Peer], mop: Mop, limits: Limits, subset_cuts: bool) -> None:
+        self.mop, self.costs = mop, mop.costs(mop.first)
+        self.step = greatest_step(self.costs)
+        # Variables that are nearly whole must not save a step of cost between them.
+        leak = float(self.step / (1 + 2 * sum(map(abs, self.costs.values()))))
+        integrality = max(min(INTEGRALITY, leak), LEAST_INTEGRALITY)
+        lazy = mop.drop_cvar_rows() if subset_cuts else None
+        self.names = list(dict.fromkeys(name for name, row, _ in mop.entries if row != "'MARKER'"))
+        self.solvers: dict[str, Peer] = {}
+        with tempfile.TemporaryDirectory() as folder:
+            for objective, limited in (mop.first, mop.second), (mop.second, mop.first):
+                single = Path(folder, "frontier.mps")
+                single.write_text(mop.text(objective, limited))
+                self.solvers[limited] = kind(single, limits, integrality)
+                if lazy:
+                    self.solvers[limited].separate(*lazy)
+        self.deadline = time.perf_counter() + limits.seconds
+
+    def solve(self, limited: str, limit: float, start: Solution | None) -> Solution | None:
+        peer = self.solvers[limited]
+        peer.set_rhs(limited, limit)
+        if start:
+            peer.start(start.values)
+        left = self.deadline - time.perf_counter()
+        found = peer.solve(left) if left > 0 else Answer("time_limit")
+        if found.objective is None:
+            # A model that had an optimum under a wider limit is not unbounded now.
+            if found.finished and limit < NO_LIMIT:
+                return None
+            raise Unfinished(Answer(found.status))
+        values = dict(zip(self.names, peer.values(self.names)))
+        cost = sum((cost * round(values[name]) for name, cost in self.costs.items()), Fraction())
+        return Solution(cost, start.second if start else nearly_whole(found.objective), values)
+
+    def under(self, budget: Fraction) -> Solution | None:
+        found = self.solve(self.mop.first, float(budget), None)
+        if found and found.cost > budget:
+            raise Unfinished(Answer("failed", remark="a solution breaks its budget"))
+        return found
+
+    def cheapest_like(self, known: Solution) -> Solution:
+        """Crosses a plateau in one solve, which starts from the known solution."""
+        found = self.solve(self.mop.second, known.second + PLATEAU, known)
+        return found if found and found.cost < known.cost else known
+
+    def run(self, points: list[Solution]) -> None:
+        found = self.under(Fraction(NO_LIMIT))
+        while found:
+            is_tie = bool(points) and is_as_good(found.second, points[-1].second)
+            if is_tie or not points:
+                found = self.cheapest_like(found)
+            points[len(points) - is_tie :] = [found]
+            found = self.under(found.cost - self.step)
+
+
+def nearly_whole(value: float) -> float:
+    return round(value) if abs(value - round(value)) < WHOLE else value
+
+
+def is_as_good(value: float, other: float) -> bool:
+    return value <= other or (value % 1 > 0 and close(value, other))
+
+
 def sweep(kind: type[Peer], path: Path, limits: Limits, subset_cuts: bool) -> Answer:
     mop = Mop.read(path)
-    costs = mop.costs(mop.first)
-    scale = math.lcm(*(cost.denominator for cost in costs.values()))
-    step = Fraction(math.gcd(*(int(cost * scale) for cost in costs.values())), scale) or Fraction(1)
-    lazy = mop.drop_cvar_rows() if subset_cuts else None
-    with tempfile.TemporaryDirectory() as folder:
-        single = Path(folder, "frontier.mps")
-        single.write_text(mop.text())
-        peer = kind(single, limits)
-    if lazy:
-        peer.separate(*lazy)
-
+    method = Sweep(kind, mop, limits, subset_cuts)
+    found: list[Solution] = []
     start = time.perf_counter()
-    points: list[Point] = []
-    budget = Fraction(NO_BUDGET)
-    while (left := limits.seconds - (time.perf_counter() - start)) > 0:
-        found = peer.solve(left)
-        if found.objective is None:
-            # The model had an optimum under a larger budget, so it is not unbounded now.
-            status = "optimal" if found.finished and points else found.status
-            break
-        cost = sum(c * round(x) for c, x in zip(costs.values(), peer.values(list(costs))))
-        if cost > budget:
-            return Answer("failed", remark="a solution breaks its budget")
-        second = (
-            round(found.objective)
-            if abs(found.objective - round(found.objective)) < 1e-4
-            else found.objective
-        )
-        while points and (second <= points[-1][1] or (second % 1 and close(second, points[-1][1]))):
-            points.pop()
-        points.append((float(cost), second))
-        budget = cost - step
-        peer.set_rhs(mop.first, float(budget))
-    else:
-        status = "time_limit"
-    points = [(mop.sign * cost + mop.offset, mop.sign * second) for cost, second in points]
-    return Answer(status, points=points, seconds=time.perf_counter() - start)
+    try:
+        method.run(found)
+        answer = Answer("optimal")
+    except Unfinished as end:
+        answer = end.args[0]
+    answer.seconds = time.perf_counter() - start
+    first, second = mop.offsets
+    answer.points = [(mop.sign * float(s.cost) + first, mop.sign * s.second + second) for s in found]
+    return answer

@@ -4,7 +4,8 @@ import json
 import re
 import subprocess
 import time
-from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import Pipe, Process
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
@@ -63,8 +64,23 @@ def solve_here(name: str, path: Path, limits: Limits) -> Answer:
         return Answer("failed", remark=f"{type(error).__name__}: {error}")
 
 
+def send_answer(pipe: Connection, name: str, path: Path, limits: Limits) -> None:
+    pipe.send(solve_here(name, path, limits))
+
+
 def call_peer(name: str, path: Path, limits: Limits) -> Answer:
-    """In a process of its own, so that a peer that crashes loses one model only."""
-    with ProcessPoolExecutor(max_workers=1) as pool:
-        future = pool.submit(solve_here, name, path, limits)
-        return Answer("failed", remark="crashed") if future.exception() else future.result()
+    """In a process of its own, so that a peer that crashes or overruns its limit loses one model only."""
+    ours, theirs = Pipe(duplex=False)
+    process = Process(target=send_answer, args=(theirs, name, path, limits))
+    process.start()
+    theirs.close()
+    try:
+        if not ours.poll(limits.seconds + GRACE_SECONDS):
+            return Answer("failed", remark="overran its limit")
+        answer: Answer = ours.recv()
+        return answer
+    except EOFError:
+        return Answer("failed", remark="crashed")
+    finally:
+        process.kill()
+        process.join()

@@ -32,7 +32,12 @@ impl Args {
     pub(super) fn run(self) -> Result<(), Failure> {
         output::note(CREDIT);
         match &self.save {
-            // A file of this name is likely to be the user's own table.
+            Some(path)
+                if path.is_file() && std::fs::read(path).is_ok_and(|saved| saved == VILLAGES.as_bytes()) =>
+            {
+                Ok(())
+            }
+            // Any other file of this name is likely to be the user's own table.
             Some(path) if path.is_file() => {
                 Err(Failure::in_file(path, "this file exists; choose another name"))
             }

@@ -174,3 +174,14 @@ fn the_example_and_the_completions_need_no_files() {
     assert_eq!(folder.run("solve villages.csv --radius 4"), table);
     assert_says(&folder.run("completions bash"), &["--compare-alpha"]);
 }
+
+#[test]
+fn the_example_is_saved_again_over_itself_but_not_over_changes() {
+    let folder = Folder::new();
+    folder.run("example --save villages.csv");
+    folder.run("example --save villages.csv");
+    let changed = folder.read("villages.csv").replace("5000", "6000");
+    folder.write("villages.csv", &changed);
+    assert_says(&folder.refusal("example --save villages.csv"), &["this file exists"]);
+    assert_eq!(folder.read("villages.csv"), changed);
+}

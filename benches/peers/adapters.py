@@ -93,6 +93,8 @@ class Highs(Peer):
 
 class Scip(Peer):
     package = "pyscipopt"
+    # Freeing two models that were solved on several threads crashes SCIP, so they last as long as the process.
+    KEPT: ClassVar[list[Any]] = []
     STATUS: ClassVar = {
         "optimal": "optimal",
         "gaplimit": "optimal",
@@ -106,22 +108,18 @@ class Scip(Peer):
         import pyscipopt
 
         self.api: Any = pyscipopt
-        self.threads = limits.threads
-        self.source: Any = pyscipopt.Model()
-        self.source.hideOutput()
-        self.source.readProblem(str(path))
-        self.source.setParams({"limits/gap": limits.gap, "parallel/maxnthreads": limits.threads})
-        self.source.setParam("numerics/feastol", integrality)
-        self.renew()
+        self.path, self.threads = path, limits.threads
+        self.settings = {"limits/gap": limits.gap, "parallel/maxnthreads": limits.threads}
+        self.settings["numerics/feastol"] = integrality
+        self.read()
 
-    def renew(self) -> None:
-        """Makes the model ready for changes. One that was solved on several threads cannot be solved again."""
-        if self.threads == 1:
-            self.model = self.source
-            self.model.freeTransform()
-        else:
-            self.model = self.api.Model(sourceModel=self.source, origcopy=True)
-            self.model.hideOutput()
+    def read(self) -> None:
+        self.model: Any = self.api.Model()
+        if self.threads > 1:
+            self.KEPT.append(self.model)
+        self.model.hideOutput()
+        self.model.readProblem(str(self.path))
+        self.model.setParams(self.settings)
         self.variables = {variable.name: variable for variable in self.model.getVars()}
         self.rows = {row.name: row for row in self.model.getConss()}
 
@@ -140,7 +138,8 @@ class Scip(Peer):
         self.model.addSol(solution)
 
     def set_rhs(self, row: str, value: float) -> None:
-        self.renew()
+        # A model that was solved on several threads can be neither solved again nor copied.
+        (self.model.freeTransform if self.threads == 1 else self.read)()
         self.model.chgRhs(self.rows[row], value)
 
 
@@ -150,7 +149,8 @@ class Cplex(Peer):
     has_callback = True
     SIZE_REFUSAL = 1016
     STATUS: ClassVar = {
-        **dict.fromkeys((1, 101, 102), "optimal"),
+        # With 115 a row is off by a little more than its tolerance. The race checks the answer.
+        **dict.fromkeys((1, 101, 102, 115), "optimal"),
         **dict.fromkeys((3, 103), "infeasible"),
         # CPLEX says "unbounded" on finding a ray, whether or not there is a feasible point.
         **dict.fromkeys((2, 4, 118, 119), "infeasible_or_unbounded"),

@@ -126,7 +126,7 @@ class Solution:
 class Sweep:
     """As in tailcut, each objective has a solver of its own, with a row that limits the other."""
 
-    def __init__(self, kind: type[Peer], mop: Mop, limits: Limits, subset_cuts: bool) -> None:
+    def __init__(self, kind: type[Peer], mop: Mop, limits: Limits, subset_cuts: bool, folder: Path) -> None:
         self.mop, self.costs = mop, mop.costs(mop.first)
         self.step = greatest_step(self.costs)
         # Variables that are nearly whole must not save a step of cost between them.
@@ -135,13 +135,12 @@ class Sweep:
         lazy = mop.drop_cvar_rows() if subset_cuts else None
         self.names = list(dict.fromkeys(name for name, row, _ in mop.entries if row != "'MARKER'"))
         self.solvers: dict[str, Peer] = {}
-        with tempfile.TemporaryDirectory() as folder:
-            for objective, limited in (mop.first, mop.second), (mop.second, mop.first):
-                single = Path(folder, "frontier.mps")
-                single.write_text(mop.text(objective, limited))
-                self.solvers[limited] = kind(single, limits, integrality)
-                if lazy:
-                    self.solvers[limited].separate(*lazy)
+        for objective, limited in (mop.first, mop.second), (mop.second, mop.first):
+            single = folder / f"{len(self.solvers)}.mps"
+            single.write_text(mop.text(objective, limited))
+            self.solvers[limited] = kind(single, limits, integrality)
+            if lazy:
+                self.solvers[limited].separate(*lazy)
         self.deadline = time.perf_counter() + limits.seconds
 
     def solve(self, limited: str, limit: float, start: Solution | None) -> Solution | None:
@@ -191,15 +190,16 @@ def is_as_good(value: float, other: float) -> bool:
 
 def sweep(kind: type[Peer], path: Path, limits: Limits, subset_cuts: bool) -> Answer:
     mop = Mop.read(path)
-    method = Sweep(kind, mop, limits, subset_cuts)
     found: list[Solution] = []
-    start = time.perf_counter()
-    try:
-        method.run(found)
-        answer = Answer("optimal")
-    except Unfinished as end:
-        answer = end.args[0]
-    answer.seconds = time.perf_counter() - start
+    with tempfile.TemporaryDirectory() as folder:
+        method = Sweep(kind, mop, limits, subset_cuts, Path(folder))
+        start = time.perf_counter()
+        try:
+            method.run(found)
+            answer = Answer("optimal")
+        except Unfinished as end:
+            answer = end.args[0]
+        answer.seconds = time.perf_counter() - start
     first, second = mop.offsets
     answer.points = [(mop.sign * float(s.cost) + first, mop.sign * s.second + second) for s in found]
     return answer

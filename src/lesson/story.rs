@@ -201,8 +201,10 @@ impl<'a> Story<'a> {
             }
             Some((_, master)) => (self.recourse_cut(master, row), None),
         };
-        let mut told =
-            step(node, format!("cut {}, a {kind}: {written}, violated by {}", self.cuts, number(violation)));
+        // A candidate is shown with its true losses, and the row is violated by those that it claims.
+        let is_told = self.facility.is_none() || source != CutSource::Lazy;
+        let by = if is_told { format!(", violated by {}", number(violation)) } else { String::new() };
+        let mut told = step(node, format!("cut {}, a {kind}: {written}{by}", self.cuts));
         if let (Some((_, master)), CutSource::User, false) = (self.facility, source, self.latest.is_empty()) {
             told.lines.insert(0, tail_of(master, &self.latest));
         }

@@ -70,7 +70,7 @@ impl Study {
         let seconds =
             || (LEAST_SECONDS..3.0 * extent(by_places.iter().chain(&by_scenarios), 1).end).log_scale();
         let titles = ["Finished runs with 10 scenarios", "places", "seconds"];
-        draw(left, titles, &by_places, seconds(), SeriesLabelPosition::LowerRight)?;
+        draw(left, titles, &by_places, seconds(), SeriesLabelPosition::MiddleRight)?;
         let title = format!("Finished runs on {} places", PLACES[0]);
         draw(
             right,
@@ -102,7 +102,7 @@ impl Study {
         let title = format!("The frontiers of {} places", PLACES[1]);
         draw(left, [&title, "cost", "CVaR"], &lines, extent(&lines, 1), SeriesLabelPosition::UpperRight)?;
         let titles = ["The same, less the exact one", "cost", "difference in CVaR"];
-        draw(right, titles, &excesses, extent(&excesses, 1), SeriesLabelPosition::LowerLeft)
+        draw(right, titles, &excesses, extent(&excesses, 1), SeriesLabelPosition::LowerRight)
     }
 }
 

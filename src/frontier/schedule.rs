@@ -23,6 +23,11 @@ use crate::risk::Risk;
 const GAP_RATIO: Risk = 2;
 const MIN_BATCH: usize = 16;
 const MAX_BATCH: usize = 256;
+/// Past this much search, some 150 ms, a gap closes slowly. Such a budget then waits unless its gap is one of the few
+/// widest, or this share of the widest.
+const MATURE_WORK: u64 = 1 << 24;
+const MIN_MATURE: usize = 4;
+const MATURE_SHARE: f64 = 0.85;
 /// A budget's listed plans wait while their gap is this many times smaller than that of the unlisted ones.
 const LAG: Risk = 8;
 /// A batch is cut into so many chains of neighbours, whatever the number of threads.
@@ -86,6 +91,10 @@ impl Run<'_, '_> {
         open.sort_by_key(|own| -own.gap());
         let wide = open.partition_point(|own| own.gap() * GAP_RATIO >= open[0].gap());
         open.truncate(wide.max(MIN_BATCH));
+        let widest = open.first().map_or(0.0, |own| own.gap() as f64);
+        let least =
+            open.iter().take(MIN_MATURE).map(|own| own.gap() as f64).fold(MATURE_SHARE * widest, f64::min);
+        open.retain(|own| own.gap() as f64 >= least || self.state(own).record.search_work < MATURE_WORK);
         open.sort_by_key(|own| own.budget);
         spread(open, MAX_BATCH)
     }

@@ -98,6 +98,12 @@ named! {
         FeasibilityPump = "feasibility-pump",
         /// Improving an incumbent by one variable at a time.
         OneOpt = "one-opt",
+        /// Cuts across the flow network in a model whose arcs have fixed charges.
+        NetworkCuts = "network-cuts",
+        /// Searching a connected part of the model, with the rest held at the incumbent.
+        Mutation = "mutation",
+        /// Searching where the last two incumbents disagree.
+        Crossover = "crossover",
     }
 }
 
@@ -143,9 +149,11 @@ impl Feature {
         use Feature::*;
         match self {
             Probing | Restarts => Presolve,
-            GomoryCuts | MirCuts | CoverCuts | FlowCoverCuts | CliqueCuts | ZeroHalfCuts => Cuts,
+            GomoryCuts | MirCuts | CoverCuts | FlowCoverCuts | CliqueCuts | ZeroHalfCuts | NetworkCuts => {
+                Cuts
+            }
             Rounding | Shifting | Diving | FeasibilityJump | FeasibilityPump | OneOpt | Rens | Rins
-            | LocalBranching => Heuristics,
+            | LocalBranching | Mutation | Crossover => Heuristics,
             other => other,
         }
     }

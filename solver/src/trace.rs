@@ -195,6 +195,10 @@ pub enum Origin {
     FeasibilityPump,
     /// The incumbent, improved by one variable at a time.
     OneOpt,
+    /// A connected part of the model around the incumbent.
+    Mutation,
+    /// The neighbourhood between two incumbents.
+    Crossover,
 }
 
 /// Why a node was closed.

@@ -30,6 +30,9 @@ pub(super) fn separate(view: &NodeView, generator: &mut Generator) {
         }
     };
     let lively: Vec<bool> = (0..problem.vars()).map(is_lively).collect();
+    let cancelling: Vec<_> = (0..problem.vars())
+        .map(|var| if lively[var] && !problem.integer[var] { cancelling_rows(view, var) } else { Vec::new() })
+        .collect();
     let (mut path, mixes) = (Vec::new(), is_root && view.settings.uses(Feature::MirCuts));
     for (start, row) in view.rows[..problem.row_count()].iter().enumerate() {
         let is_packing = row.is_integral && row.largest == 1.0;
@@ -62,7 +65,7 @@ pub(super) fn separate(view: &NodeView, generator: &mut Generator) {
                 && path.len() < if is_root { ROOT_PATH } else { NODE_PATH }
                 && generator.work < last_work
             {
-                let Some((next, weight)) = next_row(view, generator, &path, direction) else { break };
+                let Some((next, weight)) = next_row(generator, &cancelling, &path, direction) else { break };
                 generator.add_row(next, weight);
                 path.push(next);
                 has_cut = has_cut || try_both(generator);
@@ -76,24 +79,32 @@ pub(super) fn separate(view: &NodeView, generator: &mut Generator) {
     }
 }
 
-/// The tight row, and its weight, that cancels the continuous variable that is farthest from its bounds,
+/// The tight rows that could cancel a variable, with its coefficients: equations first, and then the shortest.
+fn cancelling_rows(view: &NodeView, var: usize) -> Vec<(usize, f64)> {
+    let mut rows: Vec<_> =
+        view.problem.columns.line(var).iter().filter(|entry| view.rows[entry.0].is_tight()).collect();
+    rows.sort_by_key(|&(row, _)| (view.rows[row].lower < view.rows[row].upper, view.rows[row].line.len()));
+    rows.truncate(2 * ROOT_PATH);
+    rows
+}
+
+/// The row, and its weight, that cancels the continuous variable that is farthest from its bounds,
 /// among those whose coefficient has the sign of `direction`.
-fn next_row(view: &NodeView, generator: &Generator, path: &[usize], direction: f64) -> Option<(usize, f64)> {
-    let problem = view.problem;
+fn next_row(
+    generator: &Generator,
+    cancelling: &[Vec<(usize, f64)>],
+    path: &[usize],
+    direction: f64,
+) -> Option<(usize, f64)> {
     let (mut best, mut farthest) = (None, FEASIBILITY);
-    for (var, a) in generator.sum.iter().filter(|term| problem.integer.get(term.0) == Some(&false)) {
+    for (var, a) in generator.sum.iter().filter(|term| term.0 < cancelling.len()) {
         if generator.distance(var) <= farthest || a * direction < FEASIBILITY {
             continue;
         }
-        let is_usable = |&(row, b): &(usize, f64)| {
-            view.rows[row].is_tight()
-                && !path.contains(&row)
-                && (1.0 / MAX_WEIGHT..MAX_WEIGHT).contains(&(a / b).abs())
+        let is_usable = |&&(row, b): &&(usize, f64)| {
+            !path.contains(&row) && (1.0 / MAX_WEIGHT..MAX_WEIGHT).contains(&(a / b).abs())
         };
-        let rank = |&(row, _): &(usize, f64)| {
-            (view.rows[row].lower < view.rows[row].upper, view.rows[row].line.len())
-        };
-        if let Some((row, b)) = problem.columns.line(var).iter().filter(is_usable).min_by_key(rank) {
+        if let Some(&(row, b)) = cancelling[var].iter().find(is_usable) {
             (best, farthest) = (Some((row, -a / b)), generator.distance(var));
         }
     }

@@ -96,6 +96,10 @@ impl<'a> Generator<'a> {
         self.nearest[var][0].0.min(self.nearest[var][1].0)
     }
 
+    pub fn longest_cut(&self) -> usize {
+        BASE_LENGTH + (LENGTH_SHARE * self.view.point.len() as f64) as usize
+    }
+
     pub fn clear_sum(&mut self) {
         self.sum.clear();
         self.magnitude = 0.0;
@@ -282,8 +286,10 @@ impl<'a> Generator<'a> {
             }
             is_kept
         });
-        let longest = BASE_LENGTH + (LENGTH_SHARE * view.point.len() as f64) as usize;
-        if !upper.is_finite() || terms.is_empty() || (terms.len() > longest && source != CutSource::Clique) {
+        if !upper.is_finite()
+            || terms.is_empty()
+            || (terms.len() > self.longest_cut() && source != CutSource::Clique)
+        {
             return false;
         }
         let excess = terms.iter().map(|&(var, a)| a * end(var, a > 0.0)).sum::<f64>() - upper;

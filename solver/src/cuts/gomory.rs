@@ -13,6 +13,9 @@ const LEAST_FRACTIONALITY: f64 = 0.005;
 /// Tableau rows tried in a round at the root, and at another node.
 const ROOT_ROWS: usize = 200;
 const NODE_ROWS: usize = 20;
+/// A sum of more entries than this is dear. So many of those may fail for each one that gives a cut.
+const DEAR_ENTRIES: usize = 2000;
+const PATIENCE: usize = 4;
 
 /// The multipliers of the most promising tableau rows: those that are fractional and short.
 pub(crate) fn tableau_rows(
@@ -34,12 +37,20 @@ pub(crate) fn tableau_rows(
 
 pub(super) fn separate(tableau: &[Vec<(usize, f64)>], generator: &mut Generator) {
     let view = generator.view();
+    // The entries that went into each sum that was longer than a cut may be, and gave none.
+    let (mut failures, mut successes) = (Vec::new(), 0);
     for multipliers in tableau.iter().take_while(|_| !view.stop.is_due()) {
-        generator.clear_sum();
-        for &(row, weight) in multipliers.iter().filter(|entry| entry.1.abs() > LEAST_MULTIPLIER) {
-            generator.add_row(row, weight);
+        let rows = || multipliers.iter().filter(|entry| entry.1.abs() > LEAST_MULTIPLIER);
+        let entries: usize = rows().map(|entry| view.rows[entry.0].line.len()).sum();
+        if failures.iter().filter(|&&failed| failed <= 2 * entries).count() >= PATIENCE * (1 + successes) {
+            continue;
         }
-        generator.generate(1.0, CutSource::Gomory);
-        generator.generate(-1.0, CutSource::Gomory);
+        generator.clear_sum();
+        rows().for_each(|&(row, weight)| generator.add_row(row, weight));
+        let has_cut =
+            generator.generate(1.0, CutSource::Gomory) | generator.generate(-1.0, CutSource::Gomory);
+        if generator.sum.index.len() > 2 * generator.longest_cut() && entries > DEAR_ENTRIES {
+            if has_cut { successes += 1 } else { failures.push(entries) }
+        }
     }
 }

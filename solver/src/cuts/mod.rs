@@ -2,16 +2,19 @@
 //!
 //! Most families share one path: add up some rows, rewrite the sum as a knapsack over nonnegative
 //! variables (`generator`), and round or cover that (`mir`, `cover`). They differ in which rows they add.
+//! `clique` and `dicut` search a graph instead.
 
 mod aggregate;
 mod clique;
 mod cover;
 mod cut;
+mod dicut;
 mod generator;
 mod gomory;
 mod knapsack;
 mod mir;
 mod mixing;
+mod network;
 mod pool;
 mod structure;
 mod view;
@@ -34,6 +37,9 @@ pub(crate) fn separate(view: &NodeView, tableau: &[Vec<(usize, f64)>], pool: &mu
     if view.settings.uses(Feature::CliqueCuts) {
         clique::separate_cliques(view, &mut generator);
         clique::separate_implied_bounds(view, &mut generator);
+    }
+    if view.settings.uses(Feature::NetworkCuts) {
+        dicut::separate(view, &mut generator);
     }
     gomory::separate(tableau, &mut generator);
     aggregate::separate(view, &mut generator);

@@ -1,7 +1,8 @@
-//! What the binaries imply: variable bounds, and the sets of literals of which at most one is true.
+//! What the binaries imply: variable bounds, the network that those switch, and the sets of literals of which at most one is true.
 //!
 //! The literal `2 j + 1` says that binary `j` is one, and `2 j` that it is zero.
 
+use super::network::Network;
 use crate::presolve::Implication;
 use crate::problem::Problem;
 use crate::sparse::Matrix;
@@ -31,6 +32,8 @@ pub(crate) struct Structure {
     pub(super) cliques: Matrix,
     /// The cliques of each literal.
     pub(super) memberships: Matrix,
+    /// Empty if no variable has a variable upper bound.
+    pub(super) network: Network,
 }
 
 impl Structure {
@@ -67,6 +70,9 @@ impl Structure {
             }
         }
         structure.memberships = structure.cliques.transposed(2 * problem.vars());
+        if structure.variable_bounds.iter().skip(1).step_by(2).any(|bounds| !bounds.is_empty()) {
+            structure.network = Network::find(problem);
+        }
         structure
     }
 

@@ -5,11 +5,14 @@ use rand::RngExt;
 use super::rounding::round_by_locks;
 use super::view::NodeView;
 use crate::Error;
+use crate::domain::Bound;
 use crate::tolerance::floor;
 use crate::trace::Origin;
 
 /// Dead ends that one dive may back out of.
 const MAX_BACKTRACKS: usize = 8;
+/// Until that first fails, a step rounds one in so many of the fractional variables, which saves solves.
+const BATCH_PART: usize = 20;
 /// A dive may take this share of the work so far, and at least this much.
 const WORK_SHARE: f64 = 0.25;
 const LEAST_WORK: u64 = 2_000_000;
@@ -33,11 +36,26 @@ pub(super) fn dive(view: &mut NodeView, turn: u32) -> Result<(), Error> {
     let (rule, guide) = (RULES[turn as usize % RULES.len()], view.incumbent());
     let last_work = view.work() + LEAST_WORK.max((WORK_SHARE * view.work() as f64) as u64);
     let (mut backtracks, solutions) = (0, view.solutions());
+    let mut is_hasty = true;
     while view.work() < last_work {
         let noise: f64 = view.rng.random();
         let choices =
             view.fractional().iter().map(|&var| (rate(view, rule, var, guide.as_deref(), noise), var));
-        let Some(((_, is_up), var)) = choices.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else { break };
+        let mut choices: Vec<_> = choices.collect();
+        choices.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        let Some(&((_, is_up), var)) = choices.first() else { break };
+        if is_hasty && choices.len() >= 2 * BATCH_PART {
+            let batch = choices[..choices.len() / BATCH_PART].iter();
+            let bounds: Vec<_> = batch.map(|&((_, is_up), var)| view.rounded_bound(var, is_up)).collect();
+            if round_together(view, bounds)? {
+                continue;
+            }
+            if view.solutions() > solutions || !view.complete(Origin::Diving)? {
+                break;
+            }
+            is_hasty = false;
+            continue;
+        }
         let (mark, bound) = (view.domain().mark(), view.rounded_bound(var, is_up));
         if !(view.decide(bound) && view.complete(Origin::Diving)?) {
             backtracks += 1;
@@ -51,6 +69,22 @@ pub(super) fn dive(view: &mut NodeView, turn: u32) -> Result<(), Error> {
         view.fix_by_reduced_costs();
     }
     Ok(())
+}
+
+/// Sets each bound that propagation allows, and solves again. Takes all back unless the dive can go on.
+fn round_together(view: &mut NodeView, bounds: Vec<Bound>) -> Result<bool, Error> {
+    let first_mark = view.domain().mark();
+    for bound in bounds {
+        let mark = view.domain().mark();
+        if !view.decide(bound) {
+            view.backtrack(mark);
+        }
+    }
+    let goes_on = view.domain().mark() > first_mark && view.complete(Origin::Diving)?;
+    if !goes_on {
+        view.backtrack(first_mark);
+    }
+    Ok(goes_on)
 }
 
 /// A variable's rank, lower being better, and whether to round it up.

@@ -8,6 +8,7 @@ mod diving;
 mod first;
 mod fixing;
 mod jump;
+mod mutation;
 mod neighbourhoods;
 mod one_opt;
 mod pump;

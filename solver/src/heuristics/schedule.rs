@@ -21,6 +21,8 @@ use crate::trace::Origin;
 /// The share of the work that dives get, and that neighbourhoods get, while they fail.
 const DIVING_SHARE: f64 = 0.05;
 const NEIGHBOURHOOD_SHARE: f64 = 0.1;
+/// While neighbourhoods succeed, they follow one another until they have had this share.
+const STREAK_SHARE: f64 = 0.5;
 /// With no incumbent, dives get this many times their share.
 const EAGERNESS: f64 = 4.0;
 /// A search that has taken less work than this will be over before a neighbourhood pays.
@@ -87,6 +89,8 @@ pub(crate) struct Heuristics {
     /// The incumbents that have had an eager neighbourhood.
     solutions_seen: u64,
     has_had_turn: bool,
+    /// While set, no node gets a turn.
+    pub is_resting: bool,
 }
 
 impl Heuristics {
@@ -106,6 +110,7 @@ impl Heuristics {
             neighbourhoods: Neighbourhoods::default(),
             solutions_seen: 0,
             has_had_turn: false,
+            is_resting: false,
         }
     }
 
@@ -113,12 +118,12 @@ impl Heuristics {
     pub fn carry_on_from(&mut self, before: &Heuristics) {
         (self.dives, self.searches) =
             (Record { work: 0, ..before.dives }, Record { work: 0, ..before.searches });
-        (self.neighbourhoods, self.solutions_seen) = (before.neighbourhoods, before.solutions_seen);
+        (self.neighbourhoods, self.solutions_seen) = (before.neighbourhoods.clone(), before.solutions_seen);
         self.blind_solutions = before.blind_solutions;
     }
 
     pub fn begin_node(&mut self) {
-        self.has_had_turn = false;
+        self.has_had_turn = self.is_resting;
     }
 
     /// True once for each node: its turn for the costly heuristics.
@@ -134,8 +139,8 @@ impl Heuristics {
             if !sub.job.stop.is_due()
                 && let Some(sub_mip) = completion(sub.job, &values, &[], Origin::Posted)
             {
-                sub.extra_work +=
-                    sub.with_state(|job, state, _| (self.solve_sub_mip)(job, state, sub_mip))?.work;
+                let result = sub.with_state(|job, state, _| (self.solve_sub_mip)(job, state, sub_mip))?;
+                sub.add_inner_work(result.work);
             }
         }
         Ok(())
@@ -239,16 +244,19 @@ impl Heuristics {
         }
         let is_worthwhile = sub.level < MAX_LEVEL && sub.work() >= LEAST_NEIGHBOURHOOD_WORK;
         let is_due = is_worthwhile && self.searches.is_due(NEIGHBOURHOOD_SHARE, sub.work());
-        if (self.take_eager_turn(sub) || is_due) && is_open(sub) {
-            let mut view = NodeView::new(sub, self.solve_sub_mip, &mut self.rng);
-            if let Some(kind) = self.neighbourhoods.choose(&view, self.searches.calls) {
-                self.searches.run(&mut view, |view, turn| {
-                    view.probe(|view| self.neighbourhoods.search(view, kind, turn))
-                })?;
-                return Ok(true);
-            }
+        let (mut goes_on, searches) = (self.take_eager_turn(sub) || is_due, self.searches.calls);
+        while goes_on && is_open(sub) {
+            let (mut view, successes) =
+                (NodeView::new(sub, self.solve_sub_mip, &mut self.rng), self.searches.successes);
+            let Some(kind) = self.neighbourhoods.choose(&view) else { break };
+            self.searches.run(&mut view, |view, _| view.probe(|view| kind.search(view)))?;
+            goes_on = is_worthwhile
+                && sub.level == 0
+                && (self.searches.is_due(NEIGHBOURHOOD_SHARE, sub.work())
+                    || self.searches.successes > successes
+                        && (self.searches.work as f64) < STREAK_SHARE * sub.work() as f64);
         }
-        Ok(dives || self.first_solutions.calls > attempts)
+        Ok(dives || self.first_solutions.calls > attempts || self.searches.calls > searches)
     }
 
     /// True once for each incumbent, if the user wants a neighbourhood of each.

@@ -18,6 +18,8 @@ const MAX_REJECTIONS: usize = 20;
 const COMPLETION_ITERATIONS: u64 = 5000;
 /// What presolving a neighbourhood counts as, for each entry of the matrix.
 const PRESOLVE_WORK: u64 = 100;
+/// A neighbourhood ends between two nodes when its work is used up, or within one at this many times that work.
+const OVERRUN: u64 = 2;
 
 /// A part of the problem that a heuristic wants searched.
 pub(crate) struct SubMip {
@@ -95,6 +97,10 @@ impl<'v, 'a> NodeView<'v, 'a> {
         self.sub.state.incumbent().map(|incumbent| self.sub.space.mapping.select(&incumbent.values))
     }
 
+    pub fn earlier_incumbent(&self) -> Option<Vec<f64>> {
+        self.sub.state.displaced.as_ref().map(|earlier| self.sub.space.mapping.select(&earlier.values))
+    }
+
     pub fn incumbent_objective(&self) -> Option<f64> {
         self.sub.state.incumbent().map(|incumbent| incumbent.objective)
     }
@@ -110,6 +116,11 @@ impl<'v, 'a> NodeView<'v, 'a> {
 
     pub fn must_stop(&self) -> bool {
         self.sub.must_stop()
+    }
+
+    /// Runs an action whose relaxations stop after this much work.
+    pub fn within<T>(&mut self, work: u64, action: impl FnOnce(&mut NodeView) -> T) -> T {
+        self.sub.within(work, |sub| action(&mut NodeView::new(sub, self.solve_sub_mip, self.rng)))
     }
 
     pub fn add_work(&mut self, work: u64) {
@@ -227,11 +238,11 @@ impl<'v, 'a> NodeView<'v, 'a> {
         sub.extra_work += PRESOLVE_WORK * problem.rows.nonzeros() as u64;
         let (is_whole, origin) = (sub.job.is_whole(&sub.state), sub.label.unwrap_or(kind));
         let Some(root) = sub.derive(problem, is_whole, false) else { return Ok(true) };
-        let (level, last_work) = (sub.level + 1, sub.work_left());
+        let (level, last_work) = (sub.level + 1, sub.work_left().min(work.saturating_mul(OVERRUN)));
         let sub_mip =
             SubMip { root, level, origin, nodes, work: Some(work.min(last_work)), last_work, is_whole };
         let result = sub.with_state(|job, state, _| (self.solve_sub_mip)(job, state, sub_mip))?;
-        sub.extra_work += result.work;
+        sub.add_inner_work(result.work);
         Ok(result.is_closed)
     }
 

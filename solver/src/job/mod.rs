@@ -11,7 +11,7 @@ use std::time::Instant;
 
 pub(crate) use gate::{CandidateStatus, Source, stops};
 pub(crate) use polish::Polished;
-pub(crate) use state::SearchState;
+pub(crate) use state::{SearchState, WorkClock};
 
 use crate::callback::{BoundsInfo, Callback, Context, Contexts, Progress, Reply, SearchInfo};
 use crate::model::{Model, Var};

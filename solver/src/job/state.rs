@@ -1,6 +1,7 @@
 //! What one thread has found so far.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::model::{Constraint, Model, Var};
 use crate::outcome::Counters;
@@ -12,10 +13,30 @@ pub(crate) struct Solution {
     pub values: Vec<f64>,
 }
 
+/// One thread's work, its neighbourhoods' included, which other threads can watch.
+#[derive(Debug, Default)]
+pub(crate) struct WorkClock(AtomicU64);
+
+impl WorkClock {
+    pub fn read(&self) -> u64 {
+        self.0.load(Ordering::SeqCst)
+    }
+
+    pub fn advance(&self, work: u64) {
+        self.0.fetch_add(work, Ordering::SeqCst);
+    }
+
+    pub fn reset(&self) {
+        self.0.store(0, Ordering::SeqCst);
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SearchState {
     /// The pool, with the incumbent first. No two have the same integer values.
     pub solutions: Vec<Arc<Solution>>,
+    /// The incumbent before this one.
+    pub displaced: Option<Arc<Solution>>,
     /// Every global row from the callback, lazy row or cut, in the order given.
     pub callback_rows: Vec<Constraint>,
     /// Those of them that must stay in the relaxation.
@@ -26,6 +47,7 @@ pub(crate) struct SearchState {
     /// What is proven for the main tree.
     pub bound: f64,
     pub thread: usize,
+    pub clock: Arc<WorkClock>,
     /// The node of the main tree that is being worked on.
     pub node: u64,
 }
@@ -47,6 +69,7 @@ impl SearchState {
         match self.twin(model, &solution.values) {
             Some(twin) if twin < place => return,
             Some(twin) => _ = self.solutions.remove(twin),
+            None if place == 0 => self.displaced = self.solutions.first().cloned(),
             None => {}
         }
         self.solutions.insert(place, solution);

@@ -15,9 +15,8 @@ use crate::settings::Feature;
 use crate::subproblem::{Pseudocosts, Root, Space, Subproblem};
 use crate::trace::{Event, Origin};
 
-/// The work between two looks at limits and progress, and between two merges of the threads.
+/// The work between two looks at limits and progress.
 const ROUND_WORK: u64 = 1_000_000;
-const SHARED_ROUND_WORK: u64 = 4_000_000;
 /// Threads start once the tree has taken this much work: a small search is over before they would pay.
 const SOLO_WORK: u64 = 2_000_000;
 /// The share of integer variables that must be fixed for a restart, at the root and later.
@@ -26,6 +25,8 @@ const TREE_RESTART_SHARE: f64 = 0.3;
 /// A tree of more nodes than this is too dear to throw away.
 const MAX_RESTART_NODES: u64 = 1000;
 const MAX_RESTARTS: u64 = 8;
+/// A restart solves the root from nothing. If that is dearer than this, the share must hold for all variables.
+const DEAR_ROOT_WORK: u64 = 1_000_000_000;
 /// A smaller problem is not worth a restart.
 const LEAST_RESTART_VARS: usize = 30;
 /// Past this share of the memory limit the search goes depth first, under which the tree hardly grows.
@@ -107,6 +108,8 @@ pub(crate) struct Search<'a> {
     past_nodes: u64,
     past_work: u64,
     restarts: u64,
+    /// What the simplex took for this tree's root and its cuts.
+    root_work: u64,
     root: Option<Root>,
 }
 
@@ -125,6 +128,7 @@ impl<'a> Search<'a> {
             past_nodes: 0,
             past_work: 0,
             restarts: 0,
+            root_work: 0,
             root: None,
         };
         search.workers = vec![search.new_worker(root, std::mem::take(state))];
@@ -180,6 +184,7 @@ impl<'a> Search<'a> {
         let mut active = worker.open(root);
         let is_paused = worker.advance(&mut active)?;
         let sub = &mut worker.sub;
+        self.root_work = sub.lp.simplex.work;
         sub.lp.retire_cuts(1, 1, &mut sub.pool);
         if std::mem::take(&mut sub.keeps_cuts_pure) {
             self.root = Some(sub.reusable_root());
@@ -225,12 +230,8 @@ impl<'a> Search<'a> {
             let work =
                 limits.work.filter(|_| is_main).map_or(u64::MAX, |limit| limit.saturating_sub(self.work()));
             match &mut threads {
-                Some(threads) => threads.run_round(
-                    &mut self.workers,
-                    SHARED_ROUND_WORK.min(work.div_ceil(count as u64)),
-                    nodes,
-                )?,
-                None => self.workers[0].explore(ROUND_WORK.min(work), nodes)?,
+                Some(threads) => threads.run_round(&mut self.workers, work, nodes)?,
+                None => self.workers[0].explore(nodes, |done| done < ROUND_WORK.min(work))?,
             }
         }
     }
@@ -273,14 +274,16 @@ impl<'a> Search<'a> {
     fn wants_restart(&self, share: f64) -> bool {
         let sub = &self.workers[0].sub;
         let (integers, domain) = (&sub.space.integers, &sub.domain);
-        let fixed =
-            integers.iter().filter(|&&var| domain.global_lower[var] == domain.global_upper[var]).count();
+        let is_fixed = |var: &usize| domain.global_lower[*var] == domain.global_upper[*var];
+        let (fixed, vars) = (integers.iter().copied().filter(is_fixed).count(), sub.space.problem.vars());
         sub.uses(Feature::Restarts)
             && !wants_every_node(sub)
             && self.restarts < MAX_RESTARTS >> (2 * self.options.level)
             && self.lost_bound() == f64::INFINITY
             && integers.len() >= LEAST_RESTART_VARS
             && fixed as f64 >= share * integers.len() as f64
+            && (self.root_work < DEAR_ROOT_WORK
+                || (0..vars).filter(is_fixed).count() as f64 >= share * vars as f64)
             && !sub.must_stop()
     }
 
@@ -296,6 +299,7 @@ impl<'a> Search<'a> {
         let state = std::mem::take(&mut first.state);
         let mut worker = self.new_worker(root, state);
         worker.tree.next_id = next_id;
+        worker.cut_loop.has_given_up = self.workers[0].cut_loop.has_given_up;
         worker.heuristics.carry_on_from(&self.workers[0].heuristics);
         worker.sub.state.counters.restarts += u64::from(is_main);
         (self.past_nodes, self.past_work) = (self.nodes() - 1, self.work());

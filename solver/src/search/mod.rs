@@ -9,6 +9,7 @@ mod driver;
 mod enforcement;
 mod node;
 mod node_callback;
+mod pace;
 mod queue;
 mod separation;
 mod threads;

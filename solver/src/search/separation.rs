@@ -9,6 +9,7 @@ use crate::Error;
 use crate::callback::Contexts;
 use crate::cuts::{self, Cut, NodeView};
 use crate::model::Constraint;
+use crate::problem::Problem;
 use crate::settings::{Feature, NodeOrder};
 use crate::simplex::Verdict;
 use crate::subproblem::Subproblem;
@@ -16,11 +17,22 @@ use crate::tolerance::{FEASIBILITY, LEAST_EFFICACY, LEAST_VIOLATION};
 use crate::trace::{CutSource, Event};
 
 /// Rounds of the engine's own cuts at the main root, and at a neighbourhood's.
-const ROOT_ROUNDS: usize = 60;
+const ROOT_ROUNDS: usize = 150;
 const INNER_ROOT_ROUNDS: usize = 5;
 /// A round stalls if it adds less than this share to what the rounds so far have gained.
-const LEAST_PROGRESS: f64 = 0.005;
+const LEAST_PROGRESS: f64 = 0.002;
 const MAX_STALLS: usize = 3;
+/// Where many vertices tie, the bound moves only once all are cut off. So a round that gives a cut from the rows for
+/// this share of the fractional variables is no stall, until the root has taken this much work.
+const FRUITFUL_SHARE: f64 = 0.2;
+const PLATEAU_WORK: u64 = 200_000_000;
+/// Each further round on such a plateau takes one more batch of cuts, up to this many.
+const MAX_BATCHES: usize = 5;
+/// After so many rounds, cuts that outnumber the rows must have closed this share of the gap. A poor incumbent
+/// overstates the gap, so it counts as at most a share of the bound.
+const TRIAL_ROUNDS: usize = 4;
+const WORTHWHILE_SHARE: f64 = 0.1;
+const GUESSED_GAP: f64 = 0.1;
 /// The callback's cuts go on for longer, but not for ever.
 const MAX_CALLBACK_STALLS: usize = 30;
 const MAX_CALLBACK_ROUNDS: usize = 1000;
@@ -42,6 +54,17 @@ struct Rounds {
     first_objective: f64,
     last_objective: f64,
     was_left: bool,
+    /// The last round's rounding and cover cuts at the main root, and the fruitful rounds since the bound has moved.
+    row_cuts: usize,
+    plateau: usize,
+    was_fruitful: bool,
+}
+
+impl Rounds {
+    fn is_fruitful(&self, sub: &Subproblem) -> bool {
+        self.row_cuts as f64 >= FRUITFUL_SHARE * sub.fractional.len().min(2 * ROOT_CUTS) as f64
+            && self.row_cuts > 0
+    }
 }
 
 #[derive(Default)]
@@ -49,6 +72,8 @@ pub(super) struct CutLoop {
     rounds: Rounds,
     /// What new cuts have cost under the root.
     node_work: u64,
+    /// Whether the engine's own cuts have cost this tree more than they brought.
+    pub has_given_up: bool,
 }
 
 impl CutLoop {
@@ -77,6 +102,12 @@ impl CutLoop {
         if is_root && sub.level == 0 {
             sub.report_progress()?;
         }
+        if is_root && self.is_poor_bargain(sub, active) {
+            self.has_given_up = true;
+            sub.pool.retain(|cut, _| cut.is_from_callback());
+            sub.lp.retain_cuts(Cut::is_from_callback);
+            return Ok(true);
+        }
         let most_rounds = match (is_root, sub.level) {
             (false, _) => 1,
             (true, 0) => ROOT_ROUNDS,
@@ -89,11 +120,14 @@ impl CutLoop {
                 self.generate_cuts(sub, is_root);
             }
             if is_due || !sub.state.callback_rows.is_empty() {
-                own = select_cuts(sub, &active.node, is_due);
+                own = select_cuts(sub, &active.node, is_due, MAX_BATCHES.min(1 + self.rounds.plateau));
             }
         }
+        if is_root && sub.level == 0 {
+            self.rounds.row_cuts = own.iter().filter(|cut| is_like_a_row(cut, &sub.space.problem)).count();
+        }
         let cuts = self.add_callback_cuts(sub, tree, active, own)?;
-        if is_root && !cuts.is_empty() {
+        if is_root && !cuts.is_empty() && self.rounds.plateau == 0 {
             sub.lp.retire_cuts(ROOT_AGE, 1, &mut sub.pool);
         }
         Ok((sub.lp.add_cuts(cuts) > 0) | sub.load_permanent_cuts())
@@ -106,16 +140,30 @@ impl CutLoop {
         } else if objective - rounds.last_objective
             <= LEAST_PROGRESS * (objective - rounds.first_objective) + FEASIBILITY
         {
-            rounds.stalls += 1;
+            let is_fruitful = rounds.is_fruitful(sub) && sub.work() < PLATEAU_WORK;
+            rounds.stalls += usize::from(!is_fruitful);
+            rounds.plateau = if is_fruitful { rounds.plateau + 1 } else { 0 };
         } else if rounds.last_objective.is_finite() {
-            rounds.stalls = 0;
+            (rounds.stalls, rounds.plateau) = (0, 0);
         }
+        rounds.was_fruitful |= rounds.is_fruitful(sub);
         rounds.last_objective = objective;
+    }
+
+    /// Whether the engine's cuts outnumber the rows, and have closed little of the gap.
+    fn is_poor_bargain(&self, sub: &Subproblem, active: &ActiveNode) -> bool {
+        let Rounds { first_objective: first, last_objective: last, .. } = self.rounds;
+        let gap = (sub.cutoff - first).min(GUESSED_GAP * first.abs());
+        active.round >= TRIAL_ROUNDS
+            && !self.has_given_up
+            && !self.rounds.was_fruitful
+            && last - first < WORTHWHILE_SHARE * gap
+            && sub.lp.cuts().filter(|cut| !cut.is_from_callback()).count() > sub.space.problem.row_count()
     }
 
     fn generate_cuts(&mut self, sub: &mut Subproblem, is_root: bool) {
         let has_budget = sub.level == 0 && (self.node_work as f64) < NODE_WORK_SHARE * sub.work() as f64;
-        if !sub.uses(Feature::Cuts) || !(is_root || has_budget) {
+        if !sub.uses(Feature::Cuts) || self.has_given_up || !(is_root || has_budget) {
             return;
         }
         let (problem, settings) = (&sub.space.problem, sub.job.settings);
@@ -191,7 +239,7 @@ pub(crate) fn solve_root_relaxation(sub: &mut Subproblem) -> Result<Verdict, Err
         active.node.bound = active.node.bound.max(sub.lp.simplex.bound());
         sub.state.bound = active.node.bound;
         cut_loop.note_progress(sub, &active);
-        let pooled = select_cuts(sub, &active.node, true);
+        let pooled = select_cuts(sub, &active.node, true, 1);
         let cuts = cut_loop.add_callback_cuts(sub, &tree, &mut active, pooled)?;
         if (sub.lp.add_cuts(cuts) == 0) & !sub.load_permanent_cuts() {
             return Ok(verdict);
@@ -199,8 +247,17 @@ pub(crate) fn solve_root_relaxation(sub: &mut Subproblem) -> Result<Verdict, Err
     }
 }
 
+/// Whether a cut rounds a few rows, so that it costs the relaxation about as much as one of them.
+fn is_like_a_row(cut: &Cut, problem: &Problem) -> bool {
+    match cut.source {
+        CutSource::Mir | CutSource::Cover | CutSource::FlowCover => true,
+        CutSource::Gomory => cut.line().len() * problem.row_count() <= problem.rows.nonzeros(),
+        _ => false,
+    }
+}
+
 /// Takes violated cuts from the pool. Without `takes_own`, only the callback's rows are looked at.
-fn select_cuts(sub: &mut Subproblem, node: &Node, takes_own: bool) -> Vec<Arc<Cut>> {
+fn select_cuts(sub: &mut Subproblem, node: &Node, takes_own: bool, batches: usize) -> Vec<Arc<Cut>> {
     let (point, domain) = (&sub.point, &sub.domain);
     let can_move = |var: usize, a: f64| {
         let room = if a > 0.0 { point[var] - domain.lower[var] } else { domain.upper[var] - point[var] };
@@ -208,7 +265,7 @@ fn select_cuts(sub: &mut Subproblem, node: &Node, takes_own: bool) -> Vec<Arc<Cu
     };
     let (limit, efficacy) =
         if node.depth == 0 { (ROOT_CUTS, LEAST_EFFICACY) } else { (NODE_CUTS, NODE_EFFICACY) };
-    let selected = sub.pool.select(point, can_move, limit, takes_own.then_some(efficacy));
+    let selected = sub.pool.select(point, can_move, batches * limit, takes_own.then_some(efficacy));
     for chosen in selected.iter().filter(|chosen| sub.level == 0 && !sub.lp.contains(&chosen.cut)) {
         sub.state.counters.cuts += u64::from(chosen.is_new);
         sub.job.emit(|| Event::CutAdded {

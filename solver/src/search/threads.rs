@@ -3,10 +3,9 @@
 //! Threads work in rounds of equal counted work, never of equal time, and share nothing within a round.
 //! Between rounds they are merged in a fixed order, and the best nodes are dealt out again.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use rayon::prelude::*;
-
+use super::pace::Pace;
 use super::queue::Rank;
 use super::worker::Worker;
 use crate::Error;
@@ -17,6 +16,10 @@ use crate::subproblem::{Pseudocosts, Subproblem};
 
 /// How many of its best nodes each thread puts up for dealing.
 const DEALT_NODES: usize = 16;
+/// A thread's quota of work in a round. Long rounds wait less and share later, so they grow with the search.
+const LEAST_QUOTA: u64 = 4_000_000;
+const MOST_QUOTA: u64 = 32_000_000;
+const ROUNDS_TO_DOUBLE: u64 = 50;
 
 /// The threads, and what all of them knew when the round began.
 pub(super) struct Threads {
@@ -38,13 +41,19 @@ impl Threads {
         workers[0].tree.id_step = threads as u64;
         for thread in 1..threads {
             let first = &workers[0];
-            let state = SearchState { thread, partial_solutions: Vec::new(), ..first.sub.state.clone() };
+            let state = SearchState {
+                thread,
+                partial_solutions: Vec::new(),
+                clock: Arc::default(),
+                ..first.sub.state.clone()
+            };
             let mut sub = Subproblem::new(first.sub.job, first.sub.reusable_root(), state, 0);
             sub.root_costs = first.sub.root_costs.clone();
             sub.catch_up();
             let mut worker = Worker::new(sub, solve_sub_mip);
             (worker.tree.next_id, worker.tree.id_step) = (first.tree.next_id + thread as u64, threads as u64);
             worker.brancher.symmetry = first.brancher.symmetry.clone();
+            worker.cut_loop.has_given_up = first.cut_loop.has_given_up;
             workers.push(worker);
         }
         let first = &workers[0].sub;
@@ -54,14 +63,18 @@ impl Threads {
         Ok(started)
     }
 
-    /// Each thread does this much work, and all together at most so many nodes.
+    /// All threads together do at most about this much work, and at most so many nodes.
     pub fn run_round(&mut self, workers: &mut [Worker], work: u64, nodes: u64) -> Result<(), Error> {
         let threads = workers.len() as u64;
-        let run = |worker: &mut Worker| {
-            let share = (nodes.saturating_add(threads - 1) - worker.sub.state.thread as u64) / threads;
-            worker.explore(work, share).inspect_err(|_| worker.sub.job.stop.abort.trigger())
-        };
-        let results: Vec<_> = self.pool.install(|| workers.par_iter_mut().with_max_len(1).map(run).collect());
+        workers.iter_mut().for_each(|worker| worker.sub.count_work());
+        let pace = Pace::new(workers.iter().map(|worker| Arc::clone(&worker.sub.state.clock)).collect());
+        let quota = LEAST_QUOTA.max(workers[0].sub.work() / ROUNDS_TO_DOUBLE).min(MOST_QUOTA);
+        let seats: Vec<_> = workers.iter_mut().map(Mutex::new).collect();
+        let results = self.pool.broadcast(|thread| {
+            let mut worker = seats[thread.index()].lock().unwrap_or_else(PoisonError::into_inner);
+            let share = (nodes.saturating_add(threads - 1) - thread.index() as u64) / threads;
+            work_through_round(&mut worker, &pace, [quota, work.div_ceil(threads)], share)
+        });
         self.synchronise(workers);
         results.into_iter().collect()
     }
@@ -101,6 +114,29 @@ impl Threads {
             sub.catch_up();
         }
     }
+}
+
+/// A thread does its quota, and then plain nodes for as long as another is still on its own.
+fn work_through_round(
+    worker: &mut Worker,
+    pace: &Pace,
+    [quota_work, most_work]: [u64; 2],
+    nodes: u64,
+) -> Result<(), Error> {
+    let (job, first_work, first_node) = (worker.sub.job, worker.sub.work(), worker.tree.opened);
+    let abort = |_: &Error| job.stop.abort.trigger();
+    let quota = pace.quota(worker.sub.state.thread);
+    worker.explore(nodes, |done| done < quota_work.min(most_work)).inspect_err(abort)?;
+    drop(quota);
+    let (before, opened) = (worker.sub.work() - first_work, worker.tree.opened - first_node);
+    // A node is begun only if it would be half done by the end, at the quota's mean.
+    let half_node = before / (2 * opened.max(1));
+    worker.heuristics.is_resting = true;
+    let result = worker.explore(nodes - opened, |done| {
+        before + done < most_work && pace.lasts_beyond(before + done + half_node)
+    });
+    worker.heuristics.is_resting = false;
+    result.inspect_err(abort)
 }
 
 fn deal_nodes(workers: &mut [Worker]) {

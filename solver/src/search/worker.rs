@@ -41,14 +41,14 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Processes nodes until this much work or this many nodes are done, or none is left within the gap.
-    pub fn explore(&mut self, work: u64, nodes: u64) -> Result<(), Error> {
-        let (job, last_work, last_node) =
-            (self.sub.job, self.sub.work() + work, self.tree.opened.saturating_add(nodes));
-        while self.sub.work() < last_work
-            && self.tree.opened < last_node
+    /// Processes at most this many nodes, while one is left within the gap and `goes_on` accepts the work so far.
+    pub fn explore(&mut self, nodes: u64, goes_on: impl Fn(u64) -> bool) -> Result<(), Error> {
+        let (job, first_work, last_node) =
+            (self.sub.job, self.sub.work(), self.tree.opened.saturating_add(nodes));
+        while self.tree.opened < last_node
             && self.unbounded.is_none()
             && !self.sub.must_stop()
+            && goes_on(self.sub.work() - first_work)
         {
             let goal = job.goal(&self.sub.state);
             if self.sub.space.round_bound(self.tree.queue.bound()) >= goal {

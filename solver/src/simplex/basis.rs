@@ -98,12 +98,7 @@ impl Simplex {
             state.basic.push(Basic { value, floor, ceiling });
         }
         state.objective = objective;
-        state.is_listed.clear();
-        state.is_listed.extend(state.basic.iter().map(|basic| basic.excess() > 0.0));
-        state.infeasible.clear();
-        state
-            .infeasible
-            .extend((0..state.basis.len() as u32).filter(|&position| state.is_listed[position as usize]));
+        state.list_infeasible();
         self.work += (state.place.len() + 2 * state.basis.len()) as u64;
     }
 

@@ -16,8 +16,6 @@ use crate::tolerance::{DUAL, NOISE, PIVOT, PIVOT_AGREEMENT};
 const PERTURBATION: f64 = 5e-7;
 /// A warm solve is often over in a few pivots, so it perturbs only after this many that gain nothing.
 const STALL_LIMIT: u32 = 12;
-/// A row whose stored weight was under this share of its true one is not taken at once.
-const WEIGHT_TRUST: f64 = 0.25;
 const LEAST_WEIGHT: f64 = 1e-4;
 /// Updated factors are not trusted with a pivot under this.
 const RISKY_PIVOT: f64 = 1e-6;
@@ -138,33 +136,6 @@ impl Simplex {
             self.shift_infeasible_costs();
         }
         self.compute_primal();
-    }
-
-    /// Picks the most infeasible position relative to its weight, and leaves its inverse row in scratch.
-    fn choose_leaving_row(&mut self) -> Option<usize> {
-        let state = &mut self.state;
-        loop {
-            let (mut best, mut best_score) = (None, 0.0);
-            self.work += state.infeasible.len() as u64;
-            state.infeasible.retain(|&position| {
-                let position = position as usize;
-                let excess = state.basic[position].excess();
-                if excess <= 0.0 {
-                    state.is_listed[position] = false;
-                    return false;
-                }
-                if excess * excess >= best_score * state.weight[position] {
-                    (best, best_score) = (Some(position), excess * excess / state.weight[position]);
-                }
-                true
-            });
-            let position = best?;
-            state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
-            let exact = self.scratch.inverse_row.squared_norm().max(f64::MIN_POSITIVE);
-            if std::mem::replace(&mut state.weight[position], exact) >= WEIGHT_TRUST * exact {
-                return Some(position);
-            }
-        }
     }
 
     fn dual_step(&mut self, position: usize) -> Step {

@@ -13,6 +13,7 @@ mod certificate;
 mod data;
 mod dual;
 mod edit;
+mod pricing;
 mod primal;
 mod ranging;
 mod ratio;

@@ -52,9 +52,10 @@ pub(crate) struct State {
     pub(super) basic: Vec<Basic>,
     /// The dual steepest-edge weight of each position.
     pub(super) weight: Vec<f64>,
-    /// Holds every infeasible position, and `is_listed` marks its members.
+    /// Holds every infeasible position whose merit is above `unlisted_merit`, and `is_listed` marks its members.
     pub(super) infeasible: Vec<u32>,
     pub(super) is_listed: Vec<bool>,
+    pub(super) unlisted_merit: f64,
     pub(super) lu: Lu,
     pub(super) is_factorized: bool,
     pub(super) objective: f64,

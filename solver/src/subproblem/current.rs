@@ -52,6 +52,8 @@ pub(crate) struct Subproblem<'a> {
     polish_work: u64,
     /// The work that the state's counters hold already.
     counted_work: u64,
+    /// And the work that its clock holds.
+    clocked_work: u64,
     proof: SparseVector,
 }
 
@@ -79,6 +81,7 @@ impl<'a> Subproblem<'a> {
             last_work: u64::MAX,
             polish_work: 0,
             counted_work: 0,
+            clocked_work: 0,
             proof: SparseVector::new(problem.vars()),
             space: root.space,
         };
@@ -130,10 +133,17 @@ impl<'a> Subproblem<'a> {
         result
     }
 
-    /// Brings the work in the counters up to date. A neighbourhood's is part of its parent's.
+    /// Takes on the work of a neighbourhood, which has advanced the clock itself.
+    pub fn add_inner_work(&mut self, work: u64) {
+        self.extra_work += work;
+        self.clocked_work += work;
+    }
+
+    /// Brings the clock and the counters up to date.
     pub fn count_work(&mut self) {
+        let work = self.work();
+        self.state.clock.advance(work - std::mem::replace(&mut self.clocked_work, work));
         if self.level == 0 {
-            let work = self.work();
             self.state.counters.work += work - std::mem::replace(&mut self.counted_work, work);
         }
     }
@@ -311,6 +321,7 @@ impl<'a> Subproblem<'a> {
         let budget = Budget { stop: &self.job.stop, last_iteration: before.saturating_add(most), last_work };
         let verdict = method(&mut self.lp.simplex, budget);
         self.state.counters.iterations += self.lp.simplex.iterations - before;
+        self.count_work();
         verdict
     }
 

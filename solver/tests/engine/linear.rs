@@ -241,3 +241,23 @@ fn a_basis_that_went_through_a_file_needs_no_pivot() {
         assert_eq!(solve_and_certify(&file.model, &mut again), status);
     });
 }
+
+/// Each row is infeasible at first, which is too many for the dual method to list.
+#[test]
+fn a_long_chain_of_rows_is_priced_in_parts() {
+    for_seeds(5, |rng| {
+        let mut model = Model::new(Sense::Minimize);
+        let vars: Vec<_> = (0..2000).map(|_| model.add_continuous(1.0, 0.0..)).collect();
+        let (mut carried, mut total) = (0.0, 0.0);
+        for pair in vars.windows(2) {
+            let need = whole(rng, 1, 999);
+            model.add_row(Constraint::at_least([(pair[0], 1.0), (pair[1], 1.0)], need));
+            // From the left, it is best to meet each row with its right variable.
+            carried = f64::max(need - carried, 0.0);
+            total += carried;
+        }
+        let mut lp = Lp::new(&model).unwrap();
+        assert_eq!(lp.solve(&Settings::default()).unwrap(), LpStatus::Optimal);
+        assert!(model.violation(&lp.values()) < 1e-6 && is_near(model.objective_value(&lp.values()), total));
+    });
+}

@@ -13,6 +13,7 @@ mod linear;
 mod mixed;
 mod models;
 mod neighbourhoods;
+mod networks;
 mod oracle;
 mod own_bounds;
 mod presolve;

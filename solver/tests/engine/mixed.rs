@@ -152,3 +152,45 @@ fn units_do_not_change_the_answer() {
         }
     });
 }
+
+/// Items of two fifths of a bin go two to a bin, which the bound shows only once every bin has its cut.
+#[test]
+fn cuts_go_on_while_equal_bins_keep_the_bound_still() {
+    let (mut model, mut packed) = (Model::new(Sense::Minimize), [Vec::new(), Vec::new()]);
+    for _ in 0..150 {
+        let mut row = vec![(model.add_binary(1.0), -100.0)];
+        for (kind, size) in packed.iter_mut().zip([37.0, 41.0]) {
+            let count = model.add_integer(0.0, 0.0..=2.0);
+            kind.push((count, 1.0));
+            row.push((count, size));
+        }
+        model.add_row(Constraint::at_most(row, 0.0));
+    }
+    packed.into_iter().for_each(|kind| _ = model.add_row(Constraint::equal(kind, 20.0)));
+    let settings = bare().feature(Feature::Cuts, true).feature(Feature::MirCuts, true).node_limit(1);
+    assert_eq!(solve(&model, &settings).bound(), 20.0);
+}
+
+#[test]
+fn cuts_that_outnumber_the_rows_and_gain_little_are_dropped_safely() {
+    let drops = std::cell::Cell::new(0);
+    for_seeds(10, |rng| {
+        let (mut model, recorder) = (Model::new(Sense::Minimize), Arc::new(Recorder::new()));
+        let mut rows = vec![Vec::new(); 14];
+        for _ in 0..400 {
+            let members: Vec<_> = rows.iter_mut().filter(|_| rng.random_bool(0.35)).collect();
+            let set = model.add_binary(members.len() as f64 * models::whole(rng, 1000, 1300));
+            members.into_iter().for_each(|row| row.push((set, 1.0)));
+        }
+        rows.into_iter().for_each(|row| _ = model.add_row(Constraint::equal(row, 1.0)));
+        let settings = Settings::default().feature(Feature::Presolve, false).observer(recorder.clone());
+        assert_solves(&model, &solve(&model, &settings), solve(&model, &bare()).objective());
+        let at_root = |event: &Event| match event {
+            Event::RelaxationSolved { node: 0, objective, .. } => Some(*objective),
+            _ => None,
+        };
+        let bounds: Vec<f64> = recorder.events().iter().filter_map(at_root).collect();
+        drops.set(drops.get() + u32::from(bounds.windows(2).any(|pair| pair[1] < pair[0] - 1.0)));
+    });
+    assert!(drops.get() > 0);
+}

@@ -67,8 +67,12 @@ fn a_short_search_has_neighbourhoods_only_if_they_are_eager() {
 
 #[test]
 fn the_tree_improves_its_incumbent_with_each_kind() {
-    for (feature, kind) in [(Feature::Rins, Origin::Rins), (Feature::LocalBranching, Origin::LocalBranching)]
-    {
+    for (feature, kind) in [
+        (Feature::Rins, Origin::Rins),
+        (Feature::LocalBranching, Origin::LocalBranching),
+        (Feature::Mutation, Origin::Mutation),
+        (Feature::Crossover, Origin::Crossover),
+    ] {
         let recorder = Arc::new(Recorder::new());
         for_seeds(3, |rng| {
             let model = models::knapsacks(rng, 120, 12);

@@ -11,6 +11,7 @@ mod node;
 mod node_callback;
 mod pace;
 mod queue;
+mod rounds;
 mod separation;
 mod threads;
 mod tree;

@@ -4,41 +4,27 @@ use std::sync::Arc;
 
 use super::node::{ActiveNode, Node};
 use super::node_callback::{Occasion, show_node};
+use super::rounds::Rounds;
 use super::tree::Tree;
 use crate::Error;
 use crate::callback::Contexts;
 use crate::cuts::{self, Cut, NodeView};
 use crate::model::Constraint;
-use crate::problem::Problem;
 use crate::settings::{Feature, NodeOrder};
 use crate::simplex::Verdict;
 use crate::subproblem::Subproblem;
 use crate::tolerance::{FEASIBILITY, LEAST_EFFICACY, LEAST_VIOLATION};
 use crate::trace::{CutSource, Event};
 
-/// Rounds of the engine's own cuts at the main root, and at a neighbourhood's.
+/// Rounds of the engine's own cuts at the main root, and at a neighbourhood's. The callback's may take more.
 const ROOT_ROUNDS: usize = 150;
 const INNER_ROOT_ROUNDS: usize = 5;
-/// A round stalls if it adds less than this share to what the rounds so far have gained.
-const LEAST_PROGRESS: f64 = 0.002;
-const MAX_STALLS: usize = 3;
-/// Where many vertices tie, the bound moves only once all are cut off. So a round that gives a cut from the rows for
-/// this share of the fractional variables is no stall, until the root has taken this much work.
-const FRUITFUL_SHARE: f64 = 0.2;
-const PLATEAU_WORK: u64 = 200_000_000;
-/// Each further round on such a plateau takes one more batch of cuts, up to this many.
-const MAX_BATCHES: usize = 5;
-/// After so many rounds, cuts that outnumber the rows must have closed this share of the gap. A poor incumbent
-/// overstates the gap, so it counts as at most a share of the bound.
-const TRIAL_ROUNDS: usize = 4;
-const WORTHWHILE_SHARE: f64 = 0.1;
-const GUESSED_GAP: f64 = 0.1;
-/// The callback's cuts go on for longer, but not for ever.
-const MAX_CALLBACK_STALLS: usize = 30;
 const MAX_CALLBACK_ROUNDS: usize = 1000;
 /// Cuts added in one round.
 const ROOT_CUTS: usize = 200;
 const NODE_CUTS: usize = 20;
+/// Each further round on a plateau takes one more such batch, up to this many.
+const MAX_BATCHES: usize = 5;
 /// Under the root a cut slows many nodes, so it must be this deep, and cuts are sought only every few levels.
 const NODE_EFFICACY: f64 = 0.02;
 const CUT_INTERVAL: usize = 5;
@@ -46,26 +32,6 @@ const CUT_INTERVAL: usize = 5;
 const ROOT_AGE: u32 = 3;
 /// New cuts under the root may take this share of the work.
 const NODE_WORK_SHARE: f64 = 0.05;
-
-/// How the rounds at the active node have gone.
-#[derive(Default)]
-struct Rounds {
-    stalls: usize,
-    first_objective: f64,
-    last_objective: f64,
-    was_left: bool,
-    /// The last round's rounding and cover cuts at the main root, and the fruitful rounds since the bound has moved.
-    row_cuts: usize,
-    plateau: usize,
-    was_fruitful: bool,
-}
-
-impl Rounds {
-    fn is_fruitful(&self, sub: &Subproblem) -> bool {
-        self.row_cuts as f64 >= FRUITFUL_SHARE * sub.fractional.len().min(2 * ROOT_CUTS) as f64
-            && self.row_cuts > 0
-    }
-}
 
 #[derive(Default)]
 pub(super) struct CutLoop {
@@ -81,10 +47,8 @@ impl CutLoop {
         self.rounds = Rounds::default();
     }
 
-    /// Allows one more round, after something else has moved the relaxation.
     pub fn revive(&mut self) {
-        self.rounds.stalls = self.rounds.stalls.min(MAX_STALLS - 1);
-        self.rounds.last_objective = f64::NEG_INFINITY;
+        self.rounds.revive();
     }
 
     /// Runs one round. Returns whether rows were added.
@@ -97,12 +61,12 @@ impl CutLoop {
         if self.rounds.was_left {
             return Ok(false);
         }
-        self.note_progress(sub, active);
+        self.rounds.note_progress(sub, active.round);
         let is_root = active.node.depth == 0;
         if is_root && sub.level == 0 {
             sub.report_progress()?;
         }
-        if is_root && self.is_poor_bargain(sub, active) {
+        if is_root && !self.has_given_up && self.rounds.are_poor_bargain(sub, active.round) {
             self.has_given_up = true;
             sub.pool.retain(|cut, _| cut.is_from_callback());
             sub.lp.retain_cuts(Cut::is_from_callback);
@@ -114,7 +78,7 @@ impl CutLoop {
             (true, _) => INNER_ROOT_ROUNDS,
         };
         let mut own = Vec::new();
-        if active.round < most_rounds && self.rounds.stalls < MAX_STALLS && !sub.fractional.is_empty() {
+        if active.round < most_rounds && !self.rounds.have_stalled() && !sub.fractional.is_empty() {
             let is_due = active.node.depth.is_multiple_of(CUT_INTERVAL);
             if is_due {
                 self.generate_cuts(sub, is_root);
@@ -124,41 +88,13 @@ impl CutLoop {
             }
         }
         if is_root && sub.level == 0 {
-            self.rounds.row_cuts = own.iter().filter(|cut| is_like_a_row(cut, &sub.space.problem)).count();
+            self.rounds.note_cuts(sub, &own);
         }
         let cuts = self.add_callback_cuts(sub, tree, active, own)?;
         if is_root && !cuts.is_empty() && self.rounds.plateau == 0 {
             sub.lp.retire_cuts(ROOT_AGE, 1, &mut sub.pool);
         }
         Ok((sub.lp.add_cuts(cuts) > 0) | sub.load_permanent_cuts())
-    }
-
-    fn note_progress(&mut self, sub: &Subproblem, active: &ActiveNode) {
-        let (rounds, objective) = (&mut self.rounds, sub.lp.simplex.objective());
-        if active.round == 0 {
-            rounds.first_objective = objective;
-        } else if objective - rounds.last_objective
-            <= LEAST_PROGRESS * (objective - rounds.first_objective) + FEASIBILITY
-        {
-            let is_fruitful = rounds.is_fruitful(sub) && sub.work() < PLATEAU_WORK;
-            rounds.stalls += usize::from(!is_fruitful);
-            rounds.plateau = if is_fruitful { rounds.plateau + 1 } else { 0 };
-        } else if rounds.last_objective.is_finite() {
-            (rounds.stalls, rounds.plateau) = (0, 0);
-        }
-        rounds.was_fruitful |= rounds.is_fruitful(sub);
-        rounds.last_objective = objective;
-    }
-
-    /// Whether the engine's cuts outnumber the rows, and have closed little of the gap.
-    fn is_poor_bargain(&self, sub: &Subproblem, active: &ActiveNode) -> bool {
-        let Rounds { first_objective: first, last_objective: last, .. } = self.rounds;
-        let gap = (sub.cutoff - first).min(GUESSED_GAP * first.abs());
-        active.round >= TRIAL_ROUNDS
-            && !self.has_given_up
-            && !self.rounds.was_fruitful
-            && last - first < WORTHWHILE_SHARE * gap
-            && sub.lp.cuts().filter(|cut| !cut.is_from_callback()).count() > sub.space.problem.row_count()
     }
 
     fn generate_cuts(&mut self, sub: &mut Subproblem, is_root: bool) {
@@ -198,9 +134,7 @@ impl CutLoop {
     ) -> Result<Vec<Arc<Cut>>, Error> {
         own.retain(|cut| !sub.lp.contains(cut));
         let mut cuts = Vec::new();
-        let is_wanted = !self.rounds.was_left
-            && self.rounds.stalls < MAX_CALLBACK_STALLS
-            && active.round < MAX_CALLBACK_ROUNDS;
+        let is_wanted = !self.rounds.have_stalled_for_callback() && active.round < MAX_CALLBACK_ROUNDS;
         if is_wanted && sub.job.contexts.contains(Contexts::RELAXATION) {
             let reply = show_node(sub, tree, active, Occasion::Cuts { is_after_cut_loop: own.is_empty() })?;
             self.rounds.was_left = reply.leaves_cut_loop;
@@ -238,21 +172,12 @@ pub(crate) fn solve_root_relaxation(sub: &mut Subproblem) -> Result<Verdict, Err
         }
         active.node.bound = active.node.bound.max(sub.lp.simplex.bound());
         sub.state.bound = active.node.bound;
-        cut_loop.note_progress(sub, &active);
+        cut_loop.rounds.note_progress(sub, active.round);
         let pooled = select_cuts(sub, &active.node, true, 1);
         let cuts = cut_loop.add_callback_cuts(sub, &tree, &mut active, pooled)?;
         if (sub.lp.add_cuts(cuts) == 0) & !sub.load_permanent_cuts() {
             return Ok(verdict);
         }
-    }
-}
-
-/// Whether a cut rounds a few rows, so that it costs the relaxation about as much as one of them.
-fn is_like_a_row(cut: &Cut, problem: &Problem) -> bool {
-    match cut.source {
-        CutSource::Mir | CutSource::Cover | CutSource::FlowCover => true,
-        CutSource::Gomory => cut.line().len() * problem.row_count() <= problem.rows.nonzeros(),
-        _ => false,
     }
 }
 

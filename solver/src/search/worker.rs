@@ -116,6 +116,10 @@ impl<'a> Worker<'a> {
         if sub.cuts_off(active.node.bound) {
             return closed;
         }
+        if is_root && sub.space.round_bound(active.node.bound) >= sub.job.goal(&sub.state) {
+            // The gap is met, so further cuts would be wasted.
+            return Ok(tree.postpone(active));
+        }
         if has_moved {
             return Ok(Flow::SolveAgain);
         }

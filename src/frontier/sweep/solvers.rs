@@ -7,7 +7,7 @@ use tailcut_solver::{Callback, Constraint, Feature, Neighbourhood, Outcome, Row,
 
 use super::guide::Guide;
 use super::scenarios::Scenarios;
-use crate::biobjective::{Objective, Query, Steps};
+use crate::biobjective::{Method, Objective, Query, Steps};
 use crate::frontier::error::Error;
 use crate::frontier::options::{Addition, Options};
 use crate::master::{
@@ -154,7 +154,11 @@ impl<'a> Solvers<'a> {
         if self.options.adds(Addition::SitesFirst) {
             settings = settings.priorities(master.site_vars().into_iter().map(|(_, var)| (var, 1)));
         }
+        // The callback's plans meet a budget, and not a limit on the risk, under which the balanced box keeps searching.
+        let limits_risk =
+            query.objective == Objective::First && self.options.method == Some(Method::BalancedBox);
         if self.helps(master, Addition::PlainSearch)
+            && !limits_risk
             && [Addition::RoundedPlans, Addition::RecourseCuts]
                 .into_iter()
                 .all(|needed| self.options.adds(needed))

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::restricted::Restricted;
 use crate::recourse::{Component, Cost, Rivals};
 
 /// With no better guess, a multiplier is half of the demand.
@@ -72,24 +73,28 @@ pub(crate) struct Multipliers {
     shares: Arc<[f32]>,
     /// How far each site was open in the relaxation. It may be empty.
     openness: Arc<[f32]>,
+    /// The LP of each scenario, if they come from column generation.
+    restricted: Arc<[Restricted]>,
 }
 
 impl Multipliers {
     /// One row for all scenarios.
     pub(super) fn uniform(places: usize) -> Self {
-        Self { scenarios: Arc::default(), shares: vec![FIRST_SHARE; places].into(), openness: Arc::default() }
+        let shares = vec![FIRST_SHARE; places].into();
+        Self { scenarios: Arc::default(), shares, openness: Arc::default(), restricted: Arc::default() }
     }
 
     pub(super) fn widened(&self) -> Relaxed {
         let [multipliers, openness] =
             [&self.shares, &self.openness].map(|own| own.iter().map(|&x| x.into()).collect());
-        Relaxed { multipliers, openness }
+        Relaxed { multipliers, openness, restricted: self.restricted.to_vec() }
     }
 
     /// They are stored in half the memory. Any multipliers are valid, so the rounding does no harm.
     pub(super) fn store(&mut self, relaxed: &Relaxed) {
         [self.shares, self.openness] =
             [&relaxed.multipliers, &relaxed.openness].map(|own| own.iter().map(|&x| x as f32).collect());
+        self.restricted = relaxed.restricted[..].into();
     }
 
     /// A row for each of some scenarios. One that the old multipliers lack gets each place's mean.
@@ -107,12 +112,23 @@ impl Multipliers {
                 .map_or(&means[..], |row| &old.shares[row * places..][..places])
         };
         let shares = scenarios.iter().flat_map(row).copied().collect();
-        Self { shares, scenarios: scenarios.into(), openness: old.openness.clone() }
+        let lp = |scenario| old.restricted.get(old.scenarios.binary_search(scenario).ok()?).cloned();
+        let restricted = scenarios.iter().map(|scenario| lp(scenario).unwrap_or_default()).collect();
+        Self { shares, scenarios: scenarios.into(), openness: old.openness.clone(), restricted }
     }
 }
 
 /// Multipliers and openness in full precision, while an ascent works on them.
+#[derive(Clone)]
 pub(super) struct Relaxed {
     pub(super) multipliers: Vec<f64>,
     pub(super) openness: Vec<f64>,
+    pub(super) restricted: Vec<Restricted>,
+}
+
+impl Relaxed {
+    /// The memory that storing it takes, as a number of multipliers.
+    pub(super) fn size(&self) -> usize {
+        self.multipliers.len() + self.restricted.iter().map(Restricted::size).sum::<usize>()
+    }
 }

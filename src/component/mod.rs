@@ -9,9 +9,11 @@
 //! | `covering` | no capacity can bind | Lagrangian, then branch-and-cut | annealing and path relinking |
 //! | `patterns` | a site reaches few places | Lagrangian, at each node of the solver's tree | descents |
 //! | `flow` | a site reaches many, or the component is huge | the same, after a long ascent at the root | swaps on a maximum flow |
+//! | `branch_and_price` | either of these has not closed a budget quickly | the pattern LP with cuts, at each node | dives |
 //!
 //! No formulation imports another. They share `lagrangian`, `local_search` and the files that state the interface.
 
+mod branch_and_price;
 mod coverage;
 mod covering;
 mod dual;
@@ -24,6 +26,7 @@ mod openings;
 mod patterns;
 mod plans;
 mod precision;
+mod restricted;
 mod search;
 mod table;
 mod weights;

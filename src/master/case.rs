@@ -37,10 +37,11 @@ pub(crate) struct Case {
 const WHOLE: u32 = 20;
 
 /// Each formulation by name, how to force it, and whether it allows capacities.
-pub(crate) const FORMULATIONS: [(&str, Forced, bool); 3] = [
+pub(crate) const FORMULATIONS: [(&str, Forced, bool); 4] = [
     ("covering", Formulation::choose, false),
     ("patterns", |_, _| Formulation::Patterns, true),
     ("flow", |_, _| Formulation::Flow, true),
+    ("branch-and-price", |_, _| Formulation::BranchAndPrice, true),
 ];
 
 /// `TAILCUT_SEEDS=100` tries a hundred times as many cases.

@@ -9,7 +9,7 @@ use tailcut_solver::Error;
 
 use super::Decomposition;
 use super::unlisted::Paused;
-use crate::component::{Findings, Task};
+use crate::component::{Findings, Formulation, Multipliers, Task};
 use crate::recourse::Cost;
 use crate::risk::Risk;
 
@@ -23,6 +23,8 @@ const MIN_WORK: u64 = 1 << 19;
 const MAX_WORK: u64 = 1 << 25;
 /// New searches in one round lie this share of their component's spans apart, since each root bounds its neighbours.
 const NEW_SEARCH_DISTANCE: f64 = 0.06;
+/// The LP of another budget is a good start if the two differ by one part in this many at most.
+const NEARBY_PARTS: Cost = 6;
 /// How far above its level a sum of bounds is aimed, so that rounding cannot leave it short.
 const OVERSHOOT: f64 = 0.01;
 
@@ -135,19 +137,45 @@ impl Decomposition<'_> {
         assigned
     }
 
-    /// A new search starts from the multipliers of the nearest budget: under its own weights, if that is as near.
-    fn ensure_search(&mut self, Address { weighting, large, .. }: Address, budget: Cost) {
-        let own = &self.weightings[weighting];
-        if !own.unlisted[large].searches.contains_key(&budget) {
-            let donors = [own].into_iter().chain(&self.weightings);
-            let nearest = donors
-                .filter_map(|donor| donor.unlisted[large].nearest_multipliers(budget))
-                .min_by_key(|near| near.0);
-            let component = &self.job.network.components[self.large[large].component];
-            let search =
-                self.large[large].formulation.search(component, &own.weights, nearest.map(|near| near.1));
-            self.weightings[weighting].unlisted[large].searches.insert(budget, Paused { search, work: 0 });
-        }
+    /// The multipliers of the nearest budget, with the distance: under the same weights, if that is as near.
+    fn donor(&self, address: Address, budget: Cost, priced: bool) -> Option<(Cost, &Multipliers)> {
+        let donors = [&self.weightings[address.weighting]].into_iter().chain(&self.weightings);
+        let nearest =
+            donors.filter_map(|donor| donor.unlisted[address.large].nearest_multipliers(budget, priced));
+        nearest.min_by_key(|near| near.0)
+    }
+
+    /// Starts a budget's search, or lets branch-and-price take over from one that has had its time.
+    fn ensure_search(&mut self, address @ Address { weighting, large, .. }: Address, budget: Cost) {
+        let (own, formulation) = (&self.weightings[weighting], &self.large[large].formulation);
+        let component = &self.job.network.components[self.large[large].component];
+        let paused = match own.unlisted[large].searches.get(&budget) {
+            None => {
+                let near = self.donor(address, budget, false).map(|near| near.1);
+                Paused {
+                    search: formulation.search(component, &own.weights, near),
+                    work: 0,
+                    is_priced: false,
+                }
+            }
+            Some(&Paused { ref search, work, is_priced: false }) => {
+                let warm = self.donor(address, budget, true).filter(|near| near.0 <= budget / NEARBY_PARTS);
+                if formulation
+                    .patience(component, &own.weights, warm.is_some())
+                    .is_none_or(|most| work < most)
+                {
+                    return;
+                }
+                let near = warm.map_or(search.multipliers(), |near| near.1);
+                Paused {
+                    search: Formulation::BranchAndPrice.search(component, &own.weights, Some(near)),
+                    work,
+                    is_priced: true,
+                }
+            }
+            Some(_) => return,
+        };
+        self.weightings[weighting].unlisted[large].searches.insert(budget, paused);
     }
 
     /// Gives a search its turn. Any number may run side by side.

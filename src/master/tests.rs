@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use super::case::{Case, FORMULATIONS, seeds};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::case::{Case, FORMULATIONS, SiteData, seeds};
 use super::job::Forced;
 use super::{BudgetModel, Decomposition, Job, OpenBudget, Solution};
-use crate::component::{Table, Task};
+use crate::component::{Formulation, Table, Task};
 use crate::instance::Instance;
 use crate::recourse::{Choice, Component, Cost, Evaluator, Stop};
 use crate::risk::Risk;
@@ -110,4 +113,53 @@ fn the_model_of_a_budget_bounds_the_best_plan_and_finds_it_where_it_is_exact() {
         }
         assert!(improved > 40, "{name}: only {improved} budgets got a plan");
     }
+}
+
+/// Sites that two or three places fill, so that the pattern LP hides waste in odd cycles.
+fn tight_case(seed: u64) -> Case {
+    let (random, mut case) = (&mut ChaCha8Rng::seed_from_u64(seed), Case::random(seed, 1, 1));
+    let (places, sites, scenarios) = (12, 7, case.demands.len());
+    case.demands =
+        (0..scenarios).map(|_| (0..places).map(|_| random.random_range(300..1000)).collect()).collect();
+    let site =
+        |_| SiteData { capacity: Some(random.random_range(1000..2000)), cost: 1, ..SiteData::default() };
+    case.sites = (0..sites).map(site).collect();
+    case.near = (0..places).map(|_| (0..sites).filter(|_| random.random_bool(0.5)).collect()).collect();
+    case.cuts.clear();
+    case
+}
+
+#[test]
+fn the_cuts_of_branch_and_price_raise_a_root_but_never_past_the_best_plan_of_any_budget() {
+    let mut raised = 0;
+    for seed in seeds(64) {
+        let case = tight_case(seed);
+        let instance = case.instance();
+        let job = job(&case, &instance, Formulation::choose);
+        let weights = job.weights(job.tail.spread(&job.tail.worst_subset(&job.network.totals)));
+        for (component, empty) in job.network.components.iter().zip(&job.empty) {
+            let (plans, table) = (all_plans(component, Cost::MAX), Table::new(empty.clone()));
+            let best = |budget: Cost| {
+                let within = plans.iter().filter(|plan| plan.cost <= budget);
+                within.map(|plan| weights.value(&plan.losses)).fold(f64::INFINITY, f64::min)
+            };
+            let (budget, goal, stop) = (5, best(5), &job.stop);
+            let task = Task {
+                component,
+                table: &table,
+                weights: &weights,
+                budget,
+                goal,
+                enumerate: false,
+                work: 1,
+                stop,
+            };
+            let [plain, cut] = [Formulation::Patterns, Formulation::BranchAndPrice]
+                .map(|own| own.search(component, &weights, None).advance(&task).unwrap().root);
+            let (Some(plain), Some(cut)) = (plain, cut) else { continue };
+            assert!((1..=7).all(|budget| weights.proven(cut.at(budget)) <= best(budget)), "seed {seed}");
+            raised += usize::from(cut.at(budget) - plain.at(budget) > 0.3 * (goal - plain.at(budget)) + 10.0);
+        }
+    }
+    assert!(raised > 10, "only {raised} roots were raised");
 }

@@ -15,6 +15,8 @@ pub(super) struct Paused {
     pub(super) search: Box<dyn Search>,
     /// The work of all its turns.
     pub(super) work: u64,
+    /// Whether branch-and-price has taken over.
+    pub(super) is_priced: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -94,11 +96,14 @@ impl Unlisted {
         }
     }
 
-    /// The multipliers of the search whose budget is nearest, with the distance.
-    pub(super) fn nearest_multipliers(&self, budget: Cost) -> Option<(Cost, &Multipliers)> {
-        let neighbours =
-            self.searches.range(..budget).next_back().into_iter().chain(self.searches.range(budget..).next());
-        neighbours
+    /// The multipliers of the nearest budget's search, with the distance. It may have to be one of branch-and-price.
+    pub(super) fn nearest_multipliers(&self, budget: Cost, priced: bool) -> Option<(Cost, &Multipliers)> {
+        let will_do = |(_, paused): &(&Cost, &Paused)| paused.is_priced || !priced;
+        let (below, above) =
+            (self.searches.range(..budget).rfind(will_do), self.searches.range(budget..).find(will_do));
+        below
+            .into_iter()
+            .chain(above)
             .map(|(cost, paused)| ((cost - budget).abs(), paused.search.multipliers()))
             .min_by_key(|&(distance, _)| distance)
     }

@@ -20,6 +20,12 @@ pub(super) struct Served {
     pub(super) most: i64,
 }
 
+impl Served {
+    pub(super) fn is_open(self) -> bool {
+        self.found < self.most
+    }
+}
+
 /// What the clusters seen so far serve in each scenario, at the first effort.
 #[derive(Debug, Default)]
 pub(super) struct Cache(Mutex<FxHashMap<Cluster, Arc<[Served]>>>);

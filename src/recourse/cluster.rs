@@ -105,7 +105,11 @@ impl Evaluator {
             let (mut sites, mut bound) = (vec![NOWHERE; component.places.len()], component.totals[scenario]);
             for cluster in &clusters {
                 packer.load(component, cluster);
-                bound -= packer.pack(component, scenario, effort, stop).most as f64;
+                let served = match choice.witnesses.iter().find(|known| known.scenario == scenario) {
+                    Some(known) => packer.pack_from(component, known, effort, stop),
+                    None => packer.pack(component, scenario, effort, stop),
+                };
+                bound -= served.most as f64;
                 packer.write(&mut sites);
             }
             Some((bound, Witness { scenario, sites }))

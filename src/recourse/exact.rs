@@ -2,12 +2,15 @@
 //!
 //! A site need only try *patterns*: sets that fill it and would not without their smallest place, and sets that
 //! leave no room for another place. Once it has chosen, what remains often falls into independent parts, and
-//! the same remainder recurs, so results are remembered by the sites and places that are left.
+//! the same remainder recurs, so results are remembered by the sites and places that are left. A longer search
+//! is given [`Prices`], which rule out most patterns.
 
 use rustc_hash::FxHashMap;
 
 use super::Stop;
+use super::cache::Served;
 use super::graph::Piece;
+use super::prices::Prices;
 
 /// A set of the places, or of the sites, of a piece.
 type Set = u128;
@@ -17,8 +20,13 @@ const POLL_STEPS: u64 = 1 << 14;
 /// The most remainders to remember.
 const MAX_REMEMBERED: usize = 1 << 20;
 
+/// With prices, the search first asks for an assignment within this share of the gap from their bound. That is quickly
+/// refuted, and each further question goes so much further.
+const FIRST_REACH: f64 = 0.25;
+const REACH_GROWTH: f64 = 1.4;
+
 /// The search ran out of steps.
-pub(super) struct GaveUp;
+struct GaveUp;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Rest {
@@ -46,6 +54,8 @@ struct Turn {
     taken: Option<Set>,
     /// No pattern serves more.
     ceiling: i64,
+    /// The prices of all places, and the worths of the other sites.
+    others: i64,
 }
 
 #[derive(Debug, Default)]
@@ -54,6 +64,7 @@ pub(super) struct Exact {
     rooms: Vec<i64>,
     reach: Vec<Set>,
     known: FxHashMap<Rest, Known>,
+    prices: Option<Prices>,
     steps_left: u64,
 }
 
@@ -66,19 +77,23 @@ fn members(mut set: Set) -> impl Iterator<Item = usize> {
 }
 
 impl Exact {
-    /// Looks for an assignment that serves more than `served`. If there is one, the best is written to `sites`.
-    /// Returns the most that can be served.
+    pub(super) fn can_search(piece: &Piece) -> bool {
+        piece.rooms.len().max(piece.demands.len()) <= Set::BITS as usize
+    }
+
+    /// Looks for an assignment that serves more than `served.found`. If it finds the best, that is written to `sites`.
+    /// Otherwise it may still lower `served.most`.
     pub(super) fn improve(
         &mut self,
-        piece: &Piece,
-        served: i64,
+        (piece, prices): (&Piece, Option<Prices>),
+        served: &mut Served,
         sites: &mut [u32],
         (steps, stop): (u64, &Stop),
-    ) -> Result<i64, GaveUp> {
+    ) {
         let (site_count, place_count) = (piece.rooms.len() as u32, piece.demands.len() as u32);
-        if site_count.max(place_count) > Set::BITS {
-            return Err(GaveUp);
-        }
+        served.most = prices.iter().map(Prices::total).fold(served.most, i64::min);
+        let (first, mut reach) = (served.most, if prices.is_some() { FIRST_REACH } else { 1.0 });
+        self.prices = prices;
         self.demands.clone_from(&piece.demands);
         self.rooms.clone_from(&piece.rooms);
         self.reach.clear();
@@ -91,12 +106,18 @@ impl Exact {
             sites: Set::MAX >> (Set::BITS - site_count),
             places: Set::MAX >> (Set::BITS - place_count),
         };
-        let most = self.most(all, served, stop)?;
-        if most > served {
-            sites.fill(super::NOWHERE);
-            self.replay(all, sites);
+        while served.found < served.most {
+            let need = first - (reach * (first - served.found) as f64).ceil() as i64;
+            let need = if reach < 1.0 { need.max(served.found) } else { served.found };
+            let Ok(most) = self.most(all, need, stop) else { return };
+            served.most = served.most.min(most.max(need));
+            if most > need {
+                served.found = most;
+                sites.fill(super::NOWHERE);
+                self.replay(all, sites);
+            }
+            reach *= REACH_GROWTH;
         }
-        Ok(most.max(served))
     }
 
     fn demand(&self, places: Set) -> i64 {
@@ -128,7 +149,32 @@ impl Exact {
             offered += self.rooms[site].min(self.demand(self.reach[site] & rest.places));
             reached |= self.reach[site];
         }
-        offered.min(self.demand(reached & rest.places))
+        let priced = self.prices.as_ref().map_or(i64::MAX, |prices| self.priced(prices, rest));
+        offered.min(self.demand(reached & rest.places)).min(priced)
+    }
+
+    /// The most that some places can bring a site beyond their prices.
+    fn gain(&self, prices: &Prices, places: Set) -> i64 {
+        members(places).map(|place| self.demands[place] - prices.places[place]).sum()
+    }
+
+    /// The worths of the sites, and the prices of the places that they reach.
+    fn priced(&self, prices: &Prices, rest: Rest) -> i64 {
+        let (mut worth, mut reached) = (0, 0);
+        for site in members(rest.sites) {
+            worth += prices.sites[site].min(self.gain(prices, self.reach[site] & rest.places));
+            reached |= self.reach[site];
+        }
+        worth + members(reached & rest.places).map(|place| prices.places[place]).sum::<i64>()
+    }
+
+    /// Whether the prices allow a pattern that grows out of this one to beat the best.
+    fn is_promising(&self, turn: &Turn, taken: Set, load: i64, undecided: Set) -> bool {
+        self.prices.as_ref().is_none_or(|prices| {
+            let room = self.rooms[turn.site] - load;
+            let more = if room > 0 { self.gain(prices, undecided).min(room) } else { room };
+            turn.others + self.gain(prices, taken) + more > turn.best
+        })
     }
 
     fn step(&mut self, stop: &Stop) -> Result<(), GaveUp> {
@@ -178,7 +224,11 @@ impl Exact {
         let site = members(rest.sites).min_by_key(|&site| choices(site)).unwrap_or(0);
         let own = self.reach[site] & rest.places;
         let taken = if self.demand(own) <= self.rooms[site] { own } else { own & !shared };
-        let mut turn = Turn { rest, site, best: need, taken: None, ceiling };
+        let others = self
+            .prices
+            .as_ref()
+            .map_or(0, |prices| self.priced(prices, rest) - prices.sites[site].min(self.gain(prices, own)));
+        let mut turn = Turn { rest, site, best: need, taken: None, ceiling, others };
         self.try_patterns(&mut turn, taken, self.demand(taken), own & !taken, i64::MAX, stop)?;
         let known = match turn.taken {
             Some(taken) => Known::Best { served: turn.best, site, taken },
@@ -199,6 +249,9 @@ impl Exact {
         stop: &Stop,
     ) -> Result<(), GaveUp> {
         self.step(stop)?;
+        if !self.is_promising(turn, taken, load, undecided) {
+            return Ok(());
+        }
         let room = self.rooms[turn.site];
         if load < room && undecided != 0 {
             let place = undecided.trailing_zeros() as usize;

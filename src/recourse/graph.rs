@@ -70,3 +70,12 @@ pub(super) struct Piece {
     /// The places of each site.
     pub(super) reach: Lists,
 }
+
+impl Piece {
+    /// The room that an assignment of every place leaves each site: negative where it is overfull.
+    pub(super) fn spare(&self, sites: &[u32]) -> Vec<i64> {
+        let mut spare = self.rooms.clone();
+        sites.iter().zip(&self.demands).for_each(|(&site, demand)| spare[site as usize] -= demand);
+        spare
+    }
+}

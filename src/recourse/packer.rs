@@ -12,8 +12,9 @@ use super::balance::Balancer;
 use super::cache::Served;
 use super::exact::Exact;
 use super::graph::{Lists, Piece};
+use super::prices::Prices;
 use super::repartition::repartition;
-use super::{Component, MaxFlow, NOWHERE};
+use super::{Component, MaxFlow, NOWHERE, Witness, handed_out, regions};
 
 /// The steps of the exact search on a piece at the first effort. They are fewer than those between two looks at
 /// the clock, so that the first effort always repeats exactly.
@@ -24,6 +25,11 @@ const EFFORT_SHIFT: u32 = 3;
 const MAX_ANNEALING_EFFORT: u32 = 4;
 /// The exact search seldom ends in time if the places have more further sites than this, for each effort.
 const MAX_EXACT_CHOICES: usize = 90;
+/// From this effort on the exact search gets prices, from so many iterations for each effort.
+const PRICED_EFFORT: u32 = 2;
+const PRICE_ITERATIONS: u32 = 250;
+/// A large piece is searched whole for one part in this many of its sweeps, and by regions for the rest.
+const WHOLE_PARTS: u64 = 3;
 
 #[derive(Debug, Default)]
 pub(super) struct Packer {
@@ -40,6 +46,8 @@ pub(super) struct Packer {
     options: Vec<u32>,
     site_of: Vec<u32>,
     served: Served,
+    /// An assignment of the whole component that the searches may start from. It is empty at the first effort.
+    start: Vec<u32>,
 
     piece: Piece,
     piece_sites: Vec<usize>,
@@ -96,6 +104,20 @@ impl Packer {
         self.options.clear();
         self.options.extend((0..self.places.len()).map(|place| self.near.get(place).len() as u32));
         self.solve(effort, stop)
+    }
+
+    /// The same, where a good assignment of the whole component is known.
+    pub(super) fn pack_from(
+        &mut self,
+        component: &Component,
+        known: &Witness,
+        effort: u32,
+        stop: &Stop,
+    ) -> Served {
+        self.start.clone_from(&known.sites);
+        let served = self.pack(component, known.scenario, effort, stop);
+        self.start.clear();
+        served
     }
 
     /// Assigns again those of the places that go to the loaded sites or nowhere, if it finds a way to serve more.
@@ -234,30 +256,58 @@ impl Packer {
 
     fn search_piece(&mut self, effort: u32, stop: &Stop) {
         let piece = &self.piece;
-        let (mut found, proven) = self.balancer.assign(piece);
-        let mut most =
+        let (found, proven) = self.balancer.assign(piece);
+        let most =
             if proven { found } else { piece.demands.iter().sum::<i64>().min(piece.rooms.iter().sum()) };
         let (sites, choices) = (&mut self.balancer.sites, piece.near.total() - piece.demands.len());
-        if found < most && effort > 0 {
+        let mut served = Served { found, most };
+        if served.is_open() && !self.start.is_empty() {
+            let known = |(at, &place): (usize, &usize)| {
+                let is_known = |&&site: &&u32| {
+                    self.sites[self.piece_sites[site as usize]] == self.start[self.places[place] as usize]
+                };
+                *piece.near.slice(at).iter().find(is_known).unwrap_or(&sites[at])
+            };
+            let known: Vec<u32> = self.piece_places.iter().enumerate().map(known).collect();
+            let found = handed_out(&piece.rooms, &piece.spare(&known));
+            if found > served.found {
+                (*sites, served.found) = (known, found);
+            }
+        }
+        if served.is_open() && effort > 0 {
             let mut flow = MaxFlow::new(piece.demands.clone(), piece.rooms.clone());
             flow.augment(|site| piece.reach.slice(site));
-            most = piece.demands.iter().sum::<i64>() - flow.loss();
+            served.most = piece.demands.iter().sum::<i64>() - flow.loss();
         }
         let steps = FIRST_STEPS << (EFFORT_SHIFT * effort);
-        if found < most
-            && choices <= MAX_EXACT_CHOICES * (effort as usize + 1)
-            && let Ok(best) = self.exact.improve(piece, found, sites, (steps, stop))
-        {
-            (found, most) = (best, best);
+        let can_search = Exact::can_search(piece) && choices <= MAX_EXACT_CHOICES * (effort as usize + 1);
+        if served.is_open() && can_search {
+            let unpriced = steps.min(FIRST_STEPS << (EFFORT_SHIFT * (PRICED_EFFORT - 1)));
+            self.exact.improve((piece, None), &mut served, sites, (unpriced, stop));
         }
-        if found < most && effort == 0 {
-            found = self.annealer.improve(piece, sites, most);
-        } else if found < most {
+        if served.is_open() && effort == 0 {
+            served.found = self.annealer.improve(piece, sites, served.most);
+        } else if served.is_open() {
             let sweeps = FIRST_SWEEPS << (EFFORT_SHIFT * effort.min(MAX_ANNEALING_EFFORT));
-            found = repartition(piece, sites, most, sweeps, stop);
+            let regional =
+                if piece.rooms.len() < regions::MIN_SITES { 0 } else { sweeps - sweeps / WHOLE_PARTS };
+            served.found = repartition(
+                piece,
+                sites,
+                served.most,
+                (sweeps - regional, sweeps ^ served.found as u64),
+                stop,
+            );
+            if regional > 0 {
+                served.found = regions::improve(piece, sites, served.most, regional, stop);
+            }
         }
-        self.served.found += found;
-        self.served.most += most;
+        if served.is_open() && can_search && effort >= PRICED_EFFORT {
+            let prices = Prices::new(piece, PRICE_ITERATIONS * effort, stop);
+            self.exact.improve((piece, Some(prices)), &mut served, sites, (steps, stop));
+        }
+        self.served.found += served.found;
+        self.served.most += served.most;
         for (&place, &site) in self.piece_places.iter().zip(&self.balancer.sites) {
             self.site_of[place] =
                 if site == NOWHERE { NOWHERE } else { self.piece_sites[site as usize] as u32 };

@@ -3,7 +3,7 @@
 //! A step moves one place to another site, together with the best set of the places that the two could trade. It is
 //! judged by overflow, and each site's overflow has a penalty that rises while it lasts and falls once it has gone
 //! (Yagiura, Ibaraki and Glover 2004). So overflow is pushed along until it meets spare room. A little annealing keeps
-//! the search moving. The draws start from a fixed seed.
+//! the search moving.
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
@@ -37,8 +37,14 @@ struct State<'a> {
 }
 
 /// Improves an assignment of every place, until it serves the `most` possible. Returns the demand served.
-pub(super) fn repartition(piece: &Piece, best: &mut [u32], most: i64, sweeps: u64, stop: &Stop) -> i64 {
-    let (mut state, mut random) = (State::new(piece, best), Xoshiro256PlusPlus::seed_from_u64(sweeps));
+pub(super) fn repartition(
+    piece: &Piece,
+    best: &mut [u32],
+    most: i64,
+    (sweeps, seed): (u64, u64),
+    stop: &Stop,
+) -> i64 {
+    let (mut state, mut random) = (State::new(piece, best), Xoshiro256PlusPlus::seed_from_u64(seed));
     let mut record = state.served;
     let mut temperature = FIRST_TEMPERATURE * piece.demands.iter().sum::<i64>() as f32 / best.len() as f32;
     let cooling = (LAST_TEMPERATURE / FIRST_TEMPERATURE).powf((sweeps as f32).recip());
@@ -68,11 +74,8 @@ fn bit(site: u32) -> u128 {
 
 impl<'a> State<'a> {
     fn new(piece: &'a Piece, sites: &[u32]) -> Self {
-        let (mut spare, mut members) = (piece.rooms.clone(), vec![SmallVec::new(); piece.rooms.len()]);
-        for (place, (&site, demand)) in (0..).zip(sites.iter().zip(&piece.demands)) {
-            spare[site as usize] -= demand;
-            members[site as usize].push(place);
-        }
+        let (spare, mut members) = (piece.spare(sites), vec![SmallVec::new(); piece.rooms.len()]);
+        (0..).zip(sites).for_each(|(place, &site)| members[site as usize].push(place));
         let signature = |place| piece.near.slice(place).iter().fold(0, |bits, &site| bits | bit(site));
         Self {
             piece,

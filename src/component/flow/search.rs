@@ -6,7 +6,7 @@
 use tailcut_solver::Error;
 
 use crate::component::lagrangian::{Method, Schedule, Tree};
-use crate::component::local_search::{FlowSwaps, History, Improver};
+use crate::component::local_search::{FlowSwaps, History, Improver, open_tail, pack};
 use crate::component::plans::Plans;
 use crate::component::{DualBound, Findings, Multipliers, Search, Task};
 use crate::recourse::Choice;
@@ -28,8 +28,6 @@ const MAX_PATTERN_PLACES: usize = 16;
 const MIN_TREE_SHARE: f64 = 0.05;
 /// The greatest effort spent on the assignments. More gains next to nothing.
 const MAX_EFFORT: u32 = 4;
-/// Beyond as many as the tail has, so many scenarios that are about to enter it get a longer search too.
-const MAX_ENTERING: usize = 8;
 /// A new best plan is passed on to at most this many costs above its own, and as many below.
 const MAX_PASSED_ON: usize = 4;
 
@@ -149,35 +147,16 @@ impl FlowSearch {
     /// Gives the candidate's assignments the greatest effort that the turn can pay for, if they have not had it.
     fn assign(&mut self, plans: &mut Plans<'_>) {
         let (weights, Some(own)) = (plans.task.weights, &mut self.candidate) else { return };
-        let is_open =
-            |choice: &Choice, scenario: usize| choice.least_losses()[scenario] < choice.losses[scenario];
         loop {
-            let (mut tail, effort) = (weights.support(), own.effort + 1);
-            tail.retain(|&scenario| is_open(&own.choice, scenario));
-            let is_affordable = effort == 1 || plans.sharpening_work(tail.len(), effort) <= plans.task.work;
+            let (scenarios, effort) = (open_tail(plans, &own.choice).len(), own.effort + 1);
+            let is_affordable = effort == 1 || plans.sharpening_work(scenarios, effort) <= plans.task.work;
             if !is_affordable
                 || effort > MAX_EFFORT
                 || weights.value(own.choice.least_losses()) >= plans.best_value
             {
                 break;
             }
-            plans.sharpen(&mut own.choice, tail, effort);
-            // A scenario outside the tail must not enter it by a rough assignment.
-            let least = weights
-                .support()
-                .into_iter()
-                .map(|scenario| own.choice.losses[scenario])
-                .fold(f64::INFINITY, f64::min);
-            let enters = |&scenario: &usize| {
-                weights.by_scenario[scenario] == 0.0
-                    && is_open(&own.choice, scenario)
-                    && own.choice.losses[scenario] > least
-            };
-            let others = (0..weights.by_scenario.len())
-                .filter(enters)
-                .take(weights.support().len() + MAX_ENTERING)
-                .collect();
-            plans.sharpen(&mut own.choice, others, 1);
+            pack(plans, &mut own.choice, effort);
             own.effort = effort;
         }
         plans.keep(own.choice.clone());

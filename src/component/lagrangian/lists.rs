@@ -111,8 +111,8 @@ impl Patterns {
 mod tests {
     use rand::{RngExt, SeedableRng};
 
-    use super::super::knapsack::Knapsack;
     use super::*;
+    use crate::recourse::Knapsack;
 
     #[test]
     fn the_list_and_the_knapsack_find_the_best_of_all_sets_of_places() {

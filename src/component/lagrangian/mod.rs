@@ -2,7 +2,8 @@
 
 mod ascent;
 mod bounding;
-mod knapsack;
+mod columns;
+mod diving;
 mod lists;
 mod node;
 mod primal_dual;
@@ -12,4 +13,5 @@ mod tree;
 
 pub(super) use ascent::Schedule;
 pub(super) use bounding::Method;
+pub(super) use columns::Rounds;
 pub(super) use tree::Tree;

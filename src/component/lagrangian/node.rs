@@ -7,7 +7,7 @@ use crate::component::Multipliers;
 use crate::component::dual::{Fix, close_rivals};
 use crate::recourse::{Component, Cost};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Node {
     pub(super) lower_bound: f64,
     pub(super) fixes: Vec<Fix>,
@@ -39,6 +39,11 @@ pub(super) enum Stage {
 impl Node {
     pub(super) fn is_root(&self) -> bool {
         matches!(self.data.stage, Stage::Root)
+    }
+
+    /// The branching that made it, while it has no bound of its own.
+    pub(super) fn origin(&self) -> Option<Origin> {
+        if let Stage::Unbounded(origin) = self.data.stage { origin } else { None }
     }
 
     /// The nodes that must be bounded next in its place: its children, or itself.

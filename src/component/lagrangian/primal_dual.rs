@@ -105,7 +105,7 @@ impl PrimalDual {
         iterations: u32,
         stop: &Stop,
     ) -> (DualBound, Relaxed) {
-        let (component, Relaxed { multipliers: mut best_multipliers, openness }) =
+        let (component, Relaxed { multipliers: mut best_multipliers, openness, .. }) =
             (relaxation.component, start);
         let (places, mut bound) = (component.places.len(), DualBound::new(node.fixes));
         relaxation.evaluate(node.fixes, node.budget, &best_multipliers, &mut bound);
@@ -170,7 +170,7 @@ impl PrimalDual {
                 best_multipliers.copy_from_slice(&tried);
             }
         }
-        (best, Relaxed { multipliers: best_multipliers, openness: openings.openness })
+        (best, Relaxed { multipliers: best_multipliers, openness: openings.openness, restricted: Vec::new() })
     }
 
     /// Fits a site's duals to the multipliers. Returns the sum of its column, which sets its step.

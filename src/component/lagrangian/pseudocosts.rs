@@ -1,12 +1,23 @@
 //! Which site to branch on: the one whose two branches have raised the bound most.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
+
+use crate::component::DualBound;
+use crate::component::dual::{Fix, sites_with};
 
 /// No branch counts as moving a site by less than this.
 const LEAST_MOVE: f64 = 0.02;
 /// Each site starts as if it had moved this far, and gained this many times the mean, so that it gets tried.
 const PRIOR_MOVE: f64 = 0.08;
 const OPTIMISM: f64 = 2.0;
+/// The two branches of one trial move a site by 1 together.
+const RELIABLE_MOVE: f64 = 0.5;
+/// The most sites whose branches are tried at a node.
+const MAX_TRIED: usize = 8;
+/// Outside this, one branch leaves the LP much as it was.
+const PARTLY_OPEN: Range<f64> = 0.08..0.92;
 
 /// The branching that made a node.
 #[derive(Clone, Copy, Debug)]
@@ -46,8 +57,35 @@ impl Pseudocosts {
         }
     }
 
+    /// The most promising of the partly open sites of whose branches too little is known.
+    pub(super) fn worth_trying(&self, fixes: &[Fix], bound: &DualBound, openness: &[f64]) -> Vec<usize> {
+        let is_unreliable = |site: &usize| {
+            self.sites.get(site).is_none_or(|[closed, opened]| closed.moved + opened.moved < RELIABLE_MOVE)
+        };
+        let partly_open = sites_with(fixes, Fix::Free).filter(|&site| PARTLY_OPEN.contains(&openness[site]));
+        let mut sites: Vec<usize> = partly_open.filter(is_unreliable).collect();
+        let score = |site: usize| self.score(site, openness[site], bound.worths[site]);
+        sites.sort_by(|&a, &b| score(b).total_cmp(&score(a)));
+        sites.truncate(MAX_TRIED);
+        sites
+    }
+
+    /// The free site with the best score. If the openness `is_exact`, a partly open one goes first.
+    pub(super) fn choose(
+        &self,
+        fixes: &[Fix],
+        bound: &DualBound,
+        openness: &[f64],
+        is_exact: bool,
+    ) -> Option<usize> {
+        let goes_first = |site: usize| is_exact && PARTLY_OPEN.contains(&openness[site]);
+        let score = |site: usize| self.score(site, openness[site], bound.worths[site]);
+        sites_with(fixes, Fix::Free)
+            .max_by(|&a, &b| goes_first(a).cmp(&goes_first(b)).then(score(a).total_cmp(&score(b))))
+    }
+
     /// The product of the gains to expect from a site's branches, with a slight lean to sites of great worth.
-    pub(super) fn score(&self, site: usize, share: f64, worth: f64) -> f64 {
+    fn score(&self, site: usize, share: f64, worth: f64) -> f64 {
         let mean = (self.all.gain + 1.0) / (self.all.moved + 1.0);
         let tallies = self.sites.get(&site).copied().unwrap_or_default();
         let gain = |side: usize| {

@@ -4,11 +4,10 @@
 //! places that it could take. The best multipliers give the bound of the pattern LP. Where a site has too many
 //! patterns it may split places, which is the flow model with the rows `x_ij <= y_j`.
 
-use super::knapsack::Knapsack;
 use super::lists::{Patterns, Worths};
 use crate::component::dual::Fix;
 use crate::component::{DualBound, Weights};
-use crate::recourse::{Component, Cost};
+use crate::recourse::{Component, Cost, Knapsack};
 use crate::risk::vector::{self, dot};
 
 /// How many times faster a pair is priced from a list.
@@ -23,7 +22,7 @@ pub(super) struct Lagrangian<'a> {
     pub(super) weights: Vec<f64>,
     pub(super) demands: Vec<f64>,
     /// The weighted demand that is beyond any site in reach. It is always lost, and not among `demands`.
-    excess: f64,
+    pub(super) excess: f64,
     /// Where each site's patterns start in `taken`.
     offsets: Vec<usize>,
     /// The last patterns: the share that each site takes of each place in its reach, in each row.

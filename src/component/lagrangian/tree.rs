@@ -13,9 +13,10 @@ use tailcut_solver::{
 
 use super::ascent::Subproblem;
 use super::bounding::{Bounder, Method};
+use super::diving::Diver;
 use super::node::{Node, NodeData, Stage};
 use super::pseudocosts::Pseudocosts;
-use crate::component::dual::{Fix, Relaxed, root_fixes, rounded, sites_with};
+use crate::component::dual::{Fix, Relaxed, root_fixes, rounded};
 use crate::component::plans::Plans;
 use crate::component::{DualBound, Multipliers};
 use crate::recourse::{Choice, Component, Cost};
@@ -27,7 +28,9 @@ const MAX_STORED_MULTIPLIERS: usize = 1 << 22;
 /// The greatest effort spent on the recourse of a leaf. Each is eight times the one before, so this is never reached
 /// by a search that could end.
 const MAX_EFFORT: u32 = 8;
-/// Below the root, plans get at most one part of work for this many that bounds get.
+/// More effort takes a new tree. One whose nodes are dear starts with this, which proves most leaves of 100 places.
+const DEAR_TREE_EFFORT: u32 = 2;
+/// Below the root, roundings get at most one part of work for this many that bounds get.
 const BOUNDING_PARTS: u64 = 3;
 
 /// Improves a plan that a node's relaxation suggests. `None` if the run must stop first.
@@ -48,6 +51,7 @@ pub(in crate::component) struct Tree {
     effort: u32,
     is_held_down: bool,
     pseudocosts: Pseudocosts,
+    diver: Diver,
     stored: usize,
 }
 
@@ -59,9 +63,10 @@ impl Tree {
             methods,
             waiting,
             discarded: 0.0,
-            effort: 0,
+            effort: if methods[1].glance().is_some() { DEAR_TREE_EFFORT } else { 0 },
             is_held_down: false,
             pseudocosts,
+            diver: Diver::default(),
             stored: 0,
         }
     }
@@ -83,7 +88,7 @@ impl Tree {
         let (task, fixes) = (plans.task, &root_fixes(plans.task.component)[..]);
         let mut bounder = Bounder::new(task);
         let root = Subproblem { fixes, budget: task.budget, enough: task.weights.enough_for(plans.goal()) };
-        let (bound, relaxed) = bounder.bound(root, &self.multipliers, method);
+        let (bound, relaxed) = bounder.bound(root, self.multipliers.widened(), method);
         self.multipliers.store(&relaxed);
         plans.work += bounder.work();
         (bound, rounded(fixes, &relaxed.openness, task.component, task.budget))
@@ -210,13 +215,11 @@ impl Turn<'_, '_> {
                 Screening::Open => pending.push((child, left)),
             }
         }
-        let bounds = self.bound(&pending);
+        let bounds = self.bound(&pending, self.tree.methods);
         for ((mut child, left), (bound, relaxed)) in pending.into_iter().zip(bounds) {
             self.take_in(&mut child, &bound, &relaxed);
-            let other_work = self.plans.work - self.first_work - self.bounding_work();
-            let wants_plans = child.is_root() || other_work <= self.bounding_work() / BOUNDING_PARTS;
-            if wants_plans && child.lower_bound < self.plans.goal() && !task.enumerate {
-                (self.heuristic)(self.plans, rounded(&child.fixes, &relaxed.openness, task.component, left));
+            if child.lower_bound < self.plans.goal() && !task.enumerate {
+                self.look_for_plan(&child, &relaxed, left);
             }
             if self.cut_off(child.lower_bound) {
                 continue;
@@ -228,6 +231,26 @@ impl Turn<'_, '_> {
             children.push(child);
         }
         children
+    }
+
+    /// Rounds a node's relaxation or dives from it, unless plans have had their share of the work.
+    fn look_for_plan(&mut self, node: &Node, relaxed: &Relaxed, left: Cost) {
+        let (work, best) = (self.plans.work, self.plans.best_value);
+        let Some(method) = self.tree.methods[1].glance() else {
+            let other_work = work - self.first_work - self.bounding_work();
+            if node.is_root() || other_work <= self.bounding_work() / BOUNDING_PARTS {
+                (self.heuristic)(
+                    self.plans,
+                    rounded(&node.fixes, &relaxed.openness, self.plans.task.component, left),
+                );
+            }
+            return;
+        };
+        if self.tree.diver.is_due() {
+            let plan = self.tree.diver.dive(self.plans, (node.clone(), relaxed.clone()), method);
+            plan.and_then(|open| (self.heuristic)(self.plans, open));
+            self.tree.diver.note(self.plans.work - work, self.plans.best_value < best);
+        }
     }
 
     fn bounding_work(&self) -> u64 {
@@ -242,27 +265,27 @@ impl Turn<'_, '_> {
     }
 
     /// An ascent for each of some nodes, side by side. Each comes with the budget that its open sites leave.
-    fn bound(&mut self, nodes: &[(Node, Cost)]) -> Vec<(DualBound, Relaxed)> {
-        let (task, before, methods) = (self.plans.task, self.bounding_work(), self.tree.methods);
+    fn bound(&mut self, nodes: &[(Node, Cost)], methods: [Method; 2]) -> Vec<(DualBound, Relaxed)> {
+        let (task, before) = (self.plans.task, self.bounding_work());
         self.bounders.resize_with(self.bounders.len().max(nodes.len()), || Bounder::new(task));
         let enough = [self.plans.goal(), self.plans.cutoff()].map(|bound| task.weights.enough_for(bound));
         let ascend = |((node, left), bounder): (&(Node, Cost), &mut Bounder<'_>)| {
             let kind = usize::from(!node.is_root());
             let subproblem = Subproblem { fixes: &node.fixes, budget: *left, enough: enough[kind] };
-            bounder.bound(subproblem, &node.data.multipliers, methods[kind])
+            bounder.bound(subproblem, node.data.multipliers.widened(), methods[kind])
         };
         let bounds = nodes.par_iter().zip(&mut self.bounders).map(ascend).collect();
-        self.plans.work += self.bounding_work() - before;
+        let work = self.bounding_work() - before;
+        self.plans.work += work;
+        self.tree.diver.wait(work);
         bounds
     }
 
     fn take_in(&mut self, node: &mut Node, bound: &DualBound, relaxed: &Relaxed) {
-        if let Stage::Unbounded(Some(origin)) = node.data.stage {
-            self.tree.pseudocosts.learn(origin, bound.value);
-        }
+        node.origin().into_iter().for_each(|origin| self.tree.pseudocosts.learn(origin, bound.value));
         node.lower_bound = node.lower_bound.max(self.plans.task.weights.proven(bound.value));
         if node.is_root() || self.tree.stored < MAX_STORED_MULTIPLIERS {
-            self.tree.stored += relaxed.multipliers.len();
+            self.tree.stored += relaxed.size();
             node.data.multipliers.store(relaxed);
         }
         if node.is_root() {
@@ -307,6 +330,24 @@ impl Turn<'_, '_> {
         if is_leaf || is_cut_off { Screening::Closed } else { Screening::Open }
     }
 
+    /// Strong branching, to make pseudocosts reliable.
+    fn try_branches(&mut self, node: &Node, bound: &DualBound, openness: &[f64]) {
+        let (task, Some(method)) = (self.plans.task, self.tree.methods[1].glance()) else { return };
+        for site in self.tree.pseudocosts.worth_trying(&node.fixes, bound, openness) {
+            if self.is_over() {
+                break;
+            }
+            let stage = Stage::Bounded { site, share: openness[site], bound: bound.value, rises: [0.0; 2] };
+            let parent = Node { data: NodeData { stage, ..node.data.clone() }, ..node.clone() };
+            let feasible =
+                |mut child: Node| child.propagate(task.component, task.budget).map(|left| (child, left));
+            let children: Vec<_> = parent.successors().into_iter().filter_map(feasible).collect();
+            for ((child, _), (own, _)) in children.iter().zip(self.bound(&children, [method; 2])) {
+                child.origin().into_iter().for_each(|origin| self.tree.pseudocosts.learn(origin, own.value));
+            }
+        }
+    }
+
     /// Fixes the sites whose other branch would be cut off, then picks the most promising of the rest.
     fn choose_branching(&mut self, node: &mut Node, bound: &DualBound, openness: &[f64]) {
         let task = self.plans.task;
@@ -322,8 +363,13 @@ impl Turn<'_, '_> {
             }
         }
 
-        let score = |site: usize| self.tree.pseudocosts.score(site, openness[site], bound.worths[site]);
-        let chosen = sites_with(&node.fixes, Fix::Free).max_by(|&a, &b| score(a).total_cmp(&score(b)));
+        self.try_branches(node, bound, openness);
+        let chosen = self.tree.pseudocosts.choose(
+            &node.fixes,
+            bound,
+            openness,
+            self.tree.methods[1].glance().is_some(),
+        );
         node.data.stage = chosen.map_or(Stage::Unbounded(None), |site| Stage::Bounded {
             site,
             share: openness[site],

@@ -58,6 +58,16 @@ impl<'a, 'b> Improver<'a, 'b> {
             plans.sharpen(&mut choice, plans.task.weights.support(), 1);
             self.history.polish_gain = f64::midpoint(self.history.polish_gain, rough - plans.value(&choice));
         }
+        self.keep(plans, choice).map(drop)
+    }
+
+    /// Reports a plan that was found elsewhere, and descends from it. A new best one is passed on.
+    pub(in crate::component) fn adopt(&mut self, plans: &mut Plans<'a>, choice: Choice) -> Option<()> {
+        let found = self.keep(plans, choice)?;
+        self.descend(plans, &found.open, &found.witnesses)
+    }
+
+    fn keep(&mut self, plans: &mut Plans<'a>, choice: Choice) -> Option<Arc<Choice>> {
         let is_best = plans.value(&choice) < plans.best_value;
         let found = plans.keep(choice);
         if is_best {
@@ -65,7 +75,7 @@ impl<'a, 'b> Improver<'a, 'b> {
             self.pass_on(plans, &found, Direction::Up)?;
             self.pass_on(plans, &found, Direction::Down)?;
         }
-        Some(())
+        Some(found)
     }
 
     /// Opens or closes one site after another, for as long as that beats the listed plans of the cost reached.

@@ -21,7 +21,7 @@ struct Item {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Knapsack {
+pub(crate) struct Knapsack {
     items: Vec<Item>,
     best: f64,
     taken: u64,
@@ -31,7 +31,7 @@ pub(super) struct Knapsack {
 impl Knapsack {
     /// The worth of the best pattern, or more. `taken` gets the share of each place in reach that it takes.
     #[inline]
-    pub(super) fn solve(
+    pub(crate) fn solve(
         &mut self,
         reach: &[u32],
         demands: &[f64],

@@ -1,0 +1,197 @@
+//! Iterations on the restricted master LP: the primal-dual method, reflected and anchored (Lu and Yang 2024).
+//!
+//! The LP is very degenerate, and changes after every few dozen iterations. That suits a first-order method, which needs
+//! no basis and ends on central duals. Steps are scaled by row and column (Pock and Chambolle 2011). Each round of
+//! iterations is pulled towards the point at which it began, less and less.
+
+use super::block::Block;
+use super::subset_row::least_demand;
+use crate::component::dual::Fix;
+use crate::component::lagrangian::ascent::Subproblem;
+use crate::component::openings::Openings;
+use crate::recourse::Component;
+
+/// The iterations between two rounds of pricing, which then takes about as long as they do.
+pub(super) const ITERATIONS: u32 = 64;
+/// The step of a dual, as a share of its row's demand or capacity, and that of a cut. These and the next were chosen by
+/// measurement on villages with 9 to 18 places in reach.
+const DUAL_STEP: f32 = 0.7;
+const CUT_STEP: f32 = DUAL_STEP / 2.0;
+/// An unused column shortens the steps of its rows by this much of what a used one does.
+const UNUSED: f32 = 0.9;
+/// The entries that an iteration looks at in one unit of work.
+const ENTRIES_PER_WORK: u64 = 10;
+
+/// The share of a pattern during a round.
+struct Share {
+    pattern: u32,
+    served: f32,
+    step: f32,
+    /// Where the next step starts. Unlike the result of the last, it may be negative.
+    point: f32,
+    anchor: f32,
+    result: f32,
+}
+
+/// Columns of one length, with their rows end to end.
+#[derive(Default)]
+struct Group {
+    shares: Vec<Share>,
+    rows: Vec<u32>,
+}
+
+/// One block during a round. The block's own duals are the results of the last step.
+struct Iterate {
+    /// By their length.
+    groups: Vec<Group>,
+    /// For each row: where its dual's next step starts, its anchor and its step.
+    points: Vec<f32>,
+    anchors: Vec<f32>,
+    steps: Vec<f32>,
+    /// By how much each row is violated, at the reflected shares.
+    excess: Vec<f32>,
+}
+
+#[inline(always)]
+fn positive(x: f32) -> f32 {
+    if x > 0.0 { x } else { 0.0 }
+}
+
+/// What sets the step of a site's dual, and of its openness.
+fn site_scale(block: &Block<'_>, site: usize) -> f32 {
+    let demand: f64 = block.reach(site).iter().map(|&place| block.demands[place as usize]).sum();
+    DUAL_STEP * demand.min(block.capacity(site)).max(1.0) as f32
+}
+
+impl Iterate {
+    fn new(block: &Block<'_>) -> Self {
+        let places = block.demands.iter().map(|&demand| DUAL_STEP * demand.max(1.0) as f32);
+        let sites = (0..block.component.sites.len()).map(|site| site_scale(block, site));
+        let cuts = block.lp.cuts.iter().map(|cut| CUT_STEP * least_demand(block, cut.rows).max(1.0) as f32);
+        let scales: Vec<f32> = places.chain(sites).chain(cuts).collect();
+        let (mut counts, mut groups) = (vec![1.0; scales.len()], Vec::<Group>::new());
+        for ((pattern, own), column) in (0..).zip(&block.lp.patterns).zip(&block.columns) {
+            if own.is_dormant {
+                continue;
+            }
+            let (rows, count) =
+                (&block.entries[column.entries()], if own.share > 0.0 { 1.0 } else { UNUSED });
+            rows.iter().for_each(|&row| counts[row as usize] += count);
+            let step = rows.iter().map(|&row| scales[row as usize]).sum::<f32>().recip();
+            groups.resize_with(groups.len().max(rows.len() + 1), Group::default);
+            let (group, point) = (&mut groups[rows.len()], own.share);
+            group.shares.push(Share {
+                pattern,
+                served: column.served,
+                step,
+                point,
+                anchor: point,
+                result: point,
+            });
+            group.rows.extend(rows);
+        }
+        let steps = scales.iter().zip(&counts).map(|(scale, count)| scale / count).collect();
+        Self {
+            groups,
+            points: block.lp.duals.clone(),
+            anchors: block.lp.duals.clone(),
+            steps,
+            excess: counts,
+        }
+    }
+
+    /// Moves the shares, then the duals, with the sites this far open.
+    #[inline(never)]
+    fn step(&mut self, block: &mut Block<'_>, openness: &[f64], pull: f32) {
+        let (points, excess) = (&self.points[..], &mut self.excess[..self.points.len()]);
+        excess.fill(-1.0);
+        excess[block.site_row(0)..].iter_mut().zip(openness).for_each(|(row, &open)| *row = -open as f32);
+        for (length, group) in
+            self.groups.iter_mut().enumerate().filter(|(_, group)| !group.shares.is_empty())
+        {
+            macro_rules! unrolled {
+                ($($length:literal)*) => {
+                    match length {
+                        $($length => group.step($length, points, excess, pull),)*
+                        _ => group.step(length, points, excess, pull),
+                    }
+                };
+            }
+            unrolled!(2 3 4 5 6 7 8 9 10 11 12);
+        }
+        let rows = self.points.iter_mut().zip(&mut block.lp.duals).zip(self.anchors.iter().zip(&self.steps));
+        for (((point, result), (anchor, step)), excess) in rows.zip(&self.excess) {
+            *result = positive(*point + step * excess);
+            *point = pulled(2.0 * *result - *point, *anchor, pull);
+        }
+    }
+}
+
+impl Group {
+    /// The loops are unrolled where the length is a constant, which halves their time.
+    #[inline(always)]
+    fn step(&mut self, length: usize, duals: &[f32], excess: &mut [f32], pull: f32) {
+        for (share, rows) in self.shares.iter_mut().zip(self.rows.chunks_exact(length)) {
+            let paid: f32 = rows.iter().map(|&row| duals[row as usize]).sum();
+            share.result = positive(share.point + share.step * (share.served - paid));
+            let reflected = 2.0 * share.result - share.point;
+            share.point = pulled(reflected, share.anchor, pull);
+            if reflected != 0.0 {
+                rows.iter().for_each(|&row| excess[row as usize] += reflected);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn pulled(point: f32, anchor: f32, pull: f32) -> f32 {
+    point + pull * (anchor - point)
+}
+
+/// One round on the assembled blocks. A free site with no column stays closed. `price` is that of the budget. Returns
+/// the work.
+pub(super) fn iterate(
+    blocks: &mut [Block<'_>],
+    component: &Component,
+    node: Subproblem<'_>,
+    openness: &mut Vec<f64>,
+    price: f64,
+) -> u64 {
+    let mut has_column = vec![false; node.fixes.len()];
+    blocks.iter().flat_map(|block| &block.lp.patterns).for_each(|own| has_column[own.site as usize] = true);
+    openness.iter_mut().zip(&has_column).for_each(|(open, &has)| *open *= f64::from(has));
+    let moving: Vec<usize> =
+        (0..node.fixes.len()).filter(|&at| has_column[at] && node.fixes[at] == Fix::Free).collect();
+    let mut openings = Openings::new(node.fixes, std::mem::take(openness), price);
+    for &site in &moving {
+        let scale = blocks.iter().map(|block| block.weight * f64::from(site_scale(block, site))).sum();
+        openings.admit(site, Fix::Free, scale);
+    }
+    let (anchors, mut worths) = (openings.openness.clone(), vec![0.0; node.fixes.len()]);
+    let mut iterates: Vec<Iterate> = blocks.iter().map(Iterate::new).collect();
+    for iteration in 1..=ITERATIONS {
+        let pull = f64::from(iteration + 1).recip();
+        for &site in &moving {
+            let duals = blocks
+                .iter()
+                .zip(&iterates)
+                .map(|(block, own)| (block.weight, own.points[block.site_row(site)]));
+            worths[site] = duals.map(|(weight, dual)| weight * f64::from(dual)).sum();
+        }
+        openings.step(&worths, component, node.budget);
+        for (iterate, block) in iterates.iter_mut().zip(&mut *blocks) {
+            iterate.step(block, &openings.ahead, pull as f32);
+        }
+        for &site in moving.iter().filter(|_| iteration < ITERATIONS) {
+            openings.openness[site] = openings.ahead[site] + pull * (anchors[site] - openings.ahead[site]);
+        }
+    }
+    *openness = openings.openness;
+    let mut entries = 0;
+    for (iterate, block) in iterates.iter().zip(blocks) {
+        let shares = iterate.groups.iter().flat_map(|group| &group.shares);
+        shares.for_each(|share| block.lp.patterns[share.pattern as usize].share = share.result);
+        entries += iterate.groups.iter().map(|group| group.rows.len()).sum::<usize>() + iterate.points.len();
+    }
+    u64::from(ITERATIONS) * entries as u64 / ENTRIES_PER_WORK
+}

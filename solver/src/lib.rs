@@ -27,6 +27,7 @@ mod error;
 pub mod format;
 mod heuristics;
 mod iis;
+mod interior;
 mod job;
 mod lattice;
 mod lp;

@@ -104,6 +104,8 @@ named! {
         Mutation = "mutation",
         /// Searching where the last two incumbents disagree.
         Crossover = "crossover",
+        /// The interior point method, for a first relaxation on which the simplex is slow.
+        InteriorPoint = "interior-point",
     }
 }
 

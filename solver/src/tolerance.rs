@@ -81,6 +81,19 @@ pub(crate) fn fractionality(value: f64) -> f64 {
     part.min(1.0 - part)
 }
 
+/// The interior point method ends at this relative error. One that stalls is still of use under the next.
+pub(crate) const INTERIOR: f64 = 1e-9;
+pub(crate) const ROUGH_INTERIOR: f64 = 1e-5;
+/// Added to the diagonal of its Newton system, so that a free variable or a dependent row leaves that solvable.
+pub(crate) const COLUMN_REGULARISATION: f64 = 1e-12;
+pub(crate) const ROW_REGULARISATION: f64 = 1e-11;
+/// A row's diagonal also grows by this share, which outweighs the round-off of the factorisation.
+pub(crate) const DIAGONAL_SHIFT: f64 = 1e-13;
+/// A pivot under this, beside a unit diagonal, is round-off.
+pub(crate) const DEPENDENT_PIVOT: f64 = 1e-15;
+/// A crossover passes over smaller entries. That leaves errors for the simplex to mend, but a sound basis.
+pub(crate) const PUSH_PIVOT: f64 = 1e-5;
+
 /// `f64::floor` without the library call that it costs on baseline x86-64.
 #[inline]
 pub(crate) fn floor(value: f64) -> f64 {

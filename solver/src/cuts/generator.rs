@@ -1,17 +1,17 @@
 //! From a sum of rows to a knapsack, and from a cut for that knapsack back to the problem's variables.
 //!
 //! Each variable, and each row's activity, is measured from its nearest bound, so that it is nonnegative
-//! and small at the point. For a continuous variable that bound may depend on a binary (Marchand and
-//! Wolsey 2001).
+//! and small at the point.
 
 use super::knapsack::{Base, Item, Knapsack};
+use super::measure::{Measure, Reading, Role};
 use super::mixing::Chain;
 use super::{Cut, NodeView, cover, mir};
 use crate::lattice::common_step;
 use crate::settings::Feature;
 use crate::sparse::SparseVector;
 use crate::tolerance::{
-    EPSILON, FEASIBILITY, LEAST_EFFICACY, LEAST_MULTIPLIER, MAX_DYNAMISM, ROUND_OFF, floor, fractionality,
+    EPSILON, FEASIBILITY, LEAST_EFFICACY, LEAST_MULTIPLIER, MAX_DYNAMISM, ROUND_OFF, floor,
 };
 use crate::trace::CutSource;
 
@@ -23,19 +23,6 @@ const MAX_MIXING_LENGTH: usize = 60;
 /// Whole coefficients are preferred up to this size.
 const LARGEST_WHOLE: f64 = 1e4;
 
-/// From which bound a continuous variable under a fractional binary is measured.
-#[derive(Clone, Copy, PartialEq)]
-enum Reading {
-    Nearest,
-    /// From the variable bound, where that keeps the slack in the row, as a flow cover needs.
-    Flows,
-    /// From the variable bound, where that leaves only the binary in the row, as mixing needs.
-    Setups,
-}
-
-/// The bound nearest to a variable's value on one side, and the distance to it.
-type Nearest = (f64, Base);
-
 pub(super) struct Generator<'a> {
     view: &'a NodeView<'a>,
     /// An equation `sum = 0` over the variables and, after them, the rows' activities.
@@ -43,8 +30,7 @@ pub(super) struct Generator<'a> {
     /// The largest entry that went into the sum. Its round-off stays when it cancels.
     magnitude: f64,
     terms: SparseVector,
-    /// For each continuous variable, its nearest lower and upper bound.
-    nearest: Vec<[Nearest; 2]>,
+    measures: Vec<Measure>,
     base: Knapsack,
     /// Whether `base` would be different if it were read as flows.
     has_slack_flow: bool,
@@ -56,28 +42,13 @@ pub(super) struct Generator<'a> {
 
 impl<'a> Generator<'a> {
     pub fn new(view: &'a NodeView<'a>) -> Self {
-        let nearest_on = |var: usize, is_upper: bool| {
-            let (x, sign) = (view.point[var], if is_upper { 1.0 } else { -1.0 });
-            let simple = if is_upper { view.upper[var] } else { view.lower[var] };
-            let mut nearest = (sign * (simple - x), Base::Constant(simple));
-            for bound in &view.structure.variable_bounds[2 * var + usize::from(is_upper)] {
-                let distance = (sign * (bound.at(view.point) - x)).max(0.0);
-                let margin = if matches!(nearest.1, Base::Constant(_)) { EPSILON } else { -EPSILON };
-                if view.is_binary(bound.binary) && distance < nearest.0 + margin {
-                    nearest = (distance, Base::Variable(*bound));
-                }
-            }
-            nearest
-        };
         let size = view.point.len() + view.rows.len();
         Generator {
             view,
             sum: SparseVector::new(size),
             magnitude: 0.0,
             terms: SparseVector::new(size),
-            nearest: (0..view.point.len())
-                .map(|var| [nearest_on(var, false), nearest_on(var, true)])
-                .collect(),
+            measures: (0..size).map(|var| Measure::new(view, var)).collect(),
             base: Knapsack::default(),
             has_slack_flow: false,
             trial: Knapsack::default(),
@@ -93,7 +64,7 @@ impl<'a> Generator<'a> {
 
     /// How far a variable is from its nearest bound of any kind.
     pub fn distance(&self, var: usize) -> f64 {
-        self.nearest[var][0].0.min(self.nearest[var][1].0)
+        self.measures[var].nearest[0].0.min(self.measures[var].nearest[1].0)
     }
 
     pub fn longest_cut(&self) -> usize {
@@ -161,15 +132,6 @@ impl<'a> Generator<'a> {
         best.1.is_some_and(|kind| self.untransform(kind))
     }
 
-    /// A variable's or an activity's bounds and value, and whether it is integer.
-    fn describe(&self, var: usize) -> (f64, f64, f64, bool) {
-        let view = self.view;
-        match var.checked_sub(view.point.len()).map(|row| &view.rows[row]) {
-            Some(row) => (row.lower, row.upper, row.activity, row.is_integral),
-            None => (view.lower[var], view.upper[var], view.point[var], view.problem.integer[var]),
-        }
-    }
-
     /// Fills `base`, if there is a knapsack. Returns whether some integer item is away from its bounds.
     fn transform(&mut self, sign: f64, reading: Reading) -> Option<bool> {
         self.has_slack_flow = false;
@@ -177,38 +139,28 @@ impl<'a> Generator<'a> {
         self.base.integers.clear();
         self.base.continuous.clear();
         let (mut limit, mut size) = (0.0, self.magnitude);
-        let largest = self.sum.iter().fold(0.0, |largest, term| term.1.abs().max(largest));
+        let largest = self
+            .sum
+            .iter()
+            .fold(0.0, |largest, term| if term.1.abs() > largest { term.1.abs() } else { largest });
         // Beside a big M, a share of the largest entry could be a true coefficient.
         let noise = (ROUND_OFF / 10.0 * largest).min(LEAST_MULTIPLIER);
         for (var, a) in self.sum.iter().filter(|term| term.1.abs() > noise) {
-            let (a, (lower, upper, value, is_integer)) = (sign * a, self.describe(var));
-            if lower == upper {
-                limit -= a * lower;
-                size += (a * lower).abs();
-                continue;
-            }
-            let plain = [(value - lower, Base::Constant(lower)), (upper - value, Base::Constant(upper))];
-            let [below, above] = self.nearest.get(var).copied().unwrap_or(plain);
-            // An integer that sits on a variable bound, and on no plain one, is better seen as continuous.
-            if is_integer && !(below.0.min(above.0) <= EPSILON && plain[0].0.min(plain[1].0) > FEASIBILITY) {
+            let (a, measure) = (sign * a, &self.measures[var]);
+            if measure.role == Role::Integer {
                 self.terms.add(var, a);
                 continue;
             }
-            let mut from_above = match (below.1, above.1) {
-                _ if (below.0 - above.0).abs() > FEASIBILITY => above.0 < below.0,
-                (Base::Constant(_), Base::Variable(_)) => a > 0.0,
-                (Base::Variable(_), Base::Constant(_)) => false,
-                _ => a < 0.0,
-            };
-            let is_switched = |base: Base| matches!(base, Base::Variable(bound) if fractionality(self.view.point[bound.binary]) > FEASIBILITY);
-            if is_switched(if a > 0.0 { above.1 } else { below.1 }) && from_above != (a > 0.0) {
-                self.has_slack_flow = true;
-                from_above ^= reading == Reading::Flows;
+            if measure.role == Role::Fixed {
+                limit -= a * measure.lower;
+                size += (a * measure.lower).abs();
+                continue;
             }
-            if reading == Reading::Setups && is_switched(if a < 0.0 { above.1 } else { below.1 }) {
-                from_above = a < 0.0;
-            }
-            let ((distance, base), sign) = if from_above { (above, -1.0) } else { (below, 1.0) };
+            self.has_slack_flow |=
+                measure.is_from_above(a, Reading::Flows) != measure.is_from_above(a, Reading::Nearest);
+            let from_above = measure.is_from_above(a, reading);
+            let (&(distance, base), sign) =
+                (&measure.nearest[usize::from(from_above)], if from_above { -1.0 } else { 1.0 });
             let constant = match base {
                 Base::Constant(constant) => constant,
                 Base::Variable(bound) => {
@@ -232,7 +184,7 @@ impl<'a> Generator<'a> {
         }
         let mut is_promising = false;
         for (var, a) in self.terms.iter() {
-            let (lower, upper, value, _) = self.describe(var);
+            let Measure { lower, upper, value, .. } = self.measures[var];
             let (base, sign) = if upper - value < value - lower { (upper, -1.0) } else { (lower, 1.0) };
             let value = (sign * (value - base)).max(0.0);
             limit -= a * base;

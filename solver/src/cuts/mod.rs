@@ -12,6 +12,7 @@ mod dicut;
 mod generator;
 mod gomory;
 mod knapsack;
+mod measure;
 mod mir;
 mod mixing;
 mod network;

@@ -11,7 +11,7 @@ const LEAST_INEQUALITY_LENGTH: usize = 3;
 pub(super) const OUTSIDE: usize = 0;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Arc {
+pub(super) struct FlowArc {
     pub var: usize,
     /// The node that it enters, and the one that it leaves.
     pub ends: [usize; 2],
@@ -19,7 +19,7 @@ pub(super) struct Arc {
 
 #[derive(Debug, Default)]
 pub(super) struct Network {
-    pub arcs: Vec<Arc>,
+    pub arcs: Vec<FlowArc>,
     /// The least that each node takes in, net, and the least that it sends out. Either may be negative, or minus infinity.
     pub demands: Vec<[f64; 2]>,
     /// The arcs at each node.
@@ -41,15 +41,15 @@ impl Network {
             (0..problem.row_count()).for_each(|row| builder.grow_from(row, &candidates));
         }
         let is_arc = |(_, ends): &(usize, [usize; 2])| *ends != [OUTSIDE; 2];
-        let arcs: Vec<Arc> = builder
+        let arcs: Vec<FlowArc> = builder
             .ends
             .into_iter()
             .enumerate()
             .filter(is_arc)
-            .map(|(var, ends)| Arc { var, ends })
+            .map(|(var, ends)| FlowArc { var, ends })
             .collect();
         let mut ends = Matrix::default();
-        for &Arc { ends: [head, tail], .. } in &arcs {
+        for &FlowArc { ends: [head, tail], .. } in &arcs {
             ends.push([(head.min(tail), 1.0), (head.max(tail), 1.0)]);
         }
         Network { arcs, incident: ends.transposed(builder.demands.len()), demands: builder.demands }

@@ -171,6 +171,7 @@ impl Domain {
         if spare.is_nan() || spare <= 0.0 {
             return false;
         }
+        steps.extend(lifts.extract_if(.., |lift| lift.0 >= spare).map(|lift| lift.1));
         lifts.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
         for (lift, step) in lifts {
             if lift < spare {

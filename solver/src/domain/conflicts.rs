@@ -10,6 +10,8 @@ pub(super) struct Conflict {
     /// The first two are watched.
     pub bounds: Box<[Bound]>,
     pub last_used: u64,
+    /// The clock when it was added.
+    added: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -21,11 +23,20 @@ pub(super) struct Conflicts {
     /// The conflicts from here on have not been looked at since the backtrack that followed them.
     pub unchecked: usize,
     pub clock: u64,
+    /// The clock when conflicts were last traded.
+    traded: u64,
 }
 
 impl Conflicts {
     pub fn new(vars: usize) -> Self {
-        Conflicts { list: Vec::new(), watchers: Vec::new(), slots: 2 * vars, unchecked: 0, clock: 0 }
+        Conflicts {
+            list: Vec::new(),
+            watchers: Vec::new(),
+            slots: 2 * vars,
+            unchecked: 0,
+            clock: 0,
+            traded: 0,
+        }
     }
 
     pub fn bounds(&self, conflict: u32) -> &[Bound] {
@@ -34,12 +45,29 @@ impl Conflicts {
 
     /// Takes two or more bounds on different slots, the latest first.
     pub fn add(&mut self, bounds: Box<[Bound]>) {
+        self.insert(bounds, self.clock + 1);
+    }
+
+    fn insert(&mut self, bounds: Box<[Bound]>, added: u64) {
         self.watchers.resize(self.slots, Vec::new());
         for bound in &bounds[..2] {
             self.watchers[bound.slot()].push(self.list.len() as u32);
         }
         self.clock += 1;
-        self.list.push(Conflict { bounds, last_used: self.clock });
+        self.list.push(Conflict { bounds, last_used: self.clock, added });
+    }
+
+    /// Takes in conflicts from elsewhere. Returns those of its own that are new since the last trade, up to a length.
+    pub fn trade(
+        &mut self,
+        foreign: impl Iterator<Item = Box<[Bound]>>,
+        longest: usize,
+    ) -> Vec<Box<[Bound]>> {
+        let new = self.list.iter().filter(|own| own.added > self.traded && own.bounds.len() <= longest);
+        let new = new.map(|own| own.bounds.clone()).collect();
+        foreign.for_each(|bounds| self.add(bounds));
+        self.traded = self.clock;
+        new
     }
 
     pub fn is_crowded(&self) -> bool {
@@ -52,7 +80,8 @@ impl Conflicts {
             let mut kept = std::mem::take(&mut self.list);
             kept.sort_by_key(|conflict| conflict.last_used);
             self.watchers.iter_mut().for_each(Vec::clear);
-            kept.drain(kept.len() - CAPACITY / 2..).for_each(|conflict| self.add(conflict.bounds));
+            kept.drain(kept.len() - CAPACITY / 2..)
+                .for_each(|conflict| self.insert(conflict.bounds, conflict.added));
             self.unchecked = self.list.len();
         }
     }

@@ -249,6 +249,15 @@ impl Domain {
         }
     }
 
+    /// Takes in another domain's conflicts, and returns its own new ones of at most so many bounds.
+    pub fn trade_conflicts(
+        &mut self,
+        foreign: impl Iterator<Item = Box<[Bound]>>,
+        longest: usize,
+    ) -> Vec<Box<[Bound]>> {
+        self.conflicts.trade(foreign, longest)
+    }
+
     pub fn wants_reset(&self) -> bool {
         !self.pending.is_empty() || self.conflicts.is_crowded()
     }

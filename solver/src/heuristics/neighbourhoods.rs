@@ -132,7 +132,7 @@ impl Kind {
 
     /// Holds all but a part at the incumbent. The part begins where a relaxation, or the incumbent before, differs.
     fn fix_far_part(&self, view: &mut NodeView, problem: &mut Problem, open: &[usize], centre: &[f64]) {
-        let earlier = view.earlier_incumbent().filter(|_| self.origin == Origin::Crossover);
+        let earlier = (self.origin == Origin::Crossover).then(|| view.earlier_incumbent()).flatten();
         let mut seeds = open.to_vec();
         seeds.shuffle(view.rng);
         let differs = |var: usize| !agrees(earlier.as_deref().unwrap_or(view.point()), Some(centre), var);

@@ -15,7 +15,7 @@ use super::view::{NodeView, SubMipSolver};
 use crate::Error;
 use crate::settings::Feature;
 use crate::simplex::{Simplex, Verdict};
-use crate::subproblem::Subproblem;
+use crate::subproblem::{LargeLp, Subproblem};
 use crate::trace::Origin;
 
 /// The share of the work that dives get, and that neighbourhoods get, while they fail.
@@ -146,18 +146,28 @@ impl Heuristics {
         Ok(())
     }
 
-    /// Solves the root's first relaxation. If that is slow, it takes turns with the heuristics that need none.
+    /// Solves the root's first relaxation. If that is slow, it takes turns with the heuristics that need none, and with
+    /// the interior point method.
     pub fn beside_first_relaxation(&mut self, sub: &mut Subproblem) -> Result<Verdict, Error> {
-        let slice = |sub: &Subproblem, work: u64| if needs_first_solution(sub) { work } else { u64::MAX };
-        let mut verdict = sub.within(slice(sub, LONG_ROOT_WORK), |sub| sub.solve_lp(u64::MAX));
+        let mut verdict = sub.within(LONG_ROOT_WORK, |sub| sub.solve_lp(u64::MAX));
+        let (mut large, mut next_turn) = (LargeLp::default(), 0);
         while verdict == Verdict::Stopped && !sub.must_stop() {
             let work = sub.work();
-            for method in first::WITHOUT_RELAXATION {
-                self.seek(sub, method, (work / 6).max(LONG_ROOT_WORK / 3))?;
+            if needs_first_solution(sub) && work >= next_turn {
+                for method in first::WITHOUT_RELAXATION {
+                    self.seek(sub, method, (work / 6).max(LONG_ROOT_WORK / 3))?;
+                }
+                self.blind_solutions = Some(sub.state.counters.solutions);
+                self.improve(sub)?;
+                next_turn = sub.work() + 2 * work;
             }
-            self.blind_solutions = Some(sub.state.counters.solutions);
-            self.improve(sub)?;
-            verdict = sub.within(slice(sub, 2 * work), |sub| sub.solve_lp_by(u64::MAX, Simplex::resume));
+            verdict = large.take_turn(sub);
+            if verdict == Verdict::Stopped {
+                let until_turn =
+                    if needs_first_solution(sub) { next_turn.saturating_sub(sub.work()) } else { u64::MAX };
+                let slice = large.patience(sub).min(until_turn);
+                verdict = sub.within(slice, |sub| sub.solve_lp_by(u64::MAX, Simplex::resume));
+            }
         }
         Ok(verdict)
     }

@@ -236,6 +236,7 @@ impl<'v, 'a> NodeView<'v, 'a> {
         let free = sub.space.integers.iter().filter(|&&var| problem.lower[var] < problem.upper[var]).count();
         sub.emit(|| Event::NeighbourhoodEntered { node: sub.state.node, kind, free });
         sub.extra_work += PRESOLVE_WORK * problem.rows.nonzeros() as u64;
+        sub.count_work();
         let (is_whole, origin) = (sub.job.is_whole(&sub.state), sub.label.unwrap_or(kind));
         let Some(root) = sub.derive(problem, is_whole, false) else { return Ok(true) };
         let (level, last_work) = (sub.level + 1, sub.work_left().min(work.saturating_mul(OVERRUN)));

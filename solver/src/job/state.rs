@@ -13,7 +13,7 @@ pub(crate) struct Solution {
     pub values: Vec<f64>,
 }
 
-/// One thread's work, its neighbourhoods' included, which other threads can watch.
+/// One worker's work in its shift, its neighbourhoods' included, which other threads can watch.
 #[derive(Debug, Default)]
 pub(crate) struct WorkClock(AtomicU64);
 

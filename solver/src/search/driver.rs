@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::dispatch::Round;
 use super::node::Node;
 use super::node_callback::wants_every_node;
 use super::threads::Threads;
@@ -97,6 +98,28 @@ pub(crate) fn solve_sub_mip(
         },
     )?;
     Ok(SubMipResult { is_closed: result.ending == Ending::Closed, work: result.work })
+}
+
+/// What a restart depends on, beside the global bounds.
+struct RestartRule {
+    is_allowed: bool,
+    root_work: u64,
+}
+
+impl RestartRule {
+    /// Whether this share of the integer variables is fixed, and a restart would pay.
+    fn applies(&self, sub: &Subproblem, share: f64) -> bool {
+        let (integers, domain, vars) = (&sub.space.integers, &sub.domain, sub.space.problem.vars());
+        let is_fixed = |var: &usize| domain.global_lower[*var] == domain.global_upper[*var];
+        self.is_allowed
+            && sub.uses(Feature::Restarts)
+            && !wants_every_node(sub)
+            && integers.len() >= LEAST_RESTART_VARS
+            && integers.iter().copied().filter(is_fixed).count() as f64 >= share * integers.len() as f64
+            && (self.root_work < DEAR_ROOT_WORK
+                || (0..vars).filter(is_fixed).count() as f64 >= share * vars as f64)
+            && !sub.must_stop()
+    }
 }
 
 pub(crate) struct Search<'a> {
@@ -230,8 +253,14 @@ impl<'a> Search<'a> {
             let work =
                 limits.work.filter(|_| is_main).map_or(u64::MAX, |limit| limit.saturating_sub(self.work()));
             match &mut threads {
-                Some(threads) => threads.run_round(&mut self.workers, work, nodes)?,
-                None => self.workers[0].explore(nodes, |done| done < ROUND_WORK.min(work))?,
+                Some(threads) => {
+                    let (rule, before) = (self.restart_rule(), self.nodes() - self.past_nodes);
+                    let wants_review = &|sub: &Subproblem, nodes: u64| {
+                        before + nodes < MAX_RESTART_NODES && rule.applies(sub, TREE_RESTART_SHARE)
+                    };
+                    threads.run_round(&mut self.workers, Round { work, nodes, wants_review })?
+                }
+                None => self.workers[0].explore(nodes, ROUND_WORK.min(work))?,
             }
         }
     }
@@ -271,20 +300,14 @@ impl<'a> Search<'a> {
         Ok(reached.into_iter().find(|limit| limit.1).map(|limit| Ending::Limit(limit.0)))
     }
 
+    fn restart_rule(&self) -> RestartRule {
+        let is_allowed =
+            self.restarts < MAX_RESTARTS >> (2 * self.options.level) && self.lost_bound() == f64::INFINITY;
+        RestartRule { is_allowed, root_work: self.root_work }
+    }
+
     fn wants_restart(&self, share: f64) -> bool {
-        let sub = &self.workers[0].sub;
-        let (integers, domain) = (&sub.space.integers, &sub.domain);
-        let is_fixed = |var: &usize| domain.global_lower[*var] == domain.global_upper[*var];
-        let (fixed, vars) = (integers.iter().copied().filter(is_fixed).count(), sub.space.problem.vars());
-        sub.uses(Feature::Restarts)
-            && !wants_every_node(sub)
-            && self.restarts < MAX_RESTARTS >> (2 * self.options.level)
-            && self.lost_bound() == f64::INFINITY
-            && integers.len() >= LEAST_RESTART_VARS
-            && fixed as f64 >= share * integers.len() as f64
-            && (self.root_work < DEAR_ROOT_WORK
-                || (0..vars).filter(is_fixed).count() as f64 >= share * vars as f64)
-            && !sub.must_stop()
+        self.restart_rule().applies(&self.workers[0].sub, share)
     }
 
     /// Replaces the workers by one on a smaller space. Returns false if that space is empty.

@@ -2,18 +2,21 @@
 //!
 //! `driver` runs one tree: the root, then rounds of nodes, with restarts. `worker` is the loop on one node, and calls
 //! on `separation`, `branching` and `enforcement`. A neighbourhood is another search, under the same job.
+//! `threads` runs several workers, in the shifts that `dispatch` hands out.
 
 mod branching;
 mod children;
+mod dispatch;
 mod driver;
 mod enforcement;
+mod exchange;
 mod node;
 mod node_callback;
-mod pace;
 mod queue;
 mod rounds;
 mod separation;
 mod threads;
+mod timetable;
 mod tree;
 mod worker;
 

@@ -8,14 +8,14 @@ use crate::settings::NodeOrder;
 
 /// A node's place in the queue. The least comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Rank {
+struct Rank {
     bound: i64,
     estimate: i64,
     age: Reverse<u64>,
 }
 
 impl Rank {
-    pub fn of(node: &Node) -> Self {
+    fn of(node: &Node) -> Self {
         Rank { bound: sortable(node.bound), estimate: sortable(node.estimate), age: Reverse(node.id) }
     }
 }
@@ -74,6 +74,11 @@ impl NodeQueue {
         nodes.fold(f64::INFINITY, |least, node| node.bound.min(least))
     }
 
+    /// The bounds of the nodes outside the plunge, the least first.
+    pub fn waiting_bounds(&self) -> impl Iterator<Item = f64> {
+        self.waiting.values().map(|node| node.bound)
+    }
+
     /// Adds a child of the last node. The one added last is taken first.
     pub fn push_child(&mut self, node: Node) {
         if self.order() == NodeOrder::BestBound { self.push(node) } else { self.plunge.push(node) }
@@ -90,6 +95,26 @@ impl NodeQueue {
 
     pub fn pop_best(&mut self) -> Option<Node> {
         self.take(*self.waiting.keys().next()?)
+    }
+
+    /// The waiting node that the order takes next.
+    pub fn pop_preferred(&mut self) -> Option<Node> {
+        match self.by_estimate.first() {
+            Some(&(_, rank)) => self.take(rank),
+            None => self.pop_best(),
+        }
+    }
+
+    /// Takes over all of another queue's nodes but its plunge.
+    pub fn take_waiting(&mut self, other: &mut NodeQueue) {
+        if self.waiting.len() < other.waiting.len() {
+            std::mem::swap(&mut self.waiting, &mut other.waiting);
+            std::mem::swap(&mut self.by_estimate, &mut other.by_estimate);
+            std::mem::swap(&mut self.waiting_bytes, &mut other.waiting_bytes);
+        }
+        while let Some(node) = other.pop_best() {
+            self.push(node);
+        }
     }
 
     fn take(&mut self, rank: Rank) -> Option<Node> {
@@ -113,10 +138,7 @@ impl NodeQueue {
         let node = loop {
             let Some(node) = self.plunge.pop() else {
                 self.backtracks = 0;
-                break match self.by_estimate.first() {
-                    Some(&(_, rank)) => self.take(rank)?,
-                    None => self.pop_best()?,
-                };
+                break self.pop_preferred()?;
             };
             self.backtracks += usize::from(node.parent != self.last_taken);
             if self.order() == NodeOrder::DepthFirst

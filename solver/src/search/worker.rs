@@ -41,14 +41,14 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Processes at most this many nodes, while one is left within the gap and `goes_on` accepts the work so far.
-    pub fn explore(&mut self, nodes: u64, goes_on: impl Fn(u64) -> bool) -> Result<(), Error> {
+    /// Processes at most this many nodes, while one is left within the gap and less than this work is done.
+    pub fn explore(&mut self, nodes: u64, work: u64) -> Result<(), Error> {
         let (job, first_work, last_node) =
             (self.sub.job, self.sub.work(), self.tree.opened.saturating_add(nodes));
         while self.tree.opened < last_node
             && self.unbounded.is_none()
             && !self.sub.must_stop()
-            && goes_on(self.sub.work() - first_work)
+            && self.sub.work() - first_work < work
         {
             let goal = job.goal(&self.sub.state);
             if self.sub.space.round_bound(self.tree.queue.bound()) >= goal {

@@ -10,6 +10,7 @@
 
 mod basis;
 mod certificate;
+mod crossover;
 mod data;
 mod dual;
 mod edit;

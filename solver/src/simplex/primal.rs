@@ -97,7 +97,7 @@ impl Simplex {
     }
 
     /// The position that stops the entering variable before it has moved by `range`.
-    fn blocking_row(&self, direction: f64, range: f64, least: f64) -> Option<usize> {
+    pub(super) fn blocking_row(&self, direction: f64, range: f64, least: f64) -> Option<usize> {
         let state = &self.state;
         let entries = || self.scratch.column.iter().filter(|entry| entry.1.abs() > least);
         let room = |position: usize, a: f64| {

@@ -34,6 +34,9 @@ const CLOCK_INTERVAL: u64 = 32;
 const MAX_TURNS: usize = 12;
 /// Iterations for each row and column before an attempt counts as cycling.
 const PATIENCE: u64 = 100;
+/// The work between two questions whether to go on. It grows, since a solve loses a little each time that it stops.
+const FIRST_SLICE: u64 = 50_000_000;
+const SLICES_TO_DOUBLE: u64 = 8;
 
 impl<'a> Budget<'a> {
     pub fn until(stop: &'a Stop) -> Self {
@@ -89,6 +92,25 @@ impl Simplex {
             }
         }
         self.solve(budget, cutoff)
+    }
+
+    /// Resumes for as long as `goes_on` accepts the count of work. `None` if it is stopped.
+    pub fn resume_while(
+        &mut self,
+        budget: Budget,
+        cutoff: f64,
+        goes_on: impl Fn(u64) -> bool,
+    ) -> Option<Verdict> {
+        let mut slice = FIRST_SLICE;
+        loop {
+            let last_work = budget.last_work.min(self.work.saturating_add(slice));
+            match self.resume(Budget { last_work, ..budget }, cutoff) {
+                Verdict::Stopped
+                    if self.work < budget.last_work && !budget.stop.is_due() && goes_on(self.work) => {}
+                verdict => return (verdict != Verdict::Stopped).then_some(verdict),
+            }
+            slice += slice / SLICES_TO_DOUBLE;
+        }
     }
 
     fn end_of_patience(&self) -> u64 {

@@ -289,7 +289,7 @@ impl<'a> Subproblem<'a> {
     pub fn solve_lp_by(
         &mut self,
         iterations: u64,
-        method: fn(&mut Simplex, Budget, f64) -> Verdict,
+        method: impl FnOnce(&mut Simplex, Budget, f64) -> Verdict,
     ) -> Verdict {
         let verdict = self.run_simplex(iterations, method);
         if verdict == Verdict::Optimal {
@@ -328,7 +328,7 @@ impl<'a> Subproblem<'a> {
     pub fn run_simplex(
         &mut self,
         iterations: u64,
-        method: fn(&mut Simplex, Budget, f64) -> Verdict,
+        method: impl FnOnce(&mut Simplex, Budget, f64) -> Verdict,
     ) -> Verdict {
         let cutoff = self.cutoff;
         let verdict = self.count_iterations(iterations, |simplex, budget| method(simplex, budget, cutoff));

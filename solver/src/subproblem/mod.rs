@@ -5,12 +5,14 @@
 mod current;
 mod cut_lp;
 mod duals;
+mod large_lp;
 mod pseudocosts;
 mod root;
 mod space;
 
 pub(crate) use current::Subproblem;
 pub(crate) use cut_lp::Basis;
+pub(crate) use large_lp::LargeLp;
 pub(crate) use pseudocosts::Pseudocosts;
 pub(crate) use root::Root;
 pub(crate) use space::Space;

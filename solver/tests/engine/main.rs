@@ -20,3 +20,4 @@ mod presolve;
 mod resolve;
 mod settings;
 mod symmetry;
+mod threads;

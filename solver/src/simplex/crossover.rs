@@ -1,0 +1,246 @@
+//! From an interior optimum to a basis, by pushes (Megiddo 1991; Bixby and Saltzman 1994).
+//!
+//! Each variable either lies on a bound, or has no reduced cost. A primal push moves a nonbasic variable to a bound or
+//! into the basis. A dual push takes a basic variable's reduced cost to zero, or the variable out of the basis. Neither
+//! changes the objective. A plain solve then mends whatever errors are left, and gives the verdict.
+
+use super::data::Simplex;
+use super::solve::{Budget, Verdict};
+use super::state::{EITHER_WAY, Place};
+use crate::interior::{self, BoundedLp, Interior, NormalEquations};
+use crate::tolerance::{DUAL, PUSH_PIVOT};
+
+/// Pushes between two questions whether to go on.
+const POLL_PUSHES: usize = 32;
+
+impl Simplex {
+    pub fn bounded_lp(&self) -> BoundedLp<'_> {
+        let (lower, upper) = (&self.state.lower, &self.state.upper);
+        BoundedLp { rows: &self.rows, columns: &self.columns, cost: &self.cost, lower, upper }
+    }
+
+    /// Solves by the interior point method and a crossover, whatever the basis. `goes_on` is told the count of work.
+    /// With no verdict, the basis may be a poor one.
+    pub fn solve_from_interior(
+        &mut self,
+        equations: &mut NormalEquations,
+        budget: Budget,
+        goes_on: impl Fn(u64) -> bool,
+    ) -> Option<Verdict> {
+        let goes_on = |work: u64| work < budget.last_work && !budget.stop.is_due() && goes_on(work);
+        let (mut work, each) = (self.work, equations.iteration_work);
+        let point = interior::solve(self.bounded_lp(), equations, || {
+            work += each;
+            goes_on(work)
+        });
+        self.work = work;
+        self.cross_over(point?, goes_on)?;
+        self.factorize();
+        self.restore_true_costs();
+        self.compute_duals();
+        self.rest_nonbasics(false);
+        self.shift_infeasible_costs();
+        self.state.costs_are_true = false;
+        self.resume_while(budget, f64::INFINITY, goes_on)
+    }
+
+    fn cross_over(&mut self, point: Interior, goes_on: impl Fn(u64) -> bool) -> Option<()> {
+        let Interior { mut values, mut reduced } = point;
+        self.make_complementary(&mut values, &mut reduced);
+        self.push_primal(&values, &reduced, &goes_on)?;
+        self.push_dual(&values, reduced, goes_on)
+    }
+
+    /// Puts each variable on its nearest bound, or else clears its reduced cost: whichever changes less.
+    fn make_complementary(&self, values: &mut [f64], reduced: &mut [f64]) {
+        for (var, (value, reduced)) in values.iter_mut().zip(reduced).enumerate() {
+            let (lower, upper) = (self.state.lower[var], self.state.upper[var]);
+            let bound = if *reduced < 0.0 { upper } else { lower };
+            *value = value.clamp(lower, upper);
+            if (*value - bound).abs() <= reduced.abs() { *value = bound } else { *reduced = 0.0 }
+        }
+    }
+
+    /// Starts from the basis of all logicals. Variables with a reduced cost are held on their bounds meanwhile.
+    fn push_primal(&mut self, values: &[f64], reduced: &[f64], goes_on: impl Fn(u64) -> bool) -> Option<()> {
+        let (lower, upper) = (self.state.lower.clone(), self.state.upper.clone());
+        self.reset_basis();
+        self.factorize();
+        for var in (0..values.len()).filter(|&var| reduced[var] != 0.0) {
+            (self.state.lower[var], self.state.upper[var]) = (values[var], values[var]);
+        }
+        self.state.value.copy_from_slice(values);
+        self.state.reduced.fill(0.0);
+        self.scratch.tableau_row.clear();
+        self.compute_primal();
+        let room = |var: usize| (values[var] - lower[var]).min(upper[var] - values[var]);
+        let mut inside: Vec<usize> = (0..self.n).filter(|&var| room(var) > 0.0).collect();
+        inside.sort_by(|&a, &b| room(b).total_cmp(&room(a)));
+        let is_done = inside.chunks(POLL_PUSHES).all(|vars| {
+            vars.iter().for_each(|&var| self.push_to_bound(var));
+            goes_on(self.work)
+        });
+        self.publish_values();
+        (self.state.lower, self.state.upper) = (lower, upper);
+        for var in (0..values.len()).filter(|&var| self.state.place[var] != Place::Basic).collect::<Vec<_>>()
+        {
+            self.state.rest(var, self.is_nearer_upper(var));
+        }
+        is_done.then_some(())
+    }
+
+    fn is_nearer_upper(&self, var: usize) -> bool {
+        self.state.upper[var] - self.state.value[var] < self.state.value[var] - self.state.lower[var]
+    }
+
+    fn push_to_bound(&mut self, var: usize) {
+        let (value, to_upper) = (self.state.value[var], self.is_nearer_upper(var));
+        self.state.rest(var, to_upper);
+        let distance = self.state.value[var] - value;
+        self.compute_column(var);
+        self.work += 10 * self.scratch.column.index.len() as u64;
+        let Some(position) = self.blocking_row(distance.signum(), distance.abs(), PUSH_PIVOT) else {
+            self.scratch
+                .column
+                .iter()
+                .for_each(|(position, a)| self.state.move_basic(position, -distance * a));
+            return;
+        };
+        let (pivot, leaving) = (self.scratch.column.values[position], self.state.basis[position] as usize);
+        let leaves_at_upper = distance * pivot < 0.0;
+        let bound = if leaves_at_upper { self.state.upper[leaving] } else { self.state.lower[leaving] };
+        // A variable that is a little past its bound must not send the others backwards.
+        let step = (self.state.basic[position].value - bound) / pivot;
+        self.state.value[var] = value;
+        self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+        self.pivot(position, var, if step * distance > 0.0 { step } else { 0.0 }, pivot, leaves_at_upper);
+        if self.state.lu.is_worn() {
+            self.publish_values();
+            self.factorize();
+            self.compute_primal();
+        }
+    }
+
+    fn push_dual(&mut self, values: &[f64], reduced: Vec<f64>, goes_on: impl Fn(u64) -> bool) -> Option<()> {
+        self.rest_nonbasics(false);
+        self.compute_primal();
+        self.state.reduced = reduced;
+        let (mut position, mut pushes) = (0, 0_usize);
+        while let Some(&var) = self.state.basis.get(position) {
+            if self.state.reduced[var as usize] != 0.0 {
+                self.push_to_zero(position, values[var as usize] == self.state.upper[var as usize]);
+                pushes += 1;
+                (!pushes.is_multiple_of(POLL_PUSHES) || goes_on(self.work)).then_some(())?;
+            }
+            position += 1;
+            if self.state.lu.is_worn() {
+                // That reorders the basis, and may repair it with more to push. So it must not happen for ever.
+                (self.factorize() || pushes < 2 * values.len()).then_some(())?;
+                position = 0;
+            }
+        }
+        Some(())
+    }
+
+    fn push_to_zero(&mut self, position: usize, is_at_upper: bool) {
+        let leaving = self.state.basis[position] as usize;
+        let wanted = std::mem::take(&mut self.state.reduced[leaving]);
+        self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+        self.compute_tableau_row();
+        let state = &self.state;
+        // The variables whose reduced costs move towards the wrong sign: each with its entry, and how far it can go.
+        let blockers = self.scratch.tableau_row.iter().filter_map(|&(var, a)| {
+            let (var, direction) = (var as usize, state.direction[var as usize]);
+            let is_blocking = direction == EITHER_WAY || f64::from(direction) * wanted * a > 0.0;
+            (is_blocking && a.abs() > PUSH_PIVOT).then(|| (var, a, (-state.attraction(var)).max(0.0)))
+        });
+        let longest =
+            blockers.clone().map(|(_, a, room)| (room + DUAL / 2.0) / a.abs()).fold(f64::INFINITY, f64::min);
+        let first = blockers.filter(|&(_, a, room)| longest < wanted.abs() && room <= longest * a.abs());
+        let Some((entering, row_pivot, room)) = first.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) else {
+            self.scratch
+                .tableau_row
+                .iter()
+                .for_each(|&(var, a)| self.state.reduced[var as usize] -= wanted * a);
+            return;
+        };
+        self.compute_column(entering);
+        if self.scratch.column.values[position].abs() > PUSH_PIVOT / 2.0 {
+            self.state.reduced[entering] = room.copysign(self.state.reduced[entering]);
+            self.pivot(position, entering, 0.0, row_pivot, is_at_upper);
+            self.state.reduced[leaving] += wanted;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::model::{Constraint, Model, Sense};
+    use crate::problem::Problem;
+    use crate::stop::Stop;
+
+    /// Small whole numbers make ties and dependent rows common. One case in eight has a dense column.
+    fn random_lp(seed: u64) -> Problem {
+        let (random, mut model) = (&mut ChaCha8Rng::seed_from_u64(seed), Model::new(Sense::Minimize));
+        let has_dense = seed.is_multiple_of(8);
+        let (vars, rows) =
+            if has_dense { (150, 90) } else { (random.random_range(1..30), random.random_range(1..25)) };
+        let mut inside = Vec::new();
+        for _ in 0..vars {
+            let (cost, value) =
+                (f64::from(random.random_range(-2..=3)), f64::from(random.random_range(0..3)));
+            let var = match random.random_range(0..20) {
+                0 if !has_dense => model.add_continuous(cost, ..),
+                1 => model.add_continuous(cost, value..=value),
+                2..5 => model.add_continuous(cost.abs(), 0.0..),
+                _ => model.add_continuous(cost, 0.0..=2.0),
+            };
+            inside.push((var, value));
+        }
+        for _ in 0..rows {
+            let mut picks: Vec<usize> = (0..3).map(|_| random.random_range(0..vars)).collect();
+            picks.extend(has_dense.then_some(0));
+            let terms: Vec<_> =
+                picks.iter().map(|&at| (inside[at], f64::from(random.random_range(-2..=3)))).collect();
+            let activity =
+                terms.iter().map(|((_, value), a)| value * a).sum::<f64>() + f64::from(seed % 10 == 9);
+            let terms = terms.iter().map(|&((var, _), a)| (var, a));
+            model.add_row(match random.random_range(0..4) {
+                0 => Constraint::equal(terms, activity),
+                1 => Constraint::at_least(terms, activity),
+                _ => Constraint::at_most(terms, activity + f64::from(random.random_range(0..2))),
+            });
+        }
+        Problem::new(&model)
+    }
+
+    #[test]
+    fn the_pushes_end_at_the_optimum_of_the_simplex_and_no_other_verdict_differs() {
+        let (stop, mut counts) = (Stop::default(), [0; 3]);
+        for seed in 0..600 {
+            let (mut plain, budget) = (Simplex::new(&random_lp(seed)), Budget::until(&stop));
+            let (mut crossed, mut pushed) = (plain.clone(), plain.clone());
+            let expected = plain.solve(budget, f64::INFINITY);
+            let mut equations = NormalEquations::new(crossed.bounded_lp(), usize::MAX).unwrap();
+            let verdict = crossed.solve_from_interior(&mut equations, budget, |_| true);
+            assert!(verdict.is_none_or(|verdict| verdict == expected), "seed {seed}");
+            counts[usize::from(expected == Verdict::Optimal)
+                + usize::from(verdict == Some(Verdict::Optimal))] += 1;
+            if verdict == Some(Verdict::Optimal) {
+                assert!((crossed.objective() - plain.objective()).abs() < 1e-7, "seed {seed}");
+                let point = interior::solve(pushed.bounded_lp(), &mut equations, || true).unwrap();
+                pushed.cross_over(point, |_| true).unwrap();
+                assert!(
+                    crossed.iterations <= pushed.iterations + 1,
+                    "seed {seed}: the pushes left work undone"
+                );
+            }
+        }
+        let [without_optimum, missed, solved] = counts;
+        assert!(without_optimum > 50 && missed < 10 && solved > 400, "{counts:?}");
+    }
+}

@@ -1,7 +1,7 @@
 use tailcut::frontier::{RiskModel, solve};
 use tailcut::instance::{Decimal, Instance, NewPlace, NewSite, Reach};
 
-use crate::support::{assert_within_the_dense_reference, reference, rows, tail, villages};
+use crate::support::{assert_within_the_dense_reference, first_villages, reference, rows, tail, villages};
 
 #[test]
 fn the_references_are_reproduced_and_proven() {
@@ -31,6 +31,20 @@ fn large_components_stay_within_the_reference_bounds_on_any_number_of_threads() 
     });
     assert!(one.gap() <= 0.001);
     assert_within_the_dense_reference(&one);
+    assert_eq!(format!("{one:?}"), format!("{three:?}"));
+}
+
+/// The patterns alone do not get this far in minutes. The best plan known for the budget has a CVaR of 4,375.
+#[test]
+fn branch_and_price_takes_over_a_tight_budget_on_any_number_of_threads() {
+    let instance = first_villages(106, 10);
+    let [one, three] = [1, 3].map(|threads| {
+        let mut options = tail(3);
+        (options.gap, options.threads, options.time_limit) = (0.004, threads, None);
+        options.budget = Some(145_000.into()..=145_000.into());
+        solve(&instance, &options).unwrap()
+    });
+    assert!(one.gap() <= 0.004 && one.points()[0].lower_bound() <= 4375.0);
     assert_eq!(format!("{one:?}"), format!("{three:?}"));
 }
 

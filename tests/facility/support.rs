@@ -14,6 +14,15 @@ pub fn villages(name: &str, radius: u32) -> Instance {
     Source::new(path(&format!("instances/{name}.csv")), radius.into()).load().unwrap().instance
 }
 
+/// The first so many of the 500.
+pub fn first_villages(count: usize, radius: u32) -> Instance {
+    let (text, folder) =
+        (std::fs::read_to_string(path("instances/lacs-500-s10.csv")).unwrap(), tempfile::tempdir().unwrap());
+    let file = folder.path().join("first.csv");
+    std::fs::write(&file, text.lines().take(1 + count).collect::<Vec<_>>().join("\n")).unwrap();
+    Source::new(file, radius.into()).load().unwrap().instance
+}
+
 pub fn tail(k: u32) -> Options {
     let mut options = Options::default();
     options.level = RiskLevel::Tail(k.into());

@@ -131,6 +131,11 @@ impl Tree {
         Ok(turn.root)
     }
 
+    /// The LP of a node is many times its multipliers, and a poor start costs it more.
+    fn storage(&self) -> usize {
+        if self.methods[1].glance().is_some() { 4 * MAX_STORED_MULTIPLIERS } else { MAX_STORED_MULTIPLIERS }
+    }
+
     fn restart(&mut self, component: &Component) {
         let data = NodeData { multipliers: self.multipliers.clone(), stage: Stage::Root };
         self.effort += u32::from(std::mem::take(&mut self.is_held_down));
@@ -284,7 +289,7 @@ impl Turn<'_, '_> {
     fn take_in(&mut self, node: &mut Node, bound: &DualBound, relaxed: &Relaxed) {
         node.origin().into_iter().for_each(|origin| self.tree.pseudocosts.learn(origin, bound.value));
         node.lower_bound = node.lower_bound.max(self.plans.task.weights.proven(bound.value));
-        if node.is_root() || self.tree.stored < MAX_STORED_MULTIPLIERS {
+        if node.is_root() || self.tree.stored < self.tree.storage() {
             self.tree.stored += relaxed.size();
             node.data.multipliers.store(relaxed);
         }

@@ -97,7 +97,7 @@ impl Kind {
     pub fn search(&mut self, view: &mut NodeView) -> Result<(), Error> {
         let (solutions, before) = (view.solutions(), view.work());
         self.last_centre = view.incumbent_objective();
-        let work = LEAST_WORK.max((WORK_SHARE * before as f64) as u64);
+        let work = LEAST_WORK.max((WORK_SHARE * view.tree_work() as f64) as u64);
         if let Some(problem) = view.within(work, |view| self.restriction(view))? {
             let solutions = view.solutions();
             let is_closed = view.search(problem, self.origin, NODE_LIMIT, work)?;

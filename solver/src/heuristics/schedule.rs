@@ -252,7 +252,7 @@ impl Heuristics {
                 self.next_method = (self.next_method + 1) % first::AT_A_NODE.len();
             }
         }
-        let is_worthwhile = sub.level < MAX_LEVEL && sub.work() >= LEAST_NEIGHBOURHOOD_WORK;
+        let is_worthwhile = sub.level < MAX_LEVEL && sub.tree_work() >= LEAST_NEIGHBOURHOOD_WORK;
         let is_due = is_worthwhile && self.searches.is_due(NEIGHBOURHOOD_SHARE, sub.work());
         let (mut goes_on, searches) = (self.take_eager_turn(sub) || is_due, self.searches.calls);
         while goes_on && is_open(sub) {

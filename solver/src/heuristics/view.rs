@@ -114,6 +114,10 @@ impl<'v, 'a> NodeView<'v, 'a> {
         self.sub.work()
     }
 
+    pub fn tree_work(&self) -> u64 {
+        self.sub.tree_work()
+    }
+
     pub fn must_stop(&self) -> bool {
         self.sub.must_stop()
     }

@@ -32,6 +32,8 @@ pub(super) struct Brancher {
     /// One for each variable, or none if the user gave none.
     priorities: Vec<i32>,
     pub symmetry: Option<Arc<Symmetry>>,
+    /// Work that counts as this worker's own when strong branching gets its share.
+    pub head_start: u64,
     strong_work: u64,
 }
 
@@ -46,7 +48,7 @@ impl Brancher {
             }
         }
         let priorities = priorities.into_iter().map(Option::unwrap_or_default).collect();
-        Brancher { priorities, symmetry: None, strong_work: 0 }
+        Brancher { priorities, symmetry: None, head_start: 0, strong_work: 0 }
     }
 
     pub fn detect_symmetry(&mut self, sub: &mut Subproblem) {
@@ -96,7 +98,8 @@ impl Brancher {
     }
 
     fn choose(&self, sub: &mut Subproblem) -> Choice {
-        let allowance = WORK_SHARE * sub.work() as f64 + (WORK_ALLOWANCE >> (4 * sub.level)) as f64;
+        let allowance =
+            WORK_SHARE * (self.head_start + sub.work()) as f64 + (WORK_ALLOWANCE >> (4 * sub.level)) as f64;
         let (reliability, lookahead, most_trials) = match sub.job.settings.branching {
             BranchingRule::Strong => (f64::INFINITY, usize::MAX, usize::MAX),
             BranchingRule::Reliability if (self.strong_work as f64) < allowance => {

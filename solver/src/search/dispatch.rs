@@ -234,10 +234,12 @@ impl<'w, 'a> Dispatcher<'w, 'a> {
     fn start_shift(&mut self, number: usize, is_short_of_nodes: bool) {
         let foreign_bound = self.bound_without(Some(number)).min(self.lost_bound);
         let open_nodes = self.queue.len() as u64 + self.seats.iter().map(|seat| seat.open_nodes).sum::<u64>();
+        let work: u64 = self.seats.iter().map(|seat| seat.work).sum();
         let has_reserve = self.wanted_nodes(number, RESERVE * self.seats.len()) == RESERVE * self.seats.len();
         let (count, seat) = (self.seats.len() as u64, &mut self.seats[number]);
         let Some(worker) = seat.worker.take() else { return };
         (worker.tree.foreign_bound, worker.sub.state.counters.open_nodes) = (foreign_bound, open_nodes);
+        worker.sub.others_work = work - seat.work;
         worker.heuristics.is_resting = worker.sub.state.incumbent().is_some() && !has_reserve;
         let length =
             (worker.sub.state.counters.work / count / SHIFTS_TO_DOUBLE).clamp(LEAST_SHIFT, MOST_SHIFT);

@@ -62,6 +62,8 @@ impl Threads {
             (worker.tree.next_id, worker.tree.id_step) = (first.tree.next_id + thread as u64, count as u64);
             worker.brancher.symmetry = first.brancher.symmetry.clone();
             worker.cut_loop.has_given_up = first.cut_loop.has_given_up;
+            worker.heuristics.carry_on_from(&first.heuristics);
+            worker.brancher.head_start = first.sub.work() / count as u64;
             workers.push(worker);
         }
         Ok(Threads { pool, exchange: Exchange::new(&workers[0].sub, count) })

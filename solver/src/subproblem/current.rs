@@ -47,6 +47,8 @@ pub(crate) struct Subproblem<'a> {
     pub permanent_cuts_seen: usize,
     /// Work that no part counts for itself.
     pub extra_work: u64,
+    /// What the other workers of this tree had done when this one last met them.
+    pub others_work: u64,
     /// Relaxations and heuristics stop when the work gets here.
     pub last_work: u64,
     polish_work: u64,
@@ -78,6 +80,7 @@ impl<'a> Subproblem<'a> {
             callback_rows_seen: root.callback_rows_seen,
             permanent_cuts_seen: 0,
             extra_work: 0,
+            others_work: 0,
             last_work: u64::MAX,
             polish_work: 0,
             counted_work: 0,
@@ -114,6 +117,11 @@ impl<'a> Subproblem<'a> {
 
     pub fn work(&self) -> u64 {
         self.lp.simplex.work + self.domain.work + self.pool.work + self.polish_work + self.extra_work
+    }
+
+    /// The work of the whole tree, which says how much a single step may take.
+    pub fn tree_work(&self) -> u64 {
+        self.work() + self.others_work
     }
 
     pub fn must_stop(&self) -> bool {

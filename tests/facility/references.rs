@@ -34,17 +34,17 @@ fn large_components_stay_within_the_reference_bounds_on_any_number_of_threads() 
     assert_eq!(format!("{one:?}"), format!("{three:?}"));
 }
 
-/// The patterns alone are far slower to get here. A plan with a CVaR of 7,375 is known for the budget.
+/// The patterns alone take several times as long to get here. A plan with a CVaR of 7,375 is known for the budget.
 #[test]
 fn branch_and_price_takes_over_a_tight_budget_on_any_number_of_threads() {
     let instance = first_villages(106, 10);
     let [one, three] = [1, 3].map(|threads| {
         let mut options = tail(3);
-        (options.gap, options.threads, options.time_limit) = (0.003, threads, None);
+        (options.gap, options.threads, options.time_limit) = (0.002, threads, None);
         options.budget = Some(150_000.into()..=150_000.into());
         solve(&instance, &options).unwrap()
     });
-    assert!(one.gap() <= 0.003 && one.points()[0].lower_bound() <= 7375.0);
+    assert!(one.gap() <= 0.002 && one.points()[0].lower_bound() <= 7375.0);
     assert_eq!(format!("{one:?}"), format!("{three:?}"));
 }
 

@@ -42,12 +42,3 @@ impl Restricted {
         (size_of_val(&self.patterns[..]) + size_of_val(&self.cuts[..])) / size_of::<f32>() + self.duals.len()
     }
 }
-
-/// The positions in a set, in order.
-pub(super) fn positions(mut set: Places) -> impl Iterator<Item = usize> + Clone {
-    std::iter::from_fn(move || {
-        let lowest = (set != 0).then(|| set.trailing_zeros() as usize)?;
-        set &= set - 1;
-        Some(lowest)
-    })
-}

@@ -68,7 +68,8 @@ pub(super) struct Exact {
     steps_left: u64,
 }
 
-fn members(mut set: Set) -> impl Iterator<Item = usize> {
+/// The positions of a set's bits, in order.
+pub(crate) fn members(mut set: Set) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (set != 0).then(|| set.trailing_zeros() as usize)?;
         set &= set - 1;

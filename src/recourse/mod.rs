@@ -34,6 +34,7 @@ pub(crate) use assignment::{NOWHERE, handed_out};
 pub(crate) use choice::{Choice, Witness};
 pub(crate) use cluster::Evaluator;
 pub(crate) use component::{Component, Cost, divisor};
+pub(crate) use exact::members;
 pub(crate) use flow::MaxFlow;
 pub(crate) use knapsack::Knapsack;
 pub(crate) use network::Network;

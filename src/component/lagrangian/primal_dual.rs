@@ -37,7 +37,7 @@ fn lanes(each: impl Fn(usize) -> f32) -> Lanes {
 
 /// As `max` and `clamp`, but one instruction each, as no number is NaN.
 #[inline(always)]
-fn positive(x: f32) -> f32 {
+pub(super) fn positive(x: f32) -> f32 {
     if x > 0.0 { x } else { 0.0 }
 }
 

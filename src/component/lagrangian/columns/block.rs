@@ -8,8 +8,8 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use crate::component::dual::Fix;
-use crate::component::restricted::{Pattern, Restricted, SubsetRow, positions};
-use crate::recourse::Component;
+use crate::component::restricted::{Pattern, Restricted, SubsetRow};
+use crate::recourse::{Component, members};
 
 /// An unused column is dormant while its reduced cost is more than this share of what it serves.
 const DORMANT: f32 = 0.02;
@@ -100,7 +100,7 @@ impl<'a> Block<'a> {
         let mut met = vec![(usize::MAX, 0); self.lp.cuts.len()];
         for (column, &Pattern { places, site, .. }) in self.lp.patterns.iter().enumerate() {
             let (first, reach) = (self.entries.len(), self.reach(site as usize));
-            self.entries.extend(positions(places).map(|position| reach[position]));
+            self.entries.extend(members(places).map(|position| reach[position]));
             let load: f64 = self.entries[first..].iter().map(|&place| self.demands[place as usize]).sum();
             self.entries.push(self.site_row(site as usize) as u32);
             let cuts = self.entries.len();

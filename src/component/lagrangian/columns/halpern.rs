@@ -8,6 +8,7 @@ use super::block::Block;
 use super::subset_row::least_demand;
 use crate::component::dual::Fix;
 use crate::component::lagrangian::ascent::Subproblem;
+use crate::component::lagrangian::primal_dual::positive;
 use crate::component::openings::Openings;
 use crate::recourse::Component;
 
@@ -50,11 +51,6 @@ struct Iterate {
     steps: Vec<f32>,
     /// By how much each row is violated, at the reflected shares.
     excess: Vec<f32>,
-}
-
-#[inline(always)]
-fn positive(x: f32) -> f32 {
-    if x > 0.0 { x } else { 0.0 }
 }
 
 /// What sets the step of a site's dual, and of its openness.

@@ -6,7 +6,8 @@
 use smallvec::SmallVec;
 
 use super::block::Block;
-use crate::component::restricted::{Places, positions};
+use crate::component::restricted::Places;
+use crate::recourse::members;
 
 /// The branches after which the rest count with their bounds. Few sites get here, and each weakens the bound much.
 const MAX_STEPS: u64 = 15_000;
@@ -58,8 +59,8 @@ impl Pricer {
         (self.best, self.taken, self.unsearched) = (known.max(0.0), 0, 0.0);
         (self.tolerance, self.last_step) = (tolerance, self.steps + MAX_STEPS);
         self.search(0, block.capacity(site), 0.0, 0);
-        let places = positions(self.taken).map(|item| 1 << self.items[item].position).sum();
-        let served: f64 = positions(self.taken).map(|item| self.items[item].demand).sum();
+        let places = members(self.taken).map(|item| 1 << self.items[item].position).sum();
+        let served: f64 = members(self.taken).map(|item| self.items[item].demand).sum();
         let is_better = places != 0 && self.best > known + NOISE * served;
         Priced { most: self.best.max(self.unsearched), better: is_better.then_some((places, self.best)) }
     }

@@ -21,6 +21,7 @@
 
 mod basis;
 mod callback;
+mod clock;
 mod cuts;
 mod domain;
 mod error;

@@ -350,7 +350,7 @@ impl Settings {
         }
         let limit = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let deadline = limit.into_iter().chain(self.deadline).min();
-        Ok(Stop { deadline, interrupt: self.interrupt.clone(), abort: Interrupt::new() })
+        Ok(Stop { deadline, interrupt: self.interrupt.clone(), ..Stop::default() })
     }
 }
 

@@ -32,6 +32,8 @@ pub(crate) struct Stop {
     pub interrupt: Interrupt,
     /// Raised from inside the solve, by a callback or a failing thread.
     pub abort: Interrupt,
+    /// Set while the only heuristics that still run are of no more use.
+    pub recall: Arc<AtomicBool>,
 }
 
 impl Stop {
@@ -40,6 +42,8 @@ impl Stop {
     }
 
     pub fn is_due(&self) -> bool {
-        self.is_interrupted() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.is_interrupted()
+            || self.recall.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }

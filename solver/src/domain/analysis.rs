@@ -13,6 +13,8 @@ const BASE_LENGTH: usize = 12;
 const LENGTH_SHARE: usize = 20;
 /// Reasons looked up for one conflict.
 const MAX_RESOLUTIONS: usize = 100;
+/// What an entry of a reason counts as.
+const ENTRY_WORK: u64 = 3;
 
 impl Domain {
     /// Learns from the contradiction that propagation ran into. Returns the bounds involved.
@@ -55,6 +57,9 @@ impl Domain {
                     break;
                 }
                 reasons.clear();
+                if let Reason::Row(row, _) = entry.reason {
+                    self.work += ENTRY_WORK * self.network.rows.line(row as usize).len() as u64;
+                }
                 if self.explain(entry.reason, Some(entry.bound), step as usize, &mut reasons) {
                     set.remove(&step);
                     set.extend(&reasons);

@@ -12,6 +12,7 @@ mod mutation;
 mod neighbourhoods;
 mod one_opt;
 mod pump;
+mod record;
 mod repair;
 mod rounding;
 mod schedule;

@@ -10,6 +10,7 @@ use super::view::NodeView;
 use crate::Error;
 use crate::problem::Problem;
 use crate::settings::Feature;
+use crate::subproblem::Subproblem;
 use crate::tolerance::{INTEGRALITY, fractionality, round_down, round_up};
 use crate::trace::Origin;
 
@@ -71,24 +72,28 @@ impl Default for Neighbourhoods {
 
 impl Neighbourhoods {
     /// Among the kinds that could run, the one that is most behind its share of the work.
-    pub fn choose(&mut self, view: &NodeView) -> Option<&mut Kind> {
-        let least = self.0.iter().filter(|kind| kind.is_apt(view)).map(|kind| kind.debt).reduce(f64::min)?;
+    pub fn choose(&mut self, sub: &Subproblem) -> Option<&mut Kind> {
+        let least = self.0.iter().filter(|kind| kind.is_apt(sub)).map(|kind| kind.debt).reduce(f64::min)?;
         // A kind saves up nothing while it cannot run.
         self.0.iter_mut().for_each(|kind| kind.debt = (kind.debt - least).max(0.0));
-        self.0.iter_mut().find(|kind| kind.debt == 0.0 && kind.is_apt(view))
+        self.0.iter_mut().find(|kind| kind.debt == 0.0 && kind.is_apt(sub))
+    }
+
+    pub fn has_apt_kind(&self, sub: &Subproblem) -> bool {
+        self.0.iter().any(|kind| kind.is_apt(sub))
     }
 }
 
 impl Kind {
-    fn is_apt(&self, view: &NodeView) -> bool {
-        let best = view.incumbent_objective();
-        let is_new_centre = best.is_some() && best != self.last_centre && view.is_in_main_tree();
-        view.uses(self.feature)
+    fn is_apt(&self, sub: &Subproblem) -> bool {
+        let best = sub.state.incumbent().map(|incumbent| incumbent.objective);
+        let is_new_centre = best.is_some() && best != self.last_centre && sub.level == 0;
+        sub.uses(self.feature)
             && match self.origin {
                 Origin::Rens => true,
                 Origin::Rins => best.is_some(),
-                Origin::Mutation => best.is_some() && view.is_in_main_tree(),
-                Origin::Crossover => is_new_centre && view.earlier_incumbent().is_some(),
+                Origin::Mutation => best.is_some() && sub.level == 0,
+                Origin::Crossover => is_new_centre && sub.state.displaced.is_some(),
                 _ => is_new_centre,
             }
     }

@@ -9,6 +9,7 @@ use super::first::{self, Method};
 use super::fixing::round_and_propagate;
 use super::neighbourhoods::Neighbourhoods;
 use super::one_opt::one_opt;
+use super::record::Record;
 use super::rounding::round_by_locks;
 use super::shifting::round_and_shift;
 use super::view::{NodeView, SubMipSolver};
@@ -39,38 +40,22 @@ const LONG_ROOT_WORK: u64 = 100_000_000;
 const ATTEMPT_SHARE: f64 = 0.1;
 const ATTEMPT_WORK_PER_ENTRY: u64 = 100;
 const ATTEMPT_WORK: u64 = 5_000_000;
-/// What a call costs beside its counted work, so that one which does nothing is not due for ever.
-const CALL_WORK: u64 = 1000;
+/// A scout sees few nodes, so it may dive this often from each.
+const SCOUTED_DIVES: usize = 4;
 
-/// What one family of heuristics has cost and brought.
-#[derive(Clone, Copy, Debug, Default)]
-struct Record {
-    work: u64,
-    calls: u32,
-    successes: u32,
+/// The costly heuristics.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Family {
+    Dives,
+    FirstSolutions,
+    Neighbourhoods,
 }
 
-impl Record {
-    fn is_due(&self, share: f64, total_work: u64) -> bool {
-        let luck = 1.0 + 4.0 * f64::from(self.successes + 1) / f64::from(self.calls + 1);
-        (self.work as f64) < share * luck / 2.0 * total_work as f64
-    }
+/// Each family with its share of the time that a thread has to spare.
+const FAMILIES: [(Family, f64); 3] =
+    [(Family::Dives, 0.3), (Family::FirstSolutions, 0.5), (Family::Neighbourhoods, 0.7)];
 
-    /// Runs a heuristic on this account, and tells it the number of the call.
-    fn run(
-        &mut self,
-        view: &mut NodeView,
-        heuristic: impl FnOnce(&mut NodeView, u32) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let (work, solutions) = (view.work(), view.solutions());
-        heuristic(view, self.calls)?;
-        self.work += view.work() - work + CALL_WORK;
-        self.calls += 1;
-        self.successes += u32::from(view.solutions() > solutions);
-        Ok(())
-    }
-}
-
+#[derive(Clone)]
 pub(crate) struct Heuristics {
     rng: ChaCha8Rng,
     solve_sub_mip: SubMipSolver,
@@ -89,7 +74,9 @@ pub(crate) struct Heuristics {
     /// The incumbents that have had an eager neighbourhood.
     solutions_seen: u64,
     has_had_turn: bool,
-    /// While set, no node gets a turn.
+    /// The number of scouts among which the families' shares are divided.
+    sharers: u64,
+    /// While set, the costly heuristics are left to a scout, or to a later node.
     pub is_resting: bool,
 }
 
@@ -110,20 +97,29 @@ impl Heuristics {
             neighbourhoods: Neighbourhoods::default(),
             solutions_seen: 0,
             has_had_turn: false,
+            sharers: 1,
             is_resting: false,
         }
     }
 
     /// Keeps what was learnt before a restart. The work is counted afresh.
     pub fn carry_on_from(&mut self, before: &Heuristics) {
-        (self.dives, self.searches) =
-            (Record { work: 0, ..before.dives }, Record { work: 0, ..before.searches });
+        (self.dives, self.searches) = (before.dives.afresh(), before.searches.afresh());
         (self.neighbourhoods, self.solutions_seen) = (before.neighbourhoods.clone(), before.solutions_seen);
         self.blind_solutions = before.blind_solutions;
     }
 
+    /// The schedule of one of so many scouts, which go on from this one and share its accounts.
+    pub fn for_scout(&self, number: usize, scouts: usize) -> Self {
+        let mut own = Heuristics { is_resting: false, sharers: scouts as u64, ..self.clone() };
+        own.rng.set_stream(1 + number as u64);
+        own.next_method = (self.next_method + number) % first::AT_A_NODE.len();
+        FAMILIES.iter().for_each(|&(family, _)| own.record(family).work /= scouts as u64);
+        own
+    }
+
     pub fn begin_node(&mut self) {
-        self.has_had_turn = self.is_resting;
+        self.has_had_turn = false;
     }
 
     /// True once for each node: its turn for the costly heuristics.
@@ -235,46 +231,133 @@ impl Heuristics {
     pub fn after_cuts(&mut self, sub: &mut Subproblem, bound: f64) -> Result<bool, Error> {
         let is_open =
             |sub: &Subproblem| bound <= sub.cutoff && bound < sub.job.goal(&sub.state) && !sub.must_stop();
-        let share = if self.lacks_solution(sub) { EAGERNESS * DIVING_SHARE } else { DIVING_SHARE };
-        let dives = sub.uses(Feature::Diving) && is_open(sub) && self.dives.is_due(share, sub.work());
-        if dives {
-            self.dives.run(&mut NodeView::new(sub, self.solve_sub_mip, &mut self.rng), |view, turn| {
-                view.probe(|view| dive(view, turn))
-            })?;
+        let (searches, is_resting) = (if sub.level == 0 { usize::MAX } else { 1 }, self.is_resting);
+        let has_run =
+            self.run_due(sub, [1, first::AT_A_NODE.len(), searches], |sub| !is_resting && is_open(sub))?;
+        self.searches.has_just_succeeded = false;
+        Ok(has_run)
+    }
+
+    /// A scout's shift on a solved relaxation: what is due, until it has done this much work or has a solution to share.
+    pub fn scout(&mut self, sub: &mut Subproblem, work: u64) -> Result<(), Error> {
+        let (last_work, solutions) = (sub.work() + work, sub.state.counters.solutions);
+        let goes_on = |sub: &Subproblem| {
+            sub.work() < last_work && sub.state.counters.solutions == solutions && !sub.must_stop()
+        };
+        self.run_due(sub, [SCOUTED_DIVES, first::AT_A_NODE.len(), usize::MAX], goes_on)?;
+        self.improve(sub)
+    }
+
+    /// A scout's shift on a thread that has nothing else to do: the family that has had least for its share.
+    pub fn scout_in_spare_time(&mut self, sub: &mut Subproblem) -> Result<(), Error> {
+        let debts = FAMILIES.map(|(family, share)| {
+            let Record { work, spare_work, .. } = *self.record(family);
+            let has_luck = family == Family::Neighbourhoods && self.searches.has_just_succeeded;
+            (family, if has_luck { 0.0 } else { (work + spare_work) as f64 / share })
+        });
+        let apt = debts.into_iter().filter(|entry| self.is_apt(entry.0, sub));
+        let Some((family, _)) = apt.min_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(()) };
+        let before = self.record(family).work;
+        self.run(family, sub)?;
+        let record = self.record(family);
+        record.spare_work += std::mem::replace(&mut record.work, before) - before;
+        self.improve(sub)
+    }
+
+    /// Whether some family could run.
+    pub fn has_any_apt(&self, sub: &Subproblem) -> bool {
+        FAMILIES.iter().any(|entry| self.is_apt(entry.0, sub))
+    }
+
+    /// Whether some family is behind its share of so much work.
+    pub fn has_any_due(&self, sub: &Subproblem, work: u64) -> bool {
+        FAMILIES.iter().any(|entry| self.is_due(entry.0, sub, work))
+    }
+
+    /// Whether the last neighbourhood has found a solution, and another should follow at once.
+    pub fn is_on_streak(&self, work: u64) -> bool {
+        self.searches.has_just_succeeded
+            && (self.searches.work as f64) < STREAK_SHARE * (work / self.sharers) as f64
+    }
+
+    /// Runs each family while it is due, at most so often. Returns whether any has run.
+    fn run_due(
+        &mut self,
+        sub: &mut Subproblem,
+        most: [usize; FAMILIES.len()],
+        goes_on: impl Fn(&Subproblem) -> bool,
+    ) -> Result<bool, Error> {
+        let mut has_run = false;
+        for (&(family, _), most) in FAMILIES.iter().zip(most) {
+            let calls = self.record(family).calls;
+            for _ in 0..most {
+                if !self.is_due(family, sub, sub.work()) || !goes_on(sub) || sub.domain.is_empty() {
+                    break;
+                }
+                self.run(family, sub)?;
+            }
+            has_run |= self.record(family).calls > calls;
         }
-        let attempts = self.first_solutions.calls;
-        for _ in first::AT_A_NODE {
-            if needs_first_solution(sub)
-                && is_open(sub)
-                && self.first_solutions.is_due(FIRST_SOLUTION_SHARE, sub.work())
-            {
+        Ok(has_run)
+    }
+
+    fn record(&mut self, family: Family) -> &mut Record {
+        match family {
+            Family::Dives => &mut self.dives,
+            Family::FirstSolutions => &mut self.first_solutions,
+            Family::Neighbourhoods => &mut self.searches,
+        }
+    }
+
+    fn is_apt(&self, family: Family, sub: &Subproblem) -> bool {
+        match family {
+            Family::Dives => sub.uses(Feature::Diving),
+            Family::FirstSolutions => {
+                needs_first_solution(sub) && first::AT_A_NODE.iter().any(|method| sub.uses(method.0))
+            }
+            Family::Neighbourhoods => sub.level < MAX_LEVEL && self.neighbourhoods.has_apt_kind(sub),
+        }
+    }
+
+    fn is_due(&self, family: Family, sub: &Subproblem, work: u64) -> bool {
+        let own = work / self.sharers;
+        let is_behind = match family {
+            Family::Dives => {
+                let share = if self.lacks_solution(sub) { EAGERNESS * DIVING_SHARE } else { DIVING_SHARE };
+                self.dives.is_due(share, own)
+            }
+            Family::FirstSolutions => self.first_solutions.is_due(FIRST_SOLUTION_SHARE, own),
+            Family::Neighbourhoods => {
+                let is_eager = sub.job.settings.has_eager_neighbourhoods
+                    && sub.level == 0
+                    && self.solutions_seen < sub.state.counters.solutions;
+                is_eager
+                    || sub.tree_work() >= LEAST_NEIGHBOURHOOD_WORK
+                        && (self.is_on_streak(work) || self.searches.is_due(NEIGHBOURHOOD_SHARE, own))
+            }
+        };
+        is_behind && self.is_apt(family, sub)
+    }
+
+    /// Runs the family's next heuristic.
+    fn run(&mut self, family: Family, sub: &mut Subproblem) -> Result<(), Error> {
+        match family {
+            Family::Dives => {
+                let view = &mut NodeView::new(sub, self.solve_sub_mip, &mut self.rng);
+                self.dives.run(view, |view, turn| view.probe(|view| dive(view, turn)))?;
+            }
+            Family::FirstSolutions => {
                 self.seek(sub, first::AT_A_NODE[self.next_method], attempt_work(sub))?;
                 self.next_method = (self.next_method + 1) % first::AT_A_NODE.len();
             }
+            Family::Neighbourhoods => {
+                self.solutions_seen = sub.state.counters.solutions;
+                let Some(kind) = self.neighbourhoods.choose(sub) else { return Ok(()) };
+                let view = &mut NodeView::new(sub, self.solve_sub_mip, &mut self.rng);
+                self.searches.run(view, |view, _| view.probe(|view| kind.search(view)))?;
+            }
         }
-        let is_worthwhile = sub.level < MAX_LEVEL && sub.tree_work() >= LEAST_NEIGHBOURHOOD_WORK;
-        let is_due = is_worthwhile && self.searches.is_due(NEIGHBOURHOOD_SHARE, sub.work());
-        let (mut goes_on, searches) = (self.take_eager_turn(sub) || is_due, self.searches.calls);
-        while goes_on && is_open(sub) {
-            let (mut view, successes) =
-                (NodeView::new(sub, self.solve_sub_mip, &mut self.rng), self.searches.successes);
-            let Some(kind) = self.neighbourhoods.choose(&view) else { break };
-            self.searches.run(&mut view, |view, _| view.probe(|view| kind.search(view)))?;
-            goes_on = is_worthwhile
-                && sub.level == 0
-                && (self.searches.is_due(NEIGHBOURHOOD_SHARE, sub.work())
-                    || self.searches.successes > successes
-                        && (self.searches.work as f64) < STREAK_SHARE * sub.work() as f64);
-        }
-        Ok(dives || self.first_solutions.calls > attempts || self.searches.calls > searches)
-    }
-
-    /// True once for each incumbent, if the user wants a neighbourhood of each.
-    fn take_eager_turn(&mut self, sub: &Subproblem) -> bool {
-        let solutions = sub.state.counters.solutions;
-        sub.job.settings.has_eager_neighbourhoods
-            && sub.level == 0
-            && std::mem::replace(&mut self.solutions_seen, solutions) < solutions
+        Ok(())
     }
 }
 

@@ -88,10 +88,6 @@ impl<'v, 'a> NodeView<'v, 'a> {
         &self.sub.fractional
     }
 
-    pub fn is_in_main_tree(&self) -> bool {
-        self.sub.level == 0
-    }
-
     /// In this problem's variables. It need not lie within their bounds.
     pub fn incumbent(&self) -> Option<Vec<f64>> {
         self.sub.state.incumbent().map(|incumbent| self.sub.space.mapping.select(&incumbent.values))
@@ -129,6 +125,7 @@ impl<'v, 'a> NodeView<'v, 'a> {
 
     pub fn add_work(&mut self, work: u64) {
         self.sub.extra_work += work;
+        self.sub.count_work();
     }
 
     /// The bound that rounds a variable of the point up or down.
@@ -238,7 +235,10 @@ impl<'v, 'a> NodeView<'v, 'a> {
     pub fn search(&mut self, problem: Problem, kind: Origin, nodes: u64, work: u64) -> Result<bool, Error> {
         let sub = &mut *self.sub;
         let free = sub.space.integers.iter().filter(|&&var| problem.lower[var] < problem.upper[var]).count();
-        sub.emit(|| Event::NeighbourhoodEntered { node: sub.state.node, kind, free });
+        if sub.level == 0 {
+            let node = sub.state.node;
+            sub.job.announce(&mut sub.state, || Event::NeighbourhoodEntered { node, kind, free });
+        }
         sub.extra_work += PRESOLVE_WORK * problem.rows.nonzeros() as u64;
         sub.count_work();
         let (is_whole, origin) = (sub.job.is_whole(&sub.state), sub.label.unwrap_or(kind));

@@ -111,7 +111,12 @@ impl Job<'_> {
             }
         }
         if improves {
-            self.emit(|| Event::CandidateAccepted { node, origin, objective: shown, point: point.clone() });
+            self.announce(state, || Event::CandidateAccepted {
+                node,
+                origin,
+                objective: shown,
+                point: point.clone(),
+            });
             state.counters.solutions += 1;
         }
         self.reformulation.extend(&mut point);

@@ -11,7 +11,7 @@ use std::time::Instant;
 
 pub(crate) use gate::{CandidateStatus, Source, stops};
 pub(crate) use polish::Polished;
-pub(crate) use state::{SearchState, WorkClock};
+pub(crate) use state::SearchState;
 
 use crate::callback::{BoundsInfo, Callback, Context, Contexts, Progress, Reply, SearchInfo};
 use crate::model::{Model, Var};
@@ -87,6 +87,14 @@ impl Job<'_> {
     pub fn emit(&self, event: impl FnOnce() -> Event) {
         if let Some(observer) = &self.settings.observer {
             observer.observe(&event());
+        }
+    }
+
+    /// Reports an event of a heuristic, unless the state holds such events back.
+    pub fn announce(&self, state: &mut SearchState, event: impl FnOnce() -> Event) {
+        match &mut state.held_events {
+            Some(held) => held.extend(self.settings.observer.is_some().then(event)),
+            None => self.emit(event),
         }
     }
 

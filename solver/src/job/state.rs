@@ -1,34 +1,17 @@
 //! What one thread has found so far.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::clock::WorkClock;
 use crate::model::{Constraint, Model, Var};
 use crate::outcome::Counters;
+use crate::trace::Event;
 
 /// In the variables of the reformulation, with the objective to be minimised.
 #[derive(Debug)]
 pub(crate) struct Solution {
     pub objective: f64,
     pub values: Vec<f64>,
-}
-
-/// One worker's work in its shift, its neighbourhoods' included, which other threads can watch.
-#[derive(Debug, Default)]
-pub(crate) struct WorkClock(AtomicU64);
-
-impl WorkClock {
-    pub fn read(&self) -> u64 {
-        self.0.load(Ordering::SeqCst)
-    }
-
-    pub fn advance(&self, work: u64) {
-        self.0.fetch_add(work, Ordering::SeqCst);
-    }
-
-    pub fn reset(&self) {
-        self.0.store(0, Ordering::SeqCst);
-    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -50,6 +33,8 @@ pub(crate) struct SearchState {
     pub clock: Arc<WorkClock>,
     /// The node of the main tree that is being worked on.
     pub node: u64,
+    /// Present while what is found may yet be thrown away. Events wait here, and the observer sees none.
+    pub held_events: Option<Vec<Event>>,
 }
 
 impl SearchState {

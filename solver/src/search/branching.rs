@@ -31,10 +31,12 @@ const DETECTION_WORK: u64 = 2_000_000;
 pub(super) struct Brancher {
     /// One for each variable, or none if the user gave none.
     priorities: Vec<i32>,
+    /// Whether any one optimum will do, so that symmetry may be used.
+    pub may_use_symmetry: bool,
     pub symmetry: Option<Arc<Symmetry>>,
-    /// Work that counts as this worker's own when strong branching gets its share.
-    pub head_start: u64,
-    strong_work: u64,
+    /// What strong branching has cost this worker, and the others when it last met them.
+    pub strong_work: u64,
+    pub others_strong_work: u64,
 }
 
 impl Brancher {
@@ -48,15 +50,29 @@ impl Brancher {
             }
         }
         let priorities = priorities.into_iter().map(Option::unwrap_or_default).collect();
-        Brancher { priorities, symmetry: None, head_start: 0, strong_work: 0 }
+        Brancher {
+            priorities,
+            may_use_symmetry: false,
+            symmetry: None,
+            strong_work: 0,
+            others_strong_work: 0,
+        }
     }
 
     pub fn detect_symmetry(&mut self, sub: &mut Subproblem) {
-        if sub.uses(Feature::Symmetry) {
-            let allowed = (sub.work() + DETECTION_WORK).min(sub.work_left());
-            let mut left = allowed;
-            self.symmetry = Symmetry::detect(&sub.space.problem, &mut left, &sub.job.stop).map(Arc::new);
-            sub.extra_work += allowed - left;
+        if self.may_use_symmetry && sub.uses(Feature::Symmetry) {
+            let (mut left, space) =
+                ((sub.work() + DETECTION_WORK).min(sub.work_left()), Arc::clone(&sub.space));
+            let spend = |work: u64| {
+                let is_allowed = work <= left && !sub.job.stop.is_due();
+                if is_allowed {
+                    left -= work;
+                    sub.extra_work += work;
+                    sub.count_work();
+                }
+                is_allowed
+            };
+            self.symmetry = Symmetry::detect(&space.problem, spend).map(Arc::new);
         }
     }
 
@@ -98,11 +114,12 @@ impl Brancher {
     }
 
     fn choose(&self, sub: &mut Subproblem) -> Choice {
-        let allowance =
-            WORK_SHARE * (self.head_start + sub.work()) as f64 + (WORK_ALLOWANCE >> (4 * sub.level)) as f64;
+        let allowance = WORK_SHARE * sub.tree_work() as f64 + (WORK_ALLOWANCE >> (4 * sub.level)) as f64;
         let (reliability, lookahead, most_trials) = match sub.job.settings.branching {
             BranchingRule::Strong => (f64::INFINITY, usize::MAX, usize::MAX),
-            BranchingRule::Reliability if (self.strong_work as f64) < allowance => {
+            BranchingRule::Reliability
+                if ((self.strong_work + self.others_strong_work) as f64) < allowance =>
+            {
                 (if sub.level == 0 { RELIABILITY } else { 1.0 }, LOOKAHEAD, MAX_TRIALS)
             }
             _ => (0.0, 0, 0),

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::dispatch::Round;
 use super::node::Node;
-use super::node_callback::wants_every_node;
+use super::restart::RestartRule;
+use super::scouts::Scouts;
 use super::threads::Threads;
 use super::worker::Worker;
 use crate::Error;
@@ -12,24 +13,13 @@ use crate::heuristics::{SubMip, SubMipResult};
 use crate::job::{Job, SearchState};
 use crate::outcome::Status;
 use crate::reformulation::Literal;
-use crate::settings::Feature;
 use crate::subproblem::{Pseudocosts, Root, Space, Subproblem};
 use crate::trace::{Event, Origin};
 
 /// The work between two looks at limits and progress.
 const ROUND_WORK: u64 = 1_000_000;
-/// Threads start once the tree has taken this much work: a small search is over before they would pay.
+/// Threads start once the root, or else the tree, has taken this much work: a small search is over before they would pay.
 const SOLO_WORK: u64 = 2_000_000;
-/// The share of integer variables that must be fixed for a restart, at the root and later.
-const ROOT_RESTART_SHARE: f64 = 0.15;
-const TREE_RESTART_SHARE: f64 = 0.3;
-/// A tree of more nodes than this is too dear to throw away.
-const MAX_RESTART_NODES: u64 = 1000;
-const MAX_RESTARTS: u64 = 8;
-/// A restart solves the root from nothing. If that is dearer than this, the share must hold for all variables.
-const DEAR_ROOT_WORK: u64 = 1_000_000_000;
-/// A smaller problem is not worth a restart.
-const LEAST_RESTART_VARS: usize = 30;
 /// Past this share of the memory limit the search goes depth first, under which the tree hardly grows.
 const MEMORY_SAVING_SHARE: f64 = 0.75;
 
@@ -100,39 +90,15 @@ pub(crate) fn solve_sub_mip(
     Ok(SubMipResult { is_closed: result.ending == Ending::Closed, work: result.work })
 }
 
-/// What a restart depends on, beside the global bounds.
-struct RestartRule {
-    is_allowed: bool,
-    root_work: u64,
-}
-
-impl RestartRule {
-    /// Whether this share of the integer variables is fixed, and a restart would pay.
-    fn applies(&self, sub: &Subproblem, share: f64) -> bool {
-        let (integers, domain, vars) = (&sub.space.integers, &sub.domain, sub.space.problem.vars());
-        let is_fixed = |var: &usize| domain.global_lower[*var] == domain.global_upper[*var];
-        self.is_allowed
-            && sub.uses(Feature::Restarts)
-            && !wants_every_node(sub)
-            && integers.len() >= LEAST_RESTART_VARS
-            && integers.iter().copied().filter(is_fixed).count() as f64 >= share * integers.len() as f64
-            && (self.root_work < DEAR_ROOT_WORK
-                || (0..vars).filter(is_fixed).count() as f64 >= share * vars as f64)
-            && !sub.must_stop()
-    }
-}
-
 pub(crate) struct Search<'a> {
     job: &'a Job<'a>,
     options: SearchOptions,
     /// The first holds all that was found whenever no round is running.
     workers: Vec<Worker<'a>>,
-    /// Of the trees before the last restart.
+    /// Of the trees before the last restart. The work is that of scouts too.
     past_nodes: u64,
     past_work: u64,
     restarts: u64,
-    /// What the simplex took for this tree's root and its cuts.
-    root_work: u64,
     root: Option<Root>,
 }
 
@@ -151,7 +117,6 @@ impl<'a> Search<'a> {
             past_nodes: 0,
             past_work: 0,
             restarts: 0,
-            root_work: 0,
             root: None,
         };
         search.workers = vec![search.new_worker(root, std::mem::take(state))];
@@ -175,7 +140,9 @@ impl<'a> Search<'a> {
     fn new_worker(&self, root: Root, state: SearchState) -> Worker<'a> {
         let mut sub = Subproblem::new(self.job, root, state, self.options.level);
         sub.label = self.options.label;
-        Worker::new(sub, solve_sub_mip)
+        let mut worker = Worker::new(sub, solve_sub_mip);
+        worker.brancher.may_use_symmetry = self.options.is_whole && self.options.level == 0;
+        worker
     }
 
     fn run_trees(&mut self) -> Result<Ending, Error> {
@@ -189,13 +156,16 @@ impl<'a> Search<'a> {
             }
             bound = self.open_bound();
             if !self.restart() {
-                self.workers.iter_mut().for_each(|worker| worker.tree.queue.clear());
+                self.workers.iter_mut().for_each(|worker| {
+                    worker.tree.queue.clear();
+                    worker.root = None;
+                });
                 return Ok(Ending::Closed);
             }
         }
     }
 
-    /// Returns whether to restart.
+    /// Returns whether to restart. A root that is long enough for scouts is left open.
     fn run_root(&mut self, bound: f64) -> Result<bool, Error> {
         let worker = &mut self.workers[0];
         let root = Node::root(worker.tree.new_id(), bound);
@@ -204,47 +174,43 @@ impl<'a> Search<'a> {
             worker.tree.queue.push(root);
             return Ok(false);
         }
-        let mut active = worker.open(root);
-        let is_paused = worker.advance(&mut active)?;
+        // The cuts that are kept for a later solve must not meet an incumbent of another thread.
+        let has_scouts =
+            self.options.level == 0 && Scouts::count(self.job) > 0 && !worker.sub.keeps_cuts_pure;
+        worker.open_root(root);
+        worker.advance_root(if has_scouts { SOLO_WORK } else { u64::MAX })?;
         let sub = &mut worker.sub;
-        self.root_work = sub.lp.simplex.work;
-        sub.lp.retire_cuts(1, 1, &mut sub.pool);
         if std::mem::take(&mut sub.keeps_cuts_pure) {
             self.root = Some(sub.reusable_root());
             sub.apply_cutoff();
         }
-        if !is_paused {
-            return Ok(false);
+        if has_scouts && sub.work() >= SOLO_WORK && worker.root.is_some() {
+            worker.heuristics.is_resting = true;
+            return worker.search_root().map(|_| false);
         }
-        worker.heuristics.after_root_cuts(sub, active.node.bound)?;
-        let is_open = sub.domain.commit() && !sub.cuts_off(active.node.bound);
-        let restarts = is_open && active.local_rows.is_empty() && self.wants_restart(ROOT_RESTART_SHARE);
-        let worker = &mut self.workers[0];
-        if restarts {
-            worker.tree.queue.push(active.node);
+        if worker.search_root()? && self.restart_rule(false).applies(&self.workers[0]) {
             return Ok(true);
         }
-        if self.options.is_whole && self.options.level == 0 {
-            worker.brancher.detect_symmetry(&mut worker.sub);
-        }
-        worker.cut_loop.revive();
-        worker.advance(&mut active)?;
+        self.workers[0].advance_root(u64::MAX)?;
         Ok(false)
     }
 
     /// Returns no ending if the search should restart.
     fn run_tree(&mut self) -> Result<Option<Ending>, Error> {
         let (limits, root_work, is_main) = (self.options.limits, self.work(), self.options.level == 0);
-        let (count, mut threads) = (if is_main { self.job.settings.threads } else { 1 }, None);
+        let (mut threads, mut wants_restart) = (None, false);
         loop {
             if let Some(ending) = self.review()? {
                 return Ok(Some(ending));
             }
-            if self.nodes() - self.past_nodes < MAX_RESTART_NODES && self.wants_restart(TREE_RESTART_SHARE) {
+            let restart = self.restart_rule(threads.is_some() && Scouts::count(self.job) > 0);
+            if (wants_restart && !restart.has_lost_nodes) || restart.applies(&self.workers[0]) {
                 return Ok(None);
             }
-            if threads.is_none() && count > 1 && self.work() - root_work >= SOLO_WORK {
-                threads = Some(Threads::start(&mut self.workers, count, solve_sub_mip)?);
+            let is_long = self.workers[0].root.is_some() || self.work() - root_work >= SOLO_WORK;
+            if threads.is_none() && is_main && self.job.settings.threads > 1 && is_long {
+                threads = Some(Threads::start(&self.workers[0], solve_sub_mip)?);
+                continue;
             }
             let nodes = limits
                 .nodes
@@ -254,11 +220,9 @@ impl<'a> Search<'a> {
                 limits.work.filter(|_| is_main).map_or(u64::MAX, |limit| limit.saturating_sub(self.work()));
             match &mut threads {
                 Some(threads) => {
-                    let (rule, before) = (self.restart_rule(), self.nodes() - self.past_nodes);
-                    let wants_review = &|sub: &Subproblem, nodes: u64| {
-                        before + nodes < MAX_RESTART_NODES && rule.applies(sub, TREE_RESTART_SHARE)
-                    };
-                    threads.run_round(&mut self.workers, Round { work, nodes, wants_review })?
+                    let end = threads.run_round(&mut self.workers, Round { work, nodes, restart })?;
+                    self.past_work += end.scouted_work;
+                    wants_restart = end.wants_restart;
                 }
                 None => self.workers[0].explore(nodes, ROUND_WORK.min(work))?,
             }
@@ -293,21 +257,23 @@ impl<'a> Search<'a> {
             .for_each(|worker| worker.tree.queue.saves_memory = memory > MEMORY_SAVING_SHARE);
         let reached = [
             (Status::TimeLimit, job.stop.is_due()),
-            (Status::NodeLimit, limits.nodes.is_some_and(|limit| self.nodes() >= limit)),
+            (
+                Status::NodeLimit,
+                self.workers[0].root.is_none() && limits.nodes.is_some_and(|limit| self.nodes() >= limit),
+            ),
             (Status::WorkLimit, limits.work.is_some_and(|limit| self.work() >= limit)),
             (Status::MemoryLimit, memory > 1.0),
         ];
         Ok(reached.into_iter().find(|limit| limit.1).map(|limit| Ending::Limit(limit.0)))
     }
 
-    fn restart_rule(&self) -> RestartRule {
-        let is_allowed =
-            self.restarts < MAX_RESTARTS >> (2 * self.options.level) && self.lost_bound() == f64::INFINITY;
-        RestartRule { is_allowed, root_work: self.root_work }
-    }
-
-    fn wants_restart(&self, share: f64) -> bool {
-        self.restart_rule().applies(&self.workers[0].sub, share)
+    fn restart_rule(&self, has_scouts: bool) -> RestartRule {
+        RestartRule {
+            restarts: self.restarts,
+            has_lost_nodes: self.lost_bound() < f64::INFINITY,
+            has_scouts,
+            nodes: self.nodes() - self.past_nodes,
+        }
     }
 
     /// Replaces the workers by one on a smaller space. Returns false if that space is empty.
@@ -342,11 +308,11 @@ impl<'a> Search<'a> {
     }
 
     fn open_nodes(&self) -> u64 {
-        self.workers.iter().map(|worker| worker.tree.queue.len() as u64).sum()
+        self.workers.iter().map(Worker::open_nodes).sum()
     }
 
     fn open_bound(&self) -> f64 {
-        self.workers.iter().map(|worker| worker.tree.queue.bound()).fold(f64::INFINITY, f64::min)
+        self.workers.iter().map(Worker::bound).fold(f64::INFINITY, f64::min)
     }
 
     fn lost_bound(&self) -> f64 {

@@ -53,15 +53,31 @@ impl Visit {
 }
 
 impl Exchange {
-    /// All workers begin with the state of the first.
-    pub fn new(first: &Subproblem, workers: usize) -> Self {
+    pub fn new(first: &Subproblem) -> Self {
         Exchange {
             state: first.state.clone(),
             pseudocosts: first.pseudocosts.clone(),
             bounds: vec![[f64::NEG_INFINITY, f64::INFINITY]; first.space.integers.len()],
-            cuts: first.lp.cuts().map(|cut| cut.key).collect(),
-            visits: (0..workers).map(|_| Visit::of(first)).collect(),
+            cuts: FxHashSet::default(),
+            visits: vec![Visit::of(first)],
         }
+    }
+
+    /// Adds a worker that was copied from one which has just been here.
+    pub fn join(&mut self, sub: &Subproblem) {
+        self.visits.push(Visit::of(sub));
+    }
+
+    /// Takes a scout's solutions, and what it has counted since it was briefed.
+    pub fn debrief(&mut self, scout: &Subproblem, briefed: &Counters) {
+        self.state.counters.absorb(&scout.state.counters, briefed);
+        self.take_solutions(scout);
+    }
+
+    pub fn brief(&self, scout: &mut Subproblem) {
+        self.give_solutions(scout);
+        scout.state.counters = self.state.counters;
+        scout.catch_up();
     }
 
     pub fn visit(&mut self, worker: usize, sub: &mut Subproblem) {
@@ -92,13 +108,16 @@ impl Exchange {
         }
     }
 
-    /// The engine's cuts that are in a worker's relaxation go to the pools of the others.
+    /// The engine's cuts in a worker's relaxation or pool go to the pools of the others.
     fn share_cuts(&mut self, worker: usize, sub: &mut Subproblem) {
         for cut in self.visits[worker].cuts.drain(..).filter(|cut| !sub.lp.contains(cut)) {
             sub.pool.put_back(cut);
         }
-        for cut in
-            sub.lp.cuts().filter(|cut| !cut.is_local && !cut.is_from_callback() && self.cuts.insert(cut.key))
+        for cut in sub
+            .lp
+            .cuts()
+            .chain(sub.pool.cuts())
+            .filter(|cut| !cut.is_local && !cut.is_from_callback() && self.cuts.insert(cut.key))
         {
             let others = self.visits.iter_mut().enumerate().filter(|other| other.0 != worker);
             others.for_each(|(_, other)| other.cuts.push(Arc::clone(cut)));
@@ -113,19 +132,27 @@ impl Exchange {
         own.callback_rows.extend_from_slice(&shared.callback_rows[last.callback_rows..]);
         shared.permanent_cuts.extend(own.permanent_cuts.drain(last.permanent_cuts..));
         own.permanent_cuts.extend_from_slice(&shared.permanent_cuts[last.permanent_cuts..]);
-        for solution in &own.solutions {
-            if !shared.solutions.iter().any(|known| Arc::ptr_eq(known, solution)) {
-                shared.keep(sub.job.model, Arc::clone(solution), sub.job.settings.pool_size);
-            }
-        }
-        own.solutions.clone_from(&shared.solutions);
-        own.displaced.clone_from(&shared.displaced);
         shared.bound = shared.bound.max(own.bound);
         own.bound = shared.bound;
         sub.callback_rows_seen = sub.callback_rows_seen.min(last.callback_rows);
         sub.permanent_cuts_seen = sub.permanent_cuts_seen.min(last.permanent_cuts);
         self.pseudocosts.absorb(&sub.pseudocosts, &last.pseudocosts);
-        sub.pseudocosts.clone_from(&self.pseudocosts);
+        sub.pseudocosts.adopt(&self.pseudocosts);
+        self.take_solutions(sub);
+        self.give_solutions(sub);
         sub.catch_up();
+    }
+
+    fn take_solutions(&mut self, sub: &Subproblem) {
+        for solution in &sub.state.solutions {
+            if !self.state.solutions.iter().any(|known| Arc::ptr_eq(known, solution)) {
+                self.state.keep(sub.job.model, Arc::clone(solution), sub.job.settings.pool_size);
+            }
+        }
+    }
+
+    fn give_solutions(&self, sub: &mut Subproblem) {
+        sub.state.solutions.clone_from(&self.state.solutions);
+        sub.state.displaced.clone_from(&self.state.displaced);
     }
 }

@@ -1,26 +1,27 @@
 //! The tree on several threads, with the same result on every run.
 //!
-//! Workers take shifts of counted work, never of time, and share nothing within one. Any free thread runs the next
-//! shift that the [`Dispatcher`] has ready.
+//! Workers and scouts take shifts of counted work, never of time, and share nothing within one. Any free thread runs the
+//! next shift that the [`Dispatcher`] has ready.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use super::dispatch::{Dispatcher, Round, Shift};
+use super::dispatch::{Dispatcher, Round, RoundEnd};
 use super::exchange::Exchange;
+use super::scouts::Scouts;
 use super::worker::Worker;
 use crate::Error;
 use crate::heuristics::SubMipSolver;
-use crate::job::SearchState;
-use crate::subproblem::Subproblem;
 
 /// How long a thread with no shift sleeps before it asks again.
 const NAP: Duration = Duration::from_micros(20);
 
-pub(super) struct Threads {
+pub(super) struct Threads<'a> {
     pool: rayon::ThreadPool,
     exchange: Exchange,
+    scouts: Scouts<'a>,
+    solve_sub_mip: SubMipSolver,
 }
 
 /// Tells the other threads of a panic, so that none waits for a shift that will never end.
@@ -32,54 +33,28 @@ impl Drop for Alarm<'_> {
     }
 }
 
-impl Threads {
-    /// Adds workers that start from the first one's state.
-    ///
-    /// There is one more than threads, so that a fast thread need not wait for a slow one. But a callback that workers
-    /// invoke is promised one `thread()` for each thread.
-    pub fn start(
-        workers: &mut Vec<Worker>,
-        threads: usize,
-        solve_sub_mip: SubMipSolver,
-    ) -> Result<Self, Error> {
+impl<'a> Threads<'a> {
+    pub fn start(first: &Worker, solve_sub_mip: SubMipSolver) -> Result<Self, Error> {
+        let threads = first.sub.job.settings.threads;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool =
             pool.map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))?;
-        let count = threads + usize::from(!workers[0].sub.job.contexts.restricts());
-        workers[0].tree.id_step = count as u64;
-        for thread in 1..count {
-            let first = &workers[0];
-            let state = SearchState {
-                thread,
-                partial_solutions: Vec::new(),
-                clock: Arc::default(),
-                ..first.sub.state.clone()
-            };
-            let mut sub = Subproblem::new(first.sub.job, first.sub.reusable_root(), state, 0);
-            sub.root_costs = first.sub.root_costs.clone();
-            sub.catch_up();
-            let mut worker = Worker::new(sub, solve_sub_mip);
-            (worker.tree.next_id, worker.tree.id_step) = (first.tree.next_id + thread as u64, count as u64);
-            worker.brancher.symmetry = first.brancher.symmetry.clone();
-            worker.cut_loop.has_given_up = first.cut_loop.has_given_up;
-            worker.heuristics.carry_on_from(&first.heuristics);
-            worker.brancher.head_start = first.sub.work() / count as u64;
-            workers.push(worker);
-        }
-        Ok(Threads { pool, exchange: Exchange::new(&workers[0].sub, count) })
+        Ok(Threads { pool, exchange: Exchange::new(&first.sub), scouts: Scouts::new(first), solve_sub_mip })
     }
 
-    /// Afterwards the first worker has all that was found.
-    pub fn run_round(&mut self, workers: &mut [Worker], round: Round) -> Result<(), Error> {
-        let dispatcher = Mutex::new(Dispatcher::new(workers, &mut self.exchange, round));
+    /// Adds workers once the root is done. Afterwards the first has all that was found.
+    pub fn run_round(&mut self, workers: &mut Vec<Worker<'a>>, round: Round) -> Result<RoundEnd, Error> {
+        let Threads { pool, exchange, scouts, solve_sub_mip } = self;
+        let dispatcher =
+            Mutex::new(Dispatcher::new(std::mem::take(workers), exchange, scouts, round, *solve_sub_mip));
         let has_panicked = AtomicBool::new(false);
         let lock = || dispatcher.lock().unwrap_or_else(PoisonError::into_inner);
-        self.pool.broadcast(|_| {
+        pool.broadcast(|_| {
             let _alarm = Alarm(&has_panicked);
             while !has_panicked.load(Ordering::SeqCst) {
                 let shift = lock().next_shift();
                 if let Some(mut shift) = shift {
-                    let result = work_through(&mut shift);
+                    let result = shift.run();
                     lock().hand_back(shift, result);
                 } else if lock().has_ended() {
                     break;
@@ -88,13 +63,6 @@ impl Threads {
                 }
             }
         });
-        dispatcher.into_inner().unwrap_or_else(PoisonError::into_inner).finish()
+        dispatcher.into_inner().unwrap_or_else(PoisonError::into_inner).finish(workers)
     }
-}
-
-/// The first worker also reports progress.
-fn work_through(Shift { number, worker, work, nodes }: &mut Shift) -> Result<(), Error> {
-    let job = worker.sub.job;
-    let report = if *number == 0 { worker.sub.report_progress() } else { Ok(()) };
-    report.and_then(|()| worker.explore(*nodes, *work)).inspect_err(|_| job.stop.abort.trigger())
 }

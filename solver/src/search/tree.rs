@@ -77,6 +77,12 @@ impl Tree {
         Flow::Done
     }
 
+    /// Goes back to the global bounds, so that those which were learnt under a node take effect.
+    pub fn leave(&mut self, sub: &mut Subproblem) {
+        (self.path, self.last_solved) = (Vec::new(), None);
+        sub.domain.reset();
+    }
+
     /// Moves the bounds, the local rows and the basis to those of the node.
     fn move_to(&mut self, sub: &mut Subproblem, node: &Node) {
         let (domain, lp) = (&mut sub.domain, &mut sub.lp);

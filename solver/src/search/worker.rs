@@ -1,5 +1,7 @@
 //! One thread's loop over nodes, and the work on each: propagate, solve, cut, and then prune or branch.
 
+use std::sync::Arc;
+
 use super::branching::Brancher;
 use super::enforcement::Enforcement;
 use super::node::{ActiveNode, Flow, Node};
@@ -9,6 +11,7 @@ use super::tree::Tree;
 use crate::Error;
 use crate::callback::RelaxationStatus;
 use crate::heuristics::{Heuristics, SubMipSolver};
+use crate::job::SearchState;
 use crate::reformulation::Literal;
 use crate::simplex::Verdict;
 use crate::subproblem::Subproblem;
@@ -16,6 +19,15 @@ use crate::trace::{Event, PruneReason};
 
 /// Nodes that may be split after their relaxation has failed, before such nodes are given up.
 const MAX_FAILURES: u32 = 2000;
+
+/// How far the work on the root has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum RootStage {
+    Cutting,
+    /// The cuts are over, and the search may want to restart.
+    Paused,
+    Branching,
+}
 
 pub(super) struct Worker<'a> {
     pub sub: Subproblem<'a>,
@@ -25,6 +37,10 @@ pub(super) struct Worker<'a> {
     pub heuristics: Heuristics,
     /// Set by a node that ended in [`Flow::Unbounded`].
     pub unbounded: Option<Vec<Literal>>,
+    /// The root until it is done. It takes long, so it may be left between two steps.
+    pub root: Option<(ActiveNode, RootStage)>,
+    /// What the simplex took for the root and its cuts.
+    pub root_work: u64,
     failures: u32,
 }
 
@@ -36,13 +52,84 @@ impl<'a> Worker<'a> {
             brancher: Brancher::new(&sub),
             heuristics: Heuristics::new(&sub, solve_sub_mip),
             unbounded: None,
+            root: None,
+            root_work: 0,
             failures: 0,
             sub,
         }
     }
 
+    /// Another worker for the same tree, once this one has finished the root.
+    pub fn colleague(&self, number: usize, solve_sub_mip: SubMipSolver) -> Self {
+        let state = SearchState {
+            thread: number,
+            partial_solutions: Vec::new(),
+            clock: Arc::default(),
+            ..self.sub.state.clone()
+        };
+        let mut sub = Subproblem::new(self.sub.job, self.sub.reusable_root(), state, 0);
+        sub.root_costs = self.sub.root_costs.clone();
+        sub.catch_up();
+        let mut worker = Worker { root_work: self.root_work, ..Worker::new(sub, solve_sub_mip) };
+        (worker.tree.next_id, worker.tree.id_step) = (self.tree.next_id + number as u64, self.tree.id_step);
+        worker.brancher.symmetry = self.brancher.symmetry.clone();
+        worker.cut_loop.has_given_up = self.cut_loop.has_given_up;
+        worker.heuristics.carry_on_from(&self.heuristics);
+        worker
+    }
+
+    /// The least bound of its open nodes.
+    pub fn bound(&self) -> f64 {
+        self.root.iter().fold(self.tree.queue.bound(), |least, root| least.min(root.0.node.bound))
+    }
+
+    pub fn open_nodes(&self) -> u64 {
+        self.tree.queue.len() as u64 + u64::from(self.root.is_some())
+    }
+
+    pub fn root_stage(&self) -> Option<RootStage> {
+        self.root.as_ref().map(|root| root.1)
+    }
+
+    pub fn open_root(&mut self, root: Node) {
+        self.root = Some((self.open(root), RootStage::Cutting));
+    }
+
+    /// Works on the root until it is done or pauses, or a step ends after this much work.
+    pub fn advance_root(&mut self, work: u64) -> Result<(), Error> {
+        let Some((mut active, mut stage)) = self.root.take() else { return Ok(()) };
+        let last_work = self.sub.work().saturating_add(work);
+        if stage == RootStage::Paused {
+            self.brancher.detect_symmetry(&mut self.sub);
+            self.cut_loop.revive();
+            stage = RootStage::Branching;
+        }
+        let flow = self.advance(&mut active, last_work)?;
+        if stage == RootStage::Cutting && !matches!(flow, Flow::SolveAgain) {
+            self.root_work = self.sub.lp.simplex.work;
+            self.sub.lp.retire_cuts(1, 1, &mut self.sub.pool);
+            stage = RootStage::Paused;
+        }
+        self.root = matches!(flow, Flow::SolveAgain | Flow::Pause).then_some((active, stage));
+        Ok(())
+    }
+
+    /// Runs the heuristics on a root that has paused. Returns whether it could then start a new tree.
+    pub fn search_root(&mut self) -> Result<bool, Error> {
+        let Some((active, RootStage::Paused)) = &self.root else { return Ok(false) };
+        self.heuristics.after_root_cuts(&mut self.sub, active.node.bound)?;
+        Ok(self.sub.domain.commit() && !self.sub.cuts_off(active.node.bound) && active.local_rows.is_empty())
+    }
+
     /// Processes at most this many nodes, while one is left within the gap and less than this work is done.
+    /// While the root is open, it works on that alone.
     pub fn explore(&mut self, nodes: u64, work: u64) -> Result<(), Error> {
+        if self.root.is_some() {
+            self.advance_root(work)?;
+            self.search_root()?;
+            self.sub.count_work();
+            return Ok(());
+        }
         let (job, first_work, last_node) =
             (self.sub.job, self.sub.work(), self.tree.opened.saturating_add(nodes));
         while self.tree.opened < last_node
@@ -59,23 +146,24 @@ impl<'a> Worker<'a> {
                 self.report_pruned(&node, PruneReason::Bound);
             } else {
                 let mut active = self.open(node);
-                self.advance(&mut active)?;
+                while matches!(self.advance(&mut active, u64::MAX)?, Flow::Pause) {}
             }
         }
         self.sub.count_work();
         Ok(())
     }
 
-    pub fn open(&mut self, node: Node) -> ActiveNode {
+    fn open(&mut self, node: Node) -> ActiveNode {
         self.cut_loop.begin_node();
         self.heuristics.begin_node();
         self.tree.open(&mut self.sub, node)
     }
 
-    /// Works on the node until it is done. Returns true if it is the root and only pauses.
-    pub fn advance(&mut self, active: &mut ActiveNode) -> Result<bool, Error> {
+    /// Works on the node until it is done or pauses, or a step ends past `last_work`.
+    fn advance(&mut self, active: &mut ActiveNode, last_work: u64) -> Result<Flow, Error> {
         let flow = loop {
             match self.step(active)? {
+                Flow::SolveAgain if self.sub.work() >= last_work => return Ok(Flow::SolveAgain),
                 Flow::SolveAgain => {}
                 flow => break flow,
             }
@@ -83,18 +171,17 @@ impl<'a> Worker<'a> {
         if std::mem::take(&mut active.is_strict) {
             self.sub.lp.simplex.set_strict(false);
         }
-        match flow {
+        match &flow {
             Flow::Prune(reason) => {
                 if let Some(decision) = active.node.decision {
                     self.sub.pseudocosts.note_visit(decision.var, decision.is_up, 0, true);
                 }
-                self.report_pruned(&active.node, reason);
+                self.report_pruned(&active.node, *reason);
             }
-            Flow::Unbounded(literals) => self.unbounded = Some(literals),
-            Flow::Pause => return Ok(true),
-            Flow::SolveAgain | Flow::Done => {}
+            Flow::Unbounded(literals) => self.unbounded = Some(literals.clone()),
+            Flow::SolveAgain | Flow::Done | Flow::Pause => {}
         }
-        Ok(false)
+        Ok(flow)
     }
 
     /// One pass of branch-and-cut over the node.
@@ -225,6 +312,7 @@ impl<'a> Worker<'a> {
 
     /// Closes every open node, as none can beat the cutoff.
     pub fn prune_all(&mut self) {
+        self.root.take().into_iter().for_each(|root| self.tree.queue.push(root.0.node));
         if self.sub.job.settings.observer.is_some() {
             self.tree.queue.end_plunge();
             while let Some(node) = self.tree.queue.pop_best() {

@@ -1,6 +1,7 @@
 //! One solve from whatever basis is at hand: choose the method, run it, and check what it claims.
 
 use super::data::Simplex;
+use crate::clock::WorkClock;
 use crate::stop::Stop;
 use crate::tolerance::EPSILON;
 
@@ -26,6 +27,8 @@ pub(crate) struct Budget<'a> {
     pub last_iteration: u64,
     /// It is stopped when the simplex's running count of work gets here.
     pub last_work: u64,
+    /// A clock to keep going, and the running count of work that it has seen.
+    pub clock: Option<(&'a WorkClock, u64)>,
 }
 
 /// Iterations between looks at the clock.
@@ -40,7 +43,7 @@ const SLICES_TO_DOUBLE: u64 = 8;
 
 impl<'a> Budget<'a> {
     pub fn until(stop: &'a Stop) -> Self {
-        Budget { stop, last_iteration: u64::MAX, last_work: u64::MAX }
+        Budget { stop, last_iteration: u64::MAX, last_work: u64::MAX, clock: None }
     }
 
     pub(super) fn exhausted(&self, &Simplex { iterations, work, .. }: &Simplex) -> Option<Verdict> {
@@ -48,8 +51,11 @@ impl<'a> Budget<'a> {
             Some(Verdict::IterationLimit)
         } else if work >= self.last_work {
             Some(Verdict::Stopped)
+        } else if iterations.is_multiple_of(CLOCK_INTERVAL) {
+            self.clock.inspect(|(clock, seen)| clock.foresee(work - seen));
+            self.stop.is_due().then_some(Verdict::Stopped)
         } else {
-            (iterations.is_multiple_of(CLOCK_INTERVAL) && self.stop.is_due()).then_some(Verdict::Stopped)
+            None
         }
     }
 }

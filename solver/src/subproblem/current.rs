@@ -23,6 +23,7 @@ use crate::trace::{CutSource, Event, Origin};
 /// Solving for the continuous part of points that failed may take this share of the work.
 const POLISH_SHARE: f64 = 0.2;
 
+#[derive(Clone)]
 pub(crate) struct Subproblem<'a> {
     pub job: &'a Job<'a>,
     pub state: SearchState,
@@ -139,6 +140,13 @@ impl<'a> Subproblem<'a> {
         let result = action(self);
         self.last_work = outer;
         result
+    }
+
+    /// Counts on from the work of a whole tree, by which the heuristics size their steps.
+    pub fn pose_as_tree(&mut self, work: u64) {
+        (self.lp.simplex.work, self.domain.work, self.pool.work, self.polish_work, self.others_work) =
+            Default::default();
+        (self.extra_work, self.counted_work, self.clocked_work) = (work, work, work);
     }
 
     /// Takes on the work of a neighbourhood, which has advanced the clock itself.
@@ -326,7 +334,8 @@ impl<'a> Subproblem<'a> {
         self.lp.load_bounds(&mut self.domain);
         let (before, last_work) =
             (self.lp.simplex.iterations, self.lp.simplex.work.saturating_add(self.work_left()));
-        let budget = Budget { stop: &self.job.stop, last_iteration: before.saturating_add(most), last_work };
+        let (stop, clock) = (&self.job.stop, Some((&*self.state.clock, self.lp.simplex.work)));
+        let budget = Budget { stop, last_iteration: before.saturating_add(most), last_work, clock };
         let verdict = method(&mut self.lp.simplex, budget);
         self.state.counters.iterations += self.lp.simplex.iterations - before;
         self.count_work();

@@ -84,6 +84,14 @@ impl Pseudocosts {
         }
     }
 
+    /// Takes all but the conflicts from what the threads have seen together.
+    pub fn adopt(&mut self, shared: &Pseudocosts) {
+        let records = self.records.iter_mut().flatten().chain([&mut self.total]);
+        for (own, shared) in records.zip(shared.records.iter().flatten().chain([&shared.total])) {
+            *own = Record { conflicts: own.conflicts, ..*shared };
+        }
+    }
+
     fn note(&mut self, var: usize, is_up: bool, record: Record) {
         self.records[var][usize::from(is_up)].add(record, 1.0);
         self.total.add(record, 1.0);

@@ -10,7 +10,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::orbits::{Orbits, Permutation};
 use crate::problem::Problem;
 use crate::sparse::Line;
-use crate::stop::Stop;
 
 /// What a variable or a row costs in a round of refinement, beside its entries.
 const VERTEX_WORK: usize = 8;
@@ -44,18 +43,16 @@ fn sizes(colours: &Colours) -> FxHashMap<u64, usize> {
 
 struct Detector<'a> {
     problem: &'a Problem,
-    stop: &'a Stop,
-    work_left: u64,
+    spend: &'a mut dyn FnMut(u64) -> bool,
     /// Each colouring on the way to one with no repeats, with the variable that was singled out of it.
     path: Vec<(Colours, Option<usize>)>,
 }
 
-/// Generators of a group of symmetries, as they act on the integer variables. `work` is lowered by what is used.
-pub(super) fn generators(problem: &Problem, work: &mut u64, stop: &Stop) -> Vec<Permutation> {
-    let mut detector = Detector { problem, stop, work_left: *work, path: Vec::new() };
+/// Generators of a group of symmetries, as they act on the integer variables.
+pub(super) fn generators(problem: &Problem, spend: &mut dyn FnMut(u64) -> bool) -> Vec<Permutation> {
+    let mut detector = Detector { problem, spend, path: Vec::new() };
     let mut found = Vec::new();
     detector.search(&mut found);
-    *work = detector.work_left;
     found
 }
 
@@ -100,8 +97,7 @@ impl Detector<'_> {
     fn charge(&mut self) -> Option<()> {
         let problem = self.problem;
         let work = 2 * problem.rows.nonzeros() + VERTEX_WORK * (problem.vars() + problem.row_count());
-        self.work_left = self.work_left.checked_sub(work as u64).filter(|_| !self.stop.is_due())?;
-        Some(())
+        (self.spend)(work as u64).then_some(())
     }
 
     fn refine(&mut self, mut colours: Colours) -> Option<Colours> {

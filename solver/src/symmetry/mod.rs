@@ -14,7 +14,6 @@ use rustc_hash::FxHashSet;
 
 use crate::domain::Bound;
 use crate::problem::Problem;
-use crate::stop::Stop;
 
 /// Further permutations are derived until there are this many, or they move this many variables in all.
 const MAX_PERMUTATIONS: usize = 400;
@@ -28,9 +27,9 @@ pub(crate) struct Symmetry {
 }
 
 impl Symmetry {
-    /// Nothing if none is found with this much `work`, which is lowered by what is used.
-    pub fn detect(problem: &Problem, work: &mut u64, stop: &Stop) -> Option<Self> {
-        let mut permutations = detect::generators(problem, work, stop);
+    /// Nothing if none is found before `spend` refuses the work of a step.
+    pub fn detect(problem: &Problem, mut spend: impl FnMut(u64) -> bool) -> Option<Self> {
+        let mut permutations = detect::generators(problem, &mut spend);
         let (generators, mut moves) = (permutations.len(), permutations.iter().map(Vec::len).sum());
         // A node uses only the listed permutations that hold there, not their products. From the swaps of
         // neighbours, conjugation gives the swaps of any two.

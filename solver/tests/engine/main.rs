@@ -18,6 +18,7 @@ mod oracle;
 mod own_bounds;
 mod presolve;
 mod resolve;
+mod scouts;
 mod settings;
 mod symmetry;
 mod threads;

@@ -59,10 +59,12 @@ impl Brancher {
         }
     }
 
-    pub fn detect_symmetry(&mut self, sub: &mut Subproblem) {
+    /// A root whose heuristics went to scouts has taken about half its usual work, and so it counts twice.
+    pub fn detect_symmetry(&mut self, sub: &mut Subproblem, has_scouts: bool) {
         if self.may_use_symmetry && sub.uses(Feature::Symmetry) {
+            let root_work = sub.work() * if has_scouts { 2 } else { 1 };
             let (mut left, space) =
-                ((sub.work() + DETECTION_WORK).min(sub.work_left()), Arc::clone(&sub.space));
+                ((root_work + DETECTION_WORK).min(sub.work_left()), Arc::clone(&sub.space));
             let spend = |work: u64| {
                 let is_allowed = work <= left && !sub.job.stop.is_due();
                 if is_allowed {

@@ -100,7 +100,7 @@ impl<'a> Worker<'a> {
         let Some((mut active, mut stage)) = self.root.take() else { return Ok(()) };
         let last_work = self.sub.work().saturating_add(work);
         if stage == RootStage::Paused {
-            self.brancher.detect_symmetry(&mut self.sub);
+            self.brancher.detect_symmetry(&mut self.sub, self.heuristics.is_resting);
             self.cut_loop.revive();
             stage = RootStage::Branching;
         }

@@ -156,10 +156,7 @@ impl<'a> Search<'a> {
             }
             bound = self.open_bound();
             if !self.restart() {
-                self.workers.iter_mut().for_each(|worker| {
-                    worker.tree.queue.clear();
-                    worker.root = None;
-                });
+                self.workers.iter_mut().for_each(Worker::clear);
                 return Ok(Ending::Closed);
             }
         }

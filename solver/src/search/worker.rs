@@ -319,6 +319,12 @@ impl<'a> Worker<'a> {
                 self.report_pruned(&node, PruneReason::Bound);
             }
         }
+        self.clear();
+    }
+
+    /// Drops every open node without a report.
+    pub fn clear(&mut self) {
+        self.root = None;
         self.tree.queue.clear();
     }
 

@@ -3,14 +3,10 @@
 use std::sync::Arc;
 
 use rand::RngExt;
-use tailcut_solver::{Constraint, Event, Feature, Model, Recorder, Sense, Settings, Solver, Status};
+use tailcut_solver::{Constraint, Event, Feature, Model, Recorder, Sense, Settings, Status};
 
 use crate::models::{self, any_settings};
-use crate::oracle::{assert_solves, bare, best_of, enumerate, for_seeds, optimum, show};
-
-fn solve(model: &Model, settings: &Settings) -> tailcut_solver::Outcome {
-    Solver::new(model.clone()).unwrap().solve(settings).unwrap()
-}
+use crate::oracle::{assert_solves, bare, best_of, enumerate, for_seeds, optimum, show, solve};
 
 #[test]
 fn small_models_match_brute_force() {

@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use tailcut_solver::format::{Format, ModelFile};
-use tailcut_solver::{Feature, Lp, LpStatus, Model, Outcome, Settings, Status};
+use tailcut_solver::{Feature, Lp, LpStatus, Model, Outcome, Settings, Solver, Status};
 
 /// Runs a property on `cases` generators. A failure names the seed of its generator.
 pub fn for_seeds(cases: u32, property: impl Fn(&mut ChaCha8Rng)) {
@@ -61,6 +61,10 @@ pub fn best_of<'a>(model: &Model, solutions: impl IntoIterator<Item = &'a Vec<f6
 
 pub fn optimum(model: &Model) -> Option<f64> {
     best_of(model, &enumerate(model))
+}
+
+pub fn solve(model: &Model, settings: &Settings) -> Outcome {
+    Solver::new(model.clone()).unwrap().solve(settings).unwrap()
 }
 
 pub fn is_near(a: f64, b: f64) -> bool {

@@ -11,7 +11,7 @@ use tailcut_solver::{
 };
 
 use crate::models::whole;
-use crate::oracle::{assert_solves, for_seeds};
+use crate::oracle::{assert_solves, for_seeds, solve};
 
 /// A cover of random sets, most of which the reduced costs rule out.
 fn cover(rng: &mut ChaCha8Rng) -> Model {
@@ -22,10 +22,6 @@ fn cover(rng: &mut ChaCha8Rng) -> Model {
         model.add_row(Constraint::at_least(terms, 2.0));
     }
     model
-}
-
-fn solve(model: &Model, settings: &Settings) -> Outcome {
-    Solver::new(model.clone()).unwrap().solve(settings).unwrap()
 }
 
 /// Solves twice. The runs must agree, and the observer must hear of the result and of nothing better.

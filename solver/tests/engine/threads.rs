@@ -5,16 +5,11 @@ use std::sync::Mutex;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tailcut_solver::{
-    Constraint, Context, Contexts, Feature, Model, NodeOrder, Outcome, Sense, Settings, Solver, Status,
-    callback,
+    Constraint, Context, Contexts, Feature, Model, NodeOrder, Sense, Settings, Solver, Status, callback,
 };
 
 use crate::models::{knapsacks, split, whole};
-use crate::oracle::{assert_solves, for_seeds, is_near};
-
-fn solve(model: &Model, settings: &Settings) -> Outcome {
-    Solver::new(model.clone()).unwrap().solve(settings).unwrap()
-}
+use crate::oracle::{assert_solves, for_seeds, is_near, solve};
 
 #[test]
 fn threads_keep_to_each_limit_with_a_valid_bound_in_every_order() {

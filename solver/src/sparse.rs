@@ -1,10 +1,12 @@
 //! Sparse containers: a matrix stored line by line, and a vector that knows its nonzeros.
 
+use std::ops::{Deref, DerefMut};
+
 use sprs::CsMatViewI;
 
 use crate::tolerance::NOISE;
 
-/// One row or column: indices in rising order, and their values.
+/// One row or column: indices, in rising order unless its owner says otherwise, and their values.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Line<'a> {
     pub index: &'a [u32],
@@ -22,7 +24,7 @@ impl<'a> Line<'a> {
         self.index.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn dot(self, dense: &[f64]) -> f64 {
         let mut sums = [0.0; 2];
         let (pairs, rest) = (self.index.as_chunks::<2>(), self.value.as_chunks::<2>());
@@ -75,7 +77,12 @@ impl Matrix {
         Line { index: &self.index[range.clone()], value: &self.value[range] }
     }
 
-    /// Appends a line, whose indices must rise.
+    #[inline]
+    pub fn line_len(&self, line: usize) -> usize {
+        (self.start[line + 1] - self.start[line]) as usize
+    }
+
+    /// Appends a line. Its indices must rise if the matrix is to be transposed.
     pub fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
         for (i, a) in entries {
             self.index.push(i as u32);
@@ -108,6 +115,48 @@ impl Matrix {
         let view = CsMatViewI::new((self.lines(), width), &self.start[..], &self.index[..], &self.value[..]);
         let (start, index, value) = view.to_other_storage().into_raw_storage();
         Matrix { start, index, value }
+    }
+}
+
+/// A list that is filled without a branch for each item, which pays where it is hard to foresee which are kept.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Buffer<T> {
+    /// Never shrinks, so that it need not be initialised again.
+    items: Vec<T>,
+    len: usize,
+}
+
+impl<T: Copy + Default> Buffer<T> {
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// Appends the items that are marked, out of at most so many.
+    #[inline(always)]
+    pub fn extend_if(&mut self, most: usize, items: impl Iterator<Item = (T, bool)>) {
+        if self.items.len() < self.len + most {
+            self.items.resize(self.len + most, T::default());
+        }
+        let (room, mut len) = (&mut self.items[..], self.len);
+        for (item, is_kept) in items {
+            room[len] = item;
+            len += usize::from(is_kept);
+        }
+        self.len = len;
+    }
+}
+
+impl<T> Deref for Buffer<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.items[..self.len]
+    }
+}
+
+impl<T> DerefMut for Buffer<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.items[..self.len]
     }
 }
 
@@ -163,13 +212,12 @@ impl SparseVector {
 
     /// Lists the nonzeros again after `values` was written directly.
     pub fn reindex(&mut self) {
+        self.values.iter_mut().for_each(|value| *value = if value.abs() > NOISE { *value } else { 0.0 });
         self.index.resize(self.values.len(), 0);
-        let mut count = 0;
-        for (i, value) in self.values.iter_mut().enumerate() {
-            let kept = value.abs() > NOISE;
-            self.index[count] = i as u32;
-            count += usize::from(kept);
-            *value = if kept { *value } else { 0.0 };
+        let (index, mut count) = (&mut self.index[..], 0);
+        for (i, value) in (0..).zip(&self.values) {
+            index[count] = i;
+            count += usize::from(value.to_bits() != 0);
         }
         self.index.truncate(count);
     }

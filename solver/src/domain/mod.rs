@@ -96,9 +96,27 @@ struct RowState {
 /// The part that never changes.
 #[derive(Debug)]
 struct Network {
+    /// Each row's terms are in falling order of their swing over `ranges`.
     rows: Matrix,
     columns: Matrix,
     integer: Vec<bool>,
+    /// How far apart each variable's bounds were at first.
+    ranges: Vec<f64>,
+}
+
+impl Network {
+    fn new(matrix: &Matrix, problem: &Problem) -> Self {
+        let ranges: Vec<f64> =
+            problem.upper.iter().zip(&problem.lower).map(|(upper, lower)| upper - lower).collect();
+        let swing = |&(var, a): &(usize, f64)| a.abs() * ranges[var];
+        let (mut rows, mut terms) = (Matrix::default(), Vec::new());
+        for row in 0..matrix.lines() {
+            terms.extend(matrix.line(row).iter());
+            terms.sort_by(|a, b| swing(b).total_cmp(&swing(a)));
+            rows.push(terms.drain(..));
+        }
+        Network { rows, columns: matrix.transposed(problem.vars()), integer: problem.integer.clone(), ranges }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -144,11 +162,7 @@ impl Domain {
         let state = |(lower, upper)| RowState { lower, upper, ..RowState::default() };
         let mut domain = Domain {
             rows: sides.chain([(f64::NEG_INFINITY, f64::INFINITY)]).map(state).collect(),
-            network: Arc::new(Network {
-                columns: matrix.transposed(n),
-                rows: matrix,
-                integer: problem.integer.clone(),
-            }),
+            network: Arc::new(Network::new(&matrix, problem)),
             lower: problem.lower.clone(),
             upper: problem.upper.clone(),
             global_lower: problem.lower.clone(),

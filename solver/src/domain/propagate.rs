@@ -30,17 +30,18 @@ impl Domain {
             state.is_queued = false;
             let state = *state;
             visits = visits.saturating_sub(1);
-            if visits > 0
-                && state.least.infinite <= 1
-                && state.upper - state.least.finite < state.swing + EPSILON
-            {
-                self.propagate_side(&network, row, true, state.upper);
-            }
-            if visits > 0
-                && state.most.infinite <= 1
-                && state.most.finite - state.lower < state.swing + EPSILON
-            {
-                self.propagate_side(&network, row, false, -state.lower);
+            let sides = [
+                (true, state.upper, state.least.infinite, state.upper - state.least.finite),
+                (false, -state.lower, state.most.infinite, state.most.finite - state.lower),
+            ];
+            for (is_upper, limit, infinite, slack) in sides {
+                if visits > 0
+                    && infinite <= 1
+                    && slack < state.swing + EPSILON
+                    && (infinite == 1 || self.could_tighten(&network, row, slack))
+                {
+                    self.propagate_side(&network, row, is_upper, limit);
+                }
             }
         }
         self.failure.is_none()
@@ -49,6 +50,20 @@ impl Domain {
     /// Whether the last changes contradict each other outright, without looking at any row.
     pub fn is_empty(&self) -> bool {
         self.failure.is_some()
+    }
+
+    /// Whether a side with about this slack is violated, or some term could swing further.
+    fn could_tighten(&mut self, network: &Network, row: u32, slack: f64) -> bool {
+        let (terms, widest) = (network.rows.line(row as usize).iter(), slack + FEASIBILITY / 10.0);
+        let mut seen = 0;
+        let is_too_wide = |(var, a): (usize, f64)| {
+            seen += 1;
+            a.abs() * (self.upper[var] - self.lower[var]) > widest
+        };
+        let mut wide = terms.take_while(|&(var, a)| a.abs() * network.ranges[var] > widest);
+        let could_tighten = slack < -FEASIBILITY / 2.0 || wide.any(is_too_wide);
+        self.work += seen;
+        could_tighten
     }
 
     /// Works on the side as `sign * row <= limit`.
@@ -74,7 +89,7 @@ impl Domain {
         if swing <= slack {
             return;
         }
-        for (var, a) in line.iter() {
+        for (var, a) in line.iter().take_while(|&(var, a)| a.abs() * network.ranges[var] > slack) {
             let (a, lower, upper) = (sign * a, self.lower[var], self.upper[var]);
             if a.abs() * (upper - lower) <= slack {
                 continue;

@@ -43,6 +43,7 @@ impl Factorizer {
                 None => self.structurals.push(position as u32),
             }
         }
+        lu.logicals = steps.pivots.len();
         self.take_singletons(columns, basis);
         let kernel_work = self.eliminate_kernel(columns, basis);
         let dropped = self.repair(first_logical, basis);

@@ -53,7 +53,7 @@ impl Lists {
         (&self.index[range.clone()], &mut self.value[range])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, list: usize, index: usize, value: f64) {
         if self.spans[list].len == self.spans[list].room {
             self.grow(list, self.len(list) * 2 + 4);
@@ -66,6 +66,7 @@ impl Lists {
     }
 
     /// Makes sure that a list has room for `room` entries.
+    #[inline(never)]
     pub fn grow(&mut self, list: usize, room: usize) {
         if room <= self.spans[list].room as usize {
             return;

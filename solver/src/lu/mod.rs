@@ -5,6 +5,7 @@
 //! (Forrest and Tomlin 1972). A sparse solve visits only the pivots that its nonzeros reach, which it
 //! finds in a bitmap ordered like the pivots.
 
+mod dense;
 mod elimination;
 mod factorize;
 mod kernel;
@@ -13,7 +14,7 @@ mod lists;
 pub(crate) use factorize::Factorizer;
 use lists::Lists;
 
-use crate::sparse::{Matrix, SparseVector};
+use crate::sparse::{Buffer, Matrix, SparseVector};
 use crate::tolerance::NOISE;
 
 /// A solve that is expected to fill more than this share of its result walks all the pivots.
@@ -43,12 +44,14 @@ pub(crate) struct Lu {
     lower_columns: Vec<u32>,
     lower_rows: Vec<u32>,
     upper: Triangle,
+    /// The order begins with this many logicals, whose columns of U are unit vectors.
+    logicals: usize,
     inverse_diagonal: Vec<f64>,
     /// One line for each update: what is added to the entry `eta_pivots[line]`.
     etas: Matrix,
     eta_pivots: Vec<u32>,
     /// The entering column after L and R, which becomes a column of U.
-    spike: Vec<(u32, f64)>,
+    spike: Buffer<(u32, f64)>,
     /// The leaving unit row after U, which becomes a row transformation.
     unit_row: Vec<(u32, f64)>,
     /// All zero between solves.
@@ -97,37 +100,45 @@ impl Lu {
         self.backward(y, true);
     }
 
+    /// [`Lu::solve_entering`] for `x` and [`Lu::solve`] for `other`, in one walk if either is dense.
+    pub fn solve_both(&mut self, x: &mut SparseVector, other: &mut SparseVector, lanes: &mut Vec<[f64; 2]>) {
+        if !(expects_dense(x) || expects_dense(other)) {
+            self.forward(x, true);
+            return self.forward(other, false);
+        }
+        lanes.clear();
+        lanes.extend(x.values.iter().zip(&other.values).map(|(&a, &b)| [a, b]));
+        self.forward_dense(lanes, true);
+        for ((a, b), entry) in x.values.iter_mut().zip(&mut other.values).zip(lanes) {
+            [*a, *b] = *entry;
+        }
+        for solved in [x, other] {
+            solved.reindex();
+            record_density(solved);
+        }
+    }
+
     fn forward(&mut self, x: &mut SparseVector, keep_spike: bool) {
-        let dense = expects_dense(x);
-        if dense {
-            eliminate(&self.lower.columns, self.lower_columns.iter(), &mut x.values);
-            for (eta, &pivot) in self.eta_pivots.iter().enumerate() {
-                x.values[pivot as usize] += self.etas.line(eta).dot(&x.values);
-            }
-            if keep_spike {
-                x.reindex();
-            }
-        } else {
-            if !self.lower_columns.is_empty() {
-                sweep::<false>(&self.lower.columns, &self.lower, |_| 1.0, &mut self.pending, x);
-            }
-            for (eta, &pivot) in self.eta_pivots.iter().enumerate() {
-                let sum = self.etas.line(eta).dot(&x.values);
-                if sum != 0.0 {
-                    x.add(pivot as usize, sum);
-                }
+        if expects_dense(x) {
+            self.forward_dense(x.values.as_chunks_mut::<1>().0, keep_spike);
+            x.reindex();
+            return record_density(x);
+        }
+        if !self.lower_columns.is_empty() {
+            sweep::<false>(&self.lower.columns, &self.lower, |_| 1.0, &mut self.pending, x);
+        }
+        for (eta, &pivot) in self.eta_pivots.iter().enumerate() {
+            let sum = self.etas.line(eta).dot(&x.values);
+            if sum != 0.0 {
+                x.add(pivot as usize, sum);
             }
         }
         if keep_spike {
             self.spike.clear();
-            self.spike.extend(x.iter().filter(|entry| entry.1.abs() > NOISE).map(|(i, a)| (i as u32, a)));
+            self.spike.extend_if(x.index.len(), x.iter().map(|(i, a)| ((i as u32, a), a.abs() > NOISE)));
         }
         let diagonal = &self.inverse_diagonal;
-        if dense {
-            substitute(&self.upper.columns, self.upper.order.iter().rev(), diagonal, x);
-        } else {
-            sweep::<true>(&self.upper.columns, &self.upper, |i| diagonal[i], &mut self.pending, x);
-        }
+        sweep::<true>(&self.upper.columns, &self.upper, |i| diagonal[i], &mut self.pending, x);
         record_density(x);
     }
 
@@ -135,7 +146,7 @@ impl Lu {
         let dense = expects_dense(y);
         let diagonal = &self.inverse_diagonal;
         if dense {
-            substitute(&self.upper.rows, self.upper.order.iter(), diagonal, y);
+            self.transposed_upper_dense(y);
         } else {
             sweep::<false>(&self.upper.rows, &self.upper, |i| diagonal[i], &mut self.pending, y);
         }
@@ -154,7 +165,7 @@ impl Lu {
             }
         }
         if dense {
-            eliminate(&self.lower.rows, self.lower_rows.iter().rev(), &mut y.values);
+            dense::eliminate(&self.lower.rows, self.lower_rows.iter().rev(), y.values.as_chunks_mut::<1>().0);
             y.reindex();
         } else {
             sweep::<true>(&self.lower.rows, &self.lower, |_| 1.0, &mut self.pending, y);
@@ -199,40 +210,6 @@ fn expects_dense(x: &SparseVector) -> bool {
 
 fn record_density(x: &mut SparseVector) {
     x.density += DENSITY_MEMORY * (x.index.len() as f64 / x.values.len().max(1) as f64 - x.density);
-}
-
-/// A solve with a unit triangle that leaves the list of nonzeros stale.
-fn eliminate<'a>(lists: &Lists, pivots: impl Iterator<Item = &'a u32>, x: &mut [f64]) {
-    for &pivot in pivots {
-        let value = x[pivot as usize];
-        if value.abs() > NOISE {
-            lists.get(pivot as usize).add_to(x, -value);
-        }
-    }
-}
-
-/// A solve with U that walks every pivot and lists the nonzeros as it goes.
-fn substitute<'a>(
-    lists: &Lists,
-    order: impl Iterator<Item = &'a u32>,
-    inverse: &[f64],
-    x: &mut SparseVector,
-) {
-    x.index.clear();
-    let values = &mut x.values[..];
-    for &pivot in order {
-        let i = pivot as usize;
-        // A moved pivot is out of range.
-        let Some(value) = values.get_mut(i) else { continue };
-        if value.abs() > NOISE {
-            *value *= inverse[i];
-            let factor = -*value;
-            x.index.push(pivot);
-            lists.get(i).add_to(values, factor);
-        } else {
-            *value = 0.0;
-        }
-    }
 }
 
 /// A triangular solve whose work is proportional to the entries that it touches.

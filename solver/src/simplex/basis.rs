@@ -8,6 +8,9 @@ use crate::tolerance::DUAL;
 
 /// What it costs to begin a column's product, in entries.
 const COLUMN_COST: usize = 4;
+/// What it costs to list an entry's variable as it comes, and how many numbers are cleared for the cost of an entry.
+const LISTING_COST: usize = 3;
+const CLEARED_PER_ENTRY: usize = 8;
 
 impl Simplex {
     /// Factorises the basis. Returns false if it was singular and had to be repaired.
@@ -48,23 +51,24 @@ impl Simplex {
     /// Rests every nonbasic variable on a bound: with `by_sign`, on the one that its reduced cost asks for.
     /// Returns how many are left dual infeasible.
     pub(super) fn rest_nonbasics(&mut self, by_sign: bool) -> usize {
-        let (state, unfixed) = (&mut self.state, &mut self.scratch.unfixed);
+        let (state, unfixed, n) = (&mut self.state, &mut self.scratch.unfixed, self.n);
+        let bounds = state.lower[..n].iter().zip(&state.upper);
         unfixed.clear();
-        unfixed
-            .extend((0..self.n as u32).filter(|&var| state.lower[var as usize] < state.upper[var as usize]));
-        self.scratch.unfixed_entries = unfixed.iter().map(|&var| self.columns.line(var as usize).len()).sum();
+        unfixed.extend_if(n, (0..).zip(bounds.map(|(lower, upper)| lower < upper)));
+        self.scratch.unfixed_entries = unfixed.iter().map(|&var| self.columns.line_len(var as usize)).sum();
+        let restless = &mut self.scratch.restless;
+        restless.clear();
+        restless.extend_if(state.place.len(), (0..).zip(state.are_restless()));
         let mut infeasible = 0;
-        for var in 0..state.place.len() {
-            if state.place[var] != Place::Basic {
-                let reduced = state.reduced[var];
-                let at_upper = if by_sign && reduced.abs() > DUAL {
-                    reduced < 0.0
-                } else {
-                    state.place[var] == Place::Upper
-                };
-                state.rest(var, at_upper);
-                infeasible += usize::from(state.attraction(var) > DUAL);
-            }
+        for var in restless.iter().map(|&var| var as usize) {
+            let reduced = state.reduced[var];
+            let at_upper = if by_sign && reduced.abs() > DUAL {
+                reduced < 0.0
+            } else {
+                state.place[var] == Place::Upper
+            };
+            state.rest(var, at_upper);
+            infeasible += usize::from(state.attraction(var) > DUAL);
         }
         infeasible
     }
@@ -120,43 +124,33 @@ impl Simplex {
     /// Fills the tableau row from the inverse row, by rows or by columns, whichever touches less.
     pub(super) fn compute_tableau_row(&mut self) {
         let Scratch { inverse_row, products, tableau_row, unfixed, unfixed_entries, .. } = &mut self.scratch;
-        let direction = &self.state.direction;
-        let mut entries: usize =
-            inverse_row.index.iter().map(|&row| self.rows.line(row as usize).len()).sum();
+        let direction = &self.state.direction[..];
+        let mut entries: usize = inverse_row.index.iter().map(|&row| self.rows.line_len(row as usize)).sum();
+        let kept = |var: u32, a: f64| ((var, a), (direction[var as usize] != 0) & (a != 0.0));
         tableau_row.clear();
-        let is_sparse = entries * 3 < self.n;
-        if *unfixed_entries + COLUMN_COST * unfixed.len() < entries + if is_sparse { entries } else { self.n }
-        {
-            for &var in unfixed.iter().filter(|&&var| direction[var as usize] != 0) {
-                let product = self.columns.line(var as usize).dot(&inverse_row.values);
-                if product != 0.0 {
-                    tableau_row.push((var, product));
-                }
-            }
+        // What it costs to find the products again: by a list of them, or by a look at every variable.
+        let (listing, scanning) = (LISTING_COST * entries, unfixed.len() + self.n / CLEARED_PER_ENTRY);
+        if *unfixed_entries + COLUMN_COST * unfixed.len() < entries + listing.min(scanning) {
+            let product = |&var: &u32| kept(var, self.columns.line(var as usize).dot(&inverse_row.values));
+            tableau_row.extend_if(unfixed.len(), unfixed.iter().map(product));
             entries = entries.min(*unfixed_entries + unfixed.len());
-        } else if is_sparse {
+        } else if listing < scanning {
             for (row, multiplier) in inverse_row.iter() {
                 products.add_line(self.rows.line(row), multiplier);
             }
-            tableau_row.extend(
-                products.iter().filter(|entry| direction[entry.0] != 0).map(|(var, a)| (var as u32, a)),
-            );
+            tableau_row.extend_if(products.index.len(), products.iter().map(|(var, a)| kept(var as u32, a)));
             products.clear();
         } else {
+            let products = &mut products.values[..];
             for (row, multiplier) in inverse_row.iter() {
-                self.rows.line(row).add_to(&mut products.values, multiplier);
+                self.rows.line(row).add_to(products, multiplier);
             }
-            tableau_row.resize(self.n, (0, 0.0));
-            let mut count = 0;
-            for (var, (product, &direction)) in products.values.iter_mut().zip(direction).enumerate() {
-                tableau_row[count] = (var as u32, *product);
-                count += usize::from((direction != 0) & (*product != 0.0));
-                *product = 0.0;
-            }
-            tableau_row.truncate(count);
+            tableau_row
+                .extend_if(unfixed.len(), unfixed.iter().map(|&var| kept(var, products[var as usize])));
+            products.fill(0.0);
         }
-        let logicals = inverse_row.iter().map(|(row, a)| ((self.n + row) as u32, a));
-        tableau_row.extend(logicals.filter(|entry| direction[entry.0 as usize] != 0));
+        let logicals = inverse_row.iter().map(|(row, a)| kept((self.n + row) as u32, a));
+        tableau_row.extend_if(inverse_row.index.len(), logicals);
         self.work += (entries + 3 * tableau_row.len() + 8 * inverse_row.index.len() + 50) as u64;
     }
 
@@ -175,7 +169,7 @@ impl Simplex {
         state.objective += step * state.reduced[entering];
         let dual_step = state.reduced[entering] / row_pivot;
         if dual_step != 0.0 {
-            for &(var, a) in &self.scratch.tableau_row {
+            for &(var, a) in self.scratch.tableau_row.iter() {
                 state.reduced[var as usize] -= dual_step * a;
             }
         }

@@ -2,6 +2,8 @@
 //!
 //! Any multipliers of the rows give a valid bound, however they were found (Neumaier and Shcherbina 2004).
 
+use std::hint::select_unpredictable;
+
 use super::basis::reduced_costs;
 use super::data::Simplex;
 use crate::tolerance::{DUAL, EPSILON, ROUND_OFF, STRICT, TIGHTEST};
@@ -26,13 +28,15 @@ impl Simplex {
     fn bound_from(&self, reduced: &[f64]) -> f64 {
         let state = &self.state;
         let mut bound = 0.0;
-        for (var, &d) in reduced.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
-            let best = if d > 0.0 { state.lower[var] } else { state.upper[var] };
+        for (var, (&d, bounds)) in reduced.iter().zip(state.lower.iter().zip(&state.upper)).enumerate() {
+            let mut best =
+                *select_unpredictable(d > 0.0, bounds.0, select_unpredictable(d < 0.0, bounds.1, &0.0));
             // A wrong sign within tolerance is charged over the variable's range, if that is moderate or it adds up.
-            let is_noise = d.abs() <= DUAL
-                && (best - state.value[var]).abs() > 1.0 / DUAL.sqrt()
-                && !self.adds_up(var, d);
-            let term = d * if is_noise { state.value[var] } else { best };
+            let is_far = (best - state.value[var]).abs() > 1.0 / DUAL.sqrt();
+            if (is_far & (d.abs() <= DUAL) & (d != 0.0)) && !self.adds_up(var, d) {
+                best = state.value[var];
+            }
+            let term = d * best;
             bound += term - f64::EPSILON * term.abs();
         }
         bound

@@ -8,7 +8,7 @@ use super::scaling;
 use super::state::{Place, State};
 use crate::lu::Factorizer;
 use crate::problem::Problem;
-use crate::sparse::{Line, Matrix, SparseVector};
+use crate::sparse::{Buffer, Line, Matrix, SparseVector};
 
 /// Buffers that iterations reuse.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +20,8 @@ pub(super) struct Scratch {
     pub(super) column: SparseVector,
     /// The inverse row solved with the basis, for the steepest-edge update.
     pub(super) edge: SparseVector,
+    /// The column and the edge side by side, while they are solved together.
+    pub(super) lanes: Vec<[f64; 2]>,
     /// The effect of bound flips on the basic variables.
     pub(super) flips: SparseVector,
     /// A right-hand side that is usually dense.
@@ -27,10 +29,12 @@ pub(super) struct Scratch {
     /// The inverse row times the structural columns.
     pub(super) products: SparseVector,
     /// The tableau row, for the nonbasic variables that can move.
-    pub(super) tableau_row: Vec<(u32, f64)>,
+    pub(super) tableau_row: Buffer<(u32, f64)>,
     /// The structural variables that are not fixed in this solve, and how many entries their columns have.
-    pub(super) unfixed: Vec<u32>,
+    pub(super) unfixed: Buffer<u32>,
     pub(super) unfixed_entries: usize,
+    /// The nonbasic variables that may have to move to another bound.
+    pub(super) restless: Buffer<u32>,
     pub(super) ratio: RatioTest,
     pub(super) by_variable: Vec<f64>,
 }

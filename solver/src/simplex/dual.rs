@@ -6,7 +6,7 @@
 use rand::RngExt;
 
 use super::certificate::Evidence;
-use super::data::{Simplex, add_column};
+use super::data::{Scratch, Simplex, add_column};
 use super::ratio::Entering;
 use super::solve::{Budget, Verdict};
 use super::state::{EITHER_WAY, Place};
@@ -167,7 +167,7 @@ impl Simplex {
         let trouble = if is_fresh { Step::Refused } else { Step::Stale };
         let Some(Entering { var: entering, pivot: row_pivot, .. }) = choice else { return trouble };
 
-        self.compute_column(entering);
+        self.compute_column_and_edge(entering);
         let pivot = self.scratch.column.values[position];
         let disagreement = (pivot - row_pivot).abs() / row_pivot.abs();
         let is_sound = if is_fresh {
@@ -198,10 +198,16 @@ impl Simplex {
         self.is_lenient = true;
     }
 
+    fn compute_column_and_edge(&mut self, entering: usize) {
+        let Scratch { column, edge, inverse_row, lanes, .. } = &mut self.scratch;
+        column.clear();
+        add_column(&self.columns, entering, 1.0, column);
+        edge.copy_from(inverse_row);
+        self.state.lu.solve_both(column, edge, lanes);
+    }
+
     fn update_weights(&mut self, position: usize, pivot: f64) {
         let (state, scratch) = (&mut self.state, &mut self.scratch);
-        scratch.edge.copy_from(&scratch.inverse_row);
-        state.lu.solve(&mut scratch.edge);
         let (new_weight, cross) = (state.weight[position] / (pivot * pivot), -2.0 / pivot);
         for (other, a) in scratch.column.iter() {
             let weight = state.weight[other] + a * (new_weight * a + cross * scratch.edge.values[other]);

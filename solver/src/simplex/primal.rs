@@ -156,7 +156,7 @@ impl Simplex {
             }
         }
         let reference = weights[entering] / (pivot * pivot);
-        for &(var, a) in &self.scratch.tableau_row {
+        for &(var, a) in self.scratch.tableau_row.iter() {
             weights[var as usize] = weights[var as usize].max(reference * a * a);
         }
         weights[leaving] = reference.max(1.0);

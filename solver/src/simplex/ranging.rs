@@ -31,10 +31,10 @@ impl Simplex {
             self.compute_tableau_row();
         } else {
             self.scratch.tableau_row.clear();
-            self.scratch.tableau_row.push((var as u32, -1.0));
+            self.scratch.tableau_row.extend_if(1, [((var as u32, -1.0), true)].into_iter());
         }
         let mut steps = Steps::ALL;
-        for &(other, a) in &self.scratch.tableau_row {
+        for &(other, a) in self.scratch.tableau_row.iter() {
             let reduced = self.state.reduced[other as usize];
             match self.state.direction[other as usize] {
                 EITHER_WAY => [1.0, -1.0].into_iter().for_each(|sign| steps.keep(0.0, sign * a)),

@@ -6,6 +6,7 @@
 //! taken (Harris 1973).
 
 use super::state::{EITHER_WAY, State};
+use crate::sparse::Buffer;
 use crate::tolerance::DUAL;
 
 /// A pivot under this share of the largest on offer sends the test back to an earlier group.
@@ -24,7 +25,7 @@ struct Breakpoint {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct RatioTest {
-    breakpoints: Vec<Breakpoint>,
+    breakpoints: Buffer<Breakpoint>,
     group_starts: Vec<usize>,
     flipped: usize,
 }
@@ -96,7 +97,10 @@ impl RatioTest {
             let best = points[start..end].iter().max_by(|a, b| a.size.total_cmp(&b.size))?;
             if best.size >= stable {
                 self.flipped = start;
-                let pivot = row.iter().find(|entry| entry.0 == best.var)?.1;
+                let pivot = match state.direction[best.var as usize] {
+                    EITHER_WAY => row.iter().find(|entry| entry.0 == best.var)?.1,
+                    direction => sign * f64::from(direction) * best.size,
+                };
                 return Some(Entering { var: best.var as usize, pivot, is_hopeless });
             }
             end = start;
@@ -111,20 +115,19 @@ impl RatioTest {
 
     /// Lists the variables whose move would help, and returns the longest step that passes none of them.
     fn collect(&mut self, state: &State, row: &[(u32, f64)], sign: f64, least: f64) -> Option<f64> {
-        self.breakpoints.resize(row.len(), Breakpoint::default());
-        let mut count = 0;
-        for &(var, a) in row {
-            let direction = match state.direction[var as usize] {
+        let (directions, reduced) = (&state.direction[..], &state.reduced[..]);
+        let breakpoint = |&(var, a): &(u32, f64)| {
+            let direction = match directions[var as usize] {
                 EITHER_WAY => (sign * a).signum(),
                 direction => f64::from(direction),
             };
             let size = sign * direction * a;
-            self.breakpoints[count] = Breakpoint { var, size, room: direction * state.reduced[var as usize] };
-            count += usize::from(size > least);
-        }
-        self.breakpoints.truncate(count);
+            (Breakpoint { var, size, room: direction * reduced[var as usize] }, size > least)
+        };
+        self.breakpoints.clear();
+        self.breakpoints.extend_if(row.len(), row.iter().map(breakpoint));
         let mut step = f64::INFINITY;
-        for point in &self.breakpoints {
+        for point in self.breakpoints.iter() {
             if point.room + DUAL < step * point.size {
                 step = (point.room + DUAL) / point.size;
             }

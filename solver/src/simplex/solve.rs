@@ -1,9 +1,10 @@
 //! One solve from whatever basis is at hand: choose the method, run it, and check what it claims.
 
 use super::data::Simplex;
+use super::state::EITHER_WAY;
 use crate::clock::WorkClock;
 use crate::stop::Stop;
-use crate::tolerance::EPSILON;
+use crate::tolerance::{EPSILON, TIGHTEST};
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -200,7 +201,13 @@ impl Simplex {
             (self.state.is_factorized, self.state.duals_are_fresh) = (false, false);
             return None;
         }
-        if (0..self.cost.len()).any(|var| self.is_attractive(var)) {
+        let pulls = self
+            .state
+            .direction
+            .iter()
+            .zip(&self.state.reduced)
+            .map(|(&way, d)| (way == EITHER_WAY) | (f64::from(way) * d < -TIGHTEST));
+        if pulls.enumerate().any(|(var, pulls)| pulls && self.is_attractive(var)) {
             return Some(self.primal(budget)).filter(|&verdict| verdict != Verdict::Optimal);
         }
         self.state.objective =

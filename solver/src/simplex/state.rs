@@ -1,6 +1,7 @@
 //! The basis and the solution that goes with it.
 
 use crate::lu::Lu;
+use crate::tolerance::DUAL;
 
 /// Where a variable stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,6 +87,22 @@ impl State {
         self.place[var] = place;
         self.value[var] = value;
         self.direction[var] = if lower == upper { 0 } else { direction };
+    }
+
+    /// For each variable, whether it is nonbasic and either off the bound of its place or drawn away from it.
+    /// Few are, but which are basic or fixed follows no pattern, so this takes no branch.
+    pub(super) fn are_restless(&self) -> impl Iterator<Item = bool> + '_ {
+        let bounds = self.lower.iter().zip(&self.upper);
+        let marks = self.place.iter().zip(&self.direction);
+        let numbers = self.value.iter().zip(&self.reduced);
+        bounds.zip(marks).zip(numbers).map(|(((lower, upper), (&place, &direction)), (value, &reduced))| {
+            let at_lower = (place == Place::Lower) & (value == lower);
+            let at_upper = (place == Place::Upper) & (value == upper);
+            let is_fixed = (direction == 0) & (lower == upper) & (at_lower | at_upper);
+            let is_held = (at_lower & (direction == 1) & (reduced >= -DUAL))
+                | (at_upper & (direction == -1) & (reduced <= DUAL));
+            !((place == Place::Basic) | is_fixed | (is_held & (lower < upper)))
+        })
     }
 
     /// How fast the objective falls as a variable leaves its bound. Positive means dual infeasible.

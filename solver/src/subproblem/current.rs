@@ -374,7 +374,7 @@ impl<'a> Subproblem<'a> {
         self.fractional.clear();
         for &var in &self.space.integers {
             point[var] = point[var].clamp(self.domain.lower[var], self.domain.upper[var]);
-            if fractionality(point[var]) > tolerance {
+            if point[var] != 0.0 && fractionality(point[var]) > tolerance {
                 self.fractional.push(var);
             }
         }

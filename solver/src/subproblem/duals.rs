@@ -20,11 +20,11 @@ impl ReducedCosts {
         let bound = simplex.bound();
         let entry = |&var: &usize| {
             let (reduced, range) = (simplex.reduced_cost(var), domain.upper[var] - domain.lower[var]);
+            if !((reduced.abs() > FEASIBILITY) & (reduced.abs() * range > cutoff - bound)) {
+                return None;
+            }
             let at = if reduced > 0.0 { domain.lower[var] } else { domain.upper[var] };
-            let is_useful = reduced.abs() > FEASIBILITY
-                && reduced.abs() * range > cutoff - bound
-                && simplex.value(var) == at;
-            is_useful.then_some((var, reduced, at))
+            (simplex.value(var) == at).then_some((var, reduced, at))
         };
         let entries =
             if bound.is_finite() { integers.iter().filter_map(entry).collect() } else { Vec::new() };

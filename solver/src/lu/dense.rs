@@ -1,0 +1,90 @@
+//! Solves that walk every pivot. Several right-hand sides can share one walk, each in a lane of its own.
+
+use super::lists::Lists;
+use super::{Lu, MOVED};
+use crate::sparse::{Line, SparseVector};
+use crate::tolerance::NOISE;
+
+impl Lu {
+    /// Solves `B x = b` in each lane. The spike is that of the first.
+    pub(super) fn forward_dense<const N: usize>(&mut self, x: &mut [[f64; N]], keep_spike: bool) {
+        eliminate(&self.lower.columns, self.lower_columns.iter(), x);
+        for (eta, &pivot) in self.eta_pivots.iter().enumerate() {
+            let sum = dot(self.etas.line(eta), x);
+            x[pivot as usize] = std::array::from_fn(|lane| x[pivot as usize][lane] + sum[lane]);
+        }
+        if keep_spike {
+            self.spike.clear();
+            self.spike
+                .extend_if(x.len(), (0..).zip(&*x).map(|(i, entry)| ((i, entry[0]), entry[0].abs() > NOISE)));
+        }
+        for &pivot in self.upper.order[self.logicals..].iter().rev() {
+            // A moved pivot is out of range.
+            let Some(entry) = x.get_mut(pivot as usize) else { continue };
+            if is_nonzero(*entry) {
+                *entry = entry.map(|value| value * self.inverse_diagonal[pivot as usize]);
+                let factor = *entry;
+                subtract(self.upper.columns.get(pivot as usize), factor, x);
+            } else {
+                *entry = [0.0; N];
+            }
+        }
+    }
+
+    /// Solves `y U = b`, and lists the nonzeros.
+    pub(super) fn transposed_upper_dense(&self, y: &mut SparseVector) {
+        let (upper, values) = (&self.upper, y.values.as_chunks_mut::<1>().0);
+        let rank = |i: u32| upper.rank[i as usize] as usize;
+        let first = y.index.iter().map(|&i| rank(i)).min().unwrap_or(upper.order.len()).max(self.logicals);
+        y.index.retain(|&i| rank(i) < first);
+        for &i in &y.index {
+            subtract(upper.rows.get(i as usize), values[i as usize], values);
+        }
+        for &pivot in upper.order[first..].iter().filter(|&&pivot| pivot != MOVED) {
+            let i = pivot as usize;
+            if is_nonzero(values[i]) {
+                values[i][0] *= self.inverse_diagonal[i];
+                y.index.push(pivot);
+                subtract(upper.rows.get(i), values[i], values);
+            } else {
+                values[i] = [0.0];
+            }
+        }
+    }
+}
+
+/// A solve with a unit triangle.
+pub(super) fn eliminate<'a, const N: usize>(
+    lists: &Lists,
+    pivots: impl Iterator<Item = &'a u32>,
+    x: &mut [[f64; N]],
+) {
+    for &pivot in pivots {
+        let factor = x[pivot as usize];
+        if is_nonzero(factor) {
+            subtract(lists.get(pivot as usize), factor, x);
+        }
+    }
+}
+
+#[inline(always)]
+fn is_nonzero<const N: usize>(entry: [f64; N]) -> bool {
+    entry.iter().map(|value| value.abs()).sum::<f64>() > NOISE
+}
+
+#[inline(always)]
+fn subtract<const N: usize>(line: Line, factor: [f64; N], x: &mut [[f64; N]]) {
+    for (i, a) in line.iter() {
+        let entry = &mut x[i];
+        *entry = std::array::from_fn(|lane| entry[lane] - a * factor[lane]);
+    }
+}
+
+/// Two running sums, so that an addition need not wait for the one before.
+#[inline(always)]
+fn dot<const N: usize>(line: Line, x: &[[f64; N]]) -> [f64; N] {
+    let [even, odd] = line.iter().fold([[0.0; N]; 2], |[next, last], (i, a)| {
+        [last, std::array::from_fn(|lane| next[lane] + a * x[i][lane])]
+    });
+    std::array::from_fn(|lane| even[lane] + odd[lane])
+}

@@ -21,6 +21,7 @@
 
 mod basis;
 mod callback;
+mod cdcl;
 mod clock;
 mod cuts;
 mod domain;

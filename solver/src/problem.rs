@@ -115,3 +115,24 @@ pub(crate) fn steps_within(lower: f64, upper: f64, step: f64) -> (f64, f64) {
     let margin = |side: f64| if side.is_finite() { FEASIBILITY / 2.0 + ROUND_OFF * side.abs() } else { 0.0 };
     (((lower - margin(lower)) / step).ceil(), ((upper + margin(upper)) / step).floor())
 }
+
+#[cfg(test)]
+impl Problem {
+    /// Every solution of a problem of a few bounded integers.
+    pub fn enumerate(&self) -> Vec<Vec<f64>> {
+        let meets = |point: &[f64], row: usize| {
+            (self.row_lower[row] - 1e-9..=self.row_upper[row] + 1e-9)
+                .contains(&self.rows.line(row).dot(point))
+        };
+        let (mut point, mut solutions) = (self.lower.clone(), Vec::new());
+        while (0..self.vars()).all(|var| point[var] <= self.upper[var]) {
+            if (0..self.row_count()).all(|row| meets(&point, row)) {
+                solutions.push(point.clone());
+            }
+            let Some(var) = (0..self.vars()).find(|&var| point[var] < self.upper[var]) else { break };
+            point[..var].copy_from_slice(&self.lower[..var]);
+            point[var] += 1.0;
+        }
+        solutions
+    }
+}

@@ -106,6 +106,8 @@ named! {
         Crossover = "crossover",
         /// The interior point method, for a first relaxation on which the simplex is slow.
         InteriorPoint = "interior-point",
+        /// A search beside the tree that learns from conflicts and needs no relaxation. It may prove the optimum.
+        ClauseLearning = "clause-learning",
     }
 }
 
@@ -155,7 +157,7 @@ impl Feature {
                 Cuts
             }
             Rounding | Shifting | Diving | FeasibilityJump | FeasibilityPump | OneOpt | Rens | Rins
-            | LocalBranching | Mutation | Crossover => Heuristics,
+            | LocalBranching | Mutation | Crossover | ClauseLearning => Heuristics,
             other => other,
         }
     }

@@ -199,6 +199,8 @@ pub enum Origin {
     Mutation,
     /// The neighbourhood between two incumbents.
     Crossover,
+    /// The search beside the tree that learns from conflicts.
+    ClauseLearning,
 }
 
 /// Why a node was closed.

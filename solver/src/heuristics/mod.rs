@@ -1,13 +1,16 @@
 //! Heuristics: ways to find good solutions before the tree reaches them.
 //!
-//! None of them can make the answer wrong, since all they do is offer points. Each sees the node through a `view`,
-//! and `schedule` says when it runs.
+//! All they do is offer points, which cannot make the answer wrong. Only `learning` may also prove the incumbent best.
+//! Each sees the node through a `view`. `schedule` says when it runs, and `families` how much the costly ones may.
 
 mod completion;
 mod diving;
+mod families;
 mod first;
 mod fixing;
+mod grid;
 mod jump;
+mod learning;
 mod mutation;
 mod neighbourhoods;
 mod one_opt;

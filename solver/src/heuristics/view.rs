@@ -55,6 +55,11 @@ impl<'v, 'a> NodeView<'v, 'a> {
         self.sub.uses(feature)
     }
 
+    /// For the schedule, which decides by more than a heuristic sees.
+    pub fn subproblem(&self) -> &Subproblem<'a> {
+        self.sub
+    }
+
     pub fn space(&self) -> &Arc<Space> {
         &self.sub.space
     }
@@ -99,6 +104,16 @@ impl<'v, 'a> NodeView<'v, 'a> {
 
     pub fn incumbent_objective(&self) -> Option<f64> {
         self.sub.state.incumbent().map(|incumbent| incumbent.objective)
+    }
+
+    /// Only a solution whose objective is at most this is of use.
+    pub fn cutoff(&self) -> f64 {
+        self.sub.cutoff
+    }
+
+    /// Says that the whole problem is proven to have no such solution.
+    pub fn close_search(&mut self) {
+        self.sub.state.is_closed = true;
     }
 
     /// How many incumbents there have been.

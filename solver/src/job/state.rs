@@ -29,6 +29,8 @@ pub(crate) struct SearchState {
     pub counters: Counters,
     /// What is proven for the main tree.
     pub bound: f64,
+    /// Whether a search beside the main tree has proven that nothing beats the cutoff.
+    pub is_closed: bool,
     pub thread: usize,
     pub clock: Arc<WorkClock>,
     /// The node of the main tree that is being worked on.

@@ -40,35 +40,20 @@ fn draw(rng: &mut ChaCha8Rng) -> Problem {
     problem
 }
 
-fn solutions(problem: &Problem) -> Vec<Vec<f64>> {
-    let mut points = vec![Vec::new()];
-    for var in 0..problem.vars() {
-        let values = (problem.lower[var] as i32..=problem.upper[var] as i32).map(f64::from);
-        points = values.flat_map(|x| points.iter().map(move |point| [point, &[x][..]].concat())).collect();
-    }
-    points.retain(|point| {
-        (0..problem.row_count()).all(|row| {
-            (problem.row_lower[row] - 1e-9..=problem.row_upper[row] + 1e-9)
-                .contains(&problem.rows.line(row).dot(point))
-        })
-    });
-    points
-}
-
 /// Where lazy rows may come, every solution must stay. Otherwise a best one must, and none may be added.
 fn check(is_dual: bool, reduce: impl Fn(&mut Workspace) -> Result<(), Infeasible>) {
     let (mut rng, mut changed) = (ChaCha8Rng::seed_from_u64(1), [0, 0]);
     for _ in 0..2000 {
         let (problem, dual) = (draw(&mut rng), rng.random());
         let options = Options { reduces: true, dual, probes: true, movable_rows: rng.random_range(0..2) };
-        let (mut work, wanted) = (Workspace::new(&problem, options, &Stop::default()), solutions(&problem));
+        let (mut work, wanted) = (Workspace::new(&problem, options, &Stop::default()), problem.enumerate());
         if reduce(&mut work).is_err() {
             assert!(wanted.is_empty(), "{problem:?}");
             continue;
         }
         changed[usize::from(dual)] += usize::from(work.changes > 0);
         let (reduced, mapping) = work.finish();
-        let found: Vec<_> = solutions(&reduced).iter().map(|point| mapping.expand(point)).collect();
+        let found: Vec<_> = reduced.enumerate().iter().map(|point| mapping.expand(point)).collect();
         let best = |points: &[Vec<f64>]| points.iter().map(|point| problem.objective(point)).reduce(f64::min);
         assert!(found.iter().all(|point| wanted.contains(point)), "{problem:?}");
         assert_eq!(best(&found), best(&wanted), "{problem:?}");

@@ -125,7 +125,7 @@ impl<'a> Search<'a> {
         let (open_bound, lost_bound, work) = (search.open_bound(), search.lost_bound(), search.work());
         let mut first = search.workers.swap_remove(0).sub;
         first.count_work();
-        *state = first.state;
+        *state = SearchState { is_closed: first.state.is_closed && options.level > 0, ..first.state };
         Ok(SearchResult {
             ending: ending?,
             open_bound: first.space.round_bound(open_bound),

@@ -143,7 +143,9 @@ impl Exchange {
         sub.catch_up();
     }
 
+    /// A proof may rest on the cutoff, so it travels with the solutions.
     fn take_solutions(&mut self, sub: &Subproblem) {
+        self.state.is_closed |= sub.state.is_closed;
         for solution in &sub.state.solutions {
             if !self.state.solutions.iter().any(|known| Arc::ptr_eq(known, solution)) {
                 self.state.keep(sub.job.model, Arc::clone(solution), sub.job.settings.pool_size);
@@ -152,6 +154,7 @@ impl Exchange {
     }
 
     fn give_solutions(&self, sub: &mut Subproblem) {
+        sub.state.is_closed = self.state.is_closed;
         sub.state.solutions.clone_from(&self.state.solutions);
         sub.state.displaced.clone_from(&self.state.displaced);
     }

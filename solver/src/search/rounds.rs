@@ -7,8 +7,10 @@ use crate::subproblem::Subproblem;
 use crate::tolerance::FEASIBILITY;
 use crate::trace::CutSource;
 
-/// A round stalls if it adds less than this share to what the rounds so far have gained.
+/// A round stalls if it adds less than this share to what the rounds so far have gained, and closes less than that
+/// share of the gap.
 const LEAST_PROGRESS: f64 = 0.002;
+const GAP_PROGRESS: f64 = 0.01;
 const MAX_STALLS: usize = 3;
 /// The callback's cuts go on for longer, but not for ever.
 const MAX_CALLBACK_STALLS: usize = 30;
@@ -70,7 +72,9 @@ impl Rounds {
         if round == 0 {
             self.first_objective = objective;
         } else if objective - self.last_objective
-            > LEAST_PROGRESS * (objective - self.first_objective) + FEASIBILITY
+            > (LEAST_PROGRESS * (objective - self.first_objective))
+                .min(GAP_PROGRESS * (sub.cutoff - objective).max(0.0))
+                + FEASIBILITY
         {
             if self.last_objective.is_finite() {
                 (self.stalls, self.plateau) = (0, 0);

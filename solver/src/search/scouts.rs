@@ -142,7 +142,7 @@ impl<'a> Scout<'a> {
         self.is_out = true;
         sub.pose_as_tree(work);
         (sub.state.clock, sub.state.held_events) = (Arc::default(), Some(Vec::new()));
-        let (heuristics, briefed) = (self.heuristics.clone(), sub.state.counters);
+        let (heuristics, briefed) = (self.heuristics.lend(), sub.state.counters);
         Errand { sub, heuristics, is_spare, briefed, was_open: false }
     }
 }

@@ -173,7 +173,7 @@ impl<'a> Subproblem<'a> {
 
     /// Whether nothing with this bound is of use.
     pub fn cuts_off(&self, bound: f64) -> bool {
-        bound > self.cutoff || bound == f64::INFINITY
+        bound > self.cutoff || bound == f64::INFINITY || self.state.is_closed
     }
 
     /// Lends the state, and the bounds as the callback sees them, and then takes in what the state has gained.

@@ -91,6 +91,14 @@ impl Families {
         sub.state.incumbent().is_none() || self.blind_solutions == Some(sub.state.counters.solutions)
     }
 
+    /// Under a cutoff there may well be no solution, and one that ignores the objective would be of no use. One of
+    /// clause learning does not count where most variables have a cost, since it is then likely to be poor.
+    pub fn needs_first_solution(&self, sub: &Subproblem) -> bool {
+        let has_none = sub.state.incumbent().is_none() && sub.cutoff == f64::INFINITY;
+        let has_poor = !self.learning.is_flat && self.learning.leads(sub);
+        sub.level == 0 && (has_none || has_poor) && !sub.space.integers.is_empty()
+    }
+
     /// Whether the last neighbourhood has found a solution, and another should follow at once.
     pub fn is_on_streak(&self, work: u64) -> bool {
         let searches = &self.records[Family::Neighbourhoods as usize];
@@ -118,7 +126,7 @@ impl Families {
             Family::Learning => self.learning_share(sub) > 0.0,
             Family::Dives => sub.uses(Feature::Diving),
             Family::FirstSolutions => {
-                needs_first_solution(sub) && first::AT_A_NODE.iter().any(|method| sub.uses(method.0))
+                self.needs_first_solution(sub) && first::AT_A_NODE.iter().any(|method| sub.uses(method.0))
             }
             Family::Neighbourhoods => sub.level < MAX_LEVEL && self.neighbourhoods.has_apt_kind(sub),
         }
@@ -187,19 +195,11 @@ impl Families {
 
     /// Tries one way to a first solution, unless there is one by now.
     pub fn seek(&mut self, view: &mut NodeView, (feature, method): Method, work: u64) -> Result<(), Error> {
-        if !view.uses(feature) || !needs_first_solution(view.subproblem()) || view.must_stop() {
+        if !view.uses(feature) || !self.needs_first_solution(view.subproblem()) || view.must_stop() {
             return Ok(());
         }
         view.within(work, |view| self.record(Family::FirstSolutions).run(view, |view, _| view.probe(method)))
     }
-}
-
-/// Under a cutoff there may well be no solution, and one that ignores the objective would be of no use.
-pub(super) fn needs_first_solution(sub: &Subproblem) -> bool {
-    sub.level == 0
-        && sub.state.incumbent().is_none()
-        && sub.cutoff == f64::INFINITY
-        && !sub.space.integers.is_empty()
 }
 
 pub(super) fn attempt_work(sub: &Subproblem) -> u64 {

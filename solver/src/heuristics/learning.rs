@@ -62,18 +62,17 @@ impl Learning {
         self.least_work
     }
 
+    /// Whether the incumbent is its own.
+    pub fn leads(&self, sub: &Subproblem) -> bool {
+        sub.state.incumbent().is_some_and(|incumbent| Some(incumbent.objective) == self.own_best)
+    }
+
     /// The share of the work that it should have now.
     pub fn share(&self, sub: &Subproblem, lacks_solution: bool) -> f64 {
-        let best = sub.state.incumbent().map(|incumbent| incumbent.objective);
         match &self.grid {
             None => 0.0,
             Some(_) if self.is_flat => FLAT_SHARE,
-            Some(_)
-                if (lacks_solution && sub.cutoff == f64::INFINITY)
-                    || (best.is_some() && best == self.own_best) =>
-            {
-                LEADING_SHARE
-            }
+            Some(_) if (lacks_solution && sub.cutoff == f64::INFINITY) || self.leads(sub) => LEADING_SHARE,
             Some(grid) if grid.is_complete => SHARE,
             Some(_) => 0.0,
         }

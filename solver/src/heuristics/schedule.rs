@@ -4,7 +4,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::completion::completion;
-use super::families::{FAMILIES, Families, Family, attempt_work, needs_first_solution};
+use super::families::{FAMILIES, Families, Family, attempt_work};
 use super::first;
 use super::fixing::round_and_propagate;
 use super::one_opt::one_opt;
@@ -107,7 +107,7 @@ impl Heuristics {
         let (mut large, mut next_turn) = (LargeLp::default(), 0);
         while verdict == Verdict::Stopped && !sub.must_stop() {
             let work = sub.work();
-            if needs_first_solution(sub) && work >= next_turn {
+            if self.families.needs_first_solution(sub) && work >= next_turn {
                 for method in first::WITHOUT_RELAXATION {
                     let view = &mut NodeView::new(sub, self.solve_sub_mip, &mut self.rng);
                     self.families.seek(view, method, (work / 6).max(LONG_ROOT_WORK / 3))?;
@@ -124,8 +124,11 @@ impl Heuristics {
             }
             verdict = large.take_turn(sub);
             if verdict == Verdict::Stopped {
-                let until_turn =
-                    if needs_first_solution(sub) { next_turn.saturating_sub(sub.work()) } else { u64::MAX };
+                let until_turn = if self.families.needs_first_solution(sub) {
+                    next_turn.saturating_sub(sub.work())
+                } else {
+                    u64::MAX
+                };
                 let slice = large.patience(sub).min(until_turn);
                 verdict = sub.within(slice, |sub| sub.solve_lp_by(u64::MAX, Simplex::resume));
             }

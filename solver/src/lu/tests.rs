@@ -53,7 +53,11 @@ fn solves_leave_no_residual_before_and_after_updates() {
         assert_inverts(&columns, &basis, &mut lu, 0.0);
         for var in rows as u32..3 * rows as u32 {
             let mut entering = column(&columns, var, rows);
-            lu.solve_entering(&mut entering);
+            let (mut other, mut alone) = (column(&columns, var - 1, rows), column(&columns, var - 1, rows));
+            lu.solve(&mut alone);
+            other.density = f64::from(var % 2);
+            lu.solve_both(&mut entering, &mut other, &mut Vec::new());
+            assert!(other.values.iter().zip(&alone.values).all(|(a, b)| (a - b).abs() < 1e-6));
             let Some((position, pivot)) = entering.iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
             else {
                 continue;

@@ -8,6 +8,7 @@ mod contexts;
 mod disjunctions;
 mod heuristics;
 mod iis;
+mod learning;
 mod limits;
 mod linear;
 mod mixed;

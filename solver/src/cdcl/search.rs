@@ -126,9 +126,10 @@ impl Cdcl {
         }
     }
 
-    /// Sets the point near which the search begins again after a restart.
+    /// Makes the search begin again near this point, now and at each restart.
     pub fn guide(&mut self, point: &[f64]) {
         self.guide = point.iter().map(|value| value.round() as i32).collect();
+        self.next_restart = self.conflicts;
     }
 
     /// Goes on until the count of work gets to `last_work`.

@@ -33,6 +33,8 @@ pub(super) struct Learning {
     /// Whether few variables have a cost, and all are bounded integers.
     pub is_flat: bool,
     least_work: u64,
+    /// The relaxation and the incumbent guide it in turn.
+    follows_relaxation: bool,
     /// The objective of the last incumbent that it found.
     own_best: Option<f64>,
 }
@@ -89,8 +91,10 @@ impl Learning {
         let (lower, upper) = grid.bounds(lower, upper);
         search.restrict(&lower, &upper);
         search.limit_cost(view.cutoff() - problem.offset);
-        if let Some(incumbent) = view.incumbent() {
-            search.guide(&grid.counts(&incumbent));
+        self.follows_relaxation ^= true;
+        match view.incumbent().filter(|_| !self.follows_relaxation || view.point().is_empty()) {
+            Some(incumbent) => search.guide(&grid.counts(&incumbent)),
+            None => search.guide(&grid.counts(view.point())),
         }
         view.add_work(setup);
 

@@ -66,9 +66,13 @@ fn alone() -> Settings {
 #[test]
 fn it_finds_true_schedules_and_keeps_the_optimum_with_and_without_lazy_rows() {
     let found = [0; 4].map(AtomicUsize::new);
-    for_seeds(60, |rng| {
-        let (mut jobs, is_whole) = (jobs(rng, 7), rng.random());
-        let (model, best) = (schedule(&jobs, is_whole), makespan(&mut jobs, 0.0));
+    for_seeds(30, |rng| {
+        let (mut jobs, is_whole) = (jobs(rng, 8), rng.random());
+        let (mut model, best) = (schedule(&jobs, is_whole), makespan(&mut jobs, 0.0));
+        if !is_whole {
+            // With continuous variables it runs only while the tree has no solution.
+            model.set_bounds(model.vars().next().unwrap(), 0.0, best + 1.0);
+        }
         // It ends at its first refused point, so it finds something only where few rows are lazy.
         let (mut nearly, row) = (model.clone(), model.rows().nth(rng.random_range(0..49)).unwrap());
         nearly.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY);

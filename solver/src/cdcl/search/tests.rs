@@ -60,7 +60,7 @@ fn no_nogood_rules_out_a_cheaper_solution_and_the_last_point_is_the_best() {
         with_sums += usize::from(cdcl.trail.lower.len() > 2 * problem.vars());
         loop {
             // One decision at a time, from a guide that is seldom of help.
-            cdcl.guide(&(0..problem.vars()).map(|_| rng.random_range(-3.0..6.0)).collect::<Vec<_>>());
+            cdcl.guide = (0..problem.vars()).map(|_| rng.random_range(-3..6)).collect();
             if rng.random_bool(0.1) {
                 (cdcl.next_restart, cdcl.next_thinning) = (0, 0);
             }

@@ -182,6 +182,7 @@ pub struct Settings {
     pub(crate) objective_step: f64,
     pub(crate) branching: BranchingRule,
     pub(crate) has_eager_neighbourhoods: bool,
+    pub(crate) has_eager_cuts: bool,
     feasibility_tolerance: Option<f64>,
     integrality_tolerance: Option<f64>,
     pub(crate) memory_limit: Option<usize>,
@@ -304,6 +305,11 @@ impl Settings {
     /// Searches a neighbourhood of each new incumbent. By default a search that is short has none, as it would not pay.
     pub fn eager_neighbourhoods(self, on: bool) -> Self {
         Self { has_eager_neighbourhoods: on, ..self }
+    }
+
+    /// Seeks cuts from long sums of rows at the first root. By default they wait until a tree has proven large.
+    pub fn eager_cuts(self, on: bool) -> Self {
+        Self { has_eager_cuts: on, ..self }
     }
 
     /// Reports each step of the search to an observer. The search is the same with and without one.

@@ -14,7 +14,7 @@ use crate::trace::CutSource;
 const ROOT_PATH: usize = 6;
 const NODE_PATH: usize = 2;
 /// The weights in a sum may differ by this factor.
-const MAX_WEIGHT: f64 = 1e4;
+pub(super) const MAX_WEIGHT: f64 = 1e4;
 /// A round's work on paths, for each entry of the matrix and in all.
 const WORK_PER_ENTRY: u64 = 600;
 const BASE_WORK: u64 = 1_000_000;
@@ -22,21 +22,13 @@ const BASE_WORK: u64 = 1_000_000;
 pub(super) fn separate(view: &NodeView, generator: &mut Generator) {
     let (problem, is_root) = (view.problem, view.is_root);
     let last_work = generator.work + BASE_WORK + WORK_PER_ENTRY * problem.rows.nonzeros() as u64;
-    // The variables that could make a knapsack worth cutting.
-    let is_lively = |var: usize| match problem.integer[var] {
-        true => fractionality(view.point[var]) > FEASIBILITY,
-        false => {
-            view.point[var] - view.lower[var] > FEASIBILITY && view.upper[var] - view.point[var] > FEASIBILITY
-        }
-    };
-    let lively: Vec<bool> = (0..problem.vars()).map(is_lively).collect();
+    let lively: Vec<bool> = (0..problem.vars()).map(|var| is_lively(view, var)).collect();
     let cancelling: Vec<_> = (0..problem.vars())
         .map(|var| if lively[var] && !problem.integer[var] { cancelling_rows(view, var) } else { Vec::new() })
         .collect();
     let (mut path, mixes) = (Vec::new(), is_root && view.settings.uses(Feature::MirCuts));
     for (start, row) in view.rows[..problem.row_count()].iter().enumerate() {
-        let is_packing = row.is_integral && row.largest == 1.0;
-        if is_packing || !row.line.iter().any(|(var, _)| lively[var]) {
+        if row.is_packing() || !row.line.iter().any(|(var, _)| lively[var]) {
             continue;
         }
         if start % 64 == 0 && view.stop.is_due() {
@@ -76,6 +68,15 @@ pub(super) fn separate(view: &NodeView, generator: &mut Generator) {
                 generator.add_row(start, 1.0);
             }
         }
+    }
+}
+
+/// Whether a variable could make a knapsack worth cutting.
+pub(super) fn is_lively(view: &NodeView, var: usize) -> bool {
+    let value = view.point[var];
+    match view.problem.integer[var] {
+        true => fractionality(value) > FEASIBILITY,
+        false => value - view.lower[var] > FEASIBILITY && view.upper[var] - value > FEASIBILITY,
     }
 }
 

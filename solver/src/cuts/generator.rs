@@ -67,6 +67,12 @@ impl<'a> Generator<'a> {
         self.measures[var].nearest[0].0.min(self.measures[var].nearest[1].0)
     }
 
+    /// That distance, negative if the bound lies above.
+    pub fn offset(&self, var: usize) -> f64 {
+        let [(below, _), (above, _)] = self.measures[var].nearest;
+        if below <= above { below } else { -above }
+    }
+
     pub fn longest_cut(&self) -> usize {
         BASE_LENGTH + (LENGTH_SHARE * self.view.point.len() as f64) as usize
     }

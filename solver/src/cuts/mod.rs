@@ -8,6 +8,7 @@ mod aggregate;
 mod clique;
 mod cover;
 mod cut;
+mod descent;
 mod dicut;
 mod generator;
 mod gomory;
@@ -44,6 +45,9 @@ pub(crate) fn separate(view: &NodeView, tableau: &[Vec<(usize, f64)>], pool: &mu
     }
     gomory::separate(tableau, &mut generator);
     aggregate::separate(view, &mut generator);
+    if view.deep_work > 0 && view.settings.uses(Feature::MirCuts) {
+        descent::separate(view, &mut generator, view.deep_work);
+    }
     if view.is_root && view.settings.uses(Feature::ZeroHalfCuts) {
         zero_half::separate(view, &mut generator);
     }

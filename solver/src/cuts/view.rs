@@ -27,6 +27,11 @@ impl RowView<'_> {
         (self.activity - self.lower).min(self.upper - self.activity).max(0.0)
     }
 
+    /// Whether it only counts integers, so that rounding it gains nothing.
+    pub fn is_packing(&self) -> bool {
+        self.is_integral && self.largest == 1.0
+    }
+
     pub fn is_tight(&self) -> bool {
         self.slack() <= FEASIBILITY
     }
@@ -45,6 +50,8 @@ pub(crate) struct NodeView<'a> {
     pub settings: &'a Settings,
     pub stop: &'a Stop,
     pub is_root: bool,
+    /// What this round may spend on long sums of rows.
+    pub deep_work: u64,
 }
 
 impl NodeView<'_> {

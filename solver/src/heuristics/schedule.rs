@@ -76,6 +76,11 @@ impl Heuristics {
         copy
     }
 
+    /// Whether clause learning has a large share of the work.
+    pub fn has_flat_objective(&self) -> bool {
+        self.families.learning.is_flat
+    }
+
     pub fn begin_node(&mut self) {
         self.has_had_turn = false;
     }

@@ -29,6 +29,11 @@ impl Job<'_> {
         })
     }
 
+    /// The model's rows, and those of the user's neighbourhood.
+    pub(super) fn rows(&self) -> impl Iterator<Item = &Constraint> {
+        self.model.rows().map(|row| self.model.constraint(row)).chain(self.part)
+    }
+
     /// For a point that was snapped.
     pub(super) fn meets_model(&self, point: &[f64]) -> bool {
         let (model, tolerance) = (self.model, self.settings.feasibility());
@@ -39,8 +44,7 @@ impl Job<'_> {
         };
         let switched_on =
             model.indicators().iter().filter(|row| (point[row.var().index()] > 0.5) == row.value());
-        let mut rows =
-            model.rows().map(|row| model.constraint(row)).chain(switched_on.map(|row| row.constraint()));
+        let mut rows = self.rows().chain(switched_on.map(|row| row.constraint()));
         rows.all(|row| !self.breaks(point, row, tolerance))
             && model.sos().iter().all(|set| set.violation(point) <= tolerance)
             && model.vars().all(is_in_range)

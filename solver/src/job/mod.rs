@@ -14,7 +14,7 @@ pub(crate) use polish::Polished;
 pub(crate) use state::SearchState;
 
 use crate::callback::{BoundsInfo, Callback, Context, Contexts, Progress, Reply, SearchInfo};
-use crate::model::{Model, Var};
+use crate::model::{Constraint, Model, Var};
 use crate::reformulation::Reformulation;
 use crate::settings::Settings;
 use crate::stop::Stop;
@@ -23,6 +23,8 @@ use crate::{CallbackError, Error};
 
 pub(crate) struct Job<'a> {
     pub model: &'a Model,
+    /// The rows of the neighbourhood that the user asks about, if any. A solution must meet them too.
+    pub part: &'a [Constraint],
     pub reformulation: &'a Reformulation,
     pub settings: &'a Settings,
     pub callback: &'a dyn Callback,

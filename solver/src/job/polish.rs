@@ -63,8 +63,7 @@ impl Job<'_> {
         let implied =
             self.reformulation.implications.iter().filter(|implication| implication.literal.holds(point));
         let implied: Vec<Constraint> = implied.map(|implication| implication.consequence()).collect();
-        let rows = model.rows().map(|row| model.constraint(row));
-        for row in rows.chain(&self.reformulation.rows).chain(&implied).chain(&state.callback_rows) {
+        for row in self.rows().chain(&self.reformulation.rows).chain(&implied).chain(&state.callback_rows) {
             *work += 4 * row.terms().len() as u64;
             let (fixed, free): (Vec<(Var, f64)>, Vec<_>) =
                 row.terms().iter().partition(|term| self.is_integer(term.0));

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering;
 
 use super::exchange::Exchange;
 use super::queue::NodeQueue;
-use super::restart::RestartRule;
+use super::restart::{Cause, RestartRule};
 use super::scouts::{Errand, Scouts};
 use super::seat::{Seat, is_wanted};
 use super::shift::Shift;
@@ -39,7 +39,7 @@ pub(super) struct Round {
 #[derive(Default)]
 pub(super) struct RoundEnd {
     pub scouted_work: u64,
-    pub wants_restart: bool,
+    pub restart: Option<Cause>,
 }
 
 pub(super) struct Dispatcher<'d, 'a> {
@@ -116,7 +116,7 @@ impl<'d, 'a> Dispatcher<'d, 'a> {
                 }
                 Shift::Errand { number, errand, .. } => self.end_errand(number, *errand),
             }
-            if (self.is_solved || self.end.wants_restart) && !self.has_working_worker() {
+            if (self.is_solved || self.end.restart.is_some()) && !self.has_working_worker() {
                 self.job.stop.recall.store(true, Ordering::Relaxed);
             }
         }
@@ -135,7 +135,7 @@ impl<'d, 'a> Dispatcher<'d, 'a> {
         let Worker { sub, tree, heuristics, .. } = &mut workers[0];
         self.exchange.visit(0, sub);
         tree.queue.take_waiting(&mut self.queue);
-        if self.end.wants_restart {
+        if self.end.restart.is_some() {
             tree.leave(sub);
         }
         self.scouts.heuristics().inspect(|learnt| heuristics.carry_on_from(learnt));
@@ -167,9 +167,9 @@ impl<'d, 'a> Dispatcher<'d, 'a> {
     fn review(&mut self, number: usize) {
         let Some(worker) = &self.seats[number].worker else { return };
         self.is_solved |= !is_wanted(&worker.sub, self.bound_without(None));
-        self.end.wants_restart |= self.round.restart.applies(worker);
+        self.end.restart = self.end.restart.or_else(|| self.round.restart.cause(worker));
         self.is_over |= self.is_solved
-            || self.end.wants_restart
+            || self.end.restart.is_some()
             || worker.unbounded.is_some()
             || self.round.work == 0
             || worker.sub.must_stop();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::dispatch::Round;
 use super::node::Node;
-use super::restart::RestartRule;
+use super::restart::{Cause, RestartRule};
 use super::scouts::Scouts;
 use super::threads::Threads;
 use super::worker::Worker;
@@ -20,6 +20,10 @@ use crate::trace::{Event, Origin};
 const ROUND_WORK: u64 = 1_000_000;
 /// Threads start once the root, or else the tree, has taken this much work: a small search is over before they would pay.
 const SOLO_WORK: u64 = 2_000_000;
+/// After a stuck tree, each round of cuts may spend this part of the work so far on long sums of rows.
+const DEEP_PART: u64 = 30;
+/// And this much, if the user wants them from the start.
+const EAGER_DEEP_WORK: u64 = 20_000_000;
 /// Past this share of the memory limit the search goes depth first, under which the tree hardly grows.
 const MEMORY_SAVING_SHARE: f64 = 0.75;
 
@@ -121,6 +125,9 @@ impl<'a> Search<'a> {
         };
         search.workers = vec![search.new_worker(root, std::mem::take(state))];
         search.workers[0].sub.keeps_cuts_pure = options.keeps_root;
+        if job.settings.has_eager_cuts && options.level == 0 {
+            search.workers[0].cut_loop.deep_work = EAGER_DEEP_WORK;
+        }
         let ending = search.run_trees();
         let (open_bound, lost_bound, work) = (search.open_bound(), search.lost_bound(), search.work());
         let mut first = search.workers.swap_remove(0).sub;
@@ -185,7 +192,7 @@ impl<'a> Search<'a> {
             worker.heuristics.is_resting = true;
             return worker.search_root().map(|_| false);
         }
-        if worker.search_root()? && self.restart_rule(false).applies(&self.workers[0]) {
+        if worker.search_root()? && self.restart_rule(false).cause(&self.workers[0]).is_some() {
             return Ok(true);
         }
         self.workers[0].advance_root(u64::MAX)?;
@@ -195,13 +202,18 @@ impl<'a> Search<'a> {
     /// Returns no ending if the search should restart.
     fn run_tree(&mut self) -> Result<Option<Ending>, Error> {
         let (limits, root_work, is_main) = (self.options.limits, self.work(), self.options.level == 0);
-        let (mut threads, mut wants_restart) = (None, false);
+        let (mut threads, mut wanted) = (None, None);
         loop {
             if let Some(ending) = self.review()? {
                 return Ok(Some(ending));
             }
             let restart = self.restart_rule(threads.is_some() && Scouts::count(self.job) > 0);
-            if (wants_restart && !restart.has_lost_nodes) || restart.applies(&self.workers[0]) {
+            if let Some(cause) =
+                wanted.filter(|_| !restart.has_lost_nodes).or(restart.cause(&self.workers[0]))
+            {
+                if cause == Cause::Stuck {
+                    self.workers[0].cut_loop.deep_work = self.work() / DEEP_PART;
+                }
                 return Ok(None);
             }
             let is_long = self.workers[0].root.is_some() || self.work() - root_work >= SOLO_WORK;
@@ -219,7 +231,7 @@ impl<'a> Search<'a> {
                 Some(threads) => {
                     let end = threads.run_round(&mut self.workers, Round { work, nodes, restart })?;
                     self.past_work += end.scouted_work;
-                    wants_restart = end.wants_restart;
+                    wanted = end.restart;
                 }
                 None => self.workers[0].explore(nodes, ROUND_WORK.min(work))?,
             }
@@ -285,7 +297,7 @@ impl<'a> Search<'a> {
         let state = std::mem::take(&mut first.state);
         let mut worker = self.new_worker(root, state);
         worker.tree.next_id = next_id;
-        worker.cut_loop.has_given_up = self.workers[0].cut_loop.has_given_up;
+        worker.cut_loop = self.workers[0].cut_loop.afresh();
         worker.heuristics.carry_on_from(&self.workers[0].heuristics);
         worker.sub.state.counters.restarts += u64::from(is_main);
         (self.past_nodes, self.past_work) = (self.nodes() - 1, self.work());

@@ -39,10 +39,17 @@ pub(super) struct CutLoop {
     /// What new cuts have cost under the root.
     node_work: u64,
     /// Whether the engine's own cuts have cost this tree more than they brought.
-    pub has_given_up: bool,
+    has_given_up: bool,
+    /// What each of the root's rounds may spend on long sums of rows.
+    pub deep_work: u64,
 }
 
 impl CutLoop {
+    /// The loop of another worker, or of the tree after a restart.
+    pub fn afresh(&self) -> Self {
+        CutLoop { has_given_up: self.has_given_up, deep_work: self.deep_work, ..CutLoop::default() }
+    }
+
     pub fn begin_node(&mut self) {
         self.rounds = Rounds::default();
     }
@@ -118,6 +125,7 @@ impl CutLoop {
             settings,
             stop: &sub.job.stop,
             is_root,
+            deep_work: if is_root { self.deep_work } else { 0 },
         };
         let work = cuts::separate(&view, &tableau, &mut sub.pool);
         sub.extra_work += work;

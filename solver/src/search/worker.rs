@@ -41,6 +41,8 @@ pub(super) struct Worker<'a> {
     pub root: Option<(ActiveNode, RootStage)>,
     /// What the simplex took for the root and its cuts.
     pub root_work: u64,
+    /// The work and the bound with which the root was done.
+    pub root_end: Option<(u64, f64)>,
     failures: u32,
 }
 
@@ -54,6 +56,7 @@ impl<'a> Worker<'a> {
             unbounded: None,
             root: None,
             root_work: 0,
+            root_end: None,
             failures: 0,
             sub,
         }
@@ -70,10 +73,11 @@ impl<'a> Worker<'a> {
         let mut sub = Subproblem::new(self.sub.job, self.sub.reusable_root(), state, 0);
         sub.root_costs = self.sub.root_costs.clone();
         sub.catch_up();
-        let mut worker = Worker { root_work: self.root_work, ..Worker::new(sub, solve_sub_mip) };
+        let mut worker =
+            Worker { root_work: self.root_work, root_end: self.root_end, ..Worker::new(sub, solve_sub_mip) };
         (worker.tree.next_id, worker.tree.id_step) = (self.tree.next_id + number as u64, self.tree.id_step);
         worker.brancher.symmetry = self.brancher.symmetry.clone();
-        worker.cut_loop.has_given_up = self.cut_loop.has_given_up;
+        worker.cut_loop = self.cut_loop.afresh();
         worker.heuristics.carry_on_from(&self.heuristics);
         worker
     }
@@ -110,7 +114,10 @@ impl<'a> Worker<'a> {
             self.sub.lp.retire_cuts(1, 1, &mut self.sub.pool);
             stage = RootStage::Paused;
         }
-        self.root = matches!(flow, Flow::SolveAgain | Flow::Pause).then_some((active, stage));
+        match flow {
+            Flow::SolveAgain | Flow::Pause => self.root = Some((active, stage)),
+            _ => self.root_end = Some((self.sub.work(), active.node.bound)),
+        }
         Ok(())
     }
 

@@ -80,8 +80,16 @@ impl Solver {
         let reformulation = self.reformulation.take().unwrap_or_else(|| reformulate(&model, &self.movable));
         self.pseudocosts.resize(model.vars().len() + reformulation.is_binary.len());
         let contexts = callback.contexts();
-        let job =
-            Job { model: &model, reformulation: &reformulation, settings, callback, contexts, stop, started };
+        let job = Job {
+            model: &model,
+            part: scope.rows(),
+            reformulation: &reformulation,
+            settings,
+            callback,
+            contexts,
+            stop,
+            started,
+        };
         let callback_rows = std::mem::take(&mut self.callback_rows);
         let mut state = SearchState { callback_rows, bound: f64::NEG_INFINITY, ..SearchState::default() };
         let outcome = self.run_job(&job, &mut state, scope);

@@ -66,7 +66,7 @@ fn alone() -> Settings {
 #[test]
 fn it_finds_true_schedules_and_keeps_the_optimum_with_and_without_lazy_rows() {
     let found = [0; 4].map(AtomicUsize::new);
-    for_seeds(30, |rng| {
+    for_seeds(40, |rng| {
         let (mut jobs, is_whole) = (jobs(rng, 8), rng.random());
         let (mut model, best) = (schedule(&jobs, is_whole), makespan(&mut jobs, 0.0));
         if !is_whole {
@@ -80,7 +80,7 @@ fn it_finds_true_schedules_and_keeps_the_optimum_with_and_without_lazy_rows() {
         for (relaxed, rows) in [(model.clone(), Vec::new()), nearly, models::split(rng, &model)] {
             let lazy = lazily(&rows, if rows.is_empty() { Contexts::NONE } else { Contexts::CANDIDATE });
             let recorder = Arc::new(Recorder::new());
-            let settings = if rng.random() { alone() } else { models::any_settings(rng) };
+            let settings = if rng.random_bool(0.8) { alone() } else { models::any_settings(rng) };
             let outcome =
                 Solver::new(relaxed).unwrap().solve_with(&settings.observer(recorder.clone()), &lazy);
             assert_solves(&model, &outcome.unwrap(), Some(best));

@@ -192,7 +192,7 @@ pub fn any_settings(rng: &mut ChaCha8Rng) -> Settings {
         return settings;
     }
     let settings = settings.branching(*BranchingRule::ALL.choose(rng).unwrap());
-    let settings = settings.node_order(*NodeOrder::ALL.choose(rng).unwrap());
+    let settings = settings.node_order(*NodeOrder::ALL.choose(rng).unwrap()).eager_cuts(rng.random());
     Feature::ALL.iter().fold(settings, |settings, &feature| settings.feature(feature, rng.random_bool(0.6)))
 }
 

@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use rand::RngExt;
-use tailcut_solver::{Contexts, Event, Feature, Neighbourhood, Origin, Recorder, Settings, Solver, Var};
+use tailcut_solver::{
+    Context, Contexts, Event, Feature, Model, Neighbourhood, Origin, Recorder, Sense, Settings, Solver, Var,
+    callback,
+};
 
 use crate::callbacks::lazily;
 use crate::models::{self, any_settings};
@@ -47,6 +50,21 @@ fn each_kind_matches_brute_force_under_lazy_rows() {
             best_of(&model, &solutions),
         );
     });
+}
+
+#[test]
+fn a_posted_solution_outside_the_neighbourhood_does_not_count() {
+    let mut model = Model::new(Sense::Maximize);
+    let vars = [3.0, 4.0, 5.0].map(|worth| model.add_binary(worth));
+    let post = callback(Contexts::PROGRESS, |context| {
+        if let Context::Progress(mut progress) = context {
+            progress.post_solution(vec![1.0; 3]);
+        }
+        Ok(())
+    });
+    let ball = Neighbourhood::local_branching(&vars, &[0.0; 3], 1);
+    let outcome = Solver::new(model).unwrap().solve_neighbourhood(&ball, &Settings::default(), &post);
+    assert_eq!(outcome.unwrap().objective(), Some(5.0));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Fixed-charge networks, against brute force and against a search without their cuts.
+//! Network designs, against brute force and against a search without their cuts.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -9,8 +9,9 @@ use tailcut_solver::{
     Constraint, Contexts, CutSource, Event, Feature, Lp, LpStatus, Model, Recorder, Sense, Settings, Solver,
 };
 
+use crate::callbacks::lazily;
 use crate::models::{self, any_settings, whole};
-use crate::oracle::{assert_solves, bare, best_of, enumerate, for_seeds, show};
+use crate::oracle::{assert_solves, bare, best_of, enumerate, for_seeds, show, solve};
 
 /// Nodes are equations or not, in either sign and any unit. Arcs may share a switch, have none, or come from outside.
 fn tangled_network(rng: &mut ChaCha8Rng) -> Model {
@@ -89,7 +90,7 @@ fn networks_match_brute_force_with_and_without_lazy_rows() {
         let model = tangled_network(rng);
         let (best, (relaxed, rows)) = (best_of(&model, &enumerate(&model)), models::split(rng, &model));
         assert_solves(&model, &Solver::new(model.clone()).unwrap().solve(&any_settings(rng)).unwrap(), best);
-        let lazy = crate::callbacks::lazily(&rows, Contexts::CANDIDATE);
+        let lazy = lazily(&rows, Contexts::CANDIDATE);
         assert_solves(
             &model,
             &Solver::new(relaxed).unwrap().solve_with(&any_settings(rng), &lazy).unwrap(),
@@ -127,4 +128,57 @@ fn dicuts_prove_a_spanning_tree_at_the_root() {
         });
         assert!(with == prim && without < prim / 10.0, "{with} and {without} for {prim}");
     });
+}
+
+/// Several commodities share the links of a ring, whose capacity comes in whole modules. Any flow may go dearly by air.
+fn shared_ring(rng: &mut ChaCha8Rng) -> Model {
+    let (mut model, nodes) = (Model::new(Sense::Minimize), 4);
+    let modules: Vec<_> = (0..nodes).map(|_| model.add_integer(whole(rng, 10, 30), 0.0..=2.0)).collect();
+    let mut loads: Vec<_> = modules.iter().map(|&count| vec![(count, -whole(rng, 5, 14))]).collect();
+    for source in 0..3 {
+        let mut balances: Vec<_> =
+            (0..nodes).map(|_| vec![(model.add_continuous(40.0, 0.0..=9.0), 1.0)]).collect();
+        for (link, way) in (0..nodes).flat_map(|link| [(link, 1.0), (link, -1.0)]) {
+            let flow = model.add_continuous(whole(rng, 0, 1), 0.0..=40.0);
+            loads[link].push((flow, 1.0));
+            balances[link].push((flow, way));
+            balances[(link + 1) % nodes].push((flow, -way));
+        }
+        balances.remove(source);
+        balances
+            .into_iter()
+            .for_each(|terms| _ = model.add_row(Constraint::equal(terms, whole(rng, 0, 7) / 2.0)));
+    }
+    loads.into_iter().for_each(|terms| _ = model.add_row(Constraint::at_most(terms, 0.0)));
+    model
+}
+
+#[test]
+fn deep_cuts_remove_no_flow_and_raise_the_bound_with_and_without_lazy_rows() {
+    let gaps = [0.0, 0.0].map(Cell::new);
+    for_seeds(25, |rng| {
+        let model = shared_ring(rng);
+        let (solutions, settings) =
+            (enumerate(&model), bare().feature(Feature::Cuts, true).feature(Feature::MirCuts, true));
+        let best = best_of(&model, &solutions);
+        for (relaxed, rows) in [(model.clone(), Vec::new()), models::split(rng, &model)] {
+            let lazy = lazily(&rows, if rows.is_empty() { Contexts::NONE } else { Contexts::CANDIDATE });
+            let recorder = Arc::new(Recorder::new());
+            let settings = settings.clone().eager_cuts(true).observer(recorder.clone());
+            assert_solves(&model, &Solver::new(relaxed).unwrap().solve_with(&settings, &lazy).unwrap(), best);
+            for event in
+                recorder.events().iter().take_while(|event| !matches!(event, Event::CandidateAccepted { .. }))
+            {
+                if let Event::CutAdded { row, source: CutSource::Mir, .. } = event {
+                    let holds = |solution: &Vec<f64>| worst_violation(&model, solution, row) < 1e-6;
+                    assert!(solutions.iter().all(holds), "{row:?} in {}", show(&model));
+                }
+            }
+        }
+        for (is_eager, gap) in [false, true].into_iter().zip(&gaps) {
+            let root = solve(&model, &settings.clone().eager_cuts(is_eager).node_limit(1));
+            gap.update(|gap| gap + best.unwrap() - root.bound());
+        }
+    });
+    assert!(gaps[1].get() < 0.8 * gaps[0].get(), "{gaps:?}");
 }

@@ -87,3 +87,21 @@ fn the_interior_point_method_takes_over_or_wins_the_race_with_the_same_optimum()
     let short = Settings::default().threads(2).work_limit(raced.counters().work * 9 / 10);
     assert_eq!(solve(&model, &short).status(), Status::WorkLimit);
 }
+
+/// A market split: the slacks can be zero, so the bound never moves, but hardly any point shows it.
+#[test]
+fn a_stuck_tree_restarts_once_and_keeps_its_bound() {
+    for_seeds(1, |rng| {
+        let mut model = Model::new(Sense::Minimize);
+        let shops: Vec<_> = (0..50).map(|_| model.add_binary(0.0)).collect();
+        for _ in 0..6 {
+            let mut terms: Vec<_> = shops.iter().map(|&shop| (shop, whole(rng, 0, 99))).collect();
+            let half = terms.iter().step_by(2).map(|term| term.1).sum();
+            terms.extend([1.0, -1.0].map(|sign| (model.add_continuous(1.0, 0.0..), sign)));
+            model.add_row(Constraint::equal(terms, half));
+        }
+        let outcome = solve(&model, &Settings::default().threads(2).work_limit(600_000_000));
+        assert_eq!((outcome.status(), outcome.counters().restarts), (Status::WorkLimit, 1));
+        assert!(outcome.bound().abs() < 1e-6 && model.violation(outcome.values().unwrap()) < 1e-6);
+    });
+}

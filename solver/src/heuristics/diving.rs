@@ -34,7 +34,8 @@ const RULES: [Rule; 4] = [Rule::Guided, Rule::VectorLength, Rule::Pseudocost, Ru
 
 pub(super) fn dive(view: &mut NodeView, turn: u32) -> Result<(), Error> {
     let (rule, guide) = (RULES[turn as usize % RULES.len()], view.incumbent());
-    let last_work = view.work() + LEAST_WORK.max((WORK_SHARE * view.work() as f64) as u64);
+    let last_work =
+        view.work() + LEAST_WORK.max((WORK_SHARE * view.subproblem().shared_work() as f64) as u64);
     let (mut backtracks, solutions) = (0, view.solutions());
     let mut is_hasty = true;
     while view.work() < last_work {

@@ -116,8 +116,7 @@ impl Families {
     /// How far clause learning is behind its share of so much work, and the least that it takes.
     fn learning_turn(&self, sub: &Subproblem, work: u64) -> (u64, u64) {
         let Record { work: charged, spare_work, .. } = self.records[Family::Learning as usize];
-        let share = self.learning_share(sub);
-        let owed = (share * work as f64 - charged as f64) / (1.0 - share);
+        let owed = self.learning_share(sub) * work as f64 - charged as f64;
         (owed as u64, self.learning.least_work().max((charged + spare_work) / TURN_PART))
     }
 
@@ -161,7 +160,7 @@ impl Families {
         let debt = |family: Family| {
             let record = self.records[family as usize];
             let share = match family {
-                Family::Learning => 3.0 * self.learning_share(sub),
+                Family::Learning => 2.0 * self.learning_share(sub),
                 Family::Dives => 0.3,
                 Family::FirstSolutions => 0.5,
                 Family::Neighbourhoods if record.has_just_succeeded => f64::INFINITY,
@@ -175,7 +174,7 @@ impl Families {
 
     /// Runs the family's next heuristic.
     pub fn run(&mut self, family: Family, view: &mut NodeView) -> Result<(), Error> {
-        let (owed, least) = self.learning_turn(view.subproblem(), view.work());
+        let (owed, least) = self.learning_turn(view.subproblem(), view.subproblem().shared_work());
         let record = &mut self.records[family as usize];
         match family {
             Family::Learning => record.run(view, |view, _| self.learning.take_turn(view, owed.max(least))),
@@ -204,5 +203,5 @@ impl Families {
 
 pub(super) fn attempt_work(sub: &Subproblem) -> u64 {
     let least = ATTEMPT_WORK.min(ATTEMPT_WORK_PER_ENTRY * sub.space.problem.rows.nonzeros() as u64);
-    least.max((ATTEMPT_SHARE * sub.work() as f64) as u64)
+    least.max((ATTEMPT_SHARE * sub.shared_work() as f64) as u64)
 }

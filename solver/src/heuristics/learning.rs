@@ -12,12 +12,12 @@ use crate::settings::Feature;
 use crate::subproblem::Subproblem;
 use crate::trace::Origin;
 
-/// Its share of the work where few variables have a cost, so that relaxations tell little, and elsewhere.
-const FLAT_SHARE: f64 = 0.5;
+/// Its work as a share of all other work: where few variables have a cost, so that relaxations tell little, and elsewhere.
+const FLAT_SHARE: f64 = 1.0;
 const SHARE: f64 = 0.02;
 const FLAT_COSTS: f64 = 0.1;
 /// Its share while there is no solution, or the best is its own.
-const LEADING_SHARE: f64 = 0.2;
+const LEADING_SHARE: f64 = 0.25;
 /// What setting it up counts as, for each entry of the matrix and in all. No turn is shorter.
 const SETUP_WORK_PER_ENTRY: u64 = 30;
 const SETUP_WORK: u64 = 100_000;
@@ -96,13 +96,13 @@ impl Learning {
             Some(incumbent) => search.guide(&grid.counts(&incumbent)),
             None => search.guide(&grid.counts(view.point())),
         }
-        view.add_work(setup);
+        view.add_learning_work(setup);
 
         let (last_work, mut best) = (search.work() + work, None);
         let answer = loop {
             let before = search.work();
             let answer = search.search(last_work.min(before + SLICE));
-            view.add_work(search.work() - before);
+            view.add_learning_work(search.work() - before);
             match answer {
                 Answer::Point(point) => best = Some(grid.values(&point)),
                 Answer::Unknown => {}

@@ -190,16 +190,26 @@ impl Heuristics {
                 NodeView::new(sub, self.solve_sub_mip, &mut self.rng).probe(jump)
             })?;
         }
-        self.after_cuts(sub, bound).map(drop)
+        self.run_at_node(sub, bound, |sub| !sub.awaits_restart()).map(drop)
     }
 
     /// Runs what is due on a node's solved relaxation. Returns whether that must be solved again.
     pub fn after_cuts(&mut self, sub: &mut Subproblem, bound: f64) -> Result<bool, Error> {
+        self.run_at_node(sub, bound, |_| true)
+    }
+
+    fn run_at_node(
+        &mut self,
+        sub: &mut Subproblem,
+        bound: f64,
+        goes_on: impl Fn(&Subproblem) -> bool,
+    ) -> Result<bool, Error> {
         let is_open =
             |sub: &Subproblem| !sub.cuts_off(bound) && bound < sub.job.goal(&sub.state) && !sub.must_stop();
         let (searches, is_resting) = (if sub.level == 0 { usize::MAX } else { 1 }, self.is_resting);
-        let has_run =
-            self.run_due(sub, [1, first::AT_A_NODE.len(), searches, 1], |sub| !is_resting && is_open(sub))?;
+        let has_run = self.run_due(sub, [1, first::AT_A_NODE.len(), searches, 1], |sub| {
+            !is_resting && is_open(sub) && goes_on(sub)
+        })?;
         self.families.record(Family::Neighbourhoods).has_just_succeeded = false;
         Ok(has_run)
     }
@@ -251,7 +261,7 @@ impl Heuristics {
             let calls = self.families.record(family).calls;
             for _ in 0..most {
                 let is_over = sub.domain.is_empty() || sub.state.is_closed;
-                if !self.families.is_due(family, sub, sub.work()) || !goes_on(sub) || is_over {
+                if !self.families.is_due(family, sub, sub.shared_work()) || !goes_on(sub) || is_over {
                     break;
                 }
                 self.families.run(family, &mut NodeView::new(sub, self.solve_sub_mip, &mut self.rng))?;

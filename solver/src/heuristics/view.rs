@@ -138,6 +138,11 @@ impl<'v, 'a> NodeView<'v, 'a> {
         self.sub.within(work, |sub| action(&mut NodeView::new(sub, self.solve_sub_mip, self.rng)))
     }
 
+    pub fn add_learning_work(&mut self, work: u64) {
+        self.sub.learning_work += work;
+        self.add_work(work);
+    }
+
     pub fn add_work(&mut self, work: u64) {
         self.sub.extra_work += work;
         self.sub.count_work();

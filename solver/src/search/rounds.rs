@@ -33,6 +33,7 @@ pub(super) struct Rounds {
     /// The last round's cuts that cost the relaxation about as much as a row does.
     row_cuts: usize,
     was_fruitful: bool,
+    were_revived: bool,
     /// The fruitful rounds since the bound last moved.
     pub plateau: usize,
     /// Whether the callback has ended the loop.
@@ -48,10 +49,17 @@ impl Rounds {
         self.was_left || self.stalls >= MAX_CALLBACK_STALLS
     }
 
+    /// Ends the engine's rounds, unless they have been revived.
+    pub fn cut_short(&mut self) {
+        if !self.were_revived {
+            self.stalls = self.stalls.max(MAX_STALLS);
+        }
+    }
+
     /// Allows one more round, after something else has moved the relaxation.
     pub fn revive(&mut self) {
         self.stalls = self.stalls.min(MAX_STALLS - 1);
-        self.last_objective = f64::NEG_INFINITY;
+        (self.last_objective, self.were_revived) = (f64::NEG_INFINITY, true);
     }
 
     pub fn note_cuts(&mut self, sub: &Subproblem, cuts: &[Arc<Cut>]) {

@@ -53,7 +53,7 @@ struct Scout<'a> {
 
 pub(super) struct Scouts<'a> {
     scouts: Vec<Scout<'a>>,
-    /// Of the errands that were due.
+    /// Of the errands that were due, without clause learning.
     pub work: u64,
 }
 
@@ -123,7 +123,7 @@ impl<'a> Scouts<'a> {
             errand.sub.job.emit(|| event);
         }
         let (work, scout) = (errand.sub.state.counters.work - errand.briefed.work, &mut self.scouts[number]);
-        self.work += if errand.is_spare { 0 } else { work };
+        self.work += if errand.is_spare { 0 } else { work - errand.sub.learning_work };
         (scout.heuristics, scout.is_out) = (errand.heuristics, false);
         if errand.was_open && (scout.sub.is_none() || !errand.is_spare) {
             scout.sub = Some(Arc::new(errand.sub));

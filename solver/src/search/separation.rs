@@ -73,6 +73,9 @@ impl CutLoop {
         if is_root && sub.level == 0 {
             sub.report_progress()?;
         }
+        if is_root && sub.awaits_restart() {
+            self.rounds.cut_short();
+        }
         if is_root && !self.has_given_up && self.rounds.are_poor_bargain(sub, active.round) {
             self.has_given_up = true;
             sub.pool.retain(|cut, _| cut.is_from_callback());

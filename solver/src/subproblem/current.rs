@@ -22,6 +22,9 @@ use crate::trace::{CutSource, Event, Origin};
 
 /// Solving for the continuous part of points that failed may take this share of the work.
 const POLISH_SHARE: f64 = 0.2;
+/// A root of so many variables hurries to its restart once this share of them is fixed.
+const LEAST_HURRIED_VARS: usize = 1000;
+const HURRIED_SHARE: f64 = 0.6;
 
 #[derive(Clone)]
 pub(crate) struct Subproblem<'a> {
@@ -48,6 +51,8 @@ pub(crate) struct Subproblem<'a> {
     pub permanent_cuts_seen: usize,
     /// Work that no part counts for itself.
     pub extra_work: u64,
+    /// The part of it that went to clause learning. The other parts get their shares of the rest.
+    pub learning_work: u64,
     /// What the other workers of this tree had done when this one last met them.
     pub others_work: u64,
     /// Relaxations and heuristics stop when the work gets here.
@@ -81,6 +86,7 @@ impl<'a> Subproblem<'a> {
             callback_rows_seen: root.callback_rows_seen,
             permanent_cuts_seen: 0,
             extra_work: 0,
+            learning_work: 0,
             others_work: 0,
             last_work: u64::MAX,
             polish_work: 0,
@@ -122,7 +128,12 @@ impl<'a> Subproblem<'a> {
 
     /// The work of the whole tree, which says how much a single step may take.
     pub fn tree_work(&self) -> u64 {
-        self.work() + self.others_work
+        self.shared_work() + self.others_work
+    }
+
+    /// The work of which each heuristic gets a share.
+    pub fn shared_work(&self) -> u64 {
+        self.work() - self.learning_work
     }
 
     pub fn must_stop(&self) -> bool {
@@ -146,7 +157,7 @@ impl<'a> Subproblem<'a> {
     pub fn pose_as_tree(&mut self, work: u64) {
         (self.lp.simplex.work, self.domain.work, self.pool.work, self.polish_work, self.others_work) =
             Default::default();
-        (self.extra_work, self.counted_work, self.clocked_work) = (work, work, work);
+        (self.extra_work, self.counted_work, self.clocked_work, self.learning_work) = (work, work, work, 0);
     }
 
     /// Takes on the work of a neighbourhood, which has advanced the clock itself.
@@ -174,6 +185,16 @@ impl<'a> Subproblem<'a> {
     /// Whether nothing with this bound is of use.
     pub fn cuts_off(&self, bound: f64) -> bool {
         bound > self.cutoff || bound == f64::INFINITY || self.state.is_closed
+    }
+
+    /// Whether so much of a main root is fixed that its cuts and heuristics are better left until after a restart.
+    pub fn awaits_restart(&self) -> bool {
+        let (domain, vars) = (&self.domain, self.space.problem.vars());
+        let fixed = || domain.global_lower.iter().zip(&domain.global_upper).filter(|(a, b)| a == b).count();
+        self.level == 0
+            && self.uses(Feature::Restarts)
+            && vars >= LEAST_HURRIED_VARS
+            && (fixed() + domain.pending_bounds()) as f64 >= HURRIED_SHARE * vars as f64
     }
 
     /// Lends the state, and the bounds as the callback sees them, and then takes in what the state has gained.

@@ -36,7 +36,7 @@ fn blend(own: u64, line: Line, others: &[u64]) -> u64 {
 }
 
 fn sizes(colours: &Colours) -> FxHashMap<u64, usize> {
-    let mut sizes = FxHashMap::default();
+    let mut sizes = FxHashMap::with_capacity_and_hasher(colours.len(), Default::default());
     colours.iter().for_each(|&colour| *sizes.entry(colour).or_default() += 1);
     sizes
 }

@@ -1,8 +1,8 @@
-//! Solves that walk every pivot. Several right-hand sides can share one walk, each in a lane of its own.
+//! Solves that walk every pivot.
 
-use super::lists::Lists;
+use super::lanes::{dot, eliminate, is_nonzero, subtract};
 use super::{Lu, MOVED};
-use crate::sparse::{Line, SparseVector};
+use crate::sparse::SparseVector;
 use crate::tolerance::NOISE;
 
 impl Lu {
@@ -51,40 +51,4 @@ impl Lu {
             }
         }
     }
-}
-
-/// A solve with a unit triangle.
-pub(super) fn eliminate<'a, const N: usize>(
-    lists: &Lists,
-    pivots: impl Iterator<Item = &'a u32>,
-    x: &mut [[f64; N]],
-) {
-    for &pivot in pivots {
-        let factor = x[pivot as usize];
-        if is_nonzero(factor) {
-            subtract(lists.get(pivot as usize), factor, x);
-        }
-    }
-}
-
-#[inline(always)]
-fn is_nonzero<const N: usize>(entry: [f64; N]) -> bool {
-    entry.iter().map(|value| value.abs()).sum::<f64>() > NOISE
-}
-
-#[inline(always)]
-fn subtract<const N: usize>(line: Line, factor: [f64; N], x: &mut [[f64; N]]) {
-    for (i, a) in line.iter() {
-        let entry = &mut x[i];
-        *entry = std::array::from_fn(|lane| entry[lane] - a * factor[lane]);
-    }
-}
-
-/// Two running sums, so that an addition need not wait for the one before.
-#[inline(always)]
-fn dot<const N: usize>(line: Line, x: &[[f64; N]]) -> [f64; N] {
-    let [even, odd] = line.iter().fold([[0.0; N]; 2], |[next, last], (i, a)| {
-        [last, std::array::from_fn(|lane| next[lane] + a * x[i][lane])]
-    });
-    std::array::from_fn(|lane| even[lane] + odd[lane])
 }

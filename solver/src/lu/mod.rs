@@ -9,6 +9,7 @@ mod dense;
 mod elimination;
 mod factorize;
 mod kernel;
+mod lanes;
 mod lists;
 
 pub(crate) use factorize::Factorizer;
@@ -165,7 +166,7 @@ impl Lu {
             }
         }
         if dense {
-            dense::eliminate(&self.lower.rows, self.lower_rows.iter().rev(), y.values.as_chunks_mut::<1>().0);
+            lanes::eliminate(&self.lower.rows, self.lower_rows.iter().rev(), y.values.as_chunks_mut::<1>().0);
             y.reindex();
         } else {
             sweep::<true>(&self.lower.rows, &self.lower, |_| 1.0, &mut self.pending, y);

@@ -34,25 +34,27 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
-def solve(arguments: argparse.Namespace, path: Path, seed: int, threads: int) -> tuple[Answer, int]:
-    """The answer and its nodes."""
-    command, limits = ["milp", str(path), "--seed", str(seed)], Limits(arguments.time_limit, GAP, threads)
-    answer, result = call_tailcut(arguments.tailcut, command, limits)
+def solve(arguments: argparse.Namespace, path: Path, seed: int, threads: int, *flags: str) -> Answer:
+    command = ["milp", str(path), "--seed", str(seed), *flags]
+    limits = Limits(arguments.time_limit, GAP, threads)
+    answer, _ = call_tailcut(arguments.tailcut, command, limits)
     if answer.status == "failed":
         sys.exit(f"{path}: {answer.remark}")
     print(path.name, f"seed {seed}, threads {threads}: {answer.seconds:.1f} s", file=sys.stderr)
-    return answer, result["counters"]["nodes"]
+    return answer
 
 
 def main() -> None:
     arguments, rows, ratios = parse_arguments(), [], []
     files = (sorted(given.iterdir()) if given.is_dir() else [given] for given in arguments.paths)
     for path in chain.from_iterable(files):
-        first, nodes = solve(arguments, path, 0, 1)
-        if not first.finished or first.seconds < arguments.least_seconds or nodes < LEAST_NODES:
+        first = solve(arguments, path, 0, 1)
+        if not first.finished or first.seconds < arguments.least_seconds:
+            continue
+        if solve(arguments, path, 0, 1, "--node-limit", str(LEAST_NODES)).finished:
             continue
         seeds = range(1, arguments.seeds + 1)
-        pairs = [[solve(arguments, path, seed, threads)[0] for threads in (1, 2)] for seed in seeds]
+        pairs = [[solve(arguments, path, seed, threads) for threads in (1, 2)] for seed in seeds]
         if any(answer.finished and not agree(first, answer, GAP) for pair in pairs for answer in pair):
             sys.exit(f"{path}: the answers disagree")
         times = [[max(answer.seconds, LEAST_SECONDS) for answer in pair] for pair in pairs]

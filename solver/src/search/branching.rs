@@ -13,7 +13,7 @@ use crate::settings::{BranchingRule, Feature};
 use crate::simplex::{Simplex, Verdict};
 use crate::subproblem::Subproblem;
 use crate::symmetry::Symmetry;
-use crate::tolerance::{INTEGRALITY, floor, fractionality};
+use crate::tolerance::{INTEGRALITY, floor};
 use crate::trace::PruneReason;
 
 /// A pseudocost is trusted after this many trials in each direction.
@@ -103,7 +103,10 @@ impl Brancher {
     /// The fractional variables of the highest priority with their scores, the best first.
     fn candidates(&self, sub: &Subproblem) -> Vec<(f64, usize)> {
         let score = |var: usize| match sub.job.settings.branching {
-            BranchingRule::MostFractional => fractionality(sub.point[var]),
+            // Of two that are as far from a half, the higher goes first, whatever their round-off.
+            BranchingRule::MostFractional => {
+                -(sub.point[var] - floor(sub.point[var]) - 0.5 - INTEGRALITY).abs()
+            }
             _ => {
                 sub.pseudocosts.score(var, sub.pseudocosts.gains(var, sub.point[var] - floor(sub.point[var])))
             }

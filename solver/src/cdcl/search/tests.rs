@@ -53,7 +53,7 @@ fn holds(literal: Literal, point: &[f64]) -> bool {
 fn no_nogood_rules_out_a_cheaper_solution_and_the_last_point_is_the_best() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let (mut nogoods, mut infeasible, mut with_sums) = (0, 0, 0);
-    for _ in 0..4000 {
+    for _ in 0..4400 {
         let problem = draw(&mut rng);
         let (mut cdcl, mut left) = (Cdcl::new(&problem), solutions(&problem));
         infeasible += usize::from(left.is_empty());

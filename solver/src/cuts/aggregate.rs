@@ -14,7 +14,9 @@ use crate::trace::CutSource;
 const ROOT_PATH: usize = 6;
 const NODE_PATH: usize = 2;
 /// The weights in a sum may differ by this factor.
-pub(super) const MAX_WEIGHT: f64 = 1e4;
+const MAX_WEIGHT: f64 = 1e4;
+/// The rows that are weighed for one variable.
+const MAX_CHOICES: usize = 12;
 /// A round's work on paths, for each entry of the matrix and in all.
 const WORK_PER_ENTRY: u64 = 600;
 const BASE_WORK: u64 = 1_000_000;
@@ -80,13 +82,23 @@ pub(super) fn is_lively(view: &NodeView, var: usize) -> bool {
     }
 }
 
-/// The tight rows that could cancel a variable, with its coefficients: equations first, and then the shortest.
+/// The tight rows that could cancel a variable, with its coefficients.
 fn cancelling_rows(view: &NodeView, var: usize) -> Vec<(usize, f64)> {
     let mut rows: Vec<_> =
         view.problem.columns.line(var).iter().filter(|entry| view.rows[entry.0].is_tight()).collect();
-    rows.sort_by_key(|&(row, _)| (view.rows[row].lower < view.rows[row].upper, view.rows[row].line.len()));
-    rows.truncate(2 * ROOT_PATH);
+    keep_best_choices(view, &mut rows);
     rows
+}
+
+/// Keeps a few of the rows that could cancel a variable: equations first, and then the shortest.
+pub(super) fn keep_best_choices(view: &NodeView, rows: &mut Vec<(usize, f64)>) {
+    rows.sort_by_key(|&(row, _)| (view.rows[row].lower < view.rows[row].upper, view.rows[row].line.len()));
+    rows.truncate(MAX_CHOICES);
+}
+
+/// Whether a row may join the sum of the rows on `path`, with this weight.
+pub(super) fn may_join(path: &[usize], row: usize, weight: f64) -> bool {
+    !path.contains(&row) && (1.0 / MAX_WEIGHT..MAX_WEIGHT).contains(&weight.abs())
 }
 
 /// The row, and its weight, that cancels the continuous variable that is farthest from its bounds,
@@ -102,9 +114,7 @@ fn next_row(
         if generator.distance(var) <= farthest || a * direction < FEASIBILITY {
             continue;
         }
-        let is_usable = |&&(row, b): &&(usize, f64)| {
-            !path.contains(&row) && (1.0 / MAX_WEIGHT..MAX_WEIGHT).contains(&(a / b).abs())
-        };
+        let is_usable = |&&(row, b): &&(usize, f64)| may_join(path, row, a / b);
         if let Some(&(row, b)) = cancelling[var].iter().find(is_usable) {
             (best, farthest) = (Some((row, -a / b)), generator.distance(var));
         }

@@ -8,15 +8,14 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::NodeView;
-use super::aggregate::{MAX_WEIGHT, is_lively};
+use super::aggregate::{is_lively, keep_best_choices, may_join};
 use super::generator::Generator;
 use crate::sparse::Matrix;
 use crate::tolerance::FEASIBILITY;
 use crate::trace::CutSource;
 
-/// Rows in one sum, and the rows that are weighed for one variable.
+/// Rows in one sum.
 const MAX_ROWS: usize = 12;
-const MAX_CHOICES: usize = 12;
 /// A term that the cut drops loses this much of what one loses that stays in it.
 const DROPPED_LOSS: f64 = 0.03;
 /// A row may seem better by this share of the loss that it cancels.
@@ -58,12 +57,7 @@ impl Descent {
             row.line.iter().filter(is_loose).for_each(|(var, a)| choices[var].push((number, a)));
             generator.work += 4 * row.line.len() as u64;
         }
-        for rows in &mut choices {
-            rows.sort_by_key(|&(row, _)| {
-                (view.rows[row].lower < view.rows[row].upper, view.rows[row].line.len())
-            });
-            rows.truncate(MAX_CHOICES);
-        }
+        choices.iter_mut().for_each(|rows| keep_best_choices(view, rows));
         let rng = ChaCha8Rng::seed_from_u64(view.point.iter().sum::<f64>().to_bits());
         Descent { offsets, choices, path: Vec::new(), rng }
     }
@@ -90,7 +84,7 @@ impl Descent {
         for (var, a) in sum.iter().filter(|term| term.1.abs() > FEASIBILITY) {
             for &(row, b) in self.choices.get(var).into_iter().flatten() {
                 let weight = -a / b;
-                if self.path.contains(&row) || !(1.0 / MAX_WEIGHT..MAX_WEIGHT).contains(&weight.abs()) {
+                if !may_join(&self.path, row, weight) {
                     continue;
                 }
                 let change = |(other, added): (usize, f64)| {

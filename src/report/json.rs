@@ -1,4 +1,4 @@
-//! The saved result, format 1. `docs/formats.md` describes it.
+//! The saved result, format 1. `docs/results.md` describes it.
 //!
 //! Points are written one at a time, and assignments one scenario at a time, since they can run to gigabytes.
 //! Reading trusts nothing: the instance goes through its builder, and each point is held against it.

@@ -208,9 +208,11 @@ pub enum Origin {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum PruneReason {
-    /// It holds no solution that reaches the cutoff: its rows and bounds contradict each other, given what
-    /// was deduced from the cutoff.
+    /// It holds no solution at all. The proof rests on no incumbent and no cutoff.
     Infeasible,
+    /// It holds no solution better than the incumbent, or none that reaches the cutoff: its rows and bounds
+    /// contradict what was deduced from these. It may hold worse ones.
+    NoImprovement,
     /// Its bound does not reach the cutoff.
     Bound,
     /// Its relaxation gave a solution, so nothing in it is better.

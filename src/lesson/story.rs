@@ -143,7 +143,7 @@ impl<'a> Story<'a> {
                     PruneReason::Integral => {
                         ("solved", "its relaxation is a solution, so nothing in it is better".into())
                     }
-                    PruneReason::Infeasible if self.incumbent.is_some() => {
+                    PruneReason::NoImprovement => {
                         ("empty", format!("it holds nothing that beats {beaten}"))
                     }
                     PruneReason::Infeasible => ("empty", "it holds no solution".into()),

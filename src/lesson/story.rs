@@ -143,9 +143,7 @@ impl<'a> Story<'a> {
                     PruneReason::Integral => {
                         ("solved", "its relaxation is a solution, so nothing in it is better".into())
                     }
-                    PruneReason::NoImprovement => {
-                        ("empty", format!("it holds nothing that beats {beaten}"))
-                    }
+                    PruneReason::NoImprovement => ("empty", format!("it holds nothing that beats {beaten}")),
                     PruneReason::Infeasible => ("empty", "it holds no solution".into()),
                     _ => ("empty", "the callback said so".into()),
                 };

@@ -33,6 +33,13 @@ impl Failure {
         Self::Internal(cause.to_string())
     }
 
+    /// Two failures as one. It is ours if either is.
+    pub(super) fn and(self, other: Self) -> Self {
+        let is_ours = [&self, &other].iter().any(|failure| matches!(failure, Self::Internal(_)));
+        let cause = format!("{}; {}", self.verdict().0, other.verdict().0);
+        if is_ours { Self::Internal(cause) } else { Self::Input(cause) }
+    }
+
     /// What went wrong, in one line, and the exit status.
     pub(super) fn verdict(self) -> (String, u8) {
         let (cause, status) = match self {

@@ -1,7 +1,7 @@
 //! Standard output, standard error and result files.
 //!
-//! A file is either written whole or left as it was. A reader that closes its pipe early, as `head` does,
-//! is no error, and does not keep the other results from being written.
+//! A file is either written whole or left as it was, and one that cannot be written does not cost the others. A reader
+//! that closes its pipe early, as `head` does, is no error.
 
 use std::fmt::Display;
 use std::fs;
@@ -49,6 +49,19 @@ pub(super) fn write_file(
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(unwritable(path, error)),
         _ => Ok(()),
     }
+}
+
+/// Writes a file if its flag was given.
+pub(super) fn write_asked(
+    path: &Option<PathBuf>,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
+    path.as_ref().map_or(Ok(()), |path| write_file(path, contents))
+}
+
+/// Goes through the outcomes of all of a command's outputs, and only then fails, with the cause of each that failed.
+pub(super) fn attempt_all(outcomes: impl IntoIterator<Item = Result<(), Failure>>) -> Result<(), Failure> {
+    outcomes.into_iter().filter_map(Result::err).reduce(Failure::and).map_or(Ok(()), Err)
 }
 
 /// Finds, before a long run, an output that cannot be written or would replace an input or another output.
@@ -100,6 +113,16 @@ mod tests {
         assert!(matches!(failed, Err(Failure::Input(cause)) if cause.contains("the disk is full")));
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn every_output_is_attempted_and_every_failure_named() {
+        let folder = tempfile::tempdir().unwrap();
+        let paths = ["no/first.csv", "kept.csv", "no/last.csv"].map(|name| folder.path().join(name));
+        let outcome = attempt_all(paths.iter().map(|path| write_file(path, |out| out.write_all(b"plan"))));
+        let (cause, status) = outcome.unwrap_err().verdict();
+        assert!(status == 2 && cause.contains("first.csv") && cause.contains("last.csv"), "{cause}");
+        assert_eq!(fs::read(&paths[1]).unwrap(), b"plan");
     }
 
     #[test]

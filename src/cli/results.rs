@@ -1,6 +1,5 @@
 //! The flags that say which plan to put forward, and which files to write a result to.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::values::Target;
@@ -92,21 +91,18 @@ impl ResultArgs {
             report = report.choose(choice);
         }
         let table = (!self.files().any(output::is_stdout)).then(|| PathBuf::from("-"));
-        let write = |path: &Option<PathBuf>, contents: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
-            path.as_ref().map_or(Ok(()), |path| output::write_file(path, contents))
-        };
         let outcomes = [
-            write(&self.json, &|out| report.write_json(out, self.assignments)),
-            write(&table, &|out| report.write_text(out)),
-            write(&self.report, &|out| report.write_html(out)),
-            write(&self.csv, &|out| report.write_frontier_csv(out)),
-            write(&self.plan_csv, &|out| report.write_plan_csv(out)),
-            write(&self.geojson, &|out| report.write_geojson(out)),
+            output::write_asked(&self.json, |out| report.write_json(out, self.assignments)),
+            output::write_asked(&table, |out| report.write_text(out)),
+            output::write_asked(&self.report, |out| report.write_html(out)),
+            output::write_asked(&self.csv, |out| report.write_frontier_csv(out)),
+            output::write_asked(&self.plan_csv, |out| report.write_plan_csv(out)),
+            output::write_asked(&self.geojson, |out| report.write_geojson(out)),
         ];
         if let Some(host) = host::current() {
             host.keep(report);
         }
-        outcomes.into_iter().collect()
+        output::attempt_all(outcomes)
     }
 }
 

@@ -110,7 +110,7 @@ impl Source {
             )?),
             (Some(path), None) => {
                 let rosters = [&places.roster("place"), &sites.roster("site")];
-                let Links { pairs, cuts } = distances::read(path, self, rosters, &scenarios, &mut notes)?;
+                let Links { pairs, cuts, .. } = distances::read(path, self, rosters, &scenarios, &mut notes)?;
                 cuts.into_iter().for_each(|(place, site, scenario)| builder.cut(place, site, scenario));
                 Reach::Pairs(pairs)
             }

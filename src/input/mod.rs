@@ -22,7 +22,7 @@ mod disruptions;
 mod distance_list;
 mod distances;
 mod error;
-mod format;
+pub(crate) mod format;
 mod geometry;
 mod grid;
 mod ground;

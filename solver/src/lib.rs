@@ -54,7 +54,7 @@ mod trace;
 pub use basis::{Basis, BasisStatus};
 pub use callback::{
     Branch, Branching, Callback, Candidate, Context, Contexts, Progress, Relaxation, RelaxationStatus,
-    callback,
+    StandIn, callback,
 };
 pub use error::{CallbackError, Error};
 pub use iis::{Diagnosis, InfeasibleSubset, Requirement, diagnose};

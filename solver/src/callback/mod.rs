@@ -6,6 +6,7 @@
 mod branch;
 mod context;
 mod exchange;
+mod stand_in;
 
 use std::ops::BitOr;
 
@@ -14,6 +15,7 @@ pub(crate) use branch::NodeData;
 pub use context::{Branching, Candidate, Context, Progress, Relaxation};
 pub use exchange::RelaxationStatus;
 pub(crate) use exchange::{BoundsInfo, NodeInfo, Reply, SearchInfo};
+pub use stand_in::StandIn;
 
 use crate::CallbackError;
 

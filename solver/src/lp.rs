@@ -76,7 +76,7 @@ impl Lp {
     /// Replaces a variable's bounds.
     pub fn set_bounds(&mut self, var: Var, lower: f64, upper: f64) -> Result<(), Error> {
         let var = var.checked(self.problem.vars())?;
-        validate_sides(lower, upper)?;
+        let (lower, upper) = validate_sides(lower, upper)?;
         (self.problem.lower[var], self.problem.upper[var]) = (lower, upper);
         Ok(())
     }
@@ -84,7 +84,7 @@ impl Lp {
     /// Replaces a row's sides.
     pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) -> Result<(), Error> {
         let row = row.checked(self.problem.row_count())?;
-        validate_sides(lower, upper)?;
+        let (lower, upper) = validate_sides(lower, upper)?;
         (self.problem.row_lower[row], self.problem.row_upper[row]) = (lower, upper);
         Ok(())
     }
@@ -115,7 +115,7 @@ impl Lp {
         entries: &[(Row, f64)],
     ) -> Result<Var, Error> {
         validate_cost(cost)?;
-        validate_sides(lower, upper)?;
+        let (lower, upper) = validate_sides(lower, upper)?;
         let var = self.problem.vars();
         for &(row, a) in entries {
             row.checked(self.problem.row_count())?;

@@ -5,6 +5,9 @@ use smallvec::SmallVec;
 use super::index::Var;
 use crate::Error;
 
+/// A bound or a side this large is infinite, as it is to CPLEX and HiGHS.
+const INFINITE_FROM: f64 = 1e20;
+
 /// A linear row. Terms are kept sorted by variable, with repeats summed and zeros dropped.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct Constraint {
@@ -14,7 +17,7 @@ pub struct Constraint {
 }
 
 impl Constraint {
-    /// `lower <= terms <= upper`. Either side may be infinite.
+    /// `lower <= terms <= upper`. Either side may be infinite, and one of 1e20 or more in size is.
     pub fn between(lower: f64, terms: impl IntoIterator<Item = (Var, f64)>, upper: f64) -> Self {
         let mut terms: SmallVec<[(Var, f64); 4]> = terms.into_iter().collect();
         terms.sort_by_key(|term| term.0);
@@ -26,7 +29,7 @@ impl Constraint {
             repeated
         });
         terms.retain(|term| term.1 != 0.0);
-        Self { terms, lower, upper }
+        Self { terms, lower: side(lower), upper: side(upper) }
     }
 
     /// `terms <= upper`.
@@ -75,7 +78,7 @@ impl Constraint {
     }
 
     pub(crate) fn set_sides(&mut self, lower: f64, upper: f64) {
-        (self.lower, self.upper) = (lower, upper);
+        (self.lower, self.upper) = (side(lower), side(upper));
     }
 
     pub(crate) fn validate(&self, vars: usize) -> Result<(), Error> {
@@ -90,9 +93,15 @@ impl Constraint {
     }
 }
 
-pub(crate) fn validate_sides(lower: f64, upper: f64) -> Result<(), Error> {
-    if lower < f64::INFINITY && upper > f64::NEG_INFINITY {
-        Ok(())
+/// The bound or side that a number stands for.
+pub(crate) fn side(value: f64) -> f64 {
+    if value.abs() >= INFINITE_FROM { value * f64::INFINITY } else { value }
+}
+
+/// The bounds or sides that two numbers stand for, unless one of them alone leaves no room.
+pub(crate) fn validate_sides(lower: f64, upper: f64) -> Result<(f64, f64), Error> {
+    if lower < INFINITE_FROM && upper > -INFINITE_FROM {
+        Ok((side(lower), side(upper)))
     } else {
         Err(Error::Invalid(format!("no number lies between the bounds {lower} and {upper}")))
     }

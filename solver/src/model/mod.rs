@@ -10,7 +10,7 @@ mod sos;
 use std::ops::{Bound, RangeBounds};
 
 pub use constraint::Constraint;
-pub(crate) use constraint::validate_sides;
+pub(crate) use constraint::{side, validate_sides};
 pub use index::{Row, Var};
 pub use indicator::Indicator;
 pub use sos::{Sos, SosKind};
@@ -52,6 +52,8 @@ struct Variable {
 ///
 /// Its rows and bounds always hold, so they alone are a relaxation. Integrality, special ordered sets, indicator
 /// rows and semi-continuous ranges restrict it further.
+///
+/// A bound or a side of 1e20 or more in size is infinite.
 ///
 /// Methods that take a [`Var`] or a [`Row`] panic, as a slice does, on one that the model does not have.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -189,7 +191,7 @@ impl Model {
     /// Replaces a variable's bounds. Bounds that cross make the model infeasible.
     pub fn set_bounds(&mut self, var: Var, lower: f64, upper: f64) {
         let variable = &mut self.variables[var.index()];
-        (variable.lower, variable.upper) = (lower, upper);
+        (variable.lower, variable.upper) = (side(lower), side(upper));
     }
 
     /// Whether a variable must take a whole value.
@@ -222,7 +224,7 @@ impl Model {
     /// assert_eq!([0.0, 1.0, 3.0].map(|heat| model.violation(&[heat])), [0.0, 1.0, 0.0]);
     /// ```
     pub fn set_semi_continuous(&mut self, var: Var, lower: f64, upper: f64) {
-        let variable = &mut self.variables[var.index()];
+        let (variable, lower, upper) = (&mut self.variables[var.index()], side(lower), side(upper));
         variable.semi_range = Some((lower, upper));
         (variable.lower, variable.upper) =
             if lower > upper { (0.0, 0.0) } else { (lower.min(0.0), upper.max(0.0)) };
@@ -314,7 +316,9 @@ impl Model {
         for (index, variable) in self.variables.iter().enumerate() {
             validate_cost(variable.cost)
                 .and_then(|()| validate_sides(variable.lower, variable.upper))
-                .and_then(|()| variable.semi_range.map_or(Ok(()), |range| validate_sides(range.0, range.1)))
+                .and_then(|_| {
+                    variable.semi_range.map_or(Ok(()), |range| validate_sides(range.0, range.1).map(drop))
+                })
                 .map_err(|error| locate("variable", index, variable.name.as_deref(), error))?;
         }
         for (index, (constraint, name)) in self.rows.iter().enumerate() {
@@ -341,11 +345,11 @@ impl Model {
 }
 
 pub(crate) fn sides(bounds: &impl RangeBounds<f64>) -> (f64, f64) {
-    let side = |bound: Bound<&f64>, none: f64| match bound {
-        Bound::Included(&value) | Bound::Excluded(&value) => value,
+    let end = |bound: Bound<&f64>, none: f64| match bound {
+        Bound::Included(&value) | Bound::Excluded(&value) => side(value),
         Bound::Unbounded => none,
     };
-    (side(bounds.start_bound(), f64::NEG_INFINITY), side(bounds.end_bound(), f64::INFINITY))
+    (end(bounds.start_bound(), f64::NEG_INFINITY), end(bounds.end_bound(), f64::INFINITY))
 }
 
 pub(crate) fn validate_cost(cost: f64) -> Result<(), Error> {

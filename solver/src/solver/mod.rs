@@ -84,12 +84,6 @@ impl Solver {
         &self.callback_rows
     }
 
-    /// The former name of [`Solver::callback_rows`].
-    #[deprecated(note = "it holds the callback's cuts too, so it is now `callback_rows`")]
-    pub fn lazy_rows(&self) -> &[Constraint] {
-        self.callback_rows()
-    }
-
     fn forget_presolve(&mut self) {
         (self.reformulation, self.prepared) = (None, None);
     }
@@ -98,7 +92,7 @@ impl Solver {
     /// engine's cuts too unless the row gets looser. So set a budget once before the first solve.
     pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) -> Result<(), Error> {
         row.checked(self.model.rows().len())?;
-        validate_sides(lower, upper)?;
+        let (lower, upper) = validate_sides(lower, upper)?;
         self.model.set_row_bounds(row, lower, upper);
         if !self.movable.contains(&row) {
             self.movable.push(row);
@@ -110,7 +104,7 @@ impl Solver {
     /// Replaces a variable's bounds.
     pub fn set_bounds(&mut self, var: Var, lower: f64, upper: f64) -> Result<(), Error> {
         var.checked(self.model.vars().len())?;
-        validate_sides(lower, upper)?;
+        let (lower, upper) = validate_sides(lower, upper)?;
         if self.model.bounds(var) != (lower, upper) {
             if (lower < 0.0 || upper > 1.0) && self.model.indicators().iter().any(|row| row.var() == var) {
                 return Err(Error::Invalid(format!(

@@ -104,6 +104,10 @@ pub enum Event {
         reason: PruneReason,
         /// The bound that was proven for it.
         bound: f64,
+        /// That bound, moved on to the next value that the objective can take.
+        rounded_bound: f64,
+        /// The distance between the values that the objective can take, if the search knows one.
+        objective_step: Option<f64>,
         /// The objective that a solution had to reach to be of use.
         cutoff: f64,
     },

@@ -20,21 +20,23 @@ impl Workspace {
         if range == 0.0
             || (range <= ROUND_OFF && self.column(var).all(|(_, a)| a.abs() * range <= EPSILON / 100.0))
         {
-            self.fix(var, column.lower);
-        } else if !(self.dual && self.fix_unlocked(var)) && self.columns[var].len == 1 {
+            return self.fix(var, column.lower);
+        }
+        self.dual_reduction(|work| work.fix_unlocked(var));
+        if self.columns[var].len == 1 && self.columns[var].lower < self.columns[var].upper {
             self.reduce_singleton(var);
         }
     }
 
     /// A variable that no row and no cost keeps from moving one way goes all the way. A dual reduction.
-    fn fix_unlocked(&mut self, var: usize) -> bool {
+    fn fix_unlocked(&mut self, var: usize) {
         let (mut may_fall, mut may_rise) = (self.columns[var].cost >= 0.0, self.columns[var].cost <= 0.0);
         for (row, a) in self.column(var) {
             let (has_lower, has_upper) = (self.rows[row].lower.is_finite(), self.rows[row].upper.is_finite());
             may_fall &= !if a > 0.0 { has_lower } else { has_upper };
             may_rise &= !if a > 0.0 { has_upper } else { has_lower };
             if !may_fall && !may_rise {
-                return false;
+                return;
             }
         }
         let column = &self.columns[var];
@@ -42,12 +44,11 @@ impl Workspace {
             (true, true) => 0f64.clamp(column.lower, column.upper),
             (true, false) => column.lower,
             (false, true) => column.upper,
-            (false, false) => return false,
+            (false, false) => return,
         };
         if value.is_finite() {
             self.fix(var, value);
         }
-        value.is_finite()
     }
 
     fn reduce_singleton(&mut self, var: usize) {
@@ -81,7 +82,7 @@ impl Workspace {
                 && self.can_eliminate(var, row, side)
                 && (!self.has_integers || self.is_implied_free(var))
             {
-                self.set_sides(row, side, side);
+                self.dual_reduction(|work| work.set_sides(row, side, side));
                 self.eliminate(var, row, true);
             }
         }
@@ -171,6 +172,7 @@ impl Workspace {
                 .iter()
                 .all(|&bound| bound.is_infinite() || is_multiple(bound, 1.0));
             if by_equation || (self.dual && has_whole_bounds && self.column(var).all(is_integral)) {
+                self.has_dual_reductions |= !by_equation;
                 self.column(var).for_each(|(row, _)| continuous[row] -= 1);
                 let column = &mut self.columns[var];
                 (column.integer, column.implied) = (true, true);

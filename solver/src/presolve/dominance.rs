@@ -43,9 +43,6 @@ struct Scan {
 
 impl Workspace {
     pub(super) fn fix_dominated_columns(&mut self) {
-        if !self.dual {
-            return;
-        }
         let mut scan = Scan {
             signatures: (0..self.columns.len())
                 .flat_map(Move::both)
@@ -75,9 +72,6 @@ impl Workspace {
 
     /// If nothing but one row of two variables stops a move that costs nothing, that row is met with equality.
     pub(super) fn tighten_only_locks(&mut self) {
-        if !self.dual {
-            return;
-        }
         for step in self.in_time(0..self.columns.len()).flat_map(Move::both) {
             let locks: Terms = self.locks(step).take(2).collect();
             let [(row, change)] = locks[..] else { continue };

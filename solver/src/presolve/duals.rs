@@ -12,9 +12,6 @@ const PASSES: [usize; 2] = [1, 3];
 
 impl Workspace {
     pub(super) fn fix_by_dual_bounds(&mut self) {
-        if !self.dual {
-            return;
-        }
         let sign_range = |row: &super::workspace::RowData| {
             (
                 if row.upper.is_finite() { f64::NEG_INFINITY } else { 0.0 },

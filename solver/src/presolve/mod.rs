@@ -40,6 +40,7 @@ pub(crate) struct Reduced {
     pub problem: Problem,
     pub mapping: Mapping,
     pub implications: Vec<Implication>,
+    pub has_dual_reductions: bool,
 }
 
 pub(crate) fn presolve(mut problem: Problem, options: Options, stop: &Stop) -> Result<Reduced, Infeasible> {
@@ -47,8 +48,12 @@ pub(crate) fn presolve(mut problem: Problem, options: Options, stop: &Stop) -> R
     if problem.has_crossed_bounds() {
         return Err(Infeasible);
     }
-    let mut reduced =
-        Reduced { mapping: Mapping::identity(problem.vars()), problem, implications: Vec::new() };
+    let mut reduced = Reduced {
+        mapping: Mapping::identity(problem.vars()),
+        problem,
+        implications: Vec::new(),
+        has_dual_reductions: false,
+    };
     if !options.reduces || stop.is_due() {
         reduced.problem.index_columns();
         return Ok(reduced);
@@ -84,15 +89,15 @@ impl Reduced {
                 break;
             }
             work.merge_parallel_rows()?;
-            work.fix_dominated_parallel_columns();
+            work.dual_reduction(Workspace::fix_dominated_parallel_columns);
             work.substitute_free_columns();
-            work.fix_by_dual_bounds();
+            work.dual_reduction(Workspace::fix_by_dual_bounds);
             work.find_implied_integers()?;
             // A short search, which does not probe, would not repay these either.
             if options.probes && round == 0 {
                 work.merge_cliques()?;
-                work.fix_dominated_columns();
-                work.tighten_only_locks();
+                work.dual_reduction(Workspace::fix_dominated_columns);
+                work.dual_reduction(Workspace::tighten_only_locks);
                 work.sparsify();
             }
             if round == 0 && work.has_integers {
@@ -108,6 +113,7 @@ impl Reduced {
             self.problem.index_columns();
             return Ok(());
         }
+        self.has_dual_reductions |= work.has_dual_reductions;
         let (problem, mapping) = work.finish();
         self.implications.retain_mut(|implication| implication.renumber(&mapping));
         (self.problem, self.mapping) = (problem, self.mapping.then(&mapping));

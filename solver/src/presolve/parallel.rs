@@ -90,9 +90,6 @@ impl Workspace {
     /// Of two equal columns, the dearer one stays at its lower bound if the cheaper can always take its
     /// share. A dual reduction.
     pub(super) fn fix_dominated_parallel_columns(&mut self) {
-        if !self.dual {
-            return;
-        }
         // A fixing would make the rows sum their activities again, so all are made at the end.
         let (mut seen, mut fixings) = (FxHashMap::default(), Vec::new());
         for var in self.in_time(0..self.columns.len()) {

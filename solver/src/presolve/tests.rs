@@ -80,7 +80,7 @@ fn sparser_rows_allow_the_same_points() {
 #[test]
 fn no_optimum_needs_a_dominated_column() {
     check(true, |work| {
-        work.fix_dominated_columns();
+        work.dual_reduction(Workspace::fix_dominated_columns);
         Ok(())
     });
 }
@@ -88,7 +88,7 @@ fn no_optimum_needs_a_dominated_column() {
 #[test]
 fn an_optimum_meets_the_only_lock_of_a_variable() {
     check(true, |work| {
-        work.tighten_only_locks();
+        work.dual_reduction(Workspace::tighten_only_locks);
         Ok(())
     });
 }
@@ -96,7 +96,7 @@ fn an_optimum_meets_the_only_lock_of_a_variable() {
 #[test]
 fn no_optimum_needs_the_dearer_of_two_equal_columns() {
     check(true, |work| {
-        work.fix_dominated_parallel_columns();
+        work.dual_reduction(Workspace::fix_dominated_parallel_columns);
         Ok(())
     });
 }

@@ -90,7 +90,9 @@ pub(super) struct Workspace {
     definitions: Vec<Definition>,
     pub touched_rows: Worklist,
     pub touched_columns: Worklist,
+    /// Whether dual reductions may be made, and whether one was.
     pub dual: bool,
+    pub has_dual_reductions: bool,
     pub has_integers: bool,
     /// Such bounds help cuts and propagation, but hide free columns and are no use to a pure LP.
     pub tightens_continuous: bool,
@@ -126,6 +128,7 @@ impl Workspace {
             touched_rows: Worklist::full(0),
             touched_columns: Worklist::full(problem.vars()),
             dual: options.dual,
+            has_dual_reductions: false,
             has_integers: problem.integer.contains(&true),
             tightens_continuous: false,
             changes: 0,
@@ -166,6 +169,15 @@ impl Workspace {
         let stop = self.stop.clone();
         let goes_on = move |&(count, _): &(usize, usize)| count % CLOCK_INTERVAL != 0 || !stop.is_due();
         items.into_iter().enumerate().take_while(goes_on).map(|entry| entry.1)
+    }
+
+    /// Makes a reduction that keeps only some optimal solution, if that is allowed.
+    pub fn dual_reduction(&mut self, reduce: impl FnOnce(&mut Self)) {
+        if self.dual {
+            let before = self.changes;
+            reduce(self);
+            self.has_dual_reductions |= self.changes > before;
+        }
     }
 
     pub fn add_equation(&mut self, terms: &[(usize, f64)], value: f64) {

@@ -13,6 +13,7 @@ use crate::callback::RelaxationStatus;
 use crate::heuristics::{Heuristics, SubMipSolver};
 use crate::job::SearchState;
 use crate::reformulation::Literal;
+use crate::settings::{BranchingRule, Feature};
 use crate::simplex::Verdict;
 use crate::subproblem::Subproblem;
 use crate::trace::{Event, PruneReason};
@@ -335,8 +336,36 @@ impl<'a> Worker<'a> {
         self.tree.queue.clear();
     }
 
+    /// What may be said of a pruned node. An empty one is called infeasible only if no solution can have been
+    /// taken out of it for being no better than another.
+    fn true_reason(&self, node: &Node, reason: PruneReason) -> PruneReason {
+        let sub = &self.sub;
+        let is_empty = reason == PruneReason::Infeasible
+            || (reason == PruneReason::Bound && !(sub.cutoff < node.bound && node.bound.is_finite()));
+        let uses_cutoff = [Feature::Propagation, Feature::ReducedCostFixing, Feature::Conflicts]
+            .into_iter()
+            .any(|feature| sub.uses(feature))
+            || matches!(sub.job.settings.branching, BranchingRule::Reliability | BranchingRule::Strong)
+            || sub.state.is_closed;
+        let uses_dominance = sub.space.has_dual_reductions || self.brancher.symmetry.is_some();
+        if !is_empty {
+            reason
+        } else if (uses_cutoff && sub.cutoff.is_finite()) || (uses_dominance && node.depth > 0) {
+            PruneReason::NoImprovement
+        } else {
+            PruneReason::Infeasible
+        }
+    }
+
     fn report_pruned(&self, node: &Node, reason: PruneReason) {
-        let (bound, cutoff) = (self.sub.job.signed(node.bound), self.sub.job.signed(self.sub.cutoff));
-        self.sub.emit(|| Event::Pruned { node: node.id, reason, bound, cutoff });
+        let sub = &self.sub;
+        sub.emit(|| Event::Pruned {
+            node: node.id,
+            reason: self.true_reason(node, reason),
+            bound: sub.job.signed(node.bound),
+            rounded_bound: sub.job.signed(sub.space.round_bound(node.bound)),
+            objective_step: sub.space.step,
+            cutoff: sub.job.signed(sub.cutoff),
+        });
     }
 }

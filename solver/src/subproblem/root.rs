@@ -71,7 +71,7 @@ impl Parent<'_> {
             probes: probes && job.settings.uses(Feature::Probing),
             movable_rows: 0,
         };
-        let Reduced { problem, mapping, mut implications } =
+        let Reduced { problem, mapping, mut implications, has_dual_reductions } =
             presolve::presolve(problem, options, &job.stop).ok()?;
         if !options.probes {
             implications = self.space.implications.clone();
@@ -83,7 +83,12 @@ impl Parent<'_> {
             pool.put_back(Arc::new(Cut::new(&terms, cut.upper - constant, cut.source, false)));
         }
         let pseudocosts = self.pseudocosts.select(&mapping.origin);
-        let space = Space::new(Reduced { problem, mapping: self.space.mapping.then(&mapping), implications });
+        let space = Space::new(Reduced {
+            problem,
+            mapping: self.space.mapping.then(&mapping),
+            implications,
+            has_dual_reductions: has_dual_reductions || self.space.has_dual_reductions,
+        });
         Some(Root { space, lp: None, pool, pseudocosts, callback_rows_seen: self.callback_rows_seen })
     }
 }

@@ -17,18 +17,20 @@ pub(crate) struct Space {
     /// From the user's variables, and those that the reformulation adds, to the problem's.
     pub mapping: Mapping,
     pub implications: Vec<Implication>,
+    /// Whether presolve has taken out solutions for being no better than others.
+    pub has_dual_reductions: bool,
     pub integers: Vec<usize>,
     /// How many rows each variable could break by falling, and by rising.
     pub locks: Vec<[u32; 2]>,
     /// Every solution's objective is the offset plus a multiple of this.
-    step: Option<f64>,
+    pub step: Option<f64>,
     /// Objectives closer than this are not told apart.
     resolution: f64,
     structure: OnceLock<Structure>,
 }
 
 impl Space {
-    pub fn new(Reduced { problem, mapping, implications }: Reduced) -> Arc<Self> {
+    pub fn new(Reduced { problem, mapping, implications, has_dual_reductions }: Reduced) -> Arc<Self> {
         let mut locks = vec![[0, 0]; problem.vars()];
         for row in 0..problem.row_count() {
             for (var, a) in problem.rows.line(row).iter() {
@@ -47,6 +49,7 @@ impl Space {
             problem,
             mapping,
             implications,
+            has_dual_reductions,
             structure: OnceLock::new(),
         })
     }

@@ -82,7 +82,7 @@ pub(super) struct ReadingArgs {
     /// The decimal mark, for numbers such as 1,234 that have two readings
     #[arg(long, value_name = "MARK", help_heading = FILES)]
     decimal: Option<DecimalMark>,
-    /// The encoding of files that are neither Unicode nor Western European, such as windows-1251
+    /// The encoding of files that are not Unicode, such as windows-1251 or cp850 [default: detected]
     #[arg(long, value_name = "NAME", help_heading = FILES)]
     encoding: Option<String>,
     /// The coordinate system of tables that state none, such as EPSG:32630

@@ -74,8 +74,12 @@ impl ResultArgs {
     pub(super) fn write_saved(&self, mut report: Report) -> Result<(), Failure> {
         if !self.basemap.is_empty() {
             let mut notes = Vec::new();
-            report.scenery.basemap =
-                input::read_basemaps(&self.basemap, &report.instance, report.about.unit, &mut notes)?;
+            report.scenery.basemap = input::read_basemaps(
+                &self.basemap,
+                &report.instance,
+                (report.about.unit, &report.scenery),
+                &mut notes,
+            )?;
             notes.iter().for_each(output::note);
         }
         self.write(report)

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::choices::Unit;
 use super::columns::Columns;
-use super::coordinates::Frame;
 use super::error::Error;
 use super::format;
-use super::ground::{self, Backdrop};
+use super::frame::Frame;
+use super::ground::{self, Backdrop, Scenery};
 use super::overlay::{self, Region};
 use super::source::Source;
 use crate::instance::{Instance, Position};
@@ -30,33 +30,34 @@ pub(super) fn read(
     source.basemaps.iter().map(|path| layer(path, source, &region, notes)).collect()
 }
 
-/// The same for a saved result, which knows the unit of its coordinates but not their system.
+/// The same for a saved result, with the unit of its coordinates and its ground.
 pub(crate) fn read_basemaps(
     paths: &[PathBuf],
     instance: &Instance,
-    unit: Option<Unit>,
+    (unit, saved): (Option<Unit>, &Scenery),
     notes: &mut Vec<String>,
 ) -> Result<Vec<Backdrop>, Error> {
     let position = instance.places().next().and_then(|place| instance.place(place).position);
     let unit = if matches!(position, Some(Position::Geographic { .. })) { Some(Unit::Degrees) } else { unit };
     let source = paths.iter().fold(Source::new("", 0.0), Source::basemap);
-    read(&source, instance, Frame { unit, system: None }, notes)
+    let frame = saved.system.as_ref().map_or_else(|| Frame::new(unit, None), |system| system.frame());
+    read(&source, instance, frame, notes)
 }
 
 fn layer(path: &Path, source: &Source, region: &Region, notes: &mut Vec<String>) -> Result<Backdrop, Error> {
     let table = overlay::open(path, source, "", &[])?;
     let mut columns = Columns::new(&table, &[], &[])?;
-    let shapes = overlay::shapes(&table, &mut columns, source, region)?;
+    let shapes = overlay::rough_shapes(&table, &mut columns, source, region)?;
     if shapes.iter().all(|shape| shape.rings.is_empty() && shape.lines.is_empty()) {
         return Err(table.error("it has no lines and no areas, and a basemap draws nothing else"));
     }
-    let mut drawings = ground::draw(&shapes, region);
-    drawings.retain(|drawing| drawing.points() > 0);
+    let (drawings, near) = ground::draw_basemap(&shapes, region);
     notes.extend_from_slice(&table.notes);
     notes.extend(columns.report("")?.into_iter().skip(1));
-    notes.push(table.remark(match drawings.len() {
+    notes.push(table.remark(match near {
         0 => "none of its features lies near the places, so nothing is drawn; is its coordinate system right?".into(),
-        drawn => format!("the map shows {drawn} of its {} features", shapes.len()),
+        _ if drawings.is_empty() => "its lines are too short to be seen on the map".into(),
+        _ => format!("the map shows {near} of its {} features", shapes.len()),
     }));
     let (file, part) = format::split_part(path);
     let name = part

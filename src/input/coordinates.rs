@@ -1,23 +1,22 @@
 //! Where places and sites lie, and in which coordinate system.
-//!
-//! Projected coordinates stay as they are if their map is true to scale and both tables share it. Otherwise they
-//! are turned into degrees, so that no distance is stretched.
 
 use super::cells::Numbers;
 use super::choices::Unit;
 use super::columns::Columns;
 use super::error::{Error, quoted};
+use super::frame::Frame;
 use super::geometry::{self, Shape, Xy};
 use super::grid::Row;
 use super::heading::is_year;
+use super::hemisphere::{LATITUDE, LONGITUDE, Signs};
 use super::limits;
-use super::number;
 use super::role::Role;
 use super::source::Source;
 use super::system::{Stated, System, Unknown};
 use super::table::Table;
+use super::well_known;
 use super::words::{is_blank, is_one_of, words};
-use crate::instance::{Label, Position};
+use crate::instance::Position;
 
 /// The roles of the latitude, the longitude, x, y and the geometry.
 pub(super) type Roles = [Role; 5];
@@ -25,7 +24,7 @@ pub(super) const OF_PLACES: Roles = [Role::Lat, Role::Lon, Role::X, Role::Y, Rol
 pub(super) const OF_SITES: Roles =
     [Role::SiteLat, Role::SiteLon, Role::SiteX, Role::SiteY, Role::SiteGeometry];
 
-/// So many rows show whether a column holds geometries, and so many points whether a map is true to scale.
+/// So many rows show whether a column holds geometries.
 const SAMPLE: usize = 100;
 const OR_SKIP: &str = "or leave such rows out with --skip-unlocated";
 
@@ -36,19 +35,15 @@ enum Axes {
     Geometry(usize),
 }
 
-/// What coordinates mean.
-#[derive(Clone, Default)]
-pub(super) struct Frame {
-    /// `None` if there are no coordinates, or their unit is unknown or is none of ours.
-    pub(super) unit: Option<Unit>,
-    pub(super) system: Option<System>,
-}
-
 /// Where a table keeps its coordinates.
 #[derive(Default)]
 pub(super) struct Layout {
     axes: Option<Axes>,
     pub(super) frame: Frame,
+    /// For a pair of columns in degrees.
+    signs: Option<[Signs; 2]>,
+    /// The rows that are kept though they have no position, in order.
+    unlocated: Vec<usize>,
 }
 
 impl Layout {
@@ -88,16 +83,28 @@ impl Layout {
             return Err(table.error(cause).in_row(1));
         } else if spherical || named([lat, lon]) || (needed && (columns.has(lat) || columns.has(lon))) {
             let north = columns.require(lat)?;
-            let axes = Some(Axes::Pair([columns.require(lon)?, north]));
+            let axes = Axes::Pair([columns.require(lon)?, north]);
             let system = given_system(table, source)?.filter(|system| system.metres().is_none());
-            return Ok(Self { axes, frame: Frame { unit: Some(Unit::Degrees), system } });
+            return Self::new(table, columns, axes, Frame::new(Some(Unit::Degrees), system));
         } else if needed {
             let or_else = format!(" and --column {lon}=HEADER, in two columns, or give --distances");
             return Err(columns.missing("coordinates", lat, &or_else));
         } else {
             return Ok(Self::default());
         };
-        Ok(Self { axes: Some(axes), frame: Frame::find(table, columns, axes, source, usual)? })
+        let frame = Frame::find(table, columns, axes, source, usual)?;
+        Self::new(table, columns, axes, frame)
+    }
+
+    fn new(table: &Table, columns: &mut Columns<'_>, axes: Axes, frame: Frame) -> Result<Self, Error> {
+        let signs = match axes {
+            Axes::Pair([east, north]) if frame.unit == Some(Unit::Degrees) => Some([
+                Signs::find(table, columns, east, &LONGITUDE)?,
+                Signs::find(table, columns, north, &LATITUDE)?,
+            ]),
+            _ => None,
+        };
+        Ok(Self { axes: Some(axes), frame, signs, unlocated: Vec::new() })
     }
 
     pub(super) fn columns(&self) -> &[usize] {
@@ -140,8 +147,8 @@ impl Layout {
         let Some(first) = unlocated.first() else { return Ok(()) };
         let fact = format!("{} of the rows have no position, the first of them row {first}", unlocated.len());
         if source.distances.is_some() {
-            columns.note(format!("{fact}, so the map is left out"));
-            *self = Self::default();
+            columns.note(format!("{fact}, so they are on no map"));
+            self.unlocated = unlocated;
         } else if source.skips_unlocated {
             columns.note(format!("{fact}; they are left out"));
             rows.retain(|row| unlocated.binary_search(&row.number).is_err());
@@ -158,14 +165,15 @@ impl Layout {
         let in_degrees = self.frame.unit == Some(Unit::Degrees);
         let [x, y] = match self.axes {
             None => return Ok(None),
+            _ if self.unlocated.binary_search(&row.number).is_ok() => return Ok(None),
             Some(Axes::Geometry(column)) => point(table, row, column, in_degrees)?,
-            Some(Axes::Pair([east, north])) if in_degrees => {
-                let lat = degrees(table, row, north, ("latitude", 90.0), [&['N'], &['S']])?;
-                [degrees(table, row, east, ("longitude", 180.0), [&['E'], &['W', 'O']])?, lat]
-            }
-            Some(Axes::Pair([east, north])) => {
-                [numbers.real(row, east, Role::X)?, numbers.real(row, north, Role::Y)?]
-            }
+            Some(Axes::Pair([east, north])) => match &self.signs {
+                Some([lon, lat]) => {
+                    let lat = degrees(table, row, lat)?;
+                    [degrees(table, row, lon)?, lat]
+                }
+                None => [numbers.real(row, east, Role::X)?, numbers.real(row, north, Role::Y)?],
+            },
         };
         Ok(Some(if in_degrees { Position::Geographic { lat: y, lon: x } } else { Position::Planar { x, y } }))
     }
@@ -175,7 +183,7 @@ impl Layout {
 fn geometry_column(table: &Table, columns: &Columns<'_>, role: Role) -> Result<Option<usize>, Error> {
     let cells = table.rows().take(SAMPLE).flat_map(Row::entries);
     let mut found =
-        cells.filter(|cell| cell.0 < table.width() && geometry::is_geometry(cell.1)).map(|cell| cell.0);
+        cells.filter(|cell| cell.0 < table.width() && well_known::is_geometry(cell.1)).map(|cell| cell.0);
     match (table.about().geometry, found.next()) {
         (None, Some(first)) => found
             .find(|&other| other != first)
@@ -207,14 +215,9 @@ fn point(table: &Table, row: Row<'_>, column: usize, in_degrees: bool) -> Result
     Err(table.error_at(row, column, cause))
 }
 
-fn degrees(
-    table: &Table,
-    row: Row<'_>,
-    column: usize,
-    (what, most): (&str, f64),
-    [positive, negative]: [&[char]; 2],
-) -> Result<f64, Error> {
-    let fault = match number::angle(row.cell(column), positive, negative) {
+fn degrees(table: &Table, row: Row<'_>, signs: &Signs) -> Result<f64, Error> {
+    let (column, what, most) = (signs.column, signs.angle.name, signs.angle.most);
+    let fault = match signs.read(row) {
         Some(value) if value.abs() <= most => return Ok(value),
         Some(_) => format!(
             "is no {what}, which lies between -{most} and {most}; correct it, or if the coordinates are projected, \
@@ -268,7 +271,7 @@ impl Frame {
             .filter(|system| beside.is_none_or(|unit| (unit == Unit::Degrees) == system.metres().is_none()))
         {
             let unit = beside.or_else(|| system.metres().map_or(Some(Unit::Degrees), Unit::of_metres));
-            return Ok(Self { unit, system: Some(system) });
+            return Ok(Self::new(unit, Some(system)));
         }
         let mut unit = beside.or_else(|| unit_in_title(&words(&table.margins())));
         let is_angle = |at: Xy| at[0].abs() <= 180.0 && at[1].abs() <= 90.0;
@@ -283,9 +286,9 @@ impl Frame {
         }
         let is_usual = unknown.is_none() && unit != Some(Unit::Degrees) && usual.unit != Some(Unit::Degrees);
         let frame = if is_usual {
-            Self { unit: unit.or(usual.unit), system: usual.system.clone() }
+            Self::new(unit.or(usual.unit), usual.system.clone())
         } else {
-            Self { unit, system: None }
+            Self::new(unit, None)
         };
         match unknown {
             _ if source.distances.is_some() => {}
@@ -312,124 +315,6 @@ impl Frame {
         }
         Ok(frame)
     }
-
-    /// How many units of the system make one of the coordinates.
-    pub(super) fn factor(&self) -> f64 {
-        let metres = self
-            .system
-            .as_ref()
-            .and_then(System::metres)
-            .filter(|&metres| Unit::of_metres(metres) != self.unit);
-        self.unit.and_then(Unit::kilometres).zip(metres).map_or(1.0, |(unit, metres)| 1000.0 * unit / metres)
-    }
-
-    /// A position in the unit of the system.
-    fn own(&self, position: Position) -> Xy {
-        match position {
-            Position::Planar { x, y } => [x, y].map(|length| length * self.factor()),
-            Position::Geographic { lat, lon } => [lon, lat],
-        }
-    }
-
-    fn points(&self, labels: &[Label]) -> Vec<Xy> {
-        labels.iter().filter_map(|label| Some(self.own(label.position?))).collect()
-    }
-
-    /// Whether distances can be measured on the coordinates as they are.
-    fn serves(&self, labels: &[Label]) -> bool {
-        let Some(system) = &self.system else { return true };
-        if system.metres().is_none() {
-            return system.is_wgs_84();
-        }
-        let points = self.points(labels);
-        let ends = [0, 1].into_iter().flat_map(|axis| {
-            let order = move |a: &&Xy, b: &&Xy| a[axis].total_cmp(&b[axis]);
-            [points.iter().min_by(order), points.iter().max_by(order)]
-        });
-        let mut sample = ends.flatten().chain(points.iter().step_by(1 + points.len() / SAMPLE));
-        self.unit.is_some() && sample.all(|&point| system.is_true_to_scale(point))
-    }
-
-    fn turn_into_degrees(
-        &mut self,
-        table: &Table,
-        labels: &mut [Label],
-        notes: &mut Vec<String>,
-    ) -> Result<(), Error> {
-        let Some(system) = self.system.as_ref().filter(|system| !system.is_wgs_84()) else { return Ok(()) };
-        for label in labels {
-            let outside = || {
-                table.error(format!(
-                    "{} lies outside the coordinate system {}",
-                    quoted(&label.id),
-                    quoted(&system.name)
-                ))
-            };
-            let turn = |position| system.to_degrees(self.own(position)).ok_or_else(outside);
-            label.position =
-                label.position.map(turn).transpose()?.map(|[lon, lat]| Position::Geographic { lat, lon });
-        }
-        notes.push(table.remark(format!(
-            "turned the coordinates from {} into longitude and latitude",
-            quoted(&system.name)
-        )));
-        *self = Self { unit: Some(Unit::Degrees), system: None };
-        Ok(())
-    }
-}
-
-/// The labels of a table, with what their coordinates mean.
-pub(super) struct Located<'a> {
-    pub(super) table: &'a Table,
-    pub(super) frame: Frame,
-    pub(super) labels: &'a mut [Label],
-}
-
-/// Brings the places, and the sites if they have a table of their own, into one frame that keeps distances.
-/// Returns that frame.
-pub(super) fn align<'a>(
-    mut places: Located<'a>,
-    mut sites: Option<Located<'a>>,
-    source: &Source,
-    notes: &mut Vec<String>,
-) -> Result<Frame, Error> {
-    let mut serves = true;
-    if let Some(sites) = &sites {
-        if places.frame.system.is_none()
-            && places.frame.unit == sites.frame.unit
-            && sites.frame.unit != Some(Unit::Degrees)
-        {
-            places.frame.system.clone_from(&sites.frame.system);
-        }
-        let first = sites.frame.points(&sites.labels[..1]).pop();
-        let systems = places.frame.system.as_ref().zip(sites.frame.system.as_ref());
-        let agree = systems.zip(first).is_none_or(|((one, other), point)| one.agrees_with(other, point));
-        serves = first.is_none()
-            || (agree && places.frame.unit == sites.frame.unit && sites.frame.serves(sites.labels));
-    }
-    if !(serves && places.frame.serves(places.labels)) {
-        for Located { table, frame, labels } in [&mut places].into_iter().chain(&mut sites) {
-            frame.turn_into_degrees(table, labels, notes)?;
-        }
-    }
-    match sites.filter(|sites| sites.frame.unit != places.frame.unit) {
-        Some(sites) if source.distances.is_none() => {
-            return Err(sites.table.error(
-                "its coordinates are not of the same kind and unit as those of the places; name the system of the \
-                 projected ones, as in --crs EPSG:32630",
-            ));
-        }
-        Some(sites) if sites.labels[0].position.is_some() => {
-            notes.push(
-                sites
-                    .table
-                    .remark("its coordinates are not like those of the places, so the map leaves them out"),
-            );
-            sites.labels.iter_mut().for_each(|label| label.position = None);
-        }
-        _ => {}
-    }
-    Ok(places.frame)
 }
 
 /// The system of `--crs`.
@@ -457,7 +342,7 @@ fn stated_system(table: &Table, axes: Axes) -> Option<Stated> {
     let is_code = |word: &String| !is_year(word) && word.parse::<u32>().is_ok_and(|code| code > 2000);
     let suffix = words(&table.heading(column)).into_iter().find(is_code);
     let texts = [
-        first(column).and_then(geometry::srid).map(|code| format!("EPSG:{code}")),
+        first(column).and_then(well_known::srid).map(|code| format!("EPSG:{code}")),
         Some(table.heading(column)),
         Some(table.margins()),
         own.and_then(|header| first(header.0)).map(|cell| format!("EPSG {cell}")),

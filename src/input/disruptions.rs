@@ -1,52 +1,68 @@
 //! The rows of a distance list that hold for one scenario only, as pairs in reach and cuts.
 
+use super::role::Role;
 use crate::instance::{MAX_PAIRS, Place, Site};
 
 /// The pairs that are in reach in some scenario, and the scenarios in which they are not.
 #[derive(Default)]
 pub(super) struct Links {
+    /// For each place, the nearest site comes first.
     pub(super) pairs: Vec<(Place, Site)>,
     pub(super) cuts: Vec<(Place, Site, usize)>,
+    /// The columns by which the distances refer to places or sites, where those are not their ids. If there is
+    /// one, nothing else was read: the tables are to be read again with these roles.
+    pub(super) keys: Vec<(Role, String)>,
 }
 
-/// Whether a pair is in reach in one scenario.
+/// A pair in reach.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Link {
+    pub(super) pair: (Place, Site),
+    pub(super) distance: f64,
+}
+
+/// What holds for a pair in one scenario.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Exception {
     pub(super) pair: (Place, Site),
     pub(super) scenario: usize,
-    pub(super) is_in_reach: bool,
+    /// `None` if it is out of reach.
+    pub(super) distance: Option<f64>,
 }
 
 impl Links {
     /// `exceptions` come by pair and then by scenario. `None` if the cuts would be more than the limit.
-    pub(super) fn new(
-        mut usual: Vec<(Place, Site)>,
-        exceptions: &[Exception],
-        scenarios: usize,
-    ) -> Option<Self> {
-        if !exceptions.is_empty() {
-            usual.sort_unstable();
-        }
+    pub(super) fn new(mut usual: Vec<Link>, exceptions: &[Exception], scenarios: usize) -> Option<Self> {
+        usual.sort_unstable_by_key(|link| link.pair);
         let (mut added, mut cuts) = (Vec::new(), Vec::new());
         for own in exceptions.chunk_by(|a, b| a.pair == b.pair) {
             let pair @ (place, site) = own[0].pair;
-            if usual.binary_search(&pair).is_ok() {
-                cuts.extend(own.iter().filter(|own| !own.is_in_reach).map(|own| (place, site, own.scenario)));
-            } else if own.iter().any(|own| own.is_in_reach) {
+            if usual.binary_search_by_key(&pair, |link| link.pair).is_ok() {
+                let lost = own.iter().filter(|own| own.distance.is_none());
+                cuts.extend(lost.map(|own| (place, site, own.scenario)));
+            } else if let Some(distance) = own.iter().filter_map(|own| own.distance).reduce(f64::min) {
                 let is_in_reach = |scenario: usize| {
                     own.binary_search_by_key(&scenario, |own| own.scenario)
-                        .is_ok_and(|at| own[at].is_in_reach)
+                        .is_ok_and(|at| own[at].distance.is_some())
                 };
                 cuts.extend(
                     (0..scenarios)
                         .filter(|&scenario| !is_in_reach(scenario))
                         .map(|scenario| (place, site, scenario)),
                 );
-                added.push(pair);
+                added.push(Link { pair, distance });
             }
             (cuts.len() <= MAX_PAIRS).then_some(())?;
         }
         usual.append(&mut added);
-        Some(Self { pairs: usual, cuts })
+        Some(Self { pairs: nearest_first(usual), cuts, keys: Vec::new() })
     }
+}
+
+/// The pairs by place, then by rising distance, then by site.
+pub(super) fn nearest_first(mut links: Vec<Link>) -> Vec<(Place, Site)> {
+    links.sort_by(|a, b| {
+        a.pair.0.cmp(&b.pair.0).then(a.distance.abs().total_cmp(&b.distance.abs())).then(a.pair.cmp(&b.pair))
+    });
+    links.into_iter().map(|link| link.pair).collect()
 }

@@ -1,28 +1,32 @@
 //! What a page draws under the places: a planner's own layers, and the areas of the hazards.
 //!
-//! Shapes are clipped to the surroundings of the places, and simplified (Douglas and Peucker 1973) until they are few
-//! enough for a page. No result depends on them.
+//! Shapes are clipped to the surroundings of the places, and simplified until they are few enough for a page. Areas
+//! that are too small for that are drawn together, as a mosaic. No result depends on the drawings.
 
-use geo::{
-    BooleanOps, BoundingRect, Contains, Coord, Intersects, LineString, MultiLineString, Polygon, Rect,
-    Simplify,
-};
+use std::collections::BTreeMap;
+
+use geo::{Coord, Rect};
 use serde::{Deserialize, Serialize};
 
+pub(super) use super::drawing::Drawing;
+use super::drawing::Rings;
+use super::frame::Projection;
 use super::geometry::{Shape, Xy};
+use super::mosaic;
 use super::overlay::Region;
+use crate::instance::Position;
 
-/// The most points in one layer.
+/// The most points in the outlines of one layer, and again in its mosaics.
 const MOST_POINTS: usize = 15_000;
 /// No detail is kept that is smaller than this share of the region.
 const FINEST_DETAIL: f64 = 1.0 / 4000.0;
+/// The smallest tile of a mosaic, as a share of the region: about a pixel.
+const FINEST_TILE: f64 = 1.0 / 1000.0;
 /// What lies further from the region than this share of its size is cut away.
 const MARGIN: f64 = 0.75;
-/// Lines are simplified in pieces of so many points, since the recursion may go as deep as a piece is long.
-const PIECE: usize = 512;
 
 /// The ground under a map, from [`Source::basemap`](super::Source::basemap) and
-/// [`Source::hazard`](super::Source::hazard). Give it to [`Report::ground`](crate::report::Report::ground).
+/// [`Source::hazard`](super::Source::hazard), and the system of planar coordinates. Give it to [`Report::ground`](crate::report::Report::ground).
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Ground(pub(crate) Scenery);
 
@@ -34,6 +38,9 @@ pub(crate) struct Scenery {
     pub(crate) scenarios: Vec<String>,
     pub(crate) hazards: Vec<HazardArea>,
     pub(crate) basemap: Vec<Backdrop>,
+    /// Where planar coordinates lie on the globe, if that is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) system: Option<Projection>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,106 +59,107 @@ pub(crate) struct Backdrop {
     pub(crate) drawings: Vec<Drawing>,
 }
 
-/// One feature. A point is inside a polygon if an odd number of its rings go round it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Drawing {
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    polygons: Vec<Vec<Vec<Xy>>>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    lines: Vec<Vec<Xy>>,
-}
-
 impl Scenery {
     pub(crate) fn is_empty(&self) -> bool {
         *self == Self::default()
     }
 
+    /// What turns a planar position into degrees, rounded to about a centimetre.
+    pub(crate) fn globe(&self) -> Option<impl Fn(Position) -> Option<Position>> {
+        let frame = self.system.as_ref()?.frame();
+        Some(move |position| {
+            let [lon, lat] = frame.on_globe(position)?.east_north().map(|angle| (angle * 1e7).round() / 1e7);
+            Some(Position::Geographic { lat, lon })
+        })
+    }
+
     /// The same with every point moved.
     pub(crate) fn moved(&self, to: impl Fn(Xy) -> Xy) -> Self {
-        let mut moved = self.clone();
+        let mut moved = Self { system: None, ..self.clone() };
         let hazards = moved.hazards.iter_mut().map(|area| &mut area.drawing);
-        for Drawing { polygons, lines } in
-            hazards.chain(moved.basemap.iter_mut().flat_map(|own| &mut own.drawings))
-        {
-            polygons.iter_mut().flatten().chain(lines).flatten().for_each(|at| *at = to(*at));
+        for drawing in hazards.chain(moved.basemap.iter_mut().flat_map(|own| &mut own.drawings)) {
+            drawing.vertices().for_each(|at| *at = to(*at));
         }
         moved
     }
 }
 
-impl Drawing {
-    pub(super) fn points(&self) -> usize {
-        self.polygons.iter().flatten().chain(&self.lines).map(Vec::len).sum()
+/// The areas that can be seen, each with its drawing. A mosaic has the worst values of the areas in it.
+pub(super) fn draw_hazards(mut areas: Vec<HazardArea>, shapes: &[Shape], region: &Region) -> Vec<HazardArea> {
+    let view = View::of(region);
+    let mut drawings = view.clip(shapes);
+    drawings.iter_mut().for_each(|drawing| drawing.lines.clear());
+    // The page has one colour for a total loss, and one for the rest.
+    let mut groups: BTreeMap<(usize, bool), (HazardArea, Vec<Rings>)> = BTreeMap::new();
+    for (index, speck) in view.simplify(&mut drawings) {
+        let area = &areas[index];
+        let group = groups.entry((area.scenario, area.capacity_share == 0.0));
+        let (worst, specks) = group.or_insert_with(|| (area.clone(), Vec::new()));
+        worst.capacity_share = worst.capacity_share.min(area.capacity_share);
+        worst.demand_factor = worst.demand_factor.max(area.demand_factor);
+        specks.push(speck);
     }
-
-    fn clipped(shape: &Shape, window: Rect) -> Self {
-        let line = |points: &Vec<Xy>| LineString::from(points.clone());
-        let points = |line: &LineString| line.coords().map(|&at| at.into()).collect::<Vec<Xy>>();
-        let bounds = |lines: &[Vec<Xy>]| {
-            LineString::from(lines.concat()).bounding_rect().filter(|own| own.intersects(&window))
-        };
-        let mut drawing = Self::default();
-        for rings in shape.polygons() {
-            match bounds(rings) {
-                Some(own) if window.contains(&own) => drawing.polygons.push(rings.to_vec()),
-                Some(_) => {
-                    let whole = Polygon::new(line(&rings[0]), rings[1..].iter().map(line).collect());
-                    let parts = whole.intersection(&window.to_polygon());
-                    drawing.polygons.extend(parts.iter().map(|part| {
-                        [part.exterior()].into_iter().chain(part.interiors()).map(points).collect()
-                    }));
-                }
-                None => {}
-            }
-        }
-        match bounds(&shape.lines) {
-            Some(own) if window.contains(&own) => drawing.lines.clone_from(&shape.lines),
-            Some(_) => {
-                let whole: MultiLineString =
-                    shape.lines.iter().filter(|own| own.len() > 1).map(line).collect();
-                drawing.lines = window.to_polygon().clip(&whole, false).iter().map(points).collect();
-            }
-            None => {}
-        }
-        drawing
-    }
-
-    fn simplify(&mut self, detail: f64) {
-        let digits = 10_f64.powi(1 - detail.log10().floor() as i32);
-        let simplify = |points: &mut Vec<Xy>, fewest: usize| {
-            let piece = |piece: &[Xy]| LineString::from(piece.to_vec()).simplify(detail).0;
-            let mut kept: Vec<Coord> = points.chunks(PIECE).flat_map(piece).collect();
-            kept.dedup();
-            let is_seen = LineString::new(kept.clone())
-                .bounding_rect()
-                .is_some_and(|own| own.width().max(own.height()) >= detail);
-            *points = kept
-                .into_iter()
-                .map(|at| Xy::from(at).map(|value| (value * digits).round() / digits))
-                .collect();
-            is_seen && points.len() >= fewest
-        };
-        self.polygons.iter_mut().for_each(|rings| rings.retain_mut(|ring| simplify(ring, 3)));
-        self.polygons.retain(|rings| !rings.is_empty());
-        self.lines.retain_mut(|line| simplify(line, 2));
-    }
+    let (merged, specks): (Vec<_>, Vec<_>) = groups.into_values().unzip();
+    areas.extend(merged);
+    drawings.extend(view.mosaics(&specks));
+    areas.iter_mut().zip(drawings).for_each(|(area, drawing)| area.drawing = drawing);
+    areas.retain(|area| area.drawing.points() > 0);
+    areas
 }
 
-/// One drawing for each shape of a layer. It is empty if the shape is too far away or too small to be seen.
-pub(super) fn draw(shapes: &[Shape], region: &Region) -> Vec<Drawing> {
-    // A single place gets some kilometres around it.
-    let least = if region.is_geographic() { 0.05 } else { 1.0 };
-    let size = region.bounds.width().max(region.bounds.height()).max(least);
-    let half = Coord { x: 1.0, y: 1.0 } * (0.5 + MARGIN) * size;
-    let window = Rect::new(region.bounds.center() - half, region.bounds.center() + half);
-    let mut drawings: Vec<Drawing> = shapes.iter().map(|shape| Drawing::clipped(shape, window)).collect();
-    let mut detail = FINEST_DETAIL * size;
-    loop {
-        drawings.iter_mut().for_each(|drawing| drawing.simplify(detail));
-        if drawings.iter().map(Drawing::points).sum::<usize>() <= MOST_POINTS {
-            return drawings;
+/// The drawings of a layer, and how many of its features lie near the places.
+pub(super) fn draw_basemap(shapes: &[Shape], region: &Region) -> (Vec<Drawing>, usize) {
+    let view = View::of(region);
+    let mut drawings = view.clip(shapes);
+    let near = drawings.iter().filter(|drawing| drawing.points() > 0).count();
+    // A road comes in many features, and can be simplified only as a whole.
+    let lines = drawings.iter_mut().flat_map(|drawing| drawing.lines.drain(..)).collect();
+    drawings.insert(0, Drawing { lines, polygons: Vec::new() });
+    let specks = view.simplify(&mut drawings).into_iter().map(|speck| speck.1).collect();
+    drawings.extend(view.mosaics(&[specks]));
+    drawings.retain(|drawing| drawing.points() > 0);
+    (drawings, near)
+}
+
+/// What a page can show around the places.
+struct View {
+    window: Rect,
+    /// That of the region.
+    size: f64,
+    /// Whether a shape may come into the window after a turn round the globe.
+    wraps: bool,
+}
+
+impl View {
+    fn of(region: &Region) -> Self {
+        // A single place gets some kilometres around it.
+        let least = if region.is_geographic() { 0.05 } else { 1.0 };
+        let size = region.bounds.width().max(region.bounds.height()).max(least);
+        let half = Coord { x: 1.0, y: 1.0 } * (0.5 + MARGIN) * size;
+        let window = Rect::new(region.bounds.center() - half, region.bounds.center() + half);
+        Self { window, size, wraps: region.is_geographic() && window.width() < 360.0 }
+    }
+
+    fn clip(&self, shapes: &[Shape]) -> Vec<Drawing> {
+        let turns: &[f64] = if self.wraps { &[0.0, 360.0, -360.0] } else { &[0.0] };
+        shapes.iter().map(|shape| Drawing::clipped(shape, self.window, turns)).collect()
+    }
+
+    /// Returns the polygons that would lose their shape, each with the index of the drawing that it is taken from.
+    fn simplify(&self, drawings: &mut [Drawing]) -> Vec<(usize, Rings)> {
+        let (mut detail, mut specks) = (FINEST_DETAIL * self.size, Vec::new());
+        loop {
+            for (index, drawing) in drawings.iter_mut().enumerate() {
+                specks.extend(drawing.simplify(detail).into_iter().map(|speck| (index, speck)));
+            }
+            if drawings.iter().map(Drawing::points).sum::<usize>() <= MOST_POINTS {
+                return specks;
+            }
+            detail *= 2.0;
         }
-        detail *= 2.0;
+    }
+
+    fn mosaics(&self, groups: &[Vec<Rings>]) -> Vec<Drawing> {
+        mosaic::draw(groups, self.window.min().into(), FINEST_TILE * self.size, MOST_POINTS)
     }
 }

@@ -4,19 +4,15 @@
 
 use std::path::Path;
 
-use geo::coordinate_position::{CoordPos, coord_pos_relative_to_ring};
-use geo::{BoundingRect, LineString};
-use rstar::primitives::GeomWithData;
-use rstar::{AABB, RTree};
 use rustc_hash::FxHashMap;
 
 use super::columns::Columns;
 use super::error::Error;
-use super::geometry::{Shape, Xy};
+use super::geometry::Shape;
 use super::grid::Row;
 use super::ground::{self, Drawing, HazardArea};
 use super::number;
-use super::overlay::{self, Region};
+use super::overlay::{self, Exposure, Region};
 use super::role::Role;
 use super::scenarios::Scenarios;
 use super::source::Source;
@@ -54,12 +50,14 @@ pub(super) fn apply(
     let table = overlay::open(path, source, LAYERS, &ROLES)?;
     let mut columns = Columns::new(&table, &ROLES, &source.columns)?;
     let shapes = overlay::shapes(&table, &mut columns, source, &region)?;
-    let mut areas = read_areas(&table, &mut columns, &shapes, scenarios)?;
+    let areas = read_areas(&table, &mut columns, &shapes, scenarios)?;
     notes.extend_from_slice(&table.notes);
     notes.extend(columns.report(&format!("{} areas; ", areas.len()))?);
 
-    let factors = worst(exposed.places, (&areas, &shapes), &region, |area| area.demand_factor, f64::max);
-    let shares = worst(exposed.sites, (&areas, &shapes), &region, |area| area.capacity_share, f64::min);
+    let factors = worst(exposed.places, (&areas, &shapes), &region, |area| area.demand_factor, f64::max)
+        .map_err(|cause| table.error(cause))?;
+    let shares = worst(exposed.sites, (&areas, &shapes), &region, |area| area.capacity_share, f64::min)
+        .map_err(|cause| table.error(cause))?;
     for (&(place, scenario), factor) in &factors {
         let demand = &mut exposed.demands[place][scenario];
         *demand = number::tidy(*demand * factor);
@@ -81,9 +79,7 @@ pub(super) fn apply(
             "{unlimited} sites keep a share of an unlimited capacity, which is still unlimited"
         )));
     }
-    areas.iter_mut().zip(ground::draw(&shapes, &region)).for_each(|(area, drawing)| area.drawing = drawing);
-    areas.retain(|area| area.drawing.points() > 0);
-    Ok(areas)
+    Ok(ground::draw_hazards(areas, &shapes, &region))
 }
 
 fn read_areas(
@@ -153,41 +149,15 @@ fn worst(
     region: &Region,
     value: impl Fn(&HazardArea) -> f64,
     worse: fn(f64, f64) -> f64,
-) -> FxHashMap<(usize, usize), f64> {
-    let mut points = Vec::new();
-    for (index, [x, y]) in
-        labels.iter().enumerate().filter_map(|(index, label)| Some((index, label.position?.east_north())))
-    {
-        points.push(GeomWithData::new([x, y], index));
-        // An area across longitude 180 runs on beyond it.
-        points.extend((region.is_geographic() && x < 0.0).then(|| GeomWithData::new([x + 360.0, y], index)));
-    }
-    let (tree, mut found) = (RTree::bulk_load(points), FxHashMap::default());
+) -> Result<FxHashMap<(usize, usize), f64>, String> {
+    let (mut exposure, mut found) = (Exposure::new(labels, region), FxHashMap::default());
     for (area, shape) in areas.iter().zip(shapes).filter(|(area, _)| value(area) != 1.0) {
-        for polygon in shape.polygons() {
-            let Some(bounds) = LineString::from(polygon.concat()).bounding_rect() else { continue };
-            let rings: Vec<LineString> =
-                polygon.iter().map(|ring| ring.iter().chain(ring.first()).copied().collect()).collect();
-            let near = tree.locate_in_envelope(AABB::from_corners(bounds.min().into(), bounds.max().into()));
-            for point in near.filter(|point| is_inside(*point.geom(), &rings)) {
-                let own = found.entry((point.data, area.scenario)).or_insert(value(area));
-                *own = worse(*own, value(area));
-            }
+        for label in exposure.inside(shape)? {
+            let own = found.entry((label, area.scenario)).or_insert(value(area));
+            *own = worse(*own, value(area));
         }
     }
-    found
-}
-
-fn is_inside(point: Xy, rings: &[LineString]) -> bool {
-    let mut is_inside = false;
-    for ring in rings {
-        match coord_pos_relative_to_ring(point.into(), ring) {
-            CoordPos::OnBoundary => return true,
-            CoordPos::Inside => is_inside ^= true,
-            CoordPos::Outside => {}
-        }
-    }
-    is_inside
+    Ok(found)
 }
 
 /// Returns how many capacities stay unlimited, or `None` if there would be too many to hold.

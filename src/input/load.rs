@@ -5,9 +5,10 @@ use std::path::Path;
 use super::cells::Numbers;
 use super::choices::Unit;
 use super::columns::{Columns, count_headers};
-use super::coordinates::{self, Frame, Located};
+use super::coordinates;
 use super::disruptions::Links;
 use super::error::Error;
+use super::frame::{self, Frame, Located};
 use super::grid::Row;
 use super::ground::{Ground, Scenery};
 use super::hazard::{self, Exposed};
@@ -84,10 +85,9 @@ impl Source {
             (sites, terms) = read_sites(self, table, (&places.frame, &scenarios), &mut notes)
                 .map(|(sites, terms)| (Some(sites), terms))?;
         }
-        let frame =
-            coordinates::align(places.located(), sites.as_mut().map(Listing::located), self, &mut notes)?;
+        let frame = frame::align(places.located(), sites.as_mut().map(Listing::located), self, &mut notes)?;
         let sites = sites.as_ref().unwrap_or(&places);
-        let mut scenery = Scenery::default();
+        let mut scenery = Scenery { system: frame.projection(), ..Scenery::default() };
         if let Some(path) = &self.hazard {
             let region = Region::new(frame.clone(), places.labels.iter().chain(&sites.labels));
             let exposed = Exposed {
@@ -110,7 +110,14 @@ impl Source {
             )?),
             (Some(path), None) => {
                 let rosters = [&places.roster("place"), &sites.roster("site")];
-                let Links { pairs, cuts, .. } = distances::read(path, self, rosters, &scenarios, &mut notes)?;
+                let Links { pairs, cuts, keys } =
+                    distances::read(path, self, rosters, &scenarios, &mut notes)?;
+                if !keys.is_empty() {
+                    return keys
+                        .into_iter()
+                        .fold(self.clone(), |source, (role, key)| source.column(role, key))
+                        .load();
+                }
                 cuts.into_iter().for_each(|(place, site, scenario)| builder.cut(place, site, scenario));
                 Reach::Pairs(pairs)
             }

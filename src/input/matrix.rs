@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use super::disruptions::{Link, nearest_first};
 use super::error::Error;
 use crate::instance::{Place, Site};
 
-/// The pairs within the radius. NaN and infinity are out of reach.
+/// The pairs within the radius, with the nearest site of each place first. NaN and infinity are out of reach.
 pub(super) fn pairs(
     name: &Path,
     rows: &[Vec<f64>],
@@ -20,7 +21,7 @@ pub(super) fn pairs(
             rows.first().map_or(0, Vec::len)
         )));
     }
-    let mut pairs = Vec::new();
+    let mut links = Vec::new();
     for (place, row) in (0..).zip(rows) {
         for (site, &distance) in (0..).zip(row) {
             if distance < 0.0 {
@@ -28,9 +29,9 @@ pub(super) fn pairs(
                     "the distance at [{place}, {site}] is {distance}, which is below zero"
                 )));
             } else if distance <= radius {
-                pairs.push((Place(place), Site(site)));
+                links.push(Link { pair: (Place(place), Site(site)), distance });
             }
         }
     }
-    Ok(pairs)
+    Ok(nearest_first(links))
 }

@@ -6,9 +6,10 @@ use geo::{BoundingRect, Intersects, LineString, Rect};
 
 use super::choices::Unit;
 use super::columns::{Columns, count_headers};
-use super::coordinates::Frame;
+use super::cover::Cover;
 use super::error::Error;
-use super::geometry::{Shape, Xy};
+use super::frame::Frame;
+use super::geometry::{MAX_COORDINATE, Shape, Xy, crosses_antimeridian};
 use super::grid::Row;
 use super::limits;
 use super::role::Role;
@@ -17,12 +18,10 @@ use super::table::Table;
 use super::words::is_blank;
 use crate::instance::Label;
 
-/// No map reaches this far in any unit, and clipping multiplies coordinates.
-const MAX_COORDINATE: f64 = 1e15;
-
 /// Where the places and the sites lie.
 pub(super) struct Region {
     frame: Frame,
+    /// Across longitude 180, they run on beyond it.
     pub(super) bounds: Rect,
 }
 
@@ -30,11 +29,46 @@ impl Region {
     /// `None` if none has a position.
     pub(super) fn new<'a>(frame: Frame, labels: impl Iterator<Item = &'a Label>) -> Option<Self> {
         let points: LineString = labels.filter_map(|label| Some(label.position?.east_north())).collect();
-        Some(Self { frame, bounds: points.bounding_rect()? })
+        let mut bounds = points.bounding_rect()?;
+        if frame.unit == Some(Unit::Degrees) && bounds.width() > 180.0 {
+            let eastward: LineString = points.coords().map(|at| [at.x.rem_euclid(360.0), at.y]).collect();
+            bounds = eastward.bounding_rect().filter(|across| across.width() < 180.0).unwrap_or(bounds);
+        }
+        Some(Self { frame, bounds })
     }
 
     pub(super) fn is_geographic(&self) -> bool {
         self.frame.unit == Some(Unit::Degrees)
+    }
+}
+
+/// Finds the places or the sites that lie in areas.
+pub(super) struct Exposure {
+    cover: Cover,
+    /// The label of each point.
+    labels: Vec<usize>,
+}
+
+impl Exposure {
+    pub(super) fn new(labels: &[Label], region: &Region) -> Self {
+        let located =
+            labels.iter().zip(0..).filter_map(|(label, at)| Some((label.position?.east_north(), at)));
+        // An area across longitude 180 runs on beyond it.
+        let beyond = located.clone().filter(|([x, _], _)| region.is_geographic() && *x < 0.0);
+        let (points, labels): (Vec<Xy>, _) =
+            located.chain(beyond.map(|([x, y], at)| ([x + 360.0, y], at))).unzip();
+        Self { cover: Cover::new(points), labels }
+    }
+
+    /// The indices of the labels in a shape or on its edge, each once. Fails once all calls together pass the limit.
+    pub(super) fn inside(&mut self, shape: &Shape) -> Result<Vec<usize>, String> {
+        let mut found = Vec::new();
+        for rings in shape.polygons() {
+            found.extend(self.cover.inside(rings)?.into_iter().map(|point| self.labels[point]));
+        }
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
     }
 }
 
@@ -47,7 +81,7 @@ pub(super) fn open(path: &Path, source: &Source, usual_names: &str, roles: &[Rol
     Ok(table)
 }
 
-/// The shape of each row.
+/// The shape of each row, where it must be known exactly how it lies to the places.
 pub(super) fn shapes(
     table: &Table,
     columns: &mut Columns<'_>,
@@ -55,6 +89,27 @@ pub(super) fn shapes(
     region: &Region,
 ) -> Result<Vec<Shape>, Error> {
     let (column, frame) = Frame::of_shapes(table, columns, source, &region.frame)?;
+    frame.check_datum(&region.frame).map_err(|cause| table.error(cause))?;
+    read(table, columns, (column, &frame), region)
+}
+
+/// The shape of each row, for a drawing.
+pub(super) fn rough_shapes(
+    table: &Table,
+    columns: &mut Columns<'_>,
+    source: &Source,
+    region: &Region,
+) -> Result<Vec<Shape>, Error> {
+    let (column, frame) = Frame::of_shapes(table, columns, source, &region.frame)?;
+    read(table, columns, (column, &frame), region)
+}
+
+fn read(
+    table: &Table,
+    columns: &mut Columns<'_>,
+    (column, frame): (usize, &Frame),
+    region: &Region,
+) -> Result<Vec<Shape>, Error> {
     let read = |row: Row<'_>| {
         let cell = row.cell(column);
         limits::check_feature(cell.len()).map_err(|cause| table.error_at(row, column, cause))?;
@@ -69,7 +124,7 @@ pub(super) fn shapes(
     let mut shapes: Vec<Shape> = table.rows().map(read).collect::<Result<_, _>>()?;
     let points: LineString = shapes.iter_mut().flat_map(|shape| shape.vertices().map(|at| *at)).collect();
     let Some(bounds) = points.bounding_rect() else { return Ok(shapes) };
-    let Some(convert) = conversion(&frame, &region.frame, bounds.center().into()) else {
+    let Some(convert) = conversion(frame, &region.frame, bounds.center().into()) else {
         // GeoJSON says that it is in degrees whatever it holds, so a layer for a made-up plane ends up here.
         if !region.is_geographic() && bounds.intersects(&region.bounds) {
             columns.note("its coordinates are taken to be like those of the places");
@@ -88,9 +143,19 @@ pub(super) fn shapes(
                 "this feature lies outside the coordinate system; clip the layer to the region",
             )
         };
+        let is_projected = frame.unit != Some(Unit::Degrees);
+        let drawn = if is_projected && region.is_geographic() { shape.rings.clone() } else { Vec::new() };
         shape.vertices().try_for_each(|at| convert(*at).map(|new| *at = new)).ok_or_else(outside)?;
+        // The middle of an edge, as it was drawn, shows which way round the globe it goes.
+        let crosses = |[ring, corner]: [usize; 2], [from, to]: [Xy; 2]| {
+            let ends = [corner, corner + 1].map(|corner| drawn[ring][corner % drawn[ring].len()]);
+            let middle = || convert([0, 1].map(|axis| ends[0][axis].midpoint(ends[1][axis])));
+            (from[0] - to[0]).abs() > 180.0 && middle().is_some_and(|[x, _]| x.abs() > 90.0)
+        };
         if region.is_geographic() {
-            shape.unwrap_longitudes();
+            shape.unwrap_longitudes(|at, edge| {
+                if is_projected { crosses(at, edge) } else { crosses_antimeridian(edge) }
+            });
         }
     }
     Ok(shapes)

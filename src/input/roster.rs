@@ -8,6 +8,7 @@ use super::error::quoted;
 use super::grid::Row;
 use super::labels::Layout;
 use super::number;
+use super::role::Role;
 use super::table::Table;
 use super::words::words;
 use crate::instance::Label;
@@ -123,17 +124,54 @@ impl<'a> Roster<'a> {
         ))
     }
 
+    pub(super) fn id_role(&self) -> Role {
+        self.layout.id_role
+    }
+
+    /// It is empty if there is no column of ids.
+    pub(super) fn id_header(&self) -> &'a str {
+        self.layout.id.map_or("", |column| self.table.header().cell(column))
+    }
+
+    /// The columns that could hold the ids instead, with their headers, unless the user has said which does.
+    pub(super) fn other_keys(&self) -> Vec<(usize, String)> {
+        // Where there are no ids, the names serve as they are.
+        let columns = self.spare.iter().copied().chain(self.layout.id.and(self.layout.name));
+        columns
+            .filter(|_| !self.layout.is_settled)
+            .map(|column| (column, self.table.heading(column)))
+            .collect()
+    }
+
+    /// Whether a column has a value of its own for each label, and these among them.
+    pub(super) fn is_key(&self, column: usize, references: &FxHashSet<&str>) -> bool {
+        let values: FxHashSet<String> = self.rows.iter().map(|row| fold(row.cell(column))).collect();
+        values.len() == self.rows.len()
+            && !values.contains("")
+            && references.iter().all(|reference| values.contains(&fold(reference)))
+    }
+
     fn remedy(&self, reference: &str) -> String {
         let value = number::loosely(reference);
         let alike = |id: &str| value.is_some() && number::loosely(id) == value;
-        let mut cells = self.table.rows().flat_map(Row::entries);
-        if let Some((column, _)) = cells.find(|cell| cell.1 == reference) {
-            let heading = quoted(&self.table.heading(column));
-            format!("if the ids are those under {heading}, add --column {}={heading}", self.layout.id_role)
+        let references = FxHashSet::from_iter([reference]);
+        let Self { kind, layout, .. } = self;
+        let mend = match (*kind, layout.id_role) {
+            ("site", Role::Id) => {
+                "correct it, or if the sites are not the places, list their ids in a table and give it with --sites".into()
+            }
+            _ => format!("correct it, or add the {kind} to its table"),
+        };
+        if let Some((_, header)) = self.other_keys().into_iter().find(|key| self.is_key(key.0, &references)) {
+            let header = quoted(&header);
+            format!(
+                "if the ids are those under {header}, add --column {}={header}; otherwise {mend}",
+                layout.id_role
+            )
         } else if let Some(label) = self.labels.iter().find(|label| alike(&label.id)) {
             format!("ids are text, so write it as {} if that is the one", quoted(&label.id))
         } else {
-            format!("correct it, or add the {} to its table", self.kind)
+            mend
         }
     }
 }

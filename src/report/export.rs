@@ -10,6 +10,8 @@ use serde_json::{Value, json};
 use super::Report;
 use super::allocation::Allocation;
 use super::number::Number;
+use crate::input::Unit;
+use crate::input::format::guard::guarded;
 use crate::instance::{Label, Place, Position, Site, SiteStatus};
 
 const PLAN_COLUMNS: [&str; 12] = [
@@ -75,9 +77,17 @@ impl Report {
 
     /// Writes the chosen plan: a point for each open site and each place, and a line from a place to its site.
     ///
-    /// Planar coordinates are written as they were read, so that the layer must be given their projection.
+    /// Coordinates are longitudes and latitudes (RFC 7946). Planar ones whose system the [ground](Report::ground)
+    /// does not know stay as they are, and the layer says that it lies on a plane.
     pub fn write_geojson(&self, mut out: impl Write) -> io::Result<()> {
         let (allocation, records) = self.records()?;
+        let globe = self.scenery.globe();
+        let locate =
+            |position: Position| globe.as_ref().and_then(|globe| globe(position)).unwrap_or(position);
+        let is_planar =
+            |record: &Record| matches!(record.position.map(locate), Some(Position::Planar { .. }));
+        let crs =
+            records.iter().any(is_planar).then(|| JsonObject::from_iter([("crs".into(), self.plane())]));
         let feature = |geometry: Option<geojson::Value>, fields| Feature {
             geometry: geometry.map(Geometry::new),
             properties: Some(fields),
@@ -89,13 +99,21 @@ impl Report {
                 self.instance.site(allocation.sites[place.index()]?).position.filter(|&to| to != from)?;
             let mut fields = self.place_record(&allocation, place).fields;
             fields["kind"] = "trip".into();
-            Some(feature(Some(trip(from, to)), fields))
+            Some(feature(Some(trip(locate(from), locate(to))), fields))
         });
         let points = records.into_iter().map(|Record { position, fields }| {
-            feature(position.map(|at| geojson::Value::Point(at.east_north().into())), fields)
+            feature(position.map(|at| geojson::Value::Point(locate(at).east_north().into())), fields)
         });
-        serde_json::to_writer(&mut out, &points.chain(trips).collect::<FeatureCollection>())?;
+        let layer =
+            FeatureCollection { bbox: None, features: points.chain(trips).collect(), foreign_members: crs };
+        serde_json::to_writer(&mut out, &layer)?;
         writeln!(out)
+    }
+
+    /// The `crs` member that keeps a GIS from taking planar coordinates for degrees.
+    fn plane(&self) -> Value {
+        let metres = self.about.unit.and_then(Unit::kilometres).map_or(1.0, |kilometres| 1000.0 * kilometres);
+        json!({ "type": "name", "properties": { "name": format!(r#"LOCAL_CS["Plane",UNIT["unit",{metres}]]"#) } })
     }
 
     fn records(&self) -> io::Result<(Allocation<'_>, Vec<Record>)> {
@@ -158,7 +176,7 @@ fn write_csv(mut out: impl Write, header: &[&str], rows: impl Iterator<Item = Ve
     for row in rows {
         writer.write_record(row.iter().map(|value| match value {
             Value::Null => String::new(),
-            Value::String(text) => inert(text),
+            Value::String(text) => guarded(text),
             other => other.to_string(),
         }))?;
     }
@@ -168,21 +186,6 @@ fn write_csv(mut out: impl Write, header: &[&str], rows: impl Iterator<Item = Ve
         out.write_all("\u{feff}".as_bytes())?;
     }
     out.write_all(&bytes)
-}
-
-/// Puts an apostrophe wherever a spreadsheet could see a formula begin, even one that splits at semicolons.
-pub(crate) fn inert(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    let mut at_start = true;
-    for character in text.chars() {
-        if at_start && "=+-@".contains(character) {
-            safe.push('\'');
-        }
-        at_start =
-            ";\t\r\n".contains(character) || (at_start && (character.is_whitespace() || character == '"'));
-        safe.push(character);
-    }
-    safe
 }
 
 /// A line that goes the short way round the globe, cut in two where it crosses longitude 180 (RFC 7946, 3.1.9).

@@ -9,9 +9,9 @@ use clap::ValueEnum;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::input::format::guard::guarded;
 use crate::input::{DemandLaw, Unit};
 use crate::instance::{self, Decimal, Instance, NewPlace, NewSite, Position, Reach, SiteStatus};
-use crate::report::export::inert;
 
 /// 500 villages of Lacs, Cote d'Ivoire (GeoNames, CC BY 4.0). The first `n` are the instance of size `n`.
 const LACS: &str = include_str!("../../instances/lacs-500-s10.csv");
@@ -141,7 +141,7 @@ pub(crate) fn write(villages: &[Village], unit: Option<Unit>, out: &mut dyn io::
             Position::Planar { x, y } => [(east.as_str(), x), (north.as_str(), y)],
         };
         let capacity = village.capacity.map_or_else(|| "unlimited".into(), |capacity| capacity.to_string());
-        let mut cells = vec![("id", inert(&village.id)), ("name", inert(&village.name))];
+        let mut cells = vec![("id", guarded(&village.id)), ("name", guarded(&village.name))];
         cells.extend(coordinates.map(|(header, value)| (header, value.to_string())));
         cells.push(("population", village.population.to_string()));
         cells.extend(any_capacity.then_some(("capacity", capacity)));

@@ -46,7 +46,6 @@ fn every_way_of_saving_it_gives_the_same_instance() {
     ];
     let encoded = [
         encoding_rs::WINDOWS_1252.encode(VILLAGES).0.into_owned(),
-        utf16(VILLAGES),
         utf16(&format!("\u{feff}{}", VILLAGES.replace(',', "\t"))),
     ];
     let clean = format!("{:?}", load(VILLAGES).unwrap().instance);

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::Encoding;
 use flate2::bufread::MultiGzDecoder;
 
 use super::error::FormatError;
@@ -16,6 +18,10 @@ const MAX_GROWTH: usize = 250;
 const ALWAYS_UNPACKED: usize = 64 << 20;
 /// The limits are checked after each piece of this size.
 const PIECE: usize = 1 << 20;
+/// So many words outside ASCII show an encoding. The detector would take seconds over a large file.
+const SAMPLE_WORDS: usize = 10_000;
+/// The detector takes a country's domain as a hint. This one settles close calls for Western Europe.
+const HOME: &[u8] = b"fr";
 
 fn too_large() -> FormatError {
     FormatError::TooLarge(format!("the text is larger than the limit of {} GiB", MAX_BYTES >> 30))
@@ -59,28 +65,25 @@ fn unzip(zipped: &[u8]) -> Result<Vec<u8>, FormatError> {
 /// Unzips and decodes a file, and leaves `\n` or `\r\n` at the end of each line.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, FormatError> {
     let text = match bytes {
-        [0x1f, 0x8b, ..] => Cow::Owned(match String::from_utf8(unzip(bytes)?) {
-            Ok(text) if !text.starts_with('\u{feff}') => text,
-            Ok(text) => characters(text.as_bytes()).into_owned(),
-            Err(error) => characters(error.as_bytes()).into_owned(),
-        }),
+        [0x1f, 0x8b, ..] => {
+            let bytes = unzip(bytes)?;
+            encoding_of(&bytes).decode(&bytes).0.into_owned().into()
+        }
         _ if bytes.len() > MAX_BYTES => return Err(too_large()),
-        _ => characters(bytes),
+        _ => encoding_of(bytes).decode(bytes).0,
     };
     Ok(if text.contains('\n') { text } else { text.replace('\r', "\n").into() })
 }
 
-fn characters(bytes: &[u8]) -> Cow<'_, str> {
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units = rest.as_chunks().0.iter().map(|&pair| unit(pair));
-        char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-    };
-    match bytes {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => match str::from_utf8(rest) {
-            Ok(text) => text.into(),
-            Err(_) => rest.iter().map(|&byte| char::from(byte)).collect(),
-        },
+/// The encoding of a text, as `chardetng` finds it. [`Encoding::decode`] lets a byte-order mark go before it.
+pub fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let plain = Encoding::ascii_valid_up_to(bytes);
+    let ends_word = |byte: &u8| *byte <= b' ' || *byte == b',';
+    let words = bytes[bytes[..plain].iter().rposition(ends_word).unwrap_or(0)..].split_inclusive(ends_word);
+    for word in words.filter(|word| !word.is_ascii()).take(SAMPLE_WORDS) {
+        detector.feed(word, false);
     }
+    detector.feed(b"\n", true);
+    detector.guess(Some(HOME), Utf8Detection::Allow)
 }

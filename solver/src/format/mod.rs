@@ -28,6 +28,7 @@ mod text;
 use std::path::Path;
 
 pub use basis::{basis_text, parse_basis};
+pub use decode::encoding_of;
 pub use error::FormatError;
 pub use file::{Format, LinearObjective, ModelFile};
 pub use priorities::parse_priorities;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::guard::unguarded;
 use crate::input::error::Error;
 use crate::input::grid::Grid;
 use crate::input::header::{HEADER_DEPTH, Judge, find_header};
@@ -61,6 +62,9 @@ fn split(text: &str, separator: u8, most_rows: usize, room: Room) -> Result<Grid
         let start = before + text[before..].bytes().take_while(|&byte| byte == b'\n').count();
         line += text[counted..start].bytes().filter(|&byte| byte == b'\n').count();
         counted = start;
+        if record.as_slice().contains('\'') {
+            record = record.iter().map(|cell| unguarded(cell).into_owned()).collect();
+        }
         grid.push(line, &record)?;
     }
     Ok(grid)

@@ -9,7 +9,7 @@ use super::archive::{self, Archive};
 use super::map::{dbase, geojson, geopackage, kml, shapefile};
 use super::shelf::{self, Request};
 use super::workbook::{binary, ods, xlsx};
-use super::{delimited, encoding, geonames};
+use super::{delimited, encoding, geonames, raster};
 use crate::input::error::{Error, quoted, some_of};
 use crate::input::grid::Grid;
 use crate::input::limits::{self, Room};
@@ -19,7 +19,8 @@ use crate::input::words::is_one_of;
 const MOST_WRAPPINGS: usize = 2;
 const MAIN_KML: &str = "doc.kml";
 /// The endings of the files in an archive that may be tables. The rest are looked at only if there is none before.
-const TABLES: [&str; 2] = ["shp gpkg kml kmz geojson csv tsv xlsx xls ods", "txt json dbf"];
+const TABLES: [&str; 3] =
+    ["shp gpkg kml kmz geojson geojsons geojsonl csv tsv xlsx xls ods", "txt json dbf", raster::ENDINGS];
 
 /// The file, and the sheet or layer that follows a `#` unless the whole is the name of a file.
 pub(in crate::input) fn split_part(path: &Path) -> (PathBuf, Option<&str>) {
@@ -76,6 +77,8 @@ fn unwrap(bytes: &[u8], request: Request<'_>, wrappings: usize) -> Result<Grid, 
         shelf::choose("sheet", request, &|shelf| binary::read_xls(bytes, shelf))
     } else if bytes.starts_with(b"SQLite format 3\0") {
         shelf::choose("layer", request, &|shelf| geopackage::read(bytes, shelf))
+    } else if raster::is_raster(bytes) {
+        Err(raster::refusal(request.keeps_shapes))
     } else if bytes.starts_with(shapefile::SIGNATURE) {
         Err(Error::because(
             "this is one part of a Shapefile; give the .shp file, with its .dbf file beside it",
@@ -100,7 +103,7 @@ fn text(bytes: &[u8], request: Request<'_>, room: Room) -> Result<Grid, Error> {
     } else {
         delimited::read(&text, request.judge, room)
     }?;
-    grid.about.remarks.extend(remark.map(String::from));
+    grid.about.remarks.extend(remark);
     Ok(grid)
 }
 

@@ -2,10 +2,8 @@
 //!
 //! Numbers are kept as the digits that the file has, so that none of a long id is lost.
 
-use encoding_rs::Encoding;
-
 use crate::input::error::Error;
-use crate::input::format::encoding;
+use crate::input::format::encoding::Charset;
 use crate::input::grid::Kind;
 
 /// The length of the file's heading, and of each field's.
@@ -23,7 +21,9 @@ pub(super) struct Dbase<'a> {
     pub(super) fields: Vec<Field>,
     records: &'a [u8],
     width: usize,
-    encoding: Option<&'a str>,
+    charset: Charset,
+    /// What to tell the user if the encoding is a guess.
+    pub(super) remark: Option<String>,
 }
 
 /// The number of records, where they start, and their width.
@@ -41,23 +41,34 @@ pub(in crate::input::format) fn is_dbase(bytes: &[u8]) -> bool {
 }
 
 impl<'a> Dbase<'a> {
-    /// `encoding` is what the user or a `.cpg` file says.
-    pub(super) fn open(bytes: &'a [u8], encoding: Option<&'a str>) -> Result<Self, Error> {
+    /// `named` is what the user or a `.cpg` file says.
+    pub(super) fn open(bytes: &'a [u8], named: Option<Charset>) -> Result<Self, Error> {
         let damaged = || Error::because("its .dbf file is damaged or cut short; export the layer again");
         let [count, start, width] = sizes(bytes).filter(|sizes| sizes[2] > 0).ok_or_else(damaged)?;
         let headings = bytes.get(HEADING..start).ok_or_else(damaged)?;
         let records =
             count.checked_mul(width).and_then(|size| bytes[start..].get(..size)).ok_or_else(damaged)?;
-        let mut table =
-            Self { fields: Vec::new(), records, width, encoding: encoding.or(language(bytes[29])) };
-        let mut end = 1;
-        for heading in headings.chunks_exact(HEADING).take_while(|heading| heading[0] != END_OF_FIELDS) {
-            let name = table.text(heading[..11].split(|&byte| byte == 0).next().unwrap_or_default())?;
+        let headings = headings.chunks_exact(HEADING).take_while(|heading| heading[0] != END_OF_FIELDS);
+        let (mut fields, mut end) = (Vec::new(), 1);
+        for heading in headings.clone() {
             let span = end..end + usize::from(heading[16]);
             end = span.end;
-            table.fields.push(Field { name, kind: heading[11], span });
+            fields.push(Field { name: String::new(), kind: heading[11], span });
         }
-        if end > width { Err(damaged()) } else { Ok(table) }
+        if end > width {
+            return Err(damaged());
+        }
+        let names = headings.map(|heading| unpadded(&heading[..11]));
+        let texts = records.chunks_exact(width).flat_map(|record| {
+            fields
+                .iter()
+                .filter(|field| field.kind == b'C')
+                .map(|field| unpadded(&record[field.span.clone()]))
+        });
+        let accented: Vec<&[u8]> = names.clone().chain(texts).filter(|text| !text.is_ascii()).collect();
+        let (charset, remark) = Charset::of(&accented.join(&b'\n'), named.or_else(|| language(bytes[29])));
+        fields.iter_mut().zip(names).for_each(|(field, name)| field.name = charset.decode(name).0.into());
+        Ok(Self { fields, records, width, charset, remark })
     }
 
     /// `None` for a record that is deleted.
@@ -65,23 +76,24 @@ impl<'a> Dbase<'a> {
         self.records.chunks_exact(self.width).map(|record| (record[0] != DELETED).then_some(record))
     }
 
-    pub(super) fn value(&self, record: &[u8], field: &Field) -> Result<(String, Kind), Error> {
+    pub(super) fn value(&self, record: &[u8], field: &Field) -> (String, Kind) {
         let bytes = &record[field.span.clone()];
-        let text = || self.text(bytes.split(|&byte| byte == 0).next().unwrap_or_default().trim_ascii());
-        Ok(match (field.kind, bytes) {
-            (b'N' | b'F', _) => (shortest(text()?.trim_matches('*')), Kind::Number),
+        // The width of a field may cut its last character in two, which is no reason to refuse it.
+        let text = || self.charset.decode(unpadded(bytes)).0.into_owned();
+        match (field.kind, bytes) {
+            (b'N' | b'F', _) => (shortest(text().trim_matches('*')), Kind::Number),
             (b'I', &[a, b, c, d]) => (i32::from_le_bytes([a, b, c, d]).to_string(), Kind::Number),
             (b'L', [b'T' | b't' | b'Y' | b'y']) => ("true".into(), Kind::Text),
             (b'L', [b'F' | b'f' | b'N' | b'n']) => ("false".into(), Kind::Text),
-            (b'D', [b'1'..=b'9', ..]) => (format!("date or time {}", text()?), Kind::Text),
-            (b'C', _) => (text()?, Kind::Text),
+            (b'D', [b'1'..=b'9', ..]) => (format!("date or time {}", text()), Kind::Text),
+            (b'C', _) => (text(), Kind::Text),
             _ => (String::new(), Kind::Text),
-        })
+        }
     }
+}
 
-    fn text(&self, bytes: &[u8]) -> Result<String, Error> {
-        encoding::decode_field(bytes, self.encoding)
-    }
+fn unpadded(field: &[u8]) -> &[u8] {
+    field.split(|&byte| byte == 0).next().unwrap_or_default().trim_ascii()
 }
 
 /// A number without the zeros that fill its field, so that an id of `7.000` matches a 7 elsewhere.
@@ -92,33 +104,31 @@ fn shortest(number: &str) -> String {
     }
 }
 
-/// The code page that the heading's language byte stands for, where that is not a Western one.
-fn language(driver: u8) -> Option<&'static str> {
-    Some(match driver {
-        0x26 | 0x65 => "ibm866",
-        0x13 | 0x7b => "shift_jis",
-        0x4d | 0x7a => "gbk",
-        0x7d => "windows-1255",
-        0x7e => "windows-1256",
-        0xc8 => "windows-1250",
-        0xc9 => "windows-1251",
-        0xca => "windows-1254",
-        0xcb => "windows-1253",
+/// The code page that the heading's language byte stands for. Programs write that of Windows-1252 whatever the text is.
+fn language(driver: u8) -> Option<Charset> {
+    Charset::of_code_page(match driver {
+        0x01 | 0x09 | 0x0b | 0x0d | 0x0f | 0x11 | 0x15 | 0x18 | 0x19 | 0x1b => 437,
+        0x02 | 0x0a | 0x0e | 0x10 | 0x12 | 0x14 | 0x16 | 0x1a | 0x1d | 0x25 | 0x37 => 850,
+        0x1f | 0x22 | 0x23 | 0x40 | 0x64 | 0x87 => 852,
+        0x6a | 0x86 => 737,
+        0x6b | 0x88 => 857,
+        0x24 => 860,
+        0x67 => 861,
+        0x1c | 0x6c => 863,
+        0x08 | 0x17 | 0x66 => 865,
+        0x26 | 0x65 => 866,
+        0x50 | 0x7c => 874,
+        0x13 | 0x7b => 932,
+        0x4d | 0x7a => 936,
+        0x4e | 0x79 => 949,
+        0x4f | 0x78 => 950,
+        0xc8 => 1250,
+        0xc9 => 1251,
+        0xcb => 1253,
+        0xca => 1254,
+        0x7d => 1255,
+        0x7e => 1256,
+        0xcc => 1257,
         _ => return None,
     })
-}
-
-/// The encoding that a `.cpg` file names, often by a bare number.
-pub(super) fn code_page(cpg: &[u8]) -> Option<&'static str> {
-    let text = String::from_utf8_lossy(cpg).to_ascii_lowercase();
-    let text = text.trim_start_matches('\u{feff}').trim().trim_start_matches("ansi").trim_start();
-    let label = match (text, text.strip_prefix("8859")) {
-        (_, Some(part)) => format!("iso-8859-{}", part.trim_start_matches('-')),
-        ("932", _) => "shift_jis".into(),
-        ("936", _) => "gbk".into(),
-        ("949", _) => "euc-kr".into(),
-        ("950", _) => "big5".into(),
-        _ => format!("windows-{text}"),
-    };
-    [text, &label].iter().find_map(|label| Encoding::for_label(label.as_bytes())).map(Encoding::name)
 }

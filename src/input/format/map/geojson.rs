@@ -14,8 +14,12 @@ use crate::input::geometry::Shape;
 use crate::input::grid::Grid;
 use crate::input::limits::{self, Room};
 
+/// Stands before each feature of a text sequence (RFC 8142). JSON itself never has it.
+const RECORD_SEPARATOR: u8 = 0x1e;
+
 /// Whether the text begins as a JSON object does, if only after a stray line or two.
 pub(in crate::input::format) fn is_json(text: &str) -> bool {
+    let text = text.trim_start_matches(char::from(RECORD_SEPARATOR));
     let opens = |line: &str| line.trim() == "{" || line.starts_with("{\"");
     text.lines().take(3).any(opens)
         || text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '}']))
@@ -62,6 +66,7 @@ impl io::Read for Metered<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         limits::check_feature(self.taken.get()).map_err(io::Error::other)?;
         let count = self.rest.read(buffer)?;
+        buffer[..count].iter_mut().filter(|byte| **byte == RECORD_SEPARATOR).for_each(|byte| *byte = b' ');
         self.taken.set(self.taken.get() + count);
         Ok(count)
     }

@@ -8,6 +8,7 @@ use rusqlite::{Connection, MAIN_DB, OptionalExtension};
 
 use super::layer::Layer;
 use crate::input::error::Error;
+use crate::input::format::raster;
 use crate::input::format::shelf::Shelf;
 use crate::input::geometry::Shape;
 use crate::input::grid::{Grid, Kind};
@@ -18,8 +19,9 @@ const JOURNAL: std::ops::Range<usize> = 18..20;
 
 const LAYERS: &str = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes') \
                       AND table_name COLLATE NOCASE IN (SELECT name FROM sqlite_master WHERE type = 'table')";
-const GEOMETRY: &str = "SELECT column_name, organization, organization_coordsys_id, definition \
-                        FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name = ?1";
+const RASTERS: &str = "SELECT 1 FROM gpkg_contents WHERE data_type IN ('tiles', '2d-gridded-coverage')";
+const GEOMETRY: &str =
+    "SELECT * FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name = ?1";
 
 impl From<rusqlite::Error> for Error {
     fn from(cause: rusqlite::Error) -> Self {
@@ -35,6 +37,9 @@ pub(in crate::input::format) fn read(bytes: &[u8], shelf: &mut Shelf<'_>) -> Res
     // A view is a program, which need never end.
     database.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW, false)?;
     let mut layers = database.prepare(LAYERS)?;
+    if !layers.exists([])? && database.prepare(RASTERS)?.exists([])? {
+        return Err(raster::refusal(shelf.keeps_shapes));
+    }
     for name in layers.query_map([], |row| row.get::<_, String>(0))? {
         let name = name?;
         if let Some(grid) = shelf.offer(&name, true)? {
@@ -65,7 +70,7 @@ fn layer(database: &Connection, name: &str, mut layer: Layer, depth: usize) -> R
                     let in_feature = |cause| Error::because(cause).in_row(layer.features + 1);
                     limits::check_feature(blob.len()).map_err(in_feature)?;
                     let cause = "this geometry is damaged, or has curves; export the layer as points or plain polygons";
-                    shape = decode(blob).ok_or_else(|| in_feature(cause.into()))?;
+                    shape = Shape::from_geopackage(blob).ok_or_else(|| in_feature(cause.into()))?;
                 }
                 (Some(column), ValueRef::Integer(number)) => {
                     layer.set(column, number.to_string(), Kind::Number)?
@@ -90,18 +95,14 @@ fn geometry_column(database: &Connection, layer: &str) -> Result<Option<(String,
         return Ok(None);
     }
     let column = |row: &rusqlite::Row<'_>| {
-        let (register, code, wkt): (Option<String>, Option<i64>, Option<String>) =
-            (row.get(1)?, row.get(2)?, row.get(3)?);
-        let by_code = register.filter(|register| !register.eq_ignore_ascii_case("none")).zip(code);
-        let by_wkt = wkt.filter(|wkt| wkt.contains('[') && !wkt.contains("Undefined"));
-        Ok((row.get(0)?, by_wkt.or(by_code.map(|(register, code)| format!("{register}:{code}")))))
+        let text = |name: &str| row.get::<_, String>(name).ok();
+        // A system that the first version of WKT cannot describe stands in a column for the second.
+        let wkt =
+            ["definition", "definition_12_063"].into_iter().filter_map(text).find(|wkt| wkt.contains('['));
+        let register = text("organization").filter(|register| !register.eq_ignore_ascii_case("none"));
+        let code = register.zip(row.get::<_, i64>("organization_coordsys_id").ok());
+        let system = wkt.or(code.map(|(register, code)| format!("{register}:{code}")));
+        Ok((row.get("column_name")?, system.filter(|system| !system.contains("[\"Undefined"))))
     };
     Ok(database.query_row(GEOMETRY, [layer], column).optional()?)
-}
-
-/// A geometry is a heading of 8 bytes, a box of a size that the heading gives, and well-known binary.
-fn decode(blob: &[u8]) -> Option<Shape> {
-    let [b'G', b'P', _, flags, ..] = *blob else { return None };
-    let envelope = [0, 32, 48, 48, 64].get(usize::from(flags >> 1 & 7))?;
-    Shape::from_wkb(blob.get(8 + envelope..)?)
 }

@@ -2,15 +2,20 @@
 //!
 //! ArcGIS writes attributes as an HTML table in the description, so rows of two cells there count too.
 
+use rustc_hash::FxHashSet;
+
 use super::layer::Layer;
 use crate::input::error::{Error, quoted};
 use crate::input::format::xml::{GO_ON, Node, Tag, walk};
 use crate::input::geometry::{Shape, Xy};
 use crate::input::grid::{Grid, Kind};
 use crate::input::limits::{self, Room};
+use crate::input::words::is_one_of;
 
 /// How far into a file its declaration and its root element are looked for.
 const HEAD: usize = 4096;
+/// The types of a schema's fields that are numbers.
+const NUMBERS: &str = "int uint short ushort float double xsdint xsdfloat xsddouble";
 
 pub(in crate::input::format) fn is_xml(text: &str) -> bool {
     let text = text.trim_start();
@@ -27,6 +32,7 @@ pub(in crate::input::format) fn declared_encoding(bytes: &[u8]) -> Option<&str> 
 
 pub(in crate::input::format) fn read(text: &str, room: Room, keeps_shapes: bool) -> Result<Grid, Error> {
     let (mut layer, mut placemark, mut has_links) = (Layer::new(Grid::new(room), keeps_shapes), None, false);
+    let mut numeric = FxHashSet::default();
     walk(text.trim_start().as_bytes(), |node| {
         match (node, &mut placemark) {
             (Node::Open(b"Placemark", _), _) => placemark = Some(Placemark::default()),
@@ -34,7 +40,12 @@ pub(in crate::input::format) fn read(text: &str, room: Room, keeps_shapes: bool)
                 open.take().into_iter().try_for_each(|done| done.end(&mut layer))?
             }
             (node, Some(open)) => {
-                open.visit(node, &mut layer).map_err(|error| error.in_row(layer.features + 1))?
+                open.visit(node, &numeric, &mut layer).map_err(|error| error.in_row(layer.features + 1))?
+            }
+            (Node::Open(b"SimpleField", tag), None)
+                if tag.get("type").is_some_and(|own| is_one_of(&own, NUMBERS)) =>
+            {
+                numeric.extend(tag.get("name").map(String::from))
             }
             (Node::Open(b"NetworkLink", _), None) => has_links = true,
             _ => {}
@@ -70,8 +81,8 @@ struct Placemark {
     depth: usize,
     /// The text since an element last opened.
     text: String,
-    /// The column of the open item of data.
-    column: Option<usize>,
+    /// The column of the open item of data, and whether a schema says that it holds numbers.
+    column: Option<(usize, bool)>,
     name: String,
     description: String,
     has_data: bool,
@@ -80,12 +91,13 @@ struct Placemark {
 }
 
 impl Placemark {
-    fn visit(&mut self, node: Node<'_>, layer: &mut Layer) -> Result<(), Error> {
+    /// `numeric` names the fields that hold numbers.
+    fn visit(&mut self, node: Node<'_>, numeric: &FxHashSet<String>, layer: &mut Layer) -> Result<(), Error> {
         match node {
             Node::Open(element, tag) => {
                 self.depth += 1;
                 self.text.clear();
-                self.open(element, tag, layer)
+                self.open(element, tag, numeric, layer)
             }
             Node::Text(text) => {
                 self.bytes += text.len();
@@ -100,7 +112,13 @@ impl Placemark {
         }
     }
 
-    fn open(&mut self, element: &[u8], tag: Tag<'_>, layer: &mut Layer) -> Result<(), Error> {
+    fn open(
+        &mut self,
+        element: &[u8],
+        tag: Tag<'_>,
+        numeric: &FxHashSet<String>,
+        layer: &mut Layer,
+    ) -> Result<(), Error> {
         match element {
             b"Point" => self.part = Part::Point,
             b"LinearRing" => self.part = Part::Ring,
@@ -110,7 +128,8 @@ impl Placemark {
                 self.shape.lines.push(Vec::new());
             }
             b"Data" | b"SimpleData" => {
-                self.column = Some(layer.column(&tag.get("name").unwrap_or_default())?)
+                let name = tag.get("name").unwrap_or_default();
+                self.column = Some((layer.column(&name)?, numeric.contains(&*name)));
             }
             _ => {}
         }
@@ -124,7 +143,10 @@ impl Placemark {
             (b"description", _) if self.depth == 0 => self.description = text,
             (b"value" | b"SimpleData", _) => {
                 self.has_data = true;
-                self.column.take().map_or(Ok(()), |column| layer.set(column, text, Kind::Text))?;
+                if let Some((column, is_numeric)) = self.column.take() {
+                    let is_number = is_numeric && text.trim().parse().is_ok_and(f64::is_finite);
+                    layer.set(column, text, if is_number { Kind::Number } else { Kind::Text })?;
+                }
             }
             (b"coordinates", Part::Point) => self.shape.points.extend(positions(&text)?),
             (b"coordinates", Part::Line) if layer.keeps_shapes => self.shape.lines.push(positions(&text)?),

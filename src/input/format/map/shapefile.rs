@@ -6,10 +6,11 @@ use std::io::Cursor;
 use shapefile::record::traits::HasXY;
 use shapefile::{PolygonRing, ShapeReader};
 
-use super::dbase::{self, Dbase};
+use super::dbase::Dbase;
 use super::layer::Layer;
-use crate::input::error::Error;
-use crate::input::format::encoding;
+use crate::input::cover;
+use crate::input::error::{Error, quoted};
+use crate::input::format::encoding::{self, Charset};
 use crate::input::format::shelf::Request;
 use crate::input::geometry::{Shape, Xy};
 use crate::input::grid::Grid;
@@ -25,22 +26,29 @@ pub(in crate::input::format) fn read(part: Parts<'_>, request: Request<'_>) -> R
     let no_attributes =
         || Error::because("its .dbf file is missing, which holds the columns; put it beside the .shp file");
     let (shp, dbf) = (part("shp")?.unwrap_or_default(), part("dbf")?.ok_or_else(no_attributes)?);
-    let declared = part("cpg")?.and_then(|cpg| dbase::code_page(&cpg));
-    let table = Dbase::open(&dbf, request.encoding.or(declared))?;
-    let reader = match part("shx")? {
-        Some(shx) => ShapeReader::with_shx(Cursor::new(&shp), Cursor::new(shx)),
-        None => ShapeReader::new(Cursor::new(&shp)),
+    let charset = match (Charset::given(request.encoding)?, part("cpg")?) {
+        (None, Some(cpg)) => declared_charset(&cpg, &dbf)?,
+        (given, _) => given,
     };
-    let mut reader = reader.map_err(damaged)?;
-    let mut shapes = reader.iter_shapes();
+    let table = Dbase::open(&dbf, charset)?;
+    let mut reader;
+    // An editor appends the shape that it has changed, so only the index has their order.
+    let mut shapes: Box<dyn Iterator<Item = _>> = if let Some(shx) = part("shx")? {
+        reader = ShapeReader::with_shx(Cursor::new(&shp), Cursor::new(shx)).map_err(damaged)?;
+        Box::new((0..).map_while(|index| reader.read_nth_shape(index)))
+    } else {
+        reader = ShapeReader::new(Cursor::new(&shp)).map_err(damaged)?;
+        Box::new(reader.iter_shapes())
+    };
     // An index could name one large shape again and again.
     let mut points_left = shp.len() / size_of::<Xy>();
     let layer = fill(&table, request, || {
         let found =
             shapes.next().ok_or_else(|| damaged("it has fewer shapes than the .dbf file has rows"))?;
-        let (shape, points) = convert(&found.map_err(damaged)?);
+        let (mut shape, points) = convert(&found.map_err(damaged)?);
         points_left =
             points_left.checked_sub(points).ok_or_else(|| damaged("its shapes overlap in the file"))?;
+        cover::sort_into_polygons(&mut shape).map_err(Error::because)?;
         Ok(shape)
     })?;
     if shapes.next().is_some_and(|shape| shape.is_ok()) {
@@ -54,7 +62,22 @@ pub(in crate::input::format) fn read(part: Parts<'_>, request: Request<'_>) -> R
 
 /// A `.dbf` file with no shapes beside it.
 pub(in crate::input::format) fn read_attributes(dbf: &[u8], request: Request<'_>) -> Result<Grid, Error> {
-    fill(&Dbase::open(dbf, request.encoding)?, request, || Ok(Shape::default()))?.finish(None)
+    fill(&Dbase::open(dbf, Charset::given(request.encoding)?)?, request, || Ok(Shape::default()))?
+        .finish(None)
+}
+
+/// The encoding that a `.cpg` file names. One that is not known does no harm to a table with no accents.
+fn declared_charset(cpg: &[u8], dbf: &[u8]) -> Result<Option<Charset>, Error> {
+    let label = encoding::decode(cpg, None)?.0;
+    match Charset::called(&label) {
+        None if label.contains(|c: char| c.is_ascii_digit()) && Dbase::open(dbf, None)?.remark.is_some() => {
+            let label = quoted(label.trim());
+            Err(Error::because(format!(
+                "its .cpg file names the encoding {label}, which is not known; export the layer in UTF-8"
+            )))
+        }
+        known => Ok(known),
+    }
 }
 
 fn damaged(cause: impl Display) -> Error {
@@ -66,7 +89,9 @@ fn fill(
     request: Request<'_>,
     mut next_shape: impl FnMut() -> Result<Shape, Error>,
 ) -> Result<Layer, Error> {
-    let mut layer = Layer::new(Grid::new(Room::PACKED), request.keeps_shapes);
+    let mut grid = Grid::new(Room::PACKED);
+    grid.about.remarks.extend(table.remark.clone());
+    let mut layer = Layer::new(grid, request.keeps_shapes);
     let columns: Vec<usize> =
         table.fields.iter().map(|field| layer.add_column(&field.name)).collect::<Result<_, _>>()?;
     Room::PACKED.check(table.records().len().saturating_mul(columns.len()), 0)?;
@@ -74,8 +99,7 @@ fn fill(
         let shape = next_shape()?;
         let Some(record) = record else { continue };
         for (field, &column) in table.fields.iter().zip(&columns) {
-            let (value, kind) =
-                table.value(record, field).map_err(|error| error.in_row(layer.features + 1))?;
+            let (value, kind) = table.value(record, field);
             layer.set(column, value, kind)?;
         }
         layer.end_feature(shape)?;

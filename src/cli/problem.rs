@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::interrupt::Watch;
-use super::values::Capacity;
+use super::values::{Capacity, Probability};
 use super::{Failure, host, output, values};
 use crate::frontier::RiskLevel;
-use crate::input::{DecimalMark, DemandLaw, HiddenRows, Loaded, Role, Source, Unit};
+use crate::input::{DecimalMark, DemandLaw, DrawFrom, HiddenRows, Loaded, Role, Source, TotalRows, Unit};
 use crate::instance::{Decimal, SiteStatus};
 
 const FILES: &str = "Tables";
@@ -29,7 +29,7 @@ pub(super) struct ProblemArgs {
     /// Road distances or travel times, as a list of pairs or a matrix; a missing pair is out of reach
     #[arg(long, value_name = "FILE", help_heading = FILES)]
     distances: Option<PathBuf>,
-    /// A map of areas, each with a scenario, the capacity_share that survives in it and a demand_factor
+    /// A map of areas, each with a scenario, its capacity_share or capacity_loss, and its demand_factor or demand_rise
     #[arg(long, value_name = "FILE", help_heading = FILES)]
     hazard: Option<PathBuf>,
     #[command(flatten)]
@@ -48,9 +48,15 @@ pub(super) struct ProblemArgs {
     #[arg(long, value_name = "ID,..", value_delimiter = ',', help_heading = SITES)]
     exclude: Vec<String>,
 
-    /// Draw this many scenarios from the population
+    /// Draw this many scenarios; hazards strike them as often as they strike the table's own
     #[arg(long, value_name = "N", help_heading = SCENARIOS)]
-    scenarios: Option<usize>,
+    pub(super) scenarios: Option<usize>,
+    /// What the drawn demands stray from [default: the population; `evaluate` asks if the table's scenarios are unlike it]
+    #[arg(long, value_name = "WHAT", requires = "scenarios", help_heading = SCENARIOS)]
+    draw_from: Option<DrawFrom>,
+    /// Among how many scenarios the hazards are numbered, if the table has none of its own [default: all that are drawn]
+    #[arg(long, value_name = "K", requires = "scenarios", help_heading = SCENARIOS)]
+    hazard_scenarios: Option<usize>,
     /// The seed of the draws
     #[arg(long, value_name = "S", default_value_t = DEFAULT_SEED, help_heading = SCENARIOS)]
     seed: u64,
@@ -58,9 +64,9 @@ pub(super) struct ProblemArgs {
     #[arg(long, value_name = "S", default_value_t = DemandLaw::DEFAULT_SPREAD, help_heading = SCENARIOS)]
     #[arg(value_parser = values::fraction)]
     spread: f64,
-    /// The probability of each scenario [default: a row called probability, or else all equal]
+    /// The probability of each scenario, in order or as NAME=P [default: those in the files, or else all equal]
     #[arg(long, value_name = "P,..", value_delimiter = ',', help_heading = SCENARIOS)]
-    probabilities: Vec<Decimal>,
+    probabilities: Vec<Probability>,
 }
 
 /// The flags that settle what a table leaves open.
@@ -72,7 +78,8 @@ pub(super) struct ReadingArgs {
     /// and with a row for each place and scenario, scenario_id and probability.
     /// Sites: capacity, scenario_capacity (as scenario), cost, choice, status, existing, excluded, candidate; and in a
     /// table of their own, site_id, site_name, site_lat, site_lon, site_x, site_y, site_geometry.
-    /// A distance list: place, site, distance, pair_scenario. A hazard map: hazard_scenario, capacity_share, demand_factor.
+    /// A distance list: place, site, distance, pair_scenario. A hazard map: hazard_scenario, hazard_probability,
+    /// capacity_share or capacity_loss, demand_factor or demand_rise.
     /// ROLE=none says that no column plays it.
     #[arg(long = "column", value_name = "ROLE=HEADER", value_parser = column, help_heading = FILES)]
     columns: Vec<(Role, String)>,
@@ -91,6 +98,21 @@ pub(super) struct ReadingArgs {
     /// The demand of a place for which the table has none
     #[arg(long, value_name = "N", help_heading = FILES, allow_negative_numbers = true)]
     missing_demand: Option<Decimal>,
+    /// The capacity of a site for which the table has none
+    #[arg(long, value_name = "C|unlimited", help_heading = FILES, allow_negative_numbers = true)]
+    missing_capacity: Option<Capacity>,
+    /// The cost of a site for which the table has none
+    #[arg(long, value_name = "G", help_heading = FILES, allow_negative_numbers = true)]
+    missing_cost: Option<Decimal>,
+    /// How much demand one unit of the table's capacities serves [default: from the units in the headers, or else 1]
+    #[arg(long, value_name = "F", help_heading = FILES, allow_negative_numbers = true)]
+    capacity_factor: Option<Decimal>,
+    /// Say what a word in the column of statuses means: candidate, existing or excluded, as in Closed=excluded
+    #[arg(long = "status", value_name = "WORD=STATUS", value_parser = status_word, help_heading = FILES)]
+    status_words: Vec<(String, SiteStatus)>,
+    /// What becomes of rows that may hold subtotals
+    #[arg(long, value_name = "CHOICE", help_heading = FILES)]
+    total_rows: Option<TotalRows>,
     /// Leave out places and sites that have no position
     #[arg(long, help_heading = FILES)]
     skip_unlocated: bool,
@@ -107,6 +129,13 @@ impl ReadingArgs {
         source = self.encoding.iter().fold(source, Source::encoding);
         source = self.crs.iter().fold(source, Source::crs);
         source = self.missing_demand.into_iter().fold(source, Source::missing_demand);
+        source =
+            self.missing_capacity.into_iter().fold(source, |source, given| source.missing_capacity(given.0));
+        source = self.missing_cost.into_iter().fold(source, Source::missing_cost);
+        source = self.capacity_factor.into_iter().fold(source, Source::capacity_factor);
+        source =
+            self.status_words.iter().fold(source, |source, (word, status)| source.status_word(word, *status));
+        source = self.total_rows.into_iter().fold(source, Source::total_rows);
         source = self.hidden_rows.into_iter().fold(source, Source::hidden_rows);
         if self.skip_unlocated { source.skip_unlocated() } else { source }
     }
@@ -122,6 +151,19 @@ impl ProblemArgs {
     pub(super) fn load_within(&self, watch: &Watch, basemaps: &[PathBuf]) -> Result<Loaded, Failure> {
         let source = basemaps.iter().fold(self.source(), Source::basemap);
         Ok(self.tell(watch.read(move || source.load())??))
+    }
+
+    /// The same for trying a plan: any scenarios that are drawn must be like the table's own. `planned_for` is
+    /// how many the plan was made for, if that is known.
+    pub(super) fn load_fresh(&self, watch: &Watch, planned_for: Option<usize>) -> Result<Loaded, Failure> {
+        let source =
+            self.scenarios.into_iter().fold(self.source(), |source, count| source.fresh(count, self.law()));
+        let source = planned_for.into_iter().fold(source, Source::planned_for);
+        Ok(self.tell(watch.read(move || source.load())??))
+    }
+
+    fn law(&self) -> DemandLaw {
+        DemandLaw::new(self.seed).spread(self.spread)
     }
 
     fn tell(&self, loaded: Loaded) -> Loaded {
@@ -154,11 +196,30 @@ impl ProblemArgs {
         for (ids, status) in [(&self.existing, SiteStatus::Existing), (&self.exclude, SiteStatus::Excluded)] {
             source = ids.iter().fold(source, |source, id| source.status(id, status));
         }
-        if let Some(count) = self.scenarios {
-            source = source.draw(count, DemandLaw::new(self.seed).spread(self.spread));
+        source = self.scenarios.into_iter().fold(source, |source, count| source.draw(count, self.law()));
+        source = self.draw_from.into_iter().fold(source, Source::draw_from);
+        source = self.hazard_scenarios.into_iter().fold(source, Source::hazard_scenarios);
+        let mut in_order = Vec::new();
+        for Probability { scenario, value } in &self.probabilities {
+            match scenario {
+                Some(name) => source = source.probability(name, *value),
+                None => in_order.push(*value),
+            }
         }
-        if self.probabilities.is_empty() { source } else { source.probabilities(self.probabilities.clone()) }
+        if in_order.is_empty() { source } else { source.probabilities(in_order) }
     }
+}
+
+fn status_word(text: &str) -> Result<(String, SiteStatus), &'static str> {
+    let remedy = "write WORD=candidate, WORD=existing or WORD=excluded";
+    let (word, status) = text.rsplit_once('=').ok_or(remedy)?;
+    let status = match status.trim().to_lowercase().as_str() {
+        "candidate" => SiteStatus::Candidate,
+        "existing" => SiteStatus::Existing,
+        "excluded" => SiteStatus::Excluded,
+        _ => return Err(remedy),
+    };
+    Ok((word.trim().to_owned(), status))
 }
 
 fn column(text: &str) -> Result<(Role, String), String> {

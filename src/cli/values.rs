@@ -82,6 +82,27 @@ impl FromStr for Capacity {
     }
 }
 
+/// `P` or `NAME=P`, where `P` may end in `%`.
+#[derive(Clone, Debug)]
+pub(super) struct Probability {
+    pub(super) scenario: Option<String>,
+    pub(super) value: Decimal,
+}
+
+impl FromStr for Probability {
+    type Err = crate::instance::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (scenario, value) =
+            text.rsplit_once('=').map_or((None, text), |(name, value)| (Some(name.into()), value));
+        let value = match value.trim().strip_suffix('%') {
+            Some(percent) => format!("{}e-2", percent.trim()).parse()?,
+            None => value.trim().parse()?,
+        };
+        Ok(Self { scenario, value })
+    }
+}
+
 /// A risk that is acceptable: `CVAR` or `P%`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Target {

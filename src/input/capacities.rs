@@ -53,14 +53,17 @@ fn headed(table: &Table, columns: &Columns<'_>, scenarios: &Scenarios) -> Result
         })?;
         order.into_iter().collect::<Option<Vec<usize>>>()
     };
+    let is_in_order = scenarios.file_order.is_empty();
     order(&|suffix| scenarios.called(suffix))
-        .or_else(|| order(&|suffix| suffix.parse::<usize>().ok()?.checked_sub(1)))
+        .or_else(|| order(&|suffix| suffix.parse::<usize>().ok()?.checked_sub(1)).filter(|_| is_in_order))
         .ok_or_else(|| {
             let titles = some_of(all.iter().map(|&column| columns.title(column)));
-            columns.at_header(format!(
-                "the columns {titles} are not one for each scenario; number them from 1 to {}",
-                scenarios.count
-            ))
+            let remedy = if is_in_order {
+                format!("number them from 1 to {}", scenarios.count)
+            } else {
+                format!("end each header as that of its scenario does, such as {}", scenarios.title(0))
+            };
+            columns.at_header(format!("the columns {titles} are not one for each scenario; {remedy}"))
         })
 }
 
@@ -71,8 +74,15 @@ fn check_count(found: &[usize], columns: &Columns<'_>, scenarios: &Scenarios) ->
     let (titles, count) = (some_of(found.iter().map(|&column| columns.title(column))), scenarios.count);
     let [own, theirs] =
         [found.len(), count].map(|count| format!("{count} scenario{}", if count == 1 { "" } else { "s" }));
+    let or_draw = match (scenarios.names.is_empty(), count) {
+        (false, _) => String::new(),
+        (true, 1) => format!(", make so many with --scenarios {} --spread 0", found.len()),
+        (true, _) => {
+            format!(", let the drawn ones stand for so many with --hazard-scenarios {}", found.len())
+        }
+    };
     Err(columns.at_header(format!(
         "there are capacity columns for {own} ({titles}), but the places have {theirs}; give one for each, from \
-         capacity_1 to capacity_{count}, or add --column {ROLE}=none"
+         capacity_1 to capacity_{count}{or_draw}, or add --column {ROLE}=none"
     )))
 }

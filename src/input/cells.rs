@@ -103,7 +103,6 @@ impl<'a> Numbers<'a> {
         let text = plain(row.cell(column));
         if text.is_empty() {
             let remedy = match role {
-                Role::Capacity => "write a number, or `unlimited`",
                 Role::X | Role::Y => "give the coordinate, or leave such rows out with --skip-unlocated",
                 _ => "write a number, or 0 if there is none",
             };

@@ -60,3 +60,23 @@ pub enum HiddenRows {
     /// They are left out
     Skip,
 }
+
+/// What becomes of the rows that may hold subtotals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum TotalRows {
+    /// They count like the others
+    Keep,
+    /// They are left out
+    Skip,
+}
+
+/// What drawn demands stray from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum DrawFrom {
+    /// The population, whatever the table's own scenarios need
+    Population,
+    /// The table's own scenarios, each as often as it is likely
+    Scenarios,
+}

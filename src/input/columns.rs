@@ -12,7 +12,7 @@ use super::heading::{Fit, Heading, RATIOS, is_year, scenario_suffix};
 use super::number;
 use super::role::Role;
 use super::table::Table;
-use super::words::{has_any, is_blank, is_one_of, words};
+use super::words::{has_any, has_stem, is_blank, is_one_of, words};
 
 /// So many columns that fit one role are compared. More are never copies of each other.
 pub(super) const MOST_RIVALS: usize = 8;
@@ -22,14 +22,15 @@ const NO_QUANTITIES: &str = "id fid gid oid uid objectid osm geoid geonameid cod
                              tel zip postcode postal lat latitude lon long lng longitude x y accuracy precision version \
                              level ref type class zone region district ward unnamed";
 
+/// How the words begin that speak of how often something happens.
+const CHANCE_STEMS: &str = "prob likel chance frequen return retour recurr exceed";
+const SUMMARIES: &str = "total sum somme mean moyenne";
 const SCENARIO_TRAITS: &str = "year annee level niveau class type group";
 /// Factors and scores go no higher than this.
 pub(super) const HIGHEST_SCORE: f64 = 10.0;
 
 /// A longer cell is a title, or a whole row that was split at the wrong separator.
 const LONGEST_HEADER: usize = 200;
-
-const MULTIPLES: &str = "thousand thousands milliers 000 000s x1000 million millions";
 
 /// The columns that the user named.
 pub(super) type Named = [(Role, String)];
@@ -52,7 +53,12 @@ pub(super) fn count_headers(row: Row<'_>, roles: &[Role], named: &Named) -> usiz
 /// Whether a header is the one that the user typed, but for case, accents and punctuation.
 fn matches(typed: &str, header: &str) -> bool {
     let (wanted, found) = (words(typed).concat(), words(header).concat());
-    if typed.ends_with('*') { found.starts_with(&wanted) } else { !found.is_empty() && found == wanted }
+    // A message cuts a long header short.
+    if typed.ends_with('*') || typed.ends_with("...") {
+        found.starts_with(&wanted)
+    } else {
+        !found.is_empty() && found == wanted
+    }
 }
 
 pub(super) struct Columns<'a> {
@@ -232,6 +238,30 @@ impl<'a> Columns<'a> {
         Ok(found)
     }
 
+    /// The same for a probability. Fails if another column may tell how likely the scenarios are.
+    pub(super) fn find_probability(&mut self, role: Role) -> Result<Option<usize>, Error> {
+        let found = self.find(role)?.filter(|&column| self.table.filled(column) > 0);
+        let tells = |&column: &usize| {
+            let header = words(self.table.header().cell(column));
+            self.is_free(column)
+                && (header.iter().any(|word| has_stem(word, CHANCE_STEMS))
+                    || has_any(&header, "aep rp ari")
+                    || header == ["p"]
+                    || header == ["weight"])
+        };
+        let mut others = (0..self.table.width()).filter(tells).take(MOST_RIVALS);
+        match others.find(|&column| self.is_numeric(column)) {
+            Some(column) if found.is_none() && !self.is_settled(role) => {
+                let title = self.title(column);
+                Err(self.at_header(format!(
+                    "{title} may say how likely the scenarios are; if it is the probability of each, add --column \
+                     {role}={title}, and if not, add --column {role}=none and give any with --probabilities"
+                )))
+            }
+            _ => Ok(found),
+        }
+    }
+
     pub(super) fn note_ratios(&mut self, role: Role) {
         for (_, column, _) in self.proposed(role).into_iter().filter(|found| found.2).take(MOST_RIVALS) {
             self.set_aside(column, role, "it is a ratio");
@@ -257,9 +287,13 @@ impl<'a> Columns<'a> {
     pub(super) fn set_aside(&mut self, column: usize, role: Role, reason: &str) {
         self.reserved.insert(column);
         let title = self.title(column);
-        self.note(format!(
-            "did not take {title} for the {role}, since {reason}; --column {role}={title} does"
-        ));
+        let is_amount = |cell: &str| cell.is_empty() || (number::is_number(cell) && !cell.contains('%'));
+        let remedy = if role != Role::Status && self.table.column(column).all(is_amount) {
+            format!("; --column {role}={title} does")
+        } else {
+            String::new()
+        };
+        self.note(format!("did not take {title} for the {role}, since {reason}{remedy}"));
     }
 
     pub(super) fn note(&mut self, text: impl AsRef<str>) {
@@ -380,11 +414,27 @@ impl<'a> Columns<'a> {
         for column in traits {
             self.set_aside(column, Role::Scenario, "it holds years, factors or scores");
         }
+        let suffixes =
+            || table.header().entries().filter_map(|(at, header)| Some((at, scenario_suffix(header)?)));
+        let (summaries, others): (Vec<_>, Vec<_>) = suffixes().partition(|own| is_one_of(&own.1, SUMMARIES));
+        let is_summary = |column: usize| {
+            table.rows().all(|row| {
+                let value = |at: usize| number::loosely(row.cell(at)).unwrap_or(0.0);
+                let sum: f64 = others.iter().map(|other| value(other.0)).sum();
+                [sum, sum / others.len() as f64].iter().any(|own| (own - value(column)).abs() <= 0.5)
+            })
+        };
+        for (column, _) in summaries.into_iter().take(MOST_RIVALS) {
+            if others.len() > 1 && self.is_free(column) && is_summary(column) {
+                self.set_aside(column, Role::Scenario, "it is the sum or the mean of the others");
+            }
+        }
     }
 
     fn headed_scenarios(&self) -> Result<Vec<usize>, Error> {
         let is_free = |&(column, header): &(usize, &str)| {
-            !self.reserved.contains(&column) && Heading::new(header).fit(Role::Probability).is_none()
+            let fit = Heading::new(header).fit(Role::Probability);
+            !self.reserved.contains(&column) && fit.is_none_or(|fit| fit == Fit::CUT)
         };
         let free = self.table.header().entries().filter(is_free);
         let mut found: Vec<(Option<u64>, usize, String)> = Vec::new();
@@ -428,13 +478,6 @@ impl<'a> Columns<'a> {
         let unused =
             self.select(|column| !used.contains(&column) && !self.table.header().cell(column).is_empty());
         let rest = if unused.is_empty() { "" } else { "; not used: " };
-        let is_scaled = |column: &usize| {
-            words(self.table.header().cell(*column)).iter().any(|word| is_one_of(word, MULTIPLES))
-        };
-        let scaled = self.used.iter().map(|used| used.1).find(is_scaled);
-        let caveat = scaled.map_or(String::new(), |column| {
-            format!("; the numbers under {} are not multiplied", heading(column))
-        });
-        format!("{}{rest}{}{caveat}", parts.join(", "), some_of(unused.into_iter().map(heading)))
+        format!("{}{rest}{}", parts.join(", "), some_of(unused.into_iter().map(heading)))
     }
 }

@@ -1,18 +1,22 @@
-//! The demands of the places: scenario columns with their probabilities, a long table, one column, or draws.
+//! The demands of the places: scenario columns with their probabilities, a long table, or one column.
 
 use rustc_hash::FxHashSet;
 
 use super::cells::Numbers;
+use super::choices::DrawFrom;
 use super::columns::{Columns, HIGHEST_SCORE, MOST_RIVALS};
 use super::error::{Error, quoted, some_of};
 use super::grid::{Kind, Row};
-use super::heading::is_year;
-use super::long::{Long, is_same};
+use super::heading::{Heading, is_year};
+use super::long::Long;
+use super::measure::HOUSEHOLDS;
 use super::number;
+use super::probabilities::Stated;
 use super::role::Role;
 use super::scenarios::Scenarios;
 use super::source::Source;
 use super::table::Table;
+use super::units::DemandUnit;
 use super::words::{has_any, is_blank, is_one_of, words};
 use crate::instance::{Decimal, MAX_DEMANDS, MAX_SCENARIOS};
 
@@ -21,11 +25,11 @@ pub(super) const ROLES: [Role; 5] =
 
 const PROBABILITY: &str =
     "probability probabilities probabilite probabilites proba prob weight weights poids";
-/// How far rounded probabilities, such as three of 0.33, may fall short of their sum or pass it.
-const ROUNDING: f64 = 0.0101;
 /// As demands, factors and scores would be less than this share of the population.
 const SMALL_SHARE: f64 = 0.05;
 const DATES: &str = "year yr annee date";
+/// A population with one of these words is a part of the people.
+const PARTS: &str = "female females male males f women men femmes hommes girls boys children enfants infants adults elderly under";
 /// A demand in one of these may well be small.
 const LARGE_UNITS: &str = "t tonnes tons mt trucks pallets containers m3 thousand thousands 000";
 
@@ -34,12 +38,16 @@ pub(super) struct Layout {
     scenarios: Vec<usize>,
     /// The population, or the one demand. It need not be readable if scenario columns stand in for it.
     base: Option<(usize, Role)>,
+    /// In a long table, the column that has the demand of each row's scenario.
+    by_row: Option<(usize, Role)>,
 }
 
 pub(super) struct Demands {
-    /// For each place, one for each scenario. Each is a number that [`number::decimal`] takes.
+    /// For each place, one for each scenario. Each is a number that [`number::decimal`] takes. Empty if scenarios are
+    /// drawn, and the table has none or they play no part.
     pub(super) by_place: Vec<Vec<f64>>,
-    pub(super) probabilities: Option<Vec<Decimal>>,
+    /// The fault matters only where the probabilities do.
+    pub(super) probabilities: Result<Option<Stated>, Error>,
     pub(super) population: Result<Vec<Decimal>, Error>,
 }
 
@@ -50,18 +58,19 @@ impl Layout {
         long: Option<&Long<'_>>,
         source: &Source,
     ) -> Result<Self, Error> {
-        let replaced = long.is_some()
-            || source.draw.is_some()
-            || (columns.is_named(Role::Demand) && !columns.is_named(Role::Scenario));
+        let replaced =
+            long.is_some() || (columns.is_named(Role::Demand) && !columns.is_named(Role::Scenario));
         let scenarios = if replaced { Vec::new() } else { columns.scenarios()? };
-        if !scenarios.is_empty() {
-            if !columns.is_named(Role::Scenario) {
-                check_magnitude(table, columns, &scenarios, Role::Scenario)?;
-            }
+        let draws_from_population = source.draw.is_some() && source.draw_from != Some(DrawFrom::Scenarios);
+        if !scenarios.is_empty() && source.reads_scenarios() && !columns.is_named(Role::Scenario) {
+            check_magnitude(table, columns, &scenarios, Role::Scenario)?;
+        }
+        if !scenarios.is_empty() && !draws_from_population {
             let role = base_role(columns, false);
             return Ok(Self {
                 scenarios,
                 base: columns.peek(role).ok().flatten().map(|column| (column, role)),
+                by_row: None,
             });
         }
         columns.note_ratios(Role::Demand);
@@ -78,24 +87,41 @@ impl Layout {
                 columns.set_aside(column, Role::Demand, "it holds no numbers");
             }
         }
-        let role = base_role(columns, long.is_some() && source.draw.is_some());
+        let (role, own) =
+            (base_role(columns, long.is_some() && draws_from_population), base_role(columns, false));
         if let Some(column) = columns.peek(role)?.filter(|_| role == Role::Demand && !columns.is_named(role))
         {
             check_magnitude(table, columns, &[column], role)?;
         }
-        let base = columns.find(role)?;
-        Ok(Self { scenarios, base: base.map(|column| (column, role)) })
+        let base = columns.find(role)?.map(|column| (column, role));
+        let by_row = match long.filter(|_| source.reads_scenarios()) {
+            Some(_) if own != role => columns.find(own)?.map(|column| (column, own)),
+            Some(_) => base,
+            None => None,
+        };
+        Ok(Self { scenarios, base, by_row })
     }
 
     /// Fails if a column that has no role could be the demand, where the table seems to have none that varies.
     /// Call it when all other roles are given out.
     pub(super) fn check_spare(
         &self,
+        table: &Table,
         columns: &Columns<'_>,
         long: Option<&Long<'_>>,
         source: &Source,
     ) -> Result<(), Error> {
         let quantities = || columns.spare().into_iter().filter(|&column| columns.is_quantity(column));
+        if let Some((base, _)) =
+            self.base.filter(|base| self.scenarios.is_empty() && !columns.is_named(base.1))
+        {
+            let is_part = [PARTS, HOUSEHOLDS].iter().any(|parts| has_any(&table.caption(base), parts));
+            // A demand may well be that of a part, but only its header can say so, and not its tag.
+            let is_meant = Heading::new(&table.heading(base)).fit(Role::Demand).is_some();
+            if let Some(other) = quantities().next().filter(|_| is_part && !is_meant) {
+                return Err(columns.undecided(Role::Demand, other, base));
+            }
+        }
         match (self.base, long) {
             (None, _) if self.scenarios.is_empty() && source.missing_demand.is_none() => {
                 let titles = some_of(quantities().map(|column| columns.title(column)));
@@ -138,22 +164,46 @@ impl Layout {
         Ok(())
     }
 
-    /// The scenarios that [`Layout::read`] will give.
-    pub(super) fn scenarios(&self, table: &Table, long: Option<&Long<'_>>, source: &Source) -> Scenarios {
-        match (source.draw, long.zip(self.base)) {
-            (Some((count, _)), _) => Scenarios::numbered(count),
-            (None, Some((long, _))) => {
-                Scenarios::named(long.scenarios.iter().map(|&label| label.into()).collect())
+    /// The scenarios that hazards and probabilities refer to: the table's own, or else those that are drawn.
+    pub(super) fn scenarios(
+        &self,
+        table: &Table,
+        columns: &Columns<'_>,
+        long: Option<&Long<'_>>,
+        source: &Source,
+    ) -> Scenarios {
+        let own = match long.filter(|_| self.base.is_some()) {
+            Some(long) => Scenarios::named(long.scenarios.iter().map(|&label| label.into()).collect())
+                .standing_at(&long.positions),
+            None if self.scenarios.is_empty() => Scenarios::numbered(1),
+            None => {
+                let own =
+                    Scenarios::named(self.scenarios.iter().map(|&column| table.heading(column)).collect());
+                if columns.is_named(Role::Scenario) { own } else { own.standing_at(&self.scenarios) }
             }
-            (None, None) if self.scenarios.is_empty() => Scenarios::numbered(1),
-            (None, None) => {
-                Scenarios::named(self.scenarios.iter().map(|&column| table.heading(column)).collect())
+        };
+        match source.draw {
+            Some((count, _)) if own.count == 1 => {
+                Scenarios::numbered(source.hazard_scenarios.unwrap_or(count))
             }
+            _ => own,
+        }
+    }
+
+    pub(super) fn unit(
+        &self,
+        table: &Table,
+        columns: &Columns<'_>,
+        source: &Source,
+    ) -> Result<Option<DemandUnit>, Error> {
+        match self.by_row.or(self.base).filter(|_| self.scenarios.is_empty() || !source.reads_scenarios()) {
+            Some((column, role)) => DemandUnit::of(table, columns, &[column], role),
+            None => DemandUnit::of(table, columns, &self.scenarios, Role::Scenario),
         }
     }
 
     pub(super) fn amounts(&self) -> impl Iterator<Item = usize> {
-        self.scenarios.iter().copied().chain(self.base.map(|base| base.0))
+        self.scenarios.iter().copied().chain(self.base.into_iter().chain(self.by_row).map(|own| own.0))
     }
 
     /// A row that is labelled as the probabilities, and holds little else.
@@ -188,22 +238,27 @@ impl Layout {
                     )));
                     Ok(vec![each.to_f64(); rows.len()])
                 }
-                None => Err(table
-                    .error("there is no population to draw from; name it with --column population=HEADER")),
+                None => Err(table.error(
+                    "there is no population to draw from; name it with --column population=HEADER, or draw around the \
+                     table's own scenarios with --draw-from scenarios",
+                )),
             };
-        let exact =
+        let mut exact =
             population.clone().map(|all| all.into_iter().filter_map(number::decimal).collect::<Vec<_>>());
-        let by_place = if let Some((count, law)) = source.draw {
-            if count == 0 || count > most {
-                return Err(table.error(format!("cannot draw {count} scenarios; ask for 1 to {most}")));
-            }
-            long.zip(self.base)
-                .map_or(Ok(()), |(long, (column, role))| long.check_constant(table, role, column))?;
-            notes.push(format!("drew {count} scenarios from the population, with {law}"));
-            law.draw_as(exact.as_ref().map_err(Error::clone)?, count, |units, scale| {
-                units / 10_f64.powi(scale as i32)
-            })
-        } else if let Some((long, base)) = long.zip(self.base) {
+        if let Some(([_, row], column)) =
+            long.zip(self.base).and_then(|(long, base)| Some((long.change(base.0)?, base.0)))
+        {
+            let remedy = "name one with --column population=HEADER, or draw around the table's own scenarios with \
+                          --draw-from scenarios";
+            let fault = format!(
+                "differs between the scenarios of a place, so there is no population to draw from; {remedy}"
+            );
+            exact = Err(table.bad_cell(row, column, &fault));
+        }
+        if let Some((count, _)) = source.draw.filter(|draw| !(1..=most).contains(&draw.0)) {
+            return Err(table.error(format!("cannot draw {count} scenarios; ask for 1 to {most}")));
+        }
+        let by_place = if let Some((long, base)) = long.zip(self.by_row) {
             let labels = some_of(long.scenarios.iter().map(|label| quoted(label)));
             notes.push(table.remark(format!(
                 "each place has a row for each of {} scenarios: {labels}",
@@ -214,6 +269,8 @@ impl Layout {
                 .iter()
                 .map(|rows| reader.of_place(rows, &long.scenarios, base))
                 .collect::<Result<_, _>>()?
+        } else if source.draw.is_some() && (self.scenarios.is_empty() || !source.reads_scenarios()) {
+            Vec::new()
         } else if self.scenarios.is_empty() {
             notes.push(
                 "there is one scenario, so the risk is its uncovered demand; --scenarios N draws more".into(),
@@ -231,25 +288,20 @@ impl Layout {
         if let Some(each) = source.missing_demand.filter(|_| reader.missing > 0) {
             notes.push(table.remark(format!("{} missing demands count as {each}", reader.missing)));
         }
-        let given = match (&source.probabilities, long.filter(|_| source.draw.is_none())) {
-            (Some(given), _) => Some((given.clone(), "--probabilities".to_owned())),
-            (None, Some(long)) => column_of_probabilities(table, long)?,
-            (None, None) => self.row_of_probabilities(table)?,
+        let probabilities = match long {
+            Some(long) => column_of_probabilities(table, long),
+            None => self.row_of_probabilities(table),
         };
-        let probabilities =
-            given.map(|given| check_probabilities(table, given, by_place[0].len(), notes)).transpose()?;
         Ok(Demands { by_place, probabilities, population: exact })
     }
 
-    fn row_of_probabilities(&self, table: &Table) -> Result<Option<(Vec<Decimal>, String)>, Error> {
+    fn row_of_probabilities(&self, table: &Table) -> Result<Option<Stated>, Error> {
         let mut rows = table.preamble().chain(table.rows()).filter(|&row| self.is_probabilities(row));
         let Some(row) = rows.next().filter(|_| !self.scenarios.is_empty()) else { return Ok(None) };
         if let Some(second) = rows.next() {
             return Err(table.error("this is a second row of probabilities; keep one").in_row(second.number));
         }
-        let given =
-            self.scenarios.iter().map(|&column| probability(table, row, column)).collect::<Result<_, _>>()?;
-        Ok(Some((given, format!("row {}", row.number))))
+        Stated::in_row(table, row, &self.scenarios).map(Some)
     }
 }
 
@@ -351,52 +403,11 @@ impl Reader<'_, '_> {
     }
 }
 
-fn probability(table: &Table, row: Row<'_>, column: usize) -> Result<Decimal, Error> {
-    let bad = || table.bad_cell(row, column, "is no probability; write a number such as 0.25 or 25%");
-    table.check_saved(row, column)?;
-    number::small(row.cell(column)).and_then(number::decimal).ok_or_else(bad)
-}
-
-fn column_of_probabilities(table: &Table, long: &Long<'_>) -> Result<Option<(Vec<Decimal>, String)>, Error> {
-    let Some(column) = long.probability else { return Ok(None) };
-    let mut firsts: Vec<Option<Row<'_>>> = vec![None; long.scenarios.len()];
-    for &(scenario, row) in long.places.iter().flatten() {
-        let first = firsts[scenario].get_or_insert(row);
-        if first.cell(column).is_empty() {
-            *first = row;
-        } else if !row.cell(column).is_empty() && !is_same(row.cell(column), first.cell(column)) {
-            let remedy = "give a scenario one probability, or add --column probability=none";
-            return Err(table.bad_cell(
-                row,
-                column,
-                &format!("differs from row {}, of the same scenario; {remedy}", first.number),
-            ));
-        }
-    }
-    let given =
-        firsts.into_iter().flatten().map(|row| probability(table, row, column)).collect::<Result<_, _>>()?;
-    Ok(Some((given, format!("column {}", quoted(&table.heading(column))))))
-}
-
-fn check_probabilities(
-    table: &Table,
-    (given, origin): (Vec<Decimal>, String),
-    count: usize,
-    notes: &mut Vec<String>,
-) -> Result<Vec<Decimal>, Error> {
-    if given.len() != count {
-        let noun = if count == 1 { "scenario" } else { "scenarios" };
-        return Err(table.error(format!("the table has {count} {noun}, but {origin} gives {}", given.len())));
-    }
-    let sum = number::tidy(given.iter().map(|p| p.to_f64()).sum());
-    let are_counts = sum > 0.0 && given.iter().all(|p| p.scale() == 0);
-    if !are_counts && [1.0, 100.0].iter().all(|whole| (sum / whole - 1.0).abs() > ROUNDING) {
-        let remedy = "make them add up to 1 or 100, or give whole weights such as 1, 2, 1";
-        return Err(table.error(format!("the probabilities in {origin} add up to {sum}; {remedy}")));
-    }
-    let scaled = if sum == 1.0 { String::new() } else { format!(", divided by their sum of {sum}") };
-    notes.push(format!("the probabilities are those in {origin}{scaled}"));
-    Ok(given.into_iter().map(|p| p.round(15)).collect())
+fn column_of_probabilities(table: &Table, long: &Long<'_>) -> Result<Option<Stated>, Error> {
+    let rows = long.places.iter().flatten().copied();
+    let read =
+        |column| Stated::in_column(table, rows, column, long.scenarios.len(), "--column probability=none");
+    long.probability.map(read).transpose()
 }
 
 fn is_label(cell: &str) -> bool {

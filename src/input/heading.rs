@@ -1,5 +1,6 @@
 //! What a header says, read whole: its brackets and its HXL tags too.
 
+use super::measure::is_unit;
 use super::role::Role;
 use super::words::{has_any, is_filler, is_one_of, words};
 
@@ -12,7 +13,12 @@ const PERIODS: &str =
 /// These add nothing to a header, beside the fillers.
 const REMARKS: &str = "census recensement est estimate people persons personnes hab units per par";
 /// The attributes of an HXL tag that do not narrow it to a part of the people.
-const WHOLE: &str = "total ind num all est name code lat lon x y cost";
+const WHOLE: &str = "total ind idps refugees num all est name code lat lon x y cost";
+
+/// A Shapefile cuts its headers to so many letters, and they stay so in whatever is made from it.
+pub(super) const CUT_LENGTH: usize = 10;
+/// A shorter beginning of a header could be that of anything.
+const SHORTEST_STUMP: usize = 4;
 
 /// How well a header fits a role. The least is the best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,15 +33,20 @@ pub(super) struct Fit {
 impl Fit {
     /// The role's own name, perhaps with a unit.
     pub(super) const OWN: Self = Self { is_qualified: false, tier: 0, is_dated: false };
+    /// The beginning of a header that was cut short.
+    pub(super) const CUT: Self = Self { is_qualified: false, tier: usize::MAX, is_dated: false };
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Heading {
     /// What it means: `Coût d'ouverture (FCFA)` is `coutouverture`.
     pub(super) key: String,
+    /// The same without a unit that stands outside brackets, as in `capacity_beds`.
+    bare_key: String,
     is_qualified: bool,
     /// It is a density, a share or a price per piece.
     pub(super) is_ratio: bool,
+    may_be_cut: bool,
 }
 
 impl Heading {
@@ -58,9 +69,15 @@ impl Heading {
         };
         let telling: String = outside.iter().filter(|word| !is_filler(word)).map(String::as_str).collect();
         Self {
+            bare_key: outside
+                .iter()
+                .filter(|word| !is_filler(word) && !is_unit(word))
+                .map(String::as_str)
+                .collect(),
             key: if telling.is_empty() { outside.concat() } else { telling },
             is_qualified: !inside.iter().all(is_remark),
             is_ratio: has_any(&inside, RATIOS) || inside.windows(2).any(per),
+            may_be_cut: header.len() == CUT_LENGTH && header.ends_with(char::is_alphabetic),
         }
     }
 
@@ -74,11 +91,17 @@ impl Heading {
             "loc" if has("code id pcode") => "code",
             "loc" if !has("type") => "name",
             "inneed" => "need",
+            "affected" if has("ind") => "individuals",
             "value" if has("cost") => "cost",
             other => other,
         };
         let is_whole = |attribute: &String| is_one_of(attribute, WHOLE) || is_year(attribute);
-        Self { key: key.into(), is_qualified: !attributes.iter().all(is_whole), is_ratio: has(RATIOS) }
+        Self {
+            key: key.into(),
+            is_qualified: !attributes.iter().all(is_whole),
+            is_ratio: has(RATIOS),
+            ..Self::default()
+        }
     }
 
     pub(super) fn fit(&self, role: Role) -> Option<Fit> {
@@ -86,7 +109,15 @@ impl Heading {
         let stem = self.key.trim_end_matches(|c: char| may_be_dated && c.is_ascii_digit());
         let digits = &self.key[stem.len()..];
         let is_qualified = self.is_qualified || !(digits.is_empty() || is_year(digits));
-        Some(Fit { is_qualified, tier: role.tier(stem)?, is_dated: !digits.is_empty() })
+        let whole = role.tier(stem).map(|tier| Fit { is_qualified, tier, is_dated: !digits.is_empty() });
+        // Ids must be unique, so a wrong guess of them would refuse a sound table.
+        let may_be_cut =
+            self.may_be_cut && self.key.len() >= SHORTEST_STUMP && !matches!(role, Role::Id | Role::SiteId);
+        let has_unit = matches!(role, Role::Demand | Role::Capacity) && !self.bare_key.is_empty();
+        let bare = || role.tier(&self.bare_key).map(|tier| Fit { is_qualified: true, tier, is_dated: false });
+        whole
+            .or_else(|| has_unit.then(bare)?)
+            .or_else(|| (may_be_cut && role.begins(&self.key)).then_some(Fit::CUT))
     }
 }
 

@@ -6,12 +6,11 @@ use super::cells::Numbers;
 use super::choices::Unit;
 use super::columns::{Columns, count_headers};
 use super::coordinates;
-use super::disruptions::Links;
 use super::error::Error;
 use super::frame::{self, Frame, Located};
 use super::grid::Row;
 use super::ground::{Ground, Scenery};
-use super::hazard::{self, Exposed};
+use super::hazard::{self, Exposed, Hazard};
 use super::long::Long;
 use super::overlay::Region;
 use super::role::Role;
@@ -20,8 +19,12 @@ use super::scenarios::Scenarios;
 use super::source::Source;
 use super::supply::Terms;
 use super::table::Table;
-use super::{basemap, demand, distance_list, distances, labels, limits, matrix, number, oddities, supply};
-use crate::instance::{Decimal, Instance, Label, MAX_PLACES, NewPlace, NewSite, Reach};
+use super::units::DemandUnit;
+use super::{
+    basemap, demand, distance_list, distances, labels, limits, matrix, number, oddities, outlook, supply,
+    totals,
+};
+use crate::instance::{Decimal, Instance, Label, MAX_PLACES, MAX_SCENARIOS, NewPlace, NewSite, Reach};
 
 const PLACE_SHEETS: &str = "places villages localites lieux demand demande";
 const SITE_SHEETS: &str = "sites candidates candidats centres centers depots";
@@ -74,33 +77,34 @@ impl Source {
             let cause = format!("the radius is {}, but must be zero or more", self.radius);
             return Err(Error::new(self.places.display(), cause));
         }
+        if let Some(count) = self.hazard_scenarios.filter(|count| !(1..=MAX_SCENARIOS).contains(count)) {
+            let cause = format!("--hazard-scenarios is {count}, but must be from 1 to {MAX_SCENARIOS}");
+            return Err(Error::new(self.places.display(), cause));
+        }
         let mut notes = Vec::new();
         let table = open(self, &self.places, PLACE_SHEETS, &place_roles(self))?;
         check_roles(self, &table)?;
-        let (mut places, mut demands, scenarios, mut terms) = read_places(self, &table, &mut notes)?;
+        let Places { listing: mut places, demands, scenarios, unit: demand_unit, mut terms } =
+            read_places(self, &table, &mut notes)?;
         let site_table =
             self.sites.as_ref().map(|path| open(self, path, SITE_SHEETS, &site_roles())).transpose()?;
         let mut sites = None;
         if let Some(table) = &site_table {
-            (sites, terms) = read_sites(self, table, (&places.frame, &scenarios), &mut notes)
-                .map(|(sites, terms)| (Some(sites), terms))?;
+            (sites, terms) =
+                read_sites(self, table, &places.frame, (&scenarios, demand_unit.as_ref()), &mut notes)
+                    .map(|(sites, terms)| (Some(sites), terms))?;
         }
         let frame = frame::align(places.located(), sites.as_mut().map(Listing::located), self, &mut notes)?;
         let sites = sites.as_ref().unwrap_or(&places);
         let mut scenery = Scenery { system: frame.projection(), ..Scenery::default() };
+        let mut hazard = Hazard::default();
         if let Some(path) = &self.hazard {
             let region = Region::new(frame.clone(), places.labels.iter().chain(&sites.labels));
-            let exposed = Exposed {
-                places: &places.labels,
-                sites: &sites.labels,
-                demands: &mut demands.by_place,
-                terms: &mut terms,
-            };
-            scenery.hazards = hazard::apply(path, self, (region, &scenarios), exposed, &mut notes)?;
+            let exposed = Exposed { places: &places.labels, sites: &sites.labels, terms: &mut terms };
+            hazard = Hazard::read(path, self, (region, &scenarios), exposed, &mut notes)?;
         }
-        let scale = round_amounts(&demands.by_place, &mut terms, &mut notes);
 
-        let (unit, mut builder) = (frame.unit, Instance::builder());
+        let (unit, mut builder, mut cuts) = (frame.unit, Instance::builder(), Vec::new());
         let reach = match (&self.distances, &self.matrix) {
             (Some(name), Some(rows)) => Reach::Pairs(matrix::pairs(
                 name,
@@ -110,39 +114,42 @@ impl Source {
             )?),
             (Some(path), None) => {
                 let rosters = [&places.roster("place"), &sites.roster("site")];
-                let Links { pairs, cuts, keys } =
-                    distances::read(path, self, rosters, &scenarios, &mut notes)?;
-                if !keys.is_empty() {
-                    return keys
-                        .into_iter()
-                        .fold(self.clone(), |source, (role, key)| source.column(role, key))
-                        .load();
+                let links = distances::read(path, self, rosters, &scenarios, &mut notes)?;
+                if !links.keys.is_empty() {
+                    let keys = links.keys.into_iter();
+                    return keys.fold(self.clone(), |source, (role, key)| source.column(role, key)).load();
                 }
-                cuts.into_iter().for_each(|(place, site, scenario)| builder.cut(place, site, scenario));
-                Reach::Pairs(pairs)
+                cuts = links.cuts;
+                Reach::Pairs(links.pairs)
             }
             (None, _) => Reach::Radius(match unit.and_then(Unit::kilometres) {
                 Some(kilometres) => number::tidy(self.radius / kilometres),
                 None => self.radius,
             }),
         };
-        for (label, demands) in places.labels.iter().zip(demands.by_place) {
+        let population = demands.population.clone();
+        let own = outlook::Own { scenarios, demands, hazard, cuts };
+        let outlook = own.settle(&table, self, &mut terms, &mut notes)?;
+        let scale = round_amounts(&outlook.demands, &mut terms, &mut notes);
+        outlook.cuts.into_iter().for_each(|(place, site, scenario)| builder.cut(place, site, scenario));
+        scenery.hazards = outlook.areas;
+        for (label, demands) in places.labels.iter().zip(outlook.demands) {
             let demands = demands.into_iter().map(|demand| exact(demand).round(scale));
             builder.add_place(NewPlace::new(&label.id, demands).name(&label.name).position(label.position));
         }
         for (label, terms) in sites.labels.iter().zip(terms) {
             builder.add_site(new_site(label, terms));
         }
-        if let Some(probabilities) = demands.probabilities.take() {
+        if let Some(probabilities) = outlook.probabilities {
             builder.set_probabilities(probabilities);
         }
         let instance = builder.build(reach).map_err(|cause| table.error(cause.to_string()))?;
         notes.extend(oddities::notes(&instance));
         scenery.basemap = basemap::read(self, &instance, frame, &mut notes)?;
         if instance.has_hazards() || !scenery.hazards.is_empty() {
-            scenery.scenarios = scenarios.titles();
+            scenery.scenarios = outlook.titles;
         }
-        Ok(Loaded { instance, notes, unit, ground: Ground(scenery), population: demands.population })
+        Ok(Loaded { instance, notes, unit, ground: Ground(scenery), population })
     }
 }
 
@@ -161,14 +168,19 @@ fn site_roles() -> Vec<Role> {
     [&labels::OF_SITES[..], &coordinates::OF_SITES, &supply::ROLES].concat()
 }
 
-/// The places and their demands; and their terms, if they are the sites too.
-fn read_places<'a>(
-    source: &Source,
-    table: &'a Table,
-    notes: &mut Vec<String>,
-) -> Result<(Listing<'a>, demand::Demands, Scenarios, Vec<Terms>), Error> {
+/// What the table of places holds.
+struct Places<'a> {
+    listing: Listing<'a>,
+    demands: demand::Demands,
+    scenarios: Scenarios,
+    unit: Option<DemandUnit>,
+    /// Empty unless they are the sites too.
+    terms: Vec<Terms>,
+}
+
+fn read_places<'a>(source: &Source, table: &'a Table, notes: &mut Vec<String>) -> Result<Places<'a>, Error> {
     let mut columns = Columns::new(table, &place_roles(source), &source.columns)?;
-    let mut layout = labels::Layout::find(&mut columns, labels::OF_PLACES)?;
+    let mut layout = labels::Layout::find(table, &mut columns, labels::OF_PLACES)?;
     let mut position =
         coordinates::Layout::find(table, &mut columns, coordinates::OF_PLACES, source, &Frame::default())?;
     let may_be_long = columns.has(Role::ScenarioId) || columns.is_named(Role::Scenario);
@@ -177,13 +189,14 @@ fn read_places<'a>(
     let mut rows: Vec<Row<'_>> = table.rows().collect();
     let mut long = Long::find(table, &rows, &mut columns, &mut layout, position.columns())?;
     let needs = demand::Layout::find(table, &mut columns, long.as_ref(), source)?;
-    let scenarios = needs.scenarios(table, long.as_ref(), source);
+    let scenarios = needs.scenarios(table, &columns, long.as_ref(), source);
+    let unit = needs.unit(table, &columns, source)?;
     let offers = source
         .sites
         .is_none()
-        .then(|| supply::Layout::find(table, &mut columns, &scenarios, source))
+        .then(|| supply::Layout::find(table, &mut columns, (&scenarios, unit.as_ref()), source))
         .transpose()?;
-    needs.check_spare(&columns, long.as_ref(), source)?;
+    needs.check_spare(table, &columns, long.as_ref(), source)?;
     rows.retain(|&row| !needs.is_probabilities(row));
     if rows.is_empty() {
         return Err(table.error("there are probabilities, but no places"));
@@ -194,6 +207,10 @@ fn read_places<'a>(
         of_places.try_for_each(|&(role, column)| long.check_constant(table, role, column))?;
         rows = long.firsts();
     }
+    let amounts: Vec<usize> =
+        needs.amounts().chain(offers.iter().flat_map(supply::Layout::amounts)).collect();
+    let totals = totals::Layout { labels: &layout, position: position.columns(), amounts: &amounts };
+    totals.remove(table, &mut rows, &mut columns, source)?;
     position.settle_unlocated(table, &mut rows, &mut columns, source)?;
     if let Some(long) = &mut long {
         long.places.retain(|place| rows.binary_search_by_key(&place[0].1.number, |row| row.number).is_ok());
@@ -202,30 +219,33 @@ fn read_places<'a>(
     notes.extend_from_slice(&table.notes);
     notes.extend(columns.report(&counted(rows.len(), "place"))?);
 
-    let amounts = needs.amounts().chain(offers.iter().flat_map(supply::Layout::amounts));
-    let mut numbers = numbers(source, table, &position, amounts);
+    let mut numbers = numbers(source, table, &position, amounts.into_iter());
     let labels = layout.read(table, &rows, |row| position.position(table, row, &mut numbers))?;
     let demands = needs.read(table, (&rows, long.as_ref()), &mut numbers, source, notes)?;
     let places = Listing { table, layout, frame: position.frame, rows, spare: columns.spare(), labels };
     notes.extend(offers.iter().flat_map(|offers| offers.defaults(source)));
-    let terms =
-        offers.map(|offers| offers.read(table, &places.rows, &mut numbers, source, &places.roster("place")));
-    Ok((places, demands, scenarios, terms.transpose()?.unwrap_or_default()))
+    let terms = offers
+        .map(|offers| offers.read(table, &places.rows, &mut numbers, source, &places.roster("place"), notes));
+    Ok(Places { listing: places, demands, scenarios, unit, terms: terms.transpose()?.unwrap_or_default() })
 }
 
 fn read_sites<'a>(
     source: &Source,
     table: &'a Table,
-    (usual, scenarios): (&Frame, &Scenarios),
+    usual: &Frame,
+    of_demands: (&Scenarios, Option<&DemandUnit>),
     notes: &mut Vec<String>,
 ) -> Result<(Listing<'a>, Vec<Terms>), Error> {
     let mut columns = Columns::new(table, &site_roles(), &source.columns)?;
-    let layout = labels::Layout::find(&mut columns, labels::OF_SITES)?;
+    let layout = labels::Layout::find(table, &mut columns, labels::OF_SITES)?;
     let mut position = coordinates::Layout::find(table, &mut columns, coordinates::OF_SITES, source, usual)?;
-    let offers = supply::Layout::find(table, &mut columns, scenarios, source)?;
+    let offers = supply::Layout::find(table, &mut columns, of_demands, source)?;
     check_length(table, MAX_PLACES, 0)?;
     let mut rows: Vec<Row<'_>> = table.rows().collect();
     table.check_alignment(table.rows())?;
+    let amounts: Vec<usize> = offers.amounts().collect();
+    let totals = totals::Layout { labels: &layout, position: position.columns(), amounts: &amounts };
+    totals.remove(table, &mut rows, &mut columns, source)?;
     position.settle_unlocated(table, &mut rows, &mut columns, source)?;
     notes.extend_from_slice(&table.notes);
     notes.extend(columns.report(&counted(rows.len(), "site"))?);
@@ -234,7 +254,7 @@ fn read_sites<'a>(
     let mut numbers = numbers(source, table, &position, offers.amounts());
     let labels = layout.read(table, &rows, |row| position.position(table, row, &mut numbers))?;
     let sites = Listing { table, layout, frame: position.frame, rows, spare: columns.spare(), labels };
-    let terms = offers.read(table, &sites.rows, &mut numbers, source, &sites.roster("site"))?;
+    let terms = offers.read(table, &sites.rows, &mut numbers, source, &sites.roster("site"), notes)?;
     Ok((sites, terms))
 }
 

@@ -17,6 +17,8 @@ use crate::instance::{MAX_DEMANDS, MAX_SCENARIOS};
 pub(super) struct Long<'a> {
     /// The label of each scenario: in order if they are numbers, and otherwise as they first come.
     pub(super) scenarios: Vec<&'a str>,
+    /// For each scenario, how many others first come before it in the file; or in order, if they count from 1.
+    pub(super) positions: Vec<usize>,
     /// For each place, its rows, each with its scenario.
     pub(super) places: Vec<Vec<(usize, Row<'a>)>>,
     pub(super) probability: Option<usize>,
@@ -70,6 +72,7 @@ impl<'a> Long<'a> {
                 "there are more than {MAX_SCENARIOS} scenarios or {MAX_DEMANDS} demands, which is the limit"
             )));
         }
+        let in_file: FxHashMap<&str, usize> = scenarios.iter().copied().zip(0..).collect();
         if scenarios.iter().all(|label| number::small(label).is_some()) {
             scenarios
                 .sort_by(|a, b| number::small(a).unwrap_or(0.0).total_cmp(&number::small(b).unwrap_or(0.0)));
@@ -83,7 +86,12 @@ impl<'a> Long<'a> {
             .into_iter()
             .map(|rows| by_scenario(table, &rows, key, &index))
             .collect::<Result<_, _>>()?;
-        Ok(Some(Self { scenarios, places, probability: columns.find(Role::Probability)? }))
+        let counts_up =
+            scenarios.iter().zip(1..).all(|(label, own)| number::small(label) == Some(f64::from(own)));
+        let positions =
+            scenarios.iter().map(|label| if counts_up { index[label] } else { in_file[label] }).collect();
+        let probability = columns.find_probability(Role::Probability)?;
+        Ok(Some(Self { scenarios, positions, places, probability }))
     }
 
     /// The first row of each place.

@@ -42,6 +42,17 @@ pub(super) fn notes(instance: &Instance) -> Vec<String> {
     if let Some((count, ids)) = list(idle.map(|site| instance.site(site))) {
         notes.push(format!("no place is in reach of {count} of the sites: {ids}"));
     }
+    let mut is_too_large = |place: Place| {
+        let near = instance.sites_in_reach(place).iter().copied().filter(is_usable);
+        let largest = near.map(|site| instance.capacity_units(site)).max().unwrap_or(i64::MAX);
+        (0..instance.scenarios()).any(|scenario| instance.demand_units(scenario)[place.index()] > largest)
+    };
+    if let Some((count, ids)) = places(&mut is_too_large) {
+        notes.push(format!(
+            "{count} of the places need more than any site in their reach holds, and a place goes to only one site, so the \
+             rest stays uncovered in every plan; to let several sites serve one, split it into rows: {ids}"
+        ));
+    }
     let reaches_all = |site| instance.places_in_reach(site).len() == instance.places().len();
     if instance.places().len() >= MANY_PLACES && instance.sites().all(reaches_all) {
         let unit = if instance.radius().is_some() { "kilometres" } else { "the unit of the distances" };

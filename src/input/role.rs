@@ -75,13 +75,22 @@ pub enum Role {
     CapacityShare,
     /// What a place's demand is multiplied by in that area.
     DemandFactor,
+    /// The share of a site's capacity that is lost in that area.
+    CapacityLoss,
+    /// The share by which a place's demand rises in that area.
+    DemandRise,
+    /// The probability of that area's scenario.
+    HazardProbability,
 }
 
 const SCENARIO_LABELS: &str = "scenario scenarios scen scenarioid idscenario scenariono scenarionr scenarionum \
                                numeroscenario scenarioindex scenariocode > scenarioname nomscenario scenariolabel";
 
+const PROBABILITIES: &str = "probability probabilities probabilite prob proba likelihood scenarioprobability scenarioprob \
+                             probabilityscenario probabilitescenario scenariolikelihood scenarioweight";
+
 /// Each role's name, and its headers as a heading's key has them. Those before a `>` are preferred to those after it.
-const ROLES: [(Role, &str, &str); 34] = [
+const ROLES: [(Role, &str, &str); 37] = [
     (
         Role::Id,
         "id",
@@ -101,14 +110,16 @@ const ROLES: [(Role, &str, &str); 34] = [
     (
         Role::Population,
         "population",
-        "population > pop inhabitants habitants people persons personnes residents",
+        "population > pop inhabitants habitants people persons personnes residents individuals individus",
     ),
     (Role::Demand, "demand", "demand demands demande demandes > need needs besoin besoins"),
     (Role::Scenario, "scenario", ""),
     (
         Role::Capacity,
         "capacity",
-        "capacity capacite > sitecapacity capacitesite storagecapacity capacitestockage",
+        "capacity capacite > sitecapacity capacitesite storagecapacity capacitestockage sheltercapacity \
+         facilitycapacity centrecapacity centercapacity warehousecapacity depotcapacity evacuationcapacity \
+         capaciteaccueil capacitypeople capacitypersons capacitypax capacityhh capacityhouseholds",
     ),
     (
         Role::Cost,
@@ -117,7 +128,11 @@ const ROLES: [(Role, &str, &str); 34] = [
          fixedcost setupcost sitecost coutouverture coutfixe coutsite \
          coutinstallation > price prix",
     ),
-    (Role::Status, "status", "status statut etat sitestatus statutsite"),
+    (
+        Role::Status,
+        "status",
+        "status statut etat sitestatus statutsite facilitystatus centrestatus centerstatus shelterstatus",
+    ),
     (Role::Existing, "existing", "existing exists existant existe existingsite siteexistant"),
     (Role::Excluded, "excluded", "excluded exclude exclu exclus ruledout forbidden interdit"),
     (Role::Candidate, "candidate", "candidate candidat eligible candidatesite sitecandidat"),
@@ -155,11 +170,7 @@ const ROLES: [(Role, &str, &str); 34] = [
     (Role::Geometry, "geometry", "geometry wkt geom thegeom wktgeom geometrie"),
     (Role::SiteGeometry, "site_geometry", "geometry wkt geom thegeom wktgeom geometrie"),
     (Role::ScenarioId, "scenario_id", SCENARIO_LABELS),
-    (
-        Role::Probability,
-        "probability",
-        "probability probabilite prob proba scenarioprobability scenarioprob scenarioweight",
-    ),
+    (Role::Probability, "probability", PROBABILITIES),
     (Role::ScenarioCapacity, "scenario_capacity", ""),
     (Role::Choice, "choice", "choice choix > choiceid choicegroup"),
     (Role::PairScenario, "pair_scenario", SCENARIO_LABELS),
@@ -175,6 +186,9 @@ const ROLES: [(Role, &str, &str); 34] = [
         "demand_factor",
         "demandfactor demandmultiplier facteurdemande demandfac demfactor > demand demande > factor facteur multiplier",
     ),
+    (Role::CapacityLoss, "capacity_loss", ""),
+    (Role::DemandRise, "demand_rise", ""),
+    (Role::HazardProbability, "hazard_probability", PROBABILITIES),
 ];
 
 impl Role {
@@ -186,6 +200,12 @@ impl Role {
     pub(super) fn tier(self, key: &str) -> Option<usize> {
         let headers = Some(self.entry().2).filter(|headers| headers.contains(key))?;
         headers.split('>').position(|tier| tier.split_whitespace().any(|name| name == key))
+    }
+
+    /// Whether a key is the beginning of one of its headers, and no role's whole header.
+    pub(super) fn begins(self, key: &str) -> bool {
+        self.entry().2.split_whitespace().any(|name| name.starts_with(key))
+            && ROLES.iter().all(|entry| entry.0.tier(key).is_none())
     }
 
     /// Whether it has a column for each scenario.

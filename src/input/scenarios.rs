@@ -11,10 +11,12 @@ pub(super) struct Scenarios {
     pub(super) count: usize,
     /// Their headers, or their labels in a long table. Drawn ones have none.
     pub(super) names: Vec<String>,
+    /// The scenarios as they stand in the file, if that is not the order of their numbers.
+    pub(super) file_order: Vec<usize>,
     by_name: FxHashMap<String, usize>,
     /// By a part of the name, in any case. `None` where two share it.
     by_key: FxHashMap<String, Option<usize>>,
-    /// Whether the labels are themselves small numbers that do not count from 1.
+    /// Whether a number cannot stand for a position, as where the labels are small numbers that do not count from 1.
     has_own_numbers: bool,
 }
 
@@ -54,7 +56,23 @@ impl Scenarios {
             by_name: names.iter().cloned().zip(0..).collect(),
             by_key,
             names,
+            file_order: Vec::new(),
         }
+    }
+
+    /// Takes note of where each stands in the file. If that is another order, a number is not taken for a position.
+    pub(super) fn standing_at(mut self, positions: &[usize]) -> Self {
+        if !positions.is_sorted() {
+            self.file_order = (0..self.count).collect();
+            self.file_order.sort_by_key(|&scenario| positions[scenario]);
+            self.has_own_numbers = true;
+        }
+        self
+    }
+
+    /// What a message calls one.
+    pub(super) fn title(&self, scenario: usize) -> String {
+        self.names.get(scenario).map_or_else(|| (scenario + 1).to_string(), |name| quoted(name))
     }
 
     /// The one scenario whose name has this part.
@@ -87,10 +105,9 @@ impl Scenarios {
     fn remedy(&self) -> String {
         let names = some_of(self.names.iter().map(|name| quoted(name)));
         match self.count {
-            1 => {
-                "they have only scenario 1, and --scenarios N --spread 0 makes N alike from their population"
-                    .into()
-            }
+            1 => "they have only scenario 1; write numbers from 1 to N, and add --scenarios N --spread 0, which makes N \
+                  alike from their population"
+                .into(),
             _ if self.has_own_numbers => format!("write one of {names}"),
             count if names.is_empty() => format!("write a number from 1 to {count}"),
             count => format!("write a number from 1 to {count}, or one of {names}"),

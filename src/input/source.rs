@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::choices::{DecimalMark, HiddenRows, Unit};
+use super::choices::{DecimalMark, DrawFrom, HiddenRows, TotalRows, Unit};
 use super::format;
 use super::law::DemandLaw;
 use super::role::Role;
@@ -31,7 +31,19 @@ pub struct Source {
     pub(super) cost: Option<Decimal>,
     pub(super) statuses: Vec<(String, SiteStatus)>,
     pub(super) draw: Option<(usize, DemandLaw)>,
+    pub(super) draw_from: Option<DrawFrom>,
+    /// The drawn scenarios must be like the table's own.
+    pub(super) is_fresh: bool,
+    pub(super) planned_for: Option<usize>,
+    pub(super) hazard_scenarios: Option<usize>,
     pub(super) probabilities: Option<Vec<Decimal>>,
+    pub(super) named_probabilities: Vec<(String, Decimal)>,
+    pub(super) status_words: Vec<(String, SiteStatus)>,
+    pub(super) capacity_factor: Option<Decimal>,
+    /// `Some(None)` is unlimited.
+    pub(super) missing_capacity: Option<Option<Decimal>>,
+    pub(super) missing_cost: Option<Decimal>,
+    pub(super) total_rows: Option<TotalRows>,
     pub(super) unit: Option<Unit>,
     pub(super) decimal_mark: Option<DecimalMark>,
     pub(super) encoding: Option<String>,
@@ -59,7 +71,17 @@ impl Source {
             cost: None,
             statuses: Vec::new(),
             draw: None,
+            draw_from: None,
+            is_fresh: false,
+            planned_for: None,
+            hazard_scenarios: None,
             probabilities: None,
+            named_probabilities: Vec::new(),
+            status_words: Vec::new(),
+            capacity_factor: None,
+            missing_capacity: None,
+            missing_cost: None,
+            total_rows: None,
             unit: None,
             decimal_mark: None,
             encoding: None,
@@ -119,9 +141,57 @@ impl Source {
         self
     }
 
-    /// Draws the scenarios from the population, in place of any scenario columns.
+    /// Says what a word in the column of statuses means.
+    pub fn status_word(mut self, word: impl Into<String>, status: SiteStatus) -> Self {
+        self.status_words.push((word.into(), status));
+        self
+    }
+
+    /// Says how much demand one unit of the table's capacities serves.
+    pub fn capacity_factor(self, factor: Decimal) -> Self {
+        Self { capacity_factor: Some(factor), ..self }
+    }
+
+    /// Gives this capacity, in the unit of its column, to a site for which the table has none. `None` is unlimited.
+    pub fn missing_capacity(self, capacity: Option<Decimal>) -> Self {
+        Self { missing_capacity: Some(capacity), ..self }
+    }
+
+    /// Gives this cost to a site for which the table has none.
+    pub fn missing_cost(self, cost: Decimal) -> Self {
+        Self { missing_cost: Some(cost), ..self }
+    }
+
+    /// Settles what becomes of rows that may hold subtotals.
+    pub fn total_rows(self, choice: TotalRows) -> Self {
+        Self { total_rows: Some(choice), ..self }
+    }
+
+    /// Draws the scenarios from the population, in place of any scenario columns. The hazards of those strike the
+    /// drawn ones as often as they strike the table's.
     pub fn draw(self, scenarios: usize, law: DemandLaw) -> Self {
         Self { draw: Some((scenarios, law)), ..self }
+    }
+
+    /// Draws scenarios that are like the table's own, to try a plan on. Loading fails where they cannot be known.
+    pub fn fresh(self, scenarios: usize, law: DemandLaw) -> Self {
+        Self { is_fresh: true, ..self.draw(scenarios, law) }
+    }
+
+    /// Says what drawn demands stray from.
+    pub fn draw_from(self, origin: DrawFrom) -> Self {
+        Self { draw_from: Some(origin), ..self }
+    }
+
+    /// Says among how many scenarios the hazards are numbered, where all scenarios are drawn and the table has none.
+    pub fn hazard_scenarios(self, count: usize) -> Self {
+        Self { hazard_scenarios: Some(count), ..self }
+    }
+
+    /// Gives a probability to the scenario with this name or number. Those that get none share the rest.
+    pub fn probability(mut self, scenario: impl Into<String>, probability: Decimal) -> Self {
+        self.named_probabilities.push((scenario.into(), probability));
+        self
     }
 
     /// Gives each scenario a probability. They must add up to 1 or 100, or all be whole weights.
@@ -173,6 +243,21 @@ impl Source {
     /// Takes the distances from a row for each place and a column for each site. Their path is then only a name.
     pub(crate) fn matrix(self, rows: Arc<[Vec<f64>]>) -> Self {
         Self { matrix: Some(rows), ..self }
+    }
+
+    /// Says how many scenarios a plan was made for, which is to be tried on [fresh](Self::fresh) ones.
+    pub(crate) fn planned_for(self, scenarios: usize) -> Self {
+        Self { planned_for: Some(scenarios), ..self }
+    }
+
+    /// Whether the demands of the table's own scenarios play a part.
+    pub(super) fn reads_scenarios(&self) -> bool {
+        self.draw.is_none() || self.draw_from.map_or(self.is_fresh, |origin| origin == DrawFrom::Scenarios)
+    }
+
+    /// Whether the user gave probabilities.
+    pub(super) fn has_probabilities(&self) -> bool {
+        self.probabilities.is_some() || !self.named_probabilities.is_empty()
     }
 
     /// The files that are read.

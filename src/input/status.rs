@@ -3,10 +3,11 @@
 //! A status may be about something else: a camp or a school is "open" too. So a guessed column must say it in words
 //! that can only be about a centre, and must leave something to decide.
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::columns::{Columns, MOST_RIVALS};
-use super::error::{Error, quoted};
+use super::error::{Error, quoted, some_of};
 use super::grid::Row;
 use super::number;
 use super::role::Role;
@@ -19,46 +20,66 @@ use crate::instance::SiteStatus;
 const YES: &str = "yes y true x oui o vrai";
 const NO: &str = "no n false non faux";
 const STATUSES: [(SiteStatus, &str); 3] = [
-    (SiteStatus::Candidate, "candidate candidat new nouveau possible potential potentiel"),
+    (
+        SiteStatus::Candidate,
+        "candidate candidat new nouveau nouvelle possible potential potentiel potentielle proposed propose proposee proposal \
+ prospective suggested optional planned prevu prevue planifie future futur projet enprojet tobuild tobebuilt aconstruire notbuilt",
+    ),
     (SiteStatus::Existing, "existing exists existant existante existe open ouvert ouverte"),
-    (SiteStatus::Excluded, "excluded exclude exclu exclue ruledout forbidden interdit"),
+    (
+        SiteStatus::Excluded,
+        "excluded exclude exclu exclue ruledout forbidden interdit rejected rejete unsuitable ineligible",
+    ),
 ];
 /// Those of the words that are as often said of a place, or of a building that is no centre yet.
-const VAGUE: &str = "open ouvert ouverte new nouveau possible";
+const VAGUE: &str =
+    "open ouvert ouverte new nouveau nouvelle possible planned prevu prevue planifie future futur";
+/// These say that a centre exists where other cells say that theirs is only proposed.
+const STANDING: &str = "operational operating functional functioning built constructed active current inuse \
+                        operationnel operationnelle fonctionnel fonctionnelle construit actif enservice";
+const NOUNS: &str = "site sites centre center facility depot shelter location";
 
 const LEGEND: &str = "or ou if si blank empty vide optional site centre center facility depot";
 
 /// The columns that say it.
 pub(super) struct Layout {
     statuses: Vec<(Role, usize)>,
+    /// What each text in the column of statuses means.
+    meanings: FxHashMap<String, SiteStatus>,
 }
 
 impl Layout {
     pub(super) fn find(table: &Table, columns: &mut Columns<'_>, source: &Source) -> Result<Self, Error> {
         for (_, column) in columns.fits(Role::Status).into_iter().take(MOST_RIVALS) {
             columns.check_saved(column)?;
-            let tells = |cell: &str| {
-                named_status(cell)
-                    .is_some_and(|status| status != SiteStatus::Candidate || !is_word(cell, VAGUE))
-            };
-            if table.filled(column) > 0 && !table.column(column).any(tells) {
-                columns.set_aside(
-                    column,
-                    Role::Status,
-                    "it says nowhere that a site is a candidate, existing or excluded",
-                );
+            let Vocabulary { meanings, unknown } = Vocabulary::new(table, column, source, false);
+            let tells =
+                |(cell, status): (&String, &SiteStatus)| *status != SiteStatus::Candidate || !is_vague(cell);
+            if !unknown.is_empty() && !meanings.iter().any(tells) && source.status_words.is_empty() {
+                let reason = format!("it does not say which sites exist; {}", say_which(&unknown));
+                columns.set_aside(column, Role::Status, &reason);
             }
         }
-        let mut statuses = Vec::new();
+        let mut layout = Self { statuses: Vec::new(), meanings: FxHashMap::default() };
         for role in [Role::Status, Role::Existing, Role::Excluded, Role::Candidate] {
             let Some(column) = columns.find(role)? else { continue };
             columns.check_saved(column)?;
-            if !columns.is_named(role) {
-                check_guess(table, role, column, source.sites.is_none())?;
+            let is_named =
+                columns.is_named(role) || (role == Role::Status && !source.status_words.is_empty());
+            if role == Role::Status {
+                layout.meanings = Vocabulary::new(table, column, source, is_named).whole(table, column)?;
             }
-            statuses.push((role, column));
+            if !is_named {
+                layout.check_guess(table, role, column, source.sites.is_none())?;
+            }
+            layout.statuses.push((role, column));
         }
-        Ok(Self { statuses })
+        if !source.status_words.is_empty()
+            && layout.statuses.first().is_none_or(|first| first.0 != Role::Status)
+        {
+            return Err(columns.missing("words of --status", Role::Status, ""));
+        }
+        Ok(layout)
     }
 
     pub(super) fn status(&self, table: &Table, row: Row<'_>) -> Result<SiteStatus, Error> {
@@ -70,11 +91,7 @@ impl Layout {
                     return Err(table.error_at(row, column, "the cell is empty; write yes or no"));
                 }
                 _ if cell.is_empty() => continue,
-                Role::Status => {
-                    let unknown =
-                        || table.bad_cell(row, column, "is no status; write candidate, existing or excluded");
-                    named_status(cell).ok_or_else(unknown)?
-                }
+                Role::Status => self.meanings.get(cell).copied().unwrap_or_default(),
                 _ => match (role, yes_or_no(cell)) {
                     (_, None) => {
                         return Err(table.bad_cell(row, column, "is neither yes nor no; write one of them"));
@@ -99,42 +116,80 @@ impl Layout {
             (None, _) => Ok(SiteStatus::Excluded),
         }
     }
+
+    /// Fails if a column that was not named may be about something else.
+    fn check_guess(&self, table: &Table, role: Role, column: usize, is_of_places: bool) -> Result<(), Error> {
+        let title = quoted(&table.heading(column));
+        let cells = || table.rows().map(|row| (row, row.cell(column))).filter(|cell| !cell.1.is_empty());
+        let Some((row, _)) = cells().next() else { return Ok(()) };
+        let exists = |cell: &str| match role {
+            Role::Status => self.meanings.get(cell) == Some(&SiteStatus::Existing),
+            _ => role == Role::Existing && yes_or_no(cell) == Some(true),
+        };
+        let is_all_vague = role == Role::Status && self.meanings.keys().all(|cell| is_vague(cell));
+        let (row, meaning) = match cells().find(|cell| exists(cell.1)) {
+            Some((row, _)) if is_all_vague => (row, "that a centre stands here already"),
+            _ if is_of_places && table.len() > 1 && table.column(column).all(exists) => {
+                (row, "that a centre stands in every place already")
+            }
+            _ if is_qualified(&title) || (is_of_places && is_one_of(&title, "eligible")) => {
+                (row, "whether a centre may stand here")
+            }
+            _ => return Ok(()),
+        };
+        let fault = format!("may say {meaning}; if so, add --column {role}={title}, and {}", or_not(role));
+        Err(table.bad_cell(row, column, &fault))
+    }
 }
 
-/// Fails if a column that was not named may be about something else.
-fn check_guess(table: &Table, role: Role, column: usize, is_of_places: bool) -> Result<(), Error> {
-    let title = quoted(&table.heading(column));
-    let cells = || table.rows().map(|row| (row, row.cell(column))).filter(|cell| !cell.1.is_empty());
-    let Some((row, cell)) = cells().find(|cell| role != Role::Status || named_status(cell.1).is_some())
-    else {
-        return Ok(());
-    };
-    let or_not = format!("if the column is about something else, add --column {role}=none");
-    if let Some((odd, _)) = cells().find(|cell| role == Role::Status && named_status(cell.1).is_none()) {
-        let fault = format!(
-            "is no status, though {} is; write candidate, existing or excluded, or {or_not}",
-            quoted(cell)
-        );
-        return Err(table.bad_cell(odd, column, &fault));
+/// The texts in a column of statuses.
+struct Vocabulary<'a> {
+    meanings: FxHashMap<String, SiteStatus>,
+    /// In the order in which they first come.
+    unknown: Vec<&'a str>,
+}
+
+impl<'a> Vocabulary<'a> {
+    fn new(table: &'a Table, column: usize, source: &Source, is_named: bool) -> Self {
+        let mut seen = FxHashSet::default();
+        let texts: Vec<&str> =
+            table.column(column).filter(|cell| !cell.is_empty() && seen.insert(*cell)).collect();
+        let is_proposal = |cell: &&str| {
+            named_status(cell) == Some(SiteStatus::Candidate) && (source.sites.is_some() || !is_vague(cell))
+        };
+        let has_contrast = is_named || texts.iter().any(is_proposal);
+        let meaning = |cell: &str| {
+            let is_it = |word: &str| word == cell || (!words(cell).is_empty() && words(word) == words(cell));
+            let given = source.status_words.iter().find(|given| is_it(&given.0)).map(|given| given.1);
+            let stands =
+                || (has_contrast && is_word(&without_nouns(cell), STANDING)).then_some(SiteStatus::Existing);
+            given.or_else(|| named_status(cell)).or_else(stands)
+        };
+        let meanings: FxHashMap<_, _> =
+            texts.iter().filter_map(|&cell| Some((cell.to_owned(), meaning(cell)?))).collect();
+        Self { unknown: texts.into_iter().filter(|&cell| !meanings.contains_key(cell)).collect(), meanings }
     }
-    let exists = |cell: &str| match role {
-        Role::Status => named_status(cell) == Some(SiteStatus::Existing),
-        _ => role == Role::Existing && yes_or_no(cell) == Some(true),
-    };
-    let (row, meaning) = if role == Role::Status && cells().all(|cell| is_word(cell.1, VAGUE)) {
-        (cells().find(|cell| exists(cell.1)).map_or(row, |cell| cell.0), "that a centre stands here already")
-    } else if is_of_places && table.len() > 1 && table.column(column).all(exists) {
-        (row, "that a centre stands in every place already")
-    } else if is_qualified(&title) || (is_of_places && is_one_of(&title, "eligible")) {
-        (row, "whether a centre may stand here")
-    } else {
-        return Ok(());
-    };
-    Err(table.bad_cell(
-        row,
-        column,
-        &format!("may say {meaning}; if so, add --column {role}={title}, and {or_not}"),
-    ))
+
+    /// Fails if a text has no meaning.
+    fn whole(self, table: &Table, column: usize) -> Result<FxHashMap<String, SiteStatus>, Error> {
+        let Some(row) = table.rows().find(|row| self.unknown.first() == Some(&row.cell(column))) else {
+            return Ok(self.meanings);
+        };
+        let fault = format!("is no status; {}, or {}", say_which(&self.unknown), or_not(Role::Status));
+        Err(table.bad_cell(row, column, &fault))
+    }
+}
+
+fn say_which(unknown: &[&str]) -> String {
+    let all = some_of(unknown.iter().map(|cell| quoted(cell)));
+    format!(
+        "say of {all} whether each is a candidate, existing or excluded, as in --status {}=candidate",
+        quoted(unknown[0])
+    )
+}
+
+fn or_not(role: Role) -> String {
+    format!("if the column is about something else, add --column {role}=none")
 }
 
 /// Whether the brackets of a header say more than how the cells are written, as in `Existing (water point)`.
@@ -169,7 +224,17 @@ pub(super) fn is_word(cell: &str, choices: &str) -> bool {
 }
 
 fn named_status(cell: &str) -> Option<SiteStatus> {
-    STATUSES.iter().find(|status| is_word(cell, status.1)).map(|status| status.0)
+    let text = without_nouns(cell);
+    STATUSES.iter().find(|status| is_word(&text, status.1)).map(|status| status.0)
+}
+
+fn is_vague(cell: &str) -> bool {
+    is_word(&without_nouns(cell), VAGUE)
+}
+
+/// `Proposed site` says no more than `proposed`.
+fn without_nouns(cell: &str) -> String {
+    words(cell).into_iter().filter(|word| !is_one_of(word, NOUNS)).collect()
 }
 
 fn yes_or_no(cell: &str) -> Option<bool> {

@@ -1,16 +1,20 @@
 //! What each site can hand out, what it costs, and whether it may be chosen.
 
+use rustc_hash::FxHashMap;
+
 use super::capacities;
 use super::cells::Numbers;
 use super::columns::Columns;
 use super::error::Error;
 use super::grid::Row;
+use super::number;
 use super::role::Role;
 use super::roster::Roster;
 use super::scenarios::Scenarios;
 use super::source::Source;
 use super::status::{self, is_word};
 use super::table::Table;
+use super::units::{self, DemandUnit};
 use super::words::is_blank;
 use crate::instance::{Decimal, SiteStatus};
 
@@ -32,6 +36,8 @@ pub(super) struct Layout {
     capacity: Option<usize>,
     /// One for each scenario, or none.
     capacities: Vec<usize>,
+    /// For each column of capacities, what brings it into the unit of the demands.
+    factors: FxHashMap<usize, f64>,
     choice: Option<usize>,
     cost: Option<usize>,
     statuses: status::Layout,
@@ -58,16 +64,22 @@ impl Layout {
     pub(super) fn find(
         table: &Table,
         columns: &mut Columns<'_>,
-        scenarios: &Scenarios,
+        (scenarios, unit): (&Scenarios, Option<&DemandUnit>),
         source: &Source,
     ) -> Result<Self, Error> {
         let capacities = capacities::find(table, columns, scenarios)?;
         let capacity = if source.capacity.is_some() { None } else { columns.find(Role::Capacity)? };
         let cost = if source.cost.is_some() { None } else { columns.find(Role::Cost)? };
         let choice = columns.find(Role::Choice)?;
+        let (mut factors, usual) =
+            (FxHashMap::default(), capacity.or(capacities.first().copied()).unwrap_or(0));
+        for column in capacity.into_iter().chain(capacities.iter().copied()) {
+            factors.insert(column, units::capacity_factor(table, columns, source, unit, [column, usual])?);
+        }
         Ok(Self {
             capacity,
             capacities,
+            factors,
             choice,
             cost,
             statuses: status::Layout::find(table, columns, source)?,
@@ -101,6 +113,21 @@ impl Layout {
             .map(|pair| pair.1)
     }
 
+    /// A capacity in the unit of the demands.
+    fn convert(
+        &self,
+        table: &Table,
+        row: Row<'_>,
+        column: usize,
+        capacity: Decimal,
+    ) -> Result<Decimal, Error> {
+        match self.factors[&column] {
+            1.0 => Ok(capacity),
+            factor => number::decimal(capacity.to_f64() * factor)
+                .ok_or_else(|| table.bad_cell(row, column, "is too large in the unit of the demand")),
+        }
+    }
+
     pub(super) fn read(
         &self,
         table: &Table,
@@ -108,29 +135,46 @@ impl Layout {
         numbers: &mut Numbers<'_>,
         source: &Source,
         roster: &Roster<'_>,
+        notes: &mut Vec<String>,
     ) -> Result<Vec<Terms>, Error> {
         let ordered = status::ordered(table, source, roster)?;
         let mut all = Vec::with_capacity(rows.len());
+        let [mut no_capacity, mut no_cost] = [0, 0];
+        let unknown = |row: Row<'_>, column: usize, remedy: &str| {
+            let fault = if row.cell(column).is_empty() { "is empty" } else { "is not a number" };
+            let count = rows.iter().filter(|row| is_blank(row.cell(column))).count();
+            let fault =
+                format!("{fault} (missing in {count} of {} rows); fill it in, or say {remedy}", rows.len());
+            table.bad_cell(row, column, &fault)
+        };
         for (&row, ordered) in rows.iter().zip(ordered) {
             let status = ordered.map_or_else(|| self.statuses.status(table, row), Ok)?;
-            let is_moot = |column: usize, needed: bool| !needed && row.cell(column).is_empty();
+            let is_moot = |column: usize, needed: bool| !needed && is_blank(row.cell(column));
             let is_replaced = !self.capacities.is_empty()
                 && self.capacities.iter().all(|&column| !row.cell(column).is_empty());
             let capacity = match self.capacity {
                 Some(column) if is_moot(column, status != SiteStatus::Excluded && !is_replaced) => None,
                 Some(column) if is_unlimited(row.cell(column)) => None,
-                Some(column) => Some(numbers.amount(row, column, Role::Capacity)?),
+                Some(column) if is_blank(row.cell(column)) => {
+                    no_capacity += 1;
+                    let remedy = "what a missing capacity counts as, with --missing-capacity and a number or `unlimited`";
+                    let given = source.missing_capacity.ok_or_else(|| unknown(row, column, remedy))?;
+                    given.map(|given| self.convert(table, row, column, given)).transpose()?
+                }
+                Some(column) => {
+                    Some(self.convert(table, row, column, numbers.amount(row, column, Role::Capacity)?)?)
+                }
                 None => source.capacity.flatten(),
             };
             let in_scenario = |&column: &usize| match row.cell(column) {
                 "" => Ok(capacity),
                 cell if is_unlimited(cell) => Ok(None),
-                _ => numbers.amount(row, column, Role::Capacity).map(Some),
+                _ => self.convert(table, row, column, numbers.amount(row, column, Role::Capacity)?).map(Some),
             };
             let capacities: Vec<_> = self.capacities.iter().map(in_scenario).collect::<Result<_, _>>()?;
             // With no word on the usual capacity, it is that of the best scenario.
-            let is_given =
-                source.capacity.is_some() || self.capacity.is_some_and(|column| !row.cell(column).is_empty());
+            let is_given = source.capacity.is_some()
+                || self.capacity.is_some_and(|column| !is_replaced || !is_blank(row.cell(column)));
             let capacity = if is_given || capacities.contains(&None) {
                 capacity
             } else {
@@ -144,10 +188,22 @@ impl Layout {
                 .into();
             let cost = match self.cost {
                 Some(column) if is_moot(column, status == SiteStatus::Candidate) => Decimal::ZERO,
+                Some(column) if is_blank(row.cell(column)) => {
+                    no_cost += 1;
+                    let remedy = "what a missing cost counts as, with --missing-cost and a number";
+                    source.missing_cost.ok_or_else(|| unknown(row, column, remedy))?
+                }
                 Some(column) => numbers.amount(row, column, Role::Cost)?,
                 None => source.cost.unwrap_or(Decimal::ONE),
             };
             all.push(Terms { capacity, capacities, choice, cost, status });
+        }
+        if let Some(given) = source.missing_capacity.filter(|_| no_capacity > 0) {
+            let each = given.map_or("unlimited".into(), |capacity| capacity.to_string());
+            notes.push(table.remark(format!("{no_capacity} missing capacities count as {each}")));
+        }
+        if let Some(each) = source.missing_cost.filter(|_| no_cost > 0) {
+            notes.push(table.remark(format!("{no_cost} missing costs count as {each}")));
         }
         Ok(all)
     }

@@ -15,9 +15,8 @@ use super::header::{Judge, find_header};
 use super::heading::is_tag;
 use super::number;
 use super::source::Source;
-use super::words::{is_filler, is_one_of, words};
+use super::words::{has_any, is_filler, is_one_of, mentions_total, words};
 
-const TOTALS: &str = "total totals totaux sum somme grandtotal totalgeneral ensemble";
 /// So many cells around a table are searched for what they say of it.
 const MARGIN_CELLS: usize = 1000;
 
@@ -200,7 +199,11 @@ impl Table {
         };
         let is_gap =
             |column: usize| last.cell(column).is_empty() && others().all(|row| !row.cell(column).is_empty());
-        last.filled().any(|cell| is_one_of(cell, TOTALS)) && (0..self.width()).any(|c| is_gap(c) || is_sum(c))
+        let is_label = |cell: &str| {
+            mentions_total(cell)
+                && words(cell).iter().all(|word| mentions_total(word) || is_one_of(word, "grand general"))
+        };
+        last.filled().any(is_label) && (0..self.width()).any(|c| is_gap(c) || is_sum(c))
     }
 
     /// Finds a row whose cells have slipped: an unquoted separator adds a field, and a forgotten one takes one away.
@@ -295,6 +298,22 @@ impl Table {
             heading if !heading.is_empty() && self.data.start > self.header => heading.to_owned(),
             _ => format!("#{}", column + 1),
         }
+    }
+
+    /// The words of a column's header, and of the units and tags below it. `%` is the word `percent`.
+    pub(super) fn caption(&self, column: usize) -> Vec<String> {
+        let cells = (self.header..self.data.start).map(|index| self.grid.row(index).cell(column));
+        // The article in `de l'abri` is no litre.
+        let spelled = |cell: &str| {
+            let text = cell.replace('’', "'").to_lowercase().replace('%', " percent ");
+            text.replace(" l'", " ").replace(" d'", " ")
+        };
+        cells.flat_map(|cell| words(&spelled(cell))).collect()
+    }
+
+    /// Whether the caption of a column says that its numbers are percentages.
+    pub(super) fn is_in_percent(&self, column: usize) -> bool {
+        has_any(&self.caption(column), "percent percentage pct pourcentage")
     }
 
     pub(super) fn headings(&self) -> String {

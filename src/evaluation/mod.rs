@@ -5,7 +5,7 @@
 //! use tailcut::frontier::RiskLevel;
 //! use tailcut::input::{DemandLaw, Source};
 //!
-//! let fresh = Source::new("instances/lacs-44-s10.csv", 4.0).draw(1000, DemandLaw::new(2)).load()?.instance;
+//! let fresh = Source::new("instances/lacs-44-s10.csv", 4.0).fresh(1000, DemandLaw::new(2)).load()?.instance;
 //! let Evaluation { cvar, mean, .. } = Evaluation::new(&fresh, RiskLevel::default(), &["2290065", "2283975"])?;
 //! let [low, high] = cvar.interval.ok_or("too few scenarios")?;
 //! assert!(mean.value < low && low < cvar.value && cvar.value < high);
@@ -13,6 +13,7 @@
 //! ```
 
 pub(crate) mod interval;
+pub(crate) mod matching;
 
 use rustc_hash::FxHashMap;
 
@@ -87,7 +88,12 @@ pub(crate) fn carry_over(level: RiskLevel, from: &Instance, to: &Instance) -> Ri
     }
 }
 
-/// Whether two instances have the same first scenario, as those of one table or of one seed do.
+/// Whether two instances have the same first scenario, in any order of places, as those of one table or seed do.
 pub(crate) fn starts_alike(a: &Instance, b: &Instance) -> bool {
-    a.places().map(|place| a.demand(place, 0)).eq(b.places().map(|place| b.demand(place, 0)))
+    let sorted = |instance: &Instance| {
+        let mut demands: Vec<Decimal> = instance.places().map(|place| instance.demand(place, 0)).collect();
+        demands.sort_unstable();
+        demands
+    };
+    sorted(a) == sorted(b)
 }

@@ -77,18 +77,19 @@ impl Args {
             let hypervolume = front.hypervolume(corner);
             entries.push(json!({"file": name, "points": points, "hypervolume": hypervolume, "hypervolume_gap_percent": gap, "epsilon": epsilon}));
         }
-        json::write(
+        let written = json::write(
             self.json.as_deref(),
             || json!({"format": FORMAT, "reference_point": corner, "frontiers": Value::from(entries)}),
-        )?;
+        );
         let name =
             self.reference.as_ref().map_or_else(|| "their union".into(), |path| path.display().to_string());
         let [x, y] = corner.map(|value| trimmed(value, DECIMALS));
         let points = counted(reference.points().len(), "point");
-        json::print_beside(
+        let printed = json::print_beside(
             self.json.as_deref(),
             format_args!("{table}\nReference: {name}, {points}. Reference point: ({x}, {y}).\n"),
-        )
+        );
+        output::attempt_all([written, printed])
     }
 
     fn read(&self, path: &Path) -> Result<FrontFile, Failure> {

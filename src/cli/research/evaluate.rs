@@ -5,14 +5,16 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::json;
+use crate::cli::interrupt::Watch;
 use crate::cli::problem::{ProblemArgs, RiskArgs};
+use crate::cli::values::TimeLimit;
 use crate::cli::{Failure, output, report};
 use crate::evaluation::interval::{CONFIDENCE, SMALLEST_TAIL};
-use crate::evaluation::{self, Estimate, Evaluation};
+use crate::evaluation::{self, Estimate, Evaluation, matching};
 use crate::frontier::RiskLevel;
 use crate::instance::{Decimal, Instance};
-use crate::report::Choice;
 use crate::report::text::{Table, counted, trimmed};
+use crate::report::{Choice, Report};
 
 /// The version of the JSON.
 const FORMAT: u32 = 1;
@@ -36,6 +38,9 @@ pub(crate) struct Args {
     budget: Option<Decimal>,
     #[command(flatten)]
     risk: Option<RiskArgs>,
+    /// When to stop and report the least losses found so far
+    #[arg(long, value_name = "SECONDS|none", default_value = "60", allow_negative_numbers = true)]
+    time_limit: TimeLimit,
     /// Write the result as JSON; - is standard output
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
@@ -49,9 +54,12 @@ impl Args {
             self.json.as_deref(),
             self.problem.files().iter().chain(&self.plan).map(PathBuf::as_path),
         )?;
-        let instance = self.problem.load()?.instance;
-        let (ids, level) = match &self.plan {
-            Some(path) => self.saved_plan(path, &instance)?,
+        let watch = Watch::start(self.time_limit.0);
+        let saved = self.plan.clone().map(|path| watch.read(move || report::read(&path))?).transpose()?;
+        let instance =
+            self.problem.load_fresh(&watch, saved.as_ref().map(|saved| saved.instance.scenarios()))?.instance;
+        let (ids, level) = match self.plan.as_ref().zip(saved) {
+            Some((path, saved)) => self.saved_plan(path, saved, &instance)?,
             None => (self.open.clone(), self.risk.map(RiskArgs::level).unwrap_or_default()),
         };
         let evaluation = Evaluation::new(&instance, level, &ids)?;
@@ -61,7 +69,7 @@ impl Args {
                 "note: some losses are those of the best assignment found, and are not proven least",
             );
         }
-        json::write(self.json.as_deref(), || {
+        let written = json::write(self.json.as_deref(), || {
             json!({
                 "format": FORMAT,
                 "exact": plan.is_exact(),
@@ -73,29 +81,47 @@ impl Args {
                 "open": plan.open().into_iter().map(|site| &instance.site(site).id).collect::<Vec<_>>(),
                 "uncovered": plan.losses().map(|loss| json::number(loss.to_f64())).collect::<Vec<_>>(),
             })
-        })?;
-        json::print_beside(self.json.as_deref(), text(&instance, &evaluation))
+        });
+        output::attempt_all([written, json::print_beside(self.json.as_deref(), text(&instance, &evaluation))])
     }
 
-    fn saved_plan(&self, path: &Path, instance: &Instance) -> Result<(Vec<String>, RiskLevel), Failure> {
-        let mut saved = report::read(path)?;
+    fn saved_plan(
+        &self,
+        path: &Path,
+        mut saved: Report,
+        instance: &Instance,
+    ) -> Result<(Vec<String>, RiskLevel), Failure> {
         if let Some(budget) = self.budget {
             saved = saved.choose(Choice::Budget(budget));
         }
         let chosen = saved
             .chosen()
             .ok_or_else(|| Failure::in_file(path, "no plan in it meets the budget or the target"))?;
-        let ids = saved.curve.entries[chosen].open.iter().map(|site| saved.instance.site(site).id.clone());
+        let open: Vec<_> = saved.curve.entries[chosen].open.iter().collect();
+        let found = matching::counterparts(&saved.instance, &open, instance)
+            .map_err(|cause| Failure::in_file(path, cause))?;
+        let ids: Vec<String> = found.into_iter().map(|site| instance.site(site).id.clone()).collect();
+        if open.iter().zip(&ids).any(|(&site, id)| saved.instance.site(site).id != *id) {
+            output::note(
+                "note: the plan's sites have other ids in this table, and were found by their names and positions",
+            );
+        }
+        if saved.instance.has_hazards() && !instance.has_hazards() {
+            output::note(
+                "note: the plan was made for hazards that take capacity or cut roads, and these scenarios have none",
+            );
+        }
         if evaluation::starts_alike(&saved.instance, instance) {
             output::note(
-                "note: the plan was made for these scenarios; --scenarios N with another --seed draws fresh ones",
+                "note: the plan was made for these scenarios; --scenarios N with another --seed draws fresh ones from the \
+                 population, or with --draw-from scenarios around the table's own",
             );
         }
         let level = self
             .risk
             .map(RiskArgs::level)
             .unwrap_or_else(|| evaluation::carry_over(saved.curve.level, &saved.instance, instance));
-        Ok((ids.collect(), level))
+        Ok((ids, level))
     }
 }
 

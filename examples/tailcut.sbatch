@@ -32,7 +32,8 @@ case ${1:-} in
     mkdir -p "$3"
     shift 3
     [[ " $*" == *" --time-limit"* ]] || set -- "$@" --time-limit none
-    [[ " $*" == *" --threads"* ]] || set -- "$@" --threads "${SLURM_CPUS_PER_TASK:-1}"
+    # Slurm sets the first only under --cpus-per-task. The second is what the task has on its node, as under --exclusive.
+    [[ " $*" == *" --threads"* ]] || set -- "$@" --threads "${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"
     exec "$tailcut" solve "$@" --budget "$((task * width))..$(((task + 1) * width))" \
       --checkpoint "$part.checkpoint" --json "$part.json"
     ;;

@@ -1,4 +1,4 @@
-//! Replacing a file in one step, so that a failure or a kill leaves the old one or the new.
+//! Writing a file in one step, so that a failure or a kill leaves the old one or the new.
 
 use std::fs;
 use std::io::{self, BufWriter, Write};
@@ -18,8 +18,18 @@ fn folder(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// A pipe or a device, which must be written to rather than replaced.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// Finds out, without touching it, whether a file can be made at a path.
+pub(crate) fn check(path: &Path) -> io::Result<()> {
+    if is_stream(path) { Ok(()) } else { draft(&resolve(path)).map(drop) }
+}
+
 /// An empty file beside the target, with the permissions that the target has or would get.
-pub(crate) fn draft(target: &Path) -> io::Result<NamedTempFile> {
+fn draft(target: &Path) -> io::Result<NamedTempFile> {
     let existing = fs::metadata(target).ok();
     if existing.as_ref().is_some_and(fs::Metadata::is_dir) {
         return Err(io::Error::other("it is a folder"));
@@ -36,11 +46,11 @@ pub(crate) fn draft(target: &Path) -> io::Result<NamedTempFile> {
     Ok(draft)
 }
 
-/// Writes a file, which holds its old contents until all the new are on the disk.
-pub(crate) fn replace(
-    path: &Path,
-    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<()> {
+/// Writes to a stream, or to a file, which holds its old contents until all the new are on the disk.
+pub(crate) fn write(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    if is_stream(path) {
+        return buffered(fs::OpenOptions::new().write(true).open(path)?, contents);
+    }
     let target = resolve(path);
     let draft = draft(&target)?;
     buffered(draft.as_file(), contents)?;

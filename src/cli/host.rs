@@ -53,7 +53,7 @@ pub(super) fn current() -> Option<Arc<dyn Host>> {
 
 /// Writes a file whole or not at all, as the commands do.
 pub fn write_file(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    crate::file::replace(path, contents)
+    crate::file::write(path, contents)
 }
 
 /// A frontier of a report, as the JSON gives it.

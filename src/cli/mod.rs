@@ -84,6 +84,12 @@ pub fn main_with(args: Vec<OsString>) -> u8 {
             in_full(panic);
         }
     }));
+    // A file that outgrows the user's limit is then one failed write, and not the end of the process.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(
+        libc::SIGXFSZ,
+        std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false)),
+    );
     let failure = match panic::catch_unwind(|| Cli::parse_from(args).command.run()) {
         Ok(Ok(())) => return 0,
         Ok(Err(failure)) => failure,

@@ -4,12 +4,11 @@
 //! that closes its pipe early, as `head` does, is no error.
 
 use std::fmt::Display;
-use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Failure, host};
-use crate::file::{buffered, draft, replace, resolve};
+use crate::file::{self, buffered, is_stream, resolve};
 
 /// Writes a result to standard output, adding no line break.
 pub(super) fn print(text: impl Display) -> Result<(), Failure> {
@@ -40,10 +39,8 @@ pub(super) fn write_file(
         contents(&mut bytes).map(|()| host.print(bytes))
     } else if is_stdout(path) {
         buffered(io::stdout().lock(), contents)
-    } else if is_stream(path) {
-        fs::OpenOptions::new().write(true).open(path).and_then(|stream| buffered(stream, contents))
     } else {
-        replace(path, contents)
+        file::write(path, contents)
     };
     match written {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(unwritable(path, error)),
@@ -80,7 +77,7 @@ pub(super) fn check_outputs<'a>(
             if inputs.contains(&target) {
                 return Err(Failure::in_file(path, "this is an input; write the result to another file"));
             }
-            draft(&target).map_err(|error| unwritable(path, error))?;
+            file::check(path).map_err(|error| unwritable(path, error))?;
         }
         taken.push(target);
     }
@@ -92,13 +89,10 @@ fn unwritable(path: &Path, error: io::Error) -> Failure {
     Failure::in_file(name, format_args!("cannot write: {error}"))
 }
 
-/// A pipe or a device, which must be written to rather than replaced.
-fn is_stream(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
-}
-
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]

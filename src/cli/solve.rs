@@ -53,7 +53,7 @@ pub(super) struct RunArgs {
     /// Stop at this certified gap, as a fraction of the CVaR with no new site
     #[arg(long, value_name = "FRACTION", default_value_t = 0.0, value_parser = values::fraction, help_heading = LIMITS)]
     gap: f64,
-    /// The number of threads [default: one for each core]
+    /// The most threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = values::threads, help_heading = LIMITS)]
     threads: Option<usize>,
     /// Save plans and bounds here as the run goes, and resume from here if the file exists
@@ -136,12 +136,11 @@ impl RunArgs {
             )
         };
         let frontier = solve(options.level, self.compare_alpha.len() + 1)?;
+        let mut outcomes = Vec::from_iter(frontier.checkpoint_failure().map(Failure::input).map(Err));
         let mut others = Vec::new();
-        for (done, &alpha) in self.compare_alpha.iter().enumerate() {
-            others.push((
-                RiskLevel::Alpha(alpha),
-                solve(RiskLevel::Alpha(alpha), self.compare_alpha.len() - done)?,
-            ));
+        for (done, level) in self.compare_alpha.iter().copied().map(RiskLevel::Alpha).enumerate() {
+            let other = solve(level, self.compare_alpha.len() - done);
+            outcomes.push(other.map(|other| others.push((level, other))).map_err(Failure::from));
         }
         let seconds = watch.elapsed().as_secs_f64();
 
@@ -151,11 +150,12 @@ impl RunArgs {
         if let Some(budget) = options.budget.as_ref().filter(|range| range.start() == range.end()) {
             report = report.choose(Choice::Budget(*budget.end()));
         }
-        let written = self.results.write(report);
+        outcomes.push(self.results.write(report));
         let is_settled = |found: &frontier::Frontier| found.is_complete() || found.gap() <= self.gap;
         let settled = is_settled(&frontier) && others.iter().all(|other| is_settled(&other.1));
-        output::note(format_args!("took {seconds:.2} s{}", if settled { "" } else { self.way_on() }));
-        written
+        let way_on = if settled { "" } else { self.way_on(frontier.checkpoint_failure().is_none()) };
+        output::note(format_args!("took {seconds:.2} s{way_on}"));
+        output::attempt_all(outcomes)
     }
 
     fn options(&self, instance: &Instance) -> Options {
@@ -176,10 +176,10 @@ impl RunArgs {
         }
     }
 
-    fn way_on(&self) -> &'static str {
+    fn way_on(&self, is_saved: bool) -> &'static str {
         if self.model == Some(RiskModel::SubsetFixed) || self.method == Some(Method::Matheuristic) {
             "; this method need not prove its plans, so leave out --model and --method for one that does"
-        } else if self.checkpoint.is_some() {
+        } else if self.checkpoint.is_some() && is_saved {
             " and stopped short of a proof; run the same command again to go on from the checkpoint"
         } else {
             " and stopped short of a proof; to go on, give a longer --time-limit or --time-limit none, and \

@@ -51,6 +51,23 @@ impl<'a> Archive<'a> {
         self.known.insert(biobjective::Point { objectives, solution: Arc::new(solution) });
     }
 
+    /// Lets `improve` work on the plans, which come by rising cost, each with whether it is proven best at its cost.
+    /// None may get dearer or riskier.
+    pub(super) fn revise(&mut self, improve: impl FnOnce(&mut [Solution], &[bool])) {
+        let budgets = self.known.budgets().clone();
+        let old = std::mem::replace(&mut self.known, biobjective::Frontier::new(budgets));
+        old.lower_bounds()
+            .for_each(|(budget, bound)| self.known.prove(Objective::Second, [budget, Steps::MAX], bound));
+        let is_proven =
+            |point: &biobjective::Point<_>| old.lower_bound(point.objectives[0]) >= point.objectives[1];
+        let proven: Vec<bool> = old.points().iter().map(is_proven).collect();
+        let shared: Vec<Arc<Solution>> = old.points().iter().map(|point| point.solution.clone()).collect();
+        drop(old);
+        let mut solutions: Vec<Solution> = shared.into_iter().map(Arc::unwrap_or_clone).collect();
+        improve(&mut solutions, &proven);
+        solutions.into_iter().for_each(|solution| self.offer(solution));
+    }
+
     /// Records that no plan within a budget has a risk below `lower_bound`.
     pub(super) fn prove(&mut self, budget: Cost, lower_bound: Risk) {
         self.known.prove(Objective::Second, [budget.into(), Steps::MAX], lower_bound);
@@ -119,6 +136,7 @@ impl<'a> Archive<'a> {
             complete: self.known.is_complete(),
             gap: self.progress().gap,
             model_frontier: Vec::new(),
+            checkpoint_failure: None,
         })
     }
 }

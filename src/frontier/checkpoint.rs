@@ -2,8 +2,8 @@
 //!
 //! The file is replaced in one step, so a kill leaves the old one or the new. Plans are saved as sites and evaluated
 //! again. Bounds must be taken on trust, so two digests guard them: one of the problem and one of the contents.
+//! A save that fails does not end the run: the next one tries again.
 
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -13,12 +13,12 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::archive::Archive;
+use super::assembler::{Assembler, toggled};
 use super::notes::Notes;
-use super::plan::Assembler;
 use super::{Error, Options};
 use crate::file;
 use crate::master::{Job, Solution};
-use crate::recourse::{Cost, Witness};
+use crate::recourse::{Cost, Stop, Witness};
 use crate::risk::Risk;
 
 const FORMAT: u32 = 1;
@@ -28,6 +28,7 @@ const NOTES_REVISION: u32 = 1;
 /// The least time between two saves, and the least as a multiple of the time that the last one took.
 const SAVE_INTERVAL: Duration = Duration::from_millis(500);
 const SAVE_RATIO: u32 = 20;
+const DAMAGED: &str = "this checkpoint is damaged; delete it to start again";
 
 /// The first line of the file. The second is the [`Contents`].
 #[derive(Serialize, Deserialize)]
@@ -47,6 +48,20 @@ struct Contents {
     lower_bounds: Vec<(Cost, Risk)>,
     notes_revision: u32,
     notes: Notes,
+    #[serde(default)]
+    stage: Stage,
+}
+
+/// How far the runs on a checkpoint have come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Stage {
+    /// No search has begun.
+    New,
+    #[default]
+    Searched,
+    /// The plans have had their last pass.
+    Polished,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -55,15 +70,21 @@ struct SavedPoint {
     toggled: Vec<usize>,
     witnesses: Vec<(usize, Witness)>,
     model_risk: Option<Risk>,
+    /// Whether every loss is proven to be the least.
+    #[serde(default)]
+    exact: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Checkpoint {
     /// `None` if nothing is to be saved.
     path: Option<PathBuf>,
     problem: String,
     notes: Notes,
     next_save: Option<Instant>,
+    pub(super) stage: Stage,
+    /// Why the last save failed.
+    pub(super) failure: Option<String>,
 }
 
 fn hex(digest: &[u8]) -> String {
@@ -102,22 +123,30 @@ fn refuse(path: &Path, cause: impl ToString) -> Error {
     Error::Checkpoint { path: path.to_owned(), cause: cause.to_string() }
 }
 
+fn unsaved(path: &Path, error: std::io::Error) -> Error {
+    refuse(path, format_args!("cannot save the checkpoint: {error}"))
+}
+
 impl Checkpoint {
-    /// Reads the job's checkpoint into the archive, if there is one, and else makes sure that it can be written.
+    /// Reads the job's checkpoint into the archive, if there is one, and else makes sure that one can be made.
     pub(super) fn open(job: &Job<'_>, options: &Options, archive: &mut Archive<'_>) -> Result<Self, Error> {
-        let Some(path) = &options.checkpoint else { return Ok(Self::default()) };
-        let mut checkpoint =
-            Self { path: Some(path.clone()), problem: fingerprint(job, options), ..Self::default() };
-        match std::fs::read(path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => checkpoint.save(job, archive)?,
-            Err(error) => return Err(refuse(path, error)),
-            Ok(bytes) => {
-                let contents = checkpoint.parse(&bytes).map_err(|cause| refuse(path, cause))?;
-                // A run that has no time to read every plan must not save fewer than there were.
-                if checkpoint.restore(job, archive, contents).is_none() {
-                    checkpoint.path = None;
-                }
-            }
+        let mut checkpoint = Self {
+            path: options.checkpoint.clone(),
+            problem: String::new(),
+            notes: Notes::default(),
+            next_save: None,
+            stage: Stage::New,
+            failure: None,
+        };
+        let Some(path) = &options.checkpoint else { return Ok(checkpoint) };
+        checkpoint.problem = fingerprint(job, options);
+        if path.is_file() {
+            let bytes = std::fs::read(path).map_err(|error| refuse(path, error))?;
+            let contents = checkpoint.parse(&bytes).map_err(|cause| refuse(path, cause))?;
+            checkpoint.restore(job, archive, contents).ok_or_else(|| refuse(path, DAMAGED))?;
+        } else {
+            file::check(path).map_err(|error| unsaved(path, error))?;
+            checkpoint.save(job, archive);
         }
         Ok(checkpoint)
     }
@@ -140,26 +169,31 @@ impl Checkpoint {
         }
         let intact = header.contents == hex(&Sha256::digest(rest.trim_ascii()));
         let contents = serde_json::from_slice(rest).ok().filter(|_| intact);
-        contents.ok_or_else(|| "this checkpoint is damaged; delete it to start again".into())
+        contents.ok_or_else(|| DAMAGED.into())
     }
 
+    /// Takes every plan, whatever the time, so that no run ends worse than its checkpoint.
     fn restore(&mut self, job: &Job<'_>, archive: &mut Archive<'_>, contents: Contents) -> Option<()> {
         contents.lower_bounds.into_iter().for_each(|(budget, bound)| archive.prove(budget, bound));
-        if contents.notes_revision == NOTES_REVISION {
+        let is_current = contents.notes_revision == NOTES_REVISION;
+        self.stage = if is_current { contents.stage } else { Stage::Searched };
+        if is_current {
             self.notes = contents.notes;
         }
         let (mut assembler, mut open) =
             (Assembler::new(job), BitVec::repeat(false, job.instance.sites().len()));
-        for SavedPoint { toggled, witnesses, model_risk } in contents.points {
+        for SavedPoint { toggled, witnesses, model_risk, exact } in contents.points {
             for site in toggled {
                 let was_open = *open.get(site)?;
                 open.set(site, !was_open);
             }
             let witnesses: Vec<_> =
                 witnesses.into_iter().map(|(component, witness)| (component, Arc::new(witness))).collect();
-            let choices = assembler.choices(&open, &witnesses, &job.stop).filter(|_| !job.stop.is_due())?;
-            let mut solution = Solution::of(job.instance, &job.network, &choices);
-            solution.model_risk = model_risk;
+            let mut solution =
+                Solution { model_risk, ..assembler.assemble(&open, &witnesses, &Stop::never())?.clone() };
+            if exact && is_current {
+                solution.unproven.clear();
+            }
             archive.offer(solution);
         }
         Some(())
@@ -180,19 +214,19 @@ impl Checkpoint {
         self.path.is_some() && self.next_save.is_none_or(|next| Instant::now() >= next)
     }
 
-    pub(super) fn save(&mut self, job: &Job<'_>, archive: &Archive<'_>) -> Result<(), Error> {
-        let Some(path) = &self.path else { return Ok(()) };
+    pub(super) fn save(&mut self, job: &Job<'_>, archive: &Archive<'_>) {
+        let Some(path) = &self.path else { return };
         let (started, none) = (Instant::now(), BitVec::repeat(false, job.instance.sites().len()));
         let mut before = &none;
         let mut points = Vec::new();
         for solution in archive.known.points().iter().map(|point| &point.solution) {
-            let toggled = (before.clone() ^ &solution.open).iter_ones().collect();
             let witnesses =
                 solution.witnesses.iter().map(|(component, witness)| (*component, Witness::clone(witness)));
             points.push(SavedPoint {
-                toggled,
+                toggled: toggled(before, &solution.open).collect(),
                 witnesses: witnesses.collect(),
                 model_risk: solution.model_risk,
+                exact: solution.unproven.is_empty(),
             });
             before = &solution.open;
         }
@@ -206,11 +240,10 @@ impl Checkpoint {
             lower_bounds: lower_bounds.collect(),
             notes_revision: NOTES_REVISION,
             notes: self.notes.clone(),
+            stage: self.stage,
         };
-        self.write(path, &contents)
-            .map_err(|error| refuse(path, format!("cannot save the checkpoint: {error}")))?;
+        self.failure = self.write(path, &contents).err().map(|error| unsaved(path, error).to_string());
         self.next_save = Some(Instant::now() + SAVE_INTERVAL.max(started.elapsed() * SAVE_RATIO));
-        Ok(())
     }
 
     fn write(&self, path: &Path, contents: &Contents) -> std::io::Result<()> {
@@ -220,6 +253,6 @@ impl Checkpoint {
             problem: self.problem.clone(),
             contents: hex(&Sha256::digest(&body)),
         };
-        file::replace(path, |out| writeln!(out, "{}\n{body}", serde_json::to_string(&header)?))
+        file::write(path, |out| writeln!(out, "{}\n{body}", serde_json::to_string(&header)?))
     }
 }

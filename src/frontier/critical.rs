@@ -5,7 +5,7 @@ use std::time::Duration;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::plan::open_within;
+use super::assembler::open_within;
 use super::{Error, Interrupt, Plan, RiskLevel};
 use crate::instance::{Instance, Site};
 use crate::recourse::{Component, Evaluator, Stop};

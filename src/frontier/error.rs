@@ -7,7 +7,7 @@ pub enum Error {
     /// An option or a plan does not fit the instance.
     #[error("{0}")]
     Invalid(String),
-    /// The checkpoint cannot be read or written, or belongs to another run.
+    /// The checkpoint cannot be read or made, or belongs to another run.
     #[error("{}: {cause}", path.display())]
     Checkpoint {
         /// The file.

@@ -1,43 +1,46 @@
 //! The frontier of opening cost against risk.
 //!
 //! [`solve`] runs the default method (`schedule`) or one of the paper's (`sweep`). Either writes plans and bounds to
-//! one `archive`, so a run that is cut short still returns real plans with a certified gap.
+//! one `archive`, so a run that is cut short still returns real plans with a certified gap. Last comes `polish`.
 
 mod archive;
+mod assembler;
 mod checkpoint;
 mod critical;
 mod error;
+mod least_losses;
 mod notes;
 mod options;
 mod plan;
+mod polish;
 mod result;
 mod schedule;
 mod step;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod ties;
+mod walks;
 
-use std::sync::Arc;
+use std::num::NonZero;
 
 use archive::Archive;
+use assembler::{Assembler, Witnesses};
 use bitvec::vec::BitVec;
-use checkpoint::Checkpoint;
+use checkpoint::{Checkpoint, Stage};
 pub(crate) use critical::critical_sites;
 pub use error::Error;
 pub use options::{Addition, Options, Progress, ProgressHook};
 pub use plan::Plan;
-use plan::{Assembler, Witnesses};
 pub use result::{Frontier, Point};
 pub use tailcut_solver::Interrupt;
 
-use crate::instance::{Instance, Site, SiteStatus};
-use crate::master::{Job, Solution};
+use crate::component::Table;
+use crate::instance::{Decimal, Instance, Site, SiteStatus};
+use crate::master::Job;
 pub use crate::master::{Recourse, RiskModel};
-use crate::recourse::{Evaluator, Stop};
+use crate::recourse::Stop;
 pub use crate::risk::RiskLevel;
-
-/// The greatest effort that [`evaluate`] spends on a loss: some hundredths of a second for each.
-const EVALUATION_EFFORT: u32 = 3;
 
 /// Finds the frontier, or as much of it as the limits allow.
 ///
@@ -64,24 +67,67 @@ fn job<'a>(instance: &'a Instance, options: &Options) -> Result<Job<'a>, Error> 
 }
 
 fn run(job: &Job<'_>, options: &Options) -> Result<Frontier, Error> {
+    // Threads beyond the cores add nothing, and each idle one looks for work at all the others.
+    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+    let options = &Options { threads: options.threads.min(cores), ..options.clone() };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
     let pool =
         pool.map_err(|error| Error::Invalid(format!("cannot start {} threads: {error}", options.threads)))?;
     pool.install(|| {
         let mut archive = Archive::new(job, options.progress.clone());
         let mut checkpoint = Checkpoint::open(job, options, &mut archive)?;
-        if (options.model, options.method, options.recourse) == (None, None, Recourse::Auto) {
-            schedule::run(job, &mut archive, &mut checkpoint)?;
-            return archive.finish();
+        let searched = search(job, options, &mut archive, &mut checkpoint);
+        if let Ok(Searched { tables, .. }) = &searched
+            && checkpoint.stage != Stage::Polished
+            && polish::polish(job, &mut archive, tables, options.time_limit)
+        {
+            checkpoint.stage = Stage::Polished;
         }
-        let model_frontier = sweep::run(job, options, &mut archive, &mut checkpoint)?;
-        Ok(Frontier { model_frontier, ..archive.finish()? })
+        checkpoint.save(job, &archive);
+        let model_frontier = searched?.model_frontier;
+        Ok(Frontier { model_frontier, checkpoint_failure: checkpoint.failure, ..archive.finish()? })
     })
+}
+
+/// What a search leaves beside the archive.
+#[derive(Default)]
+struct Searched {
+    /// One for each component, or none if a checkpoint left no need for them.
+    tables: Vec<Table>,
+    model_frontier: Vec<(Decimal, f64)>,
+}
+
+fn search<'a>(
+    job: &'a Job<'a>,
+    options: &Options,
+    archive: &mut Archive<'a>,
+    checkpoint: &mut Checkpoint,
+) -> Result<Searched, Error> {
+    let list = || Table::list_small(&job.network.components, &job.empty, &job.stop);
+    // The frontier that frozen cuts see is not saved, so that sweep runs again.
+    let is_frozen = options.model == Some(RiskModel::SubsetFixed);
+    if checkpoint.stage != Stage::New
+        && !is_frozen
+        && (job.stop.is_due() || archive.open_budgets().is_empty())
+    {
+        // Listing costs about as much as a search to a loose gap, so only a proven frontier pays for it.
+        let lacks_polish = checkpoint.stage == Stage::Searched && archive.known.is_complete();
+        return Ok(Searched {
+            tables: if lacks_polish { list() } else { Vec::new() },
+            ..Searched::default()
+        });
+    }
+    checkpoint.stage = Stage::Searched;
+    if (options.model, options.method, options.recourse) == (None, None, Recourse::Auto) {
+        return Ok(Searched { tables: schedule::run(job, archive, checkpoint)?, ..Searched::default() });
+    }
+    let model_frontier = sweep::run(job, options, archive, checkpoint)?;
+    Ok(Searched { tables: list(), model_frontier })
 }
 
 /// Evaluates a plan: these sites, and those that exist already or cost nothing, unless an alternative is among these.
 pub fn evaluate(instance: &Instance, level: RiskLevel, open: &[Site]) -> Result<Plan, Error> {
-    Ok(evaluate_all(instance, level, [(open, &[][..])], EVALUATION_EFFORT)?.swap_remove(0))
+    Ok(evaluate_all(instance, level, [(open, &[][..])], least_losses::FULL_EFFORT)?.swap_remove(0))
 }
 
 /// Evaluates many plans, quickly if each is like the one before. An `effort` of 0 is that of a first look in
@@ -93,7 +139,7 @@ pub(crate) fn evaluate_all<'a>(
     effort: u32,
 ) -> Result<Vec<Plan>, Error> {
     let job = Job::new(instance, level, None, 0.0, Stop::never())?;
-    let (mut assembler, mut evaluator, never) = (Assembler::new(&job), Evaluator::default(), Stop::never());
+    let (mut assembler, never) = (Assembler::new(&job), Stop::never());
     let mut evaluate = |sites: &[Site], witnesses: &Witnesses| {
         let mut open = BitVec::repeat(false, instance.sites().len());
         for &site in sites {
@@ -106,20 +152,17 @@ pub(crate) fn evaluate_all<'a>(
             open.set(site.index(), true);
         }
         settle_choices(&job, &mut open)?;
-        let mut choices = assembler.choices(&open, witnesses, &never).unwrap_or_default();
-        for (component, choice) in job.network.components.iter().zip(&mut choices) {
-            if effort > 0 && choice.lower_bounds.is_some() {
-                evaluator.sharpen(
-                    component,
-                    Arc::make_mut(choice),
-                    0..instance.scenarios(),
-                    (effort, &never),
-                );
-            }
-        }
-        Ok(Plan::with_sites(&job, Solution::of(instance, &job.network, &choices), &open))
+        let solution = assembler.assemble(&open, witnesses, &never).expect("only a stop ends it early");
+        Ok((solution.clone(), open))
     };
-    plans.into_iter().map(|(sites, witnesses)| evaluate(sites.as_ref(), witnesses)).collect()
+    let plans = plans.into_iter().map(|(sites, witnesses)| evaluate(sites.as_ref(), witnesses));
+    let (mut solutions, sets): (Vec<_>, Vec<_>) = plans.collect::<Result<_, _>>()?;
+    least_losses::sharpen(&job, &mut solutions, effort, &never);
+    Ok(solutions
+        .into_iter()
+        .zip(&sets)
+        .map(|(solution, open)| Plan::with_sites(&job, solution, open))
+        .collect())
 }
 
 /// Opens the fallback of each choice that a plan leaves empty. Fails if it opens two sites of one.

@@ -86,7 +86,7 @@ pub struct Options {
     pub time_limit: Option<Duration>,
     /// The certified gap to stop at, as a fraction of the empty plan's CVaR. By default 0.
     pub gap: f64,
-    /// The number of threads. The default, 0, is one for each core.
+    /// The most threads to use. The default, 0, is one for each core, and no run starts more than that.
     pub threads: usize,
     /// Trigger it to get the frontier found so far.
     pub interrupt: Interrupt,

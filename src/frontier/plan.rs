@@ -4,74 +4,11 @@ use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 
+use super::assembler::{Witnesses, open_within};
+use super::walks;
 use crate::instance::{Decimal, Instance, Site};
 use crate::master::{Job, Solution};
-use crate::recourse::{Choice, Component, Evaluator, NOWHERE, Network, Stop, Witness};
-
-/// Assignments that a first look would not find, each with the number of its component.
-pub(crate) type Witnesses = [(usize, Arc<Witness>)];
-
-/// Turns sets of open sites into solutions, one after another. It evaluates only the components that change.
-pub(super) struct Assembler<'a> {
-    job: &'a Job<'a>,
-    component_of: Vec<Option<usize>>,
-    open: BitVec,
-    /// The plan of each component, at the first effort.
-    choices: Vec<Arc<Choice>>,
-    evaluator: Evaluator,
-}
-
-impl<'a> Assembler<'a> {
-    pub(super) fn new(job: &'a Job<'a>) -> Self {
-        let mut component_of = vec![None; job.instance.sites().len()];
-        for (number, component) in job.network.components.iter().enumerate() {
-            component.sites.iter().for_each(|site| component_of[site.index()] = Some(number));
-        }
-        let mut open = BitVec::repeat(false, component_of.len());
-        for component in &job.network.components {
-            component
-                .rivals
-                .fallbacks()
-                .iter()
-                .for_each(|&site| open.set(component.sites[site as usize].index(), true));
-        }
-        Self { job, component_of, open, choices: job.empty.clone(), evaluator: Evaluator::default() }
-    }
-
-    /// The plan of each component, from a set that has one site of a choice at most, and any fallback that stays open.
-    /// `None` if the run must stop first.
-    pub(super) fn choices(
-        &mut self,
-        open: &BitVec,
-        witnesses: &[(usize, Arc<Witness>)],
-        stop: &Stop,
-    ) -> Option<Vec<Arc<Choice>>> {
-        let components = &self.job.network.components;
-        let mut changed: Vec<usize> =
-            (self.open.clone() ^ open).iter_ones().filter_map(|site| self.component_of[site]).collect();
-        changed.sort_unstable();
-        changed.dedup();
-        let evaluate = |&number: &usize| {
-            self.evaluator.together(&components[number], open_within(&components[number], open), stop)
-        };
-        let fresh: Vec<Choice> = changed.iter().map(evaluate).collect::<Option<_>>()?;
-        changed.into_iter().zip(fresh).for_each(|(number, choice)| self.choices[number] = Arc::new(choice));
-        self.open.clone_from(open);
-        let mut choices = self.choices.clone();
-        for (number, witness) in witnesses {
-            if let Some(choice) = choices.get_mut(*number) {
-                Arc::make_mut(choice).adopt(&components[*number], Witness::clone(witness));
-            }
-        }
-        Some(choices)
-    }
-}
-
-/// The sites of a component that are in a set, or free.
-pub(super) fn open_within(component: &Component, open: &BitVec) -> Vec<u32> {
-    let is_open = |&site: &usize| site < component.free || open[component.sites[site].index()];
-    (0..component.sites.len()).filter(is_open).map(|site| site as u32).collect()
-}
+use crate::recourse::{Evaluator, Network};
 
 /// Open sites, evaluated in every scenario.
 #[derive(Clone)]
@@ -128,12 +65,13 @@ impl Plan {
 
     /// Whether every loss is proven to be the least that these sites allow. If not, it is the best found.
     pub fn is_exact(&self) -> bool {
-        self.solution.unproven == 0
+        self.solution.unproven.is_empty()
     }
 
     /// Where each place goes in a scenario of the plan's own instance. It gives exactly the loss reported.
     ///
-    /// If reach is a radius, a place goes to a nearer site wherever that move alone loses nothing.
+    /// Unless reach came from bare pairs, a place goes to a nearer site wherever that loses nothing, also if another
+    /// place must make room and all walk less in sum.
     pub fn assignment(&self, instance: &Instance, scenario: usize) -> Vec<Option<Site>> {
         self.assignment_after(instance, scenario, None)
     }
@@ -163,8 +101,8 @@ impl Plan {
             let open = open_within(component, &self.solution.open);
             let mut sites =
                 known.map_or_else(|| evaluator.assignment(component, &open, scenario), <[u32]>::to_vec);
-            if open.len() > 1 && instance.radius().is_some() {
-                shorten_walks(instance, component, &open, scenario, &mut sites);
+            if open.len() > 1 {
+                walks::shorten(instance, component, &open, scenario, &mut sites);
             }
             for (place, site) in component.places.iter().zip(sites) {
                 result[place.index()] = component.sites.get(site as usize).copied();
@@ -194,43 +132,5 @@ impl std::fmt::Debug for Plan {
             .field("cost", &self.cost)
             .field("cvar", &self.cvar)
             .finish_non_exhaustive()
-    }
-}
-
-/// Moves each place to the nearest open site at which the loss stays as it is.
-fn shorten_walks(
-    instance: &Instance,
-    component: &Component,
-    open: &[u32],
-    scenario: usize,
-    sites: &mut [u32],
-) {
-    let mut loads = component.loads(sites, scenario);
-    for (place, &demand) in component.demands(scenario).iter().enumerate() {
-        let from = sites[place];
-        if from == NOWHERE {
-            continue;
-        }
-        loads[from as usize] -= demand;
-        let served = |site: u32| {
-            demand.min(component.capacities_in(scenario)[site as usize] - loads[site as usize]).max(0)
-        };
-        let distance = |site: u32| {
-            let to = instance.site(component.sites[site as usize]).position;
-            instance
-                .place(component.places[place])
-                .position
-                .zip(to)
-                .and_then(|(a, b)| a.distance(b))
-                .unwrap_or(0.0)
-        };
-        let equals = component
-            .near_in(place, scenario)
-            .iter()
-            .copied()
-            .filter(|site| open.binary_search(site).is_ok());
-        let equals = equals.filter(|&site| served(site) == served(from));
-        sites[place] = equals.min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(from);
-        loads[sites[place] as usize] += demand;
     }
 }

@@ -35,6 +35,7 @@ pub struct Frontier {
     pub(super) complete: bool,
     pub(super) gap: f64,
     pub(super) model_frontier: Vec<(Decimal, f64)>,
+    pub(super) checkpoint_failure: Option<String>,
 }
 
 impl Frontier {
@@ -57,5 +58,11 @@ impl Frontier {
     /// frontier, before its plans were evaluated. Empty for the exact models.
     pub fn model_frontier(&self) -> &[(Decimal, f64)] {
         &self.model_frontier
+    }
+
+    /// Why the last save of the checkpoint failed, if it did. The run goes on after such a failure, and the file keeps
+    /// the last save that succeeded.
+    pub fn checkpoint_failure(&self) -> Option<&str> {
+        self.checkpoint_failure.as_deref()
     }
 }

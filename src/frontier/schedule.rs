@@ -13,6 +13,7 @@ use super::archive::Archive;
 use super::checkpoint::Checkpoint;
 use super::notes::Notes;
 use super::step::{BudgetState, NEW_SHORTFALL, Proposal, Record, Step};
+use crate::component::Table;
 use crate::master::listed::{self, Verdict};
 use crate::master::{Attempt, BudgetModel, Decomposition, Job, OpenBudget, Request, Solution, spread};
 use crate::recourse::Cost;
@@ -49,12 +50,12 @@ struct Run<'a, 'b> {
     records: FxHashMap<Cost, Record>,
 }
 
-/// Works on the archive until no budget is open or the run must stop.
+/// Works on the archive until no budget is open or the run must stop. Returns the components' tables.
 pub(super) fn run<'a>(
     job: &'a Job<'a>,
     archive: &mut Archive<'a>,
     checkpoint: &mut Checkpoint,
-) -> Result<(), Error> {
+) -> Result<Vec<Table>, Error> {
     let mut run = Run { job, archive, decomposition: Decomposition::new(job), records: FxHashMap::default() };
     let is_resumed = checkpoint.notes().restore(job, &mut run.decomposition).is_some();
     let mut active: Vec<usize> = (0..run.decomposition.weightings.len()).collect();
@@ -64,10 +65,12 @@ pub(super) fn run<'a>(
         let batch = if job.stop.is_due() { Vec::new() } else { run.widest() };
         if is_resumed && (batch.is_empty() || checkpoint.is_due()) {
             checkpoint.set_notes(|| Notes::of(&run.decomposition));
-            checkpoint.save(job, run.archive)?;
         }
         if batch.is_empty() {
-            return Ok(());
+            return Ok(run.decomposition.tables);
+        }
+        if checkpoint.is_due() {
+            checkpoint.save(job, run.archive);
         }
         active = run.round(&batch)?;
     }

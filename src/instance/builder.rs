@@ -7,11 +7,11 @@ use super::choices::Choices;
 use super::data::{Instance, UNLIMITED};
 use super::decimal::Decimal;
 use super::error::Error;
-use super::hazards::{self, Hazards};
+use super::hazards::{self, Detour, Hazards};
 use super::label::{Label, Place, Site, SiteStatus};
 use super::limits::{MAX_DEMANDS, MAX_PLACES, MAX_SCENARIOS, MAX_TOTAL};
 use super::position::Position;
-use super::reach::Reach;
+use super::reach::{Reach, Ways};
 
 /// The weights of all scenarios sum to less than this, so that a weighted loss fits 128 bits.
 const MAX_WEIGHT: i128 = 1 << 62;
@@ -130,6 +130,7 @@ pub struct InstanceBuilder {
     sites: Vec<NewSite>,
     probabilities: Option<Vec<Decimal>>,
     cuts: Vec<(Place, Site, usize)>,
+    detours: Vec<Detour>,
 }
 
 impl Instance {
@@ -160,6 +161,11 @@ impl InstanceBuilder {
     /// Takes a site out of a place's reach in one scenario. Scenarios count from zero.
     pub fn cut(&mut self, place: Place, site: Site, scenario: usize) {
         self.cuts.push((place, site, scenario));
+    }
+
+    /// Gives a pair in reach another distance in one scenario. That decides where a place is sent, and never its reach.
+    pub fn detour(&mut self, place: Place, site: Site, scenario: usize, distance: f64) {
+        self.detours.push(((place, site, scenario), distance));
     }
 
     /// Checks the data and finds who can reach which site.
@@ -203,7 +209,8 @@ impl InstanceBuilder {
             self.sites.into_iter().map(|site| (site.label, site.choice)).unzip();
         let choices = Choices::new(&names, &sites, &statuses)?;
         let radius = if let Reach::Radius(radius) = reach { Some(radius) } else { None };
-        let sites_of = reach.sites_of_places(&places, &sites)?;
+        let Ways { sites_of, distances_of } = reach.ways(&places, &sites)?;
+        let detours = hazards::sorted_detours(self.detours, [places.len(), sites.len(), scenarios])?;
         let cuts = hazards::sorted_cuts(self.cuts, &sites_of, [sites.len(), scenarios])?;
         let mut places_of = vec![Vec::new(); sites.len()];
         for (place, near) in sites_of.iter().enumerate() {
@@ -220,9 +227,10 @@ impl InstanceBuilder {
             cost_scale,
             weights,
             sites_of,
+            distances_of,
             places_of,
             radius,
-            hazards: Hazards { capacities: changing, cuts },
+            hazards: Hazards { capacities: changing, cuts, detours },
             choices,
         })
     }

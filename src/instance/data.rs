@@ -2,7 +2,7 @@
 
 use super::choices::Choices;
 use super::decimal::Decimal;
-use super::hazards::Hazards;
+use super::hazards::{Detour, Hazards};
 use super::label::{Label, Place, Site, SiteStatus};
 use super::limits::MAX_TOTAL;
 
@@ -24,6 +24,8 @@ pub struct Instance {
     /// Proportional to the probabilities, with no common divisor.
     pub(super) weights: Vec<i64>,
     pub(super) sites_of: Vec<Vec<Site>>,
+    /// The distance to each site of `sites_of`, if distances were listed. Else it is empty.
+    pub(super) distances_of: Vec<Vec<f64>>,
     pub(super) places_of: Vec<Vec<Place>>,
     pub(super) radius: Option<f64>,
     pub(super) hazards: Hazards,
@@ -123,6 +125,27 @@ impl Instance {
         self.radius
     }
 
+    /// How far a site in a place's reach is in a scenario. `None` if reach came from bare pairs.
+    pub(crate) fn distance(&self, place: Place, site: Site, scenario: usize) -> Option<f64> {
+        if let Ok(at) = self.detours().binary_search_by_key(&(place, site, scenario), |detour| detour.0) {
+            return Some(self.detours()[at].1);
+        }
+        match self.listed_distances(place) {
+            Some(listed) => Some(listed[self.sites_in_reach(place).binary_search(&site).ok()?]),
+            None => self.radius.and(self.place(place).position)?.distance(self.site(site).position?),
+        }
+    }
+
+    /// The usual distance to each site in a place's reach, if distances were listed.
+    pub(crate) fn listed_distances(&self, place: Place) -> Option<&[f64]> {
+        self.distances_of.get(place.index()).map(Vec::as_slice)
+    }
+
+    /// The distances that hold in one scenario only, in order.
+    pub(crate) fn detours(&self) -> &[Detour] {
+        &self.hazards.detours
+    }
+
     /// The demand of each place in a scenario, in units.
     pub(crate) fn demand_units(&self, scenario: usize) -> &[i64] {
         &self.demands[scenario * self.places.len()..][..self.places.len()]
@@ -163,7 +186,11 @@ impl Instance {
         Self {
             demands: (0..self.places.len()).map(mean).collect(),
             weights: vec![1],
-            hazards: Hazards { capacities: vec![Box::default(); self.sites.len()], cuts: vec![Vec::new()] },
+            hazards: Hazards {
+                capacities: vec![Box::default(); self.sites.len()],
+                cuts: vec![Vec::new()],
+                detours: Vec::new(),
+            },
             ..self.clone()
         }
     }

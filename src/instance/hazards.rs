@@ -1,8 +1,12 @@
-//! What the scenarios take away: the capacity of sites, and pairs in reach.
+//! What the scenarios take away: the capacity of sites, pairs in reach, and short ways.
 
 use super::error::Error;
 use super::label::{Place, Site};
 use super::limits::MAX_PAIRS;
+use super::reach::check_distance;
+
+/// A pair and a scenario, with the distance that it has there.
+pub(crate) type Detour = ((Place, Site, usize), f64);
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Hazards {
@@ -10,6 +14,8 @@ pub(super) struct Hazards {
     pub(super) capacities: Vec<Box<[i64]>>,
     /// For each scenario, the pairs that are cut, in order.
     pub(super) cuts: Vec<Vec<(Place, Site)>>,
+    /// In order.
+    pub(super) detours: Vec<Detour>,
 }
 
 /// The cuts of each scenario. A pair that is never in reach needs none.
@@ -37,4 +43,20 @@ pub(super) fn sorted_cuts(
         pairs.dedup();
     }
     Ok(cuts)
+}
+
+/// The detours in order. Of one that repeats, the shortest counts.
+pub(super) fn sorted_detours(
+    mut given: Vec<Detour>,
+    [places, sites, scenarios]: [usize; 3],
+) -> Result<Vec<Detour>, Error> {
+    for &((place, site, scenario), distance) in &given {
+        if place.index() >= places || site.index() >= sites || scenario >= scenarios {
+            return Err(Error::Invalid("a detour belongs to another instance".into()));
+        }
+        check_distance(distance)?;
+    }
+    given.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    given.dedup_by_key(|detour| detour.0);
+    Ok(given)
 }

@@ -22,20 +22,40 @@ pub enum Reach {
     Radius(f64),
     /// Those listed with it. A pair may repeat.
     Pairs(Vec<(Place, Site)>),
+    /// The same, each with its distance or travel time, so that places are sent to the nearer sites. Of a pair that
+    /// repeats, the least counts.
+    Distances(Vec<(Place, Site, f64)>),
+}
+
+/// Who can reach which site, and how far it is.
+pub(super) struct Ways {
+    /// The sites in reach of each place, sorted.
+    pub(super) sites_of: Vec<Vec<Site>>,
+    /// The distance to each of those, if distances were listed. Else it is empty.
+    pub(super) distances_of: Vec<Vec<f64>>,
 }
 
 impl Reach {
-    /// The sites in reach of each place, sorted.
-    pub(super) fn sites_of_places(self, places: &[Label], sites: &[Label]) -> Result<Vec<Vec<Site>>, Error> {
-        let mut lists = match self {
+    pub(super) fn ways(self, places: &[Label], sites: &[Label]) -> Result<Ways, Error> {
+        let mut distances_of = Vec::new();
+        let mut sites_of = match self {
             Self::Radius(radius) => within(radius, &positions(places)?, &positions(sites)?)?,
-            Self::Pairs(pairs) => listed(&pairs, places.len(), sites.len())?,
+            Self::Pairs(pairs) => listed(pairs.into_iter(), places.len(), sites.len())?,
+            Self::Distances(mut ways) => {
+                ways.iter().try_for_each(|way| check_distance(way.2))?;
+                ways.sort_unstable_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then(a.2.total_cmp(&b.2)));
+                ways.dedup_by_key(|way| (way.0, way.1));
+                let lists = listed(ways.iter().map(|way| (way.0, way.1)), places.len(), sites.len())?;
+                distances_of.resize(places.len(), Vec::new());
+                ways.iter().for_each(|&(place, _, distance)| distances_of[place.index()].push(distance));
+                lists
+            }
         };
-        for list in &mut lists {
+        for list in &mut sites_of {
             list.sort_unstable();
             list.dedup();
         }
-        Ok(lists)
+        Ok(Ways { sites_of, distances_of })
     }
 }
 
@@ -44,14 +64,25 @@ fn positions(labels: &[Label]) -> Result<Vec<Position>, Error> {
     labels.iter().map(|label| label.position.ok_or_else(|| missing(&label.id))).collect()
 }
 
+pub(super) fn check_distance(distance: f64) -> Result<(), Error> {
+    if distance.is_finite() && distance >= 0.0 {
+        return Ok(());
+    }
+    Err(Error::Invalid(format!("a distance is {distance}, but must be zero or more")))
+}
+
 fn check_pairs(count: usize) -> Result<(), Error> {
     if count > MAX_PAIRS { Err(Error::TooMany { what: "pairs in reach", limit: MAX_PAIRS }) } else { Ok(()) }
 }
 
-fn listed(pairs: &[(Place, Site)], places: usize, sites: usize) -> Result<Vec<Vec<Site>>, Error> {
+fn listed(
+    pairs: impl ExactSizeIterator<Item = (Place, Site)>,
+    places: usize,
+    sites: usize,
+) -> Result<Vec<Vec<Site>>, Error> {
     check_pairs(pairs.len())?;
     let mut lists = vec![Vec::new(); places];
-    for &(place, site) in pairs {
+    for (place, site) in pairs {
         if place.index() >= places || site.index() >= sites {
             return Err(Error::Invalid("a pair in reach belongs to another instance".into()));
         }

@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::job::Forced;
 use crate::component::Formulation;
-use crate::instance::{Decimal, Instance, NewPlace, NewSite, Reach, SiteStatus};
+use crate::instance::{Decimal, Instance, NewPlace, NewSite, Place, Reach, Site, SiteStatus};
 use crate::risk::RiskLevel;
 
 #[derive(Clone, Debug, Default)]
@@ -157,6 +157,11 @@ impl Case {
     }
 
     pub(crate) fn instance(&self) -> Instance {
+        self.instance_with(Reach::Pairs)
+    }
+
+    /// The same, with a reach that is made from its pairs.
+    pub(crate) fn instance_with(&self, reach: impl FnOnce(Vec<(Place, Site)>) -> Reach) -> Instance {
         let (mut builder, mut sites, mut pairs) = (Instance::builder(), Vec::new(), Vec::new());
         for (number, data) in self.sites.iter().enumerate() {
             let mut site = NewSite::new(format!("site {number}")).cost(data.cost).status(data.status);
@@ -179,7 +184,7 @@ impl Case {
                 chances.iter().map(|&n| Decimal::from_units(i64::from(n * 100 / WHOLE), 2)),
             );
         }
-        builder.build(Reach::Pairs(pairs)).unwrap()
+        builder.build(reach(pairs)).unwrap()
     }
 
     /// What is left uncovered when each place goes where it is sent.
@@ -231,17 +236,18 @@ impl Case {
             .sum()
     }
 
+    /// The cost of every plan, and its least loss in each scenario.
+    pub(crate) fn plans(&self) -> impl Iterator<Item = (u32, Vec<u32>)> {
+        (0..1_u32 << self.sites.len()).filter(|open| self.allows(|site| open >> site & 1 == 1)).map(|open| {
+            let losses = (0..self.demands.len()).map(|s| self.least_loss(s, open, &mut Vec::new()));
+            (self.cost((0..self.sites.len()).filter(|site| open >> site & 1 == 1)), losses.collect())
+        })
+    }
+
     /// The non-dominated pairs of cost and CVaR.
     pub(crate) fn frontier(&self) -> Vec<(f64, f64)> {
-        let mut pairs = Vec::new();
-        for open in 0..1_u32 << self.sites.len() {
-            let is_open = |site: &usize| open >> site & 1 == 1;
-            if self.allows(|site| is_open(&site)) {
-                let losses = (0..self.demands.len()).map(|s| self.least_loss(s, open, &mut Vec::new()));
-                let cost = self.cost((0..self.sites.len()).filter(is_open));
-                pairs.push((f64::from(cost), self.cvar(&losses.collect::<Vec<_>>())));
-            }
-        }
+        let mut pairs: Vec<_> =
+            self.plans().map(|(cost, losses)| (f64::from(cost), self.cvar(&losses))).collect();
         pairs.sort_by(|a, b| a.partial_cmp(b).unwrap());
         pairs.dedup_by(|later, kept| later.1 >= kept.1);
         pairs

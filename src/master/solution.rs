@@ -17,8 +17,8 @@ pub(crate) struct Solution {
     pub(crate) open: BitVec,
     /// Each with the number of its component.
     pub(crate) witnesses: Vec<(usize, Arc<Witness>)>,
-    /// How many components have a loss that is not proven to be the least.
-    pub(crate) unproven: usize,
+    /// The plans with a loss that is not proven to be the least, each with the number of its component.
+    pub(crate) unproven: Vec<(usize, Arc<Choice>)>,
     /// What a model with frozen cuts took its risk to be.
     pub(crate) model_risk: Option<Risk>,
 }
@@ -26,29 +26,40 @@ pub(crate) struct Solution {
 impl Solution {
     pub(crate) fn of(instance: &Instance, network: &Network, choices: &[Arc<Choice>]) -> Self {
         let (losses, open) = (vec![0.0; instance.scenarios()], network.existing.clone());
-        let mut sum = Self { cost: 0, losses, open, witnesses: Vec::new(), unproven: 0, model_risk: None };
+        let mut sum =
+            Self { cost: 0, losses, open, witnesses: Vec::new(), unproven: Vec::new(), model_risk: None };
         choices.iter().enumerate().for_each(|(component, choice)| sum.add(network, component, choice));
         sum
     }
 
-    fn add(&mut self, network: &Network, component: usize, choice: &Choice) {
+    fn add(&mut self, network: &Network, component: usize, choice: &Arc<Choice>) {
         self.cost += choice.cost;
         vector::add(&mut self.losses, &choice.losses);
         self.mark(network, component, choice, true);
         self.witnesses.extend(choice.witnesses.iter().map(|witness| (component, witness.clone())));
-        self.unproven += usize::from(choice.lower_bounds.is_some());
+        self.unproven.extend(choice.lower_bounds.as_ref().map(|_| (component, choice.clone())));
     }
 
     /// Changes the plan of one component.
-    pub(crate) fn replace(&mut self, network: &Network, component: usize, old: &Choice, new: &Choice) {
-        if std::ptr::eq(old, new) {
+    pub(crate) fn replace(
+        &mut self,
+        network: &Network,
+        component: usize,
+        old: &Arc<Choice>,
+        new: &Arc<Choice>,
+    ) {
+        if Arc::ptr_eq(old, new) {
             return;
         }
         self.cost -= old.cost;
         vector::subtract(&mut self.losses, &old.losses);
         self.mark(network, component, old, false);
-        self.witnesses.retain(|&(of, _)| of != component);
-        self.unproven -= usize::from(old.lower_bounds.is_some());
+        if !old.witnesses.is_empty() {
+            self.witnesses.retain(|&(of, _)| of != component);
+        }
+        if old.lower_bounds.is_some() {
+            self.unproven.retain(|&(of, _)| of != component);
+        }
         self.add(network, component, new);
     }
 

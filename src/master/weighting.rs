@@ -193,7 +193,7 @@ impl Weighting {
         to_beat: impl Fn(Cost) -> Risk,
     ) -> Vec<Solution> {
         let mut plan = Solution::of(job.instance, &job.network, &job.empty);
-        let mut current: Vec<&Choice> = job.empty.iter().map(Arc::as_ref).collect();
+        let mut current: Vec<&Arc<Choice>> = job.empty.iter().collect();
         let mut choose = |plan: &mut Solution, component: usize, option: usize| {
             let new = &tables[component].choices()[option];
             plan.replace(&job.network, component, std::mem::replace(&mut current[component], new), new);

@@ -21,6 +21,11 @@ impl Stop {
         Self { deadline: None, interrupt: None }
     }
 
+    /// The same, with the deadline so much later.
+    pub(crate) fn extended(&self, by: Duration) -> Self {
+        Self { deadline: self.deadline.and_then(|deadline| deadline.checked_add(by)), ..self.clone() }
+    }
+
     pub(crate) fn is_due(&self) -> bool {
         self.interrupt.as_ref().is_some_and(Interrupt::is_triggered)
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)

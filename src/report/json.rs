@@ -33,7 +33,7 @@ struct Saved<P> {
     gap: f64,
     level: Level,
     run: About,
-    choice: Choice,
+    choice: SavedChoice,
     chosen: Option<usize>,
     points: P,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -47,6 +47,16 @@ struct Saved<P> {
     hints: Vec<Hint>,
     #[serde(default, skip_serializing_if = "Scenery::is_empty")]
     ground: Scenery,
+}
+
+/// How the plan put forward was chosen.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum SavedChoice {
+    /// The knee was asked for, and there is none.
+    Safest,
+    #[serde(untagged)]
+    Asked(Choice),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -75,6 +85,9 @@ struct SavedPoint<Id, A> {
     model_cvar: Option<f64>,
     open: Vec<Id>,
     uncovered: Vec<Number>,
+    /// Whether some loss is not proven to be the least.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    unproven_losses: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     assignments: Option<A>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -109,6 +122,7 @@ impl Serialize for Points<'_> {
             model_cvar: entry.model_cvar,
             open: entry.open.iter().map(|site| &report.instance.site(site).id).collect(),
             uncovered: entry.uncovered.iter().copied().map(Number).collect(),
+            unproven_losses: !entry.is_exact,
             assignments: with_assignments.then_some(Assignments(report, entry)),
             hints: hints.of(entry),
         }))
@@ -167,7 +181,10 @@ impl Report {
             gap: self.curve.gap,
             level: self.curve.level.into(),
             run: self.about.clone(),
-            choice: self.choice,
+            choice: match self.choice {
+                Choice::Knee if !self.curve.has_knee() => SavedChoice::Safest,
+                asked => SavedChoice::Asked(asked),
+            },
             chosen: self.chosen(),
             points: Points { report: self, hints: &hints, curve: &self.curve, with_assignments },
             bounds: to_numbers(&self.curve.bounds),
@@ -223,14 +240,18 @@ impl Report {
             about: saved.run,
             curve,
             comparisons,
-            choice: saved.choice,
+            choice: match saved.choice {
+                SavedChoice::Safest => Choice::Knee,
+                SavedChoice::Asked(asked) => asked,
+            },
             scenery: saved.ground,
         })
     }
 
     /// Whether another report is of the same places, sites, reach and scenarios.
     pub(super) fn has_same_instance(&self, other: &Self) -> bool {
-        SavedInstance::of(&self.instance) == SavedInstance::of(&other.instance)
+        let problem = |report: &Self| SavedInstance::of(&report.instance).without_distances();
+        problem(self) == problem(other)
     }
 }
 
@@ -262,7 +283,15 @@ fn read_curve(
         instance.sites().map(|site| (instance.site(site).id.as_str(), site)).collect();
     let mut entries: Vec<Entry> = Vec::with_capacity(saved.points.len());
     for SavedPoint {
-        cost: Number(cost), cvar, lower_bound, model_cvar, open: ids, uncovered, hints, ..
+        cost: Number(cost),
+        cvar,
+        lower_bound,
+        model_cvar,
+        open: ids,
+        uncovered,
+        unproven_losses,
+        hints,
+        ..
     } in saved.points
     {
         let fault = |cause: &str| invalid(format!("the point of cost {cost} {cause}"));
@@ -291,7 +320,9 @@ fn read_curve(
         let uncovered = uncovered.into_iter().map(|loss| loss.0).collect();
         let witnesses = hints.into_iter().map(|index| witnesses.get(index).cloned()).collect::<Option<_>>();
         let witnesses = witnesses.ok_or_else(|| fault("names a hint that is not there"))?;
-        let entry = Entry { cost, cvar, lower_bound, model_cvar, open, uncovered, witnesses, plan: None };
+        let is_exact = !unproven_losses;
+        let entry =
+            Entry { cost, cvar, lower_bound, model_cvar, open, uncovered, is_exact, witnesses, plan: None };
         if (tail.cvar(entry.risk(instance, &tail)) - cvar).abs() > CVAR_TOLERANCE * cvar {
             return Err(fault("has a CVaR that its losses do not give"));
         }

@@ -116,15 +116,14 @@ impl<'a> Pool<'a> {
         self.known.prove(Objective::Second, [budget, Steps::MAX], bound);
     }
 
-    /// Takes the plans and bounds of a curve whose budgets ended at `top`.
-    fn add(&mut self, curve: &Curve, top: Steps) {
+    /// Takes the bounds of a curve whose budgets ended at `top`.
+    fn add_bounds(&mut self, curve: &Curve, top: Steps) {
         let ends: Vec<Steps> =
             curve.entries.iter().skip(1).map(|next| self.budgets.steps(next.cost) - 1).collect();
         for (entry, end) in curve.entries.iter().zip(ends.into_iter().chain([top])) {
             let risk = self.objectives(entry)[1];
             let is_tight = curve.complete && entry.lower_bound >= entry.cvar;
             self.prove(end, if is_tight { risk } else { self.least_risk(entry.lower_bound).min(risk) });
-            self.offer(Entry { model_cvar: None, ..entry.clone() });
         }
         for &(budget, bound) in &curve.bounds {
             self.prove(self.budgets.steps(budget), self.least_risk(bound));
@@ -193,7 +192,19 @@ impl Report {
             .collect::<Result<_, _>>()?;
         for part in parts {
             let top = *budgets.range(part.about.budget).end();
-            pools.iter_mut().zip(part.all_curves()).for_each(|(pool, curve)| pool.add(curve, top));
+            pools.iter_mut().zip(part.all_curves()).for_each(|(pool, curve)| pool.add_bounds(curve, top));
+        }
+        for (level, pool) in pools.iter_mut().enumerate() {
+            // Of two plans that tie, a pool keeps the first: so the one with the lower mean loss goes first.
+            let curves = parts.iter().filter_map(|part| part.all_curves().nth(level));
+            let mut entries: Vec<_> = curves
+                .flat_map(|curve| &curve.entries)
+                .map(|entry| (first.mean(&entry.uncovered), entry))
+                .collect();
+            entries.sort_by(|a, b| a.1.cost.cmp(&b.1.cost).then(a.0.total_cmp(&b.0)));
+            entries
+                .into_iter()
+                .for_each(|(_, entry)| pool.offer(Entry { model_cvar: None, ..entry.clone() }));
         }
         let mut curves: Vec<Curve> = pools
             .iter()

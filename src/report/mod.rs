@@ -30,12 +30,16 @@ use crate::instance::{Decimal, Instance};
 use crate::recourse::Witness;
 use crate::risk::{Risk, Tail};
 
+/// A knee lies below the line between the frontier's ends by more than this share of the frontier's height.
+const LEAST_KNEE_DEPTH: f64 = 0.01;
+
 /// How the plan that a report puts forward is chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Choice {
-    /// The plan after which more money buys much less: the furthest below the line between the two ends.
+    /// The plan after which more money buys much less: the furthest below the line between the two ends. Where
+    /// none lies clearly below that line, it is the safest plan.
     #[default]
     Knee,
     /// The safest plan that costs this much or less.
@@ -96,6 +100,8 @@ pub(crate) struct Entry {
     pub(crate) model_cvar: Option<f64>,
     pub(crate) open: SiteSet,
     pub(crate) uncovered: Vec<Decimal>,
+    /// False if a loss is known not to be proven the least that the sites allow.
+    is_exact: bool,
     witnesses: Vec<(usize, Arc<Witness>)>,
     /// Knows the assignments. A report that was read from JSON finds them anew.
     plan: Option<Plan>,
@@ -195,6 +201,7 @@ impl Entry {
             model_cvar: None,
             open: SiteSet(plan.open_bits().clone()),
             uncovered: plan.losses().collect(),
+            is_exact: plan.is_exact(),
             witnesses: plan.witnesses().to_vec(),
             plan: Some(plan.clone()),
         }
@@ -232,7 +239,7 @@ impl Curve {
         }
     }
 
-    /// The entry furthest below the chord; the last one, if none is below it.
+    /// The entry furthest below the chord; the last one, if none is clearly below it.
     fn knee(&self) -> usize {
         let (first, last) = (&self.entries[0], &self.entries[self.entries.len() - 1]);
         let (width, height) = (last.cost.to_f64() - first.cost.to_f64(), first.cvar - last.cvar);
@@ -240,7 +247,12 @@ impl Curve {
             (first.cvar - entry.cvar) * width - (entry.cost.to_f64() - first.cost.to_f64()) * height
         };
         let depths = self.entries.iter().map(depth).enumerate();
-        depths.fold((self.entries.len() - 1, 0.0), |best, next| if next.1 > best.1 { next } else { best }).0
+        let none = (self.entries.len() - 1, LEAST_KNEE_DEPTH * width * height);
+        depths.fold(none, |best, next| if next.1 > best.1 { next } else { best }).0
+    }
+
+    fn has_knee(&self) -> bool {
+        self.knee() + 1 < self.entries.len()
     }
 }
 

@@ -18,6 +18,9 @@ pub(super) struct SavedInstance {
     /// The indices of a place, a site, and a scenario in which the pair is out of reach.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     cuts: Vec<(u32, u32, usize)>,
+    /// The same three, and the pair's distance in that scenario.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    detours: Vec<(u32, u32, usize, f64)>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -28,6 +31,9 @@ struct SavedPlace {
     demands: Vec<Number>,
     /// Indices into the sites.
     reach: Vec<u32>,
+    /// To each of those, if distances were listed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    distances: Option<Vec<f64>>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -71,7 +77,8 @@ impl SavedInstance {
             let demands =
                 (0..instance.scenarios()).map(|scenario| Number(instance.demand(place, scenario))).collect();
             let reach = instance.sites_in_reach(place).iter().map(|site| site.0).collect();
-            SavedPlace { id, name, position: position.map(SavedPosition), demands, reach }
+            let distances = instance.listed_distances(place).map(<[f64]>::to_vec);
+            SavedPlace { id, name, position: position.map(SavedPosition), demands, reach, distances }
         };
         let site = |site: Site| {
             let Label { id, name, position } = instance.site(site).clone();
@@ -101,15 +108,28 @@ impl SavedInstance {
                 .collect(),
             radius: instance.radius(),
             cuts: (0..instance.scenarios()).flat_map(cuts).collect(),
+            detours: instance
+                .detours()
+                .iter()
+                .map(|&((place, site, scenario), distance)| (place.0, site.0, scenario, distance))
+                .collect(),
         }
+    }
+
+    /// All that plans and their losses depend on. Distances only say which of two equal assignments is shown.
+    pub(super) fn without_distances(mut self) -> Self {
+        self.places.iter_mut().for_each(|place| place.distances = None);
+        Self { detours: Vec::new(), ..self }
     }
 
     pub(super) fn build(self) -> Result<Instance, crate::instance::Error> {
         let mut builder = Instance::builder();
-        let mut pairs = Vec::new();
-        for SavedPlace { id, name, position, demands, reach } in self.places {
+        let (mut pairs, mut ways) = (Vec::new(), Vec::new());
+        for SavedPlace { id, name, position, demands, reach, distances } in self.places {
             let place = NewPlace::new(id, demands.into_iter().map(|demand| demand.0));
             let place = builder.add_place(place.name(name).position(position.map(|position| position.0)));
+            let listed = reach.iter().zip(distances.into_iter().flatten());
+            ways.extend(listed.map(|(&site, distance)| (place, Site(site), distance)));
             pairs.extend(reach.into_iter().map(|site| (place, Site(site))));
         }
         for SavedSite { id, name, position, capacity, capacities, choice, cost, status } in self.sites {
@@ -125,6 +145,13 @@ impl SavedInstance {
             .into_iter()
             .for_each(|(place, site, scenario)| builder.cut(Place(place), Site(site), scenario));
         builder.set_probabilities(self.weights.into_iter().map(|weight| weight.0));
-        builder.build(self.radius.map_or(Reach::Pairs(pairs), Reach::Radius))
+        for (place, site, scenario, distance) in self.detours {
+            builder.detour(Place(place), Site(site), scenario, distance);
+        }
+        builder.build(match self.radius {
+            Some(radius) => Reach::Radius(radius),
+            None if ways.len() == pairs.len() => Reach::Distances(ways),
+            None => Reach::Pairs(pairs),
+        })
     }
 }

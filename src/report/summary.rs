@@ -118,7 +118,11 @@ impl Report {
             None => String::new(),
         };
         if self.curve.complete {
-            format!("Complete{range}: {plans}, proven best.")
+            let unproven = match self.curve.entries.iter().filter(|entry| !entry.is_exact).count() {
+                0 => String::new(),
+                count => format!(" In {count}, a loss outside the tail is the least found, with no proof."),
+            };
+            format!("Complete{range}: {plans}, proven best.{unproven}")
         } else {
             let gap = percent(self.curve.gap);
             let missing = self.about.missing.iter().map(|[low, high]| format!("from {low} to {high}"));
@@ -137,6 +141,11 @@ impl Report {
         let found = if self.curve.complete { "" } else { " found" };
         let subject = match self.choice {
             Choice::Knee if self.curve.entries.len() < 3 => format!("The safest plan{found}"),
+            Choice::Knee if !self.curve.has_knee() => {
+                format!(
+                    "The frontier has no knee, where more money would start to buy less. The safest plan{found}"
+                )
+            }
             Choice::Knee => "The plan at the knee, where more money starts to buy less,".into(),
             Choice::Budget(budget) => format!("The safest plan{found} for {budget} or less"),
             Choice::Target(target) => format!("The cheapest plan{found} with a CVaR of {target} or less"),

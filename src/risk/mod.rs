@@ -49,6 +49,8 @@ pub(crate) struct Tail {
     mass: i128,
     /// How many scenarios the tail touches, if all weigh the same. It is then found without sorting.
     equal_count: Option<usize>,
+    /// Whether it holds all of the probability.
+    is_mean: bool,
     units_per_demand: f64,
 }
 
@@ -84,7 +86,13 @@ impl Tail {
         }
         let equal = weights.iter().all(|&weight| weight == weights[0]);
         let equal_count = equal.then(|| Integer::div_ceil(&mass, &weights[0]) as usize);
-        Ok(Self { weights, mass, equal_count, units_per_demand: instance.units_per_demand() })
+        Ok(Self {
+            weights,
+            mass,
+            equal_count,
+            is_mean: part == whole || count == 1,
+            units_per_demand: instance.units_per_demand(),
+        })
     }
 
     /// The most that each scenario can put into the tail.
@@ -95,6 +103,11 @@ impl Tail {
     /// What the weights of a subset add up to: `k`, if it is whole and all scenarios are equally likely.
     pub(crate) fn mass(&self) -> i128 {
         self.mass
+    }
+
+    /// Whether the CVaR is the mean loss.
+    pub(crate) fn is_mean(&self) -> bool {
+        self.is_mean
     }
 
     /// Separation: the subset with the largest weighted loss, worst scenario first. Ties go to the earlier one.

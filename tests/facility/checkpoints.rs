@@ -53,6 +53,15 @@ fn a_checkpoint_of_format_1_resumes_with_its_plans_and_bounds() {
 }
 
 #[test]
+fn a_run_with_no_time_at_all_gives_what_its_checkpoint_holds() {
+    let folder = tempfile::tempdir().unwrap();
+    let (instance, mut options) = (villages("lacs-500-s10", 6), saving(&folder.path().join("run"), 3, 0.01));
+    let first = solve(&instance, &options).unwrap();
+    (options.gap, options.time_limit) = (0.0, Some(Duration::ZERO));
+    assert_eq!(format!("{:?}", solve(&instance, &options).unwrap()), format!("{first:?}"));
+}
+
+#[test]
 fn a_sweep_resumes_to_the_reference() {
     let folder = tempfile::tempdir().unwrap();
     let (instance, mut options) = (villages("lacs-44-s10", 4), saving(&folder.path().join("run"), 3, 0.05));

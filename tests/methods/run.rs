@@ -29,7 +29,7 @@ impl Scratch {
         std::fs::read_to_string(self.0.path().join(name)).unwrap()
     }
 
-    fn run(&self, line: &str, status: i32) -> Output {
+    pub fn run(&self, line: &str, status: i32) -> Output {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tailcut"));
         let output = command.args(line.split(' ')).current_dir(self.0.path()).output().unwrap();
         assert_eq!(output.status.code(), Some(status), "{line}: {}", String::from_utf8_lossy(&output.stderr));

@@ -36,3 +36,12 @@ fn a_cell_of_another_study_is_refused() {
     Scratch::new().with(STORED, &fixture.replace("\"format\":1", "\"format\":2")).refuses(STUDY, "format 2");
     Scratch::new().refuses("study --cell 9999", "from 0 to");
 }
+
+#[test]
+fn a_table_that_cannot_be_written_costs_no_other() {
+    let scratch = Scratch::new().with("study/table-1.csv/in-the-way", "");
+    let message = scratch.run(&format!("{STUDY} --tables-only"), 2).stderr;
+    assert!(String::from_utf8(message).unwrap().contains("table-1.csv"));
+    assert!(scratch.read("study/table-6.csv").starts_with("Places"));
+    assert!(scratch.read("study/tables.md").contains("Table 1"));
+}

@@ -1,5 +1,6 @@
 //! What a user touches: the readers, the command line and the files that it writes.
 
+mod chosen;
 mod command;
 mod damaged;
 mod distances;

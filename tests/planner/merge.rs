@@ -170,3 +170,19 @@ fn the_batch_script_runs_one_range_for_each_task() {
     let table = folder.run("merge parts/part-0.json parts/part-1.json parts/part-2.json");
     assert_eq!(table, folder.run("report whole.json"));
 }
+
+/// Under `--exclusive`, Slurm says how many cores a task has on its node, and not how many it asked for.
+#[cfg(unix)]
+#[test]
+fn the_batch_script_passes_on_the_cores_that_a_task_was_given() {
+    let folder = Folder::new();
+    let (on_node, per_task) = (("SLURM_CPUS_ON_NODE", "64"), ("SLURM_CPUS_PER_TASK", "4"));
+    for (given, threads) in [(&[][..], 1), (&[on_node], 64), (&[on_node, per_task], 4)] {
+        let mut script = std::process::Command::new("bash");
+        script.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/tailcut.sbatch"));
+        script.args(["budgets", "25", "parts", "villages.csv"]).env_remove(on_node.0).env_remove(per_task.0);
+        script.env("SLURM_ARRAY_TASK_ID", "0").env("TAILCUT", "echo").envs(given.iter().copied());
+        let words = script.current_dir(folder.path("")).output().unwrap().stdout;
+        assert_says(&String::from_utf8(words).unwrap(), &[&format!("--threads {threads} ")]);
+    }
+}

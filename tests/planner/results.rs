@@ -45,6 +45,23 @@ fn a_saved_result_keeps_the_assignments_that_were_hard_to_find() {
     assert_eq!(folder.run("report spoilt.json --report plan.html"), folder.run("report a.json"));
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_under_one_file_costs_no_other() {
+    let folder = Folder::new();
+    folder.write("villages.csv", VILLAGES);
+    let solve = "solve villages.csv --radius 2";
+    folder.run(&format!("{solve} --json a.json --plan-csv wanted.csv"));
+    for (command, flag) in
+        [(solve, "--checkpoint"), (solve, "--json"), ("report a.json", "--report"), ("merge a.json", "--csv")]
+    {
+        folder.write("plan.csv", "");
+        let message = folder.refusal(&format!("{command} {flag} /dev/full --plan-csv plan.csv"));
+        assert_says(&message, &["/dev/full", "space"]);
+        assert_eq!(folder.read("plan.csv"), folder.read("wanted.csv"), "{command} {flag}");
+    }
+}
+
 #[test]
 fn format_1_still_opens() {
     let folder = Folder::new();

@@ -56,7 +56,11 @@ impl Args {
             let cell = *cells.get(index).ok_or_else(|| {
                 Failure::input(format_args!("--cell is {index}, but the cells run from 0 to {last}"))
             })?;
-            return self.stored(cell)?.map_or_else(|| self.solve(index, cell), Ok).map(drop);
+            if self.stored(cell)?.is_some() {
+                return Ok(());
+            }
+            self.prepare(cell)?;
+            return self.store(&self.solve(index, cell)?, cell);
         }
 
         let mut study = Study::new(self.preset, self.terms());
@@ -73,19 +77,29 @@ impl Args {
             cells.len(),
             self.out.display()
         ));
-        if !self.tables_only {
-            for (index, cell) in missing {
-                study.add(self.solve(index, cell)?);
-            }
+        if self.tables_only {
+            missing.clear();
+        }
+        // A folder that takes no file is found before the first cell runs. After that, nothing that fails ends the study.
+        missing.first().map_or(Ok(()), |&(_, first)| self.prepare(first))?;
+        let mut outcomes = Vec::new();
+        for (index, cell) in missing {
+            outcomes.push(self.solve(index, cell).and_then(|record| {
+                let stored = self.store(&record, cell);
+                study.add(record);
+                stored
+            }));
         }
         for (number, table) in (1..).zip(study.tables()) {
-            write(&self.out.join(format!("table-{number}.csv")), &table.csv())?;
+            outcomes.push(write(&self.out.join(format!("table-{number}.csv")), &table.csv()));
         }
-        for (name, svg) in study.figures().map_err(Failure::internal)? {
-            write(&self.out.join(format!("{name}.svg")), &svg)?;
-        }
-        write(&self.out.join("tables.md"), &study.markdown())?;
-        output::print(study.markdown())
+        outcomes.push(study.figures().map_err(Failure::internal).and_then(|figures| {
+            let write = |(name, svg): (_, String)| write(&self.out.join(format!("{name}.svg")), &svg);
+            output::attempt_all(figures.into_iter().map(write))
+        }));
+        outcomes.push(write(&self.out.join("tables.md"), &study.markdown()));
+        outcomes.push(output::print(study.markdown()));
+        output::attempt_all(outcomes)
     }
 
     fn terms(&self) -> Terms {
@@ -112,13 +126,15 @@ impl Args {
         }
     }
 
+    /// Makes sure that a cell can be stored.
+    fn prepare(&self, cell: Cell) -> Result<(), Failure> {
+        make_folder_for(&self.path(cell))?;
+        output::check_outputs([&*self.path(cell)], [])
+    }
+
     /// Ctrl-C ends the process, and loses only the cell that was running.
     fn solve(&self, index: usize, cell: Cell) -> Result<Record, Failure> {
-        let path = self.path(cell);
-        make_folder_for(&path)?;
-        output::check_outputs([&*path], [])?;
         let record = Record::run(cell, self.terms())?;
-        write(&path, &(serde_json::to_string(&record).map_err(Failure::internal)? + "\n"))?;
         let end = if record.finished { "" } else { ", at the time limit" };
         output::note(format_args!(
             "Cell {index}, {cell}: {} points in {:.2} s{end}",
@@ -126,6 +142,10 @@ impl Args {
             record.seconds
         ));
         Ok(record)
+    }
+
+    fn store(&self, record: &Record, cell: Cell) -> Result<(), Failure> {
+        write(&self.path(cell), &(serde_json::to_string(record).map_err(Failure::internal)? + "\n"))
     }
 }
 

@@ -13,8 +13,8 @@ use solvers::Solvers;
 use tailcut_solver::{Neighbourhood, Status};
 
 use super::archive::Archive;
+use super::assembler::Assembler;
 use super::checkpoint::Checkpoint;
-use super::plan::Assembler;
 use super::{Error, Options};
 use crate::biobjective::{Answer, End, Objective, Point, Problem, Query, Scope, Steps, Sweep};
 use crate::instance::Decimal;
@@ -76,7 +76,6 @@ pub(super) fn run<'a>(
         assembler: Assembler::new(job),
     };
     let seen = sweep.run(&mut problem)?;
-    checkpoint.save(job, archive)?;
     let pair = |point: &Point<Arc<Solution>>| {
         (job.instance.money(point.solution.cost * job.network.cost_step), job.tail.cvar(point.objectives[1]))
     };
@@ -110,7 +109,7 @@ impl Problem for Facility<'_, '_> {
         self.archive.known.prove(query.objective, query.limits, bound);
         self.archive.report();
         if self.checkpoint.is_due() {
-            self.checkpoint.save(self.job, self.archive)?;
+            self.checkpoint.save(self.job, self.archive);
         }
         let end = match status {
             Status::Optimal | Status::Infeasible => End::Finished,
@@ -138,7 +137,8 @@ impl Facility<'_, '_> {
 
     /// The plan of each component in a known solution.
     fn choices(&mut self, solution: &Solution) -> Vec<Arc<Choice>> {
-        self.assembler.choices(&solution.open, &solution.witnesses, &Stop::never()).unwrap_or_default()
+        self.assembler.assemble(&solution.open, &solution.witnesses, &Stop::never());
+        self.assembler.choices().to_vec()
     }
 
     fn search(&mut self, query: &Query<'_, Arc<Solution>>) -> Result<Found, Error> {

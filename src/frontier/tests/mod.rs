@@ -1,5 +1,6 @@
 //! Every exact method against brute force.
 
+mod polish;
 mod trace;
 
 use clap::ValueEnum;
@@ -238,4 +239,14 @@ fn a_plan_evaluates_to_the_risk_that_the_frontier_gave_it() {
             assert_eq!((plan.cost(), plan.cvar()), (point.plan().cost(), point.plan().cvar()));
         }
     }
+}
+
+#[test]
+fn no_more_threads_are_started_than_there_are_cores() {
+    let (case, cores) = (Case::random(0, 7, 7), std::thread::available_parallelism().unwrap().get());
+    let (sender, counts) = std::sync::mpsc::channel();
+    let count = move |_| sender.send(rayon::current_num_threads()).unwrap();
+    let progress = Some(ProgressHook::new(count));
+    solve(&case.instance(), &Options { threads: cores + 1000, progress, ..options(&case) }).unwrap();
+    assert_eq!(counts.try_recv(), Ok(cores));
 }

@@ -20,5 +20,5 @@ npx eslint .
 page=../../src/report/page
 lint() { cat "$page"/{draw,map}.js "$@" | npx eslint --stdin --stdin-filename page.js; }
 lint "$page"/{hazards,plan}.js
-lint ../../src/lesson/lesson.js
-node --test pages.test.js
+lint ../../src/lesson/{tree,point,lesson}.js
+node --test --test-concurrency 1 ./*.test.js

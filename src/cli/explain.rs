@@ -1,6 +1,6 @@
 //! `tailcut explain`: one budget solved in the open.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use tailcut_solver::{BranchingRule, Feature, NodeOrder};
@@ -106,21 +106,19 @@ impl Args {
             node_order,
         };
         let lesson = Lesson::run(question, experiment, limits)?;
-        if let Some(path) = &self.report {
-            output::write_file(path, |out| lesson.write_html(out, &self.problem.title(), loaded.unit))?;
-        }
-        if let Some(path) = &self.trace {
-            output::write_file(path, |out| lesson.write_trace(out))?;
-        }
-        if outputs().any(output::is_stdout) {
-            return Ok(());
-        }
         let mut table = Table::new(Lesson::COUNTS);
         table.push(lesson.counts());
-        output::write_file(Path::new("-"), |out| {
-            lesson.write_text(&mut *out, self.steps)?;
-            write!(out, "\n{table}")
-        })
+        let terminal = (!outputs().any(output::is_stdout)).then(|| PathBuf::from("-"));
+        output::attempt_all([
+            output::write_asked(&self.report, |out| {
+                lesson.write_html(out, &self.problem.title(), loaded.unit)
+            }),
+            output::write_asked(&self.trace, |out| lesson.write_trace(out)),
+            output::write_asked(&terminal, |out| {
+                lesson.write_text(&mut *out, self.steps)?;
+                write!(out, "\n{table}")
+            }),
+        ])
     }
 }
 

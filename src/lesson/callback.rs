@@ -4,6 +4,7 @@
 //! by hand. If that is more than it claims, either no row has named its worst scenarios, and it gets their subset
 //! cut, or it has split a place in one of them, and it gets a recourse cut.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use tailcut_solver::{Callback, CallbackError, Constraint, Context, Contexts};
@@ -18,6 +19,7 @@ pub(super) struct Examiner<'a> {
     /// The separator for fractional points, if they get cuts.
     pub(super) at_nodes: Option<SubsetCuts<'a>>,
     pub(super) given: Mutex<Vec<Subset>>,
+    pub(super) recourse_cuts_given: AtomicU64,
 }
 
 impl Examiner<'_> {
@@ -40,7 +42,10 @@ impl Examiner<'_> {
             vec![cut]
         } else {
             let is_in_tail = |scenario| worst.iter().any(|own| own.0 == scenario);
-            self.recourse_cuts.separate_in(master, point, (&is_in_tail, noticed / 100.0), &Stop::never())
+            let cuts =
+                self.recourse_cuts.separate_in(master, point, (&is_in_tail, noticed / 100.0), &Stop::never());
+            self.recourse_cuts_given.fetch_add(cuts.len() as u64, Ordering::Relaxed);
+            cuts
         }
     }
 }

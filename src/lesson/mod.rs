@@ -1,20 +1,27 @@
 //! A real solve told step by step, in a terminal or on a page.
 //!
 //! The `tape` records the engine's events, the `story` puts each into words, and the `page` draws the same steps.
+//! The `tree` keeps each node's fate, `ending` says why it was closed, and `facility` reads a point as sites and losses.
 //! An [`Experiment`] chooses the model and switches parts of the engine on, and the `callback` gives the cuts.
 
 mod callback;
+mod ending;
+mod facility;
 mod page;
 mod story;
 mod subsets;
 mod tape;
+mod tree;
+mod words;
 
 use std::io::{self, Write};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use callback::Examiner;
+use facility::Facility;
 pub(crate) use page::write_tree;
-use story::{Step, Story};
+use story::{Narrator, Story};
 use tailcut_solver::{
     BranchingRule, Constraint, Event, Feature, NodeOrder, Outcome, Settings, Solver, Status,
 };
@@ -24,7 +31,8 @@ use crate::frontier::{Error, RiskLevel, RiskModel};
 use crate::instance::{Decimal, Instance};
 use crate::master::{Master, Recourse, RecourseCuts, SubsetCuts, named_master};
 use crate::recourse::Stop;
-use crate::report::text::{counted, trimmed};
+use crate::report::text::counted;
+use crate::risk::Subset;
 
 /// The most pairs in reach times scenarios. The paper's rows have a variable for each, and no lesson needs more.
 const MAX_ASSIGNMENTS: usize = 2_000_000;
@@ -116,10 +124,11 @@ pub(crate) struct Lesson<'a> {
     question: Question<'a>,
     experiment: Experiment,
     master: Master,
-    /// The row that the model started with, in words.
-    initial_cut: Option<String>,
-    /// The distinct subsets whose cuts entered the model.
-    subsets: usize,
+    /// The subset whose cut the model started with.
+    initial: Option<Subset>,
+    /// The subsets whose cuts the callback gave.
+    given: Vec<Subset>,
+    recourse_cuts: u64,
     tape: Arc<Tape>,
     outcome: Outcome,
 }
@@ -146,12 +155,9 @@ impl<'a> Lesson<'a> {
         master.model.add_row(Constraint::at_most(master.cost_terms.clone(), affordable));
         let has_cuts = experiment.model != RiskModel::Classical;
         let initial = (has_cuts && experiment.initial_cut).then(|| master.tail.initial_subset(instance));
-        let initial_cut = initial.as_ref().map(|subset| {
-            let row = master.cut(subset);
-            let words = subsets::inequality(&master, &row);
-            master.model.add_row(row);
-            words
-        });
+        if let Some(subset) = &initial {
+            master.model.add_row(master.cut(subset));
+        }
 
         let tape = Arc::new(Tape::default());
         let sites_first = stop.settings().priorities(master.site_vars().into_iter().map(|(_, var)| (var, 1)));
@@ -159,11 +165,17 @@ impl<'a> Lesson<'a> {
         let mut solver = Solver::new(master.model.clone())?;
         let at_nodes =
             (has_cuts && experiment.cuts_at_fractional_points).then(|| SubsetCuts::new(&master, true));
-        let examiner =
-            Examiner { master: &master, recourse_cuts: &recourse_cuts, at_nodes, given: Default::default() };
+        let examiner = Examiner {
+            master: &master,
+            recourse_cuts: &recourse_cuts,
+            at_nodes,
+            given: Default::default(),
+            recourse_cuts_given: 0.into(),
+        };
         let outcome = solver.solve_with(&settings, &examiner)?;
-        let subsets = subsets::count_distinct(examiner.into_subsets().chain(initial));
-        Ok(Self { question, experiment, master, initial_cut, subsets, tape, outcome })
+        let recourse_cuts = examiner.recourse_cuts_given.load(Ordering::Relaxed);
+        let given = examiner.into_subsets().collect();
+        Ok(Self { question, experiment, master, initial, given, recourse_cuts, tape, outcome })
     }
 
     /// The headers of [`counts`](Self::counts).
@@ -179,11 +191,11 @@ impl<'a> Lesson<'a> {
         };
         let root_bound = self.tape.read(|events| events.iter().rev().find_map(at_root));
         let shown =
-            |value: Option<f64>| value.filter(|value| value.is_finite()).map_or("-".into(), story::number);
+            |value: Option<f64>| value.filter(|value| value.is_finite()).map_or("-".into(), words::amount);
         [
             counters.nodes.to_string(),
-            self.subsets.to_string(),
-            counters.cuts.to_string(),
+            self.subsets().to_string(),
+            (counters.cuts + self.recourse_cuts).to_string(),
             counters.iterations.to_string(),
             shown(root_bound),
             shown(Some(self.outcome.bound())),
@@ -194,11 +206,15 @@ impl<'a> Lesson<'a> {
     /// Tells the story, of which the first `most_steps` steps are written out.
     pub(crate) fn write_text(&self, mut out: impl Write, most_steps: usize) -> io::Result<()> {
         writeln!(out, "{}\n", self.opening().join("\n"))?;
-        let steps = self.steps();
+        let Story { steps, nodes, closing, .. } = self.story();
+        let mut current = None;
         for step in steps.iter().take(most_steps) {
-            step.lines
-                .iter()
-                .try_for_each(|line| writeln!(out, "{}{line}", if step.is_heading { "" } else { "  " }))?;
+            if let Some(node) = step.node.filter(|_| step.node != current) {
+                writeln!(out, "{}", nodes[node].heading)?;
+            }
+            current = step.node;
+            let indent = if current.is_some() { "  " } else { "" };
+            step.lines.iter().try_for_each(|line| writeln!(out, "{indent}{line}"))?;
         }
         if steps.len() > most_steps {
             writeln!(
@@ -207,7 +223,7 @@ impl<'a> Lesson<'a> {
                 counted(steps.len() - most_steps, "step")
             )?;
         }
-        writeln!(out, "\n{}", self.closing().join("\n"))
+        writeln!(out, "\n{}", closing.join("\n"))
     }
 
     /// Writes the names of the variables, and then each event, as JSON Lines.
@@ -215,9 +231,30 @@ impl<'a> Lesson<'a> {
         self.tape.write(out, &self.master.model)
     }
 
-    fn steps(&self) -> Vec<Step> {
-        Story::new(&self.master.model, Some((self.question.instance, &self.master)))
-            .tell(&self.tape, self.outcome.values())
+    /// How many distinct subsets have a cut in the model.
+    fn subsets(&self) -> usize {
+        subsets::count_distinct(self.given.iter().chain(&self.initial).cloned())
+    }
+
+    fn initial_cut(&self) -> Option<String> {
+        self.initial.as_ref().map(subsets::inequality)
+    }
+
+    fn story(&self) -> Story {
+        let facility = Facility::new(self.question.instance, &self.master, &self.given);
+        let mut story =
+            Narrator::new(&self.master.model, words::amount, Some(&facility)).tell(&self.tape, &self.outcome);
+        let closing = &mut story.closing;
+        closing.extend(
+            self.outcome.values().map(|values| format!("The plan opens {}.", facility.sites_in(values))),
+        );
+        if self.experiment.model != RiskModel::Classical {
+            closing.push(subsets::how_few(self.subsets(), &self.master.tail));
+        }
+        if self.outcome.status() == Status::NodeLimit {
+            closing.push(TOO_LARGE.into());
+        }
+        story
     }
 
     fn opening(&self) -> Vec<String> {
@@ -231,9 +268,11 @@ impl<'a> Lesson<'a> {
                 counted(instance.places().len(), "place"),
                 counted(instance.scenarios(), "scenario")
             ),
-            format!("The model has {size}. open_j opens site j; go_i_j_s1 sends place i to j in scenario 1."),
+            format!(
+                "The model has {size}. open_j opens the j-th site; go_i_j_s1 sends the i-th place there in scenario 1."
+            ),
         ];
-        lines.push(match (self.experiment.model, &self.initial_cut) {
+        lines.push(match (self.experiment.model, self.initial_cut()) {
             (RiskModel::Classical, _) => {
                 "It states the CVaR in full, with one row for each scenario, so it needs no subset cut."
                     .into()
@@ -250,42 +289,5 @@ impl<'a> Lesson<'a> {
             self.experiment.node_order
         ));
         lines
-    }
-
-    fn closing(&self) -> Vec<String> {
-        let mut lines = vec![ending(&self.outcome)];
-        if let Some(point) = self.outcome.values() {
-            lines.push(format!(
-                "The plan opens {}.",
-                story::sites(self.question.instance, &self.master, point)
-            ));
-        }
-        if self.experiment.model != RiskModel::Classical {
-            lines.push(subsets::how_few(self.subsets, &self.master.tail));
-        }
-        if self.outcome.status() == Status::NodeLimit {
-            lines.push(TOO_LARGE.into());
-        }
-        lines
-    }
-}
-
-/// How a solve ended, and after how much.
-fn ending(outcome: &Outcome) -> String {
-    let nodes = counted(outcome.counters().nodes as usize, "node");
-    match (outcome.status(), outcome.objective().map(story::number)) {
-        (Status::Optimal, Some(objective)) => {
-            format!("The bound meets the incumbent: {objective} is optimal, after {nodes}.")
-        }
-        (Status::Infeasible | Status::Unbounded, _) => {
-            format!("The model is {}, as shown in {nodes}.", outcome.status().name())
-        }
-        (_, Some(objective)) => {
-            format!(
-                "Stopped after {nodes}, with the incumbent at {objective} and a gap of {} %.",
-                trimmed(100.0 * outcome.gap(), 2)
-            )
-        }
-        (_, None) => format!("Stopped after {nodes}, with no solution."),
     }
 }

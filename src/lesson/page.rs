@@ -6,8 +6,10 @@ use minijinja::context;
 use serde::Serialize;
 use tailcut_solver::{Model, Outcome};
 
-use super::story::{Step, Story};
-use super::{Lesson, Tape, ending};
+use super::story::{Narrator, Story};
+use super::words::NumberFormat;
+use super::{Lesson, Tape};
+use crate::frontier::RiskModel;
 use crate::input::{Scenery, Unit};
 use crate::report::page::Page;
 use crate::report::page::map::Map;
@@ -17,67 +19,66 @@ use crate::report::{probabilities, tail_share};
 const PAGE: Page = Page {
     template: include_str!("lesson.html"),
     style: include_str!("lesson.css"),
-    script: include_str!("lesson.js"),
+    script: concat!(include_str!("tree.js"), include_str!("point.js"), include_str!("lesson.js")),
 };
 
 #[derive(Serialize)]
 struct Data<'a> {
-    steps: Vec<Step>,
-    closing: Vec<String>,
     #[serde(flatten)]
-    facility: Option<Facility<'a>>,
+    story: Story,
+    #[serde(flatten)]
+    facility: Option<Setting<'a>>,
 }
 
+/// What the facility model's points are drawn against.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Facility<'a> {
+struct Setting<'a> {
     map: Map<'a>,
     probabilities: Vec<f64>,
     /// The part of the probability that is the tail.
     share: f64,
-    initial_cut: Option<&'a str>,
+    initial_cut: Option<String>,
+    /// What the model calls the CVaR that a point claims.
+    claim: &'static str,
 }
 
 impl Lesson<'_> {
     pub(crate) fn write_html(&self, out: impl Write, title: &str, unit: Option<Unit>) -> io::Result<()> {
         let instance = self.question.instance;
-        let facility = Facility {
+        let is_classical = self.experiment.model == RiskModel::Classical;
+        let facility = Setting {
             map: Map::new(instance, unit, &Scenery::default()),
             probabilities: probabilities(instance).collect(),
             share: tail_share(instance, self.question.level),
-            initial_cut: self.initial_cut.as_deref(),
+            initial_cut: self.initial_cut(),
+            claim: if is_classical { "the objective" } else { "rho" },
         };
         let words = context! {
-            title => format!("Subset cuts in branch-and-bound: {title}"),
+            title => format!("{} in branch-and-bound: {title}", if is_classical { "The classical model" } else { "Subset cuts" }),
+            claim => facility.claim,
             opening => self.opening().join(" "),
             has_losses => true,
             has_map => facility.map.can_be_drawn(),
         };
-        PAGE.write(
-            out,
-            words,
-            &Data { steps: self.steps(), closing: self.closing(), facility: Some(facility) },
-        )
+        PAGE.write(out, words, &Data { story: self.story(), facility: Some(facility) })
     }
 }
 
-/// Writes the page for any model whose solve the tape observed.
+/// Writes the page for any model whose solve the tape observed, with its numbers as the caller writes them.
 pub(crate) fn write_tree(
     out: impl Write,
     title: &str,
     model: &Model,
     tape: &Tape,
     outcome: &Outcome,
+    number: NumberFormat,
 ) -> io::Result<()> {
     let size = format!(
         "The model has {} and {}.",
         counted(model.vars().len(), "variable"),
         counted(model.rows().len(), "row")
     );
-    let data = Data {
-        steps: Story::new(model, None).tell(tape, None),
-        closing: vec![ending(outcome)],
-        facility: None,
-    };
+    let data = Data { story: Narrator::new(model, number, None).tell(tape, outcome), facility: None };
     PAGE.write(out, context! { title => format!("Branch-and-cut: {title}"), opening => size }, &data)
 }

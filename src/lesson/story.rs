@@ -1,245 +1,309 @@
 //! Puts each event of a search into words, with the numbers that a page needs to draw it.
+//!
+//! A step names its own node and its own point, so nothing that is shown with it is left over from another.
 
-use rustc_hash::FxHashMap;
 use serde::Serialize;
-use tailcut_solver::{Child, Constraint, CutSource, Event, Model, Origin, PruneReason, Var};
+use tailcut_solver::{Child, Constraint, CutSource, Event, Model, Origin, Outcome, Var, format};
 
-use super::Tape;
-use super::subsets::{self, abridged};
-use crate::instance::Instance;
-use crate::master::Master;
-use crate::report::text::{called, counted, harmless, trimmed};
+use super::ending::{Pruning, outcome_in_words, size_in_words};
+use super::facility::{Facility, Point};
+use super::tree::{Change, Fate, Node, Tree};
+use super::words::{Figure, NumberFormat, abridged, fraction, is_whole};
+use super::{Tape, subsets};
+use crate::report::text::{counted, harmless};
 
-/// A value this near to a whole number is shown as one.
-const WHOLE: f64 = 1e-6;
+#[derive(Debug, Serialize)]
+pub(super) struct Story {
+    pub(super) steps: Vec<Step>,
+    pub(super) nodes: Vec<Node>,
+    /// Only the facility model has points to draw.
+    points: Vec<Point>,
+    pub(super) closing: Vec<String>,
+}
 
 #[derive(Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Step {
+    /// A step that takes up a node has none, as the node's heading says it all.
     pub(super) lines: Vec<String>,
-    pub(super) is_heading: bool,
-    node: Option<u64>,
+    pub(super) node: Option<usize>,
+    node_bound: Option<String>,
     /// What is known of the whole tree after this step.
-    bound: Option<f64>,
-    incumbent: Option<f64>,
+    bound: Option<Figure>,
+    incumbent: Option<Figure>,
     /// The optimum of the relaxation that was solved.
     relaxation: Option<f64>,
-    /// What has become of the node.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    fate: Option<&'static str>,
-    /// The nodes that it was split into, each with its restriction.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    children: Vec<(u64, String)>,
-    /// The subset cut that was added.
+    changes: Vec<Change>,
+    point: Option<usize>,
+    /// The callback's row that was added. It cuts off the point.
     #[serde(skip_serializing_if = "Option::is_none")]
-    cut: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    point: Option<Point>,
+    cut: Option<Cut>,
 }
 
-/// A point of the facility model.
 #[derive(Debug, Serialize)]
-struct Point {
-    rho: f64,
-    losses: Vec<f64>,
-    /// Each site that is open at all, and how far.
-    open: Vec<(usize, f64)>,
+struct Cut {
+    number: usize,
+    words: String,
 }
 
-pub(super) struct Story<'a> {
+pub(super) struct Narrator<'a> {
     model: &'a Model,
-    /// Known for the facility model, whose points can be told as sites and losses.
-    facility: Option<(&'a Instance, &'a Master)>,
-    restrictions: FxHashMap<u64, String>,
+    names: Vec<String>,
+    number: NumberFormat,
+    facility: Option<&'a Facility<'a>>,
+    tree: Tree,
+    points: Vec<Point>,
     bound: Option<f64>,
     incumbent: Option<f64>,
-    /// The losses of the point that the next cut was made for.
-    latest: Vec<f64>,
+    /// The values of the last relaxation, which a user cut is made for.
+    relaxation: Vec<f64>,
+    /// The point of the last candidate, which a lazy row is made for.
+    candidate: Option<usize>,
     cuts: usize,
 }
 
-impl<'a> Story<'a> {
-    pub(super) fn new(model: &'a Model, facility: Option<(&'a Instance, &'a Master)>) -> Self {
-        let restrictions = FxHashMap::default();
-        Self { model, facility, restrictions, bound: None, incumbent: None, latest: Vec::new(), cuts: 0 }
+impl<'a> Narrator<'a> {
+    pub(super) fn new(model: &'a Model, number: NumberFormat, facility: Option<&'a Facility<'a>>) -> Self {
+        Self {
+            model,
+            names: format::var_names(model),
+            number,
+            facility,
+            tree: Tree::default(),
+            points: Vec::new(),
+            bound: None,
+            incumbent: None,
+            relaxation: Vec::new(),
+            candidate: None,
+            cuts: 0,
+        }
     }
 
     /// The first step shows the losses with no site, and the last the solution that the search ended with.
-    pub(super) fn tell(mut self, tape: &Tape, solution: Option<&[f64]>) -> Vec<Step> {
-        let dropped = tape.dropped();
-        let mut tell = |run: &[Event]| {
-            let step = match run {
-                [event] if !is_general_cut(event) => self.step(event, dropped)?,
-                cuts => general_cuts(cuts),
-            };
-            Some(Step { bound: self.bound, incumbent: self.incumbent, ..step })
-        };
-        let mut steps: Vec<Step> = tape.read(|events| {
-            events.chunk_by(|a, b| is_general_cut(a) && is_general_cut(b)).filter_map(&mut tell).collect()
+    pub(super) fn tell(mut self, tape: &Tape, outcome: &Outcome) -> Story {
+        let (dropped, mut steps) = (tape.dropped(), Vec::<Step>::new());
+        tape.read(|events| {
+            let is_one_round =
+                |a: &Event, b: &Event| engine_cut(a).zip(engine_cut(b)).is_some_and(|(a, b)| a.0 == b.0);
+            for run in events.chunk_by(is_one_round) {
+                let Some(step) = self.step(run, dropped).map(|step| self.complete(step)) else { continue };
+                // A node is solved again after its bounds were checked, often to the same end.
+                steps.pop_if(|last| {
+                    last.relaxation.is_some() && (last.node, &last.lines) == (step.node, &step.lines)
+                });
+                steps.push(step);
+            }
         });
-        // A node is solved again after its bounds were checked, often to the same end.
-        steps.dedup_by(|next, kept| next.lines == kept.lines);
         if let Some(first) = steps.first_mut().filter(|first| first.point.is_none()) {
-            first.point = self.look_at(&vec![0.0; self.model.vars().len()]);
+            first.point = self.look_at("A plan that opens nothing", &vec![0.0; self.names.len()]);
         }
         if let Some(last) = steps.last_mut() {
-            last.point = solution.and_then(|point| self.look_at(point));
+            last.point = outcome.values().and_then(|values| self.look_at("The best plan found", values));
         }
-        steps
+        let mut closing = vec![outcome_in_words(outcome, self.number)];
+        closing.extend(size_in_words(outcome, &self.tree.nodes, dropped == 0));
+        Story { steps, nodes: self.tree.nodes, points: self.points, closing }
     }
 
-    fn step(&mut self, event: &Event, dropped: usize) -> Option<Step> {
-        Some(match *event {
-            Event::NodeOpened { node, parent, .. } => {
-                let line = match parent.zip(self.restrictions.get(&node)) {
-                    Some((parent, restriction)) => format!("Node {node}, under node {parent}: {restriction}"),
-                    None => format!("Node {node}, the root"),
-                };
-                Step { is_heading: true, fate: Some("active"), ..step(node, line) }
+    /// Adds what is known of the step's node and of the tree.
+    fn complete(&mut self, step: Step) -> Step {
+        let finite = |value: Option<f64>| value.filter(|value| value.is_finite());
+        let figure = |value| finite(value).map(|value| Figure { value, text: (self.number)(value) });
+        let node = step.node.map(|node| &self.tree.nodes[node]);
+        Step {
+            node_bound: finite(node.and_then(|node| node.bound)).map(self.number),
+            point: step.point.or(node.and_then(|node| node.point)),
+            bound: figure(self.bound),
+            incumbent: figure(self.incumbent),
+            changes: self.tree.take_changes(),
+            ..step
+        }
+    }
+
+    /// A run is one event, or one round of the engine's own cuts.
+    fn step(&mut self, run: &[Event], dropped: usize) -> Option<Step> {
+        Some(match run[0] {
+            Event::NodeOpened { node, bound, .. } => {
+                let node = self.tree.node(node);
+                self.tree.set_fate(node, Fate::Active);
+                self.tree.nodes[node].bound = Some(bound);
+                Step { node: Some(node), ..Step::default() }
             }
             Event::RelaxationSolved { node, objective, ref point, global_bound, .. } => {
-                self.bound = Some(global_bound).filter(|bound| bound.is_finite());
-                let is_fractional = |&var: &Var| self.model.is_integer(var) && !is_whole(point[var.index()]);
-                let fractional = self.model.vars().filter(is_fractional).count();
-                let state =
-                    if fractional == 0 { "all whole".into() } else { format!("{fractional} fractional") };
-                let line =
-                    format!("relaxation: bound {}, {state}{}", number(objective), self.sites_in(point));
-                Step { point: self.look_at(point), relaxation: Some(objective), ..step(node, line) }
+                if self.bound.is_none_or(|known| self.is_better(known, global_bound)) {
+                    self.bound = Some(global_bound);
+                }
+                self.relaxation(node, objective, point)
             }
             Event::CandidateRejected { node, origin, objective, ref point, .. } => {
                 self.candidate(node, origin, objective, point, "rejected")
             }
             Event::CandidateAccepted { node, origin, objective, ref point, .. } => {
-                self.incumbent = Some(objective);
-                self.candidate(node, origin, objective, point, "the new incumbent")
+                let verdict = if self.incumbent.is_none_or(|known| self.is_better(objective, known)) {
+                    self.incumbent = Some(objective);
+                    "the new incumbent"
+                } else {
+                    "accepted by a thread that has not heard of the incumbent"
+                };
+                self.candidate(node, origin, objective, point, verdict)
+            }
+            Event::CutAdded { node, .. } if engine_cut(&run[0]).is_some() => {
+                step(self.tree.active(node), engine_cuts(run))
             }
             Event::CutAdded { node, source, ref row, violation, .. } => {
                 self.callback_cut(node, source, row, violation)
             }
-            Event::Branched { node, on, ref children, .. } => {
-                let children: Vec<(u64, String)> =
-                    children.iter().map(|child| (child.node, self.restriction(child))).collect();
-                self.restrictions.extend(children.iter().cloned());
-                let what = on.map_or("by the callback".into(), |(var, value)| {
-                    format!("on {} = {}", self.name(var), number(value))
-                });
-                let nodes =
-                    children.iter().map(|child| child.0.to_string()).collect::<Vec<_>>().join(" and ");
-                Step {
-                    fate: Some("branched"),
-                    children,
-                    ..step(node, format!("branch {what}, into nodes {nodes}"))
-                }
-            }
-            Event::Pruned { node, reason, bound, .. } => {
-                let beaten = self
-                    .incumbent
-                    .map_or("the cutoff".into(), |value| format!("the incumbent's {}", number(value)));
-                let (fate, why) = match reason {
-                    PruneReason::Bound => {
-                        ("bounded", format!("its bound of {} cannot beat {beaten}", number(bound)))
-                    }
-                    PruneReason::Integral => {
-                        ("solved", "its relaxation is a solution, so nothing in it is better".into())
-                    }
-                    PruneReason::NoImprovement => ("empty", format!("it holds nothing that beats {beaten}")),
-                    PruneReason::Infeasible => ("empty", "it holds no solution".into()),
-                    _ => ("empty", "the callback said so".into()),
-                };
-                Step { fate: Some(fate), ..step(node, format!("prune node {node}: {why}")) }
-            }
-            Event::NeighbourhoodEntered { node, kind, free, .. } => step(
+            Event::Branched { node, on, ref children, .. } => self.branching(node, on, children),
+            Event::Pruned { node, reason, bound, rounded_bound, objective_step, .. } => self.pruning(
                 node,
-                format!(
-                    "{} searches a neighbourhood with {} free",
-                    origin_name(kind),
-                    counted(free, "integer variable")
-                ),
+                &Pruning { reason, bound, rounded_bound, objective_step, incumbent: self.incumbent },
             ),
-            Event::Restarted => heading("Restart: so much is fixed that the model is presolved again".into()),
+            Event::NeighbourhoodEntered { node, kind, free, .. } => {
+                let free = counted(free, "integer variable");
+                step(
+                    self.tree.active(node),
+                    format!("{} searches a neighbourhood with {free} free", origin_name(kind)),
+                )
+            }
+            Event::Restarted => {
+                self.tree.abandon(Fate::Dropped);
+                step(
+                    None,
+                    "Restart: the tree is dropped, and the model is presolved again with what was learnt."
+                        .into(),
+                )
+            }
             Event::Finished { objective, bound, .. } => {
-                (self.incumbent, self.bound) = (objective, Some(bound).filter(|bound| bound.is_finite()));
-                let gap = if dropped > 0 {
-                    format!(", after {} that are not shown", counted(dropped, "more event"))
-                } else {
-                    String::new()
-                };
-                heading(format!("The search ends{gap}."))
+                (self.incumbent, self.bound) = (objective, Some(bound));
+                step(None, format!("The search ends{}.", self.leave(dropped)))
             }
             _ => return None,
         })
     }
 
-    fn candidate(&mut self, node: u64, origin: Origin, objective: f64, point: &[f64], verdict: &str) -> Step {
-        let from = if origin == Origin::Relaxation {
-            String::new()
-        } else {
-            format!(" from {}", origin_name(origin))
-        };
-        let seen = self.look_at(point);
-        let lines = match self.facility {
-            Some((_, master)) => vec![
-                format!("candidate{from}: claims {}{}", number(objective), self.sites_in(point)),
-                format!("{}: {verdict}", tail_of(master, &self.latest)),
-            ],
-            None => vec![format!("candidate{from} with objective {}: {verdict}", number(objective))],
-        };
-        Step { lines, node: Some(node), point: seen, ..Step::default() }
+    fn relaxation(&mut self, id: u64, objective: f64, values: &[f64]) -> Step {
+        let integers = || self.model.vars().filter(|&var| self.model.is_integer(var));
+        let state =
+            match (integers().filter(|var| !is_whole(values[var.index()])).count(), integers().count()) {
+                (_, 0) => String::new(),
+                (0, _) if self.facility.is_some() => ", all sites whole".into(),
+                (0, count) if count < values.len() => ", all integer variables whole".into(),
+                (0, _) => ", all whole".into(),
+                (fractional, _) => format!(", {fractional} fractional"),
+            };
+        let line = format!("relaxation: bound {}{state}{}", (self.number)(objective), self.sites_in(values));
+        let node = self.tree.node(id);
+        self.tree.nodes[node].point = self.look_at(&relaxation_name(id), values);
+        self.tree.nodes[node].bound = Some(objective);
+        values.clone_into(&mut self.relaxation);
+        Step { relaxation: Some(objective), ..step(Some(node), line) }
     }
 
-    fn callback_cut(&mut self, node: u64, source: CutSource, row: &Constraint, violation: f64) -> Step {
-        self.cuts += 1;
-        let kind = if source == CutSource::Lazy { "lazy row" } else { "user cut" };
-        let (written, cut) = match self.facility {
-            None => (counted(row.terms().len(), "term"), None),
-            Some((_, master)) if row.lower().is_finite() => {
-                let cut = subsets::inequality(master, row);
-                (cut.clone(), Some(cut))
-            }
-            Some((_, master)) => (self.recourse_cut(master, row), None),
+    fn candidate(&mut self, id: u64, origin: Origin, objective: f64, values: &[f64], verdict: &str) -> Step {
+        let (from, name) = match origin {
+            Origin::Relaxation => (String::new(), format!("Node {id}'s candidate")),
+            _ => (
+                format!(" from {}", origin_name(origin)),
+                format!("A candidate from {}", origin_name(origin)),
+            ),
+        };
+        let node = self.tree.active(id);
+        self.candidate = self.look_at(&name, values);
+        if let Some(node) = node.filter(|_| origin == Origin::Relaxation) {
+            self.tree.nodes[node].point = self.candidate;
+        }
+        let objective = (self.number)(objective);
+        let lines = match self.candidate {
+            Some(point) => vec![
+                format!("candidate{from}: claims {objective}{}", self.sites_in(values)),
+                format!("{}: {verdict}", self.points[point].tail_in_words),
+            ],
+            None => vec![format!("candidate{from} with objective {objective}: {verdict}")],
+        };
+        Step { lines, node, point: self.candidate, ..Step::default() }
+    }
+
+    fn callback_cut(&mut self, id: u64, source: CutSource, row: &Constraint, violation: f64) -> Step {
+        let (node, is_lazy) = (self.tree.active(id), source == CutSource::Lazy);
+        let point = if is_lazy { self.candidate } else { node.and_then(|node| self.tree.nodes[node].point) };
+        let (mut kind, mut lines) = (if is_lazy { "lazy row" } else { "user cut" }, Vec::new());
+        let words = match self.facility.zip(point) {
+            None => counted(row.terms().len(), "term"),
+            Some((facility, point)) => match facility.subset_of(row) {
+                Some(subset) if is_lazy => subsets::inequality(subset),
+                Some(subset) => {
+                    self.points[point] =
+                        facility.look_through_cut(&relaxation_name(id), &self.relaxation, subset);
+                    lines.push(self.points[point].tail_in_words.clone());
+                    subsets::inequality(subset)
+                }
+                None => {
+                    kind = "recourse cut";
+                    facility.recourse_cut(row, &self.points[point])
+                }
+            },
         };
         // A candidate is shown with its true losses, and the row is violated by those that it claims.
-        let is_told = self.facility.is_none() || source != CutSource::Lazy;
-        let by = if is_told { format!(", violated by {}", number(violation)) } else { String::new() };
-        let mut told = step(node, format!("cut {}, a {kind}: {written}{by}", self.cuts));
-        if let (Some((_, master)), CutSource::User, false) = (self.facility, source, self.latest.is_empty()) {
-            told.lines.insert(0, tail_of(master, &self.latest));
+        let is_told = self.facility.is_none() || !is_lazy;
+        let by = if is_told { format!(", violated by {}", (self.number)(violation)) } else { String::new() };
+        self.cuts += 1;
+        lines.push(format!("cut {}, a {kind}: {words}{by}", self.cuts));
+        Step { lines, node, point, cut: Some(Cut { number: self.cuts, words }), ..Step::default() }
+    }
+
+    fn branching(&mut self, id: u64, on: Option<(Var, f64)>, children: &[Child]) -> Step {
+        let node = self.tree.node(id);
+        self.tree.set_fate(node, Fate::Branched);
+        for child in children {
+            let fixed = self.facility.map(|facility| facility.fixed_by(child)).unwrap_or_default();
+            self.tree.add_child(node, child.node, &self.restriction(child), fixed);
         }
-        Step { cut, ..told }
+        let on = on
+            .map(|(var, value)| format!(" on {} = {},", self.name(var), fraction(value)))
+            .unwrap_or_default();
+        let numbers: Vec<String> = children.iter().map(|child| child.node.to_string()).collect();
+        step(Some(node), format!("branch{on} into nodes {}", numbers.join(" and ")))
     }
 
-    fn recourse_cut(&self, master: &Master, row: &Constraint) -> String {
-        let scenario = subsets::scenarios(master, row).first().map_or(0, |own| own.0);
-        let loss = number(self.latest.get(scenario).copied().unwrap_or(0.0));
-        format!("no place may split, so with these sites loss_{} >= {loss}", scenario + 1)
+    fn pruning(&mut self, id: u64, pruning: &Pruning) -> Step {
+        let node = self.tree.node(id);
+        self.tree.set_fate(node, pruning.fate());
+        if pruning.fate() == Fate::Bounded {
+            self.tree.nodes[node].bound = Some(pruning.bound);
+        }
+        let when = if self.tree.nodes[node].was_opened { "" } else { " without taking it up" };
+        step(Some(node), format!("prune node {id}{when}: {}", pruning.why(self.model.sense(), self.number)))
     }
 
-    /// Where the sites are whole, the losses are their true ones.
-    fn look_at(&mut self, point: &[f64]) -> Option<Point> {
-        let (_, master) = self.facility?;
-        let sites = master.site_vars();
-        let is_plan = sites.iter().all(|(_, var)| is_whole(point[var.index()]));
-        self.latest = if is_plan { master.true_losses(point) } else { master.losses(point) };
-        let rounded = |value: f64| (value * 1e4).round() / 1e4;
-        let open = sites.into_iter().map(|(site, var)| (site.index(), rounded(point[var.index()])));
-        Some(Point {
-            rho: rounded(master.cvar(point)),
-            losses: self.latest.iter().copied().map(rounded).collect(),
-            open: open.filter(|site| site.1 > 0.0).collect(),
-        })
+    /// Ends the tree, and says what is left of it.
+    fn leave(&mut self, dropped: usize) -> String {
+        match self.tree.abandon(if dropped > 0 { Fate::Untold } else { Fate::LeftOpen }) {
+            _ if dropped > 0 => format!(", after {} not shown", counted(dropped, "more event")),
+            0 => String::new(),
+            open => format!(", with {} left open", counted(open, "node")),
+        }
     }
 
-    fn sites_in(&self, point: &[f64]) -> String {
-        self.facility
-            .map_or(String::new(), |(instance, master)| format!("; opens {}", sites(instance, master, point)))
+    fn is_better(&self, objective: f64, other: f64) -> bool {
+        self.model.sense().sign() * (objective - other) < 0.0
+    }
+
+    fn look_at(&mut self, name: &str, values: &[f64]) -> Option<usize> {
+        self.points.push(self.facility?.look_at(name, values));
+        Some(self.points.len() - 1)
+    }
+
+    fn sites_in(&self, values: &[f64]) -> String {
+        self.facility.map(|facility| format!("; opens {}", facility.sites_in(values))).unwrap_or_default()
     }
 
     fn name(&self, var: Var) -> String {
-        self.model.var_name(var).map_or_else(|| format!("x{}", var.index() + 1), harmless)
+        harmless(&self.names[var.index()])
     }
 
     fn restriction(&self, child: &Child) -> String {
+        let number = self.number;
         let written = |&(var, lower, upper): &(Var, f64, f64)| {
             let (name, (least, most)) = (self.name(var), self.model.bounds(var));
             match (lower.max(least), upper.min(most)) {
@@ -250,74 +314,45 @@ impl<'a> Story<'a> {
             }
         };
         if child.bounds.is_empty() {
-            "a row".into()
+            "a row, or a bound on a variable that the engine has added".into()
         } else {
             abridged(child.bounds.iter().map(written).collect(), ", ")
         }
     }
 }
 
-fn step(node: u64, line: String) -> Step {
-    Step { lines: vec![line], node: Some(node), ..Step::default() }
+fn step(node: Option<usize>, line: String) -> Step {
+    Step { lines: vec![line], node, ..Step::default() }
 }
 
-fn heading(line: String) -> Step {
-    Step { lines: vec![line], is_heading: true, ..Step::default() }
+fn relaxation_name(id: u64) -> String {
+    format!("Node {id}'s relaxation")
 }
 
-pub(super) fn number(value: f64) -> String {
-    trimmed(value, if value.abs() < 0.1 { 4 } else { 2 })
-}
-
-fn is_whole(value: f64) -> bool {
-    (value - value.round()).abs() <= WHOLE
-}
-
-/// The sites that a point opens, each with its fraction if it has one.
-pub(super) fn sites(instance: &Instance, master: &Master, point: &[f64]) -> String {
-    let written = |(site, var): (_, Var)| {
-        let (name, share) = (harmless(called(instance.site(site))), point[var.index()]);
-        (share > WHOLE).then(|| if is_whole(share) { name } else { format!("{} of {name}", number(share)) })
-    };
-    let mut vars = master.site_vars();
-    vars.sort_unstable();
-    let open: Vec<String> = vars.into_iter().filter_map(written).collect();
-    if open.is_empty() { "nothing".into() } else { abridged(open, ", ") }
-}
-
-/// A point's losses, its worst scenarios and their mean.
-fn tail_of(master: &Master, losses: &[f64]) -> String {
-    let worst = master.tail.worst_subset(losses);
-    let all = abridged(losses.iter().map(|&loss| number(loss)).collect(), " ");
-    let which = abridged(worst.iter().map(|(scenario, _)| (scenario + 1).to_string()).collect(), ", ");
-    format!(
-        "losses {all}; the worst, in scenario{} {which}, average {}",
-        if worst.len() == 1 { "" } else { "s" },
-        number(master.tail.mean(&worst, losses))
-    )
-}
-
-fn is_general_cut(event: &Event) -> bool {
-    matches!(event, Event::CutAdded { source, .. } if !matches!(source, CutSource::Lazy | CutSource::User))
+/// The node and the source of a cut that the engine made, or took from its pool.
+fn engine_cut(event: &Event) -> Option<(u64, CutSource)> {
+    match *event {
+        Event::CutAdded { node, source, .. } if !matches!(source, CutSource::Lazy | CutSource::User) => {
+            Some((node, source))
+        }
+        _ => None,
+    }
 }
 
 /// The engine adds its own cuts by the dozen, so one step tells of a whole round.
-fn general_cuts(events: &[Event]) -> Step {
-    let (mut counts, mut at) = (Vec::<(CutSource, usize)>::new(), 0);
-    for event in events {
-        if let Event::CutAdded { node, source, .. } = *event {
-            at = node;
-            match counts.iter_mut().find(|count| count.0 == source) {
-                Some(count) => count.1 += 1,
-                None => counts.push((source, 1)),
-            }
+fn engine_cuts(events: &[Event]) -> String {
+    let mut counts = Vec::<(CutSource, usize)>::new();
+    for (_, source) in events.iter().filter_map(engine_cut) {
+        match counts.iter_mut().find(|count| count.0 == source) {
+            Some(count) => count.1 += 1,
+            None => counts.push((source, 1)),
         }
     }
     let written = |&(source, count): &(CutSource, usize)| match source {
         CutSource::Pool => format!("{count} from its pool"),
         _ => format!("{count} {}", in_words(&source)),
     };
-    step(at, format!("the engine adds cuts: {}", counts.iter().map(written).collect::<Vec<_>>().join(", ")))
+    format!("the engine adds cuts: {}", counts.iter().map(written).collect::<Vec<_>>().join(", "))
 }
 
 fn origin_name(origin: Origin) -> String {

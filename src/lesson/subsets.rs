@@ -3,49 +3,33 @@
 use rustc_hash::FxHashSet;
 use tailcut_solver::Constraint;
 
+use super::words::{abridged, amount};
 use crate::master::Master;
-use crate::report::text::{counted, trimmed};
+use crate::report::text::counted;
 use crate::risk::{Subset, Tail};
 
-/// A longer sum or list is written with a gap in it.
-pub(super) const MOST_TERMS: usize = 10;
 /// Counts of subsets are written in full up to this many digits.
 const MOST_DIGITS: f64 = 12.0;
 
-/// The first few of some parts and the last, joined.
-pub(super) fn abridged(mut parts: Vec<String>, joint: &str) -> String {
-    if parts.len() > MOST_TERMS {
-        parts.splice(MOST_TERMS - 2..parts.len() - 1, ["...".to_owned()]);
-    }
-    parts.join(joint)
-}
-
-/// The scenarios of a cut, each with its share of the mean. They are read from the row itself.
-pub(super) fn scenarios(master: &Master, row: &Constraint) -> Vec<(usize, f64)> {
+/// The scenario of a recourse cut: the one whose loss falls with the row's terms.
+pub(super) fn scenario_of(master: &Master, row: &Constraint) -> usize {
     let mut point = vec![0.0; master.model.vars().len()];
     let totals = master.losses(&point);
     row.terms().iter().for_each(|&(var, coefficient)| point[var.index()] = coefficient);
-    // Every scenario has the same sites, so each falls in proportion to its coefficient.
-    let falls: Vec<f64> =
-        totals.iter().zip(master.losses(&point)).map(|(total, loss)| total - loss).collect();
-    let sum: f64 = falls.iter().sum();
-    falls
-        .iter()
-        .enumerate()
-        .filter(|(_, fall)| **fall > 0.0)
-        .map(|(scenario, fall)| (scenario, fall / sum))
-        .collect()
+    totals.iter().zip(master.losses(&point)).position(|(&total, loss)| loss < total).unwrap_or_default()
 }
 
-/// A subset cut as `rho >= (loss_2 + loss_5) / 2`.
-pub(super) fn inequality(master: &Master, row: &Constraint) -> String {
-    let shares = scenarios(master, row);
-    let is_even = shares.iter().all(|(_, share)| (share * shares.len() as f64 - 1.0).abs() < 1e-6);
-    let term = |&(scenario, share): &(usize, f64)| {
-        format!("{}loss_{}", if is_even { String::new() } else { trimmed(share, 3) + " " }, scenario + 1)
+/// A subset's cut as `rho >= (loss_2 + loss_5) / 2`, or with each scenario's share if these differ.
+pub(super) fn inequality(subset: &Subset) -> String {
+    let mut subset = subset.clone();
+    subset.sort_unstable();
+    let mass: i128 = subset.iter().map(|&(_, share)| share).sum();
+    let is_even = subset.iter().all(|&(_, share)| share == subset[0].1);
+    let term = |&(scenario, share): &(usize, i128)| {
+        let factor = if is_even { String::new() } else { amount(share as f64 / mass as f64) + " " };
+        format!("{factor}loss_{}", scenario + 1)
     };
-    match (abridged(shares.iter().map(term).collect(), " + "), shares.len()) {
-        (_, 0) => format!("rho >= {}", trimmed(row.lower(), 2)),
+    match (abridged(subset.iter().map(term).collect(), " + "), subset.len()) {
         (sum, count @ 2..) if is_even => format!("rho >= ({sum}) / {count}"),
         (sum, _) => format!("rho >= {sum}"),
     }

@@ -135,7 +135,9 @@ fn replay(tail: usize, budget: u32, flags: &str) -> (usize, usize) {
             }
             "pruned" => {
                 let fixed = open.remove(&node).unwrap();
-                assert!(question.least(&fixed) >= incumbent - TOLERANCE, "{context}");
+                let least = question.least(&fixed);
+                assert!(least >= incumbent - TOLERANCE, "{context}");
+                assert!(event["reason"] != "infeasible" || least.is_infinite(), "{context}");
             }
             _ => {}
         }
@@ -210,4 +212,17 @@ fn the_story_and_the_comparison_end_at_the_optimum() {
         table.lines().count() > 8 && table.lines().skip(1).all(|line| line.ends_with(&format!(" {optimum}"))),
         "{table}"
     );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_page_that_cannot_be_written_costs_neither_the_trace_nor_the_story() {
+    let folder = Folder::new();
+    folder.write("lesson.csv", std::fs::read(LESSON).unwrap());
+    let words = "explain lesson.csv --radius 4 --tail 2 --budget 3 --report /dev/full --trace kept.jsonl";
+    let output = folder.command(words).output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert_says(&String::from_utf8_lossy(&output.stderr), &["/dev/full"]);
+    assert_says(&String::from_utf8_lossy(&output.stdout), &["is optimal"]);
+    assert_says(&folder.read("kept.jsonl"), &["finished"]);
 }

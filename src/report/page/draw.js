@@ -68,11 +68,12 @@ function legend(id, entries) {
 
 const roomFor = (chart) => Math.max(240, chart.parentElement.clientWidth);
 
-/** Empties a chart and makes its units the pixels of the screen. Returns its width. */
+/** Empties a chart, closes the tooltip, and makes the units the pixels of the screen. Returns the width. */
 function clear(chart, height) {
   const width = roomFor(chart);
   chart.setAttribute("viewBox", `0 0 ${width} ${height}`);
   chart.replaceChildren();
+  byId("tip").hidden = true;
   return width;
 }
 
@@ -137,12 +138,12 @@ function axes(chart, height, { across, up, xTitle, yTitle, xStep = 0, xTicks = t
 
 /**
  * Losses from the worst to the best, each as wide as its probability, with the worst `share` marked.
- * `levels` are one or two lines across it, as [words, value]. The bar of the scenario `shown` gets an outline.
- * Returns a function that gives the scenario at a position.
+ * `levels` are one or two lines across it, as [words, value] and perhaps the value's text. The bar of the scenario
+ * `shown` gets an outline. An `order` settles ties. It returns a function that gives the scenario at a position.
  */
-function drawLosses(chart, height, { losses, probabilities, share, levels, ceiling = 0, shown }) {
-  const order = losses.map((_, scenario) => scenario).sort((a, b) => losses[b] - losses[a] || a - b);
-  const highest = extent([ceiling, ...levels.map((level) => level[1]), losses[order[0]]])[1];
+function drawLosses(chart, height, { losses, probabilities, share, levels, shown, order }) {
+  order ??= losses.map((_, scenario) => scenario).sort((a, b) => losses[b] - losses[a] || a - b);
+  const highest = extent([0, ...levels.map((level) => level[1]), ...losses])[1];
   const { x, y, left, right, bottom } = axes(chart, height, {
     across: [0, 1],
     up: [0, highest * 1.08],
@@ -163,13 +164,13 @@ function drawLosses(chart, height, { losses, probabilities, share, levels, ceili
     filled += probabilities[scenario];
   }
   chart.append(path("bar", bars), path("tail", tail), path("bar shown", outline));
-  levels.forEach(([words, value], index) => {
+  levels.forEach(([words, value, written = amount(value)], index) => {
     const below = levels.some(
       (other, rank) =>
         rank !== index && (other[1] > value || (other[1] === value && rank < index)) && y(value) - y(other[1]) < 18,
     );
     chart.append(path(index ? "level second" : "level", [segment(left, y(value), right, y(value))]));
-    chart.append(text(right - 4, y(value) + (below ? 14 : -5), `${words} ${amount(value)}`, "end", "label strong"));
+    chart.append(text(right - 4, y(value) + (below ? 14 : -5), `${words} ${written}`, "end", "label strong"));
   });
   const scenarioAt = (position) => (position >= left ? spans.find(([end]) => position <= end)?.[1] : undefined);
   explainOnHover(chart, (position) => {

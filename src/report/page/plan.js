@@ -6,7 +6,10 @@ const MOST_LISTED = 500;
 const { points } = data;
 const { places, sites } = data.map;
 const hasScenarios = data.probabilities.length > 1;
+/** Curves for other levels of caution share the axis, and mean other years. */
+const riskTitle = `risk: demand left uncovered ${data.comparisons.length ? "at each curve's alpha" : `in ${data.year}`}`;
 const share = (fraction) => `${(fraction < 1 ? Math.min(99.9, Math.max(0, 100 * fraction)) : 100).toFixed(1)} %`;
+const countOf = (fates, fate) => whole.format(fates.filter((each) => each === fate).length);
 
 /** Each point stores how it differs from the one before, so a plan is the sum of those up to it. */
 function replay(index) {
@@ -43,7 +46,7 @@ function drawFrontier({ index, point }) {
     across: [points.length > 1 ? cheapest : 0, dearest * 1.02],
     up: [0, extent(all.map((pair) => pair[1]))[1] * 1.04],
     xTitle: "opening cost",
-    yTitle: hasScenarios ? "risk: demand left uncovered in a bad year" : "demand left uncovered",
+    yTitle: hasScenarios ? riskTitle : "demand left uncovered",
     xStep: all.every((pair) => Number.isInteger(pair[0])) ? 1 : 0,
   });
   const stairs = (steps) =>
@@ -179,7 +182,12 @@ function drawMap({ open, isOpen, lost, damaged, scenario, siteOf, demands, asked
   if (view.focus) view.chart.append(path("focus", [shapes.circle(...view.project(view.focus.at), 2 * siteSize + 4)]));
   view.scaleBar();
 
-  const count = (fate) => whole.format(fates.filter((each) => each === fate).length);
+  const outside = located.filter((site) => !view.shows(centre(site))).length;
+  byId("map-part").textContent =
+    view.zoom > 1
+      ? `The map is zoomed in, and shows ${whole.format(located.length - outside)} of ${counted(open.length, "open site")} and ${whole.format(seen.length)} of ${counted(places.length, "place")}. The legend counts them all.`
+      : "";
+  const count = (fate) => countOf(fates, fate);
   legend("map-legend", [
     ["site", "square", "open site"],
     sites.some((site) => site.existing) && ["site existing", "diamond", "existing site"],
@@ -233,15 +241,49 @@ function fillTable(id, rows, otherwise) {
   byId(id).tBodies[0].replaceWith(body);
 }
 
+/** Letters that have no accent to take off, as a plain keyboard types them. */
+const PLAIN_LETTERS = {
+  æ: "ae",
+  œ: "oe",
+  ß: "ss",
+  ø: "o",
+  ɔ: "o",
+  ɛ: "e",
+  ə: "e",
+  ı: "i",
+  ł: "l",
+  đ: "d",
+  ɗ: "d",
+  ɓ: "b",
+  ƙ: "k",
+  ŋ: "ng",
+};
+
+/** A name as it is searched: no case, accents, apostrophes, hyphens or spaces. */
+const plain = (words) =>
+  words
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]|\p{Lm}/gu, "")
+    .replace(/[^a-z]/gu, (letter) => PLAIN_LETTERS[letter] ?? letter);
+
+/** The title says which places are listed, also on paper, where the search field is not. */
+function directoryTitle(query, found) {
+  if (!query && found <= MOST_LISTED) return "Every place under this plan";
+  const which = query ? `Places under this plan that match “${query}”` : "Places under this plan";
+  return `${which}: ${whole.format(Math.min(found, MOST_LISTED))} of ${whole.format(places.length)}`;
+}
+
 /** Those left out come first, and among them the neediest. */
 function listPlaces({ siteOf, demands, fates }) {
   if (!byId("directory").open) return;
-  const plain = (words) => words.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  const wanted = plain(byId("search").value.trim());
+  const query = byId("search").value.trim();
+  const wanted = plain(query);
   const rank = (place) => ["cutoff", "missed", "short", "served", "idle"].indexOf(fates[place]);
   const found = [...places.keys()].filter((place) =>
-    plain(`${places[place].name} ${places[place].id}`).includes(wanted),
+    [places[place].name, places[place].id].some((words) => !wanted || plain(words).includes(wanted)),
   );
+  byId("directory-title").textContent = directoryTitle(query, found.length);
   const row = (place) => {
     const site = sites[siteOf[place]];
     const remark =
@@ -297,7 +339,7 @@ function tell({ index, point, scenario, open, fates }) {
   const existing = open.filter((site) => sites[site].existing).length;
   const kept = existing ? `keeps ${counted(existing, "existing site")} and ` : "";
   const outcome = hasScenarios
-    ? `It covers ${share(point.covered)} of the demand on average, and leaves ${amount(point.cvar)} uncovered in a bad year.`
+    ? `It covers ${share(point.covered)} of the demand on average, and leaves ${amount(point.cvar)} uncovered in ${data.year} (the mean of ${data.tail}).`
     : `It covers ${share(point.covered)} of the demand, and leaves ${amount(point.cvar)} uncovered.`;
   const next = points[index + 1];
   const step = next
@@ -307,17 +349,18 @@ function tell({ index, point, scenario, open, fates }) {
   byId("story").textContent = story;
   byId("slider").setAttribute("aria-valuetext", `cost ${exactly(point.cost)}, risk ${amount(point.cvar)}`);
   const which = scenario === point.scenario ? "this plan's worst scenario, number" : "scenario";
-  byId("map-note").textContent =
-    `${hasScenarios ? `In ${which} ${scenarioName(scenario)}. ` : ""}${view ? "Larger marks need more." : ""}`;
+  const inScenario = hasScenarios ? `In ${which} ${scenarioName(scenario)}. ` : "";
+  byId("map-note").textContent = `${inScenario}${view ? "The more a place needs, the larger its mark." : ""}`;
+  for (const note of document.querySelectorAll(".in-scenario")) note.textContent = inScenario;
+  const there = hasScenarios ? ` in scenario ${scenario + 1}` : "";
   const figures = [
     ["Cost", exactly(point.cost)],
     ["Open sites", whole.format(open.length)],
     ["Risk (CVaR)", amount(point.cvar)],
     [hasScenarios ? "Mean coverage" : "Covered", share(point.covered)],
-    hasScenarios && ["Worst scenario", amount(point.losses[point.scenario])],
-    data.complete
-      ? ["Places left out", whole.format(fates.filter((fate) => fate === "missed" || fate === "cutoff").length)]
-      : ["Proven floor", amount(point.bound)],
+    hasScenarios && ["Uncovered at worst", amount(point.losses[point.scenario])],
+    data.complete ? [`Places left out${there}`, countOf(fates, "missed")] : ["Proven floor", amount(point.bound)],
+    data.complete && fates.includes("cutoff") && [`Places cut off${there}`, countOf(fates, "cutoff")],
   ];
   byId("figures").replaceChildren(
     ...figures.filter(Boolean).map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))),
@@ -351,7 +394,7 @@ const choose = stepper(points.length, (index) => {
   tellHazards(shown);
 });
 legend("losses-legend", [
-  ["tail", "square", "the tail, whose mean is the risk"],
+  ["tail", "square", `${data.share < 1 ? "the tail" : "all scenarios"}, whose mean is the risk`],
   data.share < 1 && ["bar", "square", "the other scenarios"],
 ]);
 if (view && places.length > 60) byId("map-hint").textContent = "Zoom in for more names, or click one in a table.";

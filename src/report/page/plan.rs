@@ -33,6 +33,9 @@ struct Data<'a> {
     probabilities: Vec<f64>,
     level: String,
     share: f64,
+    /// The kind of year that the risk is the loss of, and the scenarios that it is the mean of.
+    year: &'static str,
+    tail: String,
     complete: bool,
     points: Vec<Point>,
     comparisons: Vec<Comparison>,
@@ -79,16 +82,16 @@ impl Report {
             level: self.level_name(other.level),
             points: other.entries.iter().map(|entry| (Number(entry.cost), entry.cvar)).collect(),
         };
+        let share =
+            if instance.scenarios() > 1 { crate::report::tail_share(instance, curve.level) } else { 1.0 };
         let data = Data {
             map: Map::new(instance, self.about.unit, &self.scenery),
             demands,
             probabilities: crate::report::probabilities(&self.instance).collect(),
             level: self.level_name(curve.level),
-            share: if instance.scenarios() > 1 {
-                crate::report::tail_share(&self.instance, curve.level)
-            } else {
-                1.0
-            },
+            share,
+            year: if share < 1.0 { "a bad year" } else { "an average year" },
+            tail: self.tail_in_words(curve.level),
             complete: curve.complete,
             comparisons: self.comparisons.iter().map(comparison).collect(),
             knee: Some(curve.knee()).filter(|&knee| knee + 1 < points.len()),
@@ -107,7 +110,8 @@ impl Report {
             proof => self.proof_in_words(),
             complete => curve.complete,
             gap => percent(curve.gap),
-            tail => (instance.scenarios() > 1).then(|| self.tail_in_words(curve.level)),
+            tail => (instance.scenarios() > 1).then_some(&data.tail),
+            year => data.year,
             has_hazards,
             has_choices => instance.choices().next().is_some(),
             has_map => data.map.can_be_drawn(),

@@ -84,7 +84,9 @@ fn search(
     log::solve_time(elapsed);
     if let Some((path, tape)) = args.report.as_deref().zip(tape) {
         let title = args.model.file_name().unwrap_or_default().to_string_lossy();
-        output::write_file(path, |out| lesson::write_tree(out, &title, solver.model(), tape, &outcome))?;
+        output::write_file(path, |out| {
+            lesson::write_tree(out, &title, solver.model(), tape, &outcome, log::rounded)
+        })?;
     }
     let mut answer = Answer::of(&outcome);
     answer.parts.extend(args.pool.map(|_| pool::part(args, solver.model(), &outcome)));

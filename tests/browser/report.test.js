@@ -1,43 +1,15 @@
-// Drives the pages in headless Chromium. Every test also fails on a console error or a request.
+// The planner's report.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { after, test } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { test } from "node:test";
+import { instanceFile, leaveAndReturn, marks, read, tailcut, visit, write } from "./support.js";
 
-const root = fileURLToPath(new URL("../..", import.meta.url));
-const folder = mkdtempSync(join(tmpdir(), "tailcut-pages-"));
-const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium" });
-after(async () => {
-  await browser.close();
-  rmSync(folder, { recursive: true });
-});
-
-const binary = process.env.TAILCUT ?? join(root, "target/release/tailcut");
-const tailcut = (...words) => execFileSync(binary, words, { cwd: folder, encoding: "utf8", stdio: "pipe" });
-const write = (name, contents) => writeFileSync(join(folder, name), contents);
-const read = (name) => readFileSync(join(folder, name), "utf8");
-
-async function visit(name, drive, viewport = { width: 1280, height: 900 }) {
-  const page = await browser.newPage({ viewport, offline: true });
-  const url = pathToFileURL(join(folder, name)).href;
-  const faults = [];
-  page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("request", (request) => request.url() !== url && faults.push(`a request for ${request.url()}`));
-  await page.goto(url);
-  await drive(page);
-  assert.doesNotMatch(await page.locator("main").innerHTML(), /NaN|undefined|Infinity/);
-  assert.deepEqual(faults, []);
-  await page.close();
-}
+const FLOOD = [
+  ...[instanceFile("lacs-44-s10.csv"), "--radius", "4", "--sites", instanceFile("flood-sites.csv")],
+  ...["--hazard", instanceFile("flood.geojson"), "--basemap", instanceFile("river.geojson")],
+];
 
 const listed = (page) => page.$$eval("#sites tr[data-id]", (rows) => rows.map((row) => row.dataset.id).sort());
-const marks = async (page, selector) => (await page.getAttribute(selector, "d")).split("M").length - 1;
 
 test("choosing a point shows its sites", async () => {
   tailcut("example", "--json", "example.json", "--assignments", "--report", "example.html");
@@ -115,12 +87,9 @@ test("the report fits a phone, and is the same from a saved result", async () =>
 });
 
 test("choosing a scenario shows its hazard, the sites that are lost and who is cut off", async () => {
-  const file = (name) => join(root, "instances", name);
-  const layers = ["--hazard", file("flood.geojson"), "--basemap", file("river.geojson")];
-  const problem = [file("lacs-44-s10.csv"), "--radius", "4", "--sites", file("flood-sites.csv"), ...layers];
   tailcut(
     "solve",
-    ...problem,
+    ...FLOOD,
     "--alpha",
     "0",
     "--pick",
@@ -197,42 +166,93 @@ test("odd results still make a page", async () => {
   await visit("short.html", async (page) => assert.ok((await marks(page, "#frontier .band")) > 0));
 });
 
-test("the lesson steps through its trace", async () => {
-  const question = [join(root, "instances/lesson.csv"), "--radius", "4", "--tail", "2", "--budget", "3"];
-  const story = tailcut("explain", ...question, "--report", "lesson.html", "--trace", "lesson.jsonl");
-  const events = read("lesson.jsonl").trim().split("\n").map(JSON.parse);
-  const count = (kind) => events.filter(({ event }) => event === kind).length;
-  await visit("lesson.html", async (page) => {
-    assert.match(await page.textContent("#story"), /^Node 0, the root.*Press Next/);
-    assert.ok((await marks(page, "#tree .ahead")) > 0);
-    await page.click("#next-cut");
-    assert.match(await page.textContent("#verdict"), /cut off\.$/);
-    assert.ok(story.includes((await page.textContent("#cuts li")).replace("≥", ">=")));
-    await page.click("#back");
-    assert.equal(await page.locator("#cuts li").count(), 0);
-    while (await page.isEnabled("#forward")) await page.keyboard.press("ArrowRight");
+test("the risk is called a bad year's only where it is one", async () => {
+  const lesson = ["solve", instanceFile("lesson.csv"), "--radius", "4", "--report", "year.html"];
+  for (const [level, year, other] of [
+    [["--alpha", "0"], /an average year/, /bad year/],
+    [["--tail", "6"], /an average year/, /bad year/],
+    [["--tail", "2"], /a bad year/, /average year/],
+  ]) {
+    tailcut(...lesson, ...level);
+    await visit("year.html", async (page) => {
+      for (const part of ["#story", "#frontier", ".meaning"]) assert.match(await page.textContent(part), year);
+      assert.doesNotMatch(await page.textContent("main"), other);
+    });
+  }
+});
 
-    assert.equal(await page.locator("#cuts li").count(), count("cut_added"));
-    assert.equal(await marks(page, "#tree .branched"), count("branched"));
-    assert.equal(await marks(page, "#tree .waiting"), 0);
-    assert.equal(await marks(page, "#map .opened"), 3);
-    assert.match(await page.textContent("#story"), /is optimal.*of the C\(\d+, 2\) = \d+ subsets/);
-    const optimum = Math.round(events.at(-1).objective);
-    assert.ok((await page.textContent("#bounds-legend")).startsWith(`incumbent: ${optimum}bound: ${optimum}a`));
+test("figures, legend and list count the same places, and the controls agree with them after Back", async () => {
+  tailcut("solve", ...FLOOD, "--pick", "60000", "--report", "counts.html");
+  await visit("counts.html", async (page) => {
+    await page.click("#directory summary");
+    await page.waitForSelector("#places tr[data-id]");
+    let cutOff = 0;
+    for (const scenario of ["", "1", "2", "10"]) {
+      await page.selectOption("#scenario", scenario);
+      const [figures, legend] = await page.locator("#figures, #map-legend").allInnerTexts();
+      const fates = await page.locator("#places td:last-child").allTextContents();
+      for (const fate of ["left out", "cut off"]) {
+        const count = (words, pattern) => Number(words.match(pattern)?.[1] ?? 0);
+        const listed = fates.filter((each) => each === fate).length;
+        assert.equal(count(figures, `${fate} in scenario \\d+\\s+(\\d+)`), listed);
+        assert.equal(count(legend, `${fate} \\((\\d+)\\)`), listed);
+      }
+      cutOff += fates.includes("cut off");
+    }
+    assert.ok(cutOff > 0);
+
+    await page.click("#forward");
+    await page.fill("#search", "kro");
+    await leaveAndReturn(page);
+    const [slider, scenario] = [await page.inputValue("#slider"), await page.inputValue("#scenario")];
+    assert.match(await page.textContent("#frontier-legend"), new RegExp(`plan ${Number(slider) + 1} of`));
+    assert.match(await page.textContent("#map-note"), scenario ? new RegExp(`scenario ${scenario}\\b`) : /worst/);
+    const title = await page.textContent("#directory-title");
+    assert.equal(title.includes("kro"), (await page.inputValue("#search")) === "kro");
   });
 });
 
-test("a large tree folds, and says so", async () => {
-  const items = Array.from({ length: 24 }, (_, i) => `x${i}`);
-  const sum = (shift) => items.map((item, i) => `${100000 + (((i + shift) ** 3 * 7919) % 900000)} ${item}`).join(" + ");
-  write(
-    "hard.lp",
-    `Maximize\n value: ${sum(1)}\nSubject To\n a: ${sum(1)} <= 5555555\n b: ${sum(40)} = 6000001\nBinary\n ${items.join(" ")}\nEnd\n`,
-  );
-  tailcut("milp", "hard.lp", "--node-limit", "600", "--report", "tree.html");
-  await visit("tree.html", async (page) => {
-    await page.focus("#slider");
-    await page.keyboard.press("End");
-    assert.match(await page.textContent("#folded"), /folded: [\d,]+ more nodes/);
+test("a name is found however it is typed, and a printed list names its filter", async () => {
+  const typed = {
+    "Yao N’Guessankro": ["yao n'guessankro", "Yao Nguessankro", "yao-n`guessan"],
+    "Saint-Éloi": ["saint eloi", "SAINTELOI", "Saint–Éloi"],
+    "Bɔnɛ  Søndre": ["bone sondre"],
+    "Hawaiʻi Kai": ["hawai'i kai", "hawaii"],
+    "Усть-Кут": ["усть кут"],
+  };
+  const rows = Object.keys(typed).map((name, i) => `${name},7.${i},-4,5`);
+  const others = Array.from({ length: 40 }, (_, i) => `Hamlet ${i},8.${i + 10},-4.${(i * 7) % 10},5`);
+  write("typed.csv", ["name,lat,lon,demand", ...rows, ...others].join("\n"));
+  tailcut("solve", "typed.csv", "--radius", "1", "--pick", "45", "--report", "typed.html");
+  await visit("typed.html", async (page) => {
+    await page.click("#directory summary");
+    await page.waitForSelector("#places tr[data-id]");
+    assert.equal(await page.textContent("#directory-title"), "Every place under this plan");
+    for (const [name, queries] of Object.entries(typed)) {
+      for (const query of queries) {
+        await page.fill("#search", query);
+        const found = await page.locator("#places .name").allTextContents();
+        assert.deepEqual(
+          found.map((each) => each.split(/ +/)),
+          [name.split(/ +/)],
+        );
+      }
+    }
+    await page.click("#places .name");
+    await page.emulateMedia({ media: "print" });
+    const printed = await page.innerText("main");
+    assert.match(printed, /match “усть кут”: 1 of 45/);
+    assert.match(printed, /zoomed in, and shows \d+ of 45 open sites/);
+    assert.doesNotMatch(printed, /Every place/);
+  });
+});
+
+test("a tooltip does not outlive its plan", async () => {
+  tailcut("example", "--report", "tip.html");
+  await visit("tip.html", async (page) => {
+    await page.hover("#frontier");
+    assert.ok(await page.isVisible("#tip"));
+    await page.keyboard.press("ArrowRight");
+    assert.ok(await page.isHidden("#tip"));
   });
 });

@@ -1,0 +1,63 @@
+//! Numbers and lists, short enough to read and never so short as to mislead.
+
+use serde::Serialize;
+
+use crate::report::text::trimmed;
+
+/// A value this near to a whole number is shown as one.
+const WHOLE: f64 = 1e-6;
+/// So many decimals tell any other value from a whole number.
+const MOST_DECIMALS: usize = 6;
+/// A longer sum or list is written with a gap in it.
+const MOST_TERMS: usize = 10;
+
+/// How a story writes an objective or a bound.
+pub(crate) type NumberFormat = fn(f64) -> String;
+
+/// A number to draw, with the story's way to write it.
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct Figure {
+    pub(super) value: f64,
+    pub(super) text: String,
+}
+
+/// An amount of demand, with at least two decimals and four significant digits.
+pub(super) fn amount(value: f64) -> String {
+    trimmed(value, (3.0 - value.abs().log10().floor()).clamp(2.0, MOST_DECIMALS as f64) as usize)
+}
+
+pub(super) fn is_whole(value: f64) -> bool {
+    (value - value.round()).abs() <= WHOLE
+}
+
+/// The value of an integer variable: two decimals, or as many as show that it is not whole.
+pub(super) fn fraction(value: f64) -> String {
+    let mut forms = (2..=MOST_DECIMALS).map(|decimals| trimmed(value, decimals));
+    forms.find(|form| form.contains('.') && !is_whole(value)).unwrap_or_else(|| trimmed(value, 0))
+}
+
+/// The first few of some parts and the last, joined.
+pub(super) fn abridged(mut parts: Vec<String>, joint: &str) -> String {
+    if parts.len() > MOST_TERMS {
+        parts.splice(MOST_TERMS - 2..parts.len() - 1, ["...".to_owned()]);
+    }
+    parts.join(joint)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{amount, fraction};
+
+    #[test]
+    fn small_amounts_keep_their_digits_and_lose_their_noise() {
+        assert_eq!(
+            [0.4275, 70.0 / 3.0, 1234.567, -3e-11, 0.0].map(amount),
+            ["0.4275", "23.33", "1234.57", "0", "0"]
+        );
+    }
+
+    #[test]
+    fn a_fraction_is_never_written_as_a_whole_number() {
+        assert_eq!([0.6667, 0.9984, 3.0002, 0.999_999_99].map(fraction), ["0.67", "0.998", "3.0002", "1"]);
+    }
+}

@@ -8,7 +8,7 @@ use tailcut_solver::{Child, Constraint, CutSource, Event, Model, Origin, Outcome
 use super::ending::{Pruning, outcome_in_words, size_in_words};
 use super::facility::{Facility, Point};
 use super::tree::{Change, Fate, Node, Tree};
-use super::words::{Figure, NumberFormat, abridged, fraction, is_whole};
+use super::words::{Figure, MOST_TERMS, NumberFormat, abridged, amount, fraction, is_whole};
 use super::{Tape, subsets};
 use crate::report::text::{counted, harmless};
 
@@ -144,7 +144,7 @@ impl<'a> Narrator<'a> {
                     self.incumbent = Some(objective);
                     "the new incumbent"
                 } else {
-                    "accepted by a thread that has not heard of the incumbent"
+                    "accepted, though no better than the incumbent"
                 };
                 self.candidate(node, origin, objective, point, verdict)
             }
@@ -192,7 +192,8 @@ impl<'a> Narrator<'a> {
                 (0, _) => ", all whole".into(),
                 (fractional, _) => format!(", {fractional} fractional"),
             };
-        let line = format!("relaxation: bound {}{state}{}", (self.number)(objective), self.sites_in(values));
+        let line =
+            format!("relaxation: bound {}{state}{}", (self.number)(objective), self.point_in_words(values));
         let node = self.tree.node(id);
         self.tree.nodes[node].point = self.look_at(&relaxation_name(id), values);
         self.tree.nodes[node].bound = Some(objective);
@@ -216,10 +217,13 @@ impl<'a> Narrator<'a> {
         let objective = (self.number)(objective);
         let lines = match self.candidate {
             Some(point) => vec![
-                format!("candidate{from}: claims {objective}{}", self.sites_in(values)),
+                format!("candidate{from}: claims {objective}{}", self.point_in_words(values)),
                 format!("{}: {verdict}", self.points[point].tail_in_words),
             ],
-            None => vec![format!("candidate{from} with objective {objective}: {verdict}")],
+            None => vec![format!(
+                "candidate{from} with objective {objective}{}: {verdict}",
+                self.point_in_words(values)
+            )],
         };
         Step { lines, node, point: self.candidate, ..Step::default() }
     }
@@ -294,8 +298,19 @@ impl<'a> Narrator<'a> {
         Some(self.points.len() - 1)
     }
 
-    fn sites_in(&self, values: &[f64]) -> String {
-        self.facility.map(|facility| format!("; opens {}", facility.sites_in(values))).unwrap_or_default()
+    /// The open sites, or the values of a model that is small enough to be worked by hand.
+    fn point_in_words(&self, values: &[f64]) -> String {
+        let written = |var: Var| {
+            let in_words = if self.model.is_integer(var) { fraction } else { amount };
+            format!("{} = {}", self.name(var), in_words(values[var.index()]))
+        };
+        match self.facility {
+            Some(facility) => format!("; opens {}", facility.sites_in(values)),
+            None if (1..=MOST_TERMS).contains(&values.len()) => {
+                format!("; {}", self.model.vars().map(written).collect::<Vec<_>>().join(", "))
+            }
+            None => String::new(),
+        }
     }
 
     fn name(&self, var: Var) -> String {

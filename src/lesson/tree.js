@@ -56,7 +56,7 @@ function layOut(mostLeaves, mostDepth) {
   return { columns, leaves, depth: queue.at(-1)?.depth ?? 0 };
 }
 
-/** A click on a node calls `goTo` with the step that shows how the node ended. */
+/** A click on a node, even on one that is still to come, calls `goTo` with the step that shows how the node ended. */
 function drawTree(index, goTo) {
   const [chart, height] = [byId("tree"), 330];
   const width = clear(chart, height);
@@ -121,16 +121,17 @@ function drawTree(index, goTo) {
 
   const under = (x, y) => {
     const distance = (node) => Math.hypot(spot(node)[0] - x, spot(node)[1] - y);
-    const node = visible[least(visible, distance)];
+    const placed = [...columns.keys()];
+    const node = placed[least(placed, distance)];
     return node && distance(node) < 16 ? node : null;
   };
   explainOnHover(chart, (x, y) => {
     const node = under(x, y);
     const below = hidden.has(node) ? `, with ${counted(hidden.get(node), "node")} below` : "";
-    return node && `${node.heading}\n${fateInWords(fate(node))}${below}`;
+    return node && `${node.heading}\n${fates.has(node) ? fateInWords(fate(node)) : "still to come"}${below}`;
   });
   chart.onclick = (event) => {
     const node = under(...pointer(chart, event));
-    if (node?.last !== undefined) goTo(node.last);
+    if (node) goTo(node.last ?? steps.length - 1);
   };
 }

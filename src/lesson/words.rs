@@ -9,7 +9,7 @@ const WHOLE: f64 = 1e-6;
 /// So many decimals tell any other value from a whole number.
 const MOST_DECIMALS: usize = 6;
 /// A longer sum or list is written with a gap in it.
-const MOST_TERMS: usize = 10;
+pub(super) const MOST_TERMS: usize = 10;
 
 /// How a story writes an objective or a bound.
 pub(crate) type NumberFormat = fn(f64) -> String;
@@ -21,7 +21,7 @@ pub(super) struct Figure {
     pub(super) text: String,
 }
 
-/// An amount of demand, with at least two decimals and four significant digits.
+/// An amount, with at least two decimals and four significant digits.
 pub(super) fn amount(value: f64) -> String {
     trimmed(value, (3.0 - value.abs().log10().floor()).clamp(2.0, MOST_DECIMALS as f64) as usize)
 }

@@ -27,6 +27,9 @@ const ENGINES = [
   ["--without", BARE, "--branching", "strong"],
   ["--without", "cuts", "--gap", "0.05"],
   ["--without", BARE, "--branching", "most-fractional", "--node-limit", "6"],
+  ["--without", BARE, "--branching", "most-fractional", "--threads", "2"],
+  ["--without", "cuts", "--pool", "3", "--exhaustive-pool"],
+  ["--without", BARE, "--branching", "pseudocost", "--absolute-gap", "8"],
 ];
 
 /** Packing or covering in general integers, sometimes with an equation. Some have no solution. */

@@ -94,6 +94,17 @@ test("the slider and the step agree after Back, and a tooltip does not outlive i
   });
 });
 
+test("a root that holds the optimum is not drawn as infeasible", async () => {
+  const rows = "Subject To\n one: 10 a + 26 b + 19 c + 12 d <= 167\n two: 19 a + 13 b + 18 c + 8 d <= 75\n";
+  const { steps } = await storyOf(`Maximize\n worth: 9 a + 20 b + 24 c + 18 d\n${rows}General\n a b c d\nEnd\n`);
+  assert.match(steps.at(-1), / 162 is optimal/);
+  await visit("model.html", async (page) => {
+    await goToLast(page);
+    assert.equal(await marks(page, "#tree .infeasible"), 0);
+    assert.doesNotMatch(await page.innerText("main"), /infeasible/);
+  });
+});
+
 test("a search that stops at a gap says what is left", async () => {
   const { steps, printed } = await storyOf(PACKING, ...BARE, "--gap", "0.1", "--node-order", "depth-first");
   const [objective, bound, gap] = ["Objective", "Bound", "Gap"].map(printed);
@@ -116,8 +127,8 @@ test("a bound that looks better than the incumbent is said to be rounded", async
 test("an optimum is written as the command prints it, and only whole values are called whole", async () => {
   const rows = "Subject To\n need: 7 x + 2 y >= 9.3\n most: x <= 1.2\n";
   for (const [integers, state] of [
-    ["", /bound [\d.]+$/],
-    ["General\n y\n", /(1 fractional|all integer variables whole)$/],
+    ["", /bound [\d.]+;/],
+    ["General\n y\n", /(1 fractional|all integer variables whole);/],
   ]) {
     const { steps, printed } = await storyOf(`Minimize\n cost: 0.0123 x + 0.31 y\n${rows}${integers}End\n`, ...BARE);
     assert.ok(steps.at(-1).includes(` ${printed("Objective")} is optimal`), steps.at(-1));

@@ -39,7 +39,7 @@ function replay({ events, columns, solutions, sign }) {
     const node = () => current.get(event.node) ?? add(event.node, undefined, solutions);
     if (event.event === "node_opened") Object.assign(node(), { fate: "active", bound: event.bound });
     if (event.event === "relaxation_solved") Object.assign(node(), { bound: event.objective, point: event.point });
-    if (event.event === "candidate_accepted") incumbent = event.objective;
+    if (event.event === "candidate_accepted") incumbent = sign * Math.min(sign * incumbent, sign * event.objective);
     if (event.event === "branched") {
       node().fate = "branched";
       for (const { node: id, bounds } of event.children) {
@@ -64,12 +64,17 @@ function replay({ events, columns, solutions, sign }) {
 test("no node is called infeasible that holds a solution, and no better solution is pruned", () => {
   const met = new Set();
   for (const problem of [...solved(integerProgram, 140), ...solved(facilityProblem, 18)]) {
-    const { sign, solutions, events, label } = problem;
+    const { sign, solutions, events, label, command } = problem;
     const best = (some) => Math.min(...some.map(({ objective }) => sign * objective));
     const { nodes } = replay(problem);
-    for (const { id, fate, inside } of nodes) {
+    // With nothing deduced from the incumbent or from dominance, a node's bound holds for all that is in it.
+    const isBare = command.includes("most-fractional") || (problem.tail && !command.includes("--with"));
+    for (const { id, fate, inside, bound } of nodes) {
+      const name = `${label}: node ${id}`;
       met.add(fate);
-      if (fate === "infeasible") assert.deepEqual(inside, [], `${label}: node ${id}`);
+      if (fate === "infeasible") assert.deepEqual(inside, [], name);
+      if (isBare && Number.isFinite(bound)) assert.ok(sign * bound <= best(inside) + 1e-6, name);
+      if (isBare && fate === "solved") assert.ok(best(inside) <= sign * bound + 1e-5, name);
     }
     // Presolve may drop a solution for one that is as good elsewhere, so a node is judged by how the search ended.
     const { objective, bound } = events.at(-1);
@@ -130,7 +135,6 @@ function readPage() {
   });
   const steps = Array.from({ length: Number(slider.max) + 1 }, (_, step) => (go(step), state()));
   const clicked = steps.at(-1).marks.map((mark) => {
-    go(slider.max);
     point("click", mark.centre);
     return { ...mark, ...state() };
   });
@@ -190,6 +194,23 @@ function checkState(shown, node, { columns, solutions, tail }) {
   );
 }
 
+/** The story writes out the relaxations of a small model. */
+function checkPoints(steps, { events }) {
+  const solved = events.filter(({ event }) => event === "relaxation_solved");
+  for (const { story, ringed } of steps) {
+    const [, state, values] = story[1]?.match(/^relaxation: bound [^,]+, (.+); (.+)$/) ?? [];
+    if (!values) continue;
+    const shown = values.split(", ").map((value) => Number(value.split(" = ")[1]));
+    assert.ok(solved.some(({ node, point }) => node === ringed && point.every((value, i) => isNear(shown[i], value))));
+    const fractional = shown.filter((value) => !Number.isInteger(value)).length;
+    assert.equal(state, fractional ? `${fractional} fractional` : "all whole");
+  }
+  assert.equal(
+    steps.some(({ story }) => story[1]?.includes("; x1 = ")),
+    events.some(({ point }) => point),
+  );
+}
+
 /** A cut is promised only where one follows, has one number, and names the scenarios that are marked. */
 function checkCuts(steps, { events, tail }) {
   const cutOf = (step) => step?.story.join("\n").match(/^cut (\d+), a [a-z ]+: (.+?)(, violated by .+)?$/m);
@@ -208,7 +229,7 @@ function checkCuts(steps, { events, tail }) {
 }
 
 for (const [generate, count] of [
-  [integerProgram, 21],
+  [integerProgram, 30],
   [facilityProblem, 12],
 ]) {
   test(`each node of a generated ${generate.name} is drawn as its trace has it`, async (context) => {
@@ -227,7 +248,7 @@ for (const [generate, count] of [
               trace.nodes.find(({ id }) => id === shown.id),
               problem,
             );
-          if (problem.tail) checkCuts(steps, problem);
+          (problem.tail ? checkCuts : checkPoints)(steps, problem);
           drawn += clicked.length;
         }),
       );

@@ -45,14 +45,14 @@ impl Args {
         let settings = deadline.into_iter().fold(settings, |settings, deadline| settings.deadline(deadline));
         let must_stop =
             || watch.interrupt.is_triggered() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        let text = trace::record(&self, settings, |settings, tape| {
-            if has_two {
+        trace::record(&self, settings, |settings, tape| {
+            let text = if has_two {
                 two_objectives::run(&self, &file, side_file::with_priorities(&self, &file.model, &settings)?)
             } else {
                 one_objective::run(&self, file, &settings, &must_stop, tape)
-            }
-        })?;
-        self.print(text)
+            };
+            self.print(text?)
+        })
     }
 
     /// The answer of a run that had to stop before its model was read.

@@ -11,10 +11,13 @@ use tailcut_solver::{Event, JsonLines, Observer, Settings};
 use super::args::Args;
 use crate::cli::failure::Failure;
 use crate::cli::output;
+use crate::file::resolve;
 use crate::lesson::Tape;
 
+type Lines = JsonLines<BufWriter<File>>;
+
 struct Listeners {
-    lines: Option<JsonLines<BufWriter<File>>>,
+    lines: Option<Lines>,
     tape: Option<Tape>,
 }
 
@@ -25,27 +28,51 @@ impl Observer for Listeners {
     }
 }
 
-/// Runs `solve` with the listeners that the flags ask for.
-pub(super) fn record<T>(
+/// Runs `solve` with the listeners that the flags ask for. A trace that fails does not stop the solve, and a solve
+/// that fails keeps its trace.
+pub(super) fn record(
     args: &Args,
     settings: Settings,
-    solve: impl FnOnce(Settings, Option<&Tape>) -> Result<T, Failure>,
-) -> Result<T, Failure> {
+    solve: impl FnOnce(Settings, Option<&Tape>) -> Result<(), Failure>,
+) -> Result<(), Failure> {
     if args.trace.is_none() && args.report.is_none() {
         return solve(settings, None);
     }
-    let scratch = |path: &Path| tempfile::tempfile().map_err(|error| Failure::in_file(path, error));
-    let lines = args.trace.as_deref().map(scratch).transpose()?.map(BufWriter::new).map(JsonLines::new);
+    let (lines, opened) = match args.trace.as_deref().map(open_scratch).transpose() {
+        Ok(lines) => (lines, Ok(())),
+        Err(failure) => (None, Err(failure)),
+    };
     let listeners = Arc::new(Listeners { lines, tape: args.report.is_some().then(Tape::default) });
-    let solved = solve(settings.observer(listeners.clone()), listeners.tape.as_ref())?;
-    let listeners =
-        Arc::into_inner(listeners).ok_or_else(|| Failure::internal("the trace is still being written"))?;
-    if let Some((path, lines)) = args.trace.as_deref().zip(listeners.lines) {
-        output::write_file(path, |out| {
-            let mut scratch = lines.finish()?.into_inner()?;
-            scratch.rewind()?;
-            io::copy(&mut scratch, out).map(drop)
-        })?;
+    let solved = solve(settings.observer(listeners.clone()), listeners.tape.as_ref());
+    let saved = match Arc::into_inner(listeners) {
+        Some(Listeners { lines, .. }) => {
+            args.trace.as_deref().zip(lines).map_or(Ok(()), |(path, lines)| save(path, lines))
+        }
+        None => Err(Failure::internal("the trace is still being written")),
+    };
+    output::attempt_all([solved, opened, saved])
+}
+
+/// In the folder for temporary files, or else in that of the trace.
+fn open_scratch(path: &Path) -> Result<Lines, Failure> {
+    let beside = |error| resolve(path).parent().ok_or(error).and_then(tempfile::tempfile_in);
+    let scratch = tempfile::tempfile().or_else(beside).map_err(|error| scratch_failure(path, error))?;
+    Ok(JsonLines::new(BufWriter::new(scratch)))
+}
+
+/// A run that was refused before its search began leaves an older trace alone.
+fn save(path: &Path, lines: Lines) -> Result<(), Failure> {
+    let close = || {
+        let mut scratch = lines.finish()?.into_inner()?;
+        scratch.rewind()?;
+        Ok((scratch.metadata()?.len(), scratch))
+    };
+    match close().map_err(|error| scratch_failure(path, error))? {
+        (0, _) => Ok(()),
+        (_, mut scratch) => output::write_file(path, |out| io::copy(&mut scratch, out).map(drop)),
     }
-    Ok(solved)
+}
+
+fn scratch_failure(path: &Path, error: io::Error) -> Failure {
+    Failure::in_file(path, format_args!("cannot write its temporary file: {error}"))
 }

@@ -6,6 +6,9 @@ use super::tree::{Fate, Node};
 use super::words::NumberFormat;
 use crate::report::text::{counted, percent, trimmed};
 
+/// A relative gap that round-off alone may leave.
+const NEGLIGIBLE_GAP: f64 = 1e-6;
+
 /// What the engine knew of a node when it closed it.
 pub(super) struct Pruning {
     pub(super) reason: PruneReason,
@@ -70,6 +73,11 @@ pub(super) fn outcome_in_words(outcome: &Outcome, number: NumberFormat) -> Strin
     match (outcome.status(), outcome.objective().map(number)) {
         (Status::Optimal, Some(objective)) if objective == bound => {
             format!("The bound meets the incumbent: {objective} is optimal, after {nodes}.")
+        }
+        (Status::Optimal, Some(objective)) if outcome.gap() <= NEGLIGIBLE_GAP => {
+            format!(
+                "The bound of {bound} is within tolerance of the incumbent: {objective} is optimal, after {nodes}."
+            )
         }
         (Status::Optimal, Some(objective)) => {
             format!(

@@ -50,8 +50,7 @@ function drawBounds(index) {
   ]);
 }
 
-function tell(index) {
-  const step = steps[index];
+function tell(index, step) {
   const lines = [...step.lines, ...(index === steps.length - 1 ? [data.closing.join(" ")] : [])];
   const heading = nodes[step.node]?.heading;
   const context = heading ? [html("p", { class: lines.length ? "aside" : "" }, withSigns(heading))] : [];
@@ -64,14 +63,24 @@ function tell(index) {
   byId("next-cut").onclick = () => go(nextCut);
 }
 
+function show(index, step) {
+  shown = step;
+  tell(index, step);
+  drawTree(index, step, showEnd);
+  drawBounds(index);
+  if (byId("losses")) drawPoint(index, step);
+  if (view) drawMap(view, step);
+}
+
+/** A node that the search never came to has no step of its own, so it is shown at the one that gave it up. */
+function showEnd(node) {
+  go(node.last ?? node.ended);
+  if (node.last !== undefined) return;
+  const lines = ["No step takes this node up."];
+  show(node.ended, { node: nodes.indexOf(node), lines, point: null, nodeBound: null });
+}
+
 let shown;
 const view = byId("map") && new MapView(byId("map"), () => drawMap(view, shown));
-const go = stepper(steps.length, (index) => {
-  shown = steps[index];
-  tell(index);
-  drawTree(index, go);
-  drawBounds(index);
-  if (byId("losses")) drawPoint(index);
-  if (view) drawMap(view, shown);
-});
+const go = stepper(steps.length, (index) => show(index, steps[index]));
 go(0);

@@ -7,14 +7,14 @@ function captionOf({ node, point }) {
 }
 
 /** A point is said to be cut off only where the story has a cut for it. */
-function verdictAt(index) {
-  const point = data.points[steps[index].point];
+function verdictAt(index, step) {
+  const point = data.points[step.point];
   if (!point || index === 0) return "";
   const claim = data.claim.replace(/^the/, "The");
   const state = point.shortfall
     ? `${claim} lies ${point.shortfall} below the mean of the marked tail`
     : `${claim} reaches the mean of the marked tail`;
-  const cutAt = steps.findIndex((step) => step.cut && step.point === steps[index].point);
+  const cutAt = steps.findIndex(({ cut, point }) => cut && point === step.point);
   if (cutAt > index) return `${state}, so this point must be cut off.`;
   if (cutAt >= 0) return `${state}, and cut ${steps[cutAt].cut.number} has removed this point.`;
   const isFractional = point.open.some(({ share }) => share.text !== "1");
@@ -23,8 +23,8 @@ function verdictAt(index) {
     : `${state}.`;
 }
 
-function drawPoint(index) {
-  const [chart, height, point] = [byId("losses"), 235, data.points[steps[index].point]];
+function drawPoint(index, step) {
+  const [chart, height, point] = [byId("losses"), 235, data.points[step.point]];
   if (point) {
     const { losses, order, rho, mean } = point;
     const levels = [index > 0 && [data.claim, rho.value, rho.text], ["mean of the tail", mean.value, mean.text]];
@@ -34,12 +34,12 @@ function drawPoint(index) {
     clear(chart, height);
     explainOnHover(chart, () => null);
   }
-  byId("caption").textContent = captionOf(steps[index]);
-  byId("verdict").textContent = verdictAt(index);
-  const cuts = steps.slice(0, index + 1).flatMap((step) => step.cut ?? []);
+  byId("caption").textContent = captionOf(step);
+  byId("verdict").textContent = verdictAt(index, step);
+  const cuts = steps.slice(0, index + 1).flatMap(({ cut }) => cut ?? []);
   if (data.initialCut) cuts.unshift({ number: 0, words: `${data.initialCut}, the initial cut` });
   const item = (cut) =>
-    html("li", { value: cut.number, class: cut === steps[index].cut ? "newest" : "" }, withSigns(cut.words));
+    html("li", { value: cut.number, class: cut === step.cut ? "newest" : "" }, withSigns(cut.words));
   const list = byId("cuts");
   list.replaceChildren(...cuts.map(item));
   list.scrollTop = list.scrollHeight;

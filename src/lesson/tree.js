@@ -17,14 +17,17 @@ const FATES = [
 const withSigns = (words) => words.replaceAll(">=", "≥").replaceAll("<=", "≤");
 const fateInWords = (fate) => FATES.find(([kind]) => kind === fate)[2];
 
-// Each node gets its family, the step that made it, and the last step that tells of it.
+// Each node gets its family, the steps that gave it its first and last fate, and the last that tells of it.
 for (const node of nodes) {
   node.parent = nodes[node.parent];
   [node.depth, node.children] = [node.parent ? node.parent.depth + 1 : 0, []];
   node.parent?.children.push(node);
 }
 steps.forEach(({ node, changes = [] }, index) => {
-  for (const change of changes) nodes[change.node].born ??= index;
+  for (const change of changes) {
+    nodes[change.node].born ??= index;
+    nodes[change.node].ended = index;
+  }
   if (node !== null) nodes[node].last = index;
 });
 
@@ -56,8 +59,8 @@ function layOut(mostLeaves, mostDepth) {
   return { columns, leaves, depth: queue.at(-1)?.depth ?? 0 };
 }
 
-/** A click on a node, even on one that is still to come, calls `goTo` with the step that shows how the node ended. */
-function drawTree(index, goTo) {
+/** A click on a node, even on one that is still to come, calls `pick` with it. */
+function drawTree(index, step, pick) {
   const [chart, height] = [byId("tree"), 330];
   const width = clear(chart, height);
   const { columns, leaves, depth } = layOut(width / 14, 16);
@@ -105,13 +108,13 @@ function drawTree(index, goTo) {
     return text(x + (isLeft ? -size - 5 : size + 5), y - 1, node.id, isLeft ? "end" : "start", "label small");
   };
   if (across >= 20 && down >= 20) chart.append(...visible.map(numbered));
-  const current = shownAs.get(nodes[steps[index].node]);
+  const current = shownAs.get(nodes[step.node]);
   if (current) chart.append(path("current", [shapes.circle(...spot(current), size + 4)]));
   const folded = sum([...hidden.values()]);
   byId("folded").textContent = folded
     ? `The tree is folded: ${counted(folded, "more node")} ${folded === 1 ? "lies" : "lie"} under the triangles.`
     : "";
-  const { node, nodeBound } = steps[index];
+  const { node, nodeBound } = step;
   const bound = nodeBound === null ? "" : `. Its bound: ${nodeBound}`;
   byId("node").textContent = node === null ? "" : `Node ${nodes[node].id}: ${fateInWords(fate(nodes[node]))}${bound}.`;
   legend("tree-legend", [
@@ -132,6 +135,6 @@ function drawTree(index, goTo) {
   });
   chart.onclick = (event) => {
     const node = under(...pointer(chart, event));
-    if (node) goTo(node.last ?? steps.length - 1);
+    if (node) pick(node);
   };
 }

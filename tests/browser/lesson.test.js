@@ -50,9 +50,10 @@ test("the lesson steps through its trace", async () => {
     assert.match(await page.textContent("#story"), /^Node 0, the root.*Press Next/);
     assert.ok((await marks(page, "#tree .ahead")) > 0);
     await page.click("#next-cut");
-    assert.match(await page.textContent("#verdict"), /cut off\.$/);
+    assert.match(await page.textContent("#verdict"), /cut 1 has removed this point\.$/);
     assert.ok(story.includes((await page.textContent("#cuts li")).replace("≥", ">=")));
     await page.click("#back");
+    assert.match(await page.textContent("#verdict"), /must be cut off\.$/);
     assert.equal(await page.locator("#cuts li").count(), 0);
     while (await page.isEnabled("#forward")) await page.keyboard.press("ArrowRight");
 
@@ -106,7 +107,7 @@ test("a root that holds the optimum is not drawn as infeasible", async () => {
 });
 
 test("a search that stops at a gap says what is left", async () => {
-  const { steps, printed } = await storyOf(PACKING, ...BARE, "--gap", "0.1", "--node-order", "depth-first");
+  const { steps, printed } = await storyOf(PACKING, ...BARE, "--gap", "0.2", "--node-order", "depth-first");
   const [objective, bound, gap] = ["Objective", "Bound", "Gap"].map(printed);
   assert.notEqual(objective, bound);
   assert.ok(steps.at(-1).includes(`at ${objective} and the bound at ${bound}, a gap of ${parseFloat(gap)} %`));

@@ -191,10 +191,13 @@ test("figures, legend and list count the same places, and the controls agree wit
       await page.selectOption("#scenario", scenario);
       const [figures, legend] = await page.locator("#figures, #map-legend").allInnerTexts();
       const fates = await page.locator("#places td:last-child").allTextContents();
-      for (const fate of ["left out", "cut off"]) {
+      for (const [fate, figure] of [
+        ["left out", /left out\s+(\d+)/],
+        ["cut off", /(\d+) cut off/],
+      ]) {
         const count = (words, pattern) => Number(words.match(pattern)?.[1] ?? 0);
         const listed = fates.filter((each) => each === fate).length;
-        assert.equal(count(figures, `${fate} in scenario \\d+\\s+(\\d+)`), listed);
+        assert.equal(count(figures, figure), listed);
         assert.equal(count(legend, `${fate} \\((\\d+)\\)`), listed);
       }
       cutOff += fates.includes("cut off");

@@ -352,18 +352,20 @@ function tell({ index, point, scenario, open, fates }) {
   const inScenario = hasScenarios ? `In ${which} ${scenarioName(scenario)}. ` : "";
   byId("map-note").textContent = `${inScenario}${view ? "The more a place needs, the larger its mark." : ""}`;
   for (const note of document.querySelectorAll(".in-scenario")) note.textContent = inScenario;
-  const there = hasScenarios ? ` in scenario ${scenario + 1}` : "";
+  const cutOff = fates.includes("cutoff") ? ` and ${countOf(fates, "cutoff")} cut off` : "";
+  const remark = html("small", {}, cutOff, hasScenarios ? ` in scenario ${scenario + 1}` : "");
   const figures = [
     ["Cost", exactly(point.cost)],
     ["Open sites", whole.format(open.length)],
     ["Risk (CVaR)", amount(point.cvar)],
     [hasScenarios ? "Mean coverage" : "Covered", share(point.covered)],
     hasScenarios && ["Uncovered at worst", amount(point.losses[point.scenario])],
-    data.complete ? [`Places left out${there}`, countOf(fates, "missed")] : ["Proven floor", amount(point.bound)],
-    data.complete && fates.includes("cutoff") && [`Places cut off${there}`, countOf(fates, "cutoff")],
+    data.complete ? ["Places left out", countOf(fates, "missed"), remark] : ["Proven floor", amount(point.bound)],
   ];
   byId("figures").replaceChildren(
-    ...figures.filter(Boolean).map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))),
+    ...figures
+      .filter(Boolean)
+      .map(([name, ...value]) => html("div", {}, html("dt", {}, name), html("dd", {}, ...value))),
   );
 }
 

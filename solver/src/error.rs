@@ -19,4 +19,7 @@ pub enum Error {
     /// Rounding errors left the engine without an answer that it can stand behind.
     #[error("numerical trouble: {0}")]
     Numerical(String),
+    /// This step removed the [debug solution](crate::Settings::debug_solution), and the solve stopped there.
+    #[error("the debug solution was removed by {0}")]
+    DebugSolution(String),
 }

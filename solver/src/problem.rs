@@ -1,9 +1,10 @@
 //! The form in which the engine works on a model: minimise, with the matrix stored both ways.
 
-use crate::lattice::common_step;
+use crate::debug::DebugSolution;
 use crate::model::{Model, Row};
+use crate::safe::{common_step, steps_within};
 use crate::sparse::Matrix;
-use crate::tolerance::{FEASIBILITY, ROUND_OFF, round_down, round_up};
+use crate::tolerance::{FEASIBILITY, round_down, round_up};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problem {
@@ -19,6 +20,7 @@ pub(crate) struct Problem {
     pub columns: Matrix,
     pub row_lower: Vec<f64>,
     pub row_upper: Vec<f64>,
+    pub debug: Option<DebugSolution>,
 }
 
 impl Problem {
@@ -105,15 +107,16 @@ impl Problem {
             .any(|(lower, upper)| lower > upper)
     }
 
+    /// Whether a point meets the bounds and the first `rows` rows.
+    pub fn holds(&self, point: &DebugSolution, rows: usize) -> bool {
+        let meets =
+            |row| point.meets_row(self.rows.line(row).iter(), self.row_lower[row], self.row_upper[row]);
+        point.is_within(&self.lower, &self.upper) && (0..rows).all(meets)
+    }
+
     pub fn objective(&self, point: &[f64]) -> f64 {
         self.offset + self.cost.iter().zip(point).map(|(c, x)| c * x).sum::<f64>()
     }
-}
-
-/// The least and the greatest multiple of `step` that meet two sides within tolerance, counted in steps.
-pub(crate) fn steps_within(lower: f64, upper: f64, step: f64) -> (f64, f64) {
-    let margin = |side: f64| if side.is_finite() { FEASIBILITY / 2.0 + ROUND_OFF * side.abs() } else { 0.0 };
-    (((lower - margin(lower)) / step).ceil(), ((upper + margin(upper)) / step).floor())
 }
 
 #[cfg(test)]

@@ -190,6 +190,7 @@ pub struct Settings {
     pub(crate) pool_size: usize,
     pub(crate) is_pool_exhaustive: bool,
     pub(crate) observer: Option<Arc<dyn Observer>>,
+    pub(crate) debug_solution: Option<Arc<[f64]>>,
 }
 
 impl Settings {
@@ -315,6 +316,13 @@ impl Settings {
     /// Reports each step of the search to an observer. The search is the same with and without one.
     pub fn observer(self, observer: Arc<dyn Observer>) -> Self {
         Self { observer: Some(observer), ..self }
+    }
+
+    /// Names a solution, with one value for each variable, that no step may remove while it could be the answer.
+    /// The first cut, reduction, conflict or bound that does, the callback's too, ends the solve with
+    /// [`Error::DebugSolution`]. The search is the same with and without one, but slower.
+    pub fn debug_solution(self, values: impl IntoIterator<Item = f64>) -> Self {
+        Self { debug_solution: Some(values.into_iter().collect()), ..self }
     }
 
     pub(crate) fn uses(&self, feature: Feature) -> bool {

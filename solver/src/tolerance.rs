@@ -3,12 +3,15 @@
 /// A reported solution breaks no row or bound of the user's model by more than this, plus round-off.
 pub(crate) const FEASIBILITY: f64 = 1e-6;
 
-/// A sum of terms is trusted to this share of their sizes. It lets a row with huge terms pass, and is
-/// small enough that a row of integers up to 1e11 cannot pass when it is one unit off.
-pub(crate) const ROUND_OFF: f64 = 1e-12;
+/// A value that a solve has computed is trusted to this share of its size, some fifty roundings. A solution's
+/// continuous terms are forgiven that much, which is a fiftieth of a unit for a time in Unix milliseconds.
+pub(crate) const ROUND_OFF: f64 = 1e-14;
 
-/// The least that a plain sum of products must be allowed to be off, as a share of their sizes.
-pub(crate) const CANCELLATION: f64 = 1e-15;
+/// From this size on, one rounding of a number is no longer small beside [`FEASIBILITY`].
+pub(crate) const LARGE: f64 = 1e8;
+
+/// A value or a range of this size is what round-off leaves of zero.
+pub(crate) const NEARLY_ZERO: f64 = 1e-12;
 
 /// A value this near a whole number counts as whole. The rounded point is checked again, so a big-M
 /// row cannot leak through the difference.

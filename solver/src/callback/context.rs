@@ -37,12 +37,12 @@ impl<'a> Progress<'a> {
 
     /// The objective of the best solution that this thread knows.
     pub fn incumbent_objective(&self) -> Option<f64> {
-        self.search.incumbent.map(|incumbent| incumbent.0)
+        self.search.reveal(self.search.incumbent.map(|incumbent| incumbent.0))
     }
 
     /// The best solution that this thread knows.
     pub fn incumbent(&self) -> Option<&'a [f64]> {
-        self.search.incumbent.map(|incumbent| incumbent.1)
+        self.search.reveal(self.search.incumbent.map(|incumbent| incumbent.1))
     }
 
     /// What the solve has done so far.
@@ -68,7 +68,7 @@ impl<'a> Progress<'a> {
     /// Bounds that hold in the whole main tree: if any solution beats the incumbent, a best one lies within them.
     /// Elsewhere they are the model's. Panics on a variable from another model.
     pub fn global_bounds(&self, var: Var) -> (f64, f64) {
-        let bounds = self.search.bounds.filter(|bounds| bounds.is_in_main_tree);
+        let bounds = self.search.reveal(self.search.bounds).filter(|bounds| bounds.is_in_main_tree);
         bounds.map_or_else(|| self.search.model.bounds(var), |bounds| bounds.global(var))
     }
 
@@ -141,12 +141,13 @@ impl<'a> Candidate<'a> {
         self.progress.reply.rejects = true;
     }
 
-    /// Refuses the candidate with a row that holds for every true solution. Call it once for each row.
+    /// Refuses the candidate with a lazy row: a part of the model, which holds in every later solve too.
+    /// Call it once for each row.
     ///
     /// One of the rows must cut the point off by 1e-6 or more, or stop the ray. If none does, the same
     /// candidate could come back for ever, so the solve ends with [`Error::Contract`](crate::Error::Contract).
     pub fn reject(&mut self, row: Constraint) {
-        self.progress.reply.rows.push(row);
+        self.progress.reply.lazy_rows.push(row);
     }
 }
 
@@ -163,14 +164,21 @@ impl Relaxation<'_> {
     }
 
     /// Adds a row that holds for every true solution. If the point breaks it, the node is solved again.
+    /// Later solves have it for as long as [it is sure to hold](crate::Solver::callback_rows).
     pub fn add_cut(&mut self, row: Constraint) {
-        self.progress.reply.rows.push(row);
+        self.progress.reply.cuts.push(row);
+    }
+
+    /// As [`add_cut`](Self::add_cut), for a row that is a part of the model, as those of [`Candidate::reject`] are.
+    /// It holds in every later solve, whatever changes.
+    pub fn add_lazy_row(&mut self, row: Constraint) {
+        self.progress.reply.lazy_rows.push(row);
     }
 
     /// As [`add_cut`](Self::add_cut), but the row enters the relaxation even if the point meets it, and is never
     /// purged for being slack.
     pub fn add_permanent_cut(&mut self, row: Constraint) {
-        self.progress.reply.permanent_rows.push(row);
+        self.progress.reply.permanent_cuts.push(row);
     }
 
     /// Whether the engine has no more cuts for this point, so that the loop ends unless the callback has one.
@@ -293,7 +301,7 @@ macro_rules! shows_node {
 
             /// A variable's bounds in this node. Panics on a variable from another model.
             pub fn bounds(&self, var: Var) -> (f64, f64) {
-                self.node.bounds.local(var)
+                self.progress.search.reveal(self.node.bounds.local(var))
             }
         }
     )*};

@@ -1,5 +1,6 @@
 //! What the search shows to one invocation of the callback, and what it gets back. Objectives are in the user's sense.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::branch::{Branch, NodeData};
@@ -55,6 +56,15 @@ pub(crate) struct SearchInfo<'a> {
     pub thread: usize,
     pub threads: usize,
     pub node: u64,
+    pub was_observed: &'a AtomicBool,
+}
+
+impl SearchInfo<'_> {
+    /// Hands the callback something that is true of this search alone, and notes that.
+    pub fn reveal<T>(&self, fact: T) -> T {
+        self.was_observed.store(true, Ordering::Relaxed);
+        fact
+    }
 }
 
 /// A node and the solution of its relaxation.
@@ -77,8 +87,9 @@ pub(crate) struct NodeInfo<'a> {
 /// What one invocation asked for.
 #[derive(Default)]
 pub(crate) struct Reply {
-    pub rows: Vec<Constraint>,
-    pub permanent_rows: Vec<Constraint>,
+    pub lazy_rows: Vec<Constraint>,
+    pub cuts: Vec<Constraint>,
+    pub permanent_cuts: Vec<Constraint>,
     pub local_rows: Vec<Constraint>,
     pub branches: Vec<Branch>,
     pub posted: Vec<Vec<f64>>,
@@ -95,7 +106,8 @@ impl Reply {
     /// Says what the callback did wrong, for a model with so many variables.
     pub fn validate(&self, vars: usize) -> Result<(), String> {
         let of_branches = self.branches.iter().flat_map(|branch| &branch.rows);
-        for row in self.rows.iter().chain(&self.permanent_rows).chain(&self.local_rows).chain(of_branches) {
+        let lists = [&self.lazy_rows, &self.cuts, &self.permanent_cuts, &self.local_rows];
+        for row in lists.into_iter().flatten().chain(of_branches) {
             row.validate(vars).map_err(|error| format!("it gave a row with {error}"))?;
         }
         if let Some(point) = self.posted.iter().find(|point| point.len() != vars) {

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::literal::Literal;
 use super::rows::Row;
-use crate::lattice::common_step;
 use crate::problem::Problem;
-use crate::tolerance::{FEASIBILITY, ROUND_OFF};
+use crate::safe::{common_step, round_off};
+use crate::tolerance::FEASIBILITY;
 
 /// No bound is larger, so that a range fits an `i32` many times over.
 pub(crate) const LARGEST_BOUND: f64 = 1e7;
@@ -34,7 +34,7 @@ impl WholeForm {
         let finest = (LARGEST_COEFFICIENT / largest).min(LARGEST_SUM / size);
         let scale =
             common_step(terms.clone().map(|term| term.1)).map_or(finest, |step| finest.min(1.0 / step));
-        let mut form = WholeForm { terms: Vec::new(), scale, error: ROUND_OFF * scale * size, size: 1.0 };
+        let mut form = WholeForm { terms: Vec::new(), scale, error: round_off(0, scale * size), size: 1.0 };
         for (var, a) in terms {
             let whole = (a * scale).round();
             form.error += (whole - a * scale).abs() * reach(var);
@@ -47,7 +47,7 @@ impl WholeForm {
     /// What the whole form stays under wherever the form stays under `limit`.
     pub fn limit(&self, limit: f64) -> i64 {
         let scaled = limit * self.scale;
-        (scaled + self.error + ROUND_OFF * scaled.abs().min(self.size)).floor().clamp(-self.size, self.size)
+        (scaled + self.error + round_off(0, scaled.abs().min(self.size))).floor().clamp(-self.size, self.size)
             as i64
     }
 }

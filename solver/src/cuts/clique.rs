@@ -4,6 +4,7 @@ use bitvec::vec::BitVec;
 
 use super::NodeView;
 use super::generator::Generator;
+use crate::safe::Inequality;
 use crate::tolerance::{FEASIBILITY, fractionality};
 use crate::trace::CutSource;
 
@@ -22,11 +23,8 @@ pub(super) fn separate_implied_bounds(view: &NodeView, generator: &mut Generator
             .iter()
             .filter(|bound| sign * (view.point[var] - bound.at(view.point)) > 100.0 * FEASIBILITY)
         {
-            generator.offer(
-                vec![(var, sign), (bound.binary, -sign * bound.slope)],
-                sign * bound.constant,
-                CutSource::ImpliedBound,
-            );
+            let terms = vec![(var, sign), (bound.binary, -sign * bound.slope)];
+            generator.offer(Inequality::new(terms, sign * bound.constant), CutSource::ImpliedBound);
         }
     }
 }
@@ -85,7 +83,8 @@ pub(super) fn separate_cliques(view: &NodeView, generator: &mut Generator) {
         let negated = clique.iter().filter(|&&literal| literal % 2 == 0).count();
         let terms =
             clique.iter().map(|&literal| (literal / 2, if literal % 2 == 1 { 1.0 } else { -1.0 })).collect();
-        found += usize::from(generator.offer(terms, 1.0 - negated as f64, CutSource::Clique));
+        found +=
+            usize::from(generator.offer(Inequality::new(terms, 1.0 - negated as f64), CutSource::Clique));
     }
 }
 

@@ -4,6 +4,7 @@
 //! of Marchand and Wolsey (1999), which on a row of flows gives the lifted flow covers.
 
 use super::knapsack::Knapsack;
+use crate::safe::round_off;
 use crate::tolerance::{EPSILON, FEASIBILITY};
 
 /// Turns the knapsack into a cover cut. Returns false if it has no cover.
@@ -14,6 +15,8 @@ pub(super) fn lift(knapsack: &mut Knapsack) -> bool {
     for item in knapsack.integers.iter_mut().filter(|item| item.a < 0.0) {
         knapsack.limit -= item.flip();
     }
+    let weight = knapsack.integers.iter().map(|item| item.a).sum();
+    knapsack.limit += round_off(knapsack.integers.len(), weight);
     let Some((size, excess)) = find_cover(knapsack) else { return false };
     knapsack.integers[..size].sort_unstable_by(|a, b| b.a.total_cmp(&a.a));
     if knapsack.continuous.is_empty() {

@@ -6,7 +6,8 @@
 use super::NodeView;
 use super::generator::Generator;
 use super::network::Network;
-use crate::tolerance::{FEASIBILITY, ROUND_OFF};
+use crate::safe::{Inequality, Sum};
+use crate::tolerance::FEASIBILITY;
 use crate::trace::CutSource;
 
 /// A set is worth a cut if it takes in less than this share of its demand.
@@ -160,7 +161,7 @@ impl FlowSearch<'_> {
     fn offer_cut(&mut self, generator: &mut Generator) {
         let (network, side) = (self.network, self.side);
         let demand =
-            (1.0 - ROUND_OFF) * self.reached.iter().map(|&node| network.demands[node][side]).sum::<f64>();
+            Sum::of(0.0, self.reached.iter().map(|&node| (1.0, network.demands[node][side]))).below();
         let incident = self.reached.iter().flat_map(|&node| network.incident.line(node).iter());
         let enters = |&arc: &usize| self.via[network.arcs[arc].ends[1 - side]].is_none();
         let entering: Vec<usize> = incident.map(|entry| entry.0).filter(enters).collect();
@@ -172,7 +173,7 @@ impl FlowSearch<'_> {
             (var, -if self.view.is_binary(var) { a.min(demand) } else { a })
         });
         self.work += 20 * entering.len() as u64;
-        generator.offer(merged.collect(), -demand, CutSource::FlowCover);
+        generator.offer(Inequality::new(merged.collect(), -demand), CutSource::FlowCover);
         entering.iter().for_each(|&arc| self.is_cut[arc] = true);
         self.touched.extend(entering);
     }

@@ -1,18 +1,15 @@
 //! From a sum of rows to a knapsack, and from a cut for that knapsack back to the problem's variables.
 //!
 //! Each variable, and each row's activity, is measured from its nearest bound, so that it is nonnegative
-//! and small at the point.
+//! and small at the point. The round-off of each step is added to the side before the next step rounds it.
 
 use super::knapsack::{Base, Item, Knapsack};
 use super::measure::{Measure, Reading, Role};
 use super::mixing::Chain;
 use super::{Cut, NodeView, cover, mir};
-use crate::lattice::common_step;
+use crate::safe::{self, Combination, Inequality, Region, sum_up};
 use crate::settings::Feature;
-use crate::sparse::SparseVector;
-use crate::tolerance::{
-    EPSILON, FEASIBILITY, LEAST_EFFICACY, LEAST_MULTIPLIER, MAX_DYNAMISM, ROUND_OFF, floor,
-};
+use crate::tolerance::{FEASIBILITY, LEAST_EFFICACY, LEAST_MULTIPLIER, ROUND_OFF};
 use crate::trace::CutSource;
 
 /// A cut may have this many terms, plus a share of the variables.
@@ -20,16 +17,14 @@ const BASE_LENGTH: usize = 30;
 const LENGTH_SHARE: f64 = 0.05;
 /// Mixing is quadratic in the length of a sum, so it stops here.
 const MAX_MIXING_LENGTH: usize = 60;
-/// Whole coefficients are preferred up to this size.
-const LARGEST_WHOLE: f64 = 1e4;
 
 pub(super) struct Generator<'a> {
     view: &'a NodeView<'a>,
     /// An equation `sum = 0` over the variables and, after them, the rows' activities.
-    pub sum: SparseVector,
-    /// The largest entry that went into the sum. Its round-off stays when it cancels.
-    magnitude: f64,
-    terms: SparseVector,
+    pub sum: Combination,
+    terms: Combination,
+    /// The greatest size of each variable, and of each row's activity.
+    reach: Vec<f64>,
     measures: Vec<Measure>,
     base: Knapsack,
     /// Whether `base` would be different if it were read as flows.
@@ -43,11 +38,15 @@ pub(super) struct Generator<'a> {
 impl<'a> Generator<'a> {
     pub fn new(view: &'a NodeView<'a>) -> Self {
         let size = view.point.len() + view.rows.len();
+        let mut reach = safe::reach(view.lower, view.upper, view.point.iter().copied());
+        for row in &view.rows {
+            reach.push(row.line.iter().map(|(var, a)| a.abs() * reach[var]).sum());
+        }
         Generator {
             view,
-            sum: SparseVector::new(size),
-            magnitude: 0.0,
-            terms: SparseVector::new(size),
+            sum: Combination::new(size),
+            terms: Combination::new(size),
+            reach,
             measures: (0..size).map(|var| Measure::new(view, var)).collect(),
             base: Knapsack::default(),
             has_slack_flow: false,
@@ -79,14 +78,12 @@ impl<'a> Generator<'a> {
 
     pub fn clear_sum(&mut self) {
         self.sum.clear();
-        self.magnitude = 0.0;
     }
 
     /// Adds `weight * (row - its activity)` to the sum.
     pub fn add_row(&mut self, row: usize, weight: f64) {
-        self.magnitude = self.magnitude.max(weight.abs() * self.view.rows[row].largest);
-        self.sum.add_line(self.view.rows[row].line, weight);
-        self.sum.add(self.view.point.len() + row, -weight);
+        self.sum.add_line(self.view.rows[row].line, weight, &self.reach);
+        self.sum.add(self.view.point.len() + row, -weight, &self.reach);
         self.work += 2 * self.view.rows[row].line.len() as u64;
     }
 
@@ -144,22 +141,25 @@ impl<'a> Generator<'a> {
         self.terms.clear();
         self.base.integers.clear();
         self.base.continuous.clear();
-        let (mut limit, mut size) = (0.0, self.magnitude);
+        let (reach, mut side) = (&self.reach, Inequality::new(Vec::new(), 0.0));
         let largest = self
             .sum
             .iter()
             .fold(0.0, |largest, term| if term.1.abs() > largest { term.1.abs() } else { largest });
         // Beside a big M, a share of the largest entry could be a true coefficient.
-        let noise = (ROUND_OFF / 10.0 * largest).min(LEAST_MULTIPLIER);
-        for (var, a) in self.sum.iter().filter(|term| term.1.abs() > noise) {
+        let noise = (10.0 * ROUND_OFF * largest).min(LEAST_MULTIPLIER);
+        for (var, a) in self.sum.iter() {
+            if a.abs() <= noise {
+                side.error += a.abs() * reach[var];
+                continue;
+            }
             let (a, measure) = (sign * a, &self.measures[var]);
             if measure.role == Role::Integer {
-                self.terms.add(var, a);
+                self.terms.add(var, a, reach);
                 continue;
             }
             if measure.role == Role::Fixed {
-                limit -= a * measure.lower;
-                size += (a * measure.lower).abs();
+                side.raise(-a * measure.lower);
                 continue;
             }
             self.has_slack_flow |=
@@ -170,18 +170,17 @@ impl<'a> Generator<'a> {
             let constant = match base {
                 Base::Constant(constant) => constant,
                 Base::Variable(bound) => {
-                    self.terms.add(bound.binary, a * bound.slope);
-                    size += (a * bound.slope).abs();
+                    self.terms.add(bound.binary, a * bound.slope, reach);
                     bound.constant
                 }
             };
-            limit -= a * constant;
-            size += (a * constant).abs();
+            side.raise(-a * constant);
             if sign * a < 0.0 {
                 self.base.continuous.push(Item {
                     a: sign * a,
                     value: distance.max(0.0),
                     range: f64::INFINITY,
+                    reach: reach[var] + constant.abs(),
                     var,
                     sign,
                     base,
@@ -193,87 +192,65 @@ impl<'a> Generator<'a> {
             let Measure { lower, upper, value, .. } = self.measures[var];
             let (base, sign) = if upper - value < value - lower { (upper, -1.0) } else { (lower, 1.0) };
             let value = (sign * (value - base)).max(0.0);
-            limit -= a * base;
-            size += (a * base).abs();
+            side.raise(-a * base);
             is_promising |= value > FEASIBILITY;
             self.base.integers.push(Item {
                 a: sign * a,
                 value,
                 range: upper - lower,
+                reach: (upper - lower).min(reach[var] + base.abs()),
                 var,
                 sign,
                 base: Base::Constant(base),
             });
         }
-        self.base.limit = limit + ROUND_OFF / 100.0 * size;
-        (size < 1.0 / EPSILON).then_some(is_promising)
+        self.base.limit = side.upper;
+        let error = self.sum.error() + self.terms.error() + side.error + self.base.round_off();
+        self.base.limit = sum_up(side.upper, error);
+        self.base.limit.is_finite().then_some(is_promising)
     }
 
     fn untransform(&mut self, source: CutSource) -> bool {
         self.terms.clear();
-        let mut upper = self.best.limit;
+        let (reach, mut cut) = (&self.reach, Inequality::new(Vec::new(), self.best.limit));
         for item in self.best.integers.iter().chain(&self.best.continuous).filter(|item| item.a != 0.0) {
             let a = item.a * item.sign;
             match item.var.checked_sub(self.view.point.len()) {
-                Some(row) => self.terms.add_line(self.view.rows[row].line, a),
-                None => self.terms.add(item.var, a),
+                Some(row) => self.terms.add_line(self.view.rows[row].line, a, reach),
+                None => self.terms.add(item.var, a, reach),
             }
             match item.base {
-                Base::Constant(base) => upper += a * base,
+                Base::Constant(base) => cut.raise(a * base),
                 Base::Variable(bound) => {
-                    self.terms.add(bound.binary, -a * bound.slope);
-                    upper += a * bound.constant;
+                    self.terms.add(bound.binary, -a * bound.slope, reach);
+                    cut.raise(a * bound.constant);
                 }
             }
         }
         self.work += 10 * self.terms.index.len() as u64;
-        let terms = self.terms.iter().collect();
-        self.offer(terms, upper, source)
+        cut.terms = self.terms.iter().collect();
+        cut.error += self.best.error + self.best.round_off() + self.terms.error();
+        self.offer(cut, source)
     }
 
-    /// Cleans and strengthens `terms <= upper`, and keeps it if it is still violated and not too long.
-    pub fn offer(&mut self, mut terms: Vec<(usize, f64)>, mut upper: f64, source: CutSource) -> bool {
+    /// Cleans and strengthens a cut, and keeps it if it is still violated and not too long.
+    pub fn offer(&mut self, mut cut: Inequality, source: CutSource) -> bool {
         let view = self.view;
-        let largest = terms.iter().fold(0.0, |largest, term| term.1.abs().max(largest));
-        let end = |var: usize, is_upper: bool| if is_upper { view.upper[var] } else { view.lower[var] };
-        terms.retain(|&(var, a)| {
-            let is_kept = a.abs() * MAX_DYNAMISM >= largest && view.lower[var] < view.upper[var];
-            let least = a * end(var, a < 0.0);
-            if !is_kept && (least.is_finite() || a.abs() > ROUND_OFF / 10.0 * largest) {
-                upper -= least;
-            }
-            is_kept
-        });
-        if !upper.is_finite()
-            || terms.is_empty()
-            || (terms.len() > self.longest_cut() && source != CutSource::Clique)
+        let region = Region {
+            lower: view.lower,
+            upper: view.upper,
+            integer: &view.problem.integer,
+            reach: &self.reach,
+        };
+        cut.drop_small_terms(region);
+        if !cut.upper.is_finite()
+            || cut.terms.is_empty()
+            || (cut.terms.len() > self.longest_cut() && source != CutSource::Clique)
         {
             return false;
         }
-        let excess = terms.iter().map(|&(var, a)| a * end(var, a > 0.0)).sum::<f64>() - upper;
-        if excess * MAX_DYNAMISM >= largest {
-            for (var, a) in terms
-                .iter_mut()
-                .filter(|term| view.problem.integer[term.0] && term.1.abs() > excess * (1.0 + EPSILON))
-            {
-                upper += (excess.copysign(*a) - *a) * end(*var, *a > 0.0);
-                *a = excess.copysign(*a);
-            }
-        }
-        let largest = terms.iter().fold(0.0, |largest, term| term.1.abs().max(largest));
-        let all_integer = terms.iter().all(|term| view.problem.integer[term.0]);
-        let step = all_integer.then(|| common_step(terms.iter().map(|term| term.1 / largest))).flatten();
-        match step.filter(|step| step * LARGEST_WHOLE >= 1.0) {
-            Some(step) => {
-                terms.iter_mut().for_each(|term| term.1 = floor(term.1 / (largest * step) + 0.5));
-                upper = floor(upper / (largest * step) + 1000.0 * FEASIBILITY);
-            }
-            None => {
-                terms.iter_mut().for_each(|term| term.1 /= largest);
-                upper = upper / largest + ROUND_OFF * (1.0 + (upper / largest).abs());
-            }
-        }
-        terms.sort_unstable_by_key(|term| term.0);
+        cut.tighten_coefficients(region);
+        let (terms, upper) = cut.finish(region);
         let cut = Cut::new(&terms, upper, source, false);
         let is_violated = cut.violation(view.point) > LEAST_EFFICACY * cut.norm;
         if is_violated {

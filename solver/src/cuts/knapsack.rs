@@ -1,6 +1,7 @@
 //! The form that rounding, covering and mixing work on: one row over nonnegative variables.
 
 use super::structure::VariableBound;
+use crate::safe::few_roundings;
 use crate::tolerance::{EPSILON, FEASIBILITY};
 
 /// A nonnegative variable of the knapsack `sum a x <= limit`.
@@ -9,6 +10,8 @@ pub(super) struct Item {
     pub a: f64,
     pub value: f64,
     pub range: f64,
+    /// The value at which an error in `a` is charged.
+    pub reach: f64,
     /// The variable, or past the variables a row's activity, that this measures.
     pub var: usize,
     /// The item is `sign * (var - base)`.
@@ -47,13 +50,21 @@ pub(super) struct Knapsack {
     pub integers: Vec<Item>,
     pub continuous: Vec<Item>,
     pub limit: f64,
+    /// By how much a cut may fail, beyond its [`round_off`](Self::round_off).
+    pub error: f64,
 }
 
 impl Knapsack {
     pub fn copy_from(&mut self, other: &Knapsack) {
         self.integers.clone_from(&other.integers);
         self.continuous.clone_from(&other.continuous);
-        self.limit = other.limit;
+        (self.limit, self.error) = (other.limit, other.error);
+    }
+
+    /// What a few roundings of each of its numbers can be worth.
+    pub fn round_off(&self) -> f64 {
+        let sizes = self.integers.iter().chain(&self.continuous).map(|item| item.a.abs() * item.reach);
+        few_roundings(self.limit.abs() + sizes.sum::<f64>())
     }
 
     /// How far the point is beyond the row, counting only the items that are away from zero.

@@ -6,6 +6,7 @@
 use smallvec::SmallVec;
 
 use super::knapsack::{Item, Knapsack};
+use crate::safe::few_roundings;
 use crate::tolerance::{EPSILON, FEASIBILITY, floor};
 
 /// The limit's fractional part must stay this far from whole, or round-off would decide the cut.
@@ -101,6 +102,8 @@ pub(super) fn round(knapsack: &mut Knapsack) -> bool {
     let limit = support.limit / divisor;
     let fraction = limit - floor(limit);
     knapsack.limit = floor(limit);
+    // A rounded coefficient errs by a share of one, however small it is.
+    knapsack.error = few_roundings(knapsack.integers.iter().map(|item| item.reach).sum()) / (1.0 - fraction);
     knapsack.integers.iter_mut().for_each(|item| item.a = rounded(item.a / divisor, fraction));
     knapsack.continuous.iter_mut().for_each(|item| item.a /= divisor * (1.0 - fraction));
     true

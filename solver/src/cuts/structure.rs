@@ -5,6 +5,7 @@
 use super::network::Network;
 use crate::presolve::Implication;
 use crate::problem::Problem;
+use crate::safe::{Activity, round_off};
 use crate::sparse::Matrix;
 use crate::tolerance::FEASIBILITY;
 
@@ -104,11 +105,12 @@ impl Structure {
                 VariableBound { binary, slope: -b / a, constant: limit / a },
             );
         }
-        let least: f64 = terms
+        let mut least = Activity::default();
+        terms
             .clone()
-            .map(|(var, a)| a * if a > 0.0 { problem.lower[var] } else { problem.upper[var] })
-            .sum();
-        let room = limit - least + FEASIBILITY * (1.0 + least.abs());
+            .for_each(|(var, a)| least.add(a, if a > 0.0 { problem.lower[var] } else { problem.upper[var] }));
+        let Some(room) = least.short_of(limit) else { return };
+        let room = room + FEASIBILITY + round_off(0, limit.abs() + room.abs()) + least.margin();
         let binaries = terms.filter(|term| problem.is_binary(term.0));
         let mut literals: Vec<(f64, usize)> =
             binaries.map(|(var, a)| (a.abs(), 2 * var + usize::from(a > 0.0))).collect();

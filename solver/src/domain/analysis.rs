@@ -6,7 +6,8 @@
 use std::collections::BTreeSet;
 
 use super::{Bound, Domain, NO_STEP, Reason};
-use crate::tolerance::{FEASIBILITY, ROUND_OFF};
+use crate::safe::round_off;
+use crate::tolerance::FEASIBILITY;
 
 /// A conflict may have this many bounds, plus a share of the variables.
 const BASE_LENGTH: usize = 12;
@@ -86,6 +87,10 @@ impl Domain {
                 bounds.push(bound);
             }
         }
+        if let Some(debug) = &self.debug {
+            let is_met = |bound: &Bound| bound.is_met_by(debug.value(bound.var as usize));
+            debug.ensure(bounds.is_empty() || !bounds.iter().all(is_met), "a conflict");
+        }
         match bounds[..] {
             [] => {}
             [only] => self.learn(self.opposite(only)),
@@ -160,7 +165,7 @@ impl Domain {
         end: usize,
         steps: &mut Vec<u32>,
     ) -> bool {
-        let (mut least, mut size) = (0.0, 0.0);
+        let (mut least, mut size, mut count) = (0.0, limit.abs(), 0);
         let mut lifts: Vec<(f64, u32)> = Vec::new();
         for (var, a) in terms {
             let global = if a > 0.0 { self.global_lower[var] } else { self.global_upper[var] };
@@ -168,11 +173,12 @@ impl Domain {
             let value = if step == NO_STEP { global } else { self.trail[step as usize].bound.value };
             least += a * value;
             size += (a * value).abs();
+            count += 1;
             if step != NO_STEP {
                 lifts.push((a * (value - global), step));
             }
         }
-        let mut spare = least - limit - FEASIBILITY / 2.0 - 10.0 * ROUND_OFF * size;
+        let mut spare = least - limit - FEASIBILITY / 2.0 - 2.0 * round_off(count, size);
         if spare.is_nan() || spare <= 0.0 {
             return false;
         }

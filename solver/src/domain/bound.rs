@@ -22,6 +22,10 @@ impl Bound {
         2 * self.var as usize + usize::from(self.is_upper)
     }
 
+    pub(super) fn is_met_by(self, value: f64) -> bool {
+        Bound { value, ..self }.is_as_tight_as(self.value)
+    }
+
     pub(super) fn is_as_tight_as(self, value: f64) -> bool {
         if self.is_upper { self.value <= value } else { self.value >= value }
     }

@@ -16,6 +16,7 @@ use std::sync::Arc;
 pub(crate) use bound::Bound;
 use conflicts::Conflicts;
 
+use crate::debug::DebugSolution;
 use crate::problem::Problem;
 use crate::sparse::Matrix;
 use crate::tolerance::FEASIBILITY;
@@ -148,6 +149,8 @@ pub(crate) struct Domain {
     /// The variables whose bounds changed since [`Domain::drain_changed`], and a mark on each.
     changed: Vec<u32>,
     is_changed: Vec<bool>,
+    /// Present while the global bounds hold it, and it is good enough to be kept.
+    pub debug: Option<DebugSolution>,
     pub work: u64,
 }
 
@@ -180,6 +183,7 @@ impl Domain {
             pending: Vec::new(),
             changed: (0..n as u32).collect(),
             is_changed: vec![true; n],
+            debug: problem.debug.clone(),
             work: 0,
         };
         domain.measure_rows();
@@ -226,6 +230,22 @@ impl Domain {
         }
     }
 
+    /// The debug solution, if it lies within the current bounds.
+    pub fn debug_solution_inside(&self) -> Option<&DebugSolution> {
+        self.debug
+            .as_ref()
+            .filter(|debug| self.failure.is_none() && debug.is_within(&self.lower, &self.upper))
+    }
+
+    /// Takes a step that may tighten bounds, but not past the debug solution.
+    pub fn checked(&mut self, name: &str, step: impl FnOnce(&mut Self)) {
+        let was_inside = self.debug_solution_inside().is_some();
+        step(self);
+        if let Some(debug) = self.debug.as_ref().filter(|_| was_inside) {
+            debug.ensure(self.debug_solution_inside().is_some(), name);
+        }
+    }
+
     /// The length of the trail, to backtrack to.
     pub fn mark(&self) -> usize {
         self.trail.len()
@@ -259,6 +279,9 @@ impl Domain {
         let var = bound.var as usize;
         let old = if bound.is_upper { self.global_upper[var] } else { self.global_lower[var] };
         if bound.value != old && bound.is_as_tight_as(old) {
+            if let Some(debug) = &self.debug {
+                debug.ensure(debug.meets_bound(var, bound.value, bound.is_upper), "a global bound");
+            }
             self.pending.push(bound);
         }
     }
@@ -305,6 +328,7 @@ impl Domain {
             self.last_step[step.bound.slot()] = NO_STEP;
         }
         self.decisions.clear();
+        self.debug.take_if(|debug| !debug.is_within(&self.lower, &self.upper));
         self.watched = 0;
         if is_major {
             self.measure_rows();

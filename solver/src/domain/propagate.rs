@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Bound, Domain, Extreme, LEAST_SHRINK, Network, Reason};
-use crate::lattice::safe_bound;
-use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF, round_down, round_up};
+use crate::safe::{outward_bound, round_off};
+use crate::tolerance::{EPSILON, FEASIBILITY, round_down, round_up};
 
 /// A deduced bound of greater size is of no use and would spoil the sums.
 const LARGEST_BOUND: f64 = 1e9;
@@ -14,6 +14,11 @@ const MAX_SWEEPS: usize = 20;
 impl Domain {
     /// Draws every conclusion from the rows and conflicts. Returns false on a contradiction.
     pub fn propagate(&mut self) -> bool {
+        self.checked("propagation", Domain::propagate_all);
+        self.failure.is_none()
+    }
+
+    fn propagate_all(&mut self) {
         let network = Arc::clone(&self.network);
         let mut visits = MAX_SWEEPS * (self.rows.len() + 50);
         self.check_new_conflicts();
@@ -44,7 +49,6 @@ impl Domain {
                 }
             }
         }
-        self.failure.is_none()
     }
 
     /// Whether the last changes contradict each other outright, without looking at any row.
@@ -80,7 +84,7 @@ impl Domain {
             swing = if own > swing { own } else { swing };
         }
         self.work += 2 * line.len() as u64;
-        let (exact_limit, limit) = (limit, limit + ROUND_OFF * size);
+        let (exact_limit, limit) = (limit, limit + round_off(line.len(), size));
         if least.infinite == 0 && least.finite > limit + FEASIBILITY {
             self.failure.get_or_insert(reason);
             return;
@@ -99,9 +103,9 @@ impl Domain {
                 let value = (limit + FEASIBILITY / 2.0 - others) / a;
                 if a > 0.0 { round_down(value).max(lower) } else { round_up(value).min(upper) }
             } else {
-                let value = safe_bound(
+                let value = outward_bound(
                     (exact_limit - others) / a,
-                    ROUND_OFF / 10.0 * (size + limit.abs()) / a.abs(),
+                    round_off(line.len(), size + limit.abs()) / a.abs(),
                     a > 0.0,
                 )
                 .clamp(lower, upper);

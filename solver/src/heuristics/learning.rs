@@ -8,6 +8,7 @@ use super::grid::Grid;
 use super::view::NodeView;
 use crate::Error;
 use crate::cdcl::{Answer, Cdcl};
+use crate::safe::sum_up;
 use crate::settings::Feature;
 use crate::subproblem::Subproblem;
 use crate::trace::Origin;
@@ -90,7 +91,7 @@ impl Learning {
             self.search.get_or_insert_with(|| Box::new(Cdcl::new(&grid.problem(problem, lower, upper))));
         let (lower, upper) = grid.bounds(lower, upper);
         search.restrict(&lower, &upper);
-        search.limit_cost(view.cutoff() - problem.offset);
+        search.limit_cost(sum_up(view.cutoff(), -problem.offset));
         self.follows_relaxation ^= true;
         match view.incumbent().filter(|_| !self.follows_relaxation || view.point().is_empty()) {
             Some(incumbent) => search.guide(&grid.counts(&incumbent)),
@@ -124,7 +125,10 @@ impl Learning {
             goes_on &= view.solutions() > solutions;
             self.own_best = view.incumbent_objective();
         }
-        if answer == Answer::Refuted && grid.is_complete && search.covers(view.cutoff() - problem.offset) {
+        if answer == Answer::Refuted
+            && grid.is_complete
+            && search.covers(sum_up(view.cutoff(), -problem.offset))
+        {
             view.close_search();
         }
         if !goes_on {

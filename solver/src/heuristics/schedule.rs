@@ -157,7 +157,7 @@ impl Heuristics {
         if !is_long || !self.families.lacks_solution(sub) || sub.fractional.is_empty() {
             return Ok(false);
         }
-        self.after_root_cuts(sub, sub.lp.simplex.bound())?;
+        self.after_root_cuts(sub, sub.lp_bound())?;
         self.next_root_turn = 2 * sub.work();
         Ok(true)
     }

@@ -113,6 +113,7 @@ impl<'v, 'a> NodeView<'v, 'a> {
 
     /// Says that the whole problem is proven to have no such solution.
     pub fn close_search(&mut self) {
+        self.sub.domain.debug.iter().for_each(|debug| debug.ensure(false, "clause learning"));
         self.sub.state.is_closed = true;
     }
 

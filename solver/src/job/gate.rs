@@ -5,12 +5,16 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::Job;
+use super::rows::RowKind;
 use super::state::{SearchState, Solution};
 use crate::Error;
 use crate::callback::{BoundsInfo, Candidate, Context, Contexts, Reply};
 use crate::model::Constraint;
-use crate::tolerance::{EPSILON, LEAST_VIOLATION, ROUND_OFF};
+use crate::tolerance::{EPSILON, FEASIBILITY, LEAST_VIOLATION, ROUND_OFF};
 use crate::trace::{CutSource, Event, Origin};
+
+/// How often one candidate is moved onto rows that it breaks by round-off.
+const MAX_MOVES: usize = 20;
 
 /// What became of a point or a ray.
 pub(crate) enum CandidateStatus {
@@ -76,38 +80,58 @@ impl Job<'_> {
         posted: &mut VecDeque<Vec<f64>>,
     ) -> Result<CandidateStatus, Error> {
         point.truncate(self.user_vars());
-        if !self.snap(&mut point) || !self.meets_model(&point) {
-            return Ok(CandidateStatus::Infeasible);
+        for _ in 0..MAX_MOVES {
+            let known = state.callback_rows.len();
+            if let Some(status) = self.judge_once(state, &mut point, source, posted)? {
+                return Ok(status);
+            }
+            if !state.callback_rows[known..].iter().all(|row| self.move_onto(&mut point, row)) {
+                break;
+            }
         }
-        let shown = self.model.objective_value(&point) + 0.0;
+        Ok(CandidateStatus::Refused(Vec::new()))
+    }
+
+    /// Nothing if the callback rejects the point with rows that only round-off keeps it from meeting.
+    fn judge_once(
+        &self,
+        state: &mut SearchState,
+        point: &mut Vec<f64>,
+        source: Source,
+        posted: &mut VecDeque<Vec<f64>>,
+    ) -> Result<Option<CandidateStatus>, Error> {
+        if !self.snap(point) || !self.meets_model(point) {
+            return Ok(Some(CandidateStatus::Infeasible));
+        }
+        let shown = self.model.objective_value(point) + 0.0;
         let objective = self.signed(shown);
-        let beats = |other: f64| {
-            objective + (ROUND_OFF * objective.abs()).max(self.settings.objective_step / 2.0) < other
-        };
+        let noise =
+            (100.0 * ROUND_OFF * objective.abs()).min(FEASIBILITY / 10.0) + f64::EPSILON * objective.abs();
+        let beats = |other: f64| objective + noise.max(self.settings.objective_step / 2.0) < other;
         let improves = beats(self.best(state));
         let enters_pool = || {
             beats(self.rank_limit(state, self.settings.pool_size))
-                && state.twin(self.model, &point).is_none_or(|twin| beats(state.solutions[twin].objective))
+                && state.twin(self.model, point).is_none_or(|twin| beats(state.solutions[twin].objective))
         };
         if !improves && !enters_pool() {
-            return Ok(CandidateStatus::NotImproving);
+            return Ok(Some(CandidateStatus::NotImproving));
         }
-        let known = self.broken_rows(state, &point);
+        let known = self.broken_rows(state, point);
         if !known.is_empty() {
-            return Ok(CandidateStatus::CutOff(known));
+            return Ok(Some(CandidateStatus::CutOff(known)));
         }
         let (node, origin) = (state.node, source.origin);
         if self.contexts.contains(Contexts::CANDIDATE) {
-            let mut reply = self.ask(state, &point, source, shown)?;
+            let mut reply = self.ask(state, point, source, shown)?;
             posted.extend(std::mem::take(&mut reply.posted));
-            if reply.rejects || !reply.rows.is_empty() || !reply.local_rows.is_empty() {
+            if reply.rejects || !reply.lazy_rows.is_empty() || !reply.local_rows.is_empty() {
                 self.emit(|| Event::CandidateRejected {
                     node,
                     origin,
                     objective: shown,
                     point: point.clone(),
                 });
-                return self.take_rejection(state, reply, &point);
+                return self.take_rejection(state, reply, point);
             }
         }
         if improves {
@@ -119,9 +143,10 @@ impl Job<'_> {
             });
             state.counters.solutions += 1;
         }
-        self.reformulation.extend(&mut point);
-        state.keep(self.model, Arc::new(Solution { objective, values: point }), self.settings.pool_size);
-        Ok(if improves { CandidateStatus::Accepted } else { CandidateStatus::NotImproving })
+        let mut values = std::mem::take(point);
+        self.reformulation.extend(&mut values);
+        state.keep(self.model, Arc::new(Solution { objective, values }), self.settings.pool_size);
+        Ok(Some(if improves { CandidateStatus::Accepted } else { CandidateStatus::NotImproving }))
     }
 
     fn breaks_lazy_row(&self, point: &[f64], row: &Constraint) -> bool {
@@ -138,9 +163,9 @@ impl Job<'_> {
         state: &mut SearchState,
         reply: Reply,
         point: &[f64],
-    ) -> Result<CandidateStatus, Error> {
+    ) -> Result<Option<CandidateStatus>, Error> {
         let breaks = |row: &Constraint| self.breaks_lazy_row(point, row);
-        for (rows, local) in [(&reply.rows, false), (&reply.local_rows, true)] {
+        for (rows, local) in [(&reply.lazy_rows, false), (&reply.local_rows, true)] {
             for row in rows.iter().filter(|row| breaks(row)) {
                 let (node, source) = (state.node, CutSource::Lazy);
                 self.emit(|| Event::CutAdded {
@@ -152,11 +177,14 @@ impl Job<'_> {
                 });
             }
         }
-        let broken = add_lazy_rows(state, reply.rows, breaks);
+        let is_barely_broken = reply.lazy_rows.iter().any(|row| self.may_break(point, row, LEAST_VIOLATION));
+        let broken = add_lazy_rows(state, reply.lazy_rows, breaks);
         if !broken.is_empty() {
-            Ok(CandidateStatus::CutOff(broken))
+            Ok(Some(CandidateStatus::CutOff(broken)))
         } else if reply.rejects || reply.local_rows.iter().any(breaks) {
-            Ok(CandidateStatus::Refused(reply.local_rows))
+            Ok(Some(CandidateStatus::Refused(reply.local_rows)))
+        } else if is_barely_broken {
+            Ok(None)
         } else {
             Err(Error::Contract(
                 "it rejected a candidate with rows that the candidate does not violate".into(),
@@ -180,8 +208,8 @@ impl Job<'_> {
             return Ok(CandidateStatus::Accepted);
         }
         let reply = self.ask(state, ray, source, self.signed(f64::NEG_INFINITY))?;
-        let is_rejected = reply.rejects || !reply.rows.is_empty() || !reply.local_rows.is_empty();
-        let broken = add_lazy_rows(state, reply.rows, |row| stops(row, ray));
+        let is_rejected = reply.rejects || !reply.lazy_rows.is_empty() || !reply.local_rows.is_empty();
+        let broken = add_lazy_rows(state, reply.lazy_rows, |row| stops(row, ray));
         if is_rejected && broken.is_empty() {
             return Err(Error::Contract("it rejected a candidate with rows that do not stop the ray".into()));
         }
@@ -218,7 +246,7 @@ fn add_lazy_rows(
 ) -> Vec<usize> {
     let broken = places_where(&rows, state.callback_rows.len(), breaks);
     state.counters.lazy_rows += rows.len() as u64;
-    state.callback_rows.extend(rows);
+    rows.into_iter().for_each(|row| state.callback_rows.push(row, RowKind::Lazy));
     broken
 }
 

@@ -5,15 +5,19 @@
 mod check;
 mod gate;
 mod polish;
+mod rows;
 mod state;
 
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 pub(crate) use gate::{CandidateStatus, Source, stops};
 pub(crate) use polish::Polished;
+pub(crate) use rows::{CallbackRows, RowKind};
 pub(crate) use state::SearchState;
 
 use crate::callback::{BoundsInfo, Callback, Context, Contexts, Progress, Reply, SearchInfo};
+use crate::debug::DebugSolution;
 use crate::model::{Constraint, Model, Var};
 use crate::reformulation::Reformulation;
 use crate::settings::Settings;
@@ -31,6 +35,10 @@ pub(crate) struct Job<'a> {
     pub contexts: Contexts,
     pub stop: Stop,
     pub started: Instant,
+    /// Whether the callback has looked at bounds or an incumbent. Its cuts may then hold for this search alone.
+    pub was_observed: &'a AtomicBool,
+    /// In the variables of the reformulation.
+    pub debug: Option<DebugSolution>,
 }
 
 impl Job<'_> {
@@ -119,6 +127,7 @@ impl Job<'_> {
             thread: state.thread,
             threads: self.settings.threads.max(1),
             node: state.node,
+            was_observed: self.was_observed,
         };
         let mut reply = Reply::default();
         call(Progress { search, reply: &mut reply }, &|context| self.callback.invoke(context))

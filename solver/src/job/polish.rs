@@ -3,9 +3,9 @@
 //! The integer terms are moved to the sides exactly, so neither a big M nor presolve can reach this small LP.
 
 use super::{Job, SearchState};
-use crate::lattice::exact_sum;
 use crate::model::{Constraint, Var};
 use crate::problem::Problem;
+use crate::safe::Sum;
 use crate::simplex::{Budget, Simplex, Verdict};
 
 pub(crate) enum Polished {
@@ -63,16 +63,18 @@ impl Job<'_> {
         let implied =
             self.reformulation.implications.iter().filter(|implication| implication.literal.holds(point));
         let implied: Vec<Constraint> = implied.map(|implication| implication.consequence()).collect();
-        for row in self.rows().chain(&self.reformulation.rows).chain(&implied).chain(&state.callback_rows) {
+        for row in
+            self.rows().chain(&self.reformulation.rows).chain(&implied).chain(state.callback_rows.iter())
+        {
             *work += 4 * row.terms().len() as u64;
             let (fixed, free): (Vec<(Var, f64)>, Vec<_>) =
                 row.terms().iter().partition(|term| self.is_integer(term.0));
-            let rest = |side: f64| exact_sum(side, fixed.iter().map(|&(var, a)| (-a, point[var.index()])));
+            let taken = Sum::of(0.0, fixed.iter().map(|&(var, a)| (a, point[var.index()])));
             if !free.is_empty() {
                 problem.push_row(
                     free.iter().map(|&(var, a)| (var.index(), a)),
-                    rest(row.lower()),
-                    rest(row.upper()),
+                    taken.short_of(row.lower()),
+                    taken.short_of(row.upper()),
                 );
             } else if self.breaks(point, row, tolerance) {
                 return None;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::rows::CallbackRows;
 use crate::clock::WorkClock;
 use crate::model::{Constraint, Model, Var};
 use crate::outcome::Counters;
@@ -20,8 +21,8 @@ pub(crate) struct SearchState {
     pub solutions: Vec<Arc<Solution>>,
     /// The incumbent before this one.
     pub displaced: Option<Arc<Solution>>,
-    /// Every global row from the callback, lazy row or cut, in the order given.
-    pub callback_rows: Vec<Constraint>,
+    /// Every global row from the callback, lazy row or cut.
+    pub callback_rows: CallbackRows,
     /// Those of them that must stay in the relaxation.
     pub permanent_cuts: Vec<Constraint>,
     /// Posted by the callback, and not yet completed.

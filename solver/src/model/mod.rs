@@ -16,6 +16,7 @@ pub use indicator::Indicator;
 pub use sos::{Sos, SosKind};
 
 use crate::Error;
+use crate::safe::Sum;
 
 /// Which way the objective should go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -267,17 +268,8 @@ impl Model {
 
     /// The objective at a point with one entry per variable.
     pub fn objective_value(&self, point: &[f64]) -> f64 {
-        // Large terms may cancel, so the error of each product and each sum is kept (Ogita, Rump and Oishi 2005).
-        let (mut sum, mut error) = (self.offset, 0.0);
-        for (variable, &x) in
-            self.variables.iter().zip(point).filter(|term| term.0.cost != 0.0 && *term.1 != 0.0)
-        {
-            let (product, before) = (variable.cost * x, sum);
-            sum += product;
-            let added = sum - before;
-            error += variable.cost.mul_add(x, -product) + (before - (sum - added)) + (product - added);
-        }
-        if error.is_finite() { sum + error } else { sum }
+        let terms = self.variables.iter().zip(point).filter(|term| term.0.cost != 0.0);
+        Sum::of(self.offset, terms.map(|(variable, &x)| (variable.cost, x))).value()
     }
 
     /// The most by which a point breaks anything that the model asks. Infinite for a malformed point.

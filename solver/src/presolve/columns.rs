@@ -3,7 +3,7 @@
 use super::options::Infeasible;
 use super::rows::{MAX_PIVOT_RATIO, is_multiple};
 use super::workspace::{Terms, Workspace};
-use crate::tolerance::{EPSILON, ROUND_OFF};
+use crate::tolerance::{EPSILON, NEARLY_ZERO};
 
 /// A free column is substituted if that adds at most this many entries.
 const MAX_FILL: usize = 4;
@@ -18,7 +18,7 @@ impl Workspace {
         }
         let range = column.upper - column.lower;
         if range == 0.0
-            || (range <= ROUND_OFF && self.column(var).all(|(_, a)| a.abs() * range <= EPSILON / 100.0))
+            || (range <= NEARLY_ZERO && self.column(var).all(|(_, a)| a.abs() * range <= EPSILON / 100.0))
         {
             return self.fix(var, column.lower);
         }
@@ -172,7 +172,7 @@ impl Workspace {
                 .iter()
                 .all(|&bound| bound.is_infinite() || is_multiple(bound, 1.0));
             if by_equation || (self.dual && has_whole_bounds && self.column(var).all(is_integral)) {
-                self.has_dual_reductions |= !by_equation;
+                self.dual_changes += usize::from(!by_equation);
                 self.column(var).for_each(|(row, _)| continuous[row] -= 1);
                 let column = &mut self.columns[var];
                 (column.integer, column.implied) = (true, true);

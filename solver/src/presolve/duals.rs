@@ -3,8 +3,8 @@
 //! With the integer variables held fixed the rest is an LP, so the duals are bounded through continuous
 //! columns only, and only continuous columns are fixed. All of this is a dual reduction.
 
-use super::activity::Activity;
 use super::workspace::Workspace;
+use crate::safe::Activity;
 use crate::tolerance::FEASIBILITY;
 
 /// The longest column that each pass takes bounds from.
@@ -38,7 +38,7 @@ impl Workspace {
         let mut fixings = Vec::new();
         for var in self.in_time(candidates.iter().copied().filter(|&var| !is_premise[var])) {
             let (column, (least, most)) = (&self.columns[var], self.dual_activity(var, &duals));
-            let margin = FEASIBILITY * (1.0 + column.cost.abs());
+            let margin = FEASIBILITY * (1.0 + column.cost.abs()) + least.margin() + most.margin();
             if most.short_of(column.cost).is_some_and(|reduced| reduced > margin) {
                 fixings.push((var, column.lower));
             } else if least.short_of(column.cost).is_some_and(|reduced| reduced < -margin) {

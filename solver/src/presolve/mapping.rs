@@ -3,6 +3,8 @@
 //! Every reduction keeps to this form, so points, rays and rows cross in either direction. That is what
 //! lets callbacks work in the user's variables, and lets restarts and neighbourhoods nest.
 
+use crate::debug::DebugSolution;
+use crate::safe::Sum;
 use crate::sparse::{Line, Matrix};
 use crate::tolerance::ROUND_OFF;
 
@@ -42,6 +44,14 @@ impl Mapping {
             .collect()
     }
 
+    /// Whether the inner point expands to the outer one.
+    pub fn takes(&self, inner: &DebugSolution, outer: &DebugSolution) -> bool {
+        self.constant.iter().enumerate().all(|(var, constant)| {
+            let rest = outer.value(var) - constant;
+            inner.meets_row(self.terms.line(var).iter(), rest, rest)
+        })
+    }
+
     pub fn expand_ray(&self, ray: &[f64]) -> Vec<f64> {
         (0..self.constant.len()).map(|var| self.terms.line(var).dot(ray)).collect()
     }
@@ -59,13 +69,13 @@ impl Mapping {
 
     /// An outer linear form as sorted inner terms and a constant.
     pub fn crush(&self, outer: impl Iterator<Item = (usize, f64)>) -> (Vec<(usize, f64)>, f64) {
-        let (mut terms, mut constant) = (Vec::new(), 0.0);
+        let (mut terms, mut constant) = (Vec::new(), Sum::default());
         for (var, a) in outer {
-            constant += a * self.constant[var];
+            constant.add(a, self.constant[var]);
             terms.extend(self.terms.line(var).iter().map(|(inner, b)| (inner, a * b)));
         }
         merge_terms(&mut terms);
-        (terms, constant)
+        (terms, constant.value())
     }
 
     /// The range of an outer variable, given the inner bounds.
@@ -80,7 +90,7 @@ impl Mapping {
 
 /// The sum of two coefficients, or zero if it is only what round-off leaves of them.
 pub(super) fn cancel(a: f64, b: f64) -> f64 {
-    if a.is_finite() && (a + b).abs() <= ROUND_OFF / 100.0 * a.abs() { 0.0 } else { a + b }
+    if a.is_finite() && (a + b).abs() <= ROUND_OFF * a.abs() { 0.0 } else { a + b }
 }
 
 /// Sorts terms, sums those of one variable, and drops zeros.

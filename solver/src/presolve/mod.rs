@@ -3,10 +3,10 @@
 //! A *primal* reduction keeps every solution. A *dual* one keeps only some optimal solution, which a lazy
 //! row might then cut off, so it is made only when the problem is known to be whole.
 //!
-//! A big M leaves a double few digits for the rest of its row. So activities are summed without cancellation, and
+//! A large number leaves a double few digits for the rest of its row. So activities are summed without cancellation, and
 //! no substitution is made that would round a number of such a row.
 
-mod activity;
+mod checks;
 mod cliques;
 mod columns;
 mod conflicts;
@@ -18,6 +18,7 @@ mod parallel;
 mod probing;
 mod rows;
 mod sparsify;
+mod substitution;
 #[cfg(test)]
 mod tests;
 mod workspace;
@@ -48,6 +49,9 @@ pub(crate) fn presolve(mut problem: Problem, options: Options, stop: &Stop) -> R
     if problem.has_crossed_bounds() {
         return Err(Infeasible);
     }
+    // A neighbourhood need not hold it.
+    let fixed_rows = problem.row_count() - options.movable_rows;
+    problem.debug = problem.debug.take().filter(|debug| problem.holds(debug, fixed_rows));
     let mut reduced = Reduced {
         mapping: Mapping::identity(problem.vars()),
         problem,
@@ -79,26 +83,32 @@ pub(crate) fn presolve(mut problem: Problem, options: Options, stop: &Stop) -> R
 impl Reduced {
     fn reduce(&mut self, links: Vec<probing::Link>, options: Options, stop: &Stop) -> Result<(), Infeasible> {
         let mut work = Workspace::new(&self.problem, options, stop);
-        for link in links {
-            work.add_equation(&[(link.var, 1.0), (link.binary, -link.slope)], link.constant);
-        }
+        work.apply("probing", |work| {
+            for link in links {
+                work.add_equation(&[(link.var, 1.0), (link.binary, -link.slope)], link.constant);
+            }
+        })?;
         for round in 0..MAX_ROUNDS {
             work.exhaust_cheap_reductions()?;
             let before = work.changes;
             if stop.is_due() {
                 break;
             }
-            work.merge_parallel_rows()?;
-            work.dual_reduction(Workspace::fix_dominated_parallel_columns);
-            work.substitute_free_columns();
-            work.dual_reduction(Workspace::fix_by_dual_bounds);
-            work.find_implied_integers()?;
+            work.checked("parallel rows", Workspace::merge_parallel_rows)?;
+            work.apply("parallel columns", |work| {
+                work.dual_reduction(Workspace::fix_dominated_parallel_columns)
+            })?;
+            work.apply("free columns", Workspace::substitute_free_columns)?;
+            work.apply("dual bounds", |work| work.dual_reduction(Workspace::fix_by_dual_bounds))?;
+            work.checked("implied integers", Workspace::find_implied_integers)?;
             // A short search, which does not probe, would not repay these either.
             if options.probes && round == 0 {
-                work.merge_cliques()?;
-                work.dual_reduction(Workspace::fix_dominated_columns);
-                work.dual_reduction(Workspace::tighten_only_locks);
-                work.sparsify();
+                work.checked("cliques", Workspace::merge_cliques)?;
+                work.apply("dominated columns", |work| {
+                    work.dual_reduction(Workspace::fix_dominated_columns)
+                })?;
+                work.apply("only locks", |work| work.dual_reduction(Workspace::tighten_only_locks))?;
+                work.apply("sparsifying", Workspace::sparsify)?;
             }
             if round == 0 && work.has_integers {
                 work.tightens_continuous = true;
@@ -113,7 +123,7 @@ impl Reduced {
             self.problem.index_columns();
             return Ok(());
         }
-        self.has_dual_reductions |= work.has_dual_reductions;
+        self.has_dual_reductions |= work.dual_changes > 0;
         let (problem, mapping) = work.finish();
         self.implications.retain_mut(|implication| implication.renumber(&mapping));
         (self.problem, self.mapping) = (problem, self.mapping.then(&mapping));
@@ -128,12 +138,10 @@ impl Workspace {
             if rows.is_empty() && columns.is_empty() {
                 break;
             }
-            for row in self.in_time(rows) {
-                self.reduce_row(row)?;
-            }
-            for var in self.in_time(columns) {
-                self.reduce_column(var);
-            }
+            self.checked("single rows", |work| work.in_time(rows).try_for_each(|row| work.reduce_row(row)))?;
+            self.apply("single columns", |work| {
+                work.in_time(columns).for_each(|var| work.reduce_column(var))
+            })?;
         }
         Ok(())
     }

@@ -25,7 +25,7 @@ fn ratio(mut kept: Terms, mut other: Terms) -> Option<f64> {
     other.sort_unstable_by_key(|term| term.0);
     let ratio = other.first()?.1 / kept.first()?.1;
     let agree = |(a, b): (&(usize, f64), &(usize, f64))| {
-        a.0 == b.0 && (a.1 * ratio - b.1).abs() <= ROUND_OFF / 100.0 * b.1.abs()
+        a.0 == b.0 && (a.1 * ratio - b.1).abs() <= ROUND_OFF * b.1.abs()
     };
     (kept.len() == other.len() && kept.iter().zip(&other).all(agree)).then_some(ratio)
 }
@@ -45,7 +45,7 @@ impl Workspace {
             let Some(mut ratio) = ratio(self.row(kept).collect(), self.row(other).collect()) else {
                 continue;
             };
-            // Beside a big M, neither a rounded side nor a near match of the coefficients will do.
+            // Beside a large number, neither a rounded side nor a near match of the coefficients will do.
             if self.rows[kept].resolution.or(self.rows[other].resolution).is_some()
                 && !self.is_copy(kept, other, ratio)
             {

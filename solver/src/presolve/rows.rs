@@ -1,13 +1,9 @@
 //! Reductions that look at one row. All of them are primal.
 
-use super::activity::Activity;
 use super::options::Infeasible;
 use super::workspace::{Terms, Workspace};
-use crate::lattice::{common_step, is_whole, safe_bound};
-use crate::problem::steps_within;
-use crate::tolerance::{
-    BIG_COEFFICIENT, CANCELLATION, EPSILON, FEASIBILITY, ROUND_OFF, round_down, round_up,
-};
+use crate::safe::{Activity, common_step, few_roundings, is_whole, outward_bound, round_off, steps_within};
+use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, round_down, round_up};
 
 /// A substitution multiplies errors by the ratio of two coefficients, which must stay under this.
 pub(super) const MAX_PIVOT_RATIO: f64 = 1e3;
@@ -17,7 +13,7 @@ const LEAST_SHRINK: f64 = 0.05;
 const LARGEST_BOUND: f64 = 1e8;
 /// A row of integers is scaled to whole coefficients if none then exceeds this.
 const LARGEST_WHOLE: f64 = 1e6;
-/// How many roundings, each within its resolution, a row with a big M is taken to have met.
+/// How many roundings, each within its resolution, a row with large numbers is taken to have met.
 const ROUNDINGS: f64 = 100.0;
 
 /// Whether `value` is a whole multiple of `unit`. A large quotient can look whole by rounding, so it must be exact.
@@ -50,22 +46,22 @@ impl Workspace {
         Ok(())
     }
 
-    /// By how much a side may be missed: the tolerance, and a `share` of it for the rounding that it has met.
-    /// A row with a big M has met next to none.
-    fn allowance(&self, row: usize, side: f64, share: f64) -> f64 {
+    /// By how much a side may be missed: the tolerance, and the rounding that the row has met.
+    /// One with large numbers has met next to none.
+    fn allowance(&self, row: usize, side: f64, activity: Activity) -> f64 {
         let rounding = match self.rows[row].resolution {
-            Some(resolution) => (share * side.abs()).min(ROUNDINGS * resolution + CANCELLATION * side.abs()),
-            None => share * side.abs(),
+            Some(resolution) => ROUNDINGS * resolution.min(EPSILON * side.abs()) + few_roundings(side.abs()),
+            None => EPSILON * side.abs(),
         };
-        FEASIBILITY + rounding
+        FEASIBILITY + rounding + 2.0 * activity.margin()
     }
 
     /// Removes the sides that the bounds already ensure. Returns whether the row is left.
     fn drop_idle_sides(&mut self, row: usize) -> Result<bool, Infeasible> {
         let (least, most) = self.activity(row);
         let (lower, upper) = (self.rows[row].lower, self.rows[row].upper);
-        if least.short_of(upper).is_some_and(|room| room < -self.allowance(row, upper, EPSILON))
-            || most.short_of(lower).is_some_and(|room| room > self.allowance(row, lower, EPSILON))
+        if least.short_of(upper).is_some_and(|room| room < -self.allowance(row, upper, least))
+            || most.short_of(lower).is_some_and(|room| room > self.allowance(row, lower, most))
         {
             return Err(Infeasible);
         }
@@ -82,18 +78,15 @@ impl Workspace {
     }
 
     fn singleton(&mut self, row: usize, var: usize, a: f64) -> Result<(), Infeasible> {
-        let (lower, upper) = self.implied_bounds(row, var, a);
-        let column = &self.columns[var];
-        // The row is met within its tolerance, or it would have been found infeasible.
-        let (lower, upper) = (lower.min(column.upper), upper.max(column.lower));
-        if column.integer && a.abs() > 1.0 {
+        let (lower, upper) = if self.columns[var].integer && a.abs() > 1.0 {
             // A large coefficient turns a value that is nearly whole into a violation, so round with care.
-            let margin =
-                |bound: f64| (self.allowance(row, a * bound, ROUND_OFF) - FEASIBILITY / 2.0) / a.abs();
-            self.tighten(var, (lower - margin(lower)).ceil(), (upper + margin(upper)).floor())?;
+            let (lower, upper) = steps_within(self.rows[row].lower, self.rows[row].upper, a.abs());
+            if a > 0.0 { (lower, upper) } else { (0.0 - upper, 0.0 - lower) }
         } else {
-            self.tighten(var, lower, upper)?;
-        }
+            self.implied_bounds(row, var, a)
+        };
+        // The row is met within its tolerance, or it would have been found infeasible.
+        self.tighten(var, lower.min(self.columns[var].upper), upper.max(self.columns[var].lower))?;
         self.remove_row(row);
         Ok(())
     }
@@ -154,15 +147,6 @@ impl Workspace {
             return Ok(false);
         }
         let old = (self.rows[row].lower, self.rows[row].upper);
-        // The steps are found to a share of the side, which beside a big M may hide a real difference.
-        let is_coarse = |side: f64| {
-            side.is_finite()
-                && ROUND_OFF * side.abs() > self.allowance(row, side, ROUND_OFF)
-                && side % step != 0.0
-        };
-        if is_coarse(old.0) || is_coarse(old.1) {
-            return Ok(false);
-        }
         let (lower, upper) = steps_within(old.0, old.1, step);
         if lower > upper {
             return Err(Infeasible);
@@ -194,15 +178,16 @@ impl Workspace {
     /// If one step of an integer variable makes the row idle, its coefficient need be no larger than that takes.
     fn tighten_coefficients(&mut self, row: usize) -> bool {
         let ((least, most), data) = (self.activity(row), &self.rows[row]);
-        let (sign, side, room) = match (data.lower.is_finite(), data.upper.is_finite()) {
-            (false, true) => (1.0, data.upper, most.short_of(data.upper)),
-            (true, false) => (-1.0, data.lower, least.short_of(data.lower)),
+        let (sign, side, extreme) = match (data.lower.is_finite(), data.upper.is_finite()) {
+            (false, true) => (1.0, data.upper, most),
+            (true, false) => (-1.0, data.lower, least),
             _ => return false,
         };
-        let Some(excess) = room.map(|room| -sign * room) else { return false };
+        let Some(excess) = extreme.short_of(side).map(|room| -sign * room) else { return false };
         let is_loose =
             |integer: bool, a: f64| integer && a.abs() > excess * (1.0 + FEASIBILITY) + FEASIBILITY;
         if excess < 1000.0 * FEASIBILITY
+            || extreme.margin() > FEASIBILITY / 10.0
             || !self.row(row).any(|(var, a)| is_loose(self.columns[var].integer, a))
         {
             return false;
@@ -238,13 +223,13 @@ impl Workspace {
             let (lower, upper) = self.implied_bounds(row, var, a);
             let column = &self.columns[var];
             let (lower, upper) = if column.integer {
-                let margin = (FEASIBILITY / 2.0 + ROUND_OFF * size) / a.abs();
+                let margin = (FEASIBILITY / 2.0 + round_off(0, size)) / a.abs();
                 (round_up(lower - margin), round_down(upper + margin))
-            } else if self.tightens_continuous && a.abs() >= 1000.0 * ROUND_OFF * size.max(1e3) {
+            } else if self.tightens_continuous && a.abs() >= EPSILON * size.max(1e3) {
                 let widen = |bound: f64, is_upper| {
-                    safe_bound(
+                    outward_bound(
                         bound,
-                        ROUND_OFF / 10.0 * (size / a.abs() + bound.abs().min(LARGEST_BOUND)),
+                        round_off(0, size / a.abs() + bound.abs().min(LARGEST_BOUND)),
                         is_upper,
                     )
                 };

@@ -2,12 +2,13 @@
 
 use smallvec::SmallVec;
 
-use super::activity::{Activity, two_sum};
-use super::mapping::{Mapping, cancel, merge_terms};
+use super::mapping::cancel;
 use super::options::{Infeasible, Options};
+use crate::debug::DebugSolution;
 use crate::problem::Problem;
+use crate::safe::{Activity, FAR, Sum, round_off};
 use crate::stop::Stop;
-use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, round_down, round_up};
+use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, LARGE, round_down, round_up};
 
 pub(super) type Terms = SmallVec<[(usize, f64); 16]>;
 
@@ -16,10 +17,10 @@ const CLOCK_INTERVAL: usize = 16;
 
 /// A value of zero marks an entry that was removed.
 #[derive(Clone, Copy)]
-struct Entry {
-    row: u32,
-    var: u32,
-    value: f64,
+pub(super) struct Entry {
+    pub row: u32,
+    pub var: u32,
+    pub value: f64,
 }
 
 /// Rows or columns that deserve another look.
@@ -33,7 +34,7 @@ impl Worklist {
         Worklist { items: (0..len).collect(), is_listed: vec![true; len] }
     }
 
-    fn add(&mut self, item: usize) {
+    pub fn add(&mut self, item: usize) {
         if !std::mem::replace(&mut self.is_listed[item], true) {
             self.items.push(item);
         }
@@ -52,14 +53,14 @@ pub(super) struct RowData {
     pub upper: f64,
     pub is_removed: bool,
     pub is_movable: bool,
-    /// For a row with a big M: the most by which one of its numbers may be rounded.
+    /// For a row with a big M, or with large terms or sides: the most by which one of its numbers may be rounded.
     pub resolution: Option<f64>,
     /// The least and the greatest activity, unless something changed since they were summed.
     activity: Option<(Activity, Activity)>,
 }
 
 pub(super) struct ColumnData {
-    entries: Vec<u32>,
+    pub entries: Vec<u32>,
     pub len: usize,
     pub cost: f64,
     pub lower: f64,
@@ -73,32 +74,42 @@ impl ColumnData {
     pub fn is_binary(&self) -> bool {
         self.integer && (self.lower, self.upper) == (0.0, 1.0)
     }
+
+    /// How large the variable gets, as far as its bounds tell. One that stands for no bound tells nothing.
+    pub fn size(&self) -> f64 {
+        if self.upper - self.lower < FAR {
+            self.upper.max(-self.lower)
+        } else {
+            self.lower.max(-self.upper).max(0.0)
+        }
+    }
 }
 
 /// A variable that was replaced by `constant + terms`.
-struct Definition {
-    var: usize,
-    constant: f64,
-    terms: Vec<(usize, f64)>,
+pub(super) struct Definition {
+    pub var: usize,
+    pub constant: f64,
+    pub terms: Vec<(usize, f64)>,
 }
 
 pub(super) struct Workspace {
-    entries: Vec<Entry>,
+    pub entries: Vec<Entry>,
     pub rows: Vec<RowData>,
     pub columns: Vec<ColumnData>,
-    offset: f64,
-    definitions: Vec<Definition>,
+    pub offset: Sum,
+    pub definitions: Vec<Definition>,
     pub touched_rows: Worklist,
     pub touched_columns: Worklist,
-    /// Whether dual reductions may be made, and whether one was.
+    /// Whether dual reductions may be made, and how many changes they have made.
     pub dual: bool,
-    pub has_dual_reductions: bool,
+    pub dual_changes: usize,
     pub has_integers: bool,
     /// Such bounds help cuts and propagation, but hide free columns and are no use to a pure LP.
     pub tightens_continuous: bool,
     pub changes: usize,
     /// A cost from this size on would drown the others if it were spread over a row.
-    big_cost: f64,
+    pub big_cost: f64,
+    pub debug: Option<DebugSolution>,
     stop: Stop,
 }
 
@@ -123,16 +134,17 @@ impl Workspace {
             entries: Vec::with_capacity(problem.rows.nonzeros()),
             rows: Vec::with_capacity(problem.row_count()),
             columns: (0..problem.vars()).map(column).collect(),
-            offset: problem.offset,
+            offset: Sum::of(problem.offset, []),
             definitions: Vec::new(),
             touched_rows: Worklist::full(0),
             touched_columns: Worklist::full(problem.vars()),
             dual: options.dual,
-            has_dual_reductions: false,
+            dual_changes: 0,
             has_integers: problem.integer.contains(&true),
             tightens_continuous: false,
             changes: 0,
             big_cost: BIG_COEFFICIENT * least_cost.max(1.0),
+            debug: problem.debug.clone(),
             stop: stop.clone(),
         };
         for row in 0..problem.row_count() {
@@ -157,11 +169,15 @@ impl Workspace {
         self.touched_rows.is_listed.push(false);
         self.touched_rows.add(row);
         let (mut smallest, mut largest) = (f64::INFINITY, 0.0);
+        let mut size =
+            [lower, upper].into_iter().map(f64::abs).filter(|&side| side.is_finite()).fold(0.0, f64::max);
         for (var, value) in terms {
+            size = size.max(value.abs() * self.columns[var].size());
             (smallest, largest) = (value.abs().min(smallest), value.abs().max(largest));
             self.insert(row, var, value);
         }
-        self.rows[row].resolution = (largest >= BIG_COEFFICIENT).then_some(EPSILON * smallest.max(1.0));
+        self.rows[row].resolution =
+            (largest >= BIG_COEFFICIENT || size >= LARGE).then_some(EPSILON * smallest.max(1.0));
     }
 
     /// The items, until the solve must stop.
@@ -176,7 +192,7 @@ impl Workspace {
         if self.dual {
             let before = self.changes;
             reduce(self);
-            self.has_dual_reductions |= self.changes > before;
+            self.dual_changes += self.changes - before;
         }
     }
 
@@ -236,8 +252,9 @@ impl Workspace {
     /// The bounds that one row puts on one of its variables.
     pub fn implied_bounds(&mut self, row: usize, var: usize, a: f64) -> (f64, f64) {
         let ((least, most), (low, high)) = (self.activity(row), self.ends(var, a));
-        let top = least.without(a, low).short_of(self.rows[row].upper).unwrap_or(f64::INFINITY);
-        let bottom = most.without(a, high).short_of(self.rows[row].lower).unwrap_or(f64::NEG_INFINITY);
+        let (least, most) = (least.without(a, low), most.without(a, high));
+        let top = least.short_of(self.rows[row].upper).unwrap_or(f64::INFINITY) + least.margin();
+        let bottom = most.short_of(self.rows[row].lower).unwrap_or(f64::NEG_INFINITY) - most.margin();
         if a > 0.0 { (bottom / a, top / a) } else { (top / a, bottom / a) }
     }
 
@@ -257,7 +274,7 @@ impl Workspace {
             if column.integer { (round_up(lower), round_down(upper)) } else { (lower, upper) };
         let (mut lower, mut upper) = (lower.max(column.lower), upper.min(column.upper));
         if lower > upper {
-            if lower - upper > FEASIBILITY + if column.integer { 0.0 } else { EPSILON * upper.abs() } {
+            if lower - upper > FEASIBILITY + if column.integer { 0.0 } else { round_off(0, upper.abs()) } {
                 return Err(Infeasible);
             }
             lower = upper.max(column.lower);
@@ -267,7 +284,7 @@ impl Workspace {
         Ok(())
     }
 
-    fn set_bounds(&mut self, var: usize, lower: f64, upper: f64) {
+    pub fn set_bounds(&mut self, var: usize, lower: f64, upper: f64) {
         if (lower, upper) != (self.columns[var].lower, self.columns[var].upper) {
             (self.columns[var].lower, self.columns[var].upper) = (lower, upper);
             self.touched_columns.add(var);
@@ -288,7 +305,7 @@ impl Workspace {
         self.changes += 1;
     }
 
-    fn remove_entry(&mut self, entry: u32) {
+    pub fn remove_entry(&mut self, entry: u32) {
         let Entry { row, var, value } = self.entries[entry as usize];
         if value != 0.0 {
             self.entries[entry as usize].value = 0.0;
@@ -340,7 +357,7 @@ impl Workspace {
         self.touch_row(row);
     }
 
-    fn add_to_entry(&mut self, row: usize, var: usize, amount: f64) {
+    pub fn add_to_entry(&mut self, row: usize, var: usize, amount: f64) {
         match self.find_entry(row, var) {
             None => self.insert(row, var, amount),
             Some(entry) => match cancel(self.entries[entry as usize].value, amount) {
@@ -348,147 +365,5 @@ impl Workspace {
                 sum => self.entries[entry as usize].value = sum,
             },
         }
-    }
-
-    /// Whether `var` can be replaced by `constant + terms` with no digit lost from a row with a big M.
-    fn keeps_digits(&self, var: usize, constant: f64, terms: &[(usize, f64)]) -> bool {
-        self.column(var).all(|(row, a)| {
-            let data = &self.rows[row];
-            let Some(resolution) = data.resolution else { return true };
-            let is_exact = |number: f64, factor: f64| {
-                let product = a * factor;
-                let (sum, error) = two_sum(number, product);
-                let lost = (sum - cancel(number, product)) + error + a.mul_add(factor, -product);
-                number.is_infinite() || lost.abs() <= resolution
-            };
-            is_exact(data.lower, -constant)
-                && is_exact(data.upper, -constant)
-                && terms.iter().all(|&(other, b)| is_exact(self.coefficient(row, other), b))
-        })
-    }
-
-    /// Removes a variable at this value. If a row would lose digits by that, it stays with equal bounds.
-    pub fn fix(&mut self, var: usize, value: f64) {
-        if self.keeps_digits(var, value, &[]) {
-            self.define(var, value, Vec::new());
-        } else {
-            self.set_bounds(var, value, value);
-        }
-    }
-
-    /// `var` as a constant and terms, from a row held at `side`; and its coefficient there.
-    fn solved_for(&self, var: usize, row: usize, side: f64) -> (f64, Vec<(usize, f64)>, f64) {
-        let mut pivot = 0.0;
-        let mut terms: Vec<_> = self.row(row).collect();
-        terms.retain(|&(other, a)| {
-            pivot = if other == var { a } else { pivot };
-            other != var
-        });
-        terms.iter_mut().for_each(|term| term.1 /= -pivot);
-        (side / pivot, terms, pivot)
-    }
-
-    /// Whether solving a row, held at `side`, for `var` loses no digits next to a big M or a big cost.
-    pub fn can_eliminate(&self, var: usize, row: usize, side: f64) -> bool {
-        self.columns[var].cost.abs() < self.big_cost
-            && (self.column(var).all(|entry| self.rows[entry.0].resolution.is_none()) || {
-                let (constant, terms, _) = self.solved_for(var, row, side);
-                self.keeps_digits(var, constant, &terms)
-            })
-    }
-
-    /// Solves the equation `row` for `var`, whose bounds the row takes over unless they are implied.
-    pub fn eliminate(&mut self, var: usize, row: usize, keeps_bounds: bool) {
-        let value = self.rows[row].upper;
-        let (constant, terms, pivot) = self.solved_for(var, row, value);
-        if keeps_bounds {
-            let own = self.columns[var]
-                .entries
-                .iter()
-                .filter(|&&entry| self.entries[entry as usize].row as usize == row);
-            own.copied().collect::<Vec<_>>().into_iter().for_each(|entry| self.remove_entry(entry));
-            let (low, high) = self.ends(var, pivot);
-            self.set_sides(row, value - pivot * high, value - pivot * low);
-        } else {
-            self.remove_row(row);
-        }
-        self.define(var, constant, terms);
-    }
-
-    fn define(&mut self, var: usize, constant: f64, terms: Vec<(usize, f64)>) {
-        for entry in std::mem::take(&mut self.columns[var].entries) {
-            let Entry { row, value, .. } = self.entries[entry as usize];
-            if value != 0.0 {
-                self.remove_entry(entry);
-                let data = &mut self.rows[row as usize];
-                (data.lower, data.upper) =
-                    (cancel(data.lower, -value * constant), cancel(data.upper, -value * constant));
-                terms.iter().for_each(|&(other, a)| self.add_to_entry(row as usize, other, value * a));
-            }
-        }
-        let cost = self.columns[var].cost;
-        self.offset += cost * constant;
-        for &(other, a) in &terms {
-            self.columns[other].cost = cancel(self.columns[other].cost, cost * a);
-            self.touched_columns.add(other);
-        }
-        self.columns[var].is_removed = true;
-        self.definitions.push(Definition { var, constant, terms });
-        self.changes += 1;
-    }
-
-    pub fn finish(self) -> (Problem, Mapping) {
-        let mut problem = Problem { offset: self.offset, ..Problem::default() };
-        let mut mapping = Mapping { constant: vec![0.0; self.columns.len()], ..Mapping::default() };
-        let mut forms: Vec<Terms> = Vec::new();
-        let mut inner = vec![usize::MAX; self.columns.len()];
-        for (var, column) in self.columns.iter().enumerate().filter(|entry| !entry.1.is_removed) {
-            inner[var] = problem.push_var(column.cost, column.lower, column.upper, column.integer);
-            problem.implied[inner[var]] = column.implied;
-            mapping.origin.push(var as u32);
-        }
-        let mut terms = Vec::new();
-        for movable in [false, true] {
-            for (row, data) in self
-                .rows
-                .iter()
-                .enumerate()
-                .filter(|entry| !entry.1.is_removed && entry.1.is_movable == movable)
-            {
-                terms.clear();
-                terms.extend(self.row(row).map(|(var, a)| (inner[var], a)));
-                terms.sort_unstable_by_key(|term| term.0);
-                problem.push_row(terms.iter().copied(), data.lower, data.upper);
-            }
-        }
-        problem.index_columns();
-
-        // A definition names only variables that outlived it, so the last one is resolved first.
-        let mut form_of = vec![usize::MAX; self.columns.len()];
-        for definition in self.definitions.iter().rev() {
-            terms.clear();
-            let mut constant = definition.constant;
-            for &(other, a) in &definition.terms {
-                constant += a * mapping.constant[other];
-                match forms.get(form_of[other]) {
-                    Some(form) => terms.extend(form.iter().map(|&(var, b)| (var, a * b))),
-                    None if inner[other] != usize::MAX => terms.push((inner[other], a)),
-                    None => {}
-                }
-            }
-            merge_terms(&mut terms);
-            mapping.constant[definition.var] = constant;
-            if !terms.is_empty() {
-                form_of[definition.var] = forms.len();
-                forms.push(Terms::from_slice(&terms));
-            }
-        }
-        for (&form, &inner) in form_of.iter().zip(&inner) {
-            match forms.get(form) {
-                Some(form) => mapping.terms.push(form.iter().copied()),
-                None => mapping.terms.push((inner != usize::MAX).then_some((inner, 1.0))),
-            }
-        }
-        (problem, mapping)
     }
 }

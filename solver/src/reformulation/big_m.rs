@@ -5,8 +5,8 @@
 use super::builder::Builder;
 use super::parts::rows_but;
 use crate::domain::Bound;
-use crate::lattice::exact_sum;
 use crate::model::{Model, Row, Var};
+use crate::safe::Sum;
 use crate::tolerance::{HOPELESS_M, UNSAFE_M, round_down, round_up};
 
 /// An M must be this many times the values that its row deals in. If not, they may really come near it, and the row
@@ -88,7 +88,8 @@ fn read_side(model: &Model, big: &[(Var, f64)], small: &[(Var, f64)], sign: f64,
         (lower, _) => Bound::upper(var.index(), round_up(lower)),
     };
     let conditions: Vec<_> = big.iter().map(greatest).collect();
-    let upper = exact_sum(side, big.iter().zip(&conditions).map(|(term, at)| (-sign * term.1, at.value)));
+    let upper =
+        Sum::of(side, big.iter().zip(&conditions).map(|(term, at)| (-sign * term.1, at.value))).value();
     let (terms, big_m) = (small.iter().map(|&(var, a)| (var, sign * a)).collect(), big.last()?.1.abs());
     (LEAST_EXCESS * upper.abs() <= big_m).then_some(Side { conditions, terms, upper, big_m })
 }

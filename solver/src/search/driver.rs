@@ -135,7 +135,7 @@ impl<'a> Search<'a> {
         *state = SearchState { is_closed: first.state.is_closed && options.level > 0, ..first.state };
         Ok(SearchResult {
             ending: ending?,
-            open_bound: first.space.round_bound(open_bound),
+            open_bound: first.space.objective.round_bound(open_bound),
             lost_bound,
             work,
             root: search.root,
@@ -244,7 +244,7 @@ impl<'a> Search<'a> {
         if let Some(literals) = self.workers.iter_mut().find_map(|worker| worker.unbounded.take()) {
             return Ok(Some(Ending::Unbounded(literals)));
         }
-        let bound = self.workers[0].sub.space.round_bound(self.open_bound());
+        let bound = self.workers[0].sub.space.objective.round_bound(self.open_bound());
         if self.options.level == 0 {
             let proven = bound.min(self.lost_bound());
             for state in self.workers.iter_mut().map(|worker| &mut worker.sub.state) {

@@ -12,11 +12,11 @@ use super::tree::Tree;
 use crate::Error;
 use crate::cuts::Cut;
 use crate::job::{CandidateStatus, Polished, stops};
-use crate::lattice::exact_sum;
 use crate::model::{Constraint, Var};
 use crate::reformulation::{Implication, Literal};
+use crate::safe::{Sum, round_off};
 use crate::subproblem::Subproblem;
-use crate::tolerance::{CANCELLATION, EPSILON, FEASIBILITY, LARGEST_M, LEAST_FRACTION, fractionality};
+use crate::tolerance::{EPSILON, FEASIBILITY, LARGEST_M, LEAST_FRACTION, fractionality};
 use crate::trace::{CutSource, Origin, PruneReason};
 
 pub(super) struct Enforcement<'e, 'a> {
@@ -31,6 +31,8 @@ impl Enforcement<'_, '_> {
         if self.add_lazy_rows(&status) {
             return Ok(Flow::SolveAgain);
         }
+        // Beside a new cutoff, the bound's last digits may matter.
+        self.active.node.bound = self.active.node.bound.max(self.sub.lp_bound());
         if self.sub.cuts_off(self.active.node.bound) {
             let is_own = matches!(status, CandidateStatus::Accepted);
             return Ok(Flow::Prune(if is_own { PruneReason::Integral } else { PruneReason::Bound }));
@@ -88,7 +90,7 @@ impl Enforcement<'_, '_> {
             upper - lower < 0.5
         };
         if (0..space.mapping.constant.len()).filter(is_whole_number).all(is_fixed) {
-            return self.solve_leaf();
+            return self.solve_leaf(trusts_point);
         }
         let range = |var: usize| domain.upper[var] - domain.lower[var];
         let open = space
@@ -111,11 +113,15 @@ impl Enforcement<'_, '_> {
         Ok(self.split(var))
     }
 
-    fn solve_leaf(&mut self) -> Result<Flow, Error> {
+    fn solve_leaf(&mut self, has_point: bool) -> Result<Flow, Error> {
         self.sub.invent_point();
         loop {
             let point = match self.sub.polish(&self.sub.point.clone()) {
                 Polished::Point(point) => point,
+                // Presolve may have dropped true solutions in favour of this one, which it saw only through round-off.
+                Polished::Infeasible if has_point && self.sub.space.has_dual_reductions => {
+                    return Ok(self.tree.give_up(self.active));
+                }
                 Polished::Infeasible => return Ok(Flow::Prune(PruneReason::Infeasible)),
                 Polished::Unknown if self.sub.job.stop.is_due() => {
                     return Ok(self.tree.postpone(self.active));
@@ -160,12 +166,20 @@ impl Enforcement<'_, '_> {
     /// Whether only round-off parts the relaxation's objective from the one to beat.
     fn is_threshold_within_noise(&self) -> bool {
         let (job, point) = (self.sub.job, self.sub.space.mapping.expand(&self.sub.point));
-        let size: f64 = job.model.vars().map(|var| (job.model.cost(var) * point[var.index()]).abs()).sum();
-        let threshold = job.threshold(&self.sub.state);
-        let noise = FEASIBILITY + EPSILON * threshold.abs() + CANCELLATION * size;
+        // The size of the objective's terms, and of the part of them that is not constant within the bounds.
+        let (mut size, mut variable) = (0.0, 0.0);
+        for (var, &x) in job.model.vars().zip(&point) {
+            let ((lower, upper), cost) = (job.model.bounds(var), job.model.cost(var));
+            size += (cost * x).abs();
+            variable += (cost * (x - lower.max(0.0).min(upper))).abs();
+        }
+        let (threshold, objective) = (job.threshold(&self.sub.state), &self.sub.space.objective);
+        let noise = FEASIBILITY + EPSILON * variable + round_off(0, size) + objective.noise(threshold);
         // The proven bound lags behind the objective by what the duals' tolerance leaves open.
-        let lag = FEASIBILITY * threshold.abs();
-        self.least_whole_variable().is_none()
+        let lag = FEASIBILITY * variable;
+        threshold.is_finite()
+            && objective.step(threshold).is_none()
+            && self.least_whole_variable().is_none()
             && self.sub.lp.simplex.objective() >= threshold - noise
             && self.active.node.bound >= threshold - noise - lag
     }
@@ -217,8 +231,9 @@ impl Enforcement<'_, '_> {
         if let Some(&(var, _)) = open.iter().find(is_big) {
             return Some(self.split(var));
         }
-        let rest = |side: f64| exact_sum(side, fixed.iter().map(|&(var, a)| (-a, domain.lower[var])));
-        let cuts = Cut::from_sides(&open, (rest(lower), rest(upper)), CutSource::Lazy, true);
+        let taken = Sum::of(0.0, fixed.iter().map(|&(var, a)| (a, domain.lower[var])));
+        let cuts =
+            Cut::from_sides(&open, (taken.short_of(lower), taken.short_of(upper)), CutSource::Lazy, true);
         self.add_local_rows(cuts.into_iter().map(Arc::new).collect()).then_some(Flow::SolveAgain)
     }
 }

@@ -128,8 +128,7 @@ impl Exchange {
         let (shared, own, last) = (&mut self.state, &mut sub.state, &self.visits[worker]);
         shared.counters.absorb(&own.counters, &last.counters);
         own.counters = Counters { open_nodes: own.counters.open_nodes, ..shared.counters };
-        shared.callback_rows.extend(own.callback_rows.drain(last.callback_rows..));
-        own.callback_rows.extend_from_slice(&shared.callback_rows[last.callback_rows..]);
+        own.callback_rows.merge(&mut shared.callback_rows, last.callback_rows);
         shared.permanent_cuts.extend(own.permanent_cuts.drain(last.permanent_cuts..));
         own.permanent_cuts.extend_from_slice(&shared.permanent_cuts[last.permanent_cuts..]);
         shared.bound = shared.bound.max(own.bound);

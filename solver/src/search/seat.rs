@@ -22,7 +22,7 @@ pub(super) struct Seat<'a> {
 
 /// Whether a node with this bound has to be worked on.
 pub(super) fn is_wanted(sub: &Subproblem, bound: f64) -> bool {
-    !sub.cuts_off(bound) && sub.space.round_bound(bound) < sub.job.goal(&sub.state)
+    !sub.cuts_off(bound) && sub.space.objective.round_bound(bound) < sub.job.goal(&sub.state)
 }
 
 impl<'a> Seat<'a> {

@@ -9,6 +9,7 @@ use super::tree::Tree;
 use crate::Error;
 use crate::callback::Contexts;
 use crate::cuts::{self, Cut, NodeView};
+use crate::job::RowKind;
 use crate::model::Constraint;
 use crate::settings::{Feature, NodeOrder};
 use crate::simplex::Verdict;
@@ -131,6 +132,7 @@ impl CutLoop {
             deep_work: if is_root { self.deep_work } else { 0 },
         };
         let work = cuts::separate(&view, &tableau, &mut sub.pool);
+        sub.check_cuts(sub.pool.cuts());
         sub.extra_work += work;
         self.node_work += if is_root { 0 } else { work };
     }
@@ -149,10 +151,14 @@ impl CutLoop {
         if is_wanted && sub.job.contexts.contains(Contexts::RELAXATION) {
             let reply = show_node(sub, tree, active, Occasion::Cuts { is_after_cut_loop: own.is_empty() })?;
             self.rounds.was_left = reply.leaves_cut_loop;
-            sub.state.permanent_cuts.extend_from_slice(&reply.permanent_rows);
-            let global = reply.rows.into_iter().chain(reply.permanent_rows).map(|row| (row, false));
-            for (row, is_local) in global.chain(reply.local_rows.into_iter().map(|row| (row, true))) {
-                take_cut(sub, active, row, is_local, &mut cuts);
+            sub.state.permanent_cuts.extend_from_slice(&reply.permanent_cuts);
+            for (rows, kind) in [
+                (reply.lazy_rows, Some(RowKind::Lazy)),
+                (reply.cuts, Some(RowKind::Cut)),
+                (reply.permanent_cuts, Some(RowKind::Cut)),
+                (reply.local_rows, None),
+            ] {
+                rows.into_iter().for_each(|row| take_cut(sub, active, row, kind, &mut cuts));
             }
             sub.callback_rows_seen = sub.state.callback_rows.len();
         }
@@ -181,7 +187,7 @@ pub(crate) fn solve_root_relaxation(sub: &mut Subproblem) -> Result<Verdict, Err
         if verdict != Verdict::Optimal {
             return Ok(verdict);
         }
-        active.node.bound = active.node.bound.max(sub.lp.simplex.bound());
+        active.node.bound = active.node.bound.max(sub.lp.simplex.bound(cutoff));
         sub.state.bound = active.node.bound;
         cut_loop.rounds.note_progress(sub, active.round);
         let pooled = select_cuts(sub, &active.node, true, 1);
@@ -215,14 +221,15 @@ fn select_cuts(sub: &mut Subproblem, node: &Node, takes_own: bool, batches: usiz
     selected.into_iter().map(|chosen| chosen.cut).collect()
 }
 
-/// Lists a cut of the callback if the point violates it. Another global one goes to the pool.
+/// Lists a cut of the callback if the point violates it. Another goes to the pool, unless it is local and so has no kind.
 fn take_cut(
     sub: &mut Subproblem,
     active: &mut ActiveNode,
     row: Constraint,
-    is_local: bool,
+    kind: Option<RowKind>,
     violated: &mut Vec<Arc<Cut>>,
 ) {
+    let is_local = kind.is_none();
     // The root's bounds become global, and the cuts that are kept for later solves must not rest on local ones.
     if is_local
         && active.node.depth > 0
@@ -251,7 +258,7 @@ fn take_cut(
         }
     }
     sub.state.counters.user_cuts += u64::from(is_new);
-    if is_new && !is_local {
-        sub.state.callback_rows.push(row);
+    if let Some(kind) = kind.filter(|_| is_new) {
+        sub.state.callback_rows.push(row, kind);
     }
 }

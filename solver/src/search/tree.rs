@@ -63,7 +63,8 @@ impl Tree {
     pub fn publish_bound(&self, sub: &mut Subproblem, node: &Node) {
         if sub.level == 0 {
             let bound = node.bound.min(self.queue.bound()).min(self.foreign_bound).min(self.lost_bound);
-            sub.state.bound = sub.state.bound.max(sub.space.round_bound(bound).min(sub.job.best(&sub.state)));
+            sub.state.bound =
+                sub.state.bound.max(sub.space.objective.round_bound(bound).min(sub.job.best(&sub.state)));
         }
     }
 

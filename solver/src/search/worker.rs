@@ -146,7 +146,7 @@ impl<'a> Worker<'a> {
             && self.sub.work() - first_work < work
         {
             let goal = job.goal(&self.sub.state);
-            if self.sub.space.round_bound(self.tree.queue.bound()) >= goal {
+            if self.sub.space.objective.round_bound(self.tree.queue.bound()) >= goal {
                 break;
             }
             let Some(node) = self.tree.queue.next(goal.min(self.sub.cutoff)) else { break };
@@ -211,7 +211,7 @@ impl<'a> Worker<'a> {
         if sub.cuts_off(active.node.bound) {
             return closed;
         }
-        if is_root && sub.space.round_bound(active.node.bound) >= sub.job.goal(&sub.state) {
+        if is_root && sub.space.objective.round_bound(active.node.bound) >= sub.job.goal(&sub.state) {
             // The gap is met, so further cuts would be wasted.
             return Ok(tree.postpone(active));
         }
@@ -293,7 +293,7 @@ impl<'a> Worker<'a> {
 
     /// Takes the relaxation's bound, and tells the pseudocosts what the branching above the node has brought.
     fn note_bound(&mut self, node: &mut Node) {
-        let (bound, sub) = (self.sub.lp.simplex.bound(), &mut self.sub);
+        let (bound, sub) = (self.sub.lp_bound(), &mut self.sub);
         node.bound = node.bound.max(bound);
         if let Some(decision) = node.decision.take() {
             let gain = bound.max(decision.parent_objective) - decision.parent_objective;
@@ -363,8 +363,8 @@ impl<'a> Worker<'a> {
             node: node.id,
             reason: self.true_reason(node, reason),
             bound: sub.job.signed(node.bound),
-            rounded_bound: sub.job.signed(sub.space.round_bound(node.bound)),
-            objective_step: sub.space.step,
+            rounded_bound: sub.job.signed(sub.space.objective.round_bound(node.bound)),
+            objective_step: sub.space.objective.step(node.bound.min(sub.cutoff)),
             cutoff: sub.job.signed(sub.cutoff),
         });
     }

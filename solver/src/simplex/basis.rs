@@ -3,6 +3,7 @@
 use super::data::{Scratch, Simplex, add_column};
 use super::state::{Basic, Place};
 use crate::lu::Lu;
+use crate::safe::Sum;
 use crate::sparse::{Matrix, SparseVector};
 use crate::tolerance::DUAL;
 
@@ -45,7 +46,8 @@ impl Simplex {
         let error = |&var: &u32| {
             std::mem::take(&mut state.reduced[var as usize]).abs() / (1.0 + state.cost[var as usize].abs())
         };
-        state.basis.iter().map(error).fold(0.0, f64::max)
+        state.dual_error = state.basis.iter().map(error).fold(0.0, f64::max);
+        state.dual_error
     }
 
     /// Rests every nonbasic variable on a bound: with `by_sign`, on the one that its reduced cost asks for.
@@ -93,6 +95,10 @@ impl Simplex {
         }
         rhs.reindex();
         state.lu.solve(rhs);
+        if self.refines {
+            self.refine_basic_values();
+        }
+        let (state, rhs) = (&mut self.state, &self.scratch.full);
         state.basic.clear();
         for (&var, &value) in state.basis.iter().zip(&rhs.values) {
             let var = var as usize;
@@ -104,6 +110,21 @@ impl Simplex {
         state.objective = objective;
         state.list_infeasible();
         self.work += (state.place.len() + 2 * state.basis.len()) as u64;
+    }
+
+    /// One step of iterative refinement of the values just solved for, from a residual that has no round-off.
+    fn refine_basic_values(&mut self) {
+        let (state, Scratch { full: solved, flips: correction, .. }) = (&mut self.state, &mut self.scratch);
+        state.basis.iter().zip(&solved.values).for_each(|(&var, &value)| state.value[var as usize] = value);
+        correction.clear();
+        for row in 0..self.rows.lines() {
+            let terms = self.rows.line(row).iter().map(|(var, a)| (a, state.value[var]));
+            correction.values[row] = -Sum::of(state.value[self.n + row], terms).value();
+        }
+        correction.reindex();
+        state.lu.solve(correction);
+        correction.iter().for_each(|(position, amount)| solved.add(position, amount));
+        self.work += 4 * self.rows.nonzeros() as u64;
     }
 
     /// Copies the basic values into `value`.

@@ -1,14 +1,16 @@
 //! Checks of a verdict against the matrix itself, so that an error in the factors cannot become an answer.
 //!
 //! Any multipliers of the rows give a valid bound, however they were found (Neumaier and Shcherbina 2004).
+//! Each check sums plainly, with a bound on its error, and again without round-off if that error could decide it.
 
 use std::hint::select_unpredictable;
 
 use super::basis::reduced_costs;
 use super::data::Simplex;
+use crate::safe::{Sum, round_off, sum_down};
 use crate::tolerance::{DUAL, EPSILON, ROUND_OFF, STRICT, TIGHTEST};
 
-/// A coefficient under this share of the largest multiplier, on a variable with no bound, is round-off.
+/// A coefficient under this share of the largest multiplier times its column's largest entry is round-off.
 const NEGLIGIBLE: f64 = 1e-11;
 
 pub(super) enum Evidence {
@@ -20,26 +22,72 @@ pub(super) enum Evidence {
 
 impl Simplex {
     /// A lower bound on the optimum, from the duals of the last verdict of optimal or cut off.
-    pub fn bound(&self) -> f64 {
-        self.unscale_objective(self.bound_from(&self.state.reduced))
+    pub fn bound(&self, cutoff: f64) -> f64 {
+        let bound = self.bound_from(&self.state.reduced, self.scale_cutoff(cutoff));
+        sum_down(bound / self.cost_factor, self.offset)
     }
 
     /// The least that `reduced * x` can be within the bounds.
-    fn bound_from(&self, reduced: &[f64]) -> f64 {
-        let state = &self.state;
-        let mut bound = 0.0;
-        for (var, (&d, bounds)) in reduced.iter().zip(state.lower.iter().zip(&state.upper)).enumerate() {
-            let mut best =
-                *select_unpredictable(d > 0.0, bounds.0, select_unpredictable(d < 0.0, bounds.1, &0.0));
-            // A wrong sign within tolerance is charged over the variable's range, if that is moderate or it adds up.
-            let is_far = (best - state.value[var]).abs() > 1.0 / DUAL.sqrt();
-            if (is_far & (d.abs() <= DUAL) & (d != 0.0)) && !self.adds_up(var, d) {
-                best = state.value[var];
-            }
-            let term = d * best;
-            bound += term - f64::EPSILON * term.abs();
+    fn bound_from(&self, reduced: &[f64], cutoff: f64) -> f64 {
+        let (mut bound, mut size, mut largest) = (0.0, 0.0, 0.0);
+        for (var, (&d, (&value, &cost))) in
+            reduced.iter().zip(self.state.value.iter().zip(&self.cost)).enumerate()
+        {
+            let term = d * self.best_value(var, d);
+            bound += term;
+            size += term.abs() + (cost * value).abs();
+            largest = select_unpredictable(value.abs() > largest, value.abs(), largest);
         }
-        bound
+        // Terms may have cancelled in a reduced cost, whose error then stands beside a large value.
+        size += largest
+            * reduced[self.n..]
+                .iter()
+                .fold(0.0, |dual, d| select_unpredictable(d.abs() > dual, d.abs(), dual));
+        let error = (ROUND_OFF + self.state.dual_error) * size;
+        if bound == f64::NEG_INFINITY {
+            bound
+        } else if bound - error <= cutoff && cutoff < bound + error {
+            self.exact_bound_from(&reduced[self.n..]).max(bound - error)
+        } else {
+            bound - error
+        }
+    }
+
+    /// The same without round-off, from the reduced costs of the logicals alone.
+    fn exact_bound_from(&self, logicals: &[f64]) -> f64 {
+        let mut bound = Sum::default();
+        for var in 0..self.n {
+            let d = Sum::of(self.cost[var], self.columns.line(var).iter().map(|(row, a)| (a, logicals[row])));
+            bound.add_scaled(d, self.best_value(var, d.value()));
+        }
+        (self.n..).zip(logicals).for_each(|(var, &d)| bound.add(d, self.best_value(var, d)));
+        bound.rounded_down()
+    }
+
+    /// The value at which a variable with this reduced cost is cheapest.
+    #[inline]
+    fn best_value(&self, var: usize, d: f64) -> f64 {
+        let state = &self.state;
+        let best = *select_unpredictable(
+            d > 0.0,
+            &state.lower[var],
+            select_unpredictable(d < 0.0, &state.upper[var], &0.0),
+        );
+        // A wrong sign within tolerance is charged over the variable's range, if that is moderate or it adds up.
+        let is_far = (best - state.value[var]).abs() > 1.0 / DUAL.sqrt();
+        if (is_far & (d.abs() <= DUAL) & (d != 0.0)) && !self.adds_up(var, d) {
+            state.value[var]
+        } else {
+            best
+        }
+    }
+
+    /// What round-off may have added to the size of a structural's reduced cost.
+    pub fn reduced_cost_error(&self, var: usize) -> f64 {
+        let (column, logicals) = (self.columns.line(var), &self.state.reduced[self.n..]);
+        let size =
+            self.cost[var].abs() + column.iter().map(|(row, a)| (a * logicals[row]).abs()).sum::<f64>();
+        round_off(column.len(), size) / (self.unit[var] * self.cost_factor)
     }
 
     /// Whether the basis proves, under the true costs, that the optimum is above `cutoff`.
@@ -55,7 +103,7 @@ impl Simplex {
             &mut reduced,
         );
         self.work += (self.rows.nonzeros() / 4 + reduced.len()) as u64;
-        let is_proven = self.bound_from(&reduced) > cutoff;
+        let is_proven = self.bound_from(&reduced, cutoff) > cutoff;
         if is_proven {
             self.restore_true_costs();
             std::mem::swap(&mut self.state.reduced, &mut reduced);
@@ -67,30 +115,43 @@ impl Simplex {
     /// Whether the inverse row, times `sign`, adds the rows up to an equation that no point can meet.
     pub(super) fn check_infeasibility(&mut self, sign: f64) -> Evidence {
         let (state, scratch) = (&self.state, &mut self.scratch);
-        let mut largest = 0.0;
+        let finite_size = |bound: f64| select_unpredictable(bound.is_finite(), bound.abs(), 0.0);
+        let (mut largest, mut size) = (0.0, 0.0);
         for (row, multiplier) in scratch.inverse_row.iter() {
-            scratch.products.add_line(self.rows.line(row), multiplier);
+            for (var, a) in self.rows.line(row).iter() {
+                scratch.products.add(var, multiplier * a);
+                size +=
+                    (multiplier * a).abs() * (finite_size(state.lower[var]) + finite_size(state.upper[var]));
+            }
             largest = multiplier.abs().max(largest);
         }
-        let logicals = scratch.inverse_row.iter().map(|(row, multiplier)| (self.n + row, multiplier));
-        let (mut most, mut size) = (0.0, 0.0);
-        for (var, a) in scratch.products.iter().chain(logicals) {
+        let scratch = &self.scratch;
+        // The value at which a term is greatest. What is left of one that should have cancelled counts where it is.
+        let end = |var: usize, a: f64| {
             let bound = if sign * a > 0.0 { state.upper[var] } else { state.lower[var] };
-            if bound.is_finite() || a.abs() > (NEGLIGIBLE * largest).min(EPSILON) {
-                most += sign * a * bound;
-                size += (a * bound).abs();
+            let entry = || if var < self.n { self.columns.line(var).largest().min(1.0) } else { 1.0 };
+            if bound.is_finite() || a.abs() > (NEGLIGIBLE * largest).min(EPSILON) * entry() {
+                bound
+            } else {
+                state.value[var]
             }
-        }
-        scratch.products.clear();
-        let noise = if self.is_strict {
-            (STRICT + ROUND_OFF / 10.0 * size) / 10.0
-        } else {
-            TIGHTEST / 20.0 + 10.0 * ROUND_OFF * size
         };
+        let logicals = scratch.inverse_row.iter().map(|(row, multiplier)| (self.n + row, multiplier));
+        let mut most = 0.0;
+        for (var, a) in scratch.products.iter().chain(logicals) {
+            most += sign * a * end(var, a);
+            size += (a * end(var, a)).abs();
+        }
+        let least_noise = if self.is_strict { STRICT / 10.0 } else { TIGHTEST / 20.0 };
+        let mut noise = least_noise + 100.0 * round_off(scratch.inverse_row.index.len(), size);
+        if most.is_finite() && most.abs() <= noise {
+            (most, size) = self.exact_farkas_sum(sign, end);
+            noise = least_noise + size * if self.is_strict { ROUND_OFF / 10.0 } else { ROUND_OFF };
+        }
+        self.scratch.products.clear();
         if most < -noise {
-            for &row in &scratch.inverse_row.index {
-                scratch.inverse_row.values[row as usize] *= sign;
-            }
+            let multipliers = &mut self.scratch.inverse_row;
+            multipliers.index.iter().for_each(|&row| multipliers.values[row as usize] *= sign);
             Evidence::Proof
         } else if most <= noise && most.is_finite() {
             Evidence::RoundOff(noise)
@@ -99,17 +160,36 @@ impl Simplex {
         }
     }
 
-    /// Whether the published values satisfy the rows.
+    /// The greatest value of that equation without round-off, and the size of the data that went into it.
+    fn exact_farkas_sum(&self, sign: f64, end: impl Fn(usize, f64) -> f64) -> (f64, f64) {
+        let (multipliers, mut most, mut size) = (&self.scratch.inverse_row, Sum::default(), 0.0);
+        for var in self.scratch.products.index.iter().map(|&var| var as usize) {
+            let products = || self.columns.line(var).iter().map(|(row, a)| (a, multipliers.values[row]));
+            let (a, value) = (Sum::of(0.0, products()), self.state.value[var]);
+            let end = end(var, a.value());
+            most.add_scaled(a, sign * end);
+            size += (a.value() * end).abs() + products().map(|(a, y)| (a * y * value).abs()).sum::<f64>();
+        }
+        for (row, multiplier) in multipliers.iter() {
+            let end = end(self.n + row, multiplier);
+            most.add(multiplier, sign * end);
+            size += (multiplier * end).abs();
+        }
+        (most.value(), size)
+    }
+
+    /// Whether the published values satisfy the rows, each as far as its own terms allow.
     pub(super) fn has_small_residual(&mut self) -> bool {
         let (values, residual) = (&self.state.value, &mut self.scratch.by_variable);
         residual.clear();
         residual.extend_from_slice(&values[self.n..]);
-        let mut largest = 1.0;
         for (var, &value) in values[..self.n].iter().enumerate().filter(|entry| *entry.1 != 0.0) {
             self.columns.line(var).add_to(residual, value);
-            largest = value.abs().max(largest);
         }
-        let noise = ROUND_OFF / 100.0 * largest;
-        residual.iter().zip(&self.slack[self.n..]).all(|(error, slack)| error.abs() <= slack / 4.0 + noise)
+        let size =
+            |row: usize| self.rows.line(row).iter().map(|(var, a)| (a * values[var]).abs()).sum::<f64>();
+        residual.iter().zip(&self.slack[self.n..]).enumerate().all(|(row, (error, slack))| {
+            error.abs() <= slack / 4.0 || error.abs() <= slack / 4.0 + ROUND_OFF / 4.0 * size(row)
+        })
     }
 }

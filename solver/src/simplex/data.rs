@@ -8,6 +8,7 @@ use super::scaling;
 use super::state::{Place, State};
 use crate::lu::Factorizer;
 use crate::problem::Problem;
+use crate::safe::sum_up;
 use crate::sparse::{Buffer, Line, Matrix, SparseVector};
 
 /// Buffers that iterations reuse.
@@ -56,6 +57,10 @@ pub(crate) struct Simplex {
     pub(super) is_strict: bool,
     /// Whether some `slack` was widened for the last solve.
     pub(super) is_lenient: bool,
+    /// Whether basic values are refined, since fresh factors once gave them too roughly.
+    pub(super) refines: bool,
+    /// Whether any bound was ever so large that it may stand for none.
+    pub(super) has_far_bounds: bool,
     pub(super) state: State,
     pub(super) scratch: Scratch,
     pub(super) rng: ChaCha8Rng,
@@ -81,6 +86,8 @@ impl Simplex {
             slack: unit.iter().map(|&unit| scaling::allowed_violation(unit)).collect(),
             is_strict: false,
             is_lenient: false,
+            refines: false,
+            has_far_bounds: false,
             unit,
             state: State::default(),
             scratch: Scratch { products: SparseVector::new(n), ..Scratch::default() },
@@ -90,11 +97,8 @@ impl Simplex {
             work: 0,
         };
         for j in 0..n {
-            simplex.state.push(
-                problem.lower[j] / simplex.unit[j],
-                problem.upper[j] / simplex.unit[j],
-                Place::Lower,
-            );
+            simplex.state.push(Place::Lower);
+            simplex.set_bounds(j, problem.lower[j], problem.upper[j]);
         }
         simplex.set_costs(&problem.cost);
         let row = |i| (problem.rows.line(i), problem.row_lower[i], problem.row_upper[i]);
@@ -108,11 +112,11 @@ impl Simplex {
 
     /// The objective of the current basic solution.
     pub fn objective(&self) -> f64 {
-        self.unscale_objective(self.state.objective)
+        self.state.objective / self.cost_factor + self.offset
     }
 
-    pub(super) fn unscale_objective(&self, scaled: f64) -> f64 {
-        scaled / self.cost_factor + self.offset
+    pub(super) fn scale_cutoff(&self, cutoff: f64) -> f64 {
+        sum_up(cutoff, -self.offset) * self.cost_factor
     }
 
     pub fn value(&self, var: usize) -> f64 {

@@ -1,6 +1,7 @@
 //! Changes between solves. Each keeps the basis, so that the next solve starts warm.
 
 use super::data::{SidedRow, Simplex};
+use super::far::is_far;
 use super::scaling::{self, allowed_violation};
 use super::state::Place;
 use crate::tolerance::STRICT;
@@ -10,6 +11,7 @@ impl Simplex {
     pub fn set_bounds(&mut self, var: usize, lower: f64, upper: f64) {
         self.state.lower[var] = lower / self.unit[var];
         self.state.upper[var] = upper / self.unit[var];
+        self.has_far_bounds |= is_far(-lower, -upper) | is_far(upper, lower);
     }
 
     pub fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) {
@@ -48,10 +50,11 @@ impl Simplex {
             self.rows.push(line.iter().map(|(var, a)| (var, a * self.unit[var] * factor)));
             self.state.basis.push(self.cost.len() as u32);
             self.state.weight.push(1.0);
-            self.state.push(-upper * factor, -lower * factor, Place::Basic);
+            self.state.push(Place::Basic);
             self.cost.push(0.0);
             self.unit.push(1.0 / factor);
             self.slack.push(allowed_violation(1.0 / factor));
+            self.set_row_bounds(self.rows.lines() - 1, lower, upper);
         }
         self.rows_changed();
     }

@@ -14,6 +14,7 @@ mod crossover;
 mod data;
 mod dual;
 mod edit;
+mod far;
 mod pricing;
 mod primal;
 mod ranging;

@@ -65,7 +65,21 @@ impl Simplex {
     /// Solves to a checked verdict, or until the objective is proven to exceed `cutoff`.
     /// No variable's bounds may cross.
     pub fn solve(&mut self, budget: Budget, cutoff: f64) -> Verdict {
-        let cutoff = (cutoff - self.offset) * self.cost_factor;
+        let cutoff = self.scale_cutoff(cutoff);
+        if self.has_far_bounds {
+            let withheld = self.withhold_far_bounds();
+            let verdict = self.solve_within_bounds(budget, cutoff);
+            match (verdict, self.restore_far_bounds(&withheld)) {
+                (Verdict::Optimal, false) | (Verdict::Unbounded | Verdict::Failed, _)
+                    if !withheld.is_empty() => {}
+                _ => return verdict,
+            }
+        }
+        self.solve_within_bounds(budget, cutoff)
+    }
+
+    /// The cutoff is scaled.
+    fn solve_within_bounds(&mut self, budget: Budget, cutoff: f64) -> Verdict {
         if self.is_lenient {
             self.reset_slack();
         }
@@ -130,7 +144,7 @@ impl Simplex {
         self.prepare();
         self.rest_nonbasics(true);
         self.compute_primal();
-        let verdict = self.dual_phase_two(&budget, (cutoff - self.offset) * self.cost_factor, false);
+        let verdict = self.dual_phase_two(&budget, self.scale_cutoff(cutoff), false);
         self.publish_values();
         verdict
     }
@@ -197,7 +211,9 @@ impl Simplex {
         };
         let is_feasible = state.basis.iter().all(is_inside);
         let is_fresh = state.lu.updates() == 0;
-        if !is_feasible || (!is_fresh && (dual_error > EPSILON || !self.has_small_residual())) {
+        let is_rough = is_feasible && !(is_fresh && self.refines) && !self.has_small_residual();
+        self.refines |= is_rough && is_fresh;
+        if !is_feasible || is_rough || (!is_fresh && dual_error > EPSILON) {
             (self.state.is_factorized, self.state.duals_are_fresh) = (false, false);
             return None;
         }

@@ -49,6 +49,8 @@ pub(crate) struct State {
     pub(super) reduced: Vec<f64>,
     /// Whether `reduced` is right for every variable, under the true costs.
     pub(super) duals_are_fresh: bool,
+    /// The largest relative error that a basic variable's reduced cost had, before it was set to zero.
+    pub(super) dual_error: f64,
     pub(super) basis: Vec<u32>,
     pub(super) basic: Vec<Basic>,
     /// The dual steepest-edge weight of each position.
@@ -63,9 +65,9 @@ pub(crate) struct State {
 }
 
 impl State {
-    pub(super) fn push(&mut self, lower: f64, upper: f64, place: Place) {
-        self.lower.push(lower);
-        self.upper.push(upper);
+    pub(super) fn push(&mut self, place: Place) {
+        self.lower.push(0.0);
+        self.upper.push(0.0);
         self.place.push(place);
         self.direction.push(0);
         self.cost.push(0.0);

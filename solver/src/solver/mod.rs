@@ -7,6 +7,7 @@ mod run;
 use prepared::Prepared;
 
 use crate::callback::Callback;
+use crate::job::CallbackRows;
 use crate::model::{Constraint, Model, Row, Var, validate_cost, validate_sides};
 use crate::neighbourhood::Neighbourhood;
 use crate::outcome::Outcome;
@@ -53,7 +54,7 @@ pub struct Solver {
     movable: Vec<Row>,
     reformulation: Option<Reformulation>,
     prepared: Option<Prepared>,
-    callback_rows: Vec<Constraint>,
+    callback_rows: CallbackRows,
     starts: Vec<Vec<(Var, f64)>>,
     pseudocosts: Pseudocosts,
 }
@@ -68,7 +69,7 @@ impl Solver {
             movable: Vec::new(),
             reformulation: None,
             prepared: None,
-            callback_rows: Vec::new(),
+            callback_rows: CallbackRows::default(),
             starts: Vec::new(),
             pseudocosts,
         })
@@ -79,7 +80,10 @@ impl Solver {
         &self.model
     }
 
-    /// Every global row that a callback has given, lazy row or cut. They hold in all later solves, with any callback.
+    /// The global rows from callbacks that the next solve will have, with any callback.
+    ///
+    /// Lazy rows always stay. Cuts go when a row or a bound gets looser or a cost changes, and after a solve of a
+    /// neighbourhood or one in which the callback has looked at bounds or at an incumbent.
     pub fn callback_rows(&self) -> &[Constraint] {
         &self.callback_rows
     }
@@ -88,11 +92,21 @@ impl Solver {
         (self.reformulation, self.prepared) = (None, None);
     }
 
+    /// Drops the callback's cuts, and all that was derived from them.
+    fn forget_callback_cuts(&mut self) {
+        if self.callback_rows.drop_cuts() {
+            self.prepared.iter_mut().for_each(Prepared::forget_cuts);
+        }
+    }
+
     /// Replaces a row's sides. After the first time for a row, this keeps the basis; and it keeps the
-    /// engine's cuts too unless the row gets looser. So set a budget once before the first solve.
+    /// cuts too unless the row gets looser. So set a budget once before the first solve.
     pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) -> Result<(), Error> {
         row.checked(self.model.rows().len())?;
         let (lower, upper) = validate_sides(lower, upper)?;
+        if lower < self.model.constraint(row).lower() || upper > self.model.constraint(row).upper() {
+            self.forget_callback_cuts();
+        }
         self.model.set_row_bounds(row, lower, upper);
         if !self.movable.contains(&row) {
             self.movable.push(row);
@@ -112,6 +126,9 @@ impl Solver {
                     var.index()
                 )));
             }
+            if lower < self.model.bounds(var).0 || upper > self.model.bounds(var).1 {
+                self.forget_callback_cuts();
+            }
             self.model.set_bounds(var, lower, upper);
             self.forget_presolve();
         }
@@ -123,6 +140,7 @@ impl Solver {
         var.checked(self.model.vars().len())?;
         validate_cost(cost)?;
         if self.model.cost(var) != cost {
+            self.forget_callback_cuts();
             self.model.set_cost(var, cost);
             self.forget_presolve();
         }
@@ -190,7 +208,7 @@ impl std::fmt::Debug for Solver {
         formatter
             .debug_struct("Solver")
             .field("model", &self.model)
-            .field("callback_rows", &self.callback_rows)
+            .field("callback_rows", &self.callback_rows())
             .finish_non_exhaustive()
     }
 }

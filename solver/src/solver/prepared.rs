@@ -34,6 +34,7 @@ impl Prepared {
             *now = (now.0 || before.0, now.1 || before.1);
         }
         let mut problem = job.reformulation.problem(model, movable);
+        problem.debug = job.debug.clone();
         for (row, &(has_lower, has_upper)) in (problem.row_count() - movable.len()..).zip(&locked) {
             problem.row_lower[row] = if has_lower { 0.0 } else { f64::NEG_INFINITY };
             problem.row_upper[row] = if has_upper { 0.0 } else { f64::INFINITY };
@@ -52,8 +53,8 @@ impl Prepared {
     }
 
     /// The start of a search under the model's current sides. None if the model is infeasible.
-    pub fn root(&self, model: &Model, movable: &[Row], pseudocosts: &Pseudocosts) -> Option<Root> {
-        let (mut reduced, sides) = (self.reduced.clone()?, sides(model, movable));
+    pub fn root(&self, job: &Job, movable: &[Row], pseudocosts: &Pseudocosts) -> Option<Root> {
+        let (mut reduced, sides) = (self.reduced.clone()?, sides(job.model, movable));
         let problem = &mut reduced.problem;
         let rows = problem.row_count() - movable.len()..problem.row_count();
         for (row, side) in rows.clone().zip(&sides) {
@@ -64,6 +65,13 @@ impl Prepared {
         if problem.has_crossed_bounds() {
             return None;
         }
+        // The presolve may have been made for another solve, and so for another debug solution.
+        problem.debug = job.debug.as_ref().and_then(|outer| {
+            let inner = outer.select(&reduced.mapping.origin);
+            let is_kept = reduced.mapping.takes(&inner, outer) && problem.holds(&inner, problem.row_count());
+            outer.ensure(is_kept || reduced.has_dual_reductions, "presolve");
+            is_kept.then_some(inner)
+        });
         let mut root = Root::new(reduced, pseudocosts);
         if let Some((Root { lp: Some(lp), pool, callback_rows_seen, .. }, old_sides)) = &self.root {
             let (mut lp, problem) = (lp.clone(), &Arc::clone(&root.space).problem);
@@ -78,6 +86,15 @@ impl Prepared {
             root.lp = Some(lp);
         }
         Some(root)
+    }
+
+    /// Keeps only the basis of the last root.
+    pub fn forget_cuts(&mut self) {
+        if let Some((Root { lp: Some(lp), pool, callback_rows_seen, .. }, _)) = &mut self.root {
+            lp.retain_cuts(|_| false);
+            lp.permanent.clear();
+            (*pool, *callback_rows_seen) = Default::default();
+        }
     }
 
     pub fn keep_root(&mut self, root: Root, model: &Model, movable: &[Row]) {

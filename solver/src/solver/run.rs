@@ -1,5 +1,6 @@
 //! One solve from start to end: presolve, starts, the search, and what its ending means.
 
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::prepared::Prepared;
@@ -55,6 +56,7 @@ impl Solver {
         for (row, given) in self.model.rows().map(|row| (row, self.model.constraint(row))) {
             wider.model.set_row_bounds(row, given.lower() - room, given.upper() + room);
         }
+        self.forget_callback_cuts();
         wider.callback_rows = std::mem::take(&mut self.callback_rows);
         let outcome = wider.run_from(
             &settings.clone().feasibility_tolerance(FEASIBILITY),
@@ -79,7 +81,7 @@ impl Solver {
         let model = std::mem::take(&mut self.model);
         let reformulation = self.reformulation.take().unwrap_or_else(|| reformulate(&model, &self.movable));
         self.pseudocosts.resize(model.vars().len() + reformulation.is_binary.len());
-        let contexts = callback.contexts();
+        let (contexts, was_observed) = (callback.contexts(), AtomicBool::new(false));
         let job = Job {
             model: &model,
             part: scope.rows(),
@@ -89,13 +91,29 @@ impl Solver {
             contexts,
             stop,
             started,
+            was_observed: &was_observed,
+            debug: None,
         };
         let callback_rows = std::mem::take(&mut self.callback_rows);
         let mut state = SearchState { callback_rows, bound: f64::NEG_INFINITY, ..SearchState::default() };
-        let outcome = self.run_job(&job, &mut state, scope);
+        let outcome = self.run_checked(job, &mut state, scope);
         (self.callback_rows, self.model, self.reformulation) =
             (state.callback_rows, model, Some(reformulation));
+        if was_observed.into_inner() || matches!(scope, Scope::Part(..)) {
+            self.forget_callback_cuts();
+        }
         outcome
+    }
+
+    /// Runs the job under the debug solution, if there is one.
+    fn run_checked(&mut self, job: Job, state: &mut SearchState, scope: Scope) -> Result<Outcome, Error> {
+        let job = Job { debug: job.debug_solution()?, ..job };
+        let outcome = self.run_job(&job, state, scope);
+        let Some(debug) = &job.debug else { return outcome };
+        if let Ok(outcome) = &outcome {
+            debug.ensure(!debug.beats(job.signed(outcome.bound) - job.settings.objective_step), "the search");
+        }
+        debug.fault().map_or(outcome, |step| Err(Error::DebugSolution(step.into())))
     }
 
     fn run_job(&mut self, job: &Job, state: &mut SearchState, scope: Scope) -> Result<Outcome, Error> {
@@ -149,6 +167,12 @@ impl Solver {
         loop {
             let end = self.search(job, state, scope, &rows, options)?;
             let status = match &end.ending {
+                Ending::Closed
+                    if end.lost_bound < job.threshold(state) && options.reduces && options.dual =>
+                {
+                    options.dual = false;
+                    None
+                }
                 // A substitution can magnify errors, so the model as given may succeed where its reduction failed.
                 Ending::Closed if end.lost_bound < job.threshold(state) && options.reduces => {
                     (options.reduces, options.probes) = (false, false);
@@ -191,7 +215,7 @@ impl Solver {
         if job.stop.is_due() {
             return None;
         }
-        self.prepared.insert(prepared).root(job.model, &self.movable, &self.pseudocosts)
+        self.prepared.insert(prepared).root(job, &self.movable, &self.pseudocosts)
     }
 
     pub(super) fn keep_root(&mut self, job: &Job, root: Option<Root>) {
@@ -257,7 +281,8 @@ impl Solver {
         (settings.cutoff, settings.objective_step, settings.observer) = (None, 0.0, None);
         let contexts =
             if job.contexts.contains(Contexts::CANDIDATE) { Contexts::CANDIDATE } else { Contexts::NONE };
-        let inner = Job { model: &model, settings: &settings, contexts, stop: job.stop.clone(), ..*job };
+        let inner =
+            Job { model: &model, settings: &settings, contexts, stop: job.stop.clone(), debug: None, ..*job };
         let fixings = literals.iter().map(|literal| Literal::any(&[literal.negated()]));
         let rows: Vec<_> = scope.rows().iter().cloned().chain(fixings).collect();
         let solutions = std::mem::take(&mut state.solutions);

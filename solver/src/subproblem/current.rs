@@ -14,9 +14,9 @@ use crate::domain::{Bound, Domain};
 use crate::job::{CandidateStatus, Job, Polished, SearchState, Source};
 use crate::problem::Problem;
 use crate::reformulation::Literal;
+use crate::safe::{Combination, sum_up};
 use crate::settings::Feature;
 use crate::simplex::{Budget, Simplex, Verdict};
-use crate::sparse::SparseVector;
 use crate::tolerance::{EPSILON, FEASIBILITY, floor, fractionality};
 use crate::trace::{CutSource, Event, Origin};
 
@@ -62,7 +62,7 @@ pub(crate) struct Subproblem<'a> {
     counted_work: u64,
     /// And the work that its clock holds.
     clocked_work: u64,
-    proof: SparseVector,
+    proof: Combination,
 }
 
 impl<'a> Subproblem<'a> {
@@ -92,7 +92,7 @@ impl<'a> Subproblem<'a> {
             polish_work: 0,
             counted_work: 0,
             clocked_work: 0,
-            proof: SparseVector::new(problem.vars()),
+            proof: Combination::new(problem.vars()),
             space: root.space,
         };
         (sub.lp.simplex.work, sub.pool.work) = (0, 0);
@@ -223,7 +223,9 @@ impl<'a> Subproblem<'a> {
             cuts.filter(|cut| !self.lp.contains(cut)).for_each(|cut| _ = self.pool.put_back(cut));
         }
         self.callback_rows_seen = self.state.callback_rows.len();
-        let cutoff = self.space.cutoff(self.job.threshold(&self.state), self.job.settings.objective_step);
+        let cutoff =
+            self.space.objective.cutoff(self.job.threshold(&self.state), self.job.settings.objective_step);
+        self.check_cutoff(cutoff);
         if cutoff < self.cutoff {
             self.cutoff = cutoff;
             self.apply_cutoff();
@@ -233,7 +235,7 @@ impl<'a> Subproblem<'a> {
     pub fn apply_cutoff(&mut self) {
         if !self.keeps_cuts_pure && self.cutoff.is_finite() {
             if self.uses(Feature::Propagation) {
-                self.domain.limit_cost(self.cutoff - self.space.problem.offset);
+                self.domain.limit_cost(sum_up(self.cutoff, -self.space.problem.offset));
             }
             self.root_costs.bounds(self.cutoff).for_each(|bound| self.domain.learn(bound));
         }
@@ -330,6 +332,7 @@ impl<'a> Subproblem<'a> {
     ) -> Verdict {
         let verdict = self.run_simplex(iterations, method);
         if verdict == Verdict::Optimal {
+            self.check_bound();
             self.read_point();
         }
         verdict
@@ -370,12 +373,14 @@ impl<'a> Subproblem<'a> {
     ) -> Verdict {
         let cutoff = self.cutoff;
         let verdict = self.count_iterations(iterations, |simplex, budget| method(simplex, budget, cutoff));
+        self.check_verdict(verdict);
         if matches!(verdict, Verdict::Infeasible | Verdict::Cutoff)
             && self.domain.mark() > 0
             && self.uses(Feature::Conflicts)
         {
             let cutoff = (verdict == Verdict::Cutoff).then_some(self.cutoff);
-            let (limit, work) = dual_proof(&self.space.problem, &self.lp, cutoff, &mut self.proof);
+            let (limit, work) =
+                dual_proof(&self.space.problem, &self.lp, &self.domain, cutoff, &mut self.proof);
             self.extra_work += work;
             let bounds = self.domain.learn_from_proof(self.proof.iter(), limit);
             self.pseudocosts.note_conflict(&bounds);
@@ -385,6 +390,11 @@ impl<'a> Subproblem<'a> {
         } else {
             verdict
         }
+    }
+
+    /// What the last relaxation proves.
+    pub fn lp_bound(&self) -> f64 {
+        self.lp.simplex.bound(self.cutoff)
     }
 
     fn read_point(&mut self) {
@@ -422,7 +432,12 @@ impl<'a> Subproblem<'a> {
     pub fn fix_by_reduced_costs(&mut self) {
         if !self.keeps_cuts_pure && self.uses(Feature::ReducedCostFixing) && self.cutoff < f64::INFINITY {
             let costs = ReducedCosts::new(&self.lp.simplex, &self.domain, &self.space.integers, self.cutoff);
-            costs.bounds(self.cutoff).for_each(|bound| self.domain.assume(bound));
+            let fix = |domain: &mut Domain| costs.bounds(self.cutoff).for_each(|bound| domain.assume(bound));
+            if self.debug_solution_in_node().is_some() {
+                self.domain.checked("a reduced cost", fix);
+            } else {
+                fix(&mut self.domain);
+            }
         }
     }
 
@@ -453,7 +468,7 @@ impl<'a> Subproblem<'a> {
     /// A copy of the problem with the global bounds.
     pub fn global_problem(&self) -> Problem {
         let (lower, upper) = (self.domain.global_lower.clone(), self.domain.global_upper.clone());
-        Problem { lower, upper, ..self.space.problem.clone() }
+        Problem { lower, upper, debug: self.domain.debug.clone(), ..self.space.problem.clone() }
     }
 
     /// A root for a search of `problem`, which is this one's with more restrictions. None if it is empty.

@@ -3,9 +3,9 @@
 use super::cut_lp::CutLp;
 use crate::domain::{Bound, Domain};
 use crate::problem::Problem;
+use crate::safe::{self, Combination, Inequality, sum_up};
 use crate::simplex::Simplex;
-use crate::sparse::SparseVector;
-use crate::tolerance::{EPSILON, FEASIBILITY, LEAST_MULTIPLIER, ROUND_OFF, round_down};
+use crate::tolerance::{EPSILON, FEASIBILITY, LEAST_MULTIPLIER, NEARLY_ZERO, round_down};
 
 /// The reduced costs of a solved relaxation: each variable that has one, and the bound that it sits at.
 #[derive(Clone, Debug, Default)]
@@ -17,14 +17,15 @@ pub(crate) struct ReducedCosts {
 impl ReducedCosts {
     /// Those of the integer variables that could be tightened under this cutoff.
     pub fn new(simplex: &Simplex, domain: &Domain, integers: &[usize], cutoff: f64) -> Self {
-        let bound = simplex.bound();
+        let bound = simplex.bound(cutoff);
         let entry = |&var: &usize| {
             let (reduced, range) = (simplex.reduced_cost(var), domain.upper[var] - domain.lower[var]);
             if !((reduced.abs() > FEASIBILITY) & (reduced.abs() * range > cutoff - bound)) {
                 return None;
             }
             let at = if reduced > 0.0 { domain.lower[var] } else { domain.upper[var] };
-            (simplex.value(var) == at).then_some((var, reduced, at))
+            let least = reduced.abs() - simplex.reduced_cost_error(var);
+            (simplex.value(var) == at && least > 0.0).then_some((var, least.copysign(reduced), at))
         };
         let entries =
             if bound.is_finite() { integers.iter().filter_map(entry).collect() } else { Vec::new() };
@@ -33,7 +34,7 @@ impl ReducedCosts {
 
     /// The bounds that hold for any solution whose objective is at most `cutoff`.
     pub fn bounds(&self, cutoff: f64) -> impl Iterator<Item = Bound> + '_ {
-        let room = (cutoff - self.bound).max(0.0) * (1.0 + EPSILON) + 10.0 * ROUND_OFF * cutoff.abs();
+        let room = sum_up(cutoff, -self.bound).max(0.0) * (1.0 + EPSILON);
         self.entries.iter().map(move |&(var, reduced, at)| {
             let steps = round_down(room / reduced.abs());
             if reduced > 0.0 { Bound::upper(var, at + steps) } else { Bound::lower(var, at - steps) }
@@ -46,24 +47,25 @@ impl ReducedCosts {
 pub(super) fn dual_proof(
     problem: &Problem,
     lp: &CutLp,
+    domain: &Domain,
     cutoff: Option<f64>,
-    proof: &mut SparseVector,
+    proof: &mut Combination,
 ) -> (f64, u64) {
     proof.clear();
-    let (mut limit, mut work) = (0.0, 0);
+    let reach = safe::reach(&domain.global_lower, &domain.global_upper, lp.simplex.values());
+    let (mut limit, mut work) = (Inequality::new(Vec::new(), 0.0), 0);
     let multipliers: Vec<(usize, f64)> = if let Some(cutoff) = cutoff {
-        limit = cutoff - problem.offset;
+        limit.upper = sum_up(cutoff, -problem.offset);
         problem
             .cost
             .iter()
             .enumerate()
             .filter(|term| *term.1 != 0.0)
-            .for_each(|(var, &cost)| proof.add(var, cost));
+            .for_each(|(var, &cost)| proof.add(var, cost, &reach));
         (0..lp.simplex.row_count()).map(|row| (row, lp.simplex.dual(row))).collect()
     } else {
         lp.simplex.farkas().collect()
     };
-    let mut size = 0.0;
     for (row, multiplier) in multipliers.into_iter().filter(|entry| entry.1.abs() > LEAST_MULTIPLIER) {
         let (line, side) = match lp.cut_at(row) {
             Some(cut) => {
@@ -75,13 +77,11 @@ pub(super) fn dual_proof(
             ),
         };
         if side.is_finite() {
-            proof.add_line(line, -multiplier);
-            limit -= multiplier * side;
-            size += (multiplier * side).abs();
+            proof.add_line(line, -multiplier, &reach);
+            limit.raise(-multiplier * side);
             work += line.len() as u64;
         }
     }
-    proof.prune(ROUND_OFF);
-    // Big sides may cancel, and leave their round-off in a small limit.
-    (limit + ROUND_OFF / 100.0 * size, work)
+    proof.prune(NEARLY_ZERO, &reach);
+    (sum_up(limit.upper, limit.error + proof.error()), work)
 }

@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows of the tree.
 
+mod checks;
 mod current;
 mod cut_lp;
 mod duals;

@@ -4,11 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use crate::cuts::{Cut, Structure};
 use crate::domain::{Bound, Domain};
-use crate::lattice::common_step;
 use crate::model::{Constraint, Var};
 use crate::presolve::{Implication, Mapping, Reduced};
 use crate::problem::Problem;
-use crate::tolerance::{EPSILON, FEASIBILITY, INTEGRALITY, STEP_MARGIN, round_down, round_up};
+use crate::safe::Objective;
+use crate::tolerance::{EPSILON, round_down, round_up};
 use crate::trace::CutSource;
 
 #[derive(Debug)]
@@ -22,10 +22,7 @@ pub(crate) struct Space {
     pub integers: Vec<usize>,
     /// How many rows each variable could break by falling, and by rising.
     pub locks: Vec<[u32; 2]>,
-    /// Every solution's objective is the offset plus a multiple of this.
-    pub step: Option<f64>,
-    /// Objectives closer than this are not told apart.
-    resolution: f64,
+    pub objective: Objective,
     structure: OnceLock<Structure>,
 }
 
@@ -38,13 +35,12 @@ impl Space {
                 locks[var][usize::from(a > 0.0)] += u32::from(problem.row_upper[row].is_finite());
             }
         }
-        let costs = || problem.cost.iter().copied().filter(|&cost| cost != 0.0);
-        let is_discrete = (0..problem.vars()).all(|var| problem.integer[var] || problem.cost[var] == 0.0);
+        let least_size = |var: usize| problem.lower[var].max(-problem.upper[var]).max(0.0);
+        let terms = (0..problem.vars()).filter(|&var| problem.cost[var] != 0.0);
+        let terms = terms.map(|var| (problem.cost[var], least_size(var), problem.integer[var]));
         Arc::new(Space {
             integers: (0..problem.vars()).filter(|&var| problem.integer[var]).collect(),
-            step: is_discrete.then(|| common_step(costs())).flatten(),
-            resolution: FEASIBILITY
-                * costs().map(f64::abs).reduce(f64::max).map_or(1.0, |largest| largest.min(1.0)),
+            objective: Objective::new(problem.offset, terms),
             locks,
             problem,
             mapping,
@@ -56,35 +52,6 @@ impl Space {
 
     pub fn structure(&self) -> &Structure {
         self.structure.get_or_init(|| Structure::new(&self.problem, &self.implications))
-    }
-
-    /// A node is of use only if its bound is at most this, when `best` is to be beaten by `promised_step`.
-    pub fn cutoff(&self, best: f64, promised_step: f64) -> f64 {
-        if !best.is_finite() {
-            return best;
-        }
-        let noise = EPSILON / 10.0 * best.abs().max(self.problem.offset.abs());
-        let margin = |step: f64| (STEP_MARGIN * step + noise).min(step / 2.0);
-        let on_lattice = self.step.map_or(f64::INFINITY, |step| {
-            let steps = ((best - self.problem.offset) / step
-                - margin(step).min(noise + INTEGRALITY * step) / step)
-                .ceil();
-            self.problem.offset + (steps - 1.0) * step + margin(step)
-        });
-        let promised =
-            if promised_step > 0.0 { best - promised_step + margin(promised_step) } else { f64::INFINITY };
-        Some(on_lattice.min(promised))
-            .filter(|cutoff| cutoff.is_finite())
-            .unwrap_or(best - self.resolution - noise)
-    }
-
-    /// Raises a bound to the next value that the objective can take.
-    pub fn round_bound(&self, bound: f64) -> f64 {
-        let offset = self.problem.offset;
-        self.step.filter(|_| bound.is_finite()).map_or(bound, |step| {
-            let margin = STEP_MARGIN + EPSILON * bound.abs().max(offset.abs()) / step;
-            bound.max(offset + step * ((bound - offset) / step - margin).ceil())
-        })
     }
 
     /// A user's row as sorted terms of the problem, and its sides.

@@ -3,14 +3,17 @@
 //! Set `PROPTEST_CASES` to run the property tests for longer.
 
 mod big_m;
+mod callback_rows;
 mod callbacks;
 mod contexts;
+mod debug_solution;
 mod disjunctions;
 mod heuristics;
 mod iis;
 mod learning;
 mod limits;
 mod linear;
+mod magnitudes;
 mod mixed;
 mod models;
 mod neighbourhoods;

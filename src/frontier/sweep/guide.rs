@@ -71,7 +71,7 @@ impl Callback for Guide<'_> {
             }
             if let Some(cuts) = self.recourse_cuts {
                 let cuts = cuts.separate(self.master, relaxation.point(), self.stop);
-                cuts.into_iter().for_each(|cut| relaxation.add_cut(cut));
+                cuts.into_iter().for_each(|cut| relaxation.add_lazy_row(cut));
             }
         }
         self.subset_cuts.map_or(Ok(()), |cuts| cuts.invoke(context))

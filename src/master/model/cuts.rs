@@ -61,7 +61,7 @@ impl Callback for SubsetCuts<'_> {
             }
             Context::Relaxation(mut relaxation) => {
                 if let Some(cut) = self.separate(relaxation.point(), MIN_RELATIVE_VIOLATION) {
-                    relaxation.add_cut(cut);
+                    relaxation.add_lazy_row(cut);
                 }
             }
             _ => {}

@@ -16,7 +16,7 @@ use crate::risk::{Risk, Subset, Tail, vector};
 /// The solver is sure to notice a row that is violated by this much.
 const MIN_VIOLATION: f64 = 1e-5;
 /// It also forgives round-off in a row, which stays under this share of the greatest loss.
-const ROUND_OFF: f64 = 3e-12;
+const ROUND_OFF: f64 = 3e-14;
 
 /// How the CVaR enters the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize, serde::Deserialize)]

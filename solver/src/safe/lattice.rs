@@ -1,43 +1,17 @@
 //! Whether numbers are whole multiples of one step, as the coefficients of integer variables often are.
 
-use crate::tolerance::{ROUND_OFF, TIGHTEST, floor, fractionality};
+use crate::tolerance::{ROUND_OFF, TIGHTEST, fractionality};
 
 /// The multiples must stay exact in a double, with digits to spare.
 const LARGEST_MULTIPLE: f64 = 1e12;
 /// The greatest common denominator that is looked for.
 const LARGEST_DENOMINATOR: f64 = 1e6;
 
-/// A short decimal is a multiple of one over this.
-const SHORT_DECIMAL: f64 = 1e4;
-
-/// Whether a number is whole, but for the round-off of a division.
+/// Whether a number is whole, but for the round-off of a few divisions.
 pub(crate) fn is_whole(value: f64) -> bool {
-    fractionality(value) <= ROUND_OFF / 100.0 * value.abs().max(1.0) && (value == 0.0 || value.abs() > 0.5)
-}
-
-/// A deduced bound, moved outwards by its possible error so that no solution is lost. If a short decimal
-/// lies within that error it is taken instead, which keeps errors from building up along a chain of rows.
-pub(crate) fn safe_bound(value: f64, error: f64, is_upper: bool) -> f64 {
-    let decimal = floor(value * SHORT_DECIMAL + 0.5) / SHORT_DECIMAL;
-    if (decimal - value).abs() <= error.min(TIGHTEST) {
-        decimal
-    } else if is_upper {
-        value + error
-    } else {
-        value - error
-    }
-}
-
-/// `start` plus the products, as if in twice the precision: the error of each step is kept (Ogita, Rump and Oishi 2005).
-pub(crate) fn exact_sum(start: f64, products: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let (mut sum, mut error) = (start, 0.0);
-    for (a, x) in products {
-        let (product, before) = (a * x, sum);
-        sum += product;
-        let added = sum - before;
-        error += a.mul_add(x, -product) + (before - (sum - added)) + (product - added);
-    }
-    if error.is_finite() { sum + error } else { sum }
+    let size = value.abs();
+    fractionality(value) <= (ROUND_OFF * size.max(1.0)).min(TIGHTEST + f64::EPSILON * size)
+        && (value == 0.0 || size > 0.5)
 }
 
 /// The greatest step of which every value is a whole multiple, if there is one with a small denominator.

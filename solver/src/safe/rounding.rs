@@ -1,0 +1,33 @@
+//! From a computed quotient to a bound, or to a whole number of steps, that loses no solution.
+
+use super::sum::is_exact;
+use crate::tolerance::{FEASIBILITY, TIGHTEST, floor};
+
+/// A short decimal is a multiple of one over this.
+const SHORT_DECIMAL: f64 = 1e4;
+
+/// A deduced bound, moved outwards by its possible error. If a short decimal lies within that error it is taken
+/// instead, which keeps errors from building up along a chain of rows.
+pub(crate) fn outward_bound(value: f64, error: f64, is_upper: bool) -> f64 {
+    let decimal = floor(value * SHORT_DECIMAL + 0.5) / SHORT_DECIMAL;
+    if (decimal - value).abs() <= error.min(TIGHTEST) && error <= FEASIBILITY {
+        decimal
+    } else if is_upper {
+        value + error
+    } else {
+        value - error
+    }
+}
+
+/// The least and the greatest multiple of a positive `step` that meet two sides, counted in steps. They meet them
+/// within half of what a solution is forgiven, so the count may replace the sides.
+pub(crate) fn steps_within(lower: f64, upper: f64, step: f64) -> (f64, f64) {
+    let most = |side: f64| {
+        let (steps, doubt) =
+            (floor(side / step), if is_exact(step) { 0.0 } else { f64::EPSILON * side.abs() });
+        let fits = |steps: f64| steps.mul_add(step, -side) <= FEASIBILITY / 2.0 + doubt;
+        // The quotient was rounded, and may be a step off either way.
+        [steps + 1.0, steps].into_iter().find(|&steps| fits(steps)).unwrap_or(steps - 1.0)
+    };
+    (0.0 - most(-lower), most(upper))
+}

@@ -17,6 +17,8 @@ pub(crate) struct DebugSolution {
     point: Arc<[f64]>,
     /// To be minimised.
     pub objective: f64,
+    /// What the tolerances on its values are worth in the objective.
+    doubt: f64,
     /// The first step that removed it. All copies share this.
     fault: Arc<OnceLock<String>>,
     abort: Interrupt,
@@ -28,8 +30,8 @@ fn allowance(size: f64) -> f64 {
 }
 
 impl DebugSolution {
-    pub fn new(point: Vec<f64>, objective: f64, abort: Interrupt) -> Self {
-        DebugSolution { point: point.into(), objective, fault: Arc::default(), abort }
+    pub fn new(point: Vec<f64>, objective: f64, doubt: f64, abort: Interrupt) -> Self {
+        DebugSolution { point: point.into(), objective, doubt, fault: Arc::default(), abort }
     }
 
     /// The same solution in a problem that has only these of its variables.
@@ -65,7 +67,7 @@ impl DebugSolution {
 
     /// Whether it is better than an objective, by more than the tolerances explain.
     pub fn beats(&self, objective: f64) -> bool {
-        self.objective + 10.0 * allowance(self.objective.abs()) < objective
+        self.objective + self.doubt < objective
     }
 
     /// Ends the solve, and blames this step, unless the point was kept.

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Bound, Domain, Extreme, LEAST_SHRINK, Network, Reason};
-use crate::safe::{outward_bound, round_off};
-use crate::tolerance::{EPSILON, FEASIBILITY, round_down, round_up};
+use crate::safe::{outward_bound, round_off, whole_quotient};
+use crate::tolerance::{EPSILON, FEASIBILITY};
 
 /// A deduced bound of greater size is of no use and would spoil the sums.
 const LARGEST_BOUND: f64 = 1e9;
@@ -100,8 +100,8 @@ impl Domain {
             }
             let Some(others) = least.without(a, if a > 0.0 { lower } else { upper }) else { continue };
             let value = if network.integer[var] {
-                let value = (limit + FEASIBILITY / 2.0 - others) / a;
-                if a > 0.0 { round_down(value).max(lower) } else { round_up(value).min(upper) }
+                let steps = whole_quotient(limit - others, a.abs());
+                if a > 0.0 { steps.max(lower) } else { (0.0 - steps).min(upper) }
             } else {
                 let value = outward_bound(
                     (exact_limit - others) / a,

@@ -7,7 +7,7 @@ use crate::Error;
 use crate::debug::DebugSolution;
 use crate::model::{Constraint, Var};
 use crate::safe::{Sum, few_roundings, round_off};
-use crate::tolerance::{EPSILON, INTEGRALITY, NEARLY_ZERO, ROUND_OFF, floor};
+use crate::tolerance::{EPSILON, FEASIBILITY, INTEGRALITY, NEARLY_ZERO, PRIMAL, ROUND_OFF, floor};
 
 impl Job<'_> {
     /// Puts values that are within tolerance of a whole number or a bound onto it. Returns whether all were.
@@ -44,8 +44,11 @@ impl Job<'_> {
             return Err(Error::Invalid("the debug solution is not a solution of the model".into()));
         }
         let objective = self.signed(self.model.objective_value(&point));
+        let continuous = self.model.vars().filter(|&var| !self.model.is_integer(var));
+        let doubt = |var: Var| self.model.cost(var).abs() * (PRIMAL + ROUND_OFF * point[var.index()].abs());
+        let doubt = 10.0 * FEASIBILITY + few_roundings(objective.abs()) + continuous.map(doubt).sum::<f64>();
         self.reformulation.extend(&mut point);
-        Ok(Some(DebugSolution::new(point, objective, self.stop.abort.clone())))
+        Ok(Some(DebugSolution::new(point, objective, doubt, self.stop.abort.clone())))
     }
 
     /// The model's rows, and those of the user's neighbourhood.

@@ -2,8 +2,10 @@
 
 use super::options::Infeasible;
 use super::workspace::{Terms, Workspace};
-use crate::safe::{Activity, common_step, few_roundings, is_whole, outward_bound, round_off, steps_within};
-use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, round_down, round_up};
+use crate::safe::{
+    Activity, common_step, few_roundings, is_whole, outward_bound, round_off, steps_within, whole_quotient,
+};
+use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY};
 
 /// A substitution multiplies errors by the ratio of two coefficients, which must stay under this.
 pub(super) const MAX_PIVOT_RATIO: f64 = 1e3;
@@ -223,8 +225,8 @@ impl Workspace {
             let (lower, upper) = self.implied_bounds(row, var, a);
             let column = &self.columns[var];
             let (lower, upper) = if column.integer {
-                let margin = (FEASIBILITY / 2.0 + round_off(0, size)) / a.abs();
-                (round_up(lower - margin), round_down(upper + margin))
+                let most = |bound: f64| whole_quotient(bound * a.abs() + round_off(0, size), a.abs());
+                (0.0 - most(-lower), most(upper))
             } else if self.tightens_continuous && a.abs() >= EPSILON * size.max(1e3) {
                 let widen = |bound: f64, is_upper| {
                     outward_bound(

@@ -28,5 +28,5 @@ pub(crate) use combination::{Combination, FAR, reach};
 pub(crate) use inequality::{Inequality, Region};
 pub(crate) use lattice::{common_step, is_whole};
 pub(crate) use objective::Objective;
-pub(crate) use rounding::{outward_bound, steps_within};
+pub(crate) use rounding::{outward_bound, steps_within, whole_quotient};
 pub(crate) use sum::{Sum, few_roundings, round_off, sum_down, sum_up};

@@ -1,6 +1,6 @@
 //! From a computed quotient to a bound, or to a whole number of steps, that loses no solution.
 
-use super::sum::is_exact;
+use super::sum::{few_roundings, is_exact};
 use crate::tolerance::{FEASIBILITY, TIGHTEST, floor};
 
 /// A short decimal is a multiple of one over this.
@@ -17,6 +17,13 @@ pub(crate) fn outward_bound(value: f64, error: f64, is_upper: bool) -> f64 {
     } else {
         value - error
     }
+}
+
+/// The greatest whole number that, times a positive `a`, stays within tolerance of `room`. The tolerance is the row's:
+/// one on the quotient would let a big M through by whole units.
+#[inline]
+pub(crate) fn whole_quotient(room: f64, a: f64) -> f64 {
+    if room.is_finite() { floor((room + FEASIBILITY + few_roundings(room.abs())) / a) } else { room }
 }
 
 /// The least and the greatest multiple of a positive `step` that meet two sides, counted in steps. They meet them

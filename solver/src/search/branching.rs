@@ -13,7 +13,7 @@ use crate::settings::{BranchingRule, Feature};
 use crate::simplex::{Simplex, Verdict};
 use crate::subproblem::Subproblem;
 use crate::symmetry::Symmetry;
-use crate::tolerance::{INTEGRALITY, floor};
+use crate::tolerance::{INTEGRALITY, floor, fractionality};
 use crate::trace::PruneReason;
 
 /// A pseudocost is trusted after this many trials in each direction.
@@ -27,6 +27,9 @@ const WORK_SHARE: f64 = 0.4;
 const WORK_ALLOWANCE: u64 = 20_000_000;
 /// Detecting symmetry may take as much work as the root has, and this much more.
 const DETECTION_WORK: u64 = 2_000_000;
+/// A range that is too wide to be searched unit by unit, and the least amount that can make a sum fractional.
+const WIDE_RANGE: f64 = 100.0;
+const LEAST_LEAK: f64 = 1e-3;
 
 pub(super) struct Brancher {
     /// One for each variable, or none if the user gave none.
@@ -130,6 +133,9 @@ impl Brancher {
             _ => (0.0, 0, 0),
         };
         let candidates = self.candidates(sub);
+        if let Some(var) = leaking_switch(sub, candidates[0].1) {
+            return Choice::Variable(var, None);
+        }
         let (mut best_score, mut best) = (f64::NEG_INFINITY, Choice::Variable(candidates[0].1, None));
         let (mut misses, mut trials, mut snapshot) = (0, 0, None);
         for (mut score, var) in candidates {
@@ -167,6 +173,19 @@ impl Brancher {
         symmetry
             .orbits(node.links().filter(|link| link.is_decision).flat_map(|link| link.bounds.iter().copied()))
     }
+}
+
+/// A variable that counts as whole, but lets a real amount through a big M. Splitting a `candidate` with a wide range
+/// would only move that amount about, one unit at a time.
+fn leaking_switch(sub: &Subproblem, candidate: usize) -> Option<usize> {
+    let leaks = |&var: &usize| {
+        let part = fractionality(sub.point[var]);
+        part > 0.0
+            && part <= sub.job.settings.integrality()
+            && part * sub.space.problem.columns.line(var).largest() > LEAST_LEAK
+    };
+    let is_wide = sub.domain.upper[candidate] - sub.domain.lower[candidate] > WIDE_RANGE;
+    is_wide.then(|| sub.space.integers.iter().copied().find(leaks)).flatten()
 }
 
 enum Choice {

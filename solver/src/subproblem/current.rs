@@ -17,11 +17,13 @@ use crate::reformulation::Literal;
 use crate::safe::{Combination, sum_up};
 use crate::settings::Feature;
 use crate::simplex::{Budget, Simplex, Verdict};
-use crate::tolerance::{EPSILON, FEASIBILITY, floor, fractionality};
+use crate::tolerance::{EPSILON, FEASIBILITY, LARGE, floor, fractionality};
 use crate::trace::{CutSource, Event, Origin};
 
 /// Solving for the continuous part of points that failed may take this share of the work.
 const POLISH_SHARE: f64 = 0.2;
+/// For points with large values it may take this much in any case.
+const POLISH_ALLOWANCE: u64 = 10_000_000;
 /// A root of so many variables hurries to its restart once this share of them is fixed.
 const LEAST_HURRIED_VARS: usize = 1000;
 const HURRIED_SHARE: f64 = 0.6;
@@ -265,9 +267,20 @@ impl<'a> Subproblem<'a> {
                 point[var] = point[var].round();
             }
         }
-        let status = self.offer_in_user_variables(self.space.mapping.expand(&point), origin)?;
+        let expanded = self.space.mapping.expand(&point);
+        let may_polish = self.polish_work as f64 <= POLISH_SHARE * self.work() as f64;
+        // Large values have lost digits on their way through presolve and the cuts. The user's own rows give them back.
+        let is_rough = |value: &f64| value.abs() >= LARGE && *value != floor(*value);
+        if (may_polish || self.polish_work < POLISH_ALLOWANCE)
+            && expanded.iter().any(is_rough)
+            && !self.cuts_off(problem.objective(&point))
+            && let Polished::Point(polished) = self.polish(&point)
+        {
+            return self.offer_in_user_variables(polished, origin);
+        }
+        let status = self.offer_in_user_variables(expanded, origin)?;
         if matches!(status, CandidateStatus::Infeasible)
-            && self.polish_work as f64 <= POLISH_SHARE * self.work() as f64
+            && may_polish
             && let Polished::Point(polished) = self.polish(&point)
         {
             return self.offer_in_user_variables(polished, origin);

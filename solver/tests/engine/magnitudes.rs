@@ -14,7 +14,7 @@ use crate::oracle::{enumerate, for_seeds, show, solve};
 /// The solve must find the objective of `best`, within `tolerance`.
 #[track_caller]
 fn assert_finds(rng: &mut ChaCha8Rng, model: &Model, best: Option<Vec<f64>>, tolerance: f64) {
-    let mut settings = any_settings(rng).feature(Feature::Heuristics, rng.random()).node_limit(100_000);
+    let mut settings = any_settings(rng).feature(Feature::Heuristics, rng.random()).node_limit(50_000);
     if let Some(best) = &best {
         settings = settings.debug_solution(best.iter().copied());
     }
@@ -76,8 +76,20 @@ fn schedule(rng: &mut ChaCha8Rng) -> Model {
     model
 }
 
+/// A vertex, with its halves exact, so that it can be scaled up.
 fn optimal_point(model: &Model) -> Option<Vec<f64>> {
-    solve(model, &Settings::default()).values().map(<[f64]>::to_vec)
+    let (found, mut lp) = (solve(model, &Settings::default()), Lp::new(model).unwrap());
+    let values = found.values()?;
+    for var in model.vars().filter(|&var| model.is_integer(var)) {
+        lp.set_bounds(var, values[var.index()], values[var.index()]).unwrap();
+    }
+    assert_eq!(lp.solve(&Settings::default()).unwrap(), LpStatus::Optimal);
+    Some(
+        lp.values()
+            .into_iter()
+            .map(|x| if (2.0 * x - (2.0 * x).round()).abs() < 1e-9 { (2.0 * x).round() / 2.0 } else { x })
+            .collect(),
+    )
 }
 
 #[test]

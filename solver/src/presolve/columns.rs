@@ -47,7 +47,7 @@ impl Workspace {
             (false, false) => return,
         };
         if value.is_finite() {
-            self.fix(var, value);
+            self.fix_at_best(var, value);
         }
     }
 

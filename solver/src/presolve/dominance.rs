@@ -66,7 +66,7 @@ impl Workspace {
             }
         }
         for (var, value) in scan.fixings.into_iter().enumerate() {
-            value.into_iter().for_each(|value| self.fix(var, value));
+            value.into_iter().for_each(|value| self.fix_at_best(var, value));
         }
     }
 

@@ -46,7 +46,7 @@ impl Workspace {
             }
         }
         if fixings.iter().all(|fixing| fixing.1.is_finite()) {
-            fixings.into_iter().for_each(|(var, value)| self.fix(var, value));
+            fixings.into_iter().for_each(|(var, value)| self.fix_at_best(var, value));
         }
     }
 

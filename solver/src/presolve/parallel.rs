@@ -111,7 +111,7 @@ impl Workspace {
                 fixings.extend(self.give_way(var, other, ratio).map(|value| (var, value)));
             }
         }
-        fixings.into_iter().for_each(|(var, value)| self.fix(var, value));
+        fixings.into_iter().for_each(|(var, value)| self.fix_at_best(var, value));
     }
 
     /// The bound at which `var` can stay, if one unit of it does what `ratio` units of `other` do.

@@ -3,7 +3,7 @@
 use super::mapping::{Mapping, cancel, merge_terms};
 use super::workspace::{Definition, Entry, Terms, Workspace};
 use crate::problem::Problem;
-use crate::safe::Sum;
+use crate::safe::{Sum, is_at_far_bound};
 use crate::tolerance::{EPSILON, LARGE};
 
 impl Workspace {
@@ -33,6 +33,13 @@ impl Workspace {
             self.define(var, value, Vec::new());
         } else {
             self.set_bounds(var, value, value);
+        }
+    }
+
+    /// Fixes a variable where it does best, unless that is at a bound which stands for none.
+    pub fn fix_at_best(&mut self, var: usize, value: f64) {
+        if !is_at_far_bound(value, self.columns[var].lower, self.columns[var].upper) {
+            self.fix(var, value);
         }
     }
 

@@ -5,22 +5,6 @@ use std::ops::Deref;
 
 use crate::sparse::{Line, SparseVector};
 
-/// A bound of this size stands for no bound.
-pub(crate) const FAR: f64 = 1e10;
-/// How many times the largest value of a point a variable without bounds is taken to stay within.
-const HORIZON: f64 = 100.0;
-
-/// The greatest size of each variable. That of one without bounds is an assumption: a hundred times the largest value
-/// at `point`. A solution that lies farther out is kept only as far as the tolerances allow.
-pub(crate) fn reach(lower: &[f64], upper: &[f64], point: impl Iterator<Item = f64>) -> Vec<f64> {
-    let horizon = HORIZON * point.fold(1.0, |largest, value| value.abs().max(largest));
-    let reach = |(lower, upper): (&f64, &f64)| {
-        let size = lower.abs().max(upper.abs());
-        if size < FAR { size } else { size.min(horizon) }
-    };
-    lower.iter().zip(upper).map(reach).collect()
-}
-
 /// A linear form with a running bound on its error (Higham 2002, section 3.3). It reads as its vector of terms.
 #[derive(Clone, Debug)]
 pub(crate) struct Combination {

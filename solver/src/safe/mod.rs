@@ -7,6 +7,7 @@
 //! - `sum`: a sum of products without round-off, and the error of a plain one.
 //! - `activity`: the same for a row at its variables' bounds.
 //! - `combination`: a sum of rows, and what its round-off can be worth at any point.
+//! - `range`: how large a variable can get, and which bounds stand for none.
 //! - `inequality`: a cut on its way to the pool.
 //! - `rounding` and `lattice`: from a sum to a bound, or to a whole number of steps.
 //! - `objective`: from an incumbent to a cutoff.
@@ -18,15 +19,17 @@ mod combination;
 mod inequality;
 mod lattice;
 mod objective;
+mod range;
 mod rounding;
 mod sum;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use activity::Activity;
-pub(crate) use combination::{Combination, FAR, reach};
+pub(crate) use combination::Combination;
 pub(crate) use inequality::{Inequality, Region};
 pub(crate) use lattice::{common_step, is_whole};
 pub(crate) use objective::Objective;
+pub(crate) use range::{FAR, is_at_far_bound, is_far, reach};
 pub(crate) use rounding::{outward_bound, steps_within, whole_quotient};
 pub(crate) use sum::{Sum, few_roundings, round_off, sum_down, sum_up};

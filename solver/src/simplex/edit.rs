@@ -1,9 +1,9 @@
 //! Changes between solves. Each keeps the basis, so that the next solve starts warm.
 
 use super::data::{SidedRow, Simplex};
-use super::far::is_far;
 use super::scaling::{self, allowed_violation};
 use super::state::Place;
+use crate::safe::is_far;
 use crate::tolerance::STRICT;
 
 impl Simplex {

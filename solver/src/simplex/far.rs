@@ -4,13 +4,7 @@
 //! withheld from a solve, and come back only if its verdict depends on them.
 
 use super::data::Simplex;
-use crate::safe::FAR;
-
-/// Whether an upper bound is finite, but far from both zero and the lower bound.
-#[inline]
-pub(super) fn is_far(upper: f64, lower: f64) -> bool {
-    (FAR..f64::INFINITY).contains(&upper) & (upper - lower >= FAR)
-}
+use crate::safe::is_far;
 
 /// A variable and its scaled bounds.
 pub(super) struct Withheld(usize, f64, f64);

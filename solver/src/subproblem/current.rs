@@ -14,7 +14,7 @@ use crate::domain::{Bound, Domain};
 use crate::job::{CandidateStatus, Job, Polished, SearchState, Source};
 use crate::problem::Problem;
 use crate::reformulation::Literal;
-use crate::safe::{Combination, sum_up};
+use crate::safe::{Combination, is_at_far_bound, sum_up};
 use crate::settings::Feature;
 use crate::simplex::{Budget, Simplex, Verdict};
 use crate::tolerance::{EPSILON, FEASIBILITY, LARGE, floor, fractionality};
@@ -266,6 +266,12 @@ impl<'a> Subproblem<'a> {
             if !problem.implied[var] || fractionality(point[var]) < EPSILON {
                 point[var] = point[var].round();
             }
+        }
+        // Only a relaxation can tell that a point must be so far out that its rows cannot be checked.
+        let is_far_out =
+            |(var, &value): (usize, &f64)| is_at_far_bound(value, problem.lower[var], problem.upper[var]);
+        if origin != Origin::Relaxation && point.iter().enumerate().any(is_far_out) {
+            return Ok(CandidateStatus::Infeasible);
         }
         let expanded = self.space.mapping.expand(&point);
         let may_polish = self.polish_work as f64 <= POLISH_SHARE * self.work() as f64;

@@ -6,7 +6,9 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-use tailcut_solver::{Constraint, Feature, Lp, LpStatus, Model, Sense, Settings, Solver, Status};
+use tailcut_solver::{
+    BranchingRule, Constraint, Feature, Lp, LpStatus, Model, Sense, Settings, Solver, Status,
+};
 
 use crate::models::{self, INFINITY, any_settings, whole};
 use crate::oracle::{enumerate, for_seeds, show, solve};
@@ -14,7 +16,10 @@ use crate::oracle::{enumerate, for_seeds, show, solve};
 /// The solve must find the objective of `best`, within `tolerance`.
 #[track_caller]
 fn assert_finds(rng: &mut ChaCha8Rng, model: &Model, best: Option<Vec<f64>>, tolerance: f64) {
-    let mut settings = any_settings(rng).feature(Feature::Heuristics, rng.random()).node_limit(50_000);
+    let mut settings = any_settings(rng)
+        .feature(Feature::Heuristics, rng.random())
+        .branching(BranchingRule::default())
+        .node_limit(50_000);
     if let Some(best) = &best {
         settings = settings.debug_solution(best.iter().copied());
     }
@@ -198,6 +203,14 @@ fn continuous_amounts_in_any_unit_keep_their_optimum() {
             optimal_point(&model).map(|point| point.iter().zip(&units).map(|(x, unit)| x * unit).collect());
         assert_finds(rng, &scaled, best, 0.02);
     });
+}
+
+#[test]
+fn presolve_puts_no_variable_on_a_huge_bound() {
+    let mut model = Model::new(Sense::Maximize);
+    let (x, y) = (model.add_continuous(3.0, 0.0..=9e19), model.add_continuous(3.0, -9e19..=1.0));
+    model.add_row(Constraint::at_most([(x, 0.5), (y, 0.5)], 1.75));
+    assert_eq!(solve(&model, &Settings::default()).objective(), Some(10.5));
 }
 
 #[test]

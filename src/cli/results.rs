@@ -52,18 +52,11 @@ impl ResultArgs {
 
     /// Finds before the run what would go wrong after it. `kept` are the files that must not be replaced.
     pub(super) fn check(&self, instance: &Instance, kept: &[PathBuf]) -> Result<(), Failure> {
-        let position = instance.places().next().and_then(|place| instance.place(place).position);
-        match (&self.geojson, position) {
-            (Some(path), None) => {
-                return Err(Failure::in_file(path, "GeoJSON needs coordinates, and the places have none"));
-            }
-            (Some(path), Some(Position::Planar { .. })) => {
-                output::note(format_args!(
-                    "{}: x and y stay as they are, so give the layer their projection",
-                    path.display()
-                ));
-            }
-            _ => {}
+        if let Some(path) = self.geojson.as_ref().filter(|_| instance.any_position().is_none()) {
+            return Err(Failure::in_file(
+                path,
+                "GeoJSON needs coordinates, and neither places nor sites have any",
+            ));
         }
         let layers: Vec<PathBuf> =
             self.basemap.iter().flat_map(|path| Source::new(path, 0.0).files()).collect();
@@ -93,6 +86,12 @@ impl ResultArgs {
         });
         if let Some(choice) = target.transpose()?.map(Choice::Target).or(self.pick.map(Choice::Budget)) {
             report = report.choose(choice);
+        }
+        let is_planar = matches!(report.instance.any_position(), Some(Position::Planar { .. }));
+        if let Some(path) = self.geojson.as_ref().filter(|_| is_planar && report.scenery.system.is_none()) {
+            let remedy =
+                "for longitudes and latitudes, name their system to `tailcut solve`, as in --crs EPSG:32630";
+            output::note(format_args!("{}: x and y stay as they are; {remedy}", path.display()));
         }
         let table = (!self.files().any(output::is_stdout)).then(|| PathBuf::from("-"));
         let outcomes = [

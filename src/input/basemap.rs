@@ -37,8 +37,11 @@ pub(crate) fn read_basemaps(
     (unit, saved): (Option<Unit>, &Scenery),
     notes: &mut Vec<String>,
 ) -> Result<Vec<Backdrop>, Error> {
-    let position = instance.places().next().and_then(|place| instance.place(place).position);
-    let unit = if matches!(position, Some(Position::Geographic { .. })) { Some(Unit::Degrees) } else { unit };
+    let unit = if matches!(instance.any_position(), Some(Position::Geographic { .. })) {
+        Some(Unit::Degrees)
+    } else {
+        unit
+    };
     let source = paths.iter().fold(Source::new("", 0.0), Source::basemap);
     let frame = saved.system.as_ref().map_or_else(|| Frame::new(unit, None), |system| system.frame());
     read(&source, instance, frame, notes)

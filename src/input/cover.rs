@@ -18,7 +18,6 @@ pub(super) struct Cover {
     tree: RTree<GeomWithData<Xy, usize>>,
     /// For each point, what the edges of the polygon at hand have shown.
     marks: Vec<Mark>,
-    pairs_left: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -31,23 +30,39 @@ impl Cover {
     pub(super) fn new(points: impl IntoIterator<Item = Xy>) -> Self {
         let points: Vec<_> =
             points.into_iter().zip(0..).map(|(at, index)| GeomWithData::new(at, index)).collect();
-        Self {
-            marks: vec![Mark::default(); points.len()],
-            tree: RTree::bulk_load(points),
-            pairs_left: MOST_PAIRS,
-        }
+        Self { marks: vec![Mark::default(); points.len()], tree: RTree::bulk_load(points) }
     }
 
-    /// The indices of the points in the polygon with these rings. Fails once all calls together pass the limit.
-    pub(super) fn inside(&mut self, rings: &[Vec<Xy>]) -> Result<Vec<usize>, String> {
+    /// Fails if these polygons together would take too long. Counting the tests is far quicker than making them.
+    pub(super) fn check<'a>(&self, polygons: impl Iterator<Item = &'a [Vec<Xy>]>) -> Result<(), String> {
+        let boxes = polygons.flat_map(|rings| {
+            let of_edges =
+                rings.iter().flat_map(|ring| edges(ring)).map(|[from, to]| AABB::from_corners(from, to));
+            of_edges.chain([AABB::from_points(rings.iter().flatten())])
+        });
+        let mut pairs = 0;
+        for bounds in boxes {
+            pairs += self.tree.locate_in_envelope(bounds).count();
+            if pairs > MOST_PAIRS {
+                return Err(format!(
+                    "laying its areas over the points takes more than {} million tests, which is the limit; dissolve the areas \
+                     that overlap, and cut large ones into tiles",
+                    MOST_PAIRS / 1_000_000
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// The indices of the points in the polygon with these rings.
+    pub(super) fn inside(&mut self, rings: &[Vec<Xy>]) -> Vec<usize> {
         let bounds = AABB::from_points(rings.iter().flatten());
         let mut near: Vec<_> = self.tree.locate_in_envelope(bounds).copied().collect();
         if near.is_empty() {
-            return Ok(Vec::new());
+            return Vec::new();
         }
-        self.pairs_left = self.pairs_left.checked_sub(near.len()).ok_or_else(too_many)?;
         let mut edges: Vec<[Xy; 2]> = rings.iter().flat_map(|ring| edges(ring)).collect();
-        edges.iter().try_for_each(|&edge| self.test_exactly(edge))?;
+        edges.iter().for_each(|&edge| self.test_exactly(edge));
 
         let east_end = |[from, to]: &[Xy; 2]| from[0].max(to[0]);
         edges.sort_unstable_by(|a, b| east_end(a).total_cmp(&east_end(b)));
@@ -62,14 +77,13 @@ impl Cover {
             let Mark { is_odd, is_on_edge } = std::mem::take(&mut self.marks[point.data]);
             found.extend((is_on_edge || is_odd != parities.is_odd(y)).then_some(point.data));
         }
-        Ok(found)
+        found
     }
 
     /// Marks the points in the box of an edge.
-    fn test_exactly(&mut self, [from, to]: [Xy; 2]) -> Result<(), String> {
+    fn test_exactly(&mut self, [from, to]: [Xy; 2]) {
         let [low, high] = if from[1] <= to[1] { [from, to] } else { [to, from] };
         for point in self.tree.locate_in_envelope(AABB::from_corners(low, high)) {
-            self.pairs_left = self.pairs_left.checked_sub(1).ok_or_else(too_many)?;
             let (mark, at) = (&mut self.marks[point.data], *point.geom());
             match RobustKernel::orient2d(low.into(), high.into(), at.into()) {
                 Orientation::Collinear => mark.is_on_edge = true,
@@ -77,16 +91,7 @@ impl Cover {
                 Orientation::CounterClockwise => {}
             }
         }
-        Ok(())
     }
-}
-
-fn too_many() -> String {
-    format!(
-        "laying its areas over the points takes more than {} million tests, which is the limit; dissolve the areas that \
-         overlap, and cut large ones into tiles",
-        MOST_PAIRS / 1_000_000
-    )
 }
 
 /// One bit for each of some heights, in a Fenwick tree (Fenwick 1994).
@@ -137,10 +142,11 @@ pub(super) fn sort_into_polygons(shape: &mut Shape) -> Result<(), String> {
     // Rings may touch at a corner, so the middle of an edge stands for each.
     let middle = |(_, ring): &(f64, Vec<Xy>)| [0, 1].map(|axis| ring[0][axis].midpoint(ring[1][axis]));
     let mut cover = Cover::new(rings.iter().map(middle));
+    cover.check(rings.iter().map(|ring| std::slice::from_ref(&ring.1)))?;
     let mut rings: Vec<Option<Vec<Xy>>> = rings.into_iter().map(|ring| Some(ring.1)).collect();
     for index in 0..rings.len() {
         let Some(outline) = rings[index].take() else { continue };
-        let inner = cover.inside(std::slice::from_ref(&outline))?;
+        let inner = cover.inside(std::slice::from_ref(&outline));
         shape.outlines.push(shape.rings.len());
         shape.rings.push(outline);
         shape.rings.extend(inner.into_iter().filter_map(|inner| rings[inner].take()));
@@ -172,7 +178,7 @@ mod tests {
                 sides.contains(&CoordPos::OnBoundary)
                     || sides.iter().filter(|&&side| side == CoordPos::Inside).count() % 2 == 1
             };
-            let mut found = cover.inside(&rings).unwrap();
+            let mut found = cover.inside(&rings);
             found.sort_unstable();
             assert_eq!(found, (0..81).filter(is_inside).collect::<Vec<_>>(), "{rings:?}");
         }

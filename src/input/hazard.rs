@@ -206,10 +206,11 @@ fn worst(
     value: impl Fn(&Area) -> Option<f64>,
     worse: fn(f64, f64) -> f64,
 ) -> Result<FxHashMap<(usize, usize), f64>, String> {
-    let (mut exposure, mut found) = (Exposure::new(labels, region), FxHashMap::default());
-    for (area, shape) in areas.iter().zip(shapes) {
-        let Some(value) = value(area) else { continue };
-        for label in exposure.inside(shape)? {
+    let valued = areas.iter().zip(shapes).filter_map(|(area, shape)| Some((area, shape, value(area)?)));
+    let mut exposure = Exposure::new(labels, region, valued.clone().map(|own| own.1))?;
+    let mut found = FxHashMap::default();
+    for (area, shape, value) in valued {
+        for label in exposure.inside(shape) {
             let own = found.entry((label, area.scenario)).or_insert(value);
             *own = worse(*own, value);
         }

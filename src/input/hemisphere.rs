@@ -7,8 +7,9 @@ use super::number;
 use super::table::Table;
 use super::words::{has_any, is_blank, is_one_of, words};
 
-/// With these a header explains its signs, as in `Latitude (south is negative)`, or counts seconds by its `s`.
-const EXPLANATIONS: &str = "negative negatif negatives neg minus moins signed m min mm";
+/// With these words or marks a header explains its signs, as in `Latitude (south is negative)` or `Longitude (W = -)`.
+const EXPLANATIONS: &str = "negative negatif negatives neg minus moins signed";
+const MINUS_MARKS: [&str; 3] = ["=-", "(-", "-)"];
 /// The words of a header over hemispheres.
 const HEMISPHERES: &str = "hemisphere hemi hem ns ew eo lat latitude lon long lng longitude latdir londir latref lonref \
                            gpslatituderef gpslongituderef latituderef longituderef";
@@ -33,6 +34,20 @@ pub(super) const LONGITUDE: Angle = Angle {
     letters: [&['E'], &['W', 'O']],
     words: ["e east eastern est este ost", "w o west western ouest oeste"],
 };
+
+impl Angle {
+    /// Which hemisphere a cell names, alone or with that of the other angle, as in `SW`.
+    fn is_negative(&self, cell: &str) -> Option<bool> {
+        let said = match *cell.as_bytes() {
+            [first @ (b'N' | b'S'), second @ (b'E' | b'W' | b'O')] => {
+                words(&format!("{} {}", char::from(first), char::from(second)))
+            }
+            _ => words(cell),
+        };
+        let [positive, negative] = self.words.map(|words| has_any(&said, words));
+        (positive != negative).then_some(negative)
+    }
+}
 
 /// How a column of degrees gets its signs. A cell that has a letter of its own keeps it.
 pub(super) struct Signs {
@@ -84,7 +99,7 @@ impl Signs {
         let is_negative = match self.hemisphere {
             Hemisphere::AsWritten => false,
             Hemisphere::Negative => true,
-            Hemisphere::InColumn(beside) => is_one_of(row.cell(beside), self.angle.words[1]),
+            Hemisphere::InColumn(beside) => self.angle.is_negative(row.cell(beside)) == Some(true),
         };
         Some(if is_negative && value > 0.0 && !self.has_letter(row) { -value } else { value })
     }
@@ -98,8 +113,19 @@ impl Signs {
     fn is_headed_negative(&self, table: &Table) -> bool {
         let cells = [table.header()].into_iter().chain(table.units()).map(|row| row.cell(self.column));
         let text = cells.collect::<Vec<_>>().join(" ").replace(['°', 'º'], " ");
-        let ([positive, negative], said) = (self.angle.words, words(&text));
-        has_any(&said, negative) && !has_any(&said, positive) && !has_any(&said, EXPLANATIONS)
+        let mut said = words(&text);
+        // An s after minutes is for seconds, and the O of `Länge (O)` is for Ost.
+        said.dedup_by(|next, before| next == "s" && is_one_of(before, "m mm min"));
+        let is_romance = said.iter().any(|word| word.starts_with("lon"));
+        said.retain(|word| word != "o" || is_romance);
+        // As in `LatS`.
+        let stem = text.strip_suffix(self.angle.letters[1]);
+        let has_suffix = stem.is_some_and(|stem| stem.ends_with(char::is_lowercase));
+        let marks = deunicode::deunicode(&text).replace(' ', "");
+        let is_explained =
+            has_any(&said, EXPLANATIONS) || MINUS_MARKS.iter().any(|mark| marks.contains(mark));
+        let [positive, negative] = self.angle.words;
+        (has_suffix || has_any(&said, negative)) && !has_any(&said, positive) && !is_explained
     }
 
     /// A column of regions may hold North and South too, so its header must say that they are hemispheres.
@@ -108,7 +134,7 @@ impl Signs {
         let is_headed = has_any(&words(header), HEMISPHERES)
             || is_one_of(header, HEMISPHERES)
             || (other == self.column + 1 && (header.is_empty() || is_one_of(header, "dir direction ref")));
-        let is_hemisphere = |cell: &str| self.angle.words.iter().any(|words| is_one_of(cell, words));
+        let is_hemisphere = |cell: &str| self.angle.is_negative(cell).is_some();
         is_headed
             && table.column(other).any(is_hemisphere)
             && table.column(other).all(|cell| is_blank(cell) || is_hemisphere(cell))

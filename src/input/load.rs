@@ -20,10 +20,7 @@ use super::source::Source;
 use super::supply::Terms;
 use super::table::Table;
 use super::units::DemandUnit;
-use super::{
-    basemap, demand, distance_list, distances, labels, limits, matrix, number, oddities, outlook, supply,
-    totals,
-};
+use super::{basemap, demand, distances, labels, limits, matrix, number, oddities, outlook, supply, totals};
 use crate::instance::{Decimal, Instance, Label, MAX_PLACES, MAX_SCENARIOS, NewPlace, NewSite, Reach};
 
 const PLACE_SHEETS: &str = "places villages localites lieux demand demande";
@@ -104,9 +101,10 @@ impl Source {
             hazard = Hazard::read(path, self, (region, &scenarios), exposed, &mut notes)?;
         }
 
-        let (unit, mut builder, mut cuts) = (frame.unit, Instance::builder(), Vec::new());
+        let (unit, mut builder) = (frame.unit, Instance::builder());
+        let (mut cuts, mut detours) = (Vec::new(), Vec::new());
         let reach = match (&self.distances, &self.matrix) {
-            (Some(name), Some(rows)) => Reach::Pairs(matrix::pairs(
+            (Some(name), Some(rows)) => Reach::Distances(matrix::pairs(
                 name,
                 rows,
                 [places.labels.len(), sites.labels.len()],
@@ -119,8 +117,8 @@ impl Source {
                     let keys = links.keys.into_iter();
                     return keys.fold(self.clone(), |source, (role, key)| source.column(role, key)).load();
                 }
-                cuts = links.cuts;
-                Reach::Pairs(links.pairs)
+                (cuts, detours) = (links.cuts, links.detours);
+                Reach::Distances(links.pairs)
             }
             (None, _) => Reach::Radius(match unit.and_then(Unit::kilometres) {
                 Some(kilometres) => number::tidy(self.radius / kilometres),
@@ -128,10 +126,13 @@ impl Source {
             }),
         };
         let population = demands.population.clone();
-        let own = outlook::Own { scenarios, demands, hazard, cuts };
+        let own = outlook::Own { scenarios, demands, hazard, cuts, detours };
         let outlook = own.settle(&table, self, &mut terms, &mut notes)?;
         let scale = round_amounts(&outlook.demands, &mut terms, &mut notes);
         outlook.cuts.into_iter().for_each(|(place, site, scenario)| builder.cut(place, site, scenario));
+        for ((place, site, scenario), distance) in outlook.detours {
+            builder.detour(place, site, scenario, distance);
+        }
         scenery.hazards = outlook.areas;
         for (label, demands) in places.labels.iter().zip(outlook.demands) {
             let demands = demands.into_iter().map(|demand| exact(demand).round(scale));
@@ -284,7 +285,7 @@ fn check_roles(source: &Source, table: &Table) -> Result<(), Error> {
                 "--sites"
             }
             _ if source.distances.is_none()
-                && (distance_list::ROLES.contains(role) || *role == Role::PairScenario) =>
+                && (distances::ROLES.contains(role) || *role == Role::PairScenario) =>
             {
                 "--distances"
             }

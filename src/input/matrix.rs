@@ -2,17 +2,16 @@
 
 use std::path::Path;
 
-use super::disruptions::{Link, nearest_first};
 use super::error::Error;
 use crate::instance::{Place, Site};
 
-/// The pairs within the radius, with the nearest site of each place first. NaN and infinity are out of reach.
+/// The pairs within the radius, with their distances. NaN and infinity are out of reach.
 pub(super) fn pairs(
     name: &Path,
     rows: &[Vec<f64>],
     [places, sites]: [usize; 2],
     radius: f64,
-) -> Result<Vec<(Place, Site)>, Error> {
+) -> Result<Vec<(Place, Site, f64)>, Error> {
     let error = |cause: String| Error::new(name.display(), cause);
     if rows.len() != places || rows.iter().any(|row| row.len() != sites) {
         return Err(error(format!(
@@ -21,7 +20,7 @@ pub(super) fn pairs(
             rows.first().map_or(0, Vec::len)
         )));
     }
-    let mut links = Vec::new();
+    let mut pairs = Vec::new();
     for (place, row) in (0..).zip(rows) {
         for (site, &distance) in (0..).zip(row) {
             if distance < 0.0 {
@@ -29,9 +28,9 @@ pub(super) fn pairs(
                     "the distance at [{place}, {site}] is {distance}, which is below zero"
                 )));
             } else if distance <= radius {
-                links.push(Link { pair: (Place(place), Site(site)), distance });
+                pairs.push((Place(place), Site(site), distance));
             }
         }
     }
-    Ok(nearest_first(links))
+    Ok(pairs)
 }

@@ -19,8 +19,6 @@ mod columns;
 mod coordinates;
 mod cover;
 mod demand;
-mod disruptions;
-mod distance_list;
 mod distances;
 mod drawing;
 mod effects;

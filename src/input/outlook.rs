@@ -11,7 +11,7 @@ use super::scenarios::Scenarios;
 use super::source::Source;
 use super::supply::Terms;
 use super::table::Table;
-use crate::instance::{Decimal, MAX_DEMANDS, MAX_PAIRS, Place, Site};
+use crate::instance::{Decimal, Detour, MAX_DEMANDS, MAX_PAIRS, Place, Site};
 
 /// What the files say of their own scenarios.
 pub(super) struct Own {
@@ -19,6 +19,7 @@ pub(super) struct Own {
     pub(super) demands: Demands,
     pub(super) hazard: Hazard,
     pub(super) cuts: Vec<(Place, Site, usize)>,
+    pub(super) detours: Vec<Detour>,
 }
 
 /// The same for the scenarios of the instance.
@@ -27,6 +28,7 @@ pub(super) struct Outlook {
     pub(super) demands: Vec<Vec<f64>>,
     pub(super) probabilities: Option<Vec<Decimal>>,
     pub(super) cuts: Vec<(Place, Site, usize)>,
+    pub(super) detours: Vec<Detour>,
     pub(super) areas: Vec<HazardArea>,
     /// What a page calls them, unless they have only numbers.
     pub(super) titles: Vec<String>,
@@ -44,10 +46,15 @@ impl Own {
         let changing = terms.iter().filter(|terms| !terms.capacities.is_empty()).count();
         let has_hazards = source.hazard.is_some() || changing > 0 || !self.cuts.is_empty();
         let (strata, keeps_levels) = self.strata(table, source, has_hazards, notes)?;
-        let cut_count: usize = self.cuts.iter().map(|cut| strata.members[cut.2].len()).sum();
-        if changing.saturating_mul(strata.of.len()) > MAX_DEMANDS || cut_count > MAX_PAIRS {
+        if source.draw.is_some() && !has_hazards {
+            // Detours alone change no loss, so the draws need not follow their scenarios.
+            self.detours.clear();
+        }
+        let changed = self.cuts.iter().chain(self.detours.iter().map(|detour| &detour.0));
+        let changed: usize = changed.map(|pair| strata.members[pair.2].len()).sum();
+        if changing.saturating_mul(strata.of.len()) > MAX_DEMANDS || changed > MAX_PAIRS {
             return Err(table.error(format!(
-                "so many scenarios have more than {MAX_DEMANDS} capacities or {MAX_PAIRS} pairs that are cut, which \
+                "so many scenarios have more than {MAX_DEMANDS} capacities or {MAX_PAIRS} pairs that change, which \
                  is the limit; draw fewer"
             )));
         }
@@ -68,6 +75,11 @@ impl Own {
             areas: self.hazard.strike(&mut demands, &strata),
             demands,
             cuts: self.cuts.into_iter().flat_map(repeat).collect(),
+            detours: self
+                .detours
+                .into_iter()
+                .flat_map(|(pair, distance)| repeat(pair).map(move |pair| (pair, distance)))
+                .collect(),
             titles: strata.of.iter().filter_map(|&stratum| names.get(stratum).cloned()).collect(),
             probabilities: strata.probabilities,
         })

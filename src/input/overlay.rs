@@ -50,25 +50,32 @@ pub(super) struct Exposure {
 }
 
 impl Exposure {
-    pub(super) fn new(labels: &[Label], region: &Region) -> Self {
+    /// Fails if laying these shapes over the labels would pass the limit.
+    pub(super) fn new<'a>(
+        labels: &[Label],
+        region: &Region,
+        shapes: impl Iterator<Item = &'a Shape>,
+    ) -> Result<Self, String> {
         let located =
             labels.iter().zip(0..).filter_map(|(label, at)| Some((label.position?.east_north(), at)));
         // An area across longitude 180 runs on beyond it.
         let beyond = located.clone().filter(|([x, _], _)| region.is_geographic() && *x < 0.0);
         let (points, labels): (Vec<Xy>, _) =
             located.chain(beyond.map(|([x, y], at)| ([x + 360.0, y], at))).unzip();
-        Self { cover: Cover::new(points), labels }
+        let cover = Cover::new(points);
+        cover.check(shapes.flat_map(Shape::polygons))?;
+        Ok(Self { cover, labels })
     }
 
-    /// The indices of the labels in a shape or on its edge, each once. Fails once all calls together pass the limit.
-    pub(super) fn inside(&mut self, shape: &Shape) -> Result<Vec<usize>, String> {
+    /// The indices of the labels in a shape or on its edge, each once.
+    pub(super) fn inside(&mut self, shape: &Shape) -> Vec<usize> {
         let mut found = Vec::new();
         for rings in shape.polygons() {
-            found.extend(self.cover.inside(rings)?.into_iter().map(|point| self.labels[point]));
+            found.extend(self.cover.inside(rings).into_iter().map(|point| self.labels[point]));
         }
         found.sort_unstable();
         found.dedup();
-        Ok(found)
+        found
     }
 }
 

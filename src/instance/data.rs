@@ -5,6 +5,7 @@ use super::decimal::Decimal;
 use super::hazards::{Detour, Hazards};
 use super::label::{Label, Place, Site, SiteStatus};
 use super::limits::MAX_TOTAL;
+use super::position::Position;
 
 /// One facility location problem.
 ///
@@ -123,6 +124,11 @@ impl Instance {
     /// The radius, if reach came from [`Reach::Radius`](crate::instance::Reach::Radius).
     pub fn radius(&self) -> Option<f64> {
         self.radius
+    }
+
+    /// The position of the first place or site that has one. All others are of its kind.
+    pub(crate) fn any_position(&self) -> Option<Position> {
+        self.places.iter().chain(&self.sites).find_map(|label| label.position)
     }
 
     /// How far a site in a place's reach is in a scenario. `None` if reach came from bare pairs.

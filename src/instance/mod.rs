@@ -20,6 +20,7 @@ pub use builder::{InstanceBuilder, NewPlace, NewSite};
 pub use data::Instance;
 pub use decimal::Decimal;
 pub use error::Error;
+pub(crate) use hazards::Detour;
 pub use label::{Label, Place, Site, SiteStatus};
 pub use limits::{MAX_DEMANDS, MAX_PAIRS, MAX_PLACES, MAX_SCENARIOS};
 pub use position::Position;

@@ -1,5 +1,6 @@
 //! Sites in a table of their own, and distances as a list or a matrix.
 
+use serde_json::json;
 use tailcut::input::{Error, Loaded, Source};
 
 use crate::support::{Folder, assert_says, reach};
@@ -23,6 +24,7 @@ fn lists_and_matrices_give_the_same_reach() {
         format!("Road times\n\n{LIST}062.00,North,unreachable\n061.00,North,3\n"),
         "Temps (min);Centre;Village\n10;North;060.00\n10,5;South;060.00\n3;North;061.00\n0;South;061.00\n"
             .into(),
+        LIST.replace("place,site", "to,from"),
         ",North,South\n060.00,10,10.5\n061.00,3,0\n062.00,,inf\n".into(),
         "\"\",North,South\n060.00,10,10.5\n061.00,3,0\n062.00,NA,null\n".into(),
         "name,SOUTH,north,id,remarks\nAville,10.5,10,060.00,ford\nBeville,0,3,061.00,\n".into(),
@@ -34,6 +36,77 @@ fn lists_and_matrices_give_the_same_reach() {
         assert_eq!(reach(&instance), ["060.00>1", "061.00>1,2", "062.00>"], "{table}");
         assert_says(&notes.concat(), &["3 pairs are within 10", "no site is in reach of 1 of the places"]);
     }
+}
+
+/// Both tables number their rows, so only the headers can tell that site 1 reaches everyone, and not place 1 every site.
+const NUMBERED: [&str; 2] = ["id,demand\n1,5\n2,6\n", "id\n1\n2\n"];
+const PLACES_FIRST: [&str; 2] = [",km\n1,1,1\n1,2,99\n2,1,1\n2,2,1\n", ",1,2\n1,1,99\n2,1,1\n"];
+const SITES_FIRST: [&str; 2] = [",km\n1,1,1\n1,2,1\n2,1,99\n2,2,1\n", ",1,2\n1,1,1\n2,99,1\n"];
+
+#[test]
+fn headers_say_which_way_round_it_is() {
+    let [[list, matrix], [turned_list, turned_matrix]] = [PLACES_FIRST, SITES_FIRST];
+    let cases = [
+        (list, "from,to|InputID,TargetID|home,school|postcode,clinic"),
+        (turned_list, "from_depot,to_district|FacilityID,DemandID|dc,customer|to,from"),
+        (matrix, "|id|from/to|village \\ depot|minutes to depot|Minutes to each clinic\n"),
+        (turned_matrix, "site|Warehouse|depot \\ village|to_depot"),
+    ];
+    for (rest, headers) in cases {
+        for header in headers.split('|') {
+            let instance = load(NUMBERED[0], Some(NUMBERED[1]), &format!("{header}{rest}")).unwrap().instance;
+            assert_eq!(reach(&instance), ["1>1", "2>1,2"], "{header}");
+        }
+    }
+}
+
+#[test]
+fn where_nothing_says_which_way_the_advice_settles_it() {
+    let folder = Folder::new();
+    folder.write("a.csv", NUMBERED[0]);
+    folder.write("b.csv", NUMBERED[1]);
+    let solve = "solve a.csv --sites b.csv --distances d.csv --radius 10 --json out.json";
+    let cases = [
+        (format!("school,kitchen{}", PLACES_FIRST[0]), "--column place=\"school\" --column site=\"kitchen\""),
+        (format!("i,j{}", PLACES_FIRST[0]), "--column place=\"i\" --column site=\"j\""),
+        (format!("pharmacy{}", SITES_FIRST[1]), "--column site=\"pharmacy\""),
+        (format!("time_from_depot{}", SITES_FIRST[1]), "--column site=\"time_from_depot\""),
+    ];
+    for (table, advice) in cases {
+        folder.write("d.csv", table);
+        assert_says(&folder.refusal(solve), &[advice]);
+        folder.run(&format!("{solve} {}", advice.replace('"', "")));
+        assert_eq!(folder.json("out.json")["points"][1]["open"], json!(["1"]));
+    }
+    folder.write("d.csv", format!("From depots to villages\n{}", SITES_FIRST[1]));
+    assert_says(&folder.refusal(solve), &["write place or site above the first column"]);
+}
+
+#[test]
+fn a_town_that_is_no_place_does_not_turn_the_list() {
+    let list = "from,to,km\nAsh,Ash,1\nElm,Ash,2\n";
+    let message = load("id,demand\nAsh,1\n", Some("id\nAsh\nElm\n"), list).unwrap_err().to_string();
+    assert_says(&message, &["row 3", "add the place to its table", "--column place=\"to\""]);
+}
+
+#[test]
+fn a_header_that_two_tables_share_marks_the_ids() {
+    let (places, sites) = ("fid,tract_no,demand\n1,71,5\n2,72,6\n", "fid,shop_no\n1,0\n2,1\n");
+    let instance = load(places, Some(sites), "shop_no,tract_no,km\n0,72,1\n1,71,1\n").unwrap().instance;
+    assert_eq!(reach(&instance), ["71>1", "72>0"]);
+}
+
+#[test]
+fn a_place_goes_to_the_site_that_is_nearer_in_each_scenario() {
+    let folder = Folder::new();
+    folder.write("a.csv", "id,scenario_1,scenario_2\nAsh,1,1\n");
+    folder.write("b.csv", "id,status\nfar,existing\nnear,existing\n");
+    folder.write("d.csv", "place,site,scenario,km\nAsh,far,,5\nAsh,near,,2\nAsh,near,2,8\n");
+    folder.run("solve a.csv --sites b.csv --distances d.csv --radius 10 --json out.json --assignments");
+    assert_eq!(
+        folder.json("out.json")["points"][0]["assignments"],
+        json!([{ "Ash": "near" }, { "Ash": "far" }])
+    );
 }
 
 #[test]
@@ -66,7 +139,10 @@ fn a_fault_is_named_with_its_remedy() {
         (LIST.replace("061.00,North", "61,North"), vec!["row 4", "write it as \"061.00\""]),
         (LIST.replace("060.00", "Aville"), vec!["row 2", "--column id=\"name\""]),
         (LIST.replace("South,0", "West,0"), vec!["row 5", "column \"site\"", "not the id of a site"]),
-        (LIST.replace("place,site", "to,from"), vec!["row 2", "--column place=\"to\""]),
+        (
+            "from_depot,to_village,km\nWest,060.00,1\n".into(),
+            vec!["row 2", "\"West\" is not the id of a site"],
+        ),
         (LIST.replace(",3", ",-3"), vec!["row 4", "negative"]),
         (LIST.replace(",3", ",3 km").replace(",0", ",500 m"), vec!["row 5", "one unit"]),
         (format!("{LIST}060.00,North,11\n"), vec!["row 6", "is 11 here but 10 in row 2"]),
@@ -74,7 +150,7 @@ fn a_fault_is_named_with_its_remedy() {
         (LIST.replace("place,site,distance\n", ""), vec!["row 1", "--column place=HEADER"]),
         (LIST.replace("061.00,North", "061.00,"), vec!["row 4", "the cell is empty; write the id of a site"]),
         (LIST.replace(",3", ",far"), vec!["row 4", "`unreachable`"]),
-        (",A,B,C\n060.00,1,2,3\n".into(), vec!["row 1", "if this is a matrix"]),
+        (",A,B,C\n060.00,1,2,3\n".into(), vec!["row 1", "\"A\" is not the id of a site"]),
         (",North,West\n060.00,1,2\n".into(), vec!["row 1", "\"West\" is not the id of a site"]),
     ];
     for (table, parts) in cases {

@@ -2,6 +2,7 @@
 
 mod chosen;
 mod command;
+mod coordinates;
 mod damaged;
 mod distances;
 mod docs;
@@ -10,6 +11,7 @@ mod hazards;
 mod lesson;
 mod maps;
 mod merge;
+mod overlays;
 mod results;
 mod roles;
 mod saved;

@@ -51,7 +51,8 @@ fn every_format_gives_the_same_places() {
         points.lines().filter(|line| line.contains("geometry")).map(|line| line.trim_end_matches(','));
     let files: [Vec<u8>; _] = [
         points.clone().into(),
-        lines.collect::<Vec<_>>().join("\n").into(),
+        lines.clone().collect::<Vec<_>>().join("\n").into(),
+        lines.map(|line| format!("\u{1e}{line}\n")).collect::<String>().into(),
         gzip(geojson("", polygon)),
         saved::kml().into(),
         zip(&vec![("doc.kml", saved::kml().into()), ("files/pin.png", vec![0; 9])]),
@@ -89,10 +90,56 @@ fn a_shapefile_is_read_with_the_files_beside_it() {
     assert_says(&folder.refusal("solve a.shp --radius 2"), &[".dbf file is missing"]);
 }
 
+#[test]
+fn a_shapefile_has_its_shapes_where_its_index_says() {
+    const HEADING: usize = 100;
+    const RECORD: usize = 28;
+    let mut parts = shapefile(false, degrees, "");
+    parts[0].1[HEADING..].rotate_left(RECORD);
+    for (entry, place) in parts[1].1[HEADING..].chunks_mut(8).zip([3, 0, 1, 2]) {
+        entry[..4].copy_from_slice(&((HEADING + place * RECORD) as u32 / 2).to_be_bytes());
+    }
+    assert_hamlets(&load(zip(&parts)).unwrap());
+}
+
+#[test]
+fn a_shapefile_names_its_code_page() {
+    let mut parts = shapefile(false, degrees, "");
+    for byte in &mut parts[2].1 {
+        *byte = match *byte {
+            0xc5 => 0x8f,
+            0xf8 => 0x9b,
+            other => other,
+        };
+    }
+    let with = |label: &str| zip(&[&parts[..], &[("a.cpg", label.into())]].concat());
+    for label in ["CP850", "OEM 865", "850\r\n"] {
+        assert_hamlets(&load(with(label)).unwrap());
+    }
+    assert_says(&message(with("CP9999")), &["CP9999", "UTF-8"]);
+}
+
+#[test]
+fn a_number_that_kml_declares_has_one_reading() {
+    let layer = r#"<kml><Schema><SimpleField name="demand" type="float"/></Schema><Placemark><ExtendedData>
+        <SimpleData name="demand">1.125</SimpleData></ExtendedData><Point><coordinates>1,2</coordinates></Point>
+        </Placemark></kml>"#;
+    assert_eq!(demands(&load(layer).unwrap().instance, 0), [1.125]);
+}
+
+#[test]
+fn a_raster_is_refused_as_what_it_is() {
+    for start in [&b"II*\0\x08\0\0\0"[..], b"MM\0+\0\x08", b"ncols 4\nnrows 4\n"] {
+        assert_says(&message(start), &["raster", "into points"]);
+        assert_says(&message(zip(&vec![("people.tif", start.into())])), &["raster"]);
+    }
+}
+
 #[cfg(feature = "geopackage")]
 #[test]
 fn a_geopackage_with_its_layers() {
     assert_hamlets(&load(saved::geopackage(&["north"], 3857, mercator(0.0))).unwrap());
+    assert_hamlets(&load(saved::geopackage(&["north"], 9707, degrees)).unwrap());
     let folder = Folder::new();
     folder.write("a.gpkg", saved::geopackage(&["north", "south"], 4326, degrees));
     assert_says(&folder.refusal("solve a.gpkg --radius 2"), &["a.gpkg#north"]);

@@ -5,7 +5,11 @@ use proptest::test_runner::RngSeed;
 use tailcut::input::{DecimalMark, DemandLaw, Loaded, Role, Source, Unit};
 use tailcut::instance::{Decimal, Position, SiteStatus};
 
-use crate::support::{VILLAGES, assert_says, demands, fixture, load, load_with, message, reach};
+use crate::support::{Folder, VILLAGES, assert_says, demands, fixture, load, load_with, message, reach};
+
+fn utf16(text: &str) -> Vec<u8> {
+    text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
 
 #[test]
 fn the_clean_table() {
@@ -19,7 +23,6 @@ fn the_clean_table() {
 
 #[test]
 fn every_way_of_saving_it_gives_the_same_instance() {
-    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
     let french = VILLAGES.replace(',', ";").replace('.', ",");
     let reversed = |line: &str| line.rsplit(',').collect::<Vec<_>>().join(",") + "\n";
     let texts = [
@@ -118,11 +121,39 @@ fn the_digits_that_formulas_leave_are_rounded_and_that_is_said() {
 }
 
 #[test]
-fn another_script_needs_its_encoding_named() {
-    let bytes = encoding_rs::WINDOWS_1251.encode("name,lat,lon,demand\nОдеса,46.5,30.7,9\n").0;
-    assert_says(&message(&bytes), &["row 2", "--encoding"]);
-    let instance = load_with(&bytes, |source| source.encoding("windows-1251")).unwrap().instance;
-    assert_eq!(instance.place(instance.places().next().unwrap()).name, "Одеса");
+fn an_encoding_is_found_or_named() {
+    let table = |name: &str| format!("name,lat,lon,demand\n{name},46.5,30.7,9\n");
+    let name = |loaded: Result<Loaded, _>| {
+        let Ok(Loaded { instance, .. }) = loaded else { panic!("{loaded:?}") };
+        instance.place(instance.places().next().unwrap()).name.clone()
+    };
+    let western =
+        ["Forlì", "Peñón", "Tromsø", "São Tomé", "N’Zi", "Cœur"].map(|own| (own, encoding_rs::WINDOWS_1252));
+    for (own, encoding) in western.into_iter().chain([("Одеса", encoding_rs::WINDOWS_1251)]) {
+        assert_eq!(name(load(encoding.encode(&table(own)).0)), own);
+    }
+    let named = [
+        ("windows-1250", encoding_rs::WINDOWS_1250.encode(&table("Łódź")).0.into_owned(), "Łódź"),
+        ("cp850", b"name,lat,lon,demand\nBouak\x82,1,1,1\n".into(), "Bouaké"),
+        ("utf-16le", utf16(&table("Bouaké")), "Bouaké"),
+        ("windows-1251", table("Bouaké").into(), "Bouaké"),
+    ];
+    for (label, bytes, own) in named {
+        assert_eq!(name(load_with(bytes, |source| source.encoding(label))), own);
+    }
+    assert_says(&message(utf16(VILLAGES)), &["--encoding utf-16le"]);
+}
+
+#[test]
+fn ids_come_back_from_a_generated_table_as_they_were() {
+    let folder = Folder::new();
+    folder.write("a.csv", "id,lat,lon,population\n-101,5,20,300\n+7,6,20,100\n@home,7,20,100\n");
+    folder.run("generate a.csv --output drawn.csv");
+    assert_says(&folder.read("drawn.csv"), &["\n-101,", "\n'@home,"]);
+    assert_eq!(
+        reach(&load(folder.read("drawn.csv")).unwrap().instance),
+        ["-101>-101", "+7>+7", "@home>@home"]
+    );
 }
 
 #[test]

@@ -20,7 +20,8 @@ const ALWAYS_UNPACKED: usize = 64 << 20;
 const PIECE: usize = 1 << 20;
 /// So many words outside ASCII show an encoding. The detector would take seconds over a large file.
 const SAMPLE_WORDS: usize = 10_000;
-/// The detector takes a country's domain as a hint. This one settles close calls for Western Europe.
+/// The detector takes a country's domain as a hint. Without it, one short Western table in ten is taken for
+/// a Baltic or a Polish one.
 const HOME: &[u8] = b"fr";
 
 fn too_large() -> FormatError {

@@ -17,10 +17,13 @@ const DIRECTIONS: [&str; 2] = [
 /// How the nouns begin.
 const NOUNS: [&str; 2] = [
     "demand village client customer district zone town city cities ville commun localit lieu settlement hamlet hameau \
-     ward tract block sector secteur quartier neighbo household menage patient beneficiar population camp",
+     ward tract block sector secteur quartier neighbo household menage patient beneficiar population camp \
+     county parish municipal postcode postal zip",
     "facilit centre center depot hub warehouse entrepot magasin suppl fournisseur candidat clini hospital hopita \
      dispensa shelter abri store school ecole plant factory usine station post provider etablissement",
 ];
+/// Sites that may as well be the places, and get their goods from others.
+const SUPPLIED: &str = "school ecole store magasin clini hospital hopita dispensa";
 /// Words that may stand over either.
 const NEUTRAL: &str = "id ids fid oid uid objectid code pcode name nom label key no nr num index idx unnamed point node \
                        noeud loc location row rows col column columns ligne a od distance distances dist time times temps \
@@ -43,6 +46,14 @@ pub(super) struct Clue {
     pub(super) direction: Option<End>,
     /// Its words that are no direction and not neutral.
     pub(super) subject: Vec<String>,
+    /// It speaks of the distances and not of the ids, as `minutes to depot` does.
+    pub(super) is_caption: bool,
+}
+
+impl Clue {
+    pub(super) fn may_be_supplied(&self) -> bool {
+        self.subject.iter().any(|word| begins_like(SUPPLIED, word))
+    }
 }
 
 /// Reads headers, and knows what the user's own tables call a place and a site.
@@ -65,15 +76,19 @@ impl Vocabulary {
             |word: &String| End::BOTH.into_iter().find(|&end| has(DIRECTIONS[end as usize], word));
         let mut subject = subject(header);
         subject.retain(|word| !self.own.iter().all(|own| own.contains(word)));
+        let words = split(header);
+        let opening = words.iter().position(|word| is_direction(word)).map_or(&[][..], |at| &words[..at]);
         Clue {
+            is_caption: !opening.is_empty()
+                && opening.iter().all(|word| self.noun(&singular(word)).is_none()),
             noun: subject.iter().find_map(|word| self.noun(word)),
-            direction: split(header).iter().find_map(direction),
+            direction: words.iter().find_map(direction),
             subject,
         }
     }
 
     fn noun(&self, word: &String) -> Option<End> {
-        let is_usual = |&end: &End| NOUNS[end as usize].split_whitespace().any(|noun| word.starts_with(noun));
+        let is_usual = |&end: &End| begins_like(NOUNS[end as usize], word);
         match word.as_str() {
             "place" => Some(End::Place),
             "site" => Some(End::Site),
@@ -92,6 +107,10 @@ pub(super) fn undirected(header: &str) -> String {
 
 fn has(list: &str, word: &str) -> bool {
     list.split_whitespace().any(|own| own == word)
+}
+
+fn begins_like(list: &str, word: &str) -> bool {
+    list.split_whitespace().any(|stem| word.starts_with(stem))
 }
 
 fn is_direction(word: &str) -> bool {
@@ -120,11 +139,11 @@ fn subject(header: &str) -> Vec<String> {
     let tells = |word: &String| {
         word.contains(char::is_alphabetic) && !is_filler(word) && !has(NEUTRAL, word) && !is_direction(word)
     };
-    let singular = |word: String| match word.strip_suffix("ies") {
-        Some(stem) => format!("{stem}y"),
-        None => word.trim_end_matches('s').to_owned(),
-    };
-    split(header).into_iter().filter(tells).map(singular).collect()
+    split(header).into_iter().filter(tells).map(|word| singular(&word)).collect()
+}
+
+fn singular(word: &str) -> String {
+    word.strip_suffix("ies").map_or_else(|| word.trim_end_matches('s').into(), |stem| format!("{stem}y"))
 }
 
 /// The word that a sheet or a file is called by, if it is called by one.

@@ -56,12 +56,6 @@ impl Reader<'_> {
         notes.extend(note);
         Ok(())
     }
-
-    pub(super) fn identify(&self, roster: &Roster<'_>, row: Row<'_>, column: usize) -> Result<u32, Error> {
-        let found =
-            roster.find(row.cell(column)).map_err(|fault| self.table.bad_cell(row, column, &fault))?;
-        Ok(found as u32)
-    }
 }
 
 /// Sets no room aside for each cell, as collecting would: millions of cells hold a few thousand ids.

@@ -3,11 +3,11 @@
 //! Routing programs all head them differently. So where the usual headers fail, the ids show the two ends, and the
 //! distance is the column of numbers that is left.
 
+use super::ROLES;
 use super::ends::{Clue, End, undirected};
 use super::entry::{Entries, Entry, Reader, blanks, distinct, read_distance};
 use crate::input::cells::Numbers;
 use crate::input::columns::{Columns, MOST_RIVALS};
-use crate::input::distance_list::ROLES;
 use crate::input::error::{Error, quoted};
 use crate::input::grid::Row;
 use crate::input::heading::Fit;
@@ -35,6 +35,11 @@ impl Ends {
     fn turned(self) -> Self {
         Self { place: self.site, site: self.place }
     }
+
+    /// This way round for a positive vote, and the other for a negative one.
+    fn by_vote(self, vote: i32) -> Option<Self> {
+        (vote != 0).then(|| if vote > 0 { self } else { self.turned() })
+    }
 }
 
 pub(super) struct Layout {
@@ -56,8 +61,9 @@ impl Reader<'_> {
             ends = oriented.unwrap_or(ends);
             doubt = oriented.is_none().then(|| {
                 self.table.error(format!(
-                    "the headers do not say which way the pairs run, and that matters; add {}, or the reverse",
-                    self.flags(ends)
+                    "the headers do not say which way the pairs run, and that matters; add {}, or else {}",
+                    self.flags(ends),
+                    self.flags(ends.turned())
                 ))
             });
         }
@@ -76,16 +82,12 @@ impl Reader<'_> {
         let table = self.table;
         let mut numbers = Numbers::new(table, self.source.decimal_mark, &[distance], &[]);
         let identify = |roster: &Roster<'_>, row: Row<'_>, column: usize| {
-            self.identify(roster, row, column).map_err(|fault| {
-                if !self.fits(ends.turned(), usize::MAX) {
-                    return fault;
+            roster.find(row.cell(column)).map(|found| found as u32).map_err(|mut fault| {
+                if self.fits(ends.turned(), usize::MAX) {
+                    fault +=
+                        &format!("; or if the list runs the other way, add {}", self.flags(ends.turned()));
                 }
-                let remedy = self.flags(ends.turned());
-                table.bad_cell(
-                    row,
-                    column,
-                    &format!("fits only if the list runs the other way; if so, add {remedy}"),
-                )
+                table.bad_cell(row, column, &fault)
             })
         };
         let entry = |row: Row<'_>| {
@@ -131,8 +133,11 @@ impl Reader<'_> {
             .take(MOST_RIVALS)
             .filter(|&(column, key)| roster.is_key(key.0, &distinct(table.column(column))))
             .max_by_key(|&(column, _)| is_meant(column))?;
-        let has_rival = (0..table.width())
-            .any(|other| other != column && self.holds(roster, other, SAMPLE) && is_meant(other));
+        let has_ids = |other: usize| {
+            (is_meant(other) || header(other).eq_ignore_ascii_case(roster.id_header()))
+                && self.holds(roster, other, SAMPLE)
+        };
+        let has_rival = (0..table.width()).any(|other| other != column && has_ids(other));
         (!has_rival || is_meant(column)).then(|| (roster.id_role(), key.1.clone()))
     }
 
@@ -152,8 +157,8 @@ impl Reader<'_> {
             let is_header = !words(header).is_empty() && !is_id(&header) && !has_any(&words(header), LENGTHS);
             let is_end = || {
                 let Clue { noun, direction, .. } = self.vocabulary.read(header);
-                noun.or(direction).is_some()
-                    && cells.clone().filter(is_id).count() * 2 >= cells.clone().count()
+                let is_mostly_ids = cells.clone().filter(is_id).count() * 2 >= cells.clone().count();
+                noun.or(direction).is_some() && (is_mostly_ids || !columns.is_numeric(column))
             };
             headed.contains(&Some(column))
                 || (is_header && (cells.clone().all(|cell| is_id(&cell)) || is_end()))
@@ -176,7 +181,8 @@ impl Reader<'_> {
         };
         let pairs = options.iter().flat_map(|&place| options.iter().map(move |&site| Ends { place, site }));
         let mut pairs: Vec<Ends> = pairs.filter(is_allowed).collect();
-        let best = pairs.iter().map(merit).max();
+        let has_a_sign = |merit: &(bool, i32, i32)| *merit != (false, 0, 0) || headed != [None, None];
+        let best = pairs.iter().map(merit).max().filter(has_a_sign);
         pairs.retain(|ends| Some(merit(ends)) == best);
         match (&pairs[..], headed) {
             (&[only], _) => Ok(only),
@@ -190,17 +196,35 @@ impl Reader<'_> {
         }
     }
 
-    /// Which way round two columns go: as their nouns say, or else as their ids fit, or else from the place to the
-    /// site. `None` if nothing tells, or if the headers name two things of which it is not known which is the site.
+    /// Which way round two columns go: as their headers say, unless no row fits that way; or else as their ids fit.
     fn orient(&self, ends: Ends) -> Option<Ends> {
-        let by_vote = |vote: i32| (vote != 0).then(|| if vote > 0 { ends } else { ends.turned() });
-        let [nouns, directions] = self.votes(ends);
-        by_vote(nouns).or_else(|| {
+        let fits_a_row = |said: &Ends| {
+            let fits = |row: Row<'_>| {
+                self.places.knows(row.cell(said.place)) && self.sites.knows(row.cell(said.site))
+            };
+            self.table.rows().any(fits)
+        };
+        let by_ids = || {
             let [straight, turned] = [ends, ends.turned()].map(|ends| self.fits(ends, usize::MAX));
-            let [one, other] = self.clues(ends).map(|clue| clue.subject);
-            let are_unlike = !one.is_empty() && !other.is_empty() && one != other;
-            by_vote(i32::from(straight) - i32::from(turned)).or(by_vote(directions).filter(|_| !are_unlike))
-        })
+            ends.by_vote(i32::from(straight) - i32::from(turned))
+        };
+        let said = self.as_headed(ends);
+        said.filter(fits_a_row).or_else(by_ids).or(said)
+    }
+
+    /// As the nouns say, or else from the place to the site. `None` if nothing tells, or if the headers name two things
+    /// of which it is not known which is the site.
+    fn as_headed(&self, ends: Ends) -> Option<Ends> {
+        let ([nouns, directions], [one, other]) = (self.votes(ends), self.clues(ends));
+        let are_unlike = !one.subject.is_empty() && !other.subject.is_empty() && one.subject != other.subject;
+        match nouns {
+            0 => ends.by_vote(directions).filter(|_| !are_unlike),
+            // In `home,school` the school is the site, but in `school,kitchen` it is not.
+            -1 | 1 if are_unlike && (one.may_be_supplied() || other.may_be_supplied()) => {
+                ends.by_vote(nouns).filter(|ends| ends.place < ends.site)
+            }
+            _ => ends.by_vote(nouns),
+        }
     }
 
     fn clues(&self, ends: Ends) -> [Clue; 2] {

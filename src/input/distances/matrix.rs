@@ -1,6 +1,6 @@
 //! A table with the ids of one end down the side, and those of the other along the top.
 
-use super::ends::End;
+use super::ends::{Clue, End};
 use super::entry::{Entries, Entry, Reader, blanks, distinct, is_unreachable, read_distance};
 use crate::input::cells::Numbers;
 use crate::input::columns::Columns;
@@ -126,6 +126,12 @@ impl Reader<'_> {
         Ok(Entries { all, notes, doubt })
     }
 
+    fn identify(&self, roster: &Roster<'_>, row: Row<'_>, column: usize) -> Result<u32, Error> {
+        let found =
+            roster.find(row.cell(column)).map_err(|fault| self.table.bad_cell(row, column, &fault))?;
+        Ok(found as u32)
+    }
+
     /// The column that the user named for the places or for the sites.
     fn named_side(&self) -> Result<Option<(usize, End)>, Error> {
         let columns = Columns::new(self.table, &[], &self.source.columns)?;
@@ -173,14 +179,29 @@ impl Reader<'_> {
             return (if straight > turned { End::Place } else { End::Site }, None);
         }
         let clue = self.vocabulary.read(corner);
-        let is_doubtful = clue.noun.is_none() && !clue.subject.is_empty() && self.source.sites.is_some();
-        let doubt = is_doubtful.then(|| {
-            let corner = quoted(corner);
+        let has_two_tables = self.source.sites.is_some();
+        // A caption leaves the places down the side if it goes from them, or to the sites.
+        let is_usual =
+            |caption: &Clue| caption.noun.is_none_or(|noun| noun == caption.direction.unwrap_or(End::Place));
+        let (end, is_sure) = match clue.noun.or(clue.direction) {
+            _ if clue.is_caption => (End::Place, is_usual(&clue)),
+            Some(end) => (end, clue.noun.is_some() || clue.subject.is_empty() || !has_two_tables),
+            None => (
+                End::Place,
+                !has_two_tables
+                    || (clue.subject.is_empty() && is_usual(&self.vocabulary.read(&table.margins()))),
+            ),
+        };
+        let doubt = (!is_sure).then(|| {
+            let heading = quoted(&table.heading(layout.side));
+            let remedy = match corner {
+                "" => "write place or site above the first column".into(),
+                _ => format!("add --column place={heading} or --column site={heading}"),
+            };
             table.error(format!(
-                "the ids do not show whether the places or the sites stand down the side; add --column place={corner} \
-                 or --column site={corner}"
+                "the ids do not show whether the places or the sites stand down the side; {remedy}"
             ))
         });
-        (clue.noun.or(clue.direction).unwrap_or(End::Place), doubt)
+        (end, doubt)
     }
 }

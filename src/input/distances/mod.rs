@@ -4,6 +4,7 @@
 
 mod ends;
 mod entry;
+mod links;
 mod list;
 mod matrix;
 
@@ -13,17 +14,19 @@ use rustc_hash::FxHashMap;
 
 use self::ends::{End, Vocabulary};
 use self::entry::{Entries, Entry, Reader};
+use self::links::{Exception, Link, Links};
 use super::columns::count_headers;
-use super::disruptions::{Exception, Link, Links};
-use super::distance_list::ROLES;
 use super::error::{Error, quoted};
 use super::grid::Row;
 use super::number;
+use super::role::Role;
 use super::roster::Roster;
 use super::scenarios::Scenarios;
 use super::source::Source;
 use super::table::Table;
 use crate::instance::{Label, MAX_PAIRS, Place, Site};
+
+pub(super) const ROLES: [Role; 3] = [Role::Place, Role::Site, Role::Distance];
 
 const SHEETS: &str = "distances distance matrix matrice times temps";
 

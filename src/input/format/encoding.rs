@@ -72,7 +72,8 @@ pub(super) fn decode<'a>(
 ) -> Result<(Cow<'a, str>, Option<String>), Error> {
     let (charset, remark) = Charset::of(bytes, Charset::given(label)?);
     let (text, is_faulty) = charset.decode(bytes);
-    if text.trim_end_matches('\0').bytes().take(SAMPLE).any(|byte| byte == 0) {
+    let zeros = text.bytes().take(SAMPLE).filter(|&byte| byte == 0).count();
+    if zeros * 4 > text.len().min(SAMPLE) || (zeros > 0 && remark.is_some()) {
         return Err(Error::because(
             "this is not text, nor a format that is known; save a table as CSV in UTF-8 or as xlsx, and a map as \
              GeoJSON, or if it is UTF-16 with no byte-order mark, add --encoding utf-16le or utf-16be",

@@ -51,13 +51,17 @@ struct MapSite<'a> {
 
 impl<'a> Map<'a> {
     pub(crate) fn new(instance: &'a Instance, unit: Option<Unit>, scenery: &Scenery) -> Self {
-        let degrees = |place| match instance.place(place).position? {
+        let degrees = |label: &Label| match label.position? {
             Position::Geographic { lat, lon } => Some((lat, lon)),
             Position::Planar { .. } => None,
         };
-        let latitudes = instance.places().filter_map(degrees).map(|at| at.0);
+        let labels = instance
+            .places()
+            .map(|own| instance.place(own))
+            .chain(instance.sites().map(|own| instance.site(own)));
+        let latitudes = labels.clone().filter_map(degrees).map(|at| at.0);
         let middle = latitudes.clone().fold(90.0, f64::min).midpoint(latitudes.fold(-90.0, f64::max));
-        let meridian = instance.places().find_map(degrees).map(|at| at.1);
+        let meridian = labels.clone().find_map(degrees).map(|at| at.1);
         let shrink = |lat: f64| lat.abs().min(FURTHEST_LATITUDE).to_radians().cos();
         let kilometres = unit.and_then(Unit::kilometres);
         let flatten = |position| match position {

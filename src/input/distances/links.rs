@@ -1,17 +1,17 @@
-//! The rows of a distance list that hold for one scenario only, as pairs in reach and cuts.
+//! The rows of a distance list that hold for one scenario only, as pairs in reach, cuts and detours.
 
-use super::role::Role;
-use crate::instance::{MAX_PAIRS, Place, Site};
+use crate::input::role::Role;
+use crate::instance::{Detour, MAX_PAIRS, Place, Site};
 
-/// The pairs that are in reach in some scenario, and the scenarios in which they are not.
+/// The pairs that are in reach in some scenario, and the scenarios in which they are not, or are at another distance.
 #[derive(Default)]
-pub(super) struct Links {
-    /// For each place, the nearest site comes first.
-    pub(super) pairs: Vec<(Place, Site)>,
-    pub(super) cuts: Vec<(Place, Site, usize)>,
+pub(in crate::input) struct Links {
+    pub(in crate::input) pairs: Vec<(Place, Site, f64)>,
+    pub(in crate::input) cuts: Vec<(Place, Site, usize)>,
+    pub(in crate::input) detours: Vec<Detour>,
     /// The columns by which the distances refer to places or sites, where those are not their ids. If there is
     /// one, nothing else was read: the tables are to be read again with these roles.
-    pub(super) keys: Vec<(Role, String)>,
+    pub(in crate::input) keys: Vec<(Role, String)>,
 }
 
 /// A pair in reach.
@@ -54,15 +54,12 @@ impl Links {
             }
             (cuts.len() <= MAX_PAIRS).then_some(())?;
         }
-        usual.append(&mut added);
-        Some(Self { pairs: nearest_first(usual), cuts, keys: Vec::new() })
+        let pairs = usual
+            .into_iter()
+            .chain(added)
+            .map(|Link { pair, distance }| (pair.0, pair.1, distance))
+            .collect();
+        let detour = |own: &Exception| Some(((own.pair.0, own.pair.1, own.scenario), own.distance?));
+        Some(Self { pairs, cuts, detours: exceptions.iter().filter_map(detour).collect(), keys: Vec::new() })
     }
-}
-
-/// The pairs by place, then by rising distance, then by site.
-pub(super) fn nearest_first(mut links: Vec<Link>) -> Vec<(Place, Site)> {
-    links.sort_by(|a, b| {
-        a.pair.0.cmp(&b.pair.0).then(a.distance.abs().total_cmp(&b.distance.abs())).then(a.pair.cmp(&b.pair))
-    });
-    links.into_iter().map(|link| link.pair).collect()
 }

@@ -1,5 +1,6 @@
 //! What the solver's trace shows of the default method.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rand::{RngExt, SeedableRng};

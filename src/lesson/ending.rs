@@ -29,13 +29,13 @@ impl Pruning {
         }
     }
 
-    pub(super) fn why(&self, sense: Sense, number: NumberFormat) -> String {
+    pub(super) fn why(&self, sense: Sense, number: NumberFormat<'_>) -> String {
         match (self.fate(), self.incumbent) {
             (Fate::Bounded, Some(incumbent)) => self.compare(incumbent, sense, number),
             (Fate::Bounded, None) => format!("its bound of {} does not reach the cutoff", number(self.bound)),
-            (Fate::Solved, _) => "its relaxation is a solution, so nothing in it is better".into(),
+            (Fate::Solved, _) => "its relaxation is a solution, so nothing left in it is better".into(),
             (Fate::NoBetter, Some(incumbent)) => {
-                format!("it holds nothing that beats the incumbent's {}", number(incumbent))
+                format!("nothing left in it beats the incumbent's {}", number(incumbent))
             }
             (Fate::NoBetter, None) => "it holds nothing better than what lies elsewhere".into(),
             (Fate::Infeasible, _) => "it holds no solution".into(),
@@ -44,7 +44,7 @@ impl Pruning {
     }
 
     /// A bound that looks better than the incumbent needs its reason.
-    fn compare(&self, incumbent: f64, sense: Sense, number: NumberFormat) -> String {
+    fn compare(&self, incumbent: f64, sense: Sense, number: NumberFormat<'_>) -> String {
         let beats =
             |bound: f64| sense.sign() * (bound - incumbent) < 0.0 && number(bound) != number(incumbent);
         let (bound, beaten) = (number(self.bound), format!("the incumbent's {}", number(incumbent)));
@@ -62,7 +62,7 @@ impl Pruning {
 }
 
 /// How a solve ended, and after how much.
-pub(super) fn outcome_in_words(outcome: &Outcome, number: NumberFormat) -> String {
+pub(super) fn outcome_in_words(outcome: &Outcome, number: NumberFormat<'_>) -> String {
     let (nodes, bound) = (counted(outcome.counters().nodes as usize, "node"), number(outcome.bound()));
     let left = match outcome.gap() {
         _ if !outcome.bound().is_finite() => "no bound".into(),

@@ -242,8 +242,8 @@ impl<'a> Lesson<'a> {
 
     fn story(&self) -> Story {
         let facility = Facility::new(self.question.instance, &self.master, &self.given);
-        let mut story =
-            Narrator::new(&self.master.model, words::amount, Some(&facility)).tell(&self.tape, &self.outcome);
+        let mut story = Narrator::new(&self.master.model, &words::amount, Some(&facility))
+            .tell(&self.tape, &self.outcome);
         let closing = &mut story.closing;
         closing.extend(
             self.outcome.values().map(|values| format!("The plan opens {}.", facility.sites_in(values))),

@@ -7,7 +7,6 @@ use serde::Serialize;
 use tailcut_solver::{Model, Outcome};
 
 use super::story::{Narrator, Story};
-use super::words::NumberFormat;
 use super::{Lesson, Tape};
 use crate::frontier::RiskModel;
 use crate::input::{Scenery, Unit};
@@ -21,6 +20,12 @@ const PAGE: Page = Page {
     style: include_str!("lesson.css"),
     script: concat!(include_str!("tree.js"), include_str!("point.js"), include_str!("lesson.js")),
 };
+
+/// An objective below this share of the least cost, and of 1, is a zero with round-off.
+const ROUND_OFF: f64 = 1e-12;
+
+const WHAT_IS_LEFT: &str = "A node's bound is for the solutions that are left in it: the engine may set aside any \
+    that is no better than another.";
 
 #[derive(Serialize)]
 struct Data<'a> {
@@ -72,13 +77,16 @@ pub(crate) fn write_tree(
     model: &Model,
     tape: &Tape,
     outcome: &Outcome,
-    number: NumberFormat,
+    number: fn(f64) -> String,
 ) -> io::Result<()> {
     let size = format!(
-        "The model has {} and {}.",
+        "The model has {} and {}. {WHAT_IS_LEFT}",
         counted(model.vars().len(), "variable"),
         counted(model.rows().len(), "row")
     );
-    let data = Data { story: Narrator::new(model, number, None).tell(tape, outcome), facility: None };
+    let costs = model.vars().map(|var| model.cost(var).abs()).filter(|&cost| cost > 0.0);
+    let round_off = ROUND_OFF * costs.fold(1.0, f64::min);
+    let number = |value: f64| number(if value.abs() < round_off { 0.0 } else { value });
+    let data = Data { story: Narrator::new(model, &number, None).tell(tape, outcome), facility: None };
     PAGE.write(out, context! { title => format!("Branch-and-cut: {title}"), opening => size }, &data)
 }

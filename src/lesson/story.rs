@@ -50,7 +50,7 @@ struct Cut {
 pub(super) struct Narrator<'a> {
     model: &'a Model,
     names: Vec<String>,
-    number: NumberFormat,
+    number: NumberFormat<'a>,
     facility: Option<&'a Facility<'a>>,
     tree: Tree,
     points: Vec<Point>,
@@ -64,7 +64,11 @@ pub(super) struct Narrator<'a> {
 }
 
 impl<'a> Narrator<'a> {
-    pub(super) fn new(model: &'a Model, number: NumberFormat, facility: Option<&'a Facility<'a>>) -> Self {
+    pub(super) fn new(
+        model: &'a Model,
+        number: NumberFormat<'a>,
+        facility: Option<&'a Facility<'a>>,
+    ) -> Self {
         Self {
             model,
             names: format::var_names(model),

@@ -12,7 +12,7 @@ const MOST_DECIMALS: usize = 6;
 pub(super) const MOST_TERMS: usize = 10;
 
 /// How a story writes an objective or a bound.
-pub(crate) type NumberFormat = fn(f64) -> String;
+pub(crate) type NumberFormat<'a> = &'a dyn Fn(f64) -> String;
 
 /// A number to draw, with the story's way to write it.
 #[derive(Clone, Debug, Serialize)]

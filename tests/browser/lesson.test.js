@@ -125,6 +125,17 @@ test("a bound that looks better than the incumbent is said to be rounded", async
   assert.ok(prunings.some(({ input }) => input.includes("moves in steps of 3")));
 });
 
+test("a bound of zero is written without its round-off, and a tiny one in full", async () => {
+  for (const [rows, optimum] of [
+    [" a: x >= 1\n b: y >= 1\n c: z <= 1\n", "0"],
+    [" a: x >= 0.00001\n c: z <= 0\n", "0.000001"],
+  ]) {
+    const { steps } = await storyOf(`Minimize\n cost: 0.1 x + 0.2 y - 0.3 z\nSubject To\n${rows}End\n`, ...BARE);
+    assert.ok(steps.at(-1).includes(` ${optimum} is optimal`), steps.at(-1));
+    assert.doesNotMatch(steps.join(), /\de-\d/);
+  }
+});
+
 test("an optimum is written as the command prints it, and only whole values are called whole", async () => {
   const rows = "Subject To\n need: 7 x + 2 y >= 9.3\n most: x <= 1.2\n";
   for (const [integers, state] of [

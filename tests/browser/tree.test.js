@@ -76,13 +76,13 @@ test("no node is called infeasible that holds a solution, and no better solution
       if (isBare && Number.isFinite(bound)) assert.ok(sign * bound <= best(inside) + 1e-6, name);
       if (isBare && fate === "solved") assert.ok(best(inside) <= sign * bound + 1e-5, name);
     }
-    // Presolve may drop a solution for one that is as good elsewhere, so a node is judged by how the search ended.
+    // Presolve may drop a solution for one that is as good elsewhere, which may be found later.
     const { objective, bound } = events.at(-1);
     if (solutions.length) assert.ok(sign * (bound ?? -sign * Infinity) <= best(solutions) + 1e-6, label);
     if (nodes.some(({ fate }) => fate === "left-open")) continue;
     assert.equal(objective === null, solutions.length === 0, label);
     for (const { id, inside, incumbent } of nodes.filter((node) => node.incumbent !== undefined)) {
-      assert.ok(best(inside) >= sign * incumbent - 1e-6, `${label}: node ${id}`);
+      assert.ok(best(inside) >= sign * (isBare ? incumbent : objective) - 1e-6, `${label}: node ${id}`);
     }
   }
   for (const fate of [...Object.values(FATE_OF_REASON), "left-open"]) assert.ok(met.has(fate), fate);

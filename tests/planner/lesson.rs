@@ -226,3 +226,21 @@ fn a_page_that_cannot_be_written_costs_neither_the_trace_nor_the_story() {
     assert_says(&String::from_utf8_lossy(&output.stdout), &["is optimal"]);
     assert_says(&folder.read("kept.jsonl"), &["finished"]);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_trace_is_kept_whatever_else_fails() {
+    let folder = Folder::new();
+    folder.write("m.lp", "Maximize\n 5 x + 4 y\nSubject To\n 6 x + 4 y <= 23\nGeneral\n x y\nEnd\n");
+    let mut command = folder.command("milp m.lp --report /dev/full --trace kept.jsonl");
+    let output = command.env("TMPDIR", "no-such-folder").output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    let trace = folder.read("kept.jsonl");
+    assert_says(&trace, &["finished"]);
+
+    folder.refusal("milp m.lp --start missing.sol --trace kept.jsonl");
+    assert_eq!(folder.read("kept.jsonl"), trace);
+
+    assert_says(&folder.refusal("milp m.lp --trace /dev/full --report kept.html"), &["/dev/full"]);
+    assert_says(&folder.read("kept.html"), &["21 is optimal"]);
+}

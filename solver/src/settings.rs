@@ -163,6 +163,9 @@ impl Feature {
     }
 }
 
+/// So many threads search alike on every machine.
+const PORTABLE_THREADS: usize = 8;
+
 /// The limits and choices of a solve. By default there is no limit, no gap and one thread.
 #[derive(Clone, Default)]
 #[must_use]
@@ -264,7 +267,11 @@ impl Settings {
     }
 
     /// Searches the tree on this many threads. Without a time limit, a count always gives the same answer.
+    /// Past eight, a count is cut down to the machine's cores, since more would only wait for each other.
     pub fn threads(self, threads: usize) -> Self {
+        let cores = || std::thread::available_parallelism().map_or(threads, usize::from);
+        let threads =
+            if threads > PORTABLE_THREADS { threads.min(cores().max(PORTABLE_THREADS)) } else { threads };
         Self { threads, ..self }
     }
 

@@ -2,11 +2,19 @@
 //!
 //! The integer terms are moved to the sides exactly, so neither a big M nor presolve can reach this small LP.
 
+use std::sync::Arc;
+
+use super::state::Solution;
 use super::{Job, SearchState};
+use crate::callback::Contexts;
 use crate::model::{Constraint, Var};
 use crate::problem::Problem;
 use crate::safe::Sum;
 use crate::simplex::{Budget, Simplex, Verdict};
+use crate::tolerance::{FEASIBILITY, TIGHTEST, fractionality};
+
+/// A value this near to a whole number may be that number.
+const DUST: f64 = 1e-8;
 
 pub(crate) enum Polished {
     /// It meets the model.
@@ -43,6 +51,35 @@ impl Job<'_> {
         }
         *work += simplex.work;
         result
+    }
+
+    /// The safety margins of cuts leave values such as 14.00000000001. Makes those whole where every row then holds.
+    pub fn tidy(&self, state: &mut SearchState) {
+        if self.contexts.contains(Contexts::CANDIDATE)
+            || !self.model.vars().any(|var| self.model.is_integer(var))
+        {
+            return;
+        }
+        for solution in &mut state.solutions {
+            let whole = |&x: &f64| if fractionality(x) <= DUST { x.round() + 0.0 } else { x };
+            let values: Vec<f64> = solution.values.iter().map(whole).collect();
+            let is_inside = |var: Var| {
+                (self.model.bounds(var).0..=self.model.bounds(var).1).contains(&values[var.index()])
+            };
+            let objective = self.signed(self.model.objective_value(&values));
+            if values != solution.values
+                && objective <= solution.objective + FEASIBILITY
+                && self.model.vars().all(is_inside)
+                && !self
+                    .rows()
+                    .chain(state.callback_rows.iter())
+                    .any(|row| self.breaks(&values, row, TIGHTEST))
+                && self.meets_model(&values)
+            {
+                *solution = Arc::new(Solution { objective, values });
+            }
+        }
+        state.solutions.sort_by(|a, b| a.objective.total_cmp(&b.objective));
     }
 
     /// None if the integer values alone break a row or a bound.

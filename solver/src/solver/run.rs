@@ -133,6 +133,7 @@ impl Solver {
         } else {
             status
         };
+        job.tidy(state);
         let bound = match (status, &end.ending) {
             (Status::Infeasible, _) => job.best(state),
             (_, Ending::Unbounded(_)) => f64::NEG_INFINITY,

@@ -23,3 +23,11 @@ fn what_cannot_be_compared_is_refused() {
     scratch().refuses("compare exact.json --maximize", "minimises");
     scratch().refuses("compare exact.json --reference-point -1,3", "reference point");
 }
+
+#[test]
+fn the_json_keeps_its_first_format() {
+    let saved: serde_json::Value =
+        serde_json::from_str(include_str!("fixtures/compare-format-1.json")).unwrap();
+    let scratch = scratch().with("short.csv", "cost,cvar\n0,8\n3,4\n");
+    assert_eq!(scratch.json("compare rough.csv short.csv --reference exact.json --tail 2"), saved);
+}

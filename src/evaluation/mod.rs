@@ -19,6 +19,7 @@ use rustc_hash::FxHashMap;
 
 use crate::frontier::{self, Error, Plan, RiskLevel};
 use crate::instance::{Decimal, Instance, Site};
+use crate::recourse::Stop;
 
 /// The decimals kept of a tail that is not a whole number of scenarios.
 const TAIL_DECIMALS: u32 = 6;
@@ -49,15 +50,26 @@ pub struct Evaluation {
 impl Evaluation {
     /// Opens the sites with these ids, and those that exist already.
     pub fn new(instance: &Instance, level: RiskLevel, ids: &[impl AsRef<str>]) -> Result<Self, Error> {
+        Self::until(instance, level, ids, Stop::never())
+    }
+
+    /// The same, with the least losses that are found in time.
+    pub(crate) fn until(
+        instance: &Instance,
+        level: RiskLevel,
+        ids: &[impl AsRef<str>],
+        stop: Stop,
+    ) -> Result<Self, Error> {
         let by_id: FxHashMap<&str, Site> =
             instance.sites().map(|site| (instance.site(site).id.as_str(), site)).collect();
         let site = |id: &str| {
             by_id.get(id.trim()).copied().ok_or_else(|| Error::Invalid(format!("no site has the id {id:?}")))
         };
-        let plan = frontier::evaluate(
+        let plan = frontier::evaluate_until(
             instance,
             level,
             &ids.iter().map(AsRef::as_ref).map(site).collect::<Result<Vec<_>, _>>()?,
+            stop,
         )?;
 
         let losses: Vec<f64> = plan.losses().map(Decimal::to_f64).collect();

@@ -127,7 +127,17 @@ fn search<'a>(
 
 /// Evaluates a plan: these sites, and those that exist already or cost nothing, unless an alternative is among these.
 pub fn evaluate(instance: &Instance, level: RiskLevel, open: &[Site]) -> Result<Plan, Error> {
-    Ok(evaluate_all(instance, level, [(open, &[][..])], least_losses::FULL_EFFORT)?.swap_remove(0))
+    evaluate_until(instance, level, open, Stop::never())
+}
+
+/// The same, with the least losses that are found in time. A plan that was cut short does not know its assignments.
+pub(crate) fn evaluate_until(
+    instance: &Instance,
+    level: RiskLevel,
+    open: &[Site],
+    stop: Stop,
+) -> Result<Plan, Error> {
+    Ok(evaluate_each(instance, level, [(open, &[][..])], least_losses::FULL_EFFORT, stop)?.swap_remove(0))
 }
 
 /// Evaluates many plans, quickly if each is like the one before. An `effort` of 0 is that of a first look in
@@ -138,8 +148,18 @@ pub(crate) fn evaluate_all<'a>(
     plans: impl IntoIterator<Item = (impl AsRef<[Site]>, &'a Witnesses)>,
     effort: u32,
 ) -> Result<Vec<Plan>, Error> {
-    let job = Job::new(instance, level, None, 0.0, Stop::never())?;
-    let (mut assembler, never) = (Assembler::new(&job), Stop::never());
+    evaluate_each(instance, level, plans, effort, Stop::never())
+}
+
+fn evaluate_each<'a>(
+    instance: &Instance,
+    level: RiskLevel,
+    plans: impl IntoIterator<Item = (impl AsRef<[Site]>, &'a Witnesses)>,
+    effort: u32,
+    stop: Stop,
+) -> Result<Vec<Plan>, Error> {
+    let job = Job::new(instance, level, None, 0.0, stop.finishing())?;
+    let mut assembler = Assembler::new(&job);
     let mut evaluate = |sites: &[Site], witnesses: &Witnesses| {
         let mut open = BitVec::repeat(false, instance.sites().len());
         for &site in sites {
@@ -152,12 +172,13 @@ pub(crate) fn evaluate_all<'a>(
             open.set(site.index(), true);
         }
         settle_choices(&job, &mut open)?;
-        let solution = assembler.assemble(&open, witnesses, &never).expect("only a stop ends it early");
+        let solution =
+            assembler.assemble(&open, witnesses, &job.stop).expect("this stop drops no evaluation");
         Ok((solution.clone(), open))
     };
     let plans = plans.into_iter().map(|(sites, witnesses)| evaluate(sites.as_ref(), witnesses));
     let (mut solutions, sets): (Vec<_>, Vec<_>) = plans.collect::<Result<_, _>>()?;
-    least_losses::sharpen(&job, &mut solutions, effort, &never);
+    least_losses::sharpen(&job, &mut solutions, effort, &job.stop);
     Ok(solutions
         .into_iter()
         .zip(&sets)

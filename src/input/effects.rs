@@ -60,9 +60,9 @@ pub(super) const DEMAND: Subject = Subject {
     most: 100.0,
     bad_multiplier: "is no factor; write a number such as 1.5, or a change such as +50%",
     names: "demand need besoin",
-    hints: "increase uplift hausse augment multiplier",
+    hints: "increase surge uplift hausse augment multiplier",
     multiplies: "normal usual baseline times",
-    raises: "inc rise growth extra addition more uplift hausse augment croissance",
+    raises: "inc rise growth extra addition more surge uplift hausse augment croissance",
     lowers: "decrease reduction drop fall less baisse diminution",
 };
 
@@ -85,10 +85,12 @@ impl Subject {
         };
         let is_known = !header.contains(['(', '[']) && Heading::new(header).fit(self.multiplier).is_some();
         let is_negated = caption.iter().any(|word| is_one_of(word, "not no non after apres"));
+        let has_sign = ["+%", "-%", "(+", "(-"].iter().any(|sign| header.contains(sign));
         // A Shapefile cuts `capacity_loss` and `capacity_left` to the same header.
         let is_cut = header.len() == CUT_LENGTH && caption.last().is_some_and(|word| is_one_of(word, "l d"));
         match (says(self.multiplies), says(self.raises), says(self.lowers)) {
             _ if is_negated || is_cut => Wording::Unclear,
+            (false, false, false) if has_sign => Wording::Unclear,
             (true, false, false) => Wording::Multiplier,
             (false, true, false) if !says(FACTORS) => Wording::Change(1.0),
             (false, false, true) if !says(FACTORS) => Wording::Change(-1.0),
@@ -134,7 +136,7 @@ impl Subject {
         let said = self.wording(&table.heading(column), &caption);
         let is_about_it = caption.iter().any(|word| has_stem(word, self.names));
         let wording = match (named, said) {
-            ([true, _], Wording::Change(_)) => {
+            ([true, _], Wording::Change(_)) if is_about_it => {
                 let (title, [meaning, _]) = (columns.title(column), self.meanings);
                 return Err(columns.at_header(format!(
                     "{title} is headed as a change, but --column {} takes it for {meaning}; write --column {}={title} \
@@ -260,8 +262,10 @@ impl Effect {
                 _ => value,
             };
             let is_unmarked_rise = !is_percent && change > 1.0 && (change == value);
-            if is_unmarked_rise {
-                let fault = format!("may be a percentage or a factor; write it as in {}", quoted("+30%"));
+            let is_signed_factor =
+                self.wording == Wording::Multiplier && is_signed(cell) && !is_percent && value < 1.0;
+            if is_unmarked_rise || is_signed_factor {
+                let fault = format!("may be a change or a factor; write a change as in {}", quoted("+30%"));
                 return Err(table.bad_cell(row, self.column, &fault));
             }
             let multiplier = (((1.0 + change) * 1e12).round() / 1e12).abs().copysign(1.0 + change);

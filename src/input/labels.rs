@@ -105,7 +105,9 @@ fn find_name(table: &Table, columns: &mut Columns<'_>, role: Role) -> Result<Opt
         has_noun(column) && header(column).last().is_some_and(|word| word == "n" || word == "na")
     };
     let is_kind = |&column: &usize| {
-        role == Role::SiteName && has_noun(column) && header(column).len() == 1 && !columns.is_numeric(column)
+        role == Role::SiteName
+            && matches!(&header(column)[..], [last] | [_, last] if has_stem(last, nouns))
+            && !columns.is_numeric(column)
     };
     let free = (0..table.width()).filter(|&column| columns.is_free(column));
     let others =

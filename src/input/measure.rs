@@ -19,7 +19,11 @@ const UNITS: [(&str, f64, &str); 20] = [
     ("gallons", 1.0, "gal gallons"),
     ("area", 1.0, "m2 sqm"),
     ("square feet", 1.0, "ft2 sqft"),
-    (PEOPLE, 1.0, "people persons personnes individuals ind inhabitants habitants hab pax beds lits seats"),
+    (
+        PEOPLE,
+        1.0,
+        "people persons personnes individuals ind inhabitants habitants hab pax bed beds lits seats",
+    ),
     ("households", 1.0, HOUSEHOLDS),
     (KITS, 1.0, "kit kits rations parcels meals doses"),
     ("pallets", 1.0, "pallet pallets palettes"),

@@ -79,6 +79,9 @@ impl Layout {
         {
             return Err(columns.missing("words of --status", Role::Status, ""));
         }
+        if layout.statuses.is_empty() && source.sites.is_some() && !columns.is_settled(Role::Status) {
+            check_spare(table, columns)?;
+        }
         Ok(layout)
     }
 
@@ -142,6 +145,24 @@ impl Layout {
     }
 }
 
+/// Fails if a column under another header, such as `Type`, tells existing sites from candidates.
+fn check_spare(table: &Table, columns: &Columns<'_>) -> Result<(), Error> {
+    let tells = |&column: &usize| {
+        let cells = || table.column(column).filter(|cell| !cell.is_empty());
+        let has = |status| cells().any(|cell| named_status(cell) == Some(status) && !is_vague(cell));
+        cells().all(|cell| named_status(cell).is_some())
+            && has(SiteStatus::Existing)
+            && has(SiteStatus::Candidate)
+    };
+    let Some(title) = columns.spare().into_iter().find(tells).map(|column| columns.title(column)) else {
+        return Ok(());
+    };
+    Err(columns.at_header(format!(
+        "{title} may say which sites exist; if so, add --column status={title}, and {}",
+        or_not(Role::Status)
+    )))
+}
+
 /// The texts in a column of statuses.
 struct Vocabulary<'a> {
     meanings: FxHashMap<String, SiteStatus>,
@@ -183,7 +204,7 @@ impl<'a> Vocabulary<'a> {
 fn say_which(unknown: &[&str]) -> String {
     let all = some_of(unknown.iter().map(|cell| quoted(cell)));
     format!(
-        "say of {all} whether each is a candidate, existing or excluded, as in --status {}=candidate",
+        "give {all} a meaning (candidate, existing or excluded), as in --status {}=candidate",
         quoted(unknown[0])
     )
 }

@@ -13,6 +13,7 @@ use super::grid::Row;
 use super::labels;
 use super::role::Role;
 use super::source::Source;
+use super::supply::is_unlimited;
 use super::table::Table;
 use super::words::{is_blank, mentions_total};
 
@@ -48,12 +49,21 @@ impl Layout<'_> {
         }
         let amounts = &self.amounts[..self.amounts.len().min(3)];
         let mut numbers = Numbers::new(table, source.decimal_mark, amounts, &[]);
-        let mut values = |&column: &usize| -> Vec<f64> {
-            rows.iter()
-                .map(|&row| numbers.non_negative(row, column, Role::Population).unwrap_or(0.0))
-                .collect()
-        };
-        let sums: Vec<Sums> = amounts.iter().map(|column| Sums::new(values(column), &is_labelled)).collect();
+        let (mut sums, mut fault) = (Vec::new(), None);
+        for &column in amounts {
+            let role =
+                columns.used().iter().find(|used| used.1 == column).map_or(Role::Demand, |used| used.0);
+            let value = |&row: &Row<'_>| {
+                numbers.non_negative(row, column, role).unwrap_or_else(|error| {
+                    let is_amount = !is_blank(row.cell(column)) && !is_unlimited(row.cell(column));
+                    if is_amount && column == amounts[0] && label(row).is_none() {
+                        fault.get_or_insert(error);
+                    }
+                    0.0
+                })
+            };
+            sums.push(Sums::new(rows.iter().map(value).collect(), &is_labelled));
+        }
 
         let mut totals = FxHashSet::default();
         let mut doubts = Vec::new();
@@ -76,6 +86,8 @@ impl Layout<'_> {
             }
         }
         if let Some((row, fact)) = doubts.first().filter(|_| source.total_rows.is_none()) {
+            // A number that cannot be read may be why the sums are off.
+            fault.map_or(Ok(()), Err)?;
             let all = some_of(doubts.iter().map(|doubt| doubt.0.number.to_string()));
             let remedy = "say whether they count, with --total-rows skip or --total-rows keep";
             return Err(table

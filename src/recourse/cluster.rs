@@ -214,7 +214,7 @@ impl Evaluator {
     ) -> Option<()> {
         if is_worth_halving(component, cluster, served.len()) {
             // Each half counts its places afresh, and so might never look at the clock.
-            (!stop.is_due()).then_some(())?;
+            (!stop.drops_evaluation()).then_some(())?;
             let (left, right) = served.split_at_mut(served.len() / 2);
             let middle = first + left.len();
             let (left, right) = rayon::join(
@@ -228,7 +228,7 @@ impl Evaluator {
             self.unpolled += component.places.len();
             if self.unpolled > POLL_PLACES {
                 self.unpolled = 0;
-                (!stop.is_due()).then_some(())?;
+                (!stop.drops_evaluation()).then_some(())?;
             }
             *served = self.packer.pack(component, scenario, 0, stop);
         }

@@ -280,14 +280,16 @@ impl Packer {
             served.most = piece.demands.iter().sum::<i64>() - flow.loss();
         }
         let steps = FIRST_STEPS << (EFFORT_SHIFT * effort);
-        let can_search = Exact::can_search(piece) && choices <= MAX_EXACT_CHOICES * (effort as usize + 1);
+        let has_time = served.is_open() && !stop.hurries_evaluation();
+        let can_search =
+            has_time && Exact::can_search(piece) && choices <= MAX_EXACT_CHOICES * (effort as usize + 1);
         if served.is_open() && can_search {
             let unpriced = steps.min(FIRST_STEPS << (EFFORT_SHIFT * (PRICED_EFFORT - 1)));
             self.exact.improve((piece, None), &mut served, sites, (unpriced, stop));
         }
-        if served.is_open() && effort == 0 {
+        if served.is_open() && has_time && effort == 0 {
             served.found = self.annealer.improve(piece, sites, served.most);
-        } else if served.is_open() {
+        } else if served.is_open() && has_time {
             let sweeps = FIRST_SWEEPS << (EFFORT_SHIFT * effort.min(MAX_ANNEALING_EFFORT));
             let regional =
                 if piece.rooms.len() < regions::MIN_SITES { 0 } else { sweeps - sweeps / WHOLE_PARTS };

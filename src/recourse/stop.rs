@@ -9,21 +9,36 @@ use tailcut_solver::{Interrupt, Settings};
 pub(crate) struct Stop {
     deadline: Option<Instant>,
     interrupt: Option<Interrupt>,
+    /// A plan's evaluation is not dropped when this is due, but finished in haste.
+    finishes: bool,
 }
 
 impl Stop {
     pub(crate) fn new(time_limit: Option<Duration>, interrupt: Interrupt) -> Self {
         let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Self { deadline, interrupt: Some(interrupt) }
+        Self { deadline, interrupt: Some(interrupt), finishes: false }
     }
 
     pub(crate) fn never() -> Self {
-        Self { deadline: None, interrupt: None }
+        Self { deadline: None, interrupt: None, finishes: false }
     }
 
     /// The same, with the deadline so much later.
     pub(crate) fn extended(&self, by: Duration) -> Self {
         Self { deadline: self.deadline.and_then(|deadline| deadline.checked_add(by)), ..self.clone() }
+    }
+
+    /// The same for a run that has no result without the plan that it evaluates.
+    pub(crate) fn finishing(self) -> Self {
+        Self { finishes: true, ..self }
+    }
+
+    pub(crate) fn drops_evaluation(&self) -> bool {
+        !self.finishes && self.is_due()
+    }
+
+    pub(crate) fn hurries_evaluation(&self) -> bool {
+        self.finishes && self.is_due()
     }
 
     pub(crate) fn is_due(&self) -> bool {

@@ -107,3 +107,16 @@ fn a_file_that_cannot_be_written_does_not_cost_the_text() {
         assert!(String::from_utf8_lossy(&output.stdout).contains(words), "{line}");
     }
 }
+
+#[test]
+fn a_search_that_is_cut_short_still_gives_every_loss() {
+    let scratch = Scratch::new();
+    scratch.text("generate --synthetic 600 --spacing 1 --capacity 6000 --scenarios 40 -o dense.csv");
+    let open: Vec<String> = (1..=200).map(|site| (3 * site).to_string()).collect();
+    let result =
+        scratch.json(&format!("evaluate dense.csv --radius 2 --open {} --time-limit 0", open.join(",")));
+    assert_eq!((&result["exact"], result["uncovered"].as_array().unwrap().len()), (&json!(false), 40));
+    let [cvar, of_nothing] = [result, scratch.json("evaluate dense.csv --radius 2 --open")]
+        .map(|own| own["cvar"].as_f64().unwrap());
+    assert!(of_nothing - 200.0 * 6000.0 <= cvar + 1e-6 && cvar < 0.5 * of_nothing, "{cvar} {of_nothing}");
+}

@@ -60,6 +60,7 @@ fn a_column_with_two_readings_takes_the_users_word() {
         ("Capacity impact", of_capacity),
         ("demand", of_demand),
         ("Demand change", of_demand),
+        ("Demand (+%)", of_demand),
     ] {
         let message = struck(header, &["30%"], None).unwrap_err();
         for (role, expected) in readings {
@@ -68,6 +69,7 @@ fn a_column_with_two_readings_takes_the_users_word() {
         }
     }
     assert_says(&struck("Capacity (% lost)", &["0.9"], None).unwrap_err(), &["may be 0.9% or 90%"]);
+    assert_says(&struck("demand_factor", &["+0.3"], None).unwrap_err(), &["may be a change or a factor"]);
 }
 
 #[test]

@@ -47,6 +47,10 @@ fn subtotals_are_no_places() {
         assert_eq!(census(rows, Some(TotalRows::Skip)), places, "{rows}");
         assert_eq!(census(rows, Some(TotalRows::Keep)).unwrap().len(), rows.split(';').count());
     }
+    assert_says(
+        &census("Ash,many;Elm,120;Total East,430;Oak,75;Yew,640", None).unwrap_err(),
+        &["\"many\" is not a number"],
+    );
     let located = "name,lat,lon,population\nAsh,1,1,30\nElm,2,2,12\nEast total,,,42\nTotal station,3,3,9\n";
     assert_eq!(demands(&load(located).unwrap().instance, 0), [30.0, 12.0, 9.0]);
 }
@@ -110,6 +114,12 @@ fn a_status_is_read_in_the_words_of_a_register() {
     for cells in [["Existing", "Proposed"], ["Operational", "Planned"], ["existant", "En projet"]] {
         assert_eq!(statuses(&sites("Status", cells, |own| own).unwrap().instance), [Existing, Candidate]);
     }
+    let kinds = |set: fn(Source) -> Source| sites("Type", ["Existing", "Proposed"], set);
+    assert_says(&kinds(|own| own).unwrap_err().to_string(), &["--column status=\"Type\""]);
+    assert_eq!(
+        statuses(&kinds(|own| own.column(Role::Status, "Type")).unwrap().instance),
+        [Existing, Candidate]
+    );
     let refusal = sites("Status", ["Existing", "Burnt down"], |own| own).unwrap_err().to_string();
     assert_says(&refusal, &["--status \"Burnt down\"=candidate"]);
     let told = sites("Status", ["Existing", "Burnt down"], |own| own.status_word("burnt down", Excluded));
@@ -118,7 +128,7 @@ fn a_status_is_read_in_the_words_of_a_register() {
 
 #[test]
 fn a_site_is_called_by_its_own_name() {
-    for header in ["Facility Name", "HF_NAME", "Nom de l'école", "Facility N"] {
+    for header in ["Facility Name", "HF_NAME", "Nom de l'école", "Facility N", "Health facility"] {
         let instance =
             sites(&format!("Manager name,{header}"), ["Ama,Hill", "Kofi,Shore"], |own| own).unwrap().instance;
         assert_eq!(

@@ -13,6 +13,7 @@ use crate::evaluation::interval::{CONFIDENCE, SMALLEST_TAIL};
 use crate::evaluation::{self, Estimate, Evaluation, matching};
 use crate::frontier::RiskLevel;
 use crate::instance::{Decimal, Instance};
+use crate::recourse::Stop;
 use crate::report::text::{Table, counted, trimmed};
 use crate::report::{Choice, Report};
 
@@ -62,11 +63,13 @@ impl Args {
             Some((path, saved)) => self.saved_plan(path, saved, &instance)?,
             None => (self.open.clone(), self.risk.map(RiskArgs::level).unwrap_or_default()),
         };
-        let evaluation = Evaluation::new(&instance, level, &ids)?;
+        output::note("evaluating; Ctrl-C gives the least losses found so far");
+        let stop = Stop::new(watch.time_left(), watch.interrupt.clone());
+        let evaluation = Evaluation::until(&instance, level, &ids, stop.clone())?;
         let Evaluation { plan, mean, cvar } = &evaluation;
-        if !plan.is_exact() {
+        if !plan.is_exact() && stop.is_due() {
             output::note(
-                "note: some losses are those of the best assignment found, and are not proven least",
+                "note: the search was cut short; a longer --time-limit, or --time-limit none, may find lower losses",
             );
         }
         let written = json::write(self.json.as_deref(), || {
@@ -147,6 +150,9 @@ fn text(instance: &Instance, Evaluation { plan, mean, cvar }: &Evaluation) -> St
         line("Mean loss", mean),
         line("CVaR", cvar)
     );
+    if !plan.is_exact() {
+        text += "Some losses are those of the best assignment found, and are not proven least.\n";
+    }
     if cvar.interval.is_none() {
         text += &format!(
             "A confidence interval needs equally likely scenarios, {SMALLEST_TAIL} of them in the tail.\n"

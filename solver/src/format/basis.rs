@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::decode::decode;
 use super::error::{FormatError, malformed};
 use super::file::ModelFile;
+use super::lp::CONSTANT;
 use super::mps::free_name;
 use super::names::Names;
 use super::text::quote;
@@ -69,6 +70,7 @@ pub fn parse_basis(bytes: &[u8], file: &ModelFile) -> Result<Basis, FormatError>
                 rows[find(&row_by_name, "row", row)?] =
                     if code == "XU" { BasisStatus::AtUpper } else { BasisStatus::AtLower };
             }
+            ["UL" | "LL", CONSTANT, ..] if !var_by_name.contains_key(CONSTANT) => {}
             ["UL", var, ..] => vars[find(&var_by_name, "variable", var)?] = BasisStatus::AtUpper,
             ["LL", var, ..] => vars[find(&var_by_name, "variable", var)?] = BasisStatus::AtLower,
             _ => {

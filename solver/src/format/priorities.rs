@@ -1,17 +1,14 @@
 //! Files of branching priorities: a variable and a whole number on each line, as CPLEX and Gurobi write them.
 
-use rustc_hash::FxHashMap;
-
 use super::decode::decode;
 use super::error::{FormatError, malformed};
-use super::solution::var_names;
+use super::solution::vars_by_name;
 use super::text::quote;
 use crate::{Model, Var};
 
 /// The priorities in an `.ord` file. A direction to branch in, before the name or after the number, is skipped.
 pub fn parse_priorities(bytes: &[u8], model: &Model) -> Result<Vec<(Var, i32)>, FormatError> {
-    let (text, names) = (decode(bytes)?, var_names(model));
-    let by_name: FxHashMap<&str, Var> = names.iter().map(String::as_str).zip(model.vars()).collect();
+    let (text, by_name) = (decode(bytes)?, vars_by_name(model));
     let mut priorities = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
         let fields: Vec<&str> = line.split_ascii_whitespace().take(4).collect();

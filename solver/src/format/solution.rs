@@ -1,12 +1,12 @@
 //! Solution files: a name and a value on each line.
 //!
-//! They are written as Gurobi writes them. The headers that MIPLIB, SCIP and HiGHS add are read too.
+//! They are written as Gurobi writes them. Those of MIPLIB, SCIP, HiGHS and CBC are read too.
 
 use rustc_hash::FxHashMap;
 
 use super::decode::decode;
 use super::error::{FormatError, malformed};
-use super::{names, text};
+use super::{lp, mps, names, text};
 use crate::{Model, Var};
 
 /// Lines that say something about a solution, and give no value.
@@ -36,27 +36,81 @@ pub fn solution_text(model: &Model, values: &[f64]) -> String {
     out
 }
 
+/// Each variable by its own name and, after that, by the mended one that it has in a written LP or MPS file.
+pub(super) fn vars_by_name(model: &Model) -> FxHashMap<String, Var> {
+    let written = |mend| names::distinct(model.vars().map(|var| model.var_name(var)), 'x', mend);
+    let spellings = [written(lp::legal_name), written(mps::free_name), var_names(model)];
+    spellings.into_iter().flat_map(|names| names.into_iter().zip(model.vars())).collect()
+}
+
+/// How a solution file sets out its values.
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    /// A name and a value, to which SCIP adds the cost.
+    Pairs,
+    /// HiGHS's default: pairs under `# Columns`, among other sections.
+    Highs,
+    /// The same without the zeros, and with the column's index after each value.
+    HighsSparse,
+    /// CBC's: a line with the status, and then an index, a name, a value and a reduced cost.
+    Cbc,
+}
+
+impl Layout {
+    fn of(text: &str) -> Self {
+        match text.lines().next().unwrap_or_default().trim() {
+            "Model status" if text.lines().any(|line| line.starts_with("# Columns -")) => Layout::HighsSparse,
+            "Model status" => Layout::Highs,
+            first if first.contains(" - objective value ") => Layout::Cbc,
+            _ => Layout::Pairs,
+        }
+    }
+
+    /// The lines that may hold values, with their numbers.
+    fn lines(self, text: &str) -> impl Iterator<Item = (usize, &str)> {
+        let is_highs = matches!(self, Layout::Highs | Layout::HighsSparse);
+        let ends =
+            |line: &str| ["# Rows", "# Dual", "# Basis"].iter().any(|heading| line.starts_with(heading));
+        (1..)
+            .zip(text.lines().map(str::trim))
+            .take_while(move |line| !(is_highs && ends(line.1)))
+            .skip_while(move |line| is_highs && !line.1.starts_with("# Columns"))
+            .skip(usize::from(self != Layout::Pairs))
+            .filter(|line| !line.1.is_empty())
+    }
+
+    /// The part of a line that has the name and the value.
+    fn pair(self, line: &str) -> &str {
+        match self {
+            Layout::Pairs | Layout::Highs => {
+                line.rsplit_once("(obj:").filter(|_| line.ends_with(')')).map_or(line, |(pair, _)| pair)
+            }
+            Layout::HighsSparse => split_last(line).0,
+            Layout::Cbc => split_last(line)
+                .0
+                .trim_start_matches(['*', ' '])
+                .trim_start_matches(|c: char| c.is_ascii_digit()),
+        }
+    }
+}
+
+/// All but the last field, and the last.
+fn split_last(line: &str) -> (&str, &str) {
+    let (start, last) = line.trim().rsplit_once(char::is_whitespace).unwrap_or((line, ""));
+    (start.trim(), last)
+}
+
 /// The values in a `.sol` file, which need not name every variable. A name that the model lacks is an error.
 pub fn parse_solution(bytes: &[u8], model: &Model) -> Result<Vec<(Var, f64)>, FormatError> {
-    let text = decode(bytes)?;
-    let names = var_names(model);
-    let by_name: FxHashMap<&str, Var> = names.iter().map(String::as_str).zip(model.vars()).collect();
-    // HiGHS has other things before and after the columns.
-    let is_highs = text.lines().next().is_some_and(|line| line.trim() == "Model status");
-    let lines = (1..)
-        .zip(text.lines().map(str::trim))
-        .skip_while(|line| is_highs && !line.1.starts_with("# Columns"))
-        .take_while(|line| !(is_highs && line.1.starts_with("# Rows")));
-
-    let mut seen = vec![false; names.len()];
+    let (text, by_name) = (decode(bytes)?, vars_by_name(model));
+    let layout = Layout::of(&text);
+    let mut seen = vec![false; model.vars().len()];
     let mut values = Vec::new();
-    for (number, line) in lines.filter(|line| !line.1.is_empty()) {
-        let entry =
-            line.rsplit_once("(obj:").filter(|_| line.ends_with(')')).map_or(line, |(entry, _)| entry);
-        let (name, value) = entry.trim_end().rsplit_once(char::is_whitespace).unwrap_or((entry, ""));
-        let name = name.trim_end();
+    for (number, line) in layout.lines(&text) {
+        let (name, value) = split_last(layout.pair(line));
         let Some(&var) = by_name.get(name) else {
-            if HEADERS.iter().any(|header| line.starts_with(header)) {
+            // To other solvers, the constant of an LP file's objective is a variable.
+            if name == lp::CONSTANT || HEADERS.iter().any(|header| line.starts_with(header)) {
                 continue;
             }
             return Err(malformed(number, format!("the model has no variable {}", text::quote(name))));

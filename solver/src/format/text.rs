@@ -1,7 +1,7 @@
 //! Between text and numbers, for every format.
 
-/// A bound or a side this large is infinite, as it is to CPLEX and HiGHS.
-const INFINITE_FROM: f64 = 1e20;
+use crate::model::validate_sides;
+
 /// How infinity is written where a format wants a number.
 const WRITTEN_INFINITY: f64 = 1e30;
 /// The longest piece of a file that a message quotes.
@@ -18,19 +18,9 @@ pub(super) fn finite(value: f64) -> Result<f64, String> {
     if value.is_finite() { Ok(value) } else { Err("a coefficient must be finite".into()) }
 }
 
-/// The bound or side that a number stands for.
-pub(super) fn side(value: f64) -> f64 {
-    if value.abs() >= INFINITE_FROM { value * f64::INFINITY } else { value }
-}
-
 /// Refuses a lower limit of infinity and an upper one of minus infinity.
 pub(super) fn sides(lower: f64, upper: f64) -> Result<(f64, f64), String> {
-    let (lower, upper) = (side(lower), side(upper));
-    if lower < f64::INFINITY && upper > f64::NEG_INFINITY {
-        Ok((lower, upper))
-    } else {
-        Err("no finite value can meet this infinite limit".into())
-    }
+    validate_sides(lower, upper).map_err(|_| "no finite value can meet this infinite limit".into())
 }
 
 /// The shortest ordinary spelling that reads back as the same number.

@@ -172,3 +172,21 @@ fn readings_that_solvers_differ_on_are_noted() {
     }
     assert!(read(&with_tail("bounds\n x <= 5\nIntegers\n x"), Format::Lp).notes.is_empty());
 }
+
+#[test]
+fn a_hyphen_is_part_of_a_name_where_the_writer_spaces_its_signs() {
+    const BODY: &str =
+        "Minimize\n 4 go_N-S + 2 go_N->E - y\nSubject To\n out-N: go_N-S + go_N->E - y >= 3\nEnd";
+    for signature in ["\\ LP format - for model browsing.", "\\ SCIP STATISTICS"] {
+        let file = read(&format!("{signature}\n{BODY}"), Format::Lp);
+        let names: Vec<_> = columns(&file.model).iter().map(|column| column.0).collect();
+        assert_eq!(names, ["go_N-S", "go_N->E", "y"]);
+        assert_eq!(rows(&file.model), [(3.0, vec![1.0, 1.0, -1.0], INF)]);
+        let typed = format!("{signature}\nmin\n x + y\nst\n x-y >= 3\nend");
+        assert!(refusal(&typed, Format::Lp).contains("\"x-y\" may be one name or a sum"));
+    }
+    let unsigned = "min\n 4 go_N-S + y\nst\n go_N-S + y >= 3\nend";
+    assert!(refusal(unsigned, Format::Lp).contains("\"go_N-S\" may be one name or a sum"));
+    let tight = read("min\n x + y\nst\n x-y >= 3\n x-y <= 5\nend", Format::Lp);
+    assert_eq!(rows(&tight.model)[0].1, [1.0, -1.0]);
+}

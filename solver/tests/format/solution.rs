@@ -64,3 +64,18 @@ fn a_basis_file_swaps_variables_in_for_rows() {
     assert_eq!(read(" XL y c\nENDATA"), Err("line 1: the model has no row \"c\"".into()));
     assert!(read(" XL y a\n").unwrap_err().contains("without ENDATA"));
 }
+
+#[test]
+fn sparse_and_numbered_files_are_read() {
+    for text in [
+        "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 1\n# Columns -1\nx2 1 2\n",
+        "Optimal - objective value 1.00000000\n      2 x2        1         1\n",
+    ] {
+        assert_eq!(values(text), Ok(vec![(2, 1.0)]));
+    }
+}
+
+#[test]
+fn a_solution_of_a_written_model_fits_the_model() {
+    assert_eq!(values("a_b 4\nConstant 1\nx2 1\n"), Ok(vec![(0, 4.0), (2, 1.0)]));
+}

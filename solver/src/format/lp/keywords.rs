@@ -55,7 +55,7 @@ pub(super) const RARE: [&str; 8] = ["gens", "ints", "int", "bins", "s.i.", "s.c.
 
 /// Gurobi takes a bare number in the objective for a variable's name. So the constant is written as Gurobi
 /// writes it: as the coefficient of a variable of this name, which is fixed at 1.
-pub(super) const CONSTANT: &str = "Constant";
+pub(crate) const CONSTANT: &str = "Constant";
 
 pub(super) fn is_infinity(word: &str) -> bool {
     word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity")

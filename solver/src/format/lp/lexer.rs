@@ -34,6 +34,18 @@ pub(super) struct Token<'a> {
     pub(super) indented: bool,
 }
 
+/// What ends a name.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Spacing {
+    /// Any operator, as the format has it: `x-y` is a difference.
+    Optional,
+    /// A space, a relation or a colon: `x-y` and `2x` are names.
+    Required,
+}
+
+/// Headings whose hyphen is no part of a name.
+const HYPHENATED: [&str; 4] = ["semi-continuous", "semi-integer", "semi-integers", "multi-objectives"];
+
 /// The tokens that the reader may look at before it takes one.
 const LOOKAHEAD: usize = 6;
 
@@ -45,13 +57,31 @@ pub(super) struct Tokens<'a> {
     line: usize,
     starts_line: bool,
     indented: bool,
+    spacing: Spacing,
+    /// Whether a word so far had a minus straight after it.
+    pub(super) has_met_hyphen: bool,
+}
+
+impl<'a> Iterator for Tokens<'a> {
+    type Item = Token<'a>;
+
+    fn next(&mut self) -> Option<Token<'a>> {
+        self.peek(0).inspect(|_| self.advance())
+    }
 }
 
 impl<'a> Tokens<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
-        let mut tokens =
-            Self { ahead: [None; LOOKAHEAD], rest: text, line: 1, starts_line: true, indented: false };
-        tokens.ahead = std::array::from_fn(|_| tokens.scan());
+    pub(super) fn new(text: &'a str, spacing: Spacing) -> Self {
+        let mut tokens = Self {
+            ahead: [None; LOOKAHEAD],
+            rest: text,
+            line: 1,
+            starts_line: true,
+            indented: false,
+            spacing,
+            has_met_hyphen: false,
+        };
+        tokens.ahead = std::array::from_fn(|_| tokens.scan_token());
         tokens
     }
 
@@ -61,7 +91,7 @@ impl<'a> Tokens<'a> {
 
     pub(super) fn advance(&mut self) {
         self.ahead.copy_within(1.., 0);
-        self.ahead[LOOKAHEAD - 1] = self.scan();
+        self.ahead[LOOKAHEAD - 1] = self.scan_token();
     }
 
     fn skip_blanks(&mut self) {
@@ -83,15 +113,16 @@ impl<'a> Tokens<'a> {
     }
 
     /// A run of signs is one token.
-    fn scan(&mut self) -> Option<Token<'a>> {
+    fn scan_token(&mut self) -> Option<Token<'a>> {
         self.skip_blanks();
         if self.rest.is_empty() {
             return None;
         }
-        let (kind, length) = first_token(self.rest);
+        let (kind, length) = first_token(self.rest, self.spacing);
         let Self { line, starts_line, indented, .. } = *self;
         let mut token = Token { kind, text: &self.rest[..length], line, starts_line, indented };
         (self.rest, self.starts_line) = (&self.rest[length..], false);
+        self.has_met_hyphen |= kind == Kind::Word && self.rest.starts_with('-');
         while let Kind::Sign(product) = &mut token.kind {
             self.skip_blanks();
             match self.rest.as_bytes() {
@@ -105,7 +136,7 @@ impl<'a> Tokens<'a> {
     }
 }
 
-fn first_token(text: &str) -> (Kind, usize) {
+fn first_token(text: &str, spacing: Spacing) -> (Kind, usize) {
     match text.as_bytes() {
         [b'<', b'-', b'>', ..] => (Kind::Unsupported("rows that switch a variable"), 3),
         [b'-', b'>', ..] => (Kind::Arrow, 2),
@@ -120,8 +151,23 @@ fn first_token(text: &str) -> (Kind, usize) {
         [b':', b':', ..] => (Kind::DoubleColon, 2),
         [b':', ..] => (Kind::Colon, 1),
         [b'[' | b'^' | b'*', ..] => (Kind::Unsupported("quadratic terms"), 1),
+        _ if spacing == Spacing::Required => spaced_token(text),
         _ => number(text).unwrap_or_else(|| (Kind::Word, word_length(text))),
     }
+}
+
+/// A number or a name that may hold operators, as `A-B` and `A->B` do.
+fn spaced_token(text: &str) -> (Kind, usize) {
+    let mut last = ' ';
+    let ends = |c: char| {
+        let is_arrow = (std::mem::replace(&mut last, c), c) == ('-', '>');
+        c.is_whitespace() || ("<>=:\\".contains(c) && !is_arrow)
+    };
+    let length = text.find(ends).unwrap_or(text.len()).max(word_length(text));
+    if HYPHENATED.iter().any(|heading| heading.eq_ignore_ascii_case(&text[..length])) {
+        return (Kind::Word, word_length(text));
+    }
+    number(text).filter(|number| number.1 == length).unwrap_or((Kind::Word, length))
 }
 
 /// The number that the text starts with. In `2e1x` that is 20, and in `2ex` it is 2.

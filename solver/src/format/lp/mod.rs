@@ -3,8 +3,10 @@
 mod keywords;
 mod lexer;
 mod reader;
+mod spacing;
 mod terms;
 mod writer;
 
+pub(super) use keywords::CONSTANT;
 pub(super) use reader::read;
-pub(super) use writer::write;
+pub(super) use writer::{legal_name, write};

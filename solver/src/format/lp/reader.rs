@@ -1,7 +1,8 @@
 //! Reads an LP file, section by section, by recursive descent over its tokens.
 
 use super::keywords::{CONSTANT, List, Section};
-use super::lexer::{Kind, Relation};
+use super::lexer::{Kind, Relation, Spacing};
+use super::spacing;
 use super::terms::{Constant, Expression, Parsed, Reader};
 use crate::format::draft::{SetDraft, set_kind};
 use crate::format::error::{FormatError, malformed};
@@ -10,7 +11,30 @@ use crate::format::text::{self, quote};
 use crate::{Constraint, Indicator, Var};
 
 pub(crate) fn read(text: &str) -> Parsed<ModelFile> {
-    let mut reader = Reader::new(text);
+    let spacing = spacing::of(text);
+    let mut reader = Reader::new(text, spacing);
+    let read = sections(&mut reader);
+    if spacing == Spacing::Required {
+        spacing::refuse_sums_as_names(text, &reader.draft)?;
+    } else if reader.tokens.has_met_hyphen {
+        spacing::refuse_names_as_sums(text)?;
+    }
+    let Sections { objective_name, integers } = read?;
+    let mut file = reader.finish(integers)?;
+    if let Some(name) = objective_name {
+        file.objective_name = name.into();
+    }
+    Ok(file)
+}
+
+/// What the sections hold beside the reader's draft.
+struct Sections<'a> {
+    objective_name: Option<&'a str>,
+    /// The variables under `Integers`.
+    integers: Vec<Var>,
+}
+
+fn sections<'a>(reader: &mut Reader<'a>) -> Parsed<Sections<'a>> {
     let Some(Section::Objective(sense)) = reader.take_heading() else {
         return Err(reader.expected("Minimize or Maximize"));
     };
@@ -44,11 +68,7 @@ pub(crate) fn read(text: &str) -> Parsed<ModelFile> {
     if reader.kind(0).is_some() {
         return Err(reader.expected("nothing after End"));
     }
-    let mut file = reader.finish(integers)?;
-    if let Some(name) = objective_name {
-        file.objective_name = name.into();
-    }
-    Ok(file)
+    Ok(Sections { objective_name, integers })
 }
 
 impl<'a> Reader<'a> {

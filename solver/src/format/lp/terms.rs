@@ -3,11 +3,12 @@
 //! A keyword is one only at the start of a line, so a variable may be called `bin` or `end`.
 
 use super::keywords::{CONSTANT, KEYWORDS, RARE, Section, is_infinity};
-use super::lexer::{Kind, Relation, Token, Tokens};
+use super::lexer::{Kind, Relation, Spacing, Token, Tokens};
 use crate::Var;
 use crate::format::draft::Draft;
 use crate::format::error::{FormatError, malformed};
 use crate::format::text::{self, quote};
+use crate::model::side;
 
 pub(super) type Parsed<T> = Result<T, FormatError>;
 
@@ -37,8 +38,8 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
-        let (tokens, draft) = (Tokens::new(text), Draft::default());
+    pub(super) fn new(text: &'a str, spacing: Spacing) -> Self {
+        let (tokens, draft) = (Tokens::new(text, spacing), Draft::default());
         Self { tokens, line: 1, section: None, draft, constant: None, places: Vec::new() }
     }
 
@@ -187,7 +188,7 @@ impl<'a> Reader<'a> {
         if !is_number || !matches!(self.kind(at + 1), Some(Kind::Relation(_))) {
             return Ok(None);
         }
-        let limit = text::side(self.number()?);
+        let limit = side(self.number()?);
         Ok(Some(match self.relation()? {
             Relation::AtMost => (Relation::AtLeast, limit),
             Relation::AtLeast => (Relation::AtMost, limit),
@@ -199,7 +200,7 @@ impl<'a> Reader<'a> {
     pub(super) fn limits(&mut self, leading: Option<(Relation, f64)>) -> Parsed<(Option<f64>, Option<f64>)> {
         let mut trailing = None;
         if leading.is_none() || matches!(self.kind(0), Some(Kind::Relation(_))) {
-            trailing = Some((self.relation()?, text::side(self.number()?)));
+            trailing = Some((self.relation()?, side(self.number()?)));
         }
         let (mut lower, mut upper) = (None, None);
         for (relation, limit) in leading.into_iter().chain(trailing) {

@@ -91,7 +91,7 @@ fn relation(sides: (f64, f64)) -> String {
     }
 }
 
-fn legal_name(name: &str) -> Option<String> {
+pub(crate) fn legal_name(name: &str) -> Option<String> {
     let legal = |c: char| match c {
         '[' => '(',
         ']' => ')',

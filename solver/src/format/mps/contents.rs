@@ -9,6 +9,7 @@ use crate::format::draft::Draft;
 use crate::format::error::{FormatError, malformed};
 use crate::format::file::{LinearObjective, ModelFile};
 use crate::format::text::{self, quote};
+use crate::model::side;
 use crate::{Constraint, Indicator, Sense, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +33,7 @@ struct RowDraft<'a> {
 impl RowDraft<'_> {
     fn sides(&self) -> Result<(f64, f64), String> {
         let rhs = self.rhs.unwrap_or(0.0);
-        let width = self.range.map_or(f64::INFINITY, |range| text::side(range.abs()));
+        let width = self.range.map_or(f64::INFINITY, |range| side(range.abs()));
         match (self.kind, self.range) {
             (Kind::Objective, _) => text::finite(rhs).map(|_| (f64::NEG_INFINITY, f64::INFINITY)),
             (Kind::Equal, None) => text::sides(rhs, rhs),

@@ -1,12 +1,17 @@
 //! Why a model has no solution: an irreducible infeasible subset of its rows and bounds.
 //!
 //! The deletion filter (Chinneck and Dravnieks 1991) leaves requirements out for as long as the rest has no solution.
-//! What is kept is always proven infeasible. If the linear relaxation is infeasible too, the filter runs on that first,
-//! and begins with the rows of its Farkas proof.
+//! What is kept is always proven infeasible. A solve for each member would take quadratic time, so most are shown to be
+//! needed without one: by the Farkas proof of an infeasible relaxation (`circuit`), or by moving a point that breaks
+//! one member until it breaks another (`rotation`).
 
+mod circuit;
+mod filter;
+mod rotation;
 mod subset;
 
-use rustc_hash::FxHashMap;
+use filter::{Filter, Test};
+use rustc_hash::FxHashSet;
 pub use subset::{InfeasibleSubset, Requirement};
 
 use crate::{Error, Lp, LpStatus, Model, Settings, Solver, Status};
@@ -44,116 +49,77 @@ pub fn diagnose(model: &Model, settings: &Settings) -> Result<Diagnosis, Error> 
     let stop = settings.start()?;
     let mut settings = stop.deadline.into_iter().fold(settings.clone(), Settings::deadline);
     (settings.cutoff, settings.observer, settings.objective_step) = (None, None, 0.0);
-    let mut kept = subset::requirements(model);
+    settings.priorities.clear();
+    let mut filter = Filter::new(model, subset::requirements(model), FxHashSet::default());
     let mut is_irreducible = true;
 
     let mut relaxation = Lp::new(model)?;
     model.vars().try_for_each(|var| relaxation.set_cost(var, 0.0))?;
-    if relaxation.solve(&settings).is_ok_and(|status| status == LpStatus::Infeasible) {
-        if let Some(multipliers) = relaxation.farkas() {
-            kept = subset::supporting(model, &kept, &multipliers);
+    let is_linear = relaxation.solve(&settings).is_ok_and(|status| status == LpStatus::Infeasible);
+    if is_linear {
+        let circuit = circuit::of(model, &relaxation);
+        let mut test = |trial: &[Requirement]| test_linear(model, &mut relaxation, trial, &settings);
+        if let Some(circuit) = circuit.filter(|circuit| test(&circuit.members) == Test::Infeasible) {
+            filter = Filter::new(model, circuit.members, circuit.needed);
         }
-        let mut test = LinearTest::new(model, &kept)?;
-        is_irreducible = filter(&mut kept, || stop.is_due(), |trial| test.is_infeasible(trial, &settings));
+        is_irreducible = filter.run(|| stop.is_due(), test);
     } else {
-        match Solver::new(subset::extract(model, &kept))?.solve(&settings)?.status() {
+        match Solver::new(subset::extract(model, filter.kept()))?.solve(&settings)?.status() {
             Status::Infeasible => {}
             Status::Optimal => return Ok(Diagnosis::Feasible),
             _ => return Ok(Diagnosis::Unknown),
         }
     }
 
-    let part = subset::extract(model, &kept);
-    if part.has_disjunctions() || part.vars().any(|var| part.is_integer(var)) || relaxation.farkas().is_none()
-    {
+    let part = subset::extract(model, filter.kept());
+    if !is_linear || part.has_disjunctions() || part.vars().any(|var| part.is_integer(var)) {
         let settings = settings.clone().node_limit(settings.node_limit.unwrap_or(TEST_NODES));
-        let is_infeasible = |trial: &[Requirement]| match Solver::new(subset::extract(model, trial))
-            .ok()?
-            .solve(&settings)
-            .ok()?
-            .status()
-        {
-            Status::Infeasible => Some(true),
-            Status::Optimal => Some(false),
-            _ => None,
-        };
-        is_irreducible = filter(&mut kept, || stop.is_due(), is_infeasible);
+        // What the relaxation needs, whole numbers may do without.
+        filter = Filter::new(model, filter.kept().to_vec(), FxHashSet::default());
+        is_irreducible = filter.run(|| stop.is_due(), |trial| test_mixed(model, trial, &settings));
     }
-    Ok(Diagnosis::Infeasible(InfeasibleSubset::new(kept, is_irreducible)))
+    Ok(Diagnosis::Infeasible(InfeasibleSubset::new(filter.kept().to_vec(), is_irreducible)))
 }
 
-/// Drops what is not needed, from the front. A run of successes doubles the number tried at once, and a failure
-/// halves it. Returns whether each requirement that is left was shown to be needed.
-fn filter(
-    kept: &mut Vec<Requirement>,
-    must_stop: impl Fn() -> bool,
-    mut is_infeasible: impl FnMut(&[Requirement]) -> Option<bool>,
-) -> bool {
-    let (mut needed, mut step, mut is_proven) = (0, 1, true);
-    while needed < kept.len() {
-        if must_stop() {
-            return false;
-        }
-        step = step.min(kept.len() - needed);
-        let trial = [&kept[..needed], &kept[needed + step..]].concat();
-        match is_infeasible(&trial) {
-            Some(true) => (*kept, step) = (trial, 2 * step),
-            _ if step > 1 => step /= 2,
-            answer => (needed, is_proven) = (needed + 1, is_proven && answer.is_some()),
-        }
-    }
-    is_proven
-}
-
-/// Tests subsets of some requirements on one warm linear program.
-struct LinearTest {
-    /// The model of all those requirements, and what each of them is there.
-    part: Model,
-    inner: FxHashMap<Requirement, Requirement>,
-    /// Its variables with none of the requirements.
-    loose_bounds: Vec<(f64, f64)>,
-    lp: Lp,
-}
-
-impl LinearTest {
-    fn new(model: &Model, requirements: &[Requirement]) -> Result<Self, Error> {
-        let (part, places) = subset::extract_with_places(model, requirements);
-        let vars = subset::variables(model, requirements);
-        let loose_bounds = vars.into_iter().map(|var| subset::loose_bounds(model, var)).collect();
-        Ok(Self {
-            lp: Lp::new(&part)?,
-            part,
-            inner: requirements.iter().copied().zip(places).collect(),
-            loose_bounds,
-        })
-    }
-
-    fn is_infeasible(&mut self, trial: &[Requirement], settings: &Settings) -> Option<bool> {
-        let mut bounds = self.loose_bounds.clone();
-        self.part
-            .rows()
-            .try_for_each(|row| self.lp.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY))
-            .ok()?;
-        for requirement in trial {
-            match self.inner[requirement] {
-                Requirement::Row(row) => {
-                    let constraint = self.part.constraint(row);
-                    self.lp.set_row_bounds(row, constraint.lower(), constraint.upper()).ok()?;
-                }
-                Requirement::LowerBound(var) => bounds[var.index()].0 = self.part.bounds(var).0,
-                Requirement::UpperBound(var) => bounds[var.index()].1 = self.part.bounds(var).1,
-                _ => {}
+/// Tests some requirements on the model's relaxation, from its last basis.
+fn test_linear(model: &Model, lp: &mut Lp, trial: &[Requirement], settings: &Settings) -> Test {
+    let mut sides = vec![(f64::NEG_INFINITY, f64::INFINITY); model.rows().len()];
+    let mut bounds: Vec<_> = model.vars().map(|var| subset::loose_bounds(model, var)).collect();
+    for &requirement in trial {
+        match requirement {
+            Requirement::Row(row) => {
+                sides[row.index()] = (model.constraint(row).lower(), model.constraint(row).upper());
             }
+            Requirement::LowerBound(var) => bounds[var.index()].0 = model.bounds(var).0,
+            Requirement::UpperBound(var) => bounds[var.index()].1 = model.bounds(var).1,
+            _ => {}
         }
-        self.part
-            .vars()
-            .zip(bounds)
-            .try_for_each(|(var, (lower, upper))| self.lp.set_bounds(var, lower, upper))
-            .ok()?;
-        match self.lp.solve(settings).ok()? {
-            LpStatus::Infeasible => Some(true),
-            LpStatus::Optimal => Some(false),
-            _ => None,
+    }
+    let solve = || {
+        model.rows().zip(sides).try_for_each(|(row, (lower, upper))| lp.set_row_bounds(row, lower, upper))?;
+        model.vars().zip(bounds).try_for_each(|(var, (lower, upper))| lp.set_bounds(var, lower, upper))?;
+        lp.solve(settings)
+    };
+    match solve() {
+        Ok(LpStatus::Infeasible) => Test::Infeasible,
+        Ok(LpStatus::Optimal) => Test::Feasible(lp.values()),
+        _ => Test::Unknown,
+    }
+}
+
+/// Tests some requirements by a search.
+fn test_mixed(model: &Model, trial: &[Requirement], settings: &Settings) -> Test {
+    let outcome = Solver::new(subset::extract(model, trial)).and_then(|mut solver| solver.solve(settings));
+    match outcome.as_ref().map(|outcome| (outcome.status(), outcome.values())) {
+        Ok((Status::Infeasible, _)) => Test::Infeasible,
+        Ok((_, Some(values))) => {
+            let mut point = vec![0.0; model.vars().len()];
+            subset::variables(model, trial)
+                .iter()
+                .zip(values)
+                .for_each(|(var, &value)| point[var.index()] = value);
+            Test::Feasible(point)
         }
+        _ => Test::Unknown,
     }
 }

@@ -1,6 +1,6 @@
 //! A model as a list of requirements, and the model that some of them make.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::{Constraint, Indicator, Model, Row, Sos, Var};
 
@@ -72,17 +72,6 @@ pub(super) fn requirements(model: &Model) -> Vec<Requirement> {
     all
 }
 
-/// The rows that have a multiplier, and the bounds of their variables.
-pub(super) fn supporting(model: &Model, all: &[Requirement], multipliers: &[f64]) -> Vec<Requirement> {
-    let mut kept: Vec<_> =
-        model.rows().filter(|row| multipliers[row.index()] != 0.0).map(Requirement::Row).collect();
-    let vars: FxHashSet<Var> = variables(model, &kept).into_iter().collect();
-    kept.extend(all.iter().filter(|requirement| {
-        matches!(requirement, Requirement::LowerBound(var) | Requirement::UpperBound(var) if vars.contains(var))
-    }));
-    kept
-}
-
 /// The variables that some requirements speak of, in order.
 pub(super) fn variables(model: &Model, requirements: &[Requirement]) -> Vec<Var> {
     let mut vars = Vec::new();
@@ -104,12 +93,8 @@ pub(super) fn variables(model: &Model, requirements: &[Requirement]) -> Vec<Var>
     vars
 }
 
+/// The model of some requirements on their [`variables`].
 pub(super) fn extract(model: &Model, requirements: &[Requirement]) -> Model {
-    extract_with_places(model, requirements).0
-}
-
-/// The model of some requirements on their [`variables`], and what each requirement is in it.
-pub(super) fn extract_with_places(model: &Model, requirements: &[Requirement]) -> (Model, Vec<Requirement>) {
     let (mut part, mut inner) = (Model::default(), FxHashMap::default());
     part.set_name(model.name());
     let mut bounds = Vec::new();
@@ -125,46 +110,40 @@ pub(super) fn extract_with_places(model: &Model, requirements: &[Requirement]) -
     }
     let terms = |terms: &[(Var, f64)]| terms.iter().map(|&(var, a)| (inner[&var], a)).collect::<Vec<_>>();
     let row = |row: &Constraint| Constraint::between(row.lower(), terms(row.terms()), row.upper());
-    let mut add = |requirement: &Requirement| match *requirement {
+    let add = |requirement: &Requirement| match *requirement {
         Requirement::Row(own) => {
             let added = part.add_row(row(model.constraint(own)));
             part.set_row_name(
                 added,
                 model.row_name(own).map_or_else(|| format!("r{}", own.index() + 1), String::from),
             );
-            Requirement::Row(added)
         }
         Requirement::Indicator(at) => {
             let own = &model.indicators()[at];
             let indicator = Indicator::new(inner[&own.var()], own.value(), row(own.constraint()));
             part.add_indicator(own.name().into_iter().fold(indicator, Indicator::named));
-            Requirement::Indicator(part.indicators().len() - 1)
         }
         Requirement::Sos(at) => {
             let own = &model.sos()[at];
             part.add_sos(own.name().into_iter().fold(Sos::new(own.kind(), terms(own.members())), Sos::named));
-            Requirement::Sos(part.sos().len() - 1)
         }
         Requirement::LowerBound(var) => {
             bounds[inner[&var].index()].0 = model.bounds(var).0;
-            Requirement::LowerBound(inner[&var])
         }
         Requirement::UpperBound(var) => {
             bounds[inner[&var].index()].1 = model.bounds(var).1;
-            Requirement::UpperBound(inner[&var])
         }
         Requirement::SemiRange(var) => {
             model
                 .semi_range(var)
                 .into_iter()
                 .for_each(|range| part.set_semi_continuous(inner[&var], range.0, range.1));
-            Requirement::SemiRange(inner[&var])
         }
     };
-    let places = requirements.iter().map(&mut add).collect();
+    requirements.iter().for_each(add);
     for (var, (lower, upper)) in part.vars().zip(bounds) {
         let hull = part.bounds(var);
         part.set_bounds(var, lower.max(hull.0), upper.min(hull.1));
     }
-    (part, places)
+    part
 }

@@ -1,6 +1,7 @@
 //! An infeasible subset must have no solution, and must have one without any of its members.
 
 use std::cell::Cell;
+use std::time::Duration;
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
@@ -106,4 +107,31 @@ fn a_search_that_is_stopped_claims_nothing_more_than_it_knows() {
     );
     model.set_bounds(x, 0.0, 1.0);
     assert_eq!(diagnose(&model, &settings).unwrap(), Diagnosis::Unknown);
+}
+
+/// Stock that grows by 2 or more in each period, from nothing to a store that is too small by 1.
+fn chain(periods: u32, is_integer: bool) -> Model {
+    let mut model = Model::default();
+    let mut stock = model.add_continuous(0.0, 0.0..);
+    for _ in 0..periods {
+        let next = model.add_continuous(1.0, ..);
+        model.set_integer(next, is_integer);
+        model.add_row(Constraint::at_least([(next, 1.0), (stock, -1.0)], if is_integer { 1.5 } else { 2.0 }));
+        stock = next;
+    }
+    model.set_bounds(stock, -INFINITY, 2.0 * f64::from(periods) - 1.0);
+    model
+}
+
+/// A solve for each member would take minutes.
+#[test]
+fn a_long_chain_is_shown_irreducible_in_a_few_solves() {
+    const PERIODS: u32 = 3000;
+    for is_integer in [false, true] {
+        let settings = Settings::default().time_limit(Duration::from_secs(60));
+        let Ok(Diagnosis::Infeasible(subset)) = diagnose(&chain(PERIODS, is_integer), &settings) else {
+            panic!("no subset");
+        };
+        assert_eq!((subset.is_irreducible(), subset.requirements().len()), (true, PERIODS as usize + 2));
+    }
 }

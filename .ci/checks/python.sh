@@ -19,6 +19,12 @@ test_pulp_4() {
     fi
 }
 
+# What tailcut once got wrong, where the shared material is at hand. Nothing is written there.
+test_reported() {
+    [ -d ../shared/reported ] || return 0
+    PYTHONDONTWRITEBYTECODE=1 pytest --quiet -p no:cacheprovider ../shared/reported/test_{callbacks,adapters}.py
+}
+
 # The work goes in two lanes, of which each takes about one core.
 trap wait EXIT
 [ -x "$work/venv/bin/python" ] || python3 -m venv "$work/venv"
@@ -36,6 +42,7 @@ install_wheel "$work/venv"
     mypy
     cargo clippy --package tailcut-python --features $features --locked -- -D warnings
     test_pulp_4
+    test_reported
 } &
 pytest --quiet
 wait $!

@@ -12,7 +12,7 @@ use tailcut::solver::{Branch, Callback, CallbackError, Context, Contexts, Counte
 
 use crate::arrays::{Array, Floats, dict};
 use crate::errors;
-use crate::model::{RawRow, Vars};
+use crate::raw::{RawRow, Vars};
 use crate::watch::{Watch, lock};
 
 const CONTEXTS: [(&str, Contexts); 5] = [
@@ -128,6 +128,7 @@ impl<'a> Bridge<'a> {
             ("raise_bound", Context::Relaxation(at)) => at.raise_bound(argument.extract()?),
             ("raise_bound", Context::Branching(at)) => at.raise_bound(argument.extract()?),
             ("add_cut", Context::Relaxation(at)) => at.add_cut(row()?),
+            ("add_lazy_row", Context::Relaxation(at)) => at.add_lazy_row(row()?),
             ("set_data", Context::Relaxation(at)) => at.set_data(argument.clone().unbind()),
             ("set_data", Context::Branching(at)) => at.set_data(argument.clone().unbind()),
             ("add_permanent_cut", Context::Relaxation(at)) => at.add_permanent_cut(row()?),

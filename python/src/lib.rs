@@ -11,9 +11,11 @@ mod callback;
 mod command;
 mod errors;
 mod model;
+mod raw;
 mod report;
 mod settings;
 mod solve;
+mod state;
 mod watch;
 
 use pyo3::prelude::*;

@@ -1,22 +1,17 @@
-//! A model under construction. Every index from Python is checked here, as the solver's own methods would panic.
+//! A model under construction.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use tailcut::solver::format::{self, Format, LinearObjective, ModelFile};
-use tailcut::solver::{self, Constraint, Indicator, Row, Sense, Sos, SosKind, Var};
+use tailcut::solver::format::{self, Format, ModelFile};
+use tailcut::solver::{self, Indicator, Row};
 
 use crate::arrays::Array;
 use crate::block::Block;
 use crate::errors::{self, released};
-
-/// Indices of variables, with a number for each.
-pub(crate) type Terms = Vec<(usize, f64)>;
-/// The lower side, the terms and the upper side.
-pub(crate) type RawRow = (f64, Terms, f64);
-/// The name, whether it is maximised, the terms and the constant.
-pub(crate) type RawObjective = (String, bool, Terms, f64);
+use crate::raw::{self, RawObjective, RawRow, Terms, Vars};
+use crate::state::State;
 
 /// The bits of SciPy's `integrality`.
 const INTEGER: u8 = 1;
@@ -29,45 +24,22 @@ pub(crate) struct Model {
     /// The rows that follow those of `file`.
     blocks: Vec<Arc<Block>>,
     pub(crate) vars: Vars,
-}
-
-/// The variables of a model, by index.
-#[derive(Clone)]
-pub(crate) struct Vars(pub(crate) Vec<Var>);
-
-impl Vars {
-    fn get(&self, index: usize) -> PyResult<Var> {
-        self.0
-            .get(index)
-            .copied()
-            .ok_or_else(|| errors::input(format!("variable {index} is not in this model")))
-    }
-
-    pub(crate) fn terms<T>(&self, terms: Vec<(usize, T)>) -> PyResult<Vec<(Var, T)>> {
-        terms.into_iter().map(|(index, number)| Ok((self.get(index)?, number))).collect()
-    }
-
-    pub(crate) fn row(&self, (lower, terms, upper): RawRow) -> PyResult<Constraint> {
-        Ok(Constraint::between(lower, self.terms(terms)?, upper))
-    }
-
-    pub(crate) fn objective(
-        &self,
-        (name, maximize, terms, offset): RawObjective,
-    ) -> PyResult<LinearObjective> {
-        let mut objective = LinearObjective::new(name, sense(maximize), self.terms(terms)?);
-        objective.offset = offset;
-        Ok(objective)
-    }
-}
-
-fn sense(maximize: bool) -> Sense {
-    if maximize { Sense::Maximize } else { Sense::Minimize }
+    /// The first rows of `file`, by index. Later ones are added when one of them is asked for.
+    rows: Vec<Row>,
+    /// How often a row, a set or a bound has been added or changed.
+    #[pyo3(get)]
+    restrictions: u64,
 }
 
 impl Model {
     fn of(file: ModelFile) -> Self {
-        Self { vars: Vars(file.model.vars().collect()), file, blocks: Vec::new() }
+        Self {
+            vars: Vars(file.model.vars().collect()),
+            file,
+            blocks: Vec::new(),
+            rows: Vec::new(),
+            restrictions: 0,
+        }
     }
 
     /// Moves the rows of the blocks into the solver's model.
@@ -81,11 +53,20 @@ impl Model {
         self.file.model
     }
 
-    fn row(&self, index: usize) -> PyResult<Row> {
-        self.file
-            .model
-            .rows()
-            .nth(index)
+    /// The solver's model, for a change that may cut solutions off.
+    fn restricted(&mut self) -> &mut solver::Model {
+        self.restrictions += 1;
+        &mut self.file.model
+    }
+
+    fn row(&mut self, index: usize) -> PyResult<Row> {
+        self.settle();
+        let (all, known) = (self.file.model.rows(), self.rows.len());
+        let new: Vec<Row> = all.clone().rev().take(all.len() - known).collect();
+        self.rows.extend(new.into_iter().rev());
+        self.rows
+            .get(index)
+            .copied()
             .ok_or_else(|| errors::input(format!("row {index} is not in this model")))
     }
 }
@@ -104,6 +85,16 @@ impl Model {
 
     fn __deepcopy__(&self, _memo: &Bound<'_, PyAny>) -> Self {
         self.clone()
+    }
+
+    fn __getstate__(&mut self) -> State {
+        self.settle();
+        State::of(&self.file)
+    }
+
+    fn __setstate__(&mut self, state: State) -> PyResult<()> {
+        *self = Self::of(state.restore()?);
+        Ok(())
     }
 
     /// The model in the format that a file's name asks for.
@@ -149,7 +140,8 @@ impl Model {
 
     fn add_row(&mut self, row: RawRow, name: Option<String>) -> PyResult<usize> {
         self.settle();
-        let row = self.file.model.add_row(self.vars.row(row)?);
+        let row = self.vars.row(row)?;
+        let row = self.restricted().add_row(row);
         if let Some(name) = name {
             self.file.model.set_row_name(row, name);
         }
@@ -158,17 +150,19 @@ impl Model {
 
     fn add_rows(&mut self, block: Block) -> PyResult<()> {
         self.blocks.push(Arc::new(block.checked(self.var_count())?));
+        self.restrictions += 1;
         Ok(())
     }
 
     fn add_sos(&mut self, adjacent: bool, members: Terms) -> PyResult<()> {
-        let kind = if adjacent { SosKind::Two } else { SosKind::One };
-        self.file.model.add_sos(Sos::new(kind, self.vars.terms(members)?));
+        let set = self.vars.sos(adjacent, members)?;
+        self.restricted().add_sos(set);
         Ok(())
     }
 
     fn add_indicator(&mut self, var: usize, value: bool, row: RawRow) -> PyResult<()> {
-        self.file.model.add_indicator(Indicator::new(self.vars.get(var)?, value, self.vars.row(row)?));
+        let indicator = Indicator::new(self.vars.get(var)?, value, self.vars.row(row)?);
+        self.restricted().add_indicator(indicator);
         Ok(())
     }
 
@@ -180,16 +174,12 @@ impl Model {
     }
 
     fn set_sense(&mut self, maximize: bool, offset: f64) {
-        self.file.model.set_sense(sense(maximize));
+        self.file.model.set_sense(raw::sense(maximize));
         self.file.model.set_offset(offset);
     }
 
     fn objectives(&self) -> Vec<RawObjective> {
-        let raw = |objective: LinearObjective| {
-            let terms = objective.terms.iter().map(|&(var, cost)| (var.index(), cost)).collect();
-            (objective.name, objective.sense == Sense::Maximize, terms, objective.offset)
-        };
-        self.file.objectives().into_iter().map(raw).collect()
+        raw::objectives(&self.file)
     }
 
     fn bounds(&self, var: usize) -> PyResult<(f64, f64)> {
@@ -197,15 +187,24 @@ impl Model {
     }
 
     fn set_bounds(&mut self, var: usize, lower: f64, upper: f64) -> PyResult<()> {
-        self.file.model.set_bounds(self.vars.get(var)?, lower, upper);
+        let var = self.vars.get(var)?;
+        self.restricted().set_bounds(var, lower, upper);
         Ok(())
     }
 
     fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) -> PyResult<()> {
-        self.settle();
         let row = self.row(row)?;
-        self.file.model.set_row_bounds(row, lower, upper);
+        self.restricted().set_row_bounds(row, lower, upper);
         Ok(())
+    }
+
+    /// The most by which a point breaks the model. Variables that came later are as near to zero as they may be.
+    fn violation(&mut self, point: Array<f64>) -> f64 {
+        self.settle();
+        let (model, mut point) = (&self.file.model, point.0);
+        let later = self.vars.0.iter().skip(point.len()).map(|&var| model.bounds(var));
+        point.extend(later.map(|(lower, upper)| lower.max(0.0).min(upper)));
+        model.violation(&point)
     }
 
     fn is_integer(&self, var: usize) -> PyResult<bool> {
@@ -222,12 +221,7 @@ impl Model {
     }
 
     fn row_name(&mut self, row: usize) -> PyResult<Option<&str>> {
-        self.settle();
-        Ok(self.file.model.row_name(self.row(row)?))
-    }
-
-    /// The distinct names that files and the command's JSON use.
-    fn var_names(&self) -> Vec<String> {
-        format::var_names(&self.file.model)
+        let row = self.row(row)?;
+        Ok(self.file.model.row_name(row))
     }
 }

@@ -108,13 +108,6 @@ impl Report {
         let report = self.choosing(point)?;
         written(py, |out| report.write_geojson(out))
     }
-
-    /// Whether the coordinates are longitudes and latitudes.
-    fn is_geographic(&self) -> bool {
-        let instance = host::instance(&self.0);
-        let position = instance.places().next().and_then(|place| instance.place(place).position);
-        matches!(position, Some(tailcut::instance::Position::Geographic { .. }))
-    }
 }
 
 /// Writes a file whole or not at all.

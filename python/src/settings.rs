@@ -9,7 +9,7 @@ use pyo3::types::PyDict;
 use tailcut::solver::Settings;
 
 use crate::errors;
-use crate::model::Vars;
+use crate::raw::Vars;
 use crate::watch::Watch;
 
 /// More threads than any machine has cores.
@@ -31,8 +31,8 @@ pub(crate) fn settings(keywords: &Bound<'_, PyDict>, vars: &Vars, watch: &Watch)
 fn set(settings: Settings, name: &str, value: &Bound<'_, PyAny>, vars: &Vars) -> PyResult<Option<Settings>> {
     Ok(Some(match name {
         "time_limit" => deadline(value.extract()?)?.into_iter().fold(settings, Settings::deadline),
-        "node_limit" => settings.node_limit(value.extract()?),
-        "work_limit" => settings.work_limit(value.extract()?),
+        "node_limit" => settings.node_limit(limit(value)?),
+        "work_limit" => settings.work_limit(limit(value)?),
         "memory_limit" => match value.extract::<f64>()? {
             size @ 0.0.. => settings.memory_limit((size * MEBIBYTE) as usize),
             _ => return Err(errors::input("give a number of MiB, or None")),
@@ -63,6 +63,14 @@ fn set(settings: Settings, name: &str, value: &Bound<'_, PyAny>, vars: &Vars) ->
 
 fn parse<T: std::str::FromStr<Err: std::fmt::Display>>(name: &str) -> PyResult<T> {
     name.parse().map_err(errors::input)
+}
+
+/// A count that may be written as `1e6`, or as infinity for no limit.
+fn limit(value: &Bound<'_, PyAny>) -> PyResult<u64> {
+    value.extract().or_else(|_| match value.extract::<f64>() {
+        Ok(count) if count >= 0.0 && count == count.floor() => Ok(count as u64),
+        _ => Err(errors::input("give a whole number that is not negative, or None")),
+    })
 }
 
 /// A deadline, so that all the solves of a frontier share it. One that the clock cannot hold is none.

@@ -8,7 +8,8 @@ use tailcut::solver::Solver;
 use crate::arrays::{Floats, dict};
 use crate::callback::{Bridge, Handler, counters};
 use crate::errors::{self, of_solver, released};
-use crate::model::{Model, RawObjective, Terms};
+use crate::model::Model;
+use crate::raw::{RawObjective, Terms};
 use crate::settings::settings;
 use crate::watch::Watch;
 
@@ -49,6 +50,7 @@ pub(crate) fn solve<'py>(
 pub(crate) struct Walk {
     objectives: [RawObjective; 2],
     steps: [Option<f64>; 2],
+    start: Option<Terms>,
     method: String,
     neighbourhood_nodes: Option<u64>,
     neighbourhood_radius: Option<usize>,
@@ -73,17 +75,17 @@ pub(crate) fn sweep(
     let mut sweep = Sweep::new(method(&walk.method)?);
     sweep = walk.neighbourhood_nodes.into_iter().fold(sweep, Sweep::neighbourhood_nodes);
     sweep = walk.neighbourhood_radius.into_iter().fold(sweep, Sweep::neighbourhood_radius);
+    let start = walk.start.map(|start| vars.terms(start)).transpose()?;
     let swept = released(py, || {
         let problem = LinearProblem::new(&model.finish(), [first?, second?], walk.steps).map_err(of_sweep)?;
+        let problem =
+            start.iter().try_fold(problem, |problem, start| problem.start(start)).map_err(of_sweep)?;
         let problem = problem.settings(settings).callback(&bridge);
         let mut problem = problem.watch(|found| watch.show(&[("points", found.points().len() as f64)]));
         let frontier = sweep.run(&mut problem).map_err(of_sweep)?;
-        let solutions = || frontier.points().iter().map(|point| &point.solution);
-        let complete = frontier.is_complete() && solutions().all(|values| problem.is_on_steps(values));
-        Ok((
-            complete,
-            solutions().map(|values| (problem.objectives(values), Floats(values.clone()))).collect(),
-        ))
+        let complete = frontier.is_complete();
+        let solutions = frontier.points().iter().map(|point| &point.solution);
+        Ok((complete, solutions.map(|values| (problem.objectives(values), Floats(values.clone()))).collect()))
     });
     bridge.check().and(swept)
 }

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._expression import Constraint, Variable, raw_rows
+from ._expression import Constraint, Terms, Variable, raw_rows
 from ._solution import Floats, value_at, with_arrays
 
 T = TypeVar("T")
@@ -50,13 +50,15 @@ class Progress:
         self._model = model
         self._view: dict[str, Any] | None = with_arrays(view)
         self._requests: list[tuple[str, Any]] = []
+        # An adapter puts its library's variables and rows into the model's terms here.
+        self._ours: Callable[[Any], Any] = lambda what: what
 
     def post_solution(self, values: Mapping[Variable, float] | ArrayLike) -> None:
         """Offers a point, which is checked like any other candidate. In a dict, a missing variable is 0."""
         count = self._live()["variables"]
         if isinstance(values, Mapping):
             point = np.zeros(count)
-            point[[var._index_in(self._model) for var in values]] = list(values.values())
+            point[[self._index(var) for var in values]] = list(values.values())
         else:
             point = np.array(values, dtype=float)
         if point.shape != (count,):
@@ -65,7 +67,7 @@ class Progress:
 
     def post_partial_solution(self, values: Mapping[Variable, float]) -> None:
         """Offers values for some of the variables. A short search looks for the rest."""
-        terms = [(var._index_in(self._model), float(value)) for var, value in values.items()]
+        terms = [(self._index(var), float(value)) for var, value in values.items()]
         self._ask("post_partial_solution", [terms])
 
     def abort(self) -> None:
@@ -78,6 +80,13 @@ class Progress:
                 "this context is spent: it can be used only during the call that it was given to"
             )
         return self._view
+
+    def _index(self, var: Variable) -> int:
+        index: int = self._ours(var)._index_in(self._model)
+        return index
+
+    def _rows(self, rows: Rows) -> list[tuple[float, Terms, float]]:
+        return raw_rows(self._ours(rows), self._model)
 
     def _ask(self, request: str, arguments: list[Any]) -> None:
         self._live()
@@ -101,7 +110,7 @@ class AtPoint(Progress):
         return point
 
     def __getitem__(self, what: Any) -> Any:
-        return value_at(self.point, self._model, what)
+        return value_at(self.point, self._model, self._ours(what))
 
     __iter__ = None
 
@@ -120,7 +129,7 @@ class Candidate(AtPoint):
         """
         if rows is None:
             self._ask("reject_without_row", [None])
-        elif raw := raw_rows(rows, self._model):
+        elif raw := self._rows(rows):
             self._ask("reject", raw)
         else:
             raise _core.InputError("the list of rows is empty: to accept a candidate, do not call reject")
@@ -153,7 +162,7 @@ class AtNode(AtPoint):
 
     def bounds(self, var: Variable) -> tuple[float, float]:
         """A variable's bounds in this node."""
-        lower, upper = self._live()["bounds"].reshape(-1, 2)[var._index_in(self._model)].tolist()
+        lower, upper = self._live()["bounds"].reshape(-1, 2)[self._index(var)].tolist()
         return lower, upper
 
 
@@ -166,12 +175,17 @@ class Relaxation(AtNode):
     def add_cut(self, rows: Rows, local: bool = False, permanent: bool = False) -> None:
         """Adds one row or many, which hold for every true solution, or if `local`, for those in this node.
 
-        A `permanent` row enters the relaxation even if the point meets it, and never leaves.
+        A `permanent` row enters the relaxation even if the point meets it, and is not purged. In a frontier,
+        a cut lasts for one solve.
         """
         if local and permanent:
             raise _core.InputError("a local cut leaves with its node, so it cannot be permanent")
         request = "add_local_cut" if local else "add_permanent_cut" if permanent else "add_cut"
-        self._ask(request, raw_rows(rows, self._model))
+        self._ask(request, self._rows(rows))
+
+    def add_lazy_row(self, rows: Rows) -> None:
+        """Adds rows that are a part of the model, as those of `reject` are. They stay for the frontier."""
+        self._ask("add_lazy_row", self._rows(rows))
 
     def leave_cut_loop(self) -> None:
         """Makes this round of cuts the node's last."""
@@ -196,7 +210,7 @@ class Branching(AtNode):
             data: Replaces the node's `data` in the child.
         """
         extras = {"bound": bound, "estimate": estimate, "data": data}
-        self._ask("make_branch", [{"rows": raw_rows(child, self._model), **extras} for child in children])
+        self._ask("make_branch", [{"rows": self._rows(child), **extras} for child in children])
 
     def prune(self) -> None:
         """Closes the node without children."""

@@ -23,7 +23,9 @@ from ._tables import bare_matrix, is_frame, number_text, table_text
 T = TypeVar("T")
 
 # How the command spells infinity.
-UNLIMITED = {"time_limit": "none", "capacity": "unlimited"}
+UNLIMITED = {"time_limit": "none", "capacity": "unlimited", "missing_capacity": "unlimited"}
+# The flags that take NAME=VALUE. To any other, a dict is a table.
+PAIRED = {"column", "status", "probabilities"}
 
 
 @dataclass
@@ -75,9 +77,9 @@ class Line:
             return self.flag(keyword, math.inf)
         if value is None or isinstance(value, bool | np.bool_):
             return [flag] if value else []
-        if keyword == "column" and isinstance(value, Mapping):
-            headers = {role: ["none"] if given is None else words(given) for role, given in value.items()}
-            return [f"{flag}={role}={header}" for role in headers for header in headers[role]]
+        if keyword in PAIRED and isinstance(value, Mapping):
+            texts = {word(name): ["none"] if given is None else words(given) for name, given in value.items()}
+            return [f"{flag}={name}={text}" for name in texts for text in texts[name]]
         if isinstance(value, Result | Mapping) or is_frame(value):
             return [f"{flag}={self.file(keyword, value)}"]
         if keyword == "budget" and isinstance(value, tuple | list) and len(value) == 2:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._adapter import OF_HIGHS, keywords
 from ._arrays import is_sparse, vector
 from ._core import SolverError
 from ._model import Model
@@ -21,7 +22,7 @@ INFINITE = 1e20
 
 OPTIONS = {"disp", "presolve", "time_limit", "node_limit", "mip_rel_gap"}
 # Options of HiGHS that SciPy passes on with a warning, and that mean the same here.
-PASSED_ON = {"mip_abs_gap": "absolute_gap", "threads": "threads", "random_seed": "seed"}
+PASSED_ON = {*OF_HIGHS, "threads"}
 STATUSES = {
     "optimal": (0, "Optimization terminated successfully."),
     "time_limit": (1, "Time limit reached."),
@@ -115,7 +116,7 @@ def bounds_of(bounds: Any, count: int) -> tuple[Floats, Floats]:
             "`bounds` must be convertible into an instance of `scipy.optimize.Bounds`."
         ) from error
     try:
-        return side(lower, count), side(upper, count)
+        return vector("lb", lower, count), vector("ub", upper, count)
     except ValueError as error:
         message = "`bounds.lb` and `bounds.ub` must contain reals and be broadcastable to `c.shape`."
         raise ValueError(message) from error
@@ -132,14 +133,9 @@ def two_sides(lb: Any = -math.inf, ub: Any = math.inf, keep_feasible: Any = Fals
     return lb, ub
 
 
-def side(values: Any, count: int) -> Floats:
-    finite = vector("a side", values, count)
-    return np.where(np.abs(finite) >= INFINITE, np.copysign(math.inf, finite), finite)
-
-
 def is_void(lower: Floats, upper: Floats) -> bool:
     """Whether a side is infinite the wrong way. SciPy calls that infeasible, and `Model` a mistake."""
-    return bool((lower == math.inf).any() or (upper == -math.inf).any())
+    return bool((lower >= INFINITE).any() or (upper <= -INFINITE).any())
 
 
 def blocks_of(constraints: Any) -> list[tuple[Any, Floats, Floats]]:
@@ -170,22 +166,20 @@ def block(constraint: Any) -> tuple[Any, Floats, Floats]:
     if matrix.ndim != 2:
         raise ValueError("`A` has two dimensions")
     lower, upper = two_sides(*sides)
-    return matrix, side(lower, matrix.shape[0]), side(upper, matrix.shape[0])
+    return matrix, vector("lb", lower, matrix.shape[0]), vector("ub", upper, matrix.shape[0])
 
 
 def settings_of(options: Mapping[str, Any]) -> dict[str, Any]:
-    if unknown := set(options) - OPTIONS - set(PASSED_ON):
+    if unknown := set(options) - OPTIONS - PASSED_ON:
         message = f"Unrecognized options detected: {unknown}. They are ignored."
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    given = {name: value for name, value in options.items() if value is not None}
+    given = {name: value for name, value in options.items() if name not in unknown and value is not None}
+    verbose, presolve = bool(given.pop("disp", False)), bool(given.pop("presolve", True))
     return {
-        "verbose": bool(given.get("disp")),
+        "verbose": verbose,
         "log": sys.stdout,
-        "time_limit": given.get("time_limit"),
-        "node_limit": given.get("node_limit"),
-        "gap": given.get("mip_rel_gap", DEFAULT_GAP),
-        "without": [] if given.get("presolve", True) else ["presolve"],
-        **{ours: given.get(theirs) for theirs, ours in PASSED_ON.items()},
+        "gap": DEFAULT_GAP,
+        **keywords(given | {"presolve": presolve}),
     }
 
 

@@ -25,6 +25,8 @@ Start = Mapping[Variable, float] | Values | ArrayLike
 KINDS = {"continuous": 0, "integer": 1, "binary": 1, "semi-continuous": 2, "semi-integer": 3}
 # That of `tailcut milp`.
 DEFAULT_GAP = 1e-6
+# The solver's default for how far a solution may break a row.
+FEASIBILITY = 1e-6
 
 
 class Model:
@@ -41,7 +43,10 @@ class Model:
     def __init__(self) -> None:
         self._core = _core.Model()
         self._variables: list[Variable] = []
+        # Each of the first `_indexed` variables is in one of these.
         self._by_name: dict[str, Variable] = {}
+        self._by_index: dict[str, Variable] = {}
+        self._indexed = 0
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Self:
@@ -108,10 +113,15 @@ class Model:
         return self._core.is_lp()
 
     def var(self, name: str) -> Variable:
-        """The variable of this name."""
-        if len(self._by_name) < self._core.var_count():
-            self._by_name = dict(zip(self._core.var_names(), self._wrap(), strict=True))
-        return self._by_name[name]
+        """The first variable of this name. One with no name, or with another's, goes by `x` and its index."""
+        new = self._wrap()[self._indexed :]
+        for var in new:
+            own = self._core.var_name(var.index)
+            if own and self._by_name.setdefault(own, var) is var:
+                continue
+            self._by_index[f"x{var.index}"] = var
+        self._indexed += len(new)
+        return self._by_name[name] if name in self._by_name else self._by_index[name]
 
     def row_name(self, row: int) -> str | None:
         """The name that the row of this index was given, here or in its file."""
@@ -243,13 +253,12 @@ class Model:
                 `seed`, `branching`, `node_order` and `without`, as in `tailcut milp --help`.
         """
         settings |= {"time_limit": time_limit, "gap": DEFAULT_GAP if gap is None else gap, "threads": threads}
-        if priorities is not None:
-            settings["priorities"] = [(var._index_in(self._core), rank) for var, rank in priorities.items()]
+        settings["priorities"] = self._priorities(priorities)
         functions = on_candidate, on_relaxation, on_branching, on_progress
         callback = handler(self._core, *functions, every_node=every_node)
         if (duals or ranges) and (callback[0] or not self.is_lp):
             raise _core.InputError("only a linear program with no callback has duals")
-        values = None if start is None else self._start(start)
+        values, restrictions = self._start(start), self._core.restrictions
 
         def work(watch: _core.Watch) -> Solution:
             if duals or ranges:
@@ -262,7 +271,10 @@ class Model:
             ]
             return Solution(_model=self._core, pool=pool, **with_arrays(found))
 
-        return run(work, verbose, log)
+        solution = run(work, verbose, log)
+        if callback[0] and self._core.restrictions > restrictions:
+            self._refuse_broken([solution], settings)
+        return solution
 
     def diagnose(self, *, verbose: bool | None = None, **settings: Any) -> InfeasibleSubset | None:
         """Finds a few rows and bounds that cannot hold together, or None if the model has a solution.
@@ -308,15 +320,28 @@ class Model:
         on_relaxation: Callable[[Relaxation], object] | None = None,
         on_branching: Callable[[Branching], object] | None = None,
         on_progress: Callable[[Progress], object] | None = None,
+        every_node: bool = False,
+        start: Start | None = None,
+        priorities: Mapping[Variable, int] | None = None,
         verbose: bool | None = None,
+        log: TextIO | None = None,
         **settings: Any,
     ) -> Frontier:
         """Finds the frontier of two objectives, or with none given, of the two in the model's MOP file.
 
         `sense` and `step` are one for both objectives, or one for each. An objective with a continuous
-        variable needs a step: the least difference that matters. A callback's rows must hold whichever
-        objective is optimised. The other keywords are as for `solve`, and `time_limit` is for the whole.
+        variable needs a step: the least difference that matters. If a point may lie between the steps, the
+        frontier is not `complete`.
+
+        A callback's rows must hold whichever objective is optimised. It sees the values of that objective,
+        and the bounds that it promises are not used. The other keywords are as for `solve`, but there is no
+        `cutoff`, and `time_limit` is for the whole.
         """
+        if settings.get("cutoff") is not None:
+            raise _core.InputError(
+                "a cutoff is for one objective: to limit a frontier, add a row to the model"
+            )
+        settings["priorities"] = self._priorities(priorities)
         if first is not None and second is not None:
             named = zip(("first", "second"), pair("sense", sense), (first, second), strict=True)
             objectives = [self._objective(*objective) for objective in named]
@@ -328,11 +353,16 @@ class Model:
         walk = {
             "objectives": objectives,
             "steps": pair("step", step),
+            "start": self._start(start),
             "method": method,
             "neighbourhood_nodes": neighbourhood_nodes,
             "neighbourhood_radius": neighbourhood_radius,
         }
-        callback = handler(self._core, on_candidate, on_relaxation, on_branching, on_progress)
+        functions = on_candidate, on_relaxation, on_branching, on_progress
+        callback, restrictions = (
+            handler(self._core, *functions, every_node=every_node),
+            self._core.restrictions,
+        )
 
         def work(watch: _core.Watch) -> Frontier:
             complete, found = _core.sweep(self._core, settings, walk, callback, watch)
@@ -342,7 +372,22 @@ class Model:
             ]
             return Frontier(complete, senses, points)
 
-        return run(work, verbose)
+        frontier = run(work, verbose, log)
+        if callback[0] and self._core.restrictions > restrictions:
+            self._refuse_broken(frontier.points, settings)
+        return frontier
+
+    def _refuse_broken(self, points: Iterable[Values], settings: Mapping[str, Any]) -> None:
+        """Other solvers take lazy rows by a change of the model. Here that would leave a wrong answer."""
+        margin = 10 * (settings.get("feasibility_tolerance") or FEASIBILITY)
+        if any(point.values is not None and self._core.violation(point.values) > margin for point in points):
+            raise _core.InputError(
+                "the solution breaks a row or a bound that the model was given during the solve, which works "
+                "on a copy: in a callback, give rows to candidate.reject(row) or relaxation.add_lazy_row(row)"
+            )
+
+    def _priorities(self, priorities: Mapping[Variable, int] | None) -> list[tuple[int, int]]:
+        return [(var._index_in(self._core), rank) for var, rank in (priorities or {}).items()]
 
     def _objective(self, name: str, sense: Sense, objective: Any) -> tuple[str, bool, Any, float]:
         if np.ndim(objective) > 0:
@@ -350,7 +395,9 @@ class Model:
         total = quicksum([objective])
         return name, maximizes(sense), total._terms_in(self._core), total.constant
 
-    def _start(self, start: Start) -> Terms | None:
+    def _start(self, start: Start | None) -> Terms | None:
+        if start is None:
+            return None
         if isinstance(start, Mapping):
             return [(var._index_in(self._core), float(value)) for var, value in start.items()]
         if isinstance(start, Values):

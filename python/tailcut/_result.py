@@ -107,8 +107,9 @@ class Result(Curve):
 
     def to_geoframe(self, plan: Point | int | None = None) -> Any:
         """A plan in its worst scenario as a GeoPandas frame: the sites, places and trips of `--geojson`."""
-        crs = WGS_84 if self._report.is_geographic() else None
-        return extra("geopandas", "geo").GeoDataFrame.from_features(self._features(plan), crs=crs)
+        layer = self._layer(plan)
+        crs = WGS_84 if is_geographic(layer) else None
+        return extra("geopandas", "geo").GeoDataFrame.from_features(layer["features"], crs=crs)
 
     def plot(self, ax: Any = None) -> Any:
         """Draws the frontier on Matplotlib axes, and returns them."""
@@ -118,9 +119,9 @@ class Result(Curve):
 
     def plot_map(self, plan: Point | int | None = None, ax: Any = None) -> Any:
         """Draws a plan in its worst scenario on Matplotlib axes, and returns them."""
-        features = self._features(plan)
+        layer = self._layer(plan)
         ax = ax or extra("matplotlib.pyplot", "plot").subplots()[1]
-        _plot.plan(ax, features, self._report.is_geographic())
+        _plot.plan(ax, layer["features"], is_geographic(layer))
         return ax
 
     def to_json(self, assignments: bool = False) -> str:
@@ -145,11 +146,11 @@ class Result(Curve):
             raise _core.InputError("this plan is not among the points of this result")
         return self.points.index(plan)
 
-    def _features(self, plan: Point | int | None) -> Any:
-        features = json.loads(self._report.geojson(self._index(plan)))["features"]
-        if not any(feature["geometry"] for feature in features):
+    def _layer(self, plan: Point | int | None) -> Any:
+        layer = json.loads(self._report.geojson(self._index(plan)))
+        if not any(feature["geometry"] for feature in layer["features"]):
             raise _core.InputError("a map needs coordinates, and the places have none")
-        return features
+        return layer
 
     def __str__(self) -> str:
         return self._report.text().rstrip()
@@ -163,6 +164,11 @@ class Result(Curve):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return unpickle, (self.to_json(), self.notes)
+
+
+def is_geographic(layer: Any) -> bool:
+    """GeoJSON is in degrees unless it names a system."""
+    return "crs" not in layer
 
 
 def unpickle(text: str, notes: list[str]) -> Result:

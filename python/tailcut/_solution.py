@@ -1,7 +1,7 @@
 """What a solve of a model gives, and the reading of values from a point."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -43,7 +43,14 @@ def value_at(point: Floats, model: _core.Model, what: Any) -> Any:
             return np.array([value(entry) for entry in item.flat], dtype=float).reshape(item.shape)
         if isinstance(item, str):
             raise TypeError("a value is asked for by its variable: model.var(name) finds one by name")
-        return float(item) if np.isscalar(item) else np.array([value(entry) for entry in item])  # type: ignore[arg-type]
+        if np.isscalar(item):
+            return float(item)  # type: ignore[arg-type]
+        if not isinstance(item, Iterable):
+            kind = f"{type(item).__module__}.{type(item).__name__}"
+            raise TypeError(
+                f"a {kind} has no value here: only variables and expressions of tailcut's model do"
+            )
+        return np.array([value(entry) for entry in item])
 
     return value(what)
 
@@ -65,7 +72,7 @@ class Values:
     __iter__ = None
 
     def __getstate__(self) -> dict[str, Any]:
-        """A model stays in its process, so a copy in another has only `values` to read."""
+        """A copy leaves the model behind, and has only `values` to read."""
         return {**vars(self), "_model": None}
 
 

@@ -21,12 +21,16 @@ def is_frame(value: object) -> bool:
 
 
 def table_text(name: str, table: Any) -> str:
-    """A GeoPandas frame as GeoJSON, and any other frame or a mapping of columns as CSV."""
+    """A GeoPandas frame with a CRS as GeoJSON, and any other frame or a mapping of columns as CSV."""
     if isinstance(table, Mapping):
         return csv_text(name, mapping_columns(name, table))
     index = index_columns(table, unnamed="" if name == "distances" else "id")
     if getattr(table, "active_geometry_name", None) is not None:
-        return geojson_text(table, index)
+        if table.crs is not None:
+            return geojson_text(table, index)
+        # GeoJSON would say that these are degrees. Only the active geometry counts.
+        shapes = table.geometry.to_wkt(rounding_precision=-1)
+        table = table.select_dtypes(exclude="geometry").assign(geometry=shapes.to_numpy())
     columns = [
         (header, column.to_numpy(object, na_value=None) if is_nullable(column) else column.to_numpy())
         for header, column in table.items()
@@ -71,7 +75,7 @@ def index_columns(frame: Any, unnamed: str) -> list[tuple[Any, Any]]:
 
 
 def geojson_text(frame: Any, index: list[tuple[Any, Any]]) -> str:
-    frame = frame.copy() if frame.crs is None else frame.to_crs(WGS_84)
+    frame = frame.to_crs(WGS_84)
     for header, values in index:
         frame[header] = values
     # JSON has no infinity, and would give a short float the digits of a long one.

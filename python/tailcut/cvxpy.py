@@ -10,7 +10,9 @@ from cvxpy import error, settings
 from cvxpy.reductions import solution as reductions
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+from cvxpy.utilities.canonical import Canonical
 
+from ._adapter import keywords_for
 from ._core import VERSION, SolverError
 from ._model import Model
 from ._solution import Solution
@@ -60,9 +62,9 @@ class Solver(ConicSolver):  # type: ignore[misc]
         last = cache.get(self.name()) if warm_start else None
         start = last if last is not None and len(last) == len(data[settings.C]) else None
         options = {name: value for name, value in solver_opts.items() if name not in NOT_OURS}
-        began = time.monotonic()
+        options, began = keywords_for(model, options, refuse_own), time.monotonic()
         try:
-            found = model.solve(start=start, duals=model.is_lp, verbose=verbose, log=sys.stdout, **options)
+            found = model.solve(start=start, verbose=verbose, log=sys.stdout, **options)
         except SolverError as failure:
             raise error.SolverError(str(failure)) from failure
         if verbose:
@@ -90,6 +92,14 @@ class Solver(ConicSolver):  # type: ignore[misc]
             raise error.SolverError(f"tailcut ended as {found.status} before it found a solution")
         primal = {inverse_data[self.VAR_ID]: found.values}
         return reductions.Solution(status, found.objective, primal, duals, stats)
+
+
+def refuse_own(item: Any) -> None:
+    """CVXPY hands a solver only arrays, in which its variables and constraints cannot be found again."""
+    if isinstance(item, Canonical):
+        raise TypeError(
+            "a callback cannot use CVXPY's variables or rows: build a tailcut.Model for lazy rows"
+        )
 
 
 def model_of(data: Any) -> Model:

@@ -10,6 +10,7 @@ from typing import Any
 
 import pulp
 
+from ._adapter import keywords_for
 from ._arrays import ends
 from ._core import InputError, SolverError
 from ._expression import Variable, quicksum
@@ -23,7 +24,8 @@ IS_PULP_4 = hasattr(pulp.LpSolver, "buildStats")
 # PuLP's names for the keywords of `Model.solve`.
 SETTINGS = {"gapRel": "gap", "gapAbs": "absolute_gap", "maxNodes": "node_limit"}
 # Options of PuLP's other solvers that change no answer.
-IDLE = {"keepFiles", "path", "timeMode"}
+IDLE = {"keepFiles", "path", "timeMode", "strong"}
+SIDES = {pulp.LpConstraintLE: (-math.inf, 0), pulp.LpConstraintEQ: (0, 0), pulp.LpConstraintGE: (0, math.inf)}
 STATUSES = {
     "optimal": "Optimal",
     "infeasible": "Infeasible",
@@ -36,8 +38,9 @@ STATUSES = {
 
 
 class Solver(pulp.LpSolver):  # type: ignore[misc]
-    """Takes PuLP's `mip`, `msg`, `timeLimit`, `gapRel`, `gapAbs`, `maxNodes`, `threads`, `warmStart` and
-    `logPath`, and any setting of `tailcut.Model.solve`. After a solve, `problem.solverModel` is the `Model`.
+    """Takes PuLP's `mip`, `msg`, `timeLimit`, `gapRel`, `gapAbs`, `maxNodes`, `threads`, `presolve`, `cuts`,
+    `warmStart` and `logPath`, and any setting of `tailcut.Model.solve`. A callback may use the problem's own
+    variables, expressions and constraints. `problem.solverModel` is the `Model`.
     """
 
     name = "TAILCUT"
@@ -87,12 +90,8 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         start = translation.start() if options.pop("warmStart", False) else None
         path = options.pop("logPath", None)
         settings = {SETTINGS.get(name, name): value for name, value in options.items() if name not in IDLE}
-        settings = {
-            "time_limit": self.timeLimit,
-            "start": start,
-            "duals": translation.model.is_lp,
-            **settings,
-        }
+        settings = {"time_limit": self.timeLimit, "start": start, **settings}
+        settings = keywords_for(translation.model, settings, translation.counterpart)
         with open(path, "w", encoding="utf-8") if path else contextlib.nullcontext(sys.stdout) as log:
             began, verbose = time.monotonic(), bool(self.msg or path)
             solution = translation.model.solve(verbose=verbose, log=log, **settings)
@@ -131,6 +130,22 @@ class Translation:
     def linear(self, expression: Any) -> Any:
         """Its terms, without its constant."""
         return quicksum(self.ours[key(var)] * factor for var, factor in expression.items())
+
+    def counterpart(self, item: Any) -> Any:
+        """That of a variable, an expression or a constraint, and None for all else."""
+        try:
+            if isinstance(item, pulp.LpVariable):
+                return self.ours[key(item)]
+            if isinstance(item, pulp.LpConstraint):
+                return self.linear(item).between(*ends(item.getLb(), item.getUb()))
+            if isinstance(item, pulp.LpAffineExpression):
+                body = self.linear(item) + float(item.constant)
+                # In PuLP 4, a comparison is an expression with a sense.
+                sense = getattr(item, "sense", None)
+                return body if sense is None else body.between(*SIDES[int(sense)])
+        except KeyError:
+            raise InputError(f"{item} has a variable that is not in the problem") from None
+        return None
 
     def start(self) -> dict[Variable, float]:
         """The values that the variables hold."""

@@ -5,10 +5,12 @@ Once this module is imported, both of Pyomo's `SolverFactory` know the name `tai
 
 import datetime
 import io
+import itertools
 import time
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 from pyomo.common.config import ConfigValue
@@ -19,12 +21,17 @@ from pyomo.contrib.solver.common.config import BranchAndBoundConfig
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.expr import EqualityExpression, InequalityExpression, RangedExpression, identify_variables
+from pyomo.core.expr.expr_common import ExpressionType
+from pyomo.core.pyomoobject import PyomoObject
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.repn import generate_standard_repn
 from pyomo.repn.util import categorize_valid_components
 
+from ._adapter import has_callback, keywords_for
 from ._arrays import ends
-from ._core import VERSION
+from ._core import VERSION, InputError
 from ._expression import Expression, Variable, quicksum
 from ._model import Model
 from ._solution import Solution
@@ -47,7 +54,8 @@ class Solver(SolverBase):  # type: ignore[misc]
     """Solves linear and mixed-integer linear models.
 
     It takes `time_limit`, `rel_gap`, `abs_gap`, `threads`, `tee` and `warmstart_discrete_vars`, and any
-    setting of `tailcut.Model.solve` in `solver_options`.
+    setting of `tailcut.Model.solve` in `solver_options`. A callback there may use the model's own variables,
+    expressions and relations.
     """
 
     name = "tailcut"
@@ -71,16 +79,16 @@ class Solver(SolverBase):  # type: ignore[misc]
         results.timing_info.start_timestamp = datetime.datetime.now(datetime.UTC)
         config = self.config(value=options, preserve_implicit=True)
         StaleFlagManager.mark_all_as_stale()
-        translation, log = Translation(model), io.StringIO()
+        given, log = config.solver_options.value(), io.StringIO()
+        translation = Translation(model, has_callback(given))
         settings = {
             "time_limit": config.time_limit,
             "gap": config.rel_gap,
             "absolute_gap": config.abs_gap,
             "threads": config.threads,
             "start": translation.start() if config.warmstart_discrete_vars else None,
-            "duals": translation.model.is_lp,
-            **config.solver_options.value(),
         }
+        settings = keywords_for(translation.model, settings | given, translation.counterpart)
         with TeeStream(log, *config.tee) as tee:
             solution = translation.model.solve(verbose=True, log=tee.STDOUT, **settings)
             print(solution, file=tee.STDOUT)
@@ -106,9 +114,9 @@ class Solver(SolverBase):  # type: ignore[misc]
 
 
 class Translation:
-    """A model of Pyomo as a `Model`, with the variables that occur in it."""
+    """A model of Pyomo as a `Model`, with the variables that occur in it, or with all for lazy rows."""
 
-    def __init__(self, block: Any) -> None:
+    def __init__(self, block: Any, with_all_variables: bool) -> None:
         _, unknown = categorize_valid_components(block, active=True, valid=COMPONENTS)
         if unknown:
             kinds = ", ".join(kind.__name__ for kind in unknown)
@@ -132,6 +140,8 @@ class Translation:
         for objective in objectives:
             set_objective = self.model.minimize if objective.is_minimizing() else self.model.maximize
             set_objective(self.linear(objective.expr, objective))
+        for var in block.component_data_objects(pyo.Var) if with_all_variables else ():
+            self.variable(var)
 
     def variable(self, var: Any) -> Variable:
         """Its counterpart in the model, which is added when it is first met."""
@@ -149,9 +159,30 @@ class Translation:
         """Parameters and fixed variables count with their present values."""
         form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
-            raise util.IncompatibleModelError(f"{owner.name} is not linear")
+            raise util.IncompatibleModelError(f"{owner} is not linear")
         terms = zip(form.linear_vars, form.linear_coefs, strict=True)
         return quicksum([form.constant, *(self.variable(var) * factor for var, factor in terms)])
+
+    def counterpart(self, item: Any) -> Any:
+        """That of a variable, an expression, a relation or an indexed component, and None for all else."""
+        if not isinstance(item, PyomoObject):
+            return None
+        if item.is_component_type() and item.is_indexed():
+            return {index: self.counterpart(entry) for index, entry in item.items()}
+        if isinstance(item, ConstraintData):
+            item = item.expr
+        if any(var not in self.variables for var in identify_variables(item, include_fixed=False)):
+            raise InputError(f"{item} has a variable that is not in the model")
+        if item.is_variable_type() and item in self.variables:
+            return self.variables[item]
+        if not item.is_expression_type(ExpressionType.RELATIONAL):
+            return self.linear(item, item)
+        sides = [self.linear(side, item) for side in item.args]
+        if isinstance(item, EqualityExpression):
+            return sides[0] == sides[1]
+        if isinstance(item, InequalityExpression | RangedExpression) and not np.any(item.strict):
+            return [less <= more for less, more in itertools.pairwise(sides)]
+        raise InputError(f"{item} is no row: compare with <=, >= or ==")
 
     def start(self) -> dict[Variable, float]:
         """The values that the integer variables hold."""

@@ -135,6 +135,20 @@ def test_a_permanent_cut_holds_and_data_is_handed_down():
     assert len(depths) > 1
 
 
+def test_a_lazy_row_from_a_relaxation_holds_for_a_whole_frontier():
+    model, given = Model(), []
+    x, y = model.add_vars(2, upper=9, kind="integer")
+    model.add(2 * x + 2 * y <= 15)
+
+    def once(node):
+        node.add_lazy_row(x + y <= 5)
+        given.append(node.depth)
+
+    frontier = model.frontier(x, y, sense="maximize", on_relaxation=once, without=PLAIN["without"])
+    assert [point.objectives for point in frontier.points] == [(n, 5 - n) for n in range(6)]
+    assert frontier.complete and 1 <= len(given) <= 4
+
+
 def test_priorities_choose_the_first_branch():
     model = Model()
     x = model.add_vars(3, upper=9, kind="integer", cost=-1)
@@ -298,3 +312,37 @@ def test_two_python_threads_are_inside_their_solves_at_once():
 
     with ThreadPoolExecutor(2) as pool:
         assert all(pool.map(solve, [1, 2]))
+
+
+CHANGES = {
+    "add": lambda model, x: model.add(x <= 2),
+    "add_rows": lambda model, x: model.add_rows([[1]], upper=2),
+    "bounds": lambda model, x: setattr(x, "bounds", (0, 2)),
+    "set_row_bounds": lambda model, x: model.set_row_bounds(0, upper=2),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_change_of_the_model_is_not_taken_for_a_lazy_row(change):
+    def restricted():
+        model = Model()
+        x = model.add_var(kind="integer", cost=-1)
+        model.add(x <= 7)
+        return model, x, lambda candidate: CHANGES[change](model, x) and None
+
+    model, x, restrict = restricted()
+    with pytest.raises(InputError, match="reject"):
+        model.solve(on_candidate=restrict)
+    model, x, restrict = restricted()
+    with pytest.raises(InputError, match="reject"):
+        model.frontier(x, -x, on_candidate=restrict)
+
+
+def test_a_lazy_row_may_also_be_kept_in_the_model():
+    lazy = Lazy(2)
+
+    def keep(candidate):
+        lazy.model.add(lazy.broken(candidate))
+        lazy.reject(candidate)
+
+    assert lazy.model.solve(on_candidate=keep).objective == lazy.optimum()

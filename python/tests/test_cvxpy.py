@@ -40,3 +40,11 @@ def test_a_cone_is_refused():
     x = cp.Variable(2)
     with pytest.raises(cp.SolverError):
         cp.Problem(cp.Minimize(cp.norm(x - 1))).solve(solver=tailcut.cvxpy.Solver())
+
+
+def test_a_callback_is_told_that_it_cannot_read_cvxpys_variables():
+    x = cp.Variable(2, bounds=[0, 3])
+    problem, solver = cp.Problem(cp.Maximize(cp.sum(x)), [x[0] <= 1]), tailcut.cvxpy.Solver()
+    assert problem.solve(solver=solver, on_progress=lambda progress: None, threads=0) == 4
+    with pytest.raises(TypeError, match="CVXPY's variables"):
+        problem.solve(solver=solver, on_candidate=lambda candidate: candidate[x])

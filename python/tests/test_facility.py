@@ -132,6 +132,28 @@ def test_a_layer_that_states_no_system_takes_the_keyword(frame, reference):
     assert pairs(tailcut.solve(bare, 4, crs="EPSG:3857")) == reference
 
 
+def test_a_layer_that_states_no_system_is_read_as_a_plain_table(frame, reference):
+    assert pairs(tailcut.solve(layer(frame).set_crs(None, allow_override=True), 4)) == reference
+    line = geopandas.GeoDataFrame({"demand": [5, 7]}, geometry=geopandas.points_from_xy([0, 30], [0, 0]))
+    assert pairs(tailcut.solve(line, 1, unit="m")) == [(0, 12), (1, 0)]
+
+
+def test_a_map_is_in_degrees_just_if_the_system_is_known(frame):
+    bare = layer(frame).to_crs(3857).set_crs(None, allow_override=True)
+    known, unknown = (
+        tailcut.solve(bare, 4, **flag).to_geoframe(3) for flag in ({"crs": "EPSG:3857"}, {"unit": "m"})
+    )
+    assert known.crs == 4326 and known.total_bounds == pytest.approx(layer(frame).total_bounds)
+    assert unknown.crs is None
+
+
+def test_flags_of_pairs_take_a_dict():
+    places = {"scenario_dry": [1, 0], "scenario_wet": [0, 10], "status": ["Planned", "Zeta"]}
+    flags = {"status": {"Planned": "candidate", "Zeta": "excluded"}, "distances": 1 - np.eye(2), "alpha": 0}
+    found = tailcut.solve(places, 0, probabilities={"scenario_wet": 0.25, "scenario_dry": 0.75}, **flags)
+    assert pairs(found) == [(0, 3.25), (1, 2.5)]
+
+
 def test_three_decimals_are_not_thousands_and_text_stays_text():
     places = {"id": ['a "b"', "=c;d,\u00e9"], "demand": [1.234, 2.345]}
     found = tailcut.solve(places, radius=0, distances=[[0, 1], [1, 0]])

@@ -246,3 +246,41 @@ def test_mistakes_are_named(mistake, error, message):
     model, chairs, _ = furniture()
     with pytest.raises(error, match=message):
         mistake(model, chairs)
+
+
+def test_names_are_found_while_the_model_grows():
+    """Looking through all names each time would take many minutes."""
+    model = Model()
+    for number in range(30_000):
+        with pytest.raises(KeyError):
+            model.var(f"flow{number}")
+        assert model.add_var(name=f"flow{number}") is model.var(f"flow{number}")
+    again, nameless = model.add_var(name="flow0"), model.add_var()
+    assert [model.var(name).index for name in ("flow0", "x30000", "x30001")] == [
+        0,
+        again.index,
+        nameless.index,
+    ]
+
+
+def test_a_pickled_model_is_the_same_model(tmp_path):
+    model, chairs, tables = furniture()
+    heat, switch = model.add_var(2, 5, kind="semi-continuous", name="a b"), model.add_var(kind="binary")
+    model.add_rows([[1, 0, 1 / 3, 0]], lower=0.1)
+    model.add(heat <= tables, name="warm")
+    model.add_sos([chairs, heat, tables], type=2)
+    model.add_indicator(switch, tables <= 4, value=False)
+    other = pickle.loads(pickle.dumps(model))
+    for name, one in {"own.mps": model, "other.mps": other}.items():
+        one.write(tmp_path / name)
+    assert (tmp_path / "own.mps").read_text() == (tmp_path / "other.mps").read_text()
+    assert other.solve()[other.var("a b")] == model.solve()[heat]
+
+
+def test_a_frontier_takes_the_keywords_of_solve_but_a_cutoff():
+    model, chairs, tables = furniture()
+    guided = {"priorities": {tables: 2}, "start": {chairs: 6}, "every_node": True, "node_limit": 1e6}
+    frontier = model.frontier(chairs, tables, sense="maximize", **guided)
+    assert [point.objectives for point in frontier.points] == [(0, 5), (1, 4), (3, 3), (4, 2), (5, 1), (6, 0)]
+    with pytest.raises(InputError, match="add a row"):
+        model.frontier(chairs, tables, cutoff=3)

@@ -1,6 +1,7 @@
 """The solver for PuLP 3 or 4: under the tests that are installed with PuLP, and at its limits."""
 
 import importlib
+import pickle
 
 import numpy as np
 import pulp
@@ -93,3 +94,34 @@ def test_special_ordered_sets():
         problem.sos2["set"] = weights
     problem.solve(tailcut.pulp.Solver(msg=False))
     assert pulp.value(problem.objective) == pytest.approx(5)
+
+
+@pytest.mark.parametrize("mip", [True, False])
+def test_a_callback_speaks_of_the_problems_own_variables(mip):
+    problem, chairs, tables = furniture()
+
+    def few_tables(candidate):
+        assert candidate[2 * chairs + 1] == pytest.approx(2 * candidate[{"c": chairs}]["c"] + 1)
+        if candidate[tables] > 2.001:
+            candidate.reject(tables + 1 <= 3)
+
+    problem.solve(tailcut.pulp.Solver(msg=False, mip=mip, on_candidate=few_tables, priorities={tables: 1}))
+    assert pulp.value(problem.objective) == pytest.approx(37)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"threads": 0, "maxNodes": 1e5}, {"presolve": "off", "cuts": False, "strong": 5}, {"mip_rel_gap": 0}],
+)
+def test_the_options_of_cbc_and_highs_are_taken(options):
+    problem, _, _ = furniture()
+    problem.solve(tailcut.pulp.Solver(msg=False, **options))
+    assert pulp.value(problem.objective) == 41
+
+
+@pytest.mark.skipif(IS_PULP_4, reason="its own problems cannot be pickled")
+def test_a_solved_problem_can_be_pickled():
+    problem, _, _ = furniture()
+    problem.solve(tailcut.pulp.Solver(msg=False))
+    other = pickle.loads(pickle.dumps(problem))
+    assert pulp.value(other.objective) == other.solverModel.solve().objective == 41

@@ -80,3 +80,18 @@ def test_what_is_not_a_milp_is_refused(component):
     model.more = component(model)
     with pytest.raises(util.IncompatibleModelError):
         Solver().solve(model)
+
+
+@pytest.mark.parametrize("domain", [pyo.NonNegativeIntegers, pyo.NonNegativeReals])
+def test_a_callback_speaks_of_the_models_own_variables(domain):
+    model = furniture(domain)
+    model.spare = pyo.Var(["north", "south"], bounds=(0, 1))
+
+    def few_tables(candidate):
+        spare = candidate[model.spare]
+        assert candidate[model.spare["north"] + model.space] == spare["north"] + 6
+        if candidate[model.tables] > sum(spare.values()) + 1e-3:
+            candidate.reject([model.tables <= sum(model.spare.values()), pyo.inequality(0, model.tables, 9)])
+
+    results = Solver().solve(model, solver_options={"on_candidate": few_tables, "threads": 0})
+    assert results.incumbent_objective == pytest.approx(37)

@@ -1,0 +1,91 @@
+//! A model as plain lists, which `pickle` can store. Unlike a model file, they keep every name and number as it is.
+
+use pyo3::prelude::*;
+use tailcut::solver::format::ModelFile;
+use tailcut::solver::{Indicator, Model, Sos, SosKind};
+
+use crate::raw::{self, RawObjective, RawRow, Terms, Vars};
+
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct State {
+    name: String,
+    notes: Vec<String>,
+    objectives: Vec<RawObjective>,
+    variables: Vec<Variable>,
+    rows: Vec<Named<RawRow>>,
+    /// Whether each is of type 2, and its members.
+    sets: Vec<Named<(bool, Terms)>>,
+    /// The switch, the value that turns it on, and the row.
+    indicators: Vec<Named<(usize, bool, RawRow)>>,
+}
+
+type Named<T> = (Option<String>, T);
+
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+struct Variable {
+    name: Option<String>,
+    bounds: (f64, f64),
+    is_integer: bool,
+    semi_range: Option<(f64, f64)>,
+}
+
+impl State {
+    pub(crate) fn of(file: &ModelFile) -> Self {
+        let (model, own) = (&file.model, |name: Option<&str>| name.map(String::from));
+        let variable = |var| Variable {
+            name: own(model.var_name(var)),
+            bounds: model.bounds(var),
+            is_integer: model.is_integer(var),
+            semi_range: model.semi_range(var),
+        };
+        let set = |set: &Sos| (own(set.name()), (set.kind() == SosKind::Two, raw::terms(set.members())));
+        let indicator =
+            |it: &Indicator| (own(it.name()), (it.var().index(), it.value(), raw::row(it.constraint())));
+        Self {
+            name: model.name().into(),
+            notes: file.notes.clone(),
+            objectives: raw::objectives(file),
+            variables: model.vars().map(variable).collect(),
+            rows: model
+                .rows()
+                .map(|row| (own(model.row_name(row)), raw::row(model.constraint(row))))
+                .collect(),
+            sets: model.sos().iter().map(set).collect(),
+            indicators: model.indicators().iter().map(indicator).collect(),
+        }
+    }
+
+    pub(crate) fn restore(self) -> PyResult<ModelFile> {
+        let mut file = ModelFile::new(Model::default());
+        let model = &mut file.model;
+        model.set_name(self.name);
+        for Variable { name, bounds, is_integer, semi_range } in self.variables {
+            let var = model.add_continuous(0.0, ..);
+            semi_range.into_iter().for_each(|(lower, upper)| model.set_semi_continuous(var, lower, upper));
+            model.set_bounds(var, bounds.0, bounds.1);
+            model.set_integer(var, is_integer);
+            name.into_iter().for_each(|name| model.set_var_name(var, name));
+        }
+        let vars = Vars(model.vars().collect());
+        for (name, row) in self.rows {
+            let row = model.add_row(vars.row(row)?);
+            name.into_iter().for_each(|name| model.set_row_name(row, name));
+        }
+        for (name, (adjacent, members)) in self.sets {
+            model.add_sos(name.into_iter().fold(vars.sos(adjacent, members)?, Sos::named));
+        }
+        for (name, (var, value, row)) in self.indicators {
+            let indicator = Indicator::new(vars.get(var)?, value, vars.row(row)?);
+            model.add_indicator(name.into_iter().fold(indicator, Indicator::named));
+        }
+        let mut objectives = self.objectives.into_iter().map(|objective| vars.objective(objective));
+        if let Some(own) = objectives.next().transpose()? {
+            own.impose_on(model);
+            file.objective_name = own.name;
+        }
+        (file.further_objectives, file.notes) = (objectives.collect::<PyResult<_>>()?, self.notes);
+        Ok(file)
+    }
+}

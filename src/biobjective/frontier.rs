@@ -19,11 +19,13 @@ pub struct Frontier<S> {
     budgets: RangeInclusive<Steps>,
     points: Vec<Point<S>>,
     lower_bounds: Vec<LowerBound>,
+    /// False once the problem has failed to [confirm](super::Problem::confirm) the proof in steps.
+    is_confirmed: bool,
 }
 
 impl<S> Frontier<S> {
     pub(crate) fn new(budgets: RangeInclusive<Steps>) -> Self {
-        Self { budgets, points: Vec::new(), lower_bounds: Vec::new() }
+        Self { budgets, points: Vec::new(), lower_bounds: Vec::new(), is_confirmed: true }
     }
 
     /// The points, by rising first objective. Only the first may cost less than the lowest budget.
@@ -40,6 +42,20 @@ impl<S> Frontier<S> {
 
     /// Whether the bounds prove that every point is non-dominated, and that none is missing.
     pub fn is_complete(&self) -> bool {
+        self.is_confirmed && self.bounds_meet_points()
+    }
+
+    /// Whether it is whole in steps, but the problem could not rule out points between the steps.
+    pub fn may_lack_points_between_steps(&self) -> bool {
+        !self.is_confirmed
+    }
+
+    pub(super) fn set_confirmed(&mut self, is_confirmed: bool) {
+        self.is_confirmed = is_confirmed;
+    }
+
+    /// Whether it is whole in steps.
+    pub(super) fn bounds_meet_points(&self) -> bool {
         let (mut least, highest) = (Steps::MAX, *self.budgets.end());
         for point in &self.points {
             let [first, second] = point.objectives;

@@ -8,7 +8,7 @@ use tailcut_solver::{
     Callback, Constraint, Feature, Model, Neighbourhood, Outcome, Row, Sense, Settings, Solver, Status, Var,
 };
 
-use super::scale::{self, Scale};
+use super::scale::Scale;
 use super::{Answer, End, Error, Frontier, Objective, Point, Problem, Query, Scope, Steps};
 
 /// The nodes after which plain branch-and-bound hands over to the whole engine.
@@ -58,7 +58,8 @@ impl<'a> LinearProblem<'a> {
     /// Takes the model's variables and rows, and not its own objective.
     ///
     /// An objective that has no step of its own needs one in `steps`: the least difference that matters. The
-    /// frontier is then that of the objective rounded to such steps, and each of its points is non-dominated.
+    /// frontier is then that of the objective rounded to such steps, and each of its points is non-dominated. It is
+    /// complete only if a search between the steps finds no other point.
     pub fn new(
         model: &Model,
         objectives: [LinearObjective; 2],
@@ -108,16 +109,24 @@ impl<'a> LinearProblem<'a> {
     }
 
     /// The settings of every solve. Limit a sweep with a deadline, since it sets node limits of its own.
-    /// A gap may leave the frontier incomplete.
+    /// A gap may leave the frontier incomplete. A cutoff, a promised step and a pool speak of one objective, and do
+    /// not apply.
     #[must_use]
     pub fn settings(self, settings: Settings) -> Self {
-        Self { settings, ..self }
+        Self { settings: settings.cutoff(f64::INFINITY).objective_step(0.0).pool_size(0), ..self }
     }
 
     /// A callback for every solve. Its rows must hold whichever objective is minimised, under any limits.
+    /// It sees values of the objective that is being optimised, and the bounds that it promises are dropped.
     #[must_use]
     pub fn callback(self, callback: &'a dyn Callback) -> Self {
         Self { callback, ..self }
+    }
+
+    /// Suggests a solution to the first solve for each objective, as [`Solver::add_start`] does.
+    pub fn start(mut self, values: &[(Var, f64)]) -> Result<Self, Error> {
+        self.solvers.iter_mut().try_for_each(|solver| solver.add_start(values.iter().copied()))?;
+        Ok(self)
     }
 
     /// Shows `watcher` the frontier after each solve.
@@ -131,11 +140,6 @@ impl<'a> LinearProblem<'a> {
         self.scales.each_ref().map(|scale| scale.value(solution))
     }
 
-    /// Whether a solution lies on the steps. One that does not shows that the steps given may hide points.
-    pub fn is_on_steps(&self, solution: &[f64]) -> bool {
-        self.scales.iter().all(|scale| scale::is_whole(scale.at(solution)))
-    }
-
     fn limit(&mut self, objective: Objective, limits: [f64; 2]) -> Result<&mut Solver, Error> {
         let solver = &mut self.solvers[objective.index()];
         for (row, limit) in self.limit_rows.into_iter().zip(limits) {
@@ -146,10 +150,11 @@ impl<'a> LinearProblem<'a> {
 
     /// A sweep along an unbounded objective would never end. False if time ran out before that was settled.
     fn check_bounded(&mut self) -> Result<bool, Error> {
-        for (solver, name) in self.solvers.iter_mut().zip(&self.names) {
-            let mut status = solver.solve_relaxation(&self.settings, self.callback)?.status();
+        for ((solver, name), scale) in self.solvers.iter_mut().zip(&self.names).zip(&self.scales) {
+            let callback = &scale.stand_in(self.callback);
+            let mut status = solver.solve_relaxation(&self.settings, callback)?.status();
             if status == Status::Unbounded {
-                status = solver.solve_with(&self.settings, self.callback)?.status();
+                status = solver.solve_with(&self.settings, callback)?.status();
             }
             match status {
                 Status::Unbounded => return Err(Error::Unbounded(name.clone())),
@@ -163,7 +168,7 @@ impl<'a> LinearProblem<'a> {
     /// The search that a query asks for, and a bound that holds for the whole problem.
     fn search(&mut self, query: &Query<'_, Values>, limits: [f64; 2]) -> Result<(Outcome, f64), Error> {
         let settings = query.node_limit.into_iter().fold(self.settings.clone(), Settings::node_limit);
-        let callback = self.callback;
+        let callback = &self.scales[query.objective.index()].stand_in(self.callback);
         self.limit(query.objective, limits)?;
         let solver = &mut self.solvers[query.objective.index()];
         let (neighbourhood, bound) = match query.scope {
@@ -193,11 +198,12 @@ impl<'a> LinearProblem<'a> {
     fn search_whole(&mut self, query: &Query<'_, Values>, settings: &Settings) -> Result<Outcome, Error> {
         let own = query.objective.index();
         let (solver, credit) = (&mut self.solvers[own], &mut self.plain_credit[own]);
+        let callback = &self.scales[own].stand_in(self.callback);
         let start = query.start.map(|start| &start.solution[..]);
         if *credit > 0 && query.node_limit.is_none() {
             let plain = settings.clone().feature(Feature::Cuts, false).feature(Feature::Heuristics, false);
             suggest(solver, start)?;
-            let outcome = solver.solve_with(&plain.node_limit(PLAIN_NODES), self.callback)?;
+            let outcome = solver.solve_with(&plain.node_limit(PLAIN_NODES), callback)?;
             if outcome.status() != Status::NodeLimit {
                 *credit += 1;
                 return Ok(outcome);
@@ -206,16 +212,43 @@ impl<'a> LinearProblem<'a> {
             suggest(solver, outcome.values())?;
         }
         suggest(solver, start)?;
-        Ok(solver.solve_with(settings, self.callback)?)
+        Ok(solver.solve_with(settings, callback)?)
     }
 
     /// Rounding to steps can hide that a solution is dominated, so it is improved in the other objective too.
     fn polish(&mut self, objective: Objective, values: Values) -> Result<Values, Error> {
-        let (settings, callback) = (self.settings.clone(), self.callback);
-        let reached = self.scales.each_ref().map(|scale| scale.at(&values));
-        let solver = self.limit(objective, reached)?;
-        suggest(solver, Some(&values))?;
-        Ok(solver.solve_with(&settings, callback)?.values().map_or(values, <[f64]>::to_vec))
+        let reached = self.scales.each_ref().map(|scale| scale.level(&values));
+        Ok(self.solve(objective, reached, Some(&values))?.values().map_or(values, <[f64]>::to_vec))
+    }
+
+    /// Whether it is proven that no solution has both levels at or below those of the corner between two neighbours.
+    fn is_empty_below(
+        &mut self,
+        corner: [f64; 2],
+        [left, right]: [Option<&[f64]>; 2],
+    ) -> Result<bool, Error> {
+        // Where there is a choice, the limit is put on an exact objective, which meets it with a whole step to spare.
+        let minimises_second =
+            corner[0] == f64::INFINITY || (corner[1] < f64::INFINITY && !self.scales[1].is_exact);
+        let (objective, start) =
+            if minimises_second { (Objective::Second, left) } else { (Objective::First, right) };
+        let mut limits = corner;
+        let level = std::mem::replace(&mut limits[objective.index()], f64::INFINITY);
+        let bound = proven_bound(&self.solve(objective, limits, start)?);
+        Ok(bound > level || bound == f64::INFINITY)
+    }
+
+    fn solve(
+        &mut self,
+        objective: Objective,
+        limits: [f64; 2],
+        start: Option<&[f64]>,
+    ) -> Result<Outcome, Error> {
+        let (settings, callback) =
+            (self.settings.clone(), self.scales[objective.index()].stand_in(self.callback));
+        let solver = self.limit(objective, limits)?;
+        suggest(solver, start)?;
+        Ok(solver.solve_with(&settings, &callback)?)
     }
 }
 
@@ -238,8 +271,7 @@ impl Problem for LinearProblem<'_> {
         self.known_bounded = true;
 
         // A limit on the objective itself would only make the relaxation degenerate: the start bounds it.
-        let mut limits =
-            query.limits.map(|limit| if limit == Steps::MAX { f64::INFINITY } else { limit as f64 });
+        let mut limits = [0, 1].map(|at| self.scales[at].limit(query.limits[at]));
         if query.start.is_some() {
             limits[query.objective.index()] = f64::INFINITY;
         }
@@ -254,10 +286,36 @@ impl Problem for LinearProblem<'_> {
             values = values.map(|values| self.polish(query.objective.other(), values)).transpose()?;
         }
         let best = values.map(|solution| Point {
-            objectives: self.scales.each_ref().map(|scale| scale::whole(scale.at(&solution))),
+            objectives: self.scales.each_ref().map(|scale| scale.steps(scale.level(&solution))),
             solution,
         });
-        Ok(Answer { best, bound: scale::whole(bound), end })
+        Ok(Answer { best, bound: self.scales[query.objective.index()].steps(bound), end })
+    }
+
+    /// A point that is missing would be better than one neighbour in the first objective, and than the other in the
+    /// second. So it would lie below the corner that those two make, where an end has infinity for a neighbour.
+    fn confirm(&mut self, frontier: &Frontier<Values>) -> Result<bool, Error> {
+        let points = frontier.points();
+        if !points.iter().all(|point| self.scales.iter().all(|scale| scale.resolves_step(&point.solution))) {
+            return Ok(false);
+        }
+        if self.scales.iter().all(|scale| scale.is_exact) {
+            return Ok(true);
+        }
+        let (lowest, highest) = frontier.budgets().clone().into_inner();
+        let covers_lowest = points.first().is_some_and(|point| point.objectives[0] <= lowest);
+        for place in usize::from(covers_lowest)..=points.len() {
+            let left = place.checked_sub(1).map(|before| &points[before].solution[..]);
+            let right = points.get(place).map(|point| &point.solution[..]);
+            let corner = [
+                right.map_or(self.scales[0].limit(highest), |values| self.scales[0].just_below(values)),
+                left.map_or(f64::INFINITY, |values| self.scales[1].just_below(values)),
+            ];
+            if !self.is_empty_below(corner, [left, right])? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn observe(&mut self, frontier: &Frontier<Values>) {

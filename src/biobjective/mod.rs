@@ -2,7 +2,8 @@
 //!
 //! A method sees its problem through [`Problem`] alone, and asks one kind of question: the least value of
 //! one objective under limits on both. Each answer adds a point and a proven bound to the [`Frontier`], which
-//! is complete when the two meet. No method declares it so, and a search that gave up proves nothing.
+//! is complete when the two meet and the problem confirms that its steps hide nothing. No method declares it so,
+//! and a search that gave up proves nothing.
 
 mod balanced_box;
 mod epsilon;

@@ -73,6 +73,12 @@ pub trait Problem {
     /// Solves one sub-problem. The problem keeps its own clock, and answers [`End::Stopped`] when it runs out.
     fn minimize(&mut self, query: &Query<'_, Self::Solution>) -> Result<Answer<Self::Solution>, Self::Error>;
 
+    /// Asked once the bounds prove a frontier whole in steps: whether that proof holds for the true objectives too.
+    /// A problem that rounds its objectives to steps must look between the steps here.
+    fn confirm(&mut self, _frontier: &Frontier<Self::Solution>) -> Result<bool, Self::Error> {
+        Ok(true)
+    }
+
     /// Sees the frontier after each answer, to show progress or to save it.
     fn observe(&mut self, _frontier: &Frontier<Self::Solution>) {}
 }

@@ -43,6 +43,10 @@ impl<P: Problem> Run<'_, P> {
                 self.frontier.insert(point);
             }
             self.frontier.prove(objective, limits, answer.bound);
+            if self.frontier.bounds_meet_points() {
+                let is_confirmed = self.problem.confirm(&self.frontier).map_err(Halt::Failed)?;
+                self.frontier.set_confirmed(is_confirmed);
+            }
             self.problem.observe(&self.frontier);
             end = answer.end;
         }

@@ -5,7 +5,7 @@
 
 use num_integer::Integer;
 use tailcut_solver::format::LinearObjective;
-use tailcut_solver::{Model, Var};
+use tailcut_solver::{Callback, Model, StandIn, Var};
 
 use super::{Error, Steps};
 
@@ -17,16 +17,23 @@ const SURE_DENOMINATOR: f64 = 1e3;
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// Floating point holds every whole number up to here.
 const LARGEST_WHOLE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
-/// A solver's value this near a whole number of steps is taken for it.
+/// A level this near a whole number of steps is taken for it.
 const STEP_TOLERANCE: f64 = 1e-4;
+/// The solver tells apart two values that differ by this much, which is ten times its tolerance for a row,
+const RESOLUTION: f64 = 1e-5;
+/// and by this share of their terms' sizes, which is ten times what it allows for round-off.
+const RELATIVE_RESOLUTION: f64 = 1e-11;
 
-/// An objective as `offset + steps * numerator / denominator`, where fewer steps are better.
+/// An objective as `offset + level * numerator / denominator`. The solver minimises the *level*.
 #[derive(Clone, Debug)]
 pub(super) struct Scale {
-    /// The coefficients, in steps.
+    /// The coefficients of the level.
     pub(super) terms: Vec<(Var, f64)>,
     /// Whether every solution has a whole number of steps.
     pub(super) is_exact: bool,
+    /// One step, as a level. It is 1, unless the user's step is so coarse that the solver's tolerances, counted in
+    /// such steps, would hide differences.
+    step: f64,
     numerator: f64,
     denominator: f64,
     offset: f64,
@@ -43,48 +50,90 @@ impl Scale {
             }
         }
         let own = own_step(model, &terms);
-        let Some((size, denominator)) = own.or(step.map(|step| (step, 1.0))) else {
-            return Err(Error::NoStep(objective.name.clone()));
+        let (unit, denominator, step) = match (own, step) {
+            (Some((size, denominator)), _) => (size, denominator, 1.0),
+            (None, Some(step)) => {
+                let unit = step.min(largest_coefficient(&terms)).min(1.0);
+                (unit, 1.0, step / unit)
+            }
+            (None, None) => return Err(Error::NoStep(objective.name.clone())),
         };
-        let numerator = objective.sense.sign() * size;
+        let numerator = objective.sense.sign() * unit;
         for (_, a) in &mut terms {
             *a = if own.is_some() { (*a * denominator).round() } else { *a } / numerator;
         }
-        Ok(Self { terms, is_exact: own.is_some(), numerator, denominator, offset })
+        Ok(Self { terms, is_exact: own.is_some(), step, numerator, denominator, offset })
     }
 
-    /// The objective at a point, in steps that need not be whole.
-    pub(super) fn at(&self, values: &[f64]) -> f64 {
+    pub(super) fn level(&self, values: &[f64]) -> f64 {
         self.terms.iter().map(|&(var, a)| a * values[var.index()]).sum()
     }
 
-    /// The objective at a point, as the user stated it.
+    /// The least difference from the level of this point that the solver is sure to notice.
+    fn resolution(&self, values: &[f64]) -> f64 {
+        let size: f64 = self.terms.iter().map(|&(var, a)| (a * values[var.index()]).abs()).sum();
+        RESOLUTION + RELATIVE_RESOLUTION * size
+    }
+
+    /// Whether the solver can tell this point from one that is a step better.
+    pub(super) fn resolves_step(&self, values: &[f64]) -> bool {
+        self.resolution(values) <= self.step
+    }
+
+    /// The highest level that is better than this point's.
+    pub(super) fn just_below(&self, values: &[f64]) -> f64 {
+        self.level(values) - if self.is_exact { 1.0 } else { self.resolution(values) }
+    }
+
+    /// Rounds a level up to whole steps. Infinities become `Steps::MIN` and `Steps::MAX`.
+    pub(super) fn steps(&self, level: f64) -> Steps {
+        ((level - STEP_TOLERANCE) / self.step).ceil() as Steps
+    }
+
+    /// The level that a limit in steps allows.
+    pub(super) fn limit(&self, steps: Steps) -> f64 {
+        if steps == Steps::MAX { f64::INFINITY } else { steps as f64 * self.step }
+    }
+
+    /// The objective at a point, as the user stated it. What is on a step but for the solver's noise is put on it.
     pub(super) fn value(&self, values: &[f64]) -> f64 {
-        let steps = self.at(values);
-        let steps = if is_whole(steps) { steps.round() } else { steps };
-        self.offset + steps * self.numerator / self.denominator
+        let level = self.level(values);
+        let nearest = (level / self.step).round() * self.step;
+        let level = if (level - nearest).abs() <= RESOLUTION { nearest } else { level };
+        let value = self.offset + level * self.numerator / self.denominator;
+        if value.abs() <= ROUNDING * self.offset.abs() { 0.0 } else { value }
+    }
+
+    /// The user's callback for a solve that minimises the level.
+    pub(super) fn stand_in<'a>(&self, callback: &'a dyn Callback) -> StandIn<'a> {
+        StandIn::new(callback, self.numerator / self.denominator, self.offset)
     }
 }
 
-/// Rounds a value or a bound up to whole steps. Infinities become `Steps::MIN` and `Steps::MAX`.
-pub(super) fn whole(steps: f64) -> Steps {
-    (steps - STEP_TOLERANCE).ceil() as Steps
+fn largest_coefficient(terms: &[(Var, f64)]) -> f64 {
+    terms.iter().fold(0.0, |largest, term| term.1.abs().max(largest))
 }
 
-pub(super) fn is_whole(steps: f64) -> bool {
-    (steps - steps.round()).abs() <= STEP_TOLERANCE
-}
-
-/// The numerator and denominator of the step, if the objective has one.
+/// The numerator and denominator of the step, if the objective has one. Coefficients that are all tiny may have one
+/// in a unit that is a power of ten smaller.
 fn own_step(model: &Model, terms: &[(Var, f64)]) -> Option<(f64, f64)> {
-    let mut denominator = 1.0;
-    for &(var, a) in terms {
-        denominator *= denominator_of((a * denominator).abs())?;
-        if !model.is_integer(var) || denominator > LARGEST_DENOMINATOR {
+    if !terms.iter().all(|term| model.is_integer(term.0)) {
+        return None;
+    }
+    let magnified = || 10_f64.powi(-largest_coefficient(terms).log10().floor() as i32);
+    common_divisor(terms, 1.0).or_else(|| common_divisor(terms, magnified().max(1.0)))
+}
+
+/// That of the coefficients, with a denominator of `base` times at most [`LARGEST_DENOMINATOR`].
+fn common_divisor(terms: &[(Var, f64)], base: f64) -> Option<(f64, f64)> {
+    let mut factor = 1.0;
+    for &(_, a) in terms {
+        factor *= denominator_of((a * (base * factor)).abs())?;
+        if factor > LARGEST_DENOMINATOR {
             return None;
         }
     }
-    let mut divisor = 0_u64;
+    let (denominator, mut divisor) = (base * factor, 0_u64);
     for &(_, a) in terms {
         let scaled = Some((a * denominator).abs().round()).filter(|&scaled| scaled < LARGEST_WHOLE)?;
         divisor = divisor.gcd(&(scaled as u64));
@@ -137,6 +186,7 @@ mod tests {
         assert_eq!(step(&[5000.0, -15000.0]), Some((5000.0, 1.0)));
         assert_eq!(step(&[0.1, 0.3, 1234.56]), Some((1.0, 50.0)));
         assert_eq!(step(&[2.0 / 3.0, 4.0 / 7.0]), Some((2.0, 21.0)));
+        assert_eq!(step(&[4e-9, -1.4e-8]), Some((1.0, 5e8)));
         assert_eq!(step(&[]), Some((1.0, 1.0)));
         assert_eq!(step(&[1.0, std::f64::consts::PI]), None);
         assert_eq!(step(&[1.0, 1e-9]), None);

@@ -139,3 +139,53 @@ fn an_interrupted_sweep_keeps_its_points_and_is_not_complete() {
     let (found, complete) = sweep(Method::Epsilon, &mut problem.watch(|_| interrupt.trigger()));
     assert!(!complete && found.contains(&[2.0, 0.0]), "{found:?}");
 }
+
+/// One of some plans is picked. The first objective is its number, and the second a continuous risk.
+fn picked(risks: &[f64], step: f64) -> LinearProblem<'static> {
+    let mut model = Model::default();
+    let picks: Vec<_> = risks.iter().map(|_| model.add_binary(0.0)).collect();
+    let risk = model.add_continuous(0.0, 0.0..);
+    model.add_row(Constraint::between(1.0, picks.iter().map(|&pick| (pick, 1.0)), 1.0));
+    model.add_row(Constraint::at_most(picks.iter().copied().zip(risks.to_vec()).chain([(risk, -1.0)]), 0.0));
+    let number = LinearObjective::new("number", Sense::Minimize, picks.into_iter().zip((0..).map(f64::from)));
+    let risk = LinearObjective::new("risk", Sense::Minimize, [(risk, 1.0)]);
+    LinearProblem::new(&model, [number, risk], [None, Some(step)]).unwrap()
+}
+
+#[test]
+fn a_frontier_with_a_step_is_complete_just_if_no_point_is_missing() {
+    let mut outcomes = [0; 2];
+    for seed in 0..60 {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let unit = [1e-3, 1.0, 1e5][seed as usize % 3];
+        let risks: Vec<f64> = (0..5).map(|_| unit * f64::from(rng.random_range(0..12)) / 4.0).collect();
+        let improves = |&at: &usize| risks[..at].iter().all(|&earlier| earlier > risks[at]);
+        let count = (0..risks.len()).filter(improves).count();
+        for method in [Method::Epsilon, Method::BalancedBox] {
+            let (found, complete) = sweep(method, &mut picked(&risks, unit));
+            assert_eq!(complete, found.len() == count, "{method:?} {risks:?} {found:?}");
+            outcomes[usize::from(complete)] += 1;
+        }
+    }
+    assert!(outcomes.iter().all(|&count| count > 10), "{outcomes:?}");
+}
+
+#[test]
+fn neither_a_cutoff_nor_a_true_bound_costs_a_point() {
+    for seed in (0..80).step_by(4) {
+        let mut case = Case::random(seed);
+        case.lazy = Constraint::at_most([], 0.0);
+        case.objectives.iter_mut().for_each(|objective| objective.offset = 1e6);
+        let bound = callback(Contexts::RELAXATION | Contexts::BRANCHING, |context| {
+            match context {
+                Context::Relaxation(mut node) => node.raise_bound(5e5),
+                Context::Branching(node) => assert!(node.objective() > 5e5),
+                _ => {}
+            }
+            Ok(())
+        });
+        let problem = LinearProblem::new(&case.model, case.objectives.clone(), [None; 2]).unwrap();
+        let mut problem = problem.settings(Settings::default().cutoff(1.0)).callback(&bound);
+        assert_eq!(sweep(Method::Epsilon, &mut problem), (case.brute_force(), true), "{seed}");
+    }
+}

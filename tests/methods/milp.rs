@@ -203,8 +203,57 @@ fn results_and_traces_keep_their_first_format() {
     let (new, old) =
         (scratch.json("milp truck.mop"), parse(include_str!("fixtures/milp-two-objectives-format-1.json")));
     assert!(has_shape_of(&new, &old) && pairs(&new) == pairs(&old), "{new}");
-    let events: Vec<Value> = scratch.read("k.jsonl").lines().map(parse).collect();
+    // No node of the knapsack is infeasible.
+    let scratch = scratch.with("odd.lp", "max\n x + 2 y\nst\n 2 x + 4 y = 3\nbinary\n x y\nend");
+    scratch
+        .text("milp odd.lp --without presolve,cuts,heuristics --branching most-fractional --trace odd.jsonl");
+    let events: Vec<Value> =
+        (scratch.read("k.jsonl") + &scratch.read("odd.jsonl")).lines().map(parse).collect();
     for old in include_str!("fixtures/trace-format-1.jsonl").lines().map(parse) {
         assert!(events.iter().any(|new| has_shape_of(new, &old)), "{old}");
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_output_on_a_full_disk_costs_no_other() {
+    let flags = ["--json", "--solution", "--report", "--trace", "--write-basis"];
+    for full in flags {
+        let scratch = Scratch::new().with("r.lp", RATION);
+        let file = |flag: &str| if flag == full { "/dev/full".into() } else { format!("{}.out", &flag[2..]) };
+        let line = flags.map(|flag| format!("{flag} {}", file(flag))).join(" ");
+        let output = scratch.run(&format!("milp r.lp {line}"), 2);
+        assert!(String::from_utf8_lossy(&output.stderr).contains("/dev/full: cannot write"), "{full}");
+        assert!(output.stdout.starts_with(b"Status     optimal"), "{full}");
+        assert!(flags.iter().all(|&flag| flag == full || !scratch.read(&file(flag)).is_empty()), "{full}");
+    }
+    let output = Scratch::new().with("m.mop", TWO_OBJECTIVES).run("milp m.mop --json /dev/full", 2);
+    assert!(output.stdout.ends_with(b"Points: 3. The frontier is complete.\n"));
+}
+
+#[test]
+fn round_off_is_not_printed_and_a_small_value_is() {
+    let scratch = Scratch::new().with("depots.mps", include_str!("../../instances/depots.mps")).with(
+        "dose.lp",
+        "min\n bulk + dose + rest\nst\n bulk >= 900\n 1e6 dose >= 0.002\n rest - 0.1 a - 0.2 b + 0.3 c = 0\n\
+         bounds\n a = 1\n b = 1\n c = 1\nend",
+    );
+    for flags in ["", " --json -", " --solution -"] {
+        let text = scratch.text(&format!("milp depots.mps{flags}"));
+        assert!(text.contains("n_lake") && !text.contains("e-"), "{text}");
+    }
+    for flags in ["", " --json -", " --sensitivity"] {
+        let text = scratch.text(&format!("milp dose.lp{flags}"));
+        assert!(text.contains("2e-9") && !text.contains("e-17"), "{text}");
+    }
+}
+
+#[test]
+fn an_export_that_memory_cannot_hold_is_refused() {
+    let header: String = (1..=400).map(|scenario| format!(",scenario_{scenario}")).collect();
+    let place = |id: u32| format!("\n{id},7.{id:04},-5.0,900{}", ",50".repeat(400));
+    let places = format!("id,lat,lon,capacity{header}{}", (0..200).map(place).collect::<String>());
+    Scratch::new()
+        .with("p.csv", &places)
+        .refuses("export p.csv --radius 9 --budget 5", "export at most 62 scenarios");
 }

@@ -26,9 +26,6 @@ pub(super) fn add(
         output::note("note: no infeasible subset was found within the limits");
         return Ok(());
     };
-    if let Some(path) = &args.write_iis {
-        args.layout.write(path, &ModelFile::new(subset.to_model(model)))?;
-    }
     let names = Names { model, vars: format::var_names(model), rows: format::row_names(model) };
     let (mut table, mut members) =
         (Table::new(["Kind", "Name", "Asks"]).align_left([0, 1, 2]), Vec::<Value>::new());
@@ -47,7 +44,9 @@ pub(super) fn add(
         json: json!({"irreducible": subset.is_irreducible(), "members": members}),
         text: format!("These cannot hold together. {claim}\n\n{table}"),
     });
-    Ok(())
+    args.write_iis
+        .as_ref()
+        .map_or(Ok(()), |path| args.layout.write(path, &ModelFile::new(subset.to_model(model))))
 }
 
 struct Names<'a> {

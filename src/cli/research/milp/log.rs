@@ -12,6 +12,8 @@ use crate::cli::output;
 pub(super) const INTERVAL: Duration = Duration::from_secs(1);
 /// The significant digits shown of an objective. Any more would be rounding noise.
 const DIGITS: usize = 10;
+/// Those of a point of a frontier, which may differ from the next in its last.
+const FULL_DIGITS: usize = 15;
 
 pub(super) fn describe(file: &ModelFile) {
     let model = &file.model;
@@ -40,9 +42,16 @@ pub(super) fn solve_time(elapsed: Duration) {
 
 /// A number for people to read.
 pub(super) fn rounded(value: f64) -> String {
-    let is_long = (1e9..1e15).contains(&value.abs());
-    let short = format!("{value:.0$e}", DIGITS - 1).parse().unwrap_or(value);
-    let value = if is_long { value.round() } else { short } + 0.0;
+    if (1e9..1e15).contains(&value.abs()) { in_full(value.round()) } else { with_digits(value, DIGITS) }
+}
+
+/// A number with all digits but those that arithmetic has spoilt.
+pub(super) fn in_full(value: f64) -> String {
+    with_digits(value, FULL_DIGITS)
+}
+
+fn with_digits(value: f64, digits: usize) -> String {
+    let value = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value) + 0.0;
     if value == 0.0 || (1e-6..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }
 

@@ -2,10 +2,12 @@
 
 mod args;
 mod infeasible;
+mod json_file;
 mod log;
 mod one_objective;
 mod pool;
 mod result;
+mod round_off;
 mod sensitivity;
 mod side_file;
 mod trace;
@@ -14,6 +16,7 @@ mod two_objectives;
 use std::time::Instant;
 
 pub(crate) use args::Args;
+use result::{Answer, Written};
 use tailcut_solver::format::{self, Format};
 use tailcut_solver::{Model, Status};
 
@@ -38,31 +41,33 @@ impl Args {
         log::describe(&file);
         let has_two = !file.further_objectives.is_empty();
         self.refuse_idle_flags(has_two)?;
-        if let Some(path) = &self.write {
-            self.layout.write(path, &file)?;
-        }
+        let mut written: Written = self.write.iter().map(|path| self.layout.write(path, &file)).collect();
         let settings = self.settings(has_two).interrupt(watch.interrupt.clone());
         let settings = deadline.into_iter().fold(settings, |settings, deadline| settings.deadline(deadline));
         let must_stop =
             || watch.interrupt.is_triggered() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        trace::record(&self, settings, |settings, tape| {
+        let traced = trace::record(&self, settings, |settings, tape| {
             let text = if has_two {
-                two_objectives::run(&self, &file, side_file::with_priorities(&self, &file.model, &settings)?)
+                two_objectives::run(&self, &file, &settings, &mut written)
             } else {
-                one_objective::run(&self, file, &settings, &must_stop, tape)
+                one_objective::run(&self, file, &settings, &must_stop, tape, &mut written)
             };
-            self.print(text?)
-        })
+            written.push(text.and_then(|text| self.print(text)));
+            Ok(())
+        });
+        output::attempt_all(written.into_iter().chain([traced]))
     }
 
     /// The answer of a run that had to stop before its model was read.
     fn end_unread(&self, status: Status) -> Result<(), Failure> {
         output::note("note: the run was stopped while the model was being read");
-        self.print(if Format::of_path(&self.model).is_ok_and(|format| format == Format::Mop) {
-            two_objectives::report_unread(self)?
+        let mut written = Written::new();
+        let text = if Format::of_path(&self.model).is_ok_and(|format| format == Format::Mop) {
+            two_objectives::report_unread(self, &mut written)
         } else {
-            result::Answer::without_solution(status, f64::NEG_INFINITY).report(self, &Model::default())?
-        })
+            Answer::without_solution(status, f64::NEG_INFINITY).report(self, &Model::default(), &mut written)
+        };
+        output::attempt_all(written.into_iter().chain([self.print(text)]))
     }
 
     fn print(&self, text: String) -> Result<(), Failure> {

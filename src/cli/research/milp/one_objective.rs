@@ -7,7 +7,8 @@ use tailcut_solver::{Lp, LpStatus, Model, Settings, Solver, Status};
 
 use super::args::Args;
 use super::log::{self, SearchLog};
-use super::result::Answer;
+use super::pool::Pool;
+use super::result::{Answer, Written};
 use super::side_file::{read, with_priorities};
 use super::{infeasible, pool, sensitivity};
 use crate::cli::failure::Failure;
@@ -21,6 +22,7 @@ pub(super) fn run(
     settings: &Settings,
     must_stop: &dyn Fn() -> bool,
     tape: Option<&Tape>,
+    written: &mut Written,
 ) -> Result<String, Failure> {
     let is_linear = check_analysis(args, &file.model)?;
     let needs_basis = args.sensitivity || args.basis.is_some() || args.write_basis.is_some();
@@ -39,17 +41,17 @@ pub(super) fn run(
             // A large model is worth not copying.
             let model = if needs_basis { file.model.clone() } else { std::mem::take(&mut file.model) };
             let answer;
-            (answer, solver) = search(args, model, settings, tape)?;
+            (answer, solver) = search(args, model, settings, tape, written)?;
             (answer, solver.model())
         }
     };
     if let Some(lp) = &mut lp {
-        sensitivity::add(args, &file, lp, settings, must_stop, &mut answer)?;
+        written.push(sensitivity::add(args, &file, lp, settings, must_stop, &mut answer));
     }
     if args.iis || args.write_iis.is_some() {
-        infeasible::add(args, model, settings, &mut answer)?;
+        written.push(infeasible::add(args, model, settings, &mut answer));
     }
-    answer.report(args, model)
+    Ok(answer.report(args, model, written))
 }
 
 /// Returns whether the model is an LP.
@@ -70,6 +72,7 @@ fn search(
     model: Model,
     settings: &Settings,
     tape: Option<&Tape>,
+    written: &mut Written,
 ) -> Result<(Answer, Solver), Failure> {
     let start = read(args.start.as_deref(), |bytes| format::parse_solution(bytes, &model))?;
     let (clock, search_log) = (Instant::now(), SearchLog::default());
@@ -84,12 +87,12 @@ fn search(
     log::solve_time(elapsed);
     if let Some((path, tape)) = args.report.as_deref().zip(tape) {
         let title = args.model.file_name().unwrap_or_default().to_string_lossy();
-        output::write_file(path, |out| {
+        written.push(output::write_file(path, |out| {
             lesson::write_tree(out, &title, solver.model(), tape, &outcome, log::rounded)
-        })?;
+        }));
     }
     let mut answer = Answer::of(&outcome);
-    answer.parts.extend(args.pool.map(|_| pool::part(args, solver.model(), &outcome)));
+    answer.pool = args.pool.map(|_| Pool::new(args, outcome));
     Ok((answer, solver))
 }
 

@@ -1,11 +1,12 @@
 //! The pool of solutions.
 
-use serde_json::json;
-use tailcut_solver::{Model, Outcome, Settings, Status, format};
+use serde::Serialize;
+use serde_json::Value;
+use tailcut_solver::{Model, Outcome, Settings, Status};
 
 use super::args::Args;
+use super::json_file::NamedValues;
 use super::log;
-use super::result::{Part, named_values};
 use crate::cli::research::json;
 use crate::report::text::Table;
 
@@ -16,32 +17,59 @@ pub(super) fn settings(args: &Args, settings: Settings) -> Settings {
     settings.pool_size(args.pool.map_or(0, usize::from)).exhaustive_pool(args.exhaustive_pool)
 }
 
-pub(super) fn part(args: &Args, model: &Model, outcome: &Outcome) -> Part {
-    let (names, best) = (format::var_names(model), outcome.values().unwrap_or_default());
-    let mut table =
-        Table::new(["Solution", "Objective", "Integers that differ from the best"]).align_left([2]);
-    let mut solutions = Vec::new();
-    for (place, (objective, values)) in (1..).zip(outcome.pool()) {
-        let integers = model.vars().filter(|&var| model.is_integer(var)).map(|var| var.index());
-        let changed: Vec<_> = integers.filter(|&at| values[at] != best[at]).collect();
-        let mut changes: Vec<_> = changed
-            .iter()
-            .take(SHOWN)
-            .map(|&at| format!("{} = {}", names[at], log::rounded(values[at])))
-            .collect();
-        changes.extend((changed.len() > SHOWN).then(|| format!("and {} more", changed.len() - SHOWN)));
-        table.push([format!("{place}"), log::rounded(objective), changes.join(", ")]);
-        if args.json.is_some() {
-            solutions
-                .push(json!({"objective": json::number(objective), "values": named_values(model, values)}));
-        }
+pub(super) struct Pool {
+    outcome: Outcome,
+    /// Whether no other solution is better than its last.
+    is_proven: bool,
+}
+
+#[derive(Serialize)]
+pub(super) struct PoolJson<'a> {
+    exhaustive: bool,
+    solutions: Vec<SolutionJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct SolutionJson<'a> {
+    objective: Value,
+    values: NamedValues<'a>,
+}
+
+impl Pool {
+    pub(super) fn new(args: &Args, outcome: Outcome) -> Self {
+        let is_proven =
+            args.exhaustive_pool && matches!(outcome.status(), Status::Optimal | Status::Infeasible);
+        Self { outcome, is_proven }
     }
-    let is_proven = args.exhaustive_pool && matches!(outcome.status(), Status::Optimal | Status::Infeasible);
-    let claim =
-        if is_proven { "No other solution is better than its last." } else { "The search met these." };
-    Part {
-        key: "pool",
-        json: json!({"exhaustive": is_proven, "solutions": solutions}),
-        text: format!("Solutions in the pool: {}. {claim}\n\n{table}", outcome.pool().len()),
+
+    pub(super) fn json<'a>(&'a self, model: &'a Model, names: &'a [String]) -> PoolJson<'a> {
+        let solution = |(objective, values)| SolutionJson {
+            objective: json::number(objective),
+            values: NamedValues { model, names, values },
+        };
+        PoolJson { exhaustive: self.is_proven, solutions: self.outcome.pool().map(solution).collect() }
+    }
+
+    pub(super) fn text(&self, model: &Model, names: &[String]) -> String {
+        let best = self.outcome.values().unwrap_or_default();
+        let mut table =
+            Table::new(["Solution", "Objective", "Integers that differ from the best"]).align_left([2]);
+        for (place, (objective, values)) in (1..).zip(self.outcome.pool()) {
+            let integers = model.vars().filter(|&var| model.is_integer(var)).map(|var| var.index());
+            let changed: Vec<_> = integers.filter(|&at| values[at] != best[at]).collect();
+            let mut changes: Vec<_> = changed
+                .iter()
+                .take(SHOWN)
+                .map(|&at| format!("{} = {}", names[at], log::rounded(values[at])))
+                .collect();
+            changes.extend((changed.len() > SHOWN).then(|| format!("and {} more", changed.len() - SHOWN)));
+            table.push([format!("{place}"), log::rounded(objective), changes.join(", ")]);
+        }
+        let claim = if self.is_proven {
+            "No other solution is better than its last."
+        } else {
+            "The search met these."
+        };
+        format!("Solutions in the pool: {}. {claim}\n\n{table}", self.outcome.pool().len())
     }
 }

@@ -1,21 +1,32 @@
 //! The answer for one objective, as text, as JSON and as a solution file.
 
-use serde_json::{Map, Value, json};
+use serde::Serialize;
+use serde_json::{Map, Value};
 use tailcut_solver::{Model, Outcome, Status, format};
 
 use super::args::Args;
-use super::log;
+use super::json_file::{self, FORMAT, NamedValues};
+use super::pool::{Pool, PoolJson};
+use super::{log, round_off};
 use crate::cli::failure::Failure;
 use crate::cli::output;
 use crate::cli::research::json;
 use crate::report::text::Table;
 
-/// The version of the JSON.
-pub(super) const FORMAT: u32 = 1;
+/// What became of each output so far. One that has failed is reported only when all others have been tried.
+pub(super) type Written = Vec<Result<(), Failure>>;
 
-/// Each variable's name with its value.
-pub(super) fn named_values(model: &Model, values: &[f64]) -> Map<String, Value> {
-    format::var_names(model).into_iter().zip(values.iter().map(|&value| json::number(value))).collect()
+#[derive(Serialize)]
+struct AnswerJson<'a> {
+    format: u32,
+    status: &'a str,
+    objective: Option<Value>,
+    bound: Value,
+    values: NamedValues<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pool: Option<PoolJson<'a>>,
+    #[serde(flatten)]
+    parts: Map<String, Value>,
 }
 
 /// What a flag adds to the answer.
@@ -30,12 +41,13 @@ pub(super) struct Answer {
     /// The objective and the values.
     pub(super) solution: Option<(f64, Vec<f64>)>,
     pub(super) bound: f64,
+    pub(super) pool: Option<Pool>,
     pub(super) parts: Vec<Part>,
 }
 
 impl Answer {
     pub(super) fn without_solution(status: Status, bound: f64) -> Self {
-        Self { status, solution: None, bound, parts: Vec::new() }
+        Self { status, solution: None, bound, pool: None, parts: Vec::new() }
     }
 
     pub(super) fn of(outcome: &Outcome) -> Self {
@@ -52,51 +64,61 @@ impl Answer {
     }
 
     /// Writes the files, and returns the text for standard output.
-    pub(super) fn report(self, args: &Args, model: &Model) -> Result<String, Failure> {
-        json::write(args.json.as_deref(), || {
-            let mut result = json!({
-                "format": FORMAT,
-                "status": self.status.name(),
-                "objective": self.objective().map(json::number),
-                "bound": json::number(self.bound),
-                "values": named_values(model, self.values().unwrap_or_default()),
-            });
-            self.parts.iter().for_each(|part| result[part.key] = part.json.clone());
-            result
-        })?;
+    pub(super) fn report(mut self, args: &Args, model: &Model, written: &mut Written) -> String {
+        let names = format::var_names(model);
+        let parts = self.parts.iter_mut().map(|part| (part.key.into(), part.json.take())).collect();
+        let result = AnswerJson {
+            format: FORMAT,
+            status: self.status.name(),
+            objective: self.objective().map(json::number),
+            bound: json::number(self.bound),
+            values: NamedValues { model, names: &names, values: self.values().unwrap_or_default() },
+            pool: self.pool.as_ref().map(|pool| pool.json(model, &names)),
+            parts,
+        };
+        let mut files = vec![json_file::write(args, &result)];
         match (&args.solution, self.values()) {
-            (Some(path), Some(values)) => {
-                output::write_file(path, |out| {
-                    out.write_all(format::solution_text(model, values).as_bytes())
-                })?;
-            }
+            (Some(path), Some(values)) => files.push(output::write_file(path, |out| {
+                out.write_all(format::solution_text(model, &round_off::values(model, values)).as_bytes())
+            })),
             (Some(path), None) => {
                 output::note(format_args!("There is no solution to write to {}.", path.display()))
             }
             (None, _) => {}
         }
-        Ok(self.text(model, args.json.is_none() && args.solution.is_none() && !args.sensitivity))
+        let is_in_file = (args.json.is_some() || args.solution.is_some()) && files.iter().all(Result::is_ok);
+        written.extend(files);
+        self.text(model, &names, !is_in_file && !args.sensitivity)
     }
 
     /// The values that are not zero are listed, unless a file or another table holds them.
-    fn text(&self, model: &Model, with_values: bool) -> String {
+    fn text(&self, model: &Model, names: &[String], with_values: bool) -> String {
         let mut text = format!("Status     {}\n", self.status.name());
-        if let Some(objective) = self.objective() {
+        let values = self.values().map(|values| round_off::values(model, values));
+        let size = values.as_ref().map_or(0.0, |values| {
+            model.vars().map(|var| (model.cost(var) * values[var.index()]).abs()).sum::<f64>()
+                + model.offset().abs()
+        });
+        let objective =
+            values.as_ref().map(|values| round_off::unless_cancelled(model.objective_value(values), size));
+        if let Some(objective) = objective {
             text += &format!("Objective  {}\n", log::rounded(objective));
         }
         if self.bound.is_finite() {
-            let gap = log::gap(self.objective(), self.bound);
-            text += &format!("Bound      {}\nGap        {gap}\n", log::rounded(self.bound));
+            let is_zero =
+                objective == Some(0.0) && round_off::is_small(self.bound) && self.status == Status::Optimal;
+            let bound = if is_zero { 0.0 } else { self.bound };
+            text +=
+                &format!("Bound      {}\nGap        {}\n", log::rounded(bound), log::gap(objective, bound));
         }
-        if let Some(values) = self.values().filter(|_| with_values) {
+        if let Some(values) = values.filter(|_| with_values) {
             let mut table = Table::new(["Variable", "Value"]).align_left([0]);
-            for (name, &value) in
-                format::var_names(model).into_iter().zip(values).filter(|entry| *entry.1 != 0.0)
-            {
-                table.push([name, log::rounded(value)]);
+            for (name, value) in names.iter().zip(values).filter(|entry| entry.1 != 0.0) {
+                table.push([name.clone(), log::rounded(value)]);
             }
             text += &format!("\n{table}");
         }
+        text.extend(self.pool.iter().map(|pool| format!("\n{}", pool.text(model, names))));
         self.parts.iter().fold(text, |text, part| format!("{text}\n{}", part.text))
     }
 }

@@ -5,8 +5,8 @@ use tailcut_solver::format::{self, ModelFile};
 use tailcut_solver::{Lp, LpStatus, Model, Settings};
 
 use super::args::Args;
-use super::log;
 use super::result::{Answer, Part};
+use super::{log, round_off};
 use crate::cli::failure::Failure;
 use crate::cli::output;
 use crate::cli::research::json;
@@ -38,14 +38,13 @@ pub(super) fn add(
             "note: duals and ranges are those of the LP that is left with the integer variables held",
         );
     }
-    if let Some(path) = &args.write_basis {
-        let text = format::basis_text(file, &lp.basis()).map_err(|error| Failure::in_file(path, error))?;
-        output::write_file(path, |out| out.write_all(text.as_bytes()))?;
-    }
     if args.sensitivity {
         answer.parts.push(part(model, lp, must_stop));
     }
-    Ok(())
+    args.write_basis.as_ref().map_or(Ok(()), |path| {
+        let text = format::basis_text(file, &lp.basis()).map_err(|error| Failure::in_file(path, error))?;
+        output::write_file(path, |out| out.write_all(text.as_bytes()))
+    })
 }
 
 /// One table, as text and as JSON.
@@ -60,8 +59,7 @@ impl Listing {
         Self { keys, table: Table::new(header).align_left([0]), json: Map::new() }
     }
 
-    fn push(&mut self, name: String, numbers: [f64; 2], range: Option<(f64, f64)>) {
-        let range = range.map(<[f64; 2]>::from);
+    fn push(&mut self, name: String, numbers: [f64; 2], range: Option<[f64; 2]>) {
         let ends = range.map_or(["-".into(), "-".into()], |ends| ends.map(log::rounded));
         self.table.push([name.clone()].into_iter().chain(numbers.map(log::rounded)).chain(ends));
         let ([first, second, third], numbers) = (self.keys, numbers.map(json::number));
@@ -72,20 +70,31 @@ impl Listing {
     }
 }
 
+/// The ends of the range of a cost or a side that has this size.
+fn ends(range: (f64, f64), size: f64) -> [f64; 2] {
+    <[f64; 2]>::from(range).map(|end| round_off::unless_cancelled(end, size))
+}
+
 /// Each range takes a solve with the basis, so those that there is no time for are left out.
 fn part(model: &Model, lp: &mut Lp, must_stop: &dyn Fn() -> bool) -> Part {
     let header = ["Variable", "Value", "Reduced cost", "Cost from", "Cost to"];
     let mut vars = Listing::new(header, ["value", "reduced_cost", "cost_range"]);
+    let values = round_off::values(model, &lp.values());
+    let duals: Vec<f64> = model.rows().map(|row| lp.dual(row)).collect();
+    let reduced_costs: Vec<f64> = model.vars().map(|var| lp.reduced_cost(var)).collect();
+    let (duals, reduced_costs) = round_off::duals(model, &duals, &reduced_costs);
     for (var, name) in model.vars().zip(format::var_names(model)) {
         let range = if model.is_integer(var) || must_stop() { None } else { lp.cost_range(var) };
-        vars.push(name, [lp.value(var), lp.reduced_cost(var)], range);
+        let range = range.map(|range| ends(range, model.cost(var).abs()));
+        vars.push(name, [values[var.index()], reduced_costs[var.index()]], range);
     }
     let mut rows =
         Listing::new(["Row", "Activity", "Dual", "Side from", "Side to"], ["activity", "dual", "side_range"]);
-    let values = lp.values();
     for (row, name) in model.rows().zip(format::row_names(model)) {
         let range = if must_stop() { None } else { lp.side_range(row) };
-        rows.push(name, [model.constraint(row).activity(&values), lp.dual(row)], range);
+        let terms = model.constraint(row).terms().iter().map(|&(var, a)| a * values[var.index()]);
+        let range = range.map(|range| ends(range, terms.clone().map(f64::abs).sum()));
+        rows.push(name, [round_off::sum(terms), duals[row.index()]], range);
     }
     let text = format!("{}\n{}", vars.table, rows.table);
     Part { key: "sensitivity", json: json!({"variables": vars.json, "rows": rows.json}), text }

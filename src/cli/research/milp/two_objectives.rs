@@ -2,27 +2,50 @@
 
 use std::time::Instant;
 
+use serde::Serialize;
 use serde_json::{Value, json};
-use tailcut_solver::format::{LinearObjective, ModelFile};
+use tailcut_solver::format::{self, LinearObjective, ModelFile};
 use tailcut_solver::{Sense, Settings};
 
 use super::args::Args;
+use super::json_file::{self, FORMAT, NamedValues};
 use super::log;
-use super::result::{FORMAT, named_values};
+use super::result::Written;
+use super::side_file::with_priorities;
 use crate::biobjective::{Error, LinearProblem, Sweep};
 use crate::cli::failure::Failure;
 use crate::cli::output;
 use crate::cli::research::json;
 use crate::report::text::Table;
 
+#[derive(Serialize)]
+struct FrontierJson<'a> {
+    format: u32,
+    complete: bool,
+    sense: &'a str,
+    points: Vec<PointJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct PointJson<'a> {
+    objectives: [Value; 2],
+    values: NamedValues<'a>,
+}
+
 /// Writes that nothing is known, and returns the text for standard output.
-pub(super) fn report_unread(args: &Args) -> Result<String, Failure> {
-    json::write(args.json.as_deref(), || json!({"format": FORMAT, "complete": false, "points": []}))?;
-    Ok("Points: 0. The frontier is not proven complete.\n".into())
+pub(super) fn report_unread(args: &Args, written: &mut Written) -> String {
+    written.push(json_file::write(args, &json!({"format": FORMAT, "complete": false, "points": []})));
+    "Points: 0. The frontier is not proven complete.\n".into()
 }
 
 /// Sweeps, writes the files, and returns the text for standard output.
-pub(super) fn run(args: &Args, file: &ModelFile, settings: Settings) -> Result<String, Failure> {
+pub(super) fn run(
+    args: &Args,
+    file: &ModelFile,
+    settings: &Settings,
+    written: &mut Written,
+) -> Result<String, Failure> {
+    let settings = with_priorities(args, &file.model, settings)?;
     let objectives: [LinearObjective; 2] = file.objectives().try_into().map_err(|all: Vec<_>| {
         Failure::in_file(
             &args.model,
@@ -64,11 +87,14 @@ pub(super) fn run(args: &Args, file: &ModelFile, settings: Settings) -> Result<S
     let frontier = sweep.run(&mut problem).map_err(failure)?;
     log::solve_time(clock.elapsed());
 
-    let on_steps = frontier.points().iter().all(|point| problem.is_on_steps(&point.solution));
-    if !on_steps {
-        output::note("note: some points lie between the steps given, so a finer --step may find more");
+    if frontier.may_lack_points_between_steps() {
+        output::note(if args.step.is_empty() {
+            "note: an objective has more than 11 digits, so points that differ only in the last may be missing"
+        } else {
+            "note: there may be points between the steps given, which a finer --step would find"
+        });
     }
-    let complete = frontier.is_complete() && on_steps;
+    let complete = frontier.is_complete();
     let mut points: Vec<_> = frontier
         .points()
         .iter()
@@ -76,15 +102,22 @@ pub(super) fn run(args: &Args, file: &ModelFile, settings: Settings) -> Result<S
         .collect();
     points.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
 
-    json::write(args.json.as_deref(), || {
-        let entries = points.iter().map(|(objectives, values)| {
-            json!({"objectives": objectives.map(json::number), "values": named_values(&file.model, values)})
-        });
-        let sense = if file.model.sense() == Sense::Maximize { "maximize" } else { "minimize" };
-        json!({"format": FORMAT, "complete": complete, "sense": sense, "points": entries.collect::<Value>()})
-    })?;
+    let variables = format::var_names(&file.model);
+    let entries = points.iter().map(|(objectives, values)| PointJson {
+        objectives: objectives.map(json::number),
+        values: NamedValues { model: &file.model, names: &variables, values },
+    });
+    let sense = if file.model.sense() == Sense::Maximize { "maximize" } else { "minimize" };
+    written.push(json_file::write(
+        args,
+        &FrontierJson { format: FORMAT, complete, sense, points: entries.collect() },
+    ));
     let mut table = Table::new(names);
-    points.iter().for_each(|point| table.push(point.0.map(log::rounded)));
+    let short: Vec<_> = points.iter().map(|point| point.0.map(log::rounded)).collect();
+    let look_alike = short.windows(2).any(|pair| pair[0][0] == pair[1][0] || pair[0][1] == pair[1][1]);
+    for (point, short) in points.iter().zip(short) {
+        table.push(if look_alike { point.0.map(log::in_full) } else { short });
+    }
     Ok(match (points.len(), complete) {
         (0, true) => "The model is infeasible.\n".into(),
         (count, true) => format!("{table}\nPoints: {count}. The frontier is complete.\n"),

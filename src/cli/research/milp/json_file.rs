@@ -1,0 +1,35 @@
+//! The JSON of `milp`. It may hold thousands of solutions, so their values are written straight from the solver's arrays.
+
+use serde::{Serialize, Serializer};
+use tailcut_solver::Model;
+
+use super::args::Args;
+use super::round_off;
+use crate::cli::failure::Failure;
+use crate::cli::output;
+use crate::cli::research::json;
+
+/// The version of the JSON.
+pub(super) const FORMAT: u32 = 1;
+
+/// Each variable's name with its value.
+pub(super) struct NamedValues<'a> {
+    pub(super) model: &'a Model,
+    pub(super) names: &'a [String],
+    pub(super) values: &'a [f64],
+}
+
+impl Serialize for NamedValues<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let values = round_off::values(self.model, self.values).into_iter().map(json::number);
+        serializer.collect_map(self.names.iter().zip(values))
+    }
+}
+
+/// Writes the result, if `--json` was given.
+pub(super) fn write(args: &Args, result: &impl Serialize) -> Result<(), Failure> {
+    output::write_asked(&args.json, |out| {
+        serde_json::to_writer(&mut *out, result)?;
+        writeln!(out)
+    })
+}

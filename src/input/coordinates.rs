@@ -298,7 +298,7 @@ impl Frame {
                 return refuse(&format!("the projection {} stretches distances; {remedy}", quoted(&name)));
             }
             Some(Unknown { name, .. }) if unit.is_none() => {
-                let remedy = "name it with --crs EPSG:CODE, or give --unit if it is true to scale";
+                let remedy = "export longitudes and latitudes, or define it with --crs if it has another name, or give --unit if it is true to scale";
                 return refuse(&format!("the coordinate system {} is not known; {remedy}", quoted(&name)));
             }
             Some(Unknown { name, .. }) => columns.note(format!(

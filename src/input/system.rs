@@ -77,12 +77,8 @@ impl Stated {
                 true => by_code(3857),
                 false => limits::is_shallow(wkt).then(|| proj4wkt::wkt_to_projstring(wkt).ok()).flatten(),
             };
-            let shifted =
-                |definition: String| match definition.contains("+towgs84") || definition.contains("+R=") {
-                    false => format!("{definition} {}", register::shift_of(wkt).unwrap_or_default()),
-                    true => definition,
-                };
-            let definition = definition.map(shifted).or_else(|| by_code(own_code(wkt)?));
+            let definition =
+                definition.map(|definition| shifted(definition, wkt)).or_else(|| by_code(own_code(wkt)?));
             return Some(known(name, definition, has("grad")));
         }
         if text.contains("+proj=") {
@@ -100,6 +96,17 @@ impl Stated {
             None => is_mercator(&words).then(|| known("Mercator".into(), None, false)),
         }
     }
+}
+
+/// A definition with the shift of its datum. ESRI's files and newer ones of GDAL state none, and then the parser takes
+/// it for zero on a modern ellipsoid, which is 300 m off in Greece.
+fn shifted(definition: String, wkt: &str) -> String {
+    let is_wanting = !wkt.contains("TOWGS84") && !definition.contains("+R=");
+    let Some(shift) = is_wanting.then(|| register::shift_of(wkt, own_code(wkt))).flatten() else {
+        return definition;
+    };
+    let rest = definition.split_whitespace().filter(|word| !word.starts_with("+towgs84"));
+    rest.chain([shift.as_str()]).collect::<Vec<_>>().join(" ")
 }
 
 /// A text up to the bracket that closes its first.

@@ -46,6 +46,10 @@ fn a_datum_is_shifted_by_its_name_or_else_not_mixed_with_another() {
     // By Molodensky's formula, the shift of (-124.76, 53, 466.79) m is 74.85 m to the east there.
     let [lon, _] = first(load(layer(ABIDJAN)).unwrap());
     assert!((lon - 10.501_341).abs() < 1e-5, "{lon}");
+    // GGRS 87 has a modern ellipsoid, and still a shift of (-199.87, 74.79, 246.62) m: 109.96 m to the east.
+    let greek = ABIDJAN.replace("Abidjan", "GGRS").replace("6378249.145,293.465", "6378137.0,298.257222101");
+    let [lon, _] = first(load(layer(&greek)).unwrap());
+    assert!((lon - 10.501_971).abs() < 1e-5, "{lon}");
 
     let (folder, unknown) = (Folder::new(), layer(&ABIDJAN.replace("Abidjan", "Atlantis")));
     assert_eq!(reach(&load(&unknown).unwrap().instance)[0], "1>1,2");

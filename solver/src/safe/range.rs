@@ -3,7 +3,7 @@
 /// A bound of this size stands for no bound.
 pub(crate) const FAR: f64 = 1e10;
 /// How many times the largest value of a point a variable without bounds is taken to stay within.
-const HORIZON: f64 = 100.0;
+pub(crate) const HORIZON: f64 = 100.0;
 
 /// Whether an upper bound is finite, but far from both zero and the lower bound.
 #[inline]

@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 
 use super::basis::reduced_costs;
 use super::data::Simplex;
-use crate::safe::{Sum, round_off, sum_down};
+use crate::safe::{HORIZON, Sum, round_off, sum_down};
 use crate::tolerance::{DUAL, EPSILON, ROUND_OFF, STRICT, TIGHTEST};
 
 /// A coefficient under this share of the largest multiplier times its column's largest entry is round-off.
@@ -20,6 +20,23 @@ pub(super) enum Evidence {
     None,
 }
 
+/// The greatest size of a value, and of a dual.
+#[derive(Clone, Copy)]
+struct Sizes {
+    value: f64,
+    dual: f64,
+}
+
+fn largest(numbers: &[f64]) -> f64 {
+    // Four running maxima do not wait for each other.
+    let ((chunks, rest), larger) =
+        (numbers.as_chunks::<4>(), |a: f64, b: f64| if b.abs() > a { b.abs() } else { a });
+    let lanes = chunks
+        .iter()
+        .fold([0.0; 4], |lanes, chunk| std::array::from_fn(|lane| larger(lanes[lane], chunk[lane])));
+    lanes.iter().chain(rest).copied().fold(0.0, larger)
+}
+
 impl Simplex {
     /// A lower bound on the optimum, from the duals of the last verdict of optimal or cut off.
     pub fn bound(&self, cutoff: f64) -> f64 {
@@ -29,57 +46,53 @@ impl Simplex {
 
     /// The least that `reduced * x` can be within the bounds.
     fn bound_from(&self, reduced: &[f64], cutoff: f64) -> f64 {
-        let (mut bound, mut size, mut largest) = (0.0, 0.0, 0.0);
-        for (var, (&d, (&value, &cost))) in
+        let sizes = Sizes { value: largest(&self.state.value), dual: largest(&reduced[self.n..]) };
+        // Terms may have cancelled in a reduced cost, whose error then stands beside a large value.
+        let (mut bound, mut size) = (0.0, sizes.value * sizes.dual);
+        for (var, (&d, (value, cost))) in
             reduced.iter().zip(self.state.value.iter().zip(&self.cost)).enumerate()
         {
-            let term = d * self.best_value(var, d);
+            let term = d * self.best_value(var, d, sizes);
             bound += term;
             size += term.abs() + (cost * value).abs();
-            largest = select_unpredictable(value.abs() > largest, value.abs(), largest);
         }
-        // Terms may have cancelled in a reduced cost, whose error then stands beside a large value.
-        size += largest
-            * reduced[self.n..]
-                .iter()
-                .fold(0.0, |dual, d| select_unpredictable(d.abs() > dual, d.abs(), dual));
         let error = (ROUND_OFF + self.state.dual_error) * size;
         if bound == f64::NEG_INFINITY {
             bound
         } else if bound - error <= cutoff && cutoff < bound + error {
-            self.exact_bound_from(&reduced[self.n..]).max(bound - error)
+            self.exact_bound_from(&reduced[self.n..], sizes).max(bound - error)
         } else {
             bound - error
         }
     }
 
     /// The same without round-off, from the reduced costs of the logicals alone.
-    fn exact_bound_from(&self, logicals: &[f64]) -> f64 {
+    fn exact_bound_from(&self, logicals: &[f64], sizes: Sizes) -> f64 {
         let mut bound = Sum::default();
         for var in 0..self.n {
             let d = Sum::of(self.cost[var], self.columns.line(var).iter().map(|(row, a)| (a, logicals[row])));
-            bound.add_scaled(d, self.best_value(var, d.value()));
+            bound.add_scaled(d, self.best_value(var, d.value(), sizes));
         }
-        (self.n..).zip(logicals).for_each(|(var, &d)| bound.add(d, self.best_value(var, d)));
+        (self.n..).zip(logicals).for_each(|(var, &d)| bound.add(d, self.best_value(var, d, sizes)));
         bound.rounded_down()
     }
 
     /// The value at which a variable with this reduced cost is cheapest.
     #[inline]
-    fn best_value(&self, var: usize, d: f64) -> f64 {
-        let state = &self.state;
+    fn best_value(&self, var: usize, d: f64, sizes: Sizes) -> f64 {
+        let (state, value) = (&self.state, self.state.value[var]);
         let best = *select_unpredictable(
             d > 0.0,
             &state.lower[var],
             select_unpredictable(d < 0.0, &state.upper[var], &0.0),
         );
-        // A wrong sign within tolerance is charged over the variable's range, if that is moderate or it adds up.
-        let is_far = (best - state.value[var]).abs() > 1.0 / DUAL.sqrt();
-        if (is_far & (d.abs() <= DUAL) & (d != 0.0)) && !self.adds_up(var, d) {
-            state.value[var]
-        } else {
-            best
+        let is_far = (best - value).abs() > 1.0 / DUAL.sqrt();
+        if !(is_far & (d.abs() <= DUAL) & (d != 0.0)) || self.adds_up(var, d) {
+            return best;
         }
+        // The simplex tolerates this wrong sign. Unless it is mere round-off, it is charged as far as values may reach.
+        let reach = if d.abs() <= ROUND_OFF * sizes.dual { 0.0 } else { HORIZON * sizes.value };
+        best.max(value - reach).min(value + reach)
     }
 
     /// What round-off may have added to the size of a structural's reduced cost.

@@ -97,6 +97,10 @@ fn optimal_point(model: &Model) -> Option<Vec<f64>> {
     )
 }
 
+fn cheapest(model: &Model) -> Option<Vec<f64>> {
+    enumerate(model).into_iter().min_by(|a, b| model.objective_value(a).total_cmp(&model.objective_value(b)))
+}
+
 #[test]
 fn counting_from_a_late_date_changes_no_optimum() {
     for_seeds(400, |rng| {
@@ -146,9 +150,28 @@ fn large_prices_that_differ_by_cents_are_told_apart() {
             items.iter().map(|&item| (item, whole(rng, 5, 12))).collect::<Vec<_>>(),
             9.0 * count,
         ));
-        let best = enumerate(&model)
-            .into_iter()
-            .min_by(|a, b| model.objective_value(a).total_cmp(&model.objective_value(b)));
+        let best = cheapest(&model);
+        assert_finds(rng, &model, best, 0.01);
+    });
+}
+
+/// The cheapest depots that keep the mean of the two worst shortages under a limit.
+#[test]
+fn large_prices_are_told_apart_beside_large_amounts_without_bounds() {
+    for_seeds(400, |rng| {
+        let (mut model, price) = (Model::new(Sense::Minimize), *[1e8, 1e10, 1e12].choose(rng).unwrap());
+        let depots: Vec<_> = (0..5).map(|_| model.add_binary(price + whole(rng, 0, 30))).collect();
+        let (level, unit) = (model.add_continuous(0.0, 0.0..), *[1.0, 100.0].choose(rng).unwrap());
+        let mut tail = vec![(level, 1.0)];
+        for _ in 0..3 {
+            let excess = model.add_continuous(0.0, 0.0..);
+            let served = depots.iter().map(|&depot| (depot, unit * whole(rng, 500_000, 1_500_000)));
+            let terms: Vec<_> = served.chain([(level, 1.0), (excess, 1.0)]).collect();
+            model.add_row(Constraint::at_least(terms, unit * whole(rng, 3_000_000, 4_000_000)));
+            tail.push((excess, 0.5));
+        }
+        model.add_row(Constraint::at_most(tail, unit * whole(rng, 0, 3_000_000)));
+        let best = cheapest(&model);
         assert_finds(rng, &model, best, 0.01);
     });
 }
@@ -175,9 +198,7 @@ fn whole_amounts_of_millions_lose_no_unit_to_a_cut() {
             let demand = whole(rng, most / 10, most);
             model.add_row(Constraint::between(demand, town, if rng.random() { demand } else { INFINITY }));
         }
-        let best = enumerate(&model)
-            .into_iter()
-            .min_by(|a, b| model.objective_value(a).total_cmp(&model.objective_value(b)));
+        let best = cheapest(&model);
         let best = best.map(|point| point.into_iter().map(f64::round).collect());
         model.vars().for_each(|var| model.set_integer(var, true));
         assert_finds(rng, &model, best, 0.01);

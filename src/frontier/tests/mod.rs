@@ -153,6 +153,23 @@ fn a_sweep_misses_no_plan_that_is_better_by_a_single_step() {
 }
 
 #[test]
+fn a_sweep_tells_apart_large_costs_that_differ_by_little() {
+    for seed in seeds(80) {
+        let mut case = Case::random(seed, 6, 6);
+        for (site, number) in case.sites.iter_mut().zip(seed as u32..) {
+            site.cost = 100_000_000 * (1 + site.cost % 3) + number * 7 % 4;
+        }
+        let capacities =
+            case.sites.iter_mut().flat_map(|site| site.capacities.iter_mut().chain([&mut site.capacity]));
+        case.demands.iter_mut().flatten().chain(capacities.flatten()).for_each(|amount| *amount *= 30_011);
+        let (instance, expected) = (case.instance(), case.frontier());
+        for method in [Method::Epsilon, Method::BalancedBox].map(Some) {
+            assert_proves(&case, solve(&instance, &Options { method, ..options(&case) }), &expected, seed);
+        }
+    }
+}
+
+#[test]
 fn the_inexact_methods_give_real_plans_that_the_true_frontier_matches() {
     for seed in seeds(60) {
         let case = Case::random(seed, 6, 6);

@@ -276,7 +276,7 @@ fn a_basemap_is_clipped_and_simplified_and_a_saved_result_keeps_it() {
     assert_says(&folder.refusal("report bare.json --basemap points.csv"), &["no lines and no areas"]);
 }
 
-/// The fixture has sizes, an upgrade, capacities by scenario, a cut road and a hazard's areas.
+/// The fixture is what release 69e5702 writes. It has sizes, an upgrade, capacities by scenario, a cut road and a hazard's areas.
 #[test]
 fn a_saved_result_with_hazards_and_choices_opens_whole() {
     let folder = Folder::new();

@@ -10,8 +10,12 @@ fn of_the_plans_that_tie_the_one_with_the_least_mean_loss_is_kept() {
     let mut ties = 0;
     for seed in seeds(300) {
         let mut case = Case::random(seed, 7, 7);
-        // One heavy scenario, in which many sites do the same.
-        case.demands[0].iter_mut().for_each(|demand| *demand = if seed % 2 == 0 { 5000 } else { *demand });
+        if seed % 2 == 0 {
+            // One heavy scenario, in which every site fills up for the same money.
+            let capacity = case.demands.iter().flatten().copied().max();
+            case.demands[0].fill(5000);
+            case.sites.iter_mut().for_each(|site| (site.cost, site.capacity) = (1, capacity));
+        }
         case.tail = 1 + case.tail % 4;
         let chances = case.chances.clone().unwrap_or(vec![1; case.demands.len()]);
         let sum =
@@ -50,6 +54,32 @@ fn ties_are_broken_among_many_components_and_within_a_large_one() {
             frontier.points().iter().map(|point| point.plan().losses().nth(1).unwrap().to_f64() as u32);
         let least = (0..=count).rev().map(|closed| closed * (closed + 1) / 2);
         assert_eq!(calm.collect::<Vec<_>>(), least.collect::<Vec<_>>());
+    }
+}
+
+/// Four places in a square, whose sides are sites. Either pair of opposite sides covers all four, and no single swap
+/// leads from one pair to the other. Each side also has a place of its own, which needs help in the calm scenario only.
+#[test]
+fn a_tie_that_no_swap_reaches_is_broken_in_a_large_component_without_capacities() {
+    for calm in [[3_u32, 2, 3, 2], [2, 3, 2, 3], [5, 4, 1, 4], [4, 5, 4, 1]] {
+        let (mut builder, mut pairs) = (Instance::builder(), Vec::new());
+        let hub = builder.add_place(NewPlace::new("hub", [0_u32, 0]));
+        let corners =
+            [0, 1, 2, 3].map(|at| builder.add_place(NewPlace::new(format!("corner {at}"), [1000_u32, 0])));
+        for number in 0..28 {
+            let demands = calm.get(number).map_or([100, 0], |&demand| [0, demand]);
+            let place = builder.add_place(NewPlace::new(number.to_string(), demands));
+            let site = builder.add_site(NewSite::new(number.to_string()));
+            let ends = [corners[number % 4], corners[(number + 1) % 4]].into_iter().filter(|_| number < 4);
+            pairs.extend(ends.chain([hub, place]).map(|place| (place, site)));
+        }
+        let options = Options { level: RiskLevel::Tail(1.into()), ..Options::default() };
+        let frontier = solve(&builder.build(Reach::Pairs(pairs)).unwrap(), &options).unwrap();
+        let least = (calm[0] + calm[2]).min(calm[1] + calm[3]);
+        assert_eq!(
+            frontier.points()[2].plan().losses().collect::<Vec<_>>(),
+            [2400, least].map(Decimal::from)
+        );
     }
 }
 

@@ -82,6 +82,10 @@ impl<'a> Exchanges<'a> {
         self.taken.get(&component).unwrap_or(&self.first[component])
     }
 
+    pub(super) fn losses(&self) -> &[f64] {
+        &self.solution.losses
+    }
+
     pub(super) fn worst_scenario(&self) -> usize {
         self.job.tail.worst_subset(&self.solution.losses)[0].0
     }

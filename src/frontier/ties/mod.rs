@@ -8,6 +8,7 @@
 //! so the reduced costs of a whole plan sum to at most its `risk + p * cost`, less the sum of those leasts. That test
 //! serves a whole run of points at once. The runs are halved, and each half tests only what the whole has left.
 
+mod covering;
 mod exchange;
 mod swaps;
 
@@ -25,6 +26,8 @@ use crate::risk::vector::dot;
 /// The steps of the wider exchanges, and the places assigned for swaps, that all points share: a few milliseconds each.
 const EXCHANGE_STEPS: usize = 1 << 13;
 const SWAP_PLACES: usize = 1 << 17;
+/// The same for the solver's work on covering models: some 30 ms.
+const COVERING_WORK: u64 = 1 << 21;
 
 /// A listed plan of a component, with its weighted loss.
 #[derive(Clone, Copy)]
@@ -132,7 +135,7 @@ impl<'a> Ties<'a, '_> {
             return;
         }
         let mut exchanges = Exchanges::new(job, &self.probabilities, start.clone(), self.assembler.choices());
-        let mut places = SWAP_PLACES / points;
+        let (steps, mut places) = (EXCHANGE_STEPS / points, SWAP_PLACES / points);
         let mut large: Vec<usize> = listed.iter().map(|own| own.component).collect();
         large.dedup();
         large.retain(|&component| !self.tables[component].is_complete());
@@ -147,9 +150,16 @@ impl<'a> Ties<'a, '_> {
             let candidates = listed.iter().map(|own| (own.component, own.choice));
             let candidates = candidates.chain(swapped.iter().map(|(component, choice)| (*component, choice)));
             let candidates = candidates.map(|(component, choice)| Candidate { component, choice });
-            if self.stop.is_due() || !exchanges.round(candidates, EXCHANGE_STEPS / points) {
+            if self.stop.is_due() || !exchanges.round(candidates, steps) {
                 break;
             }
+        }
+        let mut work = COVERING_WORK / points as u64;
+        for number in large {
+            let (component, own) = (&job.network.components[number], exchanges.choice(number));
+            let best = covering::least_mean(job, component, own, exchanges.losses(), &mut work, self.stop);
+            let best = best.map(Arc::new);
+            exchanges.round(best.iter().map(|choice| Candidate { component: number, choice }), steps);
         }
         let found = exchanges.into_solution();
         if dot(&self.probabilities, &found.losses) < dot(&self.probabilities, &given.losses) {

@@ -68,7 +68,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<ModelFile, FormatError> {
     parse(&decode::read_bytes(file)?, format)
 }
 
-/// Reads a model from a file's bytes: UTF-8, UTF-16 or Latin-1, with or without gzip.
+/// Reads a model from a file's bytes: UTF-8, UTF-16 or a Windows code page, with or without gzip.
 ///
 /// The text may have 2 GiB. Past its first 64 MiB, a zipped file may grow 250-fold as it is unpacked.
 pub fn parse(bytes: &[u8], format: Format) -> Result<ModelFile, FormatError> {

@@ -5,7 +5,7 @@
 //! places along: the sites that can be reached then form a minimum cut, even for demand that may be split.
 
 use super::graph::Piece;
-use super::handed_out;
+use super::{Stop, handed_out};
 
 /// Rounds over all places. Late rounds gain little, and the exact search comes next.
 const MAX_ROUNDS: usize = 12;
@@ -22,7 +22,7 @@ pub(super) struct Balancer {
 
 impl Balancer {
     /// Assigns every place. Returns the demand served, and whether that is proven to be the most.
-    pub(super) fn assign(&mut self, piece: &Piece) -> (i64, bool) {
+    pub(super) fn assign(&mut self, piece: &Piece, stop: &Stop) -> (i64, bool) {
         self.spare.clone_from(&piece.rooms);
         self.sites.clear();
         for (place, demand) in piece.demands.iter().enumerate() {
@@ -32,7 +32,7 @@ impl Balancer {
         }
         let mut proven = self.is_cut(piece);
         for _ in 0..MAX_ROUNDS {
-            if proven || !self.even_out(piece) {
+            if proven || stop.hurries_evaluation() || !self.even_out(piece) {
                 break;
             }
             proven = self.is_cut(piece);

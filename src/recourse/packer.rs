@@ -256,7 +256,7 @@ impl Packer {
 
     fn search_piece(&mut self, effort: u32, stop: &Stop) {
         let piece = &self.piece;
-        let (found, proven) = self.balancer.assign(piece);
+        let (found, proven) = self.balancer.assign(piece, stop);
         let most =
             if proven { found } else { piece.demands.iter().sum::<i64>().min(piece.rooms.iter().sum()) };
         let (sites, choices) = (&mut self.balancer.sites, piece.near.total() - piece.demands.len());

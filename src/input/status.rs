@@ -37,6 +37,9 @@ const VAGUE: &str =
 /// These say that a centre exists where other cells say that theirs is only proposed.
 const STANDING: &str = "operational operating functional functioning built constructed active current inuse \
                         operationnel operationnelle fonctionnel fonctionnelle construit actif enservice";
+/// A site that is called one of these may be no candidate, so its column is never passed over.
+const UNUSABLE: &str = "closed destroyed demolished abandoned nonfunctional notfunctional nonoperational notoperational \
+                        unusable ferme fermee detruit detruite abandonne nonfonctionnel horsservice";
 const NOUNS: &str = "site sites centre center facility depot shelter location";
 
 const LEGEND: &str = "or ou if si blank empty vide optional site centre center facility depot";
@@ -55,7 +58,13 @@ impl Layout {
             let Vocabulary { meanings, unknown } = Vocabulary::new(table, column, source, false);
             let tells =
                 |(cell, status): (&String, &SiteStatus)| *status != SiteStatus::Candidate || !is_vague(cell);
-            if !unknown.is_empty() && !meanings.iter().any(tells) && source.status_words.is_empty() {
+            let may_exclude =
+                source.sites.is_some() && unknown.iter().any(|cell| is_word(&without_nouns(cell), UNUSABLE));
+            if !unknown.is_empty()
+                && !may_exclude
+                && !meanings.iter().any(tells)
+                && source.status_words.is_empty()
+            {
                 let reason = format!("it does not say which sites exist; {}", say_which(&unknown));
                 columns.set_aside(column, Role::Status, &reason);
             }

@@ -122,6 +122,10 @@ fn a_status_is_read_in_the_words_of_a_register() {
     );
     let refusal = sites("Status", ["Existing", "Burnt down"], |own| own).unwrap_err().to_string();
     assert_says(&refusal, &["--status \"Burnt down\"=candidate"]);
+    for word in ["Closed", "Non-functional", "Détruit"] {
+        let refusal = sites("Status", ["Functional", word], |own| own).unwrap_err().to_string();
+        assert_says(&refusal, &[word, "--status", "--column status=none"]);
+    }
     let told = sites("Status", ["Existing", "Burnt down"], |own| own.status_word("burnt down", Excluded));
     assert_eq!(statuses(&told.unwrap().instance), [Existing, Excluded]);
 }

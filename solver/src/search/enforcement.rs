@@ -14,7 +14,7 @@ use crate::cuts::Cut;
 use crate::job::{CandidateStatus, Polished, stops};
 use crate::model::{Constraint, Var};
 use crate::reformulation::{Implication, Literal};
-use crate::safe::{Sum, round_off};
+use crate::safe::{HORIZON, Sum, round_off};
 use crate::subproblem::Subproblem;
 use crate::tolerance::{EPSILON, FEASIBILITY, LARGEST_M, LEAST_FRACTION, fractionality};
 use crate::trace::{CutSource, Origin, PruneReason};
@@ -176,7 +176,8 @@ impl Enforcement<'_, '_> {
         let (threshold, objective) = (job.threshold(&self.sub.state), &self.sub.space.objective);
         let noise = FEASIBILITY + EPSILON * variable + round_off(0, size) + objective.noise(threshold);
         // The proven bound lags behind the objective by what the duals' tolerance leaves open.
-        let lag = FEASIBILITY * variable;
+        // That is charged far beyond the point, and in a linear program no split could win it back.
+        let lag = FEASIBILITY * variable * if self.sub.space.integers.is_empty() { HORIZON } else { 1.0 };
         threshold.is_finite()
             && objective.step(threshold).is_none()
             && self.least_whole_variable().is_none()

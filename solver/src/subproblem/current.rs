@@ -275,9 +275,10 @@ impl<'a> Subproblem<'a> {
         }
         let expanded = self.space.mapping.expand(&point);
         let may_polish = self.polish_work as f64 <= POLISH_SHARE * self.work() as f64;
-        // Large values have lost digits on their way through presolve and the cuts. The user's own rows give them back.
+        // Large values have lost digits to big Ms and cuts. The user's own rows give them back.
         let is_rough = |value: &f64| value.abs() >= LARGE && *value != floor(*value);
         if (may_polish || self.polish_work < POLISH_ALLOWANCE)
+            && !self.space.integers.is_empty()
             && expanded.iter().any(is_rough)
             && !self.cuts_off(problem.objective(&point))
             && let Polished::Point(polished) = self.polish(&point)

@@ -83,8 +83,8 @@ impl Problem {
         if line.iter().all(|(var, _)| self.integer[var])
             && let Some(step) =
                 common_step(line.value.iter().copied()).filter(|&step| step >= 100.0 * FEASIBILITY)
+            && let Some((lower, upper)) = steps_within(self.row_lower[row], self.row_upper[row], step, 0.0)
         {
-            let (lower, upper) = steps_within(self.row_lower[row], self.row_upper[row], step);
             (self.row_lower[row], self.row_upper[row]) = (lower * step, upper * step);
         }
     }

@@ -6,7 +6,7 @@ use super::Job;
 use crate::Error;
 use crate::debug::DebugSolution;
 use crate::model::{Constraint, Var};
-use crate::safe::{Sum, few_roundings, round_off};
+use crate::safe::{INEXACTNESS, Sum, few_roundings, round_off};
 use crate::tolerance::{EPSILON, FEASIBILITY, INTEGRALITY, NEARLY_ZERO, PRIMAL, ROUND_OFF, floor};
 
 impl Job<'_> {
@@ -78,13 +78,12 @@ impl Job<'_> {
             return false;
         }
         let doubt = |&(var, a): &(Var, f64)| {
-            // A coefficient that is not whole was itself rounded when it was read.
             let share = if !self.is_integer(var) {
                 ROUND_OFF
             } else if a == floor(a) {
                 0.0
             } else {
-                f64::EPSILON
+                INEXACTNESS
             };
             share * (a * point[var.index()]).abs()
         };

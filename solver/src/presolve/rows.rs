@@ -82,7 +82,10 @@ impl Workspace {
     fn singleton(&mut self, row: usize, var: usize, a: f64) -> Result<(), Infeasible> {
         let (lower, upper) = if self.columns[var].integer && a.abs() > 1.0 {
             // A large coefficient turns a value that is nearly whole into a violation, so round with care.
-            let (lower, upper) = steps_within(self.rows[row].lower, self.rows[row].upper, a.abs());
+            let Some((lower, upper)) = steps_within(self.rows[row].lower, self.rows[row].upper, a.abs(), 0.0)
+            else {
+                return Ok(());
+            };
             if a > 0.0 { (lower, upper) } else { (0.0 - upper, 0.0 - lower) }
         } else {
             self.implied_bounds(row, var, a)
@@ -149,7 +152,9 @@ impl Workspace {
             return Ok(false);
         }
         let old = (self.rows[row].lower, self.rows[row].upper);
-        let (lower, upper) = steps_within(old.0, old.1, step);
+        let (least, most) = self.activity(row);
+        let doubt = 2.0 * least.margin().max(most.margin());
+        let Some((lower, upper)) = steps_within(old.0, old.1, step, doubt) else { return Ok(false) };
         if lower > upper {
             return Err(Infeasible);
         }

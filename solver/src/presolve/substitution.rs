@@ -3,8 +3,8 @@
 use super::mapping::{Mapping, cancel, merge_terms};
 use super::workspace::{Definition, Entry, Terms, Workspace};
 use crate::problem::Problem;
-use crate::safe::{Sum, is_at_far_bound};
-use crate::tolerance::{EPSILON, LARGE};
+use crate::safe::{Sum, few_roundings, is_at_far_bound};
+use crate::tolerance::{EPSILON, LARGE, PRIMAL};
 
 impl Workspace {
     /// Whether `var` can be replaced by `constant + terms` with no digit lost from a row that has large numbers.
@@ -19,7 +19,13 @@ impl Workspace {
                 let lost = Sum::of(number, [(a, factor)]).short_of(cancel(number, a * factor));
                 number.is_infinite() || lost.abs() * size.max(1.0) <= resolution
             };
-            is_exact(data.lower, -constant, 1.0)
+            // Where large decimals cancel, the small side that is left would hide how rough it is.
+            let hides_doubt = |side: f64| {
+                let rest = Sum::of(0.0, [(1.0, side), (a, -constant)]);
+                side.is_finite() && rest.doubt() > PRIMAL / 2.0 + few_roundings(rest.value().abs())
+            };
+            (constant == 0.0 || !(hides_doubt(data.lower) || hides_doubt(data.upper)))
+                && is_exact(data.lower, -constant, 1.0)
                 && is_exact(data.upper, -constant, 1.0)
                 && terms
                     .iter()

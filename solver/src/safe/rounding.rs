@@ -28,13 +28,18 @@ pub(crate) fn whole_quotient(room: f64, a: f64) -> f64 {
 
 /// The least and the greatest multiple of a positive `step` that meet two sides, counted in steps. They meet them
 /// within half of what a solution is forgiven, so the count may replace the sides.
-pub(crate) fn steps_within(lower: f64, upper: f64, step: f64) -> (f64, f64) {
-    let most = |side: f64| {
-        let (steps, doubt) =
-            (floor(side / step), if is_exact(step) { 0.0 } else { f64::EPSILON * side.abs() });
+///
+/// None if the count depends on round-off: on the `doubt` about the row's terms, or on that of the step.
+pub(crate) fn steps_within(lower: f64, upper: f64, step: f64, doubt: f64) -> Option<(f64, f64)> {
+    let most = |side: f64, doubt: f64| {
+        let steps = floor(side / step);
         let fits = |steps: f64| steps.mul_add(step, -side) <= FEASIBILITY / 2.0 + doubt;
         // The quotient was rounded, and may be a step off either way.
         [steps + 1.0, steps].into_iter().find(|&steps| fits(steps)).unwrap_or(steps - 1.0)
     };
-    (0.0 - most(-lower), most(upper))
+    let sure = |side: f64| {
+        let doubt = doubt + if is_exact(step) { 0.0 } else { few_roundings(side.abs()) };
+        Some(most(side, 0.0)).filter(|&steps| steps == most(side, doubt))
+    };
+    Some((0.0 - sure(-lower)?, sure(upper)?))
 }

@@ -9,6 +9,9 @@ use crate::tolerance::{ROUND_OFF, floor};
 /// Whole numbers up to this are held exactly.
 const LARGEST_EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
+/// A number that is not whole was rounded when it was read, and perhaps a few times before: by this share in all.
+pub(crate) const INEXACTNESS: f64 = 4.0 * f64::EPSILON;
+
 /// The sum of two numbers, and what rounding took from it (Knuth's two-sum).
 #[inline]
 fn two_sum(a: f64, b: f64) -> (f64, f64) {
@@ -117,7 +120,7 @@ impl Sum {
     /// How far the sum may be from that of the numbers that were meant, such as 0.1. Zero if all are whole.
     #[inline]
     pub fn doubt(self) -> f64 {
-        2.0 * f64::EPSILON * self.inexact.max(0.0)
+        INEXACTNESS * self.inexact.max(0.0)
     }
 
     /// A number that the sum, as it was meant, is not under.

@@ -106,10 +106,12 @@ fn a_finished_cut_keeps_every_point_that_met_it() {
 
 #[test]
 fn steps_are_counted_exactly_however_large_the_side() {
-    assert_eq!(steps_within(1e12 + 1.0, 3e12 - 1.0, 1e12), (2.0, 2.0));
-    assert_eq!(steps_within(-7e14 - 1.0, 7e14 + 6.0, 7.0), (-1e14, 1e14));
-    assert_eq!(steps_within(0.1 + 0.2, 0.3, 0.1), (3.0, 3.0));
-    assert_eq!(steps_within(f64::NEG_INFINITY, f64::INFINITY, 2.0), (f64::NEG_INFINITY, f64::INFINITY));
+    assert_eq!(steps_within(1e12 + 1.0, 3e12 - 1.0, 1e12, 0.0), Some((2.0, 2.0)));
+    assert_eq!(steps_within(-7e14 - 1.0, 7e14 + 6.0, 7.0, 0.0), Some((-1e14, 1e14)));
+    assert_eq!(steps_within(0.1 + 0.2, 0.3, 0.1, 0.0), Some((3.0, 3.0)));
+    assert_eq!(steps_within(f64::NEG_INFINITY, 5.0, 2.0, 0.0), Some((f64::NEG_INFINITY, 2.0)));
+    assert_eq!(steps_within(0.0, 5.9999, 2.0, 1e-3), None);
+    assert_eq!(steps_within(0.0, 1.7e11_f64.next_down(), 0.1, 0.0), None);
 }
 
 #[test]

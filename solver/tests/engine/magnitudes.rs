@@ -107,21 +107,29 @@ fn counting_from_a_late_date_changes_no_optimum() {
         let (model, date) = (plain(rng), *[1e5, 86_400_000.0, 1.7e9, 1.7e9, 1.7e12].choose(rng).unwrap());
         let is_time = |var| model.bounds(var).1 - model.bounds(var).0 > 1.0;
         let shifts: Vec<f64> = model.vars().map(|var| if is_time(var) { date } else { 0.0 }).collect();
-        let mut late = without_rows(&model);
+        let best = optimal_point(&model);
+        let (mut late, has_units) = (without_rows(&model), best.is_some() && date < 1e10 && rng.random());
         for (var, shift) in model.vars().zip(&shifts) {
             late.set_bounds(var, model.bounds(var).0 + shift, model.bounds(var).1 + shift);
         }
         for row in model.rows().map(|row| model.constraint(row)) {
             let (terms, shift) = (row.terms().iter().copied(), row.activity(&shifts));
-            late.add_row(Constraint::between(row.lower() + shift, terms, row.upper() + shift));
+            // A row may count in minutes or in hours, which no double states exactly.
+            let unit =
+                if has_units { *[1.0, 0.1, 1.0 / 60.0, 1.0 / 3600.0, 7.3].choose(rng).unwrap() } else { 1.0 };
+            let terms = terms.map(|(var, a)| (var, unit * a));
+            late.add_row(Constraint::between(
+                unit * (row.lower() + shift),
+                terms,
+                unit * (row.upper() + shift),
+            ));
         }
         if rng.random() {
             late.set_offset(-late.objective_value(&shifts));
         }
-        let best = optimal_point(&model)
-            .map(|point| point.iter().zip(&shifts).map(|(x, shift)| x + shift).collect());
+        let best = best.map(|point| point.iter().zip(&shifts).map(|(x, shift)| x + shift).collect());
         let size: f64 = model.vars().zip(&shifts).map(|(var, shift)| model.cost(var).abs() * shift).sum();
-        assert_finds(rng, &late, best, 1e-4 + 2e-14 * size);
+        assert_finds(rng, &late, best, if has_units { 1e-2 } else { 1e-4 } + 2e-14 * size);
     });
 }
 

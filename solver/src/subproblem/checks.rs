@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Subproblem;
+use super::current::Subproblem;
 use crate::cuts::Cut;
 use crate::debug::DebugSolution;
 use crate::simplex::Verdict;

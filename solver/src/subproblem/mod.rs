@@ -7,6 +7,7 @@ mod current;
 mod cut_lp;
 mod duals;
 mod large_lp;
+mod offer;
 mod pseudocosts;
 mod root;
 mod space;

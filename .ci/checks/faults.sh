@@ -16,4 +16,8 @@ cp -rL --no-preserve=mode "$shared"/reported/*/ "$cases"
 # These ask for a speed that tailcut does not have yet.
 rm -rf "$cases/speed" "$cases/small"
 sed -i '/"name": "basis-of-separate-pairs"/d' "$cases/stress/cases.jsonl"
+# Their caps on time are for a release build. One with assertions takes four times as long, and gets twice the time.
+case ${TAILCUT:-} in
+*/debug/*) perl -pi -e 's/"seconds": \K(\d+)/2 * $1/e' "$cases"/*/cases.jsonl ;;
+esac
 run $(dirname "$cases"/*/cases.jsonl)

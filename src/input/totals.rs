@@ -41,8 +41,12 @@ impl Layout<'_> {
         if source.total_rows == Some(TotalRows::Keep) {
             return Ok(());
         }
-        let texts: Vec<usize> = self.text_columns(table, rows);
-        let label = |row: Row<'_>| texts.iter().copied().find(|&column| mentions_total(row.cell(column)));
+        let texts = self.text_columns(table, rows);
+        let label = |row: Row<'_>| {
+            row.entries()
+                .find(|(column, cell)| mentions_total(cell) && texts.contains(column))
+                .map(|entry| entry.0)
+        };
         let is_labelled: Vec<bool> = rows.iter().map(|&row| label(row).is_some()).collect();
         if !is_labelled.contains(&true) && rows.iter().all(|&row| self.is_located(row)) {
             return Ok(());
@@ -115,7 +119,7 @@ impl Layout<'_> {
     }
 
     /// The columns that could label a total. One that says "total" in every row is about something else.
-    fn text_columns(&self, table: &Table, rows: &[Row<'_>]) -> Vec<usize> {
+    fn text_columns(&self, table: &Table, rows: &[Row<'_>]) -> FxHashSet<usize> {
         let numeric: FxHashSet<usize> = self.amounts.iter().copied().collect();
         let varies = |&column: &usize| !rows.iter().all(|row| mentions_total(row.cell(column)));
         (0..table.width())

@@ -44,8 +44,19 @@ impl<'a> Line<'a> {
     }
 
     pub fn largest(self) -> f64 {
-        self.value.iter().fold(0.0, |largest, a| a.abs().max(largest))
+        largest(self.value)
     }
+}
+
+/// The greatest size among the numbers, or zero if there are none.
+pub(crate) fn largest(numbers: &[f64]) -> f64 {
+    // Four running maxima do not wait for each other.
+    let ((chunks, rest), larger) =
+        (numbers.as_chunks::<4>(), |a: f64, b: f64| if b.abs() > a { b.abs() } else { a });
+    let lanes = chunks
+        .iter()
+        .fold([0.0; 4], |lanes, chunk| std::array::from_fn(|lane| larger(lanes[lane], chunk[lane])));
+    lanes.iter().chain(rest).copied().fold(0.0, larger)
 }
 
 /// A compressed sparse matrix. Its lines are rows or columns, as the owner decides.

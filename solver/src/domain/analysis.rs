@@ -142,15 +142,14 @@ impl Domain {
     /// Finds the first step that made `bound` hold, unless it holds globally.
     fn explain_bound(&self, bound: Bound, end: usize, steps: &mut Vec<u32>) -> bool {
         let var = bound.var as usize;
-        let suffices = |value: f64| Bound { value, ..bound }.is_as_tight_as(bound.value);
-        if suffices(if bound.is_upper { self.global_upper[var] } else { self.global_lower[var] }) {
+        if bound.is_met_by(if bound.is_upper { self.global_upper[var] } else { self.global_lower[var] }) {
             return true;
         }
         let mut step = self.step_before(var, bound.is_upper, end);
-        if step == NO_STEP || !suffices(self.trail[step as usize].bound.value) {
+        if step == NO_STEP || !bound.is_met_by(self.trail[step as usize].bound.value) {
             return false;
         }
-        while suffices(self.trail[step as usize].old_value) {
+        while bound.is_met_by(self.trail[step as usize].old_value) {
             step = self.trail[step as usize].old_step;
         }
         steps.push(step);

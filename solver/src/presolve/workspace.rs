@@ -6,7 +6,7 @@ use super::mapping::cancel;
 use super::options::{Infeasible, Options};
 use crate::debug::DebugSolution;
 use crate::problem::Problem;
-use crate::safe::{Activity, FAR, Sum, round_off};
+use crate::safe::{Activity, FAR, Sum, least_size, round_off};
 use crate::stop::Stop;
 use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, LARGE, round_down, round_up};
 
@@ -80,7 +80,7 @@ impl ColumnData {
         if self.upper - self.lower < FAR {
             self.upper.max(-self.lower)
         } else {
-            self.lower.max(-self.upper).max(0.0)
+            least_size(self.lower, self.upper)
         }
     }
 }

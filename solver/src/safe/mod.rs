@@ -30,6 +30,6 @@ pub(crate) use combination::Combination;
 pub(crate) use inequality::{Inequality, Region};
 pub(crate) use lattice::{common_step, is_whole};
 pub(crate) use objective::Objective;
-pub(crate) use range::{FAR, HORIZON, is_at_far_bound, is_far, reach};
+pub(crate) use range::{FAR, HORIZON, is_at_far_bound, is_far, least_size, reach};
 pub(crate) use rounding::{outward_bound, steps_within, whole_quotient};
 pub(crate) use sum::{INEXACTNESS, Sum, few_roundings, round_off, sum_down, sum_up};

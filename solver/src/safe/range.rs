@@ -17,6 +17,11 @@ pub(crate) fn is_at_far_bound(value: f64, lower: f64, upper: f64) -> bool {
     (value == upper && is_far(upper, lower)) || (value == lower && is_far(-lower, -upper))
 }
 
+/// The least size that a variable can have.
+pub(crate) fn least_size(lower: f64, upper: f64) -> f64 {
+    lower.max(-upper).max(0.0)
+}
+
 /// The greatest size of each variable. That of one without bounds is an assumption: a hundred times the largest value
 /// at `point`. A solution that lies farther out is kept only as far as the tolerances allow.
 pub(crate) fn reach(lower: &[f64], upper: &[f64], point: impl Iterator<Item = f64>) -> Vec<f64> {

@@ -8,6 +8,7 @@ use std::hint::select_unpredictable;
 use super::basis::reduced_costs;
 use super::data::Simplex;
 use crate::safe::{HORIZON, Sum, round_off, sum_down};
+use crate::sparse::largest;
 use crate::tolerance::{DUAL, EPSILON, ROUND_OFF, STRICT, TIGHTEST};
 
 /// A coefficient under this share of the largest multiplier times its column's largest entry is round-off.
@@ -25,16 +26,6 @@ pub(super) enum Evidence {
 struct Sizes {
     value: f64,
     dual: f64,
-}
-
-fn largest(numbers: &[f64]) -> f64 {
-    // Four running maxima do not wait for each other.
-    let ((chunks, rest), larger) =
-        (numbers.as_chunks::<4>(), |a: f64, b: f64| if b.abs() > a { b.abs() } else { a });
-    let lanes = chunks
-        .iter()
-        .fold([0.0; 4], |lanes, chunk| std::array::from_fn(|lane| larger(lanes[lane], chunk[lane])));
-    lanes.iter().chain(rest).copied().fold(0.0, larger)
 }
 
 impl Simplex {

@@ -7,7 +7,7 @@ use crate::domain::{Bound, Domain};
 use crate::model::{Constraint, Var};
 use crate::presolve::{Implication, Mapping, Reduced};
 use crate::problem::Problem;
-use crate::safe::Objective;
+use crate::safe::{Objective, least_size};
 use crate::tolerance::{EPSILON, round_down, round_up};
 use crate::trace::CutSource;
 
@@ -35,9 +35,9 @@ impl Space {
                 locks[var][usize::from(a > 0.0)] += u32::from(problem.row_upper[row].is_finite());
             }
         }
-        let least_size = |var: usize| problem.lower[var].max(-problem.upper[var]).max(0.0);
+        let size = |var: usize| least_size(problem.lower[var], problem.upper[var]);
         let terms = (0..problem.vars()).filter(|&var| problem.cost[var] != 0.0);
-        let terms = terms.map(|var| (problem.cost[var], least_size(var), problem.integer[var]));
+        let terms = terms.map(|var| (problem.cost[var], size(var), problem.integer[var]));
         Arc::new(Space {
             integers: (0..problem.vars()).filter(|&var| problem.integer[var]).collect(),
             objective: Objective::new(problem.offset, terms),

@@ -14,8 +14,8 @@ use super::shifting::round_and_shift;
 use super::view::{NodeView, SubMipSolver};
 use crate::Error;
 use crate::settings::Feature;
-use crate::simplex::{Simplex, Verdict};
-use crate::subproblem::{LargeLp, Subproblem};
+use crate::simplex::{ColdOptions, ColdSolve, Verdict};
+use crate::subproblem::Subproblem;
 use crate::trace::Origin;
 
 /// The share of the work for shifting.
@@ -108,8 +108,15 @@ impl Heuristics {
     /// Solves the root's first relaxation. If that is slow, it takes turns with the heuristics that need none, and with
     /// the interior point method.
     pub fn beside_first_relaxation(&mut self, sub: &mut Subproblem) -> Result<Verdict, Error> {
-        let mut verdict = sub.within(LONG_ROOT_WORK, |sub| sub.solve_lp(u64::MAX));
-        let (mut large, mut next_turn) = (LargeLp::default(), 0);
+        let mut cold = ColdSolve::new(ColdOptions {
+            threads: sub.job.settings.threads,
+            memory_limit: sub.job.settings.memory_limit,
+            allows_interior_point: sub.uses(Feature::InteriorPoint),
+        });
+        let mut solve_for = |sub: &mut Subproblem, work: u64| {
+            sub.solve_lp_by(u64::MAX, |simplex, budget, cutoff| cold.run_for(work, simplex, budget, cutoff))
+        };
+        let (mut verdict, mut next_turn) = (solve_for(sub, LONG_ROOT_WORK), 0);
         while verdict == Verdict::Stopped && !sub.must_stop() {
             let work = sub.work();
             if self.families.needs_first_solution(sub) && work >= next_turn {
@@ -127,16 +134,9 @@ impl Heuristics {
                 self.families.blind_solutions = Some(sub.state.counters.solutions);
                 self.improve(sub)?;
             }
-            verdict = large.take_turn(sub);
-            if verdict == Verdict::Stopped {
-                let until_turn = if self.families.needs_first_solution(sub) {
-                    next_turn.saturating_sub(sub.work())
-                } else {
-                    u64::MAX
-                };
-                let slice = large.patience(sub).min(until_turn);
-                verdict = sub.within(slice, |sub| sub.solve_lp_by(u64::MAX, Simplex::resume));
-            }
+            let is_seeking = self.families.needs_first_solution(sub);
+            verdict =
+                solve_for(sub, if is_seeking { next_turn.saturating_sub(sub.work()) } else { u64::MAX });
         }
         Ok(verdict)
     }

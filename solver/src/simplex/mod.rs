@@ -10,6 +10,7 @@
 
 mod basis;
 mod certificate;
+mod cold;
 mod crossover;
 mod data;
 mod dual;
@@ -23,6 +24,7 @@ mod scaling;
 mod solve;
 mod state;
 
+pub(crate) use cold::{ColdOptions, ColdSolve};
 pub(crate) use data::Simplex;
 pub(crate) use solve::{Budget, Verdict};
 pub(crate) use state::Place;

@@ -6,7 +6,6 @@ mod checks;
 mod current;
 mod cut_lp;
 mod duals;
-mod large_lp;
 mod offer;
 mod pseudocosts;
 mod root;
@@ -14,7 +13,6 @@ mod space;
 
 pub(crate) use current::Subproblem;
 pub(crate) use cut_lp::Basis;
-pub(crate) use large_lp::LargeLp;
 pub(crate) use pseudocosts::Pseudocosts;
 pub(crate) use root::Root;
 pub(crate) use space::Space;

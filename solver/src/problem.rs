@@ -95,6 +95,28 @@ impl Problem {
         self.row_upper.push(upper);
     }
 
+    /// Drops the rows that `keep` does not mark, and leaves the columns stale.
+    pub fn retain_rows(&mut self, keep: &[bool]) {
+        self.rows.retain(|row| keep[row]);
+        retain(&mut self.row_lower, keep);
+        retain(&mut self.row_upper, keep);
+    }
+
+    /// Drops the variables that `keep` does not mark, and leaves the columns stale.
+    pub fn retain_vars(&mut self, keep: &[bool]) {
+        let kept_before = |count: &mut usize, &is_kept: &bool| {
+            Some(std::mem::replace(count, *count + usize::from(is_kept)))
+        };
+        let renumbered: Vec<usize> = keep.iter().scan(0, kept_before).collect();
+        let rows = std::mem::take(&mut self.rows);
+        for row in 0..rows.lines() {
+            let terms = rows.line(row).iter().filter(|term| keep[term.0]);
+            self.rows.push(terms.map(|(var, a)| (renumbered[var], a)));
+        }
+        [&mut self.cost, &mut self.lower, &mut self.upper].into_iter().for_each(|items| retain(items, keep));
+        [&mut self.integer, &mut self.implied].into_iter().for_each(|items| retain(items, keep));
+    }
+
     pub fn index_columns(&mut self) {
         self.columns = self.rows.transposed(self.vars());
     }
@@ -117,6 +139,11 @@ impl Problem {
     pub fn objective(&self, point: &[f64]) -> f64 {
         self.offset + self.cost.iter().zip(point).map(|(c, x)| c * x).sum::<f64>()
     }
+}
+
+fn retain<T>(items: &mut Vec<T>, keep: &[bool]) {
+    let mut keep = keep.iter();
+    items.retain(|_| keep.next() == Some(&true));
 }
 
 #[cfg(test)]

@@ -4,6 +4,8 @@ import json
 import re
 import subprocess
 import time
+from collections.abc import Callable
+from functools import partial
 from multiprocessing import Pipe, Process
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -17,28 +19,33 @@ DEFAULT_BINARY = Path(__file__).resolve().parents[2] / "target" / "release" / "t
 # A solver that overruns its limit by this many seconds has failed.
 GRACE_SECONDS = 30
 
+Clock = Callable[[], float]
+
 
 def has_two_objectives(path: Path) -> bool:
     return ".mop" in path.suffixes
 
 
-def call_tailcut(binary: Path, arguments: list[str], limits: Limits) -> tuple[Answer, dict[str, Any]]:
-    """The answer of `tailcut milp` or `tailcut solve`, and its JSON."""
+def call_tailcut(
+    binary: Path, arguments: list[str], limits: Limits, whole_process: Clock | None = None
+) -> tuple[Answer, dict[str, Any]]:
+    """The answer of `tailcut milp` or `tailcut solve`, and its JSON. A clock, if given, times the whole process."""
+    clock = whole_process or time.perf_counter
     command = [str(binary), *arguments, "--json", "-", "--time-limit", str(limits.seconds)]
     command += ["--gap", str(limits.gap), "--threads", str(limits.threads)]
-    start = time.perf_counter()
+    start = clock()
     try:
         run = subprocess.run(
             command, capture_output=True, text=True, timeout=limits.seconds + GRACE_SECONDS, check=False
         )
     except subprocess.TimeoutExpired:
         return Answer("failed", remark="overran its limit"), {}
-    seconds = time.perf_counter() - start
+    seconds = clock() - start
     if run.returncode != 0:
         return Answer("failed", remark=" ".join(run.stderr.splitlines()[-2:])), {}
     result = json.loads(run.stdout)
     # `milp` logs its own clock. `solve` is timed as a whole process, which counts against it.
-    if logged := re.search(r"^Solve time: ([\d.]+) s", run.stderr, re.MULTILINE):
+    if not whole_process and (logged := re.search(r"^Solve time: ([\d.]+) s", run.stderr, re.MULTILINE)):
         seconds = float(logged[1])
     if "points" not in result:
         return Answer(result["status"], result["objective"], seconds=seconds), result
@@ -64,14 +71,18 @@ def solve_here(name: str, path: Path, limits: Limits) -> Answer:
         return Answer("failed", remark=f"{type(error).__name__}: {error}")
 
 
-def send_answer(pipe: Connection, name: str, path: Path, limits: Limits) -> None:
-    pipe.send(solve_here(name, path, limits))
+def send_answer(pipe: Connection, solve: Callable[[], Answer]) -> None:
+    pipe.send(solve())
 
 
 def call_peer(name: str, path: Path, limits: Limits) -> Answer:
-    """In a process of its own, so that a peer that crashes or overruns its limit loses one model only."""
+    return in_own_process(partial(solve_here, name, path, limits), limits)
+
+
+def in_own_process(solve: Callable[[], Answer], limits: Limits) -> Answer:
+    """So that a solver that crashes or overruns its limit loses one model only."""
     ours, theirs = Pipe(duplex=False)
-    process = Process(target=send_answer, args=(theirs, name, path, limits))
+    process = Process(target=send_answer, args=(theirs, solve))
     process.start()
     theirs.close()
     try:

@@ -108,6 +108,8 @@ named! {
         InteriorPoint = "interior-point",
         /// A search beside the tree that learns from conflicts and needs no relaxation. It may prove the optimum.
         ClauseLearning = "clause-learning",
+        /// Solving parts of the presolved model that share no row one by one.
+        Blocks = "blocks",
     }
 }
 

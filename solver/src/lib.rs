@@ -49,6 +49,7 @@ mod sparse;
 mod stop;
 mod subproblem;
 mod symmetry;
+mod tidy;
 mod tolerance;
 mod trace;
 
@@ -60,9 +61,9 @@ pub use callback::{
 pub use error::{CallbackError, Error};
 pub use iis::{Diagnosis, InfeasibleSubset, Requirement, diagnose};
 pub use lp::{Lp, LpStatus};
-pub use model::{Constraint, Indicator, Model, Row, Sense, Sos, SosKind, Var};
+pub use model::{Constraint, Expression, Indicator, Model, Renumbering, Row, Sense, Sos, SosKind, Var};
 pub use neighbourhood::Neighbourhood;
-pub use outcome::{Counters, Outcome, Status};
+pub use outcome::{Counters, Outcome, StartFate, Status};
 pub use settings::{BranchingRule, Feature, NodeOrder, Settings};
 pub use solver::Solver;
 pub use stop::Interrupt;

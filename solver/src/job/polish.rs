@@ -11,10 +11,8 @@ use crate::model::{Constraint, Var};
 use crate::problem::Problem;
 use crate::safe::Sum;
 use crate::simplex::{Budget, Simplex, Verdict};
-use crate::tolerance::{FEASIBILITY, TIGHTEST, fractionality};
-
-/// A value this near to a whole number may be that number.
-const DUST: f64 = 1e-8;
+use crate::tidy;
+use crate::tolerance::FEASIBILITY;
 
 pub(crate) enum Polished {
     /// It meets the model.
@@ -53,29 +51,17 @@ impl Job<'_> {
         result
     }
 
-    /// The safety margins of cuts leave values such as 14.00000000001. Makes those whole where every row then holds.
+    /// Round-off and the safety margins of cuts leave values such as 14.00000000001. Makes those whole, unless a
+    /// callback has judged the solutions as they are.
     pub fn tidy(&self, state: &mut SearchState) {
-        if self.contexts.contains(Contexts::CANDIDATE)
-            || !self.model.vars().any(|var| self.model.is_integer(var))
-        {
+        if self.contexts.contains(Contexts::CANDIDATE) {
             return;
         }
         for solution in &mut state.solutions {
-            let whole = |&x: &f64| if fractionality(x) <= DUST { x.round() + 0.0 } else { x };
-            let values: Vec<f64> = solution.values.iter().map(whole).collect();
-            let is_inside = |var: Var| {
-                (self.model.bounds(var).0..=self.model.bounds(var).1).contains(&values[var.index()])
-            };
+            let further = self.part.iter().chain(state.callback_rows.iter());
+            let values = tidy::values(self.model, further, &solution.values, self.settings.feasibility());
             let objective = self.signed(self.model.objective_value(&values));
-            if values != solution.values
-                && objective <= solution.objective + FEASIBILITY
-                && self.model.vars().all(is_inside)
-                && !self
-                    .rows()
-                    .chain(state.callback_rows.iter())
-                    .any(|row| self.breaks(&values, row, TIGHTEST))
-                && self.meets_model(&values)
-            {
+            if values != solution.values && objective <= solution.objective + FEASIBILITY {
                 *solution = Arc::new(Solution { objective, values });
             }
         }

@@ -33,6 +33,10 @@ impl CallbackRows {
         self.kinds.extend_from_slice(&shared.kinds[common..]);
     }
 
+    pub fn lazy_rows(&self) -> impl Iterator<Item = &Constraint> {
+        self.rows.iter().zip(&self.kinds).filter(|entry| *entry.1 == RowKind::Lazy).map(|entry| entry.0)
+    }
+
     /// Returns whether there were any.
     pub fn drop_cuts(&mut self) -> bool {
         let (before, mut kinds) = (self.rows.len(), self.kinds.iter());

@@ -52,6 +52,11 @@ impl Constraint {
         &self.terms
     }
 
+    /// A variable's coefficient: zero if it is not in the row.
+    pub fn coefficient(&self, var: Var) -> f64 {
+        self.terms.binary_search_by_key(&var, |term| term.0).map_or(0.0, |at| self.terms[at].1)
+    }
+
     /// The left-hand side, or minus infinity.
     pub fn lower(&self) -> f64 {
         self.lower
@@ -75,6 +80,20 @@ impl Constraint {
         } else {
             (self.lower - activity).max(activity - self.upper).max(0.0)
         }
+    }
+
+    pub(super) fn set_coefficient(&mut self, var: Var, coefficient: f64) {
+        match (self.terms.binary_search_by_key(&var, |term| term.0), coefficient == 0.0) {
+            (Ok(at), true) => _ = self.terms.remove(at),
+            (Ok(at), false) => self.terms[at].1 = coefficient,
+            (Err(_), true) => {}
+            (Err(at), false) => self.terms.insert(at, (var, coefficient)),
+        }
+    }
+
+    /// Replaces each variable by its image, or drops it if it has none. The images must keep their order.
+    pub(super) fn map_vars(&mut self, image: impl Fn(Var) -> Option<Var>) {
+        self.terms.retain(|term| image(term.0).map(|var| term.0 = var).is_some());
     }
 
     pub(crate) fn set_sides(&mut self, lower: f64, upper: f64) {

@@ -61,4 +61,15 @@ impl Indicator {
             Some(_) => 0.0,
         }
     }
+
+    /// Whether a finite point of the right length switches the row on.
+    pub(crate) fn is_on(&self, point: &[f64]) -> bool {
+        (point[self.var.index()] > 0.5) == self.value
+    }
+
+    /// Replaces each variable by its image, or drops it if it has none. Returns whether the switch has one.
+    pub(super) fn map_vars(&mut self, image: impl Fn(Var) -> Option<Var>) -> bool {
+        self.constraint.map_vars(&image);
+        image(self.var).map(|var| self.var = var).is_some()
+    }
 }

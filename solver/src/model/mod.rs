@@ -3,16 +3,21 @@
 //! Building never fails. A NaN or a variable from another model is reported when the model is solved.
 
 mod constraint;
+mod derived;
+mod expression;
 mod index;
 mod indicator;
+mod removal;
 mod sos;
 
 use std::ops::{Bound, RangeBounds};
 
 pub use constraint::Constraint;
 pub(crate) use constraint::{side, validate_sides};
+pub use expression::Expression;
 pub use index::{Row, Var};
 pub use indicator::Indicator;
+pub use removal::Renumbering;
 pub use sos::{Sos, SosKind};
 
 use crate::Error;
@@ -47,6 +52,14 @@ struct Variable {
     /// Where a semi-continuous variable lies unless it is zero.
     semi_range: Option<(f64, f64)>,
     name: Option<Box<str>>,
+    is_removed: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct NamedRow {
+    constraint: Constraint,
+    name: Option<Box<str>>,
+    is_removed: bool,
 }
 
 /// A mixed-integer linear program.
@@ -56,6 +69,8 @@ struct Variable {
 ///
 /// A bound or a side of 1e20 or more in size is infinite.
 ///
+/// A [`Var`] or a [`Row`] never comes to mean another: one that is [removed](Model::remove_vars) leaves an empty place.
+///
 /// Methods that take a [`Var`] or a [`Row`] panic, as a slice does, on one that the model does not have.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Model {
@@ -63,7 +78,7 @@ pub struct Model {
     sense: Sense,
     offset: f64,
     variables: Vec<Variable>,
-    rows: Vec<(Constraint, Option<Box<str>>)>,
+    rows: Vec<NamedRow>,
     sets: Vec<Sos>,
     indicators: Vec<Indicator>,
 }
@@ -77,8 +92,17 @@ impl Model {
     /// Adds a real variable, with bounds such as `0.0..`, `-1.0..=1.0` or `..`. Both ends are included.
     pub fn add_continuous(&mut self, cost: f64, bounds: impl RangeBounds<f64>) -> Var {
         let (lower, upper) = sides(&bounds);
-        self.variables.push(Variable { cost, lower, upper, integer: false, semi_range: None, name: None });
+        self.variables.push(Variable { cost, lower, upper, is_removed: false, ..Variable::REMOVED });
         Var(self.variables.len() as u32 - 1)
+    }
+
+    /// Adds a real variable, with its coefficients in rows that are there. Those for one row are summed.
+    pub fn add_column(&mut self, cost: f64, bounds: impl RangeBounds<f64>, entries: &[(Row, f64)]) -> Var {
+        let var = self.add_continuous(cost, bounds);
+        for &(row, a) in entries {
+            self.set_coefficient(row, var, self.constraint(row).coefficient(var) + a);
+        }
+        var
     }
 
     /// Adds a variable that takes whole values. An open end, as in `0.0..5.0`, is left out.
@@ -102,7 +126,7 @@ impl Model {
 
     /// Adds a row.
     pub fn add_row(&mut self, constraint: Constraint) -> Row {
-        self.rows.push((constraint, None));
+        self.rows.push(NamedRow { constraint, name: None, is_removed: false });
         Row(self.rows.len() as u32 - 1)
     }
 
@@ -133,12 +157,27 @@ impl Model {
             || self.variables.iter().any(|variable| variable.semi_range.is_some())
     }
 
-    /// All variables, in order.
+    /// Whether it is a linear program: nothing but rows and continuous variables.
+    pub fn is_linear(&self) -> bool {
+        !self.variables.iter().any(|variable| variable.integer) && !self.has_disjunctions()
+    }
+
+    /// The variable with this index, unless there is none or it was removed.
+    pub fn var(&self, index: usize) -> Option<Var> {
+        self.variables.get(index).filter(|variable| !variable.is_removed).map(|_| Var(index as u32))
+    }
+
+    /// The row with this index, unless there is none or it was removed.
+    pub fn row(&self, index: usize) -> Option<Row> {
+        self.rows.get(index).filter(|row| !row.is_removed).map(|_| Row(index as u32))
+    }
+
+    /// All variables, in order, with the empty places of those that were removed.
     pub fn vars(&self) -> impl ExactSizeIterator<Item = Var> + DoubleEndedIterator + Clone + use<> {
         (0..self.variables.len() as u32).map(Var)
     }
 
-    /// All rows, in order.
+    /// All rows, in order, with the empty places of those that were removed.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row> + DoubleEndedIterator + Clone + use<> {
         (0..self.rows.len() as u32).map(Row)
     }
@@ -171,6 +210,20 @@ impl Model {
     /// Sets the constant term of the objective.
     pub fn set_offset(&mut self, offset: f64) {
         self.offset = offset;
+    }
+
+    /// The objective, with its constant term.
+    pub fn objective(&self) -> Expression {
+        let terms = self.vars().map(|var| (var, self.cost(var))).filter(|term| term.1 != 0.0);
+        terms.collect::<Expression>() + self.offset
+    }
+
+    /// Replaces every cost and the constant term. The sense stays.
+    pub fn set_objective(&mut self, objective: impl Into<Expression>) {
+        let objective = objective.into();
+        self.variables.iter_mut().for_each(|variable| variable.cost = 0.0);
+        objective.terms().iter().for_each(|&(var, cost)| self.variables[var.index()].cost += cost);
+        self.offset = objective.constant();
     }
 
     /// A variable's coefficient in the objective.
@@ -248,28 +301,44 @@ impl Model {
 
     /// A row's terms and sides.
     pub fn constraint(&self, row: Row) -> &Constraint {
-        &self.rows[row.index()].0
+        &self.rows[row.index()].constraint
+    }
+
+    /// The rows that a variable is in, in order, and its coefficients there. It takes a look at every row.
+    pub fn column(&self, var: Var) -> Vec<(Row, f64)> {
+        let entries = self.rows().map(|row| (row, self.constraint(row).coefficient(var)));
+        entries.filter(|entry| entry.1 != 0.0).collect()
+    }
+
+    /// Replaces a variable's coefficient in a row. Zero takes it out.
+    pub fn set_coefficient(&mut self, row: Row, var: Var, coefficient: f64) {
+        self.rows[row.index()].constraint.set_coefficient(var, coefficient);
     }
 
     /// Replaces a row's sides.
     pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) {
-        self.rows[row.index()].0.set_sides(lower, upper);
+        self.rows[row.index()].constraint.set_sides(lower, upper);
     }
 
     /// A row's name, if it was given one.
     pub fn row_name(&self, row: Row) -> Option<&str> {
-        self.rows[row.index()].1.as_deref()
+        self.rows[row.index()].name.as_deref()
     }
 
     /// Names a row, for files and logs.
     pub fn set_row_name(&mut self, row: Row, name: impl Into<String>) {
-        self.rows[row.index()].1 = Some(name.into().into());
+        self.rows[row.index()].name = Some(name.into().into());
     }
 
     /// The objective at a point with one entry per variable.
     pub fn objective_value(&self, point: &[f64]) -> f64 {
         let terms = self.variables.iter().zip(point).filter(|term| term.0.cost != 0.0);
         Sum::of(self.offset, terms.map(|(variable, &x)| (variable.cost, x))).value()
+    }
+
+    /// The value of each row's terms at a point with one entry per variable.
+    pub fn activities(&self, point: &[f64]) -> Vec<f64> {
+        self.rows.iter().map(|row| row.constraint.activity(point) + 0.0).collect()
     }
 
     /// The most by which a point breaks anything that the model asks. Infinite for a malformed point.
@@ -281,7 +350,7 @@ impl Model {
             let fraction = if variable.integer { (x - x.round()).abs() } else { 0.0 };
             (variable.lower - x).max(x - variable.upper).max(fraction)
         });
-        let of_rows = self.rows.iter().map(|row| row.0.violation(point));
+        let of_rows = self.rows.iter().map(|row| row.constraint.violation(point));
         of_variables.chain(of_rows).fold(self.disjunction_violation(point), f64::max)
     }
 
@@ -295,15 +364,14 @@ impl Model {
         of_ranges.chain(of_sets).chain(of_indicators).fold(0.0, f64::max)
     }
 
-    /// Finds a NaN, an infinite coefficient, a variable from another model, a variable that is twice in a set,
-    /// or an indicator that is not binary.
+    /// Finds a NaN, an infinite coefficient, a variable from another model, a use of what was removed, a variable that
+    /// is twice in a set, or an indicator that is not binary.
     pub fn validate(&self) -> Result<(), Error> {
         let locate = |kind: &str, index: usize, name: Option<&str>, error: Error| match (error, name) {
             (Error::Invalid(cause), Some(name)) => Error::Invalid(format!("{kind} {name}: {cause}")),
             (Error::Invalid(cause), None) => Error::Invalid(format!("{kind} {index}: {cause}")),
             (other, _) => other,
         };
-        let vars = self.variables.len();
         validate_cost(self.offset)?;
         for (index, variable) in self.variables.iter().enumerate() {
             validate_cost(variable.cost)
@@ -311,13 +379,16 @@ impl Model {
                 .and_then(|_| {
                     variable.semi_range.map_or(Ok(()), |range| validate_sides(range.0, range.1).map(drop))
                 })
+                .and_then(|()| variable.validate_removal())
                 .map_err(|error| locate("variable", index, variable.name.as_deref(), error))?;
         }
-        for (index, (constraint, name)) in self.rows.iter().enumerate() {
-            constraint.validate(vars).map_err(|error| locate("row", index, name.as_deref(), error))?;
+        for (index, row) in self.rows.iter().enumerate() {
+            self.validate_constraint(&row.constraint)
+                .and_then(|()| row.validate_removal())
+                .map_err(|error| locate("row", index, row.name.as_deref(), error))?;
         }
         for (index, set) in self.sets.iter().enumerate() {
-            set.validate(vars).map_err(|error| locate("set", index, set.name(), error))?;
+            self.validate_set(set).map_err(|error| locate("set", index, set.name(), error))?;
         }
         for (index, indicator) in self.indicators.iter().enumerate() {
             self.validate_indicator(indicator)
@@ -326,13 +397,24 @@ impl Model {
         Ok(())
     }
 
-    fn validate_indicator(&self, indicator: &Indicator) -> Result<(), Error> {
-        let variable = &self.variables[indicator.var().checked(self.variables.len())?];
+    pub(crate) fn validate_constraint(&self, constraint: &Constraint) -> Result<(), Error> {
+        constraint.validate(self.variables.len())?;
+        constraint.terms().iter().try_for_each(|term| self.validate_var(term.0))
+    }
+
+    pub(crate) fn validate_set(&self, set: &Sos) -> Result<(), Error> {
+        set.validate(self.variables.len())?;
+        set.members().iter().try_for_each(|member| self.validate_var(member.0))
+    }
+
+    pub(crate) fn validate_indicator(&self, indicator: &Indicator) -> Result<(), Error> {
+        self.validate_var(indicator.var())?;
+        let variable = &self.variables[indicator.var().index()];
         if !self.is_binary(indicator.var()) {
             let name = variable.name.as_deref().map_or(indicator.var().index().to_string(), String::from);
             return Err(Error::Invalid(format!("variable {name} switches the row, so it must be binary")));
         }
-        indicator.constraint().validate(self.variables.len())
+        self.validate_constraint(indicator.constraint())
     }
 }
 
@@ -342,6 +424,14 @@ pub(crate) fn sides(bounds: &impl RangeBounds<f64>) -> (f64, f64) {
         Bound::Unbounded => none,
     };
     (end(bounds.start_bound(), f64::NEG_INFINITY), end(bounds.end_bound(), f64::INFINITY))
+}
+
+pub(crate) fn validate_coefficient(row: Row, coefficient: f64) -> Result<(), Error> {
+    if coefficient.is_finite() {
+        Ok(())
+    } else {
+        Err(Error::Invalid(format!("row {} gets the coefficient {coefficient}", row.index())))
+    }
 }
 
 pub(crate) fn validate_cost(cost: f64) -> Result<(), Error> {

@@ -71,18 +71,30 @@ impl Sos {
 
     /// The largest size of a member outside the run that may differ from zero, with that run placed at its best.
     pub fn violation(&self, point: &[f64]) -> f64 {
-        let size = |at: usize| point.get(self.members[at].0.index()).map_or(f64::NAN, |x| x.abs());
-        let places = 0..self.members.len();
-        if places.clone().any(|at| size(at).is_nan()) {
+        let size = |var: Var| point.get(var.index()).map_or(f64::NAN, |x| x.abs());
+        if self.members.iter().any(|member| size(member.0).is_nan()) {
             return f64::INFINITY;
         }
+        self.zeros_at(point).map(size).fold(0.0, f64::max)
+    }
+
+    /// The members outside the run that suits a point best. The point has a number for each.
+    pub(super) fn zeros_at(&self, point: &[f64]) -> impl Iterator<Item = Var> {
+        let size = |at: usize| point[self.members[at].0.index()].abs();
+        let (places, width) = (0..self.members.len(), self.kind.width());
+        let outside =
+            move |start: usize| (0..places.end).filter(move |at| !(start..start + width).contains(at));
+        let worst = |start: usize| outside(start).map(size).fold(0.0, f64::max);
         // Some best run holds the largest member.
-        let Some(largest) = places.clone().max_by(|&a, &b| size(a).total_cmp(&size(b))) else { return 0.0 };
-        let width = self.kind.width();
-        let outside = |start: usize| {
-            places.clone().filter(|at| !(start..start + width).contains(at)).map(size).fold(0.0, f64::max)
-        };
-        (largest.saturating_sub(width - 1)..=largest).map(outside).fold(f64::INFINITY, f64::min)
+        let largest = places.max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or(0);
+        let starts = largest.saturating_sub(width - 1)..=largest;
+        let best = starts.min_by(|&a, &b| worst(a).total_cmp(&worst(b))).unwrap_or(0);
+        outside(best).map(|at| self.members[at].0)
+    }
+
+    /// Replaces each member by its image, or drops it if it has none.
+    pub(super) fn map_vars(&mut self, image: impl Fn(Var) -> Option<Var>) {
+        self.members.retain_mut(|member| image(member.0).map(|var| member.0 = var).is_some());
     }
 
     pub(super) fn validate(&self, vars: usize) -> Result<(), Error> {

@@ -1,14 +1,20 @@
 //! The branch-and-cut solver as users see it: a model that can be solved, changed and solved again.
 
+mod edit;
+mod kept_lp;
+mod linear;
 mod prepared;
 mod relaxation;
 mod run;
+mod start;
 
+use kept_lp::KeptLp;
 use prepared::Prepared;
+use start::Starts;
 
 use crate::callback::Callback;
 use crate::job::CallbackRows;
-use crate::model::{Constraint, Model, Row, Var, validate_cost, validate_sides};
+use crate::model::{Constraint, Model, Row};
 use crate::neighbourhood::Neighbourhood;
 use crate::outcome::Outcome;
 use crate::reformulation::Reformulation;
@@ -33,8 +39,10 @@ impl<'a> Scope<'a> {
 
 /// Solves a mixed-integer linear program by branch-and-cut.
 ///
-/// Lazy rows and pseudocosts carry over from each solve to the next. So do presolve, the root's basis and
-/// its cuts, as long as nothing changes but the sides of rows whose sides were set before.
+/// A linear program needs no tree: its [`Outcome`] has duals, and each solve starts from the last basis, whatever has
+/// changed. For any other model, the best solution, lazy rows and pseudocosts carry over from each solve to the next.
+/// So do presolve, the root's basis and its cuts, as long as nothing changes but the sides of rows whose sides were set
+/// before.
 ///
 /// ```
 /// use tailcut_solver::{Constraint, Model, Sense, Settings, Solver};
@@ -54,8 +62,10 @@ pub struct Solver {
     movable: Vec<Row>,
     reformulation: Option<Reformulation>,
     prepared: Option<Prepared>,
+    /// The model's linear relaxation, once it has been solved or given a basis. It follows every change.
+    kept_lp: Option<KeptLp>,
     callback_rows: CallbackRows,
-    starts: Vec<Vec<(Var, f64)>>,
+    starts: Starts,
     pseudocosts: Pseudocosts,
 }
 
@@ -63,16 +73,21 @@ impl Solver {
     /// Takes a model, and checks that its numbers are numbers.
     pub fn new(model: Model) -> Result<Self, Error> {
         model.validate()?;
+        Ok(Self::of(model))
+    }
+
+    fn of(model: Model) -> Self {
         let pseudocosts = Pseudocosts::new(model.vars().len());
-        Ok(Solver {
+        Solver {
             model,
             movable: Vec::new(),
             reformulation: None,
             prepared: None,
+            kept_lp: None,
             callback_rows: CallbackRows::default(),
-            starts: Vec::new(),
+            starts: Starts::default(),
             pseudocosts,
-        })
+        }
     }
 
     /// The model with all changes so far, without the lazy rows.
@@ -80,10 +95,15 @@ impl Solver {
         &self.model
     }
 
+    /// Gives the model back, and forgets all that was learnt of it.
+    pub fn into_model(self) -> Model {
+        self.model
+    }
+
     /// The global rows from callbacks that the next solve will have, with any callback.
     ///
-    /// Lazy rows always stay. Cuts go when a row or a bound gets looser or a cost changes, and after a solve of a
-    /// neighbourhood or one in which the callback has looked at bounds or at an incumbent.
+    /// Lazy rows stay until a variable is added. Cuts go with any change that may loosen the model or that changes its
+    /// objective, and after a solve of a neighbourhood or one in which the callback has looked at bounds or an incumbent.
     pub fn callback_rows(&self) -> &[Constraint] {
         &self.callback_rows
     }
@@ -99,77 +119,6 @@ impl Solver {
         }
     }
 
-    /// Replaces a row's sides. After the first time for a row, this keeps the basis; and it keeps the
-    /// cuts too unless the row gets looser. So set a budget once before the first solve.
-    pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) -> Result<(), Error> {
-        row.checked(self.model.rows().len())?;
-        let (lower, upper) = validate_sides(lower, upper)?;
-        if lower < self.model.constraint(row).lower() || upper > self.model.constraint(row).upper() {
-            self.forget_callback_cuts();
-        }
-        self.model.set_row_bounds(row, lower, upper);
-        if !self.movable.contains(&row) {
-            self.movable.push(row);
-            self.forget_presolve();
-        }
-        Ok(())
-    }
-
-    /// Replaces a variable's bounds.
-    pub fn set_bounds(&mut self, var: Var, lower: f64, upper: f64) -> Result<(), Error> {
-        var.checked(self.model.vars().len())?;
-        let (lower, upper) = validate_sides(lower, upper)?;
-        if self.model.bounds(var) != (lower, upper) {
-            if (lower < 0.0 || upper > 1.0) && self.model.indicators().iter().any(|row| row.var() == var) {
-                return Err(Error::Invalid(format!(
-                    "variable {} switches a row, so it must stay binary",
-                    var.index()
-                )));
-            }
-            if lower < self.model.bounds(var).0 || upper > self.model.bounds(var).1 {
-                self.forget_callback_cuts();
-            }
-            self.model.set_bounds(var, lower, upper);
-            self.forget_presolve();
-        }
-        Ok(())
-    }
-
-    /// Replaces a variable's coefficient in the objective.
-    pub fn set_cost(&mut self, var: Var, cost: f64) -> Result<(), Error> {
-        var.checked(self.model.vars().len())?;
-        validate_cost(cost)?;
-        if self.model.cost(var) != cost {
-            self.forget_callback_cuts();
-            self.model.set_cost(var, cost);
-            self.forget_presolve();
-        }
-        Ok(())
-    }
-
-    /// Adds a row.
-    pub fn add_row(&mut self, constraint: Constraint) -> Result<Row, Error> {
-        constraint.validate(self.model.vars().len())?;
-        self.forget_presolve();
-        Ok(self.model.add_row(constraint))
-    }
-
-    /// Suggests a solution to the next solve, which checks it like any other candidate.
-    ///
-    /// If it leaves variables out or is not accepted as it stands, its integer values are kept and a short
-    /// search looks for the rest.
-    pub fn add_start(&mut self, values: impl IntoIterator<Item = (Var, f64)>) -> Result<(), Error> {
-        let values: Vec<_> = values.into_iter().collect();
-        for &(var, value) in &values {
-            let index = var.checked(self.model.vars().len())?;
-            if !value.is_finite() {
-                return Err(Error::Invalid(format!("the start gives variable {index} the value {value}")));
-            }
-        }
-        self.starts.push(values);
-        Ok(())
-    }
-
     /// Solves without a callback.
     pub fn solve(&mut self, settings: &Settings) -> Result<Outcome, Error> {
         self.solve_with(settings, &())
@@ -177,7 +126,8 @@ impl Solver {
 
     /// Solves under a callback.
     pub fn solve_with(&mut self, settings: &Settings, callback: &dyn Callback) -> Result<Outcome, Error> {
-        self.run(settings, callback, Scope::Whole)
+        let outcome = self.run(settings, callback, Scope::Whole);
+        self.starts.settle(outcome)
     }
 
     /// Solves within a neighbourhood, with the lazy rows and cuts known so far. The status and the bound
@@ -189,7 +139,8 @@ impl Solver {
         callback: &dyn Callback,
     ) -> Result<Outcome, Error> {
         let rows = neighbourhood.rows(&self.model)?;
-        self.run(settings, callback, Scope::Part(neighbourhood.kind(), &rows))
+        let outcome = self.run(settings, callback, Scope::Part(neighbourhood.kind(), &rows));
+        self.starts.settle(outcome)
     }
 
     /// Solves the linear relaxation of the presolved model, with the lazy rows and cuts known so far and

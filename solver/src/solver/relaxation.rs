@@ -50,11 +50,6 @@ impl Solver {
                 return Err(Error::Numerical("the relaxation has no stable basis".into()));
             }
         };
-        Ok(Outcome {
-            status,
-            solutions: solution.into_iter().collect(),
-            bound: job.signed(bound),
-            counters: state.counters,
-        })
+        Ok(Outcome::new(status, solution.into_iter().collect(), job.signed(bound), state.counters))
     }
 }

@@ -7,13 +7,12 @@ use super::prepared::Prepared;
 use super::{Scope, Solver};
 use crate::Error;
 use crate::callback::{Callback, Contexts};
-use crate::heuristics::completion;
-use crate::job::{CandidateStatus, Job, SearchState, Source};
-use crate::model::{Constraint, Var};
+use crate::job::{Job, SearchState};
+use crate::model::Constraint;
 use crate::outcome::{Outcome, Status};
 use crate::presolve::Options;
 use crate::reformulation::{Literal, reformulate};
-use crate::search::{Ending, Limits, Search, SearchOptions, solve_sub_mip};
+use crate::search::{Ending, Limits, Search, SearchOptions};
 use crate::settings::{Feature, Settings};
 use crate::stop::Stop;
 use crate::subproblem::Root;
@@ -108,7 +107,8 @@ impl Solver {
     /// Runs the job under the debug solution, if there is one.
     fn run_checked(&mut self, job: Job, state: &mut SearchState, scope: Scope) -> Result<Outcome, Error> {
         let job = Job { debug: job.debug_solution()?, ..job };
-        let outcome = self.run_job(&job, state, scope);
+        let outcome =
+            self.solve_linear(&job, state, scope).unwrap_or_else(|| self.run_job(&job, state, scope));
         let Some(debug) = &job.debug else { return outcome };
         if let Ok(outcome) = &outcome {
             debug.ensure(!debug.beats(job.signed(outcome.bound) - job.settings.objective_step), "the search");
@@ -116,7 +116,12 @@ impl Solver {
         debug.fault().map_or(outcome, |step| Err(Error::DebugSolution(step.into())))
     }
 
-    fn run_job(&mut self, job: &Job, state: &mut SearchState, scope: Scope) -> Result<Outcome, Error> {
+    pub(super) fn run_job(
+        &mut self,
+        job: &Job,
+        state: &mut SearchState,
+        scope: Scope,
+    ) -> Result<Outcome, Error> {
         let options = Options {
             reduces: job.settings.uses(Feature::Presolve),
             dual: matches!(scope, Scope::Whole) && job.is_whole(state),
@@ -146,12 +151,7 @@ impl Solver {
             .solutions
             .iter()
             .map(|one| (job.signed(one.objective), one.values[..job.user_vars()].to_vec()));
-        let outcome = Outcome {
-            status,
-            solutions: solutions.collect(),
-            bound: job.signed(bound),
-            counters: state.counters,
-        };
+        let outcome = Outcome::new(status, solutions.collect(), job.signed(bound), state.counters);
         job.emit(|| Event::Finished { objective: outcome.objective(), bound: outcome.bound });
         Ok(outcome)
     }
@@ -243,9 +243,7 @@ impl Solver {
             let free = root.as_ref().map_or(0, |root| root.space.integers.len());
             job.emit(|| Event::NeighbourhoodEntered { node: 0, kind, free });
         }
-        for start in std::mem::take(&mut self.starts) {
-            try_start(job, state, &start, rows)?;
-        }
+        self.try_starts(job, state, rows)?;
         if job.stop.is_due() {
             return Ok(NOT_BEGUN);
         }
@@ -296,29 +294,4 @@ impl Solver {
         (self.prepared, state.solutions, state.bound) = (None, solutions, f64::NEG_INFINITY);
         Ok(outcome?.status)
     }
-}
-
-/// A start counts only if it meets `limits`.
-fn try_start(
-    job: &Job,
-    state: &mut SearchState,
-    start: &[(Var, f64)],
-    limits: &[Constraint],
-) -> Result<(), Error> {
-    let mut point = vec![f64::NAN; job.user_vars()];
-    start.iter().for_each(|&(var, value)| point[var.index()] = value);
-    if point.iter().all(|value| value.is_finite())
-        && limits.iter().all(|row| row.violation(&point) <= FEASIBILITY)
-    {
-        let status = job.offer(state, point, Source { origin: Origin::Start, bounds: None })?;
-        if matches!(status, CandidateStatus::Accepted | CandidateStatus::NotImproving) {
-            return Ok(());
-        }
-    }
-    if !job.stop.is_due()
-        && let Some(sub_mip) = completion(job, start, limits, Origin::Start)
-    {
-        solve_sub_mip(job, state, sub_mip)?;
-    }
-    Ok(())
 }

@@ -8,6 +8,7 @@ mod callbacks;
 mod contexts;
 mod debug_solution;
 mod disjunctions;
+mod edits;
 mod heuristics;
 mod iis;
 mod learning;

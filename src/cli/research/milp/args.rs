@@ -82,7 +82,7 @@ pub(crate) struct Args {
     #[arg(long, help_heading = ANALYSIS)]
     pub(super) sensitivity: bool,
     /// Start an LP from the basis in this .bas file
-    #[arg(long, value_name = "FILE", help_heading = ANALYSIS, conflicts_with_all = ["start", "report", "trace", "pool", "feasibility_tolerance"])]
+    #[arg(long, value_name = "FILE", help_heading = ANALYSIS, conflicts_with_all = ["start", "report", "trace"])]
     pub(super) basis: Option<PathBuf>,
     /// Write an LP's optimal basis as a .bas file
     #[arg(long, value_name = "FILE", help_heading = ANALYSIS)]
@@ -163,13 +163,6 @@ impl Args {
         ]
         .into_iter()
         .filter_map(Option::as_deref)
-    }
-
-    /// Whether a flag needs the search even on an LP.
-    pub(super) fn needs_search(&self) -> bool {
-        [&self.start, &self.trace, &self.report].iter().any(|path| path.is_some())
-            || self.pool.is_some()
-            || self.feasibility_tolerance.is_some()
     }
 
     pub(super) fn refuse_idle_flags(&self, has_two: bool) -> Result<(), Failure> {

@@ -1,10 +1,8 @@
 //! The JSON of `milp`. It may hold thousands of solutions, so their values are written straight from the solver's arrays.
 
 use serde::{Serialize, Serializer};
-use tailcut_solver::Model;
 
 use super::args::Args;
-use super::round_off;
 use crate::cli::failure::Failure;
 use crate::cli::output;
 use crate::cli::research::json;
@@ -14,14 +12,13 @@ pub(super) const FORMAT: u32 = 1;
 
 /// Each variable's name with its value.
 pub(super) struct NamedValues<'a> {
-    pub(super) model: &'a Model,
     pub(super) names: &'a [String],
     pub(super) values: &'a [f64],
 }
 
 impl Serialize for NamedValues<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let values = round_off::values(self.model, self.values).into_iter().map(json::number);
+        let values = self.values.iter().copied().map(json::number);
         serializer.collect_map(self.names.iter().zip(values))
     }
 }

@@ -14,6 +14,10 @@ pub(super) const INTERVAL: Duration = Duration::from_secs(1);
 const DIGITS: usize = 10;
 /// Those of a point of a frontier, which may differ from the next in its last.
 const FULL_DIGITS: usize = 15;
+/// What a solve may leave of terms that cancel, as a share of their sizes. Most of it is the safety margin of cuts.
+const CANCELLED: f64 = 1e-9;
+/// A sum of this size is never taken for round-off. It is a tenth of a row's tolerance.
+const SMALL: f64 = 1e-7;
 
 pub(super) fn describe(file: &ModelFile) {
     let model = &file.model;
@@ -38,6 +42,11 @@ pub(super) fn describe(file: &ModelFile) {
 /// The race in `benches/peers` reads this line.
 pub(super) fn solve_time(elapsed: Duration) {
     output::note(format_args!("Solve time: {:.4} s", elapsed.as_secs_f64()));
+}
+
+/// A sum of terms of this total size, or zero if it is what their cancelling has left.
+pub(super) fn unless_cancelled(sum: f64, size: f64) -> f64 {
+    if sum.abs() <= (CANCELLED * size).min(SMALL) { 0.0 } else { sum }
 }
 
 /// A number for people to read.
@@ -111,7 +120,13 @@ impl Callback for SearchLog {
 
 #[cfg(test)]
 mod tests {
-    use super::rounded;
+    use super::{rounded, unless_cancelled};
+
+    #[test]
+    fn terms_that_cancel_leave_zero() {
+        let sums = [(0.1 + 0.2 - 0.3, 0.6), (2e-17, 2e-17), (0.5, 2e12)];
+        assert_eq!(sums.map(|(sum, size)| unless_cancelled(sum, size)), [0.0, 2e-17, 0.5]);
+    }
 
     #[test]
     fn noise_goes_and_whole_digits_stay() {

@@ -7,7 +7,6 @@ mod log;
 mod one_objective;
 mod pool;
 mod result;
-mod round_off;
 mod sensitivity;
 mod side_file;
 mod trace;
@@ -17,6 +16,7 @@ use std::time::Instant;
 
 pub(crate) use args::Args;
 use result::{Answer, Written};
+use sensitivity::Analysis;
 use tailcut_solver::format::{self, Format};
 use tailcut_solver::{Model, Status};
 
@@ -46,11 +46,12 @@ impl Args {
         let settings = deadline.into_iter().fold(settings, |settings, deadline| settings.deadline(deadline));
         let must_stop =
             || watch.interrupt.is_triggered() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        let traced = trace::record(&self, settings, |settings, tape| {
+        let analysis = Analysis { settings: &settings, must_stop: &must_stop };
+        let traced = trace::record(&self, settings.clone(), |settings, tape| {
             let text = if has_two {
                 two_objectives::run(&self, &file, &settings, &mut written)
             } else {
-                one_objective::run(&self, file, &settings, &must_stop, tape, &mut written)
+                one_objective::run(&self, file, &settings, &analysis, tape, &mut written)
             };
             written.push(text.and_then(|text| self.print(text)));
             Ok(())

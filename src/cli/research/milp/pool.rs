@@ -42,10 +42,10 @@ impl Pool {
         Self { outcome, is_proven }
     }
 
-    pub(super) fn json<'a>(&'a self, model: &'a Model, names: &'a [String]) -> PoolJson<'a> {
+    pub(super) fn json<'a>(&'a self, names: &'a [String]) -> PoolJson<'a> {
         let solution = |(objective, values)| SolutionJson {
             objective: json::number(objective),
-            values: NamedValues { model, names, values },
+            values: NamedValues { names, values },
         };
         PoolJson { exhaustive: self.is_proven, solutions: self.outcome.pool().map(solution).collect() }
     }

@@ -6,8 +6,8 @@ use tailcut_solver::{Model, Outcome, Status, format};
 
 use super::args::Args;
 use super::json_file::{self, FORMAT, NamedValues};
+use super::log;
 use super::pool::{Pool, PoolJson};
-use super::{log, round_off};
 use crate::cli::failure::Failure;
 use crate::cli::output;
 use crate::cli::research::json;
@@ -72,14 +72,14 @@ impl Answer {
             status: self.status.name(),
             objective: self.objective().map(json::number),
             bound: json::number(self.bound),
-            values: NamedValues { model, names: &names, values: self.values().unwrap_or_default() },
-            pool: self.pool.as_ref().map(|pool| pool.json(model, &names)),
+            values: NamedValues { names: &names, values: self.values().unwrap_or_default() },
+            pool: self.pool.as_ref().map(|pool| pool.json(&names)),
             parts,
         };
         let mut files = vec![json_file::write(args, &result)];
         match (&args.solution, self.values()) {
             (Some(path), Some(values)) => files.push(output::write_file(path, |out| {
-                out.write_all(format::solution_text(model, &round_off::values(model, values)).as_bytes())
+                out.write_all(format::solution_text(model, values).as_bytes())
             })),
             (Some(path), None) => {
                 output::note(format_args!("There is no solution to write to {}.", path.display()))
@@ -94,26 +94,23 @@ impl Answer {
     /// The values that are not zero are listed, unless a file or another table holds them.
     fn text(&self, model: &Model, names: &[String], with_values: bool) -> String {
         let mut text = format!("Status     {}\n", self.status.name());
-        let values = self.values().map(|values| round_off::values(model, values));
-        let size = values.as_ref().map_or(0.0, |values| {
+        let size = self.values().map_or(0.0, |values| {
             model.vars().map(|var| (model.cost(var) * values[var.index()]).abs()).sum::<f64>()
                 + model.offset().abs()
         });
-        let objective =
-            values.as_ref().map(|values| round_off::unless_cancelled(model.objective_value(values), size));
+        let objective = self.objective().map(|objective| log::unless_cancelled(objective, size));
         if let Some(objective) = objective {
             text += &format!("Objective  {}\n", log::rounded(objective));
         }
         if self.bound.is_finite() {
-            let is_zero =
-                objective == Some(0.0) && round_off::is_small(self.bound) && self.status == Status::Optimal;
-            let bound = if is_zero { 0.0 } else { self.bound };
+            let is_zero = objective == Some(0.0) && self.status == Status::Optimal;
+            let bound = if is_zero { log::unless_cancelled(self.bound, f64::INFINITY) } else { self.bound };
             text +=
                 &format!("Bound      {}\nGap        {}\n", log::rounded(bound), log::gap(objective, bound));
         }
-        if let Some(values) = values.filter(|_| with_values) {
+        if let Some(values) = self.values().filter(|_| with_values) {
             let mut table = Table::new(["Variable", "Value"]).align_left([0]);
-            for (name, value) in names.iter().zip(values).filter(|entry| entry.1 != 0.0) {
+            for (name, &value) in names.iter().zip(values).filter(|entry| *entry.1 != 0.0) {
                 table.push([name.clone(), log::rounded(value)]);
             }
             text += &format!("\n{table}");

@@ -2,47 +2,54 @@
 
 use serde_json::{Map, Value, json};
 use tailcut_solver::format::{self, ModelFile};
-use tailcut_solver::{Lp, LpStatus, Model, Settings};
+use tailcut_solver::{Model, Outcome, Settings, Solver};
 
 use super::args::Args;
+use super::log;
 use super::result::{Answer, Part};
-use super::{log, round_off};
 use crate::cli::failure::Failure;
 use crate::cli::output;
 use crate::cli::research::json;
 use crate::report::text::Table;
 
-/// Solves `lp`, with any integer variables held at the answer's values, and adds what the flags ask for.
+/// The limits of what follows a solve. None of it is traced.
+pub(super) struct Analysis<'a> {
+    pub(super) settings: &'a Settings,
+    pub(super) must_stop: &'a dyn Fn() -> bool,
+}
+
+/// Adds what the flags ask for. If the outcome came from the tree, that takes a solve with the integer variables held.
 pub(super) fn add(
     args: &Args,
     file: &ModelFile,
-    lp: &mut Lp,
-    settings: &Settings,
-    must_stop: &dyn Fn() -> bool,
+    solver: &mut Solver,
+    outcome: &Outcome,
+    analysis: &Analysis,
     answer: &mut Answer,
 ) -> Result<(), Failure> {
-    let model = &file.model;
-    let integers: Vec<_> = model.vars().filter(|&var| model.is_integer(var)).collect();
-    if let Some(values) = answer.values() {
-        integers.iter().try_for_each(|&var| lp.set_bounds(var, values[var.index()], values[var.index()]))?;
+    let mut fixed = None;
+    if let (None, Some(values)) = (outcome.basis(), outcome.values()) {
+        let mut solver = solver.fixed(values)?;
+        fixed = Some((solver.solve(&analysis.settings.clone().node_limit(u64::MAX))?, solver));
     }
-    if answer.values().is_none() || lp.solve(settings)? != LpStatus::Optimal {
+    let is_linear = solver.model().is_linear();
+    let model = args.sensitivity.then(|| solver.model().clone());
+    let (outcome, solver) = fixed.as_mut().map_or((outcome, solver), |(outcome, solver)| (outcome, solver));
+    let Some(basis) = outcome.basis() else {
         output::note("note: there is no optimal basis, so there are no duals and no basis is written");
         return Ok(());
-    }
-    if integers.is_empty() {
+    };
+    if is_linear {
         // Of several optima, the answer must be the one that the duals speak of.
-        answer.solution = Some((model.objective_value(&lp.values()), lp.values()));
+        *answer = Answer::of(outcome);
     } else {
         output::note(
             "note: duals and ranges are those of the LP that is left with the integer variables held",
         );
     }
-    if args.sensitivity {
-        answer.parts.push(part(model, lp, must_stop));
-    }
+    answer.parts.extend(model.and_then(|model| part(&model, solver, outcome, analysis.must_stop)));
     args.write_basis.as_ref().map_or(Ok(()), |path| {
-        let text = format::basis_text(file, &lp.basis()).map_err(|error| Failure::in_file(path, error))?;
+        let text = format::basis_text(file, basis).map_err(|error| Failure::in_file(path, error))?;
         output::write_file(path, |out| out.write_all(text.as_bytes()))
     })
 }
@@ -72,30 +79,28 @@ impl Listing {
 
 /// The ends of the range of a cost or a side that has this size.
 fn ends(range: (f64, f64), size: f64) -> [f64; 2] {
-    <[f64; 2]>::from(range).map(|end| round_off::unless_cancelled(end, size))
+    <[f64; 2]>::from(range).map(|end| log::unless_cancelled(end, size))
 }
 
 /// Each range takes a solve with the basis, so those that there is no time for are left out.
-fn part(model: &Model, lp: &mut Lp, must_stop: &dyn Fn() -> bool) -> Part {
+fn part(model: &Model, solver: &mut Solver, outcome: &Outcome, must_stop: &dyn Fn() -> bool) -> Option<Part> {
     let header = ["Variable", "Value", "Reduced cost", "Cost from", "Cost to"];
     let mut vars = Listing::new(header, ["value", "reduced_cost", "cost_range"]);
-    let values = round_off::values(model, &lp.values());
-    let duals: Vec<f64> = model.rows().map(|row| lp.dual(row)).collect();
-    let reduced_costs: Vec<f64> = model.vars().map(|var| lp.reduced_cost(var)).collect();
-    let (duals, reduced_costs) = round_off::duals(model, &duals, &reduced_costs);
+    let (values, duals, reduced_costs) = (outcome.values()?, outcome.duals()?, outcome.reduced_costs()?);
     for (var, name) in model.vars().zip(format::var_names(model)) {
-        let range = if model.is_integer(var) || must_stop() { None } else { lp.cost_range(var) };
+        let range = if model.is_integer(var) || must_stop() { None } else { solver.cost_range(var) };
         let range = range.map(|range| ends(range, model.cost(var).abs()));
         vars.push(name, [values[var.index()], reduced_costs[var.index()]], range);
     }
     let mut rows =
         Listing::new(["Row", "Activity", "Dual", "Side from", "Side to"], ["activity", "dual", "side_range"]);
     for (row, name) in model.rows().zip(format::row_names(model)) {
-        let range = if must_stop() { None } else { lp.side_range(row) };
+        let range = if must_stop() { None } else { solver.side_range(row) };
         let terms = model.constraint(row).terms().iter().map(|&(var, a)| a * values[var.index()]);
-        let range = range.map(|range| ends(range, terms.clone().map(f64::abs).sum()));
-        rows.push(name, [round_off::sum(terms), duals[row.index()]], range);
+        let (sum, size) = (terms.clone().sum(), terms.map(f64::abs).sum());
+        let range = range.map(|range| ends(range, size));
+        rows.push(name, [log::unless_cancelled(sum, size), duals[row.index()]], range);
     }
     let text = format!("{}\n{}", vars.table, rows.table);
-    Part { key: "sensitivity", json: json!({"variables": vars.json, "rows": rows.json}), text }
+    Some(Part { key: "sensitivity", json: json!({"variables": vars.json, "rows": rows.json}), text })
 }

@@ -105,7 +105,7 @@ pub(super) fn run(
     let variables = format::var_names(&file.model);
     let entries = points.iter().map(|(objectives, values)| PointJson {
         objectives: objectives.map(json::number),
-        values: NamedValues { model: &file.model, names: &variables, values },
+        values: NamedValues { names: &variables, values },
     });
     let sense = if file.model.sense() == Sense::Maximize { "maximize" } else { "minimize" };
     written.push(json_file::write(

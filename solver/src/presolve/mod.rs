@@ -16,6 +16,7 @@ mod mapping;
 mod options;
 mod parallel;
 mod probing;
+mod residues;
 mod rows;
 mod sparsify;
 mod substitution;
@@ -117,6 +118,7 @@ impl Reduced {
                 break;
             }
         }
+        work.checked("residues", Workspace::bound_residues)?;
         work.exhaust_cheap_reductions()?;
         if stop.is_due() {
             // Nobody will search the smaller problem, and writing it out takes long.

@@ -10,12 +10,14 @@
 //! - `range`: how large a variable can get, and which bounds stand for none.
 //! - `inequality`: a cut on its way to the pool.
 //! - `rounding` and `lattice`: from a sum to a bound, or to a whole number of steps.
+//! - `grid`: the evenly spaced values that a sum of integers can take.
 //! - `objective`: from an incumbent to a cutoff.
 //!
 //! One thing is assumed, as no finite error can be charged to a variable without bounds: see [`reach`].
 
 mod activity;
 mod combination;
+mod grid;
 mod inequality;
 mod lattice;
 mod objective;
@@ -27,6 +29,7 @@ mod tests;
 
 pub(crate) use activity::Activity;
 pub(crate) use combination::Combination;
+pub(crate) use grid::Grid;
 pub(crate) use inequality::{Inequality, Region};
 pub(crate) use lattice::{common_step, is_whole};
 pub(crate) use objective::Objective;

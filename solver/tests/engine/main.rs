@@ -22,6 +22,7 @@ mod networks;
 mod oracle;
 mod own_bounds;
 mod presolve;
+mod residues;
 mod resolve;
 mod scouts;
 mod settings;

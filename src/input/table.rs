@@ -288,8 +288,17 @@ impl Table {
 
     /// All that the file says above and below its data, where a coordinate system may be named.
     pub(super) fn margins(&self) -> String {
+        self.margin_lines().collect::<Vec<_>>().join(" ")
+    }
+
+    /// The same, row by row.
+    pub(super) fn margin_lines(&self) -> impl Iterator<Item = String> {
         let below = (self.data.end..self.grid.len()).map(|index| self.grid.row(index));
-        self.preamble().chain(below).flat_map(Row::filled).take(MARGIN_CELLS).collect::<Vec<_>>().join(" ")
+        self.preamble().chain(below).scan(MARGIN_CELLS, |left, row| {
+            let cells: Vec<_> = row.filled().take(Some(*left).filter(|&left| left > 0)?).collect();
+            *left -= cells.len();
+            Some(cells.join(" "))
+        })
     }
 
     /// A column's header, or its number if it has none.

@@ -19,6 +19,13 @@ pub(super) fn words(text: &str) -> Vec<String> {
         .collect()
 }
 
+/// The same, with each of some marks kept as a word of its own.
+pub(super) fn words_and_marks(text: &str, marks: &[char]) -> Vec<String> {
+    let mark = |piece: &str| piece.chars().last().filter(|last| marks.contains(last)).map(String::from);
+    let parts = |piece: &str| words(piece.trim_end_matches(marks)).into_iter().chain(mark(piece));
+    text.split_inclusive(marks).flat_map(parts).collect()
+}
+
 pub(super) fn is_filler(word: &str) -> bool {
     FILLERS.contains(word) && FILLERS.split_whitespace().any(|filler| filler == word)
 }

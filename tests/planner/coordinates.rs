@@ -41,6 +41,33 @@ fn a_hemisphere_may_stand_in_the_header_or_in_a_column() {
 }
 
 #[test]
+fn a_title_may_name_the_hemisphere_but_a_region_does_not() {
+    let cases = [
+        ("Villages in the Southern Hemisphere", [35.0, -15.0]),
+        ("Southern and western hemispheres", [-35.0, -15.0]),
+        ("Coordinates in degrees south and west", [-35.0, -15.0]),
+        ("All latitudes are south; longitudes are east", [35.0, -15.0]),
+        ("Survey of 2020 (latitude °S, longitude °W)", [-35.0, -15.0]),
+        ("Measured south of the equator", [35.0, -15.0]),
+        ("Hemisphere:,South", [35.0, -15.0]),
+        ("Longitudes ouest", [-35.0, 15.0]),
+        ("Villages of South Sudan", [35.0, 15.0]),
+        ("Coordinates in South West Province", [35.0, 15.0]),
+        ("Coordinates in West Africa", [35.0, 15.0]),
+        ("Villages in the South (latitude and longitude)", [35.0, 15.0]),
+        ("Degrees south are negative", [35.0, 15.0]),
+        ("Degrees north or south", [35.0, 15.0]),
+    ];
+    for (title, expected) in cases {
+        assert_eq!(first(load(format!("{title}\nlat,lon,demand\n15,35,1\n")).unwrap()), expected, "{title}");
+    }
+    let under_title = |table: &str| format!("Southern hemisphere\n{table}");
+    assert_eq!(first(load(under_title("Lat (N),lon,demand\n15,35,1\n")).unwrap()), [35.0, 15.0]);
+    let mixed = message(under_title("lat,lon,demand\n15,35,1\n-16,35,1\n"));
+    assert_says(&mixed, &["row 4", "has a sign", "Southern hemisphere"]);
+}
+
+#[test]
 fn a_datum_is_shifted_by_its_name_or_else_not_mixed_with_another() {
     let layer = |prj: &str| zip(&shapefile(false, |lon, lat| [lon, lat], prj));
     // By Molodensky's formula, the shift of (-124.76, 53, 466.79) m is 74.85 m to the east there.

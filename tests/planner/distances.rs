@@ -61,6 +61,37 @@ fn headers_say_which_way_round_it_is() {
 }
 
 #[test]
+fn a_statement_goes_before_the_order_of_the_corner() {
+    let cases = [
+        (
+            SITES_FIRST[1],
+            "village \\ depot (rows are depots)|village \\ depot (villages along the top)|villages (columns) / depots (rows)|\
+             village → depot ↓|from \\ to (rows are destinations)|village/depot; one row per depot|site_col|\
+             Rows: depots. Columns: villages.\nvillage \\ depot",
+        ),
+        (
+            PLACES_FIRST[1],
+            "depot \\ village (rows = villages)|depot \\ village (columns are depots)|rows \\ columns",
+        ),
+    ];
+    for (rest, corners) in cases {
+        for corner in corners.split('|') {
+            let instance = load(NUMBERED[0], Some(NUMBERED[1]), &format!("{corner}{rest}")).unwrap().instance;
+            assert_eq!(reach(&instance), ["1>1", "2>1,2"], "{corner}");
+        }
+    }
+    let refusals = [
+        ("rows are depots / columns are depots", "says both"),
+        ("Rows are villages\nrows are depots", "together with the line"),
+        ("village \\ kitchen (rows are kitchens)", "is not understood"),
+    ];
+    for (corner, cause) in refusals {
+        let error = load(NUMBERED[0], Some(NUMBERED[1]), &format!("{corner}{}", SITES_FIRST[1])).unwrap_err();
+        assert_says(&error.to_string(), &["the corner", cause, "--column site="]);
+    }
+}
+
+#[test]
 fn where_nothing_says_which_way_the_advice_settles_it() {
     let folder = Folder::new();
     folder.write("a.csv", NUMBERED[0]);

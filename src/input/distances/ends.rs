@@ -38,6 +38,10 @@ pub(super) enum End {
 
 impl End {
     pub(super) const BOTH: [Self; 2] = [Self::Place, Self::Site];
+
+    pub(super) fn other(self) -> Self {
+        if self == Self::Place { Self::Site } else { Self::Place }
+    }
 }
 
 /// What a header says. Of two nouns or two directions, as in `depot \ village`, the first counts.
@@ -72,8 +76,6 @@ impl Vocabulary {
     }
 
     pub(super) fn read(&self, header: &str) -> Clue {
-        let direction =
-            |word: &String| End::BOTH.into_iter().find(|&end| has(DIRECTIONS[end as usize], word));
         let mut subject = subject(header);
         subject.retain(|word| !self.own.iter().all(|own| own.contains(word)));
         let words = split(header);
@@ -82,9 +84,22 @@ impl Vocabulary {
             is_caption: !opening.is_empty()
                 && opening.iter().all(|word| self.noun(&singular(word)).is_none()),
             noun: subject.iter().find_map(|word| self.noun(word)),
-            direction: words.iter().find_map(direction),
+            direction: words.iter().find_map(|word| direction(word)),
             subject,
         }
+    }
+
+    /// The ends that some words name, in order: by nouns or by directions. With both, as in `time to depots`, they may
+    /// speak of a trip, and name none.
+    pub(super) fn ends(&self, words: &[String]) -> Vec<End> {
+        let nouns: Vec<End> =
+            self.read(&words.join(" ")).subject.iter().filter_map(|word| self.noun(word)).collect();
+        let directions: Vec<End> =
+            words.iter().filter_map(|word| direction(word).or_else(|| direction(&singular(word)))).collect();
+        let mut ends =
+            if nouns.is_empty() || directions.is_empty() { [nouns, directions].concat() } else { Vec::new() };
+        ends.dedup();
+        ends
     }
 
     fn noun(&self, word: &String) -> Option<End> {
@@ -113,8 +128,12 @@ fn begins_like(list: &str, word: &str) -> bool {
     list.split_whitespace().any(|stem| word.starts_with(stem))
 }
 
+fn direction(word: &str) -> Option<End> {
+    End::BOTH.into_iter().find(|&end| has(DIRECTIONS[end as usize], word))
+}
+
 fn is_direction(word: &str) -> bool {
-    DIRECTIONS.iter().any(|list| has(list, word))
+    direction(word).is_some()
 }
 
 /// The words of a header, also where it is written `FromDepotID` or `depotid`.

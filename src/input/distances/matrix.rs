@@ -2,6 +2,7 @@
 
 use super::ends::{Clue, End};
 use super::entry::{Entries, Entry, Reader, blanks, distinct, is_unreachable, read_distance};
+use super::statement::Statement;
 use crate::input::cells::Numbers;
 use crate::input::columns::Columns;
 use crate::input::error::{Error, quoted, some_of};
@@ -48,6 +49,21 @@ struct Layout {
     shift: usize,
 }
 
+/// Which end stands down the side.
+struct Side {
+    end: End,
+    /// For the note, if words have settled it.
+    reason: String,
+    /// The error to give if the way round matters.
+    doubt: Option<Error>,
+}
+
+impl Side {
+    fn sure(end: End) -> Self {
+        Self { end, reason: String::new(), doubt: None }
+    }
+}
+
 impl Reader<'_> {
     /// Whether the header lacks only its corner.
     pub(super) fn is_shifted_matrix(&self) -> bool {
@@ -86,7 +102,8 @@ impl Reader<'_> {
         let named = self.named_side()?;
         let layout = self.layout(named.map(|named| named.0));
         let Layout { side, ref columns, ref remarks, shift } = layout;
-        let (end, doubt) = named.map_or_else(|| self.side_end(&layout), |named| (named.1, None));
+        let Side { end, reason, doubt } =
+            named.map_or_else(|| self.side(&layout), |named| Side::sure(named.1));
         let turned = end == End::Site;
         let (across, down) = if turned { (self.places, self.sites) } else { (self.sites, self.places) };
 
@@ -118,7 +135,7 @@ impl Reader<'_> {
         );
         let rest = if unused.is_empty() { "" } else { "; not used: " };
         let mut notes = vec![table.remark(format!(
-            "a matrix with {rows} down the side and {tops} along the top{empty}{rest}{unused}"
+            "a matrix with {rows} down the side and {tops} along the top{reason}{empty}{rest}{unused}"
         ))];
         let (corner, ids) = (self.corner(&layout), columns.iter().map(|&column| header.cell(column - shift)));
         self.check_references(down, table.column(side), corner, &mut notes)?;
@@ -166,8 +183,8 @@ impl Reader<'_> {
         if layout.shift == 0 { self.table.header().cell(layout.side) } else { "" }
     }
 
-    /// Which end stands down the side: as the ids show, or else as the corner says, or else the places.
-    fn side_end(&self, layout: &Layout) -> (End, Option<Error>) {
+    /// As the ids show, or else as the file states outright, or else as the corner suggests, or else the places.
+    fn side(&self, layout: &Layout) -> Side {
         let (table, corner) = (self.table, self.corner(layout));
         let known = |down: &Roster<'_>, across: &Roster<'_>| {
             let tops = layout.columns.iter().map(|&column| table.header().cell(column - layout.shift));
@@ -176,10 +193,33 @@ impl Reader<'_> {
         };
         let (straight, turned) = (known(self.places, self.sites), known(self.sites, self.places));
         if straight != turned {
-            return (if straight > turned { End::Place } else { End::Site }, None);
+            return Side::sure(if straight > turned { End::Place } else { End::Site });
+        }
+        let doubtful = |cause: String| {
+            let heading = quoted(&table.heading(layout.side));
+            let remedy = match corner {
+                "" => "write place or site above the first column".into(),
+                _ => format!("add --column place={heading} or --column site={heading}"),
+            };
+            Side { doubt: Some(table.error(format!("{cause}; {remedy}"))), ..Side::sure(End::Place) }
+        };
+        let unknown = "the ids do not show whether the places or the sites stand down the side";
+        let has_two_tables = self.source.sites.is_some();
+        match self.statement(corner) {
+            (Statement::Side(end), text) => {
+                return Side { reason: format!(", as {text} says"), ..Side::sure(end) };
+            }
+            (Statement::Contradictory, text) if has_two_tables => {
+                return doubtful(format!("{unknown}, and {text} says both"));
+            }
+            (Statement::Unclear, text) if has_two_tables => {
+                return doubtful(format!(
+                    "{unknown}, and what {text} says of rows or columns is not understood"
+                ));
+            }
+            _ => {}
         }
         let clue = self.vocabulary.read(corner);
-        let has_two_tables = self.source.sites.is_some();
         // A caption leaves the places down the side if it goes from them, or to the sites.
         let is_usual =
             |caption: &Clue| caption.noun.is_none_or(|noun| noun == caption.direction.unwrap_or(End::Place));
@@ -192,16 +232,23 @@ impl Reader<'_> {
                     || (clue.subject.is_empty() && is_usual(&self.vocabulary.read(&table.margins()))),
             ),
         };
-        let doubt = (!is_sure).then(|| {
-            let heading = quoted(&table.heading(layout.side));
-            let remedy = match corner {
-                "" => "write place or site above the first column".into(),
-                _ => format!("add --column place={heading} or --column site={heading}"),
-            };
-            table.error(format!(
-                "the ids do not show whether the places or the sites stand down the side; {remedy}"
-            ))
-        });
-        (end, doubt)
+        if is_sure { Side::sure(end) } else { Side { end, ..doubtful(unknown.into()) } }
+    }
+
+    /// What the corner states, or else a line around the table, and where. A title may mention rows for other reasons,
+    /// so only one that is clear counts.
+    fn statement(&self, corner: &str) -> (Statement, String) {
+        let read = |text: &str| Statement::read(text, &self.vocabulary);
+        let in_corner = (read(corner), format!("the corner {}", quoted(corner)));
+        let lines =
+            self.table.margin_lines().map(|line| (read(&line), format!("the line {}", quoted(&line))));
+        let mut clear = lines.filter(|line| matches!(line.0, Statement::Side(_)));
+        match clear.find(|line| line.0 != in_corner.0) {
+            Some(line) if in_corner.0 == Statement::Nothing => line,
+            Some(line) if matches!(in_corner.0, Statement::Side(_)) => {
+                (Statement::Contradictory, format!("{} together with {}", in_corner.1, line.1))
+            }
+            _ => in_corner,
+        }
     }
 }

@@ -7,6 +7,7 @@ mod entry;
 mod links;
 mod list;
 mod matrix;
+mod statement;
 
 use std::path::Path;
 

@@ -213,6 +213,11 @@ impl Evaluator {
         stop: &Stop,
     ) -> Option<()> {
         if is_worth_halving(component, cluster, served.len()) {
+            if stop.hurries_evaluation() {
+                self.packer.load(component, cluster);
+                self.packer.pack_in_haste(component, first, served);
+                return Some(());
+            }
             // Each half counts its places afresh, and so might never look at the clock.
             (!stop.drops_evaluation()).then_some(())?;
             let (left, right) = served.split_at_mut(served.len() / 2);

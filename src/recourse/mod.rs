@@ -7,6 +7,7 @@
 //!
 //! Invariant: every loss is that of a real assignment, and [`Evaluator::assignment`] finds that assignment again.
 //! At the first effort the steps are simply repeated. What a greater effort finds is kept as a [`Witness`].
+//! Only the assignments that are made in `haste`, after a stop, are not found again.
 
 mod anneal;
 mod assignment;
@@ -19,6 +20,7 @@ mod disruption;
 mod exact;
 mod flow;
 mod graph;
+mod haste;
 mod knapsack;
 mod network;
 mod packer;

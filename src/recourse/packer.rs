@@ -14,7 +14,7 @@ use super::exact::Exact;
 use super::graph::{Lists, Piece};
 use super::prices::Prices;
 use super::repartition::repartition;
-use super::{Component, MaxFlow, NOWHERE, Witness, handed_out, regions};
+use super::{Component, MaxFlow, NOWHERE, Witness, handed_out, haste, regions};
 
 /// The steps of the exact search on a piece at the first effort. They are fewer than those between two looks at
 /// the clock, so that the first effort always repeats exactly.
@@ -118,6 +118,11 @@ impl Packer {
         let served = self.pack(component, known.scenario, effort, stop);
         self.start.clear();
         served
+    }
+
+    /// What quick assignments serve in the scenarios from `first` on.
+    pub(super) fn pack_in_haste(&self, component: &Component, first: usize, served: &mut [Served]) {
+        haste::serve(component, (&self.sites, &self.places, &self.near), first, served);
     }
 
     /// Assigns again those of the places that go to the loaded sites or nowhere, if it finds a way to serve more.

@@ -108,6 +108,30 @@ fn a_file_that_cannot_be_written_does_not_cost_the_text() {
     }
 }
 
+/// Sites in a row, each of which reaches five places. The scenarios take one site in three away, in turns.
+#[test]
+fn losses_found_in_haste_are_no_less_than_the_least_and_not_far_above() {
+    let scenarios = 1..=60;
+    let columns =
+        |name: &str| scenarios.clone().map(|number| format!(",{name}_{number}")).collect::<String>();
+    let mut table = format!("id,x (km),y (km){}{}\n", columns("scenario"), columns("capacity"));
+    for place in 0..24 {
+        let demands = scenarios.clone().map(|number| format!(",{}", 3 + (place * 7 + number * number) % 11));
+        let capacities =
+            scenarios.clone().map(|number| format!(",{}", 20 * u32::from((place + number) % 3 > 0)));
+        table += &format!("{place},{place},0{}\n", demands.chain(capacities).collect::<String>());
+    }
+    let scratch = Scratch::new().with("row.csv", &table);
+    let line = "evaluate row.csv --radius 2 --cost 1 --open 0,2,4,6,8,10,12,14,16,18,20,22 --time-limit";
+    let [hasty, least] = ["0", "none"].map(|limit| scratch.json(&format!("{line} {limit}")));
+    assert_eq!((&hasty["exact"], &least["exact"]), (&json!(false), &json!(true)));
+    let [hasty, least] = [hasty, least].map(|own| {
+        own["uncovered"].as_array().unwrap().iter().map(|loss| loss.as_f64().unwrap()).collect::<Vec<_>>()
+    });
+    assert!(hasty.iter().zip(&least).all(|(hasty, least)| hasty >= least), "{hasty:?} {least:?}");
+    assert!(hasty.iter().sum::<f64>() < 1.5 * least.iter().sum::<f64>(), "{hasty:?} {least:?}");
+}
+
 #[test]
 fn a_search_that_is_cut_short_still_gives_every_loss() {
     let scratch = Scratch::new();

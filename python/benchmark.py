@@ -1,17 +1,19 @@
-"""What the binding costs, as three ratios against baselines in the same run.
+"""What the binding costs, as ratios against baselines in the same run.
 
 python python/benchmark.py PLACES.csv --command target/release/tailcut
+python python/benchmark.py --loops
 
 It needs a release build of the package, and highspy, pandas, pyscipopt and scipy.
 """
 
 import argparse
+import itertools
 import statistics
 import subprocess
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -22,6 +24,7 @@ from scipy.sparse.csgraph import connected_components
 
 import tailcut
 
+ROLL = 1000
 CITIES = 100
 TOWN_A, TOWN_B = np.triu_indices(CITIES, 1)
 
@@ -158,13 +161,168 @@ def tours(seeds: int) -> None:
     report("tours, geometric mean", *map(statistics.geometric_mean, zip(*times, strict=True)))
 
 
+def quiet_highs() -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("mip_rel_gap", 1e-6)
+    return highs
+
+
+def best_pattern(widths: Any, prices: Any) -> Any:
+    """The pricing of both solvers: how many pieces of each width make one roll worth the most."""
+    worth, last = np.zeros(ROLL + 1), np.full(ROLL + 1, -1)
+    for piece in np.flatnonzero(prices > 0):
+        for start in range(widths[piece], ROLL + 1, widths[piece]):
+            room = np.arange(start, min(start + widths[piece], ROLL + 1))
+            better = room[worth[room - widths[piece]] + prices[piece] > worth[room]]
+            worth[better], last[better] = worth[better - widths[piece]] + prices[piece], piece
+    pattern, room = np.zeros(len(widths)), ROLL
+    while last[room] >= 0:
+        pattern[last[room]] += 1
+        room -= widths[last[room]]
+    return pattern
+
+
+def our_cutting(widths: Any, orders: Any, price: Callable[[Any], Any]) -> float | None:
+    model = tailcut.Model.from_arrays(np.ones(len(widths)), np.diag(ROLL // widths), row_lower=orders)
+    while True:
+        solution = model.solve(verbose=False)
+        pattern = price(solution.duals)
+        if pattern @ solution.duals <= 1 + 1e-7:
+            return solution.objective
+        model.add_var(cost=1, column=pattern)
+
+
+def highs_cutting(widths: Any, orders: Any, price: Callable[[Any], Any]) -> float:
+    highs, count = quiet_highs(), len(widths)
+    highs.addRows(count, orders, np.full(count, np.inf), 0, [], [], [])
+    for piece, width in enumerate(widths):
+        highs.addCol(1, 0, np.inf, 1, [piece], [ROLL // width])
+    while True:
+        highs.run()
+        duals = np.array(highs.getSolution().row_dual)
+        pattern = price(duals)
+        if pattern @ duals <= 1 + 1e-7:
+            return highs.getObjectiveValue()
+        used = np.flatnonzero(pattern)
+        highs.addCol(1, 0, np.inf, len(used), used, pattern[used])
+
+
+def cutting_stock(count: int) -> None:
+    """Column generation. The pricing is the same code for both, and is timed apart."""
+    rng = np.random.default_rng(count)
+    widths, orders = rng.choice(np.arange(ROLL // 20, ROLL // 2), count, False), rng.integers(10, 100, count)
+    results = []
+    for loop in our_cutting, highs_cutting:
+        pricing: list[float] = []
+
+        def price(duals: Any, pricing: list[float] = pricing) -> Any:
+            seconds, pattern = timed(partial(best_pattern, widths, duals))
+            pricing.append(seconds)
+            return pattern
+
+        seconds, rolls = timed(partial(loop, widths, orders, price))
+        results.append((seconds - sum(pricing), rolls, len(pricing)))
+    report_loops(f"cutting stock with {count} widths, without the pricing", *results)
+
+
+class Depots(NamedTuple):
+    """Depots are opened, and then serve the towns' needs. The first rows hold each to its capacity."""
+
+    opening: Any
+    capacity: Any
+    shipping: Any
+    matrix: Any
+    lower: Any
+    upper: Any
+
+
+def our_benders(depots: Depots) -> tuple[float | None, int]:
+    master, count = tailcut.Model(), len(depots.opening)
+    opened, estimate = master.add_vars(count, kind="binary", cost=depots.opening), master.add_var(cost=1)
+    flows = tailcut.Model.from_arrays(depots.shipping, depots.matrix, depots.lower, depots.upper)
+    for rounds in itertools.count(1):
+        plan = master.solve(verbose=False)
+        flows.set_row_bounds(range(count), None, depots.capacity * plan[opened])
+        served = flows.solve(verbose=False)
+        if served.objective <= plan[estimate] + 1e-6 * served.objective:
+            return plan.objective, rounds
+        slopes = depots.capacity * served.duals[:count]
+        master.add(estimate >= served.objective + slopes @ opened - slopes @ plan[opened])
+    raise AssertionError
+
+
+def highs_benders(depots: Depots) -> tuple[float, int]:
+    master, flows, count = quiet_highs(), quiet_highs(), len(depots.opening)
+    sites, width, matrix = np.arange(count), len(depots.shipping), depots.matrix
+    master.addVars(count + 1, np.zeros(count + 1), np.append(np.ones(count), np.inf))
+    master.changeColsCost(count + 1, np.arange(count + 1), np.append(depots.opening, 1))
+    master.changeColsIntegrality(count, sites, np.ones(count, np.uint8))
+    flows.addVars(width, np.zeros(width), np.full(width, np.inf))
+    flows.changeColsCost(width, np.arange(width), depots.shipping)
+    flows.addRows(
+        matrix.shape[0], depots.lower, depots.upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+    )
+    for rounds in itertools.count(1):
+        master.run()
+        *opened, estimate = master.getSolution().col_value
+        flows.changeRowsBounds(count, sites, np.full(count, -np.inf), depots.capacity * np.round(opened))
+        flows.run()
+        served = flows.getObjectiveValue()
+        if served <= estimate + 1e-6 * served:
+            return master.getObjectiveValue(), rounds
+        slopes = depots.capacity * np.array(flows.getSolution().row_dual[:count])
+        master.addRow(
+            served - slopes @ np.round(opened), np.inf, count + 1, np.arange(count + 1), np.append(-slopes, 1)
+        )
+    raise AssertionError
+
+
+def benders(count: int, towns: int) -> None:
+    """Capacitated facility location. What no depot serves is bought in, so every plan has a cost."""
+    rng = np.random.default_rng(count)
+    places, need = rng.uniform(0, 100, (count + towns, 2)), rng.integers(5, 35, towns)
+    distances = np.linalg.norm(places[:count, None] - places[count:], axis=2).round()
+    sent = sparse.kron(sparse.eye_array(count, count + 1), np.ones((1, towns)))
+    matrix = sparse.vstack([sent, sparse.kron(np.ones((1, count + 1)), sparse.eye_array(towns))], "csr")
+    matrix.eliminate_zeros()
+    depots = Depots(
+        rng.uniform(40, 80, count).round() * towns,
+        (rng.uniform(2, 4, count) * need.sum() / count).round(),
+        np.append(distances, np.full(towns, 200)),
+        matrix,
+        np.append(np.full(count, -np.inf), need),
+        np.append(np.zeros(count), need),
+    )
+    ours, theirs = (timed(partial(loop, depots)) for loop in (our_benders, highs_benders))
+    report_loops(
+        f"Benders with {count} depots and {towns} towns", (ours[0], *ours[1]), (theirs[0], *theirs[1])
+    )
+
+
+def report_loops(what: str, ours: tuple[float, Any, int], theirs: tuple[float, Any, int]) -> None:
+    """Each has its seconds, its optimum and its rounds."""
+    if not np.isclose(ours[1], theirs[1], rtol=1e-5):
+        raise RuntimeError(f"the optima of {what} differ: {ours[1]} and {theirs[1]}")
+    report(f"{what}, in {ours[2]} rounds against highspy's {theirs[2]}", ours[0], theirs[0])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("places", help="the table to solve at 4 km")
+    parser.add_argument("places", nargs="?", help="the table to solve at 4 km")
+    parser.add_argument("--loops", action="store_true", help="only column generation and Benders")
     parser.add_argument("--command", default="tailcut", help="the program to hold tailcut.solve against")
     parser.add_argument("--tours", type=int, default=5, help="how many random tours")
     arguments = parser.parse_args()
-    frontier(arguments.places, arguments.command)
+    for widths in 30, 150:
+        cutting_stock(widths)
+    for depots, towns in (8, 40), (12, 200):
+        benders(depots, towns)
+    if arguments.loops:
+        return
+    if arguments.places:
+        frontier(arguments.places, arguments.command)
     for rows, columns in (10_000, 20_000), (200_000, 100_000):
         for layout in "csr", "csc":
             passing(rows, columns, layout)

@@ -22,7 +22,8 @@ test_pulp_4() {
 # What tailcut once got wrong, where the shared material is at hand. Nothing is written there.
 test_reported() {
     [ -d ../shared/reported ] || return 0
-    PYTHONDONTWRITEBYTECODE=1 pytest --quiet -p no:cacheprovider ../shared/reported/test_{callbacks,adapters}.py
+    PYTHONDONTWRITEBYTECODE=1 pytest --quiet -p no:cacheprovider ../shared/reported/test_{callbacks,adapters}.py \
+        ../shared/reported/speed/test_speed.py
 }
 
 # The work goes in two lanes, of which each takes about one core.

@@ -38,6 +38,14 @@ impl<'py, T: AsRef<[f64]>> IntoPyObject<'py> for Floats<T> {
     }
 }
 
+/// Other numbers for `numpy.frombuffer`, each as its bytes.
+pub(crate) fn bytes<const N: usize>(
+    py: Python<'_>,
+    numbers: impl Iterator<Item = [u8; N]>,
+) -> Bound<'_, PyByteArray> {
+    PyByteArray::new(py, Vec::from_iter(numbers).as_flattened())
+}
+
 /// A dictionary with these keys and values.
 macro_rules! dict {
     ($py:expr, $($key:literal: $value:expr),* $(,)?) => {{

@@ -1,10 +1,10 @@
 //! Rows as they came from a sparse matrix.
 //!
-//! Each solve needs a model of its own. Making its rows from these arrays costs no more than copying rows that were
+//! The solver needs a model of its own. Making its rows from these arrays costs no more than copying rows that were
 //! made before, and needs no GIL. Every index in a block is in range.
 
 use pyo3::prelude::*;
-use tailcut::solver::{Constraint, Model, Var};
+use tailcut::solver::{Constraint, Var};
 
 use crate::arrays::Array;
 use crate::errors;
@@ -25,6 +25,16 @@ impl Block {
         self.lower.0.len()
     }
 
+    pub(crate) fn nonzeros(&self) -> usize {
+        self.values.0.len()
+    }
+
+    /// The column of each entry.
+    pub(crate) fn columns(&self) -> impl Iterator<Item = usize> {
+        let lines = self.lines().enumerate();
+        lines.flat_map(move |(at, line)| line.map(move |entry| if self.by_columns { at } else { entry.0 }))
+    }
+
     pub(crate) fn checked(self, width: usize) -> PyResult<Self> {
         let (lines, length) = if self.by_columns { (width, self.height()) } else { (self.height(), width) };
         let (starts, entries) = (&self.starts.0, self.indices.0.len().min(self.values.0.len()));
@@ -42,7 +52,7 @@ impl Block {
     }
 
     /// The entries of each row, or of each column.
-    fn lines(&self) -> impl Iterator<Item = impl Iterator<Item = (usize, f64)>> {
+    pub(crate) fn lines(&self) -> impl Iterator<Item = impl Iterator<Item = (usize, f64)>> {
         self.starts.0.windows(2).map(|ends| {
             let range = ends[0] as usize..ends[1] as usize;
             let entries = self.indices.0[range.clone()].iter().zip(&self.values.0[range]);
@@ -50,11 +60,11 @@ impl Block {
         })
     }
 
-    pub(crate) fn add_to(&self, model: &mut Model, vars: &[Var]) {
+    pub(crate) fn for_each_row(&self, vars: &[Var], mut take: impl FnMut(Constraint)) {
         let sides = self.lower.0.iter().zip(&self.upper.0);
         if !self.by_columns {
             for (line, (&lower, &upper)) in self.lines().zip(sides) {
-                model.add_row(Constraint::between(lower, line.map(|(at, value)| (vars[at], value)), upper));
+                take(Constraint::between(lower, line.map(|(at, value)| (vars[at], value)), upper));
             }
             return;
         }
@@ -72,7 +82,7 @@ impl Block {
         let mut start = 0;
         for (end, (&lower, &upper)) in next.into_iter().zip(sides) {
             let line = terms[start..end].iter().map(|&(at, value)| (vars[at], value));
-            model.add_row(Constraint::between(lower, line, upper));
+            take(Constraint::between(lower, line, upper));
             start = end;
         }
     }

@@ -52,6 +52,11 @@ impl<'a> Bridge<'a> {
         Self { wanted, function, vars, watch, raised: Mutex::default() }
     }
 
+    /// Whether the function wants more than to see the progress.
+    pub(crate) fn steers(&self) -> bool {
+        !Contexts::PROGRESS.contains(self.wanted)
+    }
+
     /// Fails with the function's exception, if it raised one.
     pub(crate) fn check(&self) -> PyResult<()> {
         lock(&self.raised).take().map_or(Ok(()), Err)
@@ -187,8 +192,12 @@ impl Callback for Bridge<'_> {
     fn invoke(&self, context: Context<'_>) -> Result<(), CallbackError> {
         if let Context::Progress(at) = &context {
             if let Some(watch) = self.watch {
-                let best = at.incumbent_objective().unwrap_or(f64::NAN);
-                watch.show(&[("nodes", at.counters().nodes as f64), ("best", best), ("bound", at.bound())]);
+                let (best, counters) = (at.incumbent_objective().unwrap_or(f64::NAN), at.counters());
+                let effort = match counters.nodes {
+                    0 => ("iterations", counters.iterations as f64),
+                    nodes => ("nodes", nodes as f64),
+                };
+                watch.show(&[effort, ("best", best), ("bound", at.bound())]);
             }
             if !self.wanted.contains(Contexts::PROGRESS) {
                 return Ok(());

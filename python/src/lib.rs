@@ -9,6 +9,7 @@ mod arrays;
 mod block;
 mod callback;
 mod command;
+mod edit;
 mod errors;
 mod model;
 mod raw;
@@ -24,8 +25,13 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use super::{
-        analysis::{diagnose, solve_lp},
+        analysis::diagnose,
         command::{main, run},
+        edit::{
+            add_indicator, add_row, add_rows, add_sos, add_var, add_vars, name_rows, name_vars, remove_rows,
+            remove_vars, set_bounds, set_coefficient, set_costs, set_integer, set_objective, set_offset,
+            set_row_bounds, set_sense,
+        },
         errors::{InputError, SolverError},
         model::Model,
         report::{Report, write_file},

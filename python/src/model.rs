@@ -1,73 +1,89 @@
-//! A model under construction.
+//! A model as Python holds it, and what can be read of it.
+//!
+//! A solve runs without the GIL while Python may read and change the model, so the solver has a copy of its own. That
+//! solver is kept for the next solve, and `edit.rs` makes each change in both.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use tailcut::solver::format::{self, Format, ModelFile};
-use tailcut::solver::{self, Indicator, Row};
+use tailcut::solver::{self, Row, Sense, Solver, Var};
 
-use crate::arrays::Array;
+use crate::arrays::{Array, Floats, bytes, dict};
 use crate::block::Block;
-use crate::errors::{self, released};
-use crate::raw::{self, RawObjective, RawRow, Terms, Vars};
+use crate::errors::{self, of_solver, released};
+use crate::raw::{self, RawBasis, RawObjective, RawRow, Terms, Vars};
 use crate::state::State;
+use crate::watch::lock;
 
 /// The bits of SciPy's `integrality`.
-const INTEGER: u8 = 1;
-const SEMI_CONTINUOUS: u8 = 2;
+pub(crate) const INTEGER: u8 = 1;
+pub(crate) const SEMI_CONTINUOUS: u8 = 2;
 
 #[pyclass(module = "tailcut._core")]
-#[derive(Clone)]
 pub(crate) struct Model {
-    file: ModelFile,
+    pub(crate) file: ModelFile,
     /// The rows that follow those of `file`.
-    blocks: Vec<Arc<Block>>,
+    pub(crate) blocks: Vec<Arc<Block>>,
     pub(crate) vars: Vars,
-    /// The first rows of `file`, by index. Later ones are added when one of them is asked for.
-    rows: Vec<Row>,
-    /// How often a row, a set or a bound has been added or changed.
+    /// That of the last solve, with every change since. None during a solve, and after a change that it refused.
+    pub(crate) solver: Mutex<Option<Solver>>,
+    /// How often the model has been changed.
     #[pyo3(get)]
-    restrictions: u64,
+    pub(crate) changes: u64,
+}
+
+/// A copy has no solver.
+impl Clone for Model {
+    fn clone(&self) -> Self {
+        Self { blocks: self.blocks.clone(), ..Self::of(self.file.clone()) }
+    }
 }
 
 impl Model {
     fn of(file: ModelFile) -> Self {
-        Self {
-            vars: Vars(file.model.vars().collect()),
-            file,
-            blocks: Vec::new(),
-            rows: Vec::new(),
-            restrictions: 0,
-        }
+        let vars = Vars(file.model.vars().collect());
+        Self { vars, file, blocks: Vec::new(), solver: Mutex::default(), changes: 0 }
     }
 
-    /// Moves the rows of the blocks into the solver's model.
-    fn settle(&mut self) {
-        self.blocks.drain(..).for_each(|block| block.add_to(&mut self.file.model, &self.vars.0));
+    /// The model with the rows of the blocks moved into it.
+    pub(crate) fn settled(&mut self) -> &solver::Model {
+        for block in self.blocks.drain(..) {
+            block.for_each_row(&self.vars.0, |row| _ = self.file.model.add_row(row));
+        }
+        &self.file.model
     }
 
     /// The solver's model, with every row.
     pub(crate) fn finish(mut self) -> solver::Model {
-        self.settle();
+        self.settled();
         self.file.model
     }
 
-    /// The solver's model, for a change that may cut solutions off.
-    fn restricted(&mut self) -> &mut solver::Model {
-        self.restrictions += 1;
-        &mut self.file.model
+    pub(crate) fn var(&self, index: usize) -> PyResult<Var> {
+        self.vars.get(index)?;
+        self.file.model.var(index).ok_or_else(|| errors::input(format!("variable {index} was removed")))
     }
 
-    fn row(&mut self, index: usize) -> PyResult<Row> {
-        self.settle();
-        let (all, known) = (self.file.model.rows(), self.rows.len());
-        let new: Vec<Row> = all.clone().rev().take(all.len() - known).collect();
-        self.rows.extend(new.into_iter().rev());
-        self.rows
-            .get(index)
-            .copied()
-            .ok_or_else(|| errors::input(format!("row {index} is not in this model")))
+    pub(crate) fn row(&mut self, index: i64) -> PyResult<Row> {
+        let model = self.settled();
+        match usize::try_from(index).ok().filter(|&index| index < model.rows().len()) {
+            Some(index) => model.row(index).ok_or_else(|| errors::input(format!("row {index} was removed"))),
+            None => Err(errors::input(format!("row {index} is not in this model"))),
+        }
+    }
+
+    fn compacted_file(&mut self) -> PyResult<ModelFile> {
+        let (model, renumbering) = self.settled().compacted().map_err(of_solver)?;
+        let mut file = ModelFile::new(model);
+        (file.objective_name, file.notes) = (self.file.objective_name.clone(), self.file.notes.clone());
+        file.further_objectives.clone_from(&self.file.further_objectives);
+        for objective in &mut file.further_objectives {
+            objective.terms.retain_mut(|term| renumbering.var(term.0).map(|var| term.0 = var).is_some());
+        }
+        Ok(file)
     }
 }
 
@@ -88,19 +104,24 @@ impl Model {
     }
 
     fn __getstate__(&mut self) -> State {
-        self.settle();
+        self.settled();
         State::of(&self.file)
     }
 
-    fn __setstate__(&mut self, state: State) -> PyResult<()> {
-        *self = Self::of(state.restore()?);
+    fn __setstate__(&mut self, state: &Bound<'_, PyDict>) -> PyResult<()> {
+        *self = Self::of(State::restore(state)?);
         Ok(())
+    }
+
+    fn compacted(&mut self) -> PyResult<Self> {
+        self.compacted_file().map(Self::of)
     }
 
     /// The model in the format that a file's name asks for.
     fn text(&mut self, path: PathBuf) -> PyResult<String> {
-        self.settle();
-        let text = Format::of_path(&path).and_then(|format| self.file.to_text(format));
+        let compacted = self.settled().has_empty_places().then(|| self.compacted_file()).transpose()?;
+        let file = compacted.as_ref().unwrap_or(&self.file);
+        let text = Format::of_path(&path).and_then(|format| file.to_text(format));
         text.map_err(|error| errors::in_file(&path, error))
     }
 
@@ -108,120 +129,121 @@ impl Model {
         self.file.notes.clone()
     }
 
+    /// With the empty places.
     fn var_count(&self) -> usize {
         self.vars.0.len()
     }
 
-    fn row_count(&self) -> usize {
+    /// With the empty places.
+    pub(crate) fn row_count(&self) -> usize {
         self.file.model.rows().len() + self.blocks.iter().map(|block| block.height()).sum::<usize>()
     }
 
-    fn is_lp(&self) -> bool {
+    /// The number of variables, rows and nonzeros together.
+    fn size(&self) -> usize {
         let model = &self.file.model;
-        !model.has_disjunctions() && !model.vars().any(|var| model.is_integer(var))
+        let settled = model.rows().map(|row| model.constraint(row).terms().len());
+        let nonzeros: usize = settled.chain(self.blocks.iter().map(|block| block.nonzeros())).sum();
+        self.var_count() + self.row_count() + nonzeros
     }
 
-    fn add_var(&mut self, cost: f64, lower: f64, upper: f64, kind: u8) -> usize {
-        let model = &mut self.file.model;
-        let var = model.add_continuous(cost, lower..=upper);
-        model.set_integer(var, kind & INTEGER != 0);
-        if kind & SEMI_CONTINUOUS != 0 {
-            model.set_semi_continuous(var, lower, upper);
-        }
-        self.vars.0.push(var);
-        var.index()
+    /// The indices of the variables and of the rows that were removed.
+    fn removed(&self) -> (Vec<usize>, Vec<usize>) {
+        raw::removed(&self.file.model)
     }
 
-    fn add_vars(&mut self, cost: Array<f64>, lower: Array<f64>, upper: Array<f64>, kind: Array<u8>) {
-        for (((cost, lower), upper), kind) in cost.0.into_iter().zip(lower.0).zip(upper.0).zip(kind.0) {
-            self.add_var(cost, lower, upper, kind);
-        }
-    }
-
-    fn add_row(&mut self, row: RawRow, name: Option<String>) -> PyResult<usize> {
-        self.settle();
-        let row = self.vars.row(row)?;
-        let row = self.restricted().add_row(row);
-        if let Some(name) = name {
-            self.file.model.set_row_name(row, name);
-        }
-        Ok(row.index())
-    }
-
-    fn add_rows(&mut self, block: Block) -> PyResult<()> {
-        self.blocks.push(Arc::new(block.checked(self.var_count())?));
-        self.restrictions += 1;
-        Ok(())
-    }
-
-    fn add_sos(&mut self, adjacent: bool, members: Terms) -> PyResult<()> {
-        let set = self.vars.sos(adjacent, members)?;
-        self.restricted().add_sos(set);
-        Ok(())
-    }
-
-    fn add_indicator(&mut self, var: usize, value: bool, row: RawRow) -> PyResult<()> {
-        let indicator = Indicator::new(self.vars.get(var)?, value, self.vars.row(row)?);
-        self.restricted().add_indicator(indicator);
-        Ok(())
-    }
-
-    /// Replaces all objectives with this one.
-    fn set_objective(&mut self, objective: RawObjective) -> PyResult<()> {
-        self.vars.objective(objective)?.impose_on(&mut self.file.model);
-        self.file.further_objectives.clear();
-        Ok(())
-    }
-
-    fn set_sense(&mut self, maximize: bool, offset: f64) {
-        self.file.model.set_sense(raw::sense(maximize));
-        self.file.model.set_offset(offset);
+    fn is_lp(&self) -> bool {
+        self.file.model.is_linear()
     }
 
     fn objectives(&self) -> Vec<RawObjective> {
         raw::objectives(&self.file)
     }
 
+    fn maximizes(&self) -> bool {
+        self.file.model.sense() == Sense::Maximize
+    }
+
+    fn cost(&self, var: usize) -> PyResult<f64> {
+        Ok(self.file.model.cost(self.var(var)?))
+    }
+
     fn bounds(&self, var: usize) -> PyResult<(f64, f64)> {
-        Ok(self.file.model.bounds(self.vars.get(var)?))
-    }
-
-    fn set_bounds(&mut self, var: usize, lower: f64, upper: f64) -> PyResult<()> {
-        let var = self.vars.get(var)?;
-        self.restricted().set_bounds(var, lower, upper);
-        Ok(())
-    }
-
-    fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) -> PyResult<()> {
-        let row = self.row(row)?;
-        self.restricted().set_row_bounds(row, lower, upper);
-        Ok(())
-    }
-
-    /// The most by which a point breaks the model. Variables that came later are as near to zero as they may be.
-    fn violation(&mut self, point: Array<f64>) -> f64 {
-        self.settle();
-        let (model, mut point) = (&self.file.model, point.0);
-        let later = self.vars.0.iter().skip(point.len()).map(|&var| model.bounds(var));
-        point.extend(later.map(|(lower, upper)| lower.max(0.0).min(upper)));
-        model.violation(&point)
+        Ok(self.file.model.bounds(self.var(var)?))
     }
 
     fn is_integer(&self, var: usize) -> PyResult<bool> {
-        Ok(self.file.model.is_integer(self.vars.get(var)?))
+        Ok(self.file.model.is_integer(self.var(var)?))
     }
 
     fn var_name(&self, var: usize) -> PyResult<Option<&str>> {
         Ok(self.file.model.var_name(self.vars.get(var)?))
     }
 
-    fn set_var_name(&mut self, var: usize, name: String) -> PyResult<()> {
-        self.file.model.set_var_name(self.vars.get(var)?, name);
-        Ok(())
-    }
-
-    fn row_name(&mut self, row: usize) -> PyResult<Option<&str>> {
+    fn row_name(&mut self, row: i64) -> PyResult<Option<&str>> {
         let row = self.row(row)?;
         Ok(self.file.model.row_name(row))
+    }
+
+    fn constraint(&mut self, row: i64) -> PyResult<RawRow> {
+        let row = self.row(row)?;
+        Ok(raw::row(self.file.model.constraint(row)))
+    }
+
+    fn column(&mut self, var: usize) -> PyResult<Terms> {
+        let var = self.var(var)?;
+        Ok(self.settled().column(var).into_iter().map(|(row, a)| (row.index(), a)).collect())
+    }
+
+    /// What `Model.from_arrays` takes, with the matrix compressed by rows.
+    fn arrays<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let model = self.settled();
+        let rows = || model.rows().map(|row| model.constraint(row));
+        let terms = || rows().flat_map(|row| row.terms());
+        let range = |var| model.semi_range(var).unwrap_or(model.bounds(var));
+        let kind = |var| {
+            u8::from(model.is_integer(var)) * INTEGER
+                + u8::from(model.semi_range(var).is_some()) * SEMI_CONTINUOUS
+        };
+        Ok(dict!(py,
+            "cost": Floats(Vec::from_iter(model.vars().map(|var| model.cost(var)))),
+            "lower": Floats(Vec::from_iter(model.vars().map(|var| range(var).0))),
+            "upper": Floats(Vec::from_iter(model.vars().map(|var| range(var).1))),
+            "integrality": bytes(py, model.vars().map(|var| [kind(var)])),
+            "row_lower": Floats(Vec::from_iter(rows().map(|row| row.lower()))),
+            "row_upper": Floats(Vec::from_iter(rows().map(|row| row.upper()))),
+            "lengths": bytes(py, rows().map(|row| (row.terms().len() as i32).to_ne_bytes())),
+            "indices": bytes(py, terms().map(|term| (term.0.index() as i32).to_ne_bytes())),
+            "values": Floats(Vec::from_iter(terms().map(|term| term.1))),
+            "offset": model.offset(),
+        ))
+    }
+
+    fn activities(&mut self, point: Array<f64>) -> Floats<Vec<f64>> {
+        Floats(self.settled().activities(&point.0))
+    }
+
+    /// The most by which a point breaks the model. Variables that came later are as near to zero as they may be.
+    fn violation(&mut self, point: Array<f64>) -> f64 {
+        let (model, mut point) = (self.settled(), point.0);
+        let later = model.vars().skip(point.len()).map(|var| model.bounds(var));
+        point.extend(later.map(|(lower, upper)| lower.max(0.0).min(upper)));
+        model.violation(&point)
+    }
+
+    fn basis<'py>(&self, py: Python<'py>) -> Option<RawBasis<'py>> {
+        let basis = lock(&self.solver).as_ref()?.basis()?;
+        Some(raw::basis(py, &basis))
+    }
+
+    fn set_basis(&mut self, vars: Array<u8>, rows: Array<u8>) -> PyResult<()> {
+        let basis = raw::to_basis(&vars.0, &rows.0)?;
+        let kept = lock(&self.solver).take();
+        let solver = kept.map_or_else(|| Solver::new(self.settled().clone()), Ok).map_err(of_solver)?;
+        lock(&self.solver).insert(solver).set_basis(&basis).map_err(of_solver)
+    }
+
+    fn reset(&mut self) {
+        (self.solver, self.changes) = (Mutex::default(), self.changes + 1);
     }
 }

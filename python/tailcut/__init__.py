@@ -1,8 +1,8 @@
 """Risk-averse facility location, and the branch-and-cut solver under it.
 
 `solve` gives the frontier of opening cost against risk for a table of places. `Model` is any mixed-integer
-linear program, with a callback for lazy rows, cuts and branches, and `milp` stands in for SciPy's. The
-modules `tailcut.pulp`, `tailcut.cvxpy` and `tailcut.pyomo` each hold a `Solver` for that library.
+linear program, with a callback for lazy rows, cuts and branches, and `milp` and `linprog` stand in for
+SciPy's. `tailcut.pulp`, `tailcut.cvxpy` and `tailcut.pyomo` each hold a `Solver` for that library.
 """
 
 import importlib
@@ -12,14 +12,17 @@ from ._callback import Branching, Candidate, Progress, Relaxation
 from ._core import VERSION, InputError, SolverError
 from ._expression import Array, Constraint, Expression, Variable, quicksum
 from ._facility import Evaluation, Indicators, compare, evaluate, load, solve
+from ._linprog import linprog
 from ._milp import milp
 from ._model import Model
 from ._result import Curve, Point, Result
-from ._solution import Frontier, FrontierPoint, InfeasibleSubset, PoolEntry, Solution
+from ._solution import Basis, BasisStatus, Frontier, FrontierPoint, InfeasibleSubset, PoolEntry, Solution
 
 __version__ = VERSION
 __all__ = [
     "Array",
+    "Basis",
+    "BasisStatus",
     "Branching",
     "Candidate",
     "Constraint",
@@ -42,6 +45,7 @@ __all__ = [
     "Variable",
     "compare",
     "evaluate",
+    "linprog",
     "load",
     "milp",
     "quicksum",

@@ -16,6 +16,8 @@ from ._solution import Floats, value_at, with_arrays
 
 T = TypeVar("T")
 Rows = Constraint | Iterable[Any]
+# The names of the contexts that are wanted, and one function for all.
+Handler = tuple[list[str], Callable[[str, dict[str, Any]], list[tuple[str, Any]]]]
 
 
 class Shown(Generic[T]):
@@ -222,10 +224,10 @@ CONTEXTS = {"candidate": Candidate, "relaxation": Relaxation, "branching": Branc
 
 def handler(
     model: _core.Model, *functions: Callable[[Any], object] | None, every_node: bool = False
-) -> tuple[list[str], Callable[[str, dict[str, Any]], list[tuple[str, Any]]]]:
-    """From a function or None for each of `CONTEXTS`: those that are wanted, and one function for all."""
+) -> Handler:
+    """From a function or None for each of `CONTEXTS`, or from none at all."""
     given = {
-        name: function for name, function in zip(CONTEXTS, functions, strict=True) if function is not None
+        name: function for name, function in zip(CONTEXTS, functions, strict=False) if function is not None
     }
     for name, function in given.items():
         if not callable(function):

@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from . import _core
+from ._arrays import ends
 
 Terms = list[tuple[int, float]]
 
@@ -35,9 +36,10 @@ class Expression:
     def __init__(self, model: _core.Model | None, terms: Terms, size: int, constant: float) -> None:
         self._model, self._terms, self._size, self.constant = model, terms, size, constant
 
-    def between(self, lower: float, upper: float) -> "Constraint":
-        """The row `lower <= self <= upper`."""
-        return Constraint(self, float(lower) - self.constant, float(upper) - self.constant)
+    def between(self, lower: float | None, upper: float | None) -> "Constraint":
+        """The row `lower <= self <= upper`. None is no side."""
+        lower, upper = ends(lower, upper)
+        return Constraint(self, lower - self.constant, upper - self.constant)
 
     def _terms_in(self, model: _core.Model | None) -> Terms:
         if self._model is not model and self._model is not None:
@@ -127,7 +129,7 @@ class Expression:
 
 
 class Variable(Expression):
-    """A variable of a `Model`.
+    """A variable of a `Model`. Its `cost`, `bounds` and `is_integer` can be set between solves.
 
     Attributes:
         index: Its place in a point's array of values.
@@ -150,14 +152,33 @@ class Variable(Expression):
         """Whether it takes whole values."""
         return self._model.is_integer(self.index)
 
+    @is_integer.setter
+    def is_integer(self, is_integer: bool) -> None:
+        _core.set_integer(self._model, self.index, bool(is_integer))
+
+    @property
+    def cost(self) -> float:
+        """Its coefficient in the objective."""
+        return self._model.cost(self.index)
+
+    @cost.setter
+    def cost(self, cost: float) -> None:
+        _core.set_costs(self._model, [self.index], [cost])
+
     @property
     def bounds(self) -> tuple[float, float]:
-        """Its lower and upper bound. They can be set between solves."""
+        """Its lower and upper bound. In setting them, None is no bound."""
         return self._model.bounds(self.index)
 
     @bounds.setter
-    def bounds(self, bounds: tuple[float, float]) -> None:
-        self._model.set_bounds(self.index, *bounds)
+    def bounds(self, bounds: tuple[float | None, float | None]) -> None:
+        lower, upper = ends(*bounds)
+        _core.set_bounds(self._model, [self.index], [lower], [upper])
+
+    @property
+    def column(self) -> dict[int, float]:
+        """Its coefficient in each row that it is in, by the row's index."""
+        return dict(self._model.column(self.index))
 
     def _index_in(self, model: _core.Model | None) -> int:
         return self._terms_in(model)[0][0]
@@ -175,6 +196,11 @@ class Constraint:
 
     def __init__(self, body: Expression, lower: float, upper: float) -> None:
         self._body, self.lower, self.upper = body, lower, upper
+
+    @property
+    def terms(self) -> dict[int, float]:
+        """The coefficient of each variable, by its index."""
+        return dict(collected(self._body._terms_in(self._body._model)))
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a row has no truth value: write `1 <= x <= 2` as x.between(1, 2)")
@@ -220,6 +246,17 @@ def quicksum(parts: Iterable[Expression | float]) -> Expression:
         else:
             constant += float(part)
     return Expression(model, terms, len(terms), constant)
+
+
+def indices_of(variables: Any, model: _core.Model) -> tuple[list[int], tuple[int, ...]]:
+    """Those of one variable or of many, and the shape in which they came."""
+    if isinstance(variables, Variable):
+        return [variables._index_in(model)], ()
+    array = np.asarray(variables if isinstance(variables, np.ndarray) else list(variables), dtype=object)
+    listed = array.ravel().tolist()
+    if not all(isinstance(var, Variable) for var in listed):
+        raise TypeError("give variables, and not expressions or indices")
+    return [var._index_in(model) for var in listed], array.shape
 
 
 def raw_rows(rows: Any, model: _core.Model) -> list[tuple[float, Terms, float]]:

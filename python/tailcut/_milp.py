@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._adapter import OF_HIGHS, keywords
-from ._arrays import is_sparse, vector
+from ._adapter import keywords
+from ._arrays import is_sparse, sides, vector
 from ._core import SolverError
 from ._model import Model
 from ._solution import Floats, Solution
@@ -22,7 +22,7 @@ INFINITE = 1e20
 
 OPTIONS = {"disp", "presolve", "time_limit", "node_limit", "mip_rel_gap"}
 # Options of HiGHS that SciPy passes on with a warning, and that mean the same here.
-PASSED_ON = {*OF_HIGHS, "threads"}
+PASSED_ON = {"mip_abs_gap", "mip_max_nodes", "random_seed", "threads"}
 STATUSES = {
     "optimal": (0, "Optimization terminated successfully."),
     "time_limit": (1, "Time limit reached."),
@@ -73,16 +73,20 @@ def milp(
         model.add_rows(matrix, least, most)
         is_empty |= is_void(least, most)
     settings = settings_of(options or {})
-    if is_empty:
-        return result(*STATUSES["infeasible"])
+    ending, solution = (STATUSES["infeasible"], None) if is_empty else attempt(model, settings)
+    return result(ending, solution, is_mip=not model.is_lp)
+
+
+def attempt(model: Model, settings: Mapping[str, Any]) -> tuple[tuple[int, str], Solution | None]:
+    """SciPy's status and message, and the solution if the solve ended."""
     try:
         solution = model.solve(**settings)
     except SolverError as error:
-        return result(OTHER, str(error))
+        return (OTHER, str(error)), None
     code, message = STATUSES.get(solution.status, (OTHER, f"The solve ended as {solution.status}."))
     if settings["verbose"]:
         print(message, "" if solution.objective is None else f"Objective: {solution.objective:.10g}")
-    return result(code, message, None if solution.status == "unbounded" else solution, is_mip=not model.is_lp)
+    return (code, message), solution
 
 
 def costs(c: Any) -> Floats:
@@ -116,7 +120,7 @@ def bounds_of(bounds: Any, count: int) -> tuple[Floats, Floats]:
             "`bounds` must be convertible into an instance of `scipy.optimize.Bounds`."
         ) from error
     try:
-        return vector("lb", lower, count), vector("ub", upper, count)
+        return sides(lower, upper, count)
     except ValueError as error:
         message = "`bounds.lb` and `bounds.ub` must contain reals and be broadcastable to `c.shape`."
         raise ValueError(message) from error
@@ -160,20 +164,24 @@ def blocks_of(constraints: Any) -> list[tuple[Any, Floats, Floats]]:
 
 
 def block(constraint: Any) -> tuple[Any, Floats, Floats]:
-    matrix, *sides = (constraint.A, constraint.lb, constraint.ub) if hasattr(constraint, "lb") else constraint
+    matrix, *ends = (constraint.A, constraint.lb, constraint.ub) if hasattr(constraint, "lb") else constraint
     if not is_sparse(matrix):
         matrix = np.atleast_2d(np.asarray(matrix, dtype=float))
     if matrix.ndim != 2:
         raise ValueError("`A` has two dimensions")
-    lower, upper = two_sides(*sides)
-    return matrix, vector("lb", lower, matrix.shape[0]), vector("ub", upper, matrix.shape[0])
+    lower, upper = two_sides(*ends)
+    return matrix, *sides(lower, upper, matrix.shape[0])
 
 
 def settings_of(options: Mapping[str, Any]) -> dict[str, Any]:
     if unknown := set(options) - OPTIONS - PASSED_ON:
         message = f"Unrecognized options detected: {unknown}. They are ignored."
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    given = {name: value for name, value in options.items() if name not in unknown and value is not None}
+    return solve_keywords({name: value for name, value in options.items() if name not in unknown})
+
+
+def solve_keywords(options: Mapping[str, Any]) -> dict[str, Any]:
+    given = {name: value for name, value in options.items() if value is not None}
     verbose, presolve = bool(given.pop("disp", False)), bool(given.pop("presolve", True))
     return {
         "verbose": verbose,
@@ -183,17 +191,27 @@ def settings_of(options: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def result(status: int, message: str, solution: Solution | None = None, is_mip: bool = False) -> Any:
+def with_point(solution: Solution | None) -> Solution | None:
+    """The solution, if SciPy would give its values."""
+    has_point = solution is not None and solution.values is not None and solution.status != "unbounded"
+    return solution if has_point else None
+
+
+def record(**fields: Any) -> Any:
     try:
         from scipy.optimize import OptimizeResult
     except ImportError:
-        OptimizeResult = Record
-    found = solution if solution is not None and solution.values is not None else None
+        return Record(fields)
+    return OptimizeResult(fields)
+
+
+def result(ending: tuple[int, str], solution: Solution | None, is_mip: bool) -> Any:
+    found = with_point(solution)
     searched = found if is_mip else None
-    return OptimizeResult(
-        status=status,
-        message=message,
-        success=status == 0,
+    return record(
+        status=ending[0],
+        message=ending[1],
+        success=ending[0] == 0,
         x=found and found.values,
         fun=found and found.objective,
         mip_node_count=searched and searched.nodes,

@@ -1,25 +1,37 @@
-"""A mixed-integer linear program. It lives in the compiled part, and each solve works on a copy."""
+"""A mixed-integer linear program. It lives in the compiled part, with the solver of its last solve."""
 
 import gzip
-import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
-from typing import Any, Literal, Self, TextIO
+from typing import Any, Literal, NamedTuple, Self, TextIO
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import block, ends, vector
-from ._callback import Branching, Candidate, Progress, Relaxation, Rows, handler
-from ._expression import Array, Constraint, Expression, Terms, Variable, quicksum, raw_rows
-from ._run import run
-from ._solution import Frontier, FrontierPoint, InfeasibleSubset, PoolEntry, Solution, Values, with_arrays
+from ._arrays import block, column_block, ends, sides, vector
+from ._callback import Branching, Candidate, Handler, Progress, Relaxation, Rows, handler
+from ._expression import Array, Constraint, Expression, Terms, Variable, indices_of, quicksum, raw_rows
+from ._run import run, run_briefly
+from ._solution import (
+    Basis,
+    Floats,
+    Frontier,
+    FrontierPoint,
+    InfeasibleSubset,
+    PoolEntry,
+    Solution,
+    Values,
+    basis_of,
+    with_arrays,
+)
 
 Kind = Literal["continuous", "integer", "binary", "semi-continuous", "semi-integer"]
 Sense = Literal["minimize", "maximize"]
 Start = Mapping[Variable, float] | Values | ArrayLike
+# One bound or many. None, for all or for one, is no bound.
+Bounds = ArrayLike | Sequence[float | None] | None
 
 # The codes of SciPy's `integrality`.
 KINDS = {"continuous": 0, "integer": 1, "binary": 1, "semi-continuous": 2, "semi-integer": 3}
@@ -27,10 +39,25 @@ KINDS = {"continuous": 0, "integer": 1, "binary": 1, "semi-continuous": 2, "semi
 DEFAULT_GAP = 1e-6
 # The solver's default for how far a solution may break a row.
 FEASIBILITY = 1e-6
+# A linear program with so few variables, rows and nonzeros is solved before Ctrl-C would be missed.
+BRIEF = 20_000
+
+
+class Task(NamedTuple):
+    """What is to be solved, and what is wanted of it."""
+
+    start: Terms | None = None
+    is_relaxed: bool = False
+    fixed_at: Floats | None = None
+    wants_ranges: bool = False
 
 
 class Model:
     """Variables, rows and a linear objective.
+
+    It may be changed in any way between solves. A linear program then starts from its last basis, and any
+    other model tries its last solution. A row goes by its index, and no index ever changes: a row or a
+    variable that is removed leaves an empty place, which has a zero in every array.
 
     >>> model = Model()
     >>> chairs, tables = model.add_vars(2, kind="integer")
@@ -60,11 +87,11 @@ class Model:
         cls,
         cost: ArrayLike,
         matrix: Any = None,
-        row_lower: ArrayLike = -math.inf,
-        row_upper: ArrayLike = math.inf,
+        row_lower: Bounds = None,
+        row_upper: Bounds = None,
         *,
-        lower: ArrayLike = 0.0,
-        upper: ArrayLike = math.inf,
+        lower: Bounds = 0.0,
+        upper: Bounds = None,
         integrality: ArrayLike = 0,
         sense: Sense = "minimize",
         offset: float = 0.0,
@@ -72,18 +99,33 @@ class Model:
         """The model `cost @ x + offset` under `row_lower <= matrix @ x <= row_upper`.
 
         The matrix is dense, or any of SciPy's sparse arrays. `integrality` is 0 for a continuous variable,
-        1 for an integer, 2 for a semi-continuous and 3 for a semi-integer one.
+        1 for an integer, 2 for a semi-continuous and 3 for a semi-integer one. None is no bound.
         """
         model, count = cls(), np.size(cost)
         kinds = vector("integrality", integrality, count)
         if not np.isin(kinds, range(4)).all():
             raise _core.InputError("integrality must be 0, 1, 2 or 3")
-        columns = vector("cost", cost, count), vector("lower", lower, count), vector("upper", upper, count)
-        model._core.add_vars(*columns, kinds.astype(np.uint8))
-        model._core.set_sense(maximizes(sense), offset)
+        numbers = vector("cost", cost, count), *sides(lower, upper, count)
+        _core.add_vars(model._core, numbers, kinds.astype(np.uint8), None)
+        _core.set_offset(model._core, offset)
+        model.sense = sense
         if matrix is not None:
             model.add_rows(matrix, row_lower, row_upper)
         return model
+
+    def to_arrays(self) -> dict[str, Any]:
+        """The keywords of `from_arrays`, with the matrix as a `scipy.sparse.csr_array`.
+
+        Names, sets and indicator rows are not among them.
+        """
+        from scipy.sparse import csr_array
+
+        raw = self._core.arrays()
+        lengths, indices = (np.frombuffer(raw.pop(key), np.int32) for key in ("lengths", "indices"))
+        kinds, starts = np.frombuffer(raw.pop("integrality"), np.uint8), np.append(0, lengths.cumsum())
+        arrays = with_arrays(raw)
+        matrix = csr_array((arrays.pop("values"), indices, starts), shape=(len(lengths), len(kinds)))
+        return {**arrays, "matrix": matrix, "integrality": kinds, "sense": self.sense}
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes the model in the format that the file's name asks for, whole or not at all."""
@@ -92,10 +134,20 @@ class Model:
         _core.write_file(name, gzip.compress(text) if name.lower().endswith(".gz") else text)
 
     def copy(self) -> Self:
-        """A model of its own, whose `variables` have the indices and names of these."""
+        """A model of its own, whose `variables` have the indices and names of these. It solves afresh."""
         return deepcopy(self)
 
     __copy__ = copy
+
+    def compacted(self) -> Self:
+        """A copy without the empty places of what was removed, so that its indices differ from these."""
+        model = type(self)()
+        model._core = self._core.compacted()
+        return model
+
+    def reset(self) -> None:
+        """Forgets the basis, the last solution and all else that solves have learnt."""
+        self._core.reset()
 
     @property
     def notes(self) -> list[str]:
@@ -104,8 +156,47 @@ class Model:
 
     @property
     def variables(self) -> Array:
-        """Every variable, by its index."""
-        return self._array(0)
+        """Every variable that was not removed, in order."""
+        return np.delete(self._array(0), self._core.removed()[0]).view(Array)
+
+    @property
+    def rows(self) -> list[int]:
+        """The index of every row that was not removed."""
+        indices: list[int] = np.delete(np.arange(self._core.row_count()), self._core.removed()[1]).tolist()
+        return indices
+
+    @property
+    def objective(self) -> Expression:
+        """What is minimised or maximised."""
+        _, _, terms, constant = self._core.objectives()[0]
+        return Expression(self._core, list(terms), len(terms), constant)
+
+    @property
+    def sense(self) -> Sense:
+        """Which way the objective should go. It can be set."""
+        return "maximize" if self._core.maximizes() else "minimize"
+
+    @sense.setter
+    def sense(self, sense: Sense) -> None:
+        _core.set_sense(self._core, maximizes(sense))
+
+    @property
+    def basis(self) -> Basis | None:
+        """That from which the linear program, or the relaxation, is solved next. None before it has one.
+
+        It can be set to any with the model's sizes. One that is singular, or has too many or too few basic
+        members, is mended.
+        """
+        return basis_of(self._core.basis())
+
+    @basis.setter
+    def basis(self, basis: Basis | tuple[ArrayLike, ArrayLike]) -> None:
+        codes = [vector("a basis", part, np.size(part)) for part in basis]
+        if len(codes) != 2 or not all(np.isin(part, range(3)).all() for part in codes):
+            raise _core.InputError(
+                "a basis has a status of 0, 1 or 2 for each variable, and one for each row"
+            )
+        self._core.set_basis(codes[0].astype(np.uint8), codes[1].astype(np.uint8))
 
     @property
     def is_lp(self) -> bool:
@@ -115,13 +206,23 @@ class Model:
     def var(self, name: str) -> Variable:
         """The first variable of this name. One with no name, or with another's, goes by `x` and its index."""
         new = self._wrap()[self._indexed :]
-        for var in new:
+        removed = set(self._core.removed()[0] if self._indexed == 0 else ())
+        for var in (var for var in new if var.index not in removed):
             own = self._core.var_name(var.index)
             if own and self._by_name.setdefault(own, var) is var:
                 continue
             self._by_index[f"x{var.index}"] = var
         self._indexed += len(new)
         return self._by_name[name] if name in self._by_name else self._by_index[name]
+
+    def row(self, row: int) -> Constraint:
+        """The row of this index, with its `lower` and `upper` side and its `terms`."""
+        lower, terms, upper = self._core.constraint(row)
+        return Constraint(Expression(self._core, list(terms), len(terms), 0.0), lower, upper)
+
+    def activities(self, point: Values | ArrayLike) -> Floats:
+        """The value of each row's terms in a solution, or at an array of values."""
+        return np.frombuffer(self._core.activities(self._point(point)))
 
     def row_name(self, row: int) -> str | None:
         """The name that the row of this index was given, here or in its file."""
@@ -135,52 +236,67 @@ class Model:
         kind: Kind = "continuous",
         cost: float = 0.0,
         name: str | None = None,
+        column: Mapping[int, float] | ArrayLike | None = None,
     ) -> Variable:
-        """Adds a variable. None is no bound. A semi-continuous or semi-integer one may also be 0."""
+        """Adds a variable. None is no bound. A semi-continuous or semi-integer one may also be 0.
+
+        `column` has its coefficients in the rows that there are: a dict by index, or one for every row.
+        """
         lower, upper = ends(lower, upper)
         if kind == "binary":
             lower, upper = max(lower, 0.0), min(upper, 1.0)
-        index = self._core.add_var(cost, lower, upper, code_of(kind))
+        entries: Terms = []
+        if isinstance(column, Mapping):
+            entries = list(column.items())
+        elif column is not None:
+            dense = vector("column", column, self._core.row_count()).tolist()
+            entries = [entry for entry in enumerate(dense) if entry[1]]
+        index = _core.add_var(self._core, (cost, lower, upper, code_of(kind)), entries)
         if name is not None:
-            self._core.set_var_name(index, name)
-        return self._wrap()[index]
+            _core.name_vars(self._core, index, [name])
+        return self._variable(index)
 
     def add_vars(
         self,
         shape: int | tuple[int, ...],
-        lower: ArrayLike | None = 0.0,
-        upper: ArrayLike | None = None,
+        lower: Bounds = 0.0,
+        upper: Bounds = None,
         *,
         kind: Kind = "continuous",
         cost: ArrayLike = 0.0,
         name: str | None = None,
+        columns: Any = None,
     ) -> Array:
-        """Adds an array of variables. Bounds and costs are broadcast, and names are as in `name_2_0`."""
-        least = vector("lower", -math.inf if lower is None else lower, shape)
-        most = vector("upper", math.inf if upper is None else upper, shape)
+        """Adds an array of variables. Bounds and costs are broadcast, and names are as in `name_2_0`.
+
+        `columns` is a matrix, dense or sparse, of their coefficients in the rows that there are.
+        """
+        least, most = sides(lower, upper, shape)
         if kind == "binary":
             least, most = np.maximum(least, 0.0), np.minimum(most, 1.0)
         first, kinds = self._core.var_count(), vector("kind", code_of(kind), shape, np.uint8)
-        self._core.add_vars(vector("cost", cost, shape), least, most, kinds)
+        entries = None if columns is None else column_block(columns, self._core.row_count(), len(kinds))
+        _core.add_vars(self._core, (vector("cost", cost, shape), least, most), kinds, entries)
         added: Array = self._array(first).reshape(shape).view(Array)
         if name is not None:
-            for at, var in np.ndenumerate(added):
-                self._core.set_var_name(var.index, "_".join([name, *map(str, at)]))
+            _core.name_vars(
+                self._core, first, ["_".join([name, *map(str, at)]) for at in np.ndindex(added.shape)]
+            )
         return added
 
     def add(self, rows: Rows, name: str | None = None) -> Any:
         """Adds a row and returns its index, or adds many and returns the range of their indices."""
         if isinstance(rows, Constraint):
-            return self._core.add_row(raw_rows(rows, self._core)[0], name)
+            return _core.add_row(self._core, raw_rows(rows, self._core)[0], name)
         raw, first = raw_rows(rows, self._core), self._core.row_count()
         for number, row in enumerate(raw):
-            self._core.add_row(row, name and f"{name}_{number}")
+            _core.add_row(self._core, row, name and f"{name}_{number}")
         return range(first, first + len(raw))
 
-    def add_rows(self, matrix: Any, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf) -> range:
+    def add_rows(self, matrix: Any, lower: Bounds = None, upper: Bounds = None) -> range:
         """Adds `lower <= matrix @ variables <= upper`, and returns the range of the rows' indices."""
         first = self._core.row_count()
-        self._core.add_rows(block(matrix, lower, upper, self._core.var_count()))
+        _core.add_rows(self._core, block(matrix, lower, upper, self._core.var_count()))
         return range(first, self._core.row_count())
 
     def add_sos(self, members: Iterable[Variable], type: int = 1, weights: ArrayLike | None = None) -> None:
@@ -189,24 +305,57 @@ class Model:
             raise _core.InputError("a special ordered set is of type 1 or 2")
         indices = [var._index_in(self._core) for var in members]
         order = range(len(indices)) if weights is None else vector("weights", weights, len(indices)).tolist()
-        self._core.add_sos(type == 2, list(zip(indices, order, strict=True)))
+        _core.add_sos(self._core, type == 2, list(zip(indices, order, strict=True)))
 
     def add_indicator(self, binary: Variable, rows: Rows, value: bool = True) -> None:
         """Adds one row or many that hold only where a binary variable has this value."""
         for row in raw_rows(rows, self._core):
-            self._core.add_indicator(binary._index_in(self._core), bool(value), row)
+            _core.add_indicator(self._core, binary._index_in(self._core), bool(value), row)
 
-    def set_row_bounds(self, row: int, lower: float = -math.inf, upper: float = math.inf) -> None:
-        """Replaces the sides of a row, in which constants have been moved to the sides."""
-        self._core.set_row_bounds(row, lower, upper)
+    def remove_rows(self, rows: int | Iterable[int]) -> None:
+        """Takes out one row or many. Any later use of them is an error."""
+        _core.remove_rows(self._core, list(rows) if isinstance(rows, Iterable) else [rows])
+
+    def remove_vars(self, variables: Variable | Iterable[Any]) -> None:
+        """Takes one variable or many out of the objective, the rows and the sets.
+
+        An indicator row goes with its switch. Any later use of them is an error, but their value is 0.
+        """
+        _core.remove_vars(self._core, indices_of(variables, self._core)[0])
+        self._by_name, self._by_index, self._indexed = {}, {}, 0
+
+    def set_row_bounds(self, row: int | Iterable[int], lower: Bounds = None, upper: Bounds = None) -> None:
+        """Replaces the sides of one row or many, in which constants have been moved to the sides."""
+        if isinstance(row, Iterable):
+            rows = row.ravel().tolist() if isinstance(row, np.ndarray) else list(row)
+            least, most = sides(lower, upper, row.shape if isinstance(row, np.ndarray) else len(rows))
+            _core.set_row_bounds(self._core, rows, least.tolist(), most.tolist())
+        else:
+            lower, upper = ends(lower, upper)
+            _core.set_row_bounds(self._core, [row], [lower], [upper])
+
+    def set_bounds(self, variables: Variable | Iterable[Any], lower: Bounds, upper: Bounds) -> None:
+        """Replaces the bounds of one variable or many."""
+        indices, shape = indices_of(variables, self._core)
+        least, most = sides(lower, upper, shape)
+        _core.set_bounds(self._core, indices, least.tolist(), most.tolist())
+
+    def set_costs(self, variables: Variable | Iterable[Any], costs: ArrayLike) -> None:
+        """Replaces the coefficients of one variable or many in the objective."""
+        indices, shape = indices_of(variables, self._core)
+        _core.set_costs(self._core, indices, vector("costs", costs, shape).tolist())
+
+    def set_coefficient(self, row: int, variable: Variable, coefficient: float) -> None:
+        """Replaces a variable's coefficient in a row. Zero takes it out."""
+        _core.set_coefficient(self._core, row, variable._index_in(self._core), coefficient)
 
     def minimize(self, objective: Expression | float) -> None:
         """Replaces the objective."""
-        self._core.set_objective(self._objective("obj", "minimize", objective))
+        self._set_objective("minimize", objective)
 
     def maximize(self, objective: Expression | float) -> None:
         """Replaces the objective."""
-        self._core.set_objective(self._objective("obj", "maximize", objective))
+        self._set_objective("maximize", objective)
 
     def solve(
         self,
@@ -227,7 +376,10 @@ class Model:
         log: TextIO | None = None,
         **settings: Any,
     ) -> Solution:
-        """Solves by branch-and-cut. The rows that a callback gives are not kept for the next solve.
+        """Solves the model. A linear program gets its duals and basis, or the proof that it has no optimum.
+
+        Under any callback but `on_progress` there are no duals, and the solve stands alone: it takes nothing
+        from the last, and the rows that the callback gives are not kept for the next.
 
         An exception in a callback ends the solve and is raised here. So is `KeyboardInterrupt` at Ctrl-C,
         with the best so far as its `result`.
@@ -239,12 +391,12 @@ class Model:
             on_progress: Is called often.
             every_node: Also shows nodes whose point is whole to `on_relaxation` and `on_branching`.
             start: Values to start from: a dict for some variables, an array for all, or a solution.
+                By default the last solution. If it is not used, the solution's `notes` say why.
             priorities: Fractional variables with a higher number are branched on first. The others have 0.
             time_limit: In seconds.
             gap: The relative gap to stop at. By default 1e-6.
             threads: By default 1. With more, the callbacks are called from all of them.
-            duals: For a linear program: also find its duals, or the proof that it has no optimum.
-                This runs the simplex method alone, which heeds only `time_limit` and `cutoff`.
+            duals: Whether it is an error if there can be no duals.
             ranges: As `duals`, and also find how far each cost and each side can move.
             verbose: Whether to show progress. By default it shows in a terminal or a notebook.
             log: Where to show it, if not on standard error.
@@ -256,25 +408,66 @@ class Model:
         settings["priorities"] = self._priorities(priorities)
         functions = on_candidate, on_relaxation, on_branching, on_progress
         callback = handler(self._core, *functions, every_node=every_node)
-        if (duals or ranges) and (callback[0] or not self.is_lp):
-            raise _core.InputError("only a linear program with no callback has duals")
-        values, restrictions = self._start(start), self._core.restrictions
+        if (duals or ranges) and (set(callback[0]) - {"progress"} or not self.is_lp):
+            raise _core.InputError(
+                "only a linear program with no callback has duals: see solve_relaxation and solve_fixed"
+            )
+        changes, task = self._core.changes, Task(self._start(start), wants_ranges=ranges)
+        solution = self._run(task, settings, callback, verbose, log)
+        if callback[0] and self._core.changes > changes:
+            self._refuse_broken([solution], settings)
+        if (duals or ranges) and solution.status == "optimal" and solution.duals is None:
+            raise _core.SolverError("numerical trouble: the optimum was found, but no duals that prove it")
+        return solution
 
+    def solve_relaxation(
+        self, *, ranges: bool = False, verbose: bool | None = None, log: TextIO | None = None, **settings: Any
+    ) -> Solution:
+        """Solves the linear program of the rows and bounds alone, with duals, from its last basis.
+
+        Integrality, sets, indicator rows and semi-continuous ranges are left out. Keywords are `solve`'s.
+        """
+        return self._run(
+            Task(is_relaxed=True, wants_ranges=ranges), settings, handler(self._core), verbose, log
+        )
+
+    def solve_fixed(
+        self,
+        solution: Values | ArrayLike,
+        *,
+        ranges: bool = False,
+        verbose: bool | None = None,
+        log: TextIO | None = None,
+        **settings: Any,
+    ) -> Solution:
+        """Solves the linear program that is left with the integers held at a solution's values, with duals.
+
+        Sets, indicator rows and semi-continuous variables also stay as they are there. The duals of the
+        indicator rows that are on follow those of the rows. Keywords are as for `solve`.
+        """
+        task = Task(fixed_at=self._point(solution), wants_ranges=ranges)
+        return self._run(task, settings, handler(self._core), verbose, log)
+
+    def _run(
+        self,
+        task: Task,
+        settings: dict[str, Any],
+        callback: Handler,
+        verbose: bool | None,
+        log: TextIO | None,
+    ) -> Solution:
         def work(watch: _core.Watch) -> Solution:
-            if duals or ranges:
-                found = _core.solve_lp(self._core, settings, ranges, watch)
-            else:
-                found = _core.solve(self._core, settings, values, callback, watch)
+            found = _core.solve(self._core, settings, task, callback, watch)
             pool = [
                 PoolEntry(objective=objective, values=np.frombuffer(point), _model=self._core)
-                for objective, point in found.pop("pool", [])
+                for objective, point in found.pop("pool")
             ]
-            return Solution(_model=self._core, pool=pool, **with_arrays(found))
+            return Solution(
+                _model=self._core, pool=pool, basis=basis_of(found.pop("basis")), **with_arrays(found)
+            )
 
-        solution = run(work, verbose, log)
-        if callback[0] and self._core.restrictions > restrictions:
-            self._refuse_broken([solution], settings)
-        return solution
+        is_linear = not callback[0] and (task.is_relaxed or task.fixed_at is not None or self.is_lp)
+        return (run_briefly if is_linear and self._core.size() <= BRIEF else run)(work, verbose, log)
 
     def diagnose(self, *, verbose: bool | None = None, **settings: Any) -> InfeasibleSubset | None:
         """Finds a few rows and bounds that cannot hold together, or None if the model has a solution.
@@ -359,10 +552,7 @@ class Model:
             "neighbourhood_radius": neighbourhood_radius,
         }
         functions = on_candidate, on_relaxation, on_branching, on_progress
-        callback, restrictions = (
-            handler(self._core, *functions, every_node=every_node),
-            self._core.restrictions,
-        )
+        callback, changes = handler(self._core, *functions, every_node=every_node), self._core.changes
 
         def work(watch: _core.Watch) -> Frontier:
             complete, found = _core.sweep(self._core, settings, walk, callback, watch)
@@ -373,7 +563,7 @@ class Model:
             return Frontier(complete, senses, points)
 
         frontier = run(work, verbose, log)
-        if callback[0] and self._core.restrictions > restrictions:
+        if callback[0] and self._core.changes > changes:
             self._refuse_broken(frontier.points, settings)
         return frontier
 
@@ -395,6 +585,17 @@ class Model:
         total = quicksum([objective])
         return name, maximizes(sense), total._terms_in(self._core), total.constant
 
+    def _set_objective(self, sense: Sense, objective: Any) -> None:
+        _, _, terms, constant = self._objective("obj", sense, objective)
+        _core.set_objective(self._core, terms, constant)
+        self.sense = sense
+
+    def _point(self, point: Values | ArrayLike) -> Floats:
+        values = point.values if isinstance(point, Values) else point
+        if values is None:
+            raise _core.InputError(f"there is no solution: {point!r}")
+        return vector("a point", values, self._core.var_count())
+
     def _start(self, start: Start | None) -> Terms | None:
         if start is None:
             return None
@@ -410,11 +611,17 @@ class Model:
         self._variables += [Variable(self._core, index) for index in new]
         return self._variables
 
+    def _variable(self, index: int) -> Variable:
+        return (self._variables if index < len(self._variables) else self._wrap())[index]
+
     def _array(self, first: int) -> Array:
         return np.fromiter(self._wrap()[first:], dtype=object).view(Array)
 
     def __repr__(self) -> str:
-        return f"<Model: {self._core.var_count()} variables, {self._core.row_count()} rows>"
+        variables, rows = map(len, self._core.removed())
+        return (
+            f"<Model: {self._core.var_count() - variables} variables, {self._core.row_count() - rows} rows>"
+        )
 
 
 def code_of(kind: Kind) -> int:

@@ -61,6 +61,15 @@ def run(work: Callable[[Watch], T], verbose: bool | None, log: TextIO | None = N
     return outcome.result()
 
 
+def run_briefly(work: Callable[[Watch], T], verbose: bool | None, log: TextIO | None = None) -> T:
+    """As `run`, on the caller's thread, for work that is hardly worth another. Ctrl-C waits for it."""
+    watch = Watch()
+    found = work(watch)
+    if watch.notes():
+        Display(watch, verbose, log).close()
+    return found
+
+
 class Display:
     """Notes, and a line of progress. Unless `verbose` says otherwise, only a person at a screen sees them."""
 

@@ -1,9 +1,10 @@
 """What a solve of a model gives, and the reading of values from a point."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from enum import IntEnum
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,25 @@ Status = Literal[
 ]
 
 
+class BasisStatus(IntEnum):
+    """Where a variable, or a row's activity, stands in a basis."""
+
+    AT_LOWER = 0
+    BASIC = 1
+    AT_UPPER = 2
+
+
+class Basis(NamedTuple):
+    """A `BasisStatus` for each variable and for each row, by index."""
+
+    variables: NDArray[np.uint8]
+    rows: NDArray[np.uint8]
+
+
+def basis_of(raw: list[bytearray] | None) -> Basis | None:
+    return None if raw is None else Basis(np.frombuffer(raw[0], np.uint8), np.frombuffer(raw[1], np.uint8))
+
+
 def with_arrays(found: Mapping[str, Any]) -> dict[str, Any]:
     """The compiled part gives arrays as bytes."""
     return {key: np.frombuffer(it) if isinstance(it, bytearray) else it for key, it in found.items()}
@@ -40,7 +60,10 @@ def value_at(point: Floats, model: _core.Model, what: Any) -> Any:
         if isinstance(item, Mapping):
             return {key: value(entry) for key, entry in item.items()}
         if isinstance(item, np.ndarray):
-            return np.array([value(entry) for entry in item.flat], dtype=float).reshape(item.shape)
+            entries = item.ravel().tolist()
+            if all(type(entry) is Variable and entry._model is model for entry in entries):
+                return point[[entry.index for entry in entries]].reshape(item.shape)
+            return np.array([value(entry) for entry in entries], dtype=float).reshape(item.shape)
         if isinstance(item, str):
             raise TypeError("a value is asked for by its variable: model.var(name) finds one by name")
         if np.isscalar(item):
@@ -103,17 +126,21 @@ class Solution(Values):
     user_cuts: int = field(default=0, repr=False)
     lazy_rows: int = field(default=0, repr=False)
     duals: Floats | None = field(default=None, repr=False)
-    """With `duals=True`: for each row, how the optimum changes for each unit by which its side rises."""
+    """Of a linear program: for each row, how the optimum changes for each unit by which its side rises."""
     reduced_costs: Floats | None = field(default=None, repr=False)
-    """With `duals=True`: for each variable, its cost less the duals times its coefficients."""
+    """Of a linear program: for each variable, its cost less the duals times its coefficients."""
+    basis: Basis | None = field(default=None, repr=False)
+    """Of a linear program: its optimal basis."""
     cost_ranges: list[tuple[float, float]] | None = field(default=None, repr=False)
     """With `ranges=True`: for each variable, the least and greatest cost at which the basis stays optimal."""
     side_ranges: list[tuple[float, float]] | None = field(default=None, repr=False)
     """With `ranges=True`: for each row, the least and greatest value of its side at which its dual holds."""
     farkas: Floats | None = field(default=None, repr=False)
-    """With `duals=True`: row multipliers that prove infeasibility, positive for a lower side."""
+    """Of a linear program: row multipliers that prove infeasibility, positive for a lower side."""
     ray: Floats | None = field(default=None, repr=False)
-    """With `duals=True`: a direction that proves unboundedness."""
+    """Of a linear program: a direction that proves unboundedness."""
+    notes: Sequence[str] = field(default=(), repr=False)
+    """What the log says of the solve: why a start was not used."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

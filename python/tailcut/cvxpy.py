@@ -12,7 +12,7 @@ from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.utilities.canonical import Canonical
 
-from ._adapter import keywords_for
+from ._adapter import keywords, solve
 from ._core import VERSION, SolverError
 from ._model import Model
 from ._solution import Solution
@@ -28,12 +28,20 @@ class Solver(ConicSolver):  # type: ignore[misc]
     """Solves linear and mixed-integer linear problems.
 
     Further keywords of `problem.solve` go to `tailcut.Model.solve`, as in `time_limit=60, gap=1e-4`. With
-    `warm_start`, the last solution is the start. `solver_stats.extra_stats` is the `Solution`.
+    `warm_start`, it starts from the last solution, or a linear problem from the last basis.
+    `solver_stats.extra_stats` is the `Solution`.
     """
 
     MIP_CAPABLE = True
     BOUNDED_VARIABLES = True
     MI_SUPPORTED_CONSTRAINTS = ConicSolver.SUPPORTED_CONSTRAINTS
+
+    # CVXPY keeps a compiled problem and its last solution only for a solver that equals the last.
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
 
     def name(self) -> str:
         """What `solver_stats` calls it."""
@@ -59,17 +67,20 @@ class Solver(ConicSolver):  # type: ignore[misc]
     ) -> tuple[Solution, float]:
         """Returns the solution and the seconds that it took."""
         model, cache = model_of(data), {} if solver_cache is None else solver_cache
-        last = cache.get(self.name()) if warm_start else None
-        start = last if last is not None and len(last) == len(data[settings.C]) else None
-        options = {name: value for name, value in solver_opts.items() if name not in NOT_OURS}
-        options, began = keywords_for(model, options, refuse_own), time.monotonic()
+        options: dict[str, Any] = {"verbose": verbose}
+        options |= {name: value for name, value in solver_opts.items() if name not in NOT_OURS}
+        shape, last = cache.get(self.name(), (None, None))
+        if warm_start and shape == data[settings.A].shape:
+            if not model.is_lp:
+                options.setdefault("start", last.values)
+            elif last.basis is not None:
+                model.basis = last.basis
+        began = time.monotonic()
         try:
-            found = model.solve(start=start, verbose=verbose, log=sys.stdout, **options)
+            found = solve(model, keywords(options), refuse_own, sys.stdout)
         except SolverError as failure:
             raise error.SolverError(str(failure)) from failure
-        if verbose:
-            print(found)
-        cache[self.name()] = found.values
+        cache[self.name()] = data[settings.A].shape, found
         return found, time.monotonic() - began
 
     def invert(self, solved: tuple[Solution, float], inverse_data: Any) -> Any:

@@ -1,19 +1,19 @@
 """tailcut as a solver of PuLP 3 and 4: `problem.solve(tailcut.pulp.Solver())`."""
 
-import contextlib
+import itertools
 import math
+import operator
 import sys
-import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+import numpy as np
 import pulp
 
-from ._adapter import keywords_for
-from ._arrays import ends
-from ._core import InputError, SolverError
-from ._expression import Variable, quicksum
+from ._adapter import Rows, keywords, setting_called, solve
+from ._core import InputError, SolverError, name_rows, name_vars
+from ._expression import Expression, Variable
 from ._model import DEFAULT_GAP, Model
 from ._solution import Solution
 
@@ -21,8 +21,6 @@ __all__ = ["Solver"]
 
 IS_PULP_4 = hasattr(pulp.LpSolver, "buildStats")
 
-# PuLP's names for the keywords of `Model.solve`.
-SETTINGS = {"gapRel": "gap", "gapAbs": "absolute_gap", "maxNodes": "node_limit"}
 # Options of PuLP's other solvers that change no answer.
 IDLE = {"keepFiles", "path", "timeMode", "strong"}
 SIDES = {pulp.LpConstraintLE: (-math.inf, 0), pulp.LpConstraintEQ: (0, 0), pulp.LpConstraintGE: (0, math.inf)}
@@ -85,19 +83,17 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         actualResolve = actualSolve
 
     def _solve(self, translation: "Translation", options: dict[str, Any]) -> Solution:
-        if self.options:
-            warnings.warn(f"tailcut takes keywords, and ignores options={self.options}", stacklevel=2)
         start = translation.start() if options.pop("warmStart", False) else None
-        path = options.pop("logPath", None)
-        settings = {SETTINGS.get(name, name): value for name, value in options.items() if name not in IDLE}
-        settings = {"time_limit": self.timeLimit, "start": start, **settings}
-        settings = keywords_for(translation.model, settings, translation.counterpart)
-        with open(path, "w", encoding="utf-8") if path else contextlib.nullcontext(sys.stdout) as log:
-            began, verbose = time.monotonic(), bool(self.msg or path)
-            solution = translation.model.solve(verbose=verbose, log=log, **settings)
-            if verbose:
-                print(f"tailcut: {solution} in {time.monotonic() - began:.2f} s", file=log)
-        return solution
+        settings = {"verbose": self.msg, "time_limit": self.timeLimit, "start": start}
+        # CBC takes further options as text, and Gurobi as pairs.
+        for option in self.options or ():
+            pair = option.lstrip("-").replace("=", " ").split() if isinstance(option, str) else option
+            if len(pair) == 2 and setting_called(pair[0]):
+                settings[pair[0]] = pair[1]
+            else:
+                warnings.warn(f"tailcut ignores the option {option!r}", stacklevel=2)
+        settings |= {name: value for name, value in options.items() if name not in IDLE}
+        return solve(translation.model, keywords(settings), translation.counterpart, sys.stdout)
 
 
 class Translation:
@@ -107,37 +103,46 @@ class Translation:
         sets = list(special_ordered_sets(lp)) if mip else []
         # PuLP 3 does not list a variable that occurs in a set alone.
         members = (var for _, weights in sets for var in weights)
-        self.model, self.theirs = (
-            Model(),
-            list({key(var): var for var in (*lp.variables(), *members)}.values()),
+        self.theirs = list({key(var): var for var in (*lp.variables(), *members)}.values())
+        self.index_of = {key(var): index for index, var in enumerate(self.theirs)}
+        self.model = Model.from_arrays(
+            np.zeros(len(self.theirs)),
+            lower=[var.lowBound for var in self.theirs],
+            upper=[var.upBound for var in self.theirs],
+            integrality=[mip and var.cat == pulp.LpInteger for var in self.theirs],
         )
-        self.ours = {key(var): self.add_var(var, mip) for var in self.theirs}
         self.constraints = list(lp.constraints() if callable(lp.constraints) else lp.constraints.values())
-        self.bodies = [self.linear(constraint) for constraint in self.constraints]
-        for constraint, body in zip(self.constraints, self.bodies, strict=True):
-            self.model.add(body.between(*ends(constraint.getLb(), constraint.getUb())), constraint.name)
+        rows = Rows()
+        for constraint in self.constraints:
+            for var, factor in constraint.items():
+                rows.indices.append(self.index_of[key(var)])
+                rows.values.append(factor)
+            rows.end(constraint.getLb(), constraint.getUb())
+        rows.add_to(self.model)
+        name_vars(self.model._core, 0, [var.name for var in self.theirs])
+        name_rows(self.model._core, 0, [constraint.name for constraint in self.constraints])
         if lp.objective is not None:
             objective = self.linear(lp.objective) + float(lp.objective.constant)
             (self.model.maximize if lp.sense == pulp.LpMaximize else self.model.minimize)(objective)
         for kind, weights in sets:
-            self.model.add_sos([self.ours[key(var)] for var in weights], kind, list(weights.values()))
+            self.model.add_sos([self.variable(var) for var in weights], kind, list(weights.values()))
 
-    def add_var(self, var: Any, mip: bool) -> Variable:
+    def variable(self, var: Any) -> Variable:
         """Its counterpart in the model."""
-        bounds, is_integer = ends(var.lowBound, var.upBound), mip and var.cat == pulp.LpInteger
-        return self.model.add_var(*bounds, kind="integer" if is_integer else "continuous", name=var.name)
+        return self.model._variable(self.index_of[key(var)])
 
     def linear(self, expression: Any) -> Any:
         """Its terms, without its constant."""
-        return quicksum(self.ours[key(var)] * factor for var, factor in expression.items())
+        terms = [(self.index_of[key(var)], float(factor)) for var, factor in expression.items()]
+        return Expression(self.model._core, terms, len(terms), 0.0)
 
     def counterpart(self, item: Any) -> Any:
         """That of a variable, an expression or a constraint, and None for all else."""
         try:
             if isinstance(item, pulp.LpVariable):
-                return self.ours[key(item)]
+                return self.variable(item)
             if isinstance(item, pulp.LpConstraint):
-                return self.linear(item).between(*ends(item.getLb(), item.getUb()))
+                return self.linear(item).between(item.getLb(), item.getUb())
             if isinstance(item, pulp.LpAffineExpression):
                 body = self.linear(item) + float(item.constant)
                 # In PuLP 4, a comparison is an expression with a sense.
@@ -149,26 +154,26 @@ class Translation:
 
     def start(self) -> dict[Variable, float]:
         """The values that the variables hold."""
-        return {self.ours[key(var)]: var.varValue for var in self.theirs if var.varValue is not None}
+        return {self.variable(var): var.varValue for var in self.theirs if var.varValue is not None}
 
     def write_back(self, solution: Solution | None) -> None:
         """With no solution, the values of an earlier one are wiped."""
-        for index, var in enumerate(self.theirs):
-            var.varValue = entry(solution and solution.values, index)
-            var.dj = entry(solution and solution.reduced_costs, index)
-        for index, (constraint, body) in enumerate(zip(self.constraints, self.bodies, strict=True)):
-            constraint.pi = entry(solution and solution.duals, index)
-            constraint.slack = solution and -float(constraint.constant) - solution[body]
+        values, reduced_costs = solution and solution.values, solution and solution.reduced_costs
+        for var, value, dj in zip(self.theirs, listed(values), listed(reduced_costs), strict=False):
+            var.varValue, var.dj = value, dj
+        duals, activities = solution and solution.duals, solution and self.model.activities(solution)
+        for row, pi, activity in zip(self.constraints, listed(duals), listed(activities), strict=False):
+            row.pi, row.slack = pi, None if activity is None else -float(row.constant) - activity
 
 
-def key(var: Any) -> int:
-    """What tells variables apart. PuLP 4 makes a new object for a variable whenever it is asked for one."""
-    return int(var.id) if IS_PULP_4 else id(var)
+# What tells variables apart. PuLP 4 makes a new object for a variable whenever it is asked for one.
+key: Callable[[Any], int] = operator.attrgetter("id") if IS_PULP_4 else id
 
 
-def entry(values: Any, index: int) -> float | None:
-    """An entry of an array that may be missing."""
-    return None if values is None else float(values[index])
+def listed(values: Any) -> Iterable[float | None]:
+    """The entries of an array, or None without end if it is missing."""
+    entries: Iterable[float | None] = itertools.repeat(None) if values is None else values.tolist()
+    return entries
 
 
 def special_ordered_sets(lp: Any) -> Iterator[tuple[int, Any]]:

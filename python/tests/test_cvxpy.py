@@ -36,6 +36,15 @@ def test_limits_and_warm_starts():
     assert problem.solve(solver=solver, gap=0) == 43
 
 
+def test_a_linear_problem_starts_from_its_last_basis():
+    rng, x, need = np.random.default_rng(1), cp.Variable(40, nonneg=True), cp.Parameter(value=1.0)
+    problem, iterations = cp.Problem(cp.Minimize(cp.sum(x)), [rng.random((20, 40)) @ x >= need]), []
+    for need.value in 1.0, 2.0:
+        problem.solve(solver=tailcut.cvxpy.Solver())
+        iterations.append(problem.solver_stats.num_iters)
+    assert iterations[1] == 0 < iterations[0]
+
+
 def test_a_cone_is_refused():
     x = cp.Variable(2)
     with pytest.raises(cp.SolverError):

@@ -111,7 +111,12 @@ def test_a_callback_speaks_of_the_problems_own_variables(mip):
 
 @pytest.mark.parametrize(
     "options",
-    [{"threads": 0, "maxNodes": 1e5}, {"presolve": "off", "cuts": False, "strong": 5}, {"mip_rel_gap": 0}],
+    [
+        {"threads": 0, "maxNodes": 1e5},
+        {"presolve": "off", "cuts": False, "strong": 5},
+        {"mip_rel_gap": 0},
+        {"options": ["sec 60", ("MIPGap", 0)]},
+    ],
 )
 def test_the_options_of_cbc_and_highs_are_taken(options):
     problem, _, _ = furniture()

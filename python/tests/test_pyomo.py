@@ -95,3 +95,42 @@ def test_a_callback_speaks_of_the_models_own_variables(domain):
 
     results = Solver().solve(model, solver_options={"on_candidate": few_tables, "threads": 0})
     assert results.incumbent_objective == pytest.approx(37)
+
+
+@pytest.mark.parametrize("make", [Solver, lambda: pyo.SolverFactory("tailcut")])
+def test_a_warm_start_is_used_or_the_log_says_why_not(make, capsys):
+    model, solver = furniture(), make()
+    idle = {"options": {"maxNodes": 0, "presolve": "off", "without": "heuristics"}, "timelimit": 60}
+    model.chairs.value = model.tables.value = 1
+    solver.solve(model, warmstart=True, raise_exception_on_nonoptimal_result=False, **idle)
+    assert pyo.value(model.profit) == 14
+    model.chairs.value = 7
+    solver.solve(model, warmstart=True, tee=True, **idle, **LENIENT)
+    assert "the start was not used: it breaks row 0 by 2" in capsys.readouterr().out
+    solver.solve(model, tee=True, **idle, **LENIENT)
+    assert "start" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"time_limit": 0, "mip_rel_gap": 0.1, "mip_abs_gap": 1, "random_seed": 1, "output_flag": False},
+        {
+            "TimeLimit": 0,
+            "MIPGap": 0.1,
+            "MIPGapAbs": 1,
+            "Threads": 0,
+            "Seed": 1,
+            "OutputFlag": 0,
+            "Presolve": -1,
+        },
+        {"sec": "0", "ratio": "0.1", "allow": 1, "threads": "2", "randomSeed": 1, "log": 1},
+        {"tmlim": 0, "mipgap": 0.1},
+    ],
+)
+def test_the_option_names_of_other_solvers(options, tmp_path):
+    solver = pyo.SolverFactory("tailcut")
+    solver.options.update(options)
+    results = solver.solve(furniture(), load_solutions=False, logfile=tmp_path / "log")
+    assert results.solver.termination_condition == pyo.TerminationCondition.maxTimeLimit
+    assert "time_limit" in (tmp_path / "log").read_text()

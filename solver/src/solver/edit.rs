@@ -247,11 +247,4 @@ impl Solver {
     pub fn set_row_name(&mut self, row: Row, name: impl Into<String>) -> Result<(), Error> {
         self.model.validate_row(row).map(|()| self.model.set_row_name(row, name))
     }
-
-    /// Drops the lazy rows and the cuts from callbacks, as before a solve under a callback with other rules.
-    pub fn forget_callback_rows(&mut self) {
-        if !self.callback_rows.is_empty() {
-            self.changed(Effect::Widens, |_, _| Ok(()));
-        }
-    }
 }

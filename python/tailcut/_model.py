@@ -473,6 +473,7 @@ class Model:
         """Finds a few rows and bounds that cannot hold together, or None if the model has a solution.
 
         The settings are those of `solve`. If a limit comes before either is known, `SolverError` is raised.
+        Without a `time_limit`, the search for fewer members ends after the effort of about 200 solves.
         """
 
         def work(watch: _core.Watch) -> InfeasibleSubset | None:

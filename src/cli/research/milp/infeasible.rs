@@ -37,7 +37,7 @@ pub(super) fn add(
     let claim = if subset.is_irreducible() {
         "Without any one of them, the others can."
     } else {
-        "A limit ended the search for fewer."
+        "A limit ended the search for fewer. A longer --time-limit lets it go on."
     };
     answer.parts.push(Part {
         key: "iis",

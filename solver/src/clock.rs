@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// The work of one shift, its neighbourhoods' included. Only the thread that runs the shift moves it.
+/// The work of one time slice, its sub-MIPs' included. Only the thread that runs the slice moves it.
 #[derive(Debug, Default)]
 pub(crate) struct WorkClock {
     counted: AtomicU64,
@@ -10,7 +10,7 @@ pub(crate) struct WorkClock {
 }
 
 impl WorkClock {
-    /// The shift's work will be at least this.
+    /// The slice's work will be at least this.
     pub fn read(&self) -> u64 {
         self.shown.load(Ordering::Acquire)
     }

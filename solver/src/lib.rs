@@ -1,7 +1,8 @@
 //! A branch-and-cut solver for mixed-integer linear programs, in pure Rust.
 //!
 //! Build a [`Model`] or read one with [`format::read`], and give it to a [`Solver`]. A [`Callback`] adds lazy
-//! rows, cuts, branches and solutions to the search, and an [`Observer`] watches it. [`Lp`] is the simplex
+//! rows, cuts, branches and solutions to the search, and an [`Observer`] watches it. Its algorithms are
+//! [plug-ins](plugin), beside which you can add your own. [`Lp`] is the simplex
 //! method alone, with duals, rays and warm restarts.
 //!
 //! ```
@@ -20,6 +21,8 @@
 //! ```
 
 mod basis;
+mod branching;
+mod builtin;
 mod callback;
 mod cdcl;
 mod clock;
@@ -36,12 +39,16 @@ mod lp;
 mod lu;
 mod model;
 mod neighbourhood;
+mod node_selection;
 mod outcome;
+mod parallel;
+pub mod plugin;
 mod presolve;
 mod problem;
 mod reformulation;
 mod safe;
 mod search;
+mod separators;
 mod settings;
 mod simplex;
 mod solver;

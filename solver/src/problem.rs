@@ -6,32 +6,41 @@ use crate::safe::{common_step, steps_within};
 use crate::sparse::Matrix;
 use crate::tolerance::{FEASIBILITY, round_down, round_up};
 
+/// Minimise `offset + cost x`, where `row_lower <= A x <= row_upper` and `lower <= x <= upper`.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Problem {
+pub struct Problem {
+    /// Each variable's coefficient in the objective.
     pub cost: Vec<f64>,
+    /// The objective's constant.
     pub offset: f64,
+    /// Each variable's lower bound, which may be infinite.
     pub lower: Vec<f64>,
+    /// Each variable's upper bound.
     pub upper: Vec<f64>,
+    /// Marks the integer variables.
     pub integer: Vec<bool>,
     /// Marks the integer variables that will be whole anyway once the others are.
     pub implied: Vec<bool>,
+    /// The matrix `A`, row by row.
     pub rows: Matrix,
-    /// Stale after [`Problem::push_row`], until [`Problem::index_columns`].
+    /// The same, column by column.
     pub columns: Matrix,
+    /// Each row's lower side, which may be infinite.
     pub row_lower: Vec<f64>,
+    /// Each row's upper side.
     pub row_upper: Vec<f64>,
-    pub debug: Option<DebugSolution>,
+    pub(crate) debug: Option<DebugSolution>,
 }
 
 impl Problem {
-    pub fn new(model: &Model) -> Self {
+    pub(crate) fn new(model: &Model) -> Self {
         let mut problem = Self::with_rows(model, model.rows());
         problem.index_columns();
         problem
     }
 
     /// Takes these rows in this order, and leaves the columns stale.
-    pub fn with_rows(model: &Model, rows: impl Iterator<Item = Row>) -> Self {
+    pub(crate) fn with_rows(model: &Model, rows: impl Iterator<Item = Row>) -> Self {
         let sign = model.sense().sign();
         let mut problem = Problem {
             cost: model.vars().map(|var| sign * model.cost(var)).collect(),
@@ -49,19 +58,22 @@ impl Problem {
         problem
     }
 
+    /// The number of variables.
     pub fn vars(&self) -> usize {
         self.cost.len()
     }
 
+    /// The number of rows.
     pub fn row_count(&self) -> usize {
         self.row_lower.len()
     }
 
+    /// Whether a variable is integer, with the bounds 0 and 1.
     pub fn is_binary(&self, var: usize) -> bool {
         self.integer[var] && self.lower[var] == 0.0 && self.upper[var] == 1.0
     }
 
-    pub fn push_var(&mut self, cost: f64, lower: f64, upper: f64, integer: bool) -> usize {
+    pub(crate) fn push_var(&mut self, cost: f64, lower: f64, upper: f64, integer: bool) -> usize {
         self.cost.push(cost);
         self.lower.push(lower);
         self.upper.push(upper);
@@ -71,14 +83,14 @@ impl Problem {
     }
 
     /// Makes the bounds of integer variables whole.
-    pub fn round_bounds(&mut self) {
+    pub(crate) fn round_bounds(&mut self) {
         for var in (0..self.cost.len()).filter(|&var| self.integer[var]) {
             (self.lower[var], self.upper[var]) = (round_up(self.lower[var]), round_down(self.upper[var]));
         }
     }
 
     /// Moves the sides of a row of integers inwards, to values that the row can take.
-    pub fn round_sides(&mut self, row: usize) {
+    pub(crate) fn round_sides(&mut self, row: usize) {
         let line = self.rows.line(row);
         if line.iter().all(|(var, _)| self.integer[var])
             && let Some(step) =
@@ -89,21 +101,22 @@ impl Problem {
         }
     }
 
-    pub fn push_row(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, lower: f64, upper: f64) {
+    /// Leaves the columns stale, until [`Problem::index_columns`].
+    pub(crate) fn push_row(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, lower: f64, upper: f64) {
         self.rows.push(terms);
         self.row_lower.push(lower);
         self.row_upper.push(upper);
     }
 
     /// Drops the rows that `keep` does not mark, and leaves the columns stale.
-    pub fn retain_rows(&mut self, keep: &[bool]) {
+    pub(crate) fn retain_rows(&mut self, keep: &[bool]) {
         self.rows.retain(|row| keep[row]);
         retain(&mut self.row_lower, keep);
         retain(&mut self.row_upper, keep);
     }
 
     /// Drops the variables that `keep` does not mark, and leaves the columns stale.
-    pub fn retain_vars(&mut self, keep: &[bool]) {
+    pub(crate) fn retain_vars(&mut self, keep: &[bool]) {
         let kept_before = |count: &mut usize, &is_kept: &bool| {
             Some(std::mem::replace(count, *count + usize::from(is_kept)))
         };
@@ -117,11 +130,11 @@ impl Problem {
         [&mut self.integer, &mut self.implied].into_iter().for_each(|items| retain(items, keep));
     }
 
-    pub fn index_columns(&mut self) {
+    pub(crate) fn index_columns(&mut self) {
         self.columns = self.rows.transposed(self.vars());
     }
 
-    pub fn has_crossed_bounds(&self) -> bool {
+    pub(crate) fn has_crossed_bounds(&self) -> bool {
         self.lower
             .iter()
             .zip(&self.upper)
@@ -130,12 +143,13 @@ impl Problem {
     }
 
     /// Whether a point meets the bounds and the first `rows` rows.
-    pub fn holds(&self, point: &DebugSolution, rows: usize) -> bool {
+    pub(crate) fn holds(&self, point: &DebugSolution, rows: usize) -> bool {
         let meets =
             |row| point.meets_row(self.rows.line(row).iter(), self.row_lower[row], self.row_upper[row]);
         point.is_within(&self.lower, &self.upper) && (0..rows).all(meets)
     }
 
+    /// A point's objective.
     pub fn objective(&self, point: &[f64]) -> f64 {
         self.offset + self.cost.iter().zip(point).map(|(c, x)| c * x).sum::<f64>()
     }
@@ -149,7 +163,7 @@ fn retain<T>(items: &mut Vec<T>, keep: &[bool]) {
 #[cfg(test)]
 impl Problem {
     /// Every solution of a problem of a few bounded integers.
-    pub fn enumerate(&self) -> Vec<Vec<f64>> {
+    pub(crate) fn enumerate(&self) -> Vec<Vec<f64>> {
         let meets = |point: &[f64], row: usize| {
             (self.row_lower[row] - 1e-9..=self.row_upper[row] + 1e-9)
                 .contains(&self.rows.line(row).dot(point))

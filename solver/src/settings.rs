@@ -334,6 +334,35 @@ impl Settings {
         Self { debug_solution: Some(values.into_iter().collect()), ..self }
     }
 
+    /// These settings, with the other's limits and all else that may change in the middle of a search.
+    pub(crate) fn with_limits_of(self, other: &Settings) -> Self {
+        let Settings {
+            time_limit,
+            deadline,
+            node_limit,
+            work_limit,
+            memory_limit,
+            relative_gap,
+            absolute_gap,
+            threads,
+            ..
+        } = *other;
+        let (interrupt, observer) = (other.interrupt.clone(), other.observer.clone());
+        Self {
+            time_limit,
+            deadline,
+            interrupt,
+            node_limit,
+            work_limit,
+            memory_limit,
+            relative_gap,
+            absolute_gap,
+            threads,
+            observer,
+            ..self
+        }
+    }
+
     pub(crate) fn uses(&self, feature: Feature) -> bool {
         self.disabled & (feature.bit() | feature.group().bit()) == 0
     }

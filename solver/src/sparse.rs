@@ -8,22 +8,32 @@ use crate::tolerance::NOISE;
 
 /// One row or column: indices, in rising order unless its owner says otherwise, and their values.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Line<'a> {
+pub struct Line<'a> {
+    /// Where the nonzeros are.
     pub index: &'a [u32],
+    /// The nonzeros.
     pub value: &'a [f64],
 }
 
 impl<'a> Line<'a> {
+    /// Each nonzero, with its index.
     #[inline]
     pub fn iter(self) -> impl DoubleEndedIterator<Item = (usize, f64)> + Clone + 'a {
         self.index.iter().zip(self.value).map(|(&i, &a)| (i as usize, a))
     }
 
+    /// The number of nonzeros.
     #[inline]
     pub fn len(self) -> usize {
         self.index.len()
     }
 
+    /// Whether it has no nonzero.
+    pub fn is_empty(self) -> bool {
+        self.index.is_empty()
+    }
+
+    /// The product with a dense vector.
     #[inline(always)]
     pub fn dot(self, dense: &[f64]) -> f64 {
         let mut sums = [0.0; 2];
@@ -37,12 +47,13 @@ impl<'a> Line<'a> {
 
     /// `dense += factor * self`.
     #[inline]
-    pub fn add_to(self, dense: &mut [f64], factor: f64) {
+    pub(crate) fn add_to(self, dense: &mut [f64], factor: f64) {
         for (i, a) in self.iter() {
             dense[i] += factor * a;
         }
     }
 
+    /// The greatest size of a nonzero.
     pub fn largest(self) -> f64 {
         largest(self.value)
     }
@@ -61,7 +72,7 @@ pub(crate) fn largest(numbers: &[f64]) -> f64 {
 
 /// A compressed sparse matrix. Its lines are rows or columns, as the owner decides.
 #[derive(Clone, Debug)]
-pub(crate) struct Matrix {
+pub struct Matrix {
     start: Vec<u32>,
     index: Vec<u32>,
     value: Vec<f64>,
@@ -74,14 +85,17 @@ impl Default for Matrix {
 }
 
 impl Matrix {
+    /// The number of lines.
     pub fn lines(&self) -> usize {
         self.start.len() - 1
     }
 
+    /// The number of nonzeros.
     pub fn nonzeros(&self) -> usize {
         self.index.len()
     }
 
+    /// One row or column.
     #[inline]
     pub fn line(&self, line: usize) -> Line<'_> {
         let range = self.start[line] as usize..self.start[line + 1] as usize;
@@ -89,12 +103,12 @@ impl Matrix {
     }
 
     #[inline]
-    pub fn line_len(&self, line: usize) -> usize {
+    pub(crate) fn line_len(&self, line: usize) -> usize {
         (self.start[line + 1] - self.start[line]) as usize
     }
 
     /// Appends a line. Its indices must rise if the matrix is to be transposed.
-    pub fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
+    pub(crate) fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
         for (i, a) in entries {
             self.index.push(i as u32);
             self.value.push(a);
@@ -103,7 +117,7 @@ impl Matrix {
     }
 
     /// Keeps the lines that `keep` accepts, in order.
-    pub fn retain(&mut self, keep: impl Fn(usize) -> bool) {
+    pub(crate) fn retain(&mut self, keep: impl Fn(usize) -> bool) {
         let (mut lines, mut end, mut from) = (0, 0, 0);
         for line in 0..self.lines() {
             let to = self.start[line + 1] as usize;
@@ -122,7 +136,7 @@ impl Matrix {
     }
 
     /// The same matrix stored the other way. `width` is the length of a line.
-    pub fn transposed(&self, width: usize) -> Matrix {
+    pub(crate) fn transposed(&self, width: usize) -> Matrix {
         let view = CsMatViewI::new((self.lines(), width), &self.start[..], &self.index[..], &self.value[..]);
         let (start, index, value) = view.to_other_storage().into_raw_storage();
         Matrix { start, index, value }

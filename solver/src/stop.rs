@@ -33,7 +33,7 @@ pub(crate) struct Stop {
     /// Raised from inside the solve, by a callback or a failing thread.
     pub abort: Interrupt,
     /// Set while the only heuristics that still run are of no more use.
-    pub recall: Arc<AtomicBool>,
+    pub cancel: Arc<AtomicBool>,
 }
 
 impl Stop {
@@ -43,7 +43,7 @@ impl Stop {
 
     pub fn is_due(&self) -> bool {
         self.is_interrupted()
-            || self.recall.load(Ordering::Relaxed)
+            || self.cancel.load(Ordering::Relaxed)
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }

@@ -168,6 +168,8 @@ pub enum CutSource {
     ImpliedBound,
     /// Half of a sum of integer rows.
     ZeroHalf,
+    /// A [`Separator`](crate::plugin::Separator) of your own.
+    Plugin,
 }
 
 /// Where a candidate came from.
@@ -205,6 +207,9 @@ pub enum Origin {
     Crossover,
     /// The search beside the tree that learns from conflicts.
     ClauseLearning,
+    /// A [plug-in](crate::plugin) of this name, which is also its name in JSON.
+    #[serde(untagged)]
+    Plugin(&'static str),
 }
 
 /// Why a node was closed.

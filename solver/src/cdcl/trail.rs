@@ -1,6 +1,6 @@
 //! The bounds in force, and the steps that led to them.
 
-use std::cell::Cell;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::literal::Literal;
 
@@ -26,6 +26,27 @@ pub(super) struct Step {
     pub reason: Reason,
 }
 
+/// A count that readers of the trail can raise. Unlike a `Cell`, it lets the search be a plug-in, which is `Sync`.
+#[derive(Debug, Default)]
+pub(super) struct Tally(AtomicU64);
+
+impl Tally {
+    pub fn get(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    #[inline]
+    fn add(&self, amount: u64) {
+        self.0.store(self.get() + amount, Ordering::Relaxed);
+    }
+}
+
+impl Clone for Tally {
+    fn clone(&self) -> Self {
+        Tally(self.get().into())
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Trail {
     /// For each view: its bound now, its bound under no decision, and the step that last raised it.
@@ -36,7 +57,7 @@ pub(super) struct Trail {
     /// The steps that are decisions.
     pub decisions: Vec<u32>,
     /// The steps that were looked back over.
-    pub work: Cell<u64>,
+    pub work: Tally,
 }
 
 impl Trail {
@@ -100,7 +121,7 @@ impl Trail {
         let (mut step, mut value) = (self.last_step[view as usize], self.lower[view as usize]);
         while step != NO_STEP && step >= end {
             (step, value) = (self.steps[step as usize].old_step, self.steps[step as usize].old_value);
-            self.work.update(|work| work + 2);
+            self.work.add(2);
         }
         value
     }
@@ -114,7 +135,7 @@ impl Trail {
         let mut step = self.last_step[literal.view as usize];
         while self.steps[step as usize].old_value >= literal.value {
             step = self.steps[step as usize].old_step;
-            self.work.update(|work| work + 2);
+            self.work.add(2);
         }
         Some(step)
     }

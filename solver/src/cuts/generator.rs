@@ -6,7 +6,7 @@
 use super::knapsack::{Base, Item, Knapsack};
 use super::measure::{Measure, Reading, Role};
 use super::mixing::Chain;
-use super::{Cut, NodeView, cover, mir};
+use super::{Cut, LpView, cover, mir};
 use crate::safe::{self, Combination, Inequality, Region, sum_up};
 use crate::settings::Feature;
 use crate::tolerance::{FEASIBILITY, LEAST_EFFICACY, LEAST_MULTIPLIER, ROUND_OFF};
@@ -18,8 +18,8 @@ const LENGTH_SHARE: f64 = 0.05;
 /// Mixing is quadratic in the length of a sum, so it stops here.
 const MAX_MIXING_LENGTH: usize = 60;
 
-pub(super) struct Generator<'a> {
-    view: &'a NodeView<'a>,
+pub(crate) struct Generator<'a> {
+    view: &'a LpView<'a>,
     /// An equation `sum = 0` over the variables and, after them, the rows' activities.
     pub sum: Combination,
     terms: Combination,
@@ -36,7 +36,7 @@ pub(super) struct Generator<'a> {
 }
 
 impl<'a> Generator<'a> {
-    pub fn new(view: &'a NodeView<'a>) -> Self {
+    pub fn new(view: &'a LpView<'a>) -> Self {
         let size = view.point.len() + view.rows.len();
         let mut reach = safe::reach(view.lower, view.upper, view.point.iter().copied());
         for row in &view.rows {
@@ -57,7 +57,7 @@ impl<'a> Generator<'a> {
         }
     }
 
-    pub fn view(&self) -> &'a NodeView<'a> {
+    pub fn view(&self) -> &'a LpView<'a> {
         self.view
     }
 
@@ -85,6 +85,13 @@ impl<'a> Generator<'a> {
         self.sum.add_line(self.view.rows[row].line, weight, &self.reach);
         self.sum.add(self.view.point.len() + row, -weight, &self.reach);
         self.work += 2 * self.view.rows[row].line.len() as u64;
+    }
+
+    /// Sums rows with these weights, and looks for a cut from each side of the sum.
+    pub fn cut_from_sum(&mut self, weights: &[(usize, f64)], source: CutSource) -> bool {
+        self.clear_sum();
+        weights.iter().for_each(|&(row, weight)| self.add_row(row, weight));
+        self.generate(1.0, source) | self.generate(-1.0, source)
     }
 
     /// Looks for a cut from `sign * sum <= 0`. A rounding cut is credited to `source`.
@@ -245,7 +252,8 @@ impl<'a> Generator<'a> {
         cut.drop_small_terms(region);
         if !cut.upper.is_finite()
             || cut.terms.is_empty()
-            || (cut.terms.len() > self.longest_cut() && source != CutSource::Clique)
+            || (cut.terms.len() > self.longest_cut()
+                && !matches!(source, CutSource::Clique | CutSource::Plugin))
         {
             return false;
         }

@@ -3,7 +3,7 @@
 //! For a continuous variable that bound may depend on a binary (Marchand and Wolsey 2001). The choice depends on a sum
 //! only through the sign of the variable's coefficient, so it is made once for all sums of a round.
 
-use super::NodeView;
+use super::LpView;
 use super::knapsack::Base;
 use crate::tolerance::{EPSILON, FEASIBILITY, fractionality};
 
@@ -37,7 +37,7 @@ pub(super) struct Measure {
 
 impl Measure {
     /// Past the variables come the rows' activities.
-    pub fn new(view: &NodeView, var: usize) -> Self {
+    pub fn new(view: &LpView, var: usize) -> Self {
         let (lower, upper, value, is_integer) =
             match var.checked_sub(view.point.len()).map(|row| &view.rows[row]) {
                 Some(row) => (row.lower, row.upper, row.activity, row.is_integral),
@@ -70,7 +70,7 @@ impl Measure {
     }
 }
 
-fn choose_sides(view: &NodeView, nearest @ [below, above]: [(f64, Base); 2], is_positive: bool) -> [bool; 3] {
+fn choose_sides(view: &LpView, nearest @ [below, above]: [(f64, Base); 2], is_positive: bool) -> [bool; 3] {
     let plain = match (below.1, above.1) {
         _ if (below.0 - above.0).abs() > FEASIBILITY => above.0 < below.0,
         (Base::Constant(_), Base::Variable(_)) => is_positive,

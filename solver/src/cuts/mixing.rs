@@ -8,11 +8,11 @@ use crate::tolerance::{FEASIBILITY, floor};
 
 /// The knapsacks of one path whose needs, the negated limits, are positive and rise.
 #[derive(Default)]
-pub(super) struct Chain(Vec<Knapsack>);
+pub(crate) struct Chain(Vec<Knapsack>);
 
 impl Chain {
     /// Returns false if the knapsack does not continue the chain.
-    pub fn extend(&mut self, knapsack: &Knapsack) -> bool {
+    pub(super) fn extend(&mut self, knapsack: &Knapsack) -> bool {
         let rises = knapsack.limit < self.0.last().map_or(0.0, |last| last.limit) - 100.0 * FEASIBILITY;
         if rises {
             self.0.push(knapsack.clone());
@@ -21,7 +21,7 @@ impl Chain {
     }
 
     /// The cut from the whole chain, if it has two links or more.
-    pub fn mix(&self) -> Option<Knapsack> {
+    pub(super) fn mix(&self) -> Option<Knapsack> {
         let [_, .., last] = &self.0[..] else { return None };
         let integers = self.0.iter().flat_map(|link| &link.integers);
         let divisor = integers.fold(-last.limit, |largest, item| item.a.abs().max(largest));

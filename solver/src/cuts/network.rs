@@ -8,17 +8,17 @@ use crate::sparse::Matrix;
 /// An inequality of two terms is more likely a variable bound than a node.
 const LEAST_INEQUALITY_LENGTH: usize = 3;
 /// The node at the far end of an arc that is in one row only.
-pub(super) const OUTSIDE: usize = 0;
+pub(crate) const OUTSIDE: usize = 0;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct FlowArc {
+pub(crate) struct FlowArc {
     pub var: usize,
     /// The node that it enters, and the one that it leaves.
     pub ends: [usize; 2],
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Network {
+pub(crate) struct Network {
     pub arcs: Vec<FlowArc>,
     /// The least that each node takes in, net, and the least that it sends out. Either may be negative, or minus infinity.
     pub demands: Vec<[f64; 2]>,

@@ -14,7 +14,7 @@ const MAX_VARIABLE_BOUNDS: usize = 24;
 
 /// `x <= constant + slope * binary`, or the same with `>=`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct VariableBound {
+pub(crate) struct VariableBound {
     pub binary: usize,
     pub slope: f64,
     pub constant: f64,
@@ -29,12 +29,12 @@ impl VariableBound {
 #[derive(Debug, Default)]
 pub(crate) struct Structure {
     /// By the slot of the bound: two for each variable, the lower first.
-    pub(super) variable_bounds: Vec<Vec<VariableBound>>,
-    pub(super) cliques: Matrix,
+    pub(crate) variable_bounds: Vec<Vec<VariableBound>>,
+    pub(crate) cliques: Matrix,
     /// The cliques of each literal.
-    pub(super) memberships: Matrix,
+    pub(crate) memberships: Matrix,
     /// Empty if no variable has a variable upper bound.
-    pub(super) network: Network,
+    pub(crate) network: Network,
 }
 
 impl Structure {

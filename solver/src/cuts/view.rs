@@ -1,4 +1,4 @@
-//! All that a separator sees of a node. It can change none of it.
+//! The solved relaxation that one round of cuts is made from.
 
 use super::cut::Cut;
 use super::structure::Structure;
@@ -38,7 +38,7 @@ impl RowView<'_> {
 }
 
 /// What all separators read in one round.
-pub(crate) struct NodeView<'a> {
+pub(crate) struct LpView<'a> {
     pub problem: &'a Problem,
     pub structure: &'a Structure,
     /// The problem's rows, then the cuts.
@@ -54,7 +54,7 @@ pub(crate) struct NodeView<'a> {
     pub deep_work: u64,
 }
 
-impl NodeView<'_> {
+impl LpView<'_> {
     pub fn is_binary(&self, var: usize) -> bool {
         self.problem.integer[var] && self.lower[var] == 0.0 && self.upper[var] == 1.0
     }

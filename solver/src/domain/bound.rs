@@ -2,23 +2,28 @@
 
 /// One bound of one variable: `x <= value` or `x >= value`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Bound {
+pub struct Bound {
+    /// The variable's index in the problem.
     pub var: u32,
+    /// Whether it is `x <= value`.
     pub is_upper: bool,
+    /// The value.
     pub value: f64,
 }
 
 impl Bound {
+    /// `x <= value`.
     pub fn upper(var: usize, value: f64) -> Self {
         Bound { var: var as u32, is_upper: true, value }
     }
 
+    /// `x >= value`.
     pub fn lower(var: usize, value: f64) -> Self {
         Bound { var: var as u32, is_upper: false, value }
     }
 
     /// Numbers the two bounds of all variables.
-    pub fn slot(self) -> usize {
+    pub(crate) fn slot(self) -> usize {
         2 * self.var as usize + usize::from(self.is_upper)
     }
 

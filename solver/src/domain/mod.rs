@@ -13,7 +13,7 @@ mod watching;
 
 use std::sync::Arc;
 
-pub(crate) use bound::Bound;
+pub use bound::Bound;
 use conflicts::Conflicts;
 
 use crate::debug::DebugSolution;

@@ -1,20 +1,19 @@
 //! Diving: round one variable, propagate, solve again, and back up one step when that fails.
 
-use rand::RngExt;
-
-use super::rounding::round_by_locks;
-use super::view::NodeView;
+use super::simple_rounding::SimpleRounding;
 use crate::Error;
-use crate::domain::Bound;
-use crate::tolerance::floor;
+use crate::plugin::{Bound, Heuristic, LpResult, NodeView, ProbingView, Timing};
+use crate::settings::Feature;
 use crate::trace::Origin;
 
-/// Dead ends that one dive may back out of.
+/// The share of the work with an incumbent, and without one, when a dive is the likeliest way to get one.
+const SHARE: f64 = 0.05;
+const SHARE_WITHOUT_SOLUTION: f64 = 0.2;
+/// Dead ends that one dive may back out of. A dive that meets more has gone wrong higher up.
 const MAX_BACKTRACKS: usize = 8;
 /// Until that first fails, a step rounds one in so many of the fractional variables, which saves solves.
 const BATCH_PART: usize = 20;
-/// A dive may take this share of the work so far, and at least this much.
-const WORK_SHARE: f64 = 0.25;
+/// A dive may take `max(search work / 4, LEAST_WORK)`: one that is cut short has brought nothing.
 const LEAST_WORK: u64 = 2_000_000;
 
 /// Which variable a dive rounds next, and which way (Berthold 2006).
@@ -32,66 +31,92 @@ enum Rule {
 
 const RULES: [Rule; 4] = [Rule::Guided, Rule::VectorLength, Rule::Pseudocost, Rule::Locks];
 
-pub(super) fn dive(view: &mut NodeView, turn: u32) -> Result<(), Error> {
-    let (rule, guide) = (RULES[turn as usize % RULES.len()], view.incumbent());
-    let last_work =
-        view.work() + LEAST_WORK.max((WORK_SHARE * view.subproblem().shared_work() as f64) as u64);
-    let (mut backtracks, solutions) = (0, view.solutions());
-    let mut is_hasty = true;
-    while view.work() < last_work {
-        let noise: f64 = view.rng.random();
+/// Takes the rules in turn.
+#[derive(Clone, Default)]
+pub(crate) struct Diving {
+    calls: usize,
+}
+
+impl Heuristic for Diving {
+    fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
+        match (timing, node.incumbent_objective()) {
+            (Timing::AfterCuts, Some(_)) => SHARE,
+            (Timing::AfterCuts, None) => SHARE_WITHOUT_SOLUTION,
+            _ => 0.0,
+        }
+    }
+
+    fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
+        self.calls += 1;
+        dive(node, RULES[(self.calls - 1) % RULES.len()])
+    }
+}
+
+/// Solves again. Returns whether the dive can go on.
+fn is_fractional(node: &mut ProbingView) -> Result<bool, Error> {
+    Ok(node.solve_lp(Origin::Diving)? == LpResult::Fractional)
+}
+
+fn dive(node: &mut ProbingView, rule: Rule) -> Result<(), Error> {
+    let (guide, last_work) = (node.incumbent(), node.work() + LEAST_WORK.max(node.search_work() / 4));
+    let (mut backtracks, solutions) = (0, node.solutions());
+    let mut rounds_batches = true;
+    while node.work() < last_work {
+        let noise = node.seed() as f64 / u64::MAX as f64;
         let choices =
-            view.fractional().iter().map(|&var| (rate(view, rule, var, guide.as_deref(), noise), var));
+            node.fractional().iter().map(|&var| (rate(node, rule, var, guide.as_deref(), noise), var));
         let mut choices: Vec<_> = choices.collect();
         choices.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
         let Some(&((_, is_up), var)) = choices.first() else { break };
-        if is_hasty && choices.len() >= 2 * BATCH_PART {
+        if rounds_batches && choices.len() >= 2 * BATCH_PART {
             let batch = choices[..choices.len() / BATCH_PART].iter();
-            let bounds: Vec<_> = batch.map(|&((_, is_up), var)| view.rounded_bound(var, is_up)).collect();
-            if round_together(view, bounds)? {
+            let bounds: Vec<_> = batch.map(|&((_, is_up), var)| node.rounded_bound(var, is_up)).collect();
+            if round_together(node, bounds)? {
                 continue;
             }
-            if view.solutions() > solutions || !view.complete(Origin::Diving)? {
+            if node.solutions() > solutions || !is_fractional(node)? {
                 break;
             }
-            is_hasty = false;
+            rounds_batches = false;
             continue;
         }
-        let (mark, bound) = (view.domain().mark(), view.rounded_bound(var, is_up));
-        if !(view.decide(bound) && view.complete(Origin::Diving)?) {
+        let (mark, bound) = (node.mark(), node.rounded_bound(var, is_up));
+        if !(node.tighten(bound) && is_fractional(node)?) {
             backtracks += 1;
-            view.backtrack(mark);
-            let goes_on = backtracks <= MAX_BACKTRACKS && view.solutions() == solutions;
-            if !(goes_on && view.decide(view.domain().opposite(bound)) && view.complete(Origin::Diving)?) {
+            node.backtrack(mark);
+            let goes_on = backtracks <= MAX_BACKTRACKS && node.solutions() == solutions;
+            if !(goes_on && node.tighten(node.opposite(bound)) && is_fractional(node)?) {
                 break;
             }
         }
-        round_by_locks(view)?;
-        view.fix_by_reduced_costs();
+        if node.uses(Feature::Rounding) {
+            SimpleRounding.run(node)?;
+        }
+        node.fix_by_reduced_costs();
     }
     Ok(())
 }
 
 /// Sets each bound that propagation allows, and solves again. Takes all back unless the dive can go on.
-fn round_together(view: &mut NodeView, bounds: Vec<Bound>) -> Result<bool, Error> {
-    let first_mark = view.domain().mark();
+fn round_together(node: &mut ProbingView, bounds: Vec<Bound>) -> Result<bool, Error> {
+    let first_mark = node.mark();
     for bound in bounds {
-        let mark = view.domain().mark();
-        if !view.decide(bound) {
-            view.backtrack(mark);
+        let mark = node.mark();
+        if !node.tighten(bound) {
+            node.backtrack(mark);
         }
     }
-    let goes_on = view.domain().mark() > first_mark && view.complete(Origin::Diving)?;
+    let goes_on = node.mark() > first_mark && is_fractional(node)?;
     if !goes_on {
-        view.backtrack(first_mark);
+        node.backtrack(first_mark);
     }
     Ok(goes_on)
 }
 
 /// A variable's rank, lower being better, and whether to round it up.
-fn rate(view: &NodeView, rule: Rule, var: usize, guide: Option<&[f64]>, noise: f64) -> (f64, bool) {
-    let (problem, value) = (view.problem(), view.point()[var]);
-    let fraction = value - floor(value);
+fn rate(node: &ProbingView, rule: Rule, var: usize, guide: Option<&[f64]>, noise: f64) -> (f64, bool) {
+    let (problem, value) = (node.problem(), node.point()[var]);
+    let fraction = node.fraction(var);
     let distance = |is_up: bool| if is_up { 1.0 - fraction } else { fraction };
     let (rank, is_up) = match rule {
         Rule::VectorLength => {
@@ -103,7 +128,7 @@ fn rate(view: &NodeView, rule: Rule, var: usize, guide: Option<&[f64]>, noise: f
             )
         }
         Rule::Pseudocost => {
-            let [down, up] = view.pseudocosts().gains(var, fraction);
+            let [down, up] = node.expected_gains(var);
             let is_up = fraction > 0.7 || (fraction >= 0.3 && up <= down);
             let (own, other) = if is_up { (up, down) } else { (down, up) };
             (distance(is_up).sqrt() * (1e-6 + own) / (1e-6 + other) * if is_up { 1.0 } else { 10.0 }, is_up)
@@ -113,7 +138,7 @@ fn rate(view: &NodeView, rule: Rule, var: usize, guide: Option<&[f64]>, noise: f
             (distance(is_up), is_up)
         }
         Rule::Locks => {
-            let [down, up] = view.space().locks[var];
+            let [down, up] = node.locks()[var];
             let is_up = if down == up { fraction > 0.5 } else { (up < down) == (up > 0 && down > 0) };
             (f64::from(if is_up { up } else { down }) + distance(is_up), is_up)
         }

@@ -1,7 +1,7 @@
 //! A problem whose variables are held to the points of a grid, so that a search over integers can take it.
 
 use crate::cdcl::LARGEST_BOUND;
-use crate::problem::Problem;
+use crate::plugin::Problem;
 use crate::sparse::Matrix;
 use crate::tolerance::{round_down, round_up};
 

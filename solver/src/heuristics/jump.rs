@@ -2,44 +2,57 @@
 //!
 //! Take any violated row, and make the best move for it. Where no move helps, the row gets heavier.
 
-use std::sync::Arc;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
-use rand::RngExt;
-
-use super::view::NodeView;
+use super::first_solution::{Start, attempt_work};
 use super::walk::Walk;
 use crate::Error;
+use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
 use crate::tolerance::FEASIBILITY;
 use crate::trace::Origin;
 
 /// The work between two looks at the clock.
 const SLICE: u64 = 100_000;
 
-/// Walks within the global bounds from `start`, rounded, until the view must stop.
-pub(super) fn jump(view: &mut NodeView, mut start: Vec<f64>) -> Result<(), Error> {
-    let space = Arc::clone(view.space());
-    let (lower, upper) = (view.domain().global_lower.clone(), view.domain().global_upper.clone());
-    space.integers.iter().for_each(|&var| start[var] = start[var].round());
+#[derive(Clone)]
+pub(crate) struct FeasibilityJump(pub Start);
+
+impl Heuristic for FeasibilityJump {
+    fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
+        self.0.share(node, timing)
+    }
+
+    fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
+        node.within(attempt_work(node), |node| jump(node, self.0.point(node)))
+    }
+}
+
+/// Walks within the global bounds from `start`, rounded, until it must stop.
+pub(super) fn jump(node: &mut ProbingView, mut start: Vec<f64>) -> Result<(), Error> {
+    let rng = &mut ChaCha8Rng::seed_from_u64(node.seed());
+    let (lower, upper) = (node.global_lower().to_vec(), node.global_upper().to_vec());
+    node.integers().iter().for_each(|&var| start[var] = start[var].round());
     start.iter_mut().enumerate().for_each(|(var, value)| *value = value.clamp(lower[var], upper[var]));
-    let mut walk = Walk::new(&space.problem, start);
+    let mut walk = Walk::new(node.problem(), start);
     while !walk.violated.is_empty() {
         if walk.trial.work > SLICE {
-            view.add_work(std::mem::take(&mut walk.trial.work));
-            if view.must_stop() {
+            node.add_work(std::mem::take(&mut walk.trial.work));
+            if node.must_stop() {
                 return Ok(());
             }
         }
-        let place = view.rng.random_range(0..walk.violated.len());
+        let place = rng.random_range(0..walk.violated.len());
         let row = walk.violated[place];
         if !walk.trial.is_violated(row) {
             walk.unlist(place);
             continue;
         }
-        match walk.best_move(row, |var| (lower[var], upper[var]), view.rng) {
+        match walk.best_move(row, |var| (lower[var], upper[var]), rng) {
             Some(best) if best.gain > FEASIBILITY => walk.set(best.var, best.value),
             _ => walk.raise_weight(row),
         }
     }
-    view.add_work(walk.trial.work);
-    view.offer_with_best_rest(&walk.trial.point, Origin::FeasibilityJump)
+    node.add_work(walk.trial.work);
+    node.offer_with_best_rest(&walk.trial.point, Origin::FeasibilityJump)
 }

@@ -2,137 +2,119 @@
 //!
 //! On bounded integers it may also prove that nothing beats the cutoff. Other problems it sees only on a grid.
 
-use std::sync::Arc;
-
 use super::grid::Grid;
-use super::view::NodeView;
 use crate::Error;
 use crate::cdcl::{Answer, Cdcl};
+use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
 use crate::safe::sum_up;
-use crate::settings::Feature;
-use crate::subproblem::Subproblem;
 use crate::trace::Origin;
 
-/// Its work as a share of all other work: where few variables have a cost, so that relaxations tell little, and elsewhere.
-const FLAT_SHARE: f64 = 1.0;
-const SHARE: f64 = 0.02;
+/// An objective is flat if at most this share of the variables have a cost. Relaxations then tell little.
 const FLAT_COSTS: f64 = 0.1;
-/// Its share while there is no solution, or the best is its own.
+/// Its share of the work: under a flat objective; while there is no solution, or the best is its own; and otherwise.
+const FLAT_SHARE: f64 = 1.0;
 const LEADING_SHARE: f64 = 0.25;
-/// What setting it up counts as, for each entry of the matrix and in all. No turn is shorter.
-const SETUP_WORK_PER_ENTRY: u64 = 30;
+const SHARE: f64 = 0.02;
+/// Setting it up counts as `SETUP_WORK + SETUP_WORK_PER_ENTRY * nonzeros`. No turn is shorter.
 const SETUP_WORK: u64 = 100_000;
+const SETUP_WORK_PER_ENTRY: u64 = 30;
 /// The work between two looks at the clock.
 const SLICE: u64 = 2_000_000;
 
 #[derive(Clone, Default)]
-pub(super) struct Learning {
+pub(crate) struct ClauseLearning {
+    /// Absent until the problem has been looked at.
+    grid: Option<Grid>,
+    is_flat: bool,
     /// Absent before the first turn, and after the last.
     search: Option<Box<Cdcl>>,
-    /// Absent if it has no more turns.
-    grid: Option<Grid>,
-    /// Whether few variables have a cost, and all are bounded integers.
-    pub is_flat: bool,
-    least_work: u64,
+    is_over: bool,
     /// The relaxation and the incumbent guide it in turn.
     follows_relaxation: bool,
     /// The objective of the last incumbent that it found.
     own_best: Option<f64>,
 }
 
-impl Learning {
-    pub fn new(sub: &Subproblem) -> Self {
-        let problem = &sub.space.problem;
-        let is_first_worker = sub.level == 0 && sub.state.thread == 0;
-        if !is_first_worker || sub.space.integers.is_empty() || !sub.uses(Feature::ClauseLearning) {
-            return Learning::default();
+fn setup_work(node: &NodeView) -> u64 {
+    SETUP_WORK + SETUP_WORK_PER_ENTRY * node.problem().rows.nonzeros() as u64
+}
+
+impl Heuristic for ClauseLearning {
+    fn is_background(&self) -> bool {
+        true
+    }
+
+    fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
+        if self.is_over || node.sub_mip_depth() > 0 || timing == Timing::NewIncumbent {
+            return 0.0;
         }
-        let (grid, costs) = (Grid::new(problem), problem.cost.iter().filter(|&&cost| cost != 0.0).count());
-        Learning {
-            is_flat: grid.is_complete && costs as f64 <= FLAT_COSTS * problem.vars() as f64,
-            least_work: SETUP_WORK + SETUP_WORK_PER_ENTRY * problem.rows.nonzeros() as u64,
-            grid: Some(grid),
-            ..Learning::default()
-        }
+        let grid = self.grid.get_or_insert_with(|| {
+            let (problem, grid) = (node.problem(), Grid::new(node.problem()));
+            let costs = problem.cost.iter().filter(|&&cost| cost != 0.0).count();
+            self.is_flat = grid.is_complete && costs as f64 <= FLAT_COSTS * problem.vars() as f64;
+            grid
+        });
+        let leads = node.cutoff() == f64::INFINITY
+            || self.own_best.is_some_and(|own| Some(own) == node.incumbent_objective());
+        let share = match timing {
+            // Under a flat objective it does not wait for the root's cuts.
+            _ if self.is_flat && (timing == Timing::AfterCuts || node.depth() == 0) => FLAT_SHARE,
+            Timing::AfterCuts if leads => LEADING_SHARE,
+            Timing::AfterCuts if grid.is_complete => SHARE,
+            _ => 0.0,
+        };
+        let pays_for_setup = share * node.search_work() as f64 >= setup_work(node) as f64;
+        if pays_for_setup { share } else { 0.0 }
     }
 
-    /// A copy that has the search. If that is never handed back, this one begins again.
-    pub fn lend(&mut self) -> Self {
-        Learning { search: self.search.take(), ..self.clone() }
-    }
-
-    pub fn least_work(&self) -> u64 {
-        self.least_work
-    }
-
-    /// Whether the incumbent is its own.
-    pub fn leads(&self, sub: &Subproblem) -> bool {
-        sub.state.incumbent().is_some_and(|incumbent| Some(incumbent.objective) == self.own_best)
-    }
-
-    /// The share of the work that it should have now.
-    pub fn share(&self, sub: &Subproblem, lacks_solution: bool) -> f64 {
-        match &self.grid {
-            None => 0.0,
-            Some(_) if self.is_flat => FLAT_SHARE,
-            Some(_) if (lacks_solution && sub.cutoff == f64::INFINITY) || self.leads(sub) => LEADING_SHARE,
-            Some(grid) if grid.is_complete => SHARE,
-            Some(_) => 0.0,
-        }
-    }
-
-    /// Searches for about so much work, and offers the best point that it has found by then.
-    pub fn take_turn(&mut self, view: &mut NodeView, work: u64) -> Result<(), Error> {
-        let Some(grid) = &self.grid else { return Ok(()) };
-        let (space, domain) = (Arc::clone(view.space()), view.domain());
-        let (problem, [lower, upper]) = (&space.problem, [&domain.global_lower, &domain.global_upper]);
-        let setup = if self.search.is_none() { self.least_work } else { 10 * problem.vars() as u64 };
+    /// Searches for its allowance, and offers the best point that it has found by then.
+    fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
+        let (problem, Some(grid)) = (node.problem(), &self.grid) else { return Ok(()) };
+        node.add_work(if self.search.is_none() { setup_work(node) } else { 10 * problem.vars() as u64 });
+        let (lower, upper) = (node.global_lower(), node.global_upper());
         let search =
             self.search.get_or_insert_with(|| Box::new(Cdcl::new(&grid.problem(problem, lower, upper))));
         let (lower, upper) = grid.bounds(lower, upper);
         search.restrict(&lower, &upper);
-        search.limit_cost(sum_up(view.cutoff(), -problem.offset));
+        search.limit_cost(sum_up(node.cutoff(), -problem.offset));
         self.follows_relaxation ^= true;
-        match view.incumbent().filter(|_| !self.follows_relaxation || view.point().is_empty()) {
+        match node.incumbent().filter(|_| !self.follows_relaxation || node.point().is_empty()) {
             Some(incumbent) => search.guide(&grid.counts(&incumbent)),
-            None => search.guide(&grid.counts(view.point())),
+            None => search.guide(&grid.counts(node.point())),
         }
-        view.add_learning_work(setup);
 
-        let (last_work, mut best) = (search.work() + work, None);
+        // Each turn disturbs the search, so turns grow with it.
+        let turn = node.allowance().max(setup_work(node)).max(search.work() / 16);
+        let (last_work, mut best) = (search.work() + turn, None);
         let answer = loop {
             let before = search.work();
             let answer = search.search(last_work.min(before + SLICE));
-            view.add_learning_work(search.work() - before);
+            node.add_work(search.work() - before);
             match answer {
                 Answer::Point(point) => best = Some(grid.values(&point)),
                 Answer::Unknown => {}
                 Answer::Refuted | Answer::Stuck => break answer,
             }
-            if search.work() >= last_work || view.must_stop() {
+            if search.work() >= last_work || node.must_stop() {
                 break Answer::Unknown;
             }
         };
-        let mut goes_on = answer == Answer::Unknown;
+        self.is_over = answer != Answer::Unknown;
         if let Some(point) = best {
-            let solutions = view.solutions();
-            if grid.is_complete {
-                view.offer(&point, Origin::ClauseLearning)?;
-            } else {
-                view.probe(|view| view.offer_with_best_rest(&point, Origin::ClauseLearning))?;
-            }
+            let solutions = node.solutions();
+            node.offer_with_best_rest(&point, Origin::ClauseLearning)?;
             // The search has ruled out all that is no better than this point, so it ends if that was refused.
-            goes_on &= view.solutions() > solutions;
-            self.own_best = view.incumbent_objective();
+            self.is_over |= node.solutions() == solutions;
+            self.own_best = node.incumbent_objective();
         }
         if answer == Answer::Refuted
             && grid.is_complete
-            && search.covers(sum_up(view.cutoff(), -problem.offset))
+            && search.covers(sum_up(node.cutoff(), -problem.offset))
         {
-            view.close_search();
+            node.close_search("clause learning");
         }
-        if !goes_on {
-            *self = Learning::default();
+        if self.is_over {
+            self.search = None;
         }
         Ok(())
     }

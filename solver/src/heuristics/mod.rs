@@ -1,29 +1,21 @@
-//! Heuristics: ways to find good solutions before the tree reaches them.
-//!
-//! All they do is offer points, which cannot make the answer wrong. Only `learning` may also prove the incumbent best.
-//! Each sees the node through a `view`. `schedule` says when it runs, and `families` how much the costly ones may.
+//! The engine's heuristics, one to a file, and the parts that several of them share.
 
-mod completion;
-mod diving;
-mod families;
-mod first;
+pub(crate) mod diving;
+pub(crate) mod fix_and_propagate;
+pub(crate) mod jump;
+pub(crate) mod learning;
+pub(crate) mod lns;
+pub(crate) mod locks;
+pub(crate) mod one_opt;
+pub(crate) mod pump;
+pub(crate) mod repair;
+pub(crate) mod shifting;
+pub(crate) mod simple_rounding;
+
+mod first_solution;
 mod fixing;
 mod grid;
-mod jump;
-mod learning;
-mod mutation;
-mod neighbourhoods;
-mod one_opt;
-mod pump;
-mod record;
-mod repair;
-mod rounding;
-mod schedule;
-mod shifting;
 mod trial;
-mod view;
 mod walk;
 
-pub(crate) use completion::completion;
-pub(crate) use schedule::Heuristics;
-pub(crate) use view::{SubMip, SubMipResult, SubMipSolver};
+pub(crate) use first_solution::Start;

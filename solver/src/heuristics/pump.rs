@@ -4,14 +4,17 @@
 
 use std::hash::BuildHasher;
 
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::first_solution::{Start, attempt_work};
 use super::fixing::{fix_in_order, surest_first};
-use super::view::NodeView;
 use crate::Error;
+use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
 use crate::trace::Origin;
 
+/// A pump that has not ended by now is going round in circles.
 const MAX_ROUNDS: usize = 100;
 /// The objective's weight is multiplied by this in each round.
 const FADING: f64 = 0.5;
@@ -20,28 +23,41 @@ const DEAD_ENDS: usize = 5;
 /// A rounding that was seen before has about this many of its most doubtful values changed.
 const FLIPS: usize = 20;
 
-pub(super) fn pump(view: &mut NodeView) -> Result<(), Error> {
-    let (mark, solutions) = (view.domain().mark(), view.solutions());
+#[derive(Clone)]
+pub(crate) struct FeasibilityPump;
+
+impl Heuristic for FeasibilityPump {
+    fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
+        Start::Relaxation.share(node, timing)
+    }
+
+    fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
+        node.within(attempt_work(node), pump)
+    }
+}
+
+fn pump(node: &mut ProbingView) -> Result<(), Error> {
+    let (mark, solutions) = (node.mark(), node.solutions());
     let (mut seen, mut weight) = (FxHashSet::default(), 1.0);
     for _ in 0..MAX_ROUNDS {
-        let (order, mut target) = (surest_first(view, view.point()), view.point().to_vec());
-        let (relaxed, is_consistent) = (target.clone(), fix_in_order(view, &order, &mut target, DEAD_ENDS));
-        let values: Vec<i64> = view.space().integers.iter().map(|&var| target[var] as i64).collect();
+        let (order, mut target) = (surest_first(node, node.point()), node.point().to_vec());
+        let (relaxed, is_consistent) = (target.clone(), fix_in_order(node, &order, &mut target, DEAD_ENDS));
+        let values: Vec<i64> = node.integers().iter().map(|&var| target[var] as i64).collect();
         let is_new = seen.insert(FxBuildHasher.hash_one(values));
         if is_consistent && is_new {
-            view.probe(|view| view.solve_rest(Origin::FeasibilityPump))?;
+            node.probe(|node| node.solve_rest(Origin::FeasibilityPump))?;
         }
-        view.backtrack(mark);
-        view.add_work(20 * order.len() as u64);
-        if view.solutions() > solutions || view.must_stop() {
+        node.backtrack(mark);
+        node.add_work(20 * order.len() as u64);
+        if node.solutions() > solutions || node.must_stop() {
             break;
         }
         if !is_new {
-            flip(view, &order, &relaxed, &mut target);
+            flip(node, &order, &relaxed, &mut target);
         }
         weight *= FADING;
-        let costs = distance(view, &order, &relaxed, &target, weight);
-        if !view.minimise(&costs) {
+        let costs = distance(node, &order, &relaxed, &target, weight);
+        if !node.minimise(&costs)? {
             break;
         }
     }
@@ -49,30 +65,31 @@ pub(super) fn pump(view: &mut NodeView) -> Result<(), Error> {
 }
 
 /// Moves some values one step: mostly those that are farthest from the relaxation's.
-fn flip(view: &mut NodeView, vars: &[usize], relaxed: &[f64], target: &mut [f64]) {
-    let open: Vec<usize> = vars.iter().copied().filter(|&var| !view.domain().is_fixed(var)).collect();
+fn flip(node: &mut ProbingView, vars: &[usize], relaxed: &[f64], target: &mut [f64]) {
+    let rng = &mut ChaCha8Rng::seed_from_u64(node.seed());
+    let open: Vec<usize> = vars.iter().copied().filter(|&var| !node.is_fixed(var)).collect();
     let mut doubts: Vec<_> = open
         .into_iter()
-        .map(|var| ((relaxed[var] - target[var]).abs() + view.rng.random_range(0.0..0.1), var))
+        .map(|var| ((relaxed[var] - target[var]).abs() + rng.random_range(0.0..0.1), var))
         .collect();
     doubts.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let count = view.rng.random_range(FLIPS / 2..3 * FLIPS / 2).min(doubts.len().div_ceil(3));
+    let count = rng.random_range(FLIPS / 2..3 * FLIPS / 2).min(doubts.len().div_ceil(3));
     for &(_, var) in &doubts[..count] {
-        let is_up = target[var] <= view.domain().lower[var] || relaxed[var] > target[var];
+        let is_up = target[var] <= node.lower()[var] || relaxed[var] > target[var];
         target[var] += if is_up { 1.0 } else { -1.0 };
     }
 }
 
 /// Costs that pull towards the target. A target between its bounds pulls only from the side where the relaxation is.
-fn distance(view: &NodeView, vars: &[usize], relaxed: &[f64], target: &[f64], weight: f64) -> Vec<f64> {
-    let (objective, domain) = (&view.problem().cost, view.domain());
+fn distance(node: &ProbingView, vars: &[usize], relaxed: &[f64], target: &[f64], weight: f64) -> Vec<f64> {
+    let objective = &node.problem().cost;
     let norm = objective.iter().map(|cost| cost * cost).sum::<f64>().sqrt();
     let scale = if norm > 0.0 { weight * (vars.len() as f64).sqrt() / norm } else { 0.0 };
     let mut costs: Vec<f64> = objective.iter().map(|cost| scale * cost).collect();
     for &var in vars {
-        let falls = target[var] <= domain.lower[var]
-            || (target[var] < domain.upper[var] && relaxed[var] > target[var]);
-        let rises = !falls && (target[var] >= domain.upper[var] || relaxed[var] < target[var]);
+        let falls = target[var] <= node.lower()[var]
+            || (target[var] < node.upper()[var] && relaxed[var] > target[var]);
+        let rises = !falls && (target[var] >= node.upper()[var] || relaxed[var] < target[var]);
         costs[var] += (1.0 - weight) * (f64::from(falls) - f64::from(rises));
     }
     costs

@@ -1,74 +1,94 @@
 //! A depth-first search without relaxations that branches only to mend a violated row, the latest first. So it follows
 //! a flow along its path, and leaves alone the variables that nothing asks for. Propagation moves the point too.
 
-use std::sync::Arc;
-
+use rand::SeedableRng;
 use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
 
-use super::view::NodeView;
+use super::first_solution::{Start, attempt_work};
+use super::fixing::{fix_or_jump, surest_first};
 use super::walk::Walk;
-use crate::domain::{Bound, Domain};
+use crate::Error;
+use crate::plugin::{Bound, Heuristic, NodeView, ProbingView, Timing};
 
 /// Contradictions before the search starts again.
 const RESTART_INTERVAL: usize = 30;
 
+#[derive(Clone)]
+pub(crate) struct Repair(pub Start);
+
+impl Heuristic for Repair {
+    fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
+        self.0.share(node, timing)
+    }
+
+    fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
+        node.within(attempt_work(node), |node| {
+            let (mark, mut start) = (node.mark(), self.0.point(node));
+            node.integers().iter().for_each(|&var| start[var] = start[var].round());
+            let Some(point) = repair(node, &start) else { return Ok(()) };
+            fix_or_jump(node, &surest_first(node, &point), point, mark)
+        })
+    }
+}
+
 /// Tightens bounds until the point nearest to `start` meets each row, as far as that is up to its integer variables.
-/// Returns that point, or nothing once the view must stop.
-pub(super) fn repair(view: &mut NodeView, start: &[f64]) -> Option<Vec<f64>> {
-    let (space, top) = (Arc::clone(view.space()), view.domain().mark());
-    let mut search = Repair { walk: Walk::new(&space.problem, start.to_vec()), start };
-    search.follow(view.domain(), 0..start.len());
+/// Returns that point, or nothing once it must stop.
+fn repair(node: &mut ProbingView, start: &[f64]) -> Option<Vec<f64>> {
+    let (top, rng) = (node.mark(), ChaCha8Rng::seed_from_u64(node.seed()));
+    let mut search = Search { walk: Walk::new(node.problem(), start.to_vec()), start, rng };
+    search.follow(node, 0..start.len());
     let (mut decisions, mut failures) = (Vec::new(), 0);
-    search.walk.violated.shuffle(view.rng);
-    while let Some((row, bound)) = search.next_branching(view) {
-        view.add_work(std::mem::take(&mut search.walk.trial.work));
-        if view.must_stop() {
+    search.walk.violated.shuffle(&mut search.rng);
+    while let Some((row, bound)) = search.next_branching(node) {
+        node.add_work(std::mem::take(&mut search.walk.trial.work));
+        if node.must_stop() {
             return None;
         }
-        decisions.push((view.domain().mark(), bound));
-        let mut is_consistent = search.decide(view, bound);
+        decisions.push((node.mark(), bound));
+        let mut is_consistent = search.decide(node, bound);
         while !is_consistent {
             failures += 1;
             search.walk.raise_weight(row);
             let (mark, bound) = decisions.pop()?;
             if failures % RESTART_INTERVAL == 0 {
-                search.backtrack(view, top);
-                search.walk.violated.shuffle(view.rng);
+                search.backtrack(node, top);
+                search.walk.violated.shuffle(&mut search.rng);
                 decisions.clear();
                 break;
             }
-            search.backtrack(view, mark);
-            is_consistent = search.decide(view, view.domain().opposite(bound));
+            search.backtrack(node, mark);
+            is_consistent = search.decide(node, node.opposite(bound));
         }
     }
     Some(search.walk.trial.point)
 }
 
-struct Repair<'a> {
+struct Search<'a> {
     walk: Walk<'a>,
     start: &'a [f64],
+    rng: ChaCha8Rng,
 }
 
-impl Repair<'_> {
+impl Search<'_> {
     /// The latest row that integer variables have to mend, and the bound that moves the best of them.
-    fn next_branching(&mut self, view: &mut NodeView) -> Option<(usize, Bound)> {
+    fn next_branching(&mut self, node: &NodeView) -> Option<(usize, Bound)> {
         let problem = self.walk.trial.problem;
         while let Some(&row) = self.walk.violated.last() {
             if self.walk.trial.is_violated(row) {
-                let (domain, rng) = view.domain_and_rng();
                 let (need, point) = (self.walk.trial.shortfall(row, 0.0), &self.walk.trial.point);
                 let reach = |(var, a): (usize, f64)| {
-                    (a * (if need * a > 0.0 { domain.upper[var] } else { domain.lower[var] } - point[var]))
+                    (a * (if need * a > 0.0 { node.upper()[var] } else { node.lower()[var] } - point[var]))
                         .abs()
                 };
                 let continuous = problem.rows.line(row).iter().filter(|term| !problem.integer[term.0]);
                 let range = |var: usize| match problem.integer[var] {
-                    true => (domain.lower[var], domain.upper[var]),
+                    true => (node.lower()[var], node.upper()[var]),
                     false => (f64::INFINITY, f64::NEG_INFINITY),
                 };
                 let is_up_to_integers = continuous.map(reach).sum::<f64>() < need.abs();
                 self.walk.trial.work += problem.rows.line(row).len() as u64;
-                if is_up_to_integers && let Some(best) = self.walk.best_move(row, range, rng) {
+                if is_up_to_integers && let Some(best) = self.walk.best_move(row, range, &mut self.rng) {
                     let is_upper = best.value < self.walk.trial.point[best.var];
                     return Some((row, Bound { var: best.var as u32, is_upper, value: best.value }));
                 }
@@ -78,24 +98,24 @@ impl Repair<'_> {
         None
     }
 
-    fn decide(&mut self, view: &mut NodeView, bound: Bound) -> bool {
-        let (mark, is_consistent) = (view.domain().mark(), view.decide(bound));
+    fn decide(&mut self, node: &mut ProbingView, bound: Bound) -> bool {
+        let (mark, is_consistent) = (node.mark(), node.tighten(bound));
         if is_consistent {
-            self.follow(view.domain(), view.domain().changes_since(mark).map(|bound| bound.var as usize));
+            self.follow(node, node.changes_since(mark).map(|bound| bound.var as usize));
         }
         is_consistent
     }
 
-    fn backtrack(&mut self, view: &mut NodeView, mark: usize) {
-        let changed: Vec<_> = view.domain().changes_since(mark).map(|bound| bound.var as usize).collect();
-        view.backtrack(mark);
-        self.follow(view.domain(), changed);
+    fn backtrack(&mut self, node: &mut ProbingView, mark: usize) {
+        let changed: Vec<_> = node.changes_since(mark).map(|bound| bound.var as usize).collect();
+        node.backtrack(mark);
+        self.follow(node, changed);
     }
 
     /// Puts these variables as near to their start as their bounds allow.
-    fn follow(&mut self, domain: &Domain, vars: impl IntoIterator<Item = usize>) {
+    fn follow(&mut self, node: &NodeView, vars: impl IntoIterator<Item = usize>) {
         for var in vars {
-            let value = self.start[var].clamp(domain.lower[var], domain.upper[var]);
+            let value = self.start[var].clamp(node.lower()[var], node.upper()[var]);
             if value != self.walk.trial.point[var] {
                 self.walk.set(var, value);
             }

@@ -1,34 +1,40 @@
 //! Rounding within the slack of the rows (ZI rounding, Wallace 2010), and then beyond it, with other variables
 //! shifted to mend the rows that break (shifting, Berthold 2006).
 
-use std::sync::Arc;
-
 use super::trial::Trial;
-use super::view::NodeView;
 use crate::Error;
-use crate::domain::Domain;
+use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
 use crate::tolerance::{EPSILON, INTEGRALITY, floor, fractionality, round_down, round_up};
 use crate::trace::Origin;
 
 /// Variables that may be shifted to mend one rounding.
 const MAX_SHIFTS: usize = 10;
+/// It seldom succeeds, but costs only a pass over the rows.
+const SHARE: f64 = 0.005;
 
-pub(super) fn round_and_shift(view: &mut NodeView) -> Result<(), Error> {
-    let space = Arc::clone(view.space());
-    let mut trial = Trial::new(&space.problem, view.point().to_vec());
-    view.fractional().iter().for_each(|&var| round_within_slack(&mut trial, var));
-    let is_whole = space.integers.iter().all(|&var| {
-        let value = trial.point[var];
-        fractionality(value) <= INTEGRALITY || {
-            let [down, up] = space.locks[var];
-            let is_up = if down == up { value - floor(value) > 0.5 } else { up < down };
-            let mut move_to =
-                |is_up| shift(&mut trial, view.domain(), &space.locks, var, floor(value) + f64::from(is_up));
-            move_to(is_up) || move_to(!is_up)
-        }
-    });
-    view.add_work(trial.work);
-    if is_whole { view.offer(&trial.point, Origin::Shifting) } else { Ok(()) }
+#[derive(Clone)]
+pub(crate) struct Shifting;
+
+impl Heuristic for Shifting {
+    fn share(&mut self, _: &NodeView, timing: Timing) -> f64 {
+        if timing == Timing::AfterRelaxation { SHARE } else { 0.0 }
+    }
+
+    fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
+        let mut trial = Trial::new(node.problem(), node.point().to_vec());
+        node.fractional().iter().for_each(|&var| round_within_slack(&mut trial, var));
+        let is_whole = node.integers().iter().all(|&var| {
+            let value = trial.point[var];
+            fractionality(value) <= INTEGRALITY || {
+                let [down, up] = node.locks()[var];
+                let is_up = if down == up { value - floor(value) > 0.5 } else { up < down };
+                let mut move_to = |is_up| shift(&mut trial, node, var, floor(value) + f64::from(is_up));
+                move_to(is_up) || move_to(!is_up)
+            }
+        });
+        node.add_work(trial.work);
+        if is_whole { node.offer(&trial.point, Origin::Shifting) } else { Ok(()) }
+    }
 }
 
 /// Moves a variable as near to a whole number as the rows allow. The cost breaks a tie.
@@ -42,7 +48,7 @@ fn round_within_slack(trial: &mut Trial, var: usize) {
 }
 
 /// Sets a variable and mends the rows, moving no variable twice. Changes nothing if that fails.
-fn shift(trial: &mut Trial, domain: &Domain, locks: &[[u32; 2]], var: usize, value: f64) -> bool {
+fn shift(trial: &mut Trial, node: &NodeView, var: usize, value: f64) -> bool {
     let (problem, mut moved, mut rows) = (trial.problem, Vec::new(), Vec::new());
     let mut next = Some((var, value));
     while let Some((var, value)) = next.filter(|_| moved.len() <= MAX_SHIFTS) {
@@ -59,10 +65,10 @@ fn shift(trial: &mut Trial, domain: &Domain, locks: &[[u32; 2]], var: usize, val
             let exact = old + need / a;
             let whole = if is_up { round_up(exact) } else { round_down(exact) };
             let value =
-                if problem.integer[var] { whole } else { exact }.clamp(domain.lower[var], domain.upper[var]);
+                if problem.integer[var] { whole } else { exact }.clamp(node.lower()[var], node.upper()[var]);
             let is_new = (value - old).abs() > EPSILON && moved.iter().all(|other| other.0 != var);
             let price = problem.cost[var] * need.signum() / a;
-            is_new.then_some((locks[var][usize::from(is_up)], price, (var, value)))
+            is_new.then_some((node.locks()[var][usize::from(is_up)], price, (var, value)))
         };
         let best = line.iter().filter_map(remedy).min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         next = best.map(|best| best.2);

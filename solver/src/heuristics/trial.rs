@@ -1,6 +1,6 @@
 //! A point with the activities of its rows, for heuristics that move one variable at a time.
 
-use crate::problem::Problem;
+use crate::plugin::Problem;
 use crate::tolerance::PRIMAL;
 
 pub(super) struct Trial<'a> {

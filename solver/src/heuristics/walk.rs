@@ -5,7 +5,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::trial::Trial;
-use crate::problem::Problem;
+use crate::plugin::Problem;
 use crate::tolerance::{FEASIBILITY, round_down, round_up};
 
 /// Variables tried in one violated row.

@@ -25,6 +25,13 @@ impl CallbackRows {
         self.kinds.push(kind);
     }
 
+    /// Adds a lazy row, unless it is one already.
+    pub fn ensure_lazy(&mut self, row: Constraint) {
+        if !self.lazy_rows().any(|known| *known == row) {
+            self.push(row, RowKind::Lazy);
+        }
+    }
+
     /// Makes two lists equal that agree in their first `common` rows. The rows of `shared` keep their places.
     pub fn merge(&mut self, shared: &mut CallbackRows, common: usize) {
         shared.rows.extend(self.rows.drain(common..));

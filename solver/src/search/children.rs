@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::node::{ActiveNode, Decision, Flow, Link, Node};
-use super::tree::Tree;
+use super::nodes::Nodes;
 use crate::callback::NodeData;
 use crate::cuts::Cut;
 use crate::domain::Bound;
@@ -64,13 +64,13 @@ impl NewChild {
 /// child holds the variable's whole `orbit` down, as the upper one stands for any of them being up.
 pub(super) fn branch_on_variable(
     sub: &mut Subproblem,
-    tree: &mut Tree,
+    nodes: &mut Nodes,
     active: &mut ActiveNode,
     var: usize,
     tried: Option<[f64; 2]>,
     orbit: &[usize],
 ) -> Flow {
-    let (value, parent_objective) = (sub.point[var], sub.lp.simplex.objective());
+    let (value, parent_objective) = (sub.point()[var], sub.lp.simplex.objective());
     let gains = tried.unwrap_or_else(|| sub.pseudocosts.gains(var, value - floor(value)));
     let child = |is_up: bool| {
         let bound = sub.child_bound(var, is_up);
@@ -94,36 +94,36 @@ pub(super) fn branch_on_variable(
     let up_first =
         (up + 1.0) * (gains[0] + FEASIBILITY).sqrt() >= (down + 1.0) * (gains[1] + FEASIBILITY).sqrt();
     let children = vec![child(up_first), child(!up_first)];
-    branch(sub, tree, active, Some(var), children)
+    branch(sub, nodes, active, Some(var), children)
 }
 
 /// Opens the children, of which the first is taken first. `var` is the variable that they split, if there is one.
 pub(super) fn branch(
     sub: &mut Subproblem,
-    tree: &mut Tree,
+    nodes: &mut Nodes,
     active: &mut ActiveNode,
     var: Option<usize>,
     children: Vec<NewChild>,
 ) -> Flow {
-    let (path, node) = (link_deductions(sub, tree, active), &active.node);
+    let (path, node) = (link_deductions(sub, nodes, active), &active.node);
     let least_gain = |&var: &usize| {
-        let [down, up] = sub.pseudocosts.gains(var, sub.point[var] - floor(sub.point[var]));
+        let [down, up] = sub.pseudocosts.gains(var, sub.point()[var] - floor(sub.point()[var]));
         down.min(up)
     };
-    let estimate =
-        node.bound + sub.fractional.iter().filter(|&&other| Some(other) != var).map(least_gain).sum::<f64>();
+    let estimate = node.bound
+        + sub.fractional().iter().filter(|&&other| Some(other) != var).map(least_gain).sum::<f64>();
     let basis = Arc::new(sub.lp.basis());
-    let children: Vec<_> = children.into_iter().map(|child| (tree.new_id(), child)).collect();
+    let children: Vec<_> = children.into_iter().map(|child| (nodes.new_id(), child)).collect();
     sub.emit(|| Event::Branched {
         node: node.id,
         on: var
-            .map(|var| (sub.space.user_var(var), sub.point[var]))
+            .map(|var| (sub.space.user_var(var), sub.point()[var]))
             .filter(|on| on.0.index() < sub.job.user_vars()),
         children: children.iter().map(|(id, child)| child.describe(sub, *id)).collect(),
     });
     for (id, child) in children.into_iter().rev() {
         let link = Link { parent: path.clone(), is_decision: true, bounds: child.bounds, rows: child.rows };
-        tree.queue.push_child(Node {
+        nodes.queue.push_child(Node {
             id,
             parent: Some(node.id),
             depth: node.depth + 1,
@@ -133,16 +133,17 @@ pub(super) fn branch(
             basis: Some(Arc::clone(&basis)),
             decision: child.decision,
             data: child.data.or_else(|| node.data.clone()),
+            warm_start: node.warm_start.clone(),
         });
     }
-    tree.last_solved = Some(node.id);
+    nodes.last_solved = Some(node.id);
     Flow::Done
 }
 
 /// The node's path with what was found in the node itself. The root's bounds become global instead.
-fn link_deductions(sub: &mut Subproblem, tree: &mut Tree, active: &mut ActiveNode) -> Option<Arc<Link>> {
+fn link_deductions(sub: &mut Subproblem, nodes: &mut Nodes, active: &mut ActiveNode) -> Option<Arc<Link>> {
     let (parent, mut bounds) = (active.node.path.take(), Vec::new());
-    if active.node.depth == 0 {
+    if active.is_root() {
         sub.domain.commit();
     } else {
         bounds.extend(sub.domain.assumptions_since(active.mark));
@@ -152,6 +153,6 @@ fn link_deductions(sub: &mut Subproblem, tree: &mut Tree, active: &mut ActiveNod
     }
     let link =
         Arc::new(Link { parent, is_decision: false, bounds, rows: std::mem::take(&mut active.local_rows) });
-    tree.path.push((Arc::clone(&link), active.mark.min(sub.domain.mark())));
+    nodes.path.push((Arc::clone(&link), active.mark.min(sub.domain.mark())));
     Some(link)
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::children::{NewChild, branch, branch_on_variable};
 use super::node::{ActiveNode, Flow};
-use super::tree::Tree;
+use super::nodes::Nodes;
 use crate::Error;
 use crate::cuts::Cut;
 use crate::job::{CandidateStatus, Polished, stops};
@@ -21,13 +21,14 @@ use crate::trace::{CutSource, Origin, PruneReason};
 
 pub(super) struct Enforcement<'e, 'a> {
     pub sub: &'e mut Subproblem<'a>,
-    pub tree: &'e mut Tree,
+    pub nodes: &'e mut Nodes,
     pub active: &'e mut ActiveNode,
 }
 
 impl Enforcement<'_, '_> {
     pub fn settle_integral(&mut self) -> Result<Flow, Error> {
-        let status = self.sub.offer(&self.sub.point.clone(), Origin::Relaxation)?;
+        let point = self.sub.point().to_vec();
+        let status = self.sub.offer(&point, Origin::Relaxation)?;
         if self.add_lazy_rows(&status) {
             return Ok(Flow::SolveAgain);
         }
@@ -65,7 +66,7 @@ impl Enforcement<'_, '_> {
             match self.children_of(implication) {
                 [_, off] if !off.restricts() => false_literals.push(implication.literal),
                 [on, _] if !on.restricts() => {}
-                children => return Ok(branch(self.sub, self.tree, self.active, None, children.into())),
+                children => return Ok(branch(self.sub, self.nodes, self.active, None, children.into())),
             }
         }
         let in_the_way = job.reformulation.replaced.iter().map(|&row| job.model.constraint(row));
@@ -106,27 +107,26 @@ impl Enforcement<'_, '_> {
                 space.problem.columns.line(var).largest().to_bits(),
             )
         };
-        let Some(var) = open.max_by_key(|&var| rank(var)) else { return Ok(self.tree.give_up(self.active)) };
+        let Some(var) = open.max_by_key(|&var| rank(var)) else { return Ok(self.nodes.give_up(self.active)) };
         let value =
-            if trusts_point { self.sub.point[var] } else { (domain.lower[var] + domain.upper[var]) / 2.0 };
-        self.sub.point[var] = if trusts_point { value.round() } else { value.floor() };
+            if trusts_point { self.sub.point()[var] } else { (domain.lower[var] + domain.upper[var]) / 2.0 };
+        self.sub.set_value(var, if trusts_point { value.round() } else { value.floor() });
         Ok(self.split(var))
     }
 
     fn solve_leaf(&mut self, has_point: bool) -> Result<Flow, Error> {
         self.sub.invent_point();
+        let fixed = self.sub.point().to_vec();
         loop {
-            let point = match self.sub.polish(&self.sub.point.clone()) {
+            let point = match self.sub.polish(&fixed) {
                 Polished::Point(point) => point,
                 // Presolve may have dropped true solutions in favour of this one, which it saw only through round-off.
                 Polished::Infeasible if has_point && self.sub.space.has_dual_reductions => {
-                    return Ok(self.tree.give_up(self.active));
+                    return Ok(self.nodes.give_up(self.active));
                 }
                 Polished::Infeasible => return Ok(Flow::Prune(PruneReason::Infeasible)),
-                Polished::Unknown if self.sub.job.stop.is_due() => {
-                    return Ok(self.tree.postpone(self.active));
-                }
-                Polished::Unknown => return Ok(self.tree.give_up(self.active)),
+                Polished::Unknown if self.sub.job.stop.is_due() => return Ok(Flow::Pause),
+                Polished::Unknown => return Ok(self.nodes.give_up(self.active)),
             };
             return Ok(match self.sub.offer_in_user_variables(point, Origin::Relaxation)? {
                 // The next solve has the new rows.
@@ -136,20 +136,20 @@ impl Enforcement<'_, '_> {
                 }
                 status @ CandidateStatus::Refused(_) if self.add_lazy_rows(&status) => Flow::SolveAgain,
                 CandidateStatus::Refused(_) => Flow::Prune(PruneReason::Callback),
-                CandidateStatus::Infeasible => self.tree.give_up(self.active),
+                CandidateStatus::Infeasible => self.nodes.give_up(self.active),
             });
         }
     }
 
     fn split(&mut self, var: usize) -> Flow {
-        branch_on_variable(self.sub, self.tree, self.active, var, None, &[])
+        branch_on_variable(self.sub, self.nodes, self.active, var, None, &[])
     }
 
     /// Returns whether the rejection of a point brought the relaxation a new row.
     fn add_lazy_rows(&mut self, status: &CandidateStatus) -> bool {
         match status {
             CandidateStatus::CutOff(rows) => self.sub.enforce(rows),
-            CandidateStatus::Refused(rows) if self.sub.level == 0 => {
+            CandidateStatus::Refused(rows) if self.sub.is_main() => {
                 let cuts = rows.iter().flat_map(|row| self.sub.space.cuts_of(row, CutSource::Lazy, true));
                 self.add_local_rows(cuts.collect())
             }
@@ -165,7 +165,7 @@ impl Enforcement<'_, '_> {
 
     /// Whether only round-off parts the relaxation's objective from the one to beat.
     fn is_threshold_within_noise(&self) -> bool {
-        let (job, point) = (self.sub.job, self.sub.space.mapping.expand(&self.sub.point));
+        let (job, point) = (self.sub.job, self.sub.space.mapping.expand(self.sub.point()));
         // The size of the objective's terms, and of the part of them that is not constant within the bounds.
         let (mut size, mut variable) = (0.0, 0.0);
         for (var, &x) in job.model.vars().zip(&point) {
@@ -187,21 +187,21 @@ impl Enforcement<'_, '_> {
 
     /// The open integer variable that is farthest from whole, if any is at all. It may be why rounding lost something.
     fn least_whole_variable(&self) -> Option<usize> {
-        let off = |var: usize| fractionality(self.sub.point[var]);
+        let off = |var: usize| fractionality(self.sub.point()[var]);
         let open = self.sub.space.integers.iter().copied().filter(|&var| !self.sub.domain.is_fixed(var));
         open.filter(|&var| off(var) > LEAST_FRACTION).max_by(|&a, &b| off(a).total_cmp(&off(b)))
     }
 
     /// Acts on the implication that the point breaks most, or else on a big-M row that it has gone beyond.
     fn enforce_reformulation(&mut self) -> Option<Flow> {
-        let (job, point) = (self.sub.job, self.sub.space.mapping.expand(&self.sub.point));
+        let (job, point) = (self.sub.job, self.sub.space.mapping.expand(self.sub.point()));
         let mut broken: Vec<_> =
             job.reformulation.implications.iter().filter(|one| one.violation(&point) > EPSILON).collect();
         broken.sort_by(|a, b| b.violation(&point).total_cmp(&a.violation(&point)));
         if let Some(children) =
             broken.into_iter().map(|one| self.children_of(one)).find(|[on, _]| on.restricts())
         {
-            return Some(branch(self.sub, self.tree, self.active, None, children.into()));
+            return Some(branch(self.sub, self.nodes, self.active, None, children.into()));
         }
         let replaced = job.reformulation.replaced.iter().map(|&row| job.model.constraint(row));
         replaced

@@ -1,28 +1,33 @@
-//! Branch-and-cut.
+//! Branch-and-cut on one thread.
 //!
-//! `driver` runs one tree: the root, then rounds of nodes, until a `restart`. `worker` is the loop on one node, and calls
-//! on `separation`, `branching` and `enforcement`. A neighbourhood is another search, under the same job.
-//! `threads` runs several workers, in the shifts that `dispatch` hands out, and `scouts` take their heuristics.
+//! Begin with `tree`, whose loop is the algorithm. It calls the plug-ins through `cut_loop`, `schedule` and `brancher`, and
+//! leaves a node with nothing fractional to `enforcement`. `driver` runs a tree to its end or to a limit, and replaces it at
+//! a `restart`. A heuristic's sub-MIP is another search, under the same job.
 
-mod branching;
+mod brancher;
+mod callback_cuts;
 mod children;
-mod dispatch;
+mod completion;
+mod cut_loop;
 mod driver;
 mod enforcement;
-mod exchange;
+mod first_relaxation;
+mod limits;
 mod node;
 mod node_callback;
+mod nodes;
+mod pruning;
 mod queue;
 mod restart;
+mod root_relaxation;
 mod rounds;
-mod scouts;
-mod seat;
-mod separation;
-mod shift;
-mod threads;
-mod timetable;
+mod schedule;
 mod tree;
-mod worker;
 
-pub(crate) use driver::{Ending, Limits, Search, SearchOptions, solve_sub_mip};
-pub(crate) use separation::solve_root_relaxation;
+pub(crate) use driver::{Ending, PausedSearch, Search, SearchOptions, complete, explore_alone};
+pub(crate) use limits::Limits;
+pub(crate) use queue::NodeQueue;
+pub(crate) use restart::{Cause, Effort, restart_cause};
+pub(crate) use root_relaxation::solve_root_relaxation;
+pub(crate) use schedule::Schedule;
+pub(crate) use tree::Tree;

@@ -2,7 +2,7 @@
 
 use super::children::{NewChild, branch};
 use super::node::{ActiveNode, Flow};
-use super::tree::Tree;
+use super::nodes::Nodes;
 use crate::Error;
 use crate::callback::{Branch, Branching, Context, Contexts, NodeInfo, Relaxation, RelaxationStatus, Reply};
 use crate::subproblem::Subproblem;
@@ -17,19 +17,20 @@ pub(super) enum Occasion {
 
 /// Whether the callback wants this tree's nodes even where the engine would not cut or branch.
 pub(super) fn wants_every_node(sub: &Subproblem) -> bool {
-    sub.level == 0 && sub.job.contexts.contains(Contexts::EVERY_NODE)
+    sub.is_main() && sub.job.contexts.contains(Contexts::EVERY_NODE)
 }
 
 pub(super) fn show_node(
     sub: &mut Subproblem,
-    tree: &Tree,
+    nodes: &Nodes,
     active: &mut ActiveNode,
     occasion: Occasion,
 ) -> Result<Reply, Error> {
     let status = if let Occasion::Branching(status) = occasion { status } else { RelaxationStatus::Optimal };
     let is_solved = status == RelaxationStatus::Optimal;
     let objective = if is_solved { sub.lp.simplex.objective() } else { f64::NEG_INFINITY };
-    let (point, is_integral) = (sub.space.mapping.expand(&sub.point), is_solved && sub.fractional.is_empty());
+    let (point, is_integral) =
+        (sub.space.mapping.expand(sub.point()), is_solved && sub.fractional().is_empty());
     let (node, round) = (&mut active.node, active.round);
     let mut reply = sub.with_state(|job, state, bounds| {
         let node = NodeInfo {
@@ -54,7 +55,7 @@ pub(super) fn show_node(
     })?;
     for &bound in &reply.node_bounds {
         node.bound = node.bound.max(sub.job.signed(bound));
-        tree.publish_bound(sub, node);
+        nodes.publish_bound(sub, node);
     }
     node.data = reply.data.take().or(node.data.take());
     Ok(reply)
@@ -63,14 +64,14 @@ pub(super) fn show_node(
 /// Nothing if the callback leaves the node to the engine.
 pub(super) fn ask_for_branches(
     sub: &mut Subproblem,
-    tree: &mut Tree,
+    nodes: &mut Nodes,
     active: &mut ActiveNode,
     status: RelaxationStatus,
 ) -> Result<Option<Flow>, Error> {
-    if sub.level > 0 || !sub.job.contexts.contains(Contexts::BRANCHING) {
+    if !sub.is_main() || !sub.job.contexts.contains(Contexts::BRANCHING) {
         return Ok(None);
     }
-    let reply = show_node(sub, tree, active, Occasion::Branching(status))?;
+    let reply = show_node(sub, nodes, active, Occasion::Branching(status))?;
     if reply.prunes {
         return Ok(Some(Flow::Prune(PruneReason::Callback)));
     }
@@ -79,7 +80,7 @@ pub(super) fn ask_for_branches(
     }
     let children: Vec<_> =
         reply.branches.into_iter().map(|one| read_branch(sub, one)).collect::<Result<_, _>>()?;
-    Ok((!children.is_empty()).then(|| branch(sub, tree, active, None, children)))
+    Ok((!children.is_empty()).then(|| branch(sub, nodes, active, None, children)))
 }
 
 fn read_branch(sub: &Subproblem, Branch { rows, bound, estimate, data }: Branch) -> Result<NewChild, Error> {

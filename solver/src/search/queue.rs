@@ -2,11 +2,12 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use super::node::Node;
-use crate::settings::NodeOrder;
+use crate::plugin::{NodeSelector, Plunge};
 
-/// A node's place in the queue. The least comes first.
+/// A node's place among the bounds. The least comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
     bound: i64,
@@ -26,34 +27,37 @@ fn sortable(value: f64) -> i64 {
     if bits < 0 { bits ^ i64::MAX } else { bits }
 }
 
-/// A plunge goes on while a node's bound is within this share of the way from the best bound to the cutoff.
-const PLUNGE_SHARE: f64 = 0.5;
-/// A plunge ends after this many steps back up.
-const MAX_BACKTRACKS: usize = 10;
-
-#[derive(Debug, Default)]
-pub(super) struct NodeQueue {
-    order: NodeOrder,
-    /// The nodes that wait, the best bound first.
-    waiting: BTreeMap<Rank, Node>,
-    /// The same nodes by their estimates, if the order asks for that.
-    by_estimate: BTreeSet<(i64, Rank)>,
+pub(crate) struct NodeQueue {
+    selector: Arc<dyn NodeSelector>,
+    /// The nodes that wait, the best bound first, each with the selector's priority.
+    waiting: BTreeMap<Rank, (Node, i64)>,
+    by_priority: BTreeSet<(i64, Rank)>,
+    waiting_bytes: usize,
     /// The children and siblings along the current plunge, the next to take last.
     plunge: Vec<Node>,
     backtracks: usize,
     last_taken: Option<u64>,
-    waiting_bytes: usize,
-    /// While set, the order is depth first.
+    /// While set, every plunge goes on, so that the tree hardly grows.
     pub saves_memory: bool,
 }
 
 impl NodeQueue {
-    pub fn new(order: NodeOrder) -> Self {
-        NodeQueue { order, ..NodeQueue::default() }
+    pub fn new(selector: Arc<dyn NodeSelector>) -> Self {
+        NodeQueue {
+            selector,
+            waiting: BTreeMap::new(),
+            by_priority: BTreeSet::new(),
+            waiting_bytes: 0,
+            plunge: Vec::new(),
+            backtracks: 0,
+            last_taken: None,
+            saves_memory: false,
+        }
     }
 
-    pub fn clear(&mut self) {
-        *self = NodeQueue::new(self.order);
+    /// An empty queue with the same order.
+    pub fn empty_like(&self) -> Self {
+        NodeQueue::new(Arc::clone(&self.selector))
     }
 
     pub fn len(&self) -> usize {
@@ -64,64 +68,56 @@ impl NodeQueue {
         self.waiting_bytes + self.plunge.iter().map(Node::bytes).sum::<usize>()
     }
 
-    fn order(&self) -> NodeOrder {
-        if self.saves_memory { NodeOrder::DepthFirst } else { self.order }
-    }
-
     /// The least bound of an open node.
     pub fn bound(&self) -> f64 {
-        let nodes = self.plunge.iter().chain(self.waiting.values().next());
-        nodes.fold(f64::INFINITY, |least, node| node.bound.min(least))
+        let bounds = self.plunge.iter().map(|node| node.bound).chain(self.waiting_bounds().next());
+        bounds.fold(f64::INFINITY, f64::min)
     }
 
     /// The bounds of the nodes outside the plunge, the least first.
     pub fn waiting_bounds(&self) -> impl Iterator<Item = f64> {
-        self.waiting.values().map(|node| node.bound)
+        self.waiting.values().map(|entry| entry.0.bound)
     }
 
-    /// Adds a child of the last node. The one added last is taken first.
+    /// Adds a child of the last node. The one added last is offered to the selector first.
     pub fn push_child(&mut self, node: Node) {
-        if self.order() == NodeOrder::BestBound { self.push(node) } else { self.plunge.push(node) }
+        self.plunge.push(node);
     }
 
     pub fn push(&mut self, node: Node) {
-        let rank = Rank::of(&node);
-        if self.order == NodeOrder::BestEstimate {
-            self.by_estimate.insert((rank.estimate, rank));
-        }
+        let (rank, priority) = (Rank::of(&node), sortable(self.selector.priority(&node.as_open())));
+        self.by_priority.insert((priority, rank));
         self.waiting_bytes += node.bytes();
-        self.waiting.insert(rank, node);
+        self.waiting.insert(rank, (node, priority));
     }
 
+    /// The waiting node with the least bound.
     pub fn pop_best(&mut self) -> Option<Node> {
         self.take(*self.waiting.keys().next()?)
     }
 
-    /// The waiting node that the order takes next.
+    /// The waiting node that the selector puts first.
     pub fn pop_preferred(&mut self) -> Option<Node> {
-        match self.by_estimate.first() {
-            Some(&(_, rank)) => self.take(rank),
-            None => self.pop_best(),
-        }
+        self.take(self.by_priority.first()?.1)
+    }
+
+    fn take(&mut self, rank: Rank) -> Option<Node> {
+        let (node, priority) = self.waiting.remove(&rank)?;
+        self.by_priority.remove(&(priority, rank));
+        self.waiting_bytes -= node.bytes();
+        Some(node)
     }
 
     /// Takes over all of another queue's nodes but its plunge.
     pub fn take_waiting(&mut self, other: &mut NodeQueue) {
         if self.waiting.len() < other.waiting.len() {
             std::mem::swap(&mut self.waiting, &mut other.waiting);
-            std::mem::swap(&mut self.by_estimate, &mut other.by_estimate);
+            std::mem::swap(&mut self.by_priority, &mut other.by_priority);
             std::mem::swap(&mut self.waiting_bytes, &mut other.waiting_bytes);
         }
         while let Some(node) = other.pop_best() {
             self.push(node);
         }
-    }
-
-    fn take(&mut self, rank: Rank) -> Option<Node> {
-        let node = self.waiting.remove(&rank)?;
-        self.by_estimate.remove(&(rank.estimate, rank));
-        self.waiting_bytes -= node.bytes();
-        Some(node)
     }
 
     pub fn end_plunge(&mut self) {
@@ -131,19 +127,17 @@ impl NodeQueue {
         self.backtracks = 0;
     }
 
-    /// The next node to work on. A node whose bound is past `goal` is plunged into only depth first.
-    pub fn next(&mut self, goal: f64) -> Option<Node> {
-        let best = self.bound();
-        let limit = if best.is_finite() { best + PLUNGE_SHARE * (goal - best).max(0.0) } else { goal };
+    /// The next node to work on, where one with the bound `cutoff` needs no search.
+    pub fn next(&mut self, cutoff: f64) -> Option<Node> {
+        let best_bound = self.bound();
         let node = loop {
             let Some(node) = self.plunge.pop() else {
                 self.backtracks = 0;
                 break self.pop_preferred()?;
             };
             self.backtracks += usize::from(node.parent != self.last_taken);
-            if self.order() == NodeOrder::DepthFirst
-                || (node.bound <= limit && self.backtracks <= MAX_BACKTRACKS)
-            {
+            let plunge = Plunge { best_bound, cutoff, backtracks: self.backtracks };
+            if self.saves_memory || self.selector.plunges(&node.as_open(), &plunge) {
                 break node;
             }
             self.push(node);

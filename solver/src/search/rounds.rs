@@ -7,23 +7,23 @@ use crate::subproblem::Subproblem;
 use crate::tolerance::FEASIBILITY;
 use crate::trace::CutSource;
 
-/// A round stalls if it adds less than this share to what the rounds so far have gained, and closes less than that
-/// share of the gap.
+/// A round *stalls* if `gain <= min(LEAST_PROGRESS * gain of all rounds, GAP_PROGRESS * (cutoff - objective))`. The
+/// separators rest after `MAX_STALLS` in a row.
 const LEAST_PROGRESS: f64 = 0.002;
 const GAP_PROGRESS: f64 = 0.01;
 const MAX_STALLS: usize = 3;
-/// The callback's cuts go on for longer, but not for ever.
+/// The callback knows the problem better, so its cuts go on for longer, but not for ever.
 const MAX_CALLBACK_STALLS: usize = 30;
-/// Where many vertices tie, the bound moves only once all are cut off. So a round is no stall if it gives cuts like
-/// rows for this share of the fractional variables, or else so many, until the root has taken this much work.
-const FRUITFUL_SHARE: f64 = 0.2;
-const FRUITFUL_CUTS: usize = 80;
+const MAX_CALLBACK_ROUNDS: usize = 1000;
+/// Where many vertices tie, the bound moves only once all are cut off. So a round with no gain is part of a *plateau*, and no
+/// stall, if `sparse cuts >= clamp(PLATEAU_SHARE * fractional variables, 1, PLATEAU_CUTS)` and `work < PLATEAU_WORK`.
+const PLATEAU_SHARE: f64 = 0.2;
+const PLATEAU_CUTS: f64 = 80.0;
 const PLATEAU_WORK: u64 = 200_000_000;
-/// After so many rounds, cuts that outnumber the rows must have closed this share of the gap. A poor incumbent
-/// overstates the gap, so it counts as at most a share of the bound.
+/// From this round on, cuts that outnumber the rows must have gained
+/// `WORTHWHILE_SHARE * min(gap, WORTHWHILE_SHARE * |first objective|)`. The second term is for a poor incumbent.
 const TRIAL_ROUNDS: usize = 4;
 const WORTHWHILE_SHARE: f64 = 0.1;
-const GUESSED_GAP: f64 = 0.1;
 
 #[derive(Default)]
 pub(super) struct Rounds {
@@ -31,13 +31,13 @@ pub(super) struct Rounds {
     first_objective: f64,
     last_objective: f64,
     /// The last round's cuts that cost the relaxation about as much as a row does.
-    row_cuts: usize,
-    was_fruitful: bool,
+    sparse_cuts: usize,
+    had_many_cuts: bool,
     were_revived: bool,
-    /// The fruitful rounds since the bound last moved.
+    /// The rounds of the current plateau.
     pub plateau: usize,
     /// Whether the callback has ended the loop.
-    pub was_left: bool,
+    pub were_left: bool,
 }
 
 impl Rounds {
@@ -45,8 +45,8 @@ impl Rounds {
         self.stalls >= MAX_STALLS
     }
 
-    pub fn have_stalled_for_callback(&self) -> bool {
-        self.was_left || self.stalls >= MAX_CALLBACK_STALLS
+    pub fn allow_callback(&self, round: usize) -> bool {
+        !self.were_left && self.stalls < MAX_CALLBACK_STALLS && round < MAX_CALLBACK_ROUNDS
     }
 
     /// Ends the engine's rounds, unless they have been revived.
@@ -64,43 +64,43 @@ impl Rounds {
 
     pub fn note_cuts(&mut self, sub: &Subproblem, cuts: &[Arc<Cut>]) {
         let problem = &sub.space.problem;
-        let is_like_a_row = |cut: &&Arc<Cut>| match cut.source {
+        let is_sparse = |cut: &&Arc<Cut>| match cut.source {
             CutSource::Mir | CutSource::Cover | CutSource::FlowCover => true,
             CutSource::Gomory => cut.line().len() * problem.row_count() <= problem.rows.nonzeros(),
             _ => false,
         };
-        self.row_cuts = cuts.iter().filter(is_like_a_row).count();
+        self.sparse_cuts = cuts.iter().filter(is_sparse).count();
     }
 
     /// Looks at the relaxation that was solved after so many rounds.
     pub fn note_progress(&mut self, sub: &Subproblem, round: usize) {
         let objective = sub.lp.simplex.objective();
-        let wanted = (FRUITFUL_SHARE * sub.fractional.len() as f64).clamp(1.0, FRUITFUL_CUTS as f64);
-        let is_fruitful = self.row_cuts as f64 >= wanted;
+        let wanted = (PLATEAU_SHARE * sub.fractional().len() as f64).clamp(1.0, PLATEAU_CUTS);
+        let has_many_cuts = self.sparse_cuts as f64 >= wanted;
         if round == 0 {
             self.first_objective = objective;
         } else if objective - self.last_objective
             > (LEAST_PROGRESS * (objective - self.first_objective))
-                .min(GAP_PROGRESS * (sub.cutoff - objective).max(0.0))
+                .min(GAP_PROGRESS * (sub.cutoff() - objective).max(0.0))
                 + FEASIBILITY
         {
             if self.last_objective.is_finite() {
                 (self.stalls, self.plateau) = (0, 0);
             }
-        } else if is_fruitful && sub.work() < PLATEAU_WORK {
+        } else if has_many_cuts && sub.work() < PLATEAU_WORK {
             self.plateau += 1;
         } else {
             (self.stalls, self.plateau) = (self.stalls + 1, 0);
         }
-        self.was_fruitful |= is_fruitful;
+        self.had_many_cuts |= has_many_cuts;
         self.last_objective = objective;
     }
 
     /// Whether the engine's cuts outnumber the rows, and have closed little of the gap.
     pub fn are_poor_bargain(&self, sub: &Subproblem, round: usize) -> bool {
-        let gap = (sub.cutoff - self.first_objective).min(GUESSED_GAP * self.first_objective.abs());
+        let gap = (sub.cutoff() - self.first_objective).min(WORTHWHILE_SHARE * self.first_objective.abs());
         round >= TRIAL_ROUNDS
-            && !self.was_fruitful
+            && !self.had_many_cuts
             && self.last_objective - self.first_objective < WORTHWHILE_SHARE * gap
             && sub.lp.cuts().filter(|cut| !cut.is_from_callback()).count() > sub.space.problem.row_count()
     }

@@ -27,4 +27,4 @@ mod state;
 pub(crate) use cold::{ColdOptions, ColdSolve};
 pub(crate) use data::Simplex;
 pub(crate) use solve::{Budget, Verdict};
-pub(crate) use state::Place;
+pub(crate) use state::{Place, State};

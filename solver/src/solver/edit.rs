@@ -38,6 +38,7 @@ impl Solver {
         keeps_presolve: bool,
         in_lp: impl FnOnce(&mut KeptLp, &Model) -> Result<(), Error>,
     ) {
+        self.paused = None;
         if effect >= Effect::Loosens {
             self.forget_callback_cuts();
         }

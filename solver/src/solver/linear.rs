@@ -85,6 +85,7 @@ impl Solver {
     ) -> Option<Result<Outcome, Error>> {
         let needs_tree = !matches!(scope, Scope::Whole)
             || job.contexts.restricts()
+            || !self.plugins.relaxators.is_empty()
             || !state.callback_rows.is_empty()
             || job.settings.observer.is_some()
             || job.settings.node_limit == Some(0)

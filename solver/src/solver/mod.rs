@@ -1,14 +1,20 @@
 //! The branch-and-cut solver as users see it: a model that can be solved, changed and solved again.
 
+mod advance;
 mod edit;
 mod kept_lp;
 mod linear;
+mod paused;
+mod plugins;
 mod prepared;
 mod relaxation;
 mod run;
 mod start;
 
+use std::sync::Arc;
+
 use kept_lp::KeptLp;
+use paused::Paused;
 use prepared::Prepared;
 use start::Starts;
 
@@ -17,6 +23,7 @@ use crate::job::CallbackRows;
 use crate::model::{Constraint, Model, Row};
 use crate::neighbourhood::Neighbourhood;
 use crate::outcome::Outcome;
+use crate::plugin::Plugins;
 use crate::reformulation::Reformulation;
 use crate::subproblem::Pseudocosts;
 use crate::trace::Origin;
@@ -67,6 +74,10 @@ pub struct Solver {
     callback_rows: CallbackRows,
     starts: Starts,
     pseudocosts: Pseudocosts,
+    plugins: Arc<Plugins>,
+    /// Whether the solve that is running keeps its search if a limit stops it, and the search that the last one kept.
+    is_advancing: bool,
+    paused: Option<Box<Paused>>,
 }
 
 impl Solver {
@@ -87,6 +98,9 @@ impl Solver {
             callback_rows: CallbackRows::default(),
             starts: Starts::default(),
             pseudocosts,
+            plugins: Arc::default(),
+            is_advancing: false,
+            paused: None,
         }
     }
 

@@ -6,7 +6,7 @@ use crate::job::{Job, SearchState};
 use crate::outcome::{Outcome, Status};
 use crate::search::solve_root_relaxation;
 use crate::simplex::Verdict;
-use crate::subproblem::{Root, Subproblem};
+use crate::subproblem::{Nesting, Root, Subproblem};
 
 impl Solver {
     pub(super) fn relax(
@@ -27,16 +27,13 @@ impl Solver {
         if job.stop.is_due() {
             verdict = Verdict::Stopped;
         } else if let Some(root) = root {
-            let mut sub = Subproblem::new(job, root, std::mem::take(state), 0);
+            let mut sub = Subproblem::new(job, root, std::mem::take(state), Nesting::Main);
             let result = solve_root_relaxation(&mut sub);
             sub.count_work();
             *state = std::mem::take(&mut sub.state);
             verdict = result?;
             if verdict == Verdict::Optimal {
-                solution = Some((
-                    job.signed(sub.lp.simplex.objective()),
-                    sub.space.mapping.expand(&sub.point)[..job.user_vars()].to_vec(),
-                ));
+                solution = Some((job.signed(sub.lp.simplex.objective()), sub.model_point()));
             }
             self.keep_root(job, big_m_rows.is_empty().then(|| sub.reusable_root()));
         }

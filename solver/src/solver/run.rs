@@ -1,11 +1,12 @@
 //! One solve from start to end: presolve, starts, the search, and what its ending means.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use super::paused::Paused;
 use super::prepared::Prepared;
 use super::{Scope, Solver};
-use crate::Error;
 use crate::callback::{Callback, Contexts};
 use crate::job::{Job, SearchState};
 use crate::model::Constraint;
@@ -15,9 +16,10 @@ use crate::reformulation::{Literal, reformulate};
 use crate::search::{Ending, Limits, Search, SearchOptions};
 use crate::settings::{Feature, Settings};
 use crate::stop::Stop;
-use crate::subproblem::Root;
+use crate::subproblem::{Nesting, Root};
 use crate::tolerance::FEASIBILITY;
 use crate::trace::{Event, Origin};
+use crate::{Error, parallel};
 
 /// How a search ended, and the least bounds of the nodes that it left open and that it lost.
 struct End {
@@ -41,6 +43,7 @@ impl Solver {
         scope: Scope,
     ) -> Result<Outcome, Error> {
         let (stop, started) = (settings.start()?, Instant::now());
+        self.paused.take_if(|_| !self.is_advancing);
         settings
             .priorities
             .iter()
@@ -58,7 +61,7 @@ impl Solver {
         self.forget_callback_cuts();
         wider.callback_rows = std::mem::take(&mut self.callback_rows);
         let outcome = wider.run_from(
-            &settings.clone().feasibility_tolerance(FEASIBILITY),
+            &self.follow_up_settings(settings).feasibility_tolerance(FEASIBILITY),
             callback,
             scope,
             stop,
@@ -80,7 +83,10 @@ impl Solver {
         let model = std::mem::take(&mut self.model);
         let reformulation = self.reformulation.take().unwrap_or_else(|| reformulate(&model, &self.movable));
         self.pseudocosts.resize(model.vars().len() + reformulation.is_binary.len());
-        let (contexts, was_observed) = (callback.contexts(), AtomicBool::new(false));
+        let (contexts, was_observed) = (
+            callback.contexts(),
+            AtomicBool::new(self.paused.as_ref().is_some_and(|paused| paused.was_observed)),
+        );
         let job = Job {
             model: &model,
             part: scope.rows(),
@@ -106,9 +112,11 @@ impl Solver {
 
     /// Runs the job under the debug solution, if there is one.
     fn run_checked(&mut self, job: Job, state: &mut SearchState, scope: Scope) -> Result<Outcome, Error> {
-        let job = Job { debug: job.debug_solution()?, ..job };
-        let outcome =
-            self.solve_linear(&job, state, scope).unwrap_or_else(|| self.run_job(&job, state, scope));
+        let debug =
+            self.paused.as_ref().map_or_else(|| job.debug_solution(), |paused| Ok(paused.debug.clone()))?;
+        let job = Job { debug, ..job };
+        let linear = if self.paused.is_none() { self.solve_linear(&job, state, scope) } else { None };
+        let outcome = linear.unwrap_or_else(|| self.run_job(&job, state, scope));
         let Some(debug) = &job.debug else { return outcome };
         if let Ok(outcome) = &outcome {
             debug.ensure(!debug.beats(job.signed(outcome.bound) - job.settings.objective_step), "the search");
@@ -165,6 +173,9 @@ impl Solver {
         mut options: Options,
     ) -> Result<(Status, End), Error> {
         let mut rows = scope.rows().to_vec();
+        if let Some(paused) = &self.paused {
+            (options, rows) = (paused.options, paused.rows.clone());
+        }
         loop {
             let end = self.search(job, state, scope, &rows, options)?;
             let status = match &end.ending {
@@ -225,7 +236,7 @@ impl Solver {
         }
     }
 
-    /// Searches the part of the model that meets `rows`.
+    /// Searches the part of the model that meets `rows`, or goes on with the search that was paused.
     fn search(
         &mut self,
         job: &Job,
@@ -234,33 +245,55 @@ impl Solver {
         rows: &[Constraint],
         options: Options,
     ) -> Result<End, Error> {
-        let (mut root, is_part) =
-            (self.root(job, options), !rows.is_empty() || matches!(scope, Scope::Part(..)));
-        if is_part {
-            root = root.and_then(|root| root.restricted(job, rows));
-        }
-        if let Scope::Part(kind, _) = scope {
-            let free = root.as_ref().map_or(0, |root| root.space.integers.len());
-            job.emit(|| Event::NeighbourhoodEntered { node: 0, kind, free });
-        }
-        self.try_starts(job, state, rows)?;
-        if job.stop.is_due() {
-            return Ok(NOT_BEGUN);
-        }
-        let Some(root) = root else { return Ok(EMPTY) };
-        let Settings { node_limit: nodes, work_limit: work, memory_limit: memory, .. } = *job.settings;
-        let (limits, keeps_root) = (Limits { nodes, work, memory }, !is_part && !self.movable.is_empty());
-        let options = SearchOptions {
-            limits,
-            last_work: work,
-            keeps_root,
-            is_whole: options.dual,
-            ..SearchOptions::default()
+        let mut search = if let Some(paused) = self.paused.take() {
+            let mut search = paused.search.resume(job);
+            self.try_starts(job, search.state(), rows)?;
+            search
+        } else {
+            let is_part = !rows.is_empty() || matches!(scope, Scope::Part(..));
+            let root = self
+                .root(job, options)
+                .and_then(|root| if is_part { root.restricted(job, rows) } else { Some(root) });
+            if let Scope::Part(kind, _) = scope {
+                let free = root.as_ref().map_or(0, |root| root.space.integers.len());
+                job.emit(|| Event::NeighbourhoodEntered { node: 0, kind, free });
+            }
+            self.try_starts(job, state, rows)?;
+            if job.stop.is_due() {
+                return Ok(NOT_BEGUN);
+            }
+            let Some(root) = root else { return Ok(EMPTY) };
+            let options = SearchOptions {
+                nesting: Nesting::Main,
+                plugins: Arc::clone(&self.plugins),
+                explorer: parallel::explore,
+                keeps_root: !is_part && !self.movable.is_empty(),
+                is_whole: options.dual,
+            };
+            Search::new(job, root, std::mem::take(state), options)
         };
-        let result = Search::run(job, root, state, options)?;
+        let limits = Limits::of(job.settings);
+        let ending =
+            search.run(if self.is_advancing { Limits { hard_work: u64::MAX, ..limits } } else { limits });
+        let result = search.result();
+        if self.is_advancing && matches!(ending, Ok(Ending::Limit(_))) {
+            state.clone_from(search.state());
+            self.paused = Some(Box::new(Paused {
+                search: search.pause(),
+                settings: job.settings.clone(),
+                contexts: job.contexts,
+                options,
+                rows: rows.to_vec(),
+                debug: job.debug.clone(),
+                was_observed: job.was_observed.load(Ordering::Relaxed),
+            }));
+        } else {
+            *state = SearchState { is_closed: false, ..std::mem::take(search.state()) };
+        }
+        let ending = ending?;
         self.keep_root(job, result.root);
         self.pseudocosts.write_back(&result.pseudocosts, &result.space.mapping.origin);
-        Ok(End { ending: result.ending, open_bound: result.open_bound, lost_bound: result.lost_bound })
+        Ok(End { ending, open_bound: result.open_bound, lost_bound: result.lost_bound })
     }
 
     /// A ray needs a solution to start from, in which the literals are false. Returns `Optimal` if there is one.
@@ -276,7 +309,7 @@ impl Solver {
         }
         let mut model = job.model.clone();
         model.vars().for_each(|var| model.set_cost(var, 0.0));
-        let mut settings = job.settings.clone().pool_size(1);
+        let mut settings = self.follow_up_settings(job.settings).pool_size(1);
         (settings.cutoff, settings.objective_step, settings.observer) = (None, 0.0, None);
         let contexts =
             if job.contexts.contains(Contexts::CANDIDATE) { Contexts::CANDIDATE } else { Contexts::NONE };
@@ -285,12 +318,16 @@ impl Solver {
         let fixings = literals.iter().map(|literal| Literal::any(&[literal.negated()]));
         let rows: Vec<_> = scope.rows().iter().cloned().chain(fixings).collect();
         let solutions = std::mem::take(&mut state.solutions);
+        // The user's plug-ins are written for the true objective.
+        let (plugins, is_advancing) =
+            (std::mem::take(&mut self.plugins), std::mem::take(&mut self.is_advancing));
         self.prepared = None;
         let outcome = self.run_job(
             &inner,
             state,
             if literals.is_empty() { scope } else { Scope::Part(Origin::Relaxation, &rows) },
         );
+        (self.plugins, self.is_advancing) = (plugins, is_advancing);
         (self.prepared, state.solutions, state.bound) = (None, solutions, f64::NEG_INFINITY);
         Ok(outcome?.status)
     }

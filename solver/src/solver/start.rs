@@ -2,11 +2,10 @@
 
 use super::Solver;
 use crate::Error;
-use crate::heuristics::completion;
 use crate::job::{CandidateStatus, Job, SearchState, Source};
 use crate::model::{Constraint, Model, Var};
 use crate::outcome::{Outcome, StartFate};
-use crate::search::solve_sub_mip;
+use crate::search::complete;
 use crate::tolerance::{FEASIBILITY, fractionality};
 use crate::trace::Origin;
 
@@ -101,11 +100,8 @@ fn try_start(
         }
     };
     let found = state.counters.solutions;
-    if !job.stop.is_due()
-        && !is_hopeless(model, &point)
-        && let Some(sub_mip) = completion(job, &start, limits, Origin::Start)
-    {
-        solve_sub_mip(job, state, sub_mip)?;
+    if !job.stop.is_due() && !is_hopeless(model, &point) {
+        complete(job, state, &start, limits, Origin::Start)?;
     }
     Ok(if state.counters.solutions > found { StartFate::Completed } else { fate })
 }

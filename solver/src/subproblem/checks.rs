@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::current::Subproblem;
 use crate::cuts::Cut;
 use crate::debug::DebugSolution;
+use crate::domain::Domain;
 use crate::simplex::Verdict;
 
 fn meets(point: &DebugSolution, cut: &Cut) -> bool {
@@ -13,7 +14,7 @@ fn meets(point: &DebugSolution, cut: &Cut) -> bool {
 
 impl Subproblem<'_> {
     /// The debug solution, if it meets the node's bounds and local rows.
-    pub(super) fn debug_solution_in_node(&self) -> Option<&DebugSolution> {
+    fn debug_solution_in_node(&self) -> Option<&DebugSolution> {
         let local = || self.lp.cuts().filter(|cut| cut.is_local);
         self.domain.debug_solution_inside().filter(|debug| local().all(|cut| meets(debug, cut)))
     }
@@ -34,9 +35,19 @@ impl Subproblem<'_> {
         }
     }
 
-    pub(super) fn check_bound(&self) {
+    /// Holds a bound on the node's objective against it.
+    pub fn check_bound(&self, bound: impl FnOnce() -> f64, step: &str) {
         if let Some(debug) = self.debug_solution_in_node() {
-            debug.ensure(!debug.beats(self.lp_bound()), "a relaxation's bound");
+            debug.ensure(!debug.beats(bound()), step);
+        }
+    }
+
+    /// Takes a step that may tighten the node's bounds.
+    pub fn checked(&mut self, name: &str, step: impl FnOnce(&mut Domain)) {
+        if self.debug_solution_in_node().is_some() {
+            self.domain.checked(name, step);
+        } else {
+            step(&mut self.domain);
         }
     }
 

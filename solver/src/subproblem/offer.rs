@@ -28,10 +28,10 @@ impl Subproblem<'_> {
             return Ok(CandidateStatus::Infeasible);
         }
         let expanded = self.space.mapping.expand(&point);
-        let may_polish = self.polish_work as f64 <= POLISH_SHARE * self.work() as f64;
+        let may_polish = self.own.meter.polishing as f64 <= POLISH_SHARE * self.work() as f64;
         // Large values have lost digits to big Ms and cuts. The user's own rows give them back.
         let is_rough = |value: &f64| value.abs() >= LARGE && *value != floor(*value);
-        if (may_polish || self.polish_work < POLISH_ALLOWANCE)
+        if (may_polish || self.own.meter.polishing < POLISH_ALLOWANCE)
             && !self.space.integers.is_empty()
             && expanded.iter().any(is_rough)
             && !self.cuts_off(problem.objective(&point))
@@ -54,15 +54,15 @@ impl Subproblem<'_> {
         point: Vec<f64>,
         origin: Origin,
     ) -> Result<CandidateStatus, Error> {
-        self.extra_work +=
+        self.own.meter.other +=
             2 * (self.space.problem.rows.nonzeros() + self.space.mapping.constant.len()) as u64;
-        let origin = self.label.unwrap_or(origin);
+        let origin = self.credit(origin);
         self.with_state(|job, state, bounds| job.offer(state, point, Source { origin, bounds: Some(bounds) }))
     }
 
     /// The best solution, in the user's variables, that has the point's integer values.
     pub fn polish(&mut self, point: &[f64]) -> Polished {
-        self.job.polish(&self.state, self.space.mapping.expand(point), &mut self.polish_work)
+        self.job.polish(&self.state, self.space.mapping.expand(point), &mut self.own.meter.polishing)
     }
 
     /// The ray of an unbounded relaxation in the user's variables, with a largest entry of size one.
@@ -77,7 +77,7 @@ impl Subproblem<'_> {
 
     /// Offers the relaxation's ray. Returns nothing if it passes, or else whether new rows now stand in its way.
     pub fn block_ray(&mut self) -> Result<Option<bool>, Error> {
-        let (ray, origin) = (self.ray(), self.label.unwrap_or(Origin::Relaxation));
+        let (ray, origin) = (self.ray(), self.credit(Origin::Relaxation));
         let status = self.with_state(|job, state, bounds| {
             job.offer_ray(state, &ray, Source { origin, bounds: Some(bounds) })
         })?;

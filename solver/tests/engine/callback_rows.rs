@@ -101,3 +101,26 @@ fn a_row_that_only_round_off_breaks_is_no_breach_of_contract() {
         assert!((outcome.objective().unwrap() / least - 1.0).abs() < 1e-12);
     });
 }
+
+#[test]
+fn a_lazy_row_stays_though_the_search_had_it_as_a_cut() {
+    let mut model = Model::new(Sense::Maximize);
+    let (x, y) = (model.add_integer(3.0, 0.0..=9.0), model.add_integer(2.0, 0.0..=9.0));
+    let row = model.add_row(Constraint::at_most([(x, 2.0), (y, 2.0)], 7.0));
+    let rule = Constraint::at_most([(x, 1.0), (y, -1.0)], 1.0);
+    let cut_and_then_lazy = callback(Contexts::RELAXATION, |context| {
+        match context {
+            Context::Relaxation(mut node) if node.depth() == 0 && node.round() == 0 => {
+                node.add_cut(rule.clone())
+            }
+            Context::Relaxation(mut node) => node.add_lazy_row(rule.clone()),
+            _ => {}
+        }
+        Ok(())
+    });
+    let mut solver = Solver::new(model).unwrap();
+    assert_eq!(solver.solve_with(&bare(), &cut_and_then_lazy).unwrap().objective(), Some(8.0));
+    solver.set_row_bounds(row, -INFINITY, 9.0).unwrap();
+    assert_eq!(solver.callback_rows(), std::slice::from_ref(&rule));
+    assert_eq!(solver.solve(&bare()).unwrap().objective(), Some(10.0));
+}

@@ -2,6 +2,7 @@
 //!
 //! Set `PROPTEST_CASES` to run the property tests for longer.
 
+mod advance;
 mod big_m;
 mod callback_rows;
 mod callbacks;
@@ -9,6 +10,7 @@ mod contexts;
 mod debug_solution;
 mod disjunctions;
 mod edits;
+mod heuristic_threads;
 mod heuristics;
 mod iis;
 mod learning;
@@ -21,10 +23,10 @@ mod neighbourhoods;
 mod networks;
 mod oracle;
 mod own_bounds;
+mod plugins;
 mod presolve;
 mod residues;
 mod resolve;
-mod scouts;
 mod settings;
 mod symmetry;
 mod threads;

@@ -36,7 +36,7 @@ fn threads_keep_to_each_limit_with_a_valid_bound_in_every_order() {
 #[test]
 fn threads_share_lazy_rows_and_each_has_a_number_of_its_own() {
     for_seeds(2, |rng| {
-        let model = knapsacks(rng, 50, 16);
+        let model = knapsacks(rng, 58, 20);
         let ((relaxed, lazy), seen) = (split(rng, &model), Mutex::new([false; 3]));
         let check = callback(Contexts::CANDIDATE | Contexts::RELAXATION, |context| {
             match context {
@@ -49,7 +49,8 @@ fn threads_share_lazy_rows_and_each_has_a_number_of_its_own() {
             }
             Ok(())
         });
-        let settings = Settings::default().threads(3);
+        // Threads start anew with each tree, so a small one after a restart would have none.
+        let settings = Settings::default().threads(3).feature(Feature::Restarts, false);
         let [first, second] =
             [(); 2].map(|()| Solver::new(relaxed.clone()).unwrap().solve_with(&settings, &check).unwrap());
         assert_solves(&model, &first, solve(&model, &Settings::default()).objective());

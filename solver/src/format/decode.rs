@@ -28,24 +28,29 @@ fn too_large() -> FormatError {
     FormatError::TooLarge(format!("the text is larger than the limit of {} GiB", MAX_BYTES >> 30))
 }
 
-/// Appends a piece, and returns whether there was one.
+fn reserve(bytes: &mut Vec<u8>, more: usize) -> Result<(), FormatError> {
+    bytes
+        .try_reserve_exact(more)
+        .map_err(|_| FormatError::TooLarge("the text is too large for the memory".into()))
+}
+
+/// Appends a piece, and returns whether there may be more.
 fn read_piece(source: impl Read, bytes: &mut Vec<u8>) -> Result<bool, FormatError> {
     if bytes.capacity() - bytes.len() < PIECE {
-        let more = (bytes.len() / 4).max(PIECE);
-        bytes
-            .try_reserve_exact(more)
-            .map_err(|_| FormatError::TooLarge("the text is too large for the memory".into()))?;
+        reserve(bytes, (bytes.len() / 4).max(PIECE))?;
     }
     let count = source.take(PIECE as u64).read_to_end(bytes)?;
-    if bytes.len() > MAX_BYTES { Err(too_large()) } else { Ok(count > 0) }
+    if bytes.len() > MAX_BYTES { Err(too_large()) } else { Ok(count == PIECE) }
 }
 
 /// All of a file, which may be a pipe.
 pub(super) fn read_bytes(file: File) -> Result<Vec<u8>, FormatError> {
-    if file.metadata()?.len() > MAX_BYTES as u64 {
+    let size = file.metadata()?.len();
+    if size > MAX_BYTES as u64 {
         return Err(too_large());
     }
     let mut bytes = Vec::new();
+    reserve(&mut bytes, size as usize + PIECE)?;
     while read_piece(&file, &mut bytes)? {}
     Ok(bytes)
 }
@@ -66,14 +71,22 @@ fn unzip(zipped: &[u8]) -> Result<Vec<u8>, FormatError> {
 /// Unzips and decodes a file, and leaves `\n` or `\r\n` at the end of each line.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, FormatError> {
     let text = match bytes {
-        [0x1f, 0x8b, ..] => {
-            let bytes = unzip(bytes)?;
-            encoding_of(&bytes).decode(&bytes).0.into_owned().into()
-        }
+        [0x1f, 0x8b, ..] => match String::from_utf8(unzip(bytes)?) {
+            Ok(text) if text.is_ascii() => text.into(),
+            Ok(text) => text_of(text.as_bytes()).into_owned().into(),
+            Err(other) => text_of(other.as_bytes()).into_owned().into(),
+        },
         _ if bytes.len() > MAX_BYTES => return Err(too_large()),
-        _ => encoding_of(bytes).decode(bytes).0,
+        _ => text_of(bytes),
     };
     Ok(if text.contains('\n') { text } else { text.replace('\r', "\n").into() })
+}
+
+fn text_of(bytes: &[u8]) -> Cow<'_, str> {
+    match str::from_utf8(bytes) {
+        Ok(text) if text.is_ascii() => text.into(),
+        _ => encoding_of(bytes).decode(bytes).0,
+    }
 }
 
 /// The encoding of a text, as `chardetng` finds it. [`Encoding::decode`] lets a byte-order mark go before it.

@@ -1,9 +1,8 @@
 //! A model that is being read: its variables by name, and what every format leaves to the end of the file.
 
-use rustc_hash::FxHashMap;
-
 use super::error::{FormatError, malformed};
 use super::file::ModelFile;
+use super::name_index::NameIndex;
 use super::text::{self, quote};
 use crate::{Indicator, Model, Sos, SosKind, Var};
 
@@ -41,7 +40,7 @@ pub(super) struct Draft<'a> {
     pub(super) sets: Vec<SetDraft<'a>>,
     /// Each with its line.
     pub(super) indicators: Vec<(usize, Indicator)>,
-    by_name: FxHashMap<&'a str, Var>,
+    names: NameIndex<'a>,
     stated: Vec<Stated>,
     /// Each reading that solvers disagree on, with the variables that hang on it.
     readings: Vec<(&'static str, Vec<Var>)>,
@@ -49,17 +48,18 @@ pub(super) struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub(super) fn find(&self, name: &str) -> Option<Var> {
-        self.by_name.get(name).copied()
+        self.names.find(name).map(|number| Var(number as u32))
     }
 
     /// The variable of this name. A new one is continuous and at least zero.
     pub(super) fn declare(&mut self, name: &'a str) -> Var {
-        *self.by_name.entry(name).or_insert_with(|| {
-            let var = self.model.add_continuous(0.0, 0.0..);
+        let var = Var(self.names.declare(name) as u32);
+        if var.index() == self.stated.len() {
+            self.model.add_continuous(0.0, 0.0..);
             self.model.set_var_name(var, name);
             self.stated.push(Stated::default());
-            var
-        })
+        }
+        var
     }
 
     /// Replaces the bounds that are given.

@@ -19,6 +19,7 @@ mod error;
 mod file;
 mod lp;
 mod mps;
+mod name_index;
 mod names;
 mod plain;
 mod priorities;

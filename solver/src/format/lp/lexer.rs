@@ -1,5 +1,7 @@
 //! Splits an LP file into tokens. Any text can be split: it is the reader that finds fault.
 
+use crate::format::text::short_decimal;
+
 /// A comparison. The format reads `<` as `<=`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Relation {
@@ -47,12 +49,14 @@ pub(super) enum Spacing {
 const HYPHENATED: [&str; 4] = ["semi-continuous", "semi-integer", "semi-integers", "multi-objectives"];
 
 /// The tokens that the reader may look at before it takes one.
-const LOOKAHEAD: usize = 6;
+const LOOKAHEAD: usize = 8;
 
 /// The tokens of a text, made as they are needed. A copy keeps a place to return to.
 #[derive(Clone)]
 pub(super) struct Tokens<'a> {
+    /// A ring, which begins at `first`.
     ahead: [Option<Token<'a>>; LOOKAHEAD],
+    first: usize,
     rest: &'a str,
     line: usize,
     starts_line: bool,
@@ -74,6 +78,7 @@ impl<'a> Tokens<'a> {
     pub(super) fn new(text: &'a str, spacing: Spacing) -> Self {
         let mut tokens = Self {
             ahead: [None; LOOKAHEAD],
+            first: 0,
             rest: text,
             line: 1,
             starts_line: true,
@@ -85,34 +90,39 @@ impl<'a> Tokens<'a> {
         tokens
     }
 
+    #[inline]
     pub(super) fn peek(&self, ahead: usize) -> Option<Token<'a>> {
-        self.ahead[ahead]
+        debug_assert!(ahead < LOOKAHEAD);
+        self.ahead[(self.first + ahead) % LOOKAHEAD]
     }
 
     pub(super) fn advance(&mut self) {
-        self.ahead.copy_within(1.., 0);
-        self.ahead[LOOKAHEAD - 1] = self.scan_token();
+        self.ahead[self.first % LOOKAHEAD] = self.scan_token();
+        self.first += 1;
     }
 
+    #[inline(always)]
     fn skip_blanks(&mut self) {
-        while let Some(c) = self.rest.chars().next() {
-            let length = match c {
-                '\n' => {
+        loop {
+            let length = match self.rest.as_bytes().first() {
+                Some(b'\n') => {
                     (self.line, self.starts_line, self.indented) = (self.line + 1, true, false);
                     1
                 }
-                '\\' => self.rest.find('\n').unwrap_or(self.rest.len()),
-                _ if c.is_whitespace() => {
+                Some(b'\\') => self.rest.find('\n').unwrap_or(self.rest.len()),
+                Some(b'!'..=b'~') | None => return,
+                _ => {
+                    let Some(blank) = self.rest.chars().next().filter(|c| c.is_whitespace()) else { return };
                     self.indented |= self.starts_line;
-                    c.len_utf8()
+                    blank.len_utf8()
                 }
-                _ => return,
             };
             self.rest = &self.rest[length..];
         }
     }
 
     /// A run of signs is one token.
+    #[inline(always)]
     fn scan_token(&mut self) -> Option<Token<'a>> {
         self.skip_blanks();
         if self.rest.is_empty() {
@@ -136,6 +146,7 @@ impl<'a> Tokens<'a> {
     }
 }
 
+#[inline(always)]
 fn first_token(text: &str, spacing: Spacing) -> (Kind, usize) {
     match text.as_bytes() {
         [b'<', b'-', b'>', ..] => (Kind::Unsupported("rows that switch a variable"), 3),
@@ -152,7 +163,8 @@ fn first_token(text: &str, spacing: Spacing) -> (Kind, usize) {
         [b':', ..] => (Kind::Colon, 1),
         [b'[' | b'^' | b'*', ..] => (Kind::Unsupported("quadratic terms"), 1),
         _ if spacing == Spacing::Required => spaced_token(text),
-        _ => number(text).unwrap_or_else(|| (Kind::Word, word_length(text))),
+        [b'0'..=b'9' | b'.', ..] => number(text).unwrap_or_else(|| (Kind::Word, word_length(text))),
+        _ => (Kind::Word, word_length(text)),
     }
 }
 
@@ -171,8 +183,14 @@ fn spaced_token(text: &str) -> (Kind, usize) {
 }
 
 /// The number that the text starts with. In `2e1x` that is 20, and in `2ex` it is 2.
+#[inline]
 fn number(text: &str) -> Option<(Kind, usize)> {
     let bytes = text.as_bytes();
+    if let Some((value, end)) =
+        short_decimal(bytes).filter(|read| !matches!(bytes.get(read.1), Some(b'e' | b'E')))
+    {
+        return Some((Kind::Number(value), end));
+    }
     let digits = |from: usize| from + bytes[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     let mut end = digits(0);
     if bytes.get(end) == Some(&b'.') {
@@ -187,7 +205,12 @@ fn number(text: &str) -> Option<(Kind, usize)> {
 }
 
 /// A name runs to a space or an operator. Gurobi's subscripts, as in `x[-1,2]`, may hold operators.
+#[inline]
 fn word_length(text: &str) -> usize {
+    let plain = text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() | (byte == b'_')).count();
+    if let Some(b' ' | b'\n' | b':') = text.as_bytes().get(plain) {
+        return plain;
+    }
     let mut depth = 0_usize;
     let ends = |c: char| {
         match c {
@@ -195,7 +218,7 @@ fn word_length(text: &str) -> usize {
             ']' => depth = depth.saturating_sub(1),
             _ => {}
         }
-        c.is_whitespace() || (depth == 0 && "+-<>=:*^\\".contains(c))
+        c.is_whitespace() || (depth == 0 && matches!(c, '+' | '-' | '<' | '>' | '=' | ':' | '*' | '^' | '\\'))
     };
-    text.find(ends).unwrap_or(text.len())
+    text[plain..].find(ends).map_or(text.len(), |rest| plain + rest)
 }

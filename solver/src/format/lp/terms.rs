@@ -43,20 +43,24 @@ impl<'a> Reader<'a> {
         Self { tokens, line: 1, section: None, draft, constant: None, places: Vec::new() }
     }
 
+    #[inline]
     pub(super) fn kind(&self, ahead: usize) -> Option<Kind> {
         self.tokens.peek(ahead).map(|token| token.kind)
     }
 
     /// The text of a token, or nothing past the end.
+    #[inline]
     pub(super) fn text(&self, ahead: usize) -> &'a str {
         self.tokens.peek(ahead).map_or("", |token| token.text)
     }
 
     /// Whether the line ends before a token.
+    #[inline]
     pub(super) fn breaks_before(&self, ahead: usize) -> bool {
         self.tokens.peek(ahead).is_none_or(|token| token.starts_line)
     }
 
+    #[inline]
     pub(super) fn advance(&mut self, tokens: usize) {
         for _ in 0..tokens {
             self.line = self.tokens.peek(0).map_or(self.line, |token| token.line);
@@ -100,6 +104,10 @@ impl<'a> Reader<'a> {
     /// The section that opens here, and the number of tokens in its heading.
     pub(super) fn heading(&self) -> Option<(Section, usize)> {
         let first = self.tokens.peek(0).filter(|token| token.starts_line && token.kind == Kind::Word)?;
+        // Most names are numbered, and no keyword is.
+        if first.text.ends_with(|last: char| last.is_ascii_digit()) {
+            return None;
+        }
         let initial = first.text.as_bytes()[0].to_ascii_lowercase();
         let (section, phrase) = KEYWORDS.iter().find_map(|(phrases, section)| {
             let is_here = |phrase: &&&str| phrase.as_bytes()[0] == initial && self.starts_with(phrase);
@@ -154,6 +162,7 @@ impl<'a> Reader<'a> {
         usize::from(matches!(self.kind(0), Some(Kind::Sign(_))))
     }
 
+    #[inline]
     fn sign(&mut self) -> Option<f64> {
         let Some(Kind::Sign(sign)) = self.kind(0) else { return None };
         self.advance(1);
@@ -237,10 +246,12 @@ impl<'a> Reader<'a> {
         self.draft.bound(var, one, one).map_err(|cause| self.fault(cause))
     }
 
+    #[inline]
     fn at_variable(&self) -> bool {
         self.kind(0) == Some(Kind::Word) && self.kind(1) != Some(Kind::Colon) && self.heading().is_none()
     }
 
+    #[inline]
     fn at_constant(&self) -> bool {
         self.text(0) == CONSTANT
             && self.text(1) == "Subject"

@@ -1,6 +1,6 @@
 //! What the lines of each MPS section mean.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::bounds::{self, BoundLine};
 use super::section::{Fault, Section};
@@ -8,6 +8,7 @@ use super::sets::Sets;
 use crate::format::draft::Draft;
 use crate::format::error::{FormatError, malformed};
 use crate::format::file::{LinearObjective, ModelFile};
+use crate::format::name_index::NameIndex;
 use crate::format::text::{self, quote};
 use crate::model::side;
 use crate::{Constraint, Indicator, Sense, Var};
@@ -54,7 +55,7 @@ pub(super) struct Contents<'a> {
     sense: Option<Sense>,
     objective_name: Option<&'a str>,
     rows: Vec<RowDraft<'a>>,
-    row_by_name: FxHashMap<&'a str, usize>,
+    row_names: NameIndex<'a>,
     in_integer_block: bool,
     /// Every entry so far, once some column's entries have been interrupted by another's.
     scattered: Option<FxHashSet<(usize, Var)>>,
@@ -97,7 +98,7 @@ impl<'a> Contents<'a> {
 
     /// A field after the second that starts with `$`, and names nothing, opens a remark.
     pub(super) fn opens_remark(&self, field: &str) -> bool {
-        field.starts_with('$') && !self.row_by_name.contains_key(field) && self.draft.find(field).is_none()
+        field.starts_with('$') && self.row_names.find(field).is_none() && self.draft.find(field).is_none()
     }
 
     fn take_sense(&mut self, word: &str) -> Result<(), Fault> {
@@ -122,7 +123,7 @@ impl<'a> Contents<'a> {
             "E" | "e" => Kind::Equal,
             _ => return Err(format!("a row's type must be N, L, G or E, not {}", quote(code)).into()),
         };
-        if self.row_by_name.insert(name, self.rows.len()).is_some() {
+        if self.row_names.declare(name) < self.rows.len() {
             return Err(format!("there is a row {} already", quote(name)).into());
         }
         self.rows.push(RowDraft { name, kind, terms: Vec::new(), rhs: None, range: None, switch: None });
@@ -130,7 +131,7 @@ impl<'a> Contents<'a> {
     }
 
     fn row(&self, name: &str) -> Result<usize, String> {
-        self.row_by_name.get(name).copied().ok_or_else(|| format!("ROWS has no row {}", quote(name)))
+        self.row_names.find(name).ok_or_else(|| format!("ROWS has no row {}", quote(name)))
     }
 
     fn take_marker(&mut self, before: &[&'a str], after: &[&str]) -> Result<(), Fault> {

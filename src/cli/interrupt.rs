@@ -2,11 +2,11 @@
 //!
 //! Only a second Ctrl-C ends the process. The other two often come twice, as from a shell and from its terminal.
 
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
-use std::{panic, process, thread};
+use std::{panic, thread};
 
 use tailcut_solver::Interrupt;
 
@@ -16,46 +16,57 @@ use super::{host, output};
 /// How long reading may go on after it should stop, so that small files give a result even with no time at all.
 const GRACE: Duration = Duration::from_millis(700);
 const POLL: Duration = Duration::from_millis(25);
+/// A file of this size is read within the grace, however well it is packed.
+const SMALL_FILE: u64 = 256 << 10;
+const NOTICE: &str = "\ninterrupted: finishing with what is known; Ctrl-C again quits at once\n";
 
-/// Calls `stop` at the first signal. Call it once per process.
-pub(super) fn on_ctrl_c(stop: impl Fn() + Send + 'static) {
+/// Triggers the interrupt at the first signal. Call it once per process.
+fn listen(interrupt: Interrupt) {
     if let Some(host) = host::current() {
-        return host.on_interrupt(Box::new(stop));
-    }
-    let stop = Mutex::new(Some(stop));
-    let ask = Arc::new(move || {
-        if let Some(stop) = stop.lock().unwrap_or_else(PoisonError::into_inner).take() {
-            stop();
-            output::note("\ninterrupted: finishing with what is known; Ctrl-C again quits at once");
-        }
-    });
-    #[cfg(unix)]
-    if let Err(error) = on_termination(ask.clone()) {
-        output::note(format_args!("SIGTERM will end this run without a result: {error}"));
-    }
-    let pressed = AtomicBool::new(false);
-    let installed = ctrlc::set_handler(move || {
-        if pressed.swap(true, Ordering::Relaxed) {
-            process::exit(INTERRUPTED.into());
-        }
-        ask();
-    });
-    if let Err(error) = installed {
-        output::note(format_args!("Ctrl-C will end this run without a result: {error}"));
+        host.on_interrupt(Box::new(move || interrupt.trigger()));
+    } else if let Err(error) = handle_signals(interrupt) {
+        output::note(format_args!("a signal will end this run without a result: {error}"));
     }
 }
 
-/// A signal that the process was started to ignore, as SIGHUP is under `nohup`, stays ignored.
+/// The handlers do all the work, since a thread that waits for them would take longer to start than a small model to
+/// solve. SIGTERM and SIGHUP stay ignored if the process was started so, as under `nohup`.
 #[cfg(unix)]
-fn on_termination(ask: Arc<impl Fn() + Send + Sync + 'static>) -> std::io::Result<()> {
+fn handle_signals(interrupt: Interrupt) -> std::io::Result<()> {
     // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills in the present one.
     let is_ignored = |signal| unsafe {
         let mut present: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut present) == 0 && present.sa_sigaction == libc::SIG_IGN
     };
     let heeded = [libc::SIGTERM, libc::SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
-    let mut signals = signal_hook::iterator::Signals::new(heeded)?;
-    thread::Builder::new().spawn(move || signals.forever().for_each(|_| ask())).map(drop)
+    for signal in heeded.chain([libc::SIGINT]) {
+        let (interrupt, has_come) = (interrupt.clone(), AtomicBool::new(false));
+        let handler = move || {
+            if signal == libc::SIGINT && has_come.swap(true, Ordering::Relaxed) {
+                signal_hook::low_level::exit(INTERRUPTED.into());
+            }
+            if !interrupt.is_triggered() {
+                interrupt.trigger();
+                // SAFETY: the pointer and the length are those of a constant.
+                unsafe { libc::write(libc::STDERR_FILENO, NOTICE.as_ptr().cast(), NOTICE.len()) };
+            }
+        };
+        // SAFETY: the handler uses only atomics, `write` and `_exit`, which a signal handler may.
+        unsafe { signal_hook::low_level::register(signal, handler) }?;
+    }
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn handle_signals(interrupt: Interrupt) -> Result<(), ctrlc::Error> {
+    let has_come = AtomicBool::new(false);
+    ctrlc::set_handler(move || {
+        if has_come.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED.into());
+        }
+        interrupt.trigger();
+        output::note(NOTICE.trim_end());
+    })
 }
 
 /// What ends a run early: a signal, or its time limit.
@@ -69,8 +80,7 @@ impl Watch {
     /// Starts the clock, and listens for signals. Call it once per process.
     pub(super) fn start(limit: Option<Duration>) -> Self {
         let interrupt = Interrupt::new();
-        let raised = interrupt.clone();
-        on_ctrl_c(move || raised.trigger());
+        listen(interrupt.clone());
         Self { interrupt, started: Instant::now(), limit }
     }
 
@@ -80,6 +90,17 @@ impl Watch {
 
     pub(super) fn time_left(&self) -> Option<Duration> {
         self.limit.map(|limit| limit.saturating_sub(self.elapsed()))
+    }
+
+    /// Like [`Watch::read`], but a small file is not worth a thread.
+    pub(super) fn read_file<T: Send + 'static>(
+        &self,
+        path: &Path,
+        read: fn(PathBuf) -> T,
+    ) -> Result<T, Failure> {
+        let is_small = path.metadata().is_ok_and(|file| file.is_file() && file.len() <= SMALL_FILE);
+        let path = path.to_owned();
+        if is_small { Ok(read(path)) } else { self.read(move || read(path)) }
     }
 
     /// Reads the input on a thread of its own, which is left behind if the run must stop first. So no parser, and

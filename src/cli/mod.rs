@@ -28,9 +28,12 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 pub use failure::Failure;
 
+/// Help is wrapped to at most this many columns.
+const TERMINAL_WIDTH: usize = 110;
+
 /// Where to open relief centres: the exact trade-off between their cost and the demand left unmet in bad years.
 #[derive(Parser)]
-#[command(name = "tailcut", version, max_term_width = 110)]
+#[command(name = "tailcut", version, max_term_width = TERMINAL_WIDTH)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -49,6 +52,15 @@ enum Command {
 }
 
 impl Command {
+    /// To set up the flags of every subcommand takes longer than to solve a small model.
+    fn parse(args: Vec<OsString>) -> Result<Self, clap::Error> {
+        if args.get(1).is_some_and(|name| name == "milp") {
+            let research::OnlyMilp::Milp(args) = Parser::try_parse_from(args)?;
+            return Ok(Command::Research(Box::new(research::Command::Milp(args))));
+        }
+        Ok(Cli::try_parse_from(args)?.command)
+    }
+
     fn run(self) -> Result<(), Failure> {
         match self {
             Command::Solve(args) => args.run(),
@@ -69,11 +81,12 @@ pub fn main() -> ExitCode {
 
 /// Runs a command for a [`host`]. The first argument is the program's name.
 pub fn run(args: Vec<OsString>) -> Result<(), Failure> {
-    Cli::try_parse_from(args).map_err(Failure::input)?.command.run()
+    Command::parse(args).map_err(Failure::input)?.run()
 }
 
 /// Runs a command as the whole work of the process, and returns the exit status.
 pub fn main_with(args: Vec<OsString>) -> u8 {
+    keep_freed_memory();
     // A panic that a reader catches is bad input, and is told as such. Any other is told here, in one line.
     static PANIC: Mutex<String> = Mutex::new(String::new());
     let latest = || PANIC.lock().unwrap_or_else(PoisonError::into_inner);
@@ -90,12 +103,25 @@ pub fn main_with(args: Vec<OsString>) -> u8 {
         libc::SIGXFSZ,
         std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false)),
     );
-    let failure = match panic::catch_unwind(|| Cli::parse_from(args).command.run()) {
-        Ok(Ok(())) => return 0,
-        Ok(Err(failure)) => failure,
-        Err(_) => Failure::internal(format_args!("this is a bug in tailcut: {}", latest())),
-    };
+    let failure =
+        match panic::catch_unwind(|| Command::parse(args).unwrap_or_else(|usage| usage.exit()).run()) {
+            Ok(Ok(())) => return 0,
+            Ok(Err(failure)) => failure,
+            Err(_) => Failure::internal(format_args!("this is a bug in tailcut: {}", latest())),
+        };
     let (cause, status) = failure.verdict();
     output::note(format_args!("error: {cause}"));
     status
+}
+
+/// glibc gives memory back to the system at once, and each page that is taken again then costs a fault. It keeps more
+/// as a run goes on, but a short run is over by then.
+fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    for (limit, mebibytes) in
+        [(libc::M_MMAP_THRESHOLD, 32), (libc::M_TRIM_THRESHOLD, 64), (libc::M_TOP_PAD, 4)]
+    {
+        // SAFETY: the call only sets a parameter of the allocator, under that allocator's lock.
+        unsafe { libc::mallopt(limit, mebibytes << 20) };
+    }
 }

@@ -20,8 +20,8 @@ pub(super) fn note(text: impl Display) {
     if let Some(host) = host::current() {
         return host.note(text.to_string());
     }
-    // With standard error gone, there is nowhere left to say so.
-    let _ = writeln!(io::stderr().lock(), "{text}");
+    // Standard error has no buffer, so the line is put together first. If it is gone, there is nowhere left to say so.
+    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
 }
 
 /// Whether a path is `-`, which stands for standard output.

@@ -21,6 +21,13 @@ pub(super) enum Command {
     Study(study::Args),
 }
 
+/// The command line with no other subcommand than `milp`.
+#[derive(clap::Parser)]
+#[command(name = "tailcut", max_term_width = super::TERMINAL_WIDTH)]
+pub(super) enum OnlyMilp {
+    Milp(milp::Args),
+}
+
 impl Command {
     pub(super) fn run(self) -> Result<(), Failure> {
         match self {

@@ -31,8 +31,7 @@ impl Args {
         let deadline = self.time_limit.0.map(|limit| Instant::now() + limit);
         // The time limit must not cut a conversion short.
         let watch = Watch::start(self.time_limit.0.filter(|_| self.write.is_none()));
-        let path = self.model.clone();
-        let file = match watch.read(move || format::read(path)) {
+        let file = match watch.read_file(&self.model, format::read) {
             Ok(file) => file.map_err(|error| Failure::in_file(&self.model, error))?,
             Err(Failure::Interrupted) if self.write.is_none() => return self.end_unread(Status::Interrupted),
             Err(Failure::Input(_)) => return self.end_unread(Status::TimeLimit),

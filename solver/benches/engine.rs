@@ -28,7 +28,12 @@ fn factors(criterion: &mut Criterion) {
     }
     let (mut factorizer, mut factors) = (lu::Factorizer::default(), lu::Lu::default());
     let mut factorize = |factors: &mut lu::Lu| {
-        factorizer.factorize(&columns, &mut (0..ROWS as u32).collect::<Vec<_>>(), factors)
+        factorizer.factorize(
+            &columns,
+            &mut (0..ROWS as u32).collect::<Vec<_>>(),
+            tolerance::SINGULAR,
+            factors,
+        )
     };
     criterion.bench_function("lu/factorize", |bencher| bencher.iter(|| factorize(&mut factors)));
 

@@ -169,6 +169,16 @@ impl<T: Copy + Default> Buffer<T> {
         }
         self.len = len;
     }
+
+    #[inline(always)]
+    pub fn retain(&mut self, mut keeps: impl FnMut(T) -> bool) {
+        let (items, mut len) = (&mut self.items[..self.len], 0);
+        for at in 0..items.len() {
+            items[len] = items[at];
+            len += usize::from(keeps(items[at]));
+        }
+        self.len = len;
+    }
 }
 
 impl<T> Deref for Buffer<T> {

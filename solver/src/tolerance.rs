@@ -96,6 +96,8 @@ pub(crate) const DIAGONAL_SHIFT: f64 = 1e-13;
 pub(crate) const DEPENDENT_PIVOT: f64 = 1e-15;
 /// A crossover passes over smaller entries. That leaves errors for the simplex to mend, but a sound basis.
 pub(crate) const PUSH_PIVOT: f64 = 1e-5;
+/// A column with no larger pivot stays out of the first basis of a crossover, and is pushed instead.
+pub(crate) const START_PIVOT: f64 = 1e-3;
 
 /// `f64::floor` without the library call that it costs on baseline x86-64.
 #[inline]

@@ -7,6 +7,6 @@ mod newton;
 mod normal;
 mod problem;
 
-pub(crate) use newton::solve;
+pub(crate) use newton::{InteriorPoint, Progress};
 pub(crate) use normal::NormalEquations;
 pub(crate) use problem::{BoundedLp, Interior};

@@ -2,6 +2,8 @@
 //!
 //! With a weight `t_j` for each variable it is `a_j y - x_j / t_j = h_j` and `A x + s = b`. Most variables are
 //! eliminated, which leaves `A T A'`. A dense column would fill that, so it stays as an unknown of its own.
+//! Where rows far outnumber columns, nearly all columns stay. The ordering then takes the rows first, which leaves the
+//! normal equations of the dual problem.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
@@ -12,18 +14,23 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 
 use super::problem::BoundedLp;
+use crate::sparse::largest;
 use crate::tolerance::{DEPENDENT_PIVOT, DIAGONAL_SHIFT, ROW_REGULARISATION};
 
 /// A column is dense if it is this many times longer than the mean, and no shorter than the next.
 const DENSE_RATIO: usize = 10;
 const LEAST_DENSE_LENGTH: usize = 60;
+/// A shorter column adds at most one entry to `A T A'`, so it never stays.
+const LEAST_KEPT_LENGTH: usize = 3;
 /// A factorisation cannot be interrupted, so none may take more than about a second.
 const MAX_FLOPS: f64 = 3e10;
-/// The operations of a factorisation in one unit of work, and the solves of one iteration.
-const FLOPS_PER_WORK: f64 = 30.0;
-const SOLVES: u64 = 6;
-/// The work of finding the pattern and ordering it, for each product of two entries.
-const ANALYSIS_WORK: u64 = 10;
+/// The operations of a factorisation in one unit of work.
+const FLOPS_PER_WORK: f64 = 80.0;
+/// An iteration solves twice, and once more for each `FACTORISATION_IN_SOLVES` solves that a factorisation costs.
+const FACTORISATION_IN_SOLVES: u64 = 4;
+const MAX_SPARE_SOLVES: u64 = 2;
+/// The work of finding the pattern and ordering it, for each entry and variable.
+const ANALYSIS_WORK: u64 = 30;
 /// What takes the place of a dependent row's pivot, so that its dual stays as it is.
 const HUGE_PIVOT: f64 = 1e16;
 
@@ -38,21 +45,25 @@ pub(crate) struct NormalEquations {
     scales: Vec<f64>,
     symbolic: SymbolicCholesky<usize>,
     factor: Vec<f64>,
+    /// The solves for centrality that an iteration can afford.
+    pub(super) spare_solves: u64,
     /// The work of one iteration: a factorisation and its solves.
     pub iteration_work: u64,
 }
 
-fn dense_columns(lp: BoundedLp) -> Vec<bool> {
-    let columns = lp.columns;
-    let least = LEAST_DENSE_LENGTH.max(DENSE_RATIO * columns.nonzeros() / columns.lines().max(1));
-    (0..columns.lines()).map(|var| columns.line(var).len() >= least).collect()
-}
-
-fn products(lp: BoundedLp, is_dense: &[bool]) -> u64 {
-    (0..is_dense.len())
-        .filter(|&var| !is_dense[var])
-        .map(|var| (lp.columns.line(var).len() as u64).pow(2) / 2)
-        .sum()
+/// Which columns stay as unknowns, and the products of two entries that the elimination of the rest takes.
+fn dense_columns(lp: BoundedLp) -> (Vec<bool>, u64) {
+    let lengths = || (0..lp.columns.lines()).map(|var| lp.columns.line_len(var));
+    let pairs = |length: usize| (length as u64).pow(2) / 2;
+    let pairs_in_columns = |least: usize| lengths().filter(|&length| length < least).map(pairs).sum::<u64>();
+    let pairs_in_rows = |least: usize| {
+        let kept = |row| lp.rows.line(row).iter().filter(|term| lp.columns.line_len(term.0) >= least).count();
+        (0..lp.rows.lines()).map(kept).map(pairs).sum::<u64>()
+    };
+    let dense = LEAST_DENSE_LENGTH.max(DENSE_RATIO * lp.columns.nonzeros() / lp.columns.lines().max(1));
+    let products = |least: usize| pairs_in_columns(least) + pairs_in_rows(least);
+    let least = if 2 * products(LEAST_KEPT_LENGTH) < products(dense) { LEAST_KEPT_LENGTH } else { dense };
+    (lengths().map(|length| length >= least).collect(), pairs_in_columns(least))
 }
 
 fn flops(symbolic: &SymbolicCholesky<usize>) -> f64 {
@@ -76,12 +87,12 @@ fn flops(symbolic: &SymbolicCholesky<usize>) -> f64 {
 impl NormalEquations {
     /// What [`NormalEquations::new`] takes.
     pub fn analysis_work(lp: BoundedLp) -> u64 {
-        ANALYSIS_WORK * (products(lp, &dense_columns(lp)) + lp.cost.len() as u64)
+        dense_columns(lp).1 + ANALYSIS_WORK * (lp.rows.nonzeros() + lp.cost.len()) as u64
     }
 
     /// `None` if a factorisation would take too long, or more than so many bytes.
     pub fn new(lp: BoundedLp, most_bytes: usize) -> Option<Self> {
-        let (rows, is_dense) = (lp.rows.lines(), dense_columns(lp));
+        let (rows, (is_dense, products)) = (lp.rows.lines(), dense_columns(lp));
         let dense: Vec<usize> = (0..is_dense.len()).filter(|&var| is_dense[var]).collect();
         let (mut starts, mut index, mut seen_in) = (vec![0], Vec::new(), vec![usize::MAX; rows]);
         for row in 0..rows {
@@ -106,11 +117,11 @@ impl NormalEquations {
                 .ok()?;
         let (flops, entries) = (flops(&symbolic), symbolic.len_val());
         (flops <= MAX_FLOPS && size_of::<f64>() * entries <= most_bytes / 2).then_some(())?;
-        let each_solve = entries + 2 * lp.rows.nonzeros() + 10 * lp.cost.len();
-        let iteration_work = (flops / FLOPS_PER_WORK) as u64
-            + products(lp, &is_dense)
-            + 4 * index.len() as u64
-            + SOLVES * each_solve as u64;
+        let solve_work = (entries / 2 + lp.rows.nonzeros() + 15 * lp.cost.len()) as u64;
+        let factor_work = (flops / FLOPS_PER_WORK) as u64 + products / 2 + 4 * index.len() as u64;
+        let spare_solves =
+            (factor_work / (FACTORISATION_IN_SOLVES * solve_work).max(1)).min(MAX_SPARE_SOLVES);
+        let iteration_work = factor_work + (2 + spare_solves) * solve_work;
         let (values, scales, factor) = (Vec::new(), vec![1.0; size], Vec::new());
         Some(NormalEquations {
             dense,
@@ -121,6 +132,7 @@ impl NormalEquations {
             scales,
             symbolic,
             factor,
+            spare_solves,
             iteration_work,
         })
     }
@@ -189,9 +201,17 @@ impl NormalEquations {
         }
     }
 
-    /// Returns `x` and `y`, after one step of refinement.
-    pub(super) fn solve(&self, lp: BoundedLp, weights: &[f64], h: &[f64], b: &[f64]) -> [Vec<f64>; 2] {
+    /// Returns `x` and `y`. They are refined if they miss an equation by more than `tolerance`.
+    pub(super) fn solve(
+        &self,
+        lp: BoundedLp,
+        weights: &[f64],
+        h: &[f64],
+        b: &[f64],
+        tolerance: Option<f64>,
+    ) -> [Vec<f64>; 2] {
         let [mut x, mut y] = self.solve_once(lp, weights, h, b);
+        let Some(tolerance) = tolerance else { return [x, y] };
         let n = self.is_dense.len();
         let left: Vec<f64> =
             (0..b.len()).map(|row| b[row] - lp.rows.line(row).dot(&x) - x[n + row]).collect();
@@ -199,8 +219,12 @@ impl NormalEquations {
         for &var in self.dense.iter().filter(|&&var| weights[var] > 0.0) {
             h_left[var] = h[var] - lp.columns.line(var).dot(&y) + x[var] / weights[var];
         }
-        let [more_x, more_y] = self.solve_once(lp, weights, &h_left, &left);
-        x.iter_mut().chain(&mut y).zip(more_x.iter().chain(&more_y)).for_each(|(own, more)| *own += more);
+        if largest(&left).max(largest(&h_left)) > tolerance {
+            for (own, more) in [&mut x, &mut y].into_iter().zip(self.solve_once(lp, weights, &h_left, &left))
+            {
+                own.iter_mut().zip(more).for_each(|(own, more)| *own += more);
+            }
+        }
         [x, y]
     }
 

@@ -20,6 +20,7 @@ pub(crate) struct Interior {
 
 impl BoundedLp<'_> {
     /// A variable's column times the duals of the rows.
+    #[inline]
     pub(super) fn priced(&self, var: usize, duals: &[f64]) -> f64 {
         match var.checked_sub(self.columns.lines()) {
             Some(row) => duals[row],
@@ -27,7 +28,8 @@ impl BoundedLp<'_> {
         }
     }
 
-    pub(super) fn is_fixed(&self, var: usize) -> bool {
+    #[inline]
+    pub fn is_fixed(&self, var: usize) -> bool {
         self.lower[var] == self.upper[var]
     }
 }

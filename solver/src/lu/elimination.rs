@@ -5,6 +5,8 @@ pub(super) const UNPIVOTED: u32 = u32::MAX;
 /// The pivots in the order taken, and the entries of the factors.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Elimination {
+    /// Only a larger entry can be a pivot.
+    pub least_pivot: f64,
     /// (row, value).
     pub pivots: Vec<(u32, f64)>,
     /// For each position of the basis, the row that it was pivoted in.

@@ -3,13 +3,15 @@
 use super::elimination::{Elimination, UNPIVOTED, refill};
 use super::kernel::Kernel;
 use super::lists::Lists;
-use super::{Lu, Triangle};
-use crate::sparse::Matrix;
-use crate::tolerance::SINGULAR;
+use super::{Lu, Triangle, queue};
+use crate::sparse::{Line, Matrix};
 
-/// What one row, and one entry of the factors, cost a factorisation, relative to an entry in a solve.
-const ROW_COST: usize = 12;
-const ENTRY_COST: usize = 8;
+/// The work of a factorisation for each row, and for each entry of the factors.
+const ROW_WORK: usize = 12;
+const ENTRY_WORK: usize = 14;
+
+/// Marks a position of a basis that is left for a logical to fill.
+pub(crate) const NO_COLUMN: u32 = u32::MAX;
 
 /// The working memory of a factorisation.
 #[derive(Clone, Debug, Default)]
@@ -27,10 +29,18 @@ pub(crate) struct Factorizer {
 impl Factorizer {
     /// Factorises the columns `basis` of `[columns, I]` and reorders `basis` by pivot row.
     ///
-    /// A column that depends on the others is replaced by a logical; those are returned.
-    pub fn factorize(&mut self, columns: &Matrix, basis: &mut [u32], lu: &mut Lu) -> Vec<u32> {
+    /// A column that offers no pivot above `least_pivot` depends on the others, and is replaced by a logical. Those
+    /// columns are returned.
+    pub fn factorize(
+        &mut self,
+        columns: &Matrix,
+        basis: &mut [u32],
+        least_pivot: f64,
+        lu: &mut Lu,
+    ) -> Vec<u32> {
         let (rows, first_logical) = (basis.len(), columns.lines());
         let steps = &mut self.steps;
+        steps.least_pivot = least_pivot;
         steps.pivots.clear();
         steps.lower.clear();
         steps.upper.clear();
@@ -39,8 +49,8 @@ impl Factorizer {
         self.structurals.clear();
         for (position, &var) in basis.iter().enumerate() {
             match (var as usize).checked_sub(first_logical) {
-                Some(row) => steps.pivot(row, position, 1.0),
-                None => self.structurals.push(position as u32),
+                Some(row) if var != NO_COLUMN => steps.pivot(row, position, 1.0),
+                _ => self.structurals.push(position as u32),
             }
         }
         lu.logicals = steps.pivots.len();
@@ -48,14 +58,15 @@ impl Factorizer {
         let kernel_work = self.eliminate_kernel(columns, basis);
         let dropped = self.repair(first_logical, basis);
         self.store(basis, lu);
-        lu.factor_entries = self.steps.lower.len() + self.steps.upper.len();
-        lu.build_cost = ROW_COST * rows + ENTRY_COST * lu.factor_entries + kernel_work;
+        let entries = self.steps.lower.len() + self.steps.upper.len();
+        lu.build_work = ROW_WORK * rows + ENTRY_WORK * entries + 2 * kernel_work;
+        lu.work += lu.build_work;
         dropped
     }
 
     fn take_singletons(&mut self, columns: &Matrix, basis: &[u32]) {
         let Self { steps, by_row, row_count, column_count, stack, structurals, .. } = self;
-        let column = |position: usize| columns.line(basis[position] as usize);
+        let column = |position: usize| column_of(columns, basis[position]);
         refill(row_count, basis.len(), 0);
         refill(column_count, basis.len(), 0);
         for &position in structurals.iter() {
@@ -78,7 +89,7 @@ impl Factorizer {
         stack.extend(structurals.iter().filter(|&&position| column_count[position as usize] == 1));
         while let Some(position) = stack.pop() {
             let live = column(position as usize).iter().find(|entry| steps.position_of[entry.0] == UNPIVOTED);
-            let Some((row, pivot)) = live.filter(|entry| entry.1.abs() > SINGULAR) else { continue };
+            let Some((row, pivot)) = live.filter(|entry| entry.1.abs() > steps.least_pivot) else { continue };
             steps.pivot(row, position as usize, pivot);
             for (other, value) in by_row.get(row).iter().filter(|entry| steps.row_of[entry.0] == UNPIVOTED) {
                 steps.upper.push((row as u32, other as u32, value));
@@ -94,7 +105,9 @@ impl Factorizer {
         stack.extend((0..basis.len() as u32).filter(is_singleton));
         while let Some(row) = stack.pop() {
             let live = by_row.get(row as usize).iter().find(|entry| steps.row_of[entry.0] == UNPIVOTED);
-            let Some((position, pivot)) = live.filter(|entry| entry.1.abs() > SINGULAR) else { continue };
+            let Some((position, pivot)) = live.filter(|entry| entry.1.abs() > steps.least_pivot) else {
+                continue;
+            };
             steps.pivot(row as usize, position, pivot);
             for (other, value) in
                 column(position).iter().filter(|entry| steps.position_of[entry.0] == UNPIVOTED)
@@ -114,7 +127,7 @@ impl Factorizer {
             return 0;
         }
         self.structurals.retain(|&position| steps.row_of[position as usize] == UNPIVOTED);
-        let column = |position: u32| columns.line(basis[position as usize] as usize);
+        let column = |position: u32| column_of(columns, basis[position as usize]);
         self.kernel.load(&self.structurals, column, &self.row_count, &self.column_count, steps);
         self.kernel.eliminate(steps)
     }
@@ -132,6 +145,7 @@ impl Factorizer {
                 steps.pivot(row, position, 1.0);
                 std::mem::replace(&mut basis[position], (first_logical + row) as u32)
             })
+            .filter(|&var| var != NO_COLUMN)
             .collect()
     }
 
@@ -155,11 +169,15 @@ impl Factorizer {
         lu.lower_columns.extend(lower.order.iter().filter(|&&i| lower.columns.len(i as usize) > 0));
         lu.lower_rows.clear();
         lu.lower_rows.extend(lower.order.iter().filter(|&&i| lower.rows.len(i as usize) > 0));
-        lu.etas.retain(|_| false);
-        lu.eta_pivots.clear();
-        refill(&mut lu.pending, rows.div_ceil(64), 0);
-        (lu.update_entries, lu.update_cost) = (0, 0);
+        lu.etas.clear();
+        refill(&mut lu.pending, queue::words_for(rows), 0);
+        (lu.update_entries, lu.update_work) = (0, 0);
     }
+}
+
+#[inline]
+fn column_of(columns: &Matrix, var: u32) -> Line<'_> {
+    if var == NO_COLUMN { Line { index: &[], value: &[] } } else { columns.line(var as usize) }
 }
 
 /// Sorts `entries` into a triangle, with `spare` room in each row for updates.

@@ -8,7 +8,7 @@ use faer::Mat;
 use super::elimination::{Elimination, UNPIVOTED, refill};
 use super::lists::Lists;
 use crate::sparse::Line;
-use crate::tolerance::{NOISE, SINGULAR};
+use crate::tolerance::NOISE;
 
 /// A pivot is at least this share of its column's largest entry, which bounds the growth of entries.
 const THRESHOLD: f64 = 0.1;
@@ -74,6 +74,8 @@ pub(super) struct Kernel {
     seen: Vec<usize>,
     pivot_column: Vec<u32>,
     pivot_row: Vec<u32>,
+    /// The columns that the last pivot has left with nothing but round-off.
+    dependent: Vec<usize>,
     size: usize,
     entries: usize,
 }
@@ -125,16 +127,16 @@ impl Kernel {
                 }
                 may_go_dense = false;
             }
-            let Some((row, position)) = self.choose_pivot() else { break };
+            let Some((row, position)) = self.choose_pivot(steps.least_pivot) else { break };
             self.pivot(row, position, steps, &mut work);
         }
         2 * work
     }
 
-    fn choose_pivot(&self) -> Option<(usize, usize)> {
+    fn choose_pivot(&self, least: f64) -> Option<(usize, usize)> {
         let (mut best, mut least_fill, mut searched) = (None, usize::MAX, 0);
         let is_stable =
-            |position: usize, value: f64| value.abs() >= (THRESHOLD * self.largest[position]).max(SINGULAR);
+            |position: usize, value: f64| value.abs() >= (THRESHOLD * self.largest[position]).max(least);
         for count in 1..=self.size {
             let unbeatable = (count - 1) * (count - 1);
             for position in self.column_buckets.with_count(count) {
@@ -210,11 +212,29 @@ impl Kernel {
             }
             self.largest[column] = self.columns.get(column).largest();
             self.column_buckets.insert(column, self.columns.len(column));
+            if self.largest[column] < steps.least_pivot {
+                self.dependent.push(column);
+            }
         }
         for other in self.pivot_column.iter().map(|&i| i as usize) {
             self.multiplier[other] = 0.0;
             self.row_buckets.insert(other, self.rows.len(other));
         }
+        while let Some(position) = self.dependent.pop() {
+            self.discard(position);
+        }
+    }
+
+    /// Empties a column that offers no pivot, so that the search does not meet it again and again.
+    fn discard(&mut self, position: usize) {
+        for (row, _) in self.columns.get(position).iter() {
+            self.row_buckets.remove(row, self.rows.len(row));
+            self.rows.remove(row, position);
+            self.row_buckets.insert(row, self.rows.len(row));
+        }
+        self.column_buckets.remove(position, self.columns.len(position));
+        self.entries -= self.columns.len(position);
+        self.columns.clear(position);
     }
 
     /// Returns false, having changed nothing, if the rest is singular: the sparse search then finds out where.
@@ -234,7 +254,7 @@ impl Kernel {
         }
         let factors = dense.partial_piv_lu();
         let (lower, upper, order) = (factors.L(), factors.U(), factors.P().arrays().0);
-        if !(0..self.size).all(|j| upper[(j, j)].abs() > SINGULAR) {
+        if !(0..self.size).all(|j| upper[(j, j)].abs() > steps.least_pivot) {
             return false;
         }
         for (j, &position) in positions.iter().enumerate() {

@@ -4,18 +4,20 @@ use super::lists::Lists;
 use crate::sparse::Line;
 use crate::tolerance::NOISE;
 
-/// A solve with a unit triangle.
+/// A solve with a unit triangle. Returns its work.
 pub(super) fn eliminate<'a, const N: usize>(
     lists: &Lists,
     pivots: impl Iterator<Item = &'a u32>,
     x: &mut [[f64; N]],
-) {
+) -> usize {
+    let mut work = 0;
     for &pivot in pivots {
         let factor = x[pivot as usize];
         if is_nonzero(factor) {
-            subtract(lists.get(pivot as usize), factor, x);
+            work += subtract(lists.get(pivot as usize), factor, x);
         }
     }
+    work
 }
 
 #[inline(always)]
@@ -23,12 +25,14 @@ pub(super) fn is_nonzero<const N: usize>(entry: [f64; N]) -> bool {
     entry.iter().map(|value| value.abs()).sum::<f64>() > NOISE
 }
 
+/// Returns its work.
 #[inline(always)]
-pub(super) fn subtract<const N: usize>(line: Line, factor: [f64; N], x: &mut [[f64; N]]) {
+pub(super) fn subtract<const N: usize>(line: Line, factor: [f64; N], x: &mut [[f64; N]]) -> usize {
     for (i, a) in line.iter() {
         let entry = &mut x[i];
         *entry = std::array::from_fn(|lane| entry[lane] - a * factor[lane]);
     }
+    3 + line.len() / 4
 }
 
 /// Two running sums, so that an addition need not wait for the one before.

@@ -7,23 +7,28 @@
 
 mod dense;
 mod elimination;
+mod etas;
 mod factorize;
 mod kernel;
 mod lanes;
 mod lists;
+mod queue;
 
-pub(crate) use factorize::Factorizer;
+use etas::Etas;
+pub(crate) use factorize::{Factorizer, NO_COLUMN};
 use lists::Lists;
+use queue::Queue;
 
-use crate::sparse::{Buffer, Matrix, SparseVector};
+use crate::sparse::{Buffer, SparseVector};
 use crate::tolerance::NOISE;
 
 /// A solve that is expected to fill more than this share of its result walks all the pivots.
 const DENSE_SOLVE: f64 = 0.12;
 /// The weight of the last solve in a buffer's running density.
 const DENSITY_MEMORY: f64 = 0.1;
-/// Round-off builds up with each update, so this many force a fresh factorisation.
+/// Round-off builds up where updates meet, so `max(MAX_UPDATES, rows / ROWS_PER_UPDATE)` force a fresh factorisation.
 const MAX_UPDATES: usize = 120;
+const ROWS_PER_UPDATE: usize = 10;
 /// Marks the place in the pivot order that an updated column has left.
 const MOVED: u32 = u32::MAX;
 
@@ -48,35 +53,44 @@ pub(crate) struct Lu {
     /// The order begins with this many logicals, whose columns of U are unit vectors.
     logicals: usize,
     inverse_diagonal: Vec<f64>,
-    /// One line for each update: what is added to the entry `eta_pivots[line]`.
-    etas: Matrix,
-    eta_pivots: Vec<u32>,
+    etas: Etas,
     /// The entering column after L and R, which becomes a column of U.
     spike: Buffer<(u32, f64)>,
     /// The leaving unit row after U, which becomes a row transformation.
     unit_row: Vec<(u32, f64)>,
-    /// All zero between solves.
+    /// The bitmap of a [`Queue`].
     pending: Vec<u64>,
-    /// What a factorisation costs, and what the updates have added to the solves since, in entries.
-    build_cost: usize,
-    factor_entries: usize,
+    /// The work of the last factorisation, the entries that updates have added, and what those have cost the solves.
+    build_work: usize,
     update_entries: usize,
-    update_cost: usize,
+    update_work: usize,
+    /// The work that [`Lu::take_work`] has not given out yet.
+    work: usize,
+}
+
+/// The second result of [`Lu::solve_both`], and the room for finding it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SecondSolve {
+    /// One for each nonzero of the first result, in its order.
+    pub entries: Vec<f64>,
+    vector: SparseVector,
+    lanes: Vec<[f64; 2]>,
 }
 
 impl Lu {
     pub fn updates(&self) -> usize {
-        self.eta_pivots.len()
+        self.etas.len()
     }
 
-    /// The entries that a solve with a dense result reads.
-    pub fn entries(&self) -> usize {
-        self.factor_entries + self.update_entries
+    /// The counted work of factorisations and solves since the last call.
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work) as u64
     }
 
-    /// Whether the updates have cost more than a fresh factorisation would.
-    pub fn is_worn(&self) -> bool {
-        self.updates() >= MAX_UPDATES || self.update_cost > self.build_cost
+    /// Whether the updates have cost more than a fresh factorisation would, with `overhead` added to its work.
+    pub fn is_worn(&self, overhead: usize) -> bool {
+        self.updates() >= MAX_UPDATES.max(self.inverse_diagonal.len() / ROWS_PER_UPDATE)
+            || self.update_work > self.build_work + overhead
     }
 
     /// Solves `B x = b` in place.
@@ -101,22 +115,26 @@ impl Lu {
         self.backward(y, true);
     }
 
-    /// [`Lu::solve_entering`] for `x` and [`Lu::solve`] for `other`, in one walk if either is dense.
-    pub fn solve_both(&mut self, x: &mut SparseVector, other: &mut SparseVector, lanes: &mut Vec<[f64; 2]>) {
-        if !(expects_dense(x) || expects_dense(other)) {
+    /// [`Lu::solve_entering`] for `x`, and [`Lu::solve`] for `other` as far as `x` has nonzeros. One walk does both if
+    /// either is dense.
+    pub fn solve_both(&mut self, x: &mut SparseVector, other: &SparseVector, second: &mut SecondSolve) {
+        let SecondSolve { entries, vector, lanes } = second;
+        entries.clear();
+        vector.resize(x.values.len());
+        if !(expects_dense(x) || expects_dense(other) || expects_dense(vector)) {
+            vector.copy_from(other);
             self.forward(x, true);
-            return self.forward(other, false);
+            self.forward(vector, false);
+            return entries.extend(x.index.iter().map(|&i| vector.values[i as usize]));
         }
         lanes.clear();
         lanes.extend(x.values.iter().zip(&other.values).map(|(&a, &b)| [a, b]));
         self.forward_dense(lanes, true);
-        for ((a, b), entry) in x.values.iter_mut().zip(&mut other.values).zip(lanes) {
-            [*a, *b] = *entry;
-        }
-        for solved in [x, other] {
-            solved.reindex();
-            record_density(solved);
-        }
+        x.values.iter_mut().zip(&*lanes).for_each(|(a, entry)| *a = entry[0]);
+        x.reindex();
+        entries.extend(x.index.iter().map(|&i| lanes[i as usize][1]));
+        record_density(x);
+        record_nonzeros(vector, lanes.iter().filter(|entry| entry[1] != 0.0).count());
     }
 
     fn forward(&mut self, x: &mut SparseVector, keep_spike: bool) {
@@ -126,50 +144,41 @@ impl Lu {
             return record_density(x);
         }
         if !self.lower_columns.is_empty() {
-            sweep::<false>(&self.lower.columns, &self.lower, |_| 1.0, &mut self.pending, x);
+            self.work += sweep::<false>(&self.lower.columns, &self.lower, |_| 1.0, &mut self.pending, x);
         }
-        for (eta, &pivot) in self.eta_pivots.iter().enumerate() {
-            let sum = self.etas.line(eta).dot(&x.values);
-            if sum != 0.0 {
-                x.add(pivot as usize, sum);
-            }
-        }
+        self.etas.apply(x, &mut self.pending);
         if keep_spike {
             self.spike.clear();
             self.spike.extend_if(x.index.len(), x.iter().map(|(i, a)| ((i as u32, a), a.abs() > NOISE)));
         }
         let diagonal = &self.inverse_diagonal;
-        sweep::<true>(&self.upper.columns, &self.upper, |i| diagonal[i], &mut self.pending, x);
+        self.work += sweep::<true>(&self.upper.columns, &self.upper, |i| diagonal[i], &mut self.pending, x);
         record_density(x);
     }
 
     fn backward(&mut self, y: &mut SparseVector, keep_row: bool) {
         let dense = expects_dense(y);
-        let diagonal = &self.inverse_diagonal;
         if dense {
             self.transposed_upper_dense(y);
         } else {
-            sweep::<false>(&self.upper.rows, &self.upper, |i| diagonal[i], &mut self.pending, y);
+            let diagonal = &self.inverse_diagonal;
+            self.work += sweep::<false>(&self.upper.rows, &self.upper, |i| diagonal[i], &mut self.pending, y);
         }
         if keep_row {
             self.unit_row.clear();
             self.unit_row.extend(y.iter().map(|(i, a)| (i as u32, a)));
         }
-        for (eta, &pivot) in self.eta_pivots.iter().enumerate().rev() {
-            let factor = y.values[pivot as usize];
-            if factor.abs() > NOISE {
-                if dense {
-                    self.etas.line(eta).add_to(&mut y.values, factor);
-                } else {
-                    y.add_line(self.etas.line(eta), factor);
-                }
-            }
-        }
         if dense {
-            lanes::eliminate(&self.lower.rows, self.lower_rows.iter().rev(), y.values.as_chunks_mut::<1>().0);
+            self.etas.apply_transposed_dense(&mut y.values);
+            self.work += lanes::eliminate(
+                &self.lower.rows,
+                self.lower_rows.iter().rev(),
+                y.values.as_chunks_mut::<1>().0,
+            );
             y.reindex();
         } else {
-            sweep::<true>(&self.lower.rows, &self.lower, |_| 1.0, &mut self.pending, y);
+            self.etas.apply_transposed(y, &mut self.pending);
+            self.work += sweep::<true>(&self.lower.rows, &self.lower, |_| 1.0, &mut self.pending, y);
         }
         record_density(y);
     }
@@ -193,15 +202,14 @@ impl Lu {
         upper.order[upper.rank[position] as usize] = MOVED;
         upper.rank[position] = upper.order.len() as u32;
         upper.order.push(position as u32);
-        self.pending.resize(upper.order.len().div_ceil(64), 0);
+        self.pending.resize(queue::words_for(upper.order.len()), 0);
 
+        self.update_entries += self.unit_row.len() + self.spike.len() / 2 + 2;
+        self.update_work += (self.update_entries as f64 * self.etas.applied_share()) as usize;
         let diagonal = 1.0 / self.inverse_diagonal[position];
         let others = self.unit_row.iter().filter(|entry| entry.0 as usize != position);
-        self.etas.push(others.map(|&(i, value)| (i as usize, value * diagonal)));
-        self.eta_pivots.push(position as u32);
+        self.etas.push(position, others.map(|&(i, value)| (i as usize, value * diagonal)));
         self.inverse_diagonal[position] /= pivot;
-        self.update_entries += self.unit_row.len() + self.spike.len() / 2 + 2;
-        self.update_cost += self.update_entries;
     }
 }
 
@@ -210,42 +218,41 @@ fn expects_dense(x: &SparseVector) -> bool {
 }
 
 fn record_density(x: &mut SparseVector) {
-    x.density += DENSITY_MEMORY * (x.index.len() as f64 / x.values.len().max(1) as f64 - x.density);
+    record_nonzeros(x, x.index.len());
 }
 
-/// A triangular solve whose work is proportional to the entries that it touches.
-fn sweep<const DESCENDING: bool>(
+fn record_nonzeros(x: &mut SparseVector, count: usize) {
+    x.density += DENSITY_MEMORY * (count as f64 / x.values.len().max(1) as f64 - x.density);
+}
+
+/// A triangular solve that visits only what the nonzeros reach. Returns its work.
+fn sweep<const FALLING: bool>(
     lists: &Lists,
     triangle: &Triangle,
     inverse: impl Fn(usize) -> f64,
     pending: &mut [u64],
     x: &mut SparseVector,
-) {
+) -> usize {
+    let mut entries = 0;
     let (rank, values) = (&triangle.rank[..], &mut x.values[..]);
-    let mark = |pending: &mut [u64], i: usize| pending[rank[i] as usize / 64] |= 1 << (rank[i] % 64);
-    for i in x.index.drain(..) {
-        mark(pending, i as usize);
-    }
-    for step in 0..pending.len() {
-        let word = if DESCENDING { pending.len() - 1 - step } else { step };
-        while pending[word] != 0 {
-            let bit =
-                if DESCENDING { 63 - pending[word].leading_zeros() } else { pending[word].trailing_zeros() };
-            pending[word] ^= 1 << bit;
-            let i = triangle.order[word * 64 + bit as usize] as usize;
-            if values[i].abs() <= NOISE {
-                values[i] = 0.0;
-                continue;
-            }
-            let value = values[i] * inverse(i);
-            values[i] = value;
-            x.index.push(i as u32);
-            for (j, a) in lists.get(i).iter() {
-                values[j] -= a * value;
-                mark(pending, j);
-            }
+    let mut queue = Queue::<FALLING>::new(pending, x.index.iter().map(|&i| rank[i as usize] as usize));
+    x.index.clear();
+    while let Some(next) = queue.pop() {
+        let i = triangle.order[next] as usize;
+        if values[i].abs() <= NOISE {
+            values[i] = 0.0;
+            continue;
         }
+        let value = values[i] * inverse(i);
+        values[i] = value;
+        x.index.push(i as u32);
+        for (j, a) in lists.get(i).iter() {
+            values[j] -= a * value;
+            queue.push(rank[j] as usize);
+        }
+        entries += lists.len(i);
     }
+    10 * x.index.len() + entries
 }
 
 #[cfg(test)]

@@ -5,13 +5,15 @@ use super::state::{Basic, Place};
 use crate::lu::Lu;
 use crate::safe::Sum;
 use crate::sparse::{Matrix, SparseVector};
-use crate::tolerance::DUAL;
+use crate::tolerance::{DUAL, SINGULAR};
 
 /// What it costs to begin a column's product, in entries.
 const COLUMN_COST: usize = 4;
 /// What it costs to list an entry's variable as it comes, and how many numbers are cleared for the cost of an entry.
 const LISTING_COST: usize = 3;
 const CLEARED_PER_ENTRY: usize = 8;
+/// The work of a pivot that moves nothing. A unit is a nanosecond or two, here and in the other counts of work.
+const PIVOT_WORK: u64 = 300;
 
 impl Simplex {
     /// Factorises the basis. Returns false if it was singular and had to be repaired.
@@ -21,7 +23,8 @@ impl Simplex {
         for (&var, &weight) in state.basis.iter().zip(&state.weight) {
             weights[var as usize] = weight;
         }
-        let dropped = self.scratch.factorizer.factorize(&self.columns, &mut state.basis, &mut state.lu);
+        let dropped =
+            self.scratch.factorizer.factorize(&self.columns, &mut state.basis, SINGULAR, &mut state.lu);
         for &var in &dropped {
             let var = var as usize;
             state.rest(var, state.value[var] - state.lower[var] > state.upper[var] - state.value[var]);
@@ -33,8 +36,13 @@ impl Simplex {
         }
         state.is_factorized = true;
         state.duals_are_fresh &= dropped.is_empty();
-        self.work += (25 * state.basis.len() + 15 * state.lu.entries()) as u64;
+        self.work += state.lu.take_work();
         dropped.is_empty()
+    }
+
+    /// Whether it is time to factorise, and to compute the solution afresh.
+    pub(super) fn is_worn(&self) -> bool {
+        self.state.lu.is_worn(self.rows.nonzeros() + 8 * self.cost.len())
     }
 
     /// Sets the reduced costs from the costs in force. Returns the largest error on a basic variable.
@@ -42,7 +50,7 @@ impl Simplex {
         let (state, duals) = (&mut self.state, &mut self.scratch.full);
         reduced_costs(&self.rows, &state.basis, &mut state.lu, &state.cost, duals, &mut state.reduced);
         state.duals_are_fresh = state.costs_are_true;
-        self.work += (self.rows.nonzeros() / 4 + state.place.len()) as u64;
+        self.work += (self.rows.nonzeros() / 2 + state.place.len()) as u64 + state.lu.take_work();
         let error = |&var: &u32| {
             std::mem::take(&mut state.reduced[var as usize]).abs() / (1.0 + state.cost[var as usize].abs())
         };
@@ -108,8 +116,8 @@ impl Simplex {
             state.basic.push(Basic { value, floor, ceiling });
         }
         state.objective = objective;
-        state.list_infeasible();
-        self.work += (state.place.len() + 2 * state.basis.len()) as u64;
+        state.infeasible.reset(state.basic.iter().map(|basic| basic.excess() > 0.0));
+        self.work += (2 * state.place.len() + 2 * state.basis.len()) as u64 + state.lu.take_work();
     }
 
     /// One step of iterative refinement of the values just solved for, from a residual that has no round-off.
@@ -172,7 +180,7 @@ impl Simplex {
         }
         let logicals = inverse_row.iter().map(|(row, a)| kept((self.n + row) as u32, a));
         tableau_row.extend_if(inverse_row.index.len(), logicals);
-        self.work += (entries + 3 * tableau_row.len() + 8 * inverse_row.index.len() + 50) as u64;
+        self.work += (entries / 3 + 2 * tableau_row.len() + inverse_row.index.len()) as u64;
     }
 
     /// Swaps `entering`, which moves by `step`, for the variable at `position`. The other basic variables
@@ -185,7 +193,7 @@ impl Simplex {
         row_pivot: f64,
         to_upper: bool,
     ) {
-        let (state, column) = (&mut self.state, &self.scratch.column);
+        let (state, column) = (&mut self.state, &mut self.scratch.column);
         let leaving = state.basis[position] as usize;
         state.objective += step * state.reduced[entering];
         let dual_step = state.reduced[entering] / row_pivot;
@@ -195,21 +203,19 @@ impl Simplex {
             }
         }
         (state.reduced[entering], state.reduced[leaving]) = (0.0, -dual_step);
-        for (other, a) in column.iter() {
-            state.move_basic(other, -step * a);
-        }
         state.rest(leaving, to_upper);
         (state.place[entering], state.direction[entering]) = (Place::Basic, 0);
         state.basis[position] = entering as u32;
         let (floor, ceiling) =
             (state.lower[entering] - self.slack[entering], state.upper[entering] + self.slack[entering]);
-        state.basic[position] = Basic { value: state.value[entering], floor, ceiling };
-        state.move_basic(position, step);
-        state.lu.update(position, column.values[position]);
+        state.basic[position] = Basic { value: state.value[entering] + step, floor, ceiling };
+        let pivot = std::mem::take(&mut column.values[position]);
+        state.move_basics(column, -step);
+        column.values[position] = pivot;
+        state.lu.update(position, pivot);
         state.duals_are_fresh = false;
         self.iterations += 1;
-        self.work += (10 * column.index.len()
-            + 3 * state.lu.entries() * column.index.len() / state.basis.len()) as u64;
+        self.work += PIVOT_WORK + column.index.len() as u64 + state.lu.take_work();
     }
 
     /// Solves the column of `var` with the basis, into the scratch column.

@@ -116,6 +116,21 @@ impl Simplex {
         is_proven
     }
 
+    /// Whether multipliers of the rows, signed as in [`Simplex::farkas`], prove infeasibility. If so, that gives them.
+    #[allow(dead_code)]
+    pub fn accepts_farkas(&mut self, multipliers: &[f64]) -> bool {
+        let scaled: Vec<f64> =
+            multipliers.iter().zip(&self.unit[self.n..]).map(|(y, unit)| y * unit).collect();
+        let (size, proof) = (largest(&scaled), &mut self.scratch.inverse_row);
+        proof.clear();
+        scaled
+            .iter()
+            .enumerate()
+            .filter(|entry| *entry.1 != 0.0)
+            .for_each(|(row, y)| proof.add(row, y / size));
+        scaled.iter().all(|y| y.is_finite()) && matches!(self.check_infeasibility(1.0), Evidence::Proof)
+    }
+
     /// Whether the inverse row, times `sign`, adds the rows up to an equation that no point can meet.
     pub(super) fn check_infeasibility(&mut self, sign: f64) -> Evidence {
         let (state, scratch) = (&self.state, &mut self.scratch);

@@ -1,21 +1,30 @@
-//! A solve with no useful basis to start from, and when the interior point method gets its turn.
+//! A solve with no useful basis to start from: of the problem or its dual, by the simplex or the interior point method.
 //!
-//! On one thread it takes over once the simplex has had a share of what it is expected to cost. With a second thread
-//! the two race. The one that needs less counted work wins, so every run is the same.
+//! Which method is faster shows only by trying. The cost of the interior point method can be foreseen, so the simplex
+//! first gets a share of that. If the method then takes twice as long as foreseen, the two take turns. So the solve never
+//! costs more than a few times what the better method would alone. With a second thread the two race. All this goes by
+//! counted work, so every run is the same.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::data::Simplex;
+use super::dual_problem::DualProblem;
 use super::solve::{Budget, Verdict};
-use crate::interior::NormalEquations;
+use crate::interior::{InteriorPoint, NormalEquations, Progress};
 
-/// The work that the simplex gets before the interior point method is looked at.
-const FIRST_TURN: u64 = 100_000_000;
-/// A guess at the iterations of the interior point method, and at the pushes of its crossover for each row.
+/// A problem that the simplex solves in this much work, some milliseconds, is not worth a second method.
+const LEAST_WORK: u64 = 5_000_000;
+/// With fewer rows, the simplex is done before the dual problem is built.
+const LEAST_DUALISED_ROWS: usize = 200;
+/// The iterations that the interior point method usually takes, with its crossover counted as a few more.
 const ITERATIONS: u64 = 30;
-const PUSHES_PER_ROW: f64 = 0.5;
-/// On one thread, the simplex first gets this share of that work.
+/// On one thread the simplex gets this share of that work in any case, and up to the next while it is nearing its end.
 const HEAD_START: f64 = 0.5;
+const LONGEST_HEAD_START: f64 = 2.0;
+/// Its progress is judged this many times within that work.
+const LOOKS: u64 = 4;
+/// The simplex must have had this many times the work of the analysis, which may well be wasted.
+const WORK_PER_ANALYSIS: u64 = 4;
 /// Ordering the equations cannot be interrupted, so it may take about a second.
 const MAX_ANALYSIS_WORK: u64 = 600_000_000;
 /// The method may take this much memory, unless the user allows less.
@@ -33,100 +42,194 @@ pub(crate) struct ColdOptions {
 /// How far one cold solve has come. The simplex must not be changed between its calls.
 pub(crate) struct ColdSolve {
     options: ColdOptions,
-    stage: Stage,
-    /// The simplex's count of work at which the stage ends.
-    stage_end: u64,
+    /// What comes when the simplex's turn is over.
+    next: Next,
+    /// The simplex's count of work when the solve began, and when its turn is over.
+    start: u64,
+    end_of_turn: u64,
 }
 
-enum Stage {
-    NotBegun,
-    /// The cost of the interior point method is not known yet.
-    Unexamined,
-    Waiting(Box<NormalEquations>),
-    /// The interior point method has had its turn, or gets none.
-    SimplexAlone,
+enum Next {
+    Beginning,
+    /// The solve of the dual problem, which has a choice of methods of its own.
+    Dual(Box<(DualProblem, ColdSolve)>),
+    /// The analysis of the normal equations, which tells what the interior point method will cost.
+    Analysis,
+    /// A look at the simplex's progress since it had so many infeasible rows.
+    Look(Box<InteriorPoint>, usize),
+    InteriorPoint(Box<InteriorPoint>),
+    Nothing,
 }
 
 impl ColdSolve {
     pub fn new(options: ColdOptions) -> Self {
-        ColdSolve { options, stage: Stage::NotBegun, stage_end: 0 }
+        ColdSolve { options, next: Next::Beginning, start: 0, end_of_turn: 0 }
     }
 
-    /// Solves like [`Simplex::solve`], by whichever method is faster.
+    /// Solves like [`Simplex::solve`].
     #[allow(dead_code)]
     pub fn run(&mut self, simplex: &mut Simplex, budget: Budget, cutoff: f64) -> Verdict {
         self.run_for(u64::MAX, simplex, budget, cutoff)
     }
 
-    /// Pauses with [`Verdict::Stopped`] after about so much work, and goes on at the next call. The interior point
-    /// method does not pause: only `budget` stops it.
+    /// Pauses with [`Verdict::Stopped`] after about so much work, and goes on at the next call. A turn of the interior
+    /// point method does not pause: only `budget` stops it.
     pub fn run_for(&mut self, work: u64, simplex: &mut Simplex, budget: Budget, cutoff: f64) -> Verdict {
         let pause = budget.last_work.min(simplex.work.saturating_add(work));
         loop {
-            if simplex.work >= self.stage_end {
-                match self.next_stage(simplex, budget, cutoff) {
-                    Verdict::Stopped => {}
-                    verdict => return verdict,
-                }
-            }
-            let verdict = simplex.resume(Budget { last_work: pause.min(self.stage_end), ..budget }, cutoff);
+            let verdict = if simplex.work < self.end_of_turn {
+                simplex.resume(Budget { last_work: pause.min(self.end_of_turn), ..budget }, cutoff)
+            } else {
+                self.go_on(simplex, budget, pause, cutoff)
+            };
             if verdict != Verdict::Stopped || simplex.work >= pause || budget.stop.is_due() {
                 return verdict;
             }
         }
     }
 
-    /// [`Verdict::Stopped`] if the simplex is to go on.
-    fn next_stage(&mut self, simplex: &mut Simplex, budget: Budget, cutoff: f64) -> Verdict {
-        self.stage_end = u64::MAX;
-        match std::mem::replace(&mut self.stage, Stage::SimplexAlone) {
-            Stage::NotBegun if self.options.allows_interior_point => {
-                (self.stage, self.stage_end) = (Stage::Unexamined, simplex.work + FIRST_TURN);
+    /// Does what is next. [`Verdict::Stopped`] if the solve is not over.
+    fn go_on(&mut self, simplex: &mut Simplex, budget: Budget, pause: u64, cutoff: f64) -> Verdict {
+        self.end_of_turn = u64::MAX;
+        match std::mem::replace(&mut self.next, Next::Nothing) {
+            Next::Beginning => self.begin(simplex),
+            Next::Dual(dual) => self.solve_dual(simplex, dual, budget, pause),
+            Next::Analysis => self.analyse(simplex),
+            Next::Look(method, infeasible) => self.look(simplex, method, infeasible),
+            Next::InteriorPoint(method) if self.options.threads > 1 => {
+                return race(simplex, *method, budget, cutoff);
             }
-            Stage::Unexamined => self.examine(simplex),
-            Stage::Waiting(mut equations) => {
-                let method = if self.options.threads > 1 { race } else { take_over };
-                return method(simplex, &mut equations, budget, cutoff);
-            }
-            Stage::NotBegun | Stage::SimplexAlone => {}
+            Next::InteriorPoint(method) => return self.take_turn(simplex, method, budget),
+            Next::Nothing => {}
         }
         Verdict::Stopped
     }
 
-    fn examine(&mut self, simplex: &mut Simplex) {
+    fn begin(&mut self, simplex: &mut Simplex) {
+        let is_large = simplex.row_count() >= LEAST_DUALISED_ROWS
+            && !simplex.has_far_bounds
+            && simplex.has_logical_basis();
+        let Some(dual) = is_large.then(|| DualProblem::new(simplex.bounded_lp())).flatten() else {
+            return self.give_first_turn(simplex);
+        };
+        let mut solve = ColdSolve::new(self.options);
+        solve.give_first_turn(simplex);
+        (self.next, self.end_of_turn) = (Next::Dual(Box::new((dual, solve))), 0);
+    }
+
+    fn give_first_turn(&mut self, simplex: &Simplex) {
+        self.start = simplex.work;
+        (self.next, self.end_of_turn) = if self.options.allows_interior_point {
+            (Next::Analysis, self.start + LEAST_WORK)
+        } else {
+            (Next::Nothing, u64::MAX)
+        };
+    }
+
+    /// An optimal dual gives the simplex its basis. With any other end, the simplex must find its own proof.
+    fn solve_dual(
+        &mut self,
+        simplex: &mut Simplex,
+        mut both: Box<(DualProblem, ColdSolve)>,
+        budget: Budget,
+        pause: u64,
+    ) {
+        let (dual, solve) = &mut *both;
+        // The two share their counts, so that one budget serves both.
+        (dual.simplex.work, dual.simplex.iterations) = (simplex.work, simplex.iterations);
+        let verdict =
+            solve.run_for(pause.saturating_sub(simplex.work), &mut dual.simplex, budget, f64::INFINITY);
+        (simplex.work, simplex.iterations) = (dual.simplex.work, dual.simplex.iterations);
+        if verdict == Verdict::Stopped {
+            (self.next, self.end_of_turn) = (Next::Dual(both), 0);
+            return;
+        }
+        if verdict == Verdict::Optimal {
+            simplex.set_places(&dual.primal_places(simplex.bounded_lp()));
+        }
+        self.give_first_turn(simplex);
+    }
+
+    fn analyse(&mut self, simplex: &mut Simplex) {
         let analysis = NormalEquations::analysis_work(simplex.bounded_lp());
         if analysis > MAX_ANALYSIS_WORK {
             return;
         }
-        if simplex.work < 2 * analysis {
-            (self.stage, self.stage_end) = (Stage::Unexamined, 2 * analysis);
+        let due = self.start + WORK_PER_ANALYSIS * analysis;
+        if simplex.work < due {
+            (self.next, self.end_of_turn) = (Next::Analysis, due);
             return;
         }
         let bytes = self.options.memory_limit.map_or(MAX_BYTES, |limit| limit.min(MAX_BYTES));
-        if let Some(equations) = NormalEquations::new(simplex.bounded_lp(), bytes) {
-            let share = if self.options.threads > 1 { 0.0 } else { HEAD_START };
-            self.stage_end = (share * expected_work(simplex, &equations)) as u64;
-            self.stage = Stage::Waiting(Box::new(equations));
-        }
+        let equations = NormalEquations::new(simplex.bounded_lp(), bytes);
         simplex.work += analysis;
+        if let Some(equations) = equations {
+            self.look(simplex, Box::new(InteriorPoint::new(equations)), 0);
+        }
+    }
+
+    /// Decides whose turn it is. The simplex is nearing its end if, at the rate since the last look, it would be rid of
+    /// its infeasible rows for less work than the interior point method takes.
+    fn look(&mut self, simplex: &Simplex, method: Box<InteriorPoint>, infeasible_before: usize) {
+        let expected = ITERATIONS * method.iteration_work();
+        let share = (simplex.work - self.start) as f64 / expected as f64;
+        let infeasible = simplex.state.basic.iter().filter(|basic| basic.excess() > 0.0).count();
+        let is_nearing = infeasible < LOOKS as usize * infeasible_before.saturating_sub(infeasible);
+        let goes_on =
+            self.options.threads <= 1 && share < if is_nearing { LONGEST_HEAD_START } else { HEAD_START };
+        let next_look = (simplex.work - self.start + 1).next_multiple_of(expected / LOOKS + 1);
+        (self.next, self.end_of_turn) = if goes_on {
+            (Next::Look(method, infeasible), self.start + next_look)
+        } else {
+            (Next::InteriorPoint(method), 0)
+        };
+    }
+
+    fn take_turn(
+        &mut self,
+        simplex: &mut Simplex,
+        mut method: Box<InteriorPoint>,
+        budget: Budget,
+    ) -> Verdict {
+        let expected = ITERATIONS * method.iteration_work();
+        let end = simplex.work + 2 * expected;
+        match iterate_while(simplex, &mut method, budget, |work| work <= end) {
+            Progress::Solved(point) => {
+                let before = simplex.snapshot();
+                let verdict = simplex.solve_from_interior(point, budget, |_| true);
+                if let Some(verdict) = verdict.filter(|&verdict| verdict != Verdict::Failed) {
+                    return verdict;
+                }
+                simplex.restore(&before);
+            }
+            Progress::Unfinished => {
+                (self.next, self.end_of_turn) = (Next::InteriorPoint(method), simplex.work + expected);
+            }
+            Progress::Failed => {}
+        }
+        Verdict::Stopped
     }
 }
 
-fn expected_work(simplex: &Simplex, equations: &NormalEquations) -> f64 {
-    let pivot_work = simplex.work as f64 / simplex.iterations.max(1) as f64;
-    (ITERATIONS * equations.iteration_work) as f64 + PUSHES_PER_ROW * simplex.row_count() as f64 * pivot_work
+/// Iterates for as long as the budget lasts and `goes_on` accepts the count of work.
+fn iterate_while(
+    simplex: &mut Simplex,
+    method: &mut InteriorPoint,
+    budget: Budget,
+    goes_on: impl Fn(u64) -> bool,
+) -> Progress {
+    let each = method.iteration_work();
+    while simplex.work + each < budget.last_work && !budget.stop.is_due() && goes_on(simplex.work) {
+        simplex.work += each;
+        match method.iterate(simplex.bounded_lp()) {
+            Progress::Unfinished => {}
+            end => return end,
+        }
+    }
+    Progress::Unfinished
 }
 
-fn take_over(simplex: &mut Simplex, equations: &mut NormalEquations, budget: Budget, _: f64) -> Verdict {
-    let before = simplex.snapshot();
-    let verdict = simplex.solve_from_interior(equations, budget, |_| true);
-    verdict.filter(|&verdict| verdict != Verdict::Failed).unwrap_or_else(|| {
-        simplex.restore(&before);
-        Verdict::Stopped
-    })
-}
-
-fn race(simplex: &mut Simplex, equations: &mut NormalEquations, budget: Budget, cutoff: f64) -> Verdict {
+fn race(simplex: &mut Simplex, mut method: InteriorPoint, budget: Budget, cutoff: f64) -> Verdict {
     let (mut rival, finish_line) = (simplex.clone(), AtomicU64::new(u64::MAX));
     let goes_on = |work: u64| work <= finish_line.load(Ordering::SeqCst);
     let finish = |runner: &Simplex, verdict: Option<Verdict>| {
@@ -136,7 +239,10 @@ fn race(simplex: &mut Simplex, equations: &mut NormalEquations, budget: Budget, 
     };
     let (own, other) = std::thread::scope(|scope| {
         let other = std::thread::Builder::new().spawn_scoped(scope, || {
-            let verdict = rival.solve_from_interior(equations, budget, goes_on);
+            let Progress::Solved(point) = iterate_while(&mut rival, &mut method, budget, goes_on) else {
+                return None;
+            };
+            let verdict = rival.solve_from_interior(point, budget, goes_on);
             finish(&rival, verdict)
         });
         let verdict = simplex.resume_while(budget, cutoff, goes_on);

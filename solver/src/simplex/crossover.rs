@@ -7,44 +7,40 @@
 use super::data::Simplex;
 use super::solve::{Budget, Verdict};
 use super::state::{EITHER_WAY, Place};
-use crate::interior::{self, BoundedLp, Interior, NormalEquations};
-use crate::tolerance::{DUAL, PUSH_PIVOT};
+use crate::interior::{BoundedLp, Interior};
+use crate::lu::NO_COLUMN;
+use crate::tolerance::{DUAL, PUSH_PIVOT, START_PIVOT};
 
 /// Pushes between two questions whether to go on.
 const POLL_PUSHES: usize = 32;
 
 impl Simplex {
-    pub fn bounded_lp(&self) -> BoundedLp<'_> {
+    pub(super) fn bounded_lp(&self) -> BoundedLp<'_> {
         let (lower, upper) = (&self.state.lower, &self.state.upper);
         BoundedLp { rows: &self.rows, columns: &self.columns, cost: &self.cost, lower, upper }
     }
 
-    /// Solves by the interior point method and a crossover, whatever the basis. `goes_on` is told the count of work.
+    /// Solves from a nearly optimal point, whatever the basis. `goes_on` is told the count of work.
     /// With no verdict, the basis may be a poor one.
-    pub fn solve_from_interior(
+    pub(super) fn solve_from_interior(
         &mut self,
-        equations: &mut NormalEquations,
+        point: Interior,
         budget: Budget,
         goes_on: impl Fn(u64) -> bool,
     ) -> Option<Verdict> {
         let goes_on = |work: u64| work < budget.last_work && !budget.stop.is_due() && goes_on(work);
-        let (mut work, each) = (self.work, equations.iteration_work);
-        let point = interior::solve(self.bounded_lp(), equations, || {
-            work += each;
-            goes_on(work)
-        });
-        self.work = work;
-        self.cross_over(point?, goes_on)?;
+        self.cross_over(point, goes_on)?;
         self.factorize();
         self.restore_true_costs();
         self.compute_duals();
         self.rest_nonbasics(false);
         self.shift_infeasible_costs();
         self.state.costs_are_true = false;
+        goes_on(self.work).then_some(())?;
         self.resume_while(budget, f64::INFINITY, goes_on)
     }
 
-    fn cross_over(&mut self, point: Interior, goes_on: impl Fn(u64) -> bool) -> Option<()> {
+    pub(super) fn cross_over(&mut self, point: Interior, goes_on: impl Fn(u64) -> bool) -> Option<()> {
         let Interior { mut values, mut reduced } = point;
         self.make_complementary(&mut values, &mut reduced);
         self.push_primal(&values, &reduced, &goes_on)?;
@@ -61,11 +57,27 @@ impl Simplex {
         }
     }
 
-    /// Starts from the basis of all logicals. Variables with a reduced cost are held on their bounds meanwhile.
+    /// Makes a basis of as many of these variables as are independent, with the first ones preferred.
+    fn start_basis(&mut self, vars: &[usize]) {
+        let mut basis: Vec<u32> = vars.iter().map(|&var| var as u32).collect();
+        basis.resize(self.row_count(), NO_COLUMN);
+        self.scratch.factorizer.factorize(&self.columns, &mut basis, START_PIVOT, &mut self.state.lu);
+        let mut places = vec![Place::Lower; self.cost.len()];
+        basis.iter().for_each(|&var| places[var as usize] = Place::Basic);
+        self.set_places(&places);
+        self.factorize();
+        self.state.weight.fill(1.0);
+    }
+
+    /// Starts with the variables that are farthest from their bounds. Those with a reduced cost are held meanwhile.
     fn push_primal(&mut self, values: &[f64], reduced: &[f64], goes_on: impl Fn(u64) -> bool) -> Option<()> {
         let (lower, upper) = (self.state.lower.clone(), self.state.upper.clone());
-        self.reset_basis();
-        self.factorize();
+        let room = |var: usize| (values[var] - lower[var]).min(upper[var] - values[var]);
+        let mut inside: Vec<usize> = (0..values.len()).filter(|&var| room(var) > 0.0).collect();
+        // A logical never depends on the others.
+        inside.sort_by(|&a, &b| (a < self.n).cmp(&(b < self.n)).then(room(b).total_cmp(&room(a))));
+        self.start_basis(&inside);
+        inside.retain(|&var| self.state.place[var] != Place::Basic);
         for var in (0..values.len()).filter(|&var| reduced[var] != 0.0) {
             (self.state.lower[var], self.state.upper[var]) = (values[var], values[var]);
         }
@@ -73,9 +85,6 @@ impl Simplex {
         self.state.reduced.fill(0.0);
         self.scratch.tableau_row.clear();
         self.compute_primal();
-        let room = |var: usize| (values[var] - lower[var]).min(upper[var] - values[var]);
-        let mut inside: Vec<usize> = (0..self.n).filter(|&var| room(var) > 0.0).collect();
-        inside.sort_by(|&a, &b| room(b).total_cmp(&room(a)));
         let is_done = inside.chunks(POLL_PUSHES).all(|vars| {
             vars.iter().for_each(|&var| self.push_to_bound(var));
             goes_on(self.work)
@@ -94,17 +103,17 @@ impl Simplex {
     }
 
     fn push_to_bound(&mut self, var: usize) {
+        // The repair of a singular basis may have brought it in.
+        if self.state.place[var] == Place::Basic {
+            return;
+        }
         let (value, to_upper) = (self.state.value[var], self.is_nearer_upper(var));
         self.state.rest(var, to_upper);
         let distance = self.state.value[var] - value;
         self.compute_column(var);
-        self.work += 10 * self.scratch.column.index.len() as u64;
+        self.work += 2 * self.scratch.column.index.len() as u64 + self.state.lu.take_work();
         let Some(position) = self.blocking_row(distance.signum(), distance.abs(), PUSH_PIVOT) else {
-            self.scratch
-                .column
-                .iter()
-                .for_each(|(position, a)| self.state.move_basic(position, -distance * a));
-            return;
+            return self.state.move_basics(&self.scratch.column, -distance);
         };
         let (pivot, leaving) = (self.scratch.column.values[position], self.state.basis[position] as usize);
         let leaves_at_upper = distance * pivot < 0.0;
@@ -114,7 +123,7 @@ impl Simplex {
         self.state.value[var] = value;
         self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
         self.pivot(position, var, if step * distance > 0.0 { step } else { 0.0 }, pivot, leaves_at_upper);
-        if self.state.lu.is_worn() {
+        if self.is_worn() {
             self.publish_values();
             self.factorize();
             self.compute_primal();
@@ -133,7 +142,7 @@ impl Simplex {
                 (!pushes.is_multiple_of(POLL_PUSHES) || goes_on(self.work)).then_some(())?;
             }
             position += 1;
-            if self.state.lu.is_worn() {
+            if self.is_worn() {
                 // That reorders the basis, and may repair it with more to push. So it must not happen for ever.
                 (self.factorize() || pushes < 2 * values.len()).then_some(())?;
                 position = 0;
@@ -170,77 +179,5 @@ impl Simplex {
             self.pivot(position, entering, 0.0, row_pivot, is_at_upper);
             self.state.reduced[leaving] += wanted;
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::{RngExt, SeedableRng};
-    use rand_chacha::ChaCha8Rng;
-
-    use super::*;
-    use crate::model::{Constraint, Model, Sense};
-    use crate::problem::Problem;
-    use crate::stop::Stop;
-
-    /// Small whole numbers make ties and dependent rows common. One case in eight has a dense column.
-    fn random_lp(seed: u64) -> Problem {
-        let (random, mut model) = (&mut ChaCha8Rng::seed_from_u64(seed), Model::new(Sense::Minimize));
-        let has_dense = seed.is_multiple_of(8);
-        let (vars, rows) =
-            if has_dense { (150, 90) } else { (random.random_range(1..30), random.random_range(1..25)) };
-        let mut inside = Vec::new();
-        for _ in 0..vars {
-            let (cost, value) =
-                (f64::from(random.random_range(-2..=3)), f64::from(random.random_range(0..3)));
-            let var = match random.random_range(0..20) {
-                0 if !has_dense => model.add_continuous(cost, ..),
-                1 => model.add_continuous(cost, value..=value),
-                2..5 => model.add_continuous(cost.abs(), 0.0..),
-                _ => model.add_continuous(cost, 0.0..=2.0),
-            };
-            inside.push((var, value));
-        }
-        for _ in 0..rows {
-            let mut picks: Vec<usize> = (0..3).map(|_| random.random_range(0..vars)).collect();
-            picks.extend(has_dense.then_some(0));
-            let terms: Vec<_> =
-                picks.iter().map(|&at| (inside[at], f64::from(random.random_range(-2..=3)))).collect();
-            let activity =
-                terms.iter().map(|((_, value), a)| value * a).sum::<f64>() + f64::from(seed % 10 == 9);
-            let terms = terms.iter().map(|&((var, _), a)| (var, a));
-            model.add_row(match random.random_range(0..4) {
-                0 => Constraint::equal(terms, activity),
-                1 => Constraint::at_least(terms, activity),
-                _ => Constraint::at_most(terms, activity + f64::from(random.random_range(0..2))),
-            });
-        }
-        Problem::new(&model)
-    }
-
-    #[test]
-    fn the_pushes_end_at_the_optimum_of_the_simplex_and_no_other_verdict_differs() {
-        let (stop, mut counts) = (Stop::default(), [0; 3]);
-        for seed in 0..600 {
-            let (mut plain, budget) = (Simplex::new(&random_lp(seed)), Budget::until(&stop));
-            let (mut crossed, mut pushed) = (plain.clone(), plain.clone());
-            let expected = plain.solve(budget, f64::INFINITY);
-            let mut equations = NormalEquations::new(crossed.bounded_lp(), usize::MAX).unwrap();
-            let verdict = crossed.solve_from_interior(&mut equations, budget, |_| true);
-            assert!(verdict.is_none_or(|verdict| verdict == expected), "seed {seed}");
-            counts[usize::from(expected == Verdict::Optimal)
-                + usize::from(verdict == Some(Verdict::Optimal))] += 1;
-            if verdict == Some(Verdict::Optimal) {
-                assert!((crossed.objective() - plain.objective()).abs() < 1e-7, "seed {seed}");
-                let point = interior::solve(pushed.bounded_lp(), &mut equations, || true).unwrap();
-                pushed.cross_over(point, |_| true).unwrap();
-                assert!(
-                    crossed.iterations <= pushed.iterations + 1,
-                    "seed {seed}: the pushes left work undone"
-                );
-            }
-        }
-        let [without_optimum, missed, solved] = counts;
-        assert!(without_optimum > 50 && missed < 10 && solved > 400, "{counts:?}");
     }
 }

@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::ratio::RatioTest;
 use super::scaling;
 use super::state::{Place, State};
-use crate::lu::Factorizer;
+use crate::lu::{Factorizer, SecondSolve};
 use crate::problem::Problem;
 use crate::safe::sum_up;
 use crate::sparse::{Buffer, Line, Matrix, SparseVector};
@@ -20,9 +20,7 @@ pub(super) struct Scratch {
     /// The entering column, solved with the basis.
     pub(super) column: SparseVector,
     /// The inverse row solved with the basis, for the steepest-edge update.
-    pub(super) edge: SparseVector,
-    /// The column and the edge side by side, while they are solved together.
-    pub(super) lanes: Vec<[f64; 2]>,
+    pub(super) edge: SecondSolve,
     /// The effect of bound flips on the basic variables.
     pub(super) flips: SparseVector,
     /// A right-hand side that is usually dense.
@@ -38,6 +36,8 @@ pub(super) struct Scratch {
     pub(super) restless: Buffer<u32>,
     pub(super) ratio: RatioTest,
     pub(super) by_variable: Vec<f64>,
+    /// Where each basic variable stood when ranging last looked.
+    pub(super) positions: Vec<u32>,
 }
 
 #[derive(Clone, Debug)]

@@ -15,12 +15,18 @@ use crate::tolerance::{DUAL, NOISE, PIVOT, PIVOT_AGREEMENT};
 /// The relative size of a cost perturbation.
 const PERTURBATION: f64 = 5e-7;
 /// A warm solve is often over in a few pivots, so it perturbs only after this many that gain nothing.
-const STALL_LIMIT: u32 = 12;
+const STALL_LIMIT: usize = 12;
+/// Perturbing again looks at every variable, so it waits for `PERTURBED_STALL_LIMIT + variables / 10` such pivots.
+const PERTURBED_STALL_LIMIT: usize = 600;
+/// A row whose stored weight was under this share of its true one is not taken at once.
+const WEIGHT_TRUST: f64 = 0.25;
 const LEAST_WEIGHT: f64 = 1e-4;
 /// Updated factors are not trusted with a pivot under this.
 const RISKY_PIVOT: f64 = 1e-6;
 /// The bound that phase 1 gives to free variables, so that they enter the basis early.
 const FREE_BOX: f64 = 1000.0;
+/// The work of passing a breakpoint in the ratio test, and of flipping its variable.
+const FLIP_WORK: u64 = 50;
 /// Rows in a row that offer no usable pivot, before the attempt is given up.
 const MAX_REFUSALS: u32 = 30;
 
@@ -71,12 +77,14 @@ impl Simplex {
                     self.state.basic[position].ceiling = f64::INFINITY;
                 }
                 Step::Pivoted { gained } => {
-                    stalls += u32::from(!gained);
-                    if stalls > STALL_LIMIT * if perturbed { 50 } else { 1 } {
+                    stalls += usize::from(!gained);
+                    if stalls
+                        > if perturbed { PERTURBED_STALL_LIMIT + self.cost.len() / 10 } else { STALL_LIMIT }
+                    {
                         self.perturb_costs();
                         (perturbed, stalls) = (true, 0);
                     }
-                    if self.state.lu.is_worn() {
+                    if self.is_worn() {
                         self.refresh_dual();
                     }
                 }
@@ -136,6 +144,21 @@ impl Simplex {
             self.shift_infeasible_costs();
         }
         self.compute_primal();
+    }
+
+    /// The most infeasible position, relative to its weight. Leaves its inverse row in scratch.
+    fn choose_leaving_row(&mut self) -> Option<usize> {
+        let state = &mut self.state;
+        loop {
+            let basics = &state.basic[..];
+            let position =
+                state.infeasible.best(|position| basics[position].excess(), &state.weight, &mut self.work)?;
+            state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+            let exact = self.scratch.inverse_row.squared_norm().max(f64::MIN_POSITIVE);
+            if std::mem::replace(&mut state.weight[position], exact) >= WEIGHT_TRUST * exact {
+                return Some(position);
+            }
+        }
     }
 
     fn dual_step(&mut self, position: usize) -> Step {
@@ -199,22 +222,20 @@ impl Simplex {
     }
 
     fn compute_column_and_edge(&mut self, entering: usize) {
-        let Scratch { column, edge, inverse_row, lanes, .. } = &mut self.scratch;
+        let Scratch { column, edge, inverse_row, .. } = &mut self.scratch;
         column.clear();
         add_column(&self.columns, entering, 1.0, column);
-        edge.copy_from(inverse_row);
-        self.state.lu.solve_both(column, edge, lanes);
+        self.state.lu.solve_both(column, inverse_row, edge);
     }
 
     fn update_weights(&mut self, position: usize, pivot: f64) {
         let (state, scratch) = (&mut self.state, &mut self.scratch);
         let (new_weight, cross) = (state.weight[position] / (pivot * pivot), -2.0 / pivot);
-        for (other, a) in scratch.column.iter() {
-            let weight = state.weight[other] + a * (new_weight * a + cross * scratch.edge.values[other]);
+        for ((other, a), edge) in scratch.column.iter().zip(&scratch.edge.entries) {
+            let weight = state.weight[other] + a * (new_weight * a + cross * edge);
             state.weight[other] = if weight > LEAST_WEIGHT { weight } else { LEAST_WEIGHT };
         }
         state.weight[position] = new_weight.max(LEAST_WEIGHT);
-        self.work += 5 * scratch.edge.index.len() as u64;
     }
 
     fn flip_passed_variables(&mut self) {
@@ -226,12 +247,11 @@ impl Simplex {
             let change = state.value[var] - old;
             state.objective += change * state.reduced[var];
             add_column(&self.columns, var, change, flips);
+            self.work += FLIP_WORK;
         }
         if !flips.index.is_empty() {
             state.lu.solve(flips);
-            for (position, change) in flips.iter() {
-                state.move_basic(position, -change);
-            }
+            state.move_basics(flips, -1.0);
         }
     }
 }

@@ -4,6 +4,7 @@ use super::data::{SidedRow, Simplex};
 use super::scaling::{self, allowed_violation};
 use super::state::Place;
 use crate::safe::is_far;
+use crate::sparse::Line;
 use crate::tolerance::STRICT;
 
 impl Simplex {
@@ -57,6 +58,38 @@ impl Simplex {
             self.set_row_bounds(self.rows.lines() - 1, lower, upper);
         }
         self.rows_changed();
+    }
+
+    /// Appends nonbasic variables, each with its column, its cost and its bounds. The factors stay as they are.
+    #[allow(dead_code)]
+    pub fn add_columns<'a>(&mut self, columns: impl IntoIterator<Item = (Line<'a>, f64, f64, f64)>) {
+        let old = self.n;
+        let row_factors: Vec<f64> = self.unit[old..].iter().map(|unit| 1.0 / unit).collect();
+        for (line, cost, lower, upper) in columns {
+            let (var, unit) = (self.cost.len(), scaling::column_factor(line, &row_factors));
+            self.columns.push(line.iter().map(|(row, a)| (row, a * unit * row_factors[row])));
+            self.state.push(Place::Lower);
+            self.cost.push(cost * unit * self.cost_factor);
+            self.unit.push(unit);
+            self.slack.push(allowed_violation(unit));
+            self.set_bounds(var, lower, upper);
+        }
+        // They go before the logicals.
+        self.n = self.columns.lines();
+        let (added, state) = (self.n - old, &mut self.state);
+        let numbers =
+            [&mut state.lower, &mut state.upper, &mut state.cost, &mut state.value, &mut state.reduced];
+        for vector in numbers.into_iter().chain([&mut self.cost, &mut self.unit, &mut self.slack]) {
+            vector[old..].rotate_right(added);
+        }
+        state.place[old..].rotate_right(added);
+        state.direction[old..].rotate_right(added);
+        state.basis.iter_mut().filter(|var| **var as usize >= old).for_each(|var| *var += added as u32);
+        state.cost.copy_from_slice(&self.cost);
+        (state.costs_are_true, state.duals_are_fresh) = (true, false);
+        self.rows = self.columns.transposed(row_factors.len());
+        self.scratch.products.resize(self.n);
+        self.work += 2 * self.rows.nonzeros() as u64;
     }
 
     /// Drops the rows that `keep` does not mark. The restart is warm if their logicals are basic.
@@ -136,13 +169,7 @@ impl Simplex {
     fn rows_changed(&mut self) {
         self.columns = self.rows.transposed(self.n);
         let scratch = &mut self.scratch;
-        for vector in [
-            &mut scratch.inverse_row,
-            &mut scratch.column,
-            &mut scratch.edge,
-            &mut scratch.flips,
-            &mut scratch.full,
-        ] {
+        for vector in [&mut scratch.inverse_row, &mut scratch.column, &mut scratch.flips, &mut scratch.full] {
             vector.resize(self.rows.lines());
         }
         self.state.is_factorized = false;

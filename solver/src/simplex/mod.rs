@@ -9,14 +9,15 @@
 //! Koberstein, "The dual simplex method, techniques for a fast and stable implementation" (2005).
 
 mod basis;
+mod candidates;
 mod certificate;
 mod cold;
 mod crossover;
 mod data;
 mod dual;
+mod dual_problem;
 mod edit;
 mod far;
-mod pricing;
 mod primal;
 mod ranging;
 mod ratio;
@@ -28,3 +29,6 @@ pub(crate) use cold::{ColdOptions, ColdSolve};
 pub(crate) use data::Simplex;
 pub(crate) use solve::{Budget, Verdict};
 pub(crate) use state::{Place, State};
+
+#[cfg(test)]
+mod tests;

@@ -5,19 +5,27 @@
 
 use rand::RngExt;
 
+use super::candidates::Candidates;
 use super::data::Simplex;
 use super::solve::{Budget, Verdict};
 use super::state::Place;
 use crate::tolerance::{DUAL, PIVOT, PIVOT_AGREEMENT, PRIMAL, TIGHTEST};
 
-/// Degenerate steps in a row before the bounds of the basic variables are widened.
-const STALL_LIMIT: u32 = 30;
+/// The bounds of the basic variables are widened after `STALL_LIMIT + rows / 100` degenerate steps in a row.
+const STALL_LIMIT: usize = 30;
 /// The relative size of that widening.
 const WIDENING: f64 = 5.0 * PRIMAL;
 /// Devex weights start again once one is this large.
 const MAX_WEIGHT: f64 = 1e6;
 /// A bound gives way to at most this much drift; beyond it the dual method takes over.
 const MAX_DRIFT: f64 = 1e-5;
+
+/// What the choice of the entering variable goes by.
+#[derive(Default)]
+struct Devex {
+    weights: Vec<f64>,
+    attractive: Candidates,
+}
 
 impl Simplex {
     /// Whether a variable should enter, judged on both its scaled and its true reduced cost.
@@ -44,10 +52,11 @@ impl Simplex {
     }
 
     fn primal_iterations(&mut self, budget: &Budget) -> Verdict {
-        let mut weights = vec![1.0; self.cost.len()];
+        let mut devex = Devex { weights: vec![1.0; self.cost.len()], ..Devex::default() };
+        self.list_attractive(&mut devex);
         let mut stalls = 0;
         loop {
-            let Some(entering) = self.choose_entering(&weights) else { return Verdict::Optimal };
+            let Some(entering) = self.choose_entering(&mut devex) else { return Verdict::Optimal };
             if let Some(verdict) = budget.exhausted(self) {
                 return verdict;
             }
@@ -67,32 +76,36 @@ impl Simplex {
                     return Verdict::Unbounded;
                 }
                 None => is_stale = true,
-                Some(position) => match self.primal_pivot(position, entering, direction, &mut weights) {
+                Some(position) => match self.primal_pivot(position, entering, direction, &mut devex) {
                     Some(step) if step.abs() > TIGHTEST => stalls = 0,
                     Some(_) => stalls += 1,
                     None if is_fresh => return Verdict::Failed,
                     None => is_stale = true,
                 },
             }
-            if stalls > STALL_LIMIT {
+            if stalls > STALL_LIMIT + self.row_count() / 100 {
                 self.widen_basic_bounds();
                 stalls = 0;
             }
-            if (is_stale || self.state.lu.is_worn()) && !self.refresh_primal() {
-                return Verdict::Optimal;
+            if is_stale || self.is_worn() {
+                if !self.refresh_primal() {
+                    return Verdict::Optimal;
+                }
+                self.list_attractive(&mut devex);
             }
         }
     }
 
-    fn choose_entering(&mut self, weights: &[f64]) -> Option<usize> {
-        let (mut best, mut best_score) = (None, 0.0);
-        for (var, &weight) in weights.iter().enumerate() {
-            let attraction = self.state.attraction(var);
-            if attraction * attraction.abs() > best_score * weight && self.is_attractive(var) {
-                (best, best_score) = (Some(var), attraction * attraction / weight);
-            }
-        }
-        self.work += weights.len() as u64;
+    fn list_attractive(&mut self, devex: &mut Devex) {
+        devex.attractive.reset((0..self.cost.len()).map(|var| self.state.attraction(var) > TIGHTEST));
+        self.work += self.cost.len() as u64;
+    }
+
+    fn choose_entering(&mut self, devex: &mut Devex) -> Option<usize> {
+        let attraction = |var: usize| if self.is_attractive(var) { self.state.attraction(var) } else { 0.0 };
+        let mut work = 0;
+        let best = devex.attractive.best(attraction, &devex.weights, &mut work);
+        self.work += work;
         best
     }
 
@@ -119,10 +132,9 @@ impl Simplex {
     fn flip(&mut self, var: usize, step: f64) {
         self.state.rest(var, step > 0.0);
         self.state.objective += step * self.state.reduced[var];
-        for (position, a) in self.scratch.column.iter() {
-            self.state.move_basic(position, -step * a);
-        }
+        self.state.move_basics(&self.scratch.column, -step);
         self.iterations += 1;
+        self.work += 2 * self.scratch.column.index.len() as u64 + self.state.lu.take_work();
     }
 
     /// Returns the step taken, or nothing if the factors disagree with themselves.
@@ -131,7 +143,7 @@ impl Simplex {
         position: usize,
         entering: usize,
         direction: f64,
-        weights: &mut [f64],
+        devex: &mut Devex,
     ) -> Option<f64> {
         self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
         self.compute_tableau_row();
@@ -155,15 +167,20 @@ impl Simplex {
                 self.state.lower[leaving] = value;
             }
         }
+        self.pivot(position, entering, step, row_pivot, to_upper);
+        let (weights, row) = (&mut devex.weights, &self.scratch.tableau_row);
         let reference = weights[entering] / (pivot * pivot);
-        for &(var, a) in self.scratch.tableau_row.iter() {
+        let moved = row.iter().map(|&(var, a)| {
             weights[var as usize] = weights[var as usize].max(reference * a * a);
-        }
+            var as usize
+        });
+        let moved = moved.chain([leaving]).map(|var| (var, self.state.attraction(var) > TIGHTEST));
+        devex.attractive.add(row.len() + 1, moved);
         weights[leaving] = reference.max(1.0);
         if weights[entering] > MAX_WEIGHT {
             weights.fill(1.0);
+            self.list_attractive(devex);
         }
-        self.pivot(position, entering, step, row_pivot, to_upper);
         self.state.weight[position] = 1.0;
         Some(step)
     }

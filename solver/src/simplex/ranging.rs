@@ -72,10 +72,13 @@ impl Simplex {
         (own(steps.most), own(steps.least))
     }
 
-    fn position(&self, var: usize) -> Option<usize> {
-        let mut basis = self.state.basis.iter();
-        (self.state.place[var] == Place::Basic)
-            .then(|| basis.position(|&basic| basic as usize == var))
-            .flatten()
+    fn position(&mut self, var: usize) -> Option<usize> {
+        let (basis, positions) = (&self.state.basis, &mut self.scratch.positions);
+        (self.state.place[var] == Place::Basic).then_some(())?;
+        positions.resize(self.cost.len(), 0);
+        if basis.get(positions[var] as usize) != Some(&(var as u32)) {
+            (0..).zip(basis).for_each(|(position, &basic)| positions[basic as usize] = position);
+        }
+        Some(positions[var] as usize)
     }
 }

@@ -13,6 +13,8 @@ use crate::tolerance::DUAL;
 const STABLE_SHARE: f64 = 0.1;
 /// The first pass widens its horizon by this factor until the step must end within it.
 const HORIZON_GROWTH: f64 = 8.0;
+/// Each group takes a pass over the breakpoints. After this many, it is cheaper to sort the rest.
+const UNSORTED_GROUPS: usize = 10;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Breakpoint {
@@ -72,9 +74,13 @@ impl RatioTest {
         let is_hopeless = used < excess;
 
         self.group_starts.clear();
-        let (mut step, mut end, mut used) = (first_step, 0, 0.0);
+        let (mut step, mut end, mut used, mut is_sorted) = (first_step, 0, 0.0, false);
         while used < excess && end < near {
             let (start, mut next) = (end, f64::INFINITY);
+            if !is_sorted && self.group_starts.len() >= UNSORTED_GROUPS {
+                points[start..near].sort_unstable_by(|a, b| (a.room / a.size).total_cmp(&(b.room / b.size)));
+                is_sorted = true;
+            }
             for i in start..near {
                 let point = points[i];
                 if point.room <= step * point.size {
@@ -83,6 +89,8 @@ impl RatioTest {
                     end += 1;
                 } else if point.room + DUAL < next * point.size {
                     next = (point.room + DUAL) / point.size;
+                } else if is_sorted && point.room > next * point.size {
+                    break;
                 }
             }
             if end > start {

@@ -23,7 +23,21 @@ pub(super) fn allowed_violation(unit: f64) -> f64 {
 
 fn extremes(line: Line, other: &[f64]) -> Option<(f64, f64)> {
     let sizes = line.iter().map(|(i, a)| a.abs() * other[i]);
-    (line.len() > 0).then(|| sizes.fold((f64::INFINITY, 0.0), |(least, most), a| (a.min(least), a.max(most))))
+    (line.len() > 0).then(|| {
+        sizes.fold((f64::INFINITY, 0.0), |(least, most), a| {
+            (if a < least { a } else { least }, if a > most { a } else { most })
+        })
+    })
+}
+
+/// The factor that makes one the geometric mean of a line's least and largest entry.
+fn balance(line: Line, other: &[f64]) -> f64 {
+    extremes(line, other).map_or(1.0, |(least, most)| 1.0 / (least.sqrt() * most.sqrt()))
+}
+
+/// The factor for a new column, once its rows are scaled.
+pub(super) fn column_factor(column: Line, rows: &[f64]) -> f64 {
+    power_of_two(balance(column, rows))
 }
 
 /// The factor for each column, by passes of geometric means.
@@ -36,15 +50,12 @@ pub(super) fn column_factors(problem: &Problem) -> Vec<f64> {
     if (0..rows.len()).all(is_fine) {
         return columns;
     }
-    let balance = |extremes: Option<(f64, f64)>| {
-        extremes.map_or(1.0, |(least, most)| 1.0 / (least.sqrt() * most.sqrt()))
-    };
     for _ in 0..PASSES {
         for (i, factor) in rows.iter_mut().enumerate() {
-            *factor = balance(extremes(problem.rows.line(i), &columns));
+            *factor = balance(problem.rows.line(i), &columns);
         }
         for (j, factor) in columns.iter_mut().enumerate() {
-            *factor = balance(extremes(problem.columns.line(j), &rows));
+            *factor = balance(problem.columns.line(j), &rows);
         }
     }
     columns.into_iter().map(power_of_two).collect()

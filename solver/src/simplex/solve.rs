@@ -38,8 +38,9 @@ const CLOCK_INTERVAL: u64 = 32;
 const MAX_TURNS: usize = 12;
 /// Iterations for each row and column before an attempt counts as cycling.
 const PATIENCE: u64 = 100;
-/// The work between two questions whether to go on. It grows, since a solve loses a little each time that it stops.
-const FIRST_SLICE: u64 = 50_000_000;
+/// The work between two questions whether to go on, for each entry and variable. It grows, since a solve loses a
+/// little each time that it stops.
+const FIRST_SLICE: u64 = 100;
 const SLICES_TO_DOUBLE: u64 = 8;
 
 impl<'a> Budget<'a> {
@@ -99,7 +100,7 @@ impl Simplex {
     }
 
     /// Goes on with a solve that was stopped, under the perturbed costs that it had.
-    pub fn resume(&mut self, budget: Budget, cutoff: f64) -> Verdict {
+    pub(super) fn resume(&mut self, budget: Budget, cutoff: f64) -> Verdict {
         if self.state.is_factorized && !self.state.costs_are_true {
             self.compute_duals();
             if self.rest_nonbasics(true) == 0 {
@@ -116,13 +117,13 @@ impl Simplex {
     }
 
     /// Resumes for as long as `goes_on` accepts the count of work. `None` if it is stopped.
-    pub fn resume_while(
+    pub(super) fn resume_while(
         &mut self,
         budget: Budget,
         cutoff: f64,
         goes_on: impl Fn(u64) -> bool,
     ) -> Option<Verdict> {
-        let mut slice = FIRST_SLICE;
+        let mut slice = FIRST_SLICE * (self.rows.nonzeros() + self.cost.len() + 10_000) as u64;
         loop {
             let last_work = budget.last_work.min(self.work.saturating_add(slice));
             match self.resume(Budget { last_work, ..budget }, cutoff) {
@@ -159,8 +160,12 @@ impl Simplex {
         }
     }
 
+    pub(super) fn has_logical_basis(&self) -> bool {
+        self.state.basis.iter().all(|&var| var as usize >= self.n)
+    }
+
     fn attempt(&mut self, budget: &Budget, cutoff: f64) -> Verdict {
-        let is_cold = self.state.basis.iter().all(|&var| var as usize >= self.n);
+        let is_cold = self.has_logical_basis();
         for turn in 0..MAX_TURNS {
             self.prepare();
             let verdict = match self.reach_feasibility(budget, cutoff, turn == 0, is_cold) {

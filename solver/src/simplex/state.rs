@@ -1,6 +1,8 @@
 //! The basis and the solution that goes with it.
 
+use super::candidates::Candidates;
 use crate::lu::Lu;
+use crate::sparse::SparseVector;
 use crate::tolerance::DUAL;
 
 /// Where a variable stands.
@@ -55,10 +57,8 @@ pub(crate) struct State {
     pub(super) basic: Vec<Basic>,
     /// The dual steepest-edge weight of each position.
     pub(super) weight: Vec<f64>,
-    /// Holds every infeasible position whose merit is above `unlisted_merit`, and `is_listed` marks its members.
-    pub(super) infeasible: Vec<u32>,
-    pub(super) is_listed: Vec<bool>,
-    pub(super) unlisted_merit: f64,
+    /// The positions whose variables are out of bounds.
+    pub(super) infeasible: Candidates,
     pub(super) lu: Lu,
     pub(super) is_factorized: bool,
     pub(super) objective: f64,
@@ -124,13 +124,13 @@ impl State {
         (self.costs_are_true, self.duals_are_fresh) = (false, false);
     }
 
-    #[inline]
-    pub(super) fn move_basic(&mut self, position: usize, amount: f64) {
-        let basic = &mut self.basic[position];
-        basic.value += amount;
-        if basic.excess() > 0.0 && !self.is_listed[position] {
-            self.is_listed[position] = true;
-            self.infeasible.push(position as u32);
-        }
+    /// Adds `factor * column` to the basic values.
+    pub(super) fn move_basics(&mut self, column: &SparseVector, factor: f64) {
+        let basics = &mut self.basic[..];
+        let moved = column.iter().map(|(position, a)| {
+            basics[position].value += factor * a;
+            (position, basics[position].excess() > 0.0)
+        });
+        self.infeasible.add(column.index.len(), moved);
     }
 }

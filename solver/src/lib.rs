@@ -21,6 +21,7 @@
 //! ```
 
 mod basis;
+mod blocks;
 mod branching;
 mod builtin;
 mod callback;

@@ -154,7 +154,7 @@ impl Feature {
     pub fn group(self) -> Feature {
         use Feature::*;
         match self {
-            Probing | Restarts => Presolve,
+            Probing | Restarts | Blocks => Presolve,
             GomoryCuts | MirCuts | CoverCuts | FlowCoverCuts | CliqueCuts | ZeroHalfCuts | NetworkCuts => {
                 Cuts
             }

@@ -193,7 +193,12 @@ impl<'a> Search<'a> {
         Effort { nodes: self.tree.nodes.opened, work: self.tree.work(&self.sub), background_work }
     }
 
-    fn nodes(&self) -> u64 {
+    /// What the open nodes take.
+    pub fn bytes(&self) -> usize {
+        self.tree.nodes.queue.bytes()
+    }
+
+    pub fn nodes(&self) -> u64 {
         self.history.nodes + self.tree.nodes.opened
     }
 

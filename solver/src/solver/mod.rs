@@ -1,6 +1,7 @@
 //! The branch-and-cut solver as users see it: a model that can be solved, changed and solved again.
 
 mod advance;
+mod attempt;
 mod edit;
 mod kept_lp;
 mod linear;
@@ -10,6 +11,7 @@ mod prepared;
 mod relaxation;
 mod run;
 mod start;
+mod status;
 
 use std::sync::Arc;
 

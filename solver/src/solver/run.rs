@@ -1,39 +1,20 @@
-//! One solve from start to end: presolve, starts, the search, and what its ending means.
+//! One solve from start to end: its job, the method that it gets, and its outcome.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use super::paused::Paused;
-use super::prepared::Prepared;
 use super::{Scope, Solver};
-use crate::callback::{Callback, Contexts};
+use crate::Error;
+use crate::callback::Callback;
 use crate::job::{Job, SearchState};
-use crate::model::Constraint;
 use crate::outcome::{Outcome, Status};
 use crate::presolve::Options;
-use crate::reformulation::{Literal, reformulate};
-use crate::search::{Ending, Limits, Search, SearchOptions};
+use crate::reformulation::reformulate;
+use crate::search::Ending;
 use crate::settings::{Feature, Settings};
 use crate::stop::Stop;
-use crate::subproblem::{Nesting, Root};
 use crate::tolerance::FEASIBILITY;
-use crate::trace::{Event, Origin};
-use crate::{Error, parallel};
-
-/// How a search ended, and the least bounds of the nodes that it left open and that it lost.
-struct End {
-    ending: Ending,
-    open_bound: f64,
-    lost_bound: f64,
-}
-
-const EMPTY: End = End { ending: Ending::Closed, open_bound: f64::INFINITY, lost_bound: f64::INFINITY };
-const NOT_BEGUN: End = End {
-    ending: Ending::Limit(Status::TimeLimit),
-    open_bound: f64::NEG_INFINITY,
-    lost_bound: f64::INFINITY,
-};
+use crate::trace::Event;
 
 impl Solver {
     pub(super) fn run(
@@ -162,173 +143,5 @@ impl Solver {
         let outcome = Outcome::new(status, solutions.collect(), job.signed(bound), state.counters);
         job.emit(|| Event::Finished { objective: outcome.objective(), bound: outcome.bound });
         Ok(outcome)
-    }
-
-    /// Searches again for as long as an ending leaves the status open.
-    fn search_to_status(
-        &mut self,
-        job: &Job,
-        state: &mut SearchState,
-        scope: Scope,
-        mut options: Options,
-    ) -> Result<(Status, End), Error> {
-        let mut rows = scope.rows().to_vec();
-        if let Some(paused) = &self.paused {
-            (options, rows) = (paused.options, paused.rows.clone());
-        }
-        loop {
-            let end = self.search(job, state, scope, &rows, options)?;
-            let status = match &end.ending {
-                Ending::Closed
-                    if end.lost_bound < job.threshold(state) && options.reduces && options.dual =>
-                {
-                    options.dual = false;
-                    None
-                }
-                // A substitution can magnify errors, so the model as given may succeed where its reduction failed.
-                Ending::Closed if end.lost_bound < job.threshold(state) && options.reduces => {
-                    (options.reduces, options.probes) = (false, false);
-                    None
-                }
-                Ending::Closed if end.lost_bound < job.threshold(state).min(job.goal(state)) => {
-                    return Err(Error::Numerical(
-                        "a part of the search could not be solved within the tolerances".into(),
-                    ));
-                }
-                Ending::Closed if state.solutions.is_empty() => Some(Status::Infeasible),
-                Ending::Closed => Some(Status::Optimal),
-                Ending::Limit(status) => Some(*status),
-                Ending::Unbounded(literals) => match self.look_for_ray_origin(job, state, scope, literals)? {
-                    Status::Infeasible if !literals.is_empty() => {
-                        rows.push(Literal::any(literals));
-                        None
-                    }
-                    Status::Optimal => Some(Status::Unbounded),
-                    other => Some(other),
-                },
-            };
-            match status {
-                Some(status) => return Ok((status, end)),
-                None => job.emit(|| Event::Restarted),
-            }
-        }
-    }
-
-    /// None if the model is infeasible, or if the solve must stop.
-    fn root(&mut self, job: &Job, options: Options) -> Option<Root> {
-        if job.stop.is_due() {
-            return None;
-        }
-        let prepared = match self.prepared.take() {
-            Some(prepared) if prepared.suits(job.model, &self.movable, options) => prepared,
-            before => Prepared::new(job, &self.movable, options, before.as_ref()),
-        };
-        // A presolve that was cut short is sound, but not worth keeping.
-        if job.stop.is_due() {
-            return None;
-        }
-        self.prepared.insert(prepared).root(job, &self.movable, &self.pseudocosts)
-    }
-
-    pub(super) fn keep_root(&mut self, job: &Job, root: Option<Root>) {
-        if let Some((prepared, root)) = self.prepared.as_mut().zip(root) {
-            prepared.keep_root(root, job.model, &self.movable);
-        }
-    }
-
-    /// Searches the part of the model that meets `rows`, or goes on with the search that was paused.
-    fn search(
-        &mut self,
-        job: &Job,
-        state: &mut SearchState,
-        scope: Scope,
-        rows: &[Constraint],
-        options: Options,
-    ) -> Result<End, Error> {
-        let mut search = if let Some(paused) = self.paused.take() {
-            let mut search = paused.search.resume(job);
-            self.try_starts(job, search.state(), rows)?;
-            search
-        } else {
-            let is_part = !rows.is_empty() || matches!(scope, Scope::Part(..));
-            let root = self
-                .root(job, options)
-                .and_then(|root| if is_part { root.restricted(job, rows) } else { Some(root) });
-            if let Scope::Part(kind, _) = scope {
-                let free = root.as_ref().map_or(0, |root| root.space.integers.len());
-                job.emit(|| Event::NeighbourhoodEntered { node: 0, kind, free });
-            }
-            self.try_starts(job, state, rows)?;
-            if job.stop.is_due() {
-                return Ok(NOT_BEGUN);
-            }
-            let Some(root) = root else { return Ok(EMPTY) };
-            let options = SearchOptions {
-                nesting: Nesting::Main,
-                plugins: Arc::clone(&self.plugins),
-                explorer: parallel::explore,
-                keeps_root: !is_part && !self.movable.is_empty(),
-                is_whole: options.dual,
-            };
-            Search::new(job, root, std::mem::take(state), options)
-        };
-        let limits = Limits::of(job.settings);
-        let ending =
-            search.run(if self.is_advancing { Limits { hard_work: u64::MAX, ..limits } } else { limits });
-        let result = search.result();
-        if self.is_advancing && matches!(ending, Ok(Ending::Limit(_))) {
-            state.clone_from(search.state());
-            self.paused = Some(Box::new(Paused {
-                search: search.pause(),
-                settings: job.settings.clone(),
-                contexts: job.contexts,
-                options,
-                rows: rows.to_vec(),
-                debug: job.debug.clone(),
-                was_observed: job.was_observed.load(Ordering::Relaxed),
-            }));
-        } else {
-            *state = SearchState { is_closed: false, ..std::mem::take(search.state()) };
-        }
-        let ending = ending?;
-        self.keep_root(job, result.root);
-        self.pseudocosts.write_back(&result.pseudocosts, &result.space.mapping.origin);
-        Ok(End { ending, open_bound: result.open_bound, lost_bound: result.lost_bound })
-    }
-
-    /// A ray needs a solution to start from, in which the literals are false. Returns `Optimal` if there is one.
-    fn look_for_ray_origin(
-        &mut self,
-        job: &Job,
-        state: &mut SearchState,
-        scope: Scope,
-        literals: &[Literal],
-    ) -> Result<Status, Error> {
-        if state.incumbent().is_some_and(|best| !literals.iter().any(|literal| literal.holds(&best.values))) {
-            return Ok(Status::Optimal);
-        }
-        let mut model = job.model.clone();
-        model.vars().for_each(|var| model.set_cost(var, 0.0));
-        let mut settings = self.follow_up_settings(job.settings).pool_size(1);
-        (settings.cutoff, settings.objective_step, settings.observer) = (None, 0.0, None);
-        let contexts =
-            if job.contexts.contains(Contexts::CANDIDATE) { Contexts::CANDIDATE } else { Contexts::NONE };
-        let inner =
-            Job { model: &model, settings: &settings, contexts, stop: job.stop.clone(), debug: None, ..*job };
-        let fixings = literals.iter().map(|literal| Literal::any(&[literal.negated()]));
-        let rows: Vec<_> = scope.rows().iter().cloned().chain(fixings).collect();
-        let solutions = std::mem::take(&mut state.solutions);
-        // The user's plug-ins are written for the true objective.
-        let (plugins, is_advancing) =
-            (std::mem::take(&mut self.plugins), std::mem::take(&mut self.is_advancing));
-        self.prepared = None;
-        let outcome = self.run_job(
-            &inner,
-            state,
-            if literals.is_empty() { scope } else { Scope::Part(Origin::Relaxation, &rows) },
-        );
-        (self.plugins, self.is_advancing) = (plugins, is_advancing);
-        (self.prepared, state.solutions, state.bound) = (None, solutions, f64::NEG_INFINITY);
-        Ok(outcome?.status)
     }
 }

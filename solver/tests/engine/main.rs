@@ -4,6 +4,7 @@
 
 mod advance;
 mod big_m;
+mod blocks;
 mod callback_rows;
 mod callbacks;
 mod contexts;

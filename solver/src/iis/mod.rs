@@ -10,6 +10,8 @@ mod filter;
 mod rotation;
 mod subset;
 
+use std::cell::Cell;
+
 use filter::{Filter, Test};
 use rustc_hash::FxHashSet;
 pub use subset::{InfeasibleSubset, Requirement};
@@ -19,6 +21,10 @@ use crate::{Error, Lp, LpStatus, Model, Settings, Solver, Status};
 /// The nodes that one test may take, unless the settings have a limit. Without its bounds, an integer could be
 /// branched on for ever.
 const TEST_NODES: u64 = 20_000;
+/// A test for each member would take quadratic time. So unless the settings have a limit on time, all tests together
+/// may read `FREE_READS + READS_PER_REQUIREMENT * requirements` requirements, which is enough for any model with 2,000.
+const FREE_READS: usize = 5_000_000;
+const READS_PER_REQUIREMENT: usize = 200;
 
 /// What [`diagnose`] found.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +39,9 @@ pub enum Diagnosis {
 }
 
 /// Looks for a few requirements of a model that cannot hold together. The limits on time are for the whole search.
+///
+/// Without one, the search for fewer ends after the effort of about 200 solves of a large model, or of more of a small
+/// one. The subset is then infeasible, but not [irreducible](InfeasibleSubset::is_irreducible).
 ///
 /// ```
 /// use tailcut_solver::{Constraint, Diagnosis, Model, Requirement, Settings, diagnose};
@@ -51,18 +60,29 @@ pub fn diagnose(model: &Model, settings: &Settings) -> Result<Diagnosis, Error> 
     (settings.cutoff, settings.observer, settings.objective_step) = (None, None, 0.0);
     settings.priorities.clear();
     let mut filter = Filter::new(model, subset::requirements(model), FxHashSet::default());
-    let mut is_irreducible = true;
+    let (mut is_irreducible, requirements, reads) = (true, filter.kept().len(), Cell::new(0));
+    let is_spent =
+        || stop.deadline.is_none() && reads.get() > FREE_READS + READS_PER_REQUIREMENT * requirements;
+    let must_stop = || stop.is_due() || is_spent();
 
     let mut relaxation = Lp::new(model)?;
     model.vars().try_for_each(|var| relaxation.set_cost(var, 0.0))?;
     let is_linear = relaxation.solve(&settings).is_ok_and(|status| status == LpStatus::Infeasible);
+    // What the relaxation needs, whole numbers may do without.
+    let mut needed_whole = FxHashSet::default();
     if is_linear {
         let circuit = circuit::of(model, &relaxation);
-        let mut test = |trial: &[Requirement]| test_linear(model, &mut relaxation, trial, &settings);
+        let mut test = |trial: &[Requirement]| {
+            reads.set(reads.get() + requirements);
+            test_linear(model, &mut relaxation, trial, &settings)
+        };
         if let Some(circuit) = circuit.filter(|circuit| test(&circuit.members) == Test::Infeasible) {
+            if circuit.stays_whole {
+                needed_whole.clone_from(&circuit.needed);
+            }
             filter = Filter::new(model, circuit.members, circuit.needed);
         }
-        is_irreducible = filter.run(|| stop.is_due(), test);
+        is_irreducible = filter.run(must_stop, test);
     } else {
         match Solver::new(subset::extract(model, filter.kept()))?.solve(&settings)?.status() {
             Status::Infeasible => {}
@@ -74,9 +94,12 @@ pub fn diagnose(model: &Model, settings: &Settings) -> Result<Diagnosis, Error> 
     let part = subset::extract(model, filter.kept());
     if !is_linear || part.has_disjunctions() || part.vars().any(|var| part.is_integer(var)) {
         let settings = settings.clone().node_limit(settings.node_limit.unwrap_or(TEST_NODES));
-        // What the relaxation needs, whole numbers may do without.
-        filter = Filter::new(model, filter.kept().to_vec(), FxHashSet::default());
-        is_irreducible = filter.run(|| stop.is_due(), |trial| test_mixed(model, trial, &settings));
+        reads.set(0);
+        filter = Filter::new(model, filter.kept().to_vec(), needed_whole);
+        is_irreducible = filter.run(must_stop, |trial| {
+            reads.set(reads.get() + trial.len());
+            test_mixed(model, trial, &settings)
+        });
     }
     Ok(Diagnosis::Infeasible(InfeasibleSubset::new(filter.kept().to_vec(), is_irreducible)))
 }

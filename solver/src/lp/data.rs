@@ -5,7 +5,7 @@ use crate::model::Model;
 use crate::problem::Problem;
 use crate::simplex::{Place, Simplex, Verdict};
 
-/// The simplex method on a model's linear relaxation, without presolve.
+/// A model's linear relaxation. The first solve has presolve, and later ones start from the last basis.
 ///
 /// Results describe the last solve, and are NaN for a variable or row that it did not have. After a
 /// removal or a change of sense they mean nothing until the next solve.

@@ -1,8 +1,9 @@
 //! What the last solve found, in the model's sense.
 
 use super::data::Lp;
+use super::places::{place_of, status_of};
 use crate::Error;
-use crate::basis::{Basis, BasisStatus};
+use crate::basis::Basis;
 use crate::model::{Row, Var};
 use crate::simplex::{Place, Verdict};
 
@@ -62,15 +63,9 @@ impl Lp {
     pub fn basis(&self) -> Basis {
         let places = self.places();
         let (vars, logicals) = places.split_at(self.problem.vars());
-        // A logical is minus its row's activity.
-        let status = |place: &Place, is_row: bool| match (place, is_row) {
-            (Place::Basic, _) => BasisStatus::Basic,
-            (Place::Upper, false) | (Place::Lower, true) => BasisStatus::AtUpper,
-            _ => BasisStatus::AtLower,
-        };
         Basis::new(
-            vars.iter().map(|place| status(place, false)),
-            logicals.iter().map(|place| status(place, true)),
+            vars.iter().map(|&place| status_of(place, false)),
+            logicals.iter().map(|&place| status_of(place, true)),
         )
     }
 
@@ -79,14 +74,11 @@ impl Lp {
         if (basis.vars().len(), basis.rows().len()) != (self.problem.vars(), self.problem.row_count()) {
             return Err(Error::Invalid("the basis is that of a model of another size".into()));
         }
-        let place = |status: &BasisStatus, is_row: bool| match (status, is_row) {
-            (BasisStatus::Basic, _) => Place::Basic,
-            (BasisStatus::AtUpper, false) | (BasisStatus::AtLower, true) => Place::Upper,
-            _ => Place::Lower,
-        };
         let (vars, rows) = (basis.vars().iter(), basis.rows().iter());
-        let places: Vec<Place> =
-            vars.map(|status| place(status, false)).chain(rows.map(|status| place(status, true))).collect();
+        let places: Vec<Place> = vars
+            .map(|&status| place_of(status, false))
+            .chain(rows.map(|&status| place_of(status, true)))
+            .collect();
         self.load_changes();
         self.simplex.set_places(&places);
         (self.has_basis, self.verdict) = (true, None);

@@ -1,13 +1,11 @@
 //! One solve of an [`Lp`].
 
+use super::cold::Limits;
 use super::data::Lp;
 use crate::safe::sum_up;
-use crate::settings::Feature;
-use crate::simplex::{Budget, ColdOptions, ColdSolve, Verdict};
+use crate::simplex::{Budget, Verdict};
+use crate::stop::Stop;
 use crate::{Error, Settings};
-
-/// The work between two reports to a watcher: about half a second's.
-const WATCHED_SLICE: u64 = 500_000_000;
 
 /// How a solve of an [`Lp`] ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,16 +31,16 @@ impl Lp {
     /// Solves from the last basis. Of the settings, the limits on time and work, the interrupt and the cutoff apply;
     /// with no basis yet, so do the threads, the memory limit, and the features of presolve and interior point.
     pub fn solve(&mut self, settings: &Settings) -> Result<LpStatus, Error> {
-        self.solve_watched(settings, &mut |_| {})
+        self.solve_watched(settings, &settings.start()?, &mut |_| {})
     }
 
     /// Also tells `watch` the count of iterations now and then, during a long solve from no basis.
     pub(crate) fn solve_watched(
         &mut self,
         settings: &Settings,
+        stop: &Stop,
         watch: &mut dyn FnMut(u64),
     ) -> Result<LpStatus, Error> {
-        let stop = settings.start()?;
         self.load_changes();
         self.verdict = None;
         if self.problem.has_crossed_bounds() {
@@ -52,23 +50,11 @@ impl Lp {
             .cutoff
             .map_or(f64::INFINITY, |cutoff| sum_up(self.sign * cutoff, -self.sign * self.offset));
         let last_work = self.simplex.work.saturating_add(settings.work_limit.unwrap_or(u64::MAX));
-        let budget = Budget { last_work, ..Budget::until(&stop) };
-        let verdict = if std::mem::replace(&mut self.has_basis, true) {
+        let budget = Budget { last_work, ..Budget::until(stop) };
+        let verdict = if self.has_basis {
             self.simplex.solve(budget, cutoff)
         } else {
-            let mut cold = ColdSolve::new(ColdOptions {
-                threads: settings.threads,
-                memory_limit: settings.memory_limit,
-                allows_interior_point: settings.uses(Feature::InteriorPoint),
-            });
-            loop {
-                match cold.run_for(WATCHED_SLICE, &mut self.simplex, budget, cutoff) {
-                    Verdict::Stopped if self.simplex.work < last_work && !stop.is_due() => {
-                        watch(self.simplex.iterations)
-                    }
-                    verdict => break verdict,
-                }
-            }
+            self.solve_cold(&mut Limits { settings, budget, cutoff, watch })
         };
         self.verdict = Some(verdict);
         match verdict {

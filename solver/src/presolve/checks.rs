@@ -37,9 +37,8 @@ impl Workspace {
             point.meets_bounds(var, column.lower, column.upper)
                 && (!column.integer || fractionality(point.value(var)) <= INTEGRALITY)
         }) && rows.all(|(row, data)| point.meets_row(self.row(row), data.lower, data.upper))
-            && self.definitions.iter().all(|definition| {
-                let terms = definition.terms.iter().copied().chain([(definition.var, -1.0)]);
-                point.meets_row(terms, -definition.constant, -definition.constant)
+            && self.postsolve.definitions().all(|(var, constant, terms)| {
+                point.meets_row(terms.iter().chain([(var, -1.0)]), -constant, -constant)
             })
     }
 }

@@ -1,8 +1,11 @@
 //! Reductions that look at one column.
 
 use super::options::Infeasible;
+use super::postsolve::Step;
 use super::rows::{MAX_PIVOT_RATIO, is_multiple};
 use super::workspace::{Terms, Workspace};
+use crate::basis::BasisStatus;
+use crate::safe::FAR;
 use crate::tolerance::{EPSILON, NEARLY_ZERO};
 
 /// A free column is substituted if that adds at most this many entries.
@@ -40,14 +43,21 @@ impl Workspace {
             }
         }
         let column = &self.columns[var];
+        let (lower, upper) = (column.lower, column.upper);
+        let nearer = if lower.abs() <= upper.abs() { lower } else { upper };
         let value = match (may_fall, may_rise) {
-            (true, true) => 0f64.clamp(column.lower, column.upper),
-            (true, false) => column.lower,
-            (false, true) => column.upper,
+            // A basis has no place for a value between the bounds.
+            (true, true) if self.is_linear && nearer.abs() < FAR => nearer,
+            (true, true) => 0f64.clamp(lower, upper),
+            (true, false) => lower,
+            (false, true) => upper,
             (false, false) => return,
         };
         if value.is_finite() {
             self.fix_at_best(var, value);
+        } else if self.is_linear && column.cost == 0.0 {
+            self.drop_forced_rows(var, value.signum());
+            self.fix_unlocked(var);
         }
     }
 
@@ -58,14 +68,17 @@ impl Workspace {
             return;
         }
         if data.lower == data.upper {
-            // The variable is the row's slack. With a cost it would spread that cost over the row.
-            let spreads = column.cost != 0.0 && self.has_integers;
-            if self.can_solve_for(var, row, a, 1.0 / MAX_PIVOT_RATIO)
-                && (!spreads || self.is_implied_free(var))
+            // The variable is the row's slack. With a cost it would spread that cost over the row, and a start from the
+            // bounds, which is dual feasible in most models, would no longer be. Only a whole row is worth that.
+            if (column.cost == 0.0 || self.is_implied_free(var))
+                && self.can_solve_for(var, row, a, 1.0 / MAX_PIVOT_RATIO)
             {
                 self.eliminate(var, row, true);
             }
             return;
+        }
+        if self.is_linear && column.cost == 0.0 {
+            return self.absorb_slack(var, row, a);
         }
         // The cost pushes the variable against one side of the row. If its own bound never comes first,
         // that side is met with equality in some optimal solution.
@@ -73,44 +86,55 @@ impl Workspace {
             return;
         }
         let rises = column.cost < 0.0;
-        let side = if rises == (a > 0.0) { data.upper } else { data.lower };
+        let (side, status) = if rises == (a > 0.0) {
+            (data.upper, BasisStatus::AtUpper)
+        } else {
+            (data.lower, BasisStatus::AtLower)
+        };
         let (lower, upper) = self.implied_bounds(row, var, a);
         let column = &self.columns[var];
-        if side.is_finite() && if rises { upper <= column.upper } else { lower >= column.lower } {
-            let is_safe = self.row(row).all(|(_, b)| b.abs() <= MAX_PIVOT_RATIO * a.abs());
-            if is_safe
-                && self.can_eliminate(var, row, side)
-                && (!self.has_integers || self.is_implied_free(var))
-            {
-                self.dual_reduction(|work| work.set_sides(row, side, side));
-                self.eliminate(var, row, true);
-            }
+        if side.is_finite()
+            && (if rises { upper <= column.upper } else { lower >= column.lower })
+            && self.is_implied_free(var)
+            && self.can_eliminate(var, row, side)
+            && self.row(row).all(|(_, b)| b.abs() <= MAX_PIVOT_RATIO * a.abs())
+        {
+            self.dual_reduction(|work| work.set_sides(row, side, side));
+            self.postsolve.steps.push(Step::HeldRow { row, status });
+            self.eliminate(var, row, true);
         }
     }
 
     /// Whether the equation gives `var` stably, and gives it a whole value if it needs one.
     fn can_solve_for(&self, var: usize, row: usize, a: f64, share: f64) -> bool {
-        let column = &self.columns[var];
+        let (column, is_equation) = (&self.columns[var], self.rows[row].lower == self.rows[row].upper);
         let keeps_whole = |(other, b): (usize, f64)| {
             self.columns[other].integer
                 && is_multiple(b, a)
                 && (column.implied || !self.columns[other].implied)
         };
-        self.row(row).all(|(_, b)| a.abs() >= share * b.abs())
+        self.may_read_on()
+            && self.row(row).all(|(_, b)| a.abs() >= share * b.abs())
             && (!column.integer || (is_multiple(self.rows[row].upper, a) && self.row(row).all(keeps_whole)))
-            && self.can_eliminate(var, row, self.rows[row].upper)
+            && self.can_eliminate(var, row, if is_equation { self.rows[row].upper } else { 0.0 })
     }
 
     /// Whether the rows keep the variable above its lower bound, and under its upper bound.
     pub(super) fn implied_sides(&mut self, var: usize) -> (bool, bool) {
         let (own_lower, own_upper) = (self.columns[var].lower, self.columns[var].upper);
         let (mut below, mut above) = (own_lower == f64::NEG_INFINITY, own_upper == f64::INFINITY);
-        for (row, a) in self.column(var).collect::<Terms>() {
+        let implies =
+            |(lower, upper): (f64, f64)| (lower >= own_lower - EPSILON, upper <= own_upper + EPSILON);
+        let column: Terms = self.column(var).collect();
+        for &(row, a) in &column {
             if !(below && above) && self.is_usable(row) {
-                let (lower, upper) = self.implied_bounds(row, var, a);
-                below |= lower >= own_lower - EPSILON;
-                above |= upper <= own_upper + EPSILON;
+                let by_row = implies(self.implied_bounds(row, var, a));
+                (below, above) = (below || by_row.0, above || by_row.1);
             }
+        }
+        if let ([first, second], true) = (&column[..], self.is_linear && below != above) {
+            let by_pair = self.bounds_from_pair(var, *first, *second).map_or((false, false), implies);
+            (below, above) = (below || by_pair.0, above || by_pair.1);
         }
         (below, above)
     }
@@ -119,26 +143,33 @@ impl Workspace {
         self.implied_sides(var) == (true, true)
     }
 
-    /// A variable whose bounds the rows imply can be replaced through any equation that it is in.
+    /// A variable whose bounds the rows imply can be replaced through any equation that it is in. In a linear program
+    /// an inequality will do too, whose slack then takes the variable's place.
     pub(super) fn substitute_free_columns(&mut self) {
         for var in self.in_time(0..self.columns.len()) {
             let len = self.columns[var].len;
-            if self.columns[var].is_removed || len == 0 {
+            let is_sparse = |work: &Self, row: usize| {
+                let data = &work.rows[row];
+                let slacks = usize::from(data.lower < data.upper);
+                work.is_usable(row)
+                    && (slacks == 0 || work.is_linear)
+                    && (len - 1) * (data.len + slacks - 1) < len + data.len + MAX_FILL
+            };
+            if !self.column(var).any(|entry| is_sparse(self, entry.0)) || !self.is_implied_free(var) {
                 continue;
             }
             let largest = self.column(var).fold(0.0, |largest, entry| entry.1.abs().max(largest));
             let is_pivot = |&(row, a): &(usize, f64)| {
-                let data = &self.rows[row];
-                self.is_usable(row)
-                    && data.lower == data.upper
-                    && (len - 1) * (data.len - 1) < len + data.len + MAX_FILL
+                is_sparse(self, row)
                     && a.abs() >= PIVOT_SHARE * largest
                     && self.can_solve_for(var, row, a, PIVOT_SHARE)
             };
-            let pivot = self.column(var).filter(is_pivot).min_by_key(|entry| self.rows[entry.0].len);
-            if let Some((row, _)) = pivot
-                && self.is_implied_free(var)
-            {
+            let mut pivots: Terms = self.column(var).collect();
+            pivots.sort_by_key(|&(row, _)| (self.rows[row].lower < self.rows[row].upper, self.rows[row].len));
+            if let Some((row, _)) = pivots.into_iter().find(is_pivot) {
+                if self.rows[row].lower < self.rows[row].upper {
+                    self.add_slack(row);
+                }
                 self.eliminate(var, row, false);
             }
         }
@@ -174,14 +205,18 @@ impl Workspace {
             if by_equation || (self.dual && has_whole_bounds && self.column(var).all(is_integral)) {
                 self.dual_changes += usize::from(!by_equation);
                 self.column(var).for_each(|(row, _)| continuous[row] -= 1);
-                let column = &mut self.columns[var];
-                (column.integer, column.implied) = (true, true);
-                let (lower, upper) = (column.lower, column.upper);
-                // Bounds that are whole within tolerance must become exactly so, even if that widens them.
-                (column.lower, column.upper) = (lower.floor() - 1.0, upper.ceil() + 1.0);
-                self.tighten(var, lower, upper)?;
+                self.make_implied_integer(var)?;
             }
         }
         Ok(())
+    }
+
+    pub(super) fn make_implied_integer(&mut self, var: usize) -> Result<(), Infeasible> {
+        let column = &mut self.columns[var];
+        (column.integer, column.implied) = (true, true);
+        let (lower, upper) = (column.lower, column.upper);
+        // Bounds that are whole within tolerance must become exactly so, even if that widens them.
+        self.set_bounds(var, lower.floor() - 1.0, upper.ceil() + 1.0);
+        self.tighten(var, lower, upper)
     }
 }

@@ -3,37 +3,45 @@
 //! A *primal* reduction keeps every solution. A *dual* one keeps only some optimal solution, which a lazy
 //! row might then cut off, so it is made only when the problem is known to be whole.
 //!
+//! Every reduction is noted on one stack. The search takes an affine [`Mapping`] from it; a linear program
+//! undoes it step by step, with duals and a basis.
+//!
 //! A large number leaves a double few digits for the rest of its row. So activities are summed without cancellation, and
 //! no substitution is made that would round a number of such a row.
 
+mod cheap;
 mod checks;
 mod cliques;
 mod columns;
 mod conflicts;
 mod dominance;
 mod duals;
+mod linear;
 mod mapping;
 mod options;
 mod parallel;
+mod postsolve;
 mod probing;
 mod residues;
 mod rows;
+mod slacks;
 mod sparsify;
 mod substitution;
 #[cfg(test)]
 mod tests;
 mod workspace;
 
+pub(crate) use linear::{ReducedLp, presolve_lp};
 pub(crate) use mapping::Mapping;
 pub(crate) use options::{Infeasible, Options};
+pub(crate) use postsolve::{BasicSolution, Member};
 pub(crate) use probing::Implication;
 use workspace::Workspace;
 
 use crate::problem::Problem;
 use crate::stop::Stop;
 
-/// Rounds of the cheap reductions before the costly ones run, and rounds of those.
-const MAX_PASSES: usize = 60;
+/// Rounds of the costly reductions, and of probing.
 const MAX_ROUNDS: usize = 6;
 const MAX_PROBINGS: usize = 3;
 
@@ -96,9 +104,7 @@ impl Reduced {
                 break;
             }
             work.checked("parallel rows", Workspace::merge_parallel_rows)?;
-            work.apply("parallel columns", |work| {
-                work.dual_reduction(Workspace::fix_dominated_parallel_columns)
-            })?;
+            work.apply("parallel columns", |work| work.dual_reduction(Workspace::reduce_parallel_columns))?;
             work.apply("free columns", Workspace::substitute_free_columns)?;
             work.apply("dual bounds", |work| work.dual_reduction(Workspace::fix_by_dual_bounds))?;
             work.checked("implied integers", Workspace::find_implied_integers)?;
@@ -129,22 +135,6 @@ impl Reduced {
         let (problem, mapping) = work.finish();
         self.implications.retain_mut(|implication| implication.renumber(&mapping));
         (self.problem, self.mapping) = (problem, self.mapping.then(&mapping));
-        Ok(())
-    }
-}
-
-impl Workspace {
-    fn exhaust_cheap_reductions(&mut self) -> Result<(), Infeasible> {
-        for _ in 0..MAX_PASSES {
-            let (rows, columns) = (self.touched_rows.take(), self.touched_columns.take());
-            if rows.is_empty() && columns.is_empty() {
-                break;
-            }
-            self.checked("single rows", |work| work.in_time(rows).try_for_each(|row| work.reduce_row(row)))?;
-            self.apply("single columns", |work| {
-                work.in_time(columns).for_each(|var| work.reduce_column(var))
-            })?;
-        }
         Ok(())
     }
 }

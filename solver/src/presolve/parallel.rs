@@ -4,7 +4,9 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
+use super::mapping::cancel;
 use super::options::Infeasible;
+use super::postsolve::{Range, Step, Tightened, scaled_range};
 use super::workspace::{Terms, Workspace};
 use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF};
 
@@ -33,6 +35,7 @@ fn ratio(mut kept: Terms, mut other: Terms) -> Option<f64> {
 impl Workspace {
     pub(super) fn merge_parallel_rows(&mut self) -> Result<(), Infeasible> {
         let mut seen = FxHashMap::default();
+        seen.reserve(self.rows.iter().filter(|row| row.len > 1).count());
         for row in self.in_time(0..self.rows.len()) {
             if !self.is_usable(row) || self.rows[row].len < 2 {
                 continue;
@@ -59,8 +62,11 @@ impl Workspace {
             let own = (self.rows[kept].lower, self.rows[kept].upper);
             let (lower, upper) = (ends.0.min(ends.1).max(own.0), ends.0.max(ends.1).min(own.1));
             if (lower - upper) * ratio.abs() > FEASIBILITY + EPSILON * upper.abs() {
+                self.conflict = vec![kept, other];
                 return Err(Infeasible);
             }
+            let tightened = Tightened::between(own, (lower, upper));
+            self.postsolve.steps.push(Step::ParallelRow { row: other, kept, ratio, tightened });
             self.remove_row(other);
             if lower <= upper {
                 self.set_sides(kept, lower, upper);
@@ -70,6 +76,27 @@ impl Workspace {
             }
         }
         Ok(())
+    }
+
+    /// The bounds that two rows put on a variable, if they are parallel but for it. That is how an absolute value is
+    /// written: `t >= a x` and `t >= -a x` give `t >= 0`.
+    pub(super) fn bounds_from_pair(
+        &self,
+        var: usize,
+        (row, a): (usize, f64),
+        (other, b): (usize, f64),
+    ) -> Option<Range> {
+        let (own, data) = (&self.rows[row], &self.rows[other]);
+        let rest = |row| self.row(row).filter(|term| term.0 != var);
+        // Most pairs differ in their first terms, so these are compared as they come.
+        if own.len != data.len || rest(row).zip(rest(other)).any(|(first, second)| first.0 != second.0) {
+            return None;
+        }
+        // `other - ratio * row = (b - ratio * a) * var`.
+        let ratio = ratio(rest(row).collect(), rest(other).collect())?;
+        let (factor, (least, most)) = (cancel(b, -ratio * a), scaled_range((own.lower, own.upper), -ratio));
+        (factor != 0.0)
+            .then(|| scaled_range((cancel(data.lower, least), cancel(data.upper, most)), 1.0 / factor))
     }
 
     /// Whether two rows have the very same terms, but for the sign, and sides that do not cross.
@@ -88,10 +115,11 @@ impl Workspace {
     }
 
     /// Of two equal columns, the dearer one stays at its lower bound if the cheaper can always take its
-    /// share. A dual reduction.
-    pub(super) fn fix_dominated_parallel_columns(&mut self) {
+    /// share. A dual reduction. In a linear program, two that cost the same become one.
+    pub(super) fn reduce_parallel_columns(&mut self) {
         // A fixing would make the rows sum their activities again, so all are made at the end.
         let (mut seen, mut fixings) = (FxHashMap::default(), Vec::new());
+        seen.reserve(self.columns.iter().filter(|column| column.len > 0).count());
         for var in self.in_time(0..self.columns.len()) {
             if self.columns[var].is_removed || self.columns[var].len == 0 {
                 continue;
@@ -107,11 +135,24 @@ impl Workspace {
             if let Some(value) = self.give_way(other, var, 1.0 / ratio) {
                 *slot = var;
                 fixings.push((other, value));
-            } else {
-                fixings.extend(self.give_way(var, other, ratio).map(|value| (var, value)));
+            } else if let Some(value) = self.give_way(var, other, ratio) {
+                fixings.push((var, value));
+            } else if self.is_linear
+                && cancel(self.columns[var].cost, -ratio * self.columns[other].cost) == 0.0
+            {
+                self.merge_columns(var, other, ratio);
             }
         }
         fixings.into_iter().for_each(|(var, value)| self.fix_at_best(var, value));
+    }
+
+    /// Lets `kept` stand for `kept + ratio * var`.
+    fn merge_columns(&mut self, var: usize, kept: usize, ratio: f64) {
+        let [bounds, kept_bounds] = [var, kept].map(|var| (self.columns[var].lower, self.columns[var].upper));
+        self.postsolve.steps.push(Step::ParallelColumn { var, kept, ratio, bounds, kept_bounds });
+        self.remove_column(var, 0.0);
+        let (least, most) = scaled_range(bounds, ratio);
+        self.set_bounds(kept, kept_bounds.0 + least, kept_bounds.1 + most);
     }
 
     /// The bound at which `var` can stay, if one unit of it does what `ratio` units of `other` do.

@@ -1,7 +1,9 @@
 //! Reductions that look at one row. All of them are primal.
 
 use super::options::Infeasible;
+use super::postsolve::{Range, Step, Tightened};
 use super::workspace::{Terms, Workspace};
+use crate::basis::BasisStatus;
 use crate::safe::{
     Activity, common_step, few_roundings, is_whole, outward_bound, round_off, steps_within, whole_quotient,
 };
@@ -28,16 +30,18 @@ impl Workspace {
         if !self.is_usable(row) || !self.drop_idle_sides(row)? {
             return Ok(());
         }
-        let terms: Terms = self.row(row).collect();
-        let (lower, upper) = (self.rows[row].lower, self.rows[row].upper);
-        if let [(var, a)] = terms[..] {
+        if self.rows[row].len == 1
+            && let Some((var, a)) = { self.row(row).next() }
+        {
             return self.singleton(row, var, a);
         }
-        if self.force(row, &terms) {
+        let is_doubleton = self.rows[row].len == 2 && self.rows[row].lower == self.rows[row].upper;
+        if self.force(row) || !(is_doubleton || self.has_integers) {
             return Ok(());
         }
-        if let ([first, second], true) = (&terms[..], lower == upper)
-            && (self.doubleton(row, *second, *first)? || self.doubleton(row, *first, *second)?)
+        let terms: Terms = self.row(row).collect();
+        if is_doubleton
+            && (self.doubleton(row, terms[1], terms[0])? || self.doubleton(row, terms[0], terms[1])?)
         {
             return Ok(());
         }
@@ -65,6 +69,7 @@ impl Workspace {
         if least.short_of(upper).is_some_and(|room| room < -self.allowance(row, upper, least))
             || most.short_of(lower).is_some_and(|room| room > self.allowance(row, lower, most))
         {
+            self.conflict = vec![row];
             return Err(Infeasible);
         }
         let lower_is_idle = lower.is_infinite() || least.short_of(lower).is_some_and(|room| room <= EPSILON);
@@ -90,26 +95,50 @@ impl Workspace {
         } else {
             self.implied_bounds(row, var, a)
         };
-        // The row is met within its tolerance, or it would have been found infeasible.
-        self.tighten(var, lower.min(self.columns[var].upper), upper.max(self.columns[var].lower))?;
+        self.take_bounds(row, var, a, (lower, upper))?;
         self.remove_row(row);
         Ok(())
     }
 
+    /// Gives a variable the bounds of a row that is, or is about to be, `a * var` alone.
+    fn take_bounds(
+        &mut self,
+        row: usize,
+        var: usize,
+        a: f64,
+        (lower, upper): Range,
+    ) -> Result<(), Infeasible> {
+        let old = (self.columns[var].lower, self.columns[var].upper);
+        // The row is met within its tolerance, or it would have been found infeasible.
+        self.tighten(var, lower.min(old.1), upper.max(old.0))?;
+        let tightened = Tightened::between(old, (self.columns[var].lower, self.columns[var].upper));
+        self.postsolve.steps.push(Step::SingletonRow { row, var, a, tightened });
+        Ok(())
+    }
+
     /// A side that can only just be reached fixes every variable of its row.
-    fn force(&mut self, row: usize, terms: &Terms) -> bool {
-        let (least, most) = self.activity(row);
-        let smallest = terms.iter().fold(1.0, |smallest, term| term.1.abs().min(smallest));
-        let at_least = least.short_of(self.rows[row].upper).is_some_and(|room| room <= EPSILON * smallest);
-        let at_most = most.short_of(self.rows[row].lower).is_some_and(|room| room >= -EPSILON * smallest);
-        if at_least || at_most {
-            self.remove_row(row);
-            for &(var, a) in terms {
-                let (low, high) = self.ends(var, a);
-                self.fix(var, if at_least { low } else { high });
-            }
+    fn force(&mut self, row: usize) -> bool {
+        let ((least, most), data) = (self.activity(row), &self.rows[row]);
+        let above = least.short_of(data.upper).unwrap_or(f64::INFINITY);
+        let below = most.short_of(data.lower).map_or(f64::INFINITY, |room| -room);
+        if above.min(below) > EPSILON {
+            return false;
         }
-        at_least || at_most
+        let terms: Terms = self.row(row).collect();
+        let negligible = EPSILON * terms.iter().fold(1.0, |smallest, term| term.1.abs().min(smallest));
+        let side = match (above <= negligible, below <= negligible) {
+            (true, _) => BasisStatus::AtUpper,
+            (false, true) => BasisStatus::AtLower,
+            (false, false) => return false,
+        };
+        let saved = self.postsolve.save(terms.iter().copied());
+        self.postsolve.steps.push(Step::ForcingRow { row, side, terms: saved });
+        self.remove_row(row);
+        for (var, a) in terms {
+            let (low, high) = self.ends(var, a);
+            self.fix(var, if side == BasisStatus::AtUpper { low } else { high });
+        }
+        true
     }
 
     /// Tries to express `var` by `other`, in an equation of the two.
@@ -135,10 +164,9 @@ impl Workspace {
             return Ok(false);
         }
         self.columns[other].implied &= self.columns[var].implied || !self.columns[var].integer;
-        let (lower, upper) = self.implied_bounds(row, other, b);
-        let kept = &self.columns[other];
-        self.tighten(other, lower.min(kept.upper), upper.max(kept.lower))?;
+        let bounds = self.implied_bounds(row, other, b);
         self.eliminate(var, row, false);
+        self.take_bounds(row, other, b, bounds)?;
         Ok(true)
     }
 

@@ -1,10 +1,12 @@
 //! Removing a variable by writing it in terms of others, and the mapping that brings it back.
 
 use super::mapping::{Mapping, cancel, merge_terms};
-use super::workspace::{Definition, Entry, Terms, Workspace};
+use super::postsolve::{Definition, Saved, Step};
+use super::workspace::{Entry, Origin, Terms, Workspace};
+use crate::basis::BasisStatus;
 use crate::problem::Problem;
 use crate::safe::{Sum, few_roundings, is_at_far_bound};
-use crate::tolerance::{EPSILON, LARGE, PRIMAL};
+use crate::tolerance::{EPSILON, LARGE, NEARLY_ZERO, PRIMAL};
 
 impl Workspace {
     /// Whether `var` can be replaced by `constant + terms` with no digit lost from a row that has large numbers.
@@ -35,11 +37,28 @@ impl Workspace {
 
     /// Removes a variable at this value. If a row would lose digits by that, it stays with equal bounds.
     pub fn fix(&mut self, var: usize, value: f64) {
-        if self.keeps_digits(var, value, &[]) {
-            self.define(var, value, Vec::new());
+        let (lower, upper) = (self.columns[var].lower, self.columns[var].upper);
+        if upper - lower > NEARLY_ZERO {
+            let status = if value == upper { BasisStatus::AtUpper } else { BasisStatus::AtLower };
+            self.postsolve.steps.push(Step::HeldVar { var, status });
+        }
+        if self.is_linear || self.keeps_digits(var, value, &[]) {
+            self.remove_column(var, value);
         } else {
             self.set_bounds(var, value, value);
         }
+    }
+
+    pub fn remove_column(&mut self, var: usize, value: f64) {
+        let (cost, column) = (self.columns[var].cost, self.save_column(var));
+        self.postsolve.steps.push(Step::Fixed { var, value, cost, column });
+        self.replace(var, value, &[]);
+    }
+
+    /// Only duals need it, so for the search it is left empty.
+    fn save_column(&mut self, var: usize) -> Saved {
+        let column: Terms = if self.is_linear { self.column(var).collect() } else { Terms::new() };
+        self.postsolve.save(column)
     }
 
     /// Fixes a variable where it does best, unless that is at a bound which stands for none.
@@ -50,10 +69,10 @@ impl Workspace {
     }
 
     /// `var` as a constant and terms, from a row held at `side`; and its coefficient there.
-    fn solved_for(&self, var: usize, row: usize, side: f64) -> (f64, Vec<(usize, f64)>, f64) {
+    pub fn solved_for(&self, var: usize, row: usize, side: f64) -> (f64, Terms, f64) {
         let mut pivot = 0.0;
-        let mut terms: Vec<_> = self.row(row).collect();
-        terms.retain(|&(other, a)| {
+        let mut terms: Terms = self.row(row).collect();
+        terms.retain(|&mut (other, a)| {
             pivot = if other == var { a } else { pivot };
             other != var
         });
@@ -63,7 +82,8 @@ impl Workspace {
 
     /// Whether solving a row, held at `side`, for `var` loses no digits next to a large number.
     pub fn can_eliminate(&self, var: usize, row: usize, side: f64) -> bool {
-        self.columns[var].cost.abs() < self.big_cost
+        self.may_read_on()
+            && self.columns[var].cost.abs() < self.big_cost
             && (self.column(var).all(|entry| self.rows[entry.0].resolution.is_none()) || {
                 let (constant, terms, _) = self.solved_for(var, row, side);
                 self.keeps_digits(var, constant, &terms)
@@ -75,20 +95,20 @@ impl Workspace {
         let value = self.rows[row].upper;
         let (constant, terms, pivot) = self.solved_for(var, row, value);
         if keeps_bounds {
-            let own = self.columns[var]
-                .entries
-                .iter()
-                .filter(|&&entry| self.entries[entry as usize].row as usize == row);
-            own.copied().collect::<Vec<_>>().into_iter().for_each(|entry| self.remove_entry(entry));
+            self.find_entry(row, var).into_iter().for_each(|entry| self.remove_entry(entry));
             let (low, high) = self.ends(var, pivot);
             self.set_sides(row, value - pivot * high, value - pivot * low);
         } else {
             self.remove_row(row);
         }
-        self.define(var, constant, terms);
+        let value = Definition { constant, terms: self.postsolve.save(terms.iter().copied()) };
+        let (cost, column) = (self.columns[var].cost, self.save_column(var));
+        self.postsolve.steps.push(Step::Substituted { var, row, pivot, value, cost, column });
+        self.replace(var, constant, &terms);
     }
 
-    fn define(&mut self, var: usize, constant: f64, terms: Vec<(usize, f64)>) {
+    /// Writes `constant + terms` for a variable in its rows and in the objective.
+    fn replace(&mut self, var: usize, constant: f64, terms: &[(usize, f64)]) {
         for entry in std::mem::take(&mut self.columns[var].entries) {
             let Entry { row, value, .. } = self.entries[entry as usize];
             if value != 0.0 {
@@ -96,7 +116,7 @@ impl Workspace {
                 let data = &mut self.rows[row as usize];
                 (data.lower, data.upper) =
                     (cancel(data.lower, -value * constant), cancel(data.upper, -value * constant));
-                if (value * constant).abs() >= LARGE {
+                if (value * constant).abs() >= LARGE && !self.is_linear {
                     data.resolution.get_or_insert(EPSILON);
                 }
                 terms.iter().for_each(|&(other, a)| self.add_to_entry(row as usize, other, value * a));
@@ -104,24 +124,23 @@ impl Workspace {
         }
         let cost = self.columns[var].cost;
         self.offset.add(cost, constant);
-        for &(other, a) in &terms {
+        for &(other, a) in terms {
             self.columns[other].cost = cancel(self.columns[other].cost, cost * a);
             self.touched_columns.add(other);
         }
         self.columns[var].is_removed = true;
-        self.definitions.push(Definition { var, constant, terms });
         self.changes += 1;
     }
 
-    pub fn finish(self) -> (Problem, Mapping) {
+    /// The problem that is left.
+    pub fn remainder(&self) -> (Problem, Origin) {
         let mut problem = Problem { offset: self.offset.value(), ..Problem::default() };
-        let mut mapping = Mapping { constant: vec![0.0; self.columns.len()], ..Mapping::default() };
-        let mut forms: Vec<Terms> = Vec::new();
+        let mut origin = Origin { vars: Vec::new(), rows: Vec::new() };
         let mut inner = vec![usize::MAX; self.columns.len()];
         for (var, column) in self.columns.iter().enumerate().filter(|entry| !entry.1.is_removed) {
             inner[var] = problem.push_var(column.cost, column.lower, column.upper, column.integer);
             problem.implied[inner[var]] = column.implied;
-            mapping.origin.push(var as u32);
+            origin.vars.push(var as u32);
         }
         let mut terms = Vec::new();
         for movable in [false, true] {
@@ -135,17 +154,25 @@ impl Workspace {
                 terms.extend(self.row(row).map(|(var, a)| (inner[var], a)));
                 terms.sort_unstable_by_key(|term| term.0);
                 problem.push_row(terms.iter().copied(), data.lower, data.upper);
+                origin.rows.push(row as u32);
             }
         }
         problem.index_columns();
-        problem.debug = self.debug.as_ref().map(|debug| debug.select(&mapping.origin));
+        problem.debug = self.debug.as_ref().map(|debug| debug.select(&origin.vars));
+        (problem, origin)
+    }
 
+    pub fn finish(self) -> (Problem, Mapping) {
+        let (problem, Origin { vars: origin, .. }) = self.remainder();
+        let mut inner = vec![usize::MAX; self.columns.len()];
+        origin.iter().enumerate().for_each(|(at, &var)| inner[var as usize] = at);
+        let mut mapping = Mapping { origin, constant: vec![0.0; self.columns.len()], ..Mapping::default() };
+        let (mut forms, mut terms) = (Vec::<Terms>::new(), Vec::new());
         // A definition names only variables that outlived it, so the last one is resolved first.
         let mut form_of = vec![usize::MAX; self.columns.len()];
-        for definition in self.definitions.iter().rev() {
+        for (defined, mut constant, definition) in self.postsolve.definitions().rev() {
             terms.clear();
-            let mut constant = definition.constant;
-            for &(other, a) in &definition.terms {
+            for (other, a) in definition.iter() {
                 constant += a * mapping.constant[other];
                 match forms.get(form_of[other]) {
                     Some(form) => terms.extend(form.iter().map(|&(var, b)| (var, a * b))),
@@ -154,9 +181,9 @@ impl Workspace {
                 }
             }
             merge_terms(&mut terms);
-            mapping.constant[definition.var] = constant;
+            mapping.constant[defined] = constant;
             if !terms.is_empty() {
-                form_of[definition.var] = forms.len();
+                form_of[defined] = forms.len();
                 forms.push(Terms::from_slice(&terms));
             }
         }

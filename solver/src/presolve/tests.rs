@@ -96,7 +96,7 @@ fn an_optimum_meets_the_only_lock_of_a_variable() {
 #[test]
 fn no_optimum_needs_the_dearer_of_two_equal_columns() {
     check(true, |work| {
-        work.dual_reduction(Workspace::fix_dominated_parallel_columns);
+        work.dual_reduction(Workspace::reduce_parallel_columns);
         Ok(())
     });
 }

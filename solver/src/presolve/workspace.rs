@@ -1,9 +1,12 @@
 //! A problem that can be edited in place, with the few edits from which all reductions are made.
 
+use std::cell::Cell;
+
 use smallvec::SmallVec;
 
 use super::mapping::cancel;
 use super::options::{Infeasible, Options};
+use super::postsolve::Postsolve;
 use crate::debug::DebugSolution;
 use crate::problem::Problem;
 use crate::safe::{Activity, FAR, Sum, least_size, round_off};
@@ -14,6 +17,13 @@ pub(super) type Terms = SmallVec<[(usize, f64); 16]>;
 
 /// Rows or columns between looks at the clock.
 const CLOCK_INTERVAL: usize = 16;
+/// A longer row is not read again for each change to one of its variables.
+pub(super) const LONG_ROW: usize = 32;
+/// An entry is reached through its index and summed without round-off, which costs as much as reading so many numbers.
+const WORK_PER_READ: u64 = 8;
+
+/// The entries of a row or column. Most are short, and need no memory of their own.
+type EntryList = SmallVec<[u32; 4]>;
 
 /// A value of zero marks an entry that was removed.
 #[derive(Clone, Copy)]
@@ -47,7 +57,7 @@ impl Worklist {
 }
 
 pub(super) struct RowData {
-    entries: Vec<u32>,
+    entries: EntryList,
     pub len: usize,
     pub lower: f64,
     pub upper: f64,
@@ -60,7 +70,7 @@ pub(super) struct RowData {
 }
 
 pub(super) struct ColumnData {
-    pub entries: Vec<u32>,
+    pub entries: EntryList,
     pub len: usize,
     pub cost: f64,
     pub lower: f64,
@@ -71,6 +81,20 @@ pub(super) struct ColumnData {
 }
 
 impl ColumnData {
+    fn continuous(lower: f64, upper: f64) -> Self {
+        let entries = EntryList::new();
+        ColumnData {
+            entries,
+            len: 0,
+            cost: 0.0,
+            lower,
+            upper,
+            integer: false,
+            implied: false,
+            is_removed: false,
+        }
+    }
+
     pub fn is_binary(&self) -> bool {
         self.integer && (self.lower, self.upper) == (0.0, 1.0)
     }
@@ -85,11 +109,10 @@ impl ColumnData {
     }
 }
 
-/// A variable that was replaced by `constant + terms`.
-pub(super) struct Definition {
-    pub var: usize,
-    pub constant: f64,
-    pub terms: Vec<(usize, f64)>,
+/// The workspace's index of each variable and each row that is left.
+pub(super) struct Origin {
+    pub vars: Vec<u32>,
+    pub rows: Vec<u32>,
 }
 
 pub(super) struct Workspace {
@@ -97,7 +120,14 @@ pub(super) struct Workspace {
     pub rows: Vec<RowData>,
     pub columns: Vec<ColumnData>,
     pub offset: Sum,
-    pub definitions: Vec<Definition>,
+    pub postsolve: Postsolve,
+    /// Whether the way back is a postsolve of a linear program, and need not be affine.
+    pub is_linear: bool,
+    /// The rows that were found to have no solution, if that took no more than their sides and the bounds.
+    pub conflict: Vec<usize>,
+    /// How many entries were read, and how many may be before no more is begun.
+    reads: Cell<usize>,
+    pub read_limit: usize,
     pub touched_rows: Worklist,
     pub touched_columns: Worklist,
     /// Whether dual reductions may be made, and how many changes they have made.
@@ -121,21 +151,21 @@ impl Workspace {
             .filter(|&&cost| cost != 0.0)
             .fold(f64::INFINITY, |least, cost| cost.abs().min(least));
         let column = |var: usize| ColumnData {
-            entries: Vec::with_capacity(4),
-            len: 0,
             cost: problem.cost[var],
-            lower: problem.lower[var],
-            upper: problem.upper[var],
             integer: problem.integer[var],
             implied: problem.implied[var],
-            is_removed: false,
+            ..ColumnData::continuous(problem.lower[var], problem.upper[var])
         };
         let mut work = Workspace {
             entries: Vec::with_capacity(problem.rows.nonzeros()),
             rows: Vec::with_capacity(problem.row_count()),
             columns: (0..problem.vars()).map(column).collect(),
             offset: Sum::of(problem.offset, []),
-            definitions: Vec::new(),
+            postsolve: Postsolve::default(),
+            is_linear: false,
+            conflict: Vec::new(),
+            reads: Cell::new(problem.rows.nonzeros()),
+            read_limit: usize::MAX,
             touched_rows: Worklist::full(0),
             touched_columns: Worklist::full(problem.vars()),
             dual: options.dual,
@@ -155,7 +185,7 @@ impl Workspace {
     }
 
     pub fn add_row(&mut self, terms: impl Iterator<Item = (usize, f64)>, lower: f64, upper: f64) {
-        let (row, entries) = (self.rows.len(), Vec::with_capacity(terms.size_hint().0));
+        let (row, entries) = (self.rows.len(), EntryList::with_capacity(terms.size_hint().0));
         self.rows.push(RowData {
             entries,
             len: 0,
@@ -178,6 +208,27 @@ impl Workspace {
         }
         self.rows[row].resolution =
             (largest >= BIG_COEFFICIENT || size >= LARGE).then_some(EPSILON * smallest.max(1.0));
+    }
+
+    /// Adds a continuous variable with no cost.
+    pub fn add_column(&mut self, lower: f64, upper: f64) -> usize {
+        self.columns.push(ColumnData::continuous(lower, upper));
+        self.touched_columns.is_listed.push(false);
+        self.columns.len() - 1
+    }
+
+    pub fn may_read_on(&self) -> bool {
+        self.reads.get() <= self.read_limit
+    }
+
+    pub fn counted_work(&self) -> u64 {
+        WORK_PER_READ * self.reads.get() as u64
+    }
+
+    /// The entries of a list that were not removed.
+    fn read<'a>(&'a self, list: &'a [u32]) -> impl Iterator<Item = (u32, Entry)> + Clone + 'a {
+        let counted = list.iter().inspect(|_| self.reads.set(self.reads.get() + 1));
+        counted.map(|&index| (index, self.entries[index as usize])).filter(|entry| entry.1.value != 0.0)
     }
 
     /// The items, until the solve must stop.
@@ -215,13 +266,11 @@ impl Workspace {
     }
 
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
-        let entries = self.rows[row].entries.iter().map(|&entry| self.entries[entry as usize]);
-        entries.filter(|entry| entry.value != 0.0).map(|entry| (entry.var as usize, entry.value))
+        self.read(&self.rows[row].entries).map(|(_, entry)| (entry.var as usize, entry.value))
     }
 
     pub fn column(&self, var: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
-        let entries = self.columns[var].entries.iter().map(|&entry| self.entries[entry as usize]);
-        entries.filter(|entry| entry.value != 0.0).map(|entry| (entry.row as usize, entry.value))
+        self.read(&self.columns[var].entries).map(|(_, entry)| (entry.row as usize, entry.value))
     }
 
     pub fn nonzeros(&self) -> usize {
@@ -233,7 +282,7 @@ impl Workspace {
             return activity;
         }
         let entries = &self.entries;
-        self.rows[row].entries.retain(|&entry| entries[entry as usize].value != 0.0);
+        self.rows[row].entries.retain(|entry| entries[*entry as usize].value != 0.0);
         let (mut least, mut most) = (Activity::default(), Activity::default());
         for (var, a) in self.row(row) {
             let (low, high) = self.ends(var, a);
@@ -267,6 +316,26 @@ impl Workspace {
         self.touched_rows.add(row);
     }
 
+    /// Takes a term out of its row's activities, before the term changes.
+    fn withdraw_term(&mut self, Entry { row, var, value: a }: Entry) {
+        let ((low, high), data) = (self.ends(var as usize, a), &mut self.rows[row as usize]);
+        // A large term would leave its round-off behind.
+        let is_small = |bound: f64| bound.is_infinite() || (a * bound).abs() < LARGE;
+        let is_kept = data.len > LONG_ROW && is_small(low) && is_small(high);
+        let sums = data.activity.filter(|_| is_kept);
+        data.activity = sums.map(|(least, most)| (least.without(a, low), most.without(a, high)));
+        self.touched_rows.add(row as usize);
+    }
+
+    /// Puts a new or changed term into its row's activities.
+    fn count_term(&mut self, Entry { row, var, value: a }: Entry) {
+        let (low, high) = self.ends(var as usize, a);
+        if let Some((least, most)) = &mut self.rows[row as usize].activity {
+            least.add(a, low);
+            most.add(a, high);
+        }
+    }
+
     /// Intersects a variable's bounds with these.
     pub fn tighten(&mut self, var: usize, lower: f64, upper: f64) -> Result<(), Infeasible> {
         let column = &self.columns[var];
@@ -286,9 +355,12 @@ impl Workspace {
 
     pub fn set_bounds(&mut self, var: usize, lower: f64, upper: f64) {
         if (lower, upper) != (self.columns[var].lower, self.columns[var].upper) {
+            let column: SmallVec<[Entry; 16]> =
+                self.read(&self.columns[var].entries).map(|entry| entry.1).collect();
+            column.iter().for_each(|&entry| self.withdraw_term(entry));
             (self.columns[var].lower, self.columns[var].upper) = (lower, upper);
+            column.iter().for_each(|&entry| self.count_term(entry));
             self.touched_columns.add(var);
-            self.column(var).collect::<Terms>().into_iter().for_each(|(row, _)| self.touch_row(row));
             self.changes += 1;
         }
     }
@@ -308,15 +380,16 @@ impl Workspace {
     pub fn remove_entry(&mut self, entry: u32) {
         let Entry { row, var, value } = self.entries[entry as usize];
         if value != 0.0 {
+            self.withdraw_term(self.entries[entry as usize]);
             self.entries[entry as usize].value = 0.0;
             self.rows[row as usize].len -= 1;
             self.columns[var as usize].len -= 1;
             self.touched_columns.add(var as usize);
-            self.touch_row(row as usize);
         }
     }
 
     pub fn remove_row(&mut self, row: usize) {
+        self.rows[row].activity = None;
         std::mem::take(&mut self.rows[row].entries).into_iter().for_each(|entry| self.remove_entry(entry));
         self.rows[row].is_removed = true;
         self.changes += 1;
@@ -333,13 +406,10 @@ impl Workspace {
         self.touch_row(row);
     }
 
-    fn find_entry(&self, row: usize, var: usize) -> Option<u32> {
+    pub fn find_entry(&self, row: usize, var: usize) -> Option<u32> {
         let (by_row, by_column) = (&self.rows[row].entries, &self.columns[var].entries);
-        let is_match = |&entry: &u32| {
-            let entry = self.entries[entry as usize];
-            (entry.row as usize, entry.var as usize) == (row, var) && entry.value != 0.0
-        };
-        if by_row.len() < by_column.len() { by_row } else { by_column }.iter().copied().find(is_match)
+        let mut entries = self.read(if by_row.len() < by_column.len() { by_row } else { by_column });
+        entries.find(|(_, entry)| (entry.row as usize, entry.var as usize) == (row, var)).map(|entry| entry.0)
     }
 
     pub fn coefficient(&self, row: usize, var: usize) -> f64 {
@@ -359,10 +429,19 @@ impl Workspace {
 
     pub fn add_to_entry(&mut self, row: usize, var: usize, amount: f64) {
         match self.find_entry(row, var) {
-            None => self.insert(row, var, amount),
+            // The product of two tiny numbers.
+            None if amount == 0.0 => {}
+            None => {
+                self.insert(row, var, amount);
+                self.count_term(Entry { row: row as u32, var: var as u32, value: amount });
+            }
             Some(entry) => match cancel(self.entries[entry as usize].value, amount) {
                 0.0 => self.remove_entry(entry),
-                sum => self.entries[entry as usize].value = sum,
+                sum => {
+                    self.withdraw_term(self.entries[entry as usize]);
+                    self.entries[entry as usize].value = sum;
+                    self.count_term(self.entries[entry as usize]);
+                }
             },
         }
     }

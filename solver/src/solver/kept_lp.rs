@@ -93,7 +93,7 @@ impl KeptLp {
         stop: &Stop,
         watch: &mut dyn FnMut(u64),
     ) -> Result<LpStatus, Error> {
-        self.lp.solve_watched(&stop.deadline.into_iter().fold(settings.clone(), Settings::deadline), watch)
+        self.lp.solve_watched(settings, stop, watch)
     }
 
     pub fn values(&self, model: &Model) -> Vec<f64> {

@@ -135,3 +135,36 @@ fn a_long_chain_is_shown_irreducible_in_a_few_solves() {
         assert_eq!((subset.is_irreducible(), subset.requirements().len()), (true, PERIODS as usize + 2));
     }
 }
+
+/// Stock of which a share is lost in each period, and a last demand that is more than can be saved up for it.
+pub fn chain_with_losses(periods: u32, kept_share: f64) -> Model {
+    let (mut model, mut carried) = (Model::default(), None);
+    for period in 1..=periods {
+        let (made, stock) = (model.add_continuous(3.0, 0.0..=25.0), model.add_continuous(1.0, 0.0..));
+        let terms = [(made, 1.0), (stock, -1.0)].into_iter().chain(carried.replace((stock, kept_share)));
+        model.add_row(Constraint::equal(
+            terms,
+            if period < periods { 24.0 } else { 50.0 + f64::from(periods) },
+        ));
+    }
+    model
+}
+
+/// The multipliers of the proof span a factor of 1e15. With set-ups, a row takes the place of each upper bound.
+#[test]
+fn every_period_of_a_chain_with_losses_is_needed() {
+    const PERIODS: u32 = 4000;
+    let plain = chain_with_losses(PERIODS, 0.991);
+    let mut with_setups = plain.clone();
+    for made in plain.vars().step_by(2) {
+        let setup = with_setups.add_binary(50.0);
+        with_setups.set_bounds(made, 0.0, INFINITY);
+        with_setups.add_row(Constraint::at_most([(made, 1.0), (setup, -25.0)], 0.0));
+    }
+    for model in [plain, with_setups] {
+        let Ok(Diagnosis::Infeasible(subset)) = diagnose(&model, &Settings::default()) else {
+            panic!("no subset");
+        };
+        assert_eq!((subset.is_irreducible(), subset.requirements().len()), (true, 2 * PERIODS as usize + 1));
+    }
+}

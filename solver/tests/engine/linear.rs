@@ -1,9 +1,13 @@
 //! Every answer of the simplex comes with a certificate, which is checked here against the model.
 
 use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
 use tailcut_solver::format::{ModelFile, basis_text, parse_basis};
-use tailcut_solver::{Basis, BasisStatus, Constraint, Lp, LpStatus, Model, Sense, Settings, Solver, Status};
+use tailcut_solver::{
+    Basis, BasisStatus, Constraint, Feature, Interrupt, Lp, LpStatus, Model, Sense, Settings, Solver, Status,
+};
 
+use crate::iis::chain_with_losses;
 use crate::models::{self, any_bounds, whole};
 use crate::oracle::{assert_solves, for_seeds, is_near, show};
 
@@ -260,4 +264,77 @@ fn a_long_chain_of_rows_is_priced_in_parts() {
         assert_eq!(lp.solve(&Settings::default()).unwrap(), LpStatus::Optimal);
         assert!(model.violation(&lp.values()) < 1e-6 && is_near(model.objective_value(&lp.values()), total));
     });
+}
+
+/// Small models side by side, with rows enough for presolve. The last has this status, and the others an optimum.
+fn side_by_side(rng: &mut ChaCha8Rng, last: LpStatus) -> Model {
+    let mut model = Model::default();
+    loop {
+        let (part, is_last) = (models::linear(rng), model.rows().len() >= 100);
+        let status = Lp::new(&part).unwrap().solve(&Settings::default()).unwrap();
+        if status != if is_last { last } else { LpStatus::Optimal } {
+            continue;
+        }
+        let copy = |var| {
+            model
+                .add_continuous(part.sense().sign() * part.cost(var), part.bounds(var).0..=part.bounds(var).1)
+        };
+        let vars: Vec<_> = part.vars().map(copy).collect();
+        for row in part.rows().map(|row| part.constraint(row)) {
+            let terms = row.terms().iter().map(|&(var, a)| (vars[var.index()], a));
+            model.add_row(Constraint::between(row.lower(), terms, row.upper()));
+        }
+        if is_last {
+            return model;
+        }
+    }
+}
+
+#[test]
+fn presolved_solves_are_certified_on_the_whole_model() {
+    for_seeds(40, |rng| {
+        for status in [LpStatus::Optimal, LpStatus::Infeasible, LpStatus::Unbounded] {
+            let model = side_by_side(rng, status);
+            let mut lp = Lp::new(&model).unwrap();
+            assert_eq!(solve_and_certify(&model, &mut lp), status);
+            let iterations = lp.iterations();
+            assert_eq!(solve_and_certify(&model, &mut lp), status);
+            assert!(status != LpStatus::Optimal || lp.iterations() == iterations);
+        }
+    });
+}
+
+#[test]
+fn a_presolved_solve_heeds_its_limits_and_goes_on_afterwards() {
+    for_seeds(20, |rng| {
+        let model = side_by_side(rng, LpStatus::Optimal);
+        let (fresh, settings) = (Lp::new(&model).unwrap(), Settings::default());
+        let (mut plain, mut presolved) = (fresh.clone(), fresh.clone());
+        plain.solve(&settings.clone().feature(Feature::Presolve, false)).unwrap();
+        presolved.solve(&settings).unwrap();
+        let interrupt = Interrupt::new();
+        interrupt.trigger();
+        let limits = [
+            (settings.clone().interrupt(interrupt), LpStatus::Interrupted),
+            (settings.clone().work_limit(1), LpStatus::WorkLimit),
+            (settings.clone().work_limit((presolved.work() - fresh.work()) * 2 / 3), LpStatus::WorkLimit),
+            (settings.clone().cutoff(plain.objective() - 1.0), LpStatus::Cutoff),
+            (settings.cutoff(plain.objective() + 1e-3), LpStatus::Optimal),
+        ];
+        for (settings, status) in limits {
+            let mut lp = fresh.clone();
+            assert_eq!(lp.solve(&settings).unwrap(), status);
+            assert_eq!(solve_and_certify(&model, &mut lp), LpStatus::Optimal);
+            assert!(is_near(lp.objective(), plain.objective()));
+        }
+    });
+}
+
+#[test]
+fn an_infeasible_chain_is_proven_so_without_an_iteration() {
+    for kept_share in [1.0, 0.991] {
+        let model = chain_with_losses(2000, kept_share);
+        let mut lp = Lp::new(&model).unwrap();
+        assert_eq!((solve_and_certify(&model, &mut lp), lp.iterations()), (LpStatus::Infeasible, 0));
+    }
 }

@@ -1,0 +1,131 @@
+//! A solve from no basis: presolve, solve the smaller problem, postsolve, and finish on the whole one.
+//!
+//! The finish usually takes no iteration. It is what checks the verdict on the user's model, so an error in presolve
+//! can cost time but cannot give a wrong answer.
+
+use super::data::Lp;
+use super::{presolved, propagation};
+use crate::presolve::{ReducedLp, presolve_lp};
+use crate::problem::Problem;
+use crate::safe::Sum;
+use crate::settings::{Feature, Settings};
+use crate::simplex::{Budget, ColdOptions, ColdSolve, Simplex, Verdict};
+use crate::sparse::largest;
+use crate::tolerance::PRIMAL;
+
+/// With fewer rows the simplex needs so few iterations that presolve costs more than it saves.
+const LEAST_PRESOLVED_ROWS: usize = 100;
+/// With fewer rows left, the simplex is quick even if each iteration reads all of them.
+const LEAST_PROPAGATED_ROWS: usize = 1000;
+/// The work between two reports to a watcher: about half a second's.
+const WATCHED_SLICE: u64 = 500_000_000;
+
+/// What one solve may spend, and who watches it.
+pub(super) struct Limits<'a> {
+    pub settings: &'a Settings,
+    pub budget: Budget<'a>,
+    pub cutoff: f64,
+    pub watch: &'a mut dyn FnMut(u64),
+}
+
+impl Limits<'_> {
+    fn run(&mut self, simplex: &mut Simplex) -> Verdict {
+        let mut cold = ColdSolve::new(ColdOptions {
+            threads: self.settings.threads,
+            memory_limit: self.settings.memory_limit,
+            allows_interior_point: self.settings.uses(Feature::InteriorPoint),
+        });
+        loop {
+            match cold.run_for(WATCHED_SLICE, simplex, self.budget, self.cutoff) {
+                Verdict::Stopped if simplex.work < self.budget.last_work && !self.budget.stop.is_due() => {
+                    (self.watch)(simplex.iterations);
+                }
+                verdict => return verdict,
+            }
+        }
+    }
+}
+
+impl Lp {
+    pub(super) fn solve_cold(&mut self, limits: &mut Limits) -> Verdict {
+        if limits.settings.uses(Feature::Presolve) && self.problem.row_count() >= LEAST_PRESOLVED_ROWS {
+            let (reduced, work) = presolve_lp(&self.problem, limits.budget.stop);
+            self.simplex.work += work;
+            let rows_left = reduced.as_ref().map_or(&self.problem, |reduced| &reduced.problem).row_count();
+            if limits.budget.stop.is_due() {
+                return Verdict::Stopped;
+            }
+            if rows_left >= LEAST_PROPAGATED_ROWS && self.propagation_finds_proof() {
+                return Verdict::Infeasible;
+            }
+            if let Some(verdict) = reduced.and_then(|reduced| self.solve_reduced(&reduced, limits)) {
+                return verdict;
+            }
+        }
+        let verdict = limits.run(&mut self.simplex);
+        self.has_basis = verdict != Verdict::Stopped || has_left_start(&self.simplex, &self.problem);
+        verdict
+    }
+
+    fn propagation_finds_proof(&mut self) -> bool {
+        self.problem.index_columns();
+        propagation::propose_proof(&self.problem).is_some_and(|multipliers| self.accepts_proof(&multipliers))
+    }
+
+    /// None if the smaller problem was of no use.
+    fn solve_reduced(&mut self, reduced: &ReducedLp, limits: &mut Limits) -> Option<Verdict> {
+        let mut simplex = Simplex::new(&reduced.problem);
+        simplex.iterations = self.simplex.iterations;
+        simplex.work += self.simplex.work;
+        // A conflict has no objective to cut off.
+        let verdict = if reduced.is_infeasible {
+            simplex.solve(limits.budget, f64::INFINITY)
+        } else {
+            limits.run(&mut simplex)
+        };
+        (self.simplex.iterations, self.simplex.work) = (simplex.iterations, simplex.work);
+        match verdict {
+            Verdict::Stopped if !has_left_start(&simplex, &reduced.problem) => Some(verdict),
+            Verdict::Infeasible => {
+                let (multipliers, places) = presolved::proof(reduced, &simplex);
+                self.accepts_proof(&multipliers).then(|| {
+                    self.simplex.set_places(&places);
+                    // A basis that knows only the rows in conflict is a worse start than another presolve.
+                    self.has_basis = !reduced.is_infeasible;
+                    verdict
+                })
+            }
+            Verdict::Optimal | Verdict::Unbounded | Verdict::Cutoff | Verdict::Stopped
+                if !reduced.is_infeasible =>
+            {
+                self.simplex.set_places(&presolved::places(&presolved::solution(reduced, &simplex)));
+                self.has_basis = true;
+                Some(self.simplex.solve(limits.budget, limits.cutoff))
+            }
+            _ => None,
+        }
+    }
+
+    /// A chain of reductions can blow up a violation that the simplex would tolerate. So beside passing the simplex's
+    /// check, a proof must miss by more than `PRIMAL * max |multiplier|`.
+    fn accepts_proof(&mut self, multipliers: &[f64]) -> bool {
+        let (problem, mut sum, mut miss) = (&self.problem, vec![0.0; self.problem.vars()], Sum::default());
+        let mut count = |factor: f64, lower: f64, upper: f64| {
+            let bound = if factor > 0.0 { lower } else { upper };
+            miss.add(factor, if bound.is_finite() { bound } else { 0.0 });
+        };
+        for (row, &multiplier) in multipliers.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+            problem.rows.line(row).add_to(&mut sum, -multiplier);
+            count(multiplier, problem.row_lower[row], problem.row_upper[row]);
+        }
+        sum.iter()
+            .enumerate()
+            .for_each(|(var, &factor)| count(factor, problem.lower[var], problem.upper[var]));
+        miss.value() > PRIMAL * largest(multipliers) && self.simplex.accepts_farkas(multipliers)
+    }
+}
+
+/// Whether a solve that was stopped has a basis worth going on from: one with a variable in it.
+fn has_left_start(simplex: &Simplex, problem: &Problem) -> bool {
+    simplex.basis().iter().any(|&basic| (basic as usize) < problem.vars())
+}

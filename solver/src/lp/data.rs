@@ -4,6 +4,7 @@ use crate::Error;
 use crate::model::Model;
 use crate::problem::Problem;
 use crate::simplex::{Place, Simplex, Verdict};
+use crate::sparse::Line;
 
 /// A model's linear relaxation. The first solve has presolve, and later ones start from the last basis.
 ///
@@ -79,8 +80,13 @@ impl Lp {
 
     pub(super) fn load_changes(&mut self) {
         if self.loaded < self.problem.vars() || !self.new_entries.is_empty() {
+            // Once the variables have doubled, the old scaling says little.
+            let only_appends = self.new_entries.iter().all(|entry| entry.var >= self.loaded);
             self.merge_new_entries();
-            return self.rebuild(&self.places());
+            if !(only_appends && self.has_basis && self.problem.vars() < 2 * self.loaded) {
+                return self.rebuild(&self.places());
+            }
+            self.append_columns();
         }
         let (problem, simplex) = (&self.problem, &mut self.simplex);
         if simplex.row_count() < problem.row_count() {
@@ -114,7 +120,24 @@ impl Lp {
         }
     }
 
-    /// Other columns need another scaling, so the simplex is built again around the basis.
+    /// Gives the simplex the new variables, in the rows that it has.
+    fn append_columns(&mut self) {
+        self.problem.index_columns();
+        let (problem, rows) = (&self.problem, self.simplex.row_count());
+        self.simplex.add_columns((self.loaded..problem.vars()).map(|var| {
+            let Line { index, value } = problem.columns.line(var);
+            let len = index.partition_point(|&row| (row as usize) < rows);
+            (
+                Line { index: &index[..len], value: &value[..len] },
+                problem.cost[var],
+                problem.lower[var],
+                problem.upper[var],
+            )
+        }));
+        self.loaded = problem.vars();
+    }
+
+    /// Builds the simplex again, with a new scaling, around a basis.
     pub(super) fn rebuild(&mut self, places: &[Place]) {
         self.problem.index_columns();
         let (iterations, work) = (self.simplex.iterations, self.simplex.work);

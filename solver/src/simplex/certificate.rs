@@ -117,7 +117,6 @@ impl Simplex {
     }
 
     /// Whether multipliers of the rows, signed as in [`Simplex::farkas`], prove infeasibility. If so, that gives them.
-    #[allow(dead_code)]
     pub fn accepts_farkas(&mut self, multipliers: &[f64]) -> bool {
         let scaled: Vec<f64> =
             multipliers.iter().zip(&self.unit[self.n..]).map(|(y, unit)| y * unit).collect();

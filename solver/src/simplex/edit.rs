@@ -61,7 +61,6 @@ impl Simplex {
     }
 
     /// Appends nonbasic variables, each with its column, its cost and its bounds. The factors stay as they are.
-    #[allow(dead_code)]
     pub fn add_columns<'a>(&mut self, columns: impl IntoIterator<Item = (Line<'a>, f64, f64, f64)>) {
         let old = self.n;
         let row_factors: Vec<f64> = self.unit[old..].iter().map(|unit| 1.0 / unit).collect();

@@ -56,15 +56,17 @@ impl Solver {
         self.note_change(effect, false, in_lp);
     }
 
-    /// Replaces a row's sides. After the first time for a row, this keeps presolve and the root; and it keeps the cuts
-    /// too unless the row gets looser. So set a budget once before the first solve. That holds for up to eight rows.
+    /// Replaces a row's sides.
+    ///
+    /// For a sweep, call this once before the first solve, for up to eight rows. Presolve then deduces nothing from
+    /// them, and each later call keeps presolve and the root, and the cuts too unless the row gets looser.
     pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) -> Result<(), Error> {
         self.model.validate_row(row)?;
         let (lower, upper) = validate_sides(lower, upper)?;
         let old = (self.model.constraint(row).lower(), self.model.constraint(row).upper());
         self.model.set_row_bounds(row, lower, upper);
         let is_movable = self.movable.contains(&row);
-        if !is_movable && self.movable.len() < MOST_MOVABLE_ROWS {
+        if !is_movable && !self.has_solved && self.movable.len() < MOST_MOVABLE_ROWS {
             self.movable.push(row);
         }
         let in_lp = |kept: &mut KeptLp, _: &Model| kept.lp.set_row_bounds(kept.row(row), lower, upper);

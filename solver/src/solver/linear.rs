@@ -23,7 +23,7 @@ impl Solver {
     pub fn solve_linear_relaxation(&mut self, settings: &Settings) -> Result<Outcome, Error> {
         let mut relaxed = Solver { kept_lp: self.kept_lp.take(), ..Solver::of(self.model.relaxed()) };
         let outcome = relaxed.solve(settings);
-        self.kept_lp = relaxed.kept_lp;
+        (self.kept_lp, self.has_solved) = (relaxed.kept_lp, true);
         outcome
     }
 

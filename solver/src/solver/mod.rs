@@ -51,7 +51,7 @@ impl<'a> Scope<'a> {
 /// A linear program needs no tree: its [`Outcome`] has duals, and each solve starts from the last basis, whatever has
 /// changed. For any other model, the best solution, lazy rows and pseudocosts carry over from each solve to the next.
 /// So do presolve, the root's basis and its cuts, as long as nothing changes but the sides of rows whose sides were set
-/// before.
+/// before the first solve.
 ///
 /// ```
 /// use tailcut_solver::{Constraint, Model, Sense, Settings, Solver};
@@ -67,8 +67,9 @@ impl<'a> Scope<'a> {
 /// ```
 pub struct Solver {
     model: Model,
-    /// The rows whose sides were set. Presolve deduces nothing from them.
+    /// The rows whose sides were set before the first solve. Presolve deduces nothing from them.
     movable: Vec<Row>,
+    has_solved: bool,
     reformulation: Option<Reformulation>,
     prepared: Option<Prepared>,
     /// The model's linear relaxation, once it has been solved or given a basis. It follows every change.
@@ -94,6 +95,7 @@ impl Solver {
         Solver {
             model,
             movable: Vec::new(),
+            has_solved: false,
             reformulation: None,
             prepared: None,
             kept_lp: None,
@@ -142,6 +144,7 @@ impl Solver {
 
     /// Solves under a callback.
     pub fn solve_with(&mut self, settings: &Settings, callback: &dyn Callback) -> Result<Outcome, Error> {
+        self.has_solved = true;
         let outcome = self.run(settings, callback, Scope::Whole);
         self.starts.settle(outcome)
     }
@@ -155,6 +158,7 @@ impl Solver {
         callback: &dyn Callback,
     ) -> Result<Outcome, Error> {
         let rows = neighbourhood.rows(&self.model)?;
+        self.has_solved = true;
         let outcome = self.run(settings, callback, Scope::Part(neighbourhood.kind(), &rows));
         self.starts.settle(outcome)
     }
@@ -166,6 +170,7 @@ impl Solver {
         settings: &Settings,
         callback: &dyn Callback,
     ) -> Result<Outcome, Error> {
+        self.has_solved = true;
         self.run(settings, callback, Scope::Relaxation)
     }
 }

@@ -73,6 +73,23 @@ fn a_budget_sweep_keeps_its_basis_and_stays_right() {
     });
 }
 
+/// Only presolve sees that cans in half litres cannot fill the order, so that 0.4 is left over.
+#[test]
+fn a_side_that_changes_after_a_solve_is_presolved_as_in_a_fresh_model() {
+    let mut model = Model::default();
+    let cans: Expression =
+        [1.5, 4.0, 6.5, 11.0].iter().map(|&litres| litres * model.add_integer(0.0, 0.0..)).sum();
+    let left_over = model.add_continuous(1.0, 0.0..);
+    let order = model.add_row((cans - left_over).eq(5000));
+    let (mut solver, settings) = (Solver::new(model).unwrap(), Settings::default().node_limit(1000));
+    solver.solve(&settings).unwrap();
+    for litres in [5000.1, 6000.1] {
+        solver.set_row_bounds(order, litres, litres).unwrap();
+        let outcome = solver.solve(&settings).unwrap();
+        assert_solves(solver.model(), &outcome, Some(0.4));
+    }
+}
+
 #[test]
 fn lazy_rows_outlive_every_change_but_a_new_variable() {
     let mut model = Model::default();

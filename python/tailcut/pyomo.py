@@ -31,7 +31,7 @@ from pyomo.repn import generate_standard_repn
 from pyomo.repn.util import categorize_valid_components
 
 from ._adapter import Rows, has_callback, keywords, solve
-from ._core import VERSION, InputError
+from ._core import VERSION, InputError, name_rows, name_vars
 from ._expression import Expression, Variable
 from ._model import Model
 from ._solution import Solution
@@ -95,6 +95,7 @@ class Solver(SolverBase):  # type: ignore[misc]
         }
         if config.warmstart or config.warmstart_discrete_vars:
             settings["start"] = translation.start(is_discrete=not config.warmstart)
+            translation.give_names()
         # The log is always kept, and `tee` says who else sees it.
         settings = keywords(settings | given) | {"verbose": True}
         with TeeStream(log, *config.tee) if config.tee else contextlib.nullcontext() as tee:
@@ -222,6 +223,11 @@ class Translation:
         if isinstance(item, InequalityExpression | RangedExpression) and not np.any(item.strict):
             return [less <= more for less, more in itertools.pairwise(sides)]
         raise InputError(f"{item} is no row: compare with <=, >= or ==")
+
+    def give_names(self) -> None:
+        """So that the log can say what a start breaks. Pyomo is slow to make them."""
+        name_vars(self.model._core, 0, [var.name for var in self.variables])
+        name_rows(self.model._core, 0, [row.name for row in self.rows])
 
     def start(self, is_discrete: bool) -> dict[Variable, float] | None:
         """The values that the variables hold, or only the integer ones. None if none holds any."""

@@ -106,7 +106,7 @@ def test_a_warm_start_is_used_or_the_log_says_why_not(make, capsys):
     assert pyo.value(model.profit) == 14
     model.chairs.value = 7
     solver.solve(model, warmstart=True, tee=True, **idle, **LENIENT)
-    assert "the start was not used: it breaks row 0 by 2" in capsys.readouterr().out
+    assert "the start was not used: it breaks row room by 2" in capsys.readouterr().out
     solver.solve(model, tee=True, **idle, **LENIENT)
     assert "start" not in capsys.readouterr().out
 

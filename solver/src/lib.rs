@@ -38,6 +38,7 @@ mod interior;
 mod job;
 mod lp;
 mod lu;
+mod macros;
 mod model;
 mod neighbourhood;
 mod node_selection;

@@ -6,6 +6,7 @@ mod edit;
 mod kept_lp;
 mod linear;
 mod paused;
+mod pending;
 mod plugins;
 mod prepared;
 mod relaxation;
@@ -17,8 +18,8 @@ use std::sync::Arc;
 
 use kept_lp::KeptLp;
 use paused::Paused;
+use pending::Starts;
 use prepared::Prepared;
-use start::Starts;
 
 use crate::callback::Callback;
 use crate::job::CallbackRows;

@@ -1,45 +1,18 @@
 //! Solutions to begin a search with: the user's, or else the best of the last solve.
 
 use super::Solver;
+use super::pending::{Start, Starts};
 use crate::Error;
 use crate::job::{CandidateStatus, Job, SearchState, Source};
 use crate::model::{Constraint, Model, Var};
-use crate::outcome::{Outcome, StartFate};
+use crate::outcome::StartFate;
 use crate::search::complete;
 use crate::tolerance::{FEASIBILITY, fractionality};
 use crate::trace::Origin;
 
-type Start = Vec<(Var, f64)>;
-
-#[derive(Default)]
-pub(super) struct Starts {
-    pending: Vec<Start>,
-    /// Those of the starts that this solve has tried.
-    fates: Vec<StartFate>,
-    last_solution: Option<Vec<f64>>,
-}
-
-impl Starts {
-    /// Gives the starts that are still waiting this fate.
-    pub fn dismiss(&mut self, fate: StartFate) {
-        self.fates.extend(self.pending.drain(..).map(|_| fate.clone()));
-    }
-
-    /// Ends a solve: the outcome gets the fates, and its best solution is kept.
-    pub fn settle(&mut self, outcome: Result<Outcome, Error>) -> Result<Outcome, Error> {
-        let starts = std::mem::take(&mut self.fates);
-        let mut outcome = Outcome { starts, ..outcome? };
-        outcome.starts.extend(self.pending.drain(..).map(|_| StartFate::Untried));
-        if let Some(values) = outcome.values() {
-            self.last_solution = Some(values.to_vec());
-        }
-        Ok(outcome)
-    }
-}
-
 impl Solver {
-    /// Suggests a solution to the next solve, which checks it like any other candidate. [`Outcome::starts`] tells what
-    /// became of it. A solve that is given none tries the best solution of the last.
+    /// Suggests a solution to the next solve, which checks it like any other candidate. The outcome
+    /// [tells](crate::Outcome::starts) what became of it. A solve that is given none tries the best solution of the last.
     ///
     /// If it leaves variables out or is not accepted as it stands, its integer values are kept and a short
     /// search looks for the rest.

@@ -16,6 +16,8 @@ venv=$work/peers-venv
 head -n 11 instances/lacs-500-s10.csv > "$work/ten-places.csv"
 "$venv/bin/python" benches/peers/race.py frontier "$work/ten-places.csv" --radius 4 --tail 3 \
     --tailcut "$tailcut" --out "$work/race"
+"$venv/bin/python" benches/peers/everyday.py branch_offices cvar_portfolio sudoku --time-limit 60 \
+    --tailcut "$tailcut" --out "$work/everyday"
 
 if ! command -v parallel > /dev/null || [ ! -x /usr/bin/time ]; then
     apt-get update -qq

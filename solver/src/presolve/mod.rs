@@ -14,6 +14,7 @@ mod checks;
 mod cliques;
 mod columns;
 mod conflicts;
+mod differences;
 mod dominance;
 mod duals;
 mod linear;
@@ -108,6 +109,7 @@ impl Reduced {
             work.apply("free columns", Workspace::substitute_free_columns)?;
             work.apply("dual bounds", |work| work.dual_reduction(Workspace::fix_by_dual_bounds))?;
             work.checked("implied integers", Workspace::find_implied_integers)?;
+            work.checked("whole differences", Workspace::find_whole_differences)?;
             // A short search, which does not probe, would not repay these either.
             if options.probes && round == 0 {
                 work.checked("cliques", Workspace::merge_cliques)?;

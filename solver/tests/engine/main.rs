@@ -9,6 +9,7 @@ mod callback_rows;
 mod callbacks;
 mod contexts;
 mod debug_solution;
+mod differences;
 mod disjunctions;
 mod edits;
 mod heuristic_threads;

@@ -4,6 +4,7 @@
 //! can cost time but cannot give a wrong answer.
 
 use super::data::Lp;
+use super::places::{Proof, logical_basis};
 use super::{presolved, propagation};
 use crate::presolve::{ReducedLp, presolve_lp};
 use crate::problem::Problem;
@@ -62,6 +63,8 @@ impl Lp {
                 return verdict;
             }
         }
+        // The basis of an earlier proof is no start.
+        self.simplex.set_places(&logical_basis(&self.problem));
         let verdict = limits.run(&mut self.simplex);
         self.has_basis = verdict != Verdict::Stopped || has_left_start(&self.simplex, &self.problem);
         verdict
@@ -69,7 +72,7 @@ impl Lp {
 
     fn propagation_finds_proof(&mut self) -> bool {
         self.problem.index_columns();
-        propagation::propose_proof(&self.problem).is_some_and(|multipliers| self.accepts_proof(&multipliers))
+        propagation::propose_proof(&self.problem).is_some_and(|proof| self.adopt(&proof))
     }
 
     /// None if the smaller problem was of no use.
@@ -87,9 +90,7 @@ impl Lp {
         match verdict {
             Verdict::Stopped if !has_left_start(&simplex, &reduced.problem) => Some(verdict),
             Verdict::Infeasible => {
-                let (multipliers, places) = presolved::proof(reduced, &simplex);
-                self.accepts_proof(&multipliers).then(|| {
-                    self.simplex.set_places(&places);
+                self.adopt(&presolved::proof(reduced, &simplex)).then(|| {
                     // A basis that knows only the rows in conflict is a worse start than another presolve.
                     self.has_basis = !reduced.is_infeasible;
                     verdict
@@ -106,9 +107,11 @@ impl Lp {
         }
     }
 
+    /// Takes a proof as the result, if it holds.
+    ///
     /// A chain of reductions can blow up a violation that the simplex would tolerate. So beside passing the simplex's
     /// check, a proof must miss by more than `PRIMAL * max |multiplier|`.
-    fn accepts_proof(&mut self, multipliers: &[f64]) -> bool {
+    fn adopt(&mut self, Proof { multipliers, places }: &Proof) -> bool {
         let (problem, mut sum, mut miss) = (&self.problem, vec![0.0; self.problem.vars()], Sum::default());
         let mut count = |factor: f64, lower: f64, upper: f64| {
             let bound = if factor > 0.0 { lower } else { upper };
@@ -121,7 +124,11 @@ impl Lp {
         sum.iter()
             .enumerate()
             .for_each(|(var, &factor)| count(factor, problem.lower[var], problem.upper[var]));
-        miss.value() > PRIMAL * largest(multipliers) && self.simplex.accepts_farkas(multipliers)
+        let holds = miss.value() > PRIMAL * largest(multipliers) && self.simplex.accepts_farkas(multipliers);
+        if holds {
+            self.simplex.set_places(places);
+        }
+        holds
     }
 }
 

@@ -1,6 +1,6 @@
 //! From the simplex's solution of a presolved problem to a start for the whole one.
 
-use super::places::{place_of, status_of};
+use super::places::{Proof, place_of, status_of};
 use crate::basis::BasisStatus;
 use crate::presolve::{BasicSolution, Member, ReducedLp};
 use crate::problem::Problem;
@@ -26,9 +26,8 @@ pub(super) fn solution(reduced: &ReducedLp, simplex: &Simplex) -> BasicSolution 
     reduced.expand_solution(&BasicSolution { vars: vars.collect(), rows: rows.collect() })
 }
 
-/// After an infeasible verdict: the multipliers that prove it of the whole problem, and a basis of whose inverse
-/// they are a row.
-pub(super) fn proof(reduced: &ReducedLp, simplex: &Simplex) -> (Vec<f64>, Vec<Place>) {
+/// After an infeasible verdict: what proves it of the whole problem.
+pub(super) fn proof(reduced: &ReducedLp, simplex: &Simplex) -> Proof {
     let mut proof = reduced.expand_proof(&proof_of(&reduced.problem, simplex));
     let multipliers: Vec<f64> = proof.rows.iter().map(|row| row.dual).collect();
     // One basic member is missing, and any row of the proof can be that.
@@ -36,7 +35,7 @@ pub(super) fn proof(reduced: &ReducedLp, simplex: &Simplex) -> (Vec<f64>, Vec<Pl
     if let Some(row) = binding.max_by(|a, b| a.dual.abs().total_cmp(&b.dual.abs())) {
         row.status = BasisStatus::Basic;
     }
-    (multipliers, places(&proof))
+    Proof { multipliers, places: places(&proof) }
 }
 
 /// The Farkas proof `y` as a dual solution, with `z = -y A`. The one basic member in it, which is the one that cannot

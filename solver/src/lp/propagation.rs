@@ -6,8 +6,10 @@
 
 use std::collections::VecDeque;
 
+use super::places::{Proof, logical_basis};
 use crate::problem::Problem;
 use crate::safe::FAR;
+use crate::simplex::Place;
 use crate::tolerance::FEASIBILITY;
 
 /// How often the matrix may be read. That costs less than presolve does.
@@ -30,8 +32,8 @@ struct Propagation<'a> {
     deductions: Vec<Deduction>,
 }
 
-/// Multipliers of the rows that may prove the problem infeasible. Its columns must be indexed.
-pub(super) fn propose_proof(problem: &Problem) -> Option<Vec<f64>> {
+/// What may prove the problem infeasible. Its columns must be indexed.
+pub(super) fn propose_proof(problem: &Problem) -> Option<Proof> {
     let bounds = problem.lower.iter().zip(&problem.upper).map(|(&lower, &upper)| [lower, upper]).collect();
     let mut propagation = Propagation { problem, bounds, deductions: Vec::new() };
     let (mut queue, mut is_queued): (VecDeque<usize>, _) =
@@ -86,8 +88,9 @@ impl Propagation<'_> {
     }
 
     /// Starts from the row that cannot be met, and cancels each variable whose deduced bound the sum rests on.
-    fn explain(&self, row: usize, sign: f64) -> Vec<f64> {
-        let rows = &self.problem.rows;
+    /// That variable takes the place of its row in the basis, as long as this stays triangular.
+    fn explain(&self, row: usize, sign: f64) -> Proof {
+        let (rows, mut places) = (&self.problem.rows, logical_basis(self.problem));
         let (mut multipliers, mut sum) = (vec![0.0; rows.lines()], vec![0.0; self.problem.vars()]);
         multipliers[row] = -sign;
         rows.line(row).add_to(&mut sum, -sign);
@@ -101,8 +104,11 @@ impl Propagation<'_> {
                 multipliers[deduction.row] += factor;
                 rows.line(deduction.row).add_to(&mut sum, factor);
                 sum[deduction.var] = 0.0;
+                if rows.line(deduction.row).iter().all(|term| places[term.0] != Place::Basic) {
+                    places.swap(deduction.var, sum.len() + deduction.row);
+                }
             }
         }
-        multipliers
+        Proof { multipliers, places }
     }
 }

@@ -7,6 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::data::Lp;
+use super::places::Proof;
 use super::{presolved, propagation};
 use crate::basis::BasisStatus;
 use crate::presolve::{BasicSolution, Member, presolve_lp};
@@ -103,6 +104,14 @@ fn assert_proves_infeasible(problem: &Problem, multipliers: &[f64]) {
     assert!(sides.chain(bounds).sum::<f64>() > 1e-9, "{multipliers:?} {problem:?}");
 }
 
+/// The basis must have a member for each row, and a solve of no iterations must find nothing to mend.
+fn install_regular(simplex: &mut Simplex, places: &[Place]) {
+    assert_eq!(places.iter().filter(|&&place| place == Place::Basic).count(), simplex.row_count());
+    simplex.set_places(places);
+    simplex.solve(Budget { last_iteration: 0, ..Budget::until(&Stop::default()) }, INFINITY);
+    assert!(simplex.basis().iter().all(|&basic| places[basic as usize] == Place::Basic), "{places:?}");
+}
+
 /// Counts the verdicts, the verdicts that took further iterations, and the steps of postsolve that led to each.
 fn postsolve_many(cases: u64, spread: i32) -> BTreeMap<String, u32> {
     let mut counts = BTreeMap::new();
@@ -114,7 +123,7 @@ fn postsolve_many(cases: u64, spread: i32) -> BTreeMap<String, u32> {
         let (mut whole, verdict) = (plain.clone(), solve(&mut small));
         assert_eq!(verdict, solve(&mut plain), "{seed} {problem:?}");
         let places = if verdict == Verdict::Infeasible {
-            let (multipliers, places) = presolved::proof(&reduced, &small);
+            let Proof { multipliers, places } = presolved::proof(&reduced, &small);
             assert!(whole.accepts_farkas(&multipliers), "{seed} {problem:?}");
             if spread == 0 {
                 assert_proves_infeasible(&problem, &multipliers);
@@ -127,18 +136,7 @@ fn postsolve_many(cases: u64, spread: i32) -> BTreeMap<String, u32> {
             }
             presolved::places(&solution)
         };
-        assert_eq!(
-            places.iter().filter(|&&place| place == Place::Basic).count(),
-            problem.row_count(),
-            "{seed}"
-        );
-        whole.set_places(&places);
-        // A solve of no iterations mends the basis if it is singular.
-        whole.solve(Budget { last_iteration: 0, ..Budget::until(&Stop::default()) }, INFINITY);
-        assert!(
-            whole.basis().iter().all(|&basic| places[basic as usize] == Place::Basic),
-            "{seed} {problem:?}"
-        );
+        install_regular(&mut whole, &places);
         assert_eq!(solve(&mut whole), verdict, "{seed} {problem:?}");
         assert!(
             verdict != Verdict::Optimal || (whole.objective() - plain.objective()).abs() < 1e-6,
@@ -178,7 +176,8 @@ fn propagation_proposes_only_proofs() {
     let mut proofs = 0;
     for seed in 0..10_000 {
         let problem = draw(&mut ChaCha8Rng::seed_from_u64(seed), 0);
-        if let Some(multipliers) = propagation::propose_proof(&problem) {
+        if let Some(Proof { multipliers, places }) = propagation::propose_proof(&problem) {
+            install_regular(&mut Simplex::new(&problem), &places);
             assert_proves_infeasible(&problem, &multipliers);
             proofs += 1;
         }

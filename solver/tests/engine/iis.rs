@@ -168,3 +168,27 @@ fn every_period_of_a_chain_with_losses_is_needed() {
         assert_eq!((subset.is_irreducible(), subset.requirements().len()), (true, 2 * PERIODS as usize + 1));
     }
 }
+
+/// Presolve cannot take apart two such chains that share a machine, so the proof comes from propagation.
+#[test]
+fn every_period_of_two_linked_chains_is_needed() {
+    const PERIODS: usize = 4000;
+    let (mut model, mut carried) = (Model::default(), [None; 2]);
+    for period in 1..=PERIODS {
+        let made = [(); 2].map(|()| model.add_continuous(3.0, 0.0..));
+        for (product, carried) in carried.iter_mut().enumerate() {
+            let stock = model.add_continuous(1.0, 0.0..);
+            let terms =
+                [(made[product], 1.0), (stock, -1.0)].into_iter().chain(carried.replace((stock, 0.991)));
+            model.add_row(Constraint::equal(
+                terms,
+                if (period, product) == (PERIODS, 1) { 1e4 } else { 10.0 },
+            ));
+        }
+        model.add_row(Constraint::at_most(made.map(|var| (var, 1.0)), 25.0));
+    }
+    let Ok(Diagnosis::Infeasible(subset)) = diagnose(&model, &Settings::default()) else {
+        panic!("no subset");
+    };
+    assert!(subset.is_irreducible() && subset.requirements().len() > 3 * PERIODS);
+}

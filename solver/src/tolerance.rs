@@ -44,6 +44,9 @@ pub(crate) const SINGULAR: f64 = 1e-11;
 /// The ratio tests ignore tableau entries under this, unless nothing else is left.
 pub(crate) const PIVOT: f64 = 1e-9;
 
+/// A pivot under this makes the basis ill-conditioned. It is taken only from fresh factors, or for want of another.
+pub(crate) const RISKY_PIVOT: f64 = 1e-6;
+
 /// The pivot is computed twice, by row and by column. A larger relative difference means stale factors.
 pub(crate) const PIVOT_AGREEMENT: f64 = 1e-7;
 

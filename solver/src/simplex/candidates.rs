@@ -1,36 +1,42 @@
 //! The search for the greatest `violation^2 / weight`, among rows in the dual method and columns in the primal.
 //!
-//! When many are violated, only the best are listed. A merit changes only when its owner moves, which lists it again.
-//! So the best on the list is the best of all, for as long as it is no worse than those that were left out.
+//! Those that have moved lately are on a list, which each search reads whole. The rest wait in a heap, under the merit
+//! that they had. That stays right, since a merit changes only when its owner moves, which lists it again.
+
+use std::collections::BinaryHeap;
 
 use crate::sparse::Buffer;
 
-/// The list is cut to `SHORT_LIST + sqrt(all)` members once it is `OVERGROWTH` times as long.
-const SHORT_LIST: usize = 50;
+/// The list goes into the heap once it is longer than `SHORT_LIST + OVERGROWTH * (what a step has lately moved)`.
+/// Before that it would not pay, since the next step would list as many again.
+const SHORT_LIST: usize = 100;
 const OVERGROWTH: usize = 4;
+/// The work of a visit to the heap, where one to the list has 2.
+const HEAP_WORK: u64 = 10;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Candidates {
-    /// Holds all whose merit is above `unlisted_merit`.
     list: Buffer<u32>,
     is_listed: Vec<bool>,
-    unlisted_merit: f64,
-    /// How many the last `add` was given.
-    last_moved: usize,
+    /// Merits as bits, which order positive numbers rightly. Some entries are out of date, and do no harm.
+    heap: BinaryHeap<(u64, u32)>,
+    /// A fading maximum of how many a step has moved.
+    lately_moved: usize,
 }
 
 impl Candidates {
-    pub fn is_empty(&self) -> bool {
-        self.list.is_empty() && self.unlisted_merit == 0.0
-    }
-
     /// Starts again, from whether each is violated.
     pub fn reset(&mut self, are_violated: impl Iterator<Item = bool>) {
         self.is_listed.clear();
         self.is_listed.extend(are_violated);
         self.list.clear();
         self.list.extend_if(self.is_listed.len(), (0..).zip(self.is_listed.iter().copied()));
-        self.unlisted_merit = 0.0;
+        self.heap.clear();
+    }
+
+    /// Whether none was violated at the last `reset`, if nothing has happened since.
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
     }
 
     /// Takes note of `count` that have moved, each with whether it is now violated.
@@ -43,7 +49,7 @@ impl Candidates {
             (index as u32, is_new)
         };
         self.list.extend_if(count, moved.map(note));
-        self.last_moved = count;
+        self.lately_moved = count.max(self.lately_moved * 15 / 16);
     }
 
     /// The best of those whose violation is positive.
@@ -54,19 +60,31 @@ impl Candidates {
         weights: &[f64],
         work: &mut u64,
     ) -> Option<usize> {
-        loop {
-            *work += 2 * self.list.len() as u64;
-            let (best, merit) = self.best_listed(&violation, weights);
-            if merit >= self.unlisted_merit {
-                // After a dense step it would not pay, since the next lists them all again.
-                if self.list.len() > OVERGROWTH * self.last_moved.max(SHORT_LIST) {
-                    self.shorten(|index| violation(index).powi(2) / weights[index]);
-                }
-                return best;
-            }
-            self.reset((0..weights.len()).map(|index| violation(index) > 0.0));
-            *work += weights.len() as u64;
+        let merit = |index: usize| violation(index).powi(2) / weights[index];
+        *work += 2 * self.list.len() as u64;
+        let (mut best, mut most) = self.best_listed(&violation, weights);
+        if self.list.len() > SHORT_LIST + OVERGROWTH * self.lately_moved {
+            *work += HEAP_WORK * self.list.len() as u64;
+            self.list.iter().for_each(|&index| self.is_listed[index as usize] = false);
+            self.heap.extend(self.list.iter().map(|&index| (merit(index as usize).to_bits(), index)));
+            self.list.clear();
+            (best, most) = (None, 0.0);
         }
+        while let Some(&(bits, index)) = self.heap.peek()
+            && (best.is_none() || f64::from_bits(bits) > most)
+        {
+            self.heap.pop();
+            *work += HEAP_WORK;
+            let index = index as usize;
+            if violation(index) > 0.0 {
+                let is_new = !std::mem::replace(&mut self.is_listed[index], true);
+                self.list.extend_if(1, std::iter::once((index as u32, is_new)));
+                if merit(index) >= most {
+                    (best, most) = (Some(index), merit(index));
+                }
+            }
+        }
+        best
     }
 
     /// Drops those that are no longer violated on the way.
@@ -82,17 +100,5 @@ impl Candidates {
             amount > 0.0
         });
         (best, merit)
-    }
-
-    fn shorten(&mut self, merit: impl Fn(usize) -> f64) {
-        let kept = SHORT_LIST + self.is_listed.len().isqrt();
-        if self.list.len() > OVERGROWTH * kept {
-            let mut merits: Vec<(f64, u32)> =
-                self.list.iter().map(|&index| (merit(index as usize), index)).collect();
-            let best_dropped = merits.select_nth_unstable_by(kept, |a, b| b.0.total_cmp(&a.0)).1.0;
-            self.unlisted_merit = self.unlisted_merit.max(best_dropped).max(f64::MIN_POSITIVE);
-            merits[kept..].iter().for_each(|&(_, index)| self.is_listed[index as usize] = false);
-            self.list.retain(|index| self.is_listed[index as usize]);
-        }
     }
 }

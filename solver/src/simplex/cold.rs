@@ -1,7 +1,7 @@
 //! A solve with no useful basis to start from: of the problem or its dual, by the simplex or the interior point method.
 //!
 //! Which method is faster shows only by trying. The cost of the interior point method can be foreseen, so the simplex
-//! first gets a share of that. If the method then takes twice as long as foreseen, the two take turns. So the solve never
+//! first gets up to as much. If the method then takes twice as long as foreseen, the two take turns. So the solve never
 //! costs more than a few times what the better method would alone. With a second thread the two race. All this goes by
 //! counted work, so every run is the same.
 
@@ -18,11 +18,11 @@ const LEAST_WORK: u64 = 5_000_000;
 const LEAST_DUALISED_ROWS: usize = 200;
 /// The iterations that the interior point method usually takes, with its crossover counted as a few more.
 const ITERATIONS: u64 = 30;
-/// On one thread the simplex gets this share of that work in any case, and up to the next while it is nearing its end.
-const HEAD_START: f64 = 0.5;
-const LONGEST_HEAD_START: f64 = 2.0;
-/// Its progress is judged this many times within that work.
+/// On one thread the simplex is looked at this many times within that work. It has at least until the first look, and at
+/// most until the last.
 const LOOKS: u64 = 4;
+/// The pivots that the simplex is taken to need for each infeasible row. That allows for pivots growing dearer.
+const PIVOTS_PER_ROW: u64 = 5;
 /// The simplex must have had this many times the work of the analysis, which may well be wasted.
 const WORK_PER_ANALYSIS: u64 = 4;
 /// Ordering the equations cannot be interrupted, so it may take about a second.
@@ -47,6 +47,8 @@ pub(crate) struct ColdSolve {
     /// The simplex's count of work when the solve began, and when its turn is over.
     start: u64,
     end_of_turn: u64,
+    /// The work of a pivot in the simplex's last turn.
+    pivot_work: u64,
 }
 
 enum Next {
@@ -55,15 +57,15 @@ enum Next {
     Dual(Box<(DualProblem, ColdSolve)>),
     /// The analysis of the normal equations, which tells what the interior point method will cost.
     Analysis,
-    /// A look at the simplex's progress since it had so many infeasible rows.
-    Look(Box<InteriorPoint>, usize),
+    /// A look at how much the simplex has left to do.
+    Look(Box<InteriorPoint>),
     InteriorPoint(Box<InteriorPoint>),
     Nothing,
 }
 
 impl ColdSolve {
     pub fn new(options: ColdOptions) -> Self {
-        ColdSolve { options, next: Next::Beginning, start: 0, end_of_turn: 0 }
+        ColdSolve { options, next: Next::Beginning, start: 0, end_of_turn: 0, pivot_work: 0 }
     }
 
     /// Solves like [`Simplex::solve`].
@@ -78,7 +80,11 @@ impl ColdSolve {
         let pause = budget.last_work.min(simplex.work.saturating_add(work));
         loop {
             let verdict = if simplex.work < self.end_of_turn {
-                simplex.resume(Budget { last_work: pause.min(self.end_of_turn), ..budget }, cutoff)
+                let (work, iterations) = (simplex.work, simplex.iterations);
+                let verdict =
+                    simplex.resume(Budget { last_work: pause.min(self.end_of_turn), ..budget }, cutoff);
+                self.pivot_work = (simplex.work - work) / (simplex.iterations - iterations).max(1);
+                verdict
             } else {
                 self.go_on(simplex, budget, pause, cutoff)
             };
@@ -95,7 +101,7 @@ impl ColdSolve {
             Next::Beginning => self.begin(simplex),
             Next::Dual(dual) => self.solve_dual(simplex, dual, budget, pause),
             Next::Analysis => self.analyse(simplex),
-            Next::Look(method, infeasible) => self.look(simplex, method, infeasible),
+            Next::Look(method) => self.look(simplex, method),
             Next::InteriorPoint(method) if self.options.threads > 1 => {
                 return race(simplex, *method, budget, cutoff);
             }
@@ -164,22 +170,20 @@ impl ColdSolve {
         let equations = NormalEquations::new(simplex.bounded_lp(), bytes);
         simplex.work += analysis;
         if let Some(equations) = equations {
-            self.look(simplex, Box::new(InteriorPoint::new(equations)), 0);
+            self.look(simplex, Box::new(InteriorPoint::new(equations)));
         }
     }
 
-    /// Decides whose turn it is. The simplex is nearing its end if, at the rate since the last look, it would be rid of
-    /// its infeasible rows for less work than the interior point method takes.
-    fn look(&mut self, simplex: &Simplex, method: Box<InteriorPoint>, infeasible_before: usize) {
-        let expected = ITERATIONS * method.iteration_work();
-        let share = (simplex.work - self.start) as f64 / expected as f64;
+    /// The simplex goes on while `PIVOTS_PER_ROW * infeasible rows * pivot_work` is less than the interior point method
+    /// is expected to take.
+    fn look(&mut self, simplex: &Simplex, method: Box<InteriorPoint>) {
+        let (expected, spent) = (ITERATIONS * method.iteration_work(), simplex.work - self.start);
+        let interval = expected / LOOKS + 1;
         let infeasible = simplex.state.basic.iter().filter(|basic| basic.excess() > 0.0).count();
-        let is_nearing = infeasible < LOOKS as usize * infeasible_before.saturating_sub(infeasible);
-        let goes_on =
-            self.options.threads <= 1 && share < if is_nearing { LONGEST_HEAD_START } else { HEAD_START };
-        let next_look = (simplex.work - self.start + 1).next_multiple_of(expected / LOOKS + 1);
-        (self.next, self.end_of_turn) = if goes_on {
-            (Next::Look(method, infeasible), self.start + next_look)
+        let is_promising =
+            PIVOTS_PER_ROW * infeasible as u64 * self.pivot_work < expected && spent < expected;
+        (self.next, self.end_of_turn) = if self.options.threads <= 1 && (spent < interval || is_promising) {
+            (Next::Look(method), self.start + (spent + 1).next_multiple_of(interval))
         } else {
             (Next::InteriorPoint(method), 0)
         };

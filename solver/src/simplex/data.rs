@@ -11,6 +11,10 @@ use crate::problem::Problem;
 use crate::safe::sum_up;
 use crate::sparse::{Buffer, Line, Matrix, SparseVector};
 
+/// A row is dense if it has `max(LEAST_DENSE_ROW, DENSE_RATIO * mean)` entries.
+const LEAST_DENSE_ROW: usize = 500;
+const DENSE_RATIO: usize = 20;
+
 /// Buffers that iterations reuse.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scratch {
@@ -103,7 +107,19 @@ impl Simplex {
         simplex.set_costs(&problem.cost);
         let row = |i| (problem.rows.line(i), problem.row_lower[i], problem.row_upper[i]);
         simplex.add_rows((0..problem.row_count()).map(row));
+        simplex.defer_dense_rows();
         simplex
+    }
+
+    /// A dense row that binds is part of most inverse rows, and makes every step dense. With the weight `length^4`,
+    /// its logical leaves the basis only when little else is left to do.
+    fn defer_dense_rows(&mut self) {
+        let least = LEAST_DENSE_ROW.max(DENSE_RATIO * self.rows.nonzeros() / self.row_count().max(1));
+        for (row, weight) in self.state.weight.iter_mut().enumerate() {
+            if self.rows.line_len(row) >= least {
+                *weight = (self.rows.line_len(row) as f64).powi(4);
+            }
+        }
     }
 
     pub fn row_count(&self) -> usize {

@@ -10,7 +10,7 @@ use super::data::{Scratch, Simplex, add_column};
 use super::ratio::Entering;
 use super::solve::{Budget, Verdict};
 use super::state::{EITHER_WAY, Place};
-use crate::tolerance::{DUAL, NOISE, PIVOT, PIVOT_AGREEMENT};
+use crate::tolerance::{DUAL, NOISE, PIVOT, PIVOT_AGREEMENT, RISKY_PIVOT};
 
 /// The relative size of a cost perturbation.
 const PERTURBATION: f64 = 5e-7;
@@ -21,8 +21,6 @@ const PERTURBED_STALL_LIMIT: usize = 600;
 /// A row whose stored weight was under this share of its true one is not taken at once.
 const WEIGHT_TRUST: f64 = 0.25;
 const LEAST_WEIGHT: f64 = 1e-4;
-/// Updated factors are not trusted with a pivot under this.
-const RISKY_PIVOT: f64 = 1e-6;
 /// The bound that phase 1 gives to free variables, so that they enter the basis early.
 const FREE_BOX: f64 = 1000.0;
 /// The work of passing a breakpoint in the ratio test, and of flipping its variable.

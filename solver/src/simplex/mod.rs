@@ -6,7 +6,8 @@
 //!
 //! The dual method does the work, since a basis stays dual feasible when a bound moves or a row arrives.
 //! The primal method cleans up after perturbation, and takes over when columns arrive. The design follows
-//! Koberstein, "The dual simplex method, techniques for a fast and stable implementation" (2005).
+//! Koberstein, "The dual simplex method, techniques for a fast and stable implementation" (2005). A first solve goes
+//! through [`ColdSolve`], which may get a basis from the dual problem or from the interior point method.
 
 mod basis;
 mod candidates;

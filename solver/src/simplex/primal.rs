@@ -9,7 +9,7 @@ use super::candidates::Candidates;
 use super::data::Simplex;
 use super::solve::{Budget, Verdict};
 use super::state::Place;
-use crate::tolerance::{DUAL, PIVOT, PIVOT_AGREEMENT, PRIMAL, TIGHTEST};
+use crate::tolerance::{DUAL, PIVOT, PIVOT_AGREEMENT, PRIMAL, RISKY_PIVOT, TIGHTEST};
 
 /// The bounds of the basic variables are widened after `STALL_LIMIT + rows / 100` degenerate steps in a row.
 const STALL_LIMIT: usize = 30;
@@ -67,6 +67,12 @@ impl Simplex {
             let mut blocking = self.blocking_row(direction, range, PIVOT);
             if blocking.is_none() && range == f64::INFINITY && is_fresh {
                 blocking = self.blocking_row(direction, range, PIVOT / 100.0);
+            }
+            let is_risky = |position: usize| self.scratch.column.values[position].abs() < RISKY_PIVOT;
+            if blocking.is_some_and(is_risky) && devex.weights[entering] <= MAX_WEIGHT {
+                // Others go first.
+                devex.weights[entering] = MAX_WEIGHT * MAX_WEIGHT;
+                continue;
             }
             let mut is_stale = false;
             match blocking {

@@ -185,8 +185,22 @@ fn work_keeps_in_step_with_the_rows_of_a_sparse_problem() {
             simplex.work / simplex.iterations
         };
         let (small, large) = (work_per_pivot(2_000), work_per_pivot(40_000));
-        assert!(large < 3 * small, "{small} {large}");
+        assert!(large < 2 * small, "{small} {large}");
     }
+}
+
+#[test]
+fn a_dense_row_that_cannot_be_met_makes_no_other_step_dense() {
+    let (count, mut problem) = (4000, periods(4000, true));
+    let mut plain = Simplex::new(&problem);
+    solve(&mut plain);
+    let demand: f64 = problem.row_lower.iter().sum();
+    let supply = (0..3 * count).filter(|var| var % 3 < 2).map(|var| (var, 1.0));
+    problem.push_row(supply, f64::NEG_INFINITY, 0.9 * demand);
+    problem.index_columns();
+    let mut short = Simplex::new(&problem);
+    assert_eq!(solve(&mut short), Verdict::Infeasible);
+    assert!(short.work < 2 * plain.work, "{} {}", short.work, plain.work);
 }
 
 #[test]
@@ -212,7 +226,7 @@ fn new_columns_give_the_optimum_of_the_whole_problem() {
 }
 
 #[test]
-fn the_short_list_holds_the_best_of_all() {
+fn the_list_and_the_heap_give_the_best_of_all() {
     let (random, count) = (&mut ChaCha8Rng::seed_from_u64(0), 2000);
     let mut violations: Vec<f64> = (0..count).map(|_| random.random_range(-1.0..3.0)).collect();
     let weights: Vec<f64> = (0..count).map(|_| random.random_range(1.0..4.0)).collect();
@@ -225,5 +239,5 @@ fn the_short_list_holds_the_best_of_all() {
         (violations[other], violations[best]) = (random.random_range(-3.0..3.0), 0.0);
         candidates.add(2, [other, best].into_iter().map(|index| (index, violations[index] > 0.0)));
     }
-    assert!(violations.iter().all(|&violation| violation <= 0.0) && work < (count * count) as u64 / 2);
+    assert!(violations.iter().all(|&violation| violation <= 0.0) && work < 500 * count as u64);
 }

@@ -99,6 +99,10 @@ impl InteriorPoint {
         self.equations.iteration_work
     }
 
+    pub fn iterations(&self) -> u64 {
+        self.iterations as u64
+    }
+
     pub fn iterate(&mut self, lp: BoundedLp) -> Progress {
         self.iterations += 1;
         if self.iterations == 1 {

@@ -39,7 +39,7 @@ pub(crate) struct ColdOptions {
     pub allows_interior_point: bool,
 }
 
-/// How far one cold solve has come. The simplex must not be changed between its calls.
+/// How far one cold solve has come. A change to the problem between its calls may waste what it has done.
 pub(crate) struct ColdSolve {
     options: ColdOptions,
     /// What comes when the simplex's turn is over.
@@ -49,6 +49,8 @@ pub(crate) struct ColdSolve {
     end_of_turn: u64,
     /// The work of a pivot in the simplex's last turn.
     pivot_work: u64,
+    /// The shape of the problem that `next` is for.
+    shape: (usize, usize, usize),
 }
 
 enum Next {
@@ -65,17 +67,18 @@ enum Next {
 
 impl ColdSolve {
     pub fn new(options: ColdOptions) -> Self {
-        ColdSolve { options, next: Next::Beginning, start: 0, end_of_turn: 0, pivot_work: 0 }
+        ColdSolve {
+            options,
+            next: Next::Beginning,
+            start: 0,
+            end_of_turn: 0,
+            pivot_work: 0,
+            shape: (0, 0, 0),
+        }
     }
 
-    /// Solves like [`Simplex::solve`].
-    #[allow(dead_code)]
-    pub fn run(&mut self, simplex: &mut Simplex, budget: Budget, cutoff: f64) -> Verdict {
-        self.run_for(u64::MAX, simplex, budget, cutoff)
-    }
-
-    /// Pauses with [`Verdict::Stopped`] after about so much work, and goes on at the next call. A turn of the interior
-    /// point method does not pause: only `budget` stops it.
+    /// Solves like [`Simplex::solve`], but pauses with [`Verdict::Stopped`] after about so much work, and goes on at the
+    /// next call. A crossover and a race do not pause: only `budget` stops them.
     pub fn run_for(&mut self, work: u64, simplex: &mut Simplex, budget: Budget, cutoff: f64) -> Verdict {
         let pause = budget.last_work.min(simplex.work.saturating_add(work));
         loop {
@@ -97,6 +100,10 @@ impl ColdSolve {
     /// Does what is next. [`Verdict::Stopped`] if the solve is not over.
     fn go_on(&mut self, simplex: &mut Simplex, budget: Budget, pause: u64, cutoff: f64) -> Verdict {
         self.end_of_turn = u64::MAX;
+        // What was prepared for a problem of another shape is of no use.
+        if std::mem::replace(&mut self.shape, simplex.shape()) != simplex.shape() {
+            self.next = Next::Beginning;
+        }
         match std::mem::replace(&mut self.next, Next::Nothing) {
             Next::Beginning => self.begin(simplex),
             Next::Dual(dual) => self.solve_dual(simplex, dual, budget, pause),
@@ -105,7 +112,7 @@ impl ColdSolve {
             Next::InteriorPoint(method) if self.options.threads > 1 => {
                 return race(simplex, *method, budget, cutoff);
             }
-            Next::InteriorPoint(method) => return self.take_turn(simplex, method, budget),
+            Next::InteriorPoint(method) => return self.take_turn(simplex, method, budget, pause),
             Next::Nothing => {}
         }
         Verdict::Stopped
@@ -119,6 +126,7 @@ impl ColdSolve {
             return self.give_first_turn(simplex);
         };
         let mut solve = ColdSolve::new(self.options);
+        solve.shape = dual.simplex.shape();
         solve.give_first_turn(simplex);
         (self.next, self.end_of_turn) = (Next::Dual(Box::new((dual, solve))), 0);
     }
@@ -194,10 +202,11 @@ impl ColdSolve {
         simplex: &mut Simplex,
         mut method: Box<InteriorPoint>,
         budget: Budget,
+        pause: u64,
     ) -> Verdict {
-        let expected = ITERATIONS * method.iteration_work();
-        let end = simplex.work + 2 * expected;
-        match iterate_while(simplex, &mut method, budget, |work| work <= end) {
+        let (each, done) = (method.iteration_work(), method.iterations());
+        let end = simplex.work + (2 * ITERATIONS - done % (2 * ITERATIONS)) * each;
+        match iterate_while(simplex, &mut method, budget, |work| work < end.min(pause)) {
             Progress::Solved(point) => {
                 let before = simplex.snapshot();
                 let verdict = simplex.solve_from_interior(point, budget, |_| true);
@@ -207,7 +216,9 @@ impl ColdSolve {
                 simplex.restore(&before);
             }
             Progress::Unfinished => {
-                (self.next, self.end_of_turn) = (Next::InteriorPoint(method), simplex.work + expected);
+                let is_paused = (pause..end).contains(&simplex.work);
+                self.end_of_turn = if is_paused { 0 } else { simplex.work + ITERATIONS * each };
+                self.next = Next::InteriorPoint(method);
             }
             Progress::Failed => {}
         }

@@ -126,6 +126,11 @@ impl Simplex {
         self.rows.lines()
     }
 
+    /// The counts of rows, structurals and entries.
+    pub(super) fn shape(&self) -> (usize, usize, usize) {
+        (self.row_count(), self.n, self.rows.nonzeros())
+    }
+
     /// The objective of the current basic solution.
     pub fn objective(&self) -> f64 {
         self.state.objective / self.cost_factor + self.offset

@@ -73,8 +73,8 @@ fn each_heuristic_finds_true_solutions_and_keeps_the_optimum_with_and_without_la
 /// A covering problem whose relaxation takes some hundred million units of work.
 fn slow_covering(rng: &mut ChaCha8Rng) -> Model {
     let mut model = Model::new(Sense::Minimize);
-    let sets: Vec<_> = (0..1000).map(|_| model.add_binary(whole(rng, 10, 13))).collect();
-    for _ in 0..700 {
+    let sets: Vec<_> = (0..1600).map(|_| model.add_binary(whole(rng, 10, 13))).collect();
+    for _ in 0..1100 {
         model.add_row(Constraint::at_least(sets.sample(rng, 10).map(|&set| (set, 1.0)), 1.0));
     }
     model

@@ -66,7 +66,7 @@ fn alone() -> Settings {
 #[test]
 fn it_finds_true_schedules_and_keeps_the_optimum_with_and_without_lazy_rows() {
     let found = [0; 4].map(AtomicUsize::new);
-    for_seeds(40, |rng| {
+    for_seeds(120, |rng| {
         let (mut jobs, is_whole) = (jobs(rng, 8), rng.random());
         let (mut model, best) = (schedule(&jobs, is_whole), makespan(&mut jobs, 0.0));
         if !is_whole {

@@ -1,7 +1,7 @@
 """What the binding costs, as ratios against baselines in the same run.
 
-python python/benchmark.py PLACES.csv --command target/release/tailcut
-python python/benchmark.py --loops
+python -P python/benchmark.py PLACES.csv --command target/release/tailcut
+python -P python/benchmark.py --loops
 
 It needs a release build of the package, and highspy, pandas, pyscipopt and scipy.
 """
@@ -213,18 +213,21 @@ def cutting_stock(count: int) -> None:
     """Column generation. The pricing is the same code for both, and is timed apart."""
     rng = np.random.default_rng(count)
     widths, orders = rng.choice(np.arange(ROLL // 20, ROLL // 2), count, False), rng.integers(10, 100, count)
-    results = []
-    for loop in our_cutting, highs_cutting:
-        pricing: list[float] = []
 
-        def price(duals: Any, pricing: list[float] = pricing) -> Any:
+    def without_pricing(loop: Callable[..., Any]) -> tuple[float, Any, int]:
+        pricing = []
+
+        def price(duals: Any) -> Any:
             seconds, pattern = timed(partial(best_pattern, widths, duals))
             pricing.append(seconds)
             return pattern
 
         seconds, rolls = timed(partial(loop, widths, orders, price))
-        results.append((seconds - sum(pricing), rolls, len(pricing)))
-    report_loops(f"cutting stock with {count} widths, without the pricing", *results)
+        return seconds - sum(pricing), rolls, len(pricing)
+
+    turns = [(without_pricing(our_cutting), without_pricing(highs_cutting)) for _ in range(5)]
+    medians = map(statistics.median_low, zip(*turns, strict=True))
+    report_loops(f"cutting stock with {count} widths, without the pricing", *medians)
 
 
 class Depots(NamedTuple):

@@ -22,8 +22,9 @@ test_pulp_4() {
 # What tailcut once got wrong, where the shared material is at hand. Nothing is written there.
 test_reported() {
     [ -d ../shared/reported ] || return 0
-    PYTHONDONTWRITEBYTECODE=1 pytest --quiet -p no:cacheprovider ../shared/reported/test_{callbacks,adapters}.py \
-        ../shared/reported/speed/test_speed.py
+    PYTHONDONTWRITEBYTECODE=1 pytest --quiet -p no:cacheprovider ../shared/reported/test_{callbacks,adapters}.py
+    # The other races of this file need a release wheel: the interior point method is ten times slower in this one.
+    PYTHONDONTWRITEBYTECODE=1 pytest --quiet -p no:cacheprovider ../shared/reported/speed/test_speed.py -k last_basis
 }
 
 # The work goes in two lanes, of which each takes about one core.

@@ -289,12 +289,13 @@ def test_both_threads_of_a_search_call_python(seed):
     def fail_on_the_second(node):
         assert node.thread == 0, "the second thread"
 
-    found = model.solve(on_candidate=reject, on_branching=lambda n: callers.add(n.thread), threads=2, **PLAIN)
+    weak = {"branching": "most-fractional", "without": [*PLAIN["without"], "propagation", "conflicts"]}
+    found = model.solve(on_candidate=reject, on_branching=lambda n: callers.add(n.thread), threads=2, **weak)
     points = (np.arange(2**size, dtype=np.int32)[:, None] >> np.arange(size, dtype=np.int32)) & 1
     assert found.objective == pytest.approx(abs(points[points @ hidden == 0] @ split.T - halves).sum(1).min())
     assert callers == {0, 1}
     with pytest.raises(AssertionError, match="the second thread"):
-        model.solve(on_candidate=reject, on_branching=fail_on_the_second, threads=2, **PLAIN)
+        model.solve(on_candidate=reject, on_branching=fail_on_the_second, threads=2, **weak)
 
 
 def test_two_python_threads_are_inside_their_solves_at_once():

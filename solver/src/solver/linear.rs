@@ -179,7 +179,7 @@ fn confirm(
         (LpStatus::Optimal, Some(Certificate::Optimal { duals, .. })) => {
             let is_proven = proves_optimal(job.model, &point, duals) && passes_gate(state, point)?;
             // Without a solution, the optimum does not beat the cutoff.
-            is_proven.then(|| if state.solutions.is_empty() { Status::Infeasible } else { Status::Optimal })
+            is_proven.then_some(if state.solutions.is_empty() { Status::Infeasible } else { Status::Optimal })
         }
         // A ray needs a point to start from, which is not worth keeping.
         (LpStatus::Unbounded, _) => {

@@ -7,6 +7,8 @@ mod completions;
 mod example;
 mod explain;
 mod failure;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod heap;
 pub mod host;
 mod interrupt;
 mod merge;
@@ -28,12 +30,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 pub use failure::Failure;
 
-/// Help is wrapped to at most this many columns.
-const TERMINAL_WIDTH: usize = 110;
-
 /// Where to open relief centres: the exact trade-off between their cost and the demand left unmet in bad years.
 #[derive(Parser)]
-#[command(name = "tailcut", version, max_term_width = TERMINAL_WIDTH)]
+#[command(name = "tailcut", version, max_term_width = output::TERMINAL_WIDTH)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -86,7 +85,8 @@ pub fn run(args: Vec<OsString>) -> Result<(), Failure> {
 
 /// Runs a command as the whole work of the process, and returns the exit status.
 pub fn main_with(args: Vec<OsString>) -> u8 {
-    keep_freed_memory();
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    heap::prepare();
     // A panic that a reader catches is bad input, and is told as such. Any other is told here, in one line.
     static PANIC: Mutex<String> = Mutex::new(String::new());
     let latest = || PANIC.lock().unwrap_or_else(PoisonError::into_inner);
@@ -112,16 +112,4 @@ pub fn main_with(args: Vec<OsString>) -> u8 {
     let (cause, status) = failure.verdict();
     output::note(format_args!("error: {cause}"));
     status
-}
-
-/// glibc gives memory back to the system at once, and each page that is taken again then costs a fault. It keeps more
-/// as a run goes on, but a short run is over by then.
-fn keep_freed_memory() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    for (limit, mebibytes) in
-        [(libc::M_MMAP_THRESHOLD, 32), (libc::M_TRIM_THRESHOLD, 64), (libc::M_TOP_PAD, 4)]
-    {
-        // SAFETY: the call only sets a parameter of the allocator, under that allocator's lock.
-        unsafe { libc::mallopt(limit, mebibytes << 20) };
-    }
 }

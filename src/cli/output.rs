@@ -10,6 +10,9 @@ use std::path::{Path, PathBuf};
 use super::{Failure, host};
 use crate::file::{self, buffered, is_stream, resolve};
 
+/// Help is wrapped to at most this many columns.
+pub(super) const TERMINAL_WIDTH: usize = 110;
+
 /// Writes a result to standard output, adding no line break.
 pub(super) fn print(text: impl Display) -> Result<(), Failure> {
     write_file(Path::new("-"), |out| write!(out, "{text}"))

@@ -23,7 +23,7 @@ pub(super) fn allowed_violation(unit: f64) -> f64 {
 
 fn extremes(line: Line, other: &[f64]) -> Option<(f64, f64)> {
     let sizes = line.iter().map(|(i, a)| a.abs() * other[i]);
-    (line.len() > 0).then(|| {
+    (!line.is_empty()).then(|| {
         sizes.fold((f64::INFINITY, 0.0), |(least, most), a| {
             (if a < least { a } else { least }, if a > most { a } else { most })
         })

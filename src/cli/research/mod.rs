@@ -23,7 +23,7 @@ pub(super) enum Command {
 
 /// The command line with no other subcommand than `milp`.
 #[derive(clap::Parser)]
-#[command(name = "tailcut", max_term_width = super::TERMINAL_WIDTH)]
+#[command(name = "tailcut", max_term_width = super::output::TERMINAL_WIDTH)]
 pub(super) enum OnlyMilp {
     Milp(milp::Args),
 }

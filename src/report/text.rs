@@ -31,7 +31,8 @@ impl Table {
     }
 
     pub(crate) fn push(&mut self, row: impl IntoIterator<Item = impl ToString>) {
-        self.rows.push(row.into_iter().map(|cell| harmless(&cell.to_string())).collect());
+        let clean = |text: String| if text.contains(char::is_control) { harmless(&text) } else { text };
+        self.rows.push(row.into_iter().map(|cell| clean(cell.to_string())).collect());
     }
 }
 
@@ -39,22 +40,27 @@ impl fmt::Display for Table {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let columns = self.rows.iter().map(Vec::len).max().unwrap_or(0);
         let widest = |column| {
-            self.rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| cell.width()).max()
+            self.rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| width(cell)).max()
         };
         let widths: Vec<usize> = (0..columns).filter_map(widest).collect();
+        let mut line = String::new();
         for row in &self.rows {
-            let pad = |(column, cell): (usize, &String)| {
-                let room = " ".repeat(widths[column] - cell.width());
-                if self.left.contains(&column) { format!("{cell}{room}") } else { format!("{room}{cell}") }
-            };
-            writeln!(
-                formatter,
-                "{}",
-                row.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end()
-            )?;
+            line.clear();
+            for (column, cell) in row.iter().enumerate() {
+                let room = widths[column] - width(cell);
+                let before = if self.left.contains(&column) { 0 } else { room };
+                line.extend(std::iter::repeat_n(' ', before));
+                line += cell;
+                line.extend(std::iter::repeat_n(' ', room - before + 2));
+            }
+            writeln!(formatter, "{}", line.trim_end())?;
         }
         Ok(())
     }
+}
+
+fn width(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.width() }
 }
 
 /// Users' text on one line, with nothing in it that a terminal would obey.

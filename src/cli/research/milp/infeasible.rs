@@ -6,7 +6,7 @@ use tailcut_solver::{Diagnosis, Model, Requirement, Settings, Status, diagnose};
 
 use super::args::Args;
 use super::log;
-use super::result::{Answer, Part};
+use super::result::{Answer, Iis};
 use crate::cli::failure::Failure;
 use crate::cli::output;
 use crate::report::text::Table;
@@ -39,8 +39,7 @@ pub(super) fn add(
     } else {
         "A limit ended the search for fewer. A longer --time-limit lets it go on."
     };
-    answer.parts.push(Part {
-        key: "iis",
+    answer.iis = Some(Iis {
         json: json!({"irreducible": subset.is_irreducible(), "members": members}),
         text: format!("These cannot hold together. {claim}\n\n{table}"),
     });

@@ -60,6 +60,9 @@ pub(super) fn in_full(value: f64) -> String {
 }
 
 fn with_digits(value: f64, digits: usize) -> String {
+    if value.abs() < 1e9 && value == f64::from(value as i32) {
+        return (value as i32).to_string();
+    }
     let value = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value) + 0.0;
     if value == 0.0 || (1e-6..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }

@@ -3,6 +3,7 @@
 mod args;
 mod infeasible;
 mod json_file;
+mod listing;
 mod log;
 mod one_objective;
 mod pool;

@@ -1,11 +1,12 @@
 //! The answer for one objective, as text, as JSON and as a solution file.
 
 use serde::Serialize;
-use serde_json::{Map, Value};
+use serde_json::Value;
 use tailcut_solver::{Model, Outcome, Status, format};
 
 use super::args::Args;
 use super::json_file::{self, FORMAT, NamedValues};
+use super::listing::Sensitivity;
 use super::log;
 use super::pool::{Pool, PoolJson};
 use crate::cli::failure::Failure;
@@ -25,13 +26,14 @@ struct AnswerJson<'a> {
     values: NamedValues<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pool: Option<PoolJson<'a>>,
-    #[serde(flatten)]
-    parts: Map<String, Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sensitivity: Option<&'a Sensitivity>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    iis: Option<&'a Value>,
 }
 
-/// What a flag adds to the answer.
-pub(super) struct Part {
-    pub(super) key: &'static str,
+/// The requirements that cannot hold together.
+pub(super) struct Iis {
     pub(super) json: Value,
     pub(super) text: String,
 }
@@ -42,12 +44,13 @@ pub(super) struct Answer {
     pub(super) solution: Option<(f64, Vec<f64>)>,
     pub(super) bound: f64,
     pub(super) pool: Option<Pool>,
-    pub(super) parts: Vec<Part>,
+    pub(super) sensitivity: Option<Sensitivity>,
+    pub(super) iis: Option<Iis>,
 }
 
 impl Answer {
     pub(super) fn without_solution(status: Status, bound: f64) -> Self {
-        Self { status, solution: None, bound, pool: None, parts: Vec::new() }
+        Self { status, solution: None, bound, pool: None, sensitivity: None, iis: None }
     }
 
     pub(super) fn of(outcome: &Outcome) -> Self {
@@ -64,9 +67,8 @@ impl Answer {
     }
 
     /// Writes the files, and returns the text for standard output.
-    pub(super) fn report(mut self, args: &Args, model: &Model, written: &mut Written) -> String {
+    pub(super) fn report(self, args: &Args, model: &Model, written: &mut Written) -> String {
         let names = format::var_names(model);
-        let parts = self.parts.iter_mut().map(|part| (part.key.into(), part.json.take())).collect();
         let result = AnswerJson {
             format: FORMAT,
             status: self.status.name(),
@@ -74,7 +76,8 @@ impl Answer {
             bound: json::number(self.bound),
             values: NamedValues { names: &names, values: self.values().unwrap_or_default() },
             pool: self.pool.as_ref().map(|pool| pool.json(&names)),
-            parts,
+            sensitivity: self.sensitivity.as_ref(),
+            iis: self.iis.as_ref().map(|iis| &iis.json),
         };
         let mut files = vec![json_file::write(args, &result)];
         match (&args.solution, self.values()) {
@@ -88,6 +91,9 @@ impl Answer {
         }
         let is_in_file = (args.json.is_some() || args.solution.is_some()) && files.iter().all(Result::is_ok);
         written.extend(files);
+        if args.outputs().any(output::is_stdout) {
+            return String::new();
+        }
         self.text(model, &names, !is_in_file && !args.sensitivity)
     }
 
@@ -116,6 +122,8 @@ impl Answer {
             text += &format!("\n{table}");
         }
         text.extend(self.pool.iter().map(|pool| format!("\n{}", pool.text(model, names))));
-        self.parts.iter().fold(text, |text, part| format!("{text}\n{}", part.text))
+        text.extend(self.sensitivity.iter().map(|tables| format!("\n{tables}")));
+        text.extend(self.iis.iter().map(|iis| format!("\n{}", iis.text)));
+        text
     }
 }

@@ -29,19 +29,15 @@ fn separators() -> Vec<(Feature, Box<dyn Separator>)> {
 }
 
 fn heuristics(settings: &Settings) -> Vec<(Feature, Box<dyn Heuristic>)> {
-    use heuristics::Start::{Relaxation, Zero};
     vec![
         (Feature::Rounding, Box::new(heuristics::simple_rounding::SimpleRounding)),
         (Feature::Shifting, Box::new(heuristics::shifting::Shifting)),
         (Feature::OneOpt, Box::new(heuristics::one_opt::OneOpt)),
         (Feature::Rounding, Box::new(heuristics::fix_and_propagate::FixAndPropagate)),
-        (Feature::FeasibilityJump, Box::new(heuristics::jump::FeasibilityJump(Relaxation))),
         (Feature::Diving, Box::new(heuristics::diving::Diving::default())),
-        (Feature::Rounding, Box::new(heuristics::repair::Repair(Relaxation))),
+        (Feature::Rounding, Box::new(heuristics::repair::Repair::default())),
+        (Feature::FeasibilityJump, Box::new(heuristics::jump::FeasibilityJump::default())),
         (Feature::FeasibilityPump, Box::new(heuristics::pump::FeasibilityPump)),
-        (Feature::Rounding, Box::new(heuristics::repair::Repair(Zero))),
-        (Feature::Rounding, Box::new(heuristics::locks::Locks)),
-        (Feature::FeasibilityJump, Box::new(heuristics::jump::FeasibilityJump(Zero))),
         (Feature::Heuristics, Box::new(heuristics::lns::Lns::new(settings.has_eager_neighbourhoods))),
         (Feature::ClauseLearning, Box::new(heuristics::learning::ClauseLearning::default())),
     ]

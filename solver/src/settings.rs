@@ -322,7 +322,8 @@ impl Settings {
         Self { has_eager_cuts: on, ..self }
     }
 
-    /// Reports each step of the search to an observer. The search is the same with and without one.
+    /// Reports each step of the search to an observer. The search is the same with and without one, except
+    /// that independent blocks stay in one tree.
     pub fn observer(self, observer: Arc<dyn Observer>) -> Self {
         Self { observer: Some(observer), ..self }
     }

@@ -295,11 +295,6 @@ impl Domain {
         self.conflicts.trade(foreign, longest)
     }
 
-    /// How many learnt bounds wait for the next reset.
-    pub fn pending_bounds(&self) -> usize {
-        self.pending.len()
-    }
-
     pub fn wants_reset(&self) -> bool {
         !self.pending.is_empty() || self.conflicts.is_crowded()
     }

@@ -4,42 +4,38 @@ use crate::plugin::{NodeView, ProbingView, Timing};
 
 /// The share of each while there is no solution: at a node, and in the pauses of a slow first relaxation, where nothing
 /// else can give one.
-const SHARE: f64 = 0.025;
-const SHARE_BEFORE_RELAXATION: f64 = 0.12;
+const SHARE: f64 = 0.05;
+const SHARE_BEFORE_RELAXATION: f64 = 0.15;
 /// An attempt may take `max(allowance, search work / 10, min(WORK_PER_ENTRY * nonzeros, SMALL_WORK))`, so that it gets a
 /// fair try early on, and grows with the search.
 const WORK_PER_ENTRY: u64 = 100;
 const SMALL_WORK: u64 = 5_000_000;
 
-/// The point that such a heuristic begins at.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Start {
-    Relaxation,
-    /// The point within the bounds that is nearest to zero.
-    Zero,
+/// Under a cutoff there may well be no solution, and one that ignores the objective would be of no use.
+pub(super) fn share(node: &NodeView, timing: Timing) -> f64 {
+    match timing {
+        _ if node.cutoff().is_finite()
+            || node.incumbent_objective().is_some()
+            || node.sub_mip_depth() > 0 =>
+        {
+            0.0
+        }
+        Timing::AfterCuts => SHARE,
+        Timing::BeforeRelaxation => SHARE_BEFORE_RELAXATION,
+        _ => 0.0,
+    }
 }
 
-impl Start {
-    pub(super) fn point(self, node: &NodeView) -> Vec<f64> {
-        match self {
-            Start::Relaxation => node.point().to_vec(),
-            Start::Zero => node.point_nearest_zero(),
-        }
-    }
+/// Where such a heuristic begins: in turns at the relaxation's point, if there is one, and at the point nearest to zero.
+#[derive(Clone, Default)]
+pub(super) struct Starts {
+    was_relaxation: bool,
+}
 
-    /// Under a cutoff there may well be no solution, and one that ignores the objective would be of no use.
-    pub(super) fn share(self, node: &NodeView, timing: Timing) -> f64 {
-        match timing {
-            _ if node.cutoff().is_finite()
-                || node.incumbent_objective().is_some()
-                || node.sub_mip_depth() > 0 =>
-            {
-                0.0
-            }
-            Timing::AfterCuts => SHARE,
-            Timing::BeforeRelaxation if self == Start::Zero => SHARE_BEFORE_RELAXATION,
-            _ => 0.0,
-        }
+impl Starts {
+    pub fn next(&mut self, node: &NodeView) -> Vec<f64> {
+        self.was_relaxation = !self.was_relaxation && !node.point().is_empty();
+        if self.was_relaxation { node.point().to_vec() } else { node.point_nearest_zero() }
     }
 }
 

@@ -1,34 +1,7 @@
-//! Fixing the integer variables one by one, each within what the earlier ones leave. Where that runs into contradictions, a
-//! local search repairs the point (after Salvagnin, Roberti and Fischetti 2024).
+//! Fixing the integer variables one by one, each within what the earlier ones leave.
 
-use super::jump::jump;
-use crate::Error;
 use crate::plugin::ProbingView;
-use crate::settings::Feature;
 use crate::tolerance::{floor, fractionality};
-use crate::trace::Origin;
-
-/// After this many variables for which neither value will do, the rest are rounded without propagation.
-const MAX_DEAD_ENDS: usize = 100;
-
-/// The local search starts from the bounds at `mark`.
-pub(super) fn fix_or_jump(
-    node: &mut ProbingView,
-    order: &[usize],
-    mut point: Vec<f64>,
-    mark: usize,
-) -> Result<(), Error> {
-    let solutions = node.solutions();
-    if fix_in_order(node, order, &mut point, MAX_DEAD_ENDS) {
-        node.solve_rest(Origin::Rounding)?;
-    }
-    node.backtrack(mark);
-    if node.solutions() == solutions && node.uses(Feature::FeasibilityJump) {
-        jump(node, point)
-    } else {
-        Ok(())
-    }
-}
 
 /// The integer variables: those at or near a value other than zero, and then the others, each by their fractionality.
 pub(super) fn surest_first(node: &ProbingView, point: &[f64]) -> Vec<usize> {

@@ -5,7 +5,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::first_solution::{Start, attempt_work};
+use super::first_solution::{self, Starts, attempt_work};
 use super::walk::Walk;
 use crate::Error;
 use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
@@ -15,16 +15,16 @@ use crate::trace::Origin;
 /// The work between two looks at the clock.
 const SLICE: u64 = 100_000;
 
-#[derive(Clone)]
-pub(crate) struct FeasibilityJump(pub Start);
+#[derive(Clone, Default)]
+pub(crate) struct FeasibilityJump(Starts);
 
 impl Heuristic for FeasibilityJump {
     fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
-        self.0.share(node, timing)
+        first_solution::share(node, timing)
     }
 
     fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
-        node.within(attempt_work(node), |node| jump(node, self.0.point(node)))
+        node.within(attempt_work(node), |node| jump(node, self.0.next(node)))
     }
 }
 

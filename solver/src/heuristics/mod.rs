@@ -5,7 +5,6 @@ pub(crate) mod fix_and_propagate;
 pub(crate) mod jump;
 pub(crate) mod learning;
 pub(crate) mod lns;
-pub(crate) mod locks;
 pub(crate) mod one_opt;
 pub(crate) mod pump;
 pub(crate) mod repair;
@@ -17,5 +16,3 @@ mod fixing;
 mod grid;
 mod trial;
 mod walk;
-
-pub(crate) use first_solution::Start;

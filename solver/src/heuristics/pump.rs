@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::first_solution::{Start, attempt_work};
+use super::first_solution::{self, attempt_work};
 use super::fixing::{fix_in_order, surest_first};
 use crate::Error;
 use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
@@ -28,7 +28,7 @@ pub(crate) struct FeasibilityPump;
 
 impl Heuristic for FeasibilityPump {
     fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
-        Start::Relaxation.share(node, timing)
+        if node.point().is_empty() { 0.0 } else { first_solution::share(node, timing) }
     }
 
     fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {

@@ -1,34 +1,59 @@
 //! A depth-first search without relaxations that branches only to mend a violated row, the latest first. So it follows
-//! a flow along its path, and leaves alone the variables that nothing asks for. Propagation moves the point too.
+//! a flow along its path, and leaves alone the variables that nothing asks for. Propagation moves the point too
+//! (after Salvagnin, Roberti and Fischetti 2024).
 
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
-use super::first_solution::{Start, attempt_work};
-use super::fixing::{fix_or_jump, surest_first};
+use super::first_solution::{self, Starts, attempt_work};
+use super::fixing::{fix_in_order, surest_first};
+use super::jump::jump;
 use super::walk::Walk;
 use crate::Error;
 use crate::plugin::{Bound, Heuristic, NodeView, ProbingView, Timing};
+use crate::settings::Feature;
+use crate::trace::Origin;
 
 /// Contradictions before the search starts again.
 const RESTART_INTERVAL: usize = 30;
+/// After this many variables for which neither value will do, the rest are rounded without propagation.
+const MAX_DEAD_ENDS: usize = 100;
 
-#[derive(Clone)]
-pub(crate) struct Repair(pub Start);
+#[derive(Clone, Default)]
+pub(crate) struct Repair(Starts);
 
 impl Heuristic for Repair {
     fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
-        self.0.share(node, timing)
+        first_solution::share(node, timing)
     }
 
     fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
         node.within(attempt_work(node), |node| {
-            let (mark, mut start) = (node.mark(), self.0.point(node));
+            let (mark, mut start) = (node.mark(), self.0.next(node));
             node.integers().iter().for_each(|&var| start[var] = start[var].round());
             let Some(point) = repair(node, &start) else { return Ok(()) };
             fix_or_jump(node, &surest_first(node, &point), point, mark)
         })
+    }
+}
+
+/// Fixes the rest. If that fails, a local search starts from the bounds at `mark`.
+fn fix_or_jump(
+    node: &mut ProbingView,
+    order: &[usize],
+    mut point: Vec<f64>,
+    mark: usize,
+) -> Result<(), Error> {
+    let solutions = node.solutions();
+    if fix_in_order(node, order, &mut point, MAX_DEAD_ENDS) {
+        node.solve_rest(Origin::Rounding)?;
+    }
+    node.backtrack(mark);
+    if node.solutions() == solutions && node.uses(Feature::FeasibilityJump) {
+        jump(node, point)
+    } else {
+        Ok(())
     }
 }
 

@@ -125,8 +125,8 @@ impl<'v, 'a> BranchingView<'v, 'a> {
         sub.domain.decide(bound);
         let verdict =
             if sub.propagate() { sub.run_simplex(iterations, Simplex::probe) } else { Verdict::Infeasible };
-        let (deductions, gain) =
-            (sub.domain.mark() - mark, (sub.lp.simplex.objective() - objective).max(0.0));
+        let gain = (sub.lp.simplex.objective() - objective).max(0.0);
+        let deductions = sub.domain.mark() - mark;
         sub.domain.backtrack(mark);
         sub.lp.simplex.restore(snapshot);
         if matches!(verdict, Verdict::Optimal | Verdict::IterationLimit | Verdict::Cutoff) {

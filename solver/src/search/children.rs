@@ -89,7 +89,7 @@ pub(super) fn branch_on_variable(
         });
         NewChild { bounds, decision, gain: gains[usize::from(is_up)], ..NewChild::default() }
     };
-    // The child that fixes more reaches a leaf sooner.
+    // First the child with the greater `(1 + deductions) / sqrt(gain)`: it reaches a leaf sooner, and a better one.
     let [down, up] = sub.pseudocosts.deductions(var);
     let up_first =
         (up + 1.0) * (gains[0] + FEASIBILITY).sqrt() >= (down + 1.0) * (gains[1] + FEASIBILITY).sqrt();

@@ -177,11 +177,11 @@ impl<'a> Search<'a> {
         self.tree.nodes.leave(sub);
         sub.count_work();
         sub.emit(|| Event::Restarted);
-        let Some(root) = sub.derive(sub.global_problem(), heritage.is_whole, sub.is_main()) else {
+        let Some(root) = sub.derive(sub.global_problem(), heritage.is_whole, true) else {
             return self.tree.clear();
         };
-        *sub = Subproblem::new(sub.job, root, std::mem::take(&mut sub.state), sub.nesting());
-        sub.state.counters.restarts += u64::from(sub.is_main());
+        *sub = Subproblem::new(sub.job, root, std::mem::take(&mut sub.state), Nesting::Main);
+        sub.state.counters.restarts += 1;
         sub.catch_up();
         // The new root counts as the old one.
         (history.nodes, history.work) = (history.nodes + self.tree.nodes.opened - 1, work);

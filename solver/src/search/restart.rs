@@ -5,16 +5,12 @@ use super::tree::{RootStage, Tree};
 use crate::settings::Feature;
 use crate::subproblem::Subproblem;
 
-/// The share of the integer variables that must be fixed for a restart: within the first nodes, when little is lost, and later.
-const EARLY_SHARE: f64 = 0.15;
-const EARLY_NODES: u64 = 10;
-const LATE_SHARE: f64 = 0.3;
+/// The share of the integer variables that must be fixed for a restart to pay for its presolve and its root.
+const FIXED_SHARE: f64 = 0.15;
 /// A tree of more nodes than this is too dear to throw away.
 const MAX_NODES: u64 = 1000;
-/// A search restarts at most `MAX_RESTARTS / 4^(sub-MIP depth)` times.
+/// Each restart gains less than the one before.
 const MAX_RESTARTS: u64 = 8;
-/// A restart solves the root from nothing. If that is dearer than this, the share must hold for all variables.
-const DEAR_ROOT_WORK: u64 = 1_000_000_000;
 /// A problem with fewer integer variables is searched sooner than presolved.
 const LEAST_VARS: usize = 30;
 /// A tree is stuck if it has closed less than half of the root's gap after `max(STUCK_WORK, 3 * root's work)`.
@@ -39,7 +35,8 @@ pub(crate) struct Effort {
 
 /// Why to restart now, if that is allowed and would pay.
 pub(crate) fn restart_cause(tree: &Tree, sub: &Subproblem, effort: Effort) -> Option<Cause> {
-    if !tree.can_restart() || !sub.uses(Feature::Restarts) || wants_every_node(sub) || sub.must_stop() {
+    let is_allowed = sub.is_main() && sub.uses(Feature::Restarts) && !wants_every_node(sub);
+    if !is_allowed || !tree.can_restart() || sub.must_stop() {
         None
     } else if is_stuck(tree, sub, effort) {
         Some(Cause::Stuck)
@@ -49,15 +46,12 @@ pub(crate) fn restart_cause(tree: &Tree, sub: &Subproblem, effort: Effort) -> Op
 }
 
 fn has_shrunk(tree: &Tree, sub: &Subproblem, effort: Effort) -> bool {
-    let (integers, domain, vars) = (&sub.space.integers, &sub.domain, sub.space.problem.vars());
-    let is_fixed = |var: &usize| domain.global_lower[*var] == domain.global_upper[*var];
-    let share = if effort.nodes <= EARLY_NODES { EARLY_SHARE } else { LATE_SHARE };
-    tree.restarts() < MAX_RESTARTS >> (2 * sub.sub_mip_depth())
+    let (integers, domain) = (&sub.space.integers, &sub.domain);
+    let is_fixed = |var: &&usize| domain.global_lower[**var] == domain.global_upper[**var];
+    tree.restarts() < MAX_RESTARTS
         && effort.nodes < MAX_NODES
         && integers.len() >= LEAST_VARS
-        && integers.iter().copied().filter(is_fixed).count() as f64 >= share * integers.len() as f64
-        && (tree.root_lp_work() < DEAR_ROOT_WORK
-            || (0..vars).filter(is_fixed).count() as f64 >= share * vars as f64)
+        && integers.iter().filter(is_fixed).count() as f64 >= FIXED_SHARE * integers.len() as f64
 }
 
 /// A tree that has had deep cuts is never stuck. Nor is one whose restart would lose much: a background heuristic's long
@@ -65,8 +59,7 @@ fn has_shrunk(tree: &Tree, sub: &Subproblem, effort: Effort) -> bool {
 fn is_stuck(tree: &Tree, sub: &Subproblem, effort: Effort) -> bool {
     let RootStage::Done { work, bound } = tree.root_stage() else { return false };
     let least = STUCK_WORK.max(3 * work);
-    sub.is_main()
-        && !tree.has_deep_cuts()
+    !tree.has_deep_cuts()
         && !sub.job.contexts.restricts()
         && 3 * effort.background_work < effort.work
         && (least..2 * least).contains(&effort.work)

@@ -33,7 +33,6 @@ pub(super) struct Rounds {
     /// The last round's cuts that cost the relaxation about as much as a row does.
     sparse_cuts: usize,
     had_many_cuts: bool,
-    were_revived: bool,
     /// The rounds of the current plateau.
     pub plateau: usize,
     /// Whether the callback has ended the loop.
@@ -47,19 +46,6 @@ impl Rounds {
 
     pub fn allow_callback(&self, round: usize) -> bool {
         !self.were_left && self.stalls < MAX_CALLBACK_STALLS && round < MAX_CALLBACK_ROUNDS
-    }
-
-    /// Ends the engine's rounds, unless they have been revived.
-    pub fn cut_short(&mut self) {
-        if !self.were_revived {
-            self.stalls = self.stalls.max(MAX_STALLS);
-        }
-    }
-
-    /// Allows one more round, after something else has moved the relaxation.
-    pub fn revive(&mut self) {
-        self.stalls = self.stalls.min(MAX_STALLS - 1);
-        (self.last_objective, self.were_revived) = (f64::NEG_INFINITY, true);
     }
 
     pub fn note_cuts(&mut self, sub: &Subproblem, cuts: &[Arc<Cut>]) {
@@ -84,9 +70,7 @@ impl Rounds {
                 .min(GAP_PROGRESS * (sub.cutoff() - objective).max(0.0))
                 + FEASIBILITY
         {
-            if self.last_objective.is_finite() {
-                (self.stalls, self.plateau) = (0, 0);
-            }
+            (self.stalls, self.plateau) = (0, 0);
         } else if has_many_cuts && sub.work() < PLATEAU_WORK {
             self.plateau += 1;
         } else {

@@ -30,7 +30,7 @@ impl Separator for Cliques {
             if literal % 2 == 1 { view.point[literal / 2] } else { 1.0 - view.point[literal / 2] }
         };
         let is_candidate = |&literal: &usize| {
-            structure.memberships.line(literal).len() > 0 && fractionality(weight(literal)) > FEASIBILITY
+            !structure.memberships.line(literal).is_empty() && fractionality(weight(literal)) > FEASIBILITY
         };
         let mut literals: Vec<usize> = (0..2 * view.point.len()).filter(is_candidate).collect();
         literals.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));

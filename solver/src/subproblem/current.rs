@@ -144,10 +144,6 @@ impl<'a> Subproblem<'a> {
         self.job.settings.uses(feature)
     }
 
-    pub fn nesting(&self) -> Nesting {
-        self.own.nesting
-    }
-
     pub fn is_main(&self) -> bool {
         matches!(self.own.nesting, Nesting::Main)
     }

@@ -2,10 +2,9 @@
 
 use crate::domain::Bound;
 
-/// The gain in the bound counts most; conflicts, prunings and deductions settle near ties (Achterberg and
-/// Berthold 2009).
+/// The gain in the bound counts most, and conflicts settle near ties (Achterberg and Berthold 2009).
 const CONFLICT_WEIGHT: f64 = 1e-2;
-const MINOR_WEIGHT: f64 = 1e-4;
+/// A child that gains nothing counts as gaining this share of the mean, so that the other child still tells.
 const LEAST_GAIN: f64 = 1e-6;
 /// Each conflict counts this much more than the one before, so that old ones fade.
 const CONFLICT_GROWTH: f64 = 1.02;
@@ -22,19 +21,13 @@ pub(crate) struct Record {
 }
 
 impl Record {
-    fn numbers(&mut self) -> [&mut f64; 6] {
-        [
-            &mut self.gain,
-            &mut self.gains,
-            &mut self.deductions,
-            &mut self.prunings,
-            &mut self.visits,
-            &mut self.conflicts,
-        ]
-    }
-
-    fn add(&mut self, mut other: Record, factor: f64) {
-        self.numbers().into_iter().zip(other.numbers()).for_each(|(own, other)| *own += factor * *other);
+    fn add(&mut self, other: Record, factor: f64) {
+        self.gain += factor * other.gain;
+        self.gains += factor * other.gains;
+        self.deductions += factor * other.deductions;
+        self.prunings += factor * other.prunings;
+        self.visits += factor * other.visits;
+        self.conflicts += factor * other.conflicts;
     }
 }
 
@@ -102,16 +95,8 @@ impl Pseudocosts {
     }
 
     pub fn note_visit(&mut self, var: usize, is_up: bool, deductions: usize, was_pruned: bool) {
-        self.note(
-            var,
-            is_up,
-            Record {
-                deductions: deductions as f64,
-                prunings: f64::from(was_pruned),
-                visits: 1.0,
-                ..Record::default()
-            },
-        );
+        let (deductions, prunings) = (deductions as f64, f64::from(was_pruned));
+        self.note(var, is_up, Record { deductions, prunings, visits: 1.0, ..Record::default() });
     }
 
     pub fn note_conflict(&mut self, bounds: &[Bound]) {
@@ -151,6 +136,7 @@ impl Pseudocosts {
         [per_unit(&self.records[var][0]) * fraction, per_unit(&self.records[var][1]) * (1.0 - fraction)]
     }
 
+    /// How many bounds a branching has tightened on average, down and up.
     pub fn deductions(&self, var: usize) -> [f64; 2] {
         self.records[var].map(|record| record.deductions / record.visits.max(1.0))
     }
@@ -162,14 +148,8 @@ impl Pseudocosts {
             let product = (pair[0] / unit).max(LEAST_GAIN) * (pair[1] / unit).max(LEAST_GAIN);
             product / (1.0 + product)
         };
-        let (records, visits) = (&self.records[var], self.total.visits.max(1.0));
-        let conflicts =
-            squash(records.map(|record| record.conflicts), self.total.conflicts / self.records.len() as f64);
-        let prunings = squash(
-            records.map(|record| record.prunings / record.visits.max(1.0)),
-            self.total.prunings / visits,
-        );
-        let deductions = squash(self.deductions(var), self.total.deductions / visits);
-        squash(gains, self.mean_gain()) + CONFLICT_WEIGHT * conflicts + MINOR_WEIGHT * (prunings + deductions)
+        let conflicts = self.records[var].map(|record| record.conflicts);
+        let mean_conflicts = self.total.conflicts / self.records.len() as f64;
+        squash(gains, self.mean_gain()) + CONFLICT_WEIGHT * squash(conflicts, mean_conflicts)
     }
 }

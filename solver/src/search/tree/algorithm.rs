@@ -10,16 +10,12 @@ use crate::search::first_relaxation::solve_first_relaxation;
 use crate::search::node::{ActiveNode, Flow, Node};
 use crate::search::node_callback::{ask_for_branches, wants_every_node};
 use crate::search::rounds::Rounds;
-use crate::settings::Feature;
 use crate::simplex::Verdict;
 use crate::subproblem::Subproblem;
 use crate::trace::{Event, PruneReason};
 
 /// Nodes that may be split after their relaxation has failed, before such nodes are given up.
 const MAX_FAILURES: u32 = 2000;
-/// A root of so many variables hurries to its restart once this share of them is fixed.
-const LEAST_HURRIED_VARS: usize = 1000;
-const HURRIED_SHARE: f64 = 0.6;
 
 type Step = fn(&mut Tree, &mut Subproblem, &mut ActiveNode) -> Result<Flow, Error>;
 
@@ -191,9 +187,6 @@ impl Tree {
 
     /// One round of cuts. The node is solved again if those, or the bounds since the last solve, cut its point off.
     fn separate(&mut self, sub: &mut Subproblem, active: &mut ActiveNode) -> Result<Flow, Error> {
-        if active.is_root() && awaits_restart(sub) {
-            self.cut_loop.rounds.cut_short();
-        }
         let has_cuts = self.cut_loop.run_round(sub, &self.nodes, active)?;
         let is_solved = !has_cuts && sub.point_is_inside(active.solved_mark);
         Ok(if is_solved || sub.cuts_off(active.node.bound) { Flow::Continue } else { Flow::SolveAgain })
@@ -213,7 +206,6 @@ impl Tree {
         }
         self.end_root_cuts(sub);
         self.run_node_heuristics(sub, active)?;
-        self.cut_loop.rounds.revive();
         Ok(if sub.domain.commit() { Flow::Pause } else { Flow::SolveAgain })
     }
 
@@ -247,11 +239,7 @@ impl Tree {
 
     /// Returns whether the node has to be solved again.
     fn run_node_heuristics(&mut self, sub: &mut Subproblem, active: &ActiveNode) -> Result<bool, Error> {
-        let goes_on = |sub: &Subproblem| {
-            sub.needs_search(active.node.bound)
-                && !sub.must_stop()
-                && !(active.is_root() && awaits_restart(sub))
-        };
+        let goes_on = |sub: &Subproblem| sub.needs_search(active.node.bound) && !sub.must_stop();
         let has_run = self.runs_node_heuristics
             && self.schedule.run_due(sub, Timing::AfterCuts, sub.work(), goes_on)?;
         Ok(has_run || !sub.point_is_inside(active.solved_mark))
@@ -260,7 +248,7 @@ impl Tree {
     fn end_root_cuts(&mut self, sub: &mut Subproblem) {
         if self.root_stage == RootStage::Cutting {
             sub.lp.retire_cuts(1, 1, &mut sub.pool);
-            (self.root_stage, self.root_lp_work) = (RootStage::Branching, sub.lp.simplex.work);
+            self.root_stage = RootStage::Branching;
             self.reusable_root = sub.release_cutoff();
         }
     }
@@ -315,14 +303,4 @@ impl Tree {
             global_bound: sub.job.signed(sub.state.bound),
         });
     }
-}
-
-/// Whether so much of a main root is fixed that its cuts and heuristics are better left until after a restart.
-fn awaits_restart(sub: &Subproblem) -> bool {
-    let (domain, vars) = (&sub.domain, sub.space.problem.vars());
-    let fixed = || domain.global_lower.iter().zip(&domain.global_upper).filter(|(a, b)| a == b).count();
-    sub.is_main()
-        && sub.uses(Feature::Restarts)
-        && vars >= LEAST_HURRIED_VARS
-        && (fixed() + domain.pending_bounds()) as f64 >= HURRIED_SHARE * vars as f64
 }

@@ -56,8 +56,6 @@ pub(crate) struct Tree {
     pub(super) relaxators: Vec<Box<dyn Relaxator>>,
     pub(super) heritage: Heritage,
     pub(super) root_stage: RootStage,
-    /// What the simplex took for the root and its cuts.
-    pub(super) root_lp_work: u64,
     /// The work from which a long root gets its next heuristics.
     pub(super) next_root_heuristics: u64,
     /// The root after its cuts, if the cutoff was withheld from them.
@@ -95,7 +93,6 @@ impl Tree {
             relaxators,
             heritage,
             root_stage: RootStage::Cutting,
-            root_lp_work: 0,
             next_root_heuristics: LONG_ROOT_WORK,
             reusable_root: None,
             unbounded: None,
@@ -110,7 +107,7 @@ impl Tree {
             Tree::without_nodes(sub, Heritage { cut_policy: self.cut_loop.policy, ..self.heritage.clone() });
         tree.schedule = self.schedule.sibling(stream);
         tree.branching.adopt_symmetry(&self.branching);
-        (tree.root_stage, tree.root_lp_work) = (self.root_stage, self.root_lp_work);
+        tree.root_stage = self.root_stage;
         tree
     }
 
@@ -182,10 +179,6 @@ impl Tree {
 
     pub fn root_stage(&self) -> RootStage {
         self.root_stage
-    }
-
-    pub fn root_lp_work(&self) -> u64 {
-        self.root_lp_work
     }
 
     pub fn restarts(&self) -> u64 {

@@ -28,6 +28,7 @@ SHORT_FORMS = [
     (r"--time-limit \S+", "--time-limit 1"),
     (r" study((?: --\S+(?: [^-\s]\S*)?)*?)( --time-limit 1)?$", r" study\1 --time-limit 0"),
     (r"--count \d+", "--count 5"),
+    (r"everyday\.py .*", "everyday.py sudoku --no-python --time-limit 60"),
     # A debug build on a busy machine needs some tenths of a second to read the largest table.
     (r"(scaling|sweeps)\.py .*", r"\g<0> --rows 1 --time-limit 0.8"),
     # CI has no internet, so a shipped model and a shipped table stand for the public ones.

@@ -10,4 +10,6 @@ done
 work=${CARGO_TARGET_DIR:-target}
 "$work/debug/examples/polytope" "$work/polytope.svg" > /dev/null
 cmp "$work/polytope.svg" docs/images/polytope.svg
+# The guide quotes each line that this one prints.
+if "$work/debug/examples/plugins" | grep -vxFf docs/guide.md; then exit 1; fi
 RUSTDOCFLAGS="-D warnings -D missing_docs" cargo doc --workspace --exclude tailcut-python --no-deps --lib

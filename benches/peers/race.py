@@ -8,6 +8,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -45,6 +46,11 @@ def parse_arguments() -> argparse.Namespace:
     )
     shared.add_argument(
         "--resume", action="store_true", help="keep the answers in --out, and race only the other models"
+    )
+    shared.add_argument(
+        "--with-reading",
+        action="store_true",
+        help="count the reading of the file too, and tailcut as a whole process",
     )
     parser = argparse.ArgumentParser(description=__doc__)
     tasks = parser.add_subparsers(dest="task", required=True)
@@ -109,11 +115,14 @@ def main() -> int:
                     [arguments.tailcut, "export", *problem, "--output", model], check=False
                 ).returncode:
                     return 2
+            clock = time.perf_counter if arguments.with_reading else None
             answers = {
-                v: call_tailcut(arguments.tailcut, command + flags, limits)[0]
+                v: call_tailcut(arguments.tailcut, command + flags, limits, clock)[0]
                 for v, flags in variants.items()
             }
-            results.answers[name] = answers | {peer: call_peer(peer, model, limits) for peer in peers}
+            results.answers[name] = answers | {
+                peer: call_peer(peer, model, limits, arguments.with_reading) for peer in peers
+            }
             results.save(saved)
             remarks = [
                 f"{solver}: {a.remark}" for solver, a in results.answers[name].items() if a.status == "failed"

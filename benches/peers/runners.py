@@ -54,7 +54,7 @@ def call_tailcut(
     return Answer(status, points=[(first, second) for first, second in pairs], seconds=seconds), result
 
 
-def solve_here(name: str, path: Path, limits: Limits) -> Answer:
+def solve_here(name: str, path: Path, limits: Limits, with_reading: bool = False) -> Answer:
     """A name such as `cplex-subset` asks for the subset cuts, through the peer's callback."""
     kind, _, variant = name.partition("-")
     try:
@@ -62,6 +62,9 @@ def solve_here(name: str, path: Path, limits: Limits) -> Answer:
             return frontiers.sweep(PEERS[kind], path, limits, subset_cuts=variant == "subset")
         peer = PEERS[kind](path, limits)
         start = time.perf_counter()
+        if with_reading:
+            # The first reading has also imported the peer's package, which must not count.
+            peer = PEERS[kind](path, limits)
         answer = peer.solve(limits.seconds)
         answer.seconds = time.perf_counter() - start
         return answer
@@ -75,8 +78,8 @@ def send_answer(pipe: Connection, solve: Callable[[], Answer]) -> None:
     pipe.send(solve())
 
 
-def call_peer(name: str, path: Path, limits: Limits) -> Answer:
-    return in_own_process(partial(solve_here, name, path, limits), limits)
+def call_peer(name: str, path: Path, limits: Limits, with_reading: bool = False) -> Answer:
+    return in_own_process(partial(solve_here, name, path, limits, with_reading), limits)
 
 
 def in_own_process(solve: Callable[[], Answer], limits: Limits) -> Answer:

@@ -2,8 +2,8 @@
 //!
 //! Build a [`Model`] or read one with [`format::read`], and give it to a [`Solver`]. A [`Callback`] adds lazy
 //! rows, cuts, branches and solutions to the search, and an [`Observer`] watches it. Its algorithms are
-//! [plug-ins](plugin), beside which you can add your own. [`Lp`] is the simplex
-//! method alone, with duals, rays and warm restarts.
+//! [plug-ins](plugin), beside which you can add your own. A linear program needs no tree: it has duals,
+//! and is solved again from its last basis, by a [`Solver`] or by [`Lp`] alone.
 //!
 //! ```
 //! use tailcut_solver::{Constraint, Model, Sense, Settings, Solver, Status};

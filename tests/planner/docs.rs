@@ -45,6 +45,16 @@ fn the_guide_for_students() {
 }
 
 #[test]
+fn the_guide_quotes_its_plugins_whole() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let guide = fs::read_to_string(root.join("docs/guide.md")).unwrap();
+    for name in ["triangles", "greedy", "busiest"] {
+        let code = fs::read_to_string(root.join(format!("solver/examples/plugins/{name}.rs"))).unwrap();
+        assert!(guide.contains(&code), "guide.md must be brought up to date with {name}.rs");
+    }
+}
+
+#[test]
 fn the_page_on_clusters() {
     check("cluster.md");
 }

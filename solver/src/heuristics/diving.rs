@@ -2,12 +2,14 @@
 
 use super::simple_rounding::SimpleRounding;
 use crate::Error;
-use crate::plugin::{Heuristic, LpResult, ProbingView};
+use crate::plugin::{Bound, Heuristic, LpResult, ProbingView};
 use crate::settings::Feature;
 use crate::trace::Origin;
 
 /// Dead ends that one dive may back out of. A dive that meets more has gone wrong higher up.
 const MAX_BACKTRACKS: usize = 8;
+/// Until that first fails, a step rounds one in so many of the fractional variables, which saves solves.
+const BATCH_PART: usize = 20;
 /// A dive may take `max(search work / 4, LEAST_WORK)`: one that is cut short has brought nothing.
 const LEAST_WORK: u64 = 2_000_000;
 
@@ -47,11 +49,26 @@ fn is_fractional(node: &mut ProbingView) -> Result<bool, Error> {
 fn dive(node: &mut ProbingView, rule: Rule) -> Result<(), Error> {
     let (guide, last_work) = (node.incumbent(), node.work() + LEAST_WORK.max(node.search_work() / 4));
     let (mut backtracks, solutions) = (0, node.solutions());
+    let mut rounds_batches = true;
     while node.work() < last_work {
         let noise = node.seed() as f64 / u64::MAX as f64;
         let choices =
             node.fractional().iter().map(|&var| (rate(node, rule, var, guide.as_deref(), noise), var));
-        let Some(((_, is_up), var)) = choices.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else { break };
+        let mut choices: Vec<_> = choices.collect();
+        choices.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        let Some(&((_, is_up), var)) = choices.first() else { break };
+        if rounds_batches && choices.len() >= 2 * BATCH_PART {
+            let batch = choices[..choices.len() / BATCH_PART].iter();
+            let bounds: Vec<_> = batch.map(|&((_, is_up), var)| node.rounded_bound(var, is_up)).collect();
+            if round_together(node, bounds)? {
+                continue;
+            }
+            if node.solutions() > solutions || !is_fractional(node)? {
+                break;
+            }
+            rounds_batches = false;
+            continue;
+        }
         let (mark, bound) = (node.mark(), node.rounded_bound(var, is_up));
         if !(node.tighten(bound) && is_fractional(node)?) {
             backtracks += 1;
@@ -67,6 +84,22 @@ fn dive(node: &mut ProbingView, rule: Rule) -> Result<(), Error> {
         node.fix_by_reduced_costs();
     }
     Ok(())
+}
+
+/// Sets each bound that propagation allows, and solves again. Takes all back unless the dive can go on.
+fn round_together(node: &mut ProbingView, bounds: Vec<Bound>) -> Result<bool, Error> {
+    let first_mark = node.mark();
+    for bound in bounds {
+        let mark = node.mark();
+        if !node.tighten(bound) {
+            node.backtrack(mark);
+        }
+    }
+    let goes_on = node.mark() > first_mark && is_fractional(node)?;
+    if !goes_on {
+        node.backtrack(first_mark);
+    }
+    Ok(goes_on)
 }
 
 /// A variable's rank, lower being better, and whether to round it up.

@@ -51,12 +51,13 @@ impl Branching {
         self.symmetry.is_some()
     }
 
-    /// Splits the node, unless its orbits or a look at its children tighten or close it.
+    /// Splits the node, unless its orbits or a look at its children tighten or close it. `work` is what the search has taken.
     pub fn branch(
         &mut self,
         sub: &mut Subproblem,
         nodes: &mut Nodes,
         active: &mut ActiveNode,
+        work: u64,
     ) -> Result<Flow, Error> {
         if active.is_root() && std::mem::take(&mut self.seeks_symmetry) {
             self.detect_symmetry(sub);
@@ -65,7 +66,7 @@ impl Branching {
         if share_bounds(&mut sub.domain, &orbits) {
             return Ok(Flow::SolveAgain);
         }
-        let (candidates, work) = (self.candidates(sub), sub.work());
+        let candidates = self.candidates(sub);
         let (var, gains, deduction) = NodeView::show(sub, work, |node| {
             let mut node = BranchingView::new(node, &candidates);
             let chosen = self.rules.iter_mut().find_map(|rule| match rule.choose(&mut node) {

@@ -210,11 +210,11 @@ impl Tree {
     }
 
     fn branch(&mut self, sub: &mut Subproblem, active: &mut ActiveNode) -> Result<Flow, Error> {
-        let nodes = &mut self.nodes;
+        let (nodes, work) = (&mut self.nodes, sub.work().saturating_sub(self.schedule.background_work()));
         match ask_for_branches(sub, nodes, active, RelaxationStatus::Optimal)? {
             Some(flow) => Ok(flow),
             None if sub.fractional().is_empty() => Enforcement { sub, nodes, active }.settle_integral(),
-            None => self.branching.branch(sub, nodes, active),
+            None => self.branching.branch(sub, nodes, active, work),
         }
     }
 

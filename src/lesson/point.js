@@ -15,7 +15,9 @@ function verdictAt(index, step) {
     ? `${claim} lies ${point.shortfall} below the mean of the marked tail`
     : `${claim} reaches the mean of the marked tail`;
   const cutAt = steps.findIndex(({ cut, point }) => cut && point === step.point);
-  if (cutAt > index) return `${state}, so this point must be cut off.`;
+  if (cutAt === index + 1) return `${state}, so this point must be cut off.`;
+  // The engine's own cuts of the same round come first.
+  if (cutAt > index) return `${state}.`;
   if (cutAt >= 0) return `${state}, and cut ${steps[cutAt].cut.number} has removed this point.`;
   const isFractional = point.open.some(({ share }) => share.text !== "1");
   return point.shortfall && isFractional

@@ -7,7 +7,6 @@ use super::{Failure, host, output};
 use crate::input::{self, Source};
 use crate::instance::{Decimal, Instance, Position};
 use crate::report::{Choice, Report};
-use crate::risk::Tail;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Results (FILE may be - for standard output)")]
@@ -112,7 +111,7 @@ impl ResultArgs {
 /// The CVaR of the total demand.
 fn whole_risk(report: &Report) -> Result<f64, Failure> {
     let instance = &report.instance;
-    let tail = Tail::new(instance, report.curve.level)?;
+    let tail = instance.tail(report.curve.level)?;
     let totals: Vec<f64> =
         (0..instance.scenarios()).map(|scenario| instance.total_demand(scenario).to_f64()).collect();
     Ok(tail.mean(&tail.worst_subset(&totals), &totals))

@@ -12,7 +12,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub(crate) mod interval;
 pub(crate) mod matching;
 
 use rustc_hash::FxHashMap;
@@ -20,6 +19,7 @@ use rustc_hash::FxHashMap;
 use crate::frontier::{self, Error, Plan, RiskLevel};
 use crate::instance::{Decimal, Instance, Site};
 use crate::recourse::Stop;
+use crate::risk::interval;
 
 /// The decimals kept of a tail that is not a whole number of scenarios.
 const TAIL_DECIMALS: u32 = 6;
@@ -81,7 +81,9 @@ impl Evaluation {
         let equally_likely = instance.weights().windows(2).all(|pair| pair[0] == pair[1]);
         let estimate = |value, tail| Estimate {
             value,
-            interval: interval::around_cvar(&losses, tail).filter(|_| equally_likely),
+            interval: interval::around(&losses, tail, 1.0)
+                .filter(|_| equally_likely)
+                .map(|[low, high]| [low.max(0.0), high]),
         };
         let mean =
             losses.iter().enumerate().map(|(scenario, loss)| loss * instance.probability(scenario)).sum();

@@ -9,7 +9,7 @@ use super::assembler::open_within;
 use super::{Error, Interrupt, Plan, RiskLevel};
 use crate::instance::{Instance, Site};
 use crate::recourse::{Component, Evaluator, Stop};
-use crate::risk::{Tail, vector};
+use crate::risk::vector;
 
 /// For each plan, the site whose loss in every scenario would raise the CVaR most, and the CVaR then. There is none if
 /// no site matters, or for the plans that time does not reach.
@@ -19,7 +19,7 @@ pub(crate) fn critical_sites<'a>(
     plans: impl Iterator<Item = &'a Plan>,
     time_limit: Duration,
 ) -> Result<Vec<Option<(Site, f64)>>, Error> {
-    let (tail, stop) = (Tail::new(instance, level)?, Stop::new(Some(time_limit), Interrupt::new()));
+    let (tail, stop) = (instance.tail(level)?, Stop::new(Some(time_limit), Interrupt::new()));
     let mut known = FxHashMap::default();
     let critical = |plan: &Plan| {
         let (losses, mut without) = (&plan.solution.losses, Vec::new());

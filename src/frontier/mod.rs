@@ -36,11 +36,11 @@ pub use result::{Frontier, Point};
 pub use tailcut_solver::Interrupt;
 
 use crate::component::Table;
+pub use crate::instance::RiskLevel;
 use crate::instance::{Decimal, Instance, Site, SiteStatus};
 use crate::master::Job;
 pub use crate::master::{Recourse, RiskModel};
 use crate::recourse::Stop;
-pub use crate::risk::RiskLevel;
 
 /// Finds the frontier, or as much of it as the limits allow.
 ///

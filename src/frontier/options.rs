@@ -8,9 +8,8 @@ use std::time::Duration;
 
 use super::Interrupt;
 use crate::biobjective::Method;
-use crate::instance::Decimal;
+use crate::instance::{Decimal, RiskLevel};
 use crate::master::{Recourse, RiskModel};
-use crate::risk::RiskLevel;
 
 /// Something that the sweeps add to the paper's methods. None changes the result of an exact one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]

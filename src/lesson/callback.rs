@@ -5,40 +5,30 @@
 //! cut, or it has split a place in one of them, and it gets a recourse cut.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, PoisonError};
 
 use tailcut_solver::{Callback, CallbackError, Constraint, Context, Contexts};
 
-use crate::master::{Master, RecourseCuts, SubsetCuts};
+use crate::master::{Master, RecourseCuts};
 use crate::recourse::Stop;
-use crate::risk::Subset;
+use crate::risk::{Losses, SubsetCuts};
 
 pub(super) struct Examiner<'a> {
     pub(super) master: &'a Master,
     pub(super) recourse_cuts: &'a RecourseCuts,
-    /// The separator for fractional points, if they get cuts.
-    pub(super) at_nodes: Option<SubsetCuts<'a>>,
-    pub(super) given: Mutex<Vec<Subset>>,
+    pub(super) subset_cuts: SubsetCuts<'a>,
+    /// Candidates, and fractional points if they get cuts.
+    pub(super) contexts: Contexts,
     pub(super) recourse_cuts_given: AtomicU64,
 }
 
 impl Examiner<'_> {
-    /// The subsets whose cuts it gave. One may repeat.
-    pub(super) fn into_subsets(self) -> impl Iterator<Item = Subset> {
-        let at_nodes = self.at_nodes.map(SubsetCuts::into_subsets).unwrap_or_default();
-        self.given.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().chain(at_nodes)
-    }
-
     fn objections(&self, point: &[f64]) -> Vec<Constraint> {
         let (master, losses) = (self.master, self.master.true_losses(point));
         let worst = master.tail.worst_subset(&losses);
-        let excess = |losses: &[f64]| master.tail.mean(&worst, losses) - master.cvar(point);
         let noticed = master.least_violation();
-        if excess(&losses) <= 2.0 * noticed {
+        if master.tail.mean(&worst, &losses) - master.cvar(point) <= 2.0 * noticed {
             Vec::new()
-        } else if excess(&master.losses(point)) > noticed {
-            let cut = master.cut(&worst);
-            self.given.lock().unwrap_or_else(PoisonError::into_inner).push(worst);
+        } else if let Some(cut) = self.subset_cuts.try_subset(worst.clone(), point) {
             vec![cut]
         } else {
             let is_in_tail = |scenario| worst.iter().any(|own| own.0 == scenario);
@@ -52,7 +42,7 @@ impl Examiner<'_> {
 
 impl Callback for Examiner<'_> {
     fn contexts(&self) -> Contexts {
-        self.at_nodes.as_ref().map_or(Contexts::CANDIDATE, Callback::contexts)
+        self.contexts
     }
 
     fn invoke(&self, context: Context<'_>) -> Result<(), CallbackError> {
@@ -62,7 +52,7 @@ impl Callback for Examiner<'_> {
                 cuts.into_iter().for_each(|cut| candidate.reject(cut));
                 Ok(())
             }
-            other => self.at_nodes.as_ref().map_or(Ok(()), |cuts| cuts.invoke(other)),
+            other => self.subset_cuts.invoke(other),
         }
     }
 }

@@ -9,7 +9,7 @@ use super::words::{Figure, abridged, amount, fraction, is_whole};
 use crate::instance::{Instance, Site};
 use crate::master::Master;
 use crate::report::text::{called, harmless};
-use crate::risk::Subset;
+use crate::risk::{Losses, Subset};
 
 /// A point as the page draws it.
 #[derive(Debug, Serialize)]

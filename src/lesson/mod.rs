@@ -23,16 +23,16 @@ use facility::Facility;
 pub(crate) use page::write_tree;
 use story::{Narrator, Story};
 use tailcut_solver::{
-    BranchingRule, Constraint, Event, Feature, NodeOrder, Outcome, Settings, Solver, Status,
+    BranchingRule, Constraint, Contexts, Event, Feature, NodeOrder, Outcome, Settings, Solver, Status,
 };
 pub(crate) use tape::Tape;
 
 use crate::frontier::{Error, RiskLevel, RiskModel};
 use crate::instance::{Decimal, Instance};
-use crate::master::{Master, Recourse, RecourseCuts, SubsetCuts, named_master};
+use crate::master::{Master, Recourse, RecourseCuts, named_master};
 use crate::recourse::Stop;
 use crate::report::text::counted;
-use crate::risk::Subset;
+use crate::risk::{Losses, Subset, SubsetCuts};
 
 /// The most pairs in reach times scenarios. The paper's rows have a variable for each, and no lesson needs more.
 const MAX_ASSIGNMENTS: usize = 2_000_000;
@@ -154,7 +154,7 @@ impl<'a> Lesson<'a> {
         let affordable = instance.money(instance.budget_units(budget)).to_f64();
         master.model.add_row(Constraint::at_most(master.cost_terms.clone(), affordable));
         let has_cuts = experiment.model != RiskModel::Classical;
-        let initial = (has_cuts && experiment.initial_cut).then(|| master.tail.initial_subset(instance));
+        let initial = (has_cuts && experiment.initial_cut).then(|| instance.initial_subset(&master.tail));
         if let Some(subset) = &initial {
             master.model.add_row(master.cut(subset));
         }
@@ -163,18 +163,17 @@ impl<'a> Lesson<'a> {
         let sites_first = stop.settings().priorities(master.site_vars().into_iter().map(|(_, var)| (var, 1)));
         let settings = experiment.settings(sites_first.node_limit(nodes)).observer(tape.clone());
         let mut solver = Solver::new(master.model.clone())?;
-        let at_nodes =
-            (has_cuts && experiment.cuts_at_fractional_points).then(|| SubsetCuts::new(&master, true));
+        let cuts_at_nodes = has_cuts && experiment.cuts_at_fractional_points;
         let examiner = Examiner {
             master: &master,
             recourse_cuts: &recourse_cuts,
-            at_nodes,
-            given: Default::default(),
+            subset_cuts: SubsetCuts::new(&master),
+            contexts: Contexts::CANDIDATE | if cuts_at_nodes { Contexts::RELAXATION } else { Contexts::NONE },
             recourse_cuts_given: 0.into(),
         };
         let outcome = solver.solve_with(&settings, &examiner)?;
         let recourse_cuts = examiner.recourse_cuts_given.load(Ordering::Relaxed);
-        let given = examiner.into_subsets().collect();
+        let given = examiner.subset_cuts.into_subsets();
         Ok(Self { question, experiment, master, initial, given, recourse_cuts, tape, outcome })
     }
 

@@ -6,7 +6,7 @@ use tailcut_solver::Constraint;
 use super::words::{abridged, amount};
 use crate::master::Master;
 use crate::report::text::counted;
-use crate::risk::{Subset, Tail};
+use crate::risk::{Losses, Subset, Tail};
 
 /// Counts of subsets are written in full up to this many digits.
 const MOST_DIGITS: f64 = 12.0;

@@ -13,10 +13,10 @@ use tailcut_solver::{Constraint, Error, Neighbourhood, Outcome, Settings, Solver
 use super::hull::Hull;
 use super::staircase::{Alternatives, Step};
 use super::weighting::alternatives;
-use super::{Decomposition, Form, Job, Master, OpenBudget, RiskModel, Solution, SubsetCuts, Weighting};
+use super::{Decomposition, Form, Job, Master, OpenBudget, RiskModel, Solution, Weighting};
 use crate::component::{CoverRows, FlowRows, Formulation, SOLVER_WORK};
 use crate::recourse::{Choice, Cost, Evaluator};
-use crate::risk::{Risk, Subset};
+use crate::risk::{Losses, Risk, Subset, SubsetCuts};
 
 /// Local branching may open or close this many sites: a few swaps, beside the step from the other budget.
 const RADIUS: usize = 7;
@@ -142,7 +142,7 @@ impl BudgetModel<'_> {
             level: *level,
             attempt: Attempt::default(),
         };
-        let (mut solver, cuts) = (Solver::new(model)?, SubsetCuts::new(&master, true));
+        let (mut solver, cuts) = (Solver::new(model)?, SubsetCuts::new(&master));
         if let Some([below, above]) = neighbours {
             let vars: Vec<Var> = master.site_vars().into_iter().map(|(_, var)| var).collect();
             let relaxation = solver.solve_relaxation(&run.settings(work), &cuts)?;

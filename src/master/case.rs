@@ -6,8 +6,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::job::Forced;
 use crate::component::Formulation;
-use crate::instance::{Decimal, Instance, NewPlace, NewSite, Place, Reach, Site, SiteStatus};
-use crate::risk::RiskLevel;
+use crate::instance::{Decimal, Instance, NewPlace, NewSite, Place, Reach, RiskLevel, Site, SiteStatus};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SiteData {

@@ -3,9 +3,8 @@
 use super::job::Job;
 use super::model::{Form, Master, RiskModel};
 use crate::component::{Formulation, Table};
-use crate::instance::{Error, Instance};
+use crate::instance::{Error, Instance, RiskLevel};
 use crate::recourse::Stop;
-use crate::risk::RiskLevel;
 
 /// How the model decides who goes where.
 #[derive(

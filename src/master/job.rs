@@ -6,9 +6,9 @@ use std::sync::Arc;
 use tailcut_solver::{Observer, Settings};
 
 use crate::component::{Formulation, Weights};
-use crate::instance::{Decimal, Error, Instance};
+use crate::instance::{Decimal, Error, Instance, RiskLevel};
 use crate::recourse::{Choice, Component, Cost, Evaluator, Network, Stop};
-use crate::risk::{Risk, RiskLevel, Tail, vector};
+use crate::risk::{Risk, Tail, vector};
 
 /// How many rounding errors each term of a bound may carry, with room to spare.
 const ERRORS_PER_TERM: f64 = 8.0;
@@ -51,7 +51,7 @@ impl<'a> Job<'a> {
         if !(0.0..=1.0).contains(&gap) {
             return Err(Error::Invalid(format!("the gap is {gap}, but must be from 0 to 1")));
         }
-        let tail = Tail::new(instance, level)?;
+        let tail = instance.tail(level)?;
         let network = Arc::new(Network::new(instance));
         let total = network.total_cost();
         let in_steps = |budget| (instance.budget_units(budget) / network.cost_step).min(total);

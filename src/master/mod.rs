@@ -34,7 +34,7 @@ pub(crate) use forms::{forms, named_master};
 pub(crate) use job::Forced;
 pub(crate) use job::Job;
 pub use model::RiskModel;
-pub(crate) use model::{Form, Master, Part, PartOptions, RecourseCuts, SubsetCuts};
+pub(crate) use model::{Form, Master, Part, PartOptions, RecourseCuts};
 pub(crate) use requests::Request;
 pub(crate) use solution::{OpenBudget, Solution};
 pub(crate) use sums::spread;

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use super::text::{Table, percent};
 use super::{Choice, Curve, Entry, Report};
 use crate::instance::Decimal;
-use crate::risk::Tail;
 
 impl Report {
     /// All frontiers, from the least cautious to the most.
@@ -19,8 +18,7 @@ impl Report {
 
     /// An entry's CVaR at the level of another curve.
     fn cvar_on(&self, curve: &Curve, entry: &Entry) -> f64 {
-        Tail::new(&self.instance, curve.level)
-            .map_or(f64::NAN, |tail| tail.cvar(entry.risk(&self.instance, &tail)))
+        self.instance.tail(curve.level).map_or(f64::NAN, |tail| tail.cvar(entry.risk(&self.instance, &tail)))
     }
 
     pub(super) fn caution_text(&self) -> String {

@@ -19,7 +19,6 @@ use crate::frontier::RiskLevel;
 use crate::input::Scenery;
 use crate::instance::{Decimal, Instance, Place, Site};
 use crate::recourse::Witness;
-use crate::risk::Tail;
 
 const FORMAT: u32 = 1;
 /// A program that rewrites the JSON may keep only 15 digits of a CVaR.
@@ -276,7 +275,7 @@ fn read_curve(
         Level::Alpha(alpha) => RiskLevel::Alpha(alpha.0),
         Level::Tail(k) => RiskLevel::Tail(k.0),
     };
-    let tail = Tail::new(instance, level).map_err(invalid)?;
+    let tail = instance.tail(level).map_err(invalid)?;
     let totals: Vec<Decimal> =
         (0..instance.scenarios()).map(|scenario| instance.total_demand(scenario)).collect();
     let sites: FxHashMap<&str, Site> =

@@ -94,7 +94,7 @@ impl<'a> Pool<'a> {
         let entry = Entry::of(&empty);
         let mut pool = Self {
             budgets,
-            tail: Tail::new(instance, like.level).map_err(frontier::Error::from)?,
+            tail: instance.tail(like.level).map_err(frontier::Error::from)?,
             known: Frontier::new(range),
             empty,
         };
@@ -241,7 +241,7 @@ impl Report {
     fn difference(&self, other: &Self) -> Option<&'static str> {
         // An alpha and a tail are the same level if they weigh the scenarios alike.
         let weigh = |curve: &Curve| {
-            Tail::new(&self.instance, curve.level).ok().map(|tail| (tail.weights().to_vec(), tail.mass()))
+            self.instance.tail(curve.level).ok().map(|tail| (tail.weights().to_vec(), tail.mass()))
         };
         if !self.has_same_instance(other) {
             Some("other places, sites, reach or scenarios")

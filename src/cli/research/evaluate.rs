@@ -9,13 +9,13 @@ use crate::cli::interrupt::Watch;
 use crate::cli::problem::{ProblemArgs, RiskArgs};
 use crate::cli::values::TimeLimit;
 use crate::cli::{Failure, output, report};
-use crate::evaluation::interval::{CONFIDENCE, SMALLEST_TAIL};
 use crate::evaluation::{self, Estimate, Evaluation, matching};
 use crate::frontier::RiskLevel;
 use crate::instance::{Decimal, Instance};
 use crate::recourse::Stop;
 use crate::report::text::{Table, counted, trimmed};
 use crate::report::{Choice, Report};
+use crate::risk::interval::{CONFIDENCE, SMALLEST_TAIL};
 
 /// The version of the JSON.
 const FORMAT: u32 = 1;

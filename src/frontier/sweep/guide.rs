@@ -9,9 +9,9 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::FxHashSet;
 use tailcut_solver::{Callback, CallbackError, Context, Contexts, Var};
 
-use crate::master::{Master, RecourseCuts, SubsetCuts};
+use crate::master::{Master, RecourseCuts};
 use crate::recourse::{Cost, Stop};
-use crate::risk::Subset;
+use crate::risk::{Subset, SubsetCuts};
 
 /// A site this close to 0 or 1 counts as whole.
 const WHOLE: f64 = 1e-6;

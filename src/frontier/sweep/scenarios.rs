@@ -59,15 +59,10 @@ impl Scenarios {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::instance::{Instance, NewPlace, Reach};
-    use crate::risk::RiskLevel;
 
     #[test]
     fn a_scenario_enters_when_it_raises_a_risk_and_leaves_when_it_has_long_been_idle() {
-        let mut builder = Instance::builder();
-        builder.add_place(NewPlace::new("village", [1_u32; 4]));
-        let tail =
-            Tail::new(&builder.build(Reach::Pairs(Vec::new())).unwrap(), RiskLevel::Tail(2.into())).unwrap();
+        let tail = Tail::new(vec![1; 4], 2, 1.0);
         let mut scenarios = Scenarios::of(4, &[vec![(2, 1), (3, 1)]]);
         let wanted = |scenarios: &Scenarios| scenarios.wanted().iter_ones().collect::<Vec<_>>();
         assert_eq!(scenarios.admit(&tail, &[5.0, 0.0, 5.0, 9.0]), None);

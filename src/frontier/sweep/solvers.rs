@@ -10,11 +10,9 @@ use super::scenarios::Scenarios;
 use crate::biobjective::{Method, Objective, Query, Steps};
 use crate::frontier::error::Error;
 use crate::frontier::options::{Addition, Options};
-use crate::master::{
-    Form, Job, Master, Part, PartOptions, RecourseCuts, RiskModel, Solution, SubsetCuts, forms,
-};
+use crate::master::{Form, Job, Master, Part, PartOptions, RecourseCuts, RiskModel, Solution, forms};
 use crate::recourse::{Choice, Cost};
-use crate::risk::{self, Risk, Subset};
+use crate::risk::{self, Losses, Risk, Subset, SubsetCuts};
 
 /// The most subsets that a new solver starts with, unless they are frozen.
 const MAX_SEEDED_SUBSETS: usize = 32;
@@ -46,7 +44,7 @@ fn first_subsets(job: &Job<'_>, model: RiskModel) -> Vec<Subset> {
         return Vec::new();
     }
     let nothing = Solution::of(job.instance, &job.network, &job.empty);
-    let mut subsets = vec![job.tail.initial_subset(job.instance), job.tail.worst_subset(&nothing.losses)];
+    let mut subsets = vec![job.instance.initial_subset(&job.tail), job.tail.worst_subset(&nothing.losses)];
     subsets.iter_mut().for_each(|subset| subset.sort_unstable());
     subsets.dedup();
     subsets
@@ -190,8 +188,7 @@ impl<'a> Solvers<'a> {
     ) -> Result<Outcome, Error> {
         let other = query.objective.other();
         solver.set_row_bounds(row, f64::NEG_INFINITY, self.in_model(other, limits[other.index()]))?;
-        let cuts =
-            (self.model != RiskModel::Classical && !self.frozen).then(|| SubsetCuts::new(master, true));
+        let cuts = (self.model != RiskModel::Classical && !self.frozen).then(|| SubsetCuts::new(master));
         let budget = limits[0].min(self.job.top.into()) as Cost;
         let guide = Guide {
             master,

@@ -12,9 +12,9 @@ use super::enumerate::{Enumeration, Limits};
 use super::goal::Goal;
 use super::kelley::WeightSearch;
 use crate::component::Table;
-use crate::master::{Form, Job, Master, OpenBudget, RiskModel, SubsetCuts};
+use crate::master::{Form, Job, Master, OpenBudget, RiskModel};
 use crate::recourse::Choice;
-use crate::risk::Risk;
+use crate::risk::{Risk, SubsetCuts};
 
 /// The most rounds of the search for weights.
 const MAX_WEIGHT_ROUNDS: usize = 30;
@@ -174,7 +174,7 @@ fn branch_and_cut(core: Core<'_>, goal: &mut Goal<'_>, dual: &Dual, nodes: u64) 
     let mut model = master.model.clone();
     model.add_row(Constraint::at_most(master.cost_terms.iter().copied(), budget as f64));
     let settings = master.under(Some(goal.level), job.settings().node_limit(nodes));
-    let outcome = Solver::new(model)?.solve_with(&settings, &SubsetCuts::new(&master, true))?;
+    let outcome = Solver::new(model)?.solve_with(&settings, &SubsetCuts::new(&master))?;
     if let Some(point) = outcome.values() {
         goal.consider(&core, &core.picks(&master.choices(point)));
     }

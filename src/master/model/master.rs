@@ -11,7 +11,7 @@ use super::draft::{Affine, Draft, value};
 use crate::component::Precision;
 use crate::instance::{Instance, Site};
 use crate::recourse::{Choice, Component, Evaluator, Network, Stop};
-use crate::risk::{Risk, Subset, Tail, vector};
+use crate::risk::{Losses, Risk, Subset, Tail, vector};
 
 /// The solver is sure to notice a row that is violated by this much.
 const MIN_VIOLATION: f64 = 1e-5;
@@ -151,55 +151,11 @@ impl Master {
         })
     }
 
-    /// The loss that a point claims in each scenario. Outside the tail it may be more than its sites need lose.
-    pub(crate) fn losses(&self, point: &[f64]) -> Vec<f64> {
-        let mut losses = self.base_losses.clone();
-        for (column, value) in self.columns.iter().zip(point).filter(|(_, value)| **value != 0.0) {
-            column.iter().for_each(|&(scenario, a)| losses[scenario as usize] += a * value);
-        }
-        losses
-    }
-
     /// What the sites of a point really lose in each scenario, if they are whole.
     pub(crate) fn true_losses(&self, point: &[f64]) -> Vec<f64> {
         let mut losses = vec![0.0; self.base_losses.len()];
         self.choices(point).iter().for_each(|choice| vector::add(&mut losses, &choice.losses));
         losses.into_iter().map(|loss| loss * self.precision.unit).collect()
-    }
-
-    /// A point is cut off only if its CVaR is too low by more than this.
-    pub(crate) fn least_violation(&self) -> f64 {
-        MIN_VIOLATION + ROUND_OFF * self.precision.greatest_loss
-    }
-
-    /// Separation among the model's own scenarios, worst first. They may be too few to fill the tail.
-    pub(crate) fn worst_subset(&self, losses: &[f64]) -> Subset {
-        if self.scenarios.all() {
-            return self.tail.worst_subset(losses);
-        }
-        let own = |(&loss, is_own): (&f64, bool)| if is_own { loss } else { f64::MIN };
-        let ranks: Vec<f64> = losses.iter().zip(self.scenarios.iter().by_vals()).map(own).collect();
-        self.tail.worst_subset(&ranks).into_iter().filter(|&(scenario, _)| self.scenarios[scenario]).collect()
-    }
-
-    /// The CVaR that a point claims.
-    pub(crate) fn cvar(&self, point: &[f64]) -> f64 {
-        value(&self.cvar_terms, point)
-    }
-
-    /// The row that holds the CVaR above the mean loss of a subset.
-    pub(crate) fn cut(&self, subset: &Subset) -> Constraint {
-        let (shares, mass) = (self.tail.spread(subset), self.tail.mass() as f64);
-        let sums = self
-            .columns
-            .iter()
-            .map(|column| column.iter().map(|&(scenario, a)| shares[scenario as usize] * a).sum::<f64>());
-        let terms =
-            self.model.vars().zip(sums).filter(|&(_, sum)| sum != 0.0).map(|(var, sum)| (var, -sum / mass));
-        Constraint::at_least(
-            terms.chain(self.cvar_terms.iter().copied()),
-            self.tail.mean(subset, &self.base_losses),
-        )
     }
 
     /// Each site that has a variable of its own, with it. Sites that can serve nobody have none.
@@ -266,5 +222,52 @@ impl Master {
     /// The least risk that a bound of the solver allows.
     pub(crate) fn least_risk(&self, bound: f64) -> Risk {
         self.precision.least_value(bound) as Risk
+    }
+}
+
+impl Losses for Master {
+    fn tail(&self) -> &Tail {
+        &self.tail
+    }
+
+    /// The loss that a point claims in each scenario. Outside the tail it may be more than its sites need lose.
+    fn losses(&self, point: &[f64]) -> Vec<f64> {
+        let mut losses = self.base_losses.clone();
+        for (column, value) in self.columns.iter().zip(point).filter(|(_, value)| **value != 0.0) {
+            column.iter().for_each(|&(scenario, a)| losses[scenario as usize] += a * value);
+        }
+        losses
+    }
+
+    fn least_violation(&self) -> f64 {
+        MIN_VIOLATION + ROUND_OFF * self.precision.greatest_loss
+    }
+
+    /// Separation among the model's own scenarios, worst first. They may be too few to fill the tail.
+    fn worst_subset(&self, losses: &[f64]) -> Subset {
+        if self.scenarios.all() {
+            return self.tail.worst_subset(losses);
+        }
+        let own = |(&loss, is_own): (&f64, bool)| if is_own { loss } else { f64::MIN };
+        let ranks: Vec<f64> = losses.iter().zip(self.scenarios.iter().by_vals()).map(own).collect();
+        self.tail.worst_subset(&ranks).into_iter().filter(|&(scenario, _)| self.scenarios[scenario]).collect()
+    }
+
+    fn cvar(&self, point: &[f64]) -> f64 {
+        value(&self.cvar_terms, point)
+    }
+
+    fn cut(&self, subset: &Subset) -> Constraint {
+        let (shares, mass) = (self.tail.spread(subset), self.tail.mass() as f64);
+        let sums = self
+            .columns
+            .iter()
+            .map(|column| column.iter().map(|&(scenario, a)| shares[scenario as usize] * a).sum::<f64>());
+        let terms =
+            self.model.vars().zip(sums).filter(|&(_, sum)| sum != 0.0).map(|(var, sum)| (var, -sum / mass));
+        Constraint::at_least(
+            terms.chain(self.cvar_terms.iter().copied()),
+            self.tail.mean(subset, &self.base_losses),
+        )
     }
 }

@@ -10,6 +10,7 @@ use super::block::{Block, Stage};
 use crate::Error;
 use crate::job::Job;
 use crate::outcome::Status;
+use crate::parallel::thread_pool;
 use crate::search::Limits;
 
 /// A first turn, for each variable and entry of the block: about what a root takes, and all that most tiny blocks need.
@@ -31,11 +32,7 @@ pub(super) struct Turns<'a> {
 impl<'a> Turns<'a> {
     pub fn new(job: &'a Job<'a>, limits: Limits) -> Result<Self, Error> {
         let threads = job.settings.threads;
-        let pool = (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
-        let pool = pool
-            .transpose()
-            .map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))?;
-        Ok(Turns { job, limits, pool })
+        Ok(Turns { job, limits, pool: (threads > 1).then(|| thread_pool(threads)).transpose()? })
     }
 
     /// The limits, less the work and the nodes under the root that the blocks have taken.

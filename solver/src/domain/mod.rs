@@ -18,6 +18,7 @@ use conflicts::Conflicts;
 
 use crate::debug::DebugSolution;
 use crate::problem::Problem;
+use crate::safe::nearest_zero;
 use crate::sparse::Matrix;
 use crate::tolerance::FEASIBILITY;
 
@@ -217,7 +218,7 @@ impl Domain {
     }
 
     pub fn point_nearest_zero(&self) -> Vec<f64> {
-        self.lower.iter().zip(&self.upper).map(|(&lower, &upper)| lower.max(0.0).min(upper)).collect()
+        self.lower.iter().zip(&self.upper).map(|(&lower, &upper)| nearest_zero((lower, upper))).collect()
     }
 
     /// Whether the bound holds already.

@@ -31,11 +31,7 @@ pub(super) struct Limits<'a> {
 
 impl Limits<'_> {
     fn run(&mut self, simplex: &mut Simplex) -> Verdict {
-        let mut cold = ColdSolve::new(ColdOptions {
-            threads: self.settings.threads,
-            memory_limit: self.settings.memory_limit,
-            allows_interior_point: self.settings.uses(Feature::InteriorPoint),
-        });
+        let mut cold = ColdSolve::new(ColdOptions::of(self.settings));
         loop {
             match cold.run_for(WATCHED_SLICE, simplex, self.budget, self.cutoff) {
                 Verdict::Stopped if simplex.work < self.budget.last_work && !self.budget.stop.is_due() => {

@@ -3,6 +3,9 @@
 //! Along a chain of periods, the simplex needs an iteration for each link, and each reads the chain so far. Bounds
 //! travel along it in one pass. Once they leave a row no room, the rows that gave them are added to that row, from the
 //! last to the first (Witzig, Berthold and Heinz 2017). The sum is only a proposal, which the simplex checks.
+//!
+//! A [`Domain`](crate::domain::Domain) cannot do this: to keep nodes cheap, it passes over the small gains of continuous
+//! bounds that make up such a chain.
 
 use std::collections::VecDeque;
 

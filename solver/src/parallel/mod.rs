@@ -12,4 +12,4 @@ mod time_slice;
 mod timeline;
 mod worker;
 
-pub(crate) use threads::explore;
+pub(crate) use threads::{explore, thread_pool};

@@ -26,14 +26,18 @@ impl Drop for Alarm<'_> {
     }
 }
 
+pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool, Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))
+}
+
 /// Explores a tree on the threads of the settings, until it is solved, a limit is reached, or it should restart.
 pub(crate) fn explore(tree: &mut Tree, sub: &mut Subproblem, limits: Limits) -> Result<Option<Cause>, Error> {
     let threads = sub.job.settings.threads;
     if threads <= 1 || !is_worth_threads(tree, sub) {
         return explore_alone(tree, sub, limits);
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|error| Error::Invalid(format!("cannot start {threads} threads: {error}")))?;
+    let pool = thread_pool(threads)?;
     let stand_in = tree.sibling(sub, 0);
     let first = TreeWorker { tree: std::mem::replace(tree, stand_in), sub: sub.clone() };
     let (dispatcher, has_panicked) = (Mutex::new(Dispatcher::new(first, limits)), AtomicBool::new(false));

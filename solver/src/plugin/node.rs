@@ -6,6 +6,7 @@ use crate::Error;
 use crate::domain::Bound;
 use crate::model::Var;
 use crate::problem::Problem;
+use crate::safe::merge_terms;
 use crate::settings::Feature;
 use crate::subproblem::{Space, Subproblem};
 use crate::tolerance::{floor, round_down, round_up};
@@ -218,10 +219,8 @@ pub(super) fn checked_terms(
             "a plug-in gave the coefficient {a} to index {index} of {count}"
         )));
     }
-    terms.sort_by_key(|term| term.0);
-    let sums =
-        terms.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|term| term.1).sum()));
-    Ok(sums.filter(|term| term.1 != 0.0).collect())
+    merge_terms(&mut terms);
+    Ok(terms)
 }
 
 /// Lets a view be read as its field `node`.

@@ -4,10 +4,10 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::mapping::cancel;
 use super::options::Infeasible;
 use super::postsolve::{Range, Step, Tightened, scaled_range};
 use super::workspace::{Terms, Workspace};
+use crate::safe::cancel;
 use crate::tolerance::{EPSILON, FEASIBILITY, ROUND_OFF};
 
 /// A hash that ignores the order and the scale of the terms.

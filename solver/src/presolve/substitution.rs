@@ -1,11 +1,11 @@
 //! Removing a variable by writing it in terms of others, and the mapping that brings it back.
 
-use super::mapping::{Mapping, cancel, merge_terms};
+use super::mapping::Mapping;
 use super::postsolve::{Definition, Saved, Step};
 use super::workspace::{Entry, Origin, Terms, Workspace};
 use crate::basis::BasisStatus;
 use crate::problem::Problem;
-use crate::safe::{Sum, few_roundings, is_at_far_bound};
+use crate::safe::{Sum, cancel, few_roundings, is_at_far_bound, merge_terms};
 use crate::tolerance::{EPSILON, LARGE, NEARLY_ZERO, PRIMAL};
 
 impl Workspace {

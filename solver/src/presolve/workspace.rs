@@ -4,12 +4,11 @@ use std::cell::Cell;
 
 use smallvec::SmallVec;
 
-use super::mapping::cancel;
 use super::options::{Infeasible, Options};
 use super::postsolve::Postsolve;
 use crate::debug::DebugSolution;
 use crate::problem::Problem;
-use crate::safe::{Activity, FAR, Sum, least_size, round_off};
+use crate::safe::{Activity, FAR, Sum, cancel, least_size, round_off};
 use crate::stop::Stop;
 use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, LARGE, round_down, round_up};
 

@@ -5,7 +5,8 @@
 //! comes with a bound on its error, and is moved outwards by that bound before it is rounded or compared.
 //!
 //! - `sum`: a sum of products without round-off, and the error of a plain one.
-//! - `activity`: the same for a row at its variables' bounds.
+//! - `terms`: coefficients that cancel.
+//! - `activity`: the sum of a row at its variables' bounds.
 //! - `combination`: a sum of rows, and what its round-off can be worth at any point.
 //! - `range`: how large a variable can get, and which bounds stand for none.
 //! - `inequality`: a cut on its way to the pool.
@@ -24,6 +25,7 @@ mod objective;
 mod range;
 mod rounding;
 mod sum;
+mod terms;
 #[cfg(test)]
 mod tests;
 
@@ -33,6 +35,7 @@ pub(crate) use grid::Grid;
 pub(crate) use inequality::{Inequality, Region};
 pub(crate) use lattice::{common_step, is_whole};
 pub(crate) use objective::Objective;
-pub(crate) use range::{FAR, HORIZON, is_at_far_bound, is_far, least_size, reach};
+pub(crate) use range::{FAR, HORIZON, is_at_far_bound, is_far, least_size, nearest_zero, reach};
 pub(crate) use rounding::{outward_bound, steps_within, whole_quotient};
 pub(crate) use sum::{INEXACTNESS, Sum, few_roundings, round_off, sum_down, sum_up};
+pub(crate) use terms::{cancel, merge_terms};

@@ -17,6 +17,11 @@ pub(crate) fn is_at_far_bound(value: f64, lower: f64, upper: f64) -> bool {
     (value == upper && is_far(upper, lower)) || (value == lower && is_far(-lower, -upper))
 }
 
+/// The value within these bounds that is nearest to zero.
+pub(crate) fn nearest_zero((lower, upper): (f64, f64)) -> f64 {
+    lower.max(0.0).min(upper)
+}
+
 /// The least size that a variable can have.
 pub(crate) fn least_size(lower: f64, upper: f64) -> f64 {
     lower.max(-upper).max(0.0)

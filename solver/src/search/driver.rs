@@ -87,7 +87,7 @@ pub(crate) struct SearchOn<S> {
 
 /// What outlasts a restart.
 struct History {
-    options: SearchOptions,
+    explorer: Explorer,
     /// Of the earlier trees.
     nodes: u64,
     work: u64,
@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
         }
         let deep_work = if job.settings.has_eager_cuts && sub.is_main() { EAGER_DEEP_WORK } else { 0 };
         let heritage = Heritage {
-            plugins: Arc::clone(&options.plugins),
+            plugins: options.plugins,
             solve_sub_mip,
             is_whole: options.is_whole,
             cut_policy: CutPolicy { has_given_up: false, deep_work },
@@ -110,7 +110,7 @@ impl<'a> Search<'a> {
             root_id: 0,
             bound: f64::NEG_INFINITY,
         };
-        let history = History { options, nodes: 0, work: 0, reusable_root: None };
+        let history = History { explorer: options.explorer, nodes: 0, work: 0, reusable_root: None };
         Search { tree: Tree::new(&sub, heritage), sub, history }
     }
 
@@ -130,7 +130,7 @@ impl<'a> Search<'a> {
                     self.restart(cause);
                     None
                 }
-                None => (self.history.options.explorer)(&mut self.tree, &mut self.sub, left)?,
+                None => (self.history.explorer)(&mut self.tree, &mut self.sub, left)?,
             };
         }
     }

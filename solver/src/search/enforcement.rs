@@ -14,7 +14,7 @@ use crate::cuts::Cut;
 use crate::job::{CandidateStatus, Polished, stops};
 use crate::model::{Constraint, Var};
 use crate::reformulation::{Implication, Literal};
-use crate::safe::{HORIZON, Sum, round_off};
+use crate::safe::{HORIZON, Sum, nearest_zero, round_off};
 use crate::subproblem::Subproblem;
 use crate::tolerance::{EPSILON, FEASIBILITY, LARGEST_M, LEAST_FRACTION, fractionality};
 use crate::trace::{CutSource, Origin, PruneReason};
@@ -169,9 +169,9 @@ impl Enforcement<'_, '_> {
         // The size of the objective's terms, and of the part of them that is not constant within the bounds.
         let (mut size, mut variable) = (0.0, 0.0);
         for (var, &x) in job.model.vars().zip(&point) {
-            let ((lower, upper), cost) = (job.model.bounds(var), job.model.cost(var));
+            let cost = job.model.cost(var);
             size += (cost * x).abs();
-            variable += (cost * (x - lower.max(0.0).min(upper))).abs();
+            variable += (cost * (x - nearest_zero(job.model.bounds(var)))).abs();
         }
         let (threshold, objective) = (job.threshold(&self.sub.state), &self.sub.space.objective);
         let noise = FEASIBILITY + EPSILON * variable + round_off(0, size) + objective.noise(threshold);

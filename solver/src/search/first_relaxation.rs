@@ -3,7 +3,6 @@
 use super::schedule::Schedule;
 use crate::Error;
 use crate::plugin::Timing;
-use crate::settings::Feature;
 use crate::simplex::{ColdOptions, ColdSolve, Verdict};
 use crate::subproblem::Subproblem;
 
@@ -15,12 +14,10 @@ pub(super) fn solve_first_relaxation(
     sub: &mut Subproblem,
     schedule: &mut Schedule,
 ) -> Result<Verdict, Error> {
-    let settings = sub.job.settings;
-    let mut cold = ColdSolve::new(ColdOptions {
-        threads: if sub.is_main() { settings.threads } else { 1 },
-        memory_limit: settings.memory_limit,
-        allows_interior_point: sub.is_main() && sub.uses(Feature::InteriorPoint),
-    });
+    let mut options = ColdOptions::of(sub.job.settings);
+    // A sub-MIP has one thread, and too little work for a second method.
+    options.allows_interior_point &= sub.is_main();
+    let mut cold = ColdSolve::new(options);
     loop {
         let work = LONG_ROOT_WORK.max(2 * sub.work());
         let verdict =

@@ -11,6 +11,7 @@ use super::data::Simplex;
 use super::dual_problem::DualProblem;
 use super::solve::{Budget, Verdict};
 use crate::interior::{InteriorPoint, NormalEquations, Progress};
+use crate::settings::{Feature, Settings};
 
 /// A problem that the simplex solves in this much work, some milliseconds, is not worth a second method.
 const LEAST_WORK: u64 = 5_000_000;
@@ -37,6 +38,16 @@ pub(crate) struct ColdOptions {
     /// In bytes.
     pub memory_limit: Option<usize>,
     pub allows_interior_point: bool,
+}
+
+impl ColdOptions {
+    pub fn of(settings: &Settings) -> Self {
+        ColdOptions {
+            threads: settings.threads,
+            memory_limit: settings.memory_limit,
+            allows_interior_point: settings.uses(Feature::InteriorPoint),
+        }
+    }
 }
 
 /// How far one cold solve has come. A change to the problem between its calls may waste what it has done.

@@ -1,6 +1,6 @@
 //! A search in instalments.
 
-use super::Solver;
+use super::{Scope, Solver};
 use crate::callback::Callback;
 use crate::outcome::Outcome;
 use crate::{Error, Settings};
@@ -39,19 +39,6 @@ impl Solver {
             Some(paused) => paused.settings.clone().with_limits_of(settings),
             None => settings.clone(),
         };
-        self.is_advancing = true;
-        let outcome = self.solve_with(&settings, callback);
-        self.is_advancing = false;
-        outcome
-    }
-
-    /// The settings of a search that settles what the main one has left open. It cannot be paused, so an
-    /// [`advance`](Self::advance) lets it run to its end.
-    pub(super) fn follow_up_settings(&self, settings: &Settings) -> Settings {
-        let mut settings = settings.clone();
-        if self.is_advancing {
-            (settings.node_limit, settings.work_limit) = (None, None);
-        }
-        settings
+        self.search_with_starts(&settings, callback, Scope::Instalment)
     }
 }

@@ -83,7 +83,7 @@ impl Solver {
             let Some(mut root) = root else { return Ok(EMPTY) };
             let mut keeps_root = !is_part && !self.movable.is_empty();
             // A user's plug-ins are written for the whole problem, and only one tree can be kept for the next call.
-            if options.dual && !is_part && self.plugins.is_empty() && !self.is_advancing {
+            if options.dual && !is_part && self.plugins.is_empty() && !scope.is_instalment() {
                 match blocks::solve(job, &root, state, &mut limits)? {
                     Verdict::Ended { ending, open_bound } => return Ok(End { ending, open_bound, ..EMPTY }),
                     Verdict::Rest(rest) => (root, keeps_root) = (*rest, false),
@@ -100,9 +100,9 @@ impl Solver {
             Search::new(job, root, std::mem::take(state), options)
         };
         let ending =
-            search.run(if self.is_advancing { Limits { hard_work: u64::MAX, ..limits } } else { limits });
+            search.run(if scope.is_instalment() { Limits { hard_work: u64::MAX, ..limits } } else { limits });
         let result = search.result();
-        if self.is_advancing && matches!(ending, Ok(Ending::Limit(_))) {
+        if scope.is_instalment() && matches!(ending, Ok(Ending::Limit(_))) {
             state.clone_from(search.state());
             self.paused = Some(Box::new(Paused {
                 search: search.pause(),

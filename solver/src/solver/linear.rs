@@ -4,6 +4,7 @@
 //! in the user's own model. Where either fails, the tree decides.
 
 use super::kept_lp::KeptLp;
+use super::status::outcome_of;
 use super::{Scope, Solver};
 use crate::basis::Basis;
 use crate::callback::{Context, Contexts};
@@ -83,7 +84,7 @@ impl Solver {
         state: &mut SearchState,
         scope: Scope,
     ) -> Option<Result<Outcome, Error>> {
-        let needs_tree = !matches!(scope, Scope::Whole)
+        let needs_tree = !scope.is_whole()
             || job.contexts.restricts()
             || !self.plugins.relaxators.is_empty()
             || !state.callback_rows.is_empty()
@@ -91,18 +92,18 @@ impl Solver {
             || job.settings.node_limit == Some(0)
             || job.stop.is_due()
             || !job.model.is_linear();
-        (!needs_tree).then(|| self.solve_by_lp(job, state))
+        (!needs_tree).then(|| self.solve_by_lp(job, state, scope))
     }
 
-    fn solve_by_lp(&mut self, job: &Job, state: &mut SearchState) -> Result<Outcome, Error> {
+    fn solve_by_lp(&mut self, job: &Job, state: &mut SearchState, scope: Scope) -> Result<Outcome, Error> {
         let mut kept = self.kept_lp.take().map_or_else(|| KeptLp::new(job.model), Ok)?;
         let Some(claim) = run_lp(&mut kept, job, state)? else {
-            return self.run_job(job, state, Scope::Whole);
+            return self.run_job(job, state, scope);
         };
         let kept = self.kept_lp.insert(kept);
         let (point, certificate) = (kept.values(job.model), certificate(kept, job.model, claim));
         let Some(status) = confirm(job, state, claim, point, certificate.as_ref())? else {
-            let outcome = self.run_job(job, state, Scope::Whole)?;
+            let outcome = self.run_job(job, state, scope)?;
             // The duals of a point that the gate refused are still those of any other with its objective.
             let is_borne_out = match (&certificate, outcome.status, outcome.values()) {
                 (Some(Certificate::Optimal { duals, .. }), Status::Optimal, Some(values)) => {
@@ -122,11 +123,10 @@ impl Solver {
         job.tidy(state);
         let bound =
             if is_settled && status != Status::Unbounded { job.best(state) } else { f64::NEG_INFINITY };
-        let solutions = state.solutions.iter().map(|one| (job.signed(one.objective), one.values.clone()));
         let is_cut_off = claim == LpStatus::Optimal && status != Status::Optimal;
         Ok(Outcome {
             certificate: certificate.filter(|_| !is_cut_off),
-            ..Outcome::new(status, solutions.collect(), job.signed(bound), state.counters)
+            ..outcome_of(job, state, status, bound)
         })
     }
 }

@@ -36,6 +36,8 @@ use crate::{Error, Settings};
 #[derive(Clone, Copy)]
 enum Scope<'a> {
     Whole,
+    /// The whole, by a search that is kept if a limit stops it.
+    Instalment,
     /// The part that also meets these rows.
     Part(Origin, &'a [Constraint]),
     Relaxation,
@@ -44,6 +46,25 @@ enum Scope<'a> {
 impl<'a> Scope<'a> {
     fn rows(self) -> &'a [Constraint] {
         if let Scope::Part(_, rows) = self { rows } else { &[] }
+    }
+
+    fn is_whole(self) -> bool {
+        matches!(self, Scope::Whole | Scope::Instalment)
+    }
+
+    fn is_instalment(self) -> bool {
+        matches!(self, Scope::Instalment)
+    }
+
+    /// The scope and the settings of a search that settles what this one has left open. It cannot be paused, so in an
+    /// instalment it runs to its end.
+    fn follow_up(self, settings: &Settings) -> (Self, Settings) {
+        let mut settings = settings.clone();
+        if !self.is_instalment() {
+            return (self, settings);
+        }
+        (settings.node_limit, settings.work_limit) = (None, None);
+        (Scope::Whole, settings)
     }
 }
 
@@ -79,8 +100,7 @@ pub struct Solver {
     starts: Starts,
     pseudocosts: Pseudocosts,
     plugins: Arc<Plugins>,
-    /// Whether the solve that is running keeps its search if a limit stops it, and the search that the last one kept.
-    is_advancing: bool,
+    /// The search that the last instalment has kept.
     paused: Option<Box<Paused>>,
 }
 
@@ -104,7 +124,6 @@ impl Solver {
             starts: Starts::default(),
             pseudocosts,
             plugins: Arc::default(),
-            is_advancing: false,
             paused: None,
         }
     }
@@ -145,9 +164,7 @@ impl Solver {
 
     /// Solves under a callback.
     pub fn solve_with(&mut self, settings: &Settings, callback: &dyn Callback) -> Result<Outcome, Error> {
-        self.has_solved = true;
-        let outcome = self.run(settings, callback, Scope::Whole);
-        self.starts.settle(outcome)
+        self.search_with_starts(settings, callback, Scope::Whole)
     }
 
     /// Solves within a neighbourhood, with the lazy rows and cuts known so far. The status and the bound
@@ -159,9 +176,7 @@ impl Solver {
         callback: &dyn Callback,
     ) -> Result<Outcome, Error> {
         let rows = neighbourhood.rows(&self.model)?;
-        self.has_solved = true;
-        let outcome = self.run(settings, callback, Scope::Part(neighbourhood.kind(), &rows));
-        self.starts.settle(outcome)
+        self.search_with_starts(settings, callback, Scope::Part(neighbourhood.kind(), &rows))
     }
 
     /// Solves the linear relaxation of the presolved model, with the lazy rows and cuts known so far and
@@ -171,8 +186,17 @@ impl Solver {
         settings: &Settings,
         callback: &dyn Callback,
     ) -> Result<Outcome, Error> {
-        self.has_solved = true;
         self.run(settings, callback, Scope::Relaxation)
+    }
+
+    fn search_with_starts(
+        &mut self,
+        settings: &Settings,
+        callback: &dyn Callback,
+        scope: Scope,
+    ) -> Result<Outcome, Error> {
+        let outcome = self.run(settings, callback, scope);
+        self.starts.settle(outcome)
     }
 }
 

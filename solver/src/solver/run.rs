@@ -3,6 +3,7 @@
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use super::status::outcome_of;
 use super::{Scope, Solver};
 use crate::Error;
 use crate::callback::Callback;
@@ -23,8 +24,9 @@ impl Solver {
         callback: &dyn Callback,
         scope: Scope,
     ) -> Result<Outcome, Error> {
+        self.has_solved = true;
         let (stop, started) = (settings.start()?, Instant::now());
-        self.paused.take_if(|_| !self.is_advancing);
+        self.paused.take_if(|_| !scope.is_instalment());
         settings
             .priorities
             .iter()
@@ -41,13 +43,9 @@ impl Solver {
         }
         self.forget_callback_cuts();
         wider.callback_rows = std::mem::take(&mut self.callback_rows);
-        let outcome = wider.run_from(
-            &self.follow_up_settings(settings).feasibility_tolerance(FEASIBILITY),
-            callback,
-            scope,
-            stop,
-            started,
-        );
+        let (scope, settings) = scope.follow_up(settings);
+        let outcome =
+            wider.run_from(&settings.feasibility_tolerance(FEASIBILITY), callback, scope, stop, started);
         self.callback_rows = wider.callback_rows;
         outcome
     }
@@ -113,7 +111,7 @@ impl Solver {
     ) -> Result<Outcome, Error> {
         let options = Options {
             reduces: job.settings.uses(Feature::Presolve),
-            dual: matches!(scope, Scope::Whole) && job.is_whole(state),
+            dual: scope.is_whole() && job.is_whole(state),
             probes: job.settings.uses(Feature::Probing),
             movable_rows: self.movable.len(),
         };
@@ -136,11 +134,7 @@ impl Solver {
         if end.open_bound == f64::INFINITY {
             state.counters.open_nodes = 0;
         }
-        let solutions = state
-            .solutions
-            .iter()
-            .map(|one| (job.signed(one.objective), one.values[..job.user_vars()].to_vec()));
-        let outcome = Outcome::new(status, solutions.collect(), job.signed(bound), state.counters);
+        let outcome = outcome_of(job, state, status, bound);
         job.emit(|| Event::Finished { objective: outcome.objective(), bound: outcome.bound });
         Ok(outcome)
     }

@@ -6,6 +6,7 @@ use crate::Error;
 use crate::job::{CandidateStatus, Job, SearchState, Source};
 use crate::model::{Constraint, Model, Var};
 use crate::outcome::StartFate;
+use crate::safe::nearest_zero;
 use crate::search::complete;
 use crate::tolerance::{FEASIBILITY, fractionality};
 use crate::trace::Origin;
@@ -38,8 +39,8 @@ impl Solver {
         let Starts { pending, fates, last_solution } = &mut self.starts;
         if let Some(last) = last_solution.take_if(|_| limits.is_empty()).filter(|_| pending.is_empty()) {
             // A variable that has come since is as near to zero as it may be.
-            let nearest = |(lower, upper): (f64, f64)| lower.max(0.0).min(upper);
-            let value = |var: Var| last.get(var.index()).copied().unwrap_or(nearest(job.model.bounds(var)));
+            let value =
+                |var: Var| last.get(var.index()).copied().unwrap_or(nearest_zero(job.model.bounds(var)));
             try_start(job, state, job.model.vars().map(|var| (var, value(var))).collect(), limits)?;
         }
         for start in std::mem::take(pending) {

@@ -5,11 +5,18 @@ use super::{Scope, Solver};
 use crate::Error;
 use crate::callback::Contexts;
 use crate::job::{Job, SearchState};
-use crate::outcome::Status;
+use crate::outcome::{Outcome, Status};
 use crate::presolve::Options;
 use crate::reformulation::Literal;
 use crate::search::Ending;
 use crate::trace::{Event, Origin};
+
+/// The outcome that has the solutions found, in the user's variables and sense. `bound` is that of the minimisation.
+pub(super) fn outcome_of(job: &Job, state: &SearchState, status: Status, bound: f64) -> Outcome {
+    let solutions =
+        state.solutions.iter().map(|one| (job.signed(one.objective), one.values[..job.user_vars()].to_vec()));
+    Outcome::new(status, solutions.collect(), job.signed(bound), state.counters)
+}
 
 impl Solver {
     /// Searches again for as long as an ending leaves the status open.
@@ -75,7 +82,8 @@ impl Solver {
         }
         let mut model = job.model.clone();
         model.vars().for_each(|var| model.set_cost(var, 0.0));
-        let mut settings = self.follow_up_settings(job.settings).pool_size(1);
+        let (scope, settings) = scope.follow_up(job.settings);
+        let mut settings = settings.pool_size(1);
         (settings.cutoff, settings.objective_step, settings.observer) = (None, 0.0, None);
         let contexts =
             if job.contexts.contains(Contexts::CANDIDATE) { Contexts::CANDIDATE } else { Contexts::NONE };
@@ -85,15 +93,14 @@ impl Solver {
         let rows: Vec<_> = scope.rows().iter().cloned().chain(fixings).collect();
         let solutions = std::mem::take(&mut state.solutions);
         // The user's plug-ins are written for the true objective.
-        let (plugins, is_advancing) =
-            (std::mem::take(&mut self.plugins), std::mem::take(&mut self.is_advancing));
+        let plugins = std::mem::take(&mut self.plugins);
         self.prepared = None;
         let outcome = self.run_job(
             &inner,
             state,
             if literals.is_empty() { scope } else { Scope::Part(Origin::Relaxation, &rows) },
         );
-        (self.plugins, self.is_advancing) = (plugins, is_advancing);
+        self.plugins = plugins;
         (self.prepared, state.solutions, state.bound) = (None, solutions, f64::NEG_INFINITY);
         Ok(outcome?.status)
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::builtin;
-use crate::plugin::{Plugins, Relaxator, SubMipSolver};
+use crate::plugin::{Heuristic, Plugins, Relaxator, SubMipSolver};
 use crate::reformulation::Literal;
 use crate::search::brancher::Branching;
 use crate::search::cut_loop::{CutLoop, CutPolicy};
@@ -71,13 +71,19 @@ pub(crate) struct Tree {
 impl Tree {
     /// A tree whose only node is its root.
     pub fn new(sub: &Subproblem, heritage: Heritage) -> Self {
-        let mut tree = Tree::without_nodes(sub, heritage);
+        let solve_sub_mip = heritage.solve_sub_mip;
+        let mut tree =
+            Tree::without_nodes(sub, heritage, |heuristics| Schedule::new(heuristics, sub, solve_sub_mip));
         let root = Node::root(tree.nodes.new_id(), tree.heritage.bound);
         tree.nodes.queue.push(root);
         tree
     }
 
-    fn without_nodes(sub: &Subproblem, heritage: Heritage) -> Self {
+    fn without_nodes(
+        sub: &Subproblem,
+        heritage: Heritage,
+        schedule: impl FnOnce(Vec<Box<dyn Heuristic>>) -> Schedule,
+    ) -> Self {
         let Plugins { separators, heuristics, branchers, relaxators, selector } =
             Plugins::clone(&heritage.plugins).before(builtin::plugins(sub.job.settings));
         let order = if sub.is_main() { sub.job.settings.node_order } else { Default::default() };
@@ -85,7 +91,7 @@ impl Tree {
         nodes.next_id = heritage.root_id;
         Tree {
             nodes,
-            schedule: Schedule::new(heuristics, sub, heritage.solve_sub_mip),
+            schedule: schedule(heuristics),
             runs_node_heuristics: true,
             active: None,
             cut_loop: CutLoop::new(separators, heritage.cut_policy),
@@ -103,9 +109,8 @@ impl Tree {
 
     /// A tree with no nodes, that can take on some of this one's. `stream` sets its random choices apart.
     pub fn sibling(&self, sub: &Subproblem, stream: u64) -> Self {
-        let mut tree =
-            Tree::without_nodes(sub, Heritage { cut_policy: self.cut_loop.policy, ..self.heritage.clone() });
-        tree.schedule = self.schedule.sibling(stream);
+        let heritage = Heritage { cut_policy: self.cut_loop.policy, ..self.heritage.clone() };
+        let mut tree = Tree::without_nodes(sub, heritage, |_| self.schedule.sibling(stream));
         tree.branching.adopt_symmetry(&self.branching);
         tree.root_stage = self.root_stage;
         tree

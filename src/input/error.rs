@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+pub(super) use crate::instance::{quoted, some_of};
+
 /// Why the tables make no instance. It prints as one line: the file, the row, the column and the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub struct Error {
@@ -59,23 +61,5 @@ impl fmt::Display for Error {
             write!(formatter, ", column {}", quoted(column))?;
         }
         write!(formatter, ": {}", self.cause)
-    }
-}
-
-/// A cell as a message shows it: in quotes, on one line, and cut short if it is long.
-pub(super) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("\"{shown}{}\"", if text.chars().nth(LONGEST).is_some() { "..." } else { "" })
-}
-
-/// The first few of a list, and how many more there are.
-pub(super) fn some_of(items: impl IntoIterator<Item = String>) -> String {
-    const SHOWN: usize = 12;
-    let mut items = items.into_iter();
-    let shown = items.by_ref().take(SHOWN).collect::<Vec<_>>().join(", ");
-    match items.count() {
-        0 => shown,
-        more => format!("{shown} and {more} more"),
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::error::{quoted, some_of};
+use super::error::some_of;
 use crate::instance::{Instance, Label, Place, Position, Site, SiteStatus};
 
 /// Fewer places than this may well all lie within one radius.
@@ -81,10 +81,6 @@ pub(super) fn notes(instance: &Instance) -> Vec<String> {
 
 /// How many there are and the first few, unless there are none.
 fn list<'a>(labels: impl Iterator<Item = &'a Label>) -> Option<(usize, String)> {
-    let describe = |label: &Label| match label.name.as_str() {
-        "" => quoted(&label.id),
-        name => format!("{} ({})", quoted(&label.id), quoted(name)),
-    };
-    let all: Vec<String> = labels.map(describe).collect();
+    let all: Vec<String> = labels.map(Label::mention).collect();
     (!all.is_empty()).then(|| (all.len(), some_of(all)))
 }

@@ -1,5 +1,7 @@
 //! Collects places and sites as decimals, checks them, and scales them to integers.
 
+use std::sync::Arc;
+
 use num_integer::Integer;
 use rustc_hash::FxHashSet;
 
@@ -7,11 +9,13 @@ use super::choices::Choices;
 use super::data::{Instance, UNLIMITED};
 use super::decimal::Decimal;
 use super::error::Error;
+use super::fairness::Fairness;
 use super::hazards::{self, Detour, Hazards};
 use super::label::{Label, Place, Site, SiteStatus};
 use super::limits::{MAX_DEMANDS, MAX_PLACES, MAX_SCENARIOS, MAX_TOTAL};
 use super::position::Position;
 use super::reach::{Reach, Ways};
+use super::rule::AssignmentRule;
 
 /// The weights of all scenarios sum to less than this, so that a weighted loss fits 128 bits.
 const MAX_WEIGHT: i128 = 1 << 62;
@@ -23,6 +27,8 @@ pub struct NewPlace {
     /// In units of `scale` decimals, which take a quarter of the room of a [`Decimal`].
     demands: Vec<i64>,
     scale: u32,
+    district: String,
+    is_required: bool,
 }
 
 impl NewPlace {
@@ -34,7 +40,21 @@ impl NewPlace {
             label: unnamed(id.into()),
             demands: demands.iter().map(|&demand| capped(demand, scale)).collect(),
             scale,
+            district: String::new(),
+            is_required: false,
         }
+    }
+
+    /// Puts it in the district of this name, unless that is empty.
+    pub fn district(mut self, name: impl Into<String>) -> Self {
+        self.district = name.into();
+        self
+    }
+
+    /// Says whether every plan must have an open site in its usual reach.
+    pub fn required(mut self, is_required: bool) -> Self {
+        self.is_required = is_required;
+        self
     }
 
     /// Names it.
@@ -131,6 +151,9 @@ pub struct InstanceBuilder {
     probabilities: Option<Vec<Decimal>>,
     cuts: Vec<(Place, Site, usize)>,
     detours: Vec<Detour>,
+    occasional: Vec<(Place, Site)>,
+    rule: AssignmentRule,
+    district_floor: Option<Decimal>,
 }
 
 impl Instance {
@@ -158,6 +181,23 @@ impl InstanceBuilder {
         self.probabilities = Some(probabilities.into_iter().map(Into::into).collect());
     }
 
+    /// Says how places are assigned to sites. By default that is planned.
+    pub fn set_rule(&mut self, rule: AssignmentRule) {
+        self.rule = rule;
+    }
+
+    /// Asks that, in every district, the places with an open site in their usual reach hold this share of its mean
+    /// demand. It is from 0 to 1.
+    pub fn set_district_floor(&mut self, share: Decimal) {
+        self.district_floor = Some(share);
+    }
+
+    /// Says that a pair is in reach only in the scenarios that do not [cut](Self::cut) it, and usually is not. It
+    /// then counts for no required place and no district floor.
+    pub fn occasional(&mut self, place: Place, site: Site) {
+        self.occasional.push((place, site));
+    }
+
     /// Takes a site out of a place's reach in one scenario. Scenarios count from zero.
     pub fn cut(&mut self, place: Place, site: Site, scenario: usize) {
         self.cuts.push((place, site, scenario));
@@ -169,7 +209,7 @@ impl InstanceBuilder {
     }
 
     /// Checks the data and finds who can reach which site.
-    pub fn build(self, reach: Reach) -> Result<Instance, Error> {
+    pub fn build(mut self, reach: Reach) -> Result<Instance, Error> {
         let scenarios = self.check_sizes()?;
         check_labels("place", self.places.iter().map(|place| &place.label))?;
         check_labels("site", self.sites.iter().map(|site| &site.label))?;
@@ -204,7 +244,9 @@ impl InstanceBuilder {
         check_total(&costs, cost_scale, "costs")?;
 
         let statuses: Vec<SiteStatus> = self.sites.iter().map(|site| site.status).collect();
-        let places: Vec<Label> = self.places.into_iter().map(|place| place.label).collect();
+        let required = self.places.iter().map(|place| place.is_required).collect();
+        let (places, districts): (Vec<Label>, Vec<String>) =
+            self.places.into_iter().map(|place| (place.label, place.district)).unzip();
         let (sites, names): (Vec<Label>, Vec<String>) =
             self.sites.into_iter().map(|site| (site.label, site.choice)).unzip();
         let choices = Choices::new(&names, &sites, &statuses)?;
@@ -216,23 +258,33 @@ impl InstanceBuilder {
         for (place, near) in sites_of.iter().enumerate() {
             near.iter().for_each(|site| places_of[site.index()].push(Place(place as u32)));
         }
-        Ok(Instance {
-            places,
-            sites,
+        self.occasional.sort_unstable();
+        let hazards = Hazards { capacities: changing, cuts, detours, occasional: self.occasional };
+        let mut instance = Instance {
+            places: places.into(),
+            sites: sites.into(),
             statuses,
-            demands,
+            demands: Arc::new(demands),
             capacities,
             costs,
             demand_scale,
             cost_scale,
             weights,
-            sites_of,
-            distances_of,
-            places_of,
+            sites_of: sites_of.into(),
+            distances_of: distances_of.into(),
+            places_of: places_of.into(),
             radius,
-            hazards: Hazards { capacities: changing, cuts, detours },
-            choices,
-        })
+            hazards: Arc::new(hazards),
+            choices: Arc::new(choices),
+            rule: self.rule,
+            fairness: Arc::default(),
+        };
+        let weight = |place| instance.weighted_demand(place);
+        instance.fairness = Arc::new(Fairness::new(&districts, required, self.district_floor, weight)?);
+        match instance.shortfall(|_| true) {
+            Some(cause) => Err(Error::Unreachable(cause)),
+            None => Ok(instance),
+        }
     }
 
     /// Returns the number of scenarios.

@@ -1,22 +1,26 @@
 //! An instance, and what can be asked of it.
 
+use std::sync::Arc;
+
 use super::choices::Choices;
 use super::decimal::Decimal;
+use super::fairness::Fairness;
 use super::hazards::{Detour, Hazards};
 use super::label::{Label, Place, Site, SiteStatus};
 use super::limits::MAX_TOTAL;
 use super::position::Position;
+use super::rule::AssignmentRule;
 
-/// One facility location problem.
+/// One facility location problem. A clone shares all that is large.
 ///
 /// Methods that take a [`Place`], a [`Site`] or a scenario panic, as a slice does, on one that it does not have.
 #[derive(Clone, Debug)]
 pub struct Instance {
-    pub(super) places: Vec<Label>,
-    pub(super) sites: Vec<Label>,
+    pub(super) places: Arc<[Label]>,
+    pub(super) sites: Arc<[Label]>,
     pub(super) statuses: Vec<SiteStatus>,
     /// One row of places for each scenario.
-    pub(super) demands: Vec<i64>,
+    pub(super) demands: Arc<Vec<i64>>,
     /// [`UNLIMITED`] where none was given.
     pub(super) capacities: Vec<i64>,
     pub(super) costs: Vec<i64>,
@@ -24,13 +28,15 @@ pub struct Instance {
     pub(super) cost_scale: u32,
     /// Proportional to the probabilities, with no common divisor.
     pub(super) weights: Vec<i64>,
-    pub(super) sites_of: Vec<Vec<Site>>,
+    pub(super) sites_of: Arc<[Vec<Site>]>,
     /// The distance to each site of `sites_of`, if distances were listed. Else it is empty.
-    pub(super) distances_of: Vec<Vec<f64>>,
-    pub(super) places_of: Vec<Vec<Place>>,
+    pub(super) distances_of: Arc<[Vec<f64>]>,
+    pub(super) places_of: Arc<[Vec<Place>]>,
     pub(super) radius: Option<f64>,
-    pub(super) hazards: Hazards,
-    pub(super) choices: Choices,
+    pub(super) hazards: Arc<Hazards>,
+    pub(super) choices: Arc<Choices>,
+    pub(super) rule: AssignmentRule,
+    pub(super) fairness: Arc<Fairness>,
 }
 
 /// A capacity that no demand fills.
@@ -128,7 +134,7 @@ impl Instance {
 
     /// The position of the first place or site that has one. All others are of its kind.
     pub(crate) fn any_position(&self) -> Option<Position> {
-        self.places.iter().chain(&self.sites).find_map(|label| label.position)
+        self.places.iter().chain(self.sites.iter()).find_map(|label| label.position)
     }
 
     /// How far a site in a place's reach is in a scenario. `None` if reach came from bare pairs.
@@ -136,6 +142,11 @@ impl Instance {
         if let Ok(at) = self.detours().binary_search_by_key(&(place, site, scenario), |detour| detour.0) {
             return Some(self.detours()[at].1);
         }
+        self.usual_distance(place, site)
+    }
+
+    /// The same where no scenario changes it.
+    pub(crate) fn usual_distance(&self, place: Place, site: Site) -> Option<f64> {
         match self.listed_distances(place) {
             Some(listed) => Some(listed[self.sites_in_reach(place).binary_search(&site).ok()?]),
             None => self.radius.and(self.place(place).position)?.distance(self.site(site).position?),
@@ -150,6 +161,11 @@ impl Instance {
     /// The distances that hold in one scenario only, in order.
     pub(crate) fn detours(&self) -> &[Detour] {
         &self.hazards.detours
+    }
+
+    /// The pairs, in order, that are in reach in some scenarios but not usually.
+    pub(crate) fn occasional_pairs(&self) -> &[(Place, Site)] {
+        &self.hazards.occasional
     }
 
     /// The demand of each place in a scenario, in units.
@@ -180,23 +196,27 @@ impl Instance {
             || self.hazards.cuts.iter().any(|pairs| !pairs.is_empty())
     }
 
-    /// The same problem with one scenario: the mean demand, rounded up to a unit, and no hazard.
+    /// A place's mean demand in units, times the sum of the [weights](Self::weights).
+    pub(crate) fn weighted_demand(&self, place: Place) -> i128 {
+        let demands = self.demands[place.index()..].iter().step_by(self.places.len());
+        demands.zip(&self.weights).map(|(&own, &weight)| i128::from(own) * i128::from(weight)).sum()
+    }
+
+    /// The same problem with one scenario: the mean demand, rounded up to a unit, and no hazard. It keeps the
+    /// requirements as they are.
     pub(crate) fn calm(&self) -> Self {
         let total: i128 = self.weights.iter().map(|&weight| i128::from(weight)).sum();
-        let mean = |place: usize| {
-            let demands = self.demands[place..].iter().step_by(self.places.len());
-            let sum: i128 =
-                demands.zip(&self.weights).map(|(&own, &weight)| i128::from(own) * i128::from(weight)).sum();
-            ((sum + total - 1) / total) as i64
+        let mean = |place| ((self.weighted_demand(place) + total - 1) / total) as i64;
+        let hazards = Hazards {
+            capacities: vec![Box::default(); self.sites.len()],
+            cuts: vec![Vec::new()],
+            detours: Vec::new(),
+            occasional: self.hazards.occasional.clone(),
         };
         Self {
-            demands: (0..self.places.len()).map(mean).collect(),
+            demands: Arc::new(self.places().map(mean).collect()),
             weights: vec![1],
-            hazards: Hazards {
-                capacities: vec![Box::default(); self.sites.len()],
-                cuts: vec![Vec::new()],
-                detours: Vec::new(),
-            },
+            hazards: Arc::new(hazards),
             ..self.clone()
         }
     }

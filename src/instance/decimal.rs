@@ -52,6 +52,11 @@ impl Decimal {
         if scale >= self.scale { self } else { Self::from_units((self.units_at(scale + 1) + 5) / 10, scale) }
     }
 
+    /// A share of at most 1, times 100.
+    pub(crate) fn percent(self) -> Self {
+        Self::from_units(self.units * 100, self.scale)
+    }
+
     /// The number in floating point.
     pub fn to_f64(self) -> f64 {
         self.units as f64 / 10_f64.powi(self.scale as i32)

@@ -16,6 +16,8 @@ pub(super) struct Hazards {
     pub(super) cuts: Vec<Vec<(Place, Site)>>,
     /// In order.
     pub(super) detours: Vec<Detour>,
+    /// The pairs, in order, that some scenario brings into reach and that are usually out of it.
+    pub(super) occasional: Vec<(Place, Site)>,
 }
 
 /// The cuts of each scenario. A pair that is never in reach needs none.

@@ -1,5 +1,6 @@
 //! Places and sites: their indices, and what is known of each apart from its amounts.
 
+use super::error::quoted;
 use super::position::Position;
 
 /// A place that needs relief.
@@ -48,4 +49,14 @@ pub struct Label {
     pub name: String,
     /// Needed for [`Reach::Radius`](crate::instance::Reach::Radius) and for maps.
     pub position: Option<Position>,
+}
+
+impl Label {
+    /// How a message names it.
+    pub(crate) fn mention(&self) -> String {
+        match self.name.as_str() {
+            "" => quoted(&self.id),
+            name => format!("{} ({})", quoted(&self.id), quoted(name)),
+        }
+    }
 }

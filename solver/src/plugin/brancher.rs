@@ -3,9 +3,12 @@
 use dyn_clone::DynClone;
 
 use super::node::{NodeView, extends_node_view};
+use super::relaxator::{Relaxator, ask};
+use crate::Error;
+use crate::callback::NodeData;
 use crate::domain::Bound;
 use crate::simplex::{Simplex, State, Verdict};
-use crate::tolerance::INTEGRALITY;
+use crate::tolerance::{INTEGRALITY, floor};
 
 /// Chooses the variable to branch on. Any choice leaves the answer right. For other splits, see
 /// [`Contexts::BRANCHING`](crate::Contexts::BRANCHING).
@@ -42,6 +45,19 @@ pub(crate) enum Deduction {
     NoChild,
 }
 
+/// The relaxator that stands in for a node's linear relaxation, with the warm start and the bound that it left there.
+pub(crate) struct StandIn<'r> {
+    pub relaxator: &'r mut dyn Relaxator,
+    pub warm_start: Option<NodeData>,
+    pub bound: f64,
+}
+
+/// What a trial has shown of one child.
+enum Child {
+    Pruned { gain: Option<f64> },
+    Open { gain: f64, is_measured: bool },
+}
+
 /// A branching rule's view of a node.
 pub struct BranchingView<'v, 'a> {
     node: NodeView<'v, 'a>,
@@ -50,17 +66,25 @@ pub struct BranchingView<'v, 'a> {
     snapshot: Option<State>,
     tried: Vec<(usize, [f64; 2])>,
     deduction: Option<Deduction>,
+    stand_in: Option<StandIn<'v>>,
+    /// The first error of that relaxator.
+    error: Option<Error>,
 }
 
 extends_node_view!(BranchingView);
 
 impl<'v, 'a> BranchingView<'v, 'a> {
-    pub(crate) fn new(node: NodeView<'v, 'a>, candidates: &'v [usize]) -> Self {
-        BranchingView { node, candidates, snapshot: None, tried: Vec::new(), deduction: None }
+    pub(crate) fn new(
+        node: NodeView<'v, 'a>,
+        candidates: &'v [usize],
+        stand_in: Option<StandIn<'v>>,
+    ) -> Self {
+        let (snapshot, deduction, error) = (None, None, None);
+        BranchingView { node, candidates, snapshot, tried: Vec::new(), deduction, stand_in, error }
     }
 
-    pub(crate) fn deduction(&self) -> Option<Deduction> {
-        self.deduction
+    pub(crate) fn deduction(&mut self) -> Result<Option<Deduction>, Error> {
+        self.error.take().map_or(Ok(self.deduction), Err)
     }
 
     /// The gains that a trial of this variable has seen.
@@ -95,6 +119,7 @@ impl<'v, 'a> BranchingView<'v, 'a> {
     }
 
     /// Strong branching: solves both children of a candidate for at most so many iterations. The pseudocosts learn from it.
+    /// Where a relaxator stands in for the linear relaxation, that bounds the children instead.
     pub fn try_children(&mut self, var: usize, iterations: u64) -> Trial {
         if self.deduction.is_some() {
             return Trial::Pruned;
@@ -104,7 +129,8 @@ impl<'v, 'a> BranchingView<'v, 'a> {
         }
         self.deduction = Some(match [false, true].map(|is_up| self.try_child(var, is_up, iterations)) {
             [Some(down), Some(up)] => {
-                self.tried.push((var, [down, up]));
+                // A relaxator's trial may be rough, so the children's own bounds still teach the pseudocosts.
+                self.tried.extend(self.stand_in.is_none().then_some((var, [down, up])));
                 return Trial::Gains([down, up]);
             }
             [None, None] => Deduction::NoChild,
@@ -116,25 +142,43 @@ impl<'v, 'a> BranchingView<'v, 'a> {
     /// How much a child's relaxation gains, or nothing if the child is proven to be of no use.
     fn try_child(&mut self, var: usize, is_up: bool, iterations: u64) -> Option<f64> {
         let sub = &mut *self.node.sub;
-        let snapshot = self.snapshot.get_or_insert_with(|| {
+        if self.stand_in.is_none() && self.snapshot.is_none() {
             sub.lp.load_bounds(&mut sub.domain);
-            sub.lp.simplex.snapshot()
-        });
-        let (mark, bound, objective) =
-            (sub.domain.mark(), sub.child_bound(var, is_up), sub.lp.simplex.objective());
+            self.snapshot = Some(sub.lp.simplex.snapshot());
+        }
+        let (mark, bound) = (sub.domain.mark(), sub.child_bound(var, is_up));
         sub.domain.decide(bound);
-        let verdict =
-            if sub.propagate() { sub.run_simplex(iterations, Simplex::probe) } else { Verdict::Infeasible };
-        let gain = (sub.lp.simplex.objective() - objective).max(0.0);
+        let child = if !sub.propagate() {
+            Child::Pruned { gain: None }
+        } else if let Some(stand_in) = &mut self.stand_in {
+            let expected = sub.pseudocosts.gains(var, sub.point()[var] - floor(sub.point()[var]));
+            let answer = ask(stand_in.relaxator, sub, &mut stand_in.warm_start.clone(), true);
+            match answer.map_err(|error| _ = self.error.get_or_insert(error)).ok().and_then(|own| own.bound) {
+                Some(own) if sub.cuts_off(own) => Child::Pruned { gain: None },
+                Some(own) => Child::Open { gain: (own - stand_in.bound).max(0.0), is_measured: true },
+                None => Child::Open { gain: expected[usize::from(is_up)], is_measured: false },
+            }
+        } else {
+            let objective = sub.lp.simplex.objective();
+            let verdict = sub.run_simplex(iterations, Simplex::probe);
+            let gain = (sub.lp.simplex.objective() - objective).max(0.0);
+            match verdict {
+                Verdict::Infeasible => Child::Pruned { gain: None },
+                Verdict::Cutoff => Child::Pruned { gain: Some(gain) },
+                _ => Child::Open {
+                    gain,
+                    is_measured: matches!(verdict, Verdict::Optimal | Verdict::IterationLimit),
+                },
+            }
+        };
         let deductions = sub.domain.mark() - mark;
         sub.domain.backtrack(mark);
-        sub.lp.simplex.restore(snapshot);
-        if matches!(verdict, Verdict::Optimal | Verdict::IterationLimit | Verdict::Cutoff) {
+        self.snapshot.iter().for_each(|snapshot| sub.lp.simplex.restore(snapshot));
+        if let Child::Pruned { gain: Some(gain) } | Child::Open { gain, is_measured: true } = child {
             let distance = (bound.value - sub.point()[var]).abs().max(INTEGRALITY);
             sub.pseudocosts.note_gain(var, is_up, gain / distance);
         }
-        let is_pruned = matches!(verdict, Verdict::Infeasible | Verdict::Cutoff);
-        sub.pseudocosts.note_visit(var, is_up, deductions, is_pruned);
-        (!is_pruned).then_some(gain)
+        sub.pseudocosts.note_visit(var, is_up, deductions, matches!(child, Child::Pruned { .. }));
+        if let Child::Open { gain, .. } = child { Some(gain) } else { None }
     }
 }

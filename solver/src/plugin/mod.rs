@@ -47,12 +47,13 @@ mod separator;
 mod set;
 mod sub_mip;
 
-pub(crate) use brancher::Deduction;
 pub use brancher::{Brancher, BranchingView, Choice, Trial};
+pub(crate) use brancher::{Deduction, StandIn};
 pub use heuristic::{Heuristic, Timing};
 pub use node::NodeView;
 pub(crate) use probing::Turn;
 pub use probing::{LpResult, ProbingView};
+pub(crate) use relaxator::ask;
 pub use relaxator::{RelaxationView, Relaxator, Relaxed};
 pub use selector::{NodeSelector, OpenNode, Plunge};
 pub use separator::{BasicVariable, SeparationView, Separator};

@@ -7,7 +7,7 @@ use super::node::{ActiveNode, Flow, Node};
 use super::nodes::Nodes;
 use crate::Error;
 use crate::domain::{Bound, Domain};
-use crate::plugin::{Brancher, BranchingView, Choice, Deduction, NodeView};
+use crate::plugin::{Brancher, BranchingView, Choice, Deduction, NodeView, Relaxator, StandIn};
 use crate::settings::Feature;
 use crate::subproblem::Subproblem;
 use crate::symmetry::Symmetry;
@@ -51,13 +51,15 @@ impl Branching {
         self.symmetry.is_some()
     }
 
-    /// Splits the node, unless its orbits or a look at its children tighten or close it. `work` is what the search has taken.
+    /// Splits the node, unless its orbits or a look at its children tighten or close it. `work` is what the search has taken,
+    /// and `relaxator` the one that stands in for the node's linear relaxation.
     pub fn branch(
         &mut self,
         sub: &mut Subproblem,
         nodes: &mut Nodes,
         active: &mut ActiveNode,
         work: u64,
+        relaxator: Option<&mut dyn Relaxator>,
     ) -> Result<Flow, Error> {
         if active.is_root() && std::mem::take(&mut self.seeks_symmetry) {
             self.detect_symmetry(sub);
@@ -68,7 +70,12 @@ impl Branching {
         }
         let candidates = self.candidates(sub);
         let (var, gains, deduction) = NodeView::show(sub, work, |node| {
-            let mut node = BranchingView::new(node, &candidates);
+            let stand_in = relaxator.zip(active.stand_in_bound).map(|(relaxator, bound)| StandIn {
+                relaxator,
+                warm_start: active.node.warm_start.clone(),
+                bound,
+            });
+            let mut node = BranchingView::new(node, &candidates, stand_in);
             let chosen = self.rules.iter_mut().find_map(|rule| match rule.choose(&mut node) {
                 Choice::Variable(var) => Some(var),
                 Choice::Pass => None,
@@ -76,7 +83,7 @@ impl Branching {
             let var = chosen.unwrap_or(candidates[0]);
             (var, node.tried_gains(var), node.deduction())
         });
-        match deduction {
+        match deduction? {
             Some(Deduction::NoChild) => Ok(Flow::Prune(PruneReason::Infeasible)),
             Some(Deduction::OnlyChild(bound)) => {
                 sub.domain.assume(bound);

@@ -70,7 +70,8 @@ pub(super) fn branch_on_variable(
     tried: Option<[f64; 2]>,
     orbit: &[usize],
 ) -> Flow {
-    let (value, parent_objective) = (sub.point()[var], sub.lp.simplex.objective());
+    let value = sub.point()[var];
+    let parent_objective = active.stand_in_bound.unwrap_or_else(|| sub.lp.simplex.objective());
     let gains = tried.unwrap_or_else(|| sub.pseudocosts.gains(var, value - floor(value)));
     let child = |is_up: bool| {
         let bound = sub.child_bound(var, is_up);

@@ -97,6 +97,8 @@ pub(super) struct ActiveNode {
     /// The steps that a node takes only once.
     pub has_had_relaxators: bool,
     pub has_had_heuristics: bool,
+    /// The bound of the relaxator whose point the subproblem has, in the place of a linear relaxation's.
+    pub stand_in_bound: Option<f64>,
     /// Whether the simplex was set to its tightest tolerance for this node.
     pub is_strict: bool,
 }

@@ -144,6 +144,17 @@ impl Subproblem<'_> {
     fn read_point(&mut self) {
         self.own.point.clear();
         self.own.point.extend(self.lp.simplex.values());
+        self.find_fractional();
+    }
+
+    /// Takes a relaxator's solution. Returns whether its integer variables had to be moved into their bounds.
+    pub fn take_point(&mut self, point: &[f64]) -> bool {
+        point.clone_into(&mut self.own.point);
+        self.find_fractional();
+        self.own.point != point
+    }
+
+    fn find_fractional(&mut self) {
         let (point, problem, tolerance) =
             (&mut self.own.point, &self.space.problem, self.job.settings.integrality());
         self.own.fractional.clear();

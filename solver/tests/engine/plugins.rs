@@ -11,7 +11,8 @@ use tailcut_solver::plugin::{
     RelaxationView, Relaxator, Relaxed, SeparationView, Separator, Timing,
 };
 use tailcut_solver::{
-    Constraint, Contexts, CutSource, Error, Event, Model, Origin, Recorder, Sense, Settings, Solver, Var,
+    BranchingRule, Constraint, Contexts, CutSource, Error, Event, Model, Origin, Recorder, Sense, Settings,
+    Solver, Var,
 };
 
 use crate::callbacks::lazily;
@@ -132,6 +133,13 @@ fn erratic_plugins_keep_the_optimum_and_repeat_themselves() {
     assert!(heard.iter().all(|count| count.load(Ordering::Relaxed) > 0), "{heard:?}");
 }
 
+fn solutions_inside<'s>(node: &NodeView, model: &Model, solutions: &'s [Vec<f64>]) -> Vec<&'s Vec<f64>> {
+    let holds = |(lower, upper): (f64, f64), value: f64| lower - 1e-6 <= value && value <= upper + 1e-6;
+    let is_inside =
+        |point: &&Vec<f64>| model.vars().all(|var| holds(node.model_bounds(var), point[var.index()]));
+    solutions.iter().filter(is_inside).collect()
+}
+
 /// Knows every solution of a model of integers, and so a node's true bound, which it overstates by `excess`.
 #[derive(Clone)]
 struct Omniscient {
@@ -144,12 +152,7 @@ impl Relaxator for Omniscient {
     fn relax(&mut self, node: &mut RelaxationView) -> Result<Relaxed, Error> {
         assert_eq!(node.warm_start::<usize>().map_or(0, |depth| depth + 1), node.depth());
         node.set_warm_start(node.depth());
-        let is_inside = |point: &&Vec<f64>| {
-            let holds =
-                |(lower, upper): (f64, f64), value: f64| lower - 1e-6 <= value && value <= upper + 1e-6;
-            self.model.vars().all(|var| holds(node.model_bounds(var), point[var.index()]))
-        };
-        let inside: Vec<_> = self.solutions.iter().filter(is_inside).collect();
+        let inside = solutions_inside(node, &self.model, &self.solutions);
         let Some(best) = best_of(&self.model, inside.iter().copied()) else { return Ok(Relaxed::Infeasible) };
         for var in 0..node.problem().vars() {
             let own = node.model_var(var).unwrap().index();
@@ -185,6 +188,55 @@ fn a_true_bound_shrinks_the_tree_and_a_false_one_is_named() {
     });
     let [with, without] = nodes.map(AtomicUsize::into_inner);
     assert!(2 * with < without, "{with} {without}");
+}
+
+/// Bounds a node by its best solution less 1, and gives the mean of its solutions as the point. It counts its trials.
+#[derive(Clone)]
+struct Averaging {
+    model: Model,
+    solutions: Vec<Vec<f64>>,
+    trials: Arc<AtomicUsize>,
+}
+
+impl Relaxator for Averaging {
+    fn relax(&mut self, node: &mut RelaxationView) -> Result<Relaxed, Error> {
+        if node.is_trial() && self.trials.fetch_add(1, Ordering::Relaxed).is_multiple_of(5) {
+            return Ok(Relaxed::Skipped);
+        }
+        let inside = solutions_inside(node, &self.model, &self.solutions);
+        let Some(best) = best_of(&self.model, inside.iter().copied()) else { return Ok(Relaxed::Infeasible) };
+        if let [only] = inside[..] {
+            node.offer_in_model(only.clone(), ERRATIC)?;
+        }
+        let mean = |var: usize| {
+            let own = node.model_var(var).unwrap().index();
+            inside.iter().map(|point| point[own]).sum::<f64>() / inside.len() as f64
+        };
+        let point = (0..node.problem().vars()).map(mean).collect();
+        node.set_point(point)?;
+        Ok(Relaxed::Bound(node.signed(best) - f64::from(inside.len() > 1)))
+    }
+}
+
+#[test]
+fn a_relaxator_with_a_point_stands_in_for_the_linear_relaxation() {
+    let trials = Arc::new(AtomicUsize::new(0));
+    for_seeds(30, |rng| {
+        let model = knapsacks(rng, 9, 3);
+        let solutions = enumerate(&model);
+        let best = best_of(&model, &solutions);
+        let run = |settings: Settings| {
+            let mut solver = Solver::new(model.clone()).unwrap();
+            let (model, solutions, trials) = (model.clone(), solutions.clone(), trials.clone());
+            solver.add_relaxator(Averaging { model, solutions, trials });
+            solver.solve(&settings).unwrap()
+        };
+        let outcome = run(bare().branching(BranchingRule::Reliability));
+        assert_solves(&model, &outcome, best);
+        assert_eq!(outcome.counters().iterations, 0);
+        assert_solves(&model, &run(any_settings(rng).threads(rng.random_range(1..=2))), best);
+    });
+    assert!(trials.load(Ordering::Relaxed) > 100);
 }
 
 /// A plug-in of any kind, from a closure.

@@ -3,7 +3,7 @@
 use super::data::{RootStage, Tree};
 use crate::Error;
 use crate::callback::RelaxationStatus;
-use crate::plugin::{NodeView, RelaxationView, Relaxed, Timing};
+use crate::plugin::{Timing, ask};
 use crate::search::completion::complete_posted;
 use crate::search::enforcement::Enforcement;
 use crate::search::first_relaxation::solve_first_relaxation;
@@ -92,30 +92,35 @@ impl Tree {
         Ok(if is_consistent { Flow::Continue } else { Flow::Prune(PruneReason::Infeasible) })
     }
 
+    /// A relaxator with a fractional point of its own takes the place of all later steps.
     fn call_relaxators(&mut self, sub: &mut Subproblem, active: &mut ActiveNode) -> Result<Flow, Error> {
         if self.relaxators.is_empty() || std::mem::replace(&mut active.has_had_relaxators, true) {
             return Ok(Flow::Continue);
         }
-        let node = &mut active.node;
-        for relaxator in &mut self.relaxators {
-            let work = sub.work();
-            let relaxed = NodeView::show(sub, work, |view| {
-                relaxator.relax(&mut RelaxationView::new(view, &mut node.warm_start))
-            })?;
-            let bound = match relaxed {
-                Relaxed::Bound(bound) if bound.is_nan() => {
-                    return Err(Error::Invalid("a relaxator gave NaN as a bound".into()));
-                }
-                Relaxed::Bound(bound) => bound,
-                Relaxed::Infeasible => f64::INFINITY,
-                Relaxed::Skipped => continue,
-            };
-            sub.check_bound(|| bound, "a relaxator");
-            node.bound = node.bound.max(bound);
-            if sub.cuts_off(node.bound) {
+        for number in 0..self.relaxators.len() {
+            let mark = sub.domain.mark();
+            let answer = ask(&mut *self.relaxators[number], sub, &mut active.node.warm_start, false)?;
+            let Some(bound) = answer.bound else { continue };
+            active.node.bound = active.node.bound.max(bound);
+            if sub.cuts_off(active.node.bound) {
                 return Ok(Flow::Prune(PruneReason::Bound));
             }
-            self.nodes.publish_bound(sub, node);
+            self.nodes.publish_bound(sub, &active.node);
+            let Some(point) = answer.point else { continue };
+            self.learn_gain(sub, &mut active.node, bound);
+            if !sub.propagate() {
+                return Ok(Flow::Prune(PruneReason::Infeasible));
+            }
+            let is_outdated = sub.take_point(&point) && sub.domain.mark() > mark;
+            if sub.fractional().is_empty() {
+                active.has_had_relaxators = !is_outdated;
+                continue;
+            }
+            (active.stand_in_bound, active.has_had_relaxators) = (Some(bound), false);
+            let relaxator = &mut *self.relaxators[number];
+            let flow = self.branching.branch(sub, &mut self.nodes, active, sub.work(), Some(relaxator));
+            active.stand_in_bound = None;
+            return flow;
         }
         Ok(Flow::SolveAgain)
     }
@@ -214,7 +219,7 @@ impl Tree {
         match ask_for_branches(sub, nodes, active, RelaxationStatus::Optimal)? {
             Some(flow) => Ok(flow),
             None if sub.fractional().is_empty() => Enforcement { sub, nodes, active }.settle_integral(),
-            None => self.branching.branch(sub, nodes, active, work),
+            None => self.branching.branch(sub, nodes, active, work, None),
         }
     }
 
@@ -276,10 +281,14 @@ impl Tree {
         Enforcement { sub, nodes, active }.split_or_solve_leaf(false)
     }
 
-    /// Takes the relaxation's bound, and tells the pseudocosts what the branching above the node has brought.
     fn note_bound(&self, sub: &mut Subproblem, node: &mut Node) {
         let bound = sub.lp_bound();
         node.bound = node.bound.max(bound);
+        self.learn_gain(sub, node, bound);
+    }
+
+    /// Tells the pseudocosts what the branching above the node has brought.
+    fn learn_gain(&self, sub: &mut Subproblem, node: &mut Node, bound: f64) {
         if let Some(decision) = node.decision.take() {
             let gain = bound.max(decision.parent_objective) - decision.parent_objective;
             sub.pseudocosts.note_gain(decision.var, decision.is_up, gain / decision.distance);

@@ -7,6 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Weights;
 use super::dual::{Fix, root_fixes, sites_with};
 use crate::recourse::{Component, Stop};
 
@@ -29,13 +30,9 @@ pub(crate) struct Coverage {
 }
 
 impl Coverage {
-    pub(crate) fn new(component: &Component, stop: &Stop) -> Self {
-        Self::with_fixes(component, root_fixes(component), stop)
-    }
-
     /// When the run must stop, it leaves dominated sites in.
-    pub(super) fn with_fixes(component: &Component, fixes: Vec<Fix>, stop: &Stop) -> Self {
-        let mut merged = Self::merged(component, fixes);
+    pub(crate) fn new(component: &Component, stop: &Stop) -> Self {
+        let mut merged = Self::merged(component, root_fixes(component));
         for site in 0..merged.fixes.len() {
             if merged.fixes[site] != Fix::Free || stop.is_due() {
                 continue;
@@ -115,6 +112,12 @@ impl Coverage {
             sites_with(&self.fixes, Fix::Open).map(|site| site as u32).chain(free).collect();
         open.sort_unstable();
         open
+    }
+
+    /// The weighted demand of each group, and that which is always lost.
+    pub(super) fn weighted(&self, component: &Component, weights: &Weights) -> (Vec<f64>, f64) {
+        let weighed = weights.support().into_iter().map(|scenario| (scenario, weights.by_scenario[scenario]));
+        self.totals(&component.client_demands(weighed))
     }
 
     /// Adds up a number for each client: over each group, and over the clients that are always lost.

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::restricted::Restricted;
-use crate::recourse::{Component, Cost, Rivals};
+use crate::recourse::{Component, Cost};
 
 /// With no better guess, a multiplier is half of the demand.
 const FIRST_SHARE: f32 = 0.5;
@@ -34,15 +34,10 @@ pub(super) fn root_fixes(component: &Component) -> Vec<Fix> {
     (0..component.sites.len()).map(fix).collect()
 }
 
-/// Closes the rivals of the open sites. `None` if two of those are rivals.
-pub(super) fn close_rivals(fixes: &mut [Fix], rivals: &Rivals) -> Option<()> {
-    for group in rivals.groups() {
-        let Some(&open) = group.iter().find(|&&site| fixes[site as usize] == Fix::Open) else { continue };
-        for rival in rivals.of(open as usize) {
-            (std::mem::replace(&mut fixes[rival], Fix::Closed) != Fix::Open).then_some(())?;
-        }
-    }
-    Some(())
+/// What the open sites leave of a budget. `None` if they cost more.
+pub(super) fn left_of(budget: Cost, fixes: &[Fix], component: &Component) -> Option<Cost> {
+    Some(budget - sites_with(fixes, Fix::Open).map(|site| component.costs[site]).sum::<Cost>())
+        .filter(|&left| left >= 0)
 }
 
 /// The sites with some fix, in order.
@@ -53,6 +48,8 @@ pub(super) fn sites_with(fixes: &[Fix], wanted: Fix) -> impl Iterator<Item = usi
 /// The open sites, and as many free ones as a budget pays for, the most open in a relaxation first.
 pub(super) fn rounded(fixes: &[Fix], openness: &[f64], component: &Component, mut left: Cost) -> Vec<u32> {
     let mut ranked: Vec<usize> = sites_with(fixes, Fix::Free).collect();
+    // Where a site can do harm, only those that the relaxation wants are opened.
+    ranked.retain(|&site| component.is_monotone() || openness[site] > 0.0);
     ranked.sort_by(|&a, &b| openness[b].total_cmp(&openness[a]));
     let (Component { costs, rivals, .. }, mut is_open) = (component, vec![false; fixes.len()]);
     ranked.retain(|&site| {
@@ -73,7 +70,7 @@ pub(crate) struct Multipliers {
     shares: Arc<[f32]>,
     /// How far each site was open in the relaxation. It may be empty.
     openness: Arc<[f32]>,
-    /// The LP of each scenario, if they come from column generation.
+    /// The blocks of the LP, if they come from column generation.
     restricted: Arc<[Restricted]>,
 }
 
@@ -112,9 +109,7 @@ impl Multipliers {
                 .map_or(&means[..], |row| &old.shares[row * places..][..places])
         };
         let shares = scenarios.iter().flat_map(row).copied().collect();
-        let lp = |scenario| old.restricted.get(old.scenarios.binary_search(scenario).ok()?).cloned();
-        let restricted = scenarios.iter().map(|scenario| lp(scenario).unwrap_or_default()).collect();
-        Self { shares, scenarios: scenarios.into(), openness: old.openness.clone(), restricted }
+        Self { shares, scenarios: scenarios.into(), ..old.clone() }
     }
 }
 

@@ -15,12 +15,10 @@ struct Offer {
     cost: Cost,
     /// Worth per cost. It is negative if the site is not for sale.
     rate: f64,
-    /// The rival that it replaces.
-    replaced: Option<u32>,
 }
 
 impl Offer {
-    const NONE: Self = Self { worth: 0.0, cost: 0, rate: -1.0, replaced: None };
+    const NONE: Self = Self { worth: 0.0, cost: 0, rate: -1.0 };
 }
 
 #[derive(Clone, Debug, Default)]
@@ -30,10 +28,12 @@ pub(crate) struct DualBound {
     unbought: f64,
     /// What each site that is not closed is worth.
     pub(super) worths: Vec<f64>,
+    /// The sites that are fixed open.
+    open: Vec<usize>,
     /// `None` for a site that is fixed.
     offers: Vec<Option<Offer>>,
     /// The free sites by falling rate.
-    pub(super) ranking: Vec<usize>,
+    ranking: Vec<usize>,
     /// The rate of the last site bought, and of the first not bought in full.
     last_price: f64,
     next_price: f64,
@@ -45,6 +45,7 @@ impl DualBound {
         Self {
             worths: vec![0.0; fixes.len()],
             offers: fixes.iter().map(|&fix| (fix == Fix::Free).then_some(Offer::NONE)).collect(),
+            open: sites_with(fixes, Fix::Open).collect(),
             ranking: sites_with(fixes, Fix::Free).collect(),
             ..Self::default()
         }
@@ -54,16 +55,17 @@ impl DualBound {
         self.offers[site].unwrap_or(Offer::NONE)
     }
 
-    /// Spends a budget on the free sites, once their worths are set. `unbought` is the bound without them.
-    pub(super) fn spend(&mut self, unbought: f64, component: &Component, budget: Cost) {
+    /// Spends a budget on the free sites, once all worths are set. `charged` is the bound with no site at all.
+    pub(super) fn spend(&mut self, charged: f64, component: &Component, budget: Cost) {
         for &site in &self.ranking {
             let (worth, cost) = (self.worths[site], component.costs[site]);
-            self.offers[site] = Some(Offer { worth, cost, rate: worth / cost as f64, replaced: None });
+            self.offers[site] =
+                Some(Offer { worth, cost, rate: if worth > 0.0 { worth / cost as f64 } else { 0.0 } });
         }
         component.rivals.groups().iter().for_each(|group| self.offer_upgrades(group, &component.costs));
         let rate = |site: usize| self.offers[site].map_or(0.0, |offer| offer.rate);
         self.ranking.sort_by(|&a, &b| rate(b).total_cmp(&rate(a)));
-        self.unbought = unbought;
+        self.unbought = self.open.iter().fold(charged, |loss, &site| loss - self.worths[site]);
         self.value = self.at(budget);
         let bought = self.purchases(budget).count();
         let in_full = self.purchases(budget).filter(|&(_, share)| share == 1.0).count();
@@ -81,8 +83,7 @@ impl DualBound {
                 let last = hull.last().copied();
                 let worth = self.worths[site] - last.map_or(0.0, |last| self.worths[last]);
                 let cost = costs[site] - last.map_or(0, |last| costs[last]);
-                let offer =
-                    Offer { worth, cost, rate: worth / cost as f64, replaced: last.map(|last| last as u32) };
+                let offer = Offer { worth, cost, rate: worth / cost as f64 };
                 if worth <= 0.0 {
                     self.offers[site] = Some(Offer::NONE);
                     break;
@@ -112,15 +113,6 @@ impl DualBound {
             (rate >= 0.0 && (paid > 0 || cost == 0))
                 .then(|| (site, if cost == 0 { 1.0 } else { paid as f64 / cost as f64 }))
         })
-    }
-
-    /// Sets how far a budget opens each free site.
-    pub(super) fn buy(&self, budget: Cost, shares: &mut [f64]) {
-        self.ranking.iter().for_each(|&site| shares[site] = 0.0);
-        for (site, share) in self.purchases(budget) {
-            shares[site] = share;
-            self.offer(site).replaced.into_iter().for_each(|replaced| shares[replaced as usize] -= share);
-        }
     }
 
     /// The bound that the same multipliers give for any budget.

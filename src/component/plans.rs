@@ -1,5 +1,6 @@
 //! The plans of one turn of a search: those that the table had, and those that the turn evaluates and finds.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::{DualBound, Findings, Task};
@@ -10,11 +11,11 @@ const RECOURSE_WORK: u64 = 20;
 const PLACES_PER_COVER_WORK: u64 = 8;
 /// The same for the longer searches. Each further effort takes eight times as much.
 const SHARPENING_WORK: u64 = 100;
-/// A local search gets at most this much work for each pair, times the sites.
-const MOVE_WORK: u64 = 16;
+/// Beyond as many as the tail has, so many scenarios that are about to enter it get a longer search too.
+const MAX_ENTERING: usize = 8;
 
-pub(super) struct Plans<'a> {
-    pub(super) task: &'a Task<'a>,
+pub(super) struct Plans {
+    pub(super) task: Arc<Task>,
     evaluator: Evaluator,
     /// The known plan with the least weighted loss within the budget, and that loss.
     pub(super) best: Arc<Choice>,
@@ -24,17 +25,11 @@ pub(super) struct Plans<'a> {
     pub(super) work: u64,
 }
 
-impl<'a> Plans<'a> {
-    pub(super) fn new(task: &'a Task<'a>) -> Self {
-        let best = listed_best(task, task.budget).clone();
+impl Plans {
+    pub(super) fn new(task: Arc<Task>) -> Self {
+        let best = listed_best(&task, task.budget).clone();
         let best_value = task.weights.value(&best.losses);
         Self { task, evaluator: Evaluator::default(), best, best_value, found: Vec::new(), work: 0 }
-    }
-
-    /// The work for a local search in this turn. A tiny component has too few plans to spend a whole turn on.
-    pub(super) fn local_search_work(&self) -> u64 {
-        let component = self.task.component;
-        self.task.work.min(MOVE_WORK * (component.pairs() * component.sites.len()) as u64)
     }
 
     /// What has this lower bound or more is cut off.
@@ -53,35 +48,65 @@ impl<'a> Plans<'a> {
 
     /// The least weighted loss of a listed plan within any budget.
     pub(super) fn listed_value(&self, budget: Cost) -> f64 {
-        self.value(listed_best(self.task, budget))
+        self.value(listed_best(&self.task, budget))
     }
 
-    /// The best listed plans of this budget, of the next lower one and of the next higher.
-    pub(super) fn neighbours(&self) -> impl Iterator<Item = &'a Arc<Choice>> + use<'a> {
-        let task = self.task;
-        let own = listed_best(task, task.budget);
-        let next = task.table.choices().iter().find(|choice| choice.cost > task.budget);
-        let others = [(own.cost > 0).then(|| own.cost - 1), next.map(|next| next.cost)];
-        [own].into_iter().chain(others.into_iter().flatten().map(|budget| listed_best(task, budget)))
+    /// The best plan of this budget, and the best listed ones of the next lower budget and of the next higher.
+    pub(super) fn neighbours(&self) -> Vec<Arc<Choice>> {
+        let next = self.task.table.choices().iter().find(|choice| choice.cost > self.task.budget);
+        let others = [(self.best.cost > 0).then(|| self.best.cost - 1), next.map(|next| next.cost)];
+        let others = others.into_iter().flatten().map(|budget| listed_best(&self.task, budget));
+        [&self.best].into_iter().chain(others).cloned().collect()
     }
 
     /// `None` if the run must stop first.
     pub(super) fn evaluate(&mut self, open: Vec<u32>) -> Option<Choice> {
-        let component = self.task.component;
+        let component = self.task.component();
         let losses = (component.places.len() * component.scenarios()) as u64;
         self.work +=
             if component.is_capacitated { RECOURSE_WORK * losses } else { losses / PLACES_PER_COVER_WORK };
-        self.evaluator.choice(component, open, self.task.stop)
+        self.evaluator.choice(component, open, &self.task.stop)
     }
 
-    pub(super) fn sharpening_work(&self, scenarios: usize, effort: u32) -> u64 {
-        (SHARPENING_WORK << (3 * effort)) * (self.task.component.places.len() * scenarios) as u64
+    /// The work of an effort on those of some scenarios whose losses are not proven.
+    pub(super) fn sharpening_work(&self, choice: &Choice, scenarios: &[usize], effort: u32) -> u64 {
+        let open = scenarios.iter().filter(|&&scenario| choice.is_open(scenario)).count();
+        (SHARPENING_WORK << (3 * effort)) * (self.task.component().places.len() * open) as u64
     }
 
     /// Gives a plan's recourse more effort in some scenarios.
-    pub(super) fn sharpen(&mut self, choice: &mut Choice, scenarios: Vec<usize>, effort: u32) {
-        self.work += self.sharpening_work(scenarios.len(), effort);
-        self.evaluator.sharpen(self.task.component, choice, scenarios, (effort, self.task.stop));
+    pub(super) fn sharpen(&mut self, choice: &mut Choice, scenarios: &[usize], effort: u32) {
+        let before = self.evaluator.work();
+        self.evaluator.sharpen(
+            self.task.component(),
+            choice,
+            scenarios.iter().copied(),
+            (effort, &self.task.stop),
+        );
+        self.work += self.evaluator.work() - before;
+    }
+
+    /// Gives the tail some efforts while the plan could be the best, sees that no other scenario enters the tail by a rough
+    /// assignment, and reports the plan.
+    pub(super) fn pack(&mut self, mut choice: Choice, efforts: RangeInclusive<u32>) {
+        let (task, support) = (self.task.clone(), self.task.weights.support());
+        for effort in efforts {
+            if choice.lower_bounds.is_some() && task.weights.value(choice.least_losses()) < self.best_value {
+                self.sharpen(&mut choice, &support, effort);
+            }
+        }
+        if choice.lower_bounds.is_some() && self.value(&choice) < self.best_value {
+            let least = support.iter().map(|&scenario| choice.losses[scenario]).fold(f64::INFINITY, f64::min);
+            let enters = |&scenario: &usize| {
+                task.weights.by_scenario[scenario] == 0.0
+                    && choice.is_open(scenario)
+                    && choice.losses[scenario] > least
+            };
+            let others: Vec<usize> =
+                (0..choice.losses.len()).filter(enters).take(support.len() + MAX_ENTERING).collect();
+            self.sharpen(&mut choice, &others, 1);
+        }
+        self.keep(choice);
     }
 
     /// Reports a plan, at any cost.
@@ -100,7 +125,7 @@ impl<'a> Plans<'a> {
 }
 
 /// The listed plan that has the least weighted loss within a budget. The first costs nothing.
-fn listed_best<'a>(task: &Task<'a>, budget: Cost) -> &'a Arc<Choice> {
+fn listed_best(task: &Task, budget: Cost) -> &Arc<Choice> {
     let choices = task.table.choices();
     let valued = choices
         .iter()

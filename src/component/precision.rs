@@ -24,7 +24,6 @@ pub(crate) struct Precision {
     step: f64,
     /// No loss in the model is greater.
     pub(crate) greatest_loss: f64,
-    is_whole: bool,
 }
 
 impl Precision {
@@ -35,12 +34,7 @@ impl Precision {
     }
 
     pub(crate) fn with_unit(unit: f64, greatest: f64, mass: f64) -> Self {
-        Self { unit, step: unit / mass, greatest_loss: unit * greatest, is_whole: true }
-    }
-
-    /// The same for values that may not be whole.
-    pub(super) fn whole_if(self, is_whole: bool) -> Self {
-        Self { is_whole, ..self }
+        Self { unit, step: unit / mass, greatest_loss: unit * greatest }
     }
 
     /// A value as the model's objective.
@@ -50,7 +44,7 @@ impl Precision {
 
     /// Whether the solver can tell any two values apart.
     pub(crate) fn is_sharp(&self) -> bool {
-        self.is_whole && self.step >= (MIN_STEP / 10.0).max(MIN_RELATIVE_STEP * self.greatest_loss)
+        self.step >= (MIN_STEP / 10.0).max(MIN_RELATIVE_STEP * self.greatest_loss)
     }
 
     /// How far an objective may be from what the solver says.
@@ -71,7 +65,6 @@ impl Precision {
 
     /// The least value that a bound of the solver allows.
     pub(crate) fn least_value(&self, bound: f64) -> f64 {
-        let value = ((bound - self.slack()) / self.step).max(0.0);
-        if self.is_whole { value.ceil() } else { value }
+        ((bound - self.slack()) / self.step).max(0.0).ceil()
     }
 }

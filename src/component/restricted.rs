@@ -1,4 +1,4 @@
-//! One scenario's part of a restricted master LP, as it is kept between two solves.
+//! One block of a restricted master LP, as it is kept between two solves.
 //!
 //! Its rows are numbered: first the places, then the sites, then the cuts. It is only ever a start, so it may come from
 //! another node, another budget or other weights.
@@ -19,19 +19,28 @@ pub(super) struct Pattern {
     pub(super) is_dormant: bool,
 }
 
-/// Of the patterns that lie in two or more of three rows, an assignment uses one at most.
+/// Some patterns, of which an assignment uses one at most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Cut {
+    /// Those that lie in two or more of three rows. The rows are in order: two places, and then a place or a site.
+    SubsetRow([u32; 3]),
+    /// Those that take `place` beyond its `nearest` sites, and those of these sites that lie in the row `witness`.
+    Closer { place: u32, nearest: u32, witness: u32 },
+}
+
 #[derive(Clone, Copy, Debug)]
-pub(super) struct SubsetRow {
-    /// In order. The first two are places, and the last may be a site.
-    pub(super) rows: [u32; 3],
+pub(super) struct CutRow {
+    pub(super) cut: Cut,
     /// The separations for which its dual has been zero.
     pub(super) age: u8,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Restricted {
+    /// `None` if all scenarios share it.
+    pub(super) scenario: Option<usize>,
     pub(super) patterns: Vec<Pattern>,
-    pub(super) cuts: Vec<SubsetRow>,
+    pub(super) cuts: Vec<CutRow>,
     /// One for each row, in units of demand. Empty before the first solve.
     pub(super) duals: Vec<f32>,
 }

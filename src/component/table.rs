@@ -15,15 +15,16 @@ use crate::risk::vector::{self, all_at_most};
 const LISTED_AT_ONCE: f64 = (1 << 24) as f64;
 /// Fewer scenarios than this make a plan no cheaper to look at.
 const MIN_COUNTED_SCENARIOS: usize = 16;
+/// That first try gets this much work for each scenario, some 3 ms.
+const FIRST_WORK: u64 = 1 << 18;
 /// Under hazards each plan has scenarios of its own in which it does well, so few beat others. Listing then takes about
 /// this many times as long, and it is given up when so many plans are left.
 const HAZARD_WORK: f64 = 64.0;
 const MAX_HAZARD_PLANS: usize = 4096;
 /// The greatest effort spent on a loss before the component is left to other means.
 const MAX_EFFORT: u32 = 3;
-/// A larger component is listed in this many shares, told apart by the sum of a plan's first few sites.
-const SHARES: u32 = 2;
-const SHARING_DEPTH: usize = 4;
+/// The scenarios that a guess looks at in one unit of work.
+const SCENARIOS_PER_WORK: u64 = 4;
 /// Plans between two looks at the clock.
 const POLL_PLANS: u32 = 256;
 
@@ -31,8 +32,10 @@ const POLL_PLANS: u32 = 256;
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
     choices: Vec<Arc<Choice>>,
-    /// Whether every plan of the component is matched or beaten by one of these.
-    complete: bool,
+    /// Every plan with fewer candidates than this is matched or beaten by one of these, and so is every plan that costs less
+    /// than the next. Plans beyond the run's greatest budget do not count.
+    listed_count: usize,
+    listed_below: Cost,
 }
 
 /// Whether a plan is as good as this cost and these losses.
@@ -43,51 +46,50 @@ pub(crate) fn beats(choice: &Choice, cost: Cost, losses: &[f64]) -> bool {
 impl Table {
     /// Only the plan that opens nothing new.
     pub(crate) fn new(empty: Arc<Choice>) -> Self {
-        Self { choices: vec![empty], complete: false }
+        Self { choices: vec![empty], listed_count: 0, listed_below: 0 }
     }
 
     /// A rough count of the numbers that listing a component looks at.
     pub(crate) fn listing_work(component: &Component) -> f64 {
         let plans: f64 = component.decisions().map(|ways| ways as f64).product();
         let each = component.scenarios().max(MIN_COUNTED_SCENARIOS) as f64;
-        plans * each * if component.is_steady() { 1.0 } else { HAZARD_WORK }
+        plans * each * if component.changes_reach() { HAZARD_WORK } else { 1.0 }
     }
 
     /// A table for each component, from its empty plan: complete if the component is small and time allows.
-    pub(crate) fn list_small(components: &[Component], empty: &[Arc<Choice>], stop: &Stop) -> Vec<Self> {
+    pub(crate) fn list_small(
+        components: &[Component],
+        empty: &[Arc<Choice>],
+        top: Cost,
+        stop: &Stop,
+    ) -> Vec<Self> {
         let mut tables: Vec<Self> = empty.iter().cloned().map(Self::new).collect();
         let mut small: Vec<_> = components.iter().zip(&mut tables).collect();
         small.retain(|(component, _)| Self::listing_work(component) <= LISTED_AT_ONCE);
         small.sort_by_key(|(component, _)| component.candidates().len());
-        small.into_iter().par_bridge().for_each(|(component, table)| table.list(component, stop));
+        small.into_iter().par_bridge().for_each(|(component, table)| {
+            table.list(
+                component,
+                top,
+                FIRST_WORK * component.scenarios().max(MIN_COUNTED_SCENARIOS) as u64,
+                stop,
+            );
+        });
         tables
     }
 
-    /// Tries to complete the table. That fails if the run must stop, some loss cannot be proven, or it grows too long.
-    pub(crate) fn list(&mut self, component: &Component, stop: &Stop) {
-        let shares = if Self::listing_work(component) > LISTED_AT_ONCE { SHARES } else { 1 };
-        self.complete = !stop.is_due() && self.fill(component, shares, stop).is_some();
+    /// Goes on listing the plans within a budget, until the work is done, the run must stop, some loss cannot be proven, or the
+    /// table grows too long.
+    pub(crate) fn list(&mut self, component: &Component, top: Cost, work: u64, stop: &Stop) {
+        // What the searches have left in the cache would make the count of work depend on their threads.
         component.forget();
-    }
-
-    /// Each number of sites is shared out among a fixed number of listers, so that threads change no result.
-    fn fill(&mut self, component: &Component, shares: u32, stop: &Stop) -> Option<()> {
-        let lister = |share| Lister::new(component, self.clone(), (share, shares), stop);
-        let mut listers: Vec<Lister<'_>> = (0..shares).map(lister).collect::<Option<_>>()?;
-        for count in 0..=component.decisions().count() {
-            if self.dominator(count as Cost * listers[0].least_cost, &listers[0].ideal).is_some() {
-                break;
-            }
-            let run = |lister: &mut Lister<'_>| lister.list(count);
-            let finished: Vec<_> = listers.par_iter_mut().map(run).collect();
-            self.clone_from(&listers[0].table);
-            for choice in listers[1..].iter().flat_map(|lister| &lister.table.choices) {
-                self.insert(choice.clone());
-            }
-            finished.into_iter().collect::<Option<()>>()?;
-            listers.iter_mut().for_each(|lister| lister.table.clone_from(self));
+        if let Some(mut lister) = (!self.is_complete() && !stop.is_due())
+            .then(|| Lister::new(component, self, top, work, stop))
+            .flatten()
+        {
+            while !lister.table.is_complete() && lister.list_next().is_some() {}
         }
-        Some(())
+        component.forget();
     }
 
     pub(crate) fn choices(&self) -> &[Arc<Choice>] {
@@ -95,7 +97,12 @@ impl Table {
     }
 
     pub(crate) fn is_complete(&self) -> bool {
-        self.complete
+        self.listed_below == Cost::MAX
+    }
+
+    /// Every plan that costs less is matched or beaten by a listed one.
+    pub(crate) fn listed_below(&self) -> Cost {
+        self.listed_below
     }
 
     /// The cheapest plan that matches or beats this cost and these losses.
@@ -131,9 +138,10 @@ struct Guess {
 
 struct Lister<'a> {
     component: &'a Component,
-    table: Table,
-    /// Of so many shares of the plans, this one.
-    share: (u32, u32),
+    table: &'a mut Table,
+    top: Cost,
+    /// The work that is left for the guesses and the evaluator together.
+    work: u64,
     stop: &'a Stop,
     evaluator: Evaluator,
     /// The demand of each client, by scenario, and the last of its sites.
@@ -162,7 +170,13 @@ struct Lister<'a> {
 }
 
 impl<'a> Lister<'a> {
-    fn new(component: &'a Component, table: Table, share: (u32, u32), stop: &'a Stop) -> Option<Self> {
+    fn new(
+        component: &'a Component,
+        table: &'a mut Table,
+        top: Cost,
+        work: u64,
+        stop: &'a Stop,
+    ) -> Option<Self> {
         let scenarios = 0..component.scenarios();
         let (mut demands, mut reach) =
             (vec![Vec::new(); component.clients().count()], vec![Vec::new(); component.sites.len()]);
@@ -180,13 +194,13 @@ impl<'a> Lister<'a> {
             vector::update(&mut earlier[site - 1], &later[0], vector::greatest);
         }
         let mut evaluator = Evaluator::default();
-        let all_open = evaluator.together(component, component.strongest_of_all(), stop)?;
+        let ideal = evaluator.least_losses(component, &component.strongest_of_all(), stop)?;
         let totals = &component.totals;
         let guess =
             Guess { unreached: totals.clone(), abandoned: vec![0.0; totals.len()], unserved: totals.clone() };
         let mut lister = Self {
             least_cost: component.costs[component.free..].iter().copied().min().unwrap_or(0),
-            ideal: all_open.least_losses().to_vec(),
+            ideal,
             open: Vec::new(),
             reached: vec![0; demands.len()],
             guesses: vec![guess; component.candidates().len() + 1],
@@ -198,7 +212,8 @@ impl<'a> Lister<'a> {
             reach,
             component,
             table,
-            share,
+            top,
+            work,
             stop,
             evaluator,
             demands,
@@ -221,12 +236,19 @@ impl<'a> Lister<'a> {
         }
     }
 
-    /// Visits the plans with so many candidates.
-    fn list(&mut self, count: usize) -> Option<()> {
+    /// Visits the plans with one candidate more than the last.
+    fn list_next(&mut self) -> Option<()> {
         self.by_sum =
             self.table.choices.iter().map(|choice| (choice.losses.iter().sum(), choice.clone())).collect();
         self.by_sum.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.extend(self.component.free, count, 0)
+        self.extend(self.component.free, self.table.listed_count, 0)?;
+        self.table.listed_count += 1;
+        let cost = self.table.listed_count as Cost * self.least_cost;
+        let is_last = self.table.listed_count > self.component.decisions().count()
+            || cost > self.top
+            || self.table.dominator(cost, &self.ideal).is_some();
+        self.table.listed_below = if is_last { Cost::MAX } else { cost };
+        Some(())
     }
 
     fn insert(&mut self, choice: Arc<Choice>) {
@@ -242,10 +264,10 @@ impl<'a> Lister<'a> {
         if self.seen.is_multiple_of(POLL_PLANS) && self.stop.is_due() {
             return None;
         }
-        let decides_share = depth == SHARING_DEPTH.min(depth + missing);
-        if decides_share && self.open.iter().sum::<u32>() % self.share.1 != self.share.0 {
+        if cost > self.top {
             return Some(());
         }
+        (self.work > self.evaluator.work()).then_some(())?;
         if missing == 0 {
             return self.visit(depth, cost);
         }
@@ -288,14 +310,16 @@ impl<'a> Lister<'a> {
     }
 
     fn is_beaten(&mut self, cost: Cost) -> bool {
+        self.work = self.work.saturating_sub(4 + self.ideal.len() as u64 / SCENARIOS_PER_WORK);
         vector::update(&mut self.optimistic, &self.ideal, vector::greatest);
         if beats(&self.last_dominator, cost, &self.optimistic) {
             return true;
         }
         let sum: f64 = self.optimistic.iter().sum();
-        let mut rivals = self.by_sum.iter().take_while(|own| own.0 <= sum).map(|own| &own.1);
-        let dominator = rivals.find(|choice| beats(choice, cost, &self.optimistic));
-        dominator.map(|dominator| self.last_dominator = dominator.clone()).is_some()
+        let rivals = &self.by_sum[..self.by_sum.partition_point(|own| own.0 <= sum)];
+        let found = rivals.iter().position(|(_, choice)| beats(choice, cost, &self.optimistic));
+        self.work = self.work.saturating_sub(found.unwrap_or(rivals.len()) as u64 / 2);
+        found.map(|at| self.last_dominator = rivals[at].1.clone()).is_some()
     }
 
     fn visit(&mut self, depth: usize, cost: Cost) -> Option<()> {
@@ -315,7 +339,7 @@ impl<'a> Lister<'a> {
                 self.insert(Arc::new(choice));
                 return (component.is_steady() || self.by_sum.len() <= MAX_HAZARD_PLANS).then_some(());
             }
-            if effort <= MAX_EFFORT {
+            if effort <= MAX_EFFORT && self.work > self.evaluator.work() {
                 self.evaluator.sharpen(component, &mut choice, 0..component.scenarios(), (effort, self.stop));
             }
         }
@@ -330,20 +354,21 @@ mod tests {
     use crate::recourse::Network;
 
     #[test]
-    fn a_table_in_any_number_of_shares_matches_or_beats_every_set_of_sites() {
+    fn a_table_that_is_listed_in_instalments_matches_or_beats_every_set_of_sites() {
         let file = concat!(env!("CARGO_MANIFEST_DIR"), "/instances/lacs-500-s10.csv");
-        let network = Network::new(&Source::new(file, 4.0).load().unwrap().instance);
+        let network = Network::new(&Source::new(file, 4.0).load().unwrap().instance).unwrap();
         let mut checked = 0;
         for component in network.components.iter().filter(|part| (6..=11).contains(&part.sites.len())) {
             let (mut evaluator, sites) = (Evaluator::default(), component.sites.len() as u32);
             let open = |set: u32| (0..sites).filter(|site| set >> site & 1 == 1).collect();
             let all: Vec<Choice> =
                 (0..1 << sites).map(|set| evaluator.choice_now(component, open(set))).collect();
-            for shares in 1..=3 {
-                let mut table = Table::new(Arc::new(all[0].clone()));
-                table.fill(component, shares, &Stop::never()).unwrap();
-                assert!(all.iter().all(|plan| table.dominator(plan.cost, &plan.losses).is_some()));
-                checked += 1;
+            let (mut table, mut work) = (Table::new(Arc::new(all[0].clone())), 64);
+            while !table.is_complete() {
+                table.list(component, Cost::MAX, work, &Stop::never());
+                let mut cheaper = all.iter().filter(|plan| plan.cost < table.listed_below());
+                assert!(cheaper.all(|plan| table.dominator(plan.cost, &plan.losses).is_some()));
+                (checked, work) = (checked + 1, 2 * work);
             }
         }
         assert!(checked > 15);

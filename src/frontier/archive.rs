@@ -22,11 +22,11 @@ pub(super) struct Archive<'a> {
 }
 
 impl<'a> Archive<'a> {
-    /// Holds the empty plan, and that no risk is negative.
+    /// Holds the empty plan if that meets the floors, and that no risk is negative.
     pub(super) fn new(job: &'a Job<'a>, hook: Option<ProgressHook>) -> Self {
         let known = biobjective::Frontier::new(job.lowest.into()..=job.top.into());
         let mut archive = Self { job, known, hook, reported: None };
-        archive.offer(Solution::of(job.instance, &job.network, &job.empty));
+        archive.offer(Solution::of(&job.network, &job.empty));
         archive.prove(-1, Steps::MAX);
         archive.prove(job.top, 0);
         archive
@@ -35,7 +35,7 @@ impl<'a> Archive<'a> {
     /// The least known risk within a budget.
     pub(super) fn risk(&self, budget: Cost) -> Risk {
         let best = self.known.best(Objective::Second, [budget.into(), Steps::MAX]);
-        best.map_or(Risk::MAX, |point| point.objectives[1])
+        best.map_or(self.job.barred, |point| point.objectives[1])
     }
 
     /// The plans of the points on either side of the one that is best for a budget. At an end, it is that one's.
@@ -45,10 +45,12 @@ impl<'a> Archive<'a> {
         [own.saturating_sub(1), (own + 1).min(points.len() - 1)].map(|at| &*points[at].solution)
     }
 
-    /// Keeps a plan, unless one as good is known.
+    /// Keeps a plan, unless it misses a floor or one as good is known.
     pub(super) fn offer(&mut self, solution: Solution) {
-        let objectives = [solution.cost.into(), self.job.tail.risk(&solution.losses)];
-        self.known.insert(biobjective::Point { objectives, solution: Arc::new(solution) });
+        let objectives = [solution.cost.into(), self.job.risk(&solution.losses)];
+        if objectives[1] < self.job.barred {
+            self.known.insert(biobjective::Point { objectives, solution: Arc::new(solution) });
+        }
     }
 
     /// Lets `improve` work on the plans, which come by rising cost, each with whether it is proven best at its cost.
@@ -70,6 +72,7 @@ impl<'a> Archive<'a> {
 
     /// Records that no plan within a budget has a risk below `lower_bound`.
     pub(super) fn prove(&mut self, budget: Cost, lower_bound: Risk) {
+        let lower_bound = if lower_bound < self.job.barred { lower_bound } else { Steps::MAX };
         self.known.prove(Objective::Second, [budget.into(), Steps::MAX], lower_bound);
     }
 
@@ -89,15 +92,30 @@ impl<'a> Archive<'a> {
                 lower_bound,
                 incumbent: point.solution.clone(),
             };
-        // In a range of budgets, no earlier point shows that nothing cheaper is as good as the first.
         let first = &self.known.points()[0];
         let cheaper = first.solution.cost - 1;
-        let tie = (self.job.tolerance == 0)
-            .then(|| ask(first, cheaper, self.known.lower_bound(cheaper.into()), -1));
+        let lower_bound = self.known.lower_bound(cheaper.into());
+        let before = if cheaper >= self.job.lowest {
+            // No cheaper plan is known to meet the floors.
+            let incumbent = Arc::new(Solution::of(&self.job.network, &self.job.empty));
+            Some(OpenBudget {
+                budget: cheaper,
+                level: self.job.barred - self.job.tolerance,
+                lower_bound,
+                incumbent,
+            })
+        } else {
+            // In a range of budgets, no earlier point shows that nothing cheaper is as good as the first.
+            (self.job.tolerance == 0).then(|| ask(first, cheaper, lower_bound, -1))
+        };
         let own = self
             .spans()
             .map(|(point, budget, lower_bound)| ask(point, budget, lower_bound, self.job.tolerance));
-        tie.into_iter().chain(own).filter(|open_budget| open_budget.lower_bound < open_budget.level).collect()
+        before
+            .into_iter()
+            .chain(own)
+            .filter(|open_budget| open_budget.lower_bound < open_budget.level)
+            .collect()
     }
 
     fn progress(&self) -> Progress {

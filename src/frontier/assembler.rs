@@ -39,7 +39,7 @@ impl<'a> Assembler<'a> {
         for (number, component) in job.network.components.iter().enumerate() {
             component.sites.iter().for_each(|site| component_of[site.index()] = Some(number));
         }
-        let solution = Solution::of(job.instance, &job.network, &job.empty);
+        let solution = Solution::of(&job.network, &job.empty);
         Self {
             job,
             tables,

@@ -116,6 +116,7 @@ fn fingerprint(job: &Job<'_>, options: &Options) -> String {
     let method = (options.model, options.method, options.recourse, options.initial_cut);
     let settings = (ids, units, job.tail.weights(), job.tail.mass(), job.lowest, job.top, method);
     digest.update(serde_json::to_vec(&settings).unwrap_or_default());
+    digest.update(instance.rules_digest());
     hex(&digest.finalize())
 }
 

@@ -22,7 +22,7 @@ pub(crate) fn critical_sites<'a>(
     let (tail, stop) = (instance.tail(level)?, Stop::new(Some(time_limit), Interrupt::new()));
     let mut known = FxHashMap::default();
     let critical = |plan: &Plan| {
-        let (losses, mut without) = (&plan.solution.losses, Vec::new());
+        let (losses, mut without) = (&plan.solution.losses[..instance.scenarios()], Vec::new());
         let mut worst = (tail.risk(losses), None);
         for (number, component) in plan.network.components.iter().enumerate() {
             (!stop.is_due()).then_some(())?;
@@ -30,7 +30,7 @@ pub(crate) fn critical_sites<'a>(
             let rises =
                 known.entry((number, open)).or_insert_with_key(|(_, open)| rises(component, open, &stop));
             for (site, rise) in rises.as_ref()? {
-                without.clone_from(losses);
+                losses.clone_into(&mut without);
                 vector::add(&mut without, rise);
                 let risk = tail.risk(&without);
                 worst = if risk > worst.0 { (risk, Some(*site)) } else { worst };

@@ -30,7 +30,7 @@ pub(super) fn sharpen(job: &Job<'_>, solutions: &mut [Solution], most_effort: u3
         unproven.filter(|_| !stop.is_due()).for_each_init(
             Evaluator::default,
             |evaluator, (number, choice)| {
-                let (component, scenarios) = (&job.network.components[*number], 0..job.instance.scenarios());
+                let (component, scenarios) = (&job.network.components[*number], 0..job.network.width());
                 evaluator.sharpen(component, Arc::make_mut(choice), scenarios, (effort, stop));
             },
         );

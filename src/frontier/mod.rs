@@ -8,6 +8,7 @@ mod assembler;
 mod checkpoint;
 mod critical;
 mod error;
+mod floors;
 mod least_losses;
 mod notes;
 mod options;
@@ -31,7 +32,7 @@ use checkpoint::{Checkpoint, Stage};
 pub(crate) use critical::critical_sites;
 pub use error::Error;
 pub use options::{Addition, Options, Progress, ProgressHook};
-pub use plan::Plan;
+pub use plan::{Flow, Plan};
 pub use result::{Frontier, Point};
 pub use tailcut_solver::Interrupt;
 
@@ -103,7 +104,8 @@ fn search<'a>(
     archive: &mut Archive<'a>,
     checkpoint: &mut Checkpoint,
 ) -> Result<Searched, Error> {
-    let list = || Table::list_small(&job.network.components, &job.empty, &job.stop);
+    let list = || job.list_small();
+    let cheapest = floors::start(job, archive)?;
     // The frontier that frozen cuts see is not saved, so that sweep runs again.
     let is_frozen = options.model == Some(RiskModel::SubsetFixed);
     if checkpoint.stage != Stage::New
@@ -119,13 +121,19 @@ fn search<'a>(
     }
     checkpoint.stage = Stage::Searched;
     if (options.model, options.method, options.recourse) == (None, None, Recourse::Auto) {
-        return Ok(Searched { tables: schedule::run(job, archive, checkpoint)?, ..Searched::default() });
+        return Ok(Searched {
+            tables: schedule::run(job, archive, checkpoint, cheapest.as_deref())?,
+            ..Searched::default()
+        });
     }
     let model_frontier = sweep::run(job, options, archive, checkpoint)?;
     Ok(Searched { tables: list(), model_frontier })
 }
 
 /// Evaluates a plan: these sites, and those that exist already or cost nothing, unless an alternative is among these.
+///
+/// Where people go to the nearest site, one that costs nothing can do harm, and is open only if it is named. The plan need not
+/// meet the instance's requirements.
 pub fn evaluate(instance: &Instance, level: RiskLevel, open: &[Site]) -> Result<Plan, Error> {
     evaluate_until(instance, level, open, Stop::never())
 }

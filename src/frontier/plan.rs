@@ -6,9 +6,21 @@ use bitvec::vec::BitVec;
 
 use super::assembler::{Witnesses, open_within};
 use super::walks;
-use crate::instance::{Decimal, Instance, Site};
+use crate::instance::{AssignmentRule, Decimal, Instance, Place, Site};
 use crate::master::{Job, Solution};
-use crate::recourse::{Evaluator, Network};
+use crate::recourse::{Component, Delivery, Evaluator, NOWHERE, Network};
+
+/// A part of a place's demand, and the site that it goes to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Flow {
+    /// Where it comes from.
+    pub place: Place,
+    /// Where it goes.
+    pub site: Site,
+    /// How much it is.
+    pub amount: Decimal,
+}
 
 /// Open sites, evaluated in every scenario.
 #[derive(Clone)]
@@ -24,7 +36,8 @@ impl Plan {
     pub(super) fn new(job: &Job<'_>, solution: Arc<Solution>) -> Self {
         let Job { instance, network, tail, .. } = job;
         let cost = instance.money(solution.cost * network.cost_step);
-        let (cvar, demand_scale) = (tail.cvar(tail.risk(&solution.losses)), instance.demand_scale());
+        let (cvar, demand_scale) =
+            (tail.cvar(tail.risk(job.scenarios(&solution.losses))), instance.demand_scale());
         Self { solution, network: network.clone(), cost, demand_scale, cvar }
     }
 
@@ -55,7 +68,9 @@ impl Plan {
 
     /// The demand left uncovered in each scenario.
     pub fn losses(&self) -> impl ExactSizeIterator<Item = Decimal> + '_ {
-        self.solution.losses.iter().map(|&loss| Decimal::from_units(loss as i64, self.demand_scale))
+        self.solution.losses[..self.network.totals.len()]
+            .iter()
+            .map(|&loss| Decimal::from_units(loss as i64, self.demand_scale))
     }
 
     /// The CVaR of the losses.
@@ -70,13 +85,39 @@ impl Plan {
 
     /// Where each place goes in a scenario of the plan's own instance. It gives exactly the loss reported.
     ///
-    /// Unless reach came from bare pairs, a place goes to a nearer site wherever that loses nothing, also if another
-    /// place must make room and all walk less in sum.
+    /// In a planned assignment, and unless reach came from bare pairs, a place goes to a nearer site wherever that loses
+    /// nothing, also if another place must make room and all walk less in sum. For a place that is split, this is the site of
+    /// its largest part: see [`flows`](Self::flows).
     pub fn assignment(&self, instance: &Instance, scenario: usize) -> Vec<Option<Site>> {
         self.assignment_after(instance, scenario, None)
     }
 
-    /// The same, given a similar plan with its assignment in that scenario. Only the components that differ are solved.
+    /// What goes from each place to each site in a scenario, by place.
+    ///
+    /// Where places may be split, these are the amounts that are served, and the shortest ways are filled first. Otherwise each
+    /// is a place's whole demand, which its site may not have room for.
+    pub fn flows(&self, instance: &Instance, scenario: usize) -> Vec<Flow> {
+        let mut flows = Vec::new();
+        if instance.rule() != AssignmentRule::Split {
+            let sent = instance.places().zip(self.assignment(instance, scenario));
+            let whole = |(place, site): (Place, Option<Site>)| {
+                Some(Flow { place, site: site?, amount: instance.demand(place, scenario) })
+            };
+            return sent.filter_map(whole).collect();
+        }
+        for component in &self.network.components {
+            let open = open_within(component, &self.solution.open);
+            flows.extend(deliveries(instance, component, &open, scenario).into_iter().map(|own| Flow {
+                place: component.places[own.place],
+                site: component.sites[own.site as usize],
+                amount: instance.amount(own.amount),
+            }));
+        }
+        flows.sort_unstable_by_key(|flow| (flow.place, flow.site));
+        flows
+    }
+
+    /// The assignment, given a similar plan with its assignment in that scenario. Only the components that differ are solved.
     pub(crate) fn assignment_after(
         &self,
         instance: &Instance,
@@ -99,9 +140,16 @@ impl Plan {
                 continue;
             }
             let open = open_within(component, &self.solution.open);
-            let mut sites =
-                known.map_or_else(|| evaluator.assignment(component, &open, scenario), <[u32]>::to_vec);
-            if open.len() > 1 {
+            let mut sites = vec![NOWHERE; component.places.len()];
+            if component.splits_places() {
+                let mut parts = deliveries(instance, component, &open, scenario);
+                parts.sort_by_key(|part| part.amount);
+                parts.iter().for_each(|part| sites[part.place] = part.site);
+            } else {
+                sites =
+                    known.map_or_else(|| evaluator.assignment(component, &open, scenario), <[u32]>::to_vec);
+            }
+            if open.len() > 1 && component.rule == AssignmentRule::Planned {
                 walks::shorten(instance, component, &open, scenario, &mut sites);
             }
             for (place, site) in component.places.iter().zip(sites) {
@@ -122,6 +170,20 @@ impl Plan {
         all.find(|(of, known)| (*of, known.scenario) == (component, scenario))
             .map(|(_, known)| &known.sites[..])
     }
+}
+
+/// A maximum flow that fills the shortest ways first.
+fn deliveries(instance: &Instance, component: &Component, open: &[u32], scenario: usize) -> Vec<Delivery> {
+    let mut ways = Vec::new();
+    for &site in open {
+        for &place in component.reach_in(site as usize, scenario) {
+            let length =
+                instance.distance(component.places[place as usize], component.sites[site as usize], scenario);
+            ways.push((length.unwrap_or(0.0), (place, site)));
+        }
+    }
+    ways.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Evaluator::deliveries(component, open, scenario, ways.into_iter().map(|way| way.1))
 }
 
 impl std::fmt::Debug for Plan {

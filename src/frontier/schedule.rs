@@ -5,6 +5,8 @@
 //! for each. Work is counted, never timed, and results are taken in in a fixed order, so the number of threads changes
 //! nothing but the speed.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -14,9 +16,9 @@ use super::checkpoint::Checkpoint;
 use super::notes::Notes;
 use super::step::{BudgetState, NEW_SHORTFALL, Proposal, Record, Step};
 use crate::component::Table;
-use crate::master::listed::{self, Verdict};
+use crate::master::listed::{self, Core, Verdict};
 use crate::master::{Attempt, BudgetModel, Decomposition, Job, OpenBudget, Request, Solution, spread};
-use crate::recourse::Cost;
+use crate::recourse::{Choice, Cost};
 use crate::risk::Risk;
 
 /// A round takes the budgets whose gap is at least the widest divided by this. It takes enough to keep the threads
@@ -24,6 +26,8 @@ use crate::risk::Risk;
 const GAP_RATIO: Risk = 2;
 const MIN_BATCH: usize = 16;
 const MAX_BATCH: usize = 256;
+/// Each round looks at every component, so a country takes a budget for every so many of those if that is more.
+const COMPONENTS_PER_BUDGET: usize = 4;
 /// Past this much search, some 150 ms, a gap closes slowly. Such a budget then waits unless its gap is one of the few
 /// widest, or this share of the widest.
 const MATURE_WORK: u64 = 1 << 24;
@@ -55,8 +59,10 @@ pub(super) fn run<'a>(
     job: &'a Job<'a>,
     archive: &mut Archive<'a>,
     checkpoint: &mut Checkpoint,
+    cheapest: Option<&[Arc<Choice>]>,
 ) -> Result<Vec<Table>, Error> {
-    let mut run = Run { job, archive, decomposition: Decomposition::new(job), records: FxHashMap::default() };
+    let mut run =
+        Run { job, archive, decomposition: Decomposition::new(job, cheapest), records: FxHashMap::default() };
     let is_resumed = checkpoint.notes().restore(job, &mut run.decomposition).is_some();
     let mut active: Vec<usize> = (0..run.decomposition.weightings.len()).collect();
     loop {
@@ -99,7 +105,7 @@ impl Run<'_, '_> {
             open.iter().take(MIN_MATURE).map(|own| own.gap() as f64).fold(MATURE_SHARE * widest, f64::min);
         open.retain(|own| own.gap() as f64 >= least || self.state(own).record.search_work < MATURE_WORK);
         open.sort_by_key(|own| own.budget);
-        spread(open, MAX_BATCH)
+        spread(open, MAX_BATCH.max(self.decomposition.tables.len() / COMPONENTS_PER_BUDGET))
     }
 
     fn state<'a>(&'a self, open_budget: &'a OpenBudget) -> BudgetState<'a> {
@@ -129,18 +135,13 @@ impl Run<'_, '_> {
     /// Works on both halves of each budget's bound. Returns the weightings that it used.
     fn round(&mut self, batch: &[OpenBudget]) -> Result<Vec<usize>, Error> {
         let mut chosen = self.prepare_weightings(batch);
-        let length = batch.len().div_ceil(CHAINS);
-        let chains = batch.par_chunks(length).zip(chosen.par_chunks(length)).with_max_len(1);
-        let verdicts: Vec<Vec<Verdict>> =
-            chains.map(|(own, weightings)| self.close_chain(own, weightings)).collect::<Result<_, _>>()?;
+        let verdicts = self.close_listed(batch, &chosen)?;
         let (mut requests, mut submissions, mut proposals, mut searching) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for ((own, &weighting), verdict) in batch.iter().zip(&chosen).zip(verdicts.into_iter().flatten()) {
+        for ((own, &weighting), mut verdict) in batch.iter().zip(&chosen).zip(verdicts) {
             let unlisted = self.decomposition.weightings[weighting].on_unlisted(self.job, own.budget);
             self.archive.prove(own.budget, verdict.lower_bound.min(unlisted));
-            verdict.best.iter().for_each(|choices| {
-                self.archive.offer(Solution::of(self.job.instance, &self.job.network, choices))
-            });
+            verdict.best.take().into_iter().for_each(|solution| self.archive.offer(solution));
             self.record(own).rounds += 1;
             match self.state(own).next_step(weighting, &verdict, unlisted) {
                 Step::ListAgain => self.record(own).note_listed(own.level, verdict.is_closed),
@@ -161,41 +162,69 @@ impl Run<'_, '_> {
         Ok(chosen)
     }
 
-    /// Each of some neighbouring budgets starts from the best weights of the one before.
-    fn close_chain(
-        &self,
-        budgets: &[OpenBudget],
-        weightings: &[usize],
-    ) -> Result<Vec<Verdict>, tailcut_solver::Error> {
-        let mut start = None;
-        let close = |(own, &weighting): (&OpenBudget, &usize)| {
-            let mut verdict = self.close_listed(own, weighting, start.as_deref())?;
-            start = verdict.weights.take().or(start.take());
-            Ok(verdict)
-        };
-        budgets.iter().zip(weightings).map(close).collect()
-    }
-
-    /// The first half of a bound: the sums of listed plans.
+    /// The first half of each budget's bound: the sums of listed plans.
     fn close_listed(
         &self,
-        own: &OpenBudget,
-        at: usize,
-        start: Option<&[f64]>,
-    ) -> Result<Verdict, tailcut_solver::Error> {
+        batch: &[OpenBudget],
+        chosen: &[usize],
+    ) -> Result<Vec<Verdict>, tailcut_solver::Error> {
+        let known: Vec<_> =
+            batch.iter().zip(chosen).map(|(own, &at)| self.known_of_listed(own, at)).collect();
+        let open: Vec<&OpenBudget> =
+            batch.iter().zip(&known).filter(|(_, known)| known.is_none()).map(|own| own.0).collect();
+        let mut attempted = match open.last() {
+            Some(last) => {
+                let core = Core::new(self.job, &self.decomposition.tables, last.budget);
+                self.attempt_run(&core, &open, open.len().div_ceil(CHAINS), &mut None)?
+            }
+            None => Vec::new(),
+        }
+        .into_iter();
+        Ok(known.into_iter().filter_map(|known| known.or_else(|| attempted.next())).collect())
+    }
+
+    /// The word of a weighting, if that is enough for now.
+    fn known_of_listed(&self, own: &OpenBudget, at: usize) -> Option<Verdict> {
         let (weighting, attempts) =
             (&self.decomposition.weightings[at], self.state(own).record.listed_attempts);
         let listed = weighting.on_listed(self.job, own.budget).min(own.level);
         let unlisted = weighting.on_unlisted(self.job, own.budget).max(own.lower_bound);
-        // While the unlisted plans lag far behind, the weighting's word on the listed ones will do.
         let can_wait = attempts == 0 && LAG * (own.level - listed) < listed - unlisted;
-        if listed == own.level || can_wait {
-            Ok(Verdict::known(listed, listed == own.level))
-        } else if self.job.stop.is_due() {
-            Ok(Verdict::known(own.lower_bound, false))
-        } else {
-            listed::attempt(self.job, &self.decomposition.tables, own, attempts, start)
+        (listed == own.level || can_wait).then(|| Verdict::known(listed, listed == own.level))
+    }
+
+    /// Halves a run of budgets, and narrows the core for each half. Within a chain of so many, each budget starts from the
+    /// best weights of the one before.
+    fn attempt_run(
+        &self,
+        core: &Core<'_>,
+        run: &[&OpenBudget],
+        chain: usize,
+        start: &mut Option<Vec<f64>>,
+    ) -> Result<Vec<Verdict>, tailcut_solver::Error> {
+        if self.job.stop.is_due() {
+            return Ok(run.iter().map(|own| Verdict::known(own.lower_bound, false)).collect());
         }
+        if let [own] = run {
+            let attempts = self.state(own).record.listed_attempts;
+            let mut verdict = listed::attempt(self.job, core, own, attempts, start.as_deref())?;
+            *start = verdict.weights.take().or(start.take());
+            return Ok(vec![verdict]);
+        }
+        let (left, right) = run.split_at(run.len() / 2);
+        let weights = start.clone().unwrap_or_else(|| self.job.tail_weights(&right[0].incumbent.losses));
+        let Some(core) = core.narrowed_for(self.job, &weights, run) else {
+            return Ok(run.iter().map(|own| Verdict::known(own.level, true)).collect());
+        };
+        let (left, right) = if run.len() > chain {
+            rayon::join(
+                || self.attempt_run(&core, left, chain, &mut None),
+                || self.attempt_run(&core, right, chain, &mut None),
+            )
+        } else {
+            (self.attempt_run(&core, left, chain, start), self.attempt_run(&core, right, chain, start))
+        };
+        Ok(left?.into_iter().chain(right?).collect())
     }
 
     /// Runs the components' searches and the solver's budgets side by side, then takes in what they found in a fixed
@@ -219,7 +248,7 @@ impl Run<'_, '_> {
             self.record(open_budget).note_solver(&attempt, open_budget.level, *work);
             self.archive.prove(open_budget.budget, attempt.lower_bound);
             for choices in attempt.plans {
-                self.archive.offer(Solution::of(self.job.instance, &self.job.network, &choices));
+                self.archive.offer(Solution::of(&self.job.network, &choices));
                 choices
                     .into_iter()
                     .enumerate()

@@ -20,7 +20,7 @@ const PATIENCE: f64 = 8.0;
 /// so each further attempt gets this many times more, and the earlier ones waste little.
 const SOLVER_GROWTH: u64 = 4;
 const MIN_SOLVER_WORK: u64 = 1 << 22;
-/// The solver may go first with an exact model, if that takes at most this much work: about half a second.
+/// The solver may go first with a tight model, if that takes at most this much work: about half a second.
 const MAX_FIRST_SOLVER_WORK: u64 = 1 << 26;
 /// Otherwise it gets an attempt whenever the searches have had this many times the work of that attempt.
 const SEARCH_PARTS: u64 = 3;
@@ -138,27 +138,27 @@ impl BudgetState<'_> {
         }
     }
 
-    /// The work of the solver's next attempt, if it is its turn. With an exact model it `may_go_first`.
+    /// The work of the solver's next attempt, if it is its turn. With a tight model it `may_go_first`.
     fn solver_work(&self, may_go_first: bool) -> Option<u64> {
         let Record { search_work, solver_work, solved_at, .. } = self.record;
-        let scenarios = self.job.tail.worst_subset(&self.open_budget.incumbent.losses).len();
+
         let work =
-            self.decomposition.lp_work(scenarios).max(solver_work).saturating_mul(SOLVER_GROWTH).max(
-                if self.decomposition.has_exact_model() { CoverRows::MIN_WORK } else { MIN_SOLVER_WORK },
+            self.decomposition.lp_work().max(solver_work).saturating_mul(SOLVER_GROWTH).max(
+                if self.decomposition.has_tight_model() { CoverRows::MIN_WORK } else { MIN_SOLVER_WORK },
             );
         let goes_first = may_go_first
-            && self.decomposition.has_exact_model()
+            && self.decomposition.has_tight_model()
             && (solver_work > 0 || work <= MAX_FIRST_SOLVER_WORK);
         let is_due = goes_first || search_work / SEARCH_PARTS >= work;
         (is_due && solved_at != Some(self.open_budget.level)).then_some(work)
     }
 
-    /// Most budgets of an exact model close at once, with the plan that they had. Neighbourhoods are for the others.
+    /// Most budgets of a tight model close at once, with the plan that they had. Neighbourhoods are for the others.
     pub(super) fn wants_neighbourhoods(&self) -> bool {
         let level = self.open_budget.level;
         self.shortfall(self.weighting(), level) > MISLEADING_SHORTFALL * level as f64
             || self.record.solver_work > 0
             || self.record.search_work > MAX_FIRST_SOLVER_WORK
-            || !self.decomposition.has_exact_model()
+            || !self.decomposition.has_tight_model()
     }
 }

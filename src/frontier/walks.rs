@@ -48,7 +48,8 @@ pub(super) fn shorten(
     };
     let (ways, taken) = sites.iter().enumerate().map(ways_of).unzip();
     let (demands, capacities) = (component.demands(scenario), component.capacities_in(scenario));
-    let mut walks = Walks { demands, capacities, ways, taken, loads: component.loads(sites, scenario) };
+    let mut walks =
+        Walks { demands, capacities, ways, taken, loads: component.loads(sites, scenario).into_vec() };
     while walks.move_singly() || walks.move_in_pairs(|site| component.reach_in(site, scenario)) {}
     for (place, site) in sites.iter_mut().enumerate() {
         *site = walks.way(place).map_or(*site, |way| way.site as u32);

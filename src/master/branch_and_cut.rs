@@ -1,8 +1,7 @@
 //! One budget on the solver: all components under the CVaR itself, with subset cuts through the callback.
 //!
 //! Reduced costs under a weighting first drop the plans that cannot be in a sum under the level. A component with only
-//! listed plans left enters as a table, and any other as rows. Covering rows are exact. Flow rows are a relaxation, so
-//! the bound holds, and the sites that they suggest get real assignments. A budget that resists gets two neighbourhoods
+//! listed plans left enters as a table, and any other as rows. A budget that resists gets two neighbourhoods
 //! first, which carry the plans of the budgets beside it over: RINS (Danna, Rothberg and Le Pape 2005) and local
 //! branching (Fischetti and Lodi 2003).
 
@@ -14,7 +13,7 @@ use super::hull::Hull;
 use super::staircase::{Alternatives, Step};
 use super::weighting::alternatives;
 use super::{Decomposition, Form, Job, Master, OpenBudget, RiskModel, Solution, Weighting};
-use crate::component::{CoverRows, FlowRows, Formulation, SOLVER_WORK};
+use crate::component::{CoverRows, Formulation, SOLVER_WORK};
 use crate::recourse::{Choice, Cost, Evaluator};
 use crate::risk::{Losses, Risk, Subset, SubsetCuts};
 
@@ -22,6 +21,9 @@ use crate::risk::{Losses, Risk, Subset, SubsetCuts};
 const RADIUS: usize = 7;
 /// Each neighbourhood gets one part of an attempt's work in this many.
 const NEIGHBOURHOOD_PARTS: u64 = 4;
+
+/// The first LP of assignment rows takes `LP_WORK * (pairs * scenarios)^1.5`, as measured from 2,000 to 36,000 pairs.
+const LP_WORK: f64 = 100.0;
 
 /// What an attempt found out. It speaks of all plans.
 #[derive(Default)]
@@ -49,19 +51,22 @@ pub(crate) struct BudgetModel<'a> {
 }
 
 impl Decomposition<'_> {
-    /// A guess at the work of a budget's first LP, if its tail has so many scenarios.
-    pub(crate) fn lp_work(&self, scenarios: usize) -> u64 {
+    /// A guess at the work of a budget's first LP.
+    pub(crate) fn lp_work(&self) -> u64 {
         let large = self.large.iter().filter(|large| !self.tables[large.component].is_complete());
         let works = large.map(|large| match &large.formulation {
             Formulation::Covering(coverage) => coverage.lp_work(),
-            _ => FlowRows::lp_work(&self.job.network.components[large.component], scenarios),
+            _ => {
+                let pairs = self.job.network.components[large.component].pairs();
+                (LP_WORK * ((pairs * self.job.network.totals.len()) as f64).powf(1.5)) as u64
+            }
         });
         // The solver branches on all components in one tree, so each makes the others dearer.
         works.clone().fold(0, u64::saturating_add).saturating_mul(works.count() as u64)
     }
 
-    /// Whether a budget's model is exact, and not a relaxation.
-    pub(crate) fn has_exact_model(&self) -> bool {
+    /// Whether a budget's model has only tables and covering rows, whose relaxation is nearly tight.
+    pub(crate) fn has_tight_model(&self) -> bool {
         self.large.iter().all(|large| {
             matches!(large.formulation, Formulation::Covering(_))
                 || self.tables[large.component].is_complete()
@@ -71,7 +76,7 @@ impl Decomposition<'_> {
 
 impl BudgetModel<'_> {
     /// `None` if no plan is under the level.
-    fn remainders(&self, tail: &Subset) -> Option<Vec<Remainder>> {
+    fn remainders(&self) -> Option<Vec<Remainder>> {
         let (Decomposition { job, tables, large, .. }, weights) =
             (self.decomposition, &self.weighting.weights);
         let position = |number: usize| large.binary_search_by_key(&number, |large| large.component).ok();
@@ -98,7 +103,7 @@ impl BudgetModel<'_> {
                 let kept: Vec<_> = steps.filter(|(step, _)| is_kept(step.cost, step.value)).collect();
                 let form = match &large[at].formulation {
                     Formulation::Covering(coverage) => Form::Covering(coverage.clone()),
-                    _ => Form::Flow(tail.iter().map(|&(scenario, _)| scenario).collect()),
+                    _ => Form::Patterns,
                 };
                 return Some(Remainder { form, costs: Some([kept.first()?.0.cost, kept.last()?.1]) });
             }
@@ -117,8 +122,8 @@ impl BudgetModel<'_> {
     /// Looks for plans under the level. If it is given the plans of the `neighbours` below and above, it starts there.
     pub(crate) fn solve(&self, neighbours: Option<[&Solution; 2]>, work: u64) -> Result<Attempt, Error> {
         let (job, OpenBudget { budget, level, incumbent, .. }) = (self.decomposition.job, self.open_budget);
-        let tail = job.tail.worst_subset(&incumbent.losses);
-        let Some(remainders) = self.remainders(&tail) else {
+        let tail = job.worst_subset(&incumbent.losses);
+        let Some(remainders) = self.remainders() else {
             return Ok(Attempt { lower_bound: *level, has_ended: true, ..Attempt::default() });
         };
         let (forms, ranges): (Vec<Form>, Vec<_>) =
@@ -138,7 +143,7 @@ impl BudgetModel<'_> {
         let mut run = Run {
             job,
             master: &master,
-            is_exact: self.decomposition.has_exact_model(),
+            is_tight: self.decomposition.has_tight_model(),
             level: *level,
             attempt: Attempt::default(),
         };
@@ -177,7 +182,7 @@ impl BudgetModel<'_> {
 struct Run<'a> {
     job: &'a Job<'a>,
     master: &'a Master,
-    is_exact: bool,
+    is_tight: bool,
     /// It falls as plans are found.
     level: Risk,
     attempt: Attempt,
@@ -187,7 +192,7 @@ impl Run<'_> {
     fn settings(&self, work: u64) -> Settings {
         let settings = self.job.settings().work_limit(work.saturating_mul(SOLVER_WORK));
         let settings = settings.absolute_gap(self.master.precision.in_model(self.job.tolerance as f64));
-        self.master.under(Some(self.level), if self.is_exact { CoverRows::tuned(settings) } else { settings })
+        self.master.under(Some(self.level), if self.is_tight { CoverRows::tuned(settings) } else { settings })
     }
 
     /// Gives the sites of a solve their real losses.
@@ -205,8 +210,8 @@ impl Run<'_> {
             let scenarios = tail.iter().map(|&(scenario, _)| scenario);
             Evaluator::default().sharpen(component, Arc::make_mut(choice), scenarios, (1, &self.job.stop));
         }
-        let losses = Solution::of(self.job.instance, &self.job.network, &choices).losses;
-        self.level = self.level.min(self.job.tail.risk(&losses));
+        let losses = Solution::of(&self.job.network, &choices).losses;
+        self.level = self.level.min(self.job.risk(&losses));
         self.attempt.plans.push(choices);
     }
 }

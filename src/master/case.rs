@@ -6,7 +6,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::job::Forced;
 use crate::component::Formulation;
-use crate::instance::{Decimal, Instance, NewPlace, NewSite, Place, Reach, RiskLevel, Site, SiteStatus};
+use crate::instance::{
+    AssignmentRule, Decimal, Instance, NewPlace, NewSite, Place, Reach, RiskLevel, Site, SiteStatus,
+};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SiteData {
@@ -31,16 +33,32 @@ pub(crate) struct Case {
     pub(crate) chances: Option<Vec<u32>>,
     /// The tail's share of the probability, in twentieths.
     pub(crate) tail: u32,
+    pub(crate) field: Field,
+}
+
+/// The rule of assignment, and the requirements.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Field {
+    pub(crate) rule: AssignmentRule,
+    /// For each place and site: the usual distance, and then that in each scenario. It is empty if all are ties.
+    distances: Vec<Vec<Vec<u32>>>,
+    required: Vec<usize>,
+    districts: Vec<Vec<usize>>,
+    /// In twentieths.
+    floor: u32,
 }
 
 const WHOLE: u32 = 20;
 
 /// Each formulation by name, how to force it, and whether it allows capacities.
-pub(crate) const FORMULATIONS: [(&str, Forced, bool); 4] = [
+pub(crate) const FORMULATIONS: [(&str, Forced, bool); 3] = [
     ("covering", Formulation::choose, false),
-    ("patterns", |_, _| Formulation::Patterns, true),
     ("flow", |_, _| Formulation::Flow, true),
-    ("branch-and-price", |_, _| Formulation::BranchAndPrice, true),
+    (
+        "columns",
+        |component, _| if component.splits_places() { Formulation::Flow } else { Formulation::Columns },
+        true,
+    ),
 ];
 
 /// `TAILCUT_SEEDS=100` tries a hundred times as many cases.
@@ -77,6 +95,7 @@ impl Case {
             cuts: Vec::new(),
             chances: (!chances.contains(&0) && random.random_bool(0.5)).then_some(chances),
             tail: random.random_range(1..=WHOLE),
+            field: Field::default(),
         }
     }
 
@@ -124,6 +143,81 @@ impl Case {
         case
     }
 
+    /// The same under a rule that the seed picks, with distances that often tie. Some have detours, required places or floors.
+    pub(crate) fn in_the_field(mut self, seed: u64) -> Self {
+        let random = &mut ChaCha8Rng::seed_from_u64(seed ^ 0xf1e1d);
+        let rules = [
+            AssignmentRule::Nearest,
+            AssignmentRule::Split,
+            AssignmentRule::Nearest,
+            AssignmentRule::Planned,
+        ];
+        let rule = *rules.choose(random).unwrap();
+        let [has_detours, has_required, has_floor] = [0.3, 0.3, 0.4].map(|chance| random.random_bool(chance));
+        let mut distance = || {
+            let usual = random.random_range(0..4);
+            let own = |at| {
+                if at > 0 && has_detours && random.random_bool(0.2) {
+                    random.random_range(0..4)
+                } else {
+                    usual
+                }
+            };
+            (0..=self.demands.len()).map(own).collect()
+        };
+        let distances = self.near.iter().map(|_| self.sites.iter().map(|_| distance()).collect()).collect();
+        let can_open = |&site: &usize| self.sites[site].status != SiteStatus::Excluded;
+        let reachable = || (0..self.near.len()).filter(|&place| self.near[place].iter().any(can_open));
+        let required = reachable().filter(|_| has_required && random.random_bool(0.3)).collect();
+        let mut districts = vec![Vec::new(); 3];
+        reachable()
+            .filter(|_| has_floor || rule == AssignmentRule::Planned)
+            .for_each(|place| districts[random.random_range(0..3)].push(place));
+        self.field = Field { rule, distances, required, districts, floor: random.random_range(1..=WHOLE) };
+        self
+    }
+
+    pub(crate) fn with_rule(mut self, rule: AssignmentRule) -> Self {
+        self.field.rule = rule;
+        self
+    }
+
+    /// Whether a plan reaches the required places and every district's floor.
+    pub(crate) fn is_fair(&self, is_open: impl Fn(usize) -> bool) -> bool {
+        let is_reached = |place: &usize| self.near[*place].iter().any(|&site| is_open(site));
+        let chance =
+            |scenario: usize| u64::from(self.chances.as_ref().map_or(1, |chances| chances[scenario]));
+        let mean = |place: &usize| {
+            (0..self.demands.len()).map(|at| chance(at) * u64::from(self.demands[at][*place])).sum::<u64>()
+        };
+        let meets = |places: &Vec<usize>| {
+            let reached: u64 = places.iter().filter(|place| is_reached(place)).map(mean).sum();
+            u64::from(WHOLE) * reached >= u64::from(self.field.floor) * places.iter().map(mean).sum::<u64>()
+        };
+        self.field.required.iter().all(is_reached) && self.field.districts.iter().all(meets)
+    }
+
+    /// The open site that a place goes to of its own accord.
+    pub(crate) fn nearest(
+        &self,
+        place: usize,
+        scenario: usize,
+        is_open: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
+        let is_usable = |&site: &usize| {
+            is_open(site) && self.is_in_reach(place, site, scenario) && self.capacity(site, scenario) > 0
+        };
+        self.near[place]
+            .iter()
+            .copied()
+            .filter(is_usable)
+            .min_by_key(|&site| (self.field.distances[place][site][scenario + 1], site))
+    }
+
+    pub(crate) fn capacity(&self, site: usize, scenario: usize) -> u32 {
+        self.sites[site].capacities.get(scenario).unwrap_or(&self.sites[site].capacity).unwrap_or(u32::MAX)
+    }
+
     /// The same, or the same without capacities. Sites that are lost stay so.
     pub(crate) fn with_capacities(mut self, keeps: bool) -> Self {
         for site in self.sites.iter_mut().filter(|_| !keeps) {
@@ -156,7 +250,13 @@ impl Case {
     }
 
     pub(crate) fn instance(&self) -> Instance {
-        self.instance_with(Reach::Pairs)
+        let way = |(place, site): (Place, Site)| {
+            (place, site, self.field.distances[place.index()][site.index()][0].into())
+        };
+        self.instance_with(|pairs| match self.field.distances.is_empty() {
+            true => Reach::Pairs(pairs),
+            false => Reach::Distances(pairs.into_iter().map(way).collect()),
+        })
     }
 
     /// The same, with a reach that is made from its pairs.
@@ -172,7 +272,25 @@ impl Case {
         }
         for (number, near) in self.near.iter().enumerate() {
             let demands = self.demands.iter().map(|row| row[number]);
-            let place = builder.add_place(NewPlace::new(format!("place {number}"), demands));
+            let district = self.field.districts.iter().position(|own| own.contains(&number));
+            let place = NewPlace::new(format!("place {number}"), demands)
+                .required(self.field.required.contains(&number));
+            let place =
+                builder.add_place(place.district(district.map(|own| own.to_string()).unwrap_or_default()));
+            for (site, own) in self
+                .field
+                .distances
+                .get(number)
+                .into_iter()
+                .flatten()
+                .enumerate()
+                .filter(|(site, _)| near.contains(site))
+            {
+                let detours = own[1..].iter().enumerate().filter(|(_, distance)| **distance != own[0]);
+                detours.for_each(|(scenario, &distance)| {
+                    builder.detour(place, sites[site], scenario, distance.into())
+                });
+            }
             pairs.extend(near.iter().map(|&site| (place, sites[site])));
             for &(_, site, scenario) in self.cuts.iter().filter(|cut| cut.0 == number) {
                 builder.cut(place, sites[site], scenario);
@@ -183,6 +301,10 @@ impl Case {
                 chances.iter().map(|&n| Decimal::from_units(i64::from(n * 100 / WHOLE), 2)),
             );
         }
+        builder.set_rule(self.field.rule);
+        if self.field.districts.iter().any(|own| !own.is_empty()) {
+            builder.set_district_floor(Decimal::from_units(i64::from(self.field.floor * 100 / WHOLE), 2));
+        }
         builder.build(reach(pairs)).unwrap()
     }
 
@@ -192,10 +314,31 @@ impl Case {
         for (site, demand) in sent.iter().zip(&self.demands[scenario]) {
             site.iter().for_each(|&site| loads[site] += demand);
         }
-        let capacity = |site: &SiteData| *site.capacities.get(scenario).unwrap_or(&site.capacity);
-        let served =
-            loads.iter().zip(&self.sites).map(|(&load, site)| capacity(site).unwrap_or(load).min(load));
+        let served = loads.iter().enumerate().map(|(site, &load)| self.capacity(site, scenario).min(load));
         self.demands[scenario].iter().sum::<u32>() - served.sum::<u32>()
+    }
+
+    /// The loss of some sites under the case's rule. Where places may be split, it is the shortage of the worst set of places.
+    pub(crate) fn loss_of(&self, scenario: usize, open: u32) -> u32 {
+        let (places, is_open) = (0..self.near.len(), |site: usize| open >> site & 1 == 1);
+        let shortage = |set: u32| {
+            let own = || places.clone().filter(move |place| set >> place & 1 == 1);
+            let helps =
+                |&site: &usize| is_open(site) && own().any(|place| self.is_in_reach(place, site, scenario));
+            let wanted = own().map(|place| self.demands[scenario][place]).sum();
+            (0..self.sites.len())
+                .filter(helps)
+                .map(|site| self.capacity(site, scenario))
+                .fold(wanted, u32::saturating_sub)
+        };
+        match self.field.rule {
+            AssignmentRule::Planned => self.least_loss(scenario, open, &mut Vec::new()),
+            AssignmentRule::Nearest => self.loss(
+                scenario,
+                &places.map(|place| self.nearest(place, scenario, is_open)).collect::<Vec<_>>(),
+            ),
+            AssignmentRule::Split => (0..1 << places.len()).map(shortage).max().unwrap(),
+        }
     }
 
     fn least_loss(&self, scenario: usize, open: u32, sent: &mut Vec<Option<usize>>) -> u32 {
@@ -237,8 +380,11 @@ impl Case {
 
     /// The cost of every plan, and its least loss in each scenario.
     pub(crate) fn plans(&self) -> impl Iterator<Item = (u32, Vec<u32>)> {
-        (0..1_u32 << self.sites.len()).filter(|open| self.allows(|site| open >> site & 1 == 1)).map(|open| {
-            let losses = (0..self.demands.len()).map(|s| self.least_loss(s, open, &mut Vec::new()));
+        let is_plan = |open: &u32| {
+            self.allows(|site| open >> site & 1 == 1) && self.is_fair(|site| open >> site & 1 == 1)
+        };
+        (0..1_u32 << self.sites.len()).filter(is_plan).map(|open| {
+            let losses = (0..self.demands.len()).map(|s| self.loss_of(s, open));
             (self.cost((0..self.sites.len()).filter(|site| open >> site & 1 == 1)), losses.collect())
         })
     }

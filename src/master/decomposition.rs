@@ -3,15 +3,13 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::large::LargeComponent;
 use super::{Job, Solution, Weighting};
 use crate::component::Table;
 use crate::recourse::{Choice, Cost};
 use crate::risk::Risk;
-
-/// A component is listed after all once its searches have had this share of the work that listing is thought to take.
-const LISTING_SHARE: f64 = 0.1;
 
 /// A lower bound on the unlisted plans of a component, up to a cost.
 pub(crate) type UnlistedBound = (usize, Cost, f64);
@@ -27,15 +25,21 @@ pub(crate) struct Decomposition<'a> {
 
 impl<'a> Decomposition<'a> {
     /// Lists the small components and seeds the large ones. The first weights are those of the heaviest scenarios.
-    pub(crate) fn new(job: &'a Job<'a>) -> Self {
-        let heaviest = job.weights(job.tail.spread(&job.tail.worst_subset(&job.network.totals)));
+    ///
+    /// Where there are floors, the seeds also start from the `cheapest` plan that meets them.
+    pub(crate) fn new(job: &'a Job<'a>, cheapest: Option<&[Arc<Choice>]>) -> Self {
+        let heaviest = job.weights(job.tail_weights(&job.network.totals));
         let mut tables = match job.forced {
-            None => Table::list_small(&job.network.components, &job.empty, &job.stop),
+            None => job.list_small(),
             Some(_) => job.empty.iter().cloned().map(Table::new).collect(),
         };
-        let unlisted = tables.par_iter_mut().enumerate().filter(|(_, table)| !table.is_complete());
+        let seed = |(number, table): (usize, &mut Table)| {
+            let starts: Vec<_> =
+                [&job.empty[..]].into_iter().chain(cheapest).map(|plan| &plan[number]).collect();
+            LargeComponent::new(job, number, table, &heaviest, &starts)
+        };
         let large =
-            unlisted.map(|(number, table)| LargeComponent::new(job, number, table, &heaviest)).collect();
+            tables.par_iter_mut().enumerate().filter(|(_, table)| !table.is_complete()).map(seed).collect();
         let mut decomposition = Self { job, tables, large, weightings: Vec::new() };
         decomposition.weighting_for(heaviest.by_scenario);
         decomposition
@@ -81,18 +85,20 @@ impl<'a> Decomposition<'a> {
         self.weightings.iter_mut().for_each(|weighting| weighting.is_stale = true);
     }
 
-    /// Lists the components whose searches have cost about as much as that would.
+    /// Gives the listing of a component as much work as its searches have had, each time that has doubled.
     pub(crate) fn list_overdue(&mut self) {
-        let components = &self.job.network.components;
-        let overdue = |large: &mut LargeComponent| {
-            let price = LISTING_SHARE * Table::listing_work(&components[large.component]);
-            large.work.take_if(|work| *work as f64 >= price).map(|_| large.component)
-        };
-        let due: Vec<usize> = self.large.iter_mut().filter_map(overdue).collect();
+        let mut due = FxHashMap::default();
+        for large in self.large.iter_mut().filter(|large| large.work >= large.next_listing) {
+            due.insert(large.component, large.work);
+            large.next_listing = 2 * large.work + 1;
+        }
         if !due.is_empty() {
-            let tables =
-                self.tables.par_iter_mut().enumerate().filter(|(component, _)| due.contains(component));
-            tables.for_each(|(component, table)| table.list(&components[component], &self.job.stop));
+            let Job { network, top, stop, .. } = self.job;
+            self.tables.par_iter_mut().enumerate().for_each(|(number, table)| {
+                due.get(&number)
+                    .into_iter()
+                    .for_each(|&work| table.list(&network.components[number], *top, work, stop));
+            });
             self.mark_stale();
         }
     }

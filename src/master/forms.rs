@@ -34,7 +34,7 @@ pub(crate) fn forms(job: &Job<'_>, recourse: Recourse) -> Vec<Form> {
         }
     };
     let components = &job.network.components;
-    Table::list_small(components, &job.empty, &job.stop).into_iter().zip(components).map(form).collect()
+    job.list_small().into_iter().zip(components).map(form).collect()
 }
 
 /// The whole problem as a [named](Master::named) model.

@@ -5,13 +5,16 @@ use std::sync::Arc;
 
 use tailcut_solver::{Observer, Settings};
 
-use crate::component::{Formulation, Weights};
+use crate::component::{Formulation, Table, Weights};
 use crate::instance::{Decimal, Error, Instance, RiskLevel};
 use crate::recourse::{Choice, Component, Cost, Evaluator, Network, Stop};
-use crate::risk::{Risk, Tail, vector};
+use crate::risk::{Risk, Subset, Tail, vector};
 
 /// How many rounding errors each term of a bound may carry, with room to spare.
 const ERRORS_PER_TERM: f64 = 8.0;
+
+/// The floors' weights may make their losses count this many times as much as all demand.
+const FLOOR_SCALE: f64 = 64.0;
 
 /// Picks a formulation in the place of [`Formulation::choose`].
 pub(crate) type Forced = fn(&Component, &Stop) -> Formulation;
@@ -27,6 +30,10 @@ pub(crate) struct Job<'a> {
     /// For each component, the plan that opens nothing new.
     pub(crate) empty: Vec<Arc<Choice>>,
     pub(crate) empty_risk: Risk,
+    /// The risk of a plan that misses a floor. It is above that of any other.
+    pub(crate) barred: Risk,
+    /// The most weight that each floor may get. Any weight is valid, since the loss there is not positive.
+    pub(crate) floor_weights: Vec<f64>,
     /// The certified gap that is good enough.
     pub(crate) tolerance: Risk,
     /// The most by which rounding can have raised a bound.
@@ -52,7 +59,7 @@ impl<'a> Job<'a> {
             return Err(Error::Invalid(format!("the gap is {gap}, but must be from 0 to 1")));
         }
         let tail = instance.tail(level)?;
-        let network = Arc::new(Network::new(instance));
+        let network = Arc::new(Network::new(instance)?);
         let total = network.total_cost();
         let in_steps = |budget| (instance.budget_units(budget) / network.cost_step).min(total);
         let (lowest, top) = match budgets.map(RangeInclusive::into_inner) {
@@ -71,8 +78,12 @@ impl<'a> Job<'a> {
         let mut losses = vec![0.0; instance.scenarios()];
         empty.iter().for_each(|choice| vector::add(&mut losses, &choice.losses));
         let empty_risk = tail.risk(&losses);
-        let terms = instance.scenarios() + instance.places().len() + instance.sites().len();
-        let margin = ERRORS_PER_TERM * f64::EPSILON * terms as f64 * tail.risk(&network.totals) as f64;
+        let barred = tail.risk(&network.totals) + 1;
+        let share = FLOOR_SCALE * barred as f64 / network.floors.len() as f64;
+        let floor_weights: Vec<f64> = network.floors.iter().map(|total| share / total).collect();
+        let greatest = barred as f64 * if floor_weights.is_empty() { 1.0 } else { 1.0 + 2.0 * FLOOR_SCALE };
+        let terms = network.width() + instance.places().len() + instance.sites().len();
+        let margin = ERRORS_PER_TERM * f64::EPSILON * terms as f64 * greatest;
         let tolerance = (gap * empty_risk as f64) as Risk;
         Ok(Self {
             instance,
@@ -83,11 +94,40 @@ impl<'a> Job<'a> {
             top,
             empty,
             empty_risk,
+            barred,
+            floor_weights,
             tolerance,
             margin,
             forced: None,
             observer: None,
         })
+    }
+
+    /// Of a whole plan's losses, those in the instance's own scenarios.
+    pub(crate) fn scenarios<'b>(&self, losses: &'b [f64]) -> &'b [f64] {
+        &losses[..self.network.totals.len()]
+    }
+
+    /// The exact risk of a whole plan.
+    pub(crate) fn risk(&self, losses: &[f64]) -> Risk {
+        let (losses, floors) = losses.split_at(self.network.totals.len());
+        if floors.iter().any(|&excess| excess > 0.0) { self.barred } else { self.tail.risk(losses) }
+    }
+
+    pub(crate) fn worst_subset(&self, losses: &[f64]) -> Subset {
+        self.tail.worst_subset(self.scenarios(losses))
+    }
+
+    /// The weights of the worst scenarios, and none on any floor.
+    pub(crate) fn tail_weights(&self, losses: &[f64]) -> Vec<f64> {
+        let mut weights = self.tail.spread(&self.worst_subset(losses));
+        weights.resize(self.network.width(), 0.0);
+        weights
+    }
+
+    /// A table for each component: complete if the component is small and time allows.
+    pub(crate) fn list_small(&self) -> Vec<Table> {
+        Table::list_small(&self.network.components, &self.empty, self.top, &self.stop)
     }
 
     /// Settings that stop the solver with the run.

@@ -16,6 +16,9 @@ const MIN_SEEDS: usize = 16;
 /// A place is assigned about this many times faster where there are no capacities.
 const COVERING_SPEED: usize = 128;
 
+/// A component is listed after all once its searches have had this share of the work that listing is thought to take.
+const LISTING_SHARE: f64 = 0.1;
+
 /// A component whose table was not complete at the start.
 #[derive(Debug)]
 pub(super) struct LargeComponent {
@@ -23,38 +26,56 @@ pub(super) struct LargeComponent {
     pub(super) formulation: Formulation,
     /// No plan loses less than this.
     pub(super) ideal: Vec<f64>,
-    /// The work of all its searches, or `None` once listing it has been tried again.
-    pub(super) work: Option<u64>,
+    /// The work of all its searches, and that at which listing it gets as much again.
+    pub(super) work: u64,
+    pub(super) next_listing: u64,
 }
 
 impl LargeComponent {
-    /// Fills its table with the plans of a greedy order, and with the plan that opens the strongest sites.
-    pub(super) fn new(job: &Job<'_>, number: usize, table: &mut Table, weights: &Weights) -> Self {
+    /// Fills its table with the plans of a greedy order from each of some starts, and with the plan that opens the
+    /// strongest sites.
+    pub(super) fn new(
+        job: &Job<'_>,
+        number: usize,
+        table: &mut Table,
+        weights: &Weights,
+        starts: &[&Arc<Choice>],
+    ) -> Self {
         let component = &job.network.components[number];
-        let evaluate = |added: &[u32]| {
-            let mut open = [&component.first_plan(), added].concat();
+        let evaluate = |mut open: Vec<u32>| {
             open.sort_unstable();
             open.dedup();
             if job.stop.is_due() { None } else { Evaluator::default().choice(component, open, &job.stop) }
         };
         let strongest = component.strongest_of_all();
-        let all_open = (!job.stop.is_due())
-            .then(|| Evaluator::default().together(component, strongest.clone(), &job.stop))
-            .flatten();
-        let ideal = all_open
-            .as_ref()
-            .map_or_else(|| vec![0.0; component.scenarios()], |all| all.least_losses().to_vec());
-        let order = if all_open.is_some() { greedy_order(component, weights, &job.stop) } else { Vec::new() };
+        let ideal =
+            (!job.stop.is_due()).then(|| Evaluator::default().least_losses(component, &strongest, &job.stop));
         let places = MAX_SEED_PLACES * if component.is_capacitated { 1 } else { COVERING_SPEED };
-        let count = MIN_SEEDS.max(places / (component.places.len() * component.scenarios()));
-        let lengths = coarse_to_fine(order.len()).into_iter().take(count).par_bridge();
-        let mut choices: Vec<Choice> = lengths.filter_map(|last| evaluate(&order[..=last])).collect();
-        choices.sort_by_key(|choice| choice.cost);
-        let dearest = if component.rivals.groups().is_empty() { all_open } else { evaluate(&strongest) };
-        for choice in choices.into_iter().chain(dearest) {
-            table.insert(Arc::new(choice));
+        let count = MIN_SEEDS.max(places / (component.places.len() * component.scenarios()).max(1));
+        for &start in starts {
+            let order = greedy_order(component, weights, &start.open, &job.stop);
+            let affordable =
+                (1..order.len()).take_while(|&length| component.cost_of(&order[..length]) <= job.top).count();
+            let lengths =
+                coarse_to_fine(order.len().min(affordable + 1)).into_iter().take(count).par_bridge();
+            let mut choices: Vec<_> = lengths
+                .filter_map(|last| Some((last, evaluate([&start.open, &order[..=last]].concat())?)))
+                .collect();
+            choices.sort_by_key(|choice| choice.0);
+            table.insert(start.clone());
+            choices.into_iter().for_each(|(_, choice)| _ = table.insert(Arc::new(choice)));
         }
-        let formulation = job.forced.unwrap_or(Formulation::choose)(component, &job.stop);
-        Self { component: number, formulation, ideal, work: job.forced.is_none().then_some(0) }
+        evaluate(strongest).map(|dearest| table.insert(Arc::new(dearest)));
+        let next_listing =
+            job.forced.map_or((LISTING_SHARE * Table::listing_work(component)) as u64, |_| u64::MAX);
+        Self {
+            component: number,
+            formulation: job.forced.unwrap_or(Formulation::choose)(component, &job.stop),
+            ideal: ideal
+                .flatten()
+                .unwrap_or_else(|| component.totals.iter().map(|total| total.min(0.0)).collect()),
+            work: 0,
+            next_listing,
+        }
     }
 }

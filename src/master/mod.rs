@@ -10,6 +10,7 @@
 mod branch_and_cut;
 #[cfg(test)]
 pub(crate) mod case;
+mod cheapest;
 mod decomposition;
 mod forms;
 mod hull;
@@ -27,6 +28,7 @@ mod unlisted;
 mod weighting;
 
 pub(crate) use branch_and_cut::{Attempt, BudgetModel};
+pub(crate) use cheapest::{Cheapest, cheapest};
 pub(crate) use decomposition::{Decomposition, UnlistedBound};
 pub use forms::Recourse;
 pub(crate) use forms::{forms, named_master};

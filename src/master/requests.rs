@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use tailcut_solver::Error;
 
 use super::Decomposition;
-use super::unlisted::Paused;
-use crate::component::{Findings, Formulation, Multipliers, Task};
+
+use crate::component::{Findings, Formulation, Multipliers, Search, Task};
 use crate::recourse::Cost;
 use crate::risk::Risk;
 
@@ -51,7 +51,7 @@ pub(crate) struct Request {
 pub(crate) struct Assigned {
     request: Request,
     budget: Cost,
-    paused: Paused,
+    search: Search,
 }
 
 impl Request {
@@ -76,13 +76,11 @@ impl Decomposition<'_> {
                 if span.lower_bound.max(requested) >= goal || (is_beyond && !enumerate) {
                     continue;
                 }
-                let paused = unlisted.searches.get(&span.end);
-                if !paused.is_some_and(|paused| paused.search.is_exhausted()) {
+                let search = unlisted.searches.get(&span.end);
+                if !search.is_some_and(Search::is_exhausted) {
                     requested = if is_beyond { goal } else { goal.min(meeting) };
-                    let (address, spent) = (
-                        Address { weighting: at, large, span: position },
-                        paused.map_or(0, |paused| paused.work),
-                    );
+                    let (address, spent) =
+                        (Address { weighting: at, large, span: position }, search.map_or(0, Search::work));
                     requests.push(Request { address, goal: requested, enumerate: is_beyond, spent });
                 }
             }
@@ -130,7 +128,7 @@ impl Decomposition<'_> {
             .for_each(|(request, &budget)| self.ensure_search(request.address, budget));
         let take = |(request, budget): (Request, Cost)| {
             let unlisted = &mut self.weightings[request.address.weighting].unlisted[request.address.large];
-            Some(Assigned { request, budget, paused: unlisted.searches.remove(&budget)? })
+            Some(Assigned { request, budget, search: unlisted.searches.remove(&budget)? })
         };
         let mut assigned: Vec<Assigned> = chosen.into_iter().zip(budgets).filter_map(take).collect();
         assigned.sort_by_key(|own| std::cmp::Reverse(own.request.work()));
@@ -145,63 +143,58 @@ impl Decomposition<'_> {
         nearest.min_by_key(|near| near.0)
     }
 
-    /// Starts a budget's search, or lets branch-and-price take over from one that has had its time.
+    /// Starts a budget's search, or lets column generation take over in one whose flow has had its time.
     fn ensure_search(&mut self, address @ Address { weighting, large, .. }: Address, budget: Cost) {
         let (own, formulation) = (&self.weightings[weighting], &self.large[large].formulation);
         let component = &self.job.network.components[self.large[large].component];
-        let paused = match own.unlisted[large].searches.get(&budget) {
-            None => {
-                let near = self.donor(address, budget, false).map(|near| near.1);
-                Paused {
-                    search: formulation.search(component, &own.weights, near),
-                    work: 0,
-                    is_priced: false,
-                }
-            }
-            Some(&Paused { ref search, work, is_priced: false }) => {
+        let start = |formulation: &Formulation, near, work| {
+            Search::new(formulation.clone(), component, &own.weights, near, work)
+        };
+        let search = match own.unlisted[large].searches.get(&budget) {
+            None => start(formulation, self.donor(address, budget, false).map(|near| near.1), 0),
+            Some(search) if !search.has_columns() => {
                 let warm = self.donor(address, budget, true).filter(|near| near.0 <= budget / NEARBY_PARTS);
                 if formulation
                     .patience(component, &own.weights, warm.is_some())
-                    .is_none_or(|most| work < most)
+                    .is_none_or(|most| search.work() < most)
                 {
                     return;
                 }
-                let near = warm.map_or(search.multipliers(), |near| near.1);
-                Paused {
-                    search: Formulation::BranchAndPrice.search(component, &own.weights, Some(near)),
-                    work,
-                    is_priced: true,
-                }
+                start(
+                    &Formulation::Columns,
+                    Some(warm.map_or(search.multipliers(), |near| near.1)),
+                    search.work(),
+                )
             }
             Some(_) => return,
         };
-        self.weightings[weighting].unlisted[large].searches.insert(budget, paused);
+        self.weightings[weighting].unlisted[large].searches.insert(budget, search);
     }
 
     /// Gives a search its turn. Any number may run side by side.
     pub(crate) fn advance(
         &self,
-        Assigned { request, budget, paused }: &mut Assigned,
+        Assigned { request, budget, search }: &mut Assigned,
     ) -> Result<Findings, Error> {
         let number = self.large[request.address.large].component;
-        paused.search.advance(&Task {
-            component: &self.job.network.components[number],
-            table: &self.tables[number],
-            weights: &self.weightings[request.address.weighting].weights,
+        search.advance(Task {
+            network: self.job.network.clone(),
+            number,
+            table: self.tables[number].clone(),
+            weights: self.weightings[request.address.weighting].weights.clone(),
             budget: *budget,
             goal: request.goal,
             enumerate: request.enumerate,
             work: request.work(),
-            stop: &self.job.stop,
+            stop: self.job.stop.clone(),
         })
     }
 
     /// Takes in the plans and bounds of a turn, and puts its search back.
-    pub(crate) fn absorb(&mut self, Assigned { request, budget, mut paused }: Assigned, findings: Findings) {
+    pub(crate) fn absorb(&mut self, Assigned { request, budget, search }: Assigned, findings: Findings) {
         let large = &mut self.large[request.address.large];
         let number = large.component;
-        large.work = large.work.map(|work| work + findings.work);
-        paused.work += findings.work.max(1);
+        large.work += findings.work;
         findings.choices.into_iter().for_each(|choice| self.insert(number, choice));
         let weighting = &mut self.weightings[request.address.weighting];
         let unlisted = &mut weighting.unlisted[request.address.large];
@@ -209,7 +202,7 @@ impl Decomposition<'_> {
             unlisted.share(&self.job.network.components[number], &weighting.weights, budget, root);
         }
         unlisted.raise(budget, findings.lower_bound.min(f64::MAX));
-        unlisted.searches.insert(budget, paused);
+        unlisted.searches.insert(budget, search);
         weighting.is_stale = true;
     }
 }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 
-use crate::instance::Instance;
 use crate::recourse::{Choice, Cost, Network, Witness};
 use crate::risk::{Risk, vector};
 
@@ -24,11 +23,11 @@ pub(crate) struct Solution {
 }
 
 impl Solution {
-    pub(crate) fn of(instance: &Instance, network: &Network, choices: &[Arc<Choice>]) -> Self {
-        let (losses, open) = (vec![0.0; instance.scenarios()], network.existing.clone());
+    pub(crate) fn of<'a>(network: &Network, choices: impl IntoIterator<Item = &'a Arc<Choice>>) -> Self {
+        let (losses, open) = (vec![0.0; network.width()], network.existing.clone());
         let mut sum =
             Self { cost: 0, losses, open, witnesses: Vec::new(), unproven: Vec::new(), model_risk: None };
-        choices.iter().enumerate().for_each(|(component, choice)| sum.add(network, component, choice));
+        choices.into_iter().enumerate().for_each(|(component, choice)| sum.add(network, component, choice));
         sum
     }
 

@@ -1,5 +1,7 @@
 //! The least value that each budget buys, and the min-plus merge that adds two such functions.
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::recourse::Cost;
 use crate::risk::vector;
 
@@ -16,13 +18,13 @@ pub(super) struct Step {
 
 /// Steps by rising cost and falling value. Below the first cost the value is infinite.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Staircase(Vec<Step>);
+pub(super) struct Staircase(SmallVec<[Step; 8]>);
 
 impl FromIterator<Step> for Staircase {
     /// The steps must come by rising cost. Those that bring nothing are left out.
     fn from_iter<I: IntoIterator<Item = Step>>(steps: I) -> Self {
         let steps = steps.into_iter();
-        let mut stairs = Self(Vec::with_capacity(steps.size_hint().0));
+        let mut stairs = Self(SmallVec::with_capacity(steps.size_hint().0));
         steps.for_each(|step| stairs.push(step));
         stairs
     }
@@ -31,7 +33,7 @@ impl FromIterator<Step> for Staircase {
 impl Staircase {
     /// Nothing, at no cost: merging with it changes nothing.
     pub(super) fn zero() -> Self {
-        Self(vec![Step { cost: 0, value: 0.0 }])
+        Self(smallvec![Step { cost: 0, value: 0.0 }])
     }
 
     pub(super) fn steps(&self) -> &[Step] {
@@ -73,20 +75,19 @@ impl Staircase {
             .map(move |(&step, end)| (step, end.min(top)))
     }
 
-    pub(super) fn retain(&mut self, keep: impl FnMut(&Step) -> bool) {
-        self.0.retain(keep);
-    }
-
     /// The lower of two staircases at each budget.
     pub(super) fn lower(&self, other: &Self) -> Self {
-        self.lower_shifted(other, Step { cost: 0, value: 0.0 }, Cost::MAX)
+        self.lower_shifted(other, Step { cost: 0, value: 0.0 }, Cost::MAX, |_| true)
     }
 
-    fn lower_shifted(&self, other: &Self, shift: Step, top: Cost) -> Self {
-        let mut result = Self(Vec::with_capacity(self.0.len() + other.0.len() / 2));
+    fn lower_shifted(&self, other: &Self, shift: Step, top: Cost, keep: impl Fn(Step) -> bool) -> Self {
+        let mut result = Self(SmallVec::with_capacity(self.0.len()));
         let mut own = self.0.iter().copied().peekable();
         for step in other.0.iter().take_while(|step| step.cost + shift.cost <= top) {
             let step = Step { cost: step.cost + shift.cost, value: step.value + shift.value };
+            if !keep(step) {
+                continue;
+            }
             while let Some(earlier) = own.next_if(|earlier| earlier.cost <= step.cost) {
                 result.push(earlier);
             }
@@ -98,6 +99,11 @@ impl Staircase {
 
     /// The min-plus merge: the least sum of one step of each, for every budget up to `top`.
     pub(super) fn plus(&self, other: &Self, top: Cost) -> Self {
+        self.plus_where(other, top, |_| true)
+    }
+
+    /// The same among the sums that are kept. A step that is as cheap and as low as one of those must be kept too.
+    fn plus_where(&self, other: &Self, top: Cost, keep: impl Fn(Step) -> bool + Copy) -> Self {
         let (long, short) = if self.0.len() >= other.0.len() { (self, other) } else { (other, self) };
         let (Some(first), Some(last)) = (short.0.first(), short.0.last()) else { return Self::default() };
         let (start, end) = (long.0[0].cost, long.0[long.0.len() - 1].cost);
@@ -105,7 +111,10 @@ impl Staircase {
         let is_dense = width <= MAX_DENSE_RATIO * long.0.len() as Cost;
         let scatters = width <= MAX_SCATTER_WIDTH.min((long.0.len() * short.0.len()) as Cost);
         if short.0.len() == 1 || width <= 0 || !(is_dense || scatters) {
-            return short.0.iter().fold(Self::default(), |sum, &step| sum.lower_shifted(long, step, top));
+            return short
+                .0
+                .iter()
+                .fold(Self::default(), |sum, &step| sum.lower_shifted(long, step, top, keep));
         }
         let scatter = |sums: &mut [f64], shift: f64| {
             for step in &long.0 {
@@ -113,9 +122,10 @@ impl Staircase {
                 *sum = vector::least(*sum, step.value + shift);
             }
         };
-        let mut dense = vec![f64::INFINITY; if is_dense { (end - start + 1).min(width) as usize } else { 0 }];
+        let mut dense: SmallVec<[f64; 32]> =
+            smallvec![f64::INFINITY; if is_dense { (end - start + 1).min(width) as usize } else { 0 }];
         scatter(&mut dense, 0.0);
-        let mut sums = vec![f64::INFINITY; width as usize];
+        let mut sums: SmallVec<[f64; 32]> = smallvec![f64::INFINITY; width as usize];
         for step in short.0.iter().take_while(|step| step.cost - first.cost < width) {
             let shifted = &mut sums[(step.cost - first.cost) as usize..];
             if is_dense {
@@ -124,10 +134,9 @@ impl Staircase {
                 scatter(shifted, step.value);
             }
         }
-        let mut result = Self(Vec::with_capacity(long.0.len() + short.0.len()));
-        sums.into_iter()
-            .zip(start + first.cost..)
-            .for_each(|(value, cost)| result.push(Step { cost, value }));
+        let mut result = Self(SmallVec::with_capacity(long.0.len()));
+        let steps = sums.iter().zip(start + first.cost..).map(|(&value, cost)| Step { cost, value });
+        steps.filter(|&step| step.value.is_finite() && keep(step)).for_each(|step| result.push(step));
         result
     }
 
@@ -167,7 +176,7 @@ impl Staircase {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Alternatives {
     pub(super) stairs: Staircase,
-    pub(super) options: Vec<usize>,
+    pub(super) options: SmallVec<[usize; 8]>,
 }
 
 impl Alternatives {
@@ -201,16 +210,20 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    /// `review` sees each partial result with its `d`. It may drop steps, or give up by returning false.
+    /// Entry `d` has only the steps with `value + price * cost <= limit(d)`. `goes_on` sees each, and may give up.
     pub(super) fn new(
         classes: &[Alternatives],
         top: Cost,
-        mut review: impl FnMut(usize, &mut Staircase) -> bool,
+        price: f64,
+        mut limit: impl FnMut(usize) -> f64,
+        mut goes_on: impl FnMut(usize, &Staircase) -> bool,
     ) -> Option<Self> {
         let mut rests = vec![Staircase::zero(); classes.len() + 1];
         for (depth, class) in classes.iter().enumerate().rev() {
-            rests[depth] = rests[depth + 1].plus(&class.stairs, top);
-            review(depth, &mut rests[depth]).then_some(())?;
+            let limit = limit(depth);
+            let keep = |step: Step| step.value + price * step.cost as f64 <= limit;
+            rests[depth] = rests[depth + 1].plus_where(&class.stairs, top, keep);
+            goes_on(depth, &rests[depth]).then_some(())?;
         }
         Some(Self { rests })
     }

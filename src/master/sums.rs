@@ -33,12 +33,12 @@ impl Trail {
 impl<'a> Sums<'a> {
     pub(super) fn new(classes: &'a [Alternatives], top: Cost, stop: &Stop) -> Self {
         let (mut steps, mut work) = (0, 0);
-        let fits = |depth: usize, rest: &mut Staircase| {
+        let fits = |depth: usize, rest: &Staircase| {
             steps += rest.steps().len();
             work += rest.steps().len() * classes[..depth].last().map_or(0, |next| next.options.len());
             steps <= MAX_STEPS && work <= MAX_WORK && (work <= WORK_AFTER_STOP || !stop.is_due())
         };
-        Chain::new(classes, top, fits)
+        Chain::new(classes, top, 0.0, |_| f64::INFINITY, fits)
             .map_or_else(|| Self::Convex(Hull::new(classes)), |chain| Self::Merged(classes, chain))
     }
 

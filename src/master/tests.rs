@@ -8,13 +8,19 @@ use rand_chacha::ChaCha8Rng;
 use super::case::{Case, FORMULATIONS, SiteData, seeds};
 use super::job::Forced;
 use super::{BudgetModel, Decomposition, Job, OpenBudget, Solution};
-use crate::component::{Formulation, Table, Task};
-use crate::instance::Instance;
+use crate::component::{Formulation, Search, Table, Task, Weights};
+use crate::instance::{AssignmentRule, Instance};
 use crate::recourse::{Choice, Component, Cost, Evaluator, Stop};
 use crate::risk::Risk;
 
 fn job<'a>(case: &Case, instance: &'a Instance, forced: Forced) -> Job<'a> {
     Job { forced: Some(forced), ..Job::new(instance, case.level(), None, 0.0, Stop::never()).unwrap() }
+}
+
+fn task(job: &Job<'_>, number: usize, table: &Table, weights: &Weights, budget: Cost) -> Task {
+    let (network, table, weights, stop) =
+        (job.network.clone(), table.clone(), weights.clone(), job.stop.clone());
+    Task { network, number, table, weights, budget, goal: 0.0, enumerate: false, work: 1, stop }
 }
 
 /// Every plan of a component within a budget. They are small enough for the recourse to be exact.
@@ -33,27 +39,35 @@ fn all_plans(component: &Component, budget: Cost) -> Vec<Choice> {
 fn after_each_turn_every_plan_is_matched_or_above_the_bound() {
     for (name, forced, has_capacities) in FORMULATIONS {
         let (mut paused, mut past_the_best) = (0, 0);
-        for seed in seeds(120) {
+        for seed in seeds(240) {
             let case = Case::random(seed, 12, 9).with_capacities(has_capacities);
+            let case = if seed % 4 < 2 { case } else { case.in_the_field(seed) };
             let instance = case.instance();
             let job = job(&case, &instance, forced);
-            let heaviest = job.tail.spread(&job.tail.worst_subset(&job.network.totals));
+            let mut heaviest = job.tail_weights(&job.network.totals);
+            heaviest[instance.scenarios()..].fill((seed % 5) as f64);
             let share = if seed % 3 == 0 { 0.7 } else { 1.0 };
             let weights = job.weights(heaviest.iter().map(|weight| share * weight).collect());
-            for (component, empty) in job.network.components.iter().zip(&job.empty) {
+            for (number, (component, empty)) in job.network.components.iter().zip(&job.empty).enumerate() {
+                if component.places.is_empty() {
+                    continue;
+                }
                 let budget = component.costs.iter().sum::<Cost>() * (1 + seed as Cost % 3) / 4;
                 let (plans, mut table) = (all_plans(component, budget), Table::new(empty.clone()));
                 let best = plans.iter().map(|plan| weights.value(&plan.losses)).fold(f64::INFINITY, f64::min);
-                let mut search = forced(component, &job.stop).search(component, &weights, None);
+                let mut search = Search::new(forced(component, &job.stop), component, &weights, None, 0);
                 let goal = if seed % 2 == 0 { weights.meeting(best) } else { 1.5 * best + 2.0 };
                 let mut lower_bound = f64::NEG_INFINITY;
                 for turn in 0.. {
                     assert!(turn < 500, "{name}, seed {seed}: {lower_bound} does not reach {goal}");
                     let enumerate = lower_bound >= weights.meeting(best);
-                    let (weights, stop, work) = (&weights, &job.stop, 64 << turn.min(16));
-                    let task =
-                        Task { component, table: &table, weights, budget, goal, enumerate, work, stop };
-                    let findings = search.advance(&task).unwrap();
+                    let task = Task {
+                        goal,
+                        enumerate,
+                        work: 64 << turn.min(16),
+                        ..task(&job, number, &table, &weights, budget)
+                    };
+                    let findings = search.advance(task).unwrap();
                     findings.choices.into_iter().for_each(|choice| _ = table.insert(choice));
                     lower_bound = lower_bound.max(findings.lower_bound);
                     for plan in plans.iter().filter(|plan| weights.value(&plan.losses) < lower_bound) {
@@ -76,7 +90,7 @@ fn after_each_turn_every_plan_is_matched_or_above_the_bound() {
 
 /// With or without the neighbourhoods, and with little work or enough.
 #[test]
-fn the_model_of_a_budget_bounds_the_best_plan_and_finds_it_where_it_is_exact() {
+fn the_model_of_a_budget_bounds_the_best_plan_and_finds_it() {
     for (name, forced, has_capacities) in FORMULATIONS {
         let mut improved = 0;
         for seed in seeds(150) {
@@ -85,13 +99,13 @@ fn the_model_of_a_budget_bounds_the_best_plan_and_finds_it_where_it_is_exact() {
             let job = job(&case, &instance, forced);
             let (cost, cvar) = frontier[seed as usize % frontier.len()];
             let least = (cvar / job.tail.cvar(1)).round() as Risk;
-            let mut decomposition = Decomposition::new(&job);
+            let mut decomposition = Decomposition::new(&job, None);
             decomposition.refresh(&[0], &|_| job.empty_risk);
             let open_budget = OpenBudget {
                 budget: cost as Cost / job.network.cost_step,
                 level: if seed % 2 == 0 { job.empty_risk } else { least + 1 },
                 lower_bound: 0,
-                incumbent: Arc::new(Solution::of(&instance, &job.network, &job.empty)),
+                incumbent: Arc::new(Solution::of(&job.network, &job.empty)),
             };
             let (weighting, empty) = (&decomposition.weightings[0], &*open_budget.incumbent);
             let model = BudgetModel { decomposition: &decomposition, weighting, open_budget: &open_budget };
@@ -99,14 +113,14 @@ fn the_model_of_a_budget_bounds_the_best_plan_and_finds_it_where_it_is_exact() {
             let attempt = model.solve((seed % 3 == 0).then_some([empty, empty]), work).unwrap();
             assert!(attempt.lower_bound <= least, "{name}, seed {seed}: {case:?}");
             let mut found = open_budget.level;
-            for plan in attempt.plans.iter().map(|choices| Solution::of(&instance, &job.network, choices)) {
+            for plan in attempt.plans.iter().map(|choices| Solution::of(&job.network, choices)) {
                 assert!(
-                    plan.cost <= open_budget.budget && job.tail.risk(&plan.losses) >= least,
+                    plan.cost <= open_budget.budget && job.risk(&plan.losses) >= least,
                     "{name}, seed {seed}"
                 );
-                found = found.min(job.tail.risk(&plan.losses));
+                found = found.min(job.risk(&plan.losses));
             }
-            if attempt.has_ended && decomposition.has_exact_model() {
+            if attempt.has_ended {
                 assert_eq!((attempt.lower_bound, found), (least, least), "{name}, seed {seed}: {case:?}");
             }
             improved += usize::from(found < open_budget.level);
@@ -130,32 +144,31 @@ fn tight_case(seed: u64) -> Case {
 }
 
 #[test]
-fn the_cuts_of_branch_and_price_raise_a_root_but_never_past_the_best_plan_of_any_budget() {
+fn patterns_and_their_cuts_raise_a_root_but_never_past_the_best_plan_of_any_budget() {
     let mut raised = 0;
-    for seed in seeds(64) {
-        let case = tight_case(seed);
+    for seed in seeds(128) {
+        let case = if seed % 2 == 0 {
+            tight_case(seed)
+        } else {
+            tight_case(seed).in_the_field(seed).with_rule(AssignmentRule::Nearest)
+        };
         let instance = case.instance();
         let job = job(&case, &instance, Formulation::choose);
-        let weights = job.weights(job.tail.spread(&job.tail.worst_subset(&job.network.totals)));
-        for (component, empty) in job.network.components.iter().zip(&job.empty) {
+        let weights = job.weights(job.tail_weights(&job.network.totals));
+        for (number, (component, empty)) in job.network.components.iter().zip(&job.empty).enumerate() {
+            if component.places.is_empty() {
+                continue;
+            }
             let (plans, table) = (all_plans(component, Cost::MAX), Table::new(empty.clone()));
             let best = |budget: Cost| {
                 let within = plans.iter().filter(|plan| plan.cost <= budget);
                 within.map(|plan| weights.value(&plan.losses)).fold(f64::INFINITY, f64::min)
             };
-            let (budget, goal, stop) = (5, best(5), &job.stop);
-            let task = Task {
-                component,
-                table: &table,
-                weights: &weights,
-                budget,
-                goal,
-                enumerate: false,
-                work: 1,
-                stop,
-            };
-            let [plain, cut] = [Formulation::Patterns, Formulation::BranchAndPrice]
-                .map(|own| own.search(component, &weights, None).advance(&task).unwrap().root);
+            let (budget, goal) = (5, best(5));
+            let [plain, cut] = [Formulation::Flow, Formulation::Columns].map(|own| {
+                let task = Task { goal, ..task(&job, number, &table, &weights, budget) };
+                Search::new(own, component, &weights, None, 0).advance(task).unwrap().root
+            });
             let (Some(plain), Some(cut)) = (plain, cut) else { continue };
             assert!((1..=7).all(|budget| weights.proven(cut.at(budget)) <= best(budget)), "seed {seed}");
             raised += usize::from(cut.at(budget) - plain.at(budget) > 0.3 * (goal - plain.at(budget)) + 10.0);

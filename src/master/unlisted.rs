@@ -10,15 +10,6 @@ use super::staircase::{Alternatives, Staircase, Step};
 use crate::component::{DualBound, Multipliers, Search, Table, Weights};
 use crate::recourse::{Component, Cost};
 
-/// A search between its turns.
-pub(super) struct Paused {
-    pub(super) search: Box<dyn Search>,
-    /// The work of all its turns.
-    pub(super) work: u64,
-    /// Whether branch-and-price has taken over.
-    pub(super) is_priced: bool,
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Span {
     pub(super) start: Cost,
@@ -33,7 +24,7 @@ pub(super) struct Unlisted {
     /// Each holds for its cost and all lower ones.
     pub(super) lower_bounds: BTreeMap<Cost, f64>,
     /// By their budgets.
-    pub(super) searches: BTreeMap<Cost, Paused>,
+    pub(super) searches: BTreeMap<Cost, Search>,
     pub(super) spans: Vec<Span>,
 }
 
@@ -58,6 +49,7 @@ impl Unlisted {
             .map_or(component.total_cost(), |perfect| perfect.cost - 1);
         let cheapest = component.costs[component.free..].iter().copied().min().unwrap_or(1);
         let first = if table.choices()[0].lower_bounds.is_some() { 0 } else { cheapest };
+        let first = first.max(table.listed_below());
         let spans = class.stairs.spans(last).filter(|&(_, end)| end >= first);
         self.spans.extend(spans.map(|(step, end)| Span {
             start: step.cost.max(first),
@@ -96,15 +88,15 @@ impl Unlisted {
         }
     }
 
-    /// The multipliers of the nearest budget's search, with the distance. It may have to be one of branch-and-price.
+    /// The multipliers of the nearest budget's search, with the distance. It may have to be one with columns.
     pub(super) fn nearest_multipliers(&self, budget: Cost, priced: bool) -> Option<(Cost, &Multipliers)> {
-        let will_do = |(_, paused): &(&Cost, &Paused)| paused.is_priced || !priced;
+        let will_do = |(_, search): &(&Cost, &Search)| search.has_columns() || !priced;
         let (below, above) =
             (self.searches.range(..budget).rfind(will_do), self.searches.range(budget..).find(will_do));
         below
             .into_iter()
             .chain(above)
-            .map(|(cost, paused)| ((cost - budget).abs(), paused.search.multipliers()))
+            .map(|(cost, search)| ((cost - budget).abs(), search.multipliers()))
             .min_by_key(|&(distance, _)| distance)
     }
 }

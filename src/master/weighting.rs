@@ -192,7 +192,7 @@ impl Weighting {
         picks: &[Vec<usize>],
         to_beat: impl Fn(Cost) -> Risk,
     ) -> Vec<Solution> {
-        let mut plan = Solution::of(job.instance, &job.network, &job.empty);
+        let mut plan = Solution::of(&job.network, &job.empty);
         let mut current: Vec<&Arc<Choice>> = job.empty.iter().collect();
         let mut choose = |plan: &mut Solution, component: usize, option: usize| {
             let new = &tables[component].choices()[option];
@@ -203,7 +203,7 @@ impl Weighting {
         for picks in picks {
             walk.advance(picks[large.len()], |class, _, new| choose(&mut plan, self.components[class], new));
             large.iter().zip(picks).for_each(|(large, &pick)| choose(&mut plan, large.component, pick));
-            if job.tail.risk(&plan.losses) < to_beat(plan.cost) {
+            if job.risk(&plan.losses) < to_beat(plan.cost) {
                 plans.push(plan.clone());
             }
         }

@@ -31,6 +31,11 @@ impl Choice {
         self.lower_bounds.as_ref().unwrap_or(&self.losses)
     }
 
+    /// Whether the loss in a scenario is not proven to be the least.
+    pub(crate) fn is_open(&self, scenario: usize) -> bool {
+        self.least_losses()[scenario] < self.losses[scenario]
+    }
+
     /// Takes over an assignment that was found elsewhere, if it is valid and better.
     pub(crate) fn adopt(&mut self, component: &Component, witness: Witness) {
         let scenario = witness.scenario;

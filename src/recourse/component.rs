@@ -2,10 +2,14 @@
 //!
 //! Its fields say what holds at best. What holds in a scenario comes from the methods that take one.
 
+use num_integer::Integer;
+
 use super::cache::Cache;
 use super::disruption::{Disruption, Usual};
-use super::rivals::Rivals;
-use crate::instance::{Instance, Place, Site};
+use super::nearest::Preferences;
+use super::rivals::{Rivals, stays_open};
+use super::scenarios::Scenarios;
+use crate::instance::{AssignmentRule, Place, Site};
 
 /// An opening cost, counted in the greatest common divisor of all costs.
 pub(crate) type Cost = i64;
@@ -24,7 +28,7 @@ pub(crate) struct Component {
     pub(crate) places: Vec<Place>,
     /// The free sites come first. A site comes after all that are `better` than it.
     pub(crate) sites: Vec<Site>,
-    /// How many sites cost nothing and have no rivals. They never do harm, so they are open in every plan.
+    /// How many sites [stay open](stays_open) and have no rivals, so that they are in every plan.
     pub(crate) free: usize,
     pub(crate) costs: Vec<Cost>,
     /// The most in any scenario, and no more than the site could ever be asked for.
@@ -40,6 +44,10 @@ pub(crate) struct Component {
     /// For each site, the rivals that can do all it does at any cost. Of two that are alike, the earlier counts.
     stronger: Vec<Vec<u32>>,
     disruption: Disruption,
+    pub(crate) rule: AssignmentRule,
+    preferences: Preferences,
+    /// From this scenario on, each stands for a floor.
+    pub(crate) first_floor: usize,
     /// The demand of all places, by scenario.
     pub(crate) totals: Vec<f64>,
     /// Whether some site lacks the room for all its places in some scenario. If none does, a place in reach is served.
@@ -85,6 +93,28 @@ impl Component {
         !self.disruption.variants.is_empty()
     }
 
+    /// Whether opening a site never raises a loss.
+    pub(crate) fn is_monotone(&self) -> bool {
+        self.rule != AssignmentRule::Nearest || !self.is_capacitated
+    }
+
+    /// Whether a place may be divided among sites.
+    pub(crate) fn splits_places(&self) -> bool {
+        self.rule == AssignmentRule::Split
+    }
+
+    /// The sites of a place in a scenario, the nearest first. Only a component whose people go to the nearest knows them.
+    pub(crate) fn preference(&self, place: usize, scenario: usize) -> impl Iterator<Item = u32> + '_ {
+        let kept = self.disruption.variant(scenario, place).map(|at| &self.disruption.variants[at].1);
+        let sites = self.preferences.of(place, scenario).iter().copied();
+        sites.filter(move |site| kept.is_none_or(|kept| kept.binary_search(site).is_ok()))
+    }
+
+    /// Whether people go to the nearest site, and that is the same in every scenario.
+    pub(crate) fn has_one_assignment(&self) -> bool {
+        self.rule == AssignmentRule::Nearest && !self.changes_reach() && !self.preferences.has_detours()
+    }
+
     /// Whether the scenarios differ in their demands only.
     pub(crate) fn is_steady(&self) -> bool {
         !self.changes_reach() && !self.disruption.changes_capacities()
@@ -118,6 +148,12 @@ impl Component {
     /// What a site hands out in a scenario if no other is open.
     pub(crate) fn alone(&self, site: usize, scenario: usize) -> i64 {
         self.capacities_in(scenario)[site].min(self.load(site, scenario))
+    }
+
+    /// Every loss in these scenarios is a multiple of this.
+    pub(crate) fn loss_step(&self, scenarios: &[usize]) -> i64 {
+        let amounts = scenarios.iter().flat_map(|&at| self.demands(at).iter().chain(self.capacities_in(at)));
+        amounts.fold(0, |step, amount| if step == 1 { 1 } else { amount.gcd(&step) }).max(1)
     }
 
     pub(crate) fn scenarios(&self) -> usize {
@@ -162,7 +198,7 @@ impl Component {
     }
 
     /// The pairs of one of these sites and a place in its reach.
-    pub(crate) fn pairs_of(&self, sites: &[u32]) -> usize {
+    pub(super) fn pairs_of(&self, sites: &[u32]) -> usize {
         sites.iter().map(|&site| self.reach[site as usize].len()).sum()
     }
 
@@ -175,15 +211,10 @@ impl Component {
         open.iter().map(|&site| self.costs[site as usize]).sum()
     }
 
-    pub(super) fn new(
-        instance: &Instance,
-        places: Vec<Place>,
-        mut sites: Vec<Site>,
-        context: &Context,
-    ) -> Self {
+    pub(super) fn new(places: Vec<Place>, mut sites: Vec<Site>, context: &Context<'_>) -> Self {
+        let (scenarios, instance) = (&context.scenarios, context.scenarios.instance);
         let capacity = |site: Site| context.capacities[site.index()];
-        let is_free =
-            |site: Site| instance.cost_units(site) == 0 && instance.alternatives(site).next().is_none();
+        let is_free = |site: Site| stays_open(instance, site) && instance.alternatives(site).next().is_none();
         sites.sort_unstable_by_key(|&site| {
             let (cost, reach) = (instance.cost_units(site), instance.places_in_reach(site).len());
             (!is_free(site), std::cmp::Reverse((reach, capacity(site))), cost, site)
@@ -195,21 +226,27 @@ impl Component {
         for (site, own) in reach.iter().enumerate() {
             own.iter().for_each(|&place| near[place as usize].push(site as u32));
         }
-        let row = |scenario| places.iter().map(move |place| instance.demand_units(scenario)[place.index()]);
+        let row = |scenario| places.iter().map(move |place| scenarios.demands(scenario)[place.index()]);
         let capacities: Vec<i64> = sites.iter().map(|&site| capacity(site)).collect();
         let usual =
             Usual { places: &places, sites: &sites, capacities: &capacities, reach: &reach, near: &near };
         let mut component = Self {
-            disruption: if context.has_hazards {
-                Disruption::new(instance, &usual)
+            disruption: if context.is_disrupted {
+                Disruption::new(scenarios, &usual)
             } else {
                 Disruption::default()
             },
+            rule: instance.rule(),
+            preferences: match instance.rule() {
+                AssignmentRule::Nearest => Preferences::new(instance, &places, &sites),
+                _ => Preferences::default(),
+            },
+            first_floor: instance.scenarios(),
             rivals: Rivals::new(instance, &sites),
             free: sites.iter().filter(|&&site| is_free(site)).count(),
             costs: sites.iter().map(|&site| instance.cost_units(site) / context.cost_step).collect(),
-            totals: (0..instance.scenarios()).map(|scenario| row(scenario).sum::<i64>() as f64).collect(),
-            demands: (0..instance.scenarios()).flat_map(row).collect(),
+            totals: (0..scenarios.count()).map(|scenario| row(scenario).sum::<i64>() as f64).collect(),
+            demands: (0..scenarios.count()).flat_map(row).collect(),
             is_capacitated: false,
             better: Vec::new(),
             stronger: Vec::new(),
@@ -220,8 +257,7 @@ impl Component {
             reach,
             near,
         };
-        component.better = (0..component.sites.len()).map(|site| component.better_than(site)).collect();
-        component.stronger = (0..component.sites.len()).map(|site| component.stronger_than(site)).collect();
+
         let is_short = |site: usize| {
             let own = component.sites[site];
             (instance.capacity_units(own) == component.capacities[site]
@@ -230,6 +266,8 @@ impl Component {
                     .any(|scenario| component.load(site, scenario) > component.capacities_in(scenario)[site])
         };
         component.is_capacitated = (0..component.sites.len()).any(is_short);
+        component.better = (0..component.sites.len()).map(|site| component.better_than(site)).collect();
+        component.stronger = (0..component.sites.len()).map(|site| component.stronger_than(site)).collect();
         component
     }
 
@@ -241,14 +279,15 @@ impl Component {
             own.is_empty()
                 || (capacities[other] >= capacities[site] && holds(self.reach_in(other, scenario), own))
         };
-        self.capacities[other] >= self.capacities[site]
+        self.is_monotone()
+            && self.capacities[other] >= self.capacities[site]
             && holds(&self.reach[other], &self.reach[site])
             && (self.is_steady() || (0..self.scenarios()).all(holds_in))
     }
 
     fn better_than(&self, site: usize) -> Vec<u32> {
         let own = &self.reach[site];
-        if site < self.free || own.len() > MAX_COMPARED_REACH {
+        if site < self.free || !(1..=MAX_COMPARED_REACH).contains(&own.len()) {
             return Vec::new();
         }
         let replaces = |&other: &u32| {
@@ -272,9 +311,12 @@ impl Component {
 }
 
 /// What the components of one instance share.
-pub(super) struct Context {
+pub(super) struct Context<'a> {
+    pub(super) scenarios: Scenarios<'a>,
+
     /// The most that each site ever hands out: zero if it is of no use, or excluded.
     pub(super) capacities: Vec<i64>,
     pub(super) cost_step: i64,
-    pub(super) has_hazards: bool,
+    /// Whether any scenario differs in more than its demands.
+    pub(super) is_disrupted: bool,
 }

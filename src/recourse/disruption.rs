@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::instance::{Instance, Place, Site};
+use super::scenarios::Scenarios;
+use crate::instance::{Place, Site};
 
 /// How one scenario differs from the usual.
 #[derive(Debug, Default)]
@@ -36,11 +37,12 @@ pub(super) struct Usual<'a> {
 }
 
 impl Disruption {
-    pub(super) fn new(instance: &Instance, usual: &Usual<'_>) -> Self {
+    pub(super) fn new(scenarios: &Scenarios<'_>, usual: &Usual<'_>) -> Self {
+        let instance = scenarios.instance;
         let (mut disruption, mut numbers) = (Self::default(), FxHashMap::default());
-        for scenario in 0..instance.scenarios() {
+        for scenario in 0..scenarios.count() {
             let mut difference = Difference::default();
-            for (place, near) in usual.disrupted_places(instance, scenario) {
+            for (place, near) in usual.disrupted_places(scenarios, scenario) {
                 for &site in
                     usual.near[place as usize].iter().filter(|site| near.binary_search(site).is_err())
                 {
@@ -65,16 +67,19 @@ impl Disruption {
             disruption.differences = Vec::new();
         }
         let sites = || usual.sites.iter().zip(usual.capacities);
-        if sites().any(|(&site, &most)| {
-            instance.changing_capacities(site).iter().any(|own| (1..most).contains(own))
-        }) {
+        if !scenarios.floors.is_empty()
+            || sites().any(|(&site, &most)| {
+                instance.changing_capacities(site).iter().any(|own| (1..most).contains(own))
+            })
+        {
             let row = |scenario| {
-                sites().map(move |(&site, &most)| match instance.capacity_units_in(site, scenario) {
+                sites().map(move |(&site, &most)| match scenarios.capacity(site, scenario) {
+                    _ if scenario >= instance.scenarios() => scenarios.load(site, scenario).max(1),
                     0 => most,
                     own => own.min(most),
                 })
             };
-            disruption.capacities = (0..instance.scenarios()).flat_map(row).collect();
+            disruption.capacities = (0..scenarios.count()).flat_map(row).collect();
         }
         disruption
     }
@@ -105,16 +110,16 @@ impl Usual<'_> {
     /// The places that lose a site in a scenario, in order, each with the sites that it keeps.
     fn disrupted_places(
         &self,
-        instance: &Instance,
+        scenarios: &Scenarios<'_>,
         scenario: usize,
     ) -> impl Iterator<Item = (u32, Vec<u32>)> {
-        let cuts = instance.cuts(scenario);
+        let cuts = scenarios.cuts(scenario);
         (0..).zip(self.places.iter().zip(self.near)).filter_map(move |(number, (&place, near))| {
             let own =
                 &cuts[cuts.partition_point(|cut| cut.0 < place)..cuts.partition_point(|cut| cut.0 <= place)];
             let is_kept = |&site: &u32| {
                 let site = self.sites[site as usize];
-                instance.capacity_units_in(site, scenario) > 0 && own.binary_search(&(place, site)).is_err()
+                scenarios.capacity(site, scenario) > 0 && own.binary_search(&(place, site)).is_err()
             };
             (!near.iter().all(is_kept)).then(|| (number, near.iter().copied().filter(is_kept).collect()))
         })

@@ -63,9 +63,12 @@ pub(super) struct Exact {
     demands: Vec<i64>,
     rooms: Vec<i64>,
     reach: Vec<Set>,
+    near: Vec<Set>,
     known: FxHashMap<Rest, Known>,
     prices: Option<Prices>,
     steps_left: u64,
+    /// The steps taken, until someone resets them.
+    pub(super) steps: u64,
 }
 
 /// The positions of a set's bits, in order.
@@ -100,6 +103,9 @@ impl Exact {
         self.reach.clear();
         self.reach
             .extend((0..piece.rooms.len()).map(|site| piece.reach.get(site).map(|p| 1 << p).sum::<Set>()));
+        self.near.clear();
+        self.near
+            .extend((0..piece.demands.len()).map(|place| piece.near.get(place).map(|s| 1 << s).sum::<Set>()));
         self.known.clear();
         self.known.shrink_to(POLL_STEPS as usize);
         self.steps_left = steps;
@@ -180,6 +186,7 @@ impl Exact {
 
     fn step(&mut self, stop: &Stop) -> Result<(), GaveUp> {
         self.steps_left = self.steps_left.checked_sub(1).ok_or(GaveUp)?;
+        self.steps += 1;
         let halted = self.steps_left % POLL_STEPS == POLL_STEPS - 1 && stop.is_due();
         if halted || self.known.len() >= MAX_REMEMBERED { Err(GaveUp) } else { Ok(()) }
     }
@@ -259,7 +266,12 @@ impl Exact {
             let (demand, undecided) = (self.demands[place], undecided & (undecided - 1));
             self.try_patterns(turn, taken | 1 << place, load + demand, undecided, skipped, stop)?;
             if turn.best < turn.ceiling {
-                self.try_patterns(turn, taken, load, undecided, demand, stop)?;
+                // A place of the same size that can go wherever this one can is no better to take.
+                let own = self.near[place] & turn.rest.sites;
+                let equals = members(undecided).take_while(|&other| self.demands[other] == demand);
+                let twins: Set =
+                    equals.filter(|&other| own & !self.near[other] == 0).map(|other| 1 << other).sum();
+                self.try_patterns(turn, taken, load, undecided & !twins, demand, stop)?;
             }
         } else if skipped > room - load {
             let served = load.min(room);

@@ -61,6 +61,20 @@ impl MaxFlow {
         self.taker[place] == UNSEEN
     }
 
+    /// The sites that serve a place, each with its amount.
+    pub(super) fn servers(&self, place: usize) -> &[(u32, i64)] {
+        &self.servers[place]
+    }
+
+    /// Lets a site serve as much of a place in its reach as it has room for.
+    pub(super) fn send(&mut self, place: u32, site: u32) {
+        self.make(Change::Sent {
+            place,
+            site,
+            amount: self.unserved[place as usize].min(self.spare[site as usize]),
+        });
+    }
+
     pub(crate) fn open(&mut self, site: usize, capacity: i64) {
         self.make(Change::Resized { site: site as u32, by: capacity });
     }
@@ -84,20 +98,13 @@ impl MaxFlow {
         }
     }
 
-    /// A state to come back to.
-    pub(crate) fn mark(&self) -> usize {
-        self.trail.len()
-    }
-
-    /// Goes back to the flow at a mark. The cut is not restored.
-    pub(crate) fn undo(&mut self, mark: usize) {
-        for at in (mark..self.trail.len()).rev() {
-            self.apply(self.trail[at], -1);
+    /// Goes back to the flow at the last commit. The cut is not restored.
+    pub(crate) fn undo(&mut self) {
+        while let Some(change) = self.trail.pop() {
+            self.apply(change, -1);
         }
-        self.trail.truncate(mark);
     }
 
-    /// Forgets all marks.
     pub(crate) fn commit(&mut self) {
         self.trail.clear();
     }
@@ -197,8 +204,8 @@ mod tests {
                 (0..5).map(|_| (0..7).filter(|_| random.random_bool(0.4)).collect()).collect();
             let (mut capacities, mut flow) = (vec![0; 5], MaxFlow::new(demands.clone(), vec![0; 5]));
             for _ in 0..12 {
-                let (site, before) =
-                    (random.random_range(0..5), (flow.mark(), flow.loss(), capacities.clone()));
+                flow.commit();
+                let (site, before) = (random.random_range(0..5), (flow.loss(), capacities.clone()));
                 capacities[site] = if capacities[site] > 0 { 0 } else { random.random_range(1..25) };
                 match capacities[site] {
                     0 => flow.close(site, &reach[site]),
@@ -215,9 +222,9 @@ mod tests {
                 assert_eq!(Some(flow.loss()), worst);
                 assert_eq!(flow.loss(), shortage(&|at| flow.is_cut_off(at as usize)));
                 if random.random_bool(0.3) {
-                    flow.undo(before.0);
-                    assert_eq!(flow.loss(), before.1);
-                    capacities = before.2;
+                    flow.undo();
+                    assert_eq!(flow.loss(), before.0);
+                    capacities = before.1;
                 }
             }
         }

@@ -61,7 +61,7 @@ impl Lists {
 /// What the rules leave of one scenario: connected places, each with a choice of sites that have room.
 #[derive(Debug, Default)]
 pub(super) struct Piece {
-    /// By falling size. None is larger than the most room that its sites have.
+    /// By falling size. Unless they may be split, none is larger than the most room that its sites have.
     pub(super) demands: Vec<i64>,
     /// What each site can still hand out.
     pub(super) rooms: Vec<i64>,

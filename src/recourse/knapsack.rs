@@ -22,6 +22,7 @@ struct Item {
 
 #[derive(Debug, Default)]
 pub(crate) struct Knapsack {
+    splits_places: bool,
     items: Vec<Item>,
     best: f64,
     taken: u64,
@@ -29,6 +30,10 @@ pub(crate) struct Knapsack {
 }
 
 impl Knapsack {
+    pub(crate) fn new(splits_places: bool) -> Self {
+        Self { splits_places, ..Self::default() }
+    }
+
     /// The worth of the best pattern, or more. `taken` gets the share of each place in reach that it takes.
     #[inline]
     pub(crate) fn solve(
@@ -52,6 +57,9 @@ impl Knapsack {
         self.items.clear();
         let item = |(position, &place): (usize, &u32)| {
             let (demand, multiplier) = (demands[place as usize], multipliers[place as usize]);
+            if self.splits_places {
+                return Item { demand, worth: demand * multiplier, multiplier, position };
+            }
             // A place that is larger than the site overflows in any pattern, so it counts as one that just fills it.
             let worth = demand * multiplier - (demand - capacity).max(0.0);
             let multiplier = if demand > capacity { worth / capacity } else { multiplier };
@@ -66,7 +74,10 @@ impl Knapsack {
 
     fn choose(&mut self, capacity: f64, worth: f64, taken: &mut [f32]) -> Option<f64> {
         let few_fill = || self.items.iter().take(FEW_ITEMS).map(|item| item.demand).sum::<f64>() >= capacity;
-        if self.items.len() > u64::BITS as usize || (self.items.len() > MAX_EXACT_ITEMS && !few_fill()) {
+        if self.splits_places
+            || self.items.len() > u64::BITS as usize
+            || (self.items.len() > MAX_EXACT_ITEMS && !few_fill())
+        {
             return None;
         }
         (self.best, self.taken, self.steps_left) = (0.0, 0, MAX_STEPS);

@@ -2,9 +2,7 @@
 //!
 //! Two rules never lose anything: a place with one site left goes there, and a site with room for all that is
 //! left in its reach takes it. A full site drops out, which lets the rules fire again. What they leave falls
-//! into pieces, which are searched one by one.
-
-use smallvec::SmallVec;
+//! into pieces, which are searched one by one. Where places may be split, a maximum flow settles a piece.
 
 use super::Stop;
 use super::anneal::{Annealer, FIRST_SWEEPS};
@@ -19,7 +17,9 @@ use super::{Component, MaxFlow, NOWHERE, Witness, handed_out, haste, regions};
 /// The steps of the exact search on a piece at the first effort. They are fewer than those between two looks at
 /// the clock, so that the first effort always repeats exactly.
 const FIRST_STEPS: u64 = 3000;
-/// Each further effort multiplies them, and the sweeps of the annealing, by two to this power.
+/// The work of a step.
+const STEP_WORK: u64 = 4;
+/// Each further effort multiplies the steps, and the sweeps of the annealing, by two to this power.
 const EFFORT_SHIFT: u32 = 3;
 /// The annealing gains next to nothing beyond this effort.
 const MAX_ANNEALING_EFFORT: u32 = 4;
@@ -57,12 +57,16 @@ pub(super) struct Packer {
     balancer: Balancer,
     annealer: Annealer,
     exact: Exact,
+    splits_places: bool,
+    /// About the pairs looked at so far.
+    pub(super) work: u64,
 }
 
 impl Packer {
     /// Turns to a cluster: open sites, in order, that hang together.
     pub(super) fn load(&mut self, component: &Component, sites: &[u32]) {
         sites.clone_into(&mut self.sites);
+        self.splits_places = component.splits_places();
         self.places.clear();
         self.places.extend(sites.iter().flat_map(|&site| &component.reach[site as usize]));
         self.places.sort_unstable();
@@ -125,41 +129,12 @@ impl Packer {
         haste::serve(component, (&self.sites, &self.places, &self.near), first, served);
     }
 
-    /// Assigns again those of the places that go to the loaded sites or nowhere, if it finds a way to serve more.
-    /// The sites need not be a whole cluster.
-    pub(super) fn repack(&mut self, component: &Component, scenario: usize, assignment: &mut [u32]) {
-        let demands = component.demands(scenario);
-        self.demands.clear();
-        self.options.clear();
-        self.turn_to(component, scenario);
-        let (mut served, mut rooms) = (0, SmallVec::<[i64; 16]>::from_slice(&self.rooms));
-        for (at, &place) in self.places.iter().enumerate() {
-            let (demand, site) = (demands[place as usize], assignment[place as usize]);
-            let own = self.near.get(at).find(|&own| self.sites[own] == site);
-            if let Some(own) = own {
-                served += demand.min(rooms[own]).max(0);
-                rooms[own] -= demand;
-            }
-            self.demands.push(demand);
-            self.options.push(if own.is_some() || site == NOWHERE {
-                self.near.get(at).len() as u32
-            } else {
-                0
-            });
-        }
-        let movable: SmallVec<[bool; 128]> = self.options.iter().map(|&options| options > 0).collect();
-        if self.solve(0, &Stop::never()).found > served {
-            for (at, &place) in self.places.iter().enumerate().filter(|&(at, _)| movable[at]) {
-                assignment[place as usize] = self.site(at);
-            }
-        }
-    }
-
     /// Assigns the places that have options.
     fn solve(&mut self, effort: u32, stop: &Stop) -> Served {
         self.site_of.clear();
         self.site_of.resize(self.places.len(), NOWHERE);
         self.served = Served::default();
+        self.work += self.reach.total() as u64;
         while self.apply_rules() {}
 
         self.position.clear();
@@ -239,7 +214,9 @@ impl Packer {
                         self.piece_sites.push(other);
                     }
                 }
-                self.demands[place] = self.demands[place].min(most_room);
+                if !self.splits_places {
+                    self.demands[place] = self.demands[place].min(most_room);
+                }
             }
             next += 1;
         }
@@ -279,12 +256,14 @@ impl Packer {
                 (*sites, served.found) = (known, found);
             }
         }
-        if served.is_open() && effort > 0 {
+        if served.is_open() && (effort > 0 || self.splits_places) {
             let mut flow = MaxFlow::new(piece.demands.clone(), piece.rooms.clone());
             flow.augment(|site| piece.reach.slice(site));
             served.most = piece.demands.iter().sum::<i64>() - flow.loss();
+            served.found = if self.splits_places { served.most } else { served.found };
         }
         let steps = FIRST_STEPS << (EFFORT_SHIFT * effort);
+        let sweep = piece.near.total() as u64;
         let has_time = served.is_open() && !stop.hurries_evaluation();
         let can_search =
             has_time && Exact::can_search(piece) && choices <= MAX_EXACT_CHOICES * (effort as usize + 1);
@@ -294,8 +273,10 @@ impl Packer {
         }
         if served.is_open() && has_time && effort == 0 {
             served.found = self.annealer.improve(piece, sites, served.most);
+            self.work += FIRST_SWEEPS * sweep;
         } else if served.is_open() && has_time {
             let sweeps = FIRST_SWEEPS << (EFFORT_SHIFT * effort.min(MAX_ANNEALING_EFFORT));
+            self.work += sweeps * sweep;
             let regional =
                 if piece.rooms.len() < regions::MIN_SITES { 0 } else { sweeps - sweeps / WHOLE_PARTS };
             served.found = repartition(
@@ -313,6 +294,7 @@ impl Packer {
             let prices = Prices::new(piece, PRICE_ITERATIONS * effort, stop);
             self.exact.improve((piece, Some(prices)), &mut served, sites, (steps, stop));
         }
+        self.work += sweep + STEP_WORK * std::mem::take(&mut self.exact.steps);
         self.served.found += served.found;
         self.served.most += served.most;
         for (&place, &site) in self.piece_places.iter().zip(&self.balancer.sites) {

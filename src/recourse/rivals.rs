@@ -1,13 +1,19 @@
 //! The sites of a component that are alternatives. A plan opens at most one of a group.
 //!
-//! A site that costs nothing is no free site if it has rivals, since opening it bars them. It is its group's
+//! A site that would stay open is no free site if it has rivals, since opening it bars them. It is its group's
 //! *fallback*: open in every plan that opens none of the others. That is how an existing site is upgraded.
 
 use rustc_hash::FxHashMap;
 
-use crate::instance::{Instance, Site, SiteStatus};
+use crate::instance::{AssignmentRule, Instance, Site, SiteStatus};
 
 const ALONE: u32 = u32::MAX;
+
+/// Whether a site is open unless a rival is: it exists, or it costs nothing and can do no harm.
+pub(super) fn stays_open(instance: &Instance, site: Site) -> bool {
+    instance.status(site) == SiteStatus::Existing
+        || (instance.cost_units(site) == 0 && instance.rule() != AssignmentRule::Nearest)
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Rivals {
@@ -38,7 +44,7 @@ impl Rivals {
         };
         for group in &mut rivals.groups {
             group.sort_by_key(rank);
-            rivals.fallbacks.extend((rank(&group[0]).0 == 0).then_some(group[0]));
+            rivals.fallbacks.extend(stays_open(instance, sites[group[0] as usize]).then_some(group[0]));
         }
         rivals
     }

@@ -53,7 +53,11 @@ pub(crate) fn facility_model(
 /// About the most non-zeros that a component adds for each scenario.
 fn non_zeros(component: &Component, form: &Form) -> usize {
     // A pair is in its link, twice, in its site's load and in its place's row. A site is in three rows and the loss.
-    let assignment = 4 * (component.pairs() + component.sites.len());
+    let mut assignment = 4 * (component.pairs() + component.sites.len());
+    if !component.is_monotone() {
+        // Each site of a place shares a row with all that are further away.
+        assignment += component.near.iter().map(|near| near.len().pow(2) / 2).sum::<usize>();
+    }
     match form {
         Form::Table(plans) => plans.len(),
         Form::Covering(_) => component.places.len(),
@@ -63,6 +67,6 @@ fn non_zeros(component: &Component, form: &Form) -> usize {
                 |reach: usize| (1 << reach.min(PATTERN_PLACES)) * (2 + reach.min(PATTERN_PLACES) / 2);
             component.reach.iter().map(|reach| of_site(reach.len())).sum::<usize>().max(assignment)
         }
-        Form::Assignment | Form::Flow(_) => assignment,
+        Form::Assignment => assignment,
     }
 }

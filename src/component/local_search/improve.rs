@@ -1,116 +1,205 @@
-//! Descents for one budget: from its neighbours' plans and from relaxations, with more effort on the best recourse.
+//! The local search of one budget, turn by turn: where it starts, and what becomes of its plans.
 
-use std::sync::Arc;
+use rayon::prelude::*;
 
-use rustc_hash::FxHashSet;
-
-use super::descent::{Descent, Direction};
+use super::cover::Cover;
+use super::flow::Flows;
+use super::nearest::Nearest;
+use super::service::Service;
+use super::swaps::Swaps;
+use crate::component::Formulation;
 use crate::component::plans::Plans;
-use crate::recourse::{Choice, Witness};
+use crate::recourse::{Choice, Cost};
 
-/// The greatest effort spent on the best plan while it holds no bound down. More gains next to nothing.
-const MAX_POLISH: u32 = 4;
+/// From this much work in a turn on, a second chain of perturbations runs beside the first. Threads change no result.
+const SECOND_CHAIN_WORK: u64 = 1 << 21;
+/// It starts afresh after this many turns without a gain.
+const PATIENCE: u32 = 8;
+/// A turn gets at most this much work for each pair, times the sites. A tiny component has too few plans for more.
+const MOVE_WORK: u64 = 16;
+/// The greatest effort spent on the assignments of the best plan. More gains next to nothing.
+const MAX_EFFORT: u32 = 4;
 /// A new best plan is passed on to at most this many costs above its own, and as many below.
-const MAX_PASSED_ON: usize = 8;
+const MAX_PASSED_ON: usize = 4;
 
-/// What the earlier turns of a search have tried.
-#[derive(Debug, Default)]
-pub(in crate::component) struct History {
-    /// The plans that a descent has started from or ended in.
-    descended: FxHashSet<Vec<u32>>,
-    /// The effort that has been spent on the recourse of the best plan.
-    polish: u32,
-    /// What the first polish of a plan has lately gained.
-    polish_gain: f64,
-}
-
-pub(in crate::component) struct Improver<'a, 'b> {
-    descent: Descent<'a>,
-    history: &'b mut History,
-}
-
-impl<'a, 'b> Improver<'a, 'b> {
-    pub(in crate::component) fn new(plans: &Plans<'a>, history: &'b mut History) -> Self {
-        Self { descent: Descent::new(plans.task.component, plans.task.weights), history }
-    }
-
-    pub(in crate::component) fn descend_from_neighbours(&mut self, plans: &mut Plans<'a>) {
-        for start in plans.neighbours() {
-            self.descend(plans, &start.open, &start.witnesses);
-        }
-    }
-
-    /// Does nothing if it has started there before. `None` if the run must stop first.
-    pub(in crate::component) fn descend(
-        &mut self,
-        plans: &mut Plans<'a>,
-        start: &[u32],
-        known: &[Arc<Witness>],
-    ) -> Option<()> {
-        if !self.history.descended.insert(start.to_vec()) {
-            return Some(());
-        }
-        let open = self.descent.descend(start, known, plans.task.budget, plans.task.stop)?;
-        self.history.descended.insert(open.clone());
-        let mut choice = self.evaluate(plans, open)?;
-        let rough = plans.value(&choice);
-        if choice.lower_bounds.is_some() && rough < plans.best_value + self.history.polish_gain {
-            plans.sharpen(&mut choice, plans.task.weights.support(), 1);
-            self.history.polish_gain = f64::midpoint(self.history.polish_gain, rough - plans.value(&choice));
-        }
-        self.keep(plans, choice).map(drop)
-    }
-
-    /// Reports a plan that was found elsewhere, and descends from it. A new best one is passed on.
-    pub(in crate::component) fn adopt(&mut self, plans: &mut Plans<'a>, choice: Choice) -> Option<()> {
-        let found = self.keep(plans, choice)?;
-        self.descend(plans, &found.open, &found.witnesses)
-    }
-
-    fn keep(&mut self, plans: &mut Plans<'a>, choice: Choice) -> Option<Arc<Choice>> {
-        let is_best = plans.value(&choice) < plans.best_value;
-        let found = plans.keep(choice);
-        if is_best {
-            self.history.polish = 1;
-            self.pass_on(plans, &found, Direction::Up)?;
-            self.pass_on(plans, &found, Direction::Down)?;
-        }
-        Some(found)
-    }
-
-    /// Opens or closes one site after another, for as long as that beats the listed plans of the cost reached.
-    fn pass_on(&mut self, plans: &mut Plans<'a>, from: &Choice, direction: Direction) -> Option<()> {
-        self.descent.load(&from.open, &from.witnesses);
-        for _ in 0..MAX_PASSED_ON {
-            let Some(open) = self.descent.resize(direction) else { break };
-            let choice = self.evaluate(plans, open)?;
-            if plans.value(&choice) >= plans.listed_value(choice.cost) {
-                break;
+/// Calls a method with a maker of the service that suits a formulation.
+macro_rules! with_service {
+    ($formulation:expr, $task:expr, |$service:ident| $call:expr) => {
+        match $formulation {
+            Formulation::Covering(coverage) => {
+                let demands = coverage.weighted($task.component(), &$task.weights).0;
+                let $service = || Cover::new(coverage, &demands);
+                $call
             }
-            plans.keep(choice);
+            _ if $task.component().is_monotone() => {
+                let $service = || Flows::new($task.component(), &$task.weights);
+                $call
+            }
+            _ => {
+                let $service = || Nearest::new($task.component(), &$task.weights);
+                $call
+            }
         }
-        Some(())
+    };
+}
+
+/// Some sites, with the loss that the service gives them.
+#[derive(Clone, Debug)]
+struct Estimate {
+    loss: f64,
+    open: Vec<u32>,
+}
+
+impl Estimate {
+    fn of(swaps: &mut Swaps<'_, impl Service>) -> Self {
+        Self { loss: swaps.loss(), open: swaps.plan() }
     }
 
-    /// The plan at which the descent stands, with its assignments where they are better.
-    fn evaluate(&mut self, plans: &mut Plans<'a>, open: Vec<u32>) -> Option<Choice> {
-        plans.work += std::mem::take(&mut self.descent.work);
-        let mut choice = plans.evaluate(open)?;
-        self.descent.witnesses().for_each(|witness| choice.adopt(plans.task.component, witness));
-        Some(choice)
+    fn better(self, other: Self) -> Self {
+        if other.loss < self.loss { other } else { self }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(in crate::component) struct Improver {
+    turns: u64,
+    /// The best sites so far by the service's word, which need not be the best by their assignments.
+    best: Option<Estimate>,
+    /// Where the second chain stands, and its turns without a gain.
+    second: Option<Vec<u32>>,
+    idle_turns: u32,
+    /// The plan whose assignments were last worked on, and the effort that they have had.
+    packed: Vec<u32>,
+    effort: u32,
+}
+
+impl Improver {
+    /// Spends some work on swaps, from the neighbours' plans and a rounding of the relaxation. Then it gives the best plan's
+    /// assignments the next effort, if that takes less work than the turn has.
+    pub(in crate::component) fn improve(
+        &mut self,
+        plans: &mut Plans,
+        formulation: &Formulation,
+        rounding: &[u32],
+        work: u64,
+    ) {
+        let task = plans.task.clone();
+        let work = work.min(MOVE_WORK * (task.component().pairs() * task.component().sites.len()) as u64);
+        if work > 0 {
+            with_service!(formulation, task, |service| self.swap(
+                plans,
+                formulation,
+                service,
+                rounding,
+                work
+            ));
+        }
+        if self.packed != plans.best.open {
+            (self.packed, self.effort) = (plans.best.open.clone(), 0);
+        }
+        let efforts = self.effort + 1..=affordable_effort(plans, &plans.best);
+        self.effort = self.effort.max(*efforts.end());
+        if !efforts.is_empty() && plans.best.lower_bounds.is_some() {
+            plans.pack(Choice::clone(&plans.best), efforts);
+        }
     }
 
-    /// Gives the recourse of the best plan the next effort, if that takes less work than the turn has.
-    pub(in crate::component) fn polish(&mut self, plans: &mut Plans<'a>) {
-        let (weights, effort) = (plans.task.weights, self.history.polish + 1);
-        if weights.value(plans.best.least_losses()) < plans.best_value
-            && effort <= MAX_POLISH
-            && plans.sharpening_work(weights.support().len(), effort) <= plans.task.work
+    fn swap<S: Service>(
+        &mut self,
+        plans: &mut Plans,
+        formulation: &Formulation,
+        service: impl Fn() -> S + Sync,
+        rounding: &[u32],
+        work: u64,
+    ) {
+        let task = plans.task.clone();
+        let fixes = formulation.root_fixes(task.component());
+        self.turns += 1;
+        let seed = (self.turns << u32::BITS ^ task.budget as u64).wrapping_mul(3);
+        let mut first = Swaps::new(&task, &fixes, service(), seed);
+        let mut descend = |open: &[u32]| {
+            first.load(&formulation.stand_ins(open));
+            first.descend(work / 8);
+            Estimate::of(&mut first)
+        };
+        let fresh = descend(rounding);
+        let starts = plans.neighbours().into_iter().map(|start| descend(&start.open));
+        let mut best = starts.chain(self.best.clone()).fold(fresh.clone(), Estimate::better);
+        first.load(&best.open);
+        let mut chains = vec![first];
+        if work >= SECOND_CHAIN_WORK {
+            chains.push(Swaps::new(&task, &fixes, service(), seed + 1));
+            chains[1].load(self.second.as_ref().unwrap_or(&fresh.open));
+        }
+        let share = work / chains.len() as u64;
+        let perturb = |swaps: &mut Swaps<'_, S>| {
+            let (before, last_work) = (swaps.loss(), swaps.work() + share);
+            while swaps.work() < last_work
+                && swaps.loss() > 0.0
+                && !task.stop.is_due()
+                && swaps.perturb(share)
+            {}
+            (before, Estimate::of(swaps))
+        };
+        let ends: Vec<(f64, Estimate)> = chains.par_iter_mut().map(perturb).collect();
+        if let [(_, own), (before, other)] = &ends[..] {
+            self.idle_turns = if other.loss < *before { 0 } else { (self.idle_turns + 1) % PATIENCE };
+            self.second = (self.idle_turns + 1 < PATIENCE).then(|| other.open.clone());
+            for (swaps, target) in chains.iter_mut().zip([other, own]) {
+                swaps.relink(&target.open, share / 2);
+                best = best.better(Estimate::of(swaps));
+            }
+        }
+        best = ends.into_iter().map(|end| end.1).fold(best, Estimate::better);
+        plans.work += chains.iter().map(Swaps::work).sum::<u64>();
+        if self.best.as_ref().is_none_or(|known| best.loss < known.loss) {
+            if let Some(choice) =
+                (best.open != plans.best.open).then(|| plans.evaluate(best.open.clone())).flatten()
+            {
+                let effort = affordable_effort(plans, &choice);
+                plans.pack(choice, 1..=effort);
+                if plans.best.open == best.open {
+                    (self.packed, self.effort) = (best.open.clone(), effort);
+                }
+            }
+            self.best = Some(best);
+        }
+    }
+
+    /// If the turn has found better sites, opens or closes one after another, for as long as that beats the listed plans.
+    pub(in crate::component) fn pass_on(plans: &mut Plans, formulation: &Formulation) {
+        let task = plans.task.clone();
+        if plans.best_value < plans.listed_value(task.budget)
+            && task.table.choices().iter().all(|known| known.open != plans.best.open)
         {
-            let mut choice = Choice::clone(&plans.best);
-            plans.sharpen(&mut choice, weights.support(), effort);
-            plans.keep(choice);
-            self.history.polish = effort;
+            with_service!(formulation, task, |service| pass_on(plans, formulation, service()));
         }
     }
+}
+
+/// The greatest effort on a plan's assignments that takes no more work than a turn has. The first is always worth it.
+fn affordable_effort(plans: &Plans, choice: &Choice) -> u32 {
+    let support = plans.task.weights.support();
+    (2..=MAX_EFFORT)
+        .take_while(|&effort| plans.sharpening_work(choice, &support, effort) <= plans.task.work)
+        .last()
+        .unwrap_or(1)
+}
+
+fn pass_on(plans: &mut Plans, formulation: &Formulation, service: impl Service) {
+    let (task, open) = (plans.task.clone(), formulation.stand_ins(&plans.best.open));
+    let mut swaps = Swaps::new(&task, &formulation.root_fixes(task.component()), service, 0);
+    for grows in [true, false] {
+        swaps.load(&open);
+        for _ in 0..MAX_PASSED_ON {
+            let is_resized = if grows { swaps.grow(Cost::MAX) } else { swaps.shrink() };
+            let choice = is_resized.then(|| plans.evaluate(swaps.plan())).flatten();
+            let Some(choice) = choice.filter(|choice| plans.value(choice) < plans.listed_value(choice.cost))
+            else {
+                break;
+            };
+            plans.keep(choice);
+        }
+    }
+    plans.work += swaps.work();
 }

@@ -1,14 +1,16 @@
-//! Plans only: searches that know the problem, and prove nothing.
+//! Plans only: a search by swaps of sites, which proves nothing.
+//!
+//! `swaps` is the search, and `improve` gives it its starts and takes its plans. What a swap gains is up to a `service`:
+//! counts of `cover`, a maximum `flow`, or the loads when people go to the `nearest` site.
 
 mod cover;
-mod descent;
 mod flow;
+mod greedy;
 mod improve;
-mod packing;
+mod nearest;
 mod sample;
+mod service;
+mod swaps;
 
-pub(super) use cover::CoverSwaps;
-pub(crate) use descent::greedy_order;
-pub(super) use flow::FlowSwaps;
-pub(super) use improve::{History, Improver};
-pub(super) use packing::{open_tail, pack};
+pub(crate) use greedy::greedy_order;
+pub(super) use improve::Improver;

@@ -168,8 +168,7 @@ impl Facility<'_, '_> {
             let outcome = self.solvers.solve_whole(query, start.as_deref(), false)?;
             bound = bound.max(self.solvers.proven(query.objective, &outcome));
             let choices = outcome.values().map(|values| self.solvers.master.choices(values));
-            let solution =
-                choices.as_ref().map(|choices| Solution::of(self.job.instance, &self.job.network, choices));
+            let solution = choices.as_ref().map(|choices| Solution::of(&self.job.network, choices));
             match solution.filter(|solution| self.solvers.admit(solution)) {
                 Some(understated) => self.archive.offer(understated),
                 None => return Ok(Found { choices, status: outcome.status(), bound }),
@@ -198,9 +197,9 @@ impl Facility<'_, '_> {
 
     /// Evaluates the solver's sites and keeps them. The sweep sees the risk as the model has it.
     fn point(&mut self, choices: &[Arc<Choice>]) -> Point<Arc<Solution>> {
-        let mut solution = Solution::of(self.job.instance, &self.job.network, choices);
+        let mut solution = Solution::of(&self.job.network, choices);
         solution.model_risk = self.solvers.frozen_risk(&solution.losses);
-        let risk = solution.model_risk.unwrap_or_else(|| self.job.tail.risk(&solution.losses));
+        let risk = solution.model_risk.unwrap_or_else(|| self.job.risk(&solution.losses));
         self.archive.offer(solution.clone());
         Point { objectives: [solution.cost.into(), risk], solution: Arc::new(solution) }
     }

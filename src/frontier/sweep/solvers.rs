@@ -43,8 +43,8 @@ fn first_subsets(job: &Job<'_>, model: RiskModel) -> Vec<Subset> {
     if model == RiskModel::Classical {
         return Vec::new();
     }
-    let nothing = Solution::of(job.instance, &job.network, &job.empty);
-    let mut subsets = vec![job.instance.initial_subset(&job.tail), job.tail.worst_subset(&nothing.losses)];
+    let nothing = Solution::of(&job.network, &job.empty);
+    let mut subsets = vec![job.instance.initial_subset(&job.tail), job.worst_subset(&nothing.losses)];
     subsets.iter_mut().for_each(|subset| subset.sort_unstable());
     subsets.dedup();
     subsets
@@ -95,7 +95,8 @@ impl<'a> Solvers<'a> {
     /// Calls for the scenarios of a plan's tail, unless the cuts are frozen. Returns whether any was missing.
     pub(super) fn admit(&mut self, solution: &Solution) -> bool {
         let scenarios = self.scenarios.as_mut().filter(|_| !self.frozen);
-        let subset = scenarios.and_then(|scenarios| scenarios.admit(&self.job.tail, &solution.losses));
+        let subset = scenarios
+            .and_then(|scenarios| scenarios.admit(&self.job.tail, self.job.scenarios(&solution.losses)));
         subset.map(|subset| self.subsets.push(subset)).is_some()
     }
 

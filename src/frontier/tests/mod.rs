@@ -1,5 +1,6 @@
 //! Every exact method against brute force.
 
+mod field;
 mod polish;
 mod trace;
 
@@ -7,6 +8,7 @@ use clap::ValueEnum;
 
 use super::*;
 use crate::biobjective::Method;
+use crate::instance::AssignmentRule;
 use crate::master::Forced;
 use crate::master::case::{Case, FORMULATIONS, seeds};
 
@@ -29,14 +31,22 @@ fn case_and_formulation(seed: u64, most_places: usize, most_sites: usize) -> (Ca
 fn real_pairs(case: &Case, instance: &Instance, frontier: &Frontier) -> Vec<(f64, f64)> {
     let pair = |plan: &Plan| {
         let open: Vec<usize> = plan.open().iter().map(|site| site.index()).collect();
-        assert!(case.allows(|site| open.contains(&site)), "{open:?}: {case:?}");
+        let is_open = |site| open.contains(&site);
+        assert!(case.allows(is_open) && case.is_fair(is_open), "{open:?}: {case:?}");
         let loss = |scenario| {
+            if case.field.rule == AssignmentRule::Split {
+                return field::split_loss(case, plan, scenario);
+            }
             let sent: Vec<_> =
                 plan.assignment(instance, scenario).iter().map(|to| to.map(Site::index)).collect();
             let allowed = |(place, to): (usize, &Option<usize>)| {
                 to.is_none_or(|site| open.contains(&site) && case.is_in_reach(place, site, scenario))
             };
             assert!(sent.iter().enumerate().all(allowed));
+            if case.field.rule == AssignmentRule::Nearest {
+                let mut needy = (0..sent.len()).filter(|&place| case.demands[scenario][place] > 0);
+                assert!(needy.all(|place| sent[place] == case.nearest(place, scenario, is_open)), "{case:?}");
+            }
             case.loss(scenario, &sent)
         };
         let losses: Vec<u32> = (0..case.demands.len()).map(loss).collect();

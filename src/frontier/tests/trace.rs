@@ -53,6 +53,7 @@ fn dense(places: usize, scenarios: usize) -> Case {
         cuts: Vec::new(),
         chances: None,
         tail: 2,
+        field: Default::default(),
     }
 }
 

@@ -47,7 +47,7 @@ pub(super) fn least_mean(
         model.add_row(Constraint::at_least([(excess, 1.0), (threshold, 1.0), (loss, -1.0)], 0.0));
         cvar.push((excess, weight as f64 / mass));
     }
-    model.add_row(Constraint::at_most(cvar, precision.in_model(job.tail.risk(losses) as f64)));
+    model.add_row(Constraint::at_most(cvar, precision.in_model(job.risk(losses) as f64)));
 
     let settings = CoverRows::tuned(stop.settings()).relative_gap(0.0).work_limit(*work * SOLVER_WORK);
     let outcome = Solver::new(model).and_then(|mut solver| solver.solve(&settings)).ok()?;

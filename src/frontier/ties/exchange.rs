@@ -70,7 +70,7 @@ impl<'a> Exchanges<'a> {
         solution: Solution,
         first: &'a [Arc<Choice>],
     ) -> Self {
-        let risk = job.tail.risk(&solution.losses);
+        let risk = job.risk(&solution.losses);
         Self { job, probabilities, solution, risk, first, taken: FxHashMap::default() }
     }
 
@@ -87,7 +87,7 @@ impl<'a> Exchanges<'a> {
     }
 
     pub(super) fn worst_scenario(&self) -> usize {
-        self.job.tail.worst_subset(&self.solution.losses)[0].0
+        self.job.worst_subset(&self.solution.losses)[0].0
     }
 
     /// Makes the exchanges that it finds among the candidates. Returns whether there was one.
@@ -117,7 +117,7 @@ impl<'a> Exchanges<'a> {
     }
 
     fn moves<'b>(&self, candidates: impl Iterator<Item = Candidate<'b>>) -> Vec<Move<'b>> {
-        let tail = self.job.tail.spread(&self.job.tail.worst_subset(&self.solution.losses));
+        let tail = self.job.tail_weights(&self.solution.losses);
         let mut added = vec![0.0; tail.len()];
         let as_move = |to: Candidate<'b>| {
             let from = self.choice(to.component);
@@ -199,7 +199,7 @@ impl<'a> Exchanges<'a> {
             vector::subtract(&mut losses, &self.choice(to.component).losses);
             vector::add(&mut losses, &to.choice.losses);
         }
-        self.job.tail.risk(&losses) == self.risk
+        self.job.risk(&losses) == self.risk
             && dot(self.probabilities, &losses) < dot(self.probabilities, &self.solution.losses)
     }
 }

@@ -59,7 +59,7 @@ pub(super) fn break_ties<'a>(
     if solutions.is_empty() || job.tail.is_mean() {
         return;
     }
-    let weights = job.tail.spread(&job.tail.worst_subset(&job.network.totals));
+    let weights = job.tail_weights(&job.network.totals);
     let mut listed = Vec::new();
     for (component, table) in tables.iter().enumerate() {
         listed.extend(table.choices().iter().map(|choice| Listed {
@@ -74,9 +74,15 @@ pub(super) fn break_ties<'a>(
         job,
         tables,
         stop,
-        points: solutions.iter().map(|own| [own.cost as f64, job.tail.risk(&own.losses) as f64]).collect(),
+        points: solutions.iter().map(|own| [own.cost as f64, job.risk(&own.losses) as f64]).collect(),
         solutions,
-        probabilities: job.instance.weights().iter().map(|&weight| weight as f64).collect(),
+        probabilities: job
+            .instance
+            .weights()
+            .iter()
+            .map(|&weight| weight as f64)
+            .chain(job.network.floors.iter().map(|_| 0.0))
+            .collect(),
         assembler: Assembler::with_tables(job, tables),
     };
     ties.visit(all, &listed, [0.0; 2]);
@@ -130,8 +136,8 @@ impl<'a> Ties<'a, '_> {
     fn improve(&mut self, at: usize, listed: &[Listed<'a>]) {
         let (job, points, given) = (self.job, self.points.len(), &*self.solutions[at]);
         let Some(start) = self.assembler.assemble(&given.open, &given.witnesses, self.stop) else { return };
-        let risk = job.tail.risk(&given.losses);
-        if (start.cost, job.tail.risk(&start.losses)) != (given.cost, risk) {
+        let risk = job.risk(&given.losses);
+        if (start.cost, job.risk(&start.losses)) != (given.cost, risk) {
             return;
         }
         let mut exchanges = Exchanges::new(job, &self.probabilities, start.clone(), self.assembler.choices());

@@ -30,7 +30,7 @@ pub(super) fn no_worse_in(
                 own.open.iter().map(|&site| if site == old { new } else { site }).collect();
             open.sort_unstable();
             component.rivals.settle(&mut open);
-            let loss = component.loss(&evaluator.assignment(component, &open, scenario), scenario);
+            let loss = evaluator.loss(component, &open, scenario);
             if loss <= own.losses[scenario] && pay(component.scenarios()) {
                 found.extend(evaluator.together(component, open, stop));
             }

@@ -3,8 +3,6 @@
 //! The search for the best weights shrinks the core as it goes, and often proves the budget outright. What is left
 //! is enumerated, and if that takes too long, it goes to branch-and-cut with subset cuts.
 
-use std::sync::Arc;
-
 use tailcut_solver::{Constraint, Error, Solver, Status};
 
 use super::core::Core;
@@ -12,8 +10,8 @@ use super::enumerate::{Enumeration, Limits};
 use super::goal::Goal;
 use super::kelley::WeightSearch;
 use crate::component::Table;
-use crate::master::{Form, Job, Master, OpenBudget, RiskModel};
-use crate::recourse::Choice;
+use crate::master::{Form, Job, Master, OpenBudget, RiskModel, Solution};
+
 use crate::risk::{Risk, SubsetCuts};
 
 /// The most rounds of the search for weights.
@@ -36,7 +34,7 @@ const STAGES: [f64; 4] = [0.25, 0.5, 0.7, 0.85];
 /// What an attempt found out. It speaks of sums of listed plans only.
 pub(crate) struct Verdict {
     /// A plan that beats the incumbent.
-    pub(crate) best: Option<Vec<Arc<Choice>>>,
+    pub(crate) best: Option<Solution>,
     /// No sum within the budget has a lower risk.
     pub(crate) lower_bound: Risk,
     /// Whether the bound closes the budget.
@@ -71,8 +69,7 @@ fn maximize_bound(
     shrink: bool,
 ) -> Dual {
     let (job, incumbent) = (goal.job, &open_budget.incumbent.losses);
-    let mut weights =
-        start.map_or_else(|| job.tail.spread(&job.tail.worst_subset(incumbent)), <[f64]>::to_vec);
+    let mut weights = start.map_or_else(|| job.tail_weights(incumbent), <[f64]>::to_vec);
     let (mut dual, mut search) = (Dual { weights: Vec::new(), bound: f64::NEG_INFINITY }, None);
     for _ in 0..MAX_WEIGHT_ROUNDS {
         let mut copy = (!shrink).then(|| core.clone());
@@ -102,7 +99,7 @@ fn maximize_bound(
 
 /// The weights that give the best bound for a budget over all listed plans, and that bound.
 pub(crate) fn best_weights(job: &Job<'_>, tables: &[Table], open_budget: &OpenBudget) -> (Vec<f64>, f64) {
-    let (mut core, mut goal) = (Core::new(tables, open_budget.budget), Goal::new(job, open_budget));
+    let (mut core, mut goal) = (Core::new(job, tables, open_budget.budget), Goal::new(job, open_budget));
     let mut dual = maximize_bound(&mut core, &mut goal, (open_budget, None), MAX_STEPS, false);
     (dual.weights.swap_remove(0), dual.bound.min(open_budget.level as f64))
 }
@@ -110,14 +107,14 @@ pub(crate) fn best_weights(job: &Job<'_>, tables: &[Table], open_budget: &OpenBu
 /// Tries to close a budget, with more work at each attempt. It may `start` from the weights of a neighbour.
 pub(crate) fn attempt(
     job: &Job<'_>,
-    tables: &[Table],
+    core: &Core<'_>,
     open_budget: &OpenBudget,
     attempt: u32,
     start: Option<&[f64]>,
 ) -> Result<Verdict, Error> {
     let growth = 2 * attempt.min(MAX_ATTEMPT);
     let limits = Limits { nodes: FIRST_NODES << growth, steps: (FIRST_STEPS << growth).min(MAX_STEPS) };
-    let (mut core, mut goal) = (Core::new(tables, open_budget.budget), Goal::new(job, open_budget));
+    let (mut core, mut goal) = (core.within(open_budget.budget), Goal::new(job, open_budget));
     let dual = maximize_bound(&mut core, &mut goal, (open_budget, start), limits.steps, true);
     let mut lower_bound = job.least_risk(dual.bound);
     let (start, gap) = (lower_bound, goal.level - lower_bound.min(goal.level));
@@ -163,7 +160,8 @@ fn search(core: &Core<'_>, goal: &mut Goal<'_>, dual: &Dual, level: Risk, limits
 fn branch_and_cut(core: Core<'_>, goal: &mut Goal<'_>, dual: &Dual, nodes: u64) -> Result<Risk, Error> {
     let job = goal.job;
     let Some(core) = narrowed(core, goal, dual) else { return Ok(goal.level) };
-    let mut forms: Vec<Form> = core.settled.iter().map(|&only| Form::Table(vec![only.clone()])).collect();
+    let mut forms: Vec<Form> =
+        core.choices().into_iter().map(|only| Form::Table(vec![only.clone()])).collect();
     let mut budget = core.budget;
     for group in &core.groups {
         forms[group.component] = Form::Table(group.options.iter().copied().cloned().collect());
@@ -183,12 +181,13 @@ fn branch_and_cut(core: Core<'_>, goal: &mut Goal<'_>, dual: &Dual, nodes: u64) 
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::*;
-    use crate::master::Solution;
     use crate::master::case::Case;
     use crate::recourse::Stop;
 
-    /// Small cases are closed by the enumeration, so this calls the last resort on its own.
+    /// Small cases are closed by the enumeration, so this calls the solver on its own.
     #[test]
     fn branch_and_cut_finds_and_proves_the_best_sum_of_a_budget() {
         let mut improved = 0;
@@ -196,20 +195,18 @@ mod tests {
             let case = Case::random(seed, 7, 7);
             let instance = case.instance();
             let job = Job::new(&instance, case.level(), None, 0.0, Stop::never()).unwrap();
-            let tables = Table::list_small(&job.network.components, &job.empty, &job.stop);
-            let incumbent = Arc::new(Solution::of(&instance, &job.network, &job.empty));
+            let tables = job.list_small();
+            let incumbent = Arc::new(Solution::of(&job.network, &job.empty));
             let open_budget =
                 OpenBudget { budget: job.top / 2, level: job.empty_risk, lower_bound: 0, incumbent };
             if open_budget.level == 0 {
                 continue;
             }
             let mut goal = Goal::new(&job, &open_budget);
-            let dual = Dual {
-                weights: vec![job.tail.spread(&job.tail.worst_subset(&job.network.totals))],
-                bound: 0.0,
-            };
+            let dual = Dual { weights: vec![job.tail_weights(&job.network.totals)], bound: 0.0 };
             let lower_bound =
-                branch_and_cut(Core::new(&tables, open_budget.budget), &mut goal, &dual, u64::MAX).unwrap();
+                branch_and_cut(Core::new(&job, &tables, open_budget.budget), &mut goal, &dual, u64::MAX)
+                    .unwrap();
 
             let budget = (open_budget.budget * job.network.cost_step) as f64;
             let expected = case.frontier().into_iter().rfind(|pair| pair.0 <= budget).unwrap().1;
@@ -219,7 +216,7 @@ mod tests {
                 "seed {seed}"
             );
             if let Some(best) = goal.best {
-                assert!(Solution::of(&instance, &job.network, &best).cost <= open_budget.budget);
+                assert!(best.cost <= open_budget.budget);
                 improved += 1;
             }
         }

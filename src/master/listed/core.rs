@@ -2,14 +2,18 @@
 //!
 //! Under fixed weights and a price on cost, each plan has a reduced cost: how much worse it is than the best of its
 //! component. One whose reduced cost alone lifts the bound to the level is dropped, and a component with one plan
-//! left is settled. A few dozen components remain, however many there were.
+//! left is settled. A few dozen components remain, however many there were. One such test serves a whole run of budgets,
+//! so that each budget starts from a small core.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use crate::component::Table;
 use crate::master::hull::Hull;
-use crate::master::staircase::{Alternatives, Chain, Step};
+use crate::master::staircase::{Alternatives, Chain, Staircase, Step};
+use crate::master::{Job, OpenBudget, Solution};
 use crate::recourse::{Choice, Cost};
 use crate::risk::vector::{self, dot};
 
@@ -18,14 +22,24 @@ use crate::risk::vector::{self, dot};
 pub(super) struct Group<'a> {
     pub(super) component: usize,
     /// By rising cost.
-    pub(super) options: Vec<&'a Arc<Choice>>,
+    pub(super) options: SmallVec<[&'a Arc<Choice>; 8]>,
+}
+
+/// A plan for each component, and their sum.
+#[derive(Clone, Debug)]
+struct Whole<'a> {
+    choices: Vec<&'a Arc<Choice>>,
+    solution: Solution,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Core<'a> {
+pub(crate) struct Core<'a> {
     pub(super) groups: Vec<Group<'a>>,
-    /// The plan of each component, if it is settled.
-    pub(super) settled: Vec<&'a Arc<Choice>>,
+    /// A whole plan that many cores share, and the components that have since been settled on another part.
+    shared: Arc<Whole<'a>>,
+    settled: Vec<(usize, &'a Arc<Choice>)>,
+    /// The whole budget.
+    limit: Cost,
     /// The losses of the settled components, and the budget that they leave.
     pub(super) base: Vec<f64>,
     pub(super) budget: Cost,
@@ -83,23 +97,60 @@ impl Priced {
     /// `None` if it would hold more than `max_steps`.
     pub(super) fn chain(&self, budget: Cost, cutoff: f64, mut max_steps: usize) -> Option<Chain> {
         let mut allowed = cutoff - self.bound;
-        Chain::new(&self.classes, budget, |depth, rest| {
+        let limit = |depth: usize| {
             allowed += self.least[depth];
-            rest.retain(|step| step.value + self.price * step.cost as f64 <= allowed);
+            allowed
+        };
+        let fits = |_, rest: &Staircase| {
             max_steps.checked_sub(rest.steps().len()).map(|left| max_steps = left).is_some()
-        })
+        };
+        Chain::new(&self.classes, budget, self.price, limit, fits)
     }
 }
 
 impl<'a> Core<'a> {
-    /// All listed plans.
-    pub(super) fn new(tables: &'a [Table], budget: Cost) -> Self {
+    /// All listed plans within a budget.
+    pub(crate) fn new(job: &Job<'_>, tables: &'a [Table], budget: Cost) -> Self {
         let affordable =
             |table: &'a Table| table.choices().iter().take_while(|choice| choice.cost <= budget).collect();
         let groups =
             tables.iter().map(affordable).zip(0..).map(|(options, component)| Group { component, options });
-        let settled: Vec<_> = tables.iter().map(|table| &table.choices()[0]).collect();
-        Self { groups: groups.collect(), base: vec![0.0; settled[0].losses.len()], settled, budget }
+        let choices: Vec<_> = tables.iter().map(|table| &table.choices()[0]).collect();
+        let solution = Solution::of(&job.network, choices.iter().copied());
+        let (shared, base) = (Arc::new(Whole { choices, solution }), vec![0.0; job.network.width()]);
+        Self { groups: groups.collect(), shared, settled: Vec::new(), limit: budget, base, budget }
+    }
+
+    /// The same for another budget.
+    pub(super) fn within(&self, budget: Cost) -> Self {
+        Self { budget: self.budget + budget - self.limit, limit: budget, ..self.clone() }
+    }
+
+    /// Drops the options that some weights rule out for all of some budgets. `None` if no sum is under any one's level.
+    pub(crate) fn narrowed_for(
+        &self,
+        job: &Job<'_>,
+        weights: &[f64],
+        budgets: &[&OpenBudget],
+    ) -> Option<Self> {
+        let middle = budgets[budgets.len() / 2].budget;
+        let mut core = self.within(middle);
+        let values = core.values(weights);
+        let priced = Priced::new(&core, &values, dot(weights, &core.base));
+        let cutoff = |own: &&OpenBudget| job.cutoff(own.level) + priced.price * (own.budget - middle) as f64;
+        core.retain(&values, &priced, budgets.iter().map(cutoff).fold(f64::MIN, f64::max) + job.margin)?;
+        if !core.settled.is_empty() {
+            let Whole { choices, solution } = Arc::make_mut(&mut core.shared);
+            for (component, choice) in core.settled.drain(..) {
+                solution.replace(
+                    &job.network,
+                    component,
+                    std::mem::replace(&mut choices[component], choice),
+                    choice,
+                );
+            }
+        }
+        Some(core)
     }
 
     pub(super) fn options(&self) -> impl Iterator<Item = &'a Arc<Choice>> + '_ {
@@ -116,17 +167,30 @@ impl<'a> Core<'a> {
         losses
     }
 
-    /// The plan of every component, with one option picked in each group.
-    pub(super) fn choices(&self, picks: &[usize]) -> Vec<Arc<Choice>> {
-        let mut choices = self.settled.clone();
-        self.groups
-            .iter()
-            .zip(picks)
-            .for_each(|(group, &pick)| choices[group.component] = group.options[pick]);
-        choices.into_iter().cloned().collect()
+    /// The parts in which the whole differs from the shared one, with one option picked in each group.
+    fn changes<'b>(&'b self, picks: &'b [usize]) -> impl Iterator<Item = (usize, &'a Arc<Choice>)> + 'b {
+        let picked =
+            self.groups.iter().zip(picks).map(|(group, &pick)| (group.component, group.options[pick]));
+        self.settled.iter().copied().chain(picked)
     }
 
-    /// The reverse of [`Core::choices`].
+    /// The whole, with one option picked in each group.
+    pub(super) fn solution(&self, job: &Job<'_>, picks: &[usize]) -> Solution {
+        let mut solution = self.shared.solution.clone();
+        for (component, choice) in self.changes(picks) {
+            solution.replace(&job.network, component, self.shared.choices[component], choice);
+        }
+        solution
+    }
+
+    /// The plan of each component that is settled, and any plan of the others.
+    pub(super) fn choices(&self) -> Vec<&'a Arc<Choice>> {
+        let mut choices = self.shared.choices.clone();
+        self.changes(&[]).for_each(|(component, choice)| choices[component] = choice);
+        choices
+    }
+
+    /// The option of each group, from the plan of every component.
     pub(super) fn picks(&self, choices: &[Arc<Choice>]) -> Vec<usize> {
         let pick = |group: &Group<'_>| {
             group.options.iter().position(|own| Arc::ptr_eq(own, &choices[group.component]))
@@ -134,16 +198,26 @@ impl<'a> Core<'a> {
         self.groups.iter().map(|group| pick(group).unwrap_or(0)).collect()
     }
 
+    fn values(&self, weights: &[f64]) -> Vec<f64> {
+        self.options().map(|choice| dot(weights, &choice.losses)).collect()
+    }
+
     /// Drops the options that cannot be in a sum whose weighted loss is within `cutoff`, and prices the others.
     /// `None` if there is no such sum.
     pub(super) fn shrink(&mut self, weights: &[f64], cutoff: f64) -> Option<Priced> {
-        let values: Vec<f64> = self.options().map(|choice| dot(weights, &choice.losses)).collect();
+        let values = self.values(weights);
         let priced = Priced::new(self, &values, dot(weights, &self.base));
-        let room = cutoff - priced.bound;
-        if room < 0.0 {
-            return None;
-        }
-        let (mut values, mut kept) = (values.into_iter(), Vec::new());
+        let kept = self.retain(&values, &priced, cutoff)?;
+        let cheapest: Cost = self.groups.iter().map(|group| group.options[0].cost).sum();
+        let is_unchanged = kept.len() == values.len();
+        (cheapest <= self.budget)
+            .then(|| if is_unchanged { priced } else { Priced::new(self, &kept, dot(weights, &self.base)) })
+    }
+
+    /// Keeps the options whose reduced costs leave the bound within `cutoff`. Returns the values of those still in groups.
+    fn retain(&mut self, values: &[f64], priced: &Priced, cutoff: f64) -> Option<Vec<f64>> {
+        let room = Some(cutoff - priced.bound).filter(|&room| room >= 0.0)?;
+        let (mut kept, mut values) = (Vec::with_capacity(values.len()), values.iter().copied());
         for (group, least) in self.groups.iter_mut().zip(&priced.least) {
             group.options.retain(|choice| {
                 let value =
@@ -155,12 +229,11 @@ impl<'a> Core<'a> {
                 kept.pop();
                 vector::add(&mut self.base, &only.losses);
                 self.budget -= only.cost;
-                self.settled[group.component] = only;
+                self.settled.push((group.component, only));
             }
         }
         self.groups.retain(|group| group.options.len() > 1);
-        let cheapest: Cost = self.groups.iter().map(|group| group.options[0].cost).sum();
-        (cheapest <= self.budget).then(|| Priced::new(self, &kept, dot(weights, &self.base)))
+        Some(kept)
     }
 
     /// Puts first the groups whose options trade one scenario against another most, as told by some weights. Deciding

@@ -39,8 +39,8 @@ struct Test {
     sums: Vec<f64>,
 }
 
-pub(super) struct Enumeration<'a, 'b> {
-    core: &'b Core<'b>,
+pub(super) struct Enumeration<'a, 'b, 'c> {
+    core: &'b Core<'c>,
     goal: &'b mut Goal<'a>,
     /// One column for each option.
     losses: Mat<f64>,
@@ -53,10 +53,10 @@ pub(super) struct Enumeration<'a, 'b> {
     slipped: u64,
 }
 
-impl<'a, 'b> Enumeration<'a, 'b> {
+impl<'a, 'b, 'c> Enumeration<'a, 'b, 'c> {
     /// Shows the goal every sum of the core whose risk is under its level.
     pub(super) fn run(
-        core: &'b Core<'b>,
+        core: &'b Core<'c>,
         goal: &'b mut Goal<'a>,
         weights: &[Vec<f64>],
         Limits { nodes, steps: max_steps }: Limits,
@@ -135,8 +135,7 @@ impl<'a, 'b> Enumeration<'a, 'b> {
         self.nodes_left = self.nodes_left.saturating_sub(losses.len() as u64 / 8);
         self.slipped += 1;
         if self.slipped.is_multiple_of(LEAVES_PER_TEST) && self.tests.len() < MAX_TESTS {
-            let tail = &self.goal.job.tail;
-            self.add_test(&tail.spread(&tail.worst_subset(&losses)));
+            self.add_test(&self.goal.job.tail_weights(&losses));
         }
     }
 }

@@ -1,10 +1,8 @@
 //! What a search over the listed plans of one budget must get under, and the best sum that it has found.
 
-use std::sync::Arc;
-
 use super::core::Core;
-use crate::master::{Job, OpenBudget};
-use crate::recourse::Choice;
+use crate::master::{Job, OpenBudget, Solution};
+
 use crate::risk::Risk;
 
 /// The risk to get under, which falls as plans are found.
@@ -14,7 +12,7 @@ pub(super) struct Goal<'a> {
     cutoff: f64,
     /// The risk of the plan to beat.
     pub(super) risk: Risk,
-    pub(super) best: Option<Vec<Arc<Choice>>>,
+    pub(super) best: Option<Solution>,
 }
 
 impl<'a> Goal<'a> {
@@ -36,9 +34,9 @@ impl<'a> Goal<'a> {
     /// Evaluates a sum, keeps it if it is the best so far, and returns its losses.
     pub(super) fn consider(&mut self, core: &Core<'_>, picks: &[usize]) -> Vec<f64> {
         let losses = core.losses(picks);
-        let risk = self.job.tail.risk(&losses);
+        let risk = self.job.risk(&losses);
         if risk < self.risk {
-            (self.risk, self.best) = (risk, Some(core.choices(picks)));
+            (self.risk, self.best) = (risk, Some(core.solution(self.job, picks)));
             self.aim(self.level);
         }
         losses

@@ -7,3 +7,4 @@ mod goal;
 mod kelley;
 
 pub(crate) use attempt::{MAX_ATTEMPT, Verdict, attempt, best_weights};
+pub(crate) use core::Core;

@@ -20,8 +20,6 @@ pub(crate) enum Form {
     Patterns,
     /// For a component without capacities.
     Covering(Arc<Coverage>),
-    /// A relaxation, in these scenarios only. Plans can be read from its points, but not written to them.
-    Flow(Vec<usize>),
 }
 
 impl Form {
@@ -37,8 +35,6 @@ pub(super) enum Block {
     Table(Vec<Arc<Choice>>, Vec<Var>),
     Rows(Rows),
     Covering(Arc<Coverage>, CoverRows),
-    /// With a variable for each site.
-    Flow(Vec<Var>),
 }
 
 impl Block {
@@ -54,7 +50,6 @@ impl Block {
             Form::Covering(coverage) => {
                 Self::Covering(coverage.clone(), draft.add_covering(component, &coverage)?)
             }
-            Form::Flow(scenarios) => Self::Flow(draft.add_flow(component, &scenarios)?),
         })
     }
 
@@ -62,7 +57,7 @@ impl Block {
     pub(super) fn site_vars(&self) -> Vec<(u32, Var)> {
         match self {
             Self::Table(..) => Vec::new(),
-            Self::Rows(Rows { open, .. }) | Self::Flow(open) => (0..).zip(open.iter().copied()).collect(),
+            Self::Rows(Rows { open, .. }) => (0..).zip(open.iter().copied()).collect(),
             Self::Covering(_, rows) => rows.open.clone(),
         }
     }
@@ -70,7 +65,7 @@ impl Block {
     /// How far a site is open, in the block's variables.
     pub(super) fn opening(&self, component: &Component, site: u32) -> Affine {
         match self {
-            Self::Rows(Rows { open, .. }) | Self::Flow(open) => {
+            Self::Rows(Rows { open, .. }) => {
                 Affine { constant: 0.0, terms: vec![(open[site as usize], 1.0)] }
             }
             Self::Covering(_, rows) => {
@@ -131,7 +126,6 @@ impl Block {
             }
             Self::Rows(rows) => rows.write(component, choice, unit, evaluator, point),
             Self::Covering(coverage, rows) => rows.write(coverage, &choice.open, point),
-            Self::Flow(_) => {}
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bitvec::vec::BitVec;
 use tailcut_solver::{Constraint, Model, Row, Var};
 
-use crate::component::{CoverRows, Coverage, FlowRows};
+use crate::component::{CoverRows, Coverage};
 use crate::recourse::{Choice, Component, Stop};
 use crate::risk::Tail;
 
@@ -22,6 +22,7 @@ pub(super) struct Draft<'a> {
     /// What one unit of demand counts in the model.
     pub(super) unit: f64,
     pub(super) costs: Vec<(Var, f64)>,
+    /// One for each scenario, and then for each floor.
     pub(super) losses: Vec<Affine>,
     /// Those whose losses count.
     pub(super) scenarios: &'a BitVec,
@@ -74,16 +75,14 @@ impl Draft<'_> {
         Some(rows)
     }
 
-    pub(super) fn add_flow(&mut self, component: &Component, scenarios: &[usize]) -> Option<Vec<Var>> {
-        let FlowRows { open, served } = FlowRows::new(&mut self.model, component, scenarios, self.stop)?;
-        self.costs.extend(open.iter().zip(&component.costs).map(|(&var, &cost)| (var, cost as f64)));
-        for (scenario, terms) in served {
-            self.losses[scenario].constant += component.totals[scenario] * self.unit;
-            self.losses[scenario]
-                .terms
-                .extend(terms.into_iter().map(|(var, amount)| (var, -amount * self.unit)));
+    /// Turns the losses from `first` on, which are those of the floors, into rows.
+    pub(super) fn add_floors(&mut self, first: usize) {
+        for (number, Affine { constant, terms }) in self.losses.split_off(first).into_iter().enumerate() {
+            let terms =
+                terms.into_iter().filter(|term| term.1 != 0.0).map(|(var, a)| (var, (a / self.unit).round()));
+            let row = Constraint::at_most(terms, (-constant / self.unit).round());
+            self.add_row(row, || format!("floor_{}", number + 1));
         }
-        Some(open)
     }
 
     /// Adds `threshold + mean excess`, and returns it as terms: the threshold first, then one for each scenario.

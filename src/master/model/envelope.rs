@@ -194,8 +194,10 @@ mod tests {
     fn a_plane_clears_every_plan_and_touches_the_best_mix() {
         let mut lifted = 0;
         for seed in seeds(300) {
-            let (network, mut random) =
-                (Network::new(&Case::random(seed, 7, 7).instance()), ChaCha8Rng::seed_from_u64(seed));
+            let (network, mut random) = (
+                Network::new(&Case::random(seed, 7, 7).instance()).unwrap(),
+                ChaCha8Rng::seed_from_u64(seed),
+            );
             for component in &network.components {
                 let envelope = Envelope::new(component, &Stop::never()).unwrap();
                 let plans: Vec<Plan> =

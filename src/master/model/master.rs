@@ -109,7 +109,7 @@ impl Master {
         named: bool,
         stop: &Stop,
     ) -> Option<Self> {
-        let losses = vec![Affine::default(); tail.weights().len()];
+        let losses = vec![Affine::default(); network.width()];
         let mut draft = Draft {
             model: Model::new(Sense::Minimize),
             named,
@@ -121,6 +121,7 @@ impl Master {
         };
         let add = |(component, form): (&Component, Form)| Block::new(&mut draft, component, form);
         let blocks = network.components.iter().zip(forms).map(add).collect::<Option<_>>()?;
+        draft.add_floors(network.totals.len());
         scenarios.iter_zeros().for_each(|scenario| draft.losses[scenario] = Affine::default());
         let cvar_terms = if model == RiskModel::Classical {
             draft.add_classical_cvar(tail)

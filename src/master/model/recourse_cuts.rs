@@ -13,7 +13,7 @@ use super::block::Block;
 use super::draft::value;
 use super::envelope::{Envelope, Plane, Verdict};
 use super::rows::Rows;
-use crate::recourse::{Choice, Component, Evaluator, Network, Stop};
+use crate::recourse::{Component, Evaluator, Network, Stop};
 
 /// The plainer limit is tried for the sites that are open by more than each of these shares.
 const ROUNDINGS: [f64; 3] = [0.001, 0.5, 0.999];
@@ -109,8 +109,8 @@ fn separate(
             Verdict::Allowed => None,
             Verdict::Doubted(plane) => Some(plane),
             Verdict::Unknown => {
-                let choices = roundings.get_or_insert_with(|| round(component, &shares, stop));
-                let planes = choices.iter().map(|choice| beyond(component, choice, scenario));
+                let sets = roundings.get_or_insert_with(|| round(component, &shares, stop));
+                let planes = sets.iter().map(|set| beyond(component, set, scenario));
                 planes.min_by(|a, b| a.at(&shares).total_cmp(&b.at(&shares)))
             }
         };
@@ -122,7 +122,13 @@ fn separate(
     }
 }
 
-fn round(component: &Component, shares: &[f64], stop: &Stop) -> Vec<Choice> {
+/// Some sites, in order, and the least losses of any plan among them.
+struct Rounding {
+    open: Vec<u32>,
+    least_losses: Vec<f64>,
+}
+
+fn round(component: &Component, shares: &[f64], stop: &Stop) -> Vec<Rounding> {
     let above = |least: f64| {
         let is_above = |&site: &usize| site < component.free || shares[site - component.free] > least;
         (0..component.sites.len()).filter(is_above).map(|site| site as u32).collect()
@@ -130,13 +136,16 @@ fn round(component: &Component, shares: &[f64], stop: &Stop) -> Vec<Choice> {
     let mut sets: Vec<Vec<u32>> = ROUNDINGS.map(above).into();
     sets.dedup();
     let mut evaluator = Evaluator::default();
-    sets.into_iter().map_while(|open| evaluator.together(component, open, stop)).collect()
+    let bound = |open: Vec<u32>| {
+        Some(Rounding { least_losses: evaluator.least_losses(component, &open, stop)?, open })
+    };
+    sets.into_iter().map_while(bound).collect()
 }
 
-/// No plan serves more than some set of sites does, plus what each of its other sites could serve alone.
-fn beyond(component: &Component, choice: &Choice, scenario: usize) -> Plane {
-    let loss = choice.least_losses()[scenario];
-    let gain = |site: usize| match choice.open.binary_search(&(site as u32)) {
+/// No plan serves more than its sites within some set can, plus what each of its other sites could serve alone.
+fn beyond(component: &Component, set: &Rounding, scenario: usize) -> Plane {
+    let loss = set.least_losses[scenario];
+    let gain = |site: usize| match set.open.binary_search(&(site as u32)) {
         Ok(_) => 0.0,
         Err(_) => (component.alone(site, scenario) as f64).min(loss),
     };

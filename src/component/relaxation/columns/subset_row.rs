@@ -5,6 +5,7 @@
 //! places waste.
 
 use super::block::Block;
+use crate::component::restricted::Cut;
 
 /// Shares within this of 0 or 1 take no part in a violation.
 const WHOLE: f32 = 0.01;
@@ -15,9 +16,9 @@ const MIN_VIOLATION: f32 = 0.05;
 const MAX_CUTS_PER_ROW: u8 = 2;
 
 /// The violated cuts that promise most, and the work.
-pub(super) fn separate(block: &Block<'_>) -> (Vec<[u32; 3]>, u64) {
+pub(super) fn separate(block: &Block<'_>, is_new: impl Fn(&Cut) -> bool) -> (Vec<Cut>, u64) {
     let support = Support::new(block);
-    let (mut found, mut with_first, mut work) = (Vec::new(), vec![0.0; block.cuts_of.len()], 0);
+    let (mut found, mut with_first, mut work) = (Vec::new(), vec![0.0; block.cut_row(0)], 0);
     for (first, later) in (0..).zip(&support.shared) {
         later.iter().for_each(|&(row, shared)| with_first[row as usize] = shared);
         for &(second, first_two) in later {
@@ -29,7 +30,7 @@ pub(super) fn separate(block: &Block<'_>) -> (Vec<[u32; 3]>, u64) {
                     work += support.of_row[first as usize].len() as u64;
                     let violation = in_pairs - 2.0 * support.in_all(rows) - 1.0;
                     if violation > MIN_VIOLATION {
-                        found.push((f64::from(violation) * least_demand(block, rows), rows));
+                        found.push((f64::from(violation) * block.scale_of(Cut::SubsetRow(rows)), rows));
                     }
                 }
             }
@@ -37,21 +38,14 @@ pub(super) fn separate(block: &Block<'_>) -> (Vec<[u32; 3]>, u64) {
         later.iter().for_each(|&(row, _)| with_first[row as usize] = 0.0);
     }
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let (mut uses, mut cuts) = (vec![0; block.cuts_of.len()], Vec::new());
+    let (mut uses, mut cuts) = (vec![0; block.cut_row(0)], Vec::new());
     for (_, rows) in found {
-        let is_known =
-            block.cuts_of[rows[0] as usize].iter().any(|&cut| block.lp.cuts[cut as usize].rows == rows);
-        if !is_known && rows.iter().all(|&row| uses[row as usize] < MAX_CUTS_PER_ROW) {
+        if is_new(&Cut::SubsetRow(rows)) && rows.iter().all(|&row| uses[row as usize] < MAX_CUTS_PER_ROW) {
             rows.iter().for_each(|&row| uses[row as usize] += 1);
-            cuts.push(rows);
+            cuts.push(Cut::SubsetRow(rows));
         }
     }
     (cuts, work + support.work)
-}
-
-/// A cut's dual is seldom above the least demand among its places.
-pub(super) fn least_demand(block: &Block<'_>, rows: [u32; 3]) -> f64 {
-    rows.iter().filter_map(|&row| block.demands.get(row as usize).copied()).fold(f64::INFINITY, f64::min)
 }
 
 /// The patterns that are used in part.
@@ -65,7 +59,7 @@ struct Support<'a> {
 
 impl<'a> Support<'a> {
     fn new(block: &'a Block<'_>) -> Self {
-        let (mut of_row, mut work) = (vec![Vec::new(); block.cuts_of.len()], 0);
+        let (mut of_row, mut work) = (vec![Vec::new(); block.cut_row(0)], 0);
         for (pattern, column) in block.lp.patterns.iter().zip(&block.columns) {
             if (WHOLE..1.0 - WHOLE).contains(&pattern.share) {
                 let rows = &block.entries[column.members()];

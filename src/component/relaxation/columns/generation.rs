@@ -1,14 +1,15 @@
 //! The rounds of column generation at one node: price, cut, iterate.
 
+use rustc_hash::FxHashSet;
+
 use super::block::Block;
-use super::halpern::{ITERATIONS, iterate};
+use super::halpern::iterate;
 use super::pricing::Pricer;
-use super::subset_row::separate;
+use super::{closer, subset_row};
 use crate::component::DualBound;
 use crate::component::dual::{Fix, Relaxed};
-use crate::component::lagrangian::ascent::Subproblem;
-use crate::component::lagrangian::relaxation::Lagrangian;
-use crate::component::restricted::Pattern;
+use crate::component::relaxation::lagrangian::{Lagrangian, Subproblem};
+use crate::component::restricted::{Cut, Pattern};
 use crate::recourse::{Component, Stop};
 
 /// How long a node's column generation goes on.
@@ -18,12 +19,6 @@ pub(in crate::component) struct Rounds {
     pub(in crate::component) most: u32,
     /// It ends once the LP's point and the bound are within this share of what the bound lacks.
     pub(in crate::component) accuracy: f64,
-}
-
-impl Rounds {
-    pub(in crate::component::lagrangian) fn least_iterations(self) -> u32 {
-        self.least * ITERATIONS
-    }
 }
 
 /// Pricing may overstate a worth by this share of what the bound lacks, and by no more than the next share of the site's capacity.
@@ -62,16 +57,16 @@ struct Master<'a> {
 }
 
 /// Returns the best bound of a node, and the LP as it ended.
-pub(in crate::component::lagrangian) fn generate(
+pub(in crate::component) fn generate(
     relaxation: &mut Lagrangian<'_>,
     node: Subproblem<'_>,
     start: Relaxed,
     rounds: Rounds,
     stop: &Stop,
 ) -> (DualBound, Relaxed) {
-    let is_warm = !start.restricted.is_empty() && start.restricted.iter().all(|lp| !lp.duals.is_empty());
-    let cold_rounds = if is_warm { 0 } else { COLD_ROUNDS };
     let mut master = Master::new(relaxation, node, start);
+    let is_warm = master.blocks.iter().all(|block| !block.lp.patterns.is_empty());
+    let cold_rounds = if is_warm { 0 } else { COLD_ROUNDS };
     let mut proposals = master.price(f64::INFINITY);
     let mut best = master.bound.clone();
     for round in 0..cold_rounds + rounds.most {
@@ -96,20 +91,13 @@ pub(in crate::component::lagrangian) fn generate(
 }
 
 impl<'a> Master<'a> {
-    fn new(relaxation: &'a Lagrangian<'_>, node: Subproblem<'a>, start: Relaxed) -> Self {
-        let (component, Relaxed { multipliers, mut openness, mut restricted }) =
-            (relaxation.component, start);
-        let places = component.places.len();
-        restricted.resize_with(relaxation.scenarios.len(), Default::default);
+    fn new(relaxation: &'a Lagrangian<'_>, node: Subproblem<'a>, mut start: Relaxed) -> Self {
+        let (component, rows) = (relaxation.component, relaxation.scenarios.len());
+        let layers = if component.has_one_assignment() { rows } else { 1 };
+        let block = |first: usize| Block::new(relaxation, first..first + layers, node.fixes, &mut start);
+        let blocks: Vec<Block<'_>> = (0..rows).step_by(layers).map(block).collect();
+        let mut openness = start.openness;
         openness.resize(component.sites.len(), 0.0);
-        let scenarios = relaxation.scenarios.iter().copied().zip(relaxation.weights.iter().copied());
-        let rows = relaxation.demands.chunks(places).zip(multipliers.chunks(places));
-        let blocks = scenarios
-            .zip(rows)
-            .zip(restricted)
-            .map(|((scenario, row), lp)| Block::new(component, scenario, row, lp));
-        let mut blocks: Vec<Block<'_>> = blocks.collect();
-        blocks.iter_mut().for_each(|block| block.assemble(node.fixes));
         let total = blocks.iter().map(|block| block.weight * block.demands.iter().sum::<f64>()).sum();
         let (bound, pricer) = (DualBound::new(node.fixes), Pricer::default());
         Self { component, node, blocks, excess: relaxation.excess, total, openness, bound, pricer, work: 0 }
@@ -132,7 +120,7 @@ impl<'a> Master<'a> {
             };
             self.bound.worths[site] = 0.0;
             for (at, (block, known)) in self.blocks.iter().zip(&known).enumerate() {
-                let tolerance = slack.max(accuracy * block.capacity(site).min(self.total / weight));
+                let tolerance = slack.max(accuracy * block.capacities[site].min(self.total / weight));
                 let priced = self.pricer.price(block, site, known[site].unwrap_or(0.0), tolerance);
                 self.bound.worths[site] += block.weight * priced.most;
                 proposals.extend(priced.better.map(|(places, worth)| Proposal {
@@ -144,12 +132,7 @@ impl<'a> Master<'a> {
         }
         let charged =
             self.excess + self.blocks.iter().map(|block| block.weight * block.unbought()).sum::<f64>();
-        let open = self.node.fixes.iter().zip(&self.bound.worths).filter(|(fix, _)| **fix == Fix::Open);
-        self.bound.spend(
-            open.fold(charged, |loss, (_, worth)| loss - worth),
-            self.component,
-            self.node.budget,
-        );
+        self.bound.spend(charged, self.component, self.node.budget);
         proposals
     }
 
@@ -168,15 +151,20 @@ impl<'a> Master<'a> {
 
     fn separate(&mut self) {
         for block in &mut self.blocks {
-            let (cuts, work) = separate(block);
-            block.renew_cuts(cuts);
-            self.work += work;
+            let known: FxHashSet<Cut> = block.lp.cuts.iter().map(|own| own.cut).collect();
+            let is_new = |cut: &Cut| !known.contains(cut);
+            let (mut cuts, work) = subset_row::separate(block, is_new);
+            let (closer, more) =
+                block.cells.as_ref().map(|cells| closer::separate(block, cells, is_new)).unwrap_or_default();
+            cuts.extend(closer);
+            block.renew_cuts(cuts, self.node.fixes);
+            self.work += work + more + block.terms.iter().map(Vec::len).sum::<usize>() as u64;
         }
     }
 
     fn iterate(&mut self) {
         for block in &mut self.blocks {
-            block.assemble(self.node.fixes);
+            block.assemble();
             self.work += 2 * (block.entries.len() + block.lp.duals.len()) as u64;
         }
         self.work +=

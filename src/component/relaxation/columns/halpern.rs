@@ -5,15 +5,14 @@
 //! iterations is pulled towards the point at which it began, less and less.
 
 use super::block::Block;
-use super::subset_row::least_demand;
 use crate::component::dual::Fix;
-use crate::component::lagrangian::ascent::Subproblem;
-use crate::component::lagrangian::primal_dual::positive;
-use crate::component::openings::Openings;
+use crate::component::relaxation::flow::positive;
+use crate::component::relaxation::lagrangian::Subproblem;
+use crate::component::relaxation::openings::Openings;
 use crate::recourse::Component;
 
 /// The iterations between two rounds of pricing, which then takes about as long as they do.
-pub(super) const ITERATIONS: u32 = 64;
+const ITERATIONS: u32 = 64;
 /// The step of a dual, as a share of its row's demand or capacity, and that of a cut. These and the next were chosen by
 /// measurement on villages with 9 to 18 places in reach.
 const DUAL_STEP: f32 = 0.7;
@@ -56,14 +55,14 @@ struct Iterate {
 /// What sets the step of a site's dual, and of its openness.
 fn site_scale(block: &Block<'_>, site: usize) -> f32 {
     let demand: f64 = block.reach(site).iter().map(|&place| block.demands[place as usize]).sum();
-    DUAL_STEP * demand.min(block.capacity(site)).max(1.0) as f32
+    DUAL_STEP * demand.min(block.capacities[site]).max(1.0) as f32
 }
 
 impl Iterate {
     fn new(block: &Block<'_>) -> Self {
         let places = block.demands.iter().map(|&demand| DUAL_STEP * demand.max(1.0) as f32);
         let sites = (0..block.component.sites.len()).map(|site| site_scale(block, site));
-        let cuts = block.lp.cuts.iter().map(|cut| CUT_STEP * least_demand(block, cut.rows).max(1.0) as f32);
+        let cuts = block.lp.cuts.iter().map(|cut| CUT_STEP * block.scale_of(cut.cut).max(1.0) as f32);
         let scales: Vec<f32> = places.chain(sites).chain(cuts).collect();
         let (mut counts, mut groups) = (vec![1.0; scales.len()], Vec::<Group>::new());
         for ((pattern, own), column) in (0..).zip(&block.lp.patterns).zip(&block.columns) {

@@ -1,15 +1,15 @@
 //! Good multipliers from the flow LP, by the primal-dual method of Chambolle and Pock 2011.
 //!
-//! The LP has a share `x_ij <= y_j` for each pair, with no demand counted above a capacity. Every row has a dual, so an
+//! The LP has a share `x_ij <= y_j` for each pair, and counts no whole place above a capacity. Every row has a dual, so an
 //! iteration is one pass over the pairs with no search and no sort, four scenarios at a time. A site enters only once
 //! pricing says that it is worth about its cost. Nothing here is trusted: the bound is that of the Lagrangian, at the
 //! running mean of the multipliers.
 
-use super::ascent::Subproblem;
-use super::relaxation::Lagrangian;
+use super::lagrangian::{Lagrangian, Subproblem};
+use super::openings::Openings;
 use crate::component::DualBound;
 use crate::component::dual::{Fix, Relaxed};
-use crate::component::openings::Openings;
+
 use crate::recourse::{Component, Stop};
 
 const LANES: usize = 4;
@@ -67,7 +67,7 @@ struct Stage {
 }
 
 /// It keeps its shares from one node to the next, as they are a better start than none.
-pub(super) struct PrimalDual {
+pub(in crate::component) struct PrimalDual {
     weights: Vec<Lanes>,
     /// A row of places for each four scenarios.
     demands: Vec<Lanes>,
@@ -108,7 +108,7 @@ impl PrimalDual {
         let (component, Relaxed { multipliers: mut best_multipliers, openness, .. }) =
             (relaxation.component, start);
         let (places, mut bound) = (component.places.len(), DualBound::new(node.fixes));
-        relaxation.evaluate(node.fixes, node.budget, &best_multipliers, &mut bound);
+        relaxation.evaluate(node, &best_multipliers, &mut bound);
         let mut openings = Openings::new(node.fixes, openness, bound.price());
         let (mut best, mut worths, mut tried) =
             (bound.clone(), bound.worths.clone(), best_multipliers.clone());
@@ -164,7 +164,7 @@ impl PrimalDual {
                     .zip(&mean[row / LANES * places..])
                     .for_each(|(own, mean)| *own = mean[row % LANES].into());
             }
-            relaxation.evaluate(node.fixes, node.budget, &tried, &mut bound);
+            relaxation.evaluate(node, &tried, &mut bound);
             if bound.value > best.value {
                 best.clone_from(&bound);
                 best_multipliers.copy_from_slice(&tried);
@@ -222,9 +222,9 @@ impl Stage {
                     && component.reach_in(site, scenario(lane)).binary_search(place).is_err()
             };
             let (place, demand) = (*place as usize, demands[*place as usize]);
-            let amount = lanes(|lane| if is_cut(lane) { 0.0 } else { demand[lane].min(capacity[lane]) });
-            let part =
-                lanes(|lane| if is_cut(lane) { 0.0 } else { (capacity[lane] / demand[lane]).min(1.0) });
+            let most = if component.splits_places() { [f32::INFINITY; LANES] } else { capacity };
+            let amount = lanes(|lane| if is_cut(lane) { 0.0 } else { demand[lane].min(most[lane]) });
+            let part = lanes(|lane| if is_cut(lane) { 0.0 } else { (most[lane] / demand[lane]).min(1.0) });
             Pair { place, amount, part, share: [0.0; LANES], link: [0.0; LANES] }
         };
         let pairs: Vec<Pair> = component.reach[site].iter().map(pair).collect();

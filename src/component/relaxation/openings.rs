@@ -2,7 +2,7 @@
 //!
 //! Each site moves by what it is worth beyond the price at which the budget is just spent.
 
-use super::dual::Fix;
+use crate::component::dual::Fix;
 use crate::recourse::{Component, Cost, Rivals};
 
 /// The steps of Newton's method that find the price of the budget, from that of the iteration before. Where no site is
@@ -76,7 +76,7 @@ impl Openings {
 
 /// Lowers the shares of rivals, each in step with its own step, until those above zero add up to one at most. This is
 /// the projection of Michelot 1986.
-pub(super) fn share_out(rivals: &Rivals, shares: &mut [f64], step: impl Fn(usize) -> f64) {
+fn share_out(rivals: &Rivals, shares: &mut [f64], step: impl Fn(usize) -> f64) {
     for group in rivals.groups() {
         let sites = || group.iter().map(|&site| site as usize);
         let mut is_settled = false;

@@ -61,7 +61,7 @@ impl CoverRows {
     }
 
     /// The sum of some amounts over the groups that are missed, as a constant and one term for each group.
-    pub(super) fn sum(&self, amounts: impl Iterator<Item = f64>) -> (f64, Vec<(Var, f64)>) {
+    fn sum(&self, amounts: impl Iterator<Item = f64>) -> (f64, Vec<(Var, f64)>) {
         let mut constant = 0.0;
         let term = |(&miss, amount): (&Miss, f64)| match miss {
             Miss::Own(var) => (var, amount),

@@ -1,0 +1,85 @@
+//! The Lagrangian relaxation of a component with capacities, under fixed weights.
+//!
+//! Each place has a multiplier in each scenario that has weight. A site is worth the best places that it could take in
+//! each.
+
+use rayon::prelude::*;
+
+use crate::component::dual::Fix;
+use crate::component::{DualBound, Weights};
+use crate::recourse::{Component, Cost, Knapsack};
+use crate::risk::vector::dot;
+
+/// The fewest sites that one thread prices at a go.
+const MIN_TASK_SITES: usize = 256;
+
+/// A node to be bounded.
+#[derive(Clone, Copy)]
+pub(in crate::component) struct Subproblem<'a> {
+    pub(super) fixes: &'a [Fix],
+    /// The budget that the open sites leave.
+    pub(super) budget: Cost,
+    /// The bound at which the ascent may end.
+    pub(super) enough: f64,
+}
+
+pub(in crate::component) struct Lagrangian<'a> {
+    pub(super) component: &'a Component,
+    /// The scenarios that have any weight, and those weights. Multipliers and demands have one row of places for each.
+    pub(super) scenarios: Vec<usize>,
+    pub(super) weights: Vec<f64>,
+    pub(super) demands: Vec<f64>,
+    /// The weighted demand that is beyond the sites in reach. It is always lost, and not among `demands`.
+    pub(super) excess: f64,
+    /// The pairs of a place and a site priced so far.
+    pub(super) work: u64,
+}
+
+impl<'a> Lagrangian<'a> {
+    pub(super) fn new(component: &'a Component, weights: &Weights) -> Self {
+        let (scenarios, weights) = (weights.support(), &weights.by_scenario);
+        let (mut demands, mut excess) = (Vec::new(), 0.0);
+        for &scenario in &scenarios {
+            let (capacities, first) = (component.capacities_in(scenario), demands.len());
+            for (place, &demand) in component.demands(scenario).iter().enumerate() {
+                let rooms = component.near_in(place, scenario).iter().map(|&site| capacities[site as usize]);
+                let most =
+                    rooms.fold(0, if component.splits_places() { i64::saturating_add } else { i64::max });
+                demands.push(demand.min(most) as f64);
+            }
+            excess += weights[scenario] * (component.totals[scenario] - demands[first..].iter().sum::<f64>());
+        }
+        let weights = scenarios.iter().map(|&scenario| weights[scenario]).collect();
+        Self { component, scenarios, weights, demands, excess, work: 0 }
+    }
+
+    /// Prices every site that is not closed, and spends the budget.
+    pub(super) fn evaluate(&mut self, node: Subproblem<'_>, multipliers: &[f64], bound: &mut DualBound) {
+        let (component, places) = (self.component, self.component.places.len());
+        let rows = || {
+            self.scenarios
+                .iter()
+                .zip(&self.weights)
+                .zip(self.demands.chunks(places).zip(multipliers.chunks(places)))
+        };
+        let sites = bound.worths.par_iter_mut().enumerate().with_min_len(MIN_TASK_SITES);
+        sites.filter(|&(site, _)| node.fixes[site] != Fix::Closed).for_each_init(
+            || (Knapsack::new(component.splits_places()), Vec::new()),
+            |(knapsack, taken), (site, worth)| {
+                taken.resize(component.reach[site].len(), 0.0);
+                *worth = 0.0;
+                for ((&scenario, weight), (demands, multipliers)) in rows() {
+                    let (reach, capacity) =
+                        (component.reach_in(site, scenario), component.capacities_in(scenario)[site]);
+                    *worth += weight * knapsack.solve(reach, demands, multipliers, capacity as f64, taken);
+                }
+            },
+        );
+        let charged: f64 =
+            rows().map(|((_, weight), (demands, multipliers))| weight * dot(demands, multipliers)).sum();
+        bound.spend(self.excess + charged, component, node.budget);
+        let unclosed = component.reach.iter().zip(node.fixes).filter(|(_, fix)| **fix != Fix::Closed);
+        self.work +=
+            (unclosed.map(|(reach, _)| reach.len() + 1).sum::<usize>() * self.scenarios.len()) as u64;
+    }
+}

@@ -22,4 +22,7 @@ pub enum Error {
     /// This step removed the [debug solution](crate::Settings::debug_solution), and the solve stopped there.
     #[error("the debug solution was removed by {0}")]
     DebugSolution(String),
+    /// The [scratch store](crate::certificate::Scratch) of a proof could not be written or read.
+    #[error("cannot keep the proof in its temporary file: {0}")]
+    Scratch(#[source] std::io::Error),
 }

@@ -26,6 +26,7 @@ mod branching;
 mod builtin;
 mod callback;
 mod cdcl;
+pub mod certificate;
 mod clock;
 mod cuts;
 mod debug;

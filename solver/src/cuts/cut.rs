@@ -1,6 +1,7 @@
 //! A row that is added during the search, in the form `terms <= upper`.
 
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use rustc_hash::FxHasher;
 
@@ -18,6 +19,29 @@ pub(crate) struct Cut {
     pub is_local: bool,
     /// Equal cuts have equal keys.
     pub key: u64,
+    /// How it was made, if a prover will ask.
+    pub recipe: Option<Box<Recipe>>,
+}
+
+/// A rounding cut is the rounding of a sum of rows, in which each row and each variable is measured from one of its limits.
+#[derive(Debug)]
+pub(crate) struct Recipe {
+    pub parts: Vec<RecipePart>,
+    /// The variables that are measured from their upper bounds, in order.
+    pub from_above: Vec<usize>,
+}
+
+#[derive(Debug)]
+pub(crate) struct RecipePart {
+    pub row: RecipeRow,
+    pub weight: f64,
+    pub is_from_above: bool,
+}
+
+#[derive(Debug)]
+pub(crate) enum RecipeRow {
+    Problem(usize),
+    Cut(Arc<Cut>),
 }
 
 impl Cut {
@@ -36,6 +60,7 @@ impl Cut {
             source,
             is_local,
             key: hasher.finish(),
+            recipe: None,
         }
     }
 

@@ -6,6 +6,7 @@
 use super::knapsack::{Base, Item, Knapsack};
 use super::measure::{Measure, Reading, Role};
 use super::mixing::Chain;
+use super::recipe::recipe;
 use super::{Cut, LpView, cover, mir};
 use crate::safe::{self, Combination, Inequality, Region, sum_up};
 use crate::settings::Feature;
@@ -99,7 +100,7 @@ impl<'a> Generator<'a> {
         let is_found = self.generate_from(sign, Reading::Nearest, source);
         let tries_flows = self.has_slack_flow
             && source == CutSource::Mir
-            && self.view.settings.uses(Feature::FlowCoverCuts);
+            && (self.view.settings.uses(Feature::FlowCoverCuts) || self.view.needs_recipes);
         (tries_flows && self.generate_from(sign, Reading::Flows, source)) || is_found
     }
 
@@ -107,7 +108,8 @@ impl<'a> Generator<'a> {
     /// Returns false if the chain ends here.
     pub fn mix(&mut self, sign: f64, chain: &mut Chain) -> bool {
         self.work += 20 * self.sum.index.len() as u64;
-        if self.sum.index.len() > MAX_MIXING_LENGTH
+        if self.view.needs_recipes
+            || self.sum.index.len() > MAX_MIXING_LENGTH
             || self.transform(sign, Reading::Setups).is_none()
             || !chain.extend(&self.base)
         {
@@ -139,7 +141,15 @@ impl<'a> Generator<'a> {
                 std::mem::swap(&mut self.best, &mut self.trial);
             }
         }
-        best.1.is_some_and(|kind| self.untransform(kind))
+        let is_found = best.1.is_some_and(|kind| self.untransform(kind));
+        if is_found
+            && self.view.needs_recipes
+            && let Some(cut) = self.found.last_mut()
+        {
+            let sum = self.sum.iter().map(|(var, a)| (var, sign * a));
+            cut.recipe = Some(Box::new(recipe(self.view, sum, &self.measures, reading, &self.best)));
+        }
+        is_found
     }
 
     /// Fills `base`, if there is a knapsack. Returns whether some integer item is away from its bounds.

@@ -52,6 +52,8 @@ pub(super) struct Knapsack {
     pub limit: f64,
     /// By how much a cut may fail, beyond its [`round_off`](Self::round_off).
     pub error: f64,
+    /// What it was divided by, once it is rounded.
+    pub divisor: f64,
 }
 
 impl Knapsack {

@@ -101,7 +101,7 @@ pub(super) fn round(knapsack: &mut Knapsack) -> bool {
     knapsack.integers[..inside].copy_from_slice(&support.items);
     let limit = support.limit / divisor;
     let fraction = limit - floor(limit);
-    knapsack.limit = floor(limit);
+    (knapsack.limit, knapsack.divisor) = (floor(limit), divisor);
     // A rounded coefficient errs by a share of one, however small it is.
     knapsack.error = few_roundings(knapsack.integers.iter().map(|item| item.reach).sum()) / (1.0 - fraction);
     knapsack.integers.iter_mut().for_each(|item| item.a = rounded(item.a / divisor, fraction));

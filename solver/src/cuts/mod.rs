@@ -13,10 +13,11 @@ mod mir;
 mod mixing;
 mod network;
 mod pool;
+mod recipe;
 mod structure;
 mod view;
 
-pub(crate) use cut::Cut;
+pub(crate) use cut::{Cut, RecipeRow};
 pub(crate) use generator::Generator;
 pub(crate) use mixing::Chain;
 pub(crate) use network::Network;

@@ -1,5 +1,7 @@
 //! The solved relaxation that one round of cuts is made from.
 
+use std::sync::Arc;
+
 use super::cut::Cut;
 use super::structure::Structure;
 use crate::problem::Problem;
@@ -43,6 +45,7 @@ pub(crate) struct LpView<'a> {
     pub structure: &'a Structure,
     /// The problem's rows, then the cuts.
     pub rows: Vec<RowView<'a>>,
+    pub cuts: &'a [Arc<Cut>],
     /// The global bounds.
     pub lower: &'a [f64],
     pub upper: &'a [f64],
@@ -52,6 +55,8 @@ pub(crate) struct LpView<'a> {
     pub is_root: bool,
     /// What this round may spend on long sums of rows.
     pub deep_work: u64,
+    /// Whether a cut is of use only with its recipe.
+    pub needs_recipes: bool,
 }
 
 impl LpView<'_> {

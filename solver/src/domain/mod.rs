@@ -7,6 +7,8 @@
 mod analysis;
 mod bound;
 mod conflicts;
+mod deduction;
+mod history;
 mod implications;
 mod propagate;
 mod watching;
@@ -15,6 +17,7 @@ use std::sync::Arc;
 
 pub use bound::Bound;
 use conflicts::Conflicts;
+pub(crate) use deduction::{Deduction, Side};
 
 use crate::debug::DebugSolution;
 use crate::problem::Problem;
@@ -147,6 +150,7 @@ pub(crate) struct Domain {
     is_void: bool,
     /// Global bounds that were learnt under a node, and wait for the trail to be empty.
     pending: Vec<Bound>,
+    history: Option<Vec<Deduction>>,
     /// The variables whose bounds changed since [`Domain::drain_changed`], and a mark on each.
     changed: Vec<u32>,
     is_changed: Vec<bool>,
@@ -182,6 +186,7 @@ impl Domain {
             failure: None,
             is_void: false,
             pending: Vec::new(),
+            history: None,
             changed: (0..n as u32).collect(),
             is_changed: vec![true; n],
             debug: problem.debug.clone(),
@@ -313,7 +318,9 @@ impl Domain {
             self.assume(bound);
         }
         self.enqueue(self.rows.len() - 1);
-        if !self.propagate() {
+        let is_consistent = self.propagate();
+        self.record_trail();
+        if !is_consistent {
             self.is_void = true;
             return false;
         }

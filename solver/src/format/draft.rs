@@ -2,6 +2,7 @@
 
 use super::error::{FormatError, malformed};
 use super::file::ModelFile;
+use super::ledger::{Ledger, Numeral, Place};
 use super::name_index::NameIndex;
 use super::text::{self, quote};
 use crate::{Indicator, Model, Sos, SosKind, Var};
@@ -37,6 +38,7 @@ pub(super) fn set_kind(word: &str) -> Option<SosKind> {
 #[derive(Default)]
 pub(super) struct Draft<'a> {
     pub(super) model: Model,
+    pub(super) ledger: Ledger,
     pub(super) sets: Vec<SetDraft<'a>>,
     /// Each with its line.
     pub(super) indicators: Vec<(usize, Indicator)>,
@@ -47,6 +49,10 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
+    pub(super) fn new(ledger: Ledger) -> Self {
+        Draft { ledger, ..Draft::default() }
+    }
+
     pub(super) fn find(&self, name: &str) -> Option<Var> {
         self.names.find(name).map(|number| Var(number as u32))
     }
@@ -63,9 +69,16 @@ impl<'a> Draft<'a> {
     }
 
     /// Replaces the bounds that are given.
-    pub(super) fn bound(&mut self, var: Var, lower: Option<f64>, upper: Option<f64>) -> Result<(), String> {
+    pub(super) fn bound(
+        &mut self,
+        var: Var,
+        lower: Option<Numeral>,
+        upper: Option<Numeral>,
+    ) -> Result<(), String> {
         let old = self.model.bounds(var);
-        let new = text::sides(lower.unwrap_or(old.0), upper.unwrap_or(old.1))?;
+        let new = text::sides(lower.map_or(old.0, |new| new.value), upper.map_or(old.1, |new| new.value))?;
+        lower.inspect(|&lower| self.ledger.note(Place::LowerBound(var), lower));
+        upper.inspect(|&upper| self.ledger.note(Place::UpperBound(var), upper));
         self.model.set_bounds(var, new.0, new.1);
         let stated = &mut self.stated[var.index()];
         let replaces = (stated.lower && new.0 != old.0) || (stated.upper && new.1 != old.1);
@@ -113,6 +126,12 @@ impl<'a> Draft<'a> {
             if [lower, upper].iter().any(|bound| bound.is_finite() && !(0.0..=1.0).contains(bound)) {
                 self.note("a binary stays between 0 and 1, whatever its bounds", var);
             }
+            if lower < 0.0 {
+                self.ledger.note(Place::LowerBound(var), Numeral::ZERO);
+            }
+            if upper >= 1.0 {
+                self.ledger.note(Place::UpperBound(var), Numeral::ONE);
+            }
             (lower, upper) = (lower.max(0.0), upper.min(1.0));
             self.model.set_bounds(var, lower, upper);
         }
@@ -157,6 +176,6 @@ impl<'a> Draft<'a> {
             format!("{reading}: {}{more}", self.quoted(vars[0]))
         };
         let notes = self.readings.iter().cloned().map(mention).collect();
-        Ok(ModelFile { notes, ..ModelFile::new(self.model) })
+        Ok(ModelFile { notes, ledger: self.ledger, ..ModelFile::new(self.model) })
     }
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::error::FormatError;
+use super::ledger::Ledger;
 use crate::{Model, Sense, Var};
 
 /// A kind of model file.
@@ -78,12 +79,19 @@ pub struct ModelFile {
     pub further_objectives: Vec<LinearObjective>,
     /// Choices that the reader made and that a user should hear of.
     pub notes: Vec<String>,
+    pub(crate) ledger: Ledger,
 }
 
 impl ModelFile {
     /// A file for a model with one objective.
     pub fn new(model: Model) -> Self {
-        Self { model, objective_name: "obj".into(), further_objectives: Vec::new(), notes: Vec::new() }
+        Self {
+            model,
+            objective_name: "obj".into(),
+            further_objectives: Vec::new(),
+            notes: Vec::new(),
+            ledger: Ledger::default(),
+        }
     }
 
     /// Every objective, the model's own first.

@@ -17,6 +17,7 @@ mod decode;
 mod draft;
 mod error;
 mod file;
+mod ledger;
 mod lp;
 mod mps;
 mod name_index;
@@ -32,6 +33,8 @@ pub use basis::{basis_text, parse_basis};
 pub use decode::encoding_of;
 pub use error::FormatError;
 pub use file::{Format, LinearObjective, ModelFile};
+pub(crate) use ledger::{Ledger, Place, decimal};
+pub(crate) use names::distinct;
 pub use priorities::parse_priorities;
 pub use solution::{parse_solution, row_names, solution_text, var_names};
 
@@ -64,20 +67,28 @@ impl ModelFile {
 
 /// Reads a model in the format that the file's name stands for.
 pub fn read(path: impl AsRef<Path>) -> Result<ModelFile, FormatError> {
-    let file = std::fs::File::open(&path)?;
-    let format = Format::of_path(&path)?;
-    parse(&decode::read_bytes(file)?, format)
+    read_into(path.as_ref(), Ledger::default())
+}
+
+pub(crate) fn read_into(path: &Path, ledger: Ledger) -> Result<ModelFile, FormatError> {
+    let file = std::fs::File::open(path)?;
+    let format = Format::of_path(path)?;
+    parse_into(&decode::read_bytes(file)?, format, ledger)
 }
 
 /// Reads a model from a file's bytes: UTF-8, UTF-16 or a Windows code page, with or without gzip.
 ///
 /// The text may have 2 GiB. Past its first 64 MiB, a zipped file may grow 250-fold as it is unpacked.
 pub fn parse(bytes: &[u8], format: Format) -> Result<ModelFile, FormatError> {
+    parse_into(bytes, format, Ledger::default())
+}
+
+pub(crate) fn parse_into(bytes: &[u8], format: Format, ledger: Ledger) -> Result<ModelFile, FormatError> {
     let text = decode::decode(bytes)?;
     let mut file = match format {
-        Format::Lp => lp::read(&text)?,
-        Format::FixedMps => mps::read(&text, mps::Layout::Fixed)?,
-        Format::Mps | Format::Mop => mps::read_either_layout(&text)?,
+        Format::Lp => lp::read(&text, ledger)?,
+        Format::FixedMps => mps::read(&text, mps::Layout::Fixed, ledger)?,
+        Format::Mps | Format::Mop => mps::read_either_layout(&text, ledger)?,
     };
     if format != Format::Mop && !file.further_objectives.is_empty() {
         file.notes.push(format!(

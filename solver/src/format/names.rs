@@ -42,7 +42,7 @@ impl Names {
 }
 
 /// Legal names are served first, so that no mended or invented name takes the place of one.
-pub(super) fn distinct<'a>(
+pub(crate) fn distinct<'a>(
     wanted: impl Iterator<Item = Option<&'a str>>,
     prefix: char,
     mend: Mend,

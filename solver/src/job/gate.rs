@@ -100,7 +100,7 @@ impl Job<'_> {
         source: Source,
         posted: &mut VecDeque<Vec<f64>>,
     ) -> Result<Option<CandidateStatus>, Error> {
-        if !self.snap(point) || !self.meets_model(point) {
+        if !self.snap(point) || !self.meets_model(point) || !self.make_exact(state, point) {
             return Ok(Some(CandidateStatus::Infeasible));
         }
         let shown = self.model.objective_value(point) + 0.0;
@@ -147,6 +147,14 @@ impl Job<'_> {
         self.reformulation.extend(&mut values);
         state.keep(self.model, Arc::new(Solution { objective, values }), self.settings.pool_size);
         Ok(Some(if improves { CandidateStatus::Accepted } else { CandidateStatus::NotImproving }))
+    }
+
+    /// In a certified search, a point that would improve gives way to an exact solution with its integer values. Returns
+    /// false if there is none.
+    fn make_exact(&self, state: &SearchState, point: &mut Vec<f64>) -> bool {
+        let improves = |_: &_| self.signed(self.model.objective_value(point)) < self.best(state);
+        let Some(mut prover) = self.prover().filter(improves) else { return true };
+        prover.complete(point).map(|exact| *point = exact).is_some()
     }
 
     fn breaks_lazy_row(&self, point: &[f64], row: &Constraint) -> bool {

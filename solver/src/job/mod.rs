@@ -9,6 +9,7 @@ mod rows;
 mod state;
 
 use std::sync::atomic::AtomicBool;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 pub(crate) use gate::{CandidateStatus, Source, stops};
@@ -17,6 +18,7 @@ pub(crate) use rows::{CallbackRows, RowKind};
 pub(crate) use state::SearchState;
 
 use crate::callback::{BoundsInfo, Callback, Context, Contexts, Progress, Reply, SearchInfo};
+use crate::certificate::Prover;
 use crate::debug::DebugSolution;
 use crate::model::{Constraint, Model, Var};
 use crate::reformulation::Reformulation;
@@ -39,9 +41,15 @@ pub(crate) struct Job<'a> {
     pub was_observed: &'a AtomicBool,
     /// In the variables of the reformulation.
     pub debug: Option<DebugSolution>,
+    /// Present if the search is to be certified.
+    pub prover: Option<&'a Mutex<Prover>>,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    pub fn prover(&self) -> Option<MutexGuard<'a, Prover>> {
+        self.prover.map(|prover| prover.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
     /// Turns an objective to be minimised into the user's, and back.
     pub fn signed(&self, objective: f64) -> f64 {
         self.model.sense().sign() * objective + 0.0
@@ -91,7 +99,9 @@ impl Job<'_> {
     /// The search may end when its bound gets here.
     pub fn goal(&self, state: &SearchState) -> f64 {
         let Some(last) = state.solutions.get(self.wanted() - 1) else { return f64::INFINITY };
-        last.objective - self.settings.absolute_gap.max(self.settings.relative_gap * last.objective.abs())
+        let gap = self.settings.absolute_gap.max(self.settings.relative_gap * last.objective.abs());
+        // Doubles cannot tell that a proof has no gap left.
+        if gap == 0.0 && self.prover.is_some() { f64::INFINITY } else { last.objective - gap }
     }
 
     pub fn emit(&self, event: impl FnOnce() -> Event) {

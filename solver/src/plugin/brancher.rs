@@ -42,7 +42,8 @@ pub enum Trial {
 #[derive(Clone, Copy)]
 pub(crate) enum Deduction {
     OnlyChild(Bound),
-    NoChild,
+    /// Of this variable.
+    NoChild(usize),
 }
 
 /// The relaxator that stands in for a node's linear relaxation, with the warm start and the bound that it left there.
@@ -133,7 +134,7 @@ impl<'v, 'a> BranchingView<'v, 'a> {
                 self.tried.extend(self.stand_in.is_none().then_some((var, [down, up])));
                 return Trial::Gains([down, up]);
             }
-            [None, None] => Deduction::NoChild,
+            [None, None] => Deduction::NoChild(var),
             [down, _] => Deduction::OnlyChild(self.sub.child_bound(var, down.is_none())),
         });
         Trial::Pruned

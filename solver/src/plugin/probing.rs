@@ -254,9 +254,10 @@ impl<'v, 'a> ProbingView<'v, 'a> {
         Ok(result.end)
     }
 
-    /// Ends the whole search, on a proof in exact arithmetic that nothing beats the cutoff.
+    /// Ends the whole search, on a proof in exact arithmetic that nothing beats the cutoff. A certified search cannot write
+    /// that proof down, and goes on.
     pub(crate) fn close_search(&mut self, prover: &str) {
         self.sub.domain.debug.iter().for_each(|debug| debug.ensure(false, prover));
-        self.node.sub.state.is_closed = true;
+        self.node.sub.state.is_closed = !self.sub.is_certified();
     }
 }

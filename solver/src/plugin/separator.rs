@@ -46,6 +46,7 @@ impl<'v> SeparationView<'v, '_> {
             problem: &space.problem,
             structure: space.structure(),
             rows: row_views(&space.problem, cuts.iter().map(|cut| &**cut), &sub.lp.simplex),
+            cuts: &cuts,
             lower: &lower,
             upper: &upper,
             point: &point,
@@ -53,6 +54,7 @@ impl<'v> SeparationView<'v, '_> {
             stop: &job.stop,
             is_root: sub.depth() == 0,
             deep_work,
+            needs_recipes: sub.is_certified(),
         };
         let work = sub.work();
         let (found, work) = NodeView::show(sub, work, |node| {
@@ -60,7 +62,8 @@ impl<'v> SeparationView<'v, '_> {
             separators.iter_mut().try_for_each(|separator| separator.separate(&mut node))?;
             Ok((node.generator.found, node.generator.work))
         })?;
-        found.into_iter().for_each(|cut| sub.pool.add(Arc::new(cut)));
+        let usable = found.into_iter().filter(|cut| cut.recipe.is_some() || !view.needs_recipes);
+        usable.for_each(|cut| sub.pool.add(Arc::new(cut)));
         sub.check_cuts(sub.pool.cuts());
         sub.add_work(work + space.problem.rows.nonzeros() as u64);
         Ok(())

@@ -35,6 +35,11 @@ impl Objective {
         }
     }
 
+    /// For costs that have a common step only within round-off.
+    pub fn forget_step(&mut self) {
+        self.step = None;
+    }
+
     /// The rounding of an objective near this value.
     pub fn noise(&self, value: f64) -> f64 {
         2.0 * f64::EPSILON * value.abs().max(self.size)

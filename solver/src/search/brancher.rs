@@ -69,7 +69,7 @@ impl Branching {
             return Ok(Flow::SolveAgain);
         }
         let candidates = self.candidates(sub);
-        let (var, gains, deduction) = NodeView::show(sub, work, |node| {
+        let (chosen, gains, deduction) = NodeView::show(sub, work, |node| {
             let stand_in = relaxator.zip(active.stand_in_bound).map(|(relaxator, bound)| StandIn {
                 relaxator,
                 warm_start: active.node.warm_start.clone(),
@@ -83,8 +83,15 @@ impl Branching {
             let var = chosen.unwrap_or(candidates[0]);
             (var, node.tried_gains(var), node.deduction())
         });
-        match deduction? {
-            Some(Deduction::NoChild) => Ok(Flow::Prune(PruneReason::Infeasible)),
+        let (var, deduction) = match deduction? {
+            // A proof needs the pruned child as a leaf of its own.
+            Some(Deduction::NoChild(var)) if sub.is_certified() => (var, None),
+            Some(Deduction::OnlyChild(bound)) if sub.is_certified() => (bound.var as usize, None),
+            deduction => (chosen, deduction),
+        };
+        let gains = gains.filter(|_| var == chosen);
+        match deduction {
+            Some(Deduction::NoChild(_)) => Ok(Flow::Prune(PruneReason::Infeasible)),
             Some(Deduction::OnlyChild(bound)) => {
                 sub.domain.assume(bound);
                 Ok(Flow::SolveAgain)

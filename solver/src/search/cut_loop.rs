@@ -87,6 +87,10 @@ impl CutLoop {
                 );
             }
         }
+        if let Some(mut prover) = sub.prover() {
+            prover.follow(&mut sub.domain);
+            own = own.into_iter().filter_map(|cut| prover.derive_cut(cut)).collect();
+        }
         if is_root && sub.is_main() {
             self.rounds.note_cuts(sub, &own);
         }

@@ -2,7 +2,8 @@
 //!
 //! Begin with `tree`, whose loop is the algorithm. It calls the plug-ins through `cut_loop`, `schedule` and `brancher`, and
 //! leaves a node with nothing fractional to `enforcement`. `driver` runs a tree to its end or to a limit, and replaces it at
-//! a `restart`. A heuristic's sub-MIP is another search, under the same job.
+//! a `restart`. A heuristic's sub-MIP is another search, under the same job. In a certified search, `proving` has the
+//! last word on each node.
 
 mod brancher;
 mod callback_cuts;
@@ -16,6 +17,7 @@ mod limits;
 mod node;
 mod node_callback;
 mod nodes;
+mod proving;
 mod pruning;
 mod queue;
 mod restart;

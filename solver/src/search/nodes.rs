@@ -51,6 +51,7 @@ impl Nodes {
         sub.enter_node(id, depth);
         sub.emit(|| Event::NodeOpened { node: id, parent, depth, bound: sub.job.signed(bound) });
         self.move_to(sub, &node);
+        sub.prover().iter_mut().for_each(|prover| prover.enter(id));
         sub.load_permanent_cuts();
         ActiveNode { node, mark: sub.domain.mark(), ..ActiveNode::default() }
     }

@@ -2,6 +2,7 @@
 
 mod advance;
 mod attempt;
+mod certify;
 mod edit;
 mod kept_lp;
 mod linear;

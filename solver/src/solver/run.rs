@@ -77,6 +77,7 @@ impl Solver {
             started,
             was_observed: &was_observed,
             debug: None,
+            prover: None,
         };
         let callback_rows = std::mem::take(&mut self.callback_rows);
         let mut state = SearchState { callback_rows, bound: f64::NEG_INFINITY, ..SearchState::default() };

@@ -1,6 +1,6 @@
 //! The bounds and the relaxation, which move from node to node, and their link to the solutions found.
 
-use std::sync::Arc;
+use std::sync::{Arc, MutexGuard};
 
 use super::cut_lp::CutLp;
 use super::duals::ReducedCosts;
@@ -9,6 +9,7 @@ use super::root::{Parent, Root};
 use super::space::Space;
 use crate::Error;
 use crate::callback::BoundsInfo;
+use crate::certificate::Prover;
 use crate::cuts::CutPool;
 use crate::domain::Domain;
 use crate::job::{Job, SearchState};
@@ -111,6 +112,9 @@ impl<'a> Subproblem<'a> {
         };
         (sub.lp.simplex.work, sub.pool.work) = (0, 0);
         sub.load_implications();
+        if sub.is_certified() {
+            sub.domain.keep_history();
+        }
         sub
     }
 
@@ -146,6 +150,15 @@ impl<'a> Subproblem<'a> {
 
     pub fn is_main(&self) -> bool {
         matches!(self.own.nesting, Nesting::Main)
+    }
+
+    /// Whether this tree's steps have to be proven. Those of a heuristic's tree never do.
+    pub fn is_certified(&self) -> bool {
+        self.job.prover.is_some() && self.is_main()
+    }
+
+    pub fn prover(&self) -> Option<MutexGuard<'a, Prover>> {
+        if self.is_main() { self.job.prover() } else { None }
     }
 
     /// How many trees this one lies within.
@@ -221,8 +234,12 @@ impl<'a> Subproblem<'a> {
             cuts.filter(|cut| !self.lp.contains(cut)).for_each(|cut| _ = self.pool.put_back(cut));
         }
         self.own.callback_rows_seen = self.state.callback_rows.len();
-        let cutoff =
-            self.space.objective.cutoff(self.job.threshold(&self.state), self.job.settings.objective_step);
+        let cutoff = match self.prover() {
+            Some(prover) => prover.cutoff(),
+            None => {
+                self.space.objective.cutoff(self.job.threshold(&self.state), self.job.settings.objective_step)
+            }
+        };
         self.check_cutoff(cutoff);
         if cutoff < self.own.cutoff {
             self.own.cutoff = cutoff;

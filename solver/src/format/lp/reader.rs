@@ -7,12 +7,13 @@ use super::terms::{Constant, Expression, Parsed, Reader};
 use crate::format::draft::{SetDraft, set_kind};
 use crate::format::error::{FormatError, malformed};
 use crate::format::file::ModelFile;
+use crate::format::ledger::{Ledger, Numeral, Place};
 use crate::format::text::{self, quote};
 use crate::{Constraint, Indicator, Var};
 
-pub(crate) fn read(text: &str) -> Parsed<ModelFile> {
+pub(crate) fn read(text: &str, ledger: Ledger) -> Parsed<ModelFile> {
     let spacing = spacing::of(text);
-    let mut reader = Reader::new(text, spacing);
+    let mut reader = Reader::new(text, spacing, ledger);
     let read = sections(&mut reader);
     if spacing == Spacing::Required {
         spacing::refuse_sums_as_names(text, &reader.draft)?;
@@ -103,9 +104,12 @@ impl<'a> Reader<'a> {
             return Err(FormatError::Unsupported { line: self.line, feature });
         }
         let name = self.label();
-        let Expression { terms, constant } = self.expression()?;
+        let Expression { terms, constant, numerals } = self.expression()?;
         terms.into_iter().for_each(|(var, cost)| self.draft.model.set_cost(var, cost));
         self.draft.model.set_offset(constant);
+        for (var, numeral) in numerals {
+            self.draft.ledger.note(var.map_or(Place::Offset, Place::Cost), numeral);
+        }
         Ok(name)
     }
 
@@ -137,7 +141,7 @@ impl<'a> Reader<'a> {
         if matches!(self.kind(self.signs()), Some(Kind::Number(_))) && self.breaks_before(self.signs() + 1) {
             (self.tokens, self.line, leading) = (before.0, before.1, None);
         }
-        let Expression { terms, constant } = self.expression()?;
+        let Expression { terms, constant, numerals } = self.expression()?;
         if let Some(kind) = set_kind(self.text(1))
             && self.kind(0) == Some(Kind::Relation(Relation::Equal))
             && (switch, leading, constant) == (None, None, 0.0)
@@ -146,12 +150,14 @@ impl<'a> Reader<'a> {
             self.draft.sets.push(SetDraft { line: self.line, name, kind, members: terms });
             return Ok(());
         }
-        let (lower, upper) = self.limits(leading)?;
+        let limits = self.limits(leading)?;
         // Else `x >= 1 + y` would lose its `y` to the next row.
         if !self.breaks_before(0) && self.kind(1) != Some(Kind::Colon) {
             return Err(self.expected("the end of the line after a right-hand side, which is one number"));
         }
-        let (lower, upper) = (lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY));
+        let limits =
+            [limits[0].unwrap_or(Numeral::INFINITY.negated()), limits[1].unwrap_or(Numeral::INFINITY)];
+        let [lower, upper] = limits.map(|limit| limit.value);
         let (lower, upper) =
             text::sides(lower - constant, upper - constant).map_err(|cause| self.fault(cause))?;
         let constraint = Constraint::between(lower, terms, upper);
@@ -161,6 +167,14 @@ impl<'a> Reader<'a> {
         } else {
             let row = self.draft.model.add_row(constraint);
             name.into_iter().for_each(|name| self.draft.model.set_row_name(row, name));
+            let (ledger, sides) = (&mut self.draft.ledger, [Place::LowerSide(row), Place::UpperSide(row)]);
+            sides.into_iter().zip(limits).for_each(|(side, limit)| ledger.note(side, limit));
+            for (var, numeral) in numerals {
+                match var {
+                    Some(var) => ledger.note(Place::Term(row, var), numeral),
+                    None => sides.into_iter().for_each(|side| ledger.note(side, numeral.negated())),
+                }
+            }
         }
         Ok(())
     }
@@ -175,7 +189,7 @@ impl<'a> Reader<'a> {
         while self.at_member() {
             let var = self.variable()?;
             self.advance(1);
-            let weight = self.number()?;
+            let weight = self.number()?.value;
             set.members.push((var, text::finite(weight).map_err(|cause| self.fault(cause))?));
         }
         self.draft.sets.push(set);
@@ -205,9 +219,9 @@ impl<'a> Reader<'a> {
         }
         let leading = self.leading_limit()?;
         let var = self.variable()?;
-        let (lower, upper) = if leading.is_none() && self.starts_with("free") {
+        let [lower, upper] = if leading.is_none() && self.starts_with("free") {
             self.advance(1);
-            (Some(f64::NEG_INFINITY), Some(f64::INFINITY))
+            [Some(Numeral::INFINITY.negated()), Some(Numeral::INFINITY)]
         } else {
             self.limits(leading)?
         };
@@ -229,8 +243,8 @@ impl<'a> Reader<'a> {
             self.draft.make_semi(var);
             // Xpress states here where the range begins.
             if self.kind(0) == Some(Kind::Relation(Relation::AtLeast)) {
-                let (lower, _) = self.limits(None)?;
-                if self.draft.model.bounds(var).0 != 0.0 && Some(self.draft.model.bounds(var).0) != lower {
+                let ([lower, _], stated) = (self.limits(None)?, self.draft.model.bounds(var).0);
+                if stated != 0.0 && lower.is_none_or(|lower| lower.value != stated) {
                     return Err(self.fault("a variable with a threshold cannot have another lower bound"));
                 }
                 self.draft.bound(var, lower, None).map_err(|cause| self.fault(cause))?;
@@ -241,8 +255,10 @@ impl<'a> Reader<'a> {
 
     fn finish(mut self, integers: Vec<Var>) -> Parsed<ModelFile> {
         if let Some(Constant { cost, is_fixed_at_one: true }) = self.constant {
-            let offset = text::finite(self.draft.model.offset() + cost).map_err(|cause| self.fault(cause))?;
+            let offset =
+                text::finite(self.draft.model.offset() + cost.value).map_err(|cause| self.fault(cause))?;
             self.draft.model.set_offset(offset);
+            self.draft.ledger.note(Place::Offset, cost);
         } else {
             self.declare_constant()?;
         }

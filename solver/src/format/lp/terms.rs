@@ -7,6 +7,7 @@ use super::lexer::{Kind, Relation, Spacing, Token, Tokens};
 use crate::Var;
 use crate::format::draft::Draft;
 use crate::format::error::{FormatError, malformed};
+use crate::format::ledger::{Ledger, Numeral, Place};
 use crate::format::text::{self, quote};
 use crate::model::side;
 
@@ -14,14 +15,19 @@ pub(super) type Parsed<T> = Result<T, FormatError>;
 
 /// A sum of terms and constants. Each variable is in it once, in the file's order, even if its coefficient is zero.
 #[derive(Default)]
-pub(super) struct Expression {
+pub(super) struct Expression<'a> {
     pub(super) terms: Vec<(Var, f64)>,
     pub(super) constant: f64,
+    /// Each term and each constant as the file spells it, if a ledger is kept.
+    pub(super) numerals: Vec<(Option<Var>, Numeral<'a>)>,
 }
 
+/// A relation, and the number on its right.
+pub(super) type Limit<'a> = (Relation, Numeral<'a>);
+
 /// The objective's last term, if that is in [`CONSTANT`]. It is a variable only if the file uses it as one.
-pub(super) struct Constant {
-    pub(super) cost: f64,
+pub(super) struct Constant<'a> {
+    pub(super) cost: Numeral<'a>,
     pub(super) is_fixed_at_one: bool,
 }
 
@@ -32,14 +38,14 @@ pub(super) struct Reader<'a> {
     /// None before the first heading.
     pub(super) section: Option<Section>,
     pub(super) draft: Draft<'a>,
-    pub(super) constant: Option<Constant>,
+    pub(super) constant: Option<Constant<'a>>,
     /// Where each variable last stood in a sum.
     places: Vec<usize>,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(text: &'a str, spacing: Spacing) -> Self {
-        let (tokens, draft) = (Tokens::new(text, spacing), Draft::default());
+    pub(super) fn new(text: &'a str, spacing: Spacing, ledger: Ledger) -> Self {
+        let (tokens, draft) = (Tokens::new(text, spacing), Draft::new(ledger));
         Self { tokens, line: 1, section: None, draft, constant: None, places: Vec::new() }
     }
 
@@ -178,26 +184,31 @@ impl<'a> Reader<'a> {
     }
 
     /// A signed number or infinity.
-    pub(super) fn number(&mut self) -> Parsed<f64> {
+    pub(super) fn number(&mut self) -> Parsed<Numeral<'a>> {
         let sign = self.sign().unwrap_or(1.0);
-        let value = match self.kind(0) {
-            Some(Kind::Number(value)) => value,
-            _ if is_infinity(self.text(0)) => f64::INFINITY,
+        let size = match self.kind(0) {
+            Some(Kind::Number(value)) => Numeral { value, word: self.text(0) },
+            _ if is_infinity(self.text(0)) => Numeral::INFINITY,
             _ => return Err(self.expected("a number")),
         };
         self.advance(1);
-        Ok(sign * value)
+        Ok(size.signed(sign))
+    }
+
+    /// A number that is a bound or a side.
+    fn side(&mut self) -> Parsed<Numeral<'a>> {
+        self.number().map(|number| Numeral { value: side(number.value), ..number })
     }
 
     /// The `3 <=` that may open a row or a bound, turned around to read `>= 3`.
-    pub(super) fn leading_limit(&mut self) -> Parsed<Option<(Relation, f64)>> {
+    pub(super) fn leading_limit(&mut self) -> Parsed<Option<Limit<'a>>> {
         let at = self.signs();
         let is_number = matches!(self.kind(at), Some(Kind::Number(_)))
             || (is_infinity(self.text(at)) && self.draft.find(self.text(0)).is_none());
         if !is_number || !matches!(self.kind(at + 1), Some(Kind::Relation(_))) {
             return Ok(None);
         }
-        let limit = side(self.number()?);
+        let limit = self.side()?;
         Ok(Some(match self.relation()? {
             Relation::AtMost => (Relation::AtLeast, limit),
             Relation::AtLeast => (Relation::AtMost, limit),
@@ -206,10 +217,10 @@ impl<'a> Reader<'a> {
     }
 
     /// The limits of a row or a bound, once its middle has been read: `leading` and what follows.
-    pub(super) fn limits(&mut self, leading: Option<(Relation, f64)>) -> Parsed<(Option<f64>, Option<f64>)> {
+    pub(super) fn limits(&mut self, leading: Option<Limit<'a>>) -> Parsed<[Option<Numeral<'a>>; 2]> {
         let mut trailing = None;
         if leading.is_none() || matches!(self.kind(0), Some(Kind::Relation(_))) {
-            trailing = Some((self.relation()?, side(self.number()?)));
+            trailing = Some((self.relation()?, self.side()?));
         }
         let (mut lower, mut upper) = (None, None);
         for (relation, limit) in leading.into_iter().chain(trailing) {
@@ -219,7 +230,7 @@ impl<'a> Reader<'a> {
                 return Err(self.fault("a range must read lower <= terms <= upper"));
             }
         }
-        Ok((lower, upper))
+        Ok([lower, upper])
     }
 
     pub(super) fn variable(&mut self) -> Parsed<Var> {
@@ -241,8 +252,9 @@ impl<'a> Reader<'a> {
     /// Makes [`CONSTANT`] a variable like any other.
     pub(super) fn declare_constant(&mut self) -> Parsed<()> {
         let Some(Constant { cost, is_fixed_at_one }) = self.constant.take() else { return Ok(()) };
-        let (var, one) = (self.draft.declare(CONSTANT), is_fixed_at_one.then_some(1.0));
-        self.draft.model.set_cost(var, cost);
+        let (var, one) = (self.draft.declare(CONSTANT), is_fixed_at_one.then_some(Numeral::ONE));
+        self.draft.model.set_cost(var, cost.value);
+        self.draft.ledger.note(Place::Cost(var), cost);
         self.draft.bound(var, one, one).map_err(|cause| self.fault(cause))
     }
 
@@ -259,41 +271,46 @@ impl<'a> Reader<'a> {
             && self.draft.find(CONSTANT).is_none()
     }
 
-    fn add_term(&mut self, sum: &mut Expression, coefficient: f64) -> Parsed<()> {
+    fn add_term(&mut self, sum: &mut Expression<'a>, coefficient: Numeral<'a>) -> Parsed<()> {
         let var = self.variable()?;
+        sum.numerals.extend(self.draft.ledger.is_kept().then_some((Some(var), coefficient)));
         self.places.resize(self.draft.model.vars().len(), 0);
         let place = &mut self.places[var.index()];
         match sum.terms.get_mut(*place).filter(|term| term.0 == var) {
-            Some(term) => term.1 += coefficient,
+            Some(term) => term.1 += coefficient.value,
             None => {
                 *place = sum.terms.len();
-                sum.terms.push((var, coefficient));
+                sum.terms.push((var, coefficient.value));
             }
         }
         Ok(())
     }
 
-    pub(super) fn expression(&mut self) -> Parsed<Expression> {
+    pub(super) fn expression(&mut self) -> Parsed<Expression<'a>> {
         let mut sum = Expression::default();
         let starts_bare = self.at_variable() || matches!(self.kind(0), Some(Kind::Number(_)));
-        let mut sign = self.sign().or(starts_bare.then_some(1.0));
-        while let Some(mut coefficient) = sign {
+        let mut next_sign = self.sign().or(starts_bare.then_some(1.0));
+        while let Some(sign) = next_sign {
             if let Some(Kind::Number(value)) = self.kind(0) {
+                let coefficient = Numeral { value: sign * value, word: self.text(0) };
                 self.advance(1);
-                coefficient *= value;
-                if self.at_constant() && coefficient.is_finite() {
+                if self.at_constant() && value.is_finite() {
                     self.advance(1);
                     self.constant = Some(Constant { cost: coefficient, is_fixed_at_one: false });
                 } else if self.at_variable() {
                     self.add_term(&mut sum, coefficient)?;
                 } else {
-                    sum.constant += coefficient;
+                    sum.constant += coefficient.value;
+                    sum.numerals.extend(self.draft.ledger.is_kept().then_some((None, coefficient)));
                 }
             } else {
                 let is_infinite = is_infinity(self.text(0));
-                self.add_term(&mut sum, if is_infinite { f64::INFINITY } else { coefficient })?;
+                self.add_term(
+                    &mut sum,
+                    if is_infinite { Numeral::INFINITY } else { Numeral::ONE.signed(sign) },
+                )?;
             }
-            sign = self.sign();
+            next_sign = self.sign();
         }
         for value in sum.terms.iter().map(|term| term.1).chain([sum.constant]) {
             text::finite(value).map_err(|cause| self.fault(cause))?;

@@ -2,14 +2,15 @@
 
 use super::section::Fault;
 use crate::format::draft::Draft;
-use crate::format::text::{self, quote};
+use crate::format::ledger::Numeral;
+use crate::format::text::quote;
 
 pub(super) struct BoundLine<'a> {
     /// The type, in capitals.
     code: String,
     pub(super) vector: Option<&'a str>,
     column: &'a str,
-    value: f64,
+    value: Numeral<'a>,
 }
 
 impl<'a> BoundLine<'a> {
@@ -24,11 +25,11 @@ impl<'a> BoundLine<'a> {
         };
         let is_known = |name| draft.find(name).is_some();
         let (vector, column, value) = match fields[1..] {
-            [vector, column, value] => (Some(vector), column, text::number(value)?),
-            [vector, column] if !needs_value && is_known(column) => (Some(vector), column, 0.0),
-            [column, value] if is_known(column) => (None, column, text::number(value)?),
-            [vector, column] if !needs_value => (Some(vector), column, 0.0),
-            [column] if !needs_value => (None, column, 0.0),
+            [vector, column, value] => (Some(vector), column, Numeral::parse(value)?),
+            [vector, column] if !needs_value && is_known(column) => (Some(vector), column, Numeral::ZERO),
+            [column, value] if is_known(column) => (None, column, Numeral::parse(value)?),
+            [vector, column] if !needs_value => (Some(vector), column, Numeral::ZERO),
+            [column] if !needs_value => (None, column, Numeral::ZERO),
             _ => return Err("expected a bound's type, its vector, a column and a number".into()),
         };
         Ok(Self { code, vector, column, value })
@@ -50,9 +51,9 @@ impl<'a> BoundLine<'a> {
             "LO" | "LI" => (Some(self.value), None),
             "UP" | "UI" | "SC" | "SI" => (None, Some(self.value)),
             "FX" => (Some(self.value), Some(self.value)),
-            "FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
-            "MI" => (Some(f64::NEG_INFINITY), None),
-            "PL" => (None, Some(f64::INFINITY)),
+            "FR" => (Some(Numeral::INFINITY.negated()), Some(Numeral::INFINITY)),
+            "MI" => (Some(Numeral::INFINITY.negated()), None),
+            "PL" => (None, Some(Numeral::INFINITY)),
             _ => {
                 draft.make_binary(var);
                 return Ok(());
@@ -71,10 +72,10 @@ pub(super) fn imply(draft: &mut Draft<'_>) -> Result<(), String> {
             draft.make_binary(var);
         } else if draft.is_negative_by_default(var) {
             draft.note("a negative upper bound alone lifts the lower bound of 0", var);
-            draft.bound(var, Some(f64::NEG_INFINITY), None)?;
+            draft.bound(var, Some(Numeral::INFINITY.negated()), None)?;
         } else if stated.semi && !stated.lower && !is_integer && draft.model.bounds(var).1 >= 1.0 {
             draft.note("a semi-continuous variable with no lower bound is 0 or at least 1", var);
-            draft.bound(var, Some(1.0), None)?;
+            draft.bound(var, Some(Numeral::ONE), None)?;
         }
     }
     Ok(())

@@ -8,10 +8,11 @@ use super::sets::Sets;
 use crate::format::draft::Draft;
 use crate::format::error::{FormatError, malformed};
 use crate::format::file::{LinearObjective, ModelFile};
+use crate::format::ledger::{Ledger, Numeral, Place};
 use crate::format::name_index::NameIndex;
 use crate::format::text::{self, quote};
 use crate::model::side;
-use crate::{Constraint, Indicator, Sense, Var};
+use crate::{Constraint, Indicator, Row, Sense, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -25,24 +26,51 @@ struct RowDraft<'a> {
     name: &'a str,
     kind: Kind,
     terms: Vec<(Var, f64)>,
-    rhs: Option<f64>,
-    range: Option<f64>,
+    /// The same as the file spells them, if a ledger is kept.
+    numerals: Vec<(Var, Numeral<'a>)>,
+    rhs: Option<Numeral<'a>>,
+    range: Option<Numeral<'a>>,
     /// The line that makes it an indicator row, the variable that switches it on, and at which value.
     switch: Option<(usize, Var, bool)>,
 }
 
-impl RowDraft<'_> {
+impl<'a> RowDraft<'a> {
+    fn rhs(&self) -> Numeral<'a> {
+        self.rhs.unwrap_or(Numeral::ZERO)
+    }
+
+    /// What the lower side and the upper add to the right-hand side.
+    fn shifts(&self) -> [Numeral<'a>; 2] {
+        let width =
+            self.range.map_or(Numeral::INFINITY, |range| Numeral { value: side(range.value), ..range });
+        match (self.kind, self.range.map(|range| range.value)) {
+            (Kind::Equal, None) => [Numeral::ZERO; 2],
+            (Kind::AtMost, _) | (Kind::Equal, Some(..0.0)) => [width.signed(-1.0), Numeral::ZERO],
+            _ => [Numeral::ZERO, width.signed(1.0)],
+        }
+    }
+
     fn sides(&self) -> Result<(f64, f64), String> {
-        let rhs = self.rhs.unwrap_or(0.0);
-        let width = self.range.map_or(f64::INFINITY, |range| side(range.abs()));
+        let (rhs, [below, above]) = (self.rhs().value, self.shifts());
         match (self.kind, self.range) {
             (Kind::Objective, _) => text::finite(rhs).map(|_| (f64::NEG_INFINITY, f64::INFINITY)),
-            (Kind::Equal, None) => text::sides(rhs, rhs),
             (Kind::AtMost, None) => text::sides(f64::NEG_INFINITY, rhs),
             (Kind::AtLeast, None) => text::sides(rhs, f64::INFINITY),
-            (Kind::AtMost, _) | (Kind::Equal, Some(..0.0)) => text::sides(rhs - width, rhs),
-            (Kind::AtLeast | Kind::Equal, _) => text::sides(rhs, rhs + width),
+            _ => text::sides(rhs + below.value, rhs + above.value),
         }
+    }
+
+    fn note_as_row(&self, row: Row, ledger: &mut Ledger) {
+        self.numerals.iter().for_each(|&(var, a)| ledger.note(Place::Term(row, var), a));
+        for (place, shift) in [Place::LowerSide(row), Place::UpperSide(row)].into_iter().zip(self.shifts()) {
+            ledger.note(place, self.rhs());
+            ledger.note(place, shift);
+        }
+    }
+
+    fn note_as_objective(&self, ledger: &mut Ledger) {
+        self.numerals.iter().for_each(|&(var, cost)| ledger.note(Place::Cost(var), cost));
+        ledger.note(Place::Offset, self.rhs().negated());
     }
 }
 
@@ -66,6 +94,10 @@ pub(super) struct Contents<'a> {
 }
 
 impl<'a> Contents<'a> {
+    pub(super) fn new(ledger: Ledger) -> Self {
+        Contents { draft: Draft::new(ledger), ..Contents::default() }
+    }
+
     pub(super) fn set_name(&mut self, name: &str) -> Result<(), Fault> {
         if !self.rows.is_empty() {
             return Err("NAME must come before ROWS".into());
@@ -126,7 +158,8 @@ impl<'a> Contents<'a> {
         if self.row_names.declare(name) < self.rows.len() {
             return Err(format!("there is a row {} already", quote(name)).into());
         }
-        self.rows.push(RowDraft { name, kind, terms: Vec::new(), rhs: None, range: None, switch: None });
+        let (terms, numerals) = (Vec::new(), Vec::new());
+        self.rows.push(RowDraft { name, kind, terms, numerals, rhs: None, range: None, switch: None });
         Ok(())
     }
 
@@ -167,7 +200,7 @@ impl<'a> Contents<'a> {
         self.sets.add_to_block(&mut self.draft, var);
         for &[name, value] in fields[1..].as_chunks().0 {
             let row = self.row(name)?;
-            let terms = &mut self.rows[row].terms;
+            let RowDraft { terms, numerals, .. } = &mut self.rows[row];
             let is_repeat = match &mut self.scattered {
                 Some(entries) => !entries.insert((row, var)),
                 None => terms.last().is_some_and(|term| term.0 == var),
@@ -175,7 +208,11 @@ impl<'a> Contents<'a> {
             if is_repeat {
                 return Err(format!("{} is in row {} already", quote(fields[0]), quote(name)).into());
             }
-            terms.push((var, text::finite(text::number(value)?)?));
+            let a = Numeral::parse(value)?;
+            terms.push((var, text::finite(a.value)?));
+            if self.draft.ledger.is_kept() {
+                numerals.push((var, a));
+            }
         }
         Ok(())
     }
@@ -201,7 +238,7 @@ impl<'a> Contents<'a> {
         }
         let counts = self.counts(section, vector.first().copied());
         for &[name, value] in pairs.as_chunks().0 {
-            let (row, value) = (self.row(name)?, text::number(value)?);
+            let (row, value) = (self.row(name)?, Numeral::parse(value)?);
             let row = &mut self.rows[row];
             let slot = if section == Section::Rhs { &mut row.rhs } else { &mut row.range };
             if counts && slot.replace(value).is_some() {
@@ -273,19 +310,23 @@ impl<'a> Contents<'a> {
         let mut draft = self.draft;
         draft.model.set_sense(sense);
         let mut objectives = Vec::new();
-        for row in self.rows {
+        for mut row in self.rows {
             let (lower, upper) = row.sides().map_err(fault)?;
             if row.kind == Kind::Objective {
-                let offset = 0.0 - row.rhs.unwrap_or(0.0);
+                if self.objective_name.map_or(objectives.is_empty(), |name| name == row.name) {
+                    row.note_as_objective(&mut draft.ledger);
+                }
+                let offset = 0.0 - row.rhs().value;
                 objectives.push(LinearObjective { name: row.name.into(), sense, terms: row.terms, offset });
                 continue;
             }
-            let constraint = Constraint::between(lower, row.terms, upper);
+            let constraint = Constraint::between(lower, std::mem::take(&mut row.terms), upper);
             if let Some((line, var, value)) = row.switch {
                 draft.indicators.push((line, Indicator::new(var, value, constraint).named(row.name)));
             } else {
                 let added = draft.model.add_row(constraint);
                 draft.model.set_row_name(added, row.name);
+                row.note_as_row(added, &mut draft.ledger);
             }
         }
         let first = self.objective_name.map_or(Ok(0), |name| {

@@ -5,24 +5,26 @@ use super::layout::{Fields, Layout};
 use super::section::{Fault, Section, header};
 use crate::format::error::{FormatError, malformed};
 use crate::format::file::ModelFile;
+use crate::format::ledger::Ledger;
 use crate::format::text::quote;
 
 /// PuLP states the sense in a comment only.
 const PULP_MAXIMIZE: &str = "*SENSE:Maximize";
 
 /// The free layout reads every fixed file whose names hold no space, and fails on the others.
-pub(crate) fn read_either_layout(text: &str) -> Result<ModelFile, FormatError> {
+pub(crate) fn read_either_layout(text: &str, ledger: Ledger) -> Result<ModelFile, FormatError> {
     let line = |error: &FormatError| match error {
         FormatError::Malformed { line, .. } | FormatError::Unsupported { line, .. } => *line,
         _ => 0,
     };
-    read(text, Layout::Free).or_else(|free| {
-        read(text, Layout::Fixed).map_err(|fixed| if line(&fixed) > line(&free) { fixed } else { free })
+    read(text, Layout::Free, ledger.clone()).or_else(|free| {
+        read(text, Layout::Fixed, ledger)
+            .map_err(|fixed| if line(&fixed) > line(&free) { fixed } else { free })
     })
 }
 
-pub(crate) fn read(text: &str, layout: Layout) -> Result<ModelFile, FormatError> {
-    let mut contents = Contents::default();
+pub(crate) fn read(text: &str, layout: Layout, ledger: Ledger) -> Result<ModelFile, FormatError> {
+    let mut contents = Contents::new(ledger);
     let mut section = Section::Name;
     let mut ended = false;
     for (number, line) in (1..).zip(text.lines().map(|line| layout.trim(line))) {

@@ -9,6 +9,7 @@ use crate::search::enforcement::Enforcement;
 use crate::search::first_relaxation::solve_first_relaxation;
 use crate::search::node::{ActiveNode, Flow, Node};
 use crate::search::node_callback::{ask_for_branches, wants_every_node};
+use crate::search::proving;
 use crate::search::rounds::Rounds;
 use crate::simplex::Verdict;
 use crate::subproblem::Subproblem;
@@ -20,7 +21,7 @@ const MAX_FAILURES: u32 = 2000;
 type Step = fn(&mut Tree, &mut Subproblem, &mut ActiveNode) -> Result<Flow, Error>;
 
 /// One pass over a node. Each step lets the next follow, or ends the pass.
-const STEPS: [Step; 8] = [
+const STEPS: [Step; 9] = [
     Tree::propagate,
     Tree::call_relaxators,
     Tree::solve_relaxation,
@@ -29,6 +30,7 @@ const STEPS: [Step; 8] = [
     Tree::fix_by_reduced_costs,
     Tree::separate,
     Tree::run_heuristics,
+    Tree::settle_if_tied,
 ];
 
 impl Tree {
@@ -38,7 +40,13 @@ impl Tree {
         let (last_node, last_work) =
             (self.nodes.opened.saturating_add(nodes), sub.work().saturating_add(work));
         while let Some(mut active) = self.active.take().or_else(|| self.select(sub, last_node, last_work)) {
-            match self.pass(sub, &mut active)? {
+            let flow = match self.pass(sub, &mut active)? {
+                Flow::Prune(reason) if sub.is_certified() => {
+                    proving::confirm(sub, &mut self.nodes, &mut active, &mut self.cut_loop.rounds, reason)?
+                }
+                flow => flow,
+            };
+            match flow {
                 Flow::Continue | Flow::SolveAgain if !active.is_root() || sub.work() < last_work => {
                     self.active = Some(active);
                 }
@@ -155,6 +163,9 @@ impl Tree {
 
     /// A whole point is a candidate, unless the callback wants to cut or branch there first.
     fn settle_if_integral(&mut self, sub: &mut Subproblem, active: &mut ActiveNode) -> Result<Flow, Error> {
+        if sub.fractional().is_empty() && sub.is_certified() {
+            return proving::offer_integral(sub);
+        }
         if sub.fractional().is_empty() && !wants_every_node(sub) {
             return Enforcement { sub, nodes: &mut self.nodes, active }.settle_integral();
         }
@@ -186,7 +197,9 @@ impl Tree {
     }
 
     fn fix_by_reduced_costs(&mut self, sub: &mut Subproblem, _: &mut ActiveNode) -> Result<Flow, Error> {
-        sub.fix_by_reduced_costs();
+        if proving::trusts_duals(sub) {
+            sub.fix_by_reduced_costs();
+        }
         Ok(if sub.propagate() { Flow::Continue } else { Flow::Prune(PruneReason::Infeasible) })
     }
 
@@ -212,6 +225,15 @@ impl Tree {
         self.end_root_cuts(sub);
         self.run_node_heuristics(sub, active)?;
         Ok(if sub.domain.commit() { Flow::Pause } else { Flow::SolveAgain })
+    }
+
+    /// In a certified search, only exact arithmetic can tell whether a bound has reached the incumbent.
+    fn settle_if_tied(&mut self, sub: &mut Subproblem, active: &mut ActiveNode) -> Result<Flow, Error> {
+        if sub.is_certified() {
+            proving::settle_if_tied(sub, active, &mut self.cut_loop.rounds)
+        } else {
+            Ok(Flow::Continue)
+        }
     }
 
     fn branch(&mut self, sub: &mut Subproblem, active: &mut ActiveNode) -> Result<Flow, Error> {
@@ -266,6 +288,9 @@ impl Tree {
     ) -> Result<Flow, Error> {
         let nodes = &mut self.nodes;
         sub.invent_point();
+        if sub.is_certified() {
+            return Ok(Flow::Prune(PruneReason::Bound));
+        }
         if wants_every_node(sub)
             && let Some(flow) = ask_for_branches(sub, nodes, active, status)?
         {
@@ -283,7 +308,7 @@ impl Tree {
 
     fn note_bound(&self, sub: &mut Subproblem, node: &mut Node) {
         let bound = sub.lp_bound();
-        node.bound = node.bound.max(bound);
+        node.bound = node.bound.max(proving::proven_bound(sub, bound));
         self.learn_gain(sub, node, bound);
     }
 
@@ -301,7 +326,7 @@ impl Tree {
 
     fn note_optimum(&self, sub: &mut Subproblem, node: &Node) {
         sub.lp.age_cuts();
-        if node.depth == 0 {
+        if node.depth == 0 && proving::trusts_duals(sub) {
             sub.note_root_costs();
         }
         self.nodes.publish_bound(sub, node);

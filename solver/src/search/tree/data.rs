@@ -202,6 +202,7 @@ impl Tree {
     }
 
     pub(super) fn report_pruned(&self, sub: &Subproblem, node: &Node, reason: PruneReason) {
+        sub.prover().iter_mut().for_each(|prover| prover.close(node.id));
         let by_plugins = !self.heritage.plugins.is_empty();
         report_pruned(
             sub,

@@ -46,6 +46,16 @@ fn draft(target: &Path) -> io::Result<NamedTempFile> {
     Ok(draft)
 }
 
+/// A file with no name, for data as large as a file at this path. It is on the same disk if it can be, since the folder for
+/// temporary files may be in memory.
+pub(crate) fn scratch_beside(path: &Path) -> io::Result<fs::File> {
+    if is_stream(path) {
+        tempfile::tempfile()
+    } else {
+        tempfile::tempfile_in(folder(&resolve(path))).or_else(|_| tempfile::tempfile())
+    }
+}
+
 /// Writes to a stream, or to a file, which holds its old contents until all the new are on the disk.
 pub(crate) fn write(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     if is_stream(path) {

@@ -1,5 +1,6 @@
 //! The frontier methods, and the subcommands for research.
 
+mod certificates;
 mod compare;
 mod evaluate;
 mod frozen_cuts;

@@ -8,6 +8,7 @@ mod json;
 mod milp;
 mod model_output;
 mod study;
+mod verify;
 
 use super::Failure;
 
@@ -15,6 +16,7 @@ use super::Failure;
 pub(super) enum Command {
     Evaluate(evaluate::Args),
     Milp(milp::Args),
+    Verify(verify::Args),
     Export(export::Args),
     Compare(compare::Args),
     Generate(generate::Args),
@@ -33,6 +35,7 @@ impl Command {
         match self {
             Command::Evaluate(args) => args.run(),
             Command::Milp(args) => args.run(),
+            Command::Verify(args) => args.run(),
             Command::Export(args) => args.run(),
             Command::Compare(args) => args.run(),
             Command::Generate(args) => args.run(),

@@ -1,6 +1,6 @@
 //! Writing a model in the format that a file's name asks for.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 
 use flate2::Compression;
@@ -30,14 +30,22 @@ impl LayoutArgs {
 
     pub(super) fn write(self, path: &Path, file: &ModelFile) -> Result<(), Failure> {
         let text = file.to_text(self.format(path)?).map_err(|error| Failure::in_file(path, error))?;
-        output::write_file(path, |out| {
-            if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
-                let mut zipped = GzEncoder::new(out, Compression::default());
-                zipped.write_all(text.as_bytes())?;
-                zipped.try_finish()
-            } else {
-                out.write_all(text.as_bytes())
-            }
-        })
+        write_zipped_if_named(path, |out| out.write_all(text.as_bytes()))
     }
+}
+
+/// Writes a file, with gzip if its name ends in `.gz`.
+pub(super) fn write_zipped_if_named(
+    path: &Path,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
+    output::write_file(path, |out| {
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
+            let mut zipped = GzEncoder::new(out, Compression::default());
+            contents(&mut zipped)?;
+            zipped.try_finish()
+        } else {
+            contents(out)
+        }
+    })
 }

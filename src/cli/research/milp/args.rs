@@ -29,6 +29,7 @@ const ENGINE: &str = "Engine";
 #[command(after_help = "Examples:
   tailcut milp model.mps.gz --time-limit 60 --solution model.sol
   tailcut milp model.lp --without presolve,gomory-cuts
+  tailcut milp model.mps --certificate model.vipr
   tailcut milp diet.lp --sensitivity --iis
   tailcut milp knapsack.mop --method balanced-box --json frontier.json")]
 pub(crate) struct Args {
@@ -38,12 +39,12 @@ pub(crate) struct Args {
     /// Stop after this long with the best found
     #[arg(long, value_name = "SECONDS", default_value = "none", allow_negative_numbers = true)]
     pub(super) time_limit: TimeLimit,
-    /// Stop at this relative gap [default: 1e-6, or 0 for two objectives]
+    /// Stop at this relative gap [default: 1e-6, or 0 for two objectives or a certificate]
     #[arg(long, value_name = "FRACTION", value_parser = values::fraction, allow_negative_numbers = true)]
     gap: Option<f64>,
     /// The threads of the tree search
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = values::threads)]
-    threads: usize,
+    pub(super) threads: usize,
     /// Write the result as JSON; - is standard output
     #[arg(long, value_name = "FILE")]
     pub(super) json: Option<PathBuf>,
@@ -59,6 +60,10 @@ pub(crate) struct Args {
     /// Write the best solution as a .sol file
     #[arg(long, value_name = "FILE", help_heading = ONE)]
     pub(super) solution: Option<PathBuf>,
+    /// Solve exactly, and write a proof in the VIPR format that `tailcut verify` checks; .gz is zipped
+    #[arg(long, value_name = "FILE", help_heading = ONE)]
+    #[arg(conflicts_with_all = ["pool", "sensitivity", "basis", "write_basis", "feasibility_tolerance"])]
+    pub(super) certificate: Option<PathBuf>,
     /// Draw the search tree, step by step, as one offline page
     #[arg(long, value_name = "FILE.html", help_heading = ONE)]
     pub(super) report: Option<PathBuf>,
@@ -156,6 +161,7 @@ impl Args {
             &self.json,
             &self.write,
             &self.solution,
+            &self.certificate,
             &self.trace,
             &self.report,
             &self.write_basis,
@@ -197,7 +203,11 @@ impl Args {
             .seed(self.seed)
             .branching(self.branching)
             .node_order(self.node_order)
-            .relative_gap(self.gap.unwrap_or(if has_two { 0.0 } else { DEFAULT_GAP }));
+            .relative_gap(self.gap.unwrap_or(if has_two || self.certificate.is_some() {
+                0.0
+            } else {
+                DEFAULT_GAP
+            }));
         settings = self.absolute_gap.into_iter().fold(settings, Settings::absolute_gap);
         settings = self.node_limit.into_iter().fold(settings, Settings::node_limit);
         settings = self.work_limit.into_iter().fold(settings, Settings::work_limit);

@@ -7,6 +7,7 @@ use tailcut_solver::format::ModelFile;
 use tailcut_solver::{Callback, CallbackError, Context, Contexts, Counters};
 
 use crate::cli::output;
+use crate::report::text::harmless;
 
 /// The time between lines, when nothing new has been found.
 pub(super) const INTERVAL: Duration = Duration::from_secs(1);
@@ -34,9 +35,7 @@ pub(super) fn describe(file: &ModelFile) {
             "Special ordered sets: {sets}. Indicator rows: {indicators}. Semi-continuous variables: {semi}."
         ));
     }
-    file.notes
-        .iter()
-        .for_each(|note| output::note(format_args!("note: {}", note.replace(char::is_control, " "))));
+    file.notes.iter().for_each(|note| output::note(format_args!("note: {}", harmless(note))));
 }
 
 /// The race in `benches/peers` reads this line.

@@ -2,24 +2,27 @@
 
 use std::time::Instant;
 
-use tailcut_solver::format::{self, ModelFile};
+use tailcut_solver::certificate::Certificate;
+use tailcut_solver::format;
 use tailcut_solver::{Model, Outcome, Settings, Solver};
 
 use super::args::Args;
+use super::certificate::Wanted;
 use super::log::{self, SearchLog};
 use super::pool::Pool;
 use super::result::{Answer, Written};
 use super::sensitivity::Analysis;
-use super::side_file::{read, with_priorities};
+use super::side_file::{Input, read, with_priorities};
 use super::{infeasible, pool, sensitivity};
 use crate::cli::failure::Failure;
 use crate::cli::output;
 use crate::lesson::{self, Tape};
+use crate::report::text::harmless;
 
 /// Solves under `traced`, analyses the result, writes the files, and returns the text for standard output.
 pub(super) fn run(
     args: &Args,
-    mut file: ModelFile,
+    Input { mut file, exact }: Input,
     traced: &Settings,
     analysis: &Analysis,
     tape: Option<&Tape>,
@@ -34,7 +37,8 @@ pub(super) fn run(
     let mut solver = Solver::new(model)?;
     basis.iter().try_for_each(|basis| solver.set_basis(basis))?;
     start.into_iter().try_for_each(|start| solver.add_start(start))?;
-    let outcome = solve(args, &mut solver, traced, clock)?;
+    let wanted = exact.as_ref().zip(args.certificate.as_deref()).map(|(exact, path)| Wanted { exact, path });
+    let (outcome, certificate) = solve(args, &mut solver, wanted, traced, clock)?;
 
     if let Some((path, tape)) = args.report.as_deref().zip(tape) {
         let title = args.model.file_name().unwrap_or_default().to_string_lossy();
@@ -43,6 +47,8 @@ pub(super) fn run(
         }));
     }
     let mut answer = Answer::of(&outcome);
+    answer.proven =
+        wanted.zip(certificate).and_then(|(wanted, proof)| wanted.write(proof, outcome.status(), written));
     if args.sensitivity || args.write_basis.is_some() {
         written.push(sensitivity::add(args, &file, &mut solver, &outcome, analysis, &mut answer));
     }
@@ -61,15 +67,26 @@ fn check_analysis(args: &Args, model: &Model) -> Result<(), Failure> {
     Ok(())
 }
 
-fn solve(args: &Args, solver: &mut Solver, settings: &Settings, clock: Instant) -> Result<Outcome, Failure> {
+fn solve<'a>(
+    args: &Args,
+    solver: &mut Solver,
+    wanted: Option<Wanted<'a>>,
+    settings: &Settings,
+    clock: Instant,
+) -> Result<(Outcome, Option<Certificate<'a>>), Failure> {
     let settings = pool::settings(args, with_priorities(args, solver.model(), settings)?);
     let search_log = SearchLog::default();
-    let outcome = solver.solve_with(&settings, &search_log)?;
+    let (outcome, certificate) = match wanted {
+        Some(wanted) => wanted
+            .solve(args, solver, &settings, &search_log)
+            .map(|(outcome, proof)| (outcome, Some(proof)))?,
+        None => (solver.solve_with(&settings, &search_log)?, None),
+    };
     let elapsed = clock.elapsed();
     search_log.line(outcome.counters(), outcome.objective(), outcome.bound(), elapsed);
     for fate in outcome.starts().iter().filter(|fate| !fate.is_used()) {
-        output::note(format_args!("note: {}", fate.to_string().replace(char::is_control, " ")));
+        output::note(format_args!("note: {}", harmless(&fate.to_string())));
     }
     log::solve_time(elapsed);
-    Ok(outcome)
+    Ok((outcome, certificate))
 }

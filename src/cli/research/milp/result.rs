@@ -30,6 +30,14 @@ struct AnswerJson<'a> {
     sensitivity: Option<&'a Sensitivity>,
     #[serde(skip_serializing_if = "Option::is_none")]
     iis: Option<&'a Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    certificate: Option<&'a Value>,
+}
+
+/// What a certificate proves.
+pub(super) struct Proven {
+    pub(super) json: Value,
+    pub(super) text: String,
 }
 
 /// The requirements that cannot hold together.
@@ -46,11 +54,12 @@ pub(super) struct Answer {
     pub(super) pool: Option<Pool>,
     pub(super) sensitivity: Option<Sensitivity>,
     pub(super) iis: Option<Iis>,
+    pub(super) proven: Option<Proven>,
 }
 
 impl Answer {
     pub(super) fn without_solution(status: Status, bound: f64) -> Self {
-        Self { status, solution: None, bound, pool: None, sensitivity: None, iis: None }
+        Self { status, solution: None, bound, pool: None, sensitivity: None, iis: None, proven: None }
     }
 
     pub(super) fn of(outcome: &Outcome) -> Self {
@@ -78,6 +87,7 @@ impl Answer {
             pool: self.pool.as_ref().map(|pool| pool.json(&names)),
             sensitivity: self.sensitivity.as_ref(),
             iis: self.iis.as_ref().map(|iis| &iis.json),
+            certificate: self.proven.as_ref().map(|proven| &proven.json),
         };
         let mut files = vec![json_file::write(args, &result)];
         match (&args.solution, self.values()) {
@@ -114,6 +124,7 @@ impl Answer {
             text +=
                 &format!("Bound      {}\nGap        {}\n", log::rounded(bound), log::gap(objective, bound));
         }
+        text.extend(self.proven.iter().map(|proven| format!("Proven     {}\n", proven.text)));
         if let Some(values) = self.values().filter(|_| with_values) {
             let mut table = Table::new(["Variable", "Value"]).align_left([0]);
             for (name, &value) in names.iter().zip(values).filter(|entry| *entry.1 != 0.0) {

@@ -1,12 +1,29 @@
-//! The files that speak of a model by its names: a start, a basis and priorities.
+//! The model, and the files that speak of it by its names: a start, a basis and priorities.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use tailcut_solver::format::{self, FormatError};
+use tailcut_solver::certificate::ExactModel;
+use tailcut_solver::format::{self, FormatError, ModelFile};
 use tailcut_solver::{Model, Settings};
 
 use super::args::Args;
 use crate::cli::failure::Failure;
+
+pub(super) struct Input {
+    pub(super) file: ModelFile,
+    /// Present for a certificate.
+    pub(super) exact: Option<ExactModel>,
+}
+
+impl Input {
+    pub(super) fn read(path: PathBuf) -> Result<Self, FormatError> {
+        format::read(path).map(|file| Input { file, exact: None })
+    }
+
+    pub(super) fn read_exactly(path: PathBuf) -> Result<Self, FormatError> {
+        ExactModel::read(path).map(|exact| Input { file: exact.file().clone(), exact: Some(exact) })
+    }
+}
 
 pub(super) fn read<T>(
     path: Option<&Path>,

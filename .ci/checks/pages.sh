@@ -19,6 +19,6 @@ npx prettier --print-width 120 --check ./*.js ../../src/{report/page,lesson}/*.j
 npx eslint .
 page=../../src/report/page
 lint() { cat "$page"/{draw,map}.js "$@" | npx eslint --stdin --stdin-filename page.js; }
-lint "$page"/{hazards,plan}.js
+lint "$page"/{hazards,field,plan}.js
 lint ../../src/lesson/{tree,point,lesson}.js
 node --test --test-concurrency 1 ./*.test.js

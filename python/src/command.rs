@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use tailcut::cli::host::{self, Host};
 use tailcut::cli::{self, Failure};
 use tailcut::frontier::Progress;
+use tailcut::input::Role;
 
 use crate::arrays::Array;
 use crate::errors::{self, SolverError, released};
@@ -81,6 +82,12 @@ pub(crate) fn run(
     })?;
     let printed = String::from_utf8_lossy(&lock(&session.printed)).into_owned();
     Ok((printed, lock(&session.report).take().map(Report)))
+}
+
+/// The index of the header that the command would take for a role, if any fits.
+#[pyfunction]
+pub(crate) fn column_for(role: &str, headers: Vec<String>) -> PyResult<Option<usize>> {
+    Ok(role.parse::<Role>().map_err(errors::input)?.best_header(&headers))
 }
 
 /// Runs a command as the whole work of the process, and returns the exit status.

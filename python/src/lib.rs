@@ -26,7 +26,7 @@ mod _core {
     #[pymodule_export]
     use super::{
         analysis::diagnose,
-        command::{main, run},
+        command::{column_for, main, run},
         edit::{
             add_indicator, add_row, add_rows, add_sos, add_var, add_vars, name_rows, name_vars, remove_rows,
             remove_vars, set_bounds, set_coefficient, set_costs, set_integer, set_objective, set_offset,

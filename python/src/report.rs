@@ -17,8 +17,8 @@ use crate::errors::{self, released};
 #[pyclass(frozen, module = "tailcut._core")]
 pub(crate) struct Report(pub(crate) report::Report);
 
-/// The scenario, the place's id and demand, and its site's id.
-type Assignment<'a> = (usize, &'a str, f64, Option<&'a str>);
+/// The scenario, the place's id and demand, and its site's id and distance.
+type Assignment<'a> = (usize, &'a str, f64, Option<&'a str>, Option<f64>);
 
 fn written(py: Python<'_>, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()> + Send) -> PyResult<String> {
     released(py, || {
@@ -62,7 +62,7 @@ impl Report {
         let curve = |curve: host::Curve<'_>| {
             let points = curve.points.iter().map(point).collect::<PyResult<Vec<_>>>()?;
             Ok(
-                dict!(py, "alpha": curve.alpha, "complete": curve.complete, "gap": curve.gap, "points": points),
+                dict!(py, "alpha": curve.alpha, "radius": curve.radius, "name": curve.name, "complete": curve.complete, "gap": curve.gap, "points": points),
             )
         };
         host::curves(&self.0).map(curve).collect()
@@ -76,16 +76,27 @@ impl Report {
         scenarios: Vec<usize>,
     ) -> PyResult<Vec<Assignment<'_>>> {
         let instance = host::instance(&self.0);
-        let rows = |plan: tailcut::frontier::Plan| {
-            let of_scenario = |&scenario: &usize| {
-                instance.places().zip(plan.assignment(instance, scenario)).map(move |(place, site)| {
-                    let (id, demand) = (&*instance.place(place).id, instance.demand(place, scenario));
-                    (scenario + 1, id, demand.to_f64(), site.map(|site| &*instance.site(site).id))
-                })
-            };
-            scenarios.iter().flat_map(of_scenario).collect()
+        let row = |host::Visit { scenario, place, site, demand, distance }| {
+            let site = site.map(|site| &*instance.site(site).id);
+            (scenario + 1, &*instance.place(place).id, demand.to_f64(), site, distance)
         };
-        released(py, || on_own_threads(|| host::plan(&self.0, point).map(rows))?.map_err(errors::input))
+        let visits = released(py, || {
+            on_own_threads(|| host::visits(&self.0, point, &scenarios))?.map_err(errors::input)
+        })?;
+        Ok(visits.into_iter().map(row).collect())
+    }
+
+    fn rule(&self) -> String {
+        host::instance(&self.0).rule().to_string()
+    }
+
+    fn scenario(&self, reference: &str) -> Option<usize> {
+        host::scenario(&self.0, reference)
+    }
+
+    fn appraisal(&self, py: Python<'_>, point: usize) -> PyResult<String> {
+        let report = self.choosing(point)?;
+        written(py, |out| out.write_all(host::appraisal(&report)?.as_bytes()))
     }
 
     fn json(&self, py: Python<'_>, assignments: bool) -> PyResult<String> {
@@ -104,8 +115,11 @@ impl Report {
         written(py, |out| self.0.write_frontier_csv(out))
     }
 
-    fn geojson(&self, py: Python<'_>, point: usize) -> PyResult<String> {
-        let report = self.choosing(point)?;
+    fn geojson(&self, py: Python<'_>, point: usize, scenario: Option<usize>) -> PyResult<String> {
+        let mut report = self.choosing(point)?;
+        if let Some(scenario) = scenario {
+            report = Cow::Owned(report.into_owned().in_scenario(scenario));
+        }
         written(py, |out| report.write_geojson(out))
     }
 }

@@ -3,6 +3,7 @@
 `solve` gives the frontier of opening cost against risk for a table of places. `Model` is any mixed-integer
 linear program, with a callback for lazy rows, cuts and branches, and `milp` and `linprog` stand in for
 SciPy's. `tailcut.pulp`, `tailcut.cvxpy` and `tailcut.pyomo` each hold a `Solver` for that library.
+`tailcut.geo` makes places and travel times from rasters and roads.
 """
 
 import importlib
@@ -54,7 +55,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> ModuleType:
-    """Imports an adapter, and with it its library, when it is first used."""
-    if name in ("cvxpy", "pulp", "pyomo"):
+    """Imports an adapter or `geo`, and with it its libraries, when it is first used."""
+    if name in ("cvxpy", "geo", "pulp", "pyomo"):
         return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -26,6 +26,8 @@ T = TypeVar("T")
 UNLIMITED = {"time_limit": "none", "capacity": "unlimited", "missing_capacity": "unlimited"}
 # The flags that take NAME=VALUE. To any other, a dict is a table.
 PAIRED = {"column", "status", "probabilities"}
+# The flags that may be given once for each of several tables.
+LAYERED = {"sites", "hazard", "basemap"}
 
 
 @dataclass
@@ -80,6 +82,11 @@ class Line:
         if keyword in PAIRED and isinstance(value, Mapping):
             texts = {word(name): ["none"] if given is None else words(given) for name, given in value.items()}
             return [f"{flag}={name}={text}" for name in texts for text in texts[name]]
+        if keyword == "hazard" and isinstance(value, Mapping) and all(map(is_number, value.values())):
+            value = list(value.items())
+        if keyword in LAYERED and isinstance(value, list | tuple):
+            layers = [value] if keyword == "hazard" and value and is_number(value[-1]) else value
+            return [f"{flag}={self.layer(f'{keyword}{at}', layer)}" for at, layer in enumerate(layers, 1)]
         if isinstance(value, Result | Mapping) or is_frame(value):
             return [f"{flag}={self.file(keyword, value)}"]
         if keyword == "budget" and isinstance(value, tuple | list) and len(value) == 2:
@@ -88,6 +95,11 @@ class Line:
             return [f"{flag}={','.join(words(value))}"]
         # To open no site is a plan too.
         return [f"{flag}={text}" for text in words(value)] or ([flag] if keyword == "open" else [])
+
+    def layer(self, name: str, value: Any) -> str:
+        """A file, or a tuple of one with the name or the probability of its scenario."""
+        parts = value if isinstance(value, tuple) else (value,)
+        return "=".join(word(part) if is_number(part) else self.file(name, part) for part in parts)
 
     def file(self, name: str, value: Any) -> str:
         if isinstance(value, str | os.PathLike):
@@ -100,6 +112,10 @@ class Line:
             raise TypeError(f"{name} is a {type(value).__name__}: give a path, a frame or a dict of columns")
         (self.folder / name).write_bytes(text.encode())
         return str(self.folder / name)
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real)
 
 
 def words(value: Any) -> list[str]:

@@ -35,13 +35,16 @@ def solve(
         radius: The furthest that a place may be from its site: kilometres, or the unit of `distances`.
         alpha: The risk is the mean loss over the worst `1 - alpha` of the scenarios. By default 0.7.
         tail: Instead of `alpha`, the number of worst scenarios.
-        sites: The candidate sites, in any form of `places`, if they are not the places themselves.
+        sites: The candidate sites, in any form of `places`, if they are not the places themselves. Or a
+            list of two such tables: the existing sites, and then the candidates.
         distances: A list of pairs or a matrix with ids, in any form of `places`. Or a NumPy matrix with a
             row for each place and a column for each site, in which NaN and infinity are out of reach.
         verbose: Whether to show notes and progress. By default they show in a terminal or a notebook.
         flags: Any other flag of `tailcut solve --help`, as in `time_limit=None`, `budget=(0, 50000)`,
             `column={"demand": "Households"}`, `existing=["12", "31"]` or `report="plan.html"`.
-            `hazard` and `basemap` take a path or a GeoPandas frame.
+            `assign="nearest"` and `district_floor=0.4` set the rules. `hazard` and `basemap` take a path or
+            a GeoPandas frame, or a list of them. With one hazard for each scenario, the list holds
+            `(layer, probability)` or `(name, layer, probability)`.
 
     Raises:
         InputError: With the command's own message.
@@ -75,6 +78,10 @@ class Evaluation:
     uncovered: list[float]
     exact: bool
     """Whether every loss is proven least."""
+    assign: str = "planned"
+    """The rule that the losses assume."""
+    shortfall: str | None = None
+    """The required places and the districts that the plan fails, in words."""
 
 
 def evaluate(
@@ -145,4 +152,4 @@ def json_of(name: str, files: Mapping[str, Any], flags: Mapping[str, Any], verbo
 
 
 def known_fields(kind: type[T], entry: Mapping[str, Any]) -> T:
-    return kind(**{field.name: entry[field.name] for field in fields(kind)})
+    return kind(**{field.name: entry[field.name] for field in fields(kind) if field.name in entry})

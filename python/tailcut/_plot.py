@@ -13,7 +13,7 @@ def frontier(ax: Any, curves: Sequence[Any], chosen: Any) -> None:
     """A staircase for each curve, since a budget between two plans buys the cheaper."""
     for curve in curves:
         costs, risks = [point.cost for point in curve.points], [point.cvar for point in curve.points]
-        (line,) = ax.step(costs, risks, ".-", where="post", label=f"alpha {curve.alpha:g}")
+        (line,) = ax.step(costs, risks, ".-", where="post", label=curve.name)
         if not curve.complete:
             bounds = [point.lower_bound for point in curve.points]
             ax.fill_between(costs, bounds, risks, step="post", color=line.get_color(), alpha=0.2, label="gap")

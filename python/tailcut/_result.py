@@ -42,10 +42,12 @@ class Point:
 
 
 class Curve:
-    """The frontier at one risk level.
+    """The frontier at one risk level and radius.
 
     Attributes:
         alpha: The risk level.
+        radius: The radius.
+        name: What tells it from those that it is compared with.
         complete: Whether the frontier is proven whole.
         gap: The widest `cvar - lower_bound`, as a fraction of the CVaR with no new site.
         points: The plans, by rising cost.
@@ -53,6 +55,8 @@ class Curve:
 
     def __init__(self, curve: dict[str, Any]) -> None:
         self.alpha: float = round(curve["alpha"], 15)
+        self.radius: float | None = curve["radius"]
+        self.name: str = curve["name"]
         self.complete: bool = curve["complete"]
         self.gap: float = curve["gap"]
         self.points = [
@@ -62,17 +66,19 @@ class Curve:
 
     def __repr__(self) -> str:
         proof = "complete" if self.complete else f"not complete, gap {100 * self.gap:.3g} %"
-        return f"<{type(self).__name__}: {len(self.points)} plans at alpha {self.alpha:g}, {proof}>"
+        return f"<{type(self).__name__}: {len(self.points)} plans at {self.name}, {proof}>"
 
 
 class Result(Curve):
     """What `solve` and `load` give: a `Curve` with its problem. It prints as the command's table.
 
     A method that takes a plan takes a `Point` or its index in `points`, and by default the chosen one.
+    One that takes a scenario takes its name, or its number from 1.
 
     Attributes:
         chosen: The plan put forward: the knee, or what `target=` or `pick=` chose. None if no plan meets it.
-        comparisons: The frontiers of `compare_alpha=`.
+        assign: The rule that its plans assume: planned, nearest or split.
+        comparisons: The frontiers of `compare_alpha=` and `compare_radius=`.
         notes: How the tables were read, and what was assumed.
     """
 
@@ -81,6 +87,7 @@ class Result(Curve):
         super().__init__(main)
         chosen = report.chosen()
         self.chosen = None if chosen is None else self.points[chosen]
+        self.assign = report.rule()
         self.comparisons = [Curve(other) for other in others]
         self.notes = list(notes)
         self._report = report
@@ -93,21 +100,38 @@ class Result(Curve):
         exact = "cost", "cvar", "lower_bound", "open"
         return frame.assign(**{name: [getattr(point, name) for point in self.points] for name in exact})
 
-    def assignments(self, plan: Point | int | None = None, scenario: int | None = None) -> Any:
-        """Where each place goes, as a pandas frame with the columns scenario, place, demand and site.
+    def assignments(self, plan: Point | int | None = None, scenario: int | str | None = None) -> Any:
+        """Where each place goes, as a pandas frame of scenario, place, demand, site and distance.
 
-        Scenarios count from 1, and by default all are listed. A place that goes nowhere has no site.
+        By default all scenarios are listed. A place that goes nowhere has no site. Under `split`, a place has
+        a row for what it gets from each site, and one with no site for what it is left without.
         """
-        index = self._index(plan)
-        count = len(self.points[index].uncovered)
-        if scenario is not None and not 1 <= scenario <= count:
-            raise _core.InputError(f"there is no scenario {scenario}: they count from 1 to {count}")
-        rows = self._report.assignments(index, list(range(count)) if scenario is None else [scenario - 1])
-        return extra("pandas", "frames").DataFrame(rows, columns=["scenario", "place", "demand", "site"])
+        index, only = self._index(plan), self._scenario(scenario)
+        scenarios = list(range(len(self.points[index].uncovered))) if only is None else [only]
+        columns = ["scenario", "place", "demand", "site", "distance"]
+        return extra("pandas", "frames").DataFrame(
+            self._report.assignments(index, scenarios), columns=columns
+        )
 
-    def to_geoframe(self, plan: Point | int | None = None) -> Any:
-        """A plan in its worst scenario as a GeoPandas frame: the sites, places and trips of `--geojson`."""
-        layer = self._layer(plan)
+    def cvar_by_rule(self, plan: Point | int | None = None) -> dict[str, float]:
+        """A plan's CVaR under each of the rules split, planned and nearest."""
+        return {risk["assign"]: risk["cvar"] for risk in self._appraisal(plan)["rules"]}
+
+    def today(self) -> dict[str, float] | None:
+        """The `sites`, `cvar`, `covered` and `worst_loss` of the existing sites alone, unless none exists."""
+        today: dict[str, float] | None = self._appraisal(self.chosen or 0).get("today")
+        return today
+
+    def districts(self, plan: Point | int | None = None) -> Any:
+        """How each district fares, as a pandas frame: the shares of its mean demand in reach and covered."""
+        columns = ["district", "places", "mean_demand", "in_reach", "covered"]
+        return extra("pandas", "frames").DataFrame(
+            self._appraisal(plan).get("districts", []), columns=columns
+        )
+
+    def to_geoframe(self, plan: Point | int | None = None, scenario: int | str | None = None) -> Any:
+        """A plan as a GeoPandas frame with the records of `--geojson`, by default in its worst scenario."""
+        layer = self._layer(plan, scenario)
         crs = WGS_84 if is_geographic(layer) else None
         return extra("geopandas", "geo").GeoDataFrame.from_features(layer["features"], crs=crs)
 
@@ -117,9 +141,11 @@ class Result(Curve):
         _plot.frontier(ax, [self, *self.comparisons], self.chosen)
         return ax
 
-    def plot_map(self, plan: Point | int | None = None, ax: Any = None) -> Any:
-        """Draws a plan in its worst scenario on Matplotlib axes, and returns them."""
-        layer = self._layer(plan)
+    def plot_map(
+        self, plan: Point | int | None = None, ax: Any = None, scenario: int | str | None = None
+    ) -> Any:
+        """Draws a plan, by default in its worst scenario, on Matplotlib axes, and returns them."""
+        layer = self._layer(plan, scenario)
         ax = ax or extra("matplotlib.pyplot", "plot").subplots()[1]
         _plot.plan(ax, layer["features"], is_geographic(layer))
         return ax
@@ -146,8 +172,20 @@ class Result(Curve):
             raise _core.InputError("this plan is not among the points of this result")
         return self.points.index(plan)
 
-    def _layer(self, plan: Point | int | None) -> Any:
-        layer = json.loads(self._report.geojson(self._index(plan)))
+    def _scenario(self, scenario: int | str | None) -> int | None:
+        if scenario is None:
+            return None
+        count = len(self.points[0].uncovered)
+        index = self._report.scenario(scenario) if isinstance(scenario, str) else scenario - 1
+        if index is None or not 0 <= index < count:
+            raise _core.InputError(f"there is no scenario {scenario}: they count from 1 to {count}")
+        return index
+
+    def _appraisal(self, plan: Point | int | None) -> Any:
+        return json.loads(self._report.appraisal(self._index(plan)))
+
+    def _layer(self, plan: Point | int | None, scenario: int | str | None) -> Any:
+        layer = json.loads(self._report.geojson(self._index(plan), self._scenario(scenario)))
         if not any(feature["geometry"] for feature in layer["features"]):
             raise _core.InputError("a map needs coordinates, and the places have none")
         return layer

@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
+use super::problem::RULES;
 use super::solve::RunArgs;
 use super::{Failure, output, values};
 use crate::input::Source;
+use crate::instance::AssignmentRule;
 
 const VILLAGES: &str = include_str!("../../instances/lacs-44-s10.csv");
 const TITLE: &str = "44 villages of Côte d'Ivoire (GeoNames, CC BY 4.0)";
@@ -24,6 +26,9 @@ pub(super) struct Args {
     /// The furthest that a place may be from its site
     #[arg(long, value_name = "KM", default_value_t = 4.0, value_parser = values::non_negative)]
     radius: f64,
+    /// Who decides where a place goes
+    #[arg(long, value_name = "RULE", default_value_t, value_enum, help_heading = RULES)]
+    assign: AssignmentRule,
     #[command(flatten)]
     run: RunArgs,
 }
@@ -43,9 +48,9 @@ impl Args {
             }
             Some(path) => output::write_file(path, |out| out.write_all(VILLAGES.as_bytes())),
             None => {
-                let source = Source::new("example", self.radius).embedded(VILLAGES);
-                let loaded = self.run.basemaps().iter().fold(source, Source::basemap).load()?;
-                self.run.solve(loaded, TITLE, self.radius, Vec::new(), &self.run.watch())
+                let source = Source::new("example", self.radius).embedded(VILLAGES).rule(self.assign);
+                let loaded = self.run.basemaps().iter().fold(source.clone(), Source::basemap).load()?;
+                self.run.solve(loaded, &source, TITLE, self.radius, Vec::new(), &self.run.watch())
             }
         }
     }

@@ -8,8 +8,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::frontier::{Plan, Progress};
-use crate::instance::{Decimal, Instance, Site};
+use crate::frontier::Progress;
+use crate::instance::{Decimal, Instance, Place, Site};
 use crate::report::{self, Report};
 
 /// What takes the place of the terminal.
@@ -60,6 +60,10 @@ pub fn write_file(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Resu
 pub struct Curve<'a> {
     /// The risk level, as `alpha`.
     pub alpha: f64,
+    /// The radius as it was given, if that is known.
+    pub radius: Option<f64>,
+    /// What tells it from those that it is compared with.
+    pub name: String,
     /// Whether it is proven whole.
     pub complete: bool,
     /// The certified gap.
@@ -98,11 +102,64 @@ pub fn curves(report: &Report) -> impl Iterator<Item = Curve<'_>> {
             uncovered: &entry.uncovered,
         });
         let alpha = 1.0 - report::tail_share(&report.instance, curve.level);
-        Curve { alpha, complete: curve.complete, gap: curve.gap, points: points.collect() }
+        Curve {
+            alpha,
+            radius: report.radius_of(curve),
+            name: report.curve_name(curve),
+            complete: curve.complete,
+            gap: curve.gap,
+            points: points.collect(),
+        }
     })
 }
 
-/// The plan of a point of the main frontier, which knows its assignments.
-pub fn plan(report: &Report, point: usize) -> io::Result<Plan> {
-    report.plan(&report.curve.entries[point])
+/// Where a place goes in a scenario: to one site, to none, or under `split` in part to each of several.
+pub struct Visit {
+    /// From 0.
+    pub scenario: usize,
+    /// Who goes.
+    pub place: Place,
+    /// Where to, if anywhere.
+    pub site: Option<Site>,
+    /// What it asks there, or what it is left without.
+    pub demand: Decimal,
+    /// How far that is, in the unit of the radius.
+    pub distance: Option<f64>,
+}
+
+/// The visits under a point of the main frontier. In each scenario, those of a place add up to its demand.
+pub fn visits(report: &Report, point: usize, scenarios: &[usize]) -> io::Result<Vec<Visit>> {
+    let (instance, plan) = (&report.instance, report.plan(&report.curve.entries[point])?);
+    let mut visits = Vec::new();
+    for &scenario in scenarios {
+        let mut trips = report::trips(instance, &plan, scenario).into_iter().peekable();
+        for (place, &demand) in instance.places().zip(instance.demand_units(scenario)) {
+            let visit = |site, units, distance| Visit {
+                scenario,
+                place,
+                site,
+                demand: instance.amount(units),
+                distance,
+            };
+            let (before, mut left) = (visits.len(), demand);
+            while let Some(trip) = trips.next_if(|trip| trip.place == place) {
+                visits.push(visit(Some(trip.site), trip.units, report.length(&trip, scenario)));
+                left -= trip.units;
+            }
+            if left > 0 || visits.len() == before {
+                visits.push(visit(None, left, None));
+            }
+        }
+    }
+    Ok(visits)
+}
+
+/// The `appraisal` of a report's JSON.
+pub fn appraisal(report: &Report) -> io::Result<String> {
+    report.appraisal_json()
+}
+
+/// The index of the scenario with this name or number.
+pub fn scenario(report: &Report, reference: &str) -> Option<usize> {
+    report.scenery.find_scenario(reference, report.instance.scenarios())
 }

@@ -30,7 +30,7 @@ impl Args {
         let parts: Vec<Report> =
             self.parts.iter().map(|path| report::read(path)).collect::<Result<_, _>>()?;
         let instance = &parts[0].instance;
-        self.results.check(instance, &self.parts)?;
+        self.results.check(instance, &parts[0].scenery, &self.parts)?;
         let budget = self.budget.map(|budgets| budgets.ends(instance));
         let merged = Report::merge(&parts, budget).map_err(|error| match error {
             MergeError::Mismatch { part, .. } => {

@@ -2,15 +2,20 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
+
 use super::interrupt::Watch;
 use super::values::{Capacity, Probability};
 use super::{Failure, host, output, values};
 use crate::frontier::RiskLevel;
-use crate::input::{DecimalMark, DemandLaw, DrawFrom, HiddenRows, Loaded, Role, Source, TotalRows, Unit};
-use crate::instance::{Decimal, SiteStatus};
+use crate::input::{
+    DecimalMark, DemandLaw, DrawFrom, HazardFile, HiddenRows, Loaded, Role, Source, TotalRows, Unit,
+};
+use crate::instance::{AssignmentRule, Decimal, Instance, SiteStatus};
 
 const FILES: &str = "Tables";
 const SITES: &str = "Sites";
+pub(super) const RULES: &str = "Rules";
 const SCENARIOS: &str = "Scenarios";
 const DEFAULT_SEED: u64 = 1;
 
@@ -23,17 +28,26 @@ pub(super) struct ProblemArgs {
     #[arg(long, value_name = "KM", value_parser = values::non_negative, allow_negative_numbers = true)]
     pub(super) radius: f64,
 
-    /// The candidate sites, if they are not the places themselves
+    /// The candidate sites, if they are not the places themselves; given twice, the existing sites and then the candidates
     #[arg(long, value_name = "FILE", help_heading = FILES)]
-    sites: Option<PathBuf>,
+    sites: Vec<PathBuf>,
     /// Road distances or travel times, as a list of pairs or a matrix; a missing pair is out of reach
     #[arg(long, value_name = "FILE", help_heading = FILES)]
     distances: Option<PathBuf>,
-    /// A map of areas, each with a scenario, its capacity_share or capacity_loss, and its demand_factor or demand_rise
-    #[arg(long, value_name = "FILE", help_heading = FILES)]
-    hazard: Option<PathBuf>,
+    /// A map of areas, each with a scenario, its capacity_share or capacity_loss, and its demand_factor or demand_rise;
+    /// or one file for each scenario, as in --hazard flood10.shp=0.1 --hazard flood100.shp=0.01
+    #[arg(long, value_name = "[SCENARIO=]FILE[=P]", help_heading = FILES)]
+    #[arg(value_parser = PathBufValueParser::new().try_map(values::hazard))]
+    hazard: Vec<HazardFile>,
     #[command(flatten)]
     reading: ReadingArgs,
+
+    /// Who decides where a place goes [default: planned]
+    #[arg(long, value_name = "RULE", help_heading = RULES)]
+    assign: Option<AssignmentRule>,
+    /// The share of each district's mean demand that must have an open site in reach
+    #[arg(long, value_name = "P%", value_parser = values::floor, help_heading = RULES, allow_negative_numbers = true)]
+    district_floor: Option<Decimal>,
 
     /// The capacity of every site [default: its column, or else unlimited]
     #[arg(long, value_name = "C|unlimited", help_heading = SITES, allow_negative_numbers = true)]
@@ -74,7 +88,8 @@ pub(super) struct ProblemArgs {
 pub(super) struct ReadingArgs {
     /// Say which column plays a role, as in demand=Households
     ///
-    /// Places: id, name, lat, lon, x, y, geometry, population, demand, scenario (many times, or with a final *);
+    /// Places: id, name, lat, lon, x, y, geometry, population, demand, district, required,
+    /// scenario (many times, or with a final *);
     /// and with a row for each place and scenario, scenario_id and probability.
     /// Sites: capacity, scenario_capacity (as scenario), cost, choice, status, existing, excluded, candidate; and in a
     /// table of their own, site_id, site_name, site_lat, site_lon, site_x, site_y, site_geometry.
@@ -153,12 +168,14 @@ impl ProblemArgs {
         Ok(self.tell(watch.read(move || source.load())??))
     }
 
-    /// The same for trying a plan: any scenarios that are drawn must be like the table's own. `planned_for` is
-    /// how many the plan was made for, if that is known.
-    pub(super) fn load_fresh(&self, watch: &Watch, planned_for: Option<usize>) -> Result<Loaded, Failure> {
-        let source =
+    /// The same for trying a plan: any scenarios that are drawn must be like the table's own. `planned` is the
+    /// instance that the plan was made for, if that is known. Its rule holds unless another is given.
+    pub(super) fn load_fresh(&self, watch: &Watch, planned: Option<&Instance>) -> Result<Loaded, Failure> {
+        let mut source =
             self.scenarios.into_iter().fold(self.source(), |source, count| source.fresh(count, self.law()));
-        let source = planned_for.into_iter().fold(source, Source::planned_for);
+        if let Some(planned) = planned {
+            source = source.planned_for(planned.scenarios()).rule(self.assign.unwrap_or(planned.rule()));
+        }
         Ok(self.tell(watch.read(move || source.load())??))
     }
 
@@ -184,11 +201,12 @@ impl ProblemArgs {
         self.places.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    fn source(&self) -> Source {
-        let mut source = Source::new(&self.places, self.radius);
+    pub(super) fn source(&self) -> Source {
+        let mut source = Source::new(&self.places, self.radius).rule(self.assign.unwrap_or_default());
+        source = self.district_floor.into_iter().fold(source, Source::district_floor);
         source = self.sites.iter().fold(source, Source::sites);
         source = self.distances.iter().fold(source, Source::distances);
-        source = self.hazard.iter().fold(source, Source::hazard);
+        source = self.hazard.iter().cloned().fold(source, Source::hazard);
         source = host::current().and_then(|host| host.distances()).into_iter().fold(source, Source::matrix);
         source = self.reading.apply(source);
         source = self.capacity.into_iter().fold(source, |source, capacity| capacity.apply(source));

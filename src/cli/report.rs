@@ -24,7 +24,7 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn run(self) -> Result<(), Failure> {
         let report = read(&self.result)?;
-        self.results.check(&report.instance, &[self.result])?;
+        self.results.check(&report.instance, &report.scenery, &[self.result])?;
         self.results.write_saved(report)
     }
 }

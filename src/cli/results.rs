@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::values::Target;
 use super::{Failure, host, output};
-use crate::input::{self, Source};
-use crate::instance::{Decimal, Instance, Position};
+use crate::input::{self, Scenery, Source};
+use crate::instance::{Decimal, Instance, Position, quoted, some_of};
 use crate::report::{Choice, Report};
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -39,6 +39,9 @@ pub(super) struct ResultArgs {
     /// Write the plan put forward as GeoJSON
     #[arg(long, value_name = "FILE")]
     geojson: Option<PathBuf>,
+    /// The scenario in which that plan is listed and exported, by its name or number [default: the plan's worst]
+    #[arg(long, value_name = "NAME|N")]
+    scenario: Option<String>,
 }
 
 impl ResultArgs {
@@ -49,8 +52,29 @@ impl ResultArgs {
             .map(PathBuf::as_path)
     }
 
+    fn scenario(&self, instance: &Instance, scenery: &Scenery) -> Result<Option<usize>, Failure> {
+        let find = |reference: &String| {
+            scenery.find_scenario(reference, instance.scenarios()).ok_or_else(|| {
+                let names = some_of(scenery.scenarios.iter().map(|name| quoted(name)));
+                let or_names = if names.is_empty() { names } else { format!(", or one of {names}") };
+                Failure::input(format_args!(
+                    "--scenario {} is none of the scenarios; write a number from 1 to {}{or_names}",
+                    quoted(reference),
+                    instance.scenarios()
+                ))
+            })
+        };
+        self.scenario.as_ref().map(find).transpose()
+    }
+
     /// Finds before the run what would go wrong after it. `kept` are the files that must not be replaced.
-    pub(super) fn check(&self, instance: &Instance, kept: &[PathBuf]) -> Result<(), Failure> {
+    pub(super) fn check(
+        &self,
+        instance: &Instance,
+        scenery: &Scenery,
+        kept: &[PathBuf],
+    ) -> Result<(), Failure> {
+        self.scenario(instance, scenery)?;
         if let Some(path) = self.geojson.as_ref().filter(|_| instance.any_position().is_none()) {
             return Err(Failure::in_file(
                 path,
@@ -86,6 +110,8 @@ impl ResultArgs {
         if let Some(choice) = target.transpose()?.map(Choice::Target).or(self.pick.map(Choice::Budget)) {
             report = report.choose(choice);
         }
+        report =
+            self.scenario(&report.instance, &report.scenery)?.into_iter().fold(report, Report::in_scenario);
         let is_planar = matches!(report.instance.any_position(), Some(Position::Planar { .. }));
         if let Some(path) = self.geojson.as_ref().filter(|_| is_planar && report.scenery.system.is_none()) {
             let remedy =

@@ -1,5 +1,6 @@
 //! `tailcut solve`: the frontier of a table of places.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 
 use super::interrupt::Watch;
@@ -10,7 +11,7 @@ use super::values::{self, Budgets, TimeLimit};
 use super::{Failure, output};
 use crate::biobjective::Method;
 use crate::frontier::{self, Addition, Options, Recourse, RiskLevel, RiskModel};
-use crate::input::Loaded;
+use crate::input::{Loaded, Source};
 use crate::instance::{Decimal, Instance};
 use crate::report::{Choice, Report};
 
@@ -24,6 +25,7 @@ Examples:
   tailcut solve villages.xlsx --radius 4 --report plan.html
   tailcut solve villages.csv --radius 4 --capacity 2000 --scenarios 100 --budget 12
   tailcut solve villages.csv --radius 4 --target 5000 --compare-alpha 0,0.9
+  tailcut solve villages.csv --radius 4 --assign nearest --district-floor 40%
   tailcut solve tracts.csv --sites depots.csv --distances minutes.csv --radius 30
   tailcut solve villages.csv --radius 4 --hazard floods.gpkg --basemap rivers.shp --report plan.html
   tailcut solve tracts.csv --radius 2 --column demand=Households --geojson plan.geojson")]
@@ -42,6 +44,10 @@ pub(super) struct RunArgs {
     /// Also find the frontiers at these levels, and set them side by side
     #[arg(long, value_name = "A,..", value_delimiter = ',', value_parser = alpha, conflicts_with = "checkpoint")]
     compare_alpha: Vec<Decimal>,
+    /// Also find the frontiers for these radii, and set them side by side
+    #[arg(long, value_name = "KM,..", value_delimiter = ',', value_parser = values::non_negative)]
+    #[arg(conflicts_with = "checkpoint", allow_negative_numbers = true)]
+    compare_radius: Vec<f64>,
     /// Only the best plan for one budget, or the plans for a range of budgets; either end may be left out
     #[arg(long, value_name = "B|LO..HI", allow_negative_numbers = true)]
     budget: Option<Budgets>,
@@ -86,17 +92,30 @@ pub(super) struct RunArgs {
     results: ResultArgs,
 }
 
+/// What a frontier that is set beside the main one differs in.
+enum Variant {
+    Level(RiskLevel),
+    Radius(f64, Box<Instance>),
+}
+
+impl Variant {
+    fn with_radius(source: &Source, radius: f64, watch: &Watch) -> Result<Self, Failure> {
+        let source = source.clone().radius(radius);
+        let loaded = watch.read(move || source.load())?.map_err(|cause| at_radius(radius, cause))?;
+        Ok(Self::Radius(radius, Box::new(loaded.instance)))
+    }
+}
+
+fn at_radius(radius: f64, cause: impl Display) -> Failure {
+    Failure::input(format_args!("--compare-radius {radius}: {cause}"))
+}
+
 impl Args {
     pub(super) fn run(self) -> Result<(), Failure> {
         let Self { problem, run } = self;
         let watch = run.watch();
-        run.solve(
-            problem.load_within(&watch, run.basemaps())?,
-            &problem.title(),
-            problem.radius,
-            problem.files(),
-            &watch,
-        )
+        let loaded = problem.load_within(&watch, run.basemaps())?;
+        run.solve(loaded, &problem.source(), &problem.title(), problem.radius, problem.files(), &watch)
     }
 }
 
@@ -109,16 +128,21 @@ impl RunArgs {
         Watch::start(self.time_limit.0)
     }
 
+    /// `source` is what was loaded, to be read again for other radii.
     pub(super) fn solve(
         &self,
         Loaded { instance, unit, ground, .. }: Loaded,
+        source: &Source,
         title: &str,
         radius: f64,
         mut inputs: Vec<PathBuf>,
         watch: &Watch,
     ) -> Result<(), Failure> {
         inputs.extend(self.checkpoint.clone());
-        self.results.check(&instance, &inputs)?;
+        self.results.check(&instance, &ground.0, &inputs)?;
+        let levels = self.compare_alpha.iter().map(|&alpha| Ok(Variant::Level(RiskLevel::Alpha(alpha))));
+        let radii = self.compare_radius.iter().map(|&radius| Variant::with_radius(source, radius, watch));
+        let variants: Vec<Variant> = levels.chain(radii).collect::<Result<_, _>>()?;
         let options = Options { interrupt: watch.interrupt.clone(), ..self.options(&instance) };
         let limit = self
             .time_limit
@@ -126,27 +150,40 @@ impl RunArgs {
             .map_or(String::new(), |limit| format!(" for at most {} s", limit.as_secs_f64()));
         output::note(format_args!("solving{limit}; Ctrl-C gives the frontier so far"));
 
-        // Each level gets an equal share of the time that is left.
-        let solve = |level, runs_left: usize| {
+        // Each frontier gets an equal share of the time that is left.
+        let solve = |instance: &Instance, level, runs_left: usize| {
             let bar = Bar::new();
             let time_limit = watch.time_left().map(|left| left / runs_left as u32);
             frontier::solve(
-                &instance,
+                instance,
                 &Options { level, time_limit, progress: Some(bar.hook()), ..options.clone() },
             )
         };
-        let frontier = solve(options.level, self.compare_alpha.len() + 1)?;
+        let frontier = solve(&instance, options.level, variants.len() + 1)?;
         let mut outcomes = Vec::from_iter(frontier.checkpoint_failure().map(Failure::input).map(Err));
         let mut others = Vec::new();
-        for (done, level) in self.compare_alpha.iter().copied().map(RiskLevel::Alpha).enumerate() {
-            let other = solve(level, self.compare_alpha.len() - done);
-            outcomes.push(other.map(|other| others.push((level, other))).map_err(Failure::from));
+        for (done, variant) in variants.iter().enumerate() {
+            let other = match variant {
+                Variant::Level(level) => {
+                    solve(&instance, *level, variants.len() - done).map_err(Failure::from)
+                }
+                Variant::Radius(radius, own) => {
+                    solve(own, options.level, variants.len() - done).map_err(|error| match error {
+                        frontier::Error::Invalid(cause) => at_radius(*radius, cause),
+                        other => other.into(),
+                    })
+                }
+            };
+            outcomes.push(other.map(|other| others.push((variant, other))));
         }
         let seconds = watch.elapsed().as_secs_f64();
 
         let mut report = Report::new(instance, &options, &frontier).title(title).ground(ground);
         (report.about.radius, report.about.unit) = (Some(radius), unit);
-        report = others.iter().fold(report, |report, (level, other)| report.compare(*level, other));
+        report = others.iter().fold(report, |report, (variant, other)| match variant {
+            Variant::Level(level) => report.compare(*level, other),
+            Variant::Radius(radius, own) => report.compare_radius(*radius, Instance::clone(own), other),
+        });
         if let Some(budget) = options.budget.as_ref().filter(|range| range.start() == range.end()) {
             report = report.choose(Choice::Budget(*budget.end()));
         }

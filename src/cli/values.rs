@@ -1,9 +1,10 @@
 //! Parsers for the values of flags that several subcommands share.
 
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
-use crate::input::{self, Source};
+use crate::input::{self, HazardFile, Source};
 use crate::instance::{Decimal, Instance};
 
 /// A limit of more than a century is no limit, and would overflow an `Instant` on some platforms.
@@ -95,12 +96,42 @@ impl FromStr for Probability {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let (scenario, value) =
             text.rsplit_once('=').map_or((None, text), |(name, value)| (Some(name.into()), value));
-        let value = match value.trim().strip_suffix('%') {
-            Some(percent) => format!("{}e-2", percent.trim()).parse()?,
-            None => value.trim().parse()?,
-        };
-        Ok(Self { scenario, value })
+        Ok(Self { scenario, value: share(value)? })
     }
+}
+
+/// A number that may end in `%`.
+fn share(text: &str) -> Result<Decimal, crate::instance::Error> {
+    match text.trim().strip_suffix('%') {
+        Some(percent) => format!("{}e-2", percent.trim()).parse(),
+        None => text.trim().parse(),
+    }
+}
+
+/// `40%` or `0.4`.
+pub(super) fn floor(text: &str) -> Result<Decimal, &'static str> {
+    share(text)
+        .ok()
+        .filter(|&share| share <= Decimal::ONE)
+        .ok_or("give a share of at most the whole, as in 40% or 0.4")
+}
+
+/// `FILE`, with `SCENARIO=` before it or `=P` after it. The name of a file that exists may itself hold a `=`.
+pub(super) fn hazard(path: PathBuf) -> Result<HazardFile, &'static str> {
+    let exists = |text: &str| Source::new(text, 0.0).files().iter().all(|file| file.exists());
+    let Some(text) = path.to_str().filter(|text| !exists(text)) else { return Ok(path.into()) };
+    let (text, probability) = match text.rsplit_once('=').map(|(rest, last)| (rest, share(last))) {
+        Some((rest, Ok(probability))) => (rest, Some(probability)),
+        Some((rest, Err(_))) if exists(rest) => {
+            return Err("write its probability as in FILE=0.1 or FILE=10%");
+        }
+        _ => (text, None),
+    };
+    let file = match text.split_once('=').filter(|_| !exists(text)) {
+        Some((scenario, file)) => HazardFile::from(file).scenario(scenario.trim()),
+        None => HazardFile::from(text),
+    };
+    Ok(probability.into_iter().fold(file, HazardFile::probability))
 }
 
 /// A risk that is acceptable: `CVAR` or `P%`.

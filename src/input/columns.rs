@@ -50,6 +50,15 @@ pub(super) fn count_headers(row: Row<'_>, roles: &[Role], named: &Named) -> usiz
     row.filled().filter(|cell| cell.len() <= LONGEST_HEADER).filter(is_header).count()
 }
 
+/// What the user named for one of several tables of a kind: all but the columns that only the others have.
+pub(super) fn named_in(table: &Table, all: &[&Table], roles: &[Role], named: &Named) -> Vec<(Role, String)> {
+    let is_its_own = |entry: &&(Role, String)| {
+        let has = |table: &Table| Columns::new(table, roles, std::slice::from_ref(entry)).is_ok();
+        all.len() == 1 || has(table) || !all.iter().any(|other| has(other))
+    };
+    named.iter().filter(is_its_own).cloned().collect()
+}
+
 /// Whether a header is the one that the user typed, but for case, accents and punctuation.
 fn matches(typed: &str, header: &str) -> bool {
     let (wanted, found) = (words(typed).concat(), words(header).concat());
@@ -288,11 +297,12 @@ impl<'a> Columns<'a> {
         self.reserved.insert(column);
         let title = self.title(column);
         let is_amount = |cell: &str| cell.is_empty() || (number::is_number(cell) && !cell.contains('%'));
-        let remedy = if role != Role::Status && self.table.column(column).all(is_amount) {
-            format!("; --column {role}={title} does")
-        } else {
-            String::new()
-        };
+        let remedy =
+            if !matches!(role, Role::Status | Role::Required) && self.table.column(column).all(is_amount) {
+                format!("; --column {role}={title} does")
+            } else {
+                String::new()
+            };
         self.note(format!("did not take {title} for the {role}, since {reason}{remedy}"));
     }
 
@@ -302,6 +312,12 @@ impl<'a> Columns<'a> {
 
     pub(super) fn used(&self) -> &[(Role, usize)] {
         &self.used
+    }
+
+    /// The columns that have a header, and play no role.
+    pub(super) fn unused(&self) -> Vec<usize> {
+        let used: FxHashSet<usize> = self.used.iter().map(|used| used.1).collect();
+        self.select(|column| !used.contains(&column) && !self.table.header().cell(column).is_empty())
     }
 
     /// The columns that play no role, and have something in most rows.
@@ -343,8 +359,6 @@ impl<'a> Columns<'a> {
                 zeros.extend((row.kind(column) == Kind::ZeroFormula).then_some(column));
             }
         }
-        let is_hidden =
-            |column: usize| table.about().hidden_columns.iter().any(|range| range.contains(&column));
         let list = |wanted: &dyn Fn(usize) -> bool, text: &str| {
             let titles =
                 some_of(self.used.iter().filter(|used| wanted(used.1)).map(|used| self.title(used.1)));
@@ -355,7 +369,7 @@ impl<'a> Columns<'a> {
                 &|column| zeros.contains(&column),
                 "every formula gives 0, so recalculate the workbook if that is wrong",
             ),
-            list(&is_hidden, "these columns count, though they are hidden"),
+            list(&|column| table.is_hidden(column), "these columns count, though they are hidden"),
         ];
         let summary = table.remark(format!("{opening}{}", self.describe()));
         Ok([summary]
@@ -474,9 +488,7 @@ impl<'a> Columns<'a> {
                 }
             }
         }
-        let used: FxHashSet<usize> = self.used.iter().map(|used| used.1).collect();
-        let unused =
-            self.select(|column| !used.contains(&column) && !self.table.header().cell(column).is_empty());
+        let unused = self.unused();
         let rest = if unused.is_empty() { "" } else { "; not used: " };
         format!("{}{rest}{}", parts.join(", "), some_of(unused.into_iter().map(heading)))
     }

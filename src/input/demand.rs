@@ -272,9 +272,8 @@ impl Layout {
         } else if source.draw.is_some() && (self.scenarios.is_empty() || !source.reads_scenarios()) {
             Vec::new()
         } else if self.scenarios.is_empty() {
-            notes.push(
-                "there is one scenario, so the risk is its uncovered demand; --scenarios N draws more".into(),
-            );
+            let note = "there is one scenario, so the risk is its uncovered demand; --scenarios N draws more";
+            notes.extend(source.hazards.is_empty().then(|| note.into()));
             population?.into_iter().map(|demand| vec![demand]).collect()
         } else if self.scenarios.len() > most {
             return Err(table.error(format!("with so many places, the limit is {most} scenarios")));

@@ -8,12 +8,14 @@ use std::collections::BTreeMap;
 use geo::{Coord, Rect};
 use serde::{Deserialize, Serialize};
 
+use super::attributes::Attributes;
 pub(super) use super::drawing::Drawing;
 use super::drawing::Rings;
 use super::frame::Projection;
 use super::geometry::{Shape, Xy};
 use super::mosaic;
 use super::overlay::Region;
+use super::scenarios::Scenarios;
 use crate::instance::Position;
 
 /// The most points in the outlines of one layer, and again in its mosaics.
@@ -26,7 +28,8 @@ const FINEST_TILE: f64 = 1.0 / 1000.0;
 const MARGIN: f64 = 0.75;
 
 /// The ground under a map, from [`Source::basemap`](super::Source::basemap) and
-/// [`Source::hazard`](super::Source::hazard), and the system of planar coordinates. Give it to [`Report::ground`](crate::report::Report::ground).
+/// [`Source::hazard`](super::Source::hazard), the system of planar coordinates, and the tables' other columns.
+/// Give it to [`Report::ground`](crate::report::Report::ground).
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Ground(pub(crate) Scenery);
 
@@ -41,6 +44,11 @@ pub(crate) struct Scenery {
     /// Where planar coordinates lie on the globe, if that is known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) system: Option<Projection>,
+    #[serde(skip_serializing_if = "Attributes::is_empty")]
+    pub(crate) place_columns: Attributes,
+    /// `None` if they are those of the places.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) site_columns: Option<Attributes>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,6 +72,25 @@ impl Scenery {
         *self == Self::default()
     }
 
+    /// Keeps the other columns of the tables, if there are any. The sites have none if they are the places.
+    pub(super) fn keep_columns(&mut self, places: Attributes, sites: Option<Attributes>) {
+        let trimmed = |own: Attributes| if own.is_empty() { Attributes::default() } else { own };
+        self.site_columns = sites.filter(|sites| !(sites.is_empty() && places.is_empty())).map(trimmed);
+        self.place_columns = trimmed(places);
+    }
+
+    pub(crate) fn site_columns(&self) -> &Attributes {
+        self.site_columns.as_ref().unwrap_or(&self.place_columns)
+    }
+
+    /// The index of the scenario with this name or number, among so many.
+    pub(crate) fn find_scenario(&self, reference: &str, count: usize) -> Option<usize> {
+        let has_names = self.scenarios.len() == count;
+        let scenarios =
+            if has_names { Scenarios::named(self.scenarios.clone()) } else { Scenarios::numbered(count) };
+        scenarios.find(reference.trim()).ok()
+    }
+
     /// What turns a planar position into degrees, rounded to about a centimetre.
     pub(crate) fn globe(&self) -> Option<impl Fn(Position) -> Option<Position>> {
         let frame = self.system.as_ref()?.frame();
@@ -73,9 +100,14 @@ impl Scenery {
         })
     }
 
-    /// The same with every point moved.
+    /// What a page draws of it, with every point moved.
     pub(crate) fn moved(&self, to: impl Fn(Xy) -> Xy) -> Self {
-        let mut moved = Self { system: None, ..self.clone() };
+        let mut moved = Self {
+            scenarios: self.scenarios.clone(),
+            hazards: self.hazards.clone(),
+            basemap: self.basemap.clone(),
+            ..Self::default()
+        };
         let hazards = moved.hazards.iter_mut().map(|area| &mut area.drawing);
         for drawing in hazards.chain(moved.basemap.iter_mut().flat_map(|own| &mut own.drawings)) {
             drawing.vertices().for_each(|at| *at = to(*at));

@@ -121,6 +121,14 @@ impl Heading {
     }
 }
 
+impl Role {
+    /// The index of the header that fits it best, if any does. The cells below them play no part.
+    pub fn best_header(self, headers: &[impl AsRef<str>]) -> Option<usize> {
+        let fit = |(column, header): (usize, &str)| Some((Heading::new(header).fit(self)?, column));
+        headers.iter().map(AsRef::as_ref).enumerate().filter_map(fit).min().map(|best| best.1)
+    }
+}
+
 pub(super) fn is_year(word: &str) -> bool {
     word.len() == 4 && matches!(word.parse(), Ok(1900..=2100))
 }

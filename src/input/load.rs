@@ -1,30 +1,32 @@
 //! From the tables of a [`Source`] to an instance.
 
-use std::path::Path;
+use std::mem::take;
 
-use super::cells::Numbers;
+use super::attributes::Attributes;
 use super::choices::Unit;
-use super::columns::{Columns, count_headers};
-use super::coordinates;
-use super::error::Error;
-use super::frame::{self, Frame, Located};
+use super::columns::Columns;
+use super::error::{Error, some_of};
+use super::fairness::{self, Standing};
+use super::frame::{self, Frame};
 use super::grid::Row;
 use super::ground::{Ground, Scenery};
-use super::hazard::{self, Exposed, Hazard};
+use super::hazard::{Exposed, Hazard};
+use super::listing::{self, Listing, check_length, counted};
 use super::long::Long;
 use super::overlay::Region;
 use super::role::Role;
-use super::roster::Roster;
 use super::scenarios::Scenarios;
 use super::source::Source;
 use super::supply::Terms;
 use super::table::Table;
 use super::units::DemandUnit;
-use super::{basemap, demand, distances, labels, limits, matrix, number, oddities, outlook, supply, totals};
+use super::{
+    basemap, coordinates, demand, distances, hazard_files, labels, limits, matrix, number, oddities, outlook,
+    sites, status, supply, totals,
+};
 use crate::instance::{Decimal, Instance, Label, MAX_PLACES, MAX_SCENARIOS, NewPlace, NewSite, Reach};
 
 const PLACE_SHEETS: &str = "places villages localites lieux demand demande";
-const SITE_SHEETS: &str = "sites candidates candidats centres centers depots";
 /// Amounts whose total has no more digits than this are held as written.
 const EXACT_DIGITS: i32 = 15;
 /// Others are rounded so that their total has this many, which leaves the solver some room.
@@ -40,31 +42,10 @@ pub struct Loaded {
     pub notes: Vec<String>,
     /// The unit of the coordinates, if there are any and it is known.
     pub unit: Option<Unit>,
-    /// The areas of the hazards and the layers of the basemap, for a page.
+    /// The areas of the hazards and the layers of the basemap for a page, and the tables' other columns for exports.
     pub ground: Ground,
     /// The population of each place, to draw scenarios from; or why it could not be read.
     pub(crate) population: Result<Vec<Decimal>, Error>,
-}
-
-/// The places or the sites of a table, and how it was read.
-struct Listing<'a> {
-    table: &'a Table,
-    layout: labels::Layout,
-    frame: Frame,
-    /// The row of each label, and the columns that play no role.
-    rows: Vec<Row<'a>>,
-    spare: Vec<usize>,
-    labels: Vec<Label>,
-}
-
-impl Listing<'_> {
-    fn roster(&self, kind: &'static str) -> Roster<'_> {
-        Roster::new(kind, self.table, &self.layout, (&self.rows, &self.spare), &self.labels)
-    }
-
-    fn located(&mut self) -> Located<'_> {
-        Located { table: self.table, frame: self.frame.clone(), labels: &mut self.labels }
-    }
 }
 
 impl Source {
@@ -79,26 +60,33 @@ impl Source {
             return Err(Error::new(self.places.display(), cause));
         }
         let mut notes = Vec::new();
-        let table = open(self, &self.places, PLACE_SHEETS, &place_roles(self))?;
+        let table = listing::open(self, &self.places, PLACE_SHEETS, &place_roles(self))?;
         check_roles(self, &table)?;
-        let Places { listing: mut places, demands, scenarios, unit: demand_unit, mut terms } =
-            read_places(self, &table, &mut notes)?;
-        let site_table =
-            self.sites.as_ref().map(|path| open(self, path, SITE_SHEETS, &site_roles())).transpose()?;
+        let layers = hazard_files::open(self)?;
+        let Places { listing: mut places, demands, scenarios, unit: demand_unit, mut terms, standings } =
+            read_places(self, &table, hazard_files::scenarios(&layers, self), &mut notes)?;
+        let site_tables = sites::open(self)?;
         let mut sites = None;
-        if let Some(table) = &site_table {
-            (sites, terms) =
-                read_sites(self, table, &places.frame, (&scenarios, demand_unit.as_ref()), &mut notes)
-                    .map(|(sites, terms)| (Some(sites), terms))?;
+        if !site_tables.is_empty() {
+            (sites, terms) = sites::read(
+                self,
+                &site_tables,
+                &places.frame,
+                (&scenarios, demand_unit.as_ref()),
+                &mut notes,
+            )
+            .map(|(sites, terms)| (Some(sites), terms))?;
         }
         let frame = frame::align(places.located(), sites.as_mut().map(Listing::located), self, &mut notes)?;
-        let sites = sites.as_ref().unwrap_or(&places);
         let mut scenery = Scenery { system: frame.projection(), ..Scenery::default() };
+        scenery
+            .keep_columns(take(&mut places.attributes), sites.as_mut().map(|own| take(&mut own.attributes)));
+        let sites = sites.as_ref().unwrap_or(&places);
         let mut hazard = Hazard::default();
-        if let Some(path) = &self.hazard {
+        if !layers.is_empty() {
             let region = Region::new(frame.clone(), places.labels.iter().chain(&sites.labels));
             let exposed = Exposed { places: &places.labels, sites: &sites.labels, terms: &mut terms };
-            hazard = Hazard::read(path, self, (region, &scenarios), exposed, &mut notes)?;
+            hazard = Hazard::read(&layers, self, (region, &scenarios), exposed, &mut notes)?;
         }
 
         let (unit, mut builder) = (frame.unit, Instance::builder());
@@ -118,6 +106,7 @@ impl Source {
                     return keys.fold(self.clone(), |source, (role, key)| source.column(role, key)).load();
                 }
                 (cuts, detours) = (links.cuts, links.detours);
+                links.occasional.into_iter().for_each(|(place, site)| builder.occasional(place, site));
                 Reach::Distances(links.pairs)
             }
             (None, _) => Reach::Radius(match unit.and_then(Unit::kilometres) {
@@ -134,9 +123,10 @@ impl Source {
             builder.detour(place, site, scenario, distance);
         }
         scenery.hazards = outlook.areas;
-        for (label, demands) in places.labels.iter().zip(outlook.demands) {
+        for ((label, demands), standing) in places.labels.iter().zip(outlook.demands).zip(standings) {
             let demands = demands.into_iter().map(|demand| exact(demand).round(scale));
-            builder.add_place(NewPlace::new(&label.id, demands).name(&label.name).position(label.position));
+            let place = NewPlace::new(&label.id, demands).name(&label.name).position(label.position);
+            builder.add_place(place.district(standing.district).required(standing.is_required));
         }
         for (label, terms) in sites.labels.iter().zip(terms) {
             builder.add_site(new_site(label, terms));
@@ -144,12 +134,12 @@ impl Source {
         if let Some(probabilities) = outlook.probabilities {
             builder.set_probabilities(probabilities);
         }
+        builder.set_rule(self.rule);
+        self.district_floor.into_iter().for_each(|share| builder.set_district_floor(share));
         let instance = builder.build(reach).map_err(|cause| table.error(cause.to_string()))?;
         notes.extend(oddities::notes(&instance));
         scenery.basemap = basemap::read(self, &instance, frame, &mut notes)?;
-        if instance.has_hazards() || !scenery.hazards.is_empty() {
-            scenery.scenarios = outlook.titles;
-        }
+        scenery.scenarios = outlook.titles;
         Ok(Loaded { instance, notes, unit, ground: Ground(scenery), population })
     }
 }
@@ -161,12 +151,8 @@ fn new_site(label: &Label, Terms { capacity, capacities, choice, cost, status }:
 }
 
 fn place_roles(source: &Source) -> Vec<Role> {
-    let offers = if source.sites.is_none() { &supply::ROLES[..] } else { &[] };
-    [&labels::OF_PLACES[..], &coordinates::OF_PLACES, &demand::ROLES, offers].concat()
-}
-
-fn site_roles() -> Vec<Role> {
-    [&labels::OF_SITES[..], &coordinates::OF_SITES, &supply::ROLES].concat()
+    let offers = if source.sites.is_empty() { &supply::ROLES[..] } else { &[] };
+    [&labels::OF_PLACES[..], &coordinates::OF_PLACES, &demand::ROLES, &fairness::ROLES, offers].concat()
 }
 
 /// What the table of places holds.
@@ -177,9 +163,16 @@ struct Places<'a> {
     unit: Option<DemandUnit>,
     /// Empty unless they are the sites too.
     terms: Vec<Terms>,
+    standings: Vec<Standing>,
 }
 
-fn read_places<'a>(source: &Source, table: &'a Table, notes: &mut Vec<String>) -> Result<Places<'a>, Error> {
+/// `of_hazards` are the scenarios that stand in if the table has none.
+fn read_places<'a>(
+    source: &Source,
+    table: &'a Table,
+    of_hazards: Option<Scenarios>,
+    notes: &mut Vec<String>,
+) -> Result<Places<'a>, Error> {
     let mut columns = Columns::new(table, &place_roles(source), &source.columns)?;
     let mut layout = labels::Layout::find(table, &mut columns, labels::OF_PLACES)?;
     let mut position =
@@ -190,13 +183,23 @@ fn read_places<'a>(source: &Source, table: &'a Table, notes: &mut Vec<String>) -
     let mut rows: Vec<Row<'_>> = table.rows().collect();
     let mut long = Long::find(table, &rows, &mut columns, &mut layout, position.columns())?;
     let needs = demand::Layout::find(table, &mut columns, long.as_ref(), source)?;
-    let scenarios = needs.scenarios(table, &columns, long.as_ref(), source);
+    let own = needs.scenarios(table, &columns, long.as_ref(), source);
+    let of_hazards = of_hazards.filter(|_| own.names.len() <= 1);
+    let copies = of_hazards.as_ref().filter(|_| source.draw.is_none()).map(|scenarios| scenarios.count);
+    if let Some(made) = &of_hazards {
+        notes.push(format!(
+            "the files of --hazard make the scenarios, equally likely unless given as FILE=PROBABILITY: {}",
+            some_of((0..made.count).map(|scenario| made.title(scenario)))
+        ));
+    }
+    let scenarios = of_hazards.unwrap_or(own);
     let unit = needs.unit(table, &columns, source)?;
     let offers = source
         .sites
-        .is_none()
+        .is_empty()
         .then(|| supply::Layout::find(table, &mut columns, (&scenarios, unit.as_ref()), source))
         .transpose()?;
+    let fairness = fairness::Layout::find(table, &mut columns, source)?;
     needs.check_spare(table, &columns, long.as_ref(), source)?;
     rows.retain(|&row| !needs.is_probabilities(row));
     if rows.is_empty() {
@@ -217,69 +220,33 @@ fn read_places<'a>(source: &Source, table: &'a Table, notes: &mut Vec<String>) -
         long.places.retain(|place| rows.binary_search_by_key(&place[0].1.number, |row| row.number).is_ok());
     }
     needs.check_merges(table, &rows)?;
+    let attributes = Attributes::read(table, &rows, &mut columns, long.as_ref());
     notes.extend_from_slice(&table.notes);
     notes.extend(columns.report(&counted(rows.len(), "place"))?);
 
-    let mut numbers = numbers(source, table, &position, amounts.into_iter());
+    let mut numbers = listing::numbers(source, table, &position, amounts.into_iter());
     let labels = layout.read(table, &rows, |row| position.position(table, row, &mut numbers))?;
-    let demands = needs.read(table, (&rows, long.as_ref()), &mut numbers, source, notes)?;
-    let places = Listing { table, layout, frame: position.frame, rows, spare: columns.spare(), labels };
-    notes.extend(offers.iter().flat_map(|offers| offers.defaults(source)));
-    let terms = offers
-        .map(|offers| offers.read(table, &places.rows, &mut numbers, source, &places.roster("place"), notes));
-    Ok(Places { listing: places, demands, scenarios, unit, terms: terms.transpose()?.unwrap_or_default() })
-}
-
-fn read_sites<'a>(
-    source: &Source,
-    table: &'a Table,
-    usual: &Frame,
-    of_demands: (&Scenarios, Option<&DemandUnit>),
-    notes: &mut Vec<String>,
-) -> Result<(Listing<'a>, Vec<Terms>), Error> {
-    let mut columns = Columns::new(table, &site_roles(), &source.columns)?;
-    let layout = labels::Layout::find(table, &mut columns, labels::OF_SITES)?;
-    let mut position = coordinates::Layout::find(table, &mut columns, coordinates::OF_SITES, source, usual)?;
-    let offers = supply::Layout::find(table, &mut columns, of_demands, source)?;
-    check_length(table, MAX_PLACES, 0)?;
-    let mut rows: Vec<Row<'_>> = table.rows().collect();
-    table.check_alignment(table.rows())?;
-    let amounts: Vec<usize> = offers.amounts().collect();
-    let totals = totals::Layout { labels: &layout, position: position.columns(), amounts: &amounts };
-    totals.remove(table, &mut rows, &mut columns, source)?;
-    position.settle_unlocated(table, &mut rows, &mut columns, source)?;
-    notes.extend_from_slice(&table.notes);
-    notes.extend(columns.report(&counted(rows.len(), "site"))?);
-    notes.extend(offers.defaults(source));
-
-    let mut numbers = numbers(source, table, &position, offers.amounts());
-    let labels = layout.read(table, &rows, |row| position.position(table, row, &mut numbers))?;
-    let sites = Listing { table, layout, frame: position.frame, rows, spare: columns.spare(), labels };
-    let terms = offers.read(table, &sites.rows, &mut numbers, source, &sites.roster("site"), notes)?;
-    Ok((sites, terms))
-}
-
-fn check_length(table: &Table, most: usize, spare: usize) -> Result<(), Error> {
-    if table.len() > most + spare {
-        Err(table.error(format!("there are more than {most} rows, which is the limit")))
-    } else {
-        Ok(())
+    let mut demands = needs.read(table, (&rows, long.as_ref()), &mut numbers, source, notes)?;
+    if let Some(count) = copies {
+        demands.by_place.iter_mut().for_each(|own| *own = own.repeat(count));
     }
-}
-
-fn open(source: &Source, path: &Path, sheets: &str, roles: &[Role]) -> Result<Table, Error> {
-    Table::read(path, source, sheets, &|row| count_headers(row, roles, &source.columns))
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}; ", if count == 1 { "" } else { "s" })
+    let standings = fairness.read(table, &rows, notes)?;
+    let spare = columns.spare().into_iter().chain(fairness.guessed).collect();
+    let listing = Listing { table, layout, frame: position.frame, rows, spare, labels, attributes };
+    let mut terms = Vec::new();
+    if let Some(offers) = offers {
+        notes.extend(offers.defaults(source).map(|default| default.1));
+        let ordered = status::ordered(table, source, &listing.roster("place"))?;
+        terms = offers.read(table, &listing.rows, &mut numbers, source, &ordered, notes)?;
+    }
+    Ok(Places { listing, demands, scenarios, unit, terms, standings })
 }
 
 /// A column that is named for a table that is not given would be ignored.
 fn check_roles(source: &Source, table: &Table) -> Result<(), Error> {
     for (role, _) in &source.columns {
         let flag = match role {
-            _ if source.sites.is_none()
+            _ if source.sites.is_empty()
                 && (labels::OF_SITES.contains(role) || coordinates::OF_SITES.contains(role)) =>
             {
                 "--sites"
@@ -289,23 +256,12 @@ fn check_roles(source: &Source, table: &Table) -> Result<(), Error> {
             {
                 "--distances"
             }
-            _ if source.hazard.is_none() && hazard::ROLES.contains(role) => "--hazard",
+            _ if source.hazards.is_empty() && hazard_files::ROLES.contains(role) => "--hazard",
             _ => continue,
         };
         return Err(table.error(format!("--column {role} is for the table of {flag}, but there is none")));
     }
     Ok(())
-}
-
-fn numbers<'a>(
-    source: &Source,
-    table: &'a Table,
-    layout: &coordinates::Layout,
-    amounts: impl Iterator<Item = usize>,
-) -> Numbers<'a> {
-    let (angles, lengths) = layout.angles_and_lengths();
-    let amounts: Vec<usize> = amounts.chain(lengths.iter().copied()).collect();
-    Numbers::new(table, source.decimal_mark, &amounts, angles)
 }
 
 /// The decimal that a demand was checked to be when it was read. A drawn one can only be too large.

@@ -11,6 +11,7 @@
 //! # Ok::<(), tailcut::input::Error>(())
 //! ```
 
+mod attributes;
 mod basemap;
 mod capacities;
 mod cells;
@@ -23,18 +24,21 @@ mod distances;
 mod drawing;
 mod effects;
 mod error;
+mod fairness;
 pub(crate) mod format;
 mod frame;
 mod geometry;
 mod grid;
 mod ground;
 mod hazard;
+mod hazard_files;
 mod header;
 mod heading;
 mod hemisphere;
 mod labels;
 mod law;
 mod limits;
+mod listing;
 mod load;
 mod long;
 mod matrix;
@@ -51,6 +55,7 @@ mod role;
 mod roster;
 mod sample;
 mod scenarios;
+mod sites;
 mod source;
 mod status;
 mod supply;
@@ -61,6 +66,7 @@ mod units;
 mod well_known;
 mod words;
 
+pub(crate) use attributes::Attributes;
 pub(crate) use basemap::read_basemaps;
 pub use choices::{DecimalMark, DrawFrom, HiddenRows, TotalRows, Unit};
 pub use error::Error;
@@ -70,5 +76,5 @@ pub use law::DemandLaw;
 pub use load::Loaded;
 pub(crate) use pairs::NumberTable;
 pub use role::Role;
-pub use source::Source;
+pub use source::{HazardFile, Source};
 pub(crate) use supply::is_unlimited;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::error::some_of;
-use crate::instance::{Instance, Label, Place, Position, Site, SiteStatus};
+use crate::instance::{AssignmentRule, Instance, Label, Place, Position, Site, SiteStatus};
 
 /// Fewer places than this may well all lie within one radius.
 const MANY_PLACES: usize = 20;
@@ -20,6 +20,10 @@ pub(super) fn notes(instance: &Instance) -> Vec<String> {
     let (existing, excluded) = (count(SiteStatus::Existing), count(SiteStatus::Excluded));
     if existing + excluded > 0 {
         notes.push(format!("sites that exist and stay open: {existing}; ruled out: {excluded}"));
+    }
+    let required = instance.places().filter(|&place| instance.is_required(place));
+    if let Some((count, ids)) = list(required.map(|place| instance.place(place))) {
+        notes.push(format!("every plan must have a site in reach of {count} of the places: {ids}"));
     }
     let choices: Vec<&[Site]> = instance.choices().filter(|group| group.len() > 1).collect();
     if !choices.is_empty() {
@@ -47,10 +51,11 @@ pub(super) fn notes(instance: &Instance) -> Vec<String> {
         let largest = near.map(|site| instance.capacity_units(site)).max().unwrap_or(i64::MAX);
         (0..instance.scenarios()).any(|scenario| instance.demand_units(scenario)[place.index()] > largest)
     };
-    if let Some((count, ids)) = places(&mut is_too_large) {
+    if let Some((count, ids)) = places(&mut is_too_large).filter(|_| instance.rule() != AssignmentRule::Split)
+    {
         notes.push(format!(
             "{count} of the places need more than any site in their reach holds, and a place goes to only one site, so the \
-             rest stays uncovered in every plan; to let several sites serve one, split it into rows: {ids}"
+             rest stays uncovered in every plan; to let several sites serve one, add --assign split: {ids}"
         ));
     }
     let reaches_all = |site| instance.places_in_reach(site).len() == instance.places().len();

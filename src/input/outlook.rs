@@ -11,7 +11,7 @@ use super::scenarios::Scenarios;
 use super::source::Source;
 use super::supply::Terms;
 use super::table::Table;
-use crate::instance::{Decimal, Detour, MAX_DEMANDS, MAX_PAIRS, Place, Site};
+use crate::instance::{AssignmentRule, Decimal, Detour, MAX_DEMANDS, MAX_PAIRS, Place, Site};
 
 /// What the files say of their own scenarios.
 pub(super) struct Own {
@@ -44,10 +44,11 @@ impl Own {
         notes: &mut Vec<String>,
     ) -> Result<Outlook, Error> {
         let changing = terms.iter().filter(|terms| !terms.capacities.is_empty()).count();
-        let has_hazards = source.hazard.is_some() || changing > 0 || !self.cuts.is_empty();
+        let is_diverted = source.rule == AssignmentRule::Nearest && !self.detours.is_empty();
+        let has_hazards = !source.hazards.is_empty() || changing > 0 || !self.cuts.is_empty() || is_diverted;
         let (strata, keeps_levels) = self.strata(table, source, has_hazards, notes)?;
         if source.draw.is_some() && !has_hazards {
-            // Detours alone change no loss, so the draws need not follow their scenarios.
+            // Under this rule detours change no loss, so the draws need not follow their scenarios.
             self.detours.clear();
         }
         let changed = self.cuts.iter().chain(self.detours.iter().map(|detour| &detour.0));

@@ -159,7 +159,8 @@ fn of_user(source: &Source, scenarios: &Scenarios) -> Result<Option<Stated>, Str
         (None, []) => Ok(None),
         (Some(list), []) => {
             check_order(list, scenarios)?;
-            stated(list.iter().copied().map(Some).collect())
+            let rest = (scenarios.ends_calm && list.len() + 1 == scenarios.count).then_some(None);
+            stated(list.iter().copied().map(Some).chain(rest).collect())
         }
         (None, named) => {
             let mut values = vec![None; scenarios.count];

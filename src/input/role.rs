@@ -81,6 +81,10 @@ pub enum Role {
     DemandRise,
     /// The probability of that area's scenario.
     HazardProbability,
+    /// The name of a place's district.
+    District,
+    /// Whether every plan must have an open site in a place's reach: yes or no.
+    Required,
 }
 
 const SCENARIO_LABELS: &str = "scenario scenarios scen scenarioid idscenario scenariono scenarionr scenarionum \
@@ -90,7 +94,7 @@ const PROBABILITIES: &str = "probability probabilities probabilite prob proba li
                              probabilityscenario probabilitescenario scenariolikelihood scenarioweight";
 
 /// Each role's name, and its headers as a heading's key has them. Those before a `>` are preferred to those after it.
-const ROLES: [(Role, &str, &str); 37] = [
+const ROLES: [(Role, &str, &str); 39] = [
     (
         Role::Id,
         "id",
@@ -189,6 +193,12 @@ const ROLES: [(Role, &str, &str); 37] = [
     (Role::CapacityLoss, "capacity_loss", ""),
     (Role::DemandRise, "demand_rise", ""),
     (Role::HazardProbability, "hazard_probability", PROBABILITIES),
+    (
+        Role::District,
+        "district",
+        "district > districtname namedistrict nomdistrict > districtid districtcode",
+    ),
+    (Role::Required, "required", "required isrequired requis obligatoire > mandatory mustcover mustserve"),
 ];
 
 impl Role {

@@ -7,12 +7,17 @@ use super::heading::scenario_suffix;
 use super::number;
 use super::words::words;
 
+/// The scenario in which none of some hazards strikes.
+const CALM: &str = "no hazard";
+
 pub(super) struct Scenarios {
     pub(super) count: usize,
     /// Their headers, or their labels in a long table. Drawn ones have none.
     pub(super) names: Vec<String>,
     /// The scenarios as they stand in the file, if that is not the order of their numbers.
     pub(super) file_order: Vec<usize>,
+    /// Whether the last was added for the probability that the others leave.
+    pub(super) ends_calm: bool,
     by_name: FxHashMap<String, usize>,
     /// By a part of the name, in any case. `None` where two share it.
     by_key: FxHashMap<String, Option<usize>>,
@@ -57,7 +62,14 @@ impl Scenarios {
             by_key,
             names,
             file_order: Vec::new(),
+            ends_calm: false,
         }
+    }
+
+    /// Those of some hazards, and one in which none strikes.
+    pub(super) fn with_calm(mut names: Vec<String>) -> Self {
+        names.push(CALM.into());
+        Self { ends_calm: true, ..Self::named(names) }
     }
 
     /// Takes note of where each stands in the file. If that is another order, a number is not taken for a position.

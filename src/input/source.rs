@@ -7,7 +7,36 @@ use super::choices::{DecimalMark, DrawFrom, HiddenRows, TotalRows, Unit};
 use super::format;
 use super::law::DemandLaw;
 use super::role::Role;
-use crate::instance::{Decimal, SiteStatus};
+use crate::instance::{AssignmentRule, Decimal, SiteStatus};
+
+/// A hazard map. A path alone is one too.
+///
+/// Its areas each name their scenario, unless the whole file is one scenario: that is so if it is given a name or a
+/// probability, or is one of several that name none.
+#[derive(Clone, Debug)]
+pub struct HazardFile {
+    pub(super) path: PathBuf,
+    pub(super) scenario: Option<String>,
+    pub(super) probability: Option<Decimal>,
+}
+
+impl<P: Into<PathBuf>> From<P> for HazardFile {
+    fn from(path: P) -> Self {
+        Self { path: path.into(), scenario: None, probability: None }
+    }
+}
+
+impl HazardFile {
+    /// Names its scenario, which is otherwise called as the file is.
+    pub fn scenario(self, name: impl Into<String>) -> Self {
+        Self { scenario: Some(name.into()), ..self }
+    }
+
+    /// Gives its scenario a probability.
+    pub fn probability(self, probability: Decimal) -> Self {
+        Self { probability: Some(probability), ..self }
+    }
+}
 
 /// The files of one problem, and how to read them.
 ///
@@ -19,11 +48,13 @@ pub struct Source {
     /// The text of the places, if they are no file.
     pub(super) embedded: Option<&'static str>,
     pub(super) radius: f64,
-    pub(super) sites: Option<PathBuf>,
+    pub(super) sites: Vec<PathBuf>,
     pub(super) distances: Option<PathBuf>,
     /// The contents of `distances`, if they are no file.
     pub(super) matrix: Option<Arc<[Vec<f64>]>>,
-    pub(super) hazard: Option<PathBuf>,
+    pub(super) hazards: Vec<HazardFile>,
+    pub(super) rule: AssignmentRule,
+    pub(super) district_floor: Option<Decimal>,
     pub(super) basemaps: Vec<PathBuf>,
     pub(super) columns: Vec<(Role, String)>,
     /// `Some(None)` makes every site unlimited.
@@ -61,10 +92,12 @@ impl Source {
             places: places.into(),
             embedded: None,
             radius,
-            sites: None,
+            sites: Vec::new(),
             distances: None,
             matrix: None,
-            hazard: None,
+            hazards: Vec::new(),
+            rule: AssignmentRule::default(),
+            district_floor: None,
             basemaps: Vec::new(),
             columns: Vec::new(),
             capacity: None,
@@ -92,9 +125,28 @@ impl Source {
         }
     }
 
-    /// Takes the sites from a table of their own.
-    pub fn sites(self, path: impl Into<PathBuf>) -> Self {
-        Self { sites: Some(path.into()), ..self }
+    /// Takes the sites from a table of their own, or adds another.
+    ///
+    /// Of several, one holds the sites that exist, unless a column or a [status](Self::status) says which do: the one
+    /// whose name says so, or else the first.
+    pub fn sites(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sites.push(path.into());
+        self
+    }
+
+    /// Says how places are assigned to sites.
+    pub fn rule(self, rule: AssignmentRule) -> Self {
+        Self { rule, ..self }
+    }
+
+    /// Asks that this share of each district's mean demand, from 0 to 1, have an open site in reach.
+    pub fn district_floor(self, share: Decimal) -> Self {
+        Self { district_floor: Some(share), ..self }
+    }
+
+    /// The same files with another radius.
+    pub fn radius(self, radius: f64) -> Self {
+        Self { radius, ..self }
     }
 
     /// Takes distances or travel times from a list of pairs or a matrix. The radius is then in that file's unit.
@@ -102,9 +154,10 @@ impl Source {
         Self { distances: Some(path.into()), ..self }
     }
 
-    /// Takes from a map the areas in which a scenario destroys capacity and raises demand.
-    pub fn hazard(self, path: impl Into<PathBuf>) -> Self {
-        Self { hazard: Some(path.into()), ..self }
+    /// Adds a map of the areas in which a scenario destroys capacity and raises demand.
+    pub fn hazard(mut self, file: impl Into<HazardFile>) -> Self {
+        self.hazards.push(file.into());
+        self
     }
 
     /// Adds a layer of boundaries, rivers or roads to the [ground](super::Loaded::ground) of a page.
@@ -262,7 +315,8 @@ impl Source {
 
     /// The files that are read.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
-        let paths = [Some(&self.places), self.sites.as_ref(), self.distances.as_ref(), self.hazard.as_ref()];
-        paths.into_iter().flatten().chain(&self.basemaps).flat_map(|path| format::files(path)).collect()
+        let tables = [&self.places].into_iter().chain(&self.sites).chain(&self.distances);
+        let layers = self.hazards.iter().map(|file| &file.path).chain(&self.basemaps);
+        tables.chain(layers).flat_map(|path| format::files(path)).collect()
     }
 }

@@ -58,8 +58,8 @@ impl Layout {
             let Vocabulary { meanings, unknown } = Vocabulary::new(table, column, source, false);
             let tells =
                 |(cell, status): (&String, &SiteStatus)| *status != SiteStatus::Candidate || !is_vague(cell);
-            let may_exclude =
-                source.sites.is_some() && unknown.iter().any(|cell| is_word(&without_nouns(cell), UNUSABLE));
+            let may_exclude = !source.sites.is_empty()
+                && unknown.iter().any(|cell| is_word(&without_nouns(cell), UNUSABLE));
             if !unknown.is_empty()
                 && !may_exclude
                 && !meanings.iter().any(tells)
@@ -79,7 +79,7 @@ impl Layout {
                 layout.meanings = Vocabulary::new(table, column, source, is_named).whole(table, column)?;
             }
             if !is_named {
-                layout.check_guess(table, role, column, source.sites.is_none())?;
+                layout.check_guess(table, role, column, source.sites.is_empty())?;
             }
             layout.statuses.push((role, column));
         }
@@ -88,10 +88,15 @@ impl Layout {
         {
             return Err(columns.missing("words of --status", Role::Status, ""));
         }
-        if layout.statuses.is_empty() && source.sites.is_some() && !columns.is_settled(Role::Status) {
+        if layout.statuses.is_empty() && !source.sites.is_empty() && !columns.is_settled(Role::Status) {
             check_spare(table, columns)?;
         }
         Ok(layout)
+    }
+
+    /// Whether no column says it.
+    pub(super) fn is_empty(&self) -> bool {
+        self.statuses.is_empty()
     }
 
     pub(super) fn status(&self, table: &Table, row: Row<'_>) -> Result<SiteStatus, Error> {
@@ -185,7 +190,7 @@ impl<'a> Vocabulary<'a> {
         let texts: Vec<&str> =
             table.column(column).filter(|cell| !cell.is_empty() && seen.insert(*cell)).collect();
         let is_proposal = |cell: &&str| {
-            named_status(cell) == Some(SiteStatus::Candidate) && (source.sites.is_some() || !is_vague(cell))
+            named_status(cell) == Some(SiteStatus::Candidate) && (!source.sites.is_empty() || !is_vague(cell))
         };
         let has_contrast = is_named || texts.iter().any(is_proposal);
         let meaning = |cell: &str| {
@@ -267,7 +272,7 @@ fn without_nouns(cell: &str) -> String {
     words(cell).into_iter().filter(|word| !is_one_of(word, NOUNS)).collect()
 }
 
-fn yes_or_no(cell: &str) -> Option<bool> {
+pub(super) fn yes_or_no(cell: &str) -> Option<bool> {
     let value = number::small(cell);
     [(true, 1.0, YES), (false, 0.0, NO)]
         .iter()

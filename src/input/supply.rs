@@ -9,7 +9,6 @@ use super::error::Error;
 use super::grid::Row;
 use super::number;
 use super::role::Role;
-use super::roster::Roster;
 use super::scenarios::Scenarios;
 use super::source::Source;
 use super::status::{self, is_word};
@@ -40,7 +39,7 @@ pub(super) struct Layout {
     factors: FxHashMap<usize, f64>,
     choice: Option<usize>,
     cost: Option<usize>,
-    statuses: status::Layout,
+    pub(super) statuses: status::Layout,
 }
 
 pub(super) struct Terms {
@@ -90,8 +89,20 @@ impl Layout {
         self.capacities.iter().copied().chain(self.capacity).chain(self.cost)
     }
 
-    /// What stands in for the columns that are not read.
-    pub(super) fn defaults(&self, source: &Source) -> impl Iterator<Item = String> {
+    /// Lets what stands in for missing cells stand in for a missing column too.
+    pub(super) fn fill_missing_columns(&self, source: &mut Source) {
+        if self.capacity.is_none() && self.capacities.is_empty() {
+            source.capacity = source.capacity.or(source.missing_capacity);
+        }
+        if self.cost.is_none() {
+            source.cost = source.cost.or(source.missing_cost);
+        }
+    }
+
+    /// What stands in for the columns that are not read, each with its role.
+    pub(super) fn defaults(&self, source: &Source) -> impl Iterator<Item = (Role, String)> {
+        // Among several tables, `--capacity` would overrule the others too.
+        let flag = if source.sites.len() > 1 { "--missing-" } else { "--" };
         let capacity = match source.capacity {
             given if !self.capacities.is_empty() => {
                 let usual = given.flatten().map_or("unlimited".into(), |capacity| capacity.to_string());
@@ -101,13 +112,13 @@ impl Layout {
             }
             Some(None) => "every site is unlimited".into(),
             Some(Some(capacity)) => format!("every site has a capacity of {capacity}"),
-            None => "no capacity is given, so every site is unlimited (--capacity sets one)".into(),
+            None => format!("no capacity is given, so every site is unlimited ({flag}capacity sets one)"),
         };
         let cost = match source.cost {
             Some(cost) => format!("every site costs {cost}"),
-            None => "no cost is given, so every site costs 1 (--cost sets another)".into(),
+            None => format!("no cost is given, so every site costs 1 ({flag}cost sets another)"),
         };
-        [(self.capacity, capacity), (self.cost, cost)]
+        [(self.capacity, (Role::Capacity, capacity)), (self.cost, (Role::Cost, cost))]
             .into_iter()
             .filter(|pair| pair.0.is_none())
             .map(|pair| pair.1)
@@ -128,16 +139,16 @@ impl Layout {
         }
     }
 
+    /// `ordered` has the status of each row, where that is not left to the table.
     pub(super) fn read(
         &self,
         table: &Table,
         rows: &[Row<'_>],
         numbers: &mut Numbers<'_>,
         source: &Source,
-        roster: &Roster<'_>,
+        ordered: &[Option<SiteStatus>],
         notes: &mut Vec<String>,
     ) -> Result<Vec<Terms>, Error> {
-        let ordered = status::ordered(table, source, roster)?;
         let mut all = Vec::with_capacity(rows.len());
         let [mut no_capacity, mut no_cost] = [0, 0];
         let unknown = |row: Row<'_>, column: usize, remedy: &str| {

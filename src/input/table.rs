@@ -263,6 +263,11 @@ impl Table {
         &self.grid.about
     }
 
+    /// Whether a workbook hides a column.
+    pub(super) fn is_hidden(&self, column: usize) -> bool {
+        self.about().hidden_columns.iter().any(|range| range.contains(&column))
+    }
+
     pub(super) fn separator(&self) -> Option<u8> {
         self.grid.about.separator
     }

@@ -202,6 +202,11 @@ impl Instance {
         demands.zip(&self.weights).map(|(&own, &weight)| i128::from(own) * i128::from(weight)).sum()
     }
 
+    /// A place's demand, averaged over the scenarios by their probabilities.
+    pub(crate) fn mean_demand(&self, place: Place) -> f64 {
+        self.weighted_demand(place) as f64 / self.weights.iter().sum::<i64>() as f64 / self.units_per_demand()
+    }
+
     /// The same problem with one scenario: the mean demand, rounded up to a unit, and no hazard. It keeps the
     /// requirements as they are.
     pub(crate) fn calm(&self) -> Self {

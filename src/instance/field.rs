@@ -1,5 +1,7 @@
 //! What an instance says of plans in the field: where people go of their own accord, and who must be reached.
 
+use std::sync::Arc;
+
 use sha2::{Digest, Sha256};
 
 use super::data::Instance;
@@ -18,6 +20,12 @@ impl Instance {
     /// The same problem under another rule. The two share all that is large.
     pub fn with_rule(&self, rule: AssignmentRule) -> Self {
         Self { rule, ..self.clone() }
+    }
+
+    /// The same problem with only some of the sites, and with no district or required place. The others are ruled out.
+    pub(crate) fn with_only(&self, is_kept: impl Fn(Site) -> bool) -> Self {
+        let status = |site| if is_kept(site) { self.status(site) } else { SiteStatus::Excluded };
+        Self { statuses: self.sites().map(status).collect(), fairness: Arc::default(), ..self.clone() }
     }
 
     /// The sites that a place would go to in a scenario, the nearest first: all in its reach that are not ruled out,
@@ -62,12 +70,12 @@ impl Instance {
 
     /// A place's district, if it has one.
     pub fn district(&self, place: Place) -> Option<&District> {
-        self.fairness.district_of[place.index()].map(|index| &self.districts()[index])
+        Some(&self.districts()[(*self.fairness.district_of.get(place.index())?)?])
     }
 
     /// Whether every plan must have an open site in a place's usual reach.
     pub fn is_required(&self, place: Place) -> bool {
-        self.fairness.required[place.index()]
+        self.fairness.required.get(place.index()) == Some(&true)
     }
 
     /// The share of each district's mean demand that must have an open site in its usual reach.

@@ -3,17 +3,52 @@
 use std::{io, slice};
 
 use super::{Entry, Report};
-use crate::frontier::{self, Plan};
+use crate::frontier::{self, Flow, Plan};
 use crate::instance::{Decimal, Instance, Place, Site};
 
 /// How hard a saved plan is evaluated when a first look falls short.
-const SECOND_EFFORT: u32 = 1;
+pub(super) const SECOND_EFFORT: u32 = 1;
+
+/// A [`Flow`] in units: a place's whole demand, or where places may be split, the part that it gets from one site.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Trip {
+    pub(crate) place: Place,
+    pub(crate) site: Site,
+    pub(crate) units: i64,
+}
+
+/// The trips of a plan in a scenario, by place.
+pub(crate) fn trips(instance: &Instance, plan: &Plan, scenario: usize) -> Vec<Trip> {
+    let trip = |Flow { place, site, amount }| Trip {
+        place,
+        site,
+        units: amount.units_at(instance.demand_scale()) as i64,
+    };
+    plan.flows(instance, scenario).into_iter().map(trip).collect()
+}
+
+/// The trips of places that each go to one site or none.
+pub(super) fn whole_trips(instance: &Instance, sites: &[Option<Site>], scenario: usize) -> Vec<Trip> {
+    let places = instance.places().zip(sites).zip(instance.demand_units(scenario));
+    places.filter_map(|((place, site), &units)| Some(Trip { place, site: (*site)?, units })).collect()
+}
+
+/// Those of some trips, by place, that start from one place.
+pub(super) fn trips_from(trips: &[Trip], place: Place) -> &[Trip] {
+    let later = &trips[trips.partition_point(|trip| trip.place < place)..];
+    &later[..later.iter().take_while(|trip| trip.place == place).count()]
+}
+
+/// The largest of a place's trips, and the first of several.
+pub(super) fn main_trip(trips: &[Trip]) -> Option<&Trip> {
+    trips.iter().rev().max_by_key(|trip| trip.units)
+}
 
 pub(super) struct Allocation<'a> {
     instance: &'a Instance,
     pub(super) scenario: usize,
-    /// For each place.
-    pub(super) sites: Vec<Option<Site>>,
+    /// By place.
+    pub(super) trips: Vec<Trip>,
     /// For each site, how many places go there and what they ask for, in units.
     loads: Vec<(usize, i64)>,
 }
@@ -43,22 +78,23 @@ impl Report {
         Ok(self.plans(slice::from_ref(entry))?.swap_remove(0))
     }
 
-    /// The allocation of an entry's plan in the scenario that it fares worst in.
+    /// The allocation of an entry's plan in the scenario that was asked for, or else in that which it fares worst in.
     pub(super) fn allocation(&self, entry: &Entry, plan: &Plan) -> Allocation<'_> {
-        let (instance, scenario) = (&self.instance, self.worst_scenario(entry));
-        let sites = plan.assignment(instance, scenario);
-        let mut loads = vec![(0, 0); instance.sites().len()];
-        for (site, demand) in sites.iter().zip(instance.demand_units(scenario)) {
-            if let Some(site) = site {
-                let (places, load) = &mut loads[site.index()];
-                (*places, *load) = (*places + 1, *load + demand);
-            }
-        }
-        Allocation { instance, scenario, sites, loads }
+        Allocation::new(&self.instance, plan, self.scenario.unwrap_or_else(|| self.worst_scenario(entry)))
     }
 }
 
-impl Allocation<'_> {
+impl<'a> Allocation<'a> {
+    pub(super) fn new(instance: &'a Instance, plan: &Plan, scenario: usize) -> Self {
+        let trips = trips(instance, plan, scenario);
+        let mut loads = vec![(0, 0); instance.sites().len()];
+        for trip in &trips {
+            let (places, load) = &mut loads[trip.site.index()];
+            (*places, *load) = (*places + 1, *load + trip.units);
+        }
+        Self { instance, scenario, trips, loads }
+    }
+
     pub(super) fn places_at(&self, site: Site) -> usize {
         self.loads[site.index()].0
     }
@@ -77,13 +113,19 @@ impl Allocation<'_> {
         self.capacity(site).into_iter().fold(self.asked(site), Decimal::min)
     }
 
-    /// What a place gets if a full site cuts the rations of all its places alike.
+    /// What a trip brings, if a full site cuts the rations of all its places alike.
+    pub(super) fn brought(&self, &Trip { site, units, .. }: &Trip) -> f64 {
+        let (amount, asked, given) =
+            (self.instance.amount(units).to_f64(), self.asked(site), self.handed_out(site));
+        if given == asked { amount } else { amount * given.to_f64() / asked.to_f64() }
+    }
+
+    /// What a place gets in all. It is exact unless a site cuts its ration.
     pub(super) fn served(&self, place: Place) -> f64 {
-        let demand = self.instance.demand(place, self.scenario).to_f64();
-        match self.sites[place.index()] {
-            None => 0.0,
-            Some(site) if self.handed_out(site) == self.asked(site) => demand,
-            Some(site) => demand * self.handed_out(site).to_f64() / self.asked(site).to_f64(),
+        match trips_from(&self.trips, place) {
+            [only] => self.brought(only),
+            // No site is asked for more than it holds where places may be split.
+            parts => self.instance.amount(parts.iter().map(|trip| trip.units).sum()).to_f64(),
         }
     }
 }

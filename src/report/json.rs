@@ -11,13 +11,15 @@ use serde::de::IgnoredAny;
 use serde::ser::{Error as _, SerializeSeq};
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::allocation::{Trip, trips};
+use super::appraisal::Appraisal;
 use super::hints::{Hint, Hints};
 use super::number::Number;
 use super::saved_instance::SavedInstance;
-use super::{About, Choice, Curve, Entry, Report, SiteSet};
+use super::{About, Choice, Curve, Entry, OtherReach, Report, SiteSet};
 use crate::frontier::RiskLevel;
 use crate::input::Scenery;
-use crate::instance::{Decimal, Instance, Place, Site};
+use crate::instance::{AssignmentRule, Decimal, Instance, Site};
 use crate::recourse::Witness;
 
 const FORMAT: u32 = 1;
@@ -34,6 +36,11 @@ struct Saved<P> {
     run: About,
     choice: SavedChoice,
     chosen: Option<usize>,
+    /// These two follow from the rest, and so are not read.
+    #[serde(skip_deserializing)]
+    assign: AssignmentRule,
+    #[serde(skip_deserializing)]
+    appraisal: Option<Appraisal>,
     points: P,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     bounds: Vec<(Number, f64)>,
@@ -61,6 +68,11 @@ enum SavedChoice {
 #[derive(Serialize, Deserialize)]
 struct Comparison<P> {
     level: Level,
+    /// Both are there if it is for another radius.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    radius: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    instance: Option<SavedInstance>,
     complete: bool,
     gap: f64,
     points: P,
@@ -142,21 +154,34 @@ impl Serialize for Assignments<'_> {
         }
         let mut scenarios = serializer.serialize_seq(None)?;
         for scenario in 0..instance.scenarios() {
-            scenarios.serialize_element(&Assignment(instance, plan.assignment(instance, scenario)))?;
+            scenarios.serialize_element(&Assignment(instance, trips(instance, &plan, scenario)))?;
         }
         scenarios.end()
     }
 }
 
-struct Assignment<'a>(&'a Instance, Vec<Option<Site>>);
+/// Each place's site, or where places may be split, what it gets from each site.
+struct Assignment<'a>(&'a Instance, Vec<Trip>);
+
+struct Parts<'a>(&'a Instance, &'a [Trip]);
 
 impl Serialize for Assignment<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self(instance, sites) = self;
-        let ids = |(place, site): (Place, &Option<Site>)| {
-            Some((&instance.place(place).id, &instance.site((*site)?).id))
-        };
-        serializer.collect_map(instance.places().zip(sites).filter_map(ids))
+        let Self(instance, trips) = self;
+        let place = |trip: &Trip| &instance.place(trip.place).id;
+        if instance.rule() == AssignmentRule::Split {
+            let by_place = trips.chunk_by(|a, b| a.place == b.place);
+            return serializer.collect_map(by_place.map(|own| (place(&own[0]), Parts(instance, own))));
+        }
+        serializer.collect_map(trips.iter().map(|trip| (place(trip), &instance.site(trip.site).id)))
+    }
+}
+
+impl Serialize for Parts<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(instance, trips) = self;
+        let part = |trip: &Trip| (&instance.site(trip.site).id, Number(instance.amount(trip.units)));
+        serializer.collect_map(trips.iter().map(part))
     }
 }
 
@@ -165,9 +190,11 @@ impl Report {
     pub fn write_json(&self, mut out: impl Write, with_assignments: bool) -> io::Result<()> {
         let (hints, hint_list) = Hints::gather(self.all_curves().flat_map(|curve| &curve.entries));
         let comparison = |curve| {
-            let &Curve { level, complete, gap, .. } = curve;
+            let &Curve { level, ref reach, complete, gap, .. } = curve;
             Comparison {
                 level: level.into(),
+                radius: reach.as_ref().map(|reach| reach.radius),
+                instance: reach.as_ref().map(|reach| SavedInstance::of(&reach.instance)),
                 complete,
                 gap,
                 points: Points { report: self, hints: &hints, curve, with_assignments: false },
@@ -185,6 +212,8 @@ impl Report {
                 asked => SavedChoice::Asked(asked),
             },
             chosen: self.chosen(),
+            assign: self.instance.rule(),
+            appraisal: self.appraisal()?.cloned(),
             points: Points { report: self, hints: &hints, curve: &self.curve, with_assignments },
             bounds: to_numbers(&self.curve.bounds),
             model_frontier: to_numbers(&self.curve.model_frontier),
@@ -222,6 +251,8 @@ impl Report {
         let witnesses: Vec<_> = saved.hints.into_iter().map(Hint::into_witness).collect();
         let main = Comparison {
             level: saved.level,
+            radius: None,
+            instance: None,
             complete: saved.complete,
             gap: saved.gap,
             points: saved.points,
@@ -235,22 +266,14 @@ impl Report {
             .map(|c| read_curve(&instance, &witnesses, c))
             .collect::<Result<_, _>>()?;
         Ok(Self {
-            instance,
-            about: saved.run,
-            curve,
             comparisons,
             choice: match saved.choice {
                 SavedChoice::Safest => Choice::Knee,
                 SavedChoice::Asked(asked) => asked,
             },
             scenery: saved.ground,
+            ..Self::of(instance, saved.run, curve)
         })
-    }
-
-    /// Whether another report is of the same places, sites, reach and scenarios.
-    pub(super) fn has_same_instance(&self, other: &Self) -> bool {
-        let problem = |report: &Self| SavedInstance::of(&report.instance).without_distances();
-        problem(self) == problem(other)
     }
 }
 
@@ -271,6 +294,15 @@ fn read_curve(
     witnesses: &[(usize, Arc<Witness>)],
     saved: Comparison<ReadPoints>,
 ) -> io::Result<Curve> {
+    let reach = match saved.radius.zip(saved.instance) {
+        Some((radius, other)) => Some(OtherReach { radius, instance: other.build().map_err(invalid)? }),
+        None => None,
+    };
+    let size = |own: &Instance| [own.places().len(), own.sites().len(), own.scenarios()];
+    if reach.as_ref().is_some_and(|reach| size(&reach.instance) != size(instance)) {
+        return Err(invalid("a frontier for another radius has other places, sites or scenarios"));
+    }
+    let instance = reach.as_ref().map_or(instance, |reach| &reach.instance);
     let level = match saved.level {
         Level::Alpha(alpha) => RiskLevel::Alpha(alpha.0),
         Level::Tail(k) => RiskLevel::Tail(k.0),
@@ -307,6 +339,9 @@ fn read_curve(
         if open.iter().any(|site| instance.alternatives(site).any(|other| open.0[other.index()])) {
             return Err(fault("opens two sites that are alternatives"));
         }
+        if let Some(cause) = instance.shortfall(|site| open.contains(site)) {
+            return Err(fault(&format!("does not meet the requirements: {cause}")));
+        }
         if uncovered.len() != instance.scenarios() {
             return Err(fault("does not have one loss for each scenario"));
         }
@@ -335,6 +370,7 @@ fn read_curve(
     }
     Ok(Curve {
         level,
+        reach,
         complete: saved.complete,
         gap: saved.gap,
         entries,

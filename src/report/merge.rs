@@ -8,11 +8,15 @@ use std::ops::RangeInclusive;
 
 use num_integer::Integer;
 
+use super::saved_instance::SavedInstance;
 use super::{About, Choice, Curve, Entry, Report};
 use crate::biobjective::{Frontier, Objective, Point, Steps};
 use crate::frontier::{self, Plan};
 use crate::instance::{Decimal, Instance, SiteStatus};
 use crate::risk::{Risk, Tail};
+
+/// The bound that is saved for a budget within which no plan meets the requirements. JSON has no infinity.
+const NO_PLAN: f64 = 1e300;
 
 /// Why results cannot be joined.
 #[derive(Debug, thiserror::Error)]
@@ -24,6 +28,8 @@ pub(crate) enum MergeError {
         "the results contradict each other: a bound lies above the plan that costs {0}; solve them again"
     )]
     Contradiction(Decimal),
+    #[error("no plan of these results is within the budget")]
+    NoPlan,
     #[error(transparent)]
     Frontier(#[from] frontier::Error),
 }
@@ -87,9 +93,13 @@ struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    /// Holds the plan with no new site, and that no risk is negative.
-    fn new(budgets: &'a Budgets<'a>, range: RangeInclusive<Steps>, like: &Curve) -> Result<Self, MergeError> {
-        let instance = budgets.instance;
+    /// Holds the plan with no new site, if that meets the requirements, and that no risk is negative.
+    fn new(
+        budgets: &'a Budgets<'a>,
+        range: RangeInclusive<Steps>,
+        instance: &Instance,
+        like: &Curve,
+    ) -> Result<Self, MergeError> {
         let empty = frontier::evaluate_all(instance, like.level, [(&[][..], &[][..])], 0)?.swap_remove(0);
         let entry = Entry::of(&empty);
         let mut pool = Self {
@@ -98,7 +108,9 @@ impl<'a> Pool<'a> {
             known: Frontier::new(range),
             empty,
         };
-        pool.offer(entry);
+        if instance.unmet_requirements(|site| entry.open.contains(site)).next().is_none() {
+            pool.offer(entry);
+        }
         pool.prove(-1, Steps::MAX);
         pool.prove(budgets.top, 0);
         Ok(pool)
@@ -116,8 +128,9 @@ impl<'a> Pool<'a> {
         self.known.prove(Objective::Second, [budget, Steps::MAX], bound);
     }
 
-    /// Takes the bounds of a curve whose budgets ended at `top`.
-    fn add_bounds(&mut self, curve: &Curve, top: Steps) {
+    /// Takes the bounds of a curve that was found for a range of budgets.
+    fn add_bounds(&mut self, curve: &Curve, range: RangeInclusive<Steps>) {
+        let (low, top) = range.into_inner();
         let ends: Vec<Steps> =
             curve.entries.iter().skip(1).map(|next| self.budgets.steps(next.cost) - 1).collect();
         for (entry, end) in curve.entries.iter().zip(ends.into_iter().chain([top])) {
@@ -126,13 +139,15 @@ impl<'a> Pool<'a> {
             self.prove(end, if is_tight { risk } else { self.least_risk(entry.lower_bound).min(risk) });
         }
         for &(budget, bound) in &curve.bounds {
-            self.prove(self.budgets.steps(budget), self.least_risk(bound));
+            let bound = if bound == NO_PLAN { Steps::MAX } else { self.least_risk(bound) };
+            self.prove(self.budgets.steps(budget), bound);
         }
-        // No bound says that nothing cheaper ties with the first point, but a complete run has proven it.
+        // No bound says that nothing cheaper ties with the first point, but a complete run has proven it. If that point
+        // costs more than the lowest budget, it has proven that nothing cheaper meets the requirements.
         let first = &curve.entries[0];
         if curve.complete && first.lower_bound >= first.cvar {
             let [cost, risk] = self.objectives(first);
-            self.prove(cost - 1, risk + 1);
+            self.prove(cost - 1, if cost > low { Steps::MAX } else { risk + 1 });
         }
     }
 
@@ -149,11 +164,14 @@ impl<'a> Pool<'a> {
     /// Whether it is proven that no plan within `high` beats the best one known within `low`.
     fn is_settled(&self, [low, high]: [Steps; 2]) -> bool {
         let best = self.known.best(Objective::Second, [low, Steps::MAX]);
-        best.is_some_and(|best| self.known.lower_bound(high) >= best.objectives[1])
+        self.known.lower_bound(high) >= best.map_or(Steps::MAX, |best| best.objectives[1])
     }
 
     fn curve(&self, like: &Curve) -> Result<Curve, MergeError> {
         let points = self.known.points();
+        if points.is_empty() {
+            return Err(MergeError::NoPlan);
+        }
         let ends =
             points.iter().skip(1).map(|next| next.objectives[0] - 1).chain([*self.known.budgets().end()]);
         let (mut entries, mut widest) = (Vec::new(), 0);
@@ -169,9 +187,17 @@ impl<'a> Pool<'a> {
         let complete = self.known.is_complete();
         let bounds =
             self.known.lower_bounds().filter(|&(budget, bound)| !complete && budget >= 0 && bound > 0);
-        let bounds =
-            bounds.map(|(budget, bound)| (self.budgets.money(budget), self.tail.cvar(bound))).collect();
-        Ok(Curve { level: like.level, complete, bounds, gap, entries, model_frontier: Vec::new() })
+        let written = |bound| if bound == Steps::MAX { NO_PLAN } else { self.tail.cvar(bound) };
+        let bounds = bounds.map(|(budget, bound)| (self.budgets.money(budget), written(bound))).collect();
+        Ok(Curve {
+            level: like.level,
+            reach: like.reach.clone(),
+            complete,
+            bounds,
+            gap,
+            entries,
+            model_frontier: Vec::new(),
+        })
     }
 }
 
@@ -188,11 +214,14 @@ impl Report {
         let range = budgets.range(budget);
         let mut pools: Vec<Pool<'_>> = first
             .all_curves()
-            .map(|like| Pool::new(&budgets, range.clone(), like))
+            .map(|like| Pool::new(&budgets, range.clone(), first.instance_of(like), like))
             .collect::<Result<_, _>>()?;
         for part in parts {
-            let top = *budgets.range(part.about.budget).end();
-            pools.iter_mut().zip(part.all_curves()).for_each(|(pool, curve)| pool.add_bounds(curve, top));
+            let own = budgets.range(part.about.budget);
+            pools
+                .iter_mut()
+                .zip(part.all_curves())
+                .for_each(|(pool, curve)| pool.add_bounds(curve, own.clone()));
         }
         for (level, pool) in pools.iter_mut().enumerate() {
             // Of two plans that tie, a pool keeps the first: so the one with the lower mean loss goes first.
@@ -227,14 +256,8 @@ impl Report {
             _ => agreed(parts, |part| part.choice),
         };
         let curve = curves.remove(0);
-        Ok(Self {
-            instance: first.instance.clone(),
-            about,
-            curve,
-            comparisons: curves,
-            choice,
-            scenery: first.scenery.clone(),
-        })
+        let merged = Self::of(first.instance.clone(), about, curve);
+        Ok(Self { comparisons: curves, choice, scenery: first.scenery.clone(), ..merged })
     }
 
     /// What keeps another result from being joined to this one.
@@ -243,8 +266,23 @@ impl Report {
         let weigh = |curve: &Curve| {
             self.instance.tail(curve.level).ok().map(|tail| (tail.weights().to_vec(), tail.mass()))
         };
-        if !self.has_same_instance(other) {
+        let differ = |in_what: &dyn Fn(&Instance, &Instance) -> bool| {
+            let mut pairs = self.all_curves().zip(other.all_curves());
+            pairs.any(|(own, theirs)| in_what(self.instance_of(own), other.instance_of(theirs)))
+        };
+        let problem = |instance: &Instance| SavedInstance::of(instance).without_rules();
+        if problem(&self.instance) != problem(&other.instance) {
             Some("other places, sites, reach or scenarios")
+        } else if self.instance.rule() != other.instance.rule() {
+            Some("another assignment rule")
+        } else if self.instance.requirements() != other.instance.requirements() {
+            Some("other required places or district floors")
+        } else if (self.compares_radii() || other.compares_radii())
+            && differ(&|a, b| problem(a) != problem(b))
+        {
+            Some("other radii")
+        } else if differ(&|a, b| a.rules_digest() != b.rules_digest()) {
+            Some("other distances")
         } else if !self.all_curves().map(weigh).eq(other.all_curves().map(weigh)) {
             Some("another risk level")
         } else {

@@ -4,13 +4,16 @@
 //! made again from the JSON alone.
 
 mod allocation;
-mod caution;
+mod appraisal;
+mod appraise;
+mod comparison;
 pub(crate) mod export;
 mod hints;
 mod json;
 mod merge;
 mod number;
 pub(crate) mod page;
+mod records;
 mod saved_instance;
 mod site_set;
 mod stress;
@@ -18,10 +21,13 @@ mod summary;
 pub(crate) mod text;
 
 use std::io;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+pub(crate) use allocation::trips;
+use appraisal::Appraisal;
 pub(crate) use merge::MergeError;
 use site_set::SiteSet;
+pub(crate) use summary::meaning;
 
 use crate::biobjective::Method;
 use crate::frontier::{Frontier, Options, Plan, Recourse, RiskLevel, RiskModel};
@@ -54,10 +60,14 @@ pub struct Report {
     pub(crate) instance: Instance,
     pub(crate) about: About,
     pub(crate) curve: Curve,
-    /// Frontiers at other risk levels.
+    /// Frontiers at other risk levels, or for other radii.
     pub(crate) comparisons: Vec<Curve>,
     pub(crate) choice: Choice,
     pub(crate) scenery: Scenery,
+    /// The scenario that exports show, unless it is the plan's worst.
+    scenario: Option<usize>,
+    /// That of the chosen plan, once it has been asked for.
+    appraisal: OnceLock<Appraisal>,
 }
 
 /// What was asked.
@@ -83,12 +93,22 @@ pub(crate) struct About {
 #[derive(Clone, Debug)]
 pub(crate) struct Curve {
     pub(crate) level: RiskLevel,
+    /// `None` if it is of the report's own instance.
+    pub(crate) reach: Option<OtherReach>,
     pub(crate) complete: bool,
     pub(crate) gap: f64,
     pub(crate) entries: Vec<Entry>,
     pub(crate) model_frontier: Vec<(Decimal, f64)>,
     /// Budgets, each with a proven CVaR. A merge keeps here what one bound for each entry cannot hold.
     bounds: Vec<(Decimal, f64)>,
+}
+
+/// The problem of a report with another radius.
+#[derive(Clone, Debug)]
+pub(crate) struct OtherReach {
+    /// As it was given.
+    pub(crate) radius: f64,
+    instance: Instance,
 }
 
 /// A point of a frontier.
@@ -117,7 +137,10 @@ impl Report {
             budget: options.budget.as_ref().map(|range| [*range.start(), *range.end()]),
             ..About::default()
         };
-        let curve = Curve::new(options.level, frontier);
+        Self::of(instance, about, Curve::new(options.level, frontier))
+    }
+
+    fn of(instance: Instance, about: About, curve: Curve) -> Self {
         Self {
             instance,
             about,
@@ -125,6 +148,8 @@ impl Report {
             comparisons: Vec::new(),
             choice: Choice::default(),
             scenery: Scenery::default(),
+            scenario: None,
+            appraisal: OnceLock::new(),
         }
     }
 
@@ -140,7 +165,8 @@ impl Report {
         self
     }
 
-    /// Gives the page's map its hazards and its basemap, from [`Loaded::ground`](crate::input::Loaded::ground).
+    /// Gives the page's map its hazards and its basemap, and the exports the tables' other columns, from
+    /// [`Loaded::ground`](crate::input::Loaded::ground).
     pub fn ground(self, ground: Ground) -> Self {
         Self { scenery: ground.0, ..self }
     }
@@ -151,9 +177,26 @@ impl Report {
         self
     }
 
+    /// Sets a frontier for another radius beside the main one. Its instance must have the same places and sites.
+    pub fn compare_radius(mut self, radius: f64, instance: Instance, frontier: &Frontier) -> Self {
+        let reach = Some(OtherReach { radius, instance });
+        self.comparisons.push(Curve { reach, ..Curve::new(self.curve.level, frontier) });
+        self
+    }
+
     /// Says which plan to put forward. By default it is the knee.
     pub fn choose(self, choice: Choice) -> Self {
-        Self { choice, ..self }
+        Self { choice, appraisal: OnceLock::new(), ..self }
+    }
+
+    /// Says which scenario, from 0, the exports of a plan show. By default it is the plan's worst.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such scenario.
+    pub fn in_scenario(self, scenario: usize) -> Self {
+        assert!(scenario < self.instance.scenarios(), "there is no scenario {scenario}");
+        Self { scenario: Some(scenario), ..self }
     }
 
     /// The index among the frontier's points of the plan put forward, unless none meets the budget or the target.
@@ -164,6 +207,19 @@ impl Report {
     /// The main frontier, and then those that it is compared with.
     fn all_curves(&self) -> impl Iterator<Item = &Curve> {
         [&self.curve].into_iter().chain(&self.comparisons)
+    }
+
+    fn instance_of<'a>(&'a self, curve: &'a Curve) -> &'a Instance {
+        curve.reach.as_ref().map_or(&self.instance, |reach| &reach.instance)
+    }
+
+    /// The radius of a curve as it was given, if that is known.
+    pub(crate) fn radius_of(&self, curve: &Curve) -> Option<f64> {
+        curve.reach.as_ref().map(|reach| reach.radius).or(self.about.radius)
+    }
+
+    fn compares_radii(&self) -> bool {
+        self.comparisons.iter().any(|curve| curve.reach.is_some())
     }
 
     fn chosen_entry(&self) -> io::Result<&Entry> {
@@ -223,6 +279,7 @@ impl Curve {
         });
         Self {
             level,
+            reach: None,
             complete: frontier.is_complete(),
             gap: frontier.gap(),
             entries: entries.collect(),

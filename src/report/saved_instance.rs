@@ -1,10 +1,10 @@
-//! The instance as a saved result holds it. Hazards and choices take no room where there are none.
+//! The instance as a saved result holds it. Hazards, choices and districts take no room where there are none.
 
 use serde::{Deserialize, Serialize};
 
 use super::number::Number;
 use crate::instance::{
-    Decimal, Instance, Label, NewPlace, NewSite, Place, Position, Reach, Site, SiteStatus,
+    AssignmentRule, Decimal, Instance, Label, NewPlace, NewSite, Place, Position, Reach, Site, SiteStatus,
 };
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -21,6 +21,13 @@ pub(super) struct SavedInstance {
     /// The same three, and the pair's distance in that scenario.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     detours: Vec<(u32, u32, usize, f64)>,
+    /// The pairs that are in reach in some scenarios, but not usually.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    occasional: Vec<(u32, u32)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    assign: Option<AssignmentRule>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    district_floor: Option<Number>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -34,6 +41,10 @@ struct SavedPlace {
     /// To each of those, if distances were listed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     distances: Option<Vec<f64>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    district: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    required: bool,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -78,7 +89,9 @@ impl SavedInstance {
                 (0..instance.scenarios()).map(|scenario| Number(instance.demand(place, scenario))).collect();
             let reach = instance.sites_in_reach(place).iter().map(|site| site.0).collect();
             let distances = instance.listed_distances(place).map(<[f64]>::to_vec);
-            SavedPlace { id, name, position: position.map(SavedPosition), demands, reach, distances }
+            let district = instance.district(place).map(|district| district.name.clone());
+            let (position, required) = (position.map(SavedPosition), instance.is_required(place));
+            SavedPlace { id, name, position, demands, reach, distances, district, required }
         };
         let site = |site: Site| {
             let Label { id, name, position } = instance.site(site).clone();
@@ -113,20 +126,26 @@ impl SavedInstance {
                 .iter()
                 .map(|&((place, site, scenario), distance)| (place.0, site.0, scenario, distance))
                 .collect(),
+            occasional: instance.occasional_pairs().iter().map(|(place, site)| (place.0, site.0)).collect(),
+            assign: Some(instance.rule()).filter(|&rule| rule != AssignmentRule::Planned),
+            district_floor: instance.district_floor().map(Number),
         }
     }
 
-    /// All that plans and their losses depend on. Distances only say which of two equal assignments is shown.
-    pub(super) fn without_distances(mut self) -> Self {
-        self.places.iter_mut().for_each(|place| place.distances = None);
-        Self { detours: Vec::new(), ..self }
+    /// All that plans and their losses depend on, beside what [`Instance::rules_digest`] holds.
+    pub(super) fn without_rules(mut self) -> Self {
+        for place in &mut self.places {
+            (place.distances, place.district, place.required) = (None, None, false);
+        }
+        Self { detours: Vec::new(), occasional: Vec::new(), assign: None, district_floor: None, ..self }
     }
 
     pub(super) fn build(self) -> Result<Instance, crate::instance::Error> {
         let mut builder = Instance::builder();
         let (mut pairs, mut ways) = (Vec::new(), Vec::new());
-        for SavedPlace { id, name, position, demands, reach, distances } in self.places {
+        for SavedPlace { id, name, position, demands, reach, distances, district, required } in self.places {
             let place = NewPlace::new(id, demands.into_iter().map(|demand| demand.0));
+            let place = place.district(district.unwrap_or_default()).required(required);
             let place = builder.add_place(place.name(name).position(position.map(|position| position.0)));
             let listed = reach.iter().zip(distances.into_iter().flatten());
             ways.extend(listed.map(|(&site, distance)| (place, Site(site), distance)));
@@ -148,6 +167,9 @@ impl SavedInstance {
         for (place, site, scenario, distance) in self.detours {
             builder.detour(Place(place), Site(site), scenario, distance);
         }
+        self.occasional.into_iter().for_each(|(place, site)| builder.occasional(Place(place), Site(site)));
+        builder.set_rule(self.assign.unwrap_or_default());
+        self.district_floor.into_iter().for_each(|share| builder.set_district_floor(share.0));
         builder.build(match self.radius {
             Some(radius) => Reach::Radius(radius),
             None if ways.len() == pairs.len() => Reach::Distances(ways),

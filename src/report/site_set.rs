@@ -17,6 +17,10 @@ impl SiteSet {
         self.0.set(site.index(), true);
     }
 
+    pub(super) fn contains(&self, site: Site) -> bool {
+        self.0[site.index()]
+    }
+
     pub(super) fn count(&self) -> usize {
         self.0.count_ones()
     }

@@ -2,27 +2,91 @@
 
 use std::io::{self, Write};
 
+use super::appraisal::{Appraisal, Coverage, RuleRisk};
 use super::text::{Table, called, counted, percent, trimmed};
 use super::{Choice, Entry, Report};
 use crate::frontier::RiskLevel;
-use crate::instance::{Decimal, SiteStatus};
+use crate::instance::{AssignmentRule, Decimal, SiteStatus};
 
 impl Report {
     /// Writes the frontier as a table, whether it is proven, and the plan put forward.
     ///
-    /// If a budget or a target chose that plan, its sites are listed too.
+    /// That plan is set against today and against the other rules. If a budget or a target chose it, or a scenario was
+    /// asked for, its sites are listed too.
     pub fn write_text(&self, mut out: impl Write) -> io::Result<()> {
-        writeln!(out, "{}\n\n{}\n{}", self.risk_in_words(), self.frontier_table(), self.proof_in_words())?;
+        writeln!(out, "{}", self.risk_in_words())?;
+        self.requirements_in_words().into_iter().try_for_each(|words| writeln!(out, "{words}"))?;
+        writeln!(out, "\n{}\n{}", self.frontier_table(), self.proof_in_words())?;
         if !self.comparisons.is_empty() {
-            write!(out, "\n{}", self.caution_text())?;
+            write!(out, "\n{}", self.comparison_text()?)?;
         }
         writeln!(out, "{}", self.choice_in_words())?;
-        match self.chosen_entry() {
-            Ok(entry) if self.choice != Choice::Knee && entry.open.count() > 0 => {
-                self.write_sites(out, entry)
-            }
-            _ => Ok(()),
+        let Some(Appraisal { rules, today, districts }) = self.appraisal()? else { return Ok(()) };
+        let (entry, amount) = (self.chosen_entry()?, |value| trimmed(value, self.decimals()));
+        if let Some(today) = today {
+            writeln!(
+                out,
+                "Today, with {} alone, the CVaR is {} and {} is covered. With this plan, they are {} and {}.",
+                counted(today.sites, "existing site"),
+                amount(today.cvar),
+                share(today.covered),
+                amount(entry.cvar),
+                share(self.covered(entry, self.mean(&self.total_demands())))
+            )?;
         }
+        writeln!(out, "{}", self.rules_in_words(rules))?;
+        if !districts.is_empty() {
+            write!(out, "\nIts districts, the least covered first:\n\n{}", self.district_table(districts))?;
+        }
+        if (self.choice != Choice::Knee || self.scenario.is_some()) && entry.open.count() > 0 {
+            self.write_sites(out, entry)?;
+        }
+        Ok(())
+    }
+
+    /// What required places and the district floor ask of every plan, if anything.
+    pub(super) fn requirements_in_words(&self) -> Option<String> {
+        let instance = &self.instance;
+        let required = instance.places().filter(|&place| instance.is_required(place)).count();
+        let places = (required > 0).then(|| counted(required, "required place"));
+        let floor = instance
+            .district_floor()
+            .map(|floor| format!("{} % of each district's mean demand", floor.percent()));
+        let all: Vec<String> = places.into_iter().chain(floor).collect();
+        (!all.is_empty()).then(|| format!("Every plan has a site in reach of {}.", all.join(", and of ")))
+    }
+
+    /// The rule that a plan assumes, and its CVaR under the others.
+    pub(super) fn rules_in_words(&self, risks: &[RuleRisk]) -> String {
+        let own = self.instance.rule();
+        let assumption = format!("That assumes that {} (--assign {own}).", meaning(own));
+        if risks.iter().all(|risk| risk.cvar == risks[0].cvar) {
+            let others: Vec<String> = risks
+                .iter()
+                .rev()
+                .filter(|risk| risk.assign != own)
+                .map(|risk| risk.assign.to_string())
+                .collect();
+            return format!("{assumption} Its CVaR is the same under {}.", others.join(" and "));
+        }
+        let other = |&RuleRisk { assign, cvar, exact }: &RuleRisk| {
+            let limit = if exact { "" } else { "at most " };
+            format!("{limit}{} if {} ({assign})", trimmed(cvar, self.decimals()), meaning(assign))
+        };
+        let others: Vec<String> = risks.iter().rev().filter(|risk| risk.assign != own).map(other).collect();
+        format!("{assumption}\nIts CVaR is {}.", others.join(", and "))
+    }
+
+    fn district_table(&self, districts: &[Coverage]) -> Table {
+        let mut table =
+            Table::new(["district", "places", "mean demand", "in reach", "covered"]).align_left([0]);
+        let mut districts: Vec<&Coverage> = districts.iter().collect();
+        districts.sort_by(|a, b| a.covered.total_cmp(&b.covered));
+        for Coverage { district, places, mean_demand, in_reach, covered } in districts {
+            let demand = format!("{mean_demand:.0$}", self.decimals());
+            table.push([district.clone(), places.to_string(), demand, share(*in_reach), share(*covered)]);
+        }
+        table
     }
 
     /// Enough decimals to show a mean of the demands.
@@ -78,7 +142,8 @@ impl Report {
                 allocation.capacity(site).map_or("unlimited".into(), |capacity| capacity.to_string()),
             ]);
         }
-        write!(out, "\nIts sites in its worst scenario, number {}:\n\n{table}", allocation.scenario + 1)
+        let which = if self.scenario.is_some() { "scenario" } else { "its worst scenario, number" };
+        write!(out, "\nIts sites in {which} {}:\n\n{table}", allocation.scenario + 1)
     }
 
     /// The scenarios that a level averages over, as in "the worst 3 of 10 scenarios".
@@ -169,6 +234,15 @@ impl Report {
             }
             _ => format!("No plan here is that cheap: the cheapest costs {}.", first.cost),
         }
+    }
+}
+
+/// What a rule takes to be so.
+pub(crate) fn meaning(rule: AssignmentRule) -> &'static str {
+    match rule {
+        AssignmentRule::Planned => "each place is told which site to use",
+        AssignmentRule::Nearest => "people go to the nearest open site",
+        AssignmentRule::Split => "a place may be divided among sites",
     }
 }
 

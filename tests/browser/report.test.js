@@ -259,3 +259,27 @@ test("a tooltip does not outlive its plan", async () => {
     assert.ok(await page.isHidden("#tip"));
   });
 });
+
+test("a plan is set against today and the other rules, with its districts and its split places", async () => {
+  write("town.csv", "id,x (km),y (km),population,district\ntown,0,0,190,<b>Town\nhamlet,2,0,30,Hills\n");
+  write("schools.csv", "id,x (km),y (km),capacity,existing\neast,1,0,110,no\nwest,-1.5,0,100,yes\n");
+  const problem = ["town.csv", "--sites", "schools.csv", "--radius", "1.5", "--assign", "split"];
+  tailcut("solve", ...problem, "--pick", "0", "--compare-radius", "1", "--report", "town.html");
+  const rows = (page, id) =>
+    page.$$eval(`#${id} tbody tr`, (all) => all.map((row) => [...row.cells].map((cell) => cell.textContent).join("|")));
+  const drive = async (page) => {
+    assert.deepEqual(await rows(page, "districts"), ["Hills|1|0.0 %|30|0.0 %", "<b>Town|1|100.0 %|190|52.6 %"]);
+    assert.match(await page.textContent("#rules"), /divided among sites. Its risk is the same/);
+    await page.click("#forward");
+    assert.deepEqual(await rows(page, "today"), [
+      "Today: the existing sites alone|1|0|120|45.5 %",
+      "With the new sites|2|1|10|95.5 %",
+    ]);
+    assert.match(await page.textContent("#rules"), /110 if people go to the nearest open site, and 90 if each/);
+    assert.equal(await marks(page, "#map .trip"), 3);
+    assert.equal(await marks(page, "#map .short"), 1);
+    assert.match(await page.textContent("#frontier-legend"), /radius 1\.5.*radius 1/s);
+    assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+  };
+  await visit("town.html", drive, { width: 360, height: 700 });
+});

@@ -40,6 +40,11 @@ fn the_walk_for_planners() {
 }
 
 #[test]
+fn the_page_on_the_field() {
+    check("field.md");
+}
+
+#[test]
 fn the_guide_for_students() {
     check("guide.md");
 }

@@ -146,6 +146,6 @@ fn a_site_is_called_by_its_own_name() {
 #[test]
 fn a_place_that_no_site_can_hold_is_named() {
     let notes = |cells| sites("capacity", cells, |own| own).unwrap().notes.concat();
-    assert_says(&notes(["49", "900"]), &["more than any site in their reach", "split it into rows: \"1\""]);
+    assert_says(&notes(["49", "900"]), &["more than any site in their reach", "add --assign split: \"1\""]);
     assert!(!notes(["50", "9"]).contains("more than any"));
 }

@@ -112,12 +112,12 @@ fn the_exports_describe_the_plan_and_keep_names_as_text() {
     folder.run(&format!("solve villages.csv --radius 2 --tail 1 --pick 10 {}", ALL_FORMS.replace('X', "a")));
     assert_eq!(
         folder.read("a-plan.csv"),
-        "\u{feff}kind,id,name,scenario,demand,served,site,site_name,places,capacity,cost,existing,lon,lat\n\
-         site,01,'=1+1,1,1200,1200,,,2,1500,10,false,-4.5,7.5\n\
-         place,01,'=1+1,1,1000,1000.0,01,'=1+1,,,,,-4.5,7.5\n\
-         place,02,</script><b>;'@x,1,200,200.0,01,'=1+1,,,,,-4.5,7.51\n\
-         place,03,Béoumi,1,3100,0.0,,,,,,,-4.5,7.9\n\
-         place,04,Tiébissou,1,60,0.0,,,,,,,-4.5,7.91\n"
+        "\u{feff}kind,id,name,scenario,demand,served,site,site_name,places,capacity,cost,existing,lon,lat,distance,population\n\
+         site,01,'=1+1,1,1200,1200,,,2,1500,10,false,-4.5,7.5,,1200\n\
+         place,01,'=1+1,1,1000,1000.0,01,'=1+1,,,,,-4.5,7.5,0.0,1200\n\
+         place,02,</script><b>;'@x,1,200,200.0,01,'=1+1,,,,,-4.5,7.51,1.111951,300\n\
+         place,03,Béoumi,1,3100,0.0,,,,,,,-4.5,7.9,,2500\n\
+         place,04,Tiébissou,1,60,0.0,,,,,,,-4.5,7.91,,80\n"
     );
     assert_says(&folder.read("a.csv"), &["\n30,2,300.0,300.0,230.0,300,0.943627,0.5,01 | 03\n"]);
     let layer = folder.json("a.geojson");

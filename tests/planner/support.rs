@@ -1,5 +1,6 @@
 //! A scratch folder to write tables into and to run the command in.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -18,11 +19,34 @@ id,name,lat,lon,population,capacity,cost,scenario_1,scenario_2
 04,Tiébissou,7.91,-4.5,80,100,5,60,100
 ";
 
+/// Four places and three sites on a line. Within 2 km, `b` and `c` have two sites each, and `a` and `d` have one.
+pub const LINE: &str = "\
+id,x (km),y (km),district,chief,scenario_dry,scenario_wet
+a,0,0,West,=Awa,60,80
+b,1,0,West,Koffi,50,70
+c,2,0,East,,10,10
+d,10,0,East,Yao,30,50
+";
+pub const LINE_SITES: &str = "\
+id,x (km),y (km),capacity,cost,status,code postal
+near,0,0,100,,existing,007
+next,2.5,0,70,2,,12
+far,10,0,40,3,,
+";
+
 pub struct Folder(TempDir);
 
 impl Folder {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With [`LINE`] as `line.csv`, and its sites as `sites.csv`.
+    pub fn with_line() -> Self {
+        let folder = Self::new();
+        folder.write("line.csv", LINE);
+        folder.write("sites.csv", LINE_SITES);
+        folder
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -40,6 +64,11 @@ impl Folder {
 
     pub fn json(&self, name: &str) -> Value {
         serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    /// The rows of a CSV file, each by its headers.
+    pub fn rows(&self, name: &str) -> Vec<BTreeMap<String, String>> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
     }
 
     /// The command with these words as its arguments, to be run in this folder.

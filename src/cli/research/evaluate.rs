@@ -10,11 +10,11 @@ use crate::cli::problem::{ProblemArgs, RiskArgs};
 use crate::cli::values::TimeLimit;
 use crate::cli::{Failure, output, report};
 use crate::evaluation::{self, Estimate, Evaluation, matching};
-use crate::frontier::RiskLevel;
-use crate::instance::{Decimal, Instance};
+use crate::frontier::{Plan, RiskLevel};
+use crate::instance::{AssignmentRule, Decimal, Instance};
 use crate::recourse::Stop;
 use crate::report::text::{Table, counted, trimmed};
-use crate::report::{Choice, Report};
+use crate::report::{Choice, Report, meaning};
 use crate::risk::interval::{CONFIDENCE, SMALLEST_TAIL};
 
 /// The version of the JSON.
@@ -31,7 +31,7 @@ pub(crate) struct Args {
     /// The ids of the sites to open; with none, the empty plan
     #[arg(long, value_name = "ID,..", value_delimiter = ',', num_args = 0..=1, group = "sites_to_open")]
     open: Vec<String>,
-    /// Take the plan that this result of `solve --json` puts forward, and its risk level
+    /// Take the plan that this result of `solve --json` puts forward, with its risk level and its rule
     #[arg(long, value_name = "RESULT.json", group = "sites_to_open")]
     plan: Option<PathBuf>,
     /// Take the safest plan in the result that costs this much or less
@@ -57,8 +57,7 @@ impl Args {
         )?;
         let watch = Watch::start(self.time_limit.0);
         let saved = self.plan.clone().map(|path| watch.read(move || report::read(&path))?).transpose()?;
-        let instance =
-            self.problem.load_fresh(&watch, saved.as_ref().map(|saved| saved.instance.scenarios()))?.instance;
+        let instance = self.problem.load_fresh(&watch, saved.as_ref().map(|saved| &saved.instance))?.instance;
         let (ids, level) = match self.plan.as_ref().zip(saved) {
             Some((path, saved)) => self.saved_plan(path, saved, &instance)?,
             None => (self.open.clone(), self.risk.map(RiskArgs::level).unwrap_or_default()),
@@ -73,7 +72,7 @@ impl Args {
             );
         }
         let written = json::write(self.json.as_deref(), || {
-            json!({
+            let mut fields = json!({
                 "format": FORMAT,
                 "exact": plan.is_exact(),
                 "cost": json::number(plan.cost().to_f64()),
@@ -83,7 +82,14 @@ impl Args {
                 "mean_interval": mean.interval,
                 "open": plan.open().into_iter().map(|site| &instance.site(site).id).collect::<Vec<_>>(),
                 "uncovered": plan.losses().map(|loss| json::number(loss.to_f64())).collect::<Vec<_>>(),
-            })
+            });
+            if instance.rule() != AssignmentRule::Planned {
+                fields["assign"] = json!(instance.rule());
+            }
+            if let Some(cause) = shortfall(&instance, plan) {
+                fields["shortfall"] = cause.into();
+            }
+            fields
         });
         output::attempt_all([written, json::print_beside(self.json.as_deref(), text(&instance, &evaluation))])
     }
@@ -128,6 +134,11 @@ impl Args {
     }
 }
 
+/// The required places and the districts for which a plan falls short, in words.
+fn shortfall(instance: &Instance, plan: &Plan) -> Option<String> {
+    instance.shortfall(|site| plan.open_bits()[site.index()])
+}
+
 fn text(instance: &Instance, Evaluation { plan, mean, cvar }: &Evaluation) -> String {
     let mut table = Table::new(["Scenario", "Demand", "Uncovered"]);
     for (scenario, loss) in plan.losses().enumerate() {
@@ -150,6 +161,10 @@ fn text(instance: &Instance, Evaluation { plan, mean, cvar }: &Evaluation) -> St
         line("Mean loss", mean),
         line("CVaR", cvar)
     );
+    text += &format!("That assumes that {} (--assign {}).\n", meaning(instance.rule()), instance.rule());
+    if let Some(cause) = shortfall(instance, plan) {
+        text += &format!("The plan does not meet the requirements: {cause}.\n");
+    }
     if !plan.is_exact() {
         text += "Some losses are those of the best assignment found, and are not proven least.\n";
     }

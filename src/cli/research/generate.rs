@@ -98,6 +98,9 @@ impl Args {
                 format_args!("its choices or capacities by scenario would be lost; {remedy}"),
             ));
         }
+        if !loaded.instance.requirements().is_empty() {
+            output::note("note: the column of required places is not carried over");
+        }
         let villages = villages::of_instance(&loaded.instance, &loaded.population?);
         Ok((villages.ok_or_else(|| Failure::in_file(path, "every place needs coordinates"))?, loaded.unit))
     }

@@ -68,9 +68,9 @@ pub(super) struct Vocabulary {
 impl Vocabulary {
     pub(super) fn new(source: &Source, rosters: [&Roster<'_>; 2]) -> Self {
         let mut own = rosters.map(|roster| subject(roster.id_header()));
-        if let Some(sites) = &source.sites {
-            let names = [&source.places, sites].map(|path| table_name(path));
-            own.iter_mut().zip(names).for_each(|(own, name)| own.extend(name));
+        if !source.sites.is_empty() {
+            own[End::Place as usize].extend(table_name(&source.places));
+            own[End::Site as usize].extend(source.sites.iter().filter_map(|path| table_name(path)));
         }
         Self { own }
     }
@@ -167,7 +167,6 @@ fn singular(word: &str) -> String {
 
 /// The word that a sheet or a file is called by, if it is called by one.
 fn table_name(path: &Path) -> Option<String> {
-    let (file, part) = format::split_part(path);
-    let [name] = subject(part.or(file.file_stem()?.to_str())?).try_into().ok()?;
+    let [name] = subject(&format::title(path)).try_into().ok()?;
     Some(name)
 }

@@ -9,6 +9,8 @@ pub(in crate::input) struct Links {
     pub(in crate::input) pairs: Vec<(Place, Site, f64)>,
     pub(in crate::input) cuts: Vec<(Place, Site, usize)>,
     pub(in crate::input) detours: Vec<Detour>,
+    /// Those of the pairs that are not usually in reach.
+    pub(in crate::input) occasional: Vec<(Place, Site)>,
     /// The columns by which the distances refer to places or sites, where those are not their ids. If there is
     /// one, nothing else was read: the tables are to be read again with these roles.
     pub(in crate::input) keys: Vec<(Role, String)>,
@@ -54,12 +56,19 @@ impl Links {
             }
             (cuts.len() <= MAX_PAIRS).then_some(())?;
         }
+        let occasional = added.iter().map(|link: &Link| link.pair).collect();
         let pairs = usual
             .into_iter()
             .chain(added)
             .map(|Link { pair, distance }| (pair.0, pair.1, distance))
             .collect();
         let detour = |own: &Exception| Some(((own.pair.0, own.pair.1, own.scenario), own.distance?));
-        Some(Self { pairs, cuts, detours: exceptions.iter().filter_map(detour).collect(), keys: Vec::new() })
+        Some(Self {
+            pairs,
+            cuts,
+            detours: exceptions.iter().filter_map(detour).collect(),
+            occasional,
+            keys: Vec::new(),
+        })
     }
 }

@@ -204,7 +204,7 @@ impl Reader<'_> {
             Side { doubt: Some(table.error(format!("{cause}; {remedy}"))), ..Side::sure(End::Place) }
         };
         let unknown = "the ids do not show whether the places or the sites stand down the side";
-        let has_two_tables = self.source.sites.is_some();
+        let has_two_tables = !self.source.sites.is_empty();
         match self.statement(corner) {
             (Statement::Side(end), text) => {
                 return Side { reason: format!(", as {text} says"), ..Side::sure(end) };

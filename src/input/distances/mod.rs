@@ -104,7 +104,7 @@ fn link(
     remarks[0] += &format!("; {} pairs are within {}", links.len(), source.radius);
     notes.append(&mut remarks);
 
-    let are_places = source.sites.is_none();
+    let are_places = source.sites.is_empty();
     let back = |(place, site): (Place, Site)| (Place(site.0), Site(place.0));
     let has_way_back = |own: &Exception| {
         let found = exceptions
@@ -170,7 +170,7 @@ fn check_repeats(reader: &Reader<'_>, sorted: &[Entry]) -> Result<(), Error> {
 fn own_sites(places: &[Label], sites: &[Label], source: &Source) -> Vec<(Place, Site)> {
     let index: FxHashMap<&str, u32> = places.iter().map(|place| place.id.as_str()).zip(0..).collect();
     let is_code = |site: &Label| index.contains_key(site.id.as_str()) && !number::is_number(&site.id);
-    let are_places = source.sites.is_none() || sites.iter().all(is_code);
+    let are_places = source.sites.is_empty() || sites.iter().all(is_code);
     let own = |(site, at): (&Label, u32)| {
         let found = *index.get(site.id.as_str())?;
         let place = &places[found as usize];

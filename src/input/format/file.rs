@@ -30,6 +30,12 @@ pub(in crate::input) fn split_part(path: &Path) -> (PathBuf, Option<&str>) {
     }
 }
 
+/// What a table is called: the part that `FILE#PART` names, or else the file without its folder and its ending.
+pub(in crate::input) fn title(path: &Path) -> String {
+    let (file, part) = split_part(path);
+    part.map_or_else(|| file.file_stem().unwrap_or_default().to_string_lossy().into_owned(), str::to_owned)
+}
+
 /// The files that make up a table: one, or the parts of a Shapefile.
 pub(in crate::input) fn files(path: &Path) -> Vec<PathBuf> {
     let path = split_part(path).0;

@@ -12,5 +12,5 @@ mod shelf;
 mod workbook;
 mod xml;
 
-pub(super) use file::{files, parse, read, split_part};
+pub(super) use file::{files, parse, read, split_part, title};
 pub(super) use shelf::Request;

@@ -30,7 +30,9 @@ pub(super) fn refusal(keeps_shapes: bool) -> Error {
     let remedy = match keeps_shapes {
         true => "turn it into areas (in QGIS: Polygonize), and keep those that are meant",
         false => {
-            "turn its cells into points (in QGIS: Raster pixels to points), and name their field population"
+            "in Python, tailcut.geo.places turns a raster of people into places, and tailcut.geo.travel_times turns \
+             one of friction into distances (pip install 'tailcut[geo]'); or turn its cells into points (in QGIS: \
+             Raster pixels to points), and name their field population"
         }
     };
     Error::because(format!(

@@ -71,12 +71,7 @@ impl Report {
     }
 
     fn moves_in(&self, plans: &[Plan], scenario: usize) -> Vec<Moves> {
-        let (mut destinations, mut before, mut all) = (Destinations::new(&self.instance), None, Vec::new());
-        for plan in plans {
-            let assignment = plan.assignment_after(&self.instance, scenario, before);
-            all.push(destinations.advance(plan, scenario, &assignment));
-            before = Some((plan, assignment));
-        }
-        all
+        let mut destinations = Destinations::new(&self.instance);
+        plans.iter().map(|plan| destinations.advance(plan, scenario)).collect()
     }
 }

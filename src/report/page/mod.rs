@@ -3,6 +3,7 @@
 //! A template gets the sentences, escaped. A script gets the numbers and names as JSON in which no tag can begin,
 //! and a policy in the page forbids every request.
 
+mod field;
 mod hazards;
 pub(crate) mod map;
 mod moves;

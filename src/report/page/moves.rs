@@ -1,7 +1,13 @@
 //! Where the places go, as the difference from one plan to the next.
 
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
 use crate::frontier::Plan;
-use crate::instance::{Instance, Place, Site};
+use crate::instance::{AssignmentRule, Instance, Place, Site};
+use crate::report::allocation::{Trip, main_trip, trips, whole_trips};
+use crate::report::number::Number;
 
 /// The index of a site, or one of the two below.
 type Destination = i32;
@@ -9,34 +15,63 @@ const NOWHERE: Destination = -1;
 /// The plan has a site in the place's reach, but the scenario takes every such site away or cuts the way to it.
 const CUT_OFF: Destination = -2;
 
-/// The places that go elsewhere, each with its new destination.
-pub(super) type Moves = Vec<(usize, Destination)>;
+/// A place that goes elsewhere, and its new destination. If a split gives it less than its demand there, what it gets from
+/// each site follows.
+#[derive(Clone, PartialEq, Serialize)]
+pub(super) struct Move(
+    usize,
+    Destination,
+    #[serde(skip_serializing_if = "Vec::is_empty")] Vec<(usize, Number)>,
+);
+
+pub(super) type Moves = Vec<Move>;
 
 /// The destinations that a page has been told of so far.
 pub(super) struct Destinations<'a> {
     instance: &'a Instance,
     has_hazards: bool,
-    known: Vec<Destination>,
+    known: Vec<Move>,
+    /// For each scenario, the last plan that was shown in it, and its assignment.
+    latest: BTreeMap<usize, (&'a Plan, Vec<Option<Site>>)>,
 }
 
 impl<'a> Destinations<'a> {
     pub(super) fn new(instance: &'a Instance) -> Self {
-        Self { instance, has_hazards: instance.has_hazards(), known: vec![NOWHERE; instance.places().len()] }
+        let known = instance.places().map(|place| Move(place.index(), NOWHERE, Vec::new())).collect();
+        Self { instance, has_hazards: instance.has_hazards(), known, latest: BTreeMap::new() }
     }
 
-    pub(super) fn advance(&mut self, plan: &Plan, scenario: usize, assignment: &[Option<Site>]) -> Moves {
-        let mut moves = Vec::new();
-        for (place, site) in self.instance.places().zip(assignment) {
-            let destination = match site {
-                Some(site) => site.index() as Destination,
+    pub(super) fn advance(&mut self, plan: &'a Plan, scenario: usize) -> Moves {
+        let (instance, trips) = (self.instance, self.trips(plan, scenario));
+        let (mut moves, mut later) = (Vec::new(), &trips[..]);
+        for (place, &demand) in instance.places().zip(instance.demand_units(scenario)) {
+            let own = later
+                .split_off(..later.iter().take_while(|trip| trip.place == place).count())
+                .unwrap_or_default();
+            let destination = match main_trip(own) {
+                Some(trip) => trip.site.index() as Destination,
                 None if self.has_hazards && self.is_cut_off(plan, scenario, place) => CUT_OFF,
                 None => NOWHERE,
             };
-            if std::mem::replace(&mut self.known[place.index()], destination) != destination {
-                moves.push((place.index(), destination));
+            let parts = own.iter().filter(|trip| trip.units < demand);
+            let parts = parts.map(|trip| (trip.site.index(), Number(instance.amount(trip.units)))).collect();
+            let now = Move(place.index(), destination, parts);
+            if self.known[place.index()] != now {
+                self.known[place.index()] = now.clone();
+                moves.push(now);
             }
         }
         moves
+    }
+
+    fn trips(&mut self, plan: &'a Plan, scenario: usize) -> Vec<Trip> {
+        if self.instance.rule() == AssignmentRule::Split {
+            return trips(self.instance, plan, scenario);
+        }
+        let sites = plan.assignment_after(self.instance, scenario, self.latest.remove(&scenario));
+        let trips = whole_trips(self.instance, &sites, scenario);
+        self.latest.insert(scenario, (plan, sites));
+        trips
     }
 
     fn is_cut_off(&self, plan: &Plan, scenario: usize, place: Place) -> bool {

@@ -7,34 +7,43 @@ const { points } = data;
 const { places, sites } = data.map;
 const hasScenarios = data.probabilities.length > 1;
 /** Curves for other levels of caution share the axis, and mean other years. */
-const riskTitle = `risk: demand left uncovered ${data.comparisons.length ? "at each curve's alpha" : `in ${data.year}`}`;
-const share = (fraction) => `${(fraction < 1 ? Math.min(99.9, Math.max(0, 100 * fraction)) : 100).toFixed(1)} %`;
+const riskTitle = `risk: demand left uncovered ${data.levels ? "at each curve's alpha" : `in ${data.year}`}`;
+/** Sums of decimals carry noise in their last digits. */
+const exceeds = (value, limit) => value > limit * (1 + 1e-12);
+const sitesOf = (trips) => namesOf(trips.map(([site]) => sites[site]));
 const countOf = (fates, fate) => whole.format(fates.filter((each) => each === fate).length);
 
 /** Each point stores how it differs from the one before, so a plan is the sum of those up to it. */
 function replay(index) {
   const isOpen = sites.map(() => false);
   const siteOf = places.map(() => -1);
+  const parts = [];
   const picked = pickedScenario();
   points.slice(0, index + 1).forEach(({ toggled, moved }, step) => {
     for (const site of toggled) isOpen[site] = !isOpen[site];
-    for (const [place, site] of data.hazards?.scenarios[picked]?.moves[step] ?? moved) siteOf[place] = site;
+    for (const [place, site, own] of data.hazards?.scenarios[picked]?.moves[step] ?? moved)
+      [siteOf[place], parts[place]] = [site, own];
   });
   const scenario = picked ?? points[index].scenario;
   const demands = data.demands[scenario];
   const [asked, users] = [sites.map(() => 0), sites.map(() => 0)];
-  siteOf.forEach((site, place) => {
-    if (site >= 0) [asked[site], users[site]] = [asked[site] + demands[place], users[site] + 1];
-  });
-  const isFull = (site) => asked[site] > (capacityIn(scenario, site) ?? Infinity) * (1 + 1e-12);
+  /** For each place: its sites, each with what it asks there. */
+  const trips = siteOf.map((site, place) => parts[place] ?? (site < 0 ? [] : [[site, demands[place]]]));
+  for (const [site, part] of trips.flat()) [asked[site], users[site]] = [asked[site] + part, users[site] + 1];
+  const isFull = (site) => exceeds(asked[site], capacityIn(scenario, site) ?? Infinity);
+  const ration = (site) => (isFull(site) ? capacityIn(scenario, site) / asked[site] : 1);
+  const served = (place) => {
+    const gets = sum(trips[place].map(([site, part]) => part * ration(site)));
+    return exceeds(demands[place], gets) ? gets : demands[place];
+  };
   const fate = (site, place) => {
-    if (site >= 0) return isFull(site) ? "short" : "served";
+    if (site >= 0) return isFull(site) || served(place) < demands[place] ? "short" : "served";
     if (demands[place] === 0) return "idle";
     return site === CUT_OFF ? "cutoff" : "missed";
   };
   const open = [...sites.keys()].filter((site) => isOpen[site]).sort((a, b) => asked[b] - asked[a] || a - b);
   const plan = { index, point: points[index], isOpen, open, ...damageTo(open, scenario) };
-  return { ...plan, scenario, siteOf, demands, asked, users, isFull, fates: siteOf.map(fate) };
+  return { ...plan, scenario, trips, demands, asked, users, isFull, served, fates: siteOf.map(fate) };
 }
 
 function drawFrontier({ index, point }) {
@@ -90,7 +99,7 @@ function drawFrontier({ index, point }) {
   });
 }
 
-function drawMap({ open, isOpen, lost, damaged, scenario, siteOf, demands, asked, users, fates }) {
+function drawMap({ open, isOpen, lost, damaged, scenario, trips, demands, asked, users, fates }) {
   view.begin(places.length > 300 ? 600 : 470);
   const groundLegend = drawGround(view, scenario);
   const isLost = new Set(lost);
@@ -142,7 +151,7 @@ function drawMap({ open, isOpen, lost, damaged, scenario, siteOf, demands, asked
         ),
     path(
       "trip",
-      siteOf.map((site, place) => lineTo(place, site)),
+      trips.flatMap((own, place) => own.map(([site]) => lineTo(place, site))),
     ),
     path(
       "severed",
@@ -210,7 +219,7 @@ function drawMap({ open, isOpen, lost, damaged, scenario, siteOf, demands, asked
     const lines = site < 0 ? [] : [`Site ${called(sites[site])}: ${load()}`];
     if (place >= 0) {
       const nowhere = fates[place] === "cutoff" ? "is cut off" : "goes to no site";
-      const where = siteOf[place] < 0 ? nowhere : `goes to ${called(sites[siteOf[place]])}`;
+      const where = trips[place].length ? `goes to ${sitesOf(trips[place])}` : nowhere;
       lines.push(`${called(places[place])} needs ${amount(demands[place])} and ${where}`);
     }
     return lines.join("\n");
@@ -230,15 +239,6 @@ function nameCell(label) {
     };
   }
   return html("td", { class: "text" }, name, " ", html("small", {}, label.name ? label.id : ""));
-}
-
-const remarkRow = (words) => html("tr", {}, html("td", { class: "text", colspan: 5 }, words));
-
-function fillTable(id, rows, otherwise) {
-  const body = html("tbody", {});
-  rows.forEach((row) => body.append(row));
-  if (!rows.length) body.append(remarkRow(otherwise));
-  byId(id).tBodies[0].replaceWith(body);
 }
 
 /** Letters that have no accent to take off, as a plain keyboard types them. */
@@ -275,7 +275,7 @@ function directoryTitle(query, found) {
 }
 
 /** Those left out come first, and among them the neediest. */
-function listPlaces({ siteOf, demands, fates }) {
+function listPlaces({ trips, demands, fates }) {
   if (!byId("directory").open) return;
   const query = byId("search").value.trim();
   const wanted = plain(query);
@@ -285,7 +285,6 @@ function listPlaces({ siteOf, demands, fates }) {
   );
   byId("directory-title").textContent = directoryTitle(query, found.length);
   const row = (place) => {
-    const site = sites[siteOf[place]];
     const remark =
       { cutoff: "cut off", missed: "left out", short: " (served in part)", idle: "needs nothing" }[fates[place]] ?? "";
     return html(
@@ -293,7 +292,7 @@ function listPlaces({ siteOf, demands, fates }) {
       { "data-id": places[place].id },
       nameCell(places[place]),
       html("td", {}, amount(demands[place])),
-      html("td", { class: "text" }, site ? called(site) : "", remark),
+      html("td", { class: "text" }, sitesOf(trips[place]), remark),
     );
   };
   found.sort((a, b) => rank(a) - rank(b) || demands[b] - demands[a] || a - b);
@@ -394,6 +393,7 @@ const choose = stepper(points.length, (index) => {
   listPlaces(shown);
   tell(shown);
   tellHazards(shown);
+  tellField(shown);
 });
 legend("losses-legend", [
   ["tail", "square", `${data.share < 1 ? "the tail" : "all scenarios"}, whose mean is the risk`],

@@ -10,11 +10,12 @@ use minijinja::context;
 use serde::Serialize;
 
 use super::Page;
+use super::field::Field;
 use super::hazards::Hazards;
 use super::map::Map;
 use super::moves::{Destinations, Moves};
 use crate::frontier::Plan;
-use crate::instance::Site;
+use crate::instance::SiteStatus;
 use crate::report::number::Number;
 use crate::report::text::{Table, counted, percent};
 use crate::report::{Curve, Report, SiteSet};
@@ -22,7 +23,7 @@ use crate::report::{Curve, Report, SiteSet};
 const PAGE: Page = Page {
     template: include_str!("plan.html"),
     style: "",
-    script: concat!(include_str!("hazards.js"), include_str!("plan.js")),
+    script: concat!(include_str!("hazards.js"), include_str!("field.js"), include_str!("plan.js")),
 };
 
 #[derive(Serialize)]
@@ -39,7 +40,10 @@ struct Data<'a> {
     complete: bool,
     points: Vec<Point>,
     comparisons: Vec<Comparison>,
+    /// Whether some of those are for other levels.
+    levels: bool,
     hazards: Option<Hazards>,
+    field: Field,
     knee: Option<usize>,
     chosen: usize,
 }
@@ -79,7 +83,7 @@ impl Report {
             demands.entry(scenario).or_insert_with(of_places);
         }
         let comparison = |other: &Curve| Comparison {
-            level: self.level_name(other.level),
+            level: self.curve_name(other),
             points: other.entries.iter().map(|entry| (Number(entry.cost), entry.cvar)).collect(),
         };
         let share =
@@ -88,7 +92,7 @@ impl Report {
             map: Map::new(instance, self.about.unit, &self.scenery),
             demands,
             probabilities: crate::report::probabilities(&self.instance).collect(),
-            level: self.level_name(curve.level),
+            level: self.curve_name(curve),
             share,
             year: if share < 1.0 { "a bad year" } else { "an average year" },
             tail: self.tail_in_words(curve.level),
@@ -96,11 +100,13 @@ impl Report {
             comparisons: self.comparisons.iter().map(comparison).collect(),
             knee: Some(curve.knee()).filter(|&knee| knee + 1 < points.len()),
             chosen,
+            levels: self.comparisons.iter().any(|other| other.reach.is_none()),
             hazards,
+            field: self.field(chosen)?,
             points,
         };
         let table = |(title, table): (String, Table), open| context! { title, open, rows => table.rows() };
-        let tables = self.caution_plans().into_iter().map(|caution| table(caution, true));
+        let tables = self.compared_plans()?.into_iter().map(|plans| table(plans, true));
         let colon = if self.about.title.is_empty() { "" } else { ": " };
         let words = context! {
             title => format!("Where to open centres{colon}{}", self.about.title),
@@ -113,6 +119,10 @@ impl Report {
             tail => (instance.scenarios() > 1).then_some(&data.tail),
             year => data.year,
             has_hazards,
+            rule => instance.rule(),
+            requirements => self.requirements_in_words(),
+            has_today => instance.sites().any(|site| instance.status(site) == SiteStatus::Existing),
+            has_districts => !instance.districts().is_empty(),
             has_choices => instance.choices().next().is_some(),
             has_map => data.map.can_be_drawn(),
             tables => tables.chain([table(("All plans".into(), self.frontier_table()), false)]).collect::<Vec<_>>(),
@@ -144,11 +154,8 @@ impl Report {
         let none = SiteSet::none(self.instance.sites().len());
         let (mut open, mut destinations) = (&none, Destinations::new(&self.instance));
         let mut points = Vec::new();
-        // For each scenario, the last plan that was shown in it.
-        let mut latest: BTreeMap<usize, (&Plan, Vec<Option<Site>>)> = BTreeMap::new();
         for (entry, plan) in self.curve.entries.iter().zip(plans) {
             let scenario = self.worst_scenario(entry);
-            let assignment = plan.assignment_after(&self.instance, scenario, latest.remove(&scenario));
             let (closed, opened) = (open.without(&entry.open), entry.open.without(open));
             points.push(Point {
                 cost: Number(entry.cost),
@@ -158,10 +165,9 @@ impl Report {
                 losses: entry.uncovered.iter().copied().map(Number).collect(),
                 scenario,
                 toggled: closed.chain(opened).map(|site| site.index()).collect(),
-                moved: destinations.advance(plan, scenario, &assignment),
+                moved: destinations.advance(plan, scenario),
             });
             open = &entry.open;
-            latest.insert(scenario, (plan, assignment));
         }
         points
     }

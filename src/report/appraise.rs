@@ -24,7 +24,10 @@ impl Report {
         if let Some(known) = self.appraisal.get() {
             return Ok(Some(known));
         }
-        let (rules, today) = (self.risks_by_rule(entry, SECOND_EFFORT)?, self.today()?);
+        let rules = self.risks_by_rule(std::slice::from_ref(entry), SECOND_EFFORT)?.swap_remove(0);
+        let rules =
+            rules.ok_or_else(|| io::Error::other("the chosen plan leaves out a site that must be open"))?;
+        let today = self.today()?;
         let appraisal = Appraisal { rules, today, districts: self.coverages(entry)? };
         Ok(Some(self.appraisal.get_or_init(|| appraisal)))
     }
@@ -34,33 +37,52 @@ impl Report {
         Ok(serde_json::to_string(&self.appraisal()?)?)
     }
 
-    pub(super) fn risks_by_rule(&self, entry: &Entry, effort: u32) -> io::Result<Vec<RuleRisk>> {
-        let (instance, open) = (&self.instance, entry.open.iter().collect::<Vec<_>>());
+    /// For each of some entries, its risk under each rule. Neighbours share most of the work, but one of several gets
+    /// none if it leaves a site closed that costs nothing, since the other rules would open that.
+    pub(super) fn risks_by_rule(
+        &self,
+        entries: &[Entry],
+        effort: u32,
+    ) -> io::Result<Vec<Option<Vec<RuleRisk>>>> {
+        let own_rule = self.instance.rule();
+        let is_used = |site| entries.iter().any(|entry| entry.open.contains(site));
+        let instance = self.instance.with_only(is_used);
         // Where each site is either unlimited or lost, any open one in reach serves a place whole.
-        let has_limit = |&site: &Site| {
-            (0..instance.scenarios())
-                .any(|scenario| (1..i64::MAX).contains(&instance.capacity_units_in(site, scenario)))
+        let has_limit = |site| {
+            let mut capacities =
+                (0..instance.scenarios()).map(|scenario| instance.capacity_units_in(site, scenario));
+            instance.status(site) != SiteStatus::Excluded
+                && capacities.any(|units| (1..i64::MAX).contains(&units))
         };
-        let rules_differ = open.iter().any(has_limit);
-        let risk = |assign| -> io::Result<RuleRisk> {
-            if assign == instance.rule() || !rules_differ {
-                return Ok(RuleRisk {
-                    assign,
-                    cvar: entry.cvar,
-                    exact: entry.is_exact || entry.lower_bound >= entry.cvar,
-                });
+        let rules_differ = instance.sites().any(has_limit);
+        let risks = |assign| -> io::Result<Vec<Option<RuleRisk>>> {
+            if assign == own_rule || !rules_differ {
+                let known = |entry: &Entry| {
+                    let exact = entry.is_exact || entry.lower_bound >= entry.cvar;
+                    Some(RuleRisk { assign, cvar: entry.cvar, exact })
+                };
+                return Ok(entries.iter().map(known).collect());
             }
-            let plan = tried(&instance.with_rule(assign), self.curve.level, &open, effort)?;
-            Ok(RuleRisk { assign, cvar: plan.cvar(), exact: plan.is_exact() })
+            let open = entries.iter().map(|entry| (entry.open.iter().collect::<Vec<_>>(), &[][..]));
+            let plans = frontier::evaluate_all(&instance.with_rule(assign), self.curve.level, open, effort);
+            let found = |(plan, entry): (&Plan, &Entry)| {
+                let risk = RuleRisk { assign, cvar: plan.cvar(), exact: plan.is_exact() };
+                (*plan.open_bits() == entry.open.0).then_some(risk)
+            };
+            Ok(plans.map_err(io::Error::other)?.iter().zip(entries).map(found).collect())
         };
-        let [split, planned, nearest] = AssignmentRule::ALL.map(risk);
-        let [split, mut planned, nearest] = [split?, planned?, nearest?];
-        if instance.rule() != AssignmentRule::Planned {
-            // A planner may always send people to the nearest site, and can never beat a split.
-            planned.cvar = planned.cvar.min(nearest.cvar);
-            planned.exact |= planned.cvar <= split.cvar;
-        }
-        Ok(vec![split, planned, nearest])
+        let [split, planned, nearest] = AssignmentRule::ALL.map(risks);
+        let (split, planned, nearest) = (split?, planned?, nearest?);
+        let together = |index: usize| {
+            let (split, mut planned, nearest) = (split[index]?, planned[index]?, nearest[index]?);
+            if own_rule != AssignmentRule::Planned {
+                // A planner may always send people to the nearest site, and can never beat a split.
+                planned.cvar = planned.cvar.min(nearest.cvar);
+                planned.exact |= planned.cvar <= split.cvar;
+            }
+            Some(vec![split, planned, nearest])
+        };
+        Ok((0..entries.len()).map(together).collect())
     }
 
     /// `None` if no site exists.

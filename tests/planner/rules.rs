@@ -52,6 +52,18 @@ fn a_plan_is_given_under_all_three_rules() {
 }
 
 #[test]
+fn a_free_site_that_would_do_harm_stays_closed_under_every_rule() {
+    let folder = town();
+    folder.write("schools.csv", "id,x (km),y (km),capacity,cost\ntent,0,0,20,0\ndepot,-1.5,0,140,1\n");
+    let text = folder.run(&format!("solve {PROBLEM} --assign nearest --json a.json --report a.html"));
+    assert_eq!(frontier(&folder.json("a.json")), [[0.0, 160.0], [1.0, 40.0]]);
+    assert_says(&text, &["1 site, costs 1", "the same under planned and split"]);
+    assert_says(&folder.run(&format!("evaluate {PROBLEM} --plan a.json")), &["CVaR: 40\n"]);
+    let text = folder.run(&format!("solve {PROBLEM} --assign split"));
+    assert_says(&text, &["CVaR of 30.", "160 if people go to the nearest"]);
+}
+
+#[test]
 fn the_parts_of_a_split_place_are_listed() {
     let folder = town();
     folder.write("town.csv", TOWN.replace("150", "170"));

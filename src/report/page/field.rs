@@ -2,7 +2,6 @@
 
 use std::io;
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::instance::{AssignmentRule, Place};
@@ -38,16 +37,16 @@ impl Report {
         let pairs: usize = instance.places().map(|place| 1 + instance.sites_in_reach(place).len()).sum();
         let each_side = MOST_TRIED / 2 / (pairs * instance.scenarios());
         let appraisal = self.appraisal()?;
-        let risks = |index: usize| match appraisal.filter(|_| index == chosen) {
-            Some(appraisal) => Ok(Some(appraisal.rules.clone())),
-            None => (index.abs_diff(chosen) <= each_side)
-                .then(|| self.risks_by_rule(&entries[index], 0))
-                .transpose(),
-        };
+        let window = chosen.saturating_sub(each_side)..entries.len().min(chosen + each_side + 1);
+        let mut risks = vec![None; entries.len()];
+        risks.splice(window.clone(), self.risks_by_rule(&entries[window], 0)?);
+        if let Some(appraisal) = appraisal {
+            risks[chosen] = Some(appraisal.rules.clone());
+        }
         Ok(Field {
             rule: instance.rule(),
             meanings: AssignmentRule::ALL.map(|rule| (rule, meaning(rule))),
-            risks: (0..entries.len()).into_par_iter().map(risks).collect::<io::Result<_>>()?,
+            risks,
             today: appraisal.map_or_else(|| self.today(), |appraisal| Ok(appraisal.today))?,
             districts: (!instance.districts().is_empty()).then(|| self.districts()),
         })

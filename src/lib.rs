@@ -2,7 +2,8 @@
 //!
 //! Read an [`instance`] from tables with [`input`], or build one. Find its [`frontier`], and turn that into a table,
 //! a page or a map layer with [`report`]. An [`evaluation`] tries a plan on fresh scenarios. The paper's frontier
-//! methods in [`biobjective`] also run on any model of the [`solver`] that has two objectives.
+//! methods in [`biobjective`] also run on any model of the [`solver`] that has two objectives, and
+//! [`stochastic`] brings those methods and the subset cuts to any two-stage program.
 //!
 //! ```
 //! use tailcut::frontier::{self, Options};
@@ -40,5 +41,6 @@ mod recourse;
 pub mod report;
 mod research;
 mod risk;
+pub mod stochastic;
 
 pub use tailcut_solver as solver;

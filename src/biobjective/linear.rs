@@ -5,9 +5,10 @@
 
 use tailcut_solver::format::LinearObjective;
 use tailcut_solver::{
-    Callback, Constraint, Feature, Model, Neighbourhood, Outcome, Row, Sense, Settings, Solver, Status, Var,
+    Callback, Constraint, Feature, Model, Outcome, Row, Sense, Settings, Solver, Status, Var,
 };
 
+use super::neighbourhood::{Decisions, proven_bound, suggest};
 use super::scale::Scale;
 use super::{Answer, End, Error, Frontier, Objective, Point, Problem, Query, Scope, Steps};
 
@@ -44,8 +45,7 @@ pub struct LinearProblem<'a> {
     scales: [Scale; 2],
     solvers: [Solver; 2],
     limit_rows: [Row; 2],
-    integers: Vec<Var>,
-    binaries: Vec<Var>,
+    decisions: Decisions,
     settings: Settings,
     callback: &'a dyn Callback,
     watcher: Option<Watcher<'a>>,
@@ -92,14 +92,12 @@ impl<'a> LinearProblem<'a> {
                 .try_for_each(|row| solver.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY))?;
             Ok::<_, Error>(solver)
         });
-        let integers: Vec<Var> = model.vars().filter(|&var| model.is_integer(var)).collect();
         Ok(Self {
             names: objectives.map(|objective| objective.name),
             scales,
             solvers: [first?, second?],
             limit_rows,
-            binaries: integers.iter().copied().filter(|&var| model.bounds(var) == (0.0, 1.0)).collect(),
-            integers,
+            decisions: Decisions::of(&model),
             settings: Settings::default(),
             callback: &(),
             watcher: None,
@@ -170,27 +168,14 @@ impl<'a> LinearProblem<'a> {
         let settings = query.node_limit.into_iter().fold(self.settings.clone(), Settings::node_limit);
         let callback = &self.scales[query.objective.index()].stand_in(self.callback);
         self.limit(query.objective, limits)?;
-        let solver = &mut self.solvers[query.objective.index()];
-        let (neighbourhood, bound) = match query.scope {
-            Scope::Whole => {
-                let outcome = self.search_whole(query, &settings)?;
-                let bound = proven_bound(&outcome);
-                return Ok((outcome, bound));
-            }
-            Scope::LocalBranching { centre, radius } => {
-                (Neighbourhood::local_branching(&self.binaries, centre, radius), f64::NEG_INFINITY)
-            }
-            Scope::Rins { guide } => {
-                let relaxation = solver.solve_relaxation(&settings, callback)?;
-                let bound = proven_bound(&relaxation);
-                match relaxation.values() {
-                    Some(point) => (Neighbourhood::rins(&self.integers, guide, point), bound),
-                    None => return Ok((relaxation, bound)),
-                }
-            }
-        };
-        suggest(solver, query.start.map(|start| &start.solution[..]))?;
-        Ok((solver.solve_neighbourhood(&neighbourhood, &settings, callback)?, bound))
+        if let Scope::Whole = query.scope {
+            let outcome = self.search_whole(query, &settings)?;
+            let bound = proven_bound(&outcome);
+            return Ok((outcome, bound));
+        }
+        let (solver, start) =
+            (&mut self.solvers[query.objective.index()], query.start.map(|start| &start.solution[..]));
+        Ok(self.decisions.search(solver, &query.scope, start, &settings, callback)?)
     }
 
     /// Most solves of a sweep are small, and cuts and heuristics cost them more than they save. So plain
@@ -250,14 +235,6 @@ impl<'a> LinearProblem<'a> {
         suggest(solver, start)?;
         Ok(solver.solve_with(&settings, &callback)?)
     }
-}
-
-fn suggest(solver: &mut Solver, start: Option<&[f64]>) -> Result<(), Error> {
-    Ok(start.map_or(Ok(()), |start| solver.add_start(solver.model().vars().zip(start.iter().copied())))?)
-}
-
-fn proven_bound(outcome: &Outcome) -> f64 {
-    if outcome.status() == Status::Infeasible { f64::INFINITY } else { outcome.bound() }
 }
 
 impl Problem for LinearProblem<'_> {

@@ -26,11 +26,11 @@ const RELATIVE_RESOLUTION: f64 = 1e-11;
 
 /// An objective as `offset + level * numerator / denominator`. The solver minimises the *level*.
 #[derive(Clone, Debug)]
-pub(super) struct Scale {
+pub(crate) struct Scale {
     /// The coefficients of the level.
-    pub(super) terms: Vec<(Var, f64)>,
+    pub(crate) terms: Vec<(Var, f64)>,
     /// Whether every solution has a whole number of steps.
-    pub(super) is_exact: bool,
+    pub(crate) is_exact: bool,
     /// One step, as a level. It is 1, unless the user's step is so coarse that the solver's tolerances, counted in
     /// such steps, would hide differences.
     step: f64,
@@ -40,7 +40,7 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    pub(super) fn new(model: &Model, objective: &LinearObjective, step: Option<f64>) -> Result<Self, Error> {
+    pub(crate) fn new(model: &Model, objective: &LinearObjective, step: Option<f64>) -> Result<Self, Error> {
         let mut offset = objective.offset;
         let mut terms = Vec::new();
         for &(var, a) in objective.terms.iter().filter(|term| term.1 != 0.0) {
@@ -65,8 +65,13 @@ impl Scale {
         Ok(Self { terms, is_exact: own.is_some(), step, numerator, denominator, offset })
     }
 
-    pub(super) fn level(&self, values: &[f64]) -> f64 {
+    pub(crate) fn level(&self, values: &[f64]) -> f64 {
         self.terms.iter().map(|&(var, a)| a * values[var.index()]).sum()
+    }
+
+    /// The level at which the objective has this value.
+    pub(crate) fn level_of(&self, value: f64) -> f64 {
+        (value - self.offset) * self.denominator / self.numerator
     }
 
     /// The least difference from the level of this point that the solver is sure to notice.
@@ -86,12 +91,12 @@ impl Scale {
     }
 
     /// Rounds a level up to whole steps. Infinities become `Steps::MIN` and `Steps::MAX`.
-    pub(super) fn steps(&self, level: f64) -> Steps {
+    pub(crate) fn steps(&self, level: f64) -> Steps {
         ((level - STEP_TOLERANCE) / self.step).ceil() as Steps
     }
 
     /// The level that a limit in steps allows.
-    pub(super) fn limit(&self, steps: Steps) -> f64 {
+    pub(crate) fn limit(&self, steps: Steps) -> f64 {
         if steps == Steps::MAX { f64::INFINITY } else { steps as f64 * self.step }
     }
 

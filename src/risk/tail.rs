@@ -69,6 +69,11 @@ impl Tail {
         weighted(&self.fill(losses, false), losses)
     }
 
+    /// The CVaR of any losses, in their own unit.
+    pub(crate) fn cvar_of(&self, losses: &[f64]) -> f64 {
+        self.mean(&self.fill(losses, false), losses)
+    }
+
     /// The mean loss of a subset.
     pub(crate) fn mean(&self, subset: &Subset, losses: &[f64]) -> f64 {
         subset.iter().map(|&(scenario, share)| share as f64 * losses[scenario]).sum::<f64>()

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
+use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::Encoding;
@@ -53,6 +54,11 @@ pub(super) fn read_bytes(file: File) -> Result<Vec<u8>, FormatError> {
     reserve(&mut bytes, size as usize + PIECE)?;
     while read_piece(&file, &mut bytes)? {}
     Ok(bytes)
+}
+
+/// The text of any file, unzipped and decoded as a model's is, and within the same limits on size.
+pub fn read_text(path: impl AsRef<Path>) -> Result<String, FormatError> {
+    Ok(decode(&read_bytes(File::open(path)?)?)?.into_owned())
 }
 
 fn unzip(zipped: &[u8]) -> Result<Vec<u8>, FormatError> {

@@ -30,13 +30,14 @@ mod text;
 use std::path::Path;
 
 pub use basis::{basis_text, parse_basis};
-pub use decode::encoding_of;
+pub use decode::{encoding_of, read_text};
 pub use error::FormatError;
 pub use file::{Format, LinearObjective, ModelFile};
 pub(crate) use ledger::{Ledger, Place, decimal};
 pub(crate) use names::distinct;
 pub use priorities::parse_priorities;
 pub use solution::{parse_solution, row_names, solution_text, var_names};
+pub use text::parse_number;
 
 use crate::Var;
 

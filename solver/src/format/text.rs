@@ -17,6 +17,11 @@ pub(super) fn number(word: &str) -> Result<f64, String> {
     value.ok().filter(|value| !value.is_nan()).ok_or_else(|| format!("{} is not a number", quote(word)))
 }
 
+/// Reads a number as the model formats spell it. The error says what is wrong, for people.
+pub fn parse_number(word: &str) -> Result<f64, String> {
+    number(word)
+}
+
 /// The digits and the point that a text starts with, as a number and its length, if there are 1 to 15 digits. Those and
 /// their power of ten are exact, so one division rounds as a full parser would (Clinger 1990).
 #[inline]

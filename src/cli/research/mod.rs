@@ -7,6 +7,7 @@ mod generate;
 mod json;
 mod milp;
 mod model_output;
+mod stochastic;
 mod study;
 mod verify;
 
@@ -17,6 +18,7 @@ pub(super) enum Command {
     Evaluate(evaluate::Args),
     Milp(milp::Args),
     Verify(verify::Args),
+    Stochastic(stochastic::Args),
     Export(export::Args),
     Compare(compare::Args),
     Generate(generate::Args),
@@ -36,6 +38,7 @@ impl Command {
             Command::Evaluate(args) => args.run(),
             Command::Milp(args) => args.run(),
             Command::Verify(args) => args.run(),
+            Command::Stochastic(args) => args.run(),
             Command::Export(args) => args.run(),
             Command::Compare(args) => args.run(),
             Command::Generate(args) => args.run(),

@@ -5,7 +5,7 @@ mod certificate;
 mod infeasible;
 mod json_file;
 mod listing;
-mod log;
+pub(super) mod log;
 mod one_objective;
 mod pool;
 mod result;

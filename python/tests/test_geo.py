@@ -89,7 +89,9 @@ def people(tmp_path, monkeypatch):
 @pytest.mark.parametrize("block", [1, 4, 100])
 def test_blocks_lose_nobody_and_stand_where_people_live(people, block):
     path, values, total = people
-    places = geo.places(path, block=block)
+    places, rounded = geo.places(path, block=block, exact=True), geo.places(path, block=block)["population"]
+    assert 1000 < total < 9999 and rounded.sum() == pytest.approx(round(total, 3), rel=1e-12)
+    assert rounded.equals(rounded.round(3)) and (rounded - places["population"]).abs().max() < 0.001
     assert places["id"].is_unique and places.crs == UTM
     assert places["population"].sum() == pytest.approx(total, rel=1e-12)
     for place in places.itertuples():
@@ -104,12 +106,14 @@ def test_zones_and_districts_lose_nobody(people):
     spans = [(0, 1000), (500, 2000), (2010, 2020)]
     areas = layer([box(400_000 + a, 790_000, 400_000 + b, 801_000) for a, b in spans], name=list("abc"))
     with pytest.warns(UserWarning, match="live in none of the zones"):
-        zones = geo.places(path, zones=areas.to_crs(4326))
+        zones = geo.places(path, zones=areas.to_crs(4326), exact=True)
     sums = [values[:, start : start + 10].sum(dtype=float) for start in (0, 10, 20)]
     assert list(zones["name"]) == list("abc") and list(zones["population"]) == pytest.approx(sums)
-    assert list(geo.places(path, zones=areas, outside="drop")["population"]) == pytest.approx([*sums[:2], 0])
+    assert list(geo.places(path, zones=areas, outside="drop", exact=True)["population"]) == pytest.approx(
+        [*sums[:2], 0]
+    )
     with pytest.warns(UserWarning, match="districts"):
-        blocks = geo.places(path, block=7, districts=areas)
+        blocks = geo.places(path, block=7, districts=areas, exact=True)
     assert list(blocks.groupby("district")["population"].sum()) == pytest.approx(sums)
     assert blocks["id"].is_unique and sum(sums) == pytest.approx(total)
 

@@ -1,5 +1,6 @@
 """A population raster as places. Each inhabited cell belongs to exactly one, so the total stays the same."""
 
+import math
 import numbers
 import warnings
 from typing import Any, Literal
@@ -19,6 +20,8 @@ from ._raster import Raster
 # A raster is read in strips of about so many cells, and only the inhabited ones are kept.
 STRIP_CELLS = 4_000_000
 NO_AREA = -1
+# Most rasters hold no more digits than these, and with many more `solve` cannot prove that two plans tie.
+TOTAL_DIGITS = 7
 
 
 def places(
@@ -28,6 +31,7 @@ def places(
     zones: Any = None,
     districts: Any = None,
     outside: Literal["nearest", "drop"] = "nearest",
+    exact: bool = False,
     band: int | None = None,
     nodata: float | None = None,
 ) -> Any:
@@ -45,6 +49,8 @@ def places(
             `district`, and a block is divided at their borders.
         outside: What becomes of people who live in no zone or district: they join the nearest, with a
             warning, or are dropped.
+        exact: Keep every decimal. By default places are rounded up or down so that they add up to the total
+            at seven digits, or in whole people if it has more. Plans are then far easier to prove.
         band: The band to read, from 1, if there are several.
         nodata: A value that stands for no data, if the file does not say so.
     """
@@ -63,9 +69,16 @@ def places(
             cells = settle_outsiders(cells, name, areas, outside)
     if cells.empty:
         raise InputError("raster: nobody lives in it" + ("" if areas is None else f" within the {name}"))
-    if zones is not None:
-        return by_zone(cells, areas)
-    return by_block(cells, block, areas, crs)
+    found = by_block(cells, block, areas, crs) if zones is None else by_zone(cells, areas)
+    return found if exact else found.assign(population=apportioned(found["population"].to_numpy()))
+
+
+def apportioned(people: Floats) -> Floats:
+    """Rounds each down, and then up those with the largest remainders, until the rounded total is met."""
+    scale = 10.0 ** max(0, TOTAL_DIGITS - 1 - math.floor(math.log10(people.sum())))
+    remainders, units = np.modf(people * scale)
+    units[np.argsort(-remainders, kind="stable")[: round(remainders.sum())]] += 1
+    return np.asarray(units / scale)
 
 
 def read_areas(name: str, layer: Any) -> Any:

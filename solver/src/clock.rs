@@ -1,6 +1,19 @@
-//! Counted work that other threads can watch.
+//! Counted work: the amounts that all parts go by, and a clock of it that other threads can watch.
+//!
+//! A unit is the reading of one entry of a matrix, which takes a nanosecond or two.
 
 use std::sync::atomic::{AtomicU64, Ordering};
+
+/// A branch that the processor cannot foresee, such as the end of a short line.
+pub(crate) const BRANCH_WORK: usize = 4;
+/// A step through an index, a heap or a linked list, with the misses of cache and branch that it brings.
+pub(crate) const LOOKUP_WORK: u64 = 12;
+/// A few milliseconds. Nobody waits for so little, so it is not worth saving by a second method or a second thread.
+pub(crate) const BRIEF_WORK: u64 = 2_000_000;
+/// The least turn of a search, beside which setting it up, pausing it or sharing its results costs little.
+pub(crate) const TURN_WORK: u64 = 5_000_000;
+/// About a second: the longest that a user should wait for a report, or for a step that cannot be interrupted.
+pub(crate) const LONG_WORK: u64 = 500_000_000;
 
 /// The work of one time slice, its sub-MIPs' included. Only the thread that runs the slice moves it.
 #[derive(Debug, Default)]

@@ -4,6 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+/// The pivots, rows or columns between two looks at the clock, each of which costs as much as a small one of them.
+pub(crate) const POLL_STEPS: usize = 32;
+
 /// A flag that stops every solve that holds a clone of it. Safe to trigger from any thread.
 #[derive(Clone, Debug, Default)]
 pub struct Interrupt(Arc<AtomicBool>);

@@ -47,6 +47,9 @@ pub(crate) const PIVOT: f64 = 1e-9;
 /// A pivot under this makes the basis ill-conditioned. It is taken only from fresh factors, or for want of another.
 pub(crate) const RISKY_PIVOT: f64 = 1e-6;
 
+/// A pivot with at least this share of the largest on offer lets errors grow little, and leaves a choice among several.
+pub(crate) const STABLE_SHARE: f64 = 0.1;
+
 /// The pivot is computed twice, by row and by column. A larger relative difference means stale factors.
 pub(crate) const PIVOT_AGREEMENT: f64 = 1e-7;
 

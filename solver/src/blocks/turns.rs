@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::block::{Block, Stage};
 use crate::Error;
+use crate::clock::TURN_WORK;
 use crate::job::Job;
 use crate::outcome::Status;
 use crate::parallel::thread_pool;
@@ -15,9 +16,7 @@ use crate::search::Limits;
 
 /// A first turn, for each variable and entry of the block: about what a root takes, and all that most tiny blocks need.
 const FIRST_WORK_PER_ENTRY: u64 = 5_000;
-/// A full turn: some milliseconds, beside which a pause and a look at the whole cost nothing.
-const TURN_WORK: u64 = 5_000_000;
-/// The turns of each thread between two such looks.
+/// The turns of each thread between two looks at the whole, so that turns of unequal length even out.
 const BATCH_TURNS: u64 = 4;
 /// The largest block waits for the others to be solved, so that it can be the main tree, while
 /// `their work < HEAD_START + FIRST_WORK_PER_ENTRY * its size`.

@@ -5,11 +5,10 @@ use super::nogoods::Nogoods;
 use super::order::Order;
 use super::rows::Rows;
 use super::trail::{Reason, Trail};
+use crate::clock::LOOKUP_WORK;
 
 /// Reasons are followed this deep to show that a literal follows from the others (Sörensson and Biere 2009).
 const MAX_DEPTH: usize = 8;
-/// What a literal of a reason counts as.
-const LITERAL_WORK: u64 = 10;
 
 /// All that can say why a literal holds.
 pub(super) struct Reasons<'a> {
@@ -84,7 +83,7 @@ impl Analysis {
     }
 
     fn mark_causes(&mut self, trail: &Trail, order: &mut Order) {
-        self.work += LITERAL_WORK * self.causes.len() as u64;
+        self.work += LOOKUP_WORK * self.causes.len() as u64;
         for cause in self.causes.drain(..) {
             let Some(step) = trail.step_of(cause) else { continue };
             match &mut self.marks[step as usize] {
@@ -138,7 +137,7 @@ impl Analysis {
             return false;
         }
         reasons.explain(reason, Some(literal), step, &mut self.causes);
-        self.work += LITERAL_WORK / 2 * (self.causes.len() - start) as u64;
+        self.work += LOOKUP_WORK / 2 * (self.causes.len() - start) as u64;
         let follows = (start..self.causes.len()).all(|place| {
             let cause = self.causes[place];
             let Some(step) = trail.step_of(cause) else { return true };

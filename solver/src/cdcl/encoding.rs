@@ -13,7 +13,7 @@ pub(crate) const LARGEST_BOUND: f64 = 1e7;
 /// A row is scaled to a largest coefficient of at most this, and its sums stay under the next, where a double is exact.
 const LARGEST_COEFFICIENT: f64 = 1e9;
 const LARGEST_SUM: f64 = 1e15;
-/// A sum over a choice gets a variable of its own if it can take this many values.
+/// A sum over a choice gets a variable of its own if it can take this many values. A bound on it then rules out several.
 const LEAST_VALUES: usize = 6;
 
 /// A linear form times `scale`, rounded: `sum a * view <= scale * form + error`.

@@ -1,7 +1,8 @@
 //! Which variable to decide next: the one that recent conflicts have involved most (Moskewicz et al. 2001).
 
-/// Each conflict counts this much more than the one before.
+/// Each conflict counts this much more than the one before, as in MiniSat (Eén and Sörensson 2003).
 const GROWTH: f64 = 1.05;
+/// Activities are scaled down from here, long before they could overflow.
 const LARGEST_ACTIVITY: f64 = 1e100;
 const ABSENT: u32 = u32::MAX;
 

@@ -7,16 +7,14 @@ use super::nogoods::Nogoods;
 use super::order::Order;
 use super::rows::Rows;
 use super::trail::{Reason, Trail};
+use crate::clock::LOOKUP_WORK;
 use crate::problem::Problem;
 
 /// The conflicts between two restarts are this times a term of the sequence of Luby, Sinclair and Zuckerman (1993).
 const RESTART_CONFLICTS: u64 = 50;
-/// The nogoods are thinned out after this many conflicts, and each time after some more.
+/// The nogoods are thinned out after this many conflicts, and each time after some more (Audemard and Simon 2009).
 const FIRST_THINNING: u64 = 2000;
 const THINNING_GROWTH: u64 = 300;
-/// What a step of the trail counts as, and a look into the order.
-const STEP_WORK: u64 = 15;
-const ORDER_WORK: u64 = 30;
 const OBJECTIVE: usize = 0;
 
 #[derive(Debug, PartialEq)]
@@ -182,7 +180,7 @@ impl Cdcl {
         loop {
             while let Some(&step) = self.trail.steps.get(self.head) {
                 self.head += 1;
-                self.own_work += STEP_WORK;
+                self.own_work += LOOKUP_WORK;
                 self.rows.apply(step);
                 if let Some(nogood) = self.nogoods.propagate(step, &mut self.trail) {
                     return Some(Reason::Nogood(nogood));
@@ -261,7 +259,7 @@ impl Cdcl {
         loop {
             let var = self.order.first()?;
             let (lower, upper) = (self.trail.lower[2 * var], -self.trail.lower[2 * var + 1]);
-            self.own_work += ORDER_WORK;
+            self.own_work += 2 * LOOKUP_WORK;
             if lower < upper {
                 let value = self.phases[var].clamp(lower, upper);
                 return Some(if value > lower {

@@ -3,19 +3,16 @@
 //! The set starts as the steps of the trail that a violated row needs. Steps are then replaced by their
 //! reasons, latest first, until one is left on the level.
 
-use std::collections::BTreeSet;
-
 use super::{Bound, Domain, NO_STEP, Reason};
+use crate::clock::BRANCH_WORK;
 use crate::safe::round_off;
 use crate::tolerance::FEASIBILITY;
 
-/// A conflict may have this many bounds, plus a share of the variables.
+/// A conflict may have `BASE_LENGTH + variables / LENGTH_SHARE` bounds. A longer one hardly ever applies again.
 const BASE_LENGTH: usize = 12;
 const LENGTH_SHARE: usize = 20;
-/// Reasons looked up for one conflict.
+/// Reasons looked up for one conflict. By then the analysis has cost about as much as a node.
 const MAX_RESOLUTIONS: usize = 100;
-/// What an entry of a reason counts as.
-const ENTRY_WORK: u64 = 3;
 
 impl Domain {
     /// Learns from the contradiction that propagation ran into. Returns the bounds involved.
@@ -36,40 +33,47 @@ impl Domain {
         }
     }
 
-    fn learn_from(&mut self, steps: Vec<u32>) -> Vec<Bound> {
+    fn learn_from(&mut self, mut steps: Vec<u32>) -> Vec<Bound> {
         let longest = BASE_LENGTH + self.lower.len() / LENGTH_SHARE;
         if steps.len() > 4 * longest {
             return Vec::new();
         }
-        let mut set: BTreeSet<u32> = steps.into_iter().collect();
+        steps.sort_unstable();
+        steps.dedup();
+        let count_before = |steps: &[u32], end: u32| steps.partition_point(|&step| step < end);
         let (mut reasons, mut resolutions, mut stored) = (Vec::new(), 0, Vec::new());
         let mut end = self.trail.len() as u32;
-        while let Some(&latest) = set.range(..end).next_back() {
+        while let Some(&latest) = steps[..count_before(&steps, end)].last() {
             let level = self.decisions.partition_point(|&step| step <= latest as usize);
             let start = level.checked_sub(1).map_or(0, |level| self.decisions[level] as u32);
             let (mut cursor, before) = (end, resolutions);
-            while let Some(&step) =
-                set.range(start..cursor).next_back().filter(|_| resolutions < MAX_RESOLUTIONS)
+            while let Some(at) = count_before(&steps, cursor).checked_sub(1)
+                && steps[at] >= start
+                && resolutions < MAX_RESOLUTIONS
             {
-                cursor = step;
-                let entry = self.trail[step as usize];
-                let is_alone = set.range(start..end).nth(1).is_none();
+                cursor = steps[at];
+                let entry = self.trail[cursor as usize];
+                let is_alone = count_before(&steps, end) - count_before(&steps, start) == 1;
                 if is_alone && self.network.integer[entry.bound.var as usize] {
                     break;
                 }
                 reasons.clear();
                 if let Reason::Row(row, _) = entry.reason {
-                    self.work += ENTRY_WORK * self.network.rows.line(row as usize).len() as u64;
+                    self.work += BRANCH_WORK as u64 * self.network.rows.line(row as usize).len() as u64;
                 }
-                if self.explain(entry.reason, Some(entry.bound), step as usize, &mut reasons) {
-                    set.remove(&step);
-                    set.extend(&reasons);
+                if self.explain(entry.reason, Some(entry.bound), cursor as usize, &mut reasons) {
+                    steps.remove(at);
+                    for &reason in &reasons {
+                        if let Err(place) = steps.binary_search(&reason) {
+                            steps.insert(place, reason);
+                        }
+                    }
                     resolutions += 1;
                 }
             }
-            let is_new = stored.is_empty() || (resolutions > before && set.len() < stored.len());
-            if is_new && set.len() <= longest {
-                stored = self.store(&set);
+            let is_new = stored.is_empty() || (resolutions > before && steps.len() < stored.len());
+            if is_new && steps.len() <= longest {
+                stored = self.store(&steps);
             }
             if resolutions >= MAX_RESOLUTIONS {
                 break;
@@ -80,10 +84,13 @@ impl Domain {
         stored
     }
 
-    fn store(&mut self, steps: &BTreeSet<u32>) -> Vec<Bound> {
+    /// The steps must rise. Of several on one slot, the latest stands for all.
+    fn store(&mut self, steps: &[u32]) -> Vec<Bound> {
         let mut bounds: Vec<Bound> = Vec::with_capacity(steps.len());
-        for bound in steps.iter().rev().map(|&step| self.trail[step as usize].bound) {
-            if bounds.iter().all(|later| later.slot() != bound.slot()) {
+        for &step in steps.iter().rev() {
+            let bound = self.trail[step as usize].bound;
+            if self.last_step[bound.slot()] == step || bounds.iter().all(|later| later.slot() != bound.slot())
+            {
                 bounds.push(bound);
             }
         }

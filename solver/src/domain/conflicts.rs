@@ -2,7 +2,7 @@
 
 use super::bound::Bound;
 
-/// With more conflicts than this, the half that has been idle longest is dropped.
+/// With more conflicts than this, watching them costs more than they prune. The half that has been idle longest is dropped.
 const CAPACITY: usize = 3000;
 
 #[derive(Clone, Debug)]
@@ -14,11 +14,18 @@ pub(super) struct Conflict {
     added: u64,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Watcher {
+    pub conflict: u32,
+    /// Another of its bounds. While that is ruled out, the conflict need not be read.
+    pub blocker: Bound,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Conflicts {
     pub list: Vec<Conflict>,
     /// For each slot, the conflicts that watch a bound on it. Empty until the first conflict.
-    pub watchers: Vec<Vec<u32>>,
+    pub watchers: Vec<Vec<Watcher>>,
     slots: usize,
     /// The conflicts from here on have not been looked at since the backtrack that followed them.
     pub unchecked: usize,
@@ -50,8 +57,8 @@ impl Conflicts {
 
     fn insert(&mut self, bounds: Box<[Bound]>, added: u64) {
         self.watchers.resize(self.slots, Vec::new());
-        for bound in &bounds[..2] {
-            self.watchers[bound.slot()].push(self.list.len() as u32);
+        for (watched, blocker) in [(bounds[0], bounds[1]), (bounds[1], bounds[0])] {
+            self.watchers[watched.slot()].push(Watcher { conflict: self.list.len() as u32, blocker });
         }
         self.clock += 1;
         self.list.push(Conflict { bounds, last_used: self.clock, added });

@@ -8,7 +8,7 @@ use crate::tolerance::{EPSILON, FEASIBILITY};
 
 /// A deduced bound of greater size is of no use and would spoil the sums.
 const LARGEST_BOUND: f64 = 1e9;
-/// One call looks at each row this many times at most, on average.
+/// One call looks at each row this many times at most, on average. More come only from rows that form a cycle.
 const MAX_SWEEPS: usize = 20;
 
 impl Domain {

@@ -36,29 +36,35 @@ impl Domain {
         };
         let mut watchers = std::mem::take(watchers);
         self.work += 4 * watchers.len() as u64;
-        watchers.retain(|&conflict| {
-            let (lower, upper) = (&self.lower, &self.upper);
-            let holds = |b: &Bound| {
-                if b.is_upper { upper[b.var as usize] <= b.value } else { lower[b.var as usize] >= b.value }
+        watchers.retain_mut(|watcher| {
+            let ends = [&self.lower[..], &self.upper[..]];
+            // How far the variable's bound of the same kind, or else its other one, lies outside the given bound.
+            let beyond = |bound: &Bound, is_same: bool| {
+                let end = ends[usize::from(bound.is_upper == is_same)][bound.var as usize];
+                (end - bound.value) * [-1.0, 1.0][usize::from(bound.is_upper)]
             };
-            let is_ruled_out = |b: &Bound| {
-                if b.is_upper { lower[b.var as usize] > b.value } else { upper[b.var as usize] < b.value }
-            };
-            let bounds = &mut self.conflicts.list[conflict as usize].bounds;
-            if bounds[0].slot() == slot {
-                bounds.swap(0, 1);
-            }
-            if self.failure.is_some() || !holds(&bounds[1]) || is_ruled_out(&bounds[0]) {
+            let (is_open, is_ruled_out) =
+                (|bound: &Bound| beyond(bound, true) > 0.0, |bound: &Bound| beyond(bound, false) > 0.0);
+            if self.failure.is_some() || is_ruled_out(&watcher.blocker) {
                 return true;
             }
-            if let Some(open) = bounds[2..].iter().position(|bound| !holds(bound)) {
-                bounds.swap(1, 2 + open);
-                self.conflicts.watchers[bounds[1].slot()].push(conflict);
-                return false;
+            let bounds = &mut self.conflicts.list[watcher.conflict as usize].bounds;
+            bounds.swap(0, usize::from(bounds[0].slot() == slot));
+            watcher.blocker = bounds[0];
+            if is_open(&bounds[1]) || is_ruled_out(&bounds[0]) {
+                return true;
             }
-            let last = bounds[0];
-            self.fire(conflict, last);
-            true
+            let Some(open) = (2..bounds.len()).find(|&at| is_open(&bounds[at])) else {
+                self.fire(watcher.conflict, watcher.blocker);
+                return true;
+            };
+            if is_ruled_out(&bounds[open]) {
+                watcher.blocker = bounds[open];
+                return true;
+            }
+            bounds.swap(1, open);
+            self.conflicts.watchers[bounds[1].slot()].push(*watcher);
+            false
         });
         self.conflicts.watchers[slot] = watchers;
     }

@@ -1,6 +1,8 @@
 //! Names for writing: legal in the format, distinct, and the model's own wherever they can be.
 
-use rustc_hash::FxHashSet;
+use std::borrow::Cow;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::file::ModelFile;
 use super::plain;
@@ -47,16 +49,16 @@ pub(crate) fn distinct<'a>(
     prefix: char,
     mend: Mend,
 ) -> Vec<String> {
-    let mut taken = FxHashSet::default();
+    let mut taken = FxHashSet::<Cow<str>>::with_capacity_and_hasher(wanted.size_hint().0, FxBuildHasher);
     let first_pass: Vec<Result<String, Option<String>>> = wanted
-        .map(|name| match name.filter(|name| !name.is_empty()).and_then(mend) {
-            Some(mended) if Some(mended.as_str()) == name && taken.insert(mended.clone()) => Ok(mended),
-            other => Err(other),
+        .map(|name| match (name, name.filter(|name| !name.is_empty()).and_then(mend)) {
+            (Some(name), Some(mended)) if mended == name && taken.insert(name.into()) => Ok(mended),
+            (_, other) => Err(other),
         })
         .collect();
     let mut next = 0;
     let mut settle = |index: usize, mut name: Option<String>| loop {
-        if let Some(name) = name.filter(|name| taken.insert(name.clone())) {
+        if let Some(name) = name.filter(|name| taken.insert(name.clone().into())) {
             return name;
         }
         next = next.max(index);

@@ -1,17 +1,14 @@
 //! Diving: round one variable, propagate, solve again, and back up one step when that fails.
 
+use super::shares::{MAX_DEAD_ENDS, dive_work};
 use super::simple_rounding::SimpleRounding;
 use crate::Error;
 use crate::plugin::{Bound, Heuristic, LpResult, ProbingView};
 use crate::settings::Feature;
 use crate::trace::Origin;
 
-/// Dead ends that one dive may back out of. A dive that meets more has gone wrong higher up.
-const MAX_BACKTRACKS: usize = 8;
 /// Until that first fails, a step rounds one in so many of the fractional variables, which saves solves.
 const BATCH_PART: usize = 20;
-/// A dive may take `max(search work / 4, LEAST_WORK)`: one that is cut short has brought nothing.
-const LEAST_WORK: u64 = 2_000_000;
 
 /// Which variable a dive rounds next, and which way (Berthold 2006).
 #[derive(Clone, Copy, PartialEq)]
@@ -47,7 +44,7 @@ fn is_fractional(node: &mut ProbingView) -> Result<bool, Error> {
 }
 
 fn dive(node: &mut ProbingView, rule: Rule) -> Result<(), Error> {
-    let (guide, last_work) = (node.incumbent(), node.work() + LEAST_WORK.max(node.search_work() / 4));
+    let (guide, last_work) = (node.incumbent(), node.work() + dive_work(node));
     let (mut backtracks, solutions) = (0, node.solutions());
     let mut rounds_batches = true;
     while node.work() < last_work {
@@ -73,7 +70,7 @@ fn dive(node: &mut ProbingView, rule: Rule) -> Result<(), Error> {
         if !(node.tighten(bound) && is_fractional(node)?) {
             backtracks += 1;
             node.backtrack(mark);
-            let goes_on = backtracks <= MAX_BACKTRACKS && node.solutions() == solutions;
+            let goes_on = backtracks <= MAX_DEAD_ENDS && node.solutions() == solutions;
             if !(goes_on && node.tighten(node.opposite(bound)) && is_fractional(node)?) {
                 break;
             }

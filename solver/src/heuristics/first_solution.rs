@@ -1,15 +1,12 @@
 //! When the heuristics run that only look for a first solution, and for how long.
 
+use super::shares;
+use crate::clock::TURN_WORK;
 use crate::plugin::{NodeView, ProbingView, Timing};
 
-/// The share of each while there is no solution: at a node, and in the pauses of a slow first relaxation, where nothing
-/// else can give one.
-const SHARE: f64 = 0.05;
-const SHARE_BEFORE_RELAXATION: f64 = 0.15;
-/// An attempt may take `max(allowance, search work / 10, min(WORK_PER_ENTRY * nonzeros, SMALL_WORK))`, so that it gets a
+/// An attempt may take `max(allowance, search work / 10, min(WORK_PER_ENTRY * nonzeros, TURN_WORK))`, so that it gets a
 /// fair try early on, and grows with the search.
 const WORK_PER_ENTRY: u64 = 100;
-const SMALL_WORK: u64 = 5_000_000;
 
 /// Under a cutoff there may well be no solution, and one that ignores the objective would be of no use.
 pub(super) fn share(node: &NodeView, timing: Timing) -> f64 {
@@ -20,8 +17,9 @@ pub(super) fn share(node: &NodeView, timing: Timing) -> f64 {
         {
             0.0
         }
-        Timing::AfterCuts => SHARE,
-        Timing::BeforeRelaxation => SHARE_BEFORE_RELAXATION,
+        Timing::AfterCuts => shares::USUAL,
+        // Two of them run here, and divide the lead.
+        Timing::BeforeRelaxation => shares::LEADING / 2.0,
         _ => 0.0,
     }
 }
@@ -40,6 +38,6 @@ impl Starts {
 }
 
 pub(super) fn attempt_work(node: &ProbingView) -> u64 {
-    let least = SMALL_WORK.min(WORK_PER_ENTRY * node.problem().rows.nonzeros() as u64);
+    let least = TURN_WORK.min(WORK_PER_ENTRY * node.problem().rows.nonzeros() as u64);
     node.allowance().max(node.search_work() / 10).max(least)
 }

@@ -7,6 +7,7 @@ use crate::tolerance::{round_down, round_up};
 
 /// A continuous variable moves in whole steps, or in tenths of those until it has this many.
 const LEAST_STEPS: f64 = 20.0;
+/// A finer step would come near the tolerance of the rows.
 const FINEST_STEP: f64 = 1e-4;
 
 #[derive(Clone, Debug)]

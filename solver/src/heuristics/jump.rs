@@ -9,11 +9,9 @@ use super::first_solution::{self, Starts, attempt_work};
 use super::walk::Walk;
 use crate::Error;
 use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
+use crate::stop::POLL_STEPS;
 use crate::tolerance::FEASIBILITY;
 use crate::trace::Origin;
-
-/// The work between two looks at the clock.
-const SLICE: u64 = 100_000;
 
 #[derive(Clone, Default)]
 pub(crate) struct FeasibilityJump(Starts);
@@ -35,12 +33,13 @@ pub(super) fn jump(node: &mut ProbingView, mut start: Vec<f64>) -> Result<(), Er
     node.integers().iter().for_each(|&var| start[var] = start[var].round());
     start.iter_mut().enumerate().for_each(|(var, value)| *value = value.clamp(lower[var], upper[var]));
     let mut walk = Walk::new(node.problem(), start);
-    while !walk.violated.is_empty() {
-        if walk.trial.work > SLICE {
-            node.add_work(std::mem::take(&mut walk.trial.work));
-            if node.must_stop() {
-                return Ok(());
-            }
+    for step in 1.. {
+        if walk.violated.is_empty() {
+            break;
+        }
+        node.add_work(std::mem::take(&mut walk.trial.work));
+        if step % POLL_STEPS == 0 && node.must_stop() {
+            return Ok(());
         }
         let place = rng.random_range(0..walk.violated.len());
         let row = walk.violated[place];

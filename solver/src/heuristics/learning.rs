@@ -3,23 +3,23 @@
 //! On bounded integers it may also prove that nothing beats the cutoff. Other problems it sees only on a grid.
 
 use super::grid::Grid;
+use super::shares;
 use crate::Error;
 use crate::cdcl::{Answer, Cdcl};
+use crate::clock::BRIEF_WORK;
 use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
 use crate::safe::sum_up;
 use crate::trace::Origin;
 
 /// An objective is flat if at most this share of the variables have a cost. Relaxations then tell little.
 const FLAT_COSTS: f64 = 0.1;
-/// Its share of the work: under a flat objective; while there is no solution, or the best is its own; and otherwise.
+/// Its share under a flat objective, where it is as likely to give the proof as the tree is.
 const FLAT_SHARE: f64 = 1.0;
-const LEADING_SHARE: f64 = 0.25;
+/// Its share where others find the solutions: so little that a search which it cannot help does not notice.
 const SHARE: f64 = 0.02;
 /// Setting it up counts as `SETUP_WORK + SETUP_WORK_PER_ENTRY * nonzeros`. No turn is shorter.
 const SETUP_WORK: u64 = 100_000;
 const SETUP_WORK_PER_ENTRY: u64 = 30;
-/// The work between two looks at the clock.
-const SLICE: u64 = 2_000_000;
 
 #[derive(Clone, Default)]
 pub(crate) struct ClauseLearning {
@@ -59,7 +59,7 @@ impl Heuristic for ClauseLearning {
         let share = match timing {
             // Under a flat objective it does not wait for the root's cuts.
             _ if self.is_flat && (timing == Timing::AfterCuts || node.depth() == 0) => FLAT_SHARE,
-            Timing::AfterCuts if leads => LEADING_SHARE,
+            Timing::AfterCuts if leads => shares::LEADING,
             Timing::AfterCuts if grid.is_complete => SHARE,
             _ => 0.0,
         };
@@ -88,7 +88,7 @@ impl Heuristic for ClauseLearning {
         let (last_work, mut best) = (search.work() + turn, None);
         let answer = loop {
             let before = search.work();
-            let answer = search.search(last_work.min(before + SLICE));
+            let answer = search.search(last_work.min(before + BRIEF_WORK));
             node.add_work(search.work() - before);
             match answer {
                 Answer::Point(point) => best = Some(grid.values(&point)),

@@ -14,5 +14,6 @@ pub(crate) mod simple_rounding;
 mod first_solution;
 mod fixing;
 mod grid;
+mod shares;
 mod trial;
 mod walk;

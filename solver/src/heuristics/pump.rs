@@ -10,17 +10,16 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::first_solution::{self, attempt_work};
 use super::fixing::{fix_in_order, surest_first};
+use super::shares::MAX_DEAD_ENDS;
 use crate::Error;
 use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
 use crate::trace::Origin;
 
 /// A pump that has not ended by now is going round in circles.
 const MAX_ROUNDS: usize = 100;
-/// The objective's weight is multiplied by this in each round.
+/// The objective's weight is multiplied by this in each round, so that it is gone within the ten that a pump usually has.
 const FADING: f64 = 0.5;
-/// Dead ends after which a rounding goes on without propagation.
-const DEAD_ENDS: usize = 5;
-/// A rounding that was seen before has about this many of its most doubtful values changed.
+/// A rounding that was seen before has about this many of its most doubtful values changed, as in the first paper.
 const FLIPS: usize = 20;
 
 #[derive(Clone)]
@@ -41,7 +40,8 @@ fn pump(node: &mut ProbingView) -> Result<(), Error> {
     let (mut seen, mut weight) = (FxHashSet::default(), 1.0);
     for _ in 0..MAX_ROUNDS {
         let (order, mut target) = (surest_first(node, node.point()), node.point().to_vec());
-        let (relaxed, is_consistent) = (target.clone(), fix_in_order(node, &order, &mut target, DEAD_ENDS));
+        let (relaxed, is_consistent) =
+            (target.clone(), fix_in_order(node, &order, &mut target, MAX_DEAD_ENDS));
         let values: Vec<i64> = node.integers().iter().map(|&var| target[var] as i64).collect();
         let is_new = seen.insert(FxBuildHasher.hash_one(values));
         if is_consistent && is_new {

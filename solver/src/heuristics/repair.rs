@@ -15,7 +15,7 @@ use crate::plugin::{Bound, Heuristic, NodeView, ProbingView, Timing};
 use crate::settings::Feature;
 use crate::trace::Origin;
 
-/// Contradictions before the search starts again.
+/// Contradictions before the search starts again, with the rows that caused them made heavier.
 const RESTART_INTERVAL: usize = 30;
 /// After this many variables for which neither value will do, the rest are rounded without propagation.
 const MAX_DEAD_ENDS: usize = 100;

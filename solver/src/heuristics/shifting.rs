@@ -1,23 +1,22 @@
 //! Rounding within the slack of the rows (ZI rounding, Wallace 2010), and then beyond it, with other variables
 //! shifted to mend the rows that break (shifting, Berthold 2006).
 
+use super::shares;
 use super::trial::Trial;
 use crate::Error;
 use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
 use crate::tolerance::{EPSILON, INTEGRALITY, floor, fractionality, round_down, round_up};
 use crate::trace::Origin;
 
-/// Variables that may be shifted to mend one rounding.
+/// Variables that may be shifted to mend one rounding. A longer chain tends to break more rows than it mends.
 const MAX_SHIFTS: usize = 10;
-/// It seldom succeeds, but costs only a pass over the rows.
-const SHARE: f64 = 0.005;
 
 #[derive(Clone)]
 pub(crate) struct Shifting;
 
 impl Heuristic for Shifting {
     fn share(&mut self, _: &NodeView, timing: Timing) -> f64 {
-        if timing == Timing::AfterRelaxation { SHARE } else { 0.0 }
+        if timing == Timing::AfterRelaxation { shares::MINOR } else { 0.0 }
     }
 
     fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {

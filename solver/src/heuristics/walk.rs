@@ -8,7 +8,7 @@ use super::trial::Trial;
 use crate::plugin::Problem;
 use crate::tolerance::{FEASIBILITY, round_down, round_up};
 
-/// Variables tried in one violated row.
+/// Variables tried in one violated row. The best of so many is nearly as good as the best of all.
 const SAMPLE: usize = 20;
 
 #[derive(Clone, Copy)]

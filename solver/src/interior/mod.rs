@@ -8,5 +8,5 @@ mod normal;
 mod problem;
 
 pub(crate) use newton::{InteriorPoint, Progress};
-pub(crate) use normal::NormalEquations;
+pub(crate) use normal::{DENSE_RATIO, NormalEquations};
 pub(crate) use problem::{BoundedLp, Interior};

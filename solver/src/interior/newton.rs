@@ -7,15 +7,16 @@ use super::problem::{BoundedLp, Interior};
 use crate::sparse::largest;
 use crate::tolerance::{COLUMN_REGULARISATION, INTERIOR, ROUGH_INTERIOR};
 
+/// Three times what a usual problem takes. One that needs more has no optimum, or too few digits.
 const MAX_ITERATIONS: usize = 120;
 /// The method ends after so many iterations with no new least error. A point that is already of use gets fewer.
 const PATIENCE: usize = 20;
 const LAST_PATIENCE: usize = 3;
-/// A step goes this share of the way to the boundary.
+/// A step goes this share of the way to the boundary. Any nearer, and the next could hardly move.
 const STEP_SHARE: f64 = 0.995;
 /// How far off a free variable's supposed bound is, as a multiple of `1 + |x|`.
 const FREE_DISTANCE: f64 = 10.0;
-/// A product within this factor of its target needs no correction.
+/// A product within this factor of its target needs no correction. The value is Gondzio's.
 const SPREAD: f64 = 10.0;
 /// A step is refined unless what it leaves of its equations is under this share of the point's error.
 const STEP_ACCURACY: f64 = 1e-2;

@@ -7,29 +7,34 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
-    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+    CholeskySymbolicParams, LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
+    factorize_symbolic_cholesky,
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 
 use super::problem::BoundedLp;
+use crate::clock::LONG_WORK;
 use crate::sparse::largest;
 use crate::tolerance::{DEPENDENT_PIVOT, DIAGONAL_SHIFT, ROW_REGULARISATION};
 
-/// A column is dense if it is this many times longer than the mean, and no shorter than the next.
-const DENSE_RATIO: usize = 10;
+/// A line that is this many times longer than the mean is of another kind than the rest, such as a budget or a peak.
+pub(crate) const DENSE_RATIO: usize = 10;
+/// A column is dense if it has `max(LEAST_DENSE_LENGTH, DENSE_RATIO * mean)` entries. A shorter one fills only a small block.
 const LEAST_DENSE_LENGTH: usize = 60;
 /// A shorter column adds at most one entry to `A T A'`, so it never stays.
 const LEAST_KEPT_LENGTH: usize = 3;
-/// A factorisation cannot be interrupted, so none may take more than about a second.
-const MAX_FLOPS: f64 = 3e10;
-/// The operations of a factorisation in one unit of work.
+/// The factors get dense blocks at this share of the fill from which `faer` would use them. They pay from there on Netlib.
+const DENSE_BLOCKS: SupernodalThreshold = SupernodalThreshold(0.3);
+/// The operations of a factorisation in one unit of work, as timed on dense blocks.
 const FLOPS_PER_WORK: f64 = 80.0;
-/// An iteration solves twice, and once more for each `FACTORISATION_IN_SOLVES` solves that a factorisation costs.
-const FACTORISATION_IN_SOLVES: u64 = 4;
+/// An iteration solves twice, and once more for each `FACTORISATION_IN_SOLVES` solves that a factorisation costs. A further
+/// corrector pays only where it is cheap beside the iteration, and a third gains next to nothing (Gondzio 1996).
+const FACTORISATION_IN_SOLVES: u64 = 2;
 const MAX_SPARE_SOLVES: u64 = 2;
-/// The work of finding the pattern and ordering it, for each entry and variable.
+/// The work of finding the pattern and ordering it, for each entry and variable, as timed on Netlib.
 const ANALYSIS_WORK: u64 = 30;
 /// What takes the place of a dependent row's pivot, so that its dual stays as it is.
 const HUGE_PIVOT: f64 = 1e16;
@@ -112,12 +117,15 @@ impl NormalEquations {
         }
         let size = rows + dense.len();
         let pattern = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, &index);
+        let parameters =
+            CholeskySymbolicParams { supernodal_flop_ratio_threshold: DENSE_BLOCKS, ..Default::default() };
         let symbolic =
-            factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, Default::default())
-                .ok()?;
+            factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, parameters).ok()?;
         let (flops, entries) = (flops(&symbolic), symbolic.len_val());
-        (flops <= MAX_FLOPS && size_of::<f64>() * entries <= most_bytes / 2).then_some(())?;
-        let solve_work = (entries / 2 + lp.rows.nonzeros() + 15 * lp.cost.len()) as u64;
+        // A factorisation cannot be interrupted.
+        (flops / FLOPS_PER_WORK <= LONG_WORK as f64 && size_of::<f64>() * entries <= most_bytes / 2)
+            .then_some(())?;
+        let solve_work = (entries + 2 * lp.rows.nonzeros() + 30 * lp.cost.len()) as u64;
         let factor_work = (flops / FLOPS_PER_WORK) as u64 + products / 2 + 4 * index.len() as u64;
         let spare_solves =
             (factor_work / (FACTORISATION_IN_SOLVES * solve_work).max(1)).min(MAX_SPARE_SOLVES);

@@ -4,22 +4,17 @@
 //! can cost time but cannot give a wrong answer.
 
 use super::data::Lp;
-use super::places::{Proof, logical_basis};
-use super::{presolved, propagation};
+use super::presolved;
+use crate::clock::LONG_WORK;
 use crate::presolve::{ReducedLp, presolve_lp};
-use crate::problem::Problem;
 use crate::safe::Sum;
 use crate::settings::{Feature, Settings};
-use crate::simplex::{Budget, ColdOptions, ColdSolve, Simplex, Verdict};
+use crate::simplex::{Budget, ColdOptions, ColdSolve, FEW_ROWS, Proof, Simplex, Verdict};
 use crate::sparse::largest;
 use crate::tolerance::PRIMAL;
 
-/// With fewer rows the simplex needs so few iterations that presolve costs more than it saves.
-const LEAST_PRESOLVED_ROWS: usize = 100;
 /// With fewer rows left, the simplex is quick even if each iteration reads all of them.
 const LEAST_PROPAGATED_ROWS: usize = 1000;
-/// The work between two reports to a watcher: about half a second's.
-const WATCHED_SLICE: u64 = 500_000_000;
 
 /// What one solve may spend, and who watches it.
 pub(super) struct Limits<'a> {
@@ -33,7 +28,7 @@ impl Limits<'_> {
     fn run(&mut self, simplex: &mut Simplex) -> Verdict {
         let mut cold = ColdSolve::new(ColdOptions::of(self.settings));
         loop {
-            match cold.run_for(WATCHED_SLICE, simplex, self.budget, self.cutoff) {
+            match cold.run_for(LONG_WORK, simplex, self.budget, self.cutoff) {
                 Verdict::Stopped if simplex.work < self.budget.last_work && !self.budget.stop.is_due() => {
                     (self.watch)(simplex.iterations);
                 }
@@ -45,7 +40,7 @@ impl Limits<'_> {
 
 impl Lp {
     pub(super) fn solve_cold(&mut self, limits: &mut Limits) -> Verdict {
-        if limits.settings.uses(Feature::Presolve) && self.problem.row_count() >= LEAST_PRESOLVED_ROWS {
+        if limits.settings.uses(Feature::Presolve) && self.problem.row_count() >= FEW_ROWS {
             let (reduced, work) = presolve_lp(&self.problem, limits.budget.stop);
             self.simplex.work += work;
             let rows_left = reduced.as_ref().map_or(&self.problem, |reduced| &reduced.problem).row_count();
@@ -60,15 +55,14 @@ impl Lp {
             }
         }
         // The basis of an earlier proof is no start.
-        self.simplex.set_places(&logical_basis(&self.problem));
+        self.simplex.set_places(&self.simplex.logical_basis());
         let verdict = limits.run(&mut self.simplex);
-        self.has_basis = verdict != Verdict::Stopped || has_left_start(&self.simplex, &self.problem);
+        self.has_basis = verdict != Verdict::Stopped || !self.simplex.has_logical_basis();
         verdict
     }
 
     fn propagation_finds_proof(&mut self) -> bool {
-        self.problem.index_columns();
-        propagation::propose_proof(&self.problem).is_some_and(|proof| self.adopt(&proof))
+        self.simplex.propose_proof().is_some_and(|proof| self.adopt(&proof))
     }
 
     /// None if the smaller problem was of no use.
@@ -84,7 +78,7 @@ impl Lp {
         };
         (self.simplex.iterations, self.simplex.work) = (simplex.iterations, simplex.work);
         match verdict {
-            Verdict::Stopped if !has_left_start(&simplex, &reduced.problem) => Some(verdict),
+            Verdict::Stopped if simplex.has_logical_basis() => Some(verdict),
             Verdict::Infeasible => {
                 self.adopt(&presolved::proof(reduced, &simplex)).then(|| {
                     // A basis that knows only the rows in conflict is a worse start than another presolve.
@@ -126,9 +120,4 @@ impl Lp {
         }
         holds
     }
-}
-
-/// Whether a solve that was stopped has a basis worth going on from: one with a variable in it.
-fn has_left_start(simplex: &Simplex, problem: &Problem) -> bool {
-    simplex.basis().iter().any(|&basic| (basic as usize) < problem.vars())
 }

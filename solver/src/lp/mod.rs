@@ -7,7 +7,6 @@ mod data;
 mod edit;
 mod places;
 mod presolved;
-mod propagation;
 mod results;
 mod solve;
 #[cfg(test)]

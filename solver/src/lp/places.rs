@@ -1,18 +1,7 @@
 //! A basis in the user's terms, and in the simplex's. A row's logical is minus its activity, so their sides swap.
 
 use crate::basis::BasisStatus;
-use crate::problem::Problem;
 use crate::simplex::Place;
-
-/// Farkas multipliers of the rows, and a basis. They are usually a row of its inverse, which an infeasible subset uses.
-pub(super) struct Proof {
-    pub multipliers: Vec<f64>,
-    pub places: Vec<Place>,
-}
-
-pub(super) fn logical_basis(problem: &Problem) -> Vec<Place> {
-    [vec![Place::Lower; problem.vars()], vec![Place::Basic; problem.row_count()]].concat()
-}
 
 pub(super) fn status_of(place: Place, is_row: bool) -> BasisStatus {
     match (place, is_row) {

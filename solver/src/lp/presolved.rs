@@ -1,10 +1,10 @@
 //! From the simplex's solution of a presolved problem to a start for the whole one.
 
-use super::places::{Proof, place_of, status_of};
+use super::places::{place_of, status_of};
 use crate::basis::BasisStatus;
 use crate::presolve::{BasicSolution, Member, ReducedLp};
 use crate::problem::Problem;
-use crate::simplex::{Place, Simplex};
+use crate::simplex::{Place, Proof, Simplex};
 
 /// The basic solution of the whole problem that answers to the one at which the smaller problem's simplex stands.
 pub(super) fn solution(reduced: &ReducedLp, simplex: &Simplex) -> BasicSolution {

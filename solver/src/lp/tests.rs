@@ -7,12 +7,11 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::data::Lp;
-use super::places::Proof;
-use super::{presolved, propagation};
+use super::presolved;
 use crate::basis::BasisStatus;
 use crate::presolve::{BasicSolution, Member, presolve_lp};
 use crate::problem::Problem;
-use crate::simplex::{Budget, Place, Simplex, Verdict};
+use crate::simplex::{Budget, Place, Proof, Simplex, Verdict};
 use crate::sparse::largest;
 use crate::stop::Stop;
 use crate::{Constraint, Model};
@@ -176,7 +175,7 @@ fn propagation_proposes_only_proofs() {
     let mut proofs = 0;
     for seed in 0..10_000 {
         let problem = draw(&mut ChaCha8Rng::seed_from_u64(seed), 0);
-        if let Some(Proof { multipliers, places }) = propagation::propose_proof(&problem) {
+        if let Some(Proof { multipliers, places }) = Simplex::new(&problem).propose_proof() {
             install_regular(&mut Simplex::new(&problem), &places);
             assert_proves_infeasible(&problem, &multipliers);
             proofs += 1;

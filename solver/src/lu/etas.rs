@@ -5,13 +5,12 @@
 use super::lanes::dot;
 use super::lists::Lists;
 use super::queue::Queue;
+use crate::clock::BRANCH_WORK;
 use crate::sparse::{Matrix, SparseVector};
 use crate::tolerance::NOISE;
 
-/// The index is used with at least `LEAST_INDEXED + ETAS_PER_NONZERO * nonzeros` transformations. With fewer, it is
-/// cheaper to try them all.
-const LEAST_INDEXED: usize = 120;
-const ETAS_PER_NONZERO: usize = 4;
+/// Round-off builds up where updates meet, so a small basis is factorised afresh after this many. So few need no index.
+pub(super) const MAX_UPDATES: usize = 120;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Etas {
@@ -102,7 +101,7 @@ impl Etas {
     /// Returns whether the index pays for this vector, and if so brings it up to date.
     fn prepare_index(&mut self, x: &SparseVector) -> bool {
         self.offered += self.len();
-        if self.len() < LEAST_INDEXED + ETAS_PER_NONZERO * x.index.len() {
+        if self.len() < MAX_UPDATES + BRANCH_WORK * x.index.len() {
             return false;
         }
         if self.indexed == 0 {

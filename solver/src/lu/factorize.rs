@@ -4,11 +4,8 @@ use super::elimination::{Elimination, UNPIVOTED, refill};
 use super::kernel::Kernel;
 use super::lists::Lists;
 use super::{Lu, Triangle, queue};
+use crate::clock::LOOKUP_WORK;
 use crate::sparse::{Line, Matrix};
-
-/// The work of a factorisation for each row, and for each entry of the factors.
-const ROW_WORK: usize = 12;
-const ENTRY_WORK: usize = 14;
 
 /// Marks a position of a basis that is left for a logical to fill.
 pub(crate) const NO_COLUMN: u32 = u32::MAX;
@@ -59,7 +56,7 @@ impl Factorizer {
         let dropped = self.repair(first_logical, basis);
         self.store(basis, lu);
         let entries = self.steps.lower.len() + self.steps.upper.len();
-        lu.build_work = ROW_WORK * rows + ENTRY_WORK * entries + 2 * kernel_work;
+        lu.build_work = LOOKUP_WORK as usize * (rows + entries) + 2 * kernel_work;
         lu.work += lu.build_work;
         dropped
     }

@@ -8,13 +8,12 @@ use faer::Mat;
 use super::elimination::{Elimination, UNPIVOTED, refill};
 use super::lists::Lists;
 use crate::sparse::Line;
-use crate::tolerance::NOISE;
+use crate::tolerance::{NOISE, STABLE_SHARE};
 
-/// A pivot is at least this share of its column's largest entry, which bounds the growth of entries.
-const THRESHOLD: f64 = 0.1;
-/// The search settles for the best pivot in this many rows and columns.
+/// The search settles for the best pivot in this many rows and columns, as in Suhl and Suhl. More save hardly any fill.
 const SEARCH_LIMIT: usize = 4;
-/// The dense LU takes over from this size and density.
+/// The dense LU takes over from this size, which repays its setting up, and from this density, at which the rest would fill
+/// anyway.
 const DENSE_SIZE: usize = 32;
 const DENSE_SHARE: f64 = 0.6;
 const NONE: u32 = u32::MAX;
@@ -136,7 +135,7 @@ impl Kernel {
     fn choose_pivot(&self, least: f64) -> Option<(usize, usize)> {
         let (mut best, mut least_fill, mut searched) = (None, usize::MAX, 0);
         let is_stable =
-            |position: usize, value: f64| value.abs() >= (THRESHOLD * self.largest[position]).max(least);
+            |position: usize, value: f64| value.abs() >= (STABLE_SHARE * self.largest[position]).max(least);
         for count in 1..=self.size {
             let unbeatable = (count - 1) * (count - 1);
             for position in self.column_buckets.with_count(count) {

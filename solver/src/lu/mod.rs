@@ -14,7 +14,7 @@ mod lanes;
 mod lists;
 mod queue;
 
-use etas::Etas;
+use etas::{Etas, MAX_UPDATES};
 pub(crate) use factorize::{Factorizer, NO_COLUMN};
 use lists::Lists;
 use queue::Queue;
@@ -22,12 +22,12 @@ use queue::Queue;
 use crate::sparse::{Buffer, SparseVector};
 use crate::tolerance::NOISE;
 
-/// A solve that is expected to fill more than this share of its result walks all the pivots.
+/// A solve that is expected to fill more than this share of its result walks all the pivots: to find one through the bitmap
+/// costs about as much as to pass eight.
 const DENSE_SOLVE: f64 = 0.12;
-/// The weight of the last solve in a buffer's running density.
+/// The weight of the last solve in a buffer's running density, which so follows a change within some ten pivots.
 const DENSITY_MEMORY: f64 = 0.1;
-/// Round-off builds up where updates meet, so `max(MAX_UPDATES, rows / ROWS_PER_UPDATE)` force a fresh factorisation.
-const MAX_UPDATES: usize = 120;
+/// In a large basis few updates meet, so it may have `max(MAX_UPDATES, rows / ROWS_PER_UPDATE)`.
 const ROWS_PER_UPDATE: usize = 10;
 /// Marks the place in the pivot order that an updated column has left.
 const MOVED: u32 = u32::MAX;
@@ -74,6 +74,7 @@ pub(crate) struct SecondSolve {
     /// One for each nonzero of the first result, in its order.
     pub entries: Vec<f64>,
     vector: SparseVector,
+    /// All zero between solves.
     lanes: Vec<[f64; 2]>,
 }
 
@@ -127,14 +128,24 @@ impl Lu {
             self.forward(vector, false);
             return entries.extend(x.index.iter().map(|&i| vector.values[i as usize]));
         }
-        lanes.clear();
-        lanes.extend(x.values.iter().zip(&other.values).map(|(&a, &b)| [a, b]));
+        lanes.resize(x.values.len(), [0.0; 2]);
+        x.iter().for_each(|(i, a)| lanes[i][0] = a);
+        other.iter().for_each(|(i, b)| lanes[i][1] = b);
         self.forward_dense(lanes, true);
-        x.values.iter_mut().zip(&*lanes).for_each(|(a, entry)| *a = entry[0]);
-        x.reindex();
-        entries.extend(x.index.iter().map(|&i| lanes[i as usize][1]));
+        x.index.resize(lanes.len(), 0);
+        entries.resize(lanes.len(), 0.0);
+        let (index, kept, mut count, mut second_count) = (&mut x.index[..], &mut entries[..], 0, 0);
+        for (i, (value, lane)) in (0..).zip(x.values.iter_mut().zip(lanes)) {
+            let [a, b] = std::mem::take(lane);
+            let is_kept = a.abs() > NOISE;
+            (*value, index[count], kept[count]) = (f64::from_bits(a.to_bits() * u64::from(is_kept)), i, b);
+            count += usize::from(is_kept);
+            second_count += usize::from(b.to_bits() != 0);
+        }
+        x.index.truncate(count);
+        entries.truncate(count);
         record_density(x);
-        record_nonzeros(vector, lanes.iter().filter(|entry| entry[1] != 0.0).count());
+        record_nonzeros(vector, second_count);
     }
 
     fn forward(&mut self, x: &mut SparseVector, keep_spike: bool) {

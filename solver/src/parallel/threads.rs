@@ -8,13 +8,11 @@ use super::dispatch::Dispatcher;
 use super::heuristic_workers::HeuristicWorkers;
 use super::worker::TreeWorker;
 use crate::Error;
+use crate::clock::BRIEF_WORK;
 use crate::search::{Cause, Limits, Tree, explore_alone};
 use crate::subproblem::Subproblem;
 
-/// Threads start once the root, or else the rest of the tree, has taken this much work: a small search is over before they
-/// would pay.
-const SOLO_WORK: u64 = 2_000_000;
-/// How long a thread with no slice sleeps before it asks again.
+/// How long a thread with no slice sleeps before it asks again: about a hundredth of the shortest slice.
 const NAP: Duration = Duration::from_micros(20);
 
 /// Tells the other threads of a panic, so that none waits for a slice that will never end.
@@ -61,14 +59,14 @@ pub(crate) fn explore(tree: &mut Tree, sub: &mut Subproblem, limits: Limits) -> 
     result
 }
 
-/// Beside the root only heuristics can run. They need its first relaxation, and their solutions must not reach cuts that are
-/// kept for a later solve.
+/// A small search is over before threads would pay. Beside the root only heuristics can run. They need its first relaxation,
+/// and their solutions must not reach cuts that are kept for a later solve.
 fn is_worth_threads(tree: &Tree, sub: &Subproblem) -> bool {
     match tree.root_work() {
-        Some(root_work) => tree.work(sub) - root_work >= SOLO_WORK,
+        Some(root_work) => tree.work(sub) - root_work >= BRIEF_WORK,
         None => {
             HeuristicWorkers::count(sub.job) > 0
-                && sub.work() >= SOLO_WORK
+                && sub.work() >= BRIEF_WORK
                 && !sub.point().is_empty()
                 && !sub.withholds_cutoff()
         }

@@ -6,8 +6,8 @@ use super::node::NodeView;
 use super::probing::ProbingView;
 use crate::Error;
 
-/// The share of a heuristic that states none.
-const DEFAULT_SHARE: f64 = 0.05;
+/// The share of a heuristic that states none. A handful of them then leave most of the work to the proof.
+pub(crate) const DEFAULT_SHARE: f64 = 0.05;
 
 /// A moment at which heuristics may run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -49,6 +49,7 @@ mod sub_mip;
 
 pub use brancher::{Brancher, BranchingView, Choice, Trial};
 pub(crate) use brancher::{Deduction, StandIn};
+pub(crate) use heuristic::DEFAULT_SHARE;
 pub use heuristic::{Heuristic, Timing};
 pub use node::NodeView;
 pub(crate) use probing::Turn;

@@ -1,14 +1,11 @@
 //! Clique merging: a row that allows one of several binaries takes in others that conflict with all of them, and
 //! so replaces the rows that it then contains (Achterberg et al. 2020, section 6.5). A primal reduction.
 
+use super::budget::Budget;
 use super::conflicts::ConflictGraph;
 use super::options::Infeasible;
 use super::workspace::Workspace;
 use crate::sparse::Matrix;
-
-/// The work allowed for each entry of the cliques, and what each entry that is saved adds.
-const WORK_PER_ENTRY: usize = 40;
-const WORK_PER_SAVING: usize = 1000;
 
 fn var_of(literal: u32) -> usize {
     literal as usize / 2
@@ -26,16 +23,16 @@ impl Workspace {
         if rows.len() < 2 {
             return Ok(());
         }
-        let mut allowed = WORK_PER_ENTRY * cliques.nonzeros();
+        let mut budget = Budget::for_entries(cliques.nonzeros());
         let mut graph = ConflictGraph::new(cliques, 2 * self.columns.len());
         let mut order: Vec<usize> = (0..rows.len()).collect();
         order.sort_by_key(|&clique| std::cmp::Reverse(graph.members(clique).len()));
         for clique in self.in_time(order) {
-            if graph.work > allowed {
+            if !budget.covers(graph.work) {
                 break;
             }
             if !self.rows[rows[clique]].is_removed {
-                allowed += WORK_PER_SAVING * self.merge_into(clique, &mut graph, &rows)?;
+                budget.reward(self.merge_into(clique, &mut graph, &rows)?);
             }
         }
         Ok(())

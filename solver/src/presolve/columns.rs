@@ -8,9 +8,9 @@ use crate::basis::BasisStatus;
 use crate::safe::FAR;
 use crate::tolerance::{EPSILON, NEARLY_ZERO};
 
-/// A free column is substituted if that adds at most this many entries.
+/// A free column is substituted if that adds at most this many entries. More would save iterations, but make each dearer.
 const MAX_FILL: usize = 4;
-/// Its pivot must be at least this share of the largest entry in its row and in its column.
+/// Its pivot must be at least this share of the largest entry in its row and in its column, so that entries grow little.
 const PIVOT_SHARE: f64 = 0.01;
 
 impl Workspace {

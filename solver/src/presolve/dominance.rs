@@ -1,12 +1,9 @@
 //! Dominated columns: a variable goes to its bound if another can always take over its share, at no more cost and
 //! with no harm to any row (Gamrath et al. 2015). A dual reduction.
 
+use super::budget::Budget;
 use super::rows::is_multiple;
 use super::workspace::{Terms, Workspace};
-
-/// The pairs and entries that may be looked at for each entry of the matrix, and what each fixing adds.
-const WORK_PER_ENTRY: usize = 20;
-const WORK_PER_FIXING: usize = 5000;
 
 /// A variable that rises, with a sign of 1, or falls.
 #[derive(Clone, Copy)]
@@ -53,16 +50,16 @@ impl Workspace {
             fixings: vec![None; self.columns.len()],
             work: 0,
         };
-        let mut allowed = WORK_PER_ENTRY * self.nonzeros();
+        let mut budget = Budget::for_entries(self.nonzeros());
         for retreat in self.in_time(0..self.columns.len()).flat_map(Move::both) {
             let end = self.end_of(retreat);
-            if scan.work > allowed {
+            if !budget.covers(scan.work) {
                 break;
             }
             if end.is_finite() && scan.fixings[retreat.var].is_none() && self.is_dominated(retreat, &mut scan)
             {
                 scan.fixings[retreat.var] = Some(end);
-                allowed += WORK_PER_FIXING;
+                budget.reward(self.columns[retreat.var].len);
             }
         }
         for (var, value) in scan.fixings.into_iter().enumerate() {

@@ -7,7 +7,7 @@ use super::workspace::Workspace;
 use crate::safe::Activity;
 use crate::tolerance::FEASIBILITY;
 
-/// The longest column that each pass takes bounds from.
+/// The longest column that each pass takes bounds from. A long column seldom has all its other duals bounded.
 const PASSES: [usize; 2] = [1, 3];
 
 impl Workspace {

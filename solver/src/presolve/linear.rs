@@ -9,10 +9,9 @@ use super::workspace::{Origin, Workspace};
 use crate::problem::Problem;
 use crate::stop::Stop;
 
-/// A round reads the whole matrix, so another follows only if it removed this share of the rows and columns.
+/// Another round, or a second simplex for the smaller problem, reads the whole matrix. That pays once this share of the rows
+/// and columns has gone.
 const LEAST_PROGRESS: f64 = 0.1;
-/// The smaller problem is worth a second simplex and factorisation if it lacks this share of them.
-const LEAST_SAVING: f64 = 0.05;
 /// The entries that may be read for each entry, row and column of the problem. Netlib needs a tenth of that.
 const WORK_PER_ENTRY: usize = 200;
 
@@ -41,7 +40,7 @@ pub(crate) fn presolve_lp(problem: &Problem, stop: &Stop) -> (Option<ReducedLp>,
     if is_infeasible {
         work.keep_only_conflict();
     }
-    let pays = is_infeasible || work.size() as f64 <= (1.0 - LEAST_SAVING) * (vars + rows) as f64;
+    let pays = is_infeasible || work.size() as f64 <= (1.0 - LEAST_PROGRESS) * (vars + rows) as f64;
     let counted_work = work.counted_work();
     let reduced = (pays && !stop.is_due()).then(|| {
         let (problem, origin) = work.remainder();

@@ -9,6 +9,7 @@
 //! A large number leaves a double few digits for the rest of its row. So activities are summed without cancellation, and
 //! no substitution is made that would round a number of such a row.
 
+mod budget;
 mod cheap;
 mod checks;
 mod cliques;
@@ -42,9 +43,8 @@ use workspace::Workspace;
 use crate::problem::Problem;
 use crate::stop::Stop;
 
-/// Rounds of the costly reductions, and of probing.
+/// Rounds of the costly reductions, and of probing. They end sooner as a rule; this stops a trickle of small gains.
 const MAX_ROUNDS: usize = 6;
-const MAX_PROBINGS: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Reduced {
@@ -73,7 +73,7 @@ pub(crate) fn presolve(mut problem: Problem, options: Options, stop: &Stop) -> R
         return Ok(reduced);
     }
     reduced.reduce(Vec::new(), options, stop)?;
-    for _ in 0..if options.probes { MAX_PROBINGS } else { 0 } {
+    for _ in 0..if options.probes { MAX_ROUNDS } else { 0 } {
         if stop.is_due() {
             break;
         }

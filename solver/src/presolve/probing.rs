@@ -7,11 +7,12 @@ use crate::problem::Problem;
 use crate::stop::Stop;
 use crate::tolerance::{BIG_COEFFICIENT, FEASIBILITY};
 
-/// The work allowed at first for each end of the order, for each entry of the matrix and in all; and what each finding adds.
+/// Each end of the order may take `BASE_WORK + WORK_PER_ENTRY * nonzeros`, which is about what the rest of presolve does and
+/// enough for all of a small model. A model with one finding tends to have many, so each adds to that.
 const WORK_PER_ENTRY: u64 = 60;
 const BASE_WORK: u64 = 1_000_000;
 const WORK_PER_FINDING: u64 = 100_000;
-/// Implications kept for one value of one variable.
+/// Implications kept for one value of one variable. The nearest come first, and all would take quadratic memory.
 const MAX_IMPLICATIONS: usize = 60;
 
 /// When the binary variable has this value, the bound holds.

@@ -7,16 +7,12 @@ use crate::basis::BasisStatus;
 use crate::safe::{
     Activity, common_step, few_roundings, is_whole, outward_bound, round_off, steps_within, whole_quotient,
 };
-use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY};
+use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, LARGE};
 
 /// A substitution multiplies errors by the ratio of two coefficients, which must stay under this.
 pub(super) const MAX_PIVOT_RATIO: f64 = 1e3;
-/// A continuous bound is worth tightening if that removes this share of its range.
+/// A continuous bound is worth tightening if that removes this share of its range. Less would only make rows creep.
 const LEAST_SHRINK: f64 = 0.05;
-/// A deduced bound of greater size would only spoil sums.
-const LARGEST_BOUND: f64 = 1e8;
-/// A row of integers is scaled to whole coefficients if none then exceeds this.
-const LARGEST_WHOLE: f64 = 1e6;
 /// How many roundings, each within its resolution, a row with large numbers is taken to have met.
 const ROUNDINGS: f64 = 100.0;
 
@@ -176,7 +172,7 @@ impl Workspace {
             return Ok(false);
         }
         let Some(step) = common_step(terms.iter().map(|term| term.1)) else { return Ok(false) };
-        if step < 100.0 * FEASIBILITY || terms.iter().any(|term| term.1.abs() > LARGEST_WHOLE * step) {
+        if step < 100.0 * FEASIBILITY || terms.iter().any(|term| term.1.abs() > BIG_COEFFICIENT * step) {
             return Ok(false);
         }
         let old = (self.rows[row].lower, self.rows[row].upper);
@@ -262,11 +258,7 @@ impl Workspace {
                 (0.0 - most(-lower), most(upper))
             } else if self.tightens_continuous && a.abs() >= EPSILON * size.max(1e3) {
                 let widen = |bound: f64, is_upper| {
-                    outward_bound(
-                        bound,
-                        round_off(0, size / a.abs() + bound.abs().min(LARGEST_BOUND)),
-                        is_upper,
-                    )
+                    outward_bound(bound, round_off(0, size / a.abs() + bound.abs().min(LARGE)), is_upper)
                 };
                 (widen(lower, false).min(column.upper), widen(upper, true).max(column.lower))
             } else {
@@ -280,7 +272,7 @@ impl Workspace {
                 } else {
                     (LEAST_SHRINK * scale).max(1000.0 * FEASIBILITY)
                 };
-                gain > least && new.abs() < LARGEST_BOUND
+                gain > least && new.abs() < LARGE
             };
             let (raises, lowers) =
                 (is_gain(lower - column.lower, lower), is_gain(column.upper - upper, upper));

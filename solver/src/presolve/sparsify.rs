@@ -1,23 +1,21 @@
 //! Sparsifying: a multiple of an equation is added to each row that it makes shorter (Achterberg et al. 2020,
 //! section 5.3). A primal reduction.
 
+use super::budget::Budget;
 use super::rows::MAX_PIVOT_RATIO;
 use super::workspace::{Terms, Workspace};
 
-/// The entries that may be read for each one of the matrix, and what each that is cancelled adds.
-const WORK_PER_ENTRY: usize = 10;
-const WORK_PER_SAVING: usize = 200;
-/// A row may lack this many of the equation's variables.
+/// A row may lack this many of the equation's variables. With more, too many rows would have to be tried.
 const MAX_FILL: usize = 1;
 
 impl Workspace {
     pub(super) fn sparsify(&mut self) {
-        let (mut allowed, mut work) = (WORK_PER_ENTRY * self.nonzeros(), 0);
+        let (mut budget, mut work) = (Budget::for_entries(self.nonzeros()), 0);
         let mut shared = vec![0; self.rows.len()];
         let mut equation = vec![0.0; self.columns.len()];
         for source in self.in_time(0..self.rows.len()) {
             let data = &self.rows[source];
-            if work > allowed {
+            if !budget.covers(work) {
                 break;
             }
             if !self.may_combine(source) || data.lower != data.upper || data.len < 3 {
@@ -43,7 +41,7 @@ impl Workspace {
                     && let Some(factor) = self.best_factor(target, &equation, terms.len())
                 {
                     self.add_multiple(target, source, factor);
-                    allowed += WORK_PER_SAVING * before.saturating_sub(self.rows[target].len);
+                    budget.reward(before.saturating_sub(self.rows[target].len));
                 }
             }
             terms.iter().for_each(|&(var, _)| equation[var] = 0.0);

@@ -6,20 +6,17 @@ use smallvec::SmallVec;
 
 use super::options::{Infeasible, Options};
 use super::postsolve::Postsolve;
+use crate::clock::LOOKUP_WORK;
 use crate::debug::DebugSolution;
 use crate::problem::Problem;
 use crate::safe::{Activity, FAR, Sum, cancel, least_size, round_off};
-use crate::stop::Stop;
+use crate::stop::{POLL_STEPS, Stop};
 use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, LARGE, round_down, round_up};
 
 pub(super) type Terms = SmallVec<[(usize, f64); 16]>;
 
-/// Rows or columns between looks at the clock.
-const CLOCK_INTERVAL: usize = 16;
 /// A longer row is not read again for each change to one of its variables.
 pub(super) const LONG_ROW: usize = 32;
-/// An entry is reached through its index and summed without round-off, which costs as much as reading so many numbers.
-const WORK_PER_READ: u64 = 8;
 
 /// The entries of a row or column. Most are short, and need no memory of their own.
 type EntryList = SmallVec<[u32; 4]>;
@@ -221,7 +218,7 @@ impl Workspace {
     }
 
     pub fn counted_work(&self) -> u64 {
-        WORK_PER_READ * self.reads.get() as u64
+        LOOKUP_WORK * self.reads.get() as u64
     }
 
     /// The entries of a list that were not removed.
@@ -233,7 +230,7 @@ impl Workspace {
     /// The items, until the solve must stop.
     pub fn in_time<I: IntoIterator<Item = usize>>(&self, items: I) -> impl Iterator<Item = usize> + use<I> {
         let stop = self.stop.clone();
-        let goes_on = move |&(count, _): &(usize, usize)| count % CLOCK_INTERVAL != 0 || !stop.is_due();
+        let goes_on = move |&(count, _): &(usize, usize)| count % POLL_STEPS != 0 || !stop.is_due();
         items.into_iter().enumerate().take_while(goes_on).map(|entry| entry.1)
     }
 

@@ -2,6 +2,7 @@
 
 use super::node_callback::wants_every_node;
 use super::tree::{RootStage, Tree};
+use crate::clock::LONG_WORK;
 use crate::settings::Feature;
 use crate::subproblem::Subproblem;
 
@@ -13,8 +14,6 @@ const MAX_NODES: u64 = 1000;
 const MAX_RESTARTS: u64 = 8;
 /// A problem with fewer integer variables is searched sooner than presolved.
 const LEAST_VARS: usize = 30;
-/// A tree is stuck if it has closed less than half of the root's gap after `max(STUCK_WORK, 3 * root's work)`.
-const STUCK_WORK: u64 = 500_000_000;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Cause {
@@ -54,11 +53,12 @@ fn has_shrunk(tree: &Tree, sub: &Subproblem, effort: Effort) -> bool {
         && integers.iter().filter(is_fixed).count() as f64 >= FIXED_SHARE * integers.len() as f64
 }
 
-/// A tree that has had deep cuts is never stuck. Nor is one whose restart would lose much: a background heuristic's long
-/// search, a callback's rounds, or a tree of twice the work.
+/// A tree is stuck if it has closed less than half of the root's gap after `max(LONG_WORK, 3 * root's work)`. One that has had
+/// deep cuts never is. Nor is one whose restart would lose much: a background heuristic's long search, a callback's rounds,
+/// or a tree of twice the work.
 fn is_stuck(tree: &Tree, sub: &Subproblem, effort: Effort) -> bool {
     let RootStage::Done { work, bound } = tree.root_stage() else { return false };
-    let least = STUCK_WORK.max(3 * work);
+    let least = LONG_WORK.max(3 * work);
     !tree.has_deep_cuts()
         && !sub.job.contexts.restricts()
         && 3 * effort.background_work < effort.work

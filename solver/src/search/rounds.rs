@@ -7,10 +7,10 @@ use crate::subproblem::Subproblem;
 use crate::tolerance::FEASIBILITY;
 use crate::trace::CutSource;
 
-/// A round *stalls* if `gain <= min(LEAST_PROGRESS * gain of all rounds, GAP_PROGRESS * (cutoff - objective))`. The
-/// separators rest after `MAX_STALLS` in a row.
-const LEAST_PROGRESS: f64 = 0.002;
-const GAP_PROGRESS: f64 = 0.01;
+/// A round *stalls* if `gain <= LEAST_PROGRESS * min(gain of all rounds, cutoff - objective)`: a hundred more like it would
+/// not do as much again, nor close the gap. The separators rest after `MAX_STALLS` in a row, since one or two are often
+/// followed by a gain. They go on if a better incumbent then shows one of those to be no stall.
+const LEAST_PROGRESS: f64 = 0.01;
 const MAX_STALLS: usize = 3;
 /// The callback knows the problem better, so its cuts go on for longer, but not for ever.
 const MAX_CALLBACK_STALLS: usize = 30;
@@ -28,6 +28,8 @@ const WORTHWHILE_SHARE: f64 = 0.1;
 #[derive(Default)]
 pub(super) struct Rounds {
     stalls: usize,
+    /// The greatest gain of a round since the last that was no stall.
+    best_gain: f64,
     first_objective: f64,
     last_objective: f64,
     /// The last round's cuts that cost the relaxation about as much as a row does.
@@ -64,13 +66,13 @@ impl Rounds {
         let wanted = (PLATEAU_SHARE * sub.fractional().len() as f64).clamp(1.0, PLATEAU_CUTS);
         let has_many_cuts = self.sparse_cuts as f64 >= wanted;
         if round == 0 {
-            self.first_objective = objective;
-        } else if objective - self.last_objective
-            > (LEAST_PROGRESS * (objective - self.first_objective))
-                .min(GAP_PROGRESS * (sub.cutoff() - objective).max(0.0))
-                + FEASIBILITY
-        {
-            (self.stalls, self.plateau) = (0, 0);
+            (self.first_objective, self.last_objective) = (objective, objective);
+        }
+        self.best_gain = self.best_gain.max(objective - self.last_objective);
+        let least_gain =
+            LEAST_PROGRESS * (objective - self.first_objective).min(sub.cutoff() - objective).max(0.0);
+        if round == 0 || self.best_gain > least_gain + FEASIBILITY {
+            (self.stalls, self.plateau, self.best_gain) = (0, 0, 0.0);
         } else if has_many_cuts && sub.work() < PLATEAU_WORK {
             self.plateau += 1;
         } else {

@@ -15,7 +15,7 @@ const ROOT_ROWS: usize = 200;
 const NODE_ROWS: usize = 20;
 /// A sum of more entries than this is dear. A row is passed over once `PATIENCE * (1 + successes)` dear sums of at most
 /// twice its entries have failed.
-const DEAR_ENTRIES: usize = 2000;
+const DEAR_ENTRIES: usize = 200;
 const PATIENCE: usize = 4;
 
 #[derive(Clone)]

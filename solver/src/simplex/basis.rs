@@ -2,17 +2,15 @@
 
 use super::data::{Scratch, Simplex, add_column};
 use super::state::{Basic, Place};
+use crate::clock::BRANCH_WORK;
 use crate::lu::Lu;
 use crate::safe::Sum;
 use crate::sparse::{Matrix, SparseVector};
 use crate::tolerance::{DUAL, SINGULAR};
 
-/// What it costs to begin a column's product, in entries.
-const COLUMN_COST: usize = 4;
-/// What it costs to list an entry's variable as it comes, and how many numbers are cleared for the cost of an entry.
-const LISTING_COST: usize = 3;
+/// The numbers that are cleared for the work of reading one entry: a line of the cache.
 const CLEARED_PER_ENTRY: usize = 8;
-/// The work of a pivot that moves nothing. A unit is a nanosecond or two, here and in the other counts of work.
+/// The work of a pivot that moves nothing, as timed on a problem of separate rows.
 const PIVOT_WORK: u64 = 300;
 
 impl Simplex {
@@ -40,9 +38,9 @@ impl Simplex {
         dropped.is_empty()
     }
 
-    /// Whether it is time to factorise, and to compute the solution afresh.
+    /// Whether it is time to factorise. The solution is then computed afresh, which reads the matrix twice.
     pub(super) fn is_worn(&self) -> bool {
-        self.state.lu.is_worn(self.rows.nonzeros() + 8 * self.cost.len())
+        self.state.lu.is_worn(2 * self.rows.nonzeros() + 16 * self.cost.len())
     }
 
     /// Sets the reduced costs from the costs in force. Returns the largest error on a basic variable.
@@ -158,8 +156,8 @@ impl Simplex {
         let kept = |var: u32, a: f64| ((var, a), (direction[var as usize] != 0) & (a != 0.0));
         tableau_row.clear();
         // What it costs to find the products again: by a list of them, or by a look at every variable.
-        let (listing, scanning) = (LISTING_COST * entries, unfixed.len() + self.n / CLEARED_PER_ENTRY);
-        if *unfixed_entries + COLUMN_COST * unfixed.len() < entries + listing.min(scanning) {
+        let (listing, scanning) = (BRANCH_WORK * entries, unfixed.len() + self.n / CLEARED_PER_ENTRY);
+        if *unfixed_entries + BRANCH_WORK * unfixed.len() < entries + listing.min(scanning) {
             let product = |&var: &u32| kept(var, self.columns.line(var as usize).dot(&inverse_row.values));
             tableau_row.extend_if(unfixed.len(), unfixed.iter().map(product));
             entries = entries.min(*unfixed_entries + unfixed.len());

@@ -5,14 +5,12 @@
 
 use std::collections::BinaryHeap;
 
+use crate::clock::LOOKUP_WORK;
 use crate::sparse::Buffer;
 
-/// The list goes into the heap once it is longer than `SHORT_LIST + OVERGROWTH * (what a step has lately moved)`.
-/// Before that it would not pay, since the next step would list as many again.
+/// The list goes into the heap once reading it, but for this many, costs more than the heap would for what a step has lately
+/// moved. Before that it would not pay, since the next step would list as many again.
 const SHORT_LIST: usize = 100;
-const OVERGROWTH: usize = 4;
-/// The work of a visit to the heap, where one to the list has 2.
-const HEAP_WORK: u64 = 10;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Candidates {
@@ -63,8 +61,8 @@ impl Candidates {
         let merit = |index: usize| violation(index).powi(2) / weights[index];
         *work += 2 * self.list.len() as u64;
         let (mut best, mut most) = self.best_listed(&violation, weights);
-        if self.list.len() > SHORT_LIST + OVERGROWTH * self.lately_moved {
-            *work += HEAP_WORK * self.list.len() as u64;
+        if 2 * self.list.len().saturating_sub(SHORT_LIST) > LOOKUP_WORK as usize * self.lately_moved {
+            *work += LOOKUP_WORK * self.list.len() as u64;
             self.list.iter().for_each(|&index| self.is_listed[index as usize] = false);
             self.heap.extend(self.list.iter().map(|&index| (merit(index as usize).to_bits(), index)));
             self.list.clear();
@@ -74,7 +72,7 @@ impl Candidates {
             && (best.is_none() || f64::from_bits(bits) > most)
         {
             self.heap.pop();
-            *work += HEAP_WORK;
+            *work += LOOKUP_WORK;
             let index = index as usize;
             if violation(index) > 0.0 {
                 let is_new = !std::mem::replace(&mut self.is_listed[index], true);

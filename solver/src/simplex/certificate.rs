@@ -3,6 +3,7 @@
 //! Any multipliers of the rows give a valid bound, however they were found (Neumaier and Shcherbina 2004).
 //! Each check sums plainly, with a bound on its error, and again without round-off if that error could decide it.
 
+use std::cell::LazyCell;
 use std::hint::select_unpredictable;
 
 use super::basis::reduced_costs;
@@ -132,26 +133,45 @@ impl Simplex {
 
     /// Whether the inverse row, times `sign`, adds the rows up to an equation that no point can meet.
     pub(super) fn check_infeasibility(&mut self, sign: f64) -> Evidence {
+        let evidence = self.weigh_multipliers(sign);
+        let multipliers = &mut self.scratch.inverse_row;
+        let count = multipliers.index.len();
+        if matches!(evidence, Evidence::None) {
+            // A multiplier that should be zero can leave a term with no bound.
+            multipliers.prune(ROUND_OFF * multipliers.squared_norm().sqrt());
+        }
+        if multipliers.index.len() < count { self.weigh_multipliers(sign) } else { evidence }
+    }
+
+    fn weigh_multipliers(&mut self, sign: f64) -> Evidence {
         let (state, scratch) = (&self.state, &mut self.scratch);
         let finite_size = |bound: f64| select_unpredictable(bound.is_finite(), bound.abs(), 0.0);
-        let (mut largest, mut size) = (0.0, 0.0);
+        let (mut greatest, mut size) = (0.0, 0.0);
         for (row, multiplier) in scratch.inverse_row.iter() {
             for (var, a) in self.rows.line(row).iter() {
                 scratch.products.add(var, multiplier * a);
                 size +=
                     (multiplier * a).abs() * (finite_size(state.lower[var]) + finite_size(state.upper[var]));
             }
-            largest = multiplier.abs().max(largest);
+            greatest = multiplier.abs().max(greatest);
         }
         let scratch = &self.scratch;
-        // The value at which a term is greatest. What is left of one that should have cancelled counts where it is.
+        let reach = LazyCell::new(|| HORIZON * largest(&state.value).max(1.0));
+        // The value at which a term is greatest. What is left of one that should have cancelled counts where it is. Large
+        // multipliers leave more, which is charged as far as values may reach.
         let end = |var: usize, a: f64| {
             let bound = if sign * a > 0.0 { state.upper[var] } else { state.lower[var] };
             let entry = || if var < self.n { self.columns.line(var).largest().min(1.0) } else { 1.0 };
-            if bound.is_finite() || a.abs() > (NEGLIGIBLE * largest).min(EPSILON) * entry() {
+            let terms =
+                || self.columns.line(var).iter().map(|(row, b)| (b * scratch.inverse_row.values[row]).abs());
+            if bound.is_finite() {
                 bound
-            } else {
+            } else if a.abs() <= (NEGLIGIBLE * greatest).min(EPSILON) * entry() {
                 state.value[var]
+            } else if var < self.n && a.abs() <= round_off(0, terms().sum()) {
+                reach.copysign(bound)
+            } else {
+                bound
             }
         };
         let logicals = scratch.inverse_row.iter().map(|(row, multiplier)| (self.n + row, multiplier));

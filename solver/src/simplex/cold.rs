@@ -1,34 +1,30 @@
 //! A solve with no useful basis to start from: of the problem or its dual, by the simplex or the interior point method.
 //!
-//! Which method is faster shows only by trying. The cost of the interior point method can be foreseen, so the simplex
-//! first gets up to as much. If the method then takes twice as long as foreseen, the two take turns. So the solve never
-//! costs more than a few times what the better method would alone. With a second thread the two race. All this goes by
-//! counted work, so every run is the same.
+//! Which method is faster shows only by trying. The cost of the interior point method can be foreseen, so the simplex goes
+//! first, for as long as it seems to have less than that left to do. If the method then takes twice as long as foreseen, the
+//! two take turns. So the solve never costs more than a few times what the better method would alone. With a second thread
+//! the two race. All this goes by counted work, so every run is the same.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::data::Simplex;
 use super::dual_problem::DualProblem;
+use super::propagation::ImpliedBounds;
 use super::solve::{Budget, Verdict};
+use crate::clock::{BRIEF_WORK, LONG_WORK};
 use crate::interior::{InteriorPoint, NormalEquations, Progress};
 use crate::settings::{Feature, Settings};
 
-/// A problem that the simplex solves in this much work, some milliseconds, is not worth a second method.
-const LEAST_WORK: u64 = 5_000_000;
-/// With fewer rows, the simplex is done before the dual problem is built.
-const LEAST_DUALISED_ROWS: usize = 200;
+/// With fewer rows, the simplex is done before a presolved problem or the dual one is built.
+pub(crate) const FEW_ROWS: usize = 100;
 /// The iterations that the interior point method usually takes, with its crossover counted as a few more.
 const ITERATIONS: u64 = 30;
-/// On one thread the simplex is looked at this many times within that work. It has at least until the first look, and at
-/// most until the last.
-const LOOKS: u64 = 4;
-/// The pivots that the simplex is taken to need for each infeasible row. That allows for pivots growing dearer.
-const PIVOTS_PER_ROW: u64 = 5;
-/// The simplex must have had this many times the work of the analysis, which may well be wasted.
+/// The pivots that the simplex is taken to need for each infeasible row, while their number does not fall.
+const MAX_PIVOTS_PER_ROW: u64 = 10;
+/// The analysis of the normal equations may well be wasted. So the simplex must have had this many times its work, and seem
+/// to need this many times as much again: the method itself is hardly ever cheaper.
 const WORK_PER_ANALYSIS: u64 = 4;
-/// Ordering the equations cannot be interrupted, so it may take about a second.
-const MAX_ANALYSIS_WORK: u64 = 600_000_000;
-/// The method may take this much memory, unless the user allows less.
+/// The memory that the method may take, unless the user allows less. A factor of that size is too slow anyway.
 const MAX_BYTES: usize = 1 << 31;
 
 /// What a cold solve may use.
@@ -53,13 +49,15 @@ impl ColdOptions {
 /// How far one cold solve has come. A change to the problem between its calls may waste what it has done.
 pub(crate) struct ColdSolve {
     options: ColdOptions,
+    implied: ImpliedBounds,
     /// What comes when the simplex's turn is over.
     next: Next,
     /// The simplex's count of work when the solve began, and when its turn is over.
     start: u64,
     end_of_turn: u64,
-    /// The work of a pivot in the simplex's last turn.
-    pivot_work: u64,
+    /// The infeasible rows after the simplex's last turn, and the work that they would take at that turn's pace.
+    infeasible: Option<u64>,
+    forecast: u64,
     /// The shape of the problem that `next` is for.
     shape: (usize, usize, usize),
 }
@@ -80,10 +78,12 @@ impl ColdSolve {
     pub fn new(options: ColdOptions) -> Self {
         ColdSolve {
             options,
+            implied: ImpliedBounds::default(),
             next: Next::Beginning,
             start: 0,
             end_of_turn: 0,
-            pivot_work: 0,
+            infeasible: None,
+            forecast: 0,
             shape: (0, 0, 0),
         }
     }
@@ -95,9 +95,12 @@ impl ColdSolve {
         loop {
             let verdict = if simplex.work < self.end_of_turn {
                 let (work, iterations) = (simplex.work, simplex.iterations);
-                let verdict =
-                    simplex.resume(Budget { last_work: pause.min(self.end_of_turn), ..budget }, cutoff);
-                self.pivot_work = (simplex.work - work) / (simplex.iterations - iterations).max(1);
+                let verdict = simplex.resume(
+                    &mut self.implied,
+                    Budget { last_work: pause.min(self.end_of_turn), ..budget },
+                    cutoff,
+                );
+                self.note_pace(simplex, simplex.work - work, (simplex.iterations - iterations).max(1));
                 verdict
             } else {
                 self.go_on(simplex, budget, pause, cutoff)
@@ -121,7 +124,7 @@ impl ColdSolve {
             Next::Analysis => self.analyse(simplex),
             Next::Look(method) => self.look(simplex, method),
             Next::InteriorPoint(method) if self.options.threads > 1 => {
-                return race(simplex, *method, budget, cutoff);
+                return race(simplex, std::mem::take(&mut self.implied), *method, budget, cutoff);
             }
             Next::InteriorPoint(method) => return self.take_turn(simplex, method, budget, pause),
             Next::Nothing => {}
@@ -130,22 +133,25 @@ impl ColdSolve {
     }
 
     fn begin(&mut self, simplex: &mut Simplex) {
-        let is_large = simplex.row_count() >= LEAST_DUALISED_ROWS
-            && !simplex.has_far_bounds
-            && simplex.has_logical_basis();
-        let Some(dual) = is_large.then(|| DualProblem::new(simplex.bounded_lp())).flatten() else {
+        let is_large =
+            simplex.row_count() >= FEW_ROWS && !simplex.has_far_bounds && simplex.has_logical_basis();
+        let Some(mut dual) = is_large.then(|| DualProblem::new(simplex.bounded_lp())).flatten() else {
             return self.give_first_turn(simplex);
         };
         let mut solve = ColdSolve::new(self.options);
         solve.shape = dual.simplex.shape();
-        solve.give_first_turn(simplex);
+        dual.simplex.work = simplex.work;
+        solve.give_first_turn(&mut dual.simplex);
+        simplex.work = dual.simplex.work;
         (self.next, self.end_of_turn) = (Next::Dual(Box::new((dual, solve))), 0);
     }
 
-    fn give_first_turn(&mut self, simplex: &Simplex) {
+    fn give_first_turn(&mut self, simplex: &mut Simplex) {
+        self.implied =
+            if simplex.has_logical_basis() { simplex.implied_bounds() } else { ImpliedBounds::default() };
         self.start = simplex.work;
         (self.next, self.end_of_turn) = if self.options.allows_interior_point {
-            (Next::Analysis, self.start + LEAST_WORK)
+            (Next::Analysis, self.start + BRIEF_WORK)
         } else {
             (Next::Nothing, u64::MAX)
         };
@@ -177,12 +183,13 @@ impl ColdSolve {
 
     fn analyse(&mut self, simplex: &mut Simplex) {
         let analysis = NormalEquations::analysis_work(simplex.bounded_lp());
-        if analysis > MAX_ANALYSIS_WORK {
+        // Ordering the equations cannot be interrupted.
+        if analysis > LONG_WORK {
             return;
         }
-        let due = self.start + WORK_PER_ANALYSIS * analysis;
-        if simplex.work < due {
-            (self.next, self.end_of_turn) = (Next::Analysis, due);
+        let due = WORK_PER_ANALYSIS * analysis;
+        if simplex.work < self.start + due || self.work_left(simplex) < WORK_PER_ANALYSIS * due {
+            (self.next, self.end_of_turn) = (Next::Analysis, self.next_look(simplex).max(self.start + due));
             return;
         }
         let bytes = self.options.memory_limit.map_or(MAX_BYTES, |limit| limit.min(MAX_BYTES));
@@ -193,19 +200,35 @@ impl ColdSolve {
         }
     }
 
-    /// The simplex goes on while `PIVOTS_PER_ROW * infeasible rows * pivot_work` is less than the interior point method
-    /// is expected to take.
+    /// On one thread, the simplex goes on while it has less left to do than the interior point method would take.
     fn look(&mut self, simplex: &Simplex, method: Box<InteriorPoint>) {
-        let (expected, spent) = (ITERATIONS * method.iteration_work(), simplex.work - self.start);
-        let interval = expected / LOOKS + 1;
-        let infeasible = simplex.state.basic.iter().filter(|basic| basic.excess() > 0.0).count();
-        let is_promising =
-            PIVOTS_PER_ROW * infeasible as u64 * self.pivot_work < expected && spent < expected;
-        (self.next, self.end_of_turn) = if self.options.threads <= 1 && (spent < interval || is_promising) {
-            (Next::Look(method), self.start + (spent + 1).next_multiple_of(interval))
+        let expected = ITERATIONS * method.iteration_work();
+        (self.next, self.end_of_turn) = if self.work_left(simplex) < expected && self.options.threads <= 1 {
+            (Next::Look(method), self.next_look(simplex).min(self.start + expected))
         } else {
             (Next::InteriorPoint(method), 0)
         };
+    }
+
+    /// After a turn of so much work and so many pivots. Each row that is still infeasible is taken to need
+    /// `clamp(pivots / fall in infeasible rows, 1, MAX_PIVOTS_PER_ROW)` more.
+    fn note_pace(&mut self, simplex: &Simplex, work: u64, pivots: u64) {
+        let infeasible = simplex.state.basic.iter().filter(|basic| basic.excess() > 0.0).count() as u64;
+        let fall =
+            self.infeasible.replace(infeasible).map_or(pivots, |before| before.saturating_sub(infeasible));
+        let pivots_left =
+            (infeasible * pivots / fall.max(1)).clamp(infeasible, MAX_PIVOTS_PER_ROW * infeasible);
+        self.forecast = pivots_left.saturating_mul(work / pivots);
+    }
+
+    /// A guess. A solve that stalls with few infeasible rows is taken to need as much again as it has had.
+    fn work_left(&self, simplex: &Simplex) -> u64 {
+        self.forecast.max(simplex.work - self.start)
+    }
+
+    /// A pause costs a few pivots, so the next comes when the work has grown by half.
+    fn next_look(&self, simplex: &Simplex) -> u64 {
+        simplex.work + (simplex.work - self.start) / 2
     }
 
     fn take_turn(
@@ -255,7 +278,13 @@ fn iterate_while(
     Progress::Unfinished
 }
 
-fn race(simplex: &mut Simplex, mut method: InteriorPoint, budget: Budget, cutoff: f64) -> Verdict {
+fn race(
+    simplex: &mut Simplex,
+    implied: ImpliedBounds,
+    mut method: InteriorPoint,
+    budget: Budget,
+    cutoff: f64,
+) -> Verdict {
     let (mut rival, finish_line) = (simplex.clone(), AtomicU64::new(u64::MAX));
     let goes_on = |work: u64| work <= finish_line.load(Ordering::SeqCst);
     let finish = |runner: &Simplex, verdict: Option<Verdict>| {
@@ -271,7 +300,7 @@ fn race(simplex: &mut Simplex, mut method: InteriorPoint, budget: Budget, cutoff
             let verdict = rival.solve_from_interior(point, budget, goes_on);
             finish(&rival, verdict)
         });
-        let verdict = simplex.resume_while(budget, cutoff, goes_on);
+        let verdict = simplex.resume_while(implied, budget, cutoff, goes_on);
         finish(simplex, verdict);
         (
             verdict,

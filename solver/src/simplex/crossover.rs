@@ -5,14 +5,13 @@
 //! changes the objective. A plain solve then mends whatever errors are left, and gives the verdict.
 
 use super::data::Simplex;
+use super::propagation::ImpliedBounds;
 use super::solve::{Budget, Verdict};
 use super::state::{EITHER_WAY, Place};
 use crate::interior::{BoundedLp, Interior};
 use crate::lu::NO_COLUMN;
+use crate::stop::POLL_STEPS;
 use crate::tolerance::{DUAL, PUSH_PIVOT, START_PIVOT};
-
-/// Pushes between two questions whether to go on.
-const POLL_PUSHES: usize = 32;
 
 impl Simplex {
     pub(super) fn bounded_lp(&self) -> BoundedLp<'_> {
@@ -37,7 +36,7 @@ impl Simplex {
         self.shift_infeasible_costs();
         self.state.costs_are_true = false;
         goes_on(self.work).then_some(())?;
-        self.resume_while(budget, f64::INFINITY, goes_on)
+        self.resume_while(ImpliedBounds::default(), budget, f64::INFINITY, goes_on)
     }
 
     pub(super) fn cross_over(&mut self, point: Interior, goes_on: impl Fn(u64) -> bool) -> Option<()> {
@@ -85,7 +84,7 @@ impl Simplex {
         self.state.reduced.fill(0.0);
         self.scratch.tableau_row.clear();
         self.compute_primal();
-        let is_done = inside.chunks(POLL_PUSHES).all(|vars| {
+        let is_done = inside.chunks(POLL_STEPS).all(|vars| {
             vars.iter().for_each(|&var| self.push_to_bound(var));
             goes_on(self.work)
         });
@@ -139,7 +138,7 @@ impl Simplex {
             if self.state.reduced[var as usize] != 0.0 {
                 self.push_to_zero(position, values[var as usize] == self.state.upper[var as usize]);
                 pushes += 1;
-                (!pushes.is_multiple_of(POLL_PUSHES) || goes_on(self.work)).then_some(())?;
+                (!pushes.is_multiple_of(POLL_STEPS) || goes_on(self.work)).then_some(())?;
             }
             position += 1;
             if self.is_worn() {

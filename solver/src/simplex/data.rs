@@ -6,14 +6,14 @@ use rand_chacha::ChaCha8Rng;
 use super::ratio::RatioTest;
 use super::scaling;
 use super::state::{Place, State};
+use crate::interior::DENSE_RATIO;
 use crate::lu::{Factorizer, SecondSolve};
 use crate::problem::Problem;
 use crate::safe::sum_up;
 use crate::sparse::{Buffer, Line, Matrix, SparseVector};
 
-/// A row is dense if it has `max(LEAST_DENSE_ROW, DENSE_RATIO * mean)` entries.
+/// A row is dense if it has `max(LEAST_DENSE_ROW, DENSE_RATIO * mean)` entries. A shorter one slows no step by much.
 const LEAST_DENSE_ROW: usize = 500;
-const DENSE_RATIO: usize = 20;
 
 /// Buffers that iterations reuse.
 #[derive(Clone, Debug, Default)]

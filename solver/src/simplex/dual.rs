@@ -7,26 +7,25 @@ use rand::RngExt;
 
 use super::certificate::Evidence;
 use super::data::{Scratch, Simplex, add_column};
-use super::ratio::Entering;
-use super::solve::{Budget, Verdict};
+use super::ratio::{Entering, Leaving};
+use super::solve::{Budget, MAX_RETRIES, Verdict};
 use super::state::{EITHER_WAY, Place};
-use crate::tolerance::{DUAL, NOISE, PIVOT, PIVOT_AGREEMENT, RISKY_PIVOT};
+use crate::clock::LOOKUP_WORK;
+use crate::tolerance::{DUAL, NOISE, PIVOT, PIVOT_AGREEMENT, RISKY_PIVOT, ROUND_OFF};
 
-/// The relative size of a cost perturbation.
-const PERTURBATION: f64 = 5e-7;
+/// A cost moves by one to two times `PERTURBATION * (1 + |cost|) * min(entries, MAX_PERTURBED_ENTRIES)`. That is a few times
+/// the tolerance, and makes short columns win ties, which keeps the basis sparse. Much more would have to be cleaned up.
+const PERTURBATION: f64 = 5.0 * DUAL;
+const MAX_PERTURBED_ENTRIES: usize = 30;
 /// A warm solve is often over in a few pivots, so it perturbs only after this many that gain nothing.
-const STALL_LIMIT: usize = 12;
+pub(super) const STALL_LIMIT: usize = 12;
 /// Perturbing again looks at every variable, so it waits for `PERTURBED_STALL_LIMIT + variables / 10` such pivots.
 const PERTURBED_STALL_LIMIT: usize = 600;
-/// A row whose stored weight was under this share of its true one is not taken at once.
+/// A row whose stored weight was under this share of its true one is not taken at once. A second look costs a solve, so
+/// smaller errors pass.
 const WEIGHT_TRUST: f64 = 0.25;
+/// An update can cancel to zero or less. This keeps such a row from winning every choice (Koberstein 2005).
 const LEAST_WEIGHT: f64 = 1e-4;
-/// The bound that phase 1 gives to free variables, so that they enter the basis early.
-const FREE_BOX: f64 = 1000.0;
-/// The work of passing a breakpoint in the ratio test, and of flipping its variable.
-const FLIP_WORK: u64 = 50;
-/// Rows in a row that offer no usable pivot, before the attempt is given up.
-const MAX_REFUSALS: u32 = 30;
 
 enum Step {
     Pivoted {
@@ -68,7 +67,7 @@ impl Simplex {
                 Step::Stale => self.refresh_dual(),
                 Step::Refused => {
                     refusals += 1;
-                    if refusals > MAX_REFUSALS {
+                    if refusals > MAX_RETRIES {
                         return Verdict::Failed;
                     }
                     self.state.basic[position].floor = f64::NEG_INFINITY;
@@ -100,7 +99,7 @@ impl Simplex {
                 (true, true) => (0.0, 0.0),
                 (true, false) => (0.0, 1.0),
                 (false, true) => (-1.0, 0.0),
-                (false, false) => (-FREE_BOX, FREE_BOX),
+                (false, false) => (-1.0, 1.0),
             };
         }
         self.rest_nonbasics(true);
@@ -117,7 +116,9 @@ impl Simplex {
             let direction = self.state.direction[var];
             if direction != 0 && direction != EITHER_WAY {
                 let size = PERTURBATION * (1.0 + self.cost[var].abs()) * self.rng.random_range(1.0..2.0);
-                self.state.shift_cost(var, f64::from(direction) * size);
+                let entries =
+                    if var < self.n { self.columns.line_len(var).clamp(1, MAX_PERTURBED_ENTRIES) } else { 1 };
+                self.state.shift_cost(var, f64::from(direction) * size * entries as f64);
             }
         }
     }
@@ -169,9 +170,12 @@ impl Simplex {
         let is_fresh = self.state.lu.updates() == 0;
 
         let choose = |this: &mut Self, least: f64| {
-            this.scratch.ratio.choose(&this.state, &this.scratch.tableau_row, sign, basic.excess(), least)
+            let leaving = Leaving { sign, excess: basic.excess() };
+            this.scratch.ratio.choose(&this.state, &this.scratch.tableau_row, leaving, least)
         };
-        let mut choice = choose(self, if is_fresh { PIVOT } else { 30.0 * PIVOT });
+        // The weight is the squared length of the inverse row, whose round-off is in every entry.
+        let noise = ROUND_OFF * self.state.weight[position].sqrt();
+        let mut choice = choose(self, noise.max(if is_fresh { PIVOT } else { 30.0 * PIVOT }));
         if choice.as_ref().is_none_or(|choice| choice.is_hopeless) {
             match self.check_infeasibility(sign) {
                 Evidence::Proof => return Step::Infeasible,
@@ -245,7 +249,7 @@ impl Simplex {
             let change = state.value[var] - old;
             state.objective += change * state.reduced[var];
             add_column(&self.columns, var, change, flips);
-            self.work += FLIP_WORK;
+            self.work += 4 * LOOKUP_WORK;
         }
         if !flips.index.is_empty() {
             state.lu.solve(flips);

@@ -12,7 +12,7 @@ use super::state::Place;
 use crate::interior::BoundedLp;
 use crate::problem::Problem;
 
-/// The dual pays if it has at most one row for this many of the problem's.
+/// The dual pays if it has at most one row for this many of the problem's. Nearer than that, building it eats the gain.
 const ROWS_PER_DUAL_ROW: usize = 4;
 
 /// A variable with one entry `a`, whose reduced cost changes sign at `y = price`.

@@ -136,11 +136,13 @@ impl Simplex {
         self.scratch.by_variable = weights;
     }
 
+    pub fn logical_basis(&self) -> Vec<Place> {
+        [vec![Place::Lower; self.n], vec![Place::Basic; self.row_count()]].concat()
+    }
+
     /// Goes back to the basis of all logicals.
     pub(super) fn reset_basis(&mut self) {
-        let mut places = vec![Place::Lower; self.n];
-        places.resize(self.cost.len(), Place::Basic);
-        self.set_places(&places);
+        self.set_places(&self.logical_basis());
         self.state.weight.fill(1.0);
         self.state.is_factorized = false;
     }

@@ -20,14 +20,16 @@ mod dual_problem;
 mod edit;
 mod far;
 mod primal;
+mod propagation;
 mod ranging;
 mod ratio;
 mod scaling;
 mod solve;
 mod state;
 
-pub(crate) use cold::{ColdOptions, ColdSolve};
+pub(crate) use cold::{ColdOptions, ColdSolve, FEW_ROWS};
 pub(crate) use data::Simplex;
+pub(crate) use propagation::Proof;
 pub(crate) use solve::{Budget, Verdict};
 pub(crate) use state::{Place, State};
 

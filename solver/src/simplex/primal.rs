@@ -7,18 +7,18 @@ use rand::RngExt;
 
 use super::candidates::Candidates;
 use super::data::Simplex;
+use super::dual::STALL_LIMIT;
 use super::solve::{Budget, Verdict};
 use super::state::Place;
 use crate::tolerance::{DUAL, PIVOT, PIVOT_AGREEMENT, PRIMAL, RISKY_PIVOT, TIGHTEST};
 
-/// The bounds of the basic variables are widened after `STALL_LIMIT + rows / 100` degenerate steps in a row.
-const STALL_LIMIT: usize = 30;
-/// The relative size of that widening.
+/// After `STALL_LIMIT + rows / 100` degenerate steps in a row, the bounds of the basic variables are widened by this share: a
+/// few times the tolerance, so that the next steps are real.
 const WIDENING: f64 = 5.0 * PRIMAL;
-/// Devex weights start again once one is this large.
+/// Devex weights only grow, and so say less and less. They start again once one is this large.
 const MAX_WEIGHT: f64 = 1e6;
-/// A bound gives way to at most this much drift; beyond it the dual method takes over.
-const MAX_DRIFT: f64 = 1e-5;
+/// Fresh factors may show this much infeasibility, as widening does. With more, the dual method takes over.
+const MAX_DRIFT: f64 = 100.0 * PRIMAL;
 
 /// What the choice of the entering variable goes by.
 #[derive(Default)]

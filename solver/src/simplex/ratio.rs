@@ -7,14 +7,15 @@
 
 use super::state::{EITHER_WAY, State};
 use crate::sparse::Buffer;
-use crate::tolerance::DUAL;
+use crate::tolerance::{DUAL, STABLE_SHARE};
 
-/// A pivot under this share of the largest on offer sends the test back to an earlier group.
-const STABLE_SHARE: f64 = 0.1;
-/// The first pass widens its horizon by this factor until the step must end within it.
+/// The first pass widens its horizon by this factor until the step must end within it. So a few passes reach any step, and
+/// leave few breakpoints to sort.
 const HORIZON_GROWTH: f64 = 8.0;
 /// Each group takes a pass over the breakpoints. After this many, it is cheaper to sort the rest.
 const UNSORTED_GROUPS: usize = 10;
+/// The entries that are sifted without a branch, before the limit on the step is brought up to date.
+const BATCH: usize = 32;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Breakpoint {
@@ -25,11 +26,34 @@ struct Breakpoint {
     room: f64,
 }
 
+impl Breakpoint {
+    /// How much of the leaving variable's excess a flip would take away.
+    fn slope(&self, state: &State) -> f64 {
+        self.size * (state.upper[self.var as usize] - state.lower[self.var as usize])
+    }
+
+    /// Shortens a step to the longest that this reduced cost tolerates.
+    fn limit(&self, step: &mut f64) {
+        if self.room + DUAL < *step * self.size {
+            *step = ((self.room + DUAL) / self.size).max(f64::MIN_POSITIVE);
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct RatioTest {
     breakpoints: Buffer<Breakpoint>,
     group_starts: Vec<usize>,
     flipped: usize,
+}
+
+/// The variable that leaves the basis.
+#[derive(Clone, Copy)]
+pub(super) struct Leaving {
+    /// 1 if it is above its upper bound, and -1 if below its lower.
+    pub sign: f64,
+    /// By how much.
+    pub excess: f64,
 }
 
 pub(super) struct Entering {
@@ -41,20 +65,17 @@ pub(super) struct Entering {
 }
 
 impl RatioTest {
-    /// `sign` is 1 if the leaving variable is `excess` above its upper bound, and -1 if below its lower.
+    /// Entries of the tableau row of at most `least` are passed over.
     pub fn choose(
         &mut self,
         state: &State,
         row: &[(u32, f64)],
-        sign: f64,
-        excess: f64,
+        leaving: Leaving,
         least: f64,
     ) -> Option<Entering> {
-        let mut horizon = self.collect(state, row, sign, least)?;
+        let Leaving { sign, excess } = leaving;
+        let mut horizon = self.collect(state, row, leaving, least)?;
         let points = &mut self.breakpoints[..];
-        let slope = |point: &Breakpoint| {
-            point.size * (state.upper[point.var as usize] - state.lower[point.var as usize])
-        };
 
         let (first_step, mut near, mut used) = (horizon, 0, 0.0);
         while used < excess && near < points.len() {
@@ -62,7 +83,7 @@ impl RatioTest {
             for i in start..points.len() {
                 let point = points[i];
                 if point.room <= horizon * point.size {
-                    used += slope(&point);
+                    used += point.slope(state);
                     points.swap(near, i);
                     near += 1;
                 } else if point.room + DUAL < next * point.size {
@@ -84,7 +105,7 @@ impl RatioTest {
             for i in start..near {
                 let point = points[i];
                 if point.room <= step * point.size {
-                    used += slope(&point);
+                    used += point.slope(state);
                     points.swap(end, i);
                     end += 1;
                 } else if point.room + DUAL < next * point.size {
@@ -99,6 +120,7 @@ impl RatioTest {
             step = next.max(step.next_up());
         }
 
+        // A small pivot sends the test back to an earlier group.
         let stable =
             (STABLE_SHARE * points[..end].iter().fold(0.0, |most, point| point.size.max(most))).min(1.0);
         for &start in self.group_starts.iter().rev() {
@@ -121,25 +143,31 @@ impl RatioTest {
         self.breakpoints[..self.flipped].iter().map(|point| point.var as usize)
     }
 
-    /// Lists the variables whose move would help, and returns the longest step that passes none of them.
-    fn collect(&mut self, state: &State, row: &[(u32, f64)], sign: f64, least: f64) -> Option<f64> {
+    /// Lists the variables whose move would help, and returns the longest step that passes none of them. No step passes one
+    /// that takes away the whole excess, so those beyond it are left out. In a long row that is nearly all.
+    fn collect(&mut self, state: &State, row: &[(u32, f64)], leaving: Leaving, least: f64) -> Option<f64> {
+        let Leaving { sign, excess } = leaving;
         let (directions, reduced) = (&state.direction[..], &state.reduced[..]);
-        let breakpoint = |&(var, a): &(u32, f64)| {
-            let direction = match directions[var as usize] {
-                EITHER_WAY => (sign * a).signum(),
-                direction => f64::from(direction),
-            };
-            let size = sign * direction * a;
-            (Breakpoint { var, size, room: direction * reduced[var as usize] }, size > least)
-        };
+        let (mut first_step, mut last_step) = (f64::INFINITY, f64::INFINITY);
         self.breakpoints.clear();
-        self.breakpoints.extend_if(row.len(), row.iter().map(breakpoint));
-        let mut step = f64::INFINITY;
-        for point in self.breakpoints.iter() {
-            if point.room + DUAL < step * point.size {
-                step = (point.room + DUAL) / point.size;
+        for batch in row.chunks(BATCH) {
+            let breakpoint = |&(var, a): &(u32, f64)| {
+                let direction = match directions[var as usize] {
+                    EITHER_WAY => (sign * a).signum(),
+                    direction => f64::from(direction),
+                };
+                let (size, room) = (sign * direction * a, direction * reduced[var as usize]);
+                (Breakpoint { var, size, room }, (size > least) & (room <= last_step * size))
+            };
+            let known = self.breakpoints.len();
+            self.breakpoints.extend_if(batch.len(), batch.iter().map(breakpoint));
+            for point in &self.breakpoints[known..] {
+                point.limit(&mut first_step);
+                if point.slope(state) >= excess {
+                    point.limit(&mut last_step);
+                }
             }
         }
-        (step < f64::INFINITY).then_some(step.max(f64::MIN_POSITIVE))
+        (first_step < f64::INFINITY).then_some(first_step)
     }
 }

@@ -1,19 +1,25 @@
 //! Scales rows and columns so that entries lie near one. Factors are powers of two, so scaling is exact.
 
+use std::f64::consts::SQRT_2;
+
 use crate::problem::Problem;
 use crate::sparse::Line;
 use crate::tolerance::{PRIMAL, TIGHTEST};
 
-const PASSES: usize = 4;
-/// No factor goes beyond two to this power.
-const MAX_EXPONENT: f64 = 30.0;
-/// A matrix whose entries all lie within this factor of one is left alone.
+/// Further passes save no iterations on Netlib, and cost as much as many.
+const PASSES: usize = 2;
+/// A factor that went further would only blow up entries that are as good as zero.
+const MAX_FACTOR: f64 = (1 << 30) as f64;
+/// A matrix whose entries all lie within this factor of one is left alone, since its ones and its ties are worth keeping.
 const WELL_SCALED: f64 = 5.0;
-/// Costs are scaled so that their geometric mean lies in this range.
+/// Costs are scaled so that their geometric mean lies in this range: well above the dual tolerance, and small enough for
+/// their round-off to stay under it.
 const COST_RANGE: (f64, f64) = (1.0, 256.0);
 
 pub(super) fn power_of_two(factor: f64) -> f64 {
-    factor.log2().round().clamp(-MAX_EXPONENT, MAX_EXPONENT).exp2()
+    // Clearing the mantissa rounds down, so the root of two makes it round to the nearest exponent.
+    let limited = (factor * SQRT_2).clamp(1.0 / MAX_FACTOR, MAX_FACTOR);
+    f64::from_bits(limited.to_bits() & f64::INFINITY.to_bits())
 }
 
 /// The scaled violation that keeps both the scaled and the true one within tolerance.

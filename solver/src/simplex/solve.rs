@@ -1,9 +1,10 @@
 //! One solve from whatever basis is at hand: choose the method, run it, and check what it claims.
 
 use super::data::Simplex;
+use super::propagation::ImpliedBounds;
 use super::state::EITHER_WAY;
-use crate::clock::WorkClock;
-use crate::stop::Stop;
+use crate::clock::{BRIEF_WORK, WorkClock};
+use crate::stop::{POLL_STEPS, Stop};
 use crate::tolerance::{EPSILON, TIGHTEST};
 
 /// How a solve ended.
@@ -32,16 +33,13 @@ pub(crate) struct Budget<'a> {
     pub clock: Option<(&'a WorkClock, u64)>,
 }
 
-/// Iterations between looks at the clock.
-const CLOCK_INTERVAL: u64 = 32;
-/// Turns between the dual and the primal method before an attempt counts as failed.
-const MAX_TURNS: usize = 12;
-/// Iterations for each row and column before an attempt counts as cycling.
+/// Turns between the dual and the primal method, or rows that offer no usable pivot, before an attempt counts as failed. A
+/// healthy one has two or three.
+pub(super) const MAX_RETRIES: usize = 30;
+/// Iterations for each row and column before an attempt counts as cycling. A healthy one takes fewer than ten.
 const PATIENCE: u64 = 100;
-/// The work between two questions whether to go on, for each entry and variable. It grows, since a solve loses a
-/// little each time that it stops.
-const FIRST_SLICE: u64 = 100;
-const SLICES_TO_DOUBLE: u64 = 8;
+/// A pause costs a few pivots, and a late one wastes work. So one comes after this part of the work so far.
+const SLICE_PART: u64 = 8;
 
 impl<'a> Budget<'a> {
     pub fn until(stop: &'a Stop) -> Self {
@@ -53,7 +51,7 @@ impl<'a> Budget<'a> {
             Some(Verdict::IterationLimit)
         } else if work >= self.last_work {
             Some(Verdict::Stopped)
-        } else if iterations.is_multiple_of(CLOCK_INTERVAL) {
+        } else if iterations.is_multiple_of(POLL_STEPS as u64) {
             self.clock.inspect(|(clock, seen)| clock.foresee(work - seen));
             self.stop.is_due().then_some(Verdict::Stopped)
         } else {
@@ -99,39 +97,53 @@ impl Simplex {
         Verdict::Failed
     }
 
-    /// Goes on with a solve that was stopped, under the perturbed costs that it had.
-    pub(super) fn resume(&mut self, budget: Budget, cutoff: f64) -> Verdict {
-        if self.state.is_factorized && !self.state.costs_are_true {
-            self.compute_duals();
-            if self.rest_nonbasics(true) == 0 {
-                self.compute_primal();
-                let last_iteration = budget.last_iteration.min(self.end_of_patience());
-                if self.dual_phase_two(&Budget { last_iteration, ..budget }, f64::INFINITY, true)
-                    == Verdict::Stopped
-                {
-                    return Verdict::Stopped;
-                }
-            }
+    /// Begins a cold solve, or goes on with one that was stopped. The dual method first works within the implied bounds,
+    /// which are used up once it has a verdict.
+    pub(super) fn resume(&mut self, implied: &mut ImpliedBounds, budget: Budget, cutoff: f64) -> Verdict {
+        let (lower, upper) = (self.state.lower.clone(), self.state.upper.clone());
+        implied.impose(&mut self.state);
+        let patient = Budget { last_iteration: budget.last_iteration.min(self.end_of_patience()), ..budget };
+        let verdict = self.resume_phase_two(&patient).or_else(|| {
+            (!implied.is_empty()).then(|| {
+                self.prepare();
+                self.reach_feasibility(&patient, self.scale_cutoff(cutoff), true, self.has_logical_basis())
+            })
+        });
+        (self.state.lower, self.state.upper) = (lower, upper);
+        if verdict == Some(Verdict::Stopped) {
+            return Verdict::Stopped;
         }
+        *implied = ImpliedBounds::default();
         self.solve(budget, cutoff)
+    }
+
+    /// Goes on under the perturbed costs that the last solve had, if the basis is dual feasible for those.
+    fn resume_phase_two(&mut self, budget: &Budget) -> Option<Verdict> {
+        (self.state.is_factorized && !self.state.costs_are_true).then_some(())?;
+        self.compute_duals();
+        (self.rest_nonbasics(true) == 0).then(|| {
+            self.compute_primal();
+            self.dual_phase_two(budget, f64::INFINITY, true)
+        })
     }
 
     /// Resumes for as long as `goes_on` accepts the count of work. `None` if it is stopped.
     pub(super) fn resume_while(
         &mut self,
+        mut implied: ImpliedBounds,
         budget: Budget,
         cutoff: f64,
         goes_on: impl Fn(u64) -> bool,
     ) -> Option<Verdict> {
-        let mut slice = FIRST_SLICE * (self.rows.nonzeros() + self.cost.len() + 10_000) as u64;
+        let first_work = self.work;
         loop {
+            let slice = BRIEF_WORK.max((self.work - first_work) / SLICE_PART);
             let last_work = budget.last_work.min(self.work.saturating_add(slice));
-            match self.resume(Budget { last_work, ..budget }, cutoff) {
+            match self.resume(&mut implied, Budget { last_work, ..budget }, cutoff) {
                 Verdict::Stopped
                     if self.work < budget.last_work && !budget.stop.is_due() && goes_on(self.work) => {}
                 verdict => return (verdict != Verdict::Stopped).then_some(verdict),
             }
-            slice += slice / SLICES_TO_DOUBLE;
         }
     }
 
@@ -160,13 +172,13 @@ impl Simplex {
         }
     }
 
-    pub(super) fn has_logical_basis(&self) -> bool {
+    pub fn has_logical_basis(&self) -> bool {
         self.state.basis.iter().all(|&var| var as usize >= self.n)
     }
 
     fn attempt(&mut self, budget: &Budget, cutoff: f64) -> Verdict {
         let is_cold = self.has_logical_basis();
-        for turn in 0..MAX_TURNS {
+        for turn in 0..MAX_RETRIES {
             self.prepare();
             let verdict = match self.reach_feasibility(budget, cutoff, turn == 0, is_cold) {
                 Verdict::Optimal => self.reach_optimality(budget),

@@ -177,6 +177,31 @@ fn a_cold_solve_that_pauses_often_ends_as_the_plain_simplex_does() {
 }
 
 #[test]
+fn implied_bounds_change_no_verdict_and_leave_no_trace() {
+    let (stop, mut bounded) = (Stop::default(), 0);
+    for seed in 0..600 {
+        let mut plain = Simplex::new(&random_lp(seed));
+        let mut boxed = plain.clone();
+        let mut implied = boxed.implied_bounds();
+        bounded += usize::from(!implied.is_empty());
+        let verdict = loop {
+            let budget =
+                Budget { last_work: boxed.work + (boxed.work / 2).max(1000), ..Budget::until(&stop) };
+            match boxed.resume(&mut implied, budget, f64::INFINITY) {
+                Verdict::Stopped => assert!(boxed.work < 1_000_000_000, "seed {seed}"),
+                verdict => break verdict,
+            }
+        };
+        assert_eq!(verdict, solve(&mut plain), "seed {seed}");
+        assert_eq!((&boxed.state.lower, &boxed.state.upper), (&plain.state.lower, &plain.state.upper));
+        if verdict == Verdict::Optimal {
+            assert_same_optimum(&boxed, &plain, seed);
+        }
+    }
+    assert!(bounded > 200, "{bounded}");
+}
+
+#[test]
 fn work_keeps_in_step_with_the_rows_of_a_sparse_problem() {
     for keeps_stock in [false, true] {
         let work_per_pivot = |count: usize| {

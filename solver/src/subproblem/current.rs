@@ -10,14 +10,18 @@ use super::space::Space;
 use crate::Error;
 use crate::callback::BoundsInfo;
 use crate::certificate::Prover;
+use crate::clock::BRIEF_WORK;
 use crate::cuts::CutPool;
-use crate::domain::Domain;
+use crate::domain::{Bound, Domain};
 use crate::job::{Job, SearchState};
 use crate::problem::Problem;
 use crate::reformulation::Literal;
 use crate::safe::{Combination, sum_up};
 use crate::settings::Feature;
 use crate::trace::{CutSource, Event, Origin};
+
+/// Conflicts may take this share of the work. They ask for more where rows are long, and then they are long and useless too.
+const CONFLICT_SHARE: f64 = 0.05;
 
 /// Whether a tree is the main one, or a heuristic's.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,6 +37,8 @@ pub(crate) enum Nesting {
 pub(super) struct WorkMeter {
     pub other: u64,
     pub polishing: u64,
+    /// The part of all work that went into the analysis of conflicts.
+    pub conflicts: u64,
     /// Relaxations and heuristics stop when the work gets here.
     pub limit: u64,
     pub in_counters: u64,
@@ -276,11 +282,21 @@ impl<'a> Subproblem<'a> {
     /// Propagates the bounds, and learns from a contradiction. Returns false if there was one.
     pub fn propagate(&mut self) -> bool {
         let is_consistent = self.domain.propagate();
-        if !is_consistent && self.uses(Feature::Conflicts) {
-            let bounds = self.domain.learn_from_failure();
-            self.pseudocosts.note_conflict(&bounds);
+        if !is_consistent {
+            self.learn_conflict(|sub| sub.domain.learn_from_failure());
         }
         is_consistent
+    }
+
+    /// Runs an analysis that returns the bounds of its conflict, unless such analyses have had their share of the work.
+    pub(super) fn learn_conflict(&mut self, analyse: impl FnOnce(&mut Self) -> Vec<Bound>) {
+        let before = self.work();
+        let allowed = BRIEF_WORK + (CONFLICT_SHARE * before as f64) as u64;
+        if self.uses(Feature::Conflicts) && self.own.meter.conflicts <= allowed {
+            let bounds = analyse(self);
+            self.pseudocosts.note_conflict(&bounds);
+            self.own.meter.conflicts += self.work() - before;
+        }
     }
 
     /// A root for another search of the same space, from this relaxation without its local rows.

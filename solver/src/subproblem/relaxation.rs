@@ -2,6 +2,7 @@
 
 use super::current::Subproblem;
 use super::duals::{ReducedCosts, dual_proof};
+use crate::clock::LOOKUP_WORK;
 use crate::domain::Bound;
 use crate::settings::Feature;
 use crate::simplex::{Budget, Simplex, State, Verdict};
@@ -118,16 +119,13 @@ impl Subproblem<'_> {
         let cutoff = self.own.cutoff;
         let verdict = self.count_iterations(iterations, |simplex, budget| method(simplex, budget, cutoff));
         self.check_verdict(verdict);
-        if matches!(verdict, Verdict::Infeasible | Verdict::Cutoff)
-            && self.domain.mark() > 0
-            && self.uses(Feature::Conflicts)
-        {
-            let cutoff = (verdict == Verdict::Cutoff).then_some(self.own.cutoff);
-            let (limit, work) =
-                dual_proof(&self.space.problem, &self.lp, &self.domain, cutoff, &mut self.own.proof);
-            self.own.meter.other += work;
-            let bounds = self.domain.learn_from_proof(self.own.proof.iter(), limit);
-            self.pseudocosts.note_conflict(&bounds);
+        if matches!(verdict, Verdict::Infeasible | Verdict::Cutoff) && self.domain.mark() > 0 {
+            self.learn_conflict(|sub| {
+                let (cutoff, proof) = ((verdict == Verdict::Cutoff).then_some(cutoff), &mut sub.own.proof);
+                let (limit, work) = dual_proof(&sub.space.problem, &sub.lp, &sub.domain, cutoff, proof);
+                sub.own.meter.other += 2 * work + LOOKUP_WORK * proof.index.len() as u64;
+                sub.domain.learn_from_proof(proof.iter(), limit)
+            });
         }
         if verdict == Verdict::Optimal && self.lp.simplex.objective().is_nan() {
             Verdict::Failed

@@ -8,11 +8,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::orbits::{Orbits, Permutation};
+use crate::clock::LOOKUP_WORK;
 use crate::problem::Problem;
 use crate::sparse::Line;
-
-/// What a variable or a row costs in a round of refinement, beside its entries.
-const VERTEX_WORK: usize = 8;
 
 /// One colour for each variable. A row's colour follows from them.
 type Colours = Vec<u64>;
@@ -96,7 +94,8 @@ impl Detector<'_> {
 
     fn charge(&mut self) -> Option<()> {
         let problem = self.problem;
-        let work = 2 * problem.rows.nonzeros() + VERTEX_WORK * (problem.vars() + problem.row_count());
+        let work =
+            2 * problem.rows.nonzeros() + LOOKUP_WORK as usize * (problem.vars() + problem.row_count());
         (self.spend)(work as u64).then_some(())
     }
 

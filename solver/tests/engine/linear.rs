@@ -338,3 +338,65 @@ fn an_infeasible_chain_is_proven_so_without_an_iteration() {
         assert_eq!((solve_and_certify(&model, &mut lp), lp.iterations()), (LpStatus::Infeasible, 0));
     }
 }
+
+/// The lightest truss on a grid that is held at its left edge and carries a load at its right. Lengths and cosines have eight
+/// decimals, so many reduced costs are 1e-8 and not zero.
+fn truss(width: i32, height: i32) -> Model {
+    let rounded = |value: f64| (value * 1e8).round() / 1e8;
+    let joints: Vec<[i32; 2]> = (0..width).flat_map(|x| (0..height).map(move |y| [x, y])).collect();
+    let (mut model, mut forces) = (Model::default(), vec![[Vec::new(), Vec::new()]; joints.len()]);
+    for (from, to) in (0..joints.len()).flat_map(|to| (0..to).map(move |from| (from, to))) {
+        let bar = [0, 1].map(|axis| f64::from(joints[to][axis] - joints[from][axis]));
+        for sign in [1.0, -1.0].into_iter().filter(|_| bar[0] <= 2.0) {
+            let length = bar[0].hypot(bar[1]);
+            let force = model.add_continuous(rounded(length), 0.0..);
+            for (axis, cosine) in bar.map(|part| rounded(sign * part / length)).into_iter().enumerate() {
+                forces[from][axis].push((force, cosine));
+                forces[to][axis].push((force, -cosine));
+            }
+        }
+    }
+    for (joint, [across, up]) in joints.into_iter().zip(forces).filter(|entry| entry.0[0] > 0) {
+        model.add_row(Constraint::equal(across, 0.0));
+        model.add_row(Constraint::equal(up, f64::from(joint == [width - 1, height / 2])));
+    }
+    model
+}
+
+#[test]
+fn a_row_that_asks_for_less_than_the_optimum_is_refuted_however_large_its_multipliers() {
+    for (width, height) in (5..13).flat_map(|width| [(width, 3), (width, 4)]) {
+        let mut model = truss(width, height);
+        let mut warm = Lp::new(&model).unwrap();
+        assert_eq!(solve_and_certify(&model, &mut warm), LpStatus::Optimal);
+        let cut =
+            Constraint::at_most(model.vars().map(|var| (var, model.cost(var))), 0.99 * warm.objective());
+        warm.add_row(&cut).unwrap();
+        model.add_row(cut);
+        for mut lp in [warm, Lp::new(&model).unwrap()] {
+            assert_eq!(lp.solve(&Settings::default()).unwrap(), LpStatus::Infeasible, "{width} {height}");
+            let multipliers = lp.farkas().unwrap();
+            let largest = multipliers.iter().fold(0.0, |largest, y| y.abs().max(largest));
+            let multipliers: Vec<f64> = multipliers.iter().map(|y| y / largest).collect();
+            assert!(
+                dual_bound(&model, vec![0.0; model.vars().len()], &multipliers) > 1e-6,
+                "{width} {height}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_chain_that_grows_past_all_digits_is_never_called_infeasible() {
+    for (factor, links) in [(2.0, 70), (30.0, 14), (1000.0, 7)] {
+        let mut model = Model::default();
+        let mut last = model.add_continuous(0.0, 1.0..);
+        for _ in 0..links {
+            let next = model.add_continuous(0.0, 0.0..);
+            model.add_row(next.geq(factor * last));
+            last = next;
+        }
+        let status = Lp::new(&model).unwrap().solve(&Settings::default());
+        assert!(!matches!(status, Ok(LpStatus::Infeasible)), "{factor}");
+    }
+}

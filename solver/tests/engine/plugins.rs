@@ -208,9 +208,12 @@ impl Relaxator for Averaging {
         if let [only] = inside[..] {
             node.offer_in_model(only.clone(), ERRATIC)?;
         }
+        // With equal weights, the mean of several solutions could be whole, and the linear relaxation would be solved.
+        let weights = (0..inside.len()).map(|at| 1.0 / (at as f64 + std::f64::consts::PI));
+        let total: f64 = weights.clone().sum();
         let mean = |var: usize| {
             let own = node.model_var(var).unwrap().index();
-            inside.iter().map(|point| point[own]).sum::<f64>() / inside.len() as f64
+            inside.iter().zip(weights.clone()).map(|(point, weight)| weight * point[own]).sum::<f64>() / total
         };
         let point = (0..node.problem().vars()).map(mean).collect();
         node.set_point(point)?;

@@ -7,22 +7,22 @@ mod local_branching;
 mod mutation;
 mod rins;
 
+use super::shares;
 use crate::Error;
+use crate::clock::TURN_WORK;
 use crate::plugin::{Heuristic, NodeView, ProbingView, SubMip, SubMipEnd, Timing};
 use crate::settings::Feature;
 use crate::trace::Origin;
 
-/// The share of the work after a failure, and after a success, which tends to be followed by more.
-const SHARE: f64 = 0.1;
-const SHARE_AFTER_SUCCESS: f64 = 0.35;
-/// One search may take so many nodes, and `max(search work / 10, LEAST_WORK)`. A tree that has taken less than twice
-/// `LEAST_WORK` will be over before a neighbourhood pays.
+/// One search may take so many nodes, and `max(search work / 10, TURN_WORK)`. A tree that has taken less than twice
+/// `TURN_WORK` will be over before a neighbourhood pays.
 const NODE_LIMIT: u64 = 300;
-const LEAST_WORK: u64 = 5_000_000;
-/// The free part grows by this factor after a neighbourhood that was too easy, and shrinks after one too hard.
+/// The free part grows by this factor after a neighbourhood that was too easy, and shrinks after one too hard. So it finds
+/// its size in a few calls.
 const GROWTH: f64 = 1.3;
+/// With less fixed, a neighbourhood is as hard as the whole problem. With more, it holds nothing new.
 const FIXING_RATES: (f64, f64) = (0.3, 0.97);
-/// What remains of a kind's credit for its successes after each call of it.
+/// What remains of a kind's credit for its successes after each call of it, so that the last five or so count.
 const MEMORY: f64 = 0.8;
 
 /// One kind of neighbourhood, and how it has done.
@@ -83,12 +83,12 @@ impl Heuristic for Lns {
             0.0
         } else if self.is_eager && node.sub_mip_depth() == 0 && self.solutions_seen < node.solutions() {
             f64::INFINITY
-        } else if node.search_work() < 2 * LEAST_WORK {
+        } else if node.search_work() < 2 * TURN_WORK {
             0.0
         } else if self.has_just_succeeded {
-            SHARE_AFTER_SUCCESS
+            shares::LEADING
         } else {
-            SHARE
+            shares::USUAL
         }
     }
 
@@ -132,7 +132,7 @@ impl Kind {
     fn search(&mut self, node: &mut ProbingView) -> Result<(), Error> {
         let (solutions, before) = (node.solutions(), node.work());
         self.last_centre = node.incumbent_objective();
-        let work = LEAST_WORK.max(node.search_work() / 10);
+        let work = TURN_WORK.max(node.search_work() / 10);
         if let Some(sub_mip) = node.within(work, |node| self.neighbourhood(node))? {
             let solutions = node.solutions();
             let end = node.search(sub_mip, self.origin, NODE_LIMIT, work)?;

@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+import threading
 import time
 from collections.abc import Callable
 from functools import partial
@@ -26,6 +27,21 @@ def has_two_objectives(path: Path) -> bool:
     return ".mop" in path.suffixes
 
 
+def run_within(command: list[str], seconds: float) -> subprocess.CompletedProcess[str] | None:
+    """None if it overruns. A timeout of `subprocess` polls for the exit, and so can add a millisecond."""
+    deadline = time.monotonic() + seconds
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        watchdog = threading.Timer(seconds, process.kill)
+        watchdog.start()
+        try:
+            stdout, stderr = process.communicate()
+        finally:
+            watchdog.cancel()
+    if time.monotonic() >= deadline:
+        return None
+    return subprocess.CompletedProcess(command, process.returncode, stdout, stderr)
+
+
 def call_tailcut(
     binary: Path, arguments: list[str], limits: Limits, whole_process: Clock | None = None
 ) -> tuple[Answer, dict[str, Any]]:
@@ -34,13 +50,10 @@ def call_tailcut(
     command = [str(binary), *arguments, "--json", "-", "--time-limit", str(limits.seconds)]
     command += ["--gap", str(limits.gap), "--threads", str(limits.threads)]
     start = clock()
-    try:
-        run = subprocess.run(
-            command, capture_output=True, text=True, timeout=limits.seconds + GRACE_SECONDS, check=False
-        )
-    except subprocess.TimeoutExpired:
-        return Answer("failed", remark="overran its limit"), {}
+    run = run_within(command, limits.seconds + GRACE_SECONDS)
     seconds = clock() - start
+    if run is None:
+        return Answer("failed", remark="overran its limit"), {}
     if run.returncode != 0:
         return Answer("failed", remark=" ".join(run.stderr.splitlines()[-2:])), {}
     result = json.loads(run.stdout)

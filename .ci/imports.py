@@ -70,7 +70,7 @@ class Crate:
                 at = {"crate": (), "super": at[:-1], "self": at}[name]
             elif (*at, name) in self.paths:
                 at = (*at, name)
-            elif (target := self.names[at].get(name)) and target != (name,):
+            elif (target := self.names[at].get(name)) and target[0] != name:
                 return self.home(at, target + path[position + 1 :])
             else:
                 return at if position else None

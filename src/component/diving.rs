@@ -15,7 +15,7 @@ const STEP_SHARE: f64 = 0.1;
 const NOISE: f64 = 0.4;
 /// After a dive that finds no better plan, the bounds get half its work for each such dive in a row, up to this.
 const MAX_FAILURES: u64 = 24;
-/// The effort that the assignments of a dive's sites get.
+/// The most effort that the assignments of a dive's sites get.
 const EFFORT: u32 = 2;
 
 /// The dives of one search, and when the next is due.
@@ -50,7 +50,8 @@ impl Diver {
         if let Some(choice) =
             open.filter(|open| self.seen.insert(open.clone())).and_then(|open| plans.evaluate(open))
         {
-            plans.pack(choice, 1..=EFFORT);
+            let effort = plans.affordable_effort(&choice).min(EFFORT);
+            plans.pack(choice, 1..=effort);
         }
         self.dives += 1;
         self.failures = if plans.best_value < best { 0 } else { self.failures + 1 };

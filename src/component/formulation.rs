@@ -7,9 +7,10 @@ use super::restricted::Places;
 use super::{Coverage, Weights};
 use crate::recourse::{Component, Stop};
 
-/// With more pairs than this, a first root of column generation takes a good part of a second, and there are hundreds of
-/// budgets. The flow bounds them all several times sooner.
+/// With more pairs than this for so many scenarios, a first root of column generation takes a good part of a second, and there
+/// are hundreds of budgets. The flow bounds them all several times sooner, unless people go to the nearest site.
 const MANY_PAIRS: usize = 1 << 12;
+const USUAL_SCENARIOS: usize = 10;
 /// If a site reaches more places than this on average, the pattern LP is hardly stronger than the flow LP, and far dearer.
 const MAX_PRICED_PLACES: usize = 32;
 /// The first root of column generation takes about this much work for each pair in each scenario. One that starts from a
@@ -35,9 +36,10 @@ fn can_price(component: &Component) -> bool {
 
 impl Formulation {
     pub(crate) fn choose(component: &Component, stop: &Stop) -> Self {
+        let size = component.pairs() * component.scenarios().max(USUAL_SCENARIOS) / USUAL_SCENARIOS;
         if !component.is_capacitated {
             Self::Covering(Arc::new(Coverage::new(component, stop)))
-        } else if can_price(component) && (component.pairs() <= MANY_PAIRS || !component.is_monotone()) {
+        } else if can_price(component) && (size <= MANY_PAIRS || !component.is_monotone()) {
             Self::Columns
         } else {
             Self::Flow

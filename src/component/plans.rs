@@ -11,6 +11,8 @@ const RECOURSE_WORK: u64 = 20;
 const PLACES_PER_COVER_WORK: u64 = 8;
 /// The same for the longer searches. Each further effort takes eight times as much.
 const SHARPENING_WORK: u64 = 100;
+/// The greatest effort spent on the assignments of a plan that holds no bound down. More gains next to nothing.
+const MAX_EFFORT: u32 = 4;
 /// Beyond as many as the tail has, so many scenarios that are about to enter it get a longer search too.
 const MAX_ENTERING: usize = 8;
 
@@ -69,9 +71,18 @@ impl Plans {
     }
 
     /// The work of an effort on those of some scenarios whose losses are not proven.
-    pub(super) fn sharpening_work(&self, choice: &Choice, scenarios: &[usize], effort: u32) -> u64 {
+    fn sharpening_work(&self, choice: &Choice, scenarios: &[usize], effort: u32) -> u64 {
         let open = scenarios.iter().filter(|&&scenario| choice.is_open(scenario)).count();
         (SHARPENING_WORK << (3 * effort)) * (self.task.component().places.len() * open) as u64
+    }
+
+    /// The greatest effort on a plan's assignments that takes no more work than a turn has. The first is always worth it.
+    pub(super) fn affordable_effort(&self, choice: &Choice) -> u32 {
+        let support = self.task.weights.support();
+        (2..=MAX_EFFORT)
+            .take_while(|&effort| self.sharpening_work(choice, &support, effort) <= self.task.work)
+            .last()
+            .unwrap_or(1)
     }
 
     /// Gives a plan's recourse more effort in some scenarios.
@@ -90,9 +101,15 @@ impl Plans {
     /// assignment, and reports the plan.
     pub(super) fn pack(&mut self, mut choice: Choice, efforts: RangeInclusive<u32>) {
         let (task, support) = (self.task.clone(), self.task.weights.support());
+        let mut gain = f64::INFINITY;
         for effort in efforts {
-            if choice.lower_bounds.is_some() && task.weights.value(choice.least_losses()) < self.best_value {
+            let value = self.value(&choice);
+            // Each effort gains less than the one before.
+            if choice.lower_bounds.is_some()
+                && task.weights.value(choice.least_losses()).max(value - gain) < self.best_value
+            {
                 self.sharpen(&mut choice, &support, effort);
+                gain = value - self.value(&choice) + 1.0;
             }
         }
         if choice.lower_bounds.is_some() && self.value(&choice) < self.best_value {

@@ -22,6 +22,8 @@ const STALLED: f64 = 0.05;
 /// times less work.
 const PROMISING: f64 = 0.25;
 const PROMISING_PARTS: f64 = 8.0;
+/// Most coverings that close at all do so within this much work, about a second.
+const YOUNG_WORK: u64 = 1 << 27;
 
 pub(crate) struct Search {
     formulation: Formulation,
@@ -137,6 +139,8 @@ impl Search {
     /// The share of a turn's work that goes to the local search.
     fn local_share(&self, plans: &Plans) -> f64 {
         let share = match self.formulation {
+            Formulation::Covering(_) if self.work < YOUNG_WORK => 0.2,
+            // What is still open by then is a city, where the plan is all that more work can mend.
             Formulation::Covering(_) => 0.85,
             // Its swaps would be judged by a flow, which does not know what whole places waste.
             Formulation::Columns if plans.task.component().is_monotone() => 0.0,

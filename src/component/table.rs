@@ -15,11 +15,10 @@ use crate::risk::vector::{self, all_at_most};
 const LISTED_AT_ONCE: f64 = (1 << 24) as f64;
 /// Fewer scenarios than this make a plan no cheaper to look at.
 const MIN_COUNTED_SCENARIOS: usize = 16;
-/// That first try gets this much work for each scenario, some 3 ms.
-const FIRST_WORK: u64 = 1 << 18;
-/// Under hazards each plan has scenarios of its own in which it does well, so few beat others. Listing then takes about
-/// this many times as long, and it is given up when so many plans are left.
-const HAZARD_WORK: f64 = 64.0;
+/// That first try gets this much work for each scenario, some 10 ms.
+const FIRST_WORK: u64 = 1 << 20;
+/// Under hazards each plan has scenarios of its own in which it does well, so few beat others. Listing is given up when so
+/// many plans are left.
 const MAX_HAZARD_PLANS: usize = 4096;
 /// The greatest effort spent on a loss before the component is left to other means.
 const MAX_EFFORT: u32 = 3;
@@ -53,7 +52,7 @@ impl Table {
     pub(crate) fn listing_work(component: &Component) -> f64 {
         let plans: f64 = component.decisions().map(|ways| ways as f64).product();
         let each = component.scenarios().max(MIN_COUNTED_SCENARIOS) as f64;
-        plans * each * if component.changes_reach() { HAZARD_WORK } else { 1.0 }
+        plans * each
     }
 
     /// A table for each component, from its empty plan: complete if the component is small and time allows.

@@ -29,6 +29,10 @@ const MAX_EFFORT: u32 = 9;
 const NEARLY_WHOLE: f64 = 0.05;
 /// The work of the solver's own steps at a node, for each site.
 const SITE_WORK: u64 = 4;
+/// A trial costs about as much as a node. So strong branching waits for a tree with so many open nodes, and then gets one part of
+/// work for so many that the nodes get.
+const TRIAL_NODES: u64 = 32;
+const NODE_PARTS: u64 = 3;
 /// A site's rows name this many of those that are better. The rest mostly follow from theirs.
 const BETTER_ROWS: usize = 3;
 
@@ -58,6 +62,9 @@ struct State {
     turn: Option<Turn>,
     root: Option<WarmStart>,
     open_nodes: u64,
+    /// The work of the nodes and of the trials.
+    node_work: u64,
+    trial_work: u64,
     /// The least bound of all that was pruned.
     pruned: f64,
     /// The restarts that were due to a recourse that is not proven, and whether the next will be.
@@ -176,13 +183,17 @@ impl Relaxator for SharedState {
         else {
             return Err(Error::Invalid("a tree was searched outside a turn".into()));
         };
-        let (before, is_late) =
-            (turn.plans.work, turn.plans.work >= 2 * turn.plans.task.work || turn.plans.task.stop.is_due());
-        let relaxed = if node.is_trial() && is_late {
+        let wants_trial = state.open_nodes >= TRIAL_NODES
+            && NODE_PARTS * state.trial_work <= state.node_work
+            && !turn.plans.task.stop.is_due();
+        let before = turn.plans.work;
+        let relaxed = if node.is_trial() && !wants_trial {
             Ok(Relaxed::Skipped)
         } else {
             state.visit(&mut turn, node, start)
         };
+        *(if node.is_trial() { &mut state.trial_work } else { &mut state.node_work }) +=
+            turn.plans.work - before;
         node.add_work(SOLVER_WORK * (turn.plans.work - before));
         state.turn = Some(turn);
         relaxed
@@ -276,7 +287,8 @@ impl State {
             return None;
         }
         let is_proven = plans.keep(choice).lower_bounds.is_none();
-        (!(is_leaf && is_proven) && !self.prunes(plans, lower_bound)).then_some(lower_bound)
+        let is_closed = (is_leaf && is_proven) || self.prunes(plans, lower_bound);
+        (!is_closed).then_some(lower_bound)
     }
 
     /// Gives more effort to a leaf whose losses are not proven. If that is not enough, the leaf holds the bound down.

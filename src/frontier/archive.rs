@@ -39,10 +39,10 @@ impl<'a> Archive<'a> {
     }
 
     /// The plans of the points on either side of the one that is best for a budget. At an end, it is that one's.
-    pub(super) fn neighbours(&self, budget: Cost) -> [&Solution; 2] {
+    pub(super) fn neighbours(&self, budget: Cost) -> [Arc<Solution>; 2] {
         let points = self.known.points();
         let own = points.partition_point(|point| point.solution.cost <= budget).saturating_sub(1);
-        [own.saturating_sub(1), (own + 1).min(points.len() - 1)].map(|at| &*points[at].solution)
+        [own.saturating_sub(1), (own + 1).min(points.len() - 1)].map(|at| points[at].solution.clone())
     }
 
     /// Keeps a plan, unless it misses a floor or one as good is known.

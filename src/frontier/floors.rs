@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Error;
 use super::archive::Archive;
 use crate::instance::{Protected, Site};
-use crate::master::{Cheapest, Job, Solution, cheapest};
+use crate::master::{Cheapest, Job, Solution, cheapest_plan};
 use crate::recourse::Choice;
 
 /// Gives the archive the cheapest plan that meets the floors, and returns its parts. `None` if there are no floors.
@@ -13,7 +13,7 @@ pub(super) fn start(job: &Job<'_>, archive: &mut Archive<'_>) -> Result<Option<V
     if job.network.floors.is_empty() {
         return Ok(None);
     }
-    let Cheapest { plan, least_cost } = cheapest(job)?;
+    let Cheapest { plan, least_cost } = cheapest_plan(job)?;
     let solution = plan.as_ref().map(|plan| Solution::of(&job.network, plan));
     let cost = solution.as_ref().map(|solution| solution.cost);
     solution.into_iter().for_each(|solution| archive.offer(solution));

@@ -85,6 +85,7 @@ fn run(job: &Job<'_>, options: &Options) -> Result<Frontier, Error> {
             checkpoint.stage = Stage::Polished;
         }
         checkpoint.save(job, &archive);
+
         let model_frontier = searched?.model_frontier;
         Ok(Frontier { model_frontier, checkpoint_failure: checkpoint.failure, ..archive.finish()? })
     })

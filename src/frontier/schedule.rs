@@ -17,7 +17,7 @@ use super::notes::Notes;
 use super::step::{BudgetState, NEW_SHORTFALL, Proposal, Record, Step};
 use crate::component::Table;
 use crate::master::listed::{self, Core, Verdict};
-use crate::master::{Attempt, BudgetModel, Decomposition, Job, OpenBudget, Request, Solution, spread};
+use crate::master::{Decomposition, Job, OpenBudget, Request, Solution, Submission, spread};
 use crate::recourse::{Choice, Cost};
 use crate::risk::Risk;
 
@@ -37,15 +37,10 @@ const MATURE_SHARE: f64 = 0.85;
 const LAG: Risk = 8;
 /// A batch is cut into so many chains of neighbours, whatever the number of threads.
 const CHAINS: usize = 16;
+/// So many budgets share one solver.
+const SOLVER_CHAIN: usize = 8;
 /// The most budgets that may propose new weights in a round. Neighbours tend to propose the same.
 const MAX_PROPOSALS: usize = 4;
-
-/// A budget that goes to the solver whole, under a weighting and with so much work.
-struct Submission<'a> {
-    open_budget: &'a OpenBudget,
-    weighting: usize,
-    work: u64,
-}
 
 struct Run<'a, 'b> {
     job: &'a Job<'a>,
@@ -150,7 +145,9 @@ impl Run<'_, '_> {
                     searching.push(own);
                 }
                 Step::BranchAndCut { work } => {
-                    submissions.push(Submission { open_budget: own, weighting, work })
+                    let neighbours =
+                        self.state(own).wants_neighbourhoods().then(|| self.archive.neighbours(own.budget));
+                    submissions.push(Submission { open_budget: own, weighting, work, neighbours });
                 }
                 Step::Reweigh(proposal) => proposals.push(proposal),
                 Step::GiveUp => self.record(own).note_stuck(verdict.lower_bound, verdict.is_closed),
@@ -232,8 +229,19 @@ impl Run<'_, '_> {
     fn search(&mut self, requests: Vec<Request>, submissions: &[Submission<'_>]) -> Result<u64, Error> {
         let assigned = self.decomposition.assign(requests).into_iter().enumerate();
         let advance = |(turn, mut own)| (turn, self.decomposition.advance(&mut own), own);
-        let (attempts, mut turns): (Vec<_>, Vec<_>) = rayon::join(
-            || submissions.par_iter().with_max_len(1).map(|own| self.branch_and_cut(own)).collect(),
+        // A budget that resists gains more from a presolve of its own than from a neighbour's basis.
+        let shares_solver =
+            |a: &Submission<'_>, b: &Submission<'_>| a.neighbours.is_none() && b.neighbours.is_none();
+        let chains: Vec<_> =
+            submissions.chunk_by(shares_solver).flat_map(|run| run.chunks(SOLVER_CHAIN)).collect();
+        let (attempts, mut turns): (Result<Vec<_>, _>, Vec<_>) = rayon::join(
+            || {
+                chains
+                    .par_iter()
+                    .with_max_len(1)
+                    .map(|chain| self.decomposition.branch_and_cut(chain))
+                    .collect()
+            },
             || assigned.par_bridge().map(advance).collect(),
         );
         turns.sort_by_key(|turn| turn.0);
@@ -243,8 +251,9 @@ impl Run<'_, '_> {
             work += findings.work;
             self.decomposition.absorb(own, findings);
         }
-        for (Submission { open_budget, work, .. }, attempt) in submissions.iter().zip(attempts) {
-            let attempt = attempt?;
+        for (Submission { open_budget, work, .. }, attempt) in
+            submissions.iter().zip(attempts?.into_iter().flatten())
+        {
             self.record(open_budget).note_solver(&attempt, open_budget.level, *work);
             self.archive.prove(open_budget.budget, attempt.lower_bound);
             for choices in attempt.plans {
@@ -257,16 +266,6 @@ impl Run<'_, '_> {
         }
         self.decomposition.list_overdue();
         Ok(work)
-    }
-
-    fn branch_and_cut(
-        &self,
-        &Submission { open_budget, weighting, work }: &Submission<'_>,
-    ) -> Result<Attempt, tailcut_solver::Error> {
-        let (decomposition, explores) = (&self.decomposition, self.state(open_budget).wants_neighbourhoods());
-        let model =
-            BudgetModel { decomposition, weighting: &decomposition.weightings[weighting], open_budget };
-        model.solve(explores.then(|| self.archive.neighbours(open_budget.budget)), work)
     }
 
     /// Finds the best weights for some budgets, and keeps those that shrink the shortfall enough.

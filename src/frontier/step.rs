@@ -22,6 +22,8 @@ const SOLVER_GROWTH: u64 = 4;
 const MIN_SOLVER_WORK: u64 = 1 << 22;
 /// The solver may go first with a tight model, if that takes at most this much work: about half a second.
 const MAX_FIRST_SOLVER_WORK: u64 = 1 << 26;
+/// It does so once the searches have had a turn, or have brought the gap under this share of the empty plan's risk.
+const NEAR: f64 = 0.002;
 /// Otherwise it gets an attempt whenever the searches have had this many times the work of that attempt.
 const SEARCH_PARTS: u64 = 3;
 /// Weights that fall short by this share of the level mislead the searches, whose plan is then seldom the best.
@@ -114,10 +116,10 @@ impl BudgetState<'_> {
         let shortfall = self.shortfall(weighting, aim.level);
         let is_minor = shortfall <= self.record.minor_shortfall(aim.level - unlisted);
         let proofs = self.decomposition.requests(weighting, budget, listed, false);
-        // Proofs under these weights cannot close the budget, so after their first turns they would be spent in vain.
-        let is_in_vain =
-            shortfall > self.job.tolerance as f64 && proofs.iter().all(|request| request.spent > 0);
-        if let Some(work) = self.solver_work(is_in_vain) {
+
+        let is_near = self.job.fraction(self.open_budget.gap()) < NEAR
+            || proofs.iter().all(|request| request.spent > 0);
+        if let Some(work) = self.solver_work(is_near) {
             return Step::BranchAndCut { work };
         }
         if is_minor && !proofs.is_empty() {
@@ -148,7 +150,7 @@ impl BudgetState<'_> {
             );
         let goes_first = may_go_first
             && self.decomposition.has_tight_model()
-            && (solver_work > 0 || work <= MAX_FIRST_SOLVER_WORK);
+            && SOLVER_GROWTH * self.decomposition.lp_work() <= MAX_FIRST_SOLVER_WORK;
         let is_due = goes_first || search_work / SEARCH_PARTS >= work;
         (is_due && solved_at != Some(self.open_budget.level)).then_some(work)
     }

@@ -1,6 +1,7 @@
-//! One budget on the solver: all components under the CVaR itself, with subset cuts through the callback.
+//! Budgets on the solver: all components under the CVaR itself, with subset cuts through the callback.
 //!
-//! Reduced costs under a weighting first drop the plans that cannot be in a sum under the level. A component with only
+//! Neighbouring budgets share one solver, which keeps its basis, its cuts and its pseudocosts from each to the next.
+//! Reduced costs under a weighting first drop the plans that cannot be in a sum under any of their levels. A component with only
 //! listed plans left enters as a table, and any other as rows. A budget that resists gets two neighbourhoods
 //! first, which carry the plans of the budgets beside it over: RINS (Danna, Rothberg and Le Pape 2005) and local
 //! branching (Fischetti and Lodi 2003).
@@ -12,7 +13,7 @@ use tailcut_solver::{Constraint, Error, Neighbourhood, Outcome, Settings, Solver
 use super::hull::Hull;
 use super::staircase::{Alternatives, Step};
 use super::weighting::alternatives;
-use super::{Decomposition, Form, Job, Master, OpenBudget, RiskModel, Solution, Weighting};
+use super::{Decomposition, Form, Job, Master, OpenBudget, RiskModel, Solution};
 use crate::component::{CoverRows, Formulation, SOLVER_WORK};
 use crate::recourse::{Choice, Cost, Evaluator};
 use crate::risk::{Losses, Risk, Subset, SubsetCuts};
@@ -33,7 +34,6 @@ pub(crate) struct Attempt {
     pub(crate) lower_bound: Risk,
     /// Whether the solver came to an end, so that more work would change nothing.
     pub(crate) has_ended: bool,
-    pub(crate) work: u64,
 }
 
 /// What reduced costs leave of a component.
@@ -44,10 +44,12 @@ struct Remainder {
 }
 
 /// A budget that is about to go to the solver.
-pub(crate) struct BudgetModel<'a> {
-    pub(crate) decomposition: &'a Decomposition<'a>,
-    pub(crate) weighting: &'a Weighting,
+pub(crate) struct Submission<'a> {
     pub(crate) open_budget: &'a OpenBudget,
+    pub(crate) weighting: usize,
+    pub(crate) work: u64,
+    /// The plans of the budgets below and above, if it is to start with their neighbourhoods.
+    pub(crate) neighbours: Option<[Arc<Solution>; 2]>,
 }
 
 impl Decomposition<'_> {
@@ -72,34 +74,35 @@ impl Decomposition<'_> {
                 || self.tables[large.component].is_complete()
         })
     }
-}
 
-impl BudgetModel<'_> {
-    /// `None` if no plan is under the level.
-    fn remainders(&self) -> Option<Vec<Remainder>> {
-        let (Decomposition { job, tables, large, .. }, weights) =
-            (self.decomposition, &self.weighting.weights);
+    /// `None` if no plan is under any budget's level.
+    fn remainders(&self, chain: &[Submission<'_>]) -> Option<Vec<Remainder>> {
+        let (Decomposition { job, tables, large, .. }, middle) = (self, &chain[chain.len() / 2]);
+        let (weighting, top) =
+            (&self.weightings[middle.weighting], chain[chain.len() - 1].open_budget.budget);
+        let weights = &weighting.weights;
         let position = |number: usize| large.binary_search_by_key(&number, |large| large.component).ok();
         let class = |number: usize| match position(number) {
-            Some(at) => Alternatives::new(self.weighting.own_bounds[at].steps().iter().copied()),
+            Some(at) => Alternatives::new(weighting.own_bounds[at].steps().iter().copied()),
             None => alternatives(&tables[number], weights),
         };
         let classes: Vec<Alternatives> = (0..tables.len()).map(class).collect();
-        let price = Hull::new(&classes).price(self.open_budget.budget);
+        let price = Hull::new(classes.iter().map(Alternatives::iter)).price(middle.open_budget.budget);
         let priced = |step: &Step| step.value + price * step.cost as f64;
         let least: Vec<f64> = classes
             .iter()
             .map(|class| class.stairs.steps().iter().map(priced).fold(f64::INFINITY, f64::min))
             .collect();
-        let room = job.cutoff(self.open_budget.level) + price * self.open_budget.budget as f64
-            - least.iter().sum::<f64>();
+        let most =
+            |own: &Submission<'_>| job.cutoff(own.open_budget.level) + price * own.open_budget.budget as f64;
+        let room = chain.iter().map(most).fold(f64::MIN, f64::max) - least.iter().sum::<f64>();
         let remainder = |number: usize| {
             let is_kept = |cost: Cost, value: f64| priced(&Step { cost, value }) - least[number] <= room;
-            let spans = position(number).map_or(&[][..], |at| &self.weighting.unlisted[at].spans);
+            let spans = position(number).map_or(&[][..], |at| &weighting.unlisted[at].spans);
             if let Some(at) =
                 position(number).filter(|_| spans.iter().any(|span| is_kept(span.start, span.lower_bound)))
             {
-                let steps = classes[number].stairs.spans(self.open_budget.budget);
+                let steps = classes[number].stairs.spans(top);
                 let kept: Vec<_> = steps.filter(|(step, _)| is_kept(step.cost, step.value)).collect();
                 let form = match &large[at].formulation {
                     Formulation::Covering(coverage) => Form::Covering(coverage.clone()),
@@ -119,62 +122,47 @@ impl BudgetModel<'_> {
         (0..tables.len()).map(remainder).collect()
     }
 
-    /// Looks for plans under the level. If it is given the plans of the `neighbours` below and above, it starts there.
-    pub(crate) fn solve(&self, neighbours: Option<[&Solution; 2]>, work: u64) -> Result<Attempt, Error> {
-        let (job, OpenBudget { budget, level, incumbent, .. }) = (self.decomposition.job, self.open_budget);
-        let tail = job.worst_subset(&incumbent.losses);
-        let Some(remainders) = self.remainders() else {
-            return Ok(Attempt { lower_bound: *level, has_ended: true, ..Attempt::default() });
+    /// Looks for plans under the level of each of some rising budgets. It goes from the last to the first, so that cuts stay valid.
+    pub(crate) fn branch_and_cut(&self, chain: &[Submission<'_>]) -> Result<Vec<Attempt>, Error> {
+        let job = self.job;
+        let Some(remainders) = self.remainders(chain) else {
+            let closed = |own: &Submission<'_>| Attempt {
+                lower_bound: own.open_budget.level,
+                has_ended: true,
+                ..Attempt::default()
+            };
+            return Ok(chain.iter().map(closed).collect());
         };
         let (forms, ranges): (Vec<Form>, Vec<_>) =
             remainders.into_iter().map(|own| (own.form, own.costs)).unzip();
-        let left = budget - forms.iter().map(Form::fixed_cost).sum::<Cost>();
+        let fixed_cost: Cost = forms.iter().map(Form::fixed_cost).sum();
         let Some(master) = Master::new(&job.network, &job.tail, forms, RiskModel::Subset, &job.stop) else {
-            return Ok(Attempt::default());
+            return Ok(chain.iter().map(|_| Attempt::default()).collect());
         };
         let mut model = master.model.clone();
-        model.add_row(master.cut(&tail));
-        for (number, [least, most]) in
-            ranges.into_iter().enumerate().filter_map(|(number, range)| Some((number, range?)))
-        {
+        model.add_row(master.cut(&job.worst_subset(&chain[chain.len() - 1].open_budget.incumbent.losses)));
+        // A range that serves many budgets is too wide to be worth a row.
+        let ranges = ranges.into_iter().enumerate().filter(|_| chain.len() == 1);
+        for (number, [least, most]) in ranges.filter_map(|(number, range)| Some((number, range?))) {
             model.add_row(Constraint::between(least as f64, master.cost_of(number), most as f64));
         }
-        model.add_row(Constraint::at_most(master.cost_terms.iter().copied(), left as f64));
-        let mut run = Run {
-            job,
-            master: &master,
-            is_tight: self.decomposition.has_tight_model(),
-            level: *level,
-            attempt: Attempt::default(),
-        };
-        let (mut solver, cuts) = (Solver::new(model)?, SubsetCuts::new(&master));
-        if let Some([below, above]) = neighbours {
-            let vars: Vec<Var> = master.site_vars().into_iter().map(|(_, var)| var).collect();
-            let relaxation = solver.solve_relaxation(&run.settings(work), &cuts)?;
-            run.attempt.work += relaxation.counters().work / SOLVER_WORK;
-            if let Some(relaxed) = relaxation.values().filter(|_| relaxation.status() == Status::Optimal) {
-                let rins = Neighbourhood::rins(&vars, &master.sites_of(&below.open), relaxed);
-                for near in
-                    [rins, Neighbourhood::local_branching(&vars, &master.sites_of(&above.open), RADIUS)]
-                {
-                    let outcome = solver.solve_neighbourhood(
-                        &near,
-                        &run.settings(work / NEIGHBOURHOOD_PARTS),
-                        &cuts,
-                    )?;
-                    run.take_plan(&outcome, &tail);
-                }
+        let left = |own: &Submission<'_>| (own.open_budget.budget - fixed_cost) as f64;
+        let budget_row =
+            model.add_row(Constraint::at_most(master.cost_terms.iter().copied(), left(&chain[0])));
+        let (mut solver, mut attempts) = (Solver::new(model)?, Vec::new());
+        for own in chain.iter().rev() {
+            if chain.len() > 1 {
+                solver.set_row_bounds(budget_row, f64::NEG_INFINITY, left(own))?;
             }
+            let (is_tight, level) = (self.has_tight_model(), own.open_budget.level);
+            let tail = job.worst_subset(&own.open_budget.incumbent.losses);
+            attempts.push(
+                Run { job, master: &master, is_tight, level, tail, attempt: Attempt::default() }
+                    .solve(&mut solver, own)?,
+            );
         }
-        let outcome = solver.solve_with(&run.settings(work), &cuts)?;
-        let is_empty = outcome.status() == Status::Infeasible;
-        let proven = if is_empty { run.level } else { master.least_risk(outcome.bound()) };
-        run.take_plan(&outcome, &tail);
-        Ok(Attempt {
-            lower_bound: proven.min(run.level),
-            has_ended: is_empty || outcome.status() == Status::Optimal,
-            ..run.attempt
-        })
+        attempts.reverse();
+        Ok(attempts)
     }
 }
 
@@ -185,10 +173,46 @@ struct Run<'a> {
     is_tight: bool,
     /// It falls as plans are found.
     level: Risk,
+    /// That of the plan to beat.
+    tail: Subset,
     attempt: Attempt,
 }
 
 impl Run<'_> {
+    fn solve(
+        mut self,
+        solver: &mut Solver,
+        Submission { work, neighbours, .. }: &Submission<'_>,
+    ) -> Result<Attempt, Error> {
+        let (master, cuts) = (self.master, SubsetCuts::new(self.master));
+        if let Some([below, above]) = neighbours {
+            let vars: Vec<Var> = master.site_vars().into_iter().map(|(_, var)| var).collect();
+            let relaxation = solver.solve_relaxation(&self.settings(*work), &cuts)?;
+            if let Some(relaxed) = relaxation.values().filter(|_| relaxation.status() == Status::Optimal) {
+                let rins = Neighbourhood::rins(&vars, &master.sites_of(&below.open), relaxed);
+                for near in
+                    [rins, Neighbourhood::local_branching(&vars, &master.sites_of(&above.open), RADIUS)]
+                {
+                    let outcome = solver.solve_neighbourhood(
+                        &near,
+                        &self.settings(work / NEIGHBOURHOOD_PARTS),
+                        &cuts,
+                    )?;
+                    self.take_plan(&outcome);
+                }
+            }
+        }
+        let outcome = solver.solve_with(&self.settings(*work), &cuts)?;
+        let is_empty = outcome.status() == Status::Infeasible;
+        let proven = if is_empty { self.level } else { master.least_risk(outcome.bound()) };
+        self.take_plan(&outcome);
+        Ok(Attempt {
+            lower_bound: proven.min(self.level),
+            has_ended: is_empty || outcome.status() == Status::Optimal,
+            ..self.attempt
+        })
+    }
+
     fn settings(&self, work: u64) -> Settings {
         let settings = self.job.settings().work_limit(work.saturating_mul(SOLVER_WORK));
         let settings = settings.absolute_gap(self.master.precision.in_model(self.job.tolerance as f64));
@@ -196,8 +220,7 @@ impl Run<'_> {
     }
 
     /// Gives the sites of a solve their real losses.
-    fn take_plan(&mut self, outcome: &Outcome, tail: &Subset) {
-        self.attempt.work += outcome.counters().work / SOLVER_WORK;
+    fn take_plan(&mut self, outcome: &Outcome) {
         let Some(mut choices) = outcome.values().map(|point| self.master.choices(point)) else { return };
         for (component, choice) in self
             .job
@@ -207,7 +230,7 @@ impl Run<'_> {
             .zip(&mut choices)
             .filter(|(_, choice)| choice.lower_bounds.is_some())
         {
-            let scenarios = tail.iter().map(|&(scenario, _)| scenario);
+            let scenarios = self.tail.iter().map(|&(scenario, _)| scenario);
             Evaluator::default().sharpen(component, Arc::make_mut(choice), scenarios, (1, &self.job.stop));
         }
         let losses = Solution::of(&self.job.network, &choices).losses;

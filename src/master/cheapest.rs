@@ -24,7 +24,7 @@ pub(crate) struct Cheapest {
     pub(crate) least_cost: Option<Cost>,
 }
 
-pub(crate) fn cheapest(job: &Job<'_>) -> Result<Cheapest, Error> {
+pub(crate) fn cheapest_plan(job: &Job<'_>) -> Result<Cheapest, Error> {
     let stop = job.stop.extended(GRACE);
     let form = |(component, empty): (&Component, &Arc<Choice>)| match component.sites.len() {
         0 => Form::Table(vec![empty.clone()]),

@@ -3,61 +3,72 @@
 //! Keep the lower convex hull of each class, and buy its edges in the order of value gained per cost. This needs no
 //! table over costs, so it stands in for the merge where costs have a tiny common divisor.
 
-use super::staircase::{Alternatives, Change, Staircase, Step};
+use super::staircase::{Change, Staircase, Step};
 use crate::recourse::Cost;
+
+/// An option on the hull of its class.
+#[derive(Clone, Copy, Debug)]
+struct Corner {
+    option: usize,
+    step: Step,
+}
 
 /// A move of one class to its next corner.
 #[derive(Clone, Copy, Debug)]
 struct Edge {
     class: usize,
-    /// The position of the corner in the class.
-    to: usize,
+    to: Corner,
     cost: Cost,
     /// The value gained per cost.
     rate: f64,
 }
 
 #[derive(Debug)]
-pub(super) struct Hull<'a> {
-    classes: &'a [Alternatives],
+pub(super) struct Hull {
+    /// The cheapest corner of each class, and the sum of those.
+    firsts: Vec<Corner>,
+    cheapest: Step,
     /// By falling rate.
     edges: Vec<Edge>,
 }
 
-impl<'a> Hull<'a> {
-    pub(super) fn new(classes: &'a [Alternatives]) -> Self {
-        let mut edges: Vec<Edge> = Vec::new();
-        for (class, steps) in classes.iter().map(|class| class.stairs.steps()).enumerate() {
-            let first = edges.len();
-            for to in 1..steps.len() {
+impl Hull {
+    /// Each class has some options, by rising cost.
+    pub(super) fn new(classes: impl IntoIterator<Item = impl IntoIterator<Item = (usize, Step)>>) -> Self {
+        let (mut firsts, mut edges) = (Vec::new(), Vec::<Edge>::new());
+        for (class, options) in classes.into_iter().enumerate() {
+            let (start, mut corners) =
+                (edges.len(), options.into_iter().map(|(option, step)| Corner { option, step }));
+            let Some(mut first) = corners.next() else { continue };
+            for to in corners {
                 loop {
-                    let last = edges[first..].last().copied();
-                    let from = steps[last.map_or(0, |edge| edge.to)];
-                    let cost = steps[to].cost - from.cost;
-                    let rate = (from.value - steps[to].value) / cost as f64;
-                    if last.is_none_or(|edge| edge.rate > rate) {
-                        edges.push(Edge { class, to, cost, rate });
+                    let last = edges[start..].last().copied();
+                    let from = last.map_or(first, |edge| edge.to).step;
+                    let (cost, gain) = (to.step.cost - from.cost, from.value - to.step.value);
+                    if gain <= 0.0 {
                         break;
+                    } else if last.is_some_and(|edge| edge.rate * cost as f64 <= gain) {
+                        edges.pop();
+                    } else if cost == 0 {
+                        first = to;
+                    } else {
+                        edges.push(Edge { class, to, cost, rate: gain / cost as f64 });
                     }
-                    edges.pop();
                 }
             }
+            firsts.push(first);
         }
         edges.sort_by(|a, b| b.rate.total_cmp(&a.rate));
-        Self { classes, edges }
-    }
-
-    fn cheapest(&self) -> Step {
-        let firsts = self.classes.iter().map(|class| class.stairs.steps()[0]);
-        firsts.fold(Step { cost: 0, value: 0.0 }, |sum, step| Step {
-            cost: sum.cost + step.cost,
-            value: sum.value + step.value,
-        })
+        let cheapest = Step {
+            cost: firsts.iter().map(|own| own.step.cost).sum(),
+            value: firsts.iter().map(|own| own.step.value).sum(),
+        };
+        Self { firsts, cheapest, edges }
     }
 
     /// What one more unit of budget would gain: the dual value of the budget.
     pub(super) fn price(&self, budget: Cost) -> f64 {
-        let mut left = budget - self.cheapest().cost;
+        let mut left = budget - self.cheapest.cost;
         let too_dear = |edge: &&Edge| {
             left -= edge.cost;
             left < 0
@@ -67,7 +78,7 @@ impl<'a> Hull<'a> {
 
     /// A staircase that no sum of options lies below, with one step at each corner.
     pub(super) fn lower_bound(&self) -> Staircase {
-        let mut corner = self.cheapest();
+        let mut corner = self.cheapest;
         let mut steps = Vec::with_capacity(self.edges.len() + 1);
         for edge in &self.edges {
             steps.push(Step { cost: corner.cost, value: corner.value - edge.rate * (edge.cost - 1) as f64 });
@@ -79,29 +90,25 @@ impl<'a> Hull<'a> {
 
     /// The edges, best first, each with the first of some rising budgets that pays for it and for all before it.
     pub(super) fn changes(&self, budgets: &[Cost]) -> Vec<Change> {
-        let mut spent = self.cheapest().cost;
+        let mut spent = self.cheapest.cost;
         let firsts =
-            self.classes.iter().zip(0..).map(|(own, class)| Change { sum: 0, class, option: own.options[0] });
+            self.firsts.iter().zip(0..).map(|(own, class)| Change { sum: 0, class, option: own.option });
         let buy = |&Edge { class, to, cost, .. }: &Edge| {
             spent += cost;
-            let sum = budgets.partition_point(|&budget| budget < spent);
-            Change { sum, class, option: self.classes[class].options[to] }
+            Change { sum: budgets.partition_point(|&budget| budget < spent), class, option: to.option }
         };
         firsts.chain(self.edges.iter().map(buy)).collect()
     }
 
-    /// The option of each class after buying edges, best first, for as long as they fit a budget.
-    pub(super) fn picks(&self, budget: Cost) -> Vec<usize> {
-        let mut left = budget - self.cheapest().cost;
-        let mut corners = vec![0; self.classes.len()];
+    /// The option of each class after buying edges, best first, for as long as they fit a budget. With them comes their value.
+    pub(super) fn picks(&self, budget: Cost) -> (Vec<usize>, f64) {
+        let (mut left, mut corners) = (budget - self.cheapest.cost, self.firsts.clone());
         for edge in &self.edges {
-            let steps = self.classes[edge.class].stairs.steps();
-            let cost = steps[edge.to].cost - steps[corners[edge.class]].cost;
-            if cost <= left {
-                left -= cost;
-                corners[edge.class] = edge.to;
+            let cost = edge.to.step.cost - corners[edge.class].step.cost;
+            if cost <= left && edge.to.step.value < corners[edge.class].step.value {
+                (left, corners[edge.class]) = (left - cost, edge.to);
             }
         }
-        self.classes.iter().zip(corners).map(|(class, corner)| class.options[corner]).collect()
+        (corners.iter().map(|own| own.option).collect(), corners.iter().map(|own| own.step.value).sum())
     }
 }

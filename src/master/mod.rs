@@ -27,8 +27,8 @@ mod tests;
 mod unlisted;
 mod weighting;
 
-pub(crate) use branch_and_cut::{Attempt, BudgetModel};
-pub(crate) use cheapest::{Cheapest, cheapest};
+pub(crate) use branch_and_cut::{Attempt, Submission};
+pub(crate) use cheapest::{Cheapest, cheapest_plan};
 pub(crate) use decomposition::{Decomposition, UnlistedBound};
 pub use forms::Recourse;
 pub(crate) use forms::{forms, named_master};

@@ -180,6 +180,11 @@ pub(super) struct Alternatives {
 }
 
 impl Alternatives {
+    /// Each option that is on the staircase, with its step.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (usize, Step)> + '_ {
+        self.options.iter().copied().zip(self.stairs.0.iter().copied())
+    }
+
     /// The options must come by rising cost.
     pub(super) fn new(options: impl IntoIterator<Item = Step>) -> Self {
         let mut class = Self::default();

@@ -14,7 +14,7 @@ const WORK_AFTER_STOP: usize = 10 << 20;
 /// The exact merge or, where that is too large, the convex hull.
 pub(super) enum Sums<'a> {
     Merged(&'a [Alternatives], Chain),
-    Convex(Hull<'a>),
+    Convex(Hull),
 }
 
 /// A series of sums, by what changes from each to the next. Neighbouring budgets differ in a few classes only.
@@ -38,8 +38,10 @@ impl<'a> Sums<'a> {
             work += rest.steps().len() * classes[..depth].last().map_or(0, |next| next.options.len());
             steps <= MAX_STEPS && work <= MAX_WORK && (work <= WORK_AFTER_STOP || !stop.is_due())
         };
-        Chain::new(classes, top, 0.0, |_| f64::INFINITY, fits)
-            .map_or_else(|| Self::Convex(Hull::new(classes)), |chain| Self::Merged(classes, chain))
+        Chain::new(classes, top, 0.0, |_| f64::INFINITY, fits).map_or_else(
+            || Self::Convex(Hull::new(classes.iter().map(Alternatives::iter))),
+            |chain| Self::Merged(classes, chain),
+        )
     }
 
     /// No sum lies below this.
@@ -110,8 +112,10 @@ mod tests {
             };
             let options = [(); 4].map(|()| options());
             let classes = options.clone().map(Alternatives::new);
-            let (merged, convex) =
-                (Sums::new(&classes, 99, &Stop::never()), Sums::Convex(Hull::new(&classes)));
+            let (merged, convex) = (
+                Sums::new(&classes, 99, &Stop::never()),
+                Sums::Convex(Hull::new(classes.iter().map(Alternatives::iter))),
+            );
             let budgets: Vec<Cost> = (0..100).collect();
             let sum = |trail: &Trail, budget: Cost| {
                 let mut picks = options.each_ref().map(|own| own[0]);

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::case::{Case, FORMULATIONS, SiteData, seeds};
 use super::job::Forced;
-use super::{BudgetModel, Decomposition, Job, OpenBudget, Solution};
+use super::{Decomposition, Job, OpenBudget, Solution, Submission};
 use crate::component::{Formulation, Search, Table, Task, Weights};
 use crate::instance::{AssignmentRule, Instance};
 use crate::recourse::{Choice, Component, Cost, Evaluator, Stop};
@@ -107,10 +107,18 @@ fn the_model_of_a_budget_bounds_the_best_plan_and_finds_it() {
                 lower_bound: 0,
                 incumbent: Arc::new(Solution::of(&job.network, &job.empty)),
             };
-            let (weighting, empty) = (&decomposition.weightings[0], &*open_budget.incumbent);
-            let model = BudgetModel { decomposition: &decomposition, weighting, open_budget: &open_budget };
             let work = if seed % 5 == 0 { 300 } else { 1 << 30 };
-            let attempt = model.solve((seed % 3 == 0).then_some([empty, empty]), work).unwrap();
+            let neighbours = (seed % 3 == 0).then(|| [(); 2].map(|()| open_budget.incumbent.clone()));
+            let dearer =
+                OpenBudget { budget: open_budget.budget + 1, level: job.empty_risk, ..open_budget.clone() };
+            let chain = [&open_budget, &dearer].map(|open_budget| Submission {
+                open_budget,
+                weighting: 0,
+                work,
+                neighbours: neighbours.clone(),
+            });
+            let attempt =
+                decomposition.branch_and_cut(&chain[..1 + seed as usize / 2 % 2]).unwrap().swap_remove(0);
             assert!(attempt.lower_bound <= least, "{name}, seed {seed}: {case:?}");
             let mut found = open_budget.level;
             for plan in attempt.plans.iter().map(|choices| Solution::of(&job.network, choices)) {

@@ -103,10 +103,13 @@ impl Service for Cover<'_> {
             }
         }
         let (before, after) = sites.free.split_at(sites.random.random_range(0..sites.free.len()));
-        let far = after.iter().chain(before).take(FAR_SITES);
-        slot.iter().chain(&self.touched[..count]).chain(far).for_each(|&site| {
-            draw.offer(sites, site, (self.gains[site] + std::mem::take(&mut self.extras[site])) as f64);
-        });
+        let after = &after[..after.len().min(FAR_SITES)];
+        let before = &before[..before.len().min(FAR_SITES - after.len())];
+        for offered in [slot.as_slice(), &self.touched[..count], after, before] {
+            for &site in offered {
+                draw.offer(sites, site, (self.gains[site] + std::mem::take(&mut self.extras[site])) as f64);
+            }
+        }
         self.pairs += 2 * (count + FAR_SITES) as u64;
         if draw.chosen != slot {
             draw.chosen.into_iter().chain(slot).for_each(|site| sites.flip(self, site));

@@ -17,8 +17,6 @@ const SECOND_CHAIN_WORK: u64 = 1 << 21;
 const PATIENCE: u32 = 8;
 /// A turn gets at most this much work for each pair, times the sites. A tiny component has too few plans for more.
 const MOVE_WORK: u64 = 16;
-/// The greatest effort spent on the assignments of the best plan. More gains next to nothing.
-const MAX_EFFORT: u32 = 4;
 /// A new best plan is passed on to at most this many costs above its own, and as many below.
 const MAX_PASSED_ON: usize = 4;
 
@@ -97,7 +95,7 @@ impl Improver {
         if self.packed != plans.best.open {
             (self.packed, self.effort) = (plans.best.open.clone(), 0);
         }
-        let efforts = self.effort + 1..=affordable_effort(plans, &plans.best);
+        let efforts = self.effort + 1..=plans.affordable_effort(&plans.best);
         self.effort = self.effort.max(*efforts.end());
         if !efforts.is_empty() && plans.best.lower_bounds.is_some() {
             plans.pack(Choice::clone(&plans.best), efforts);
@@ -156,7 +154,7 @@ impl Improver {
             if let Some(choice) =
                 (best.open != plans.best.open).then(|| plans.evaluate(best.open.clone())).flatten()
             {
-                let effort = affordable_effort(plans, &choice);
+                let effort = plans.affordable_effort(&choice);
                 plans.pack(choice, 1..=effort);
                 if plans.best.open == best.open {
                     (self.packed, self.effort) = (best.open.clone(), effort);
@@ -175,15 +173,6 @@ impl Improver {
             with_service!(formulation, task, |service| pass_on(plans, formulation, service()));
         }
     }
-}
-
-/// The greatest effort on a plan's assignments that takes no more work than a turn has. The first is always worth it.
-fn affordable_effort(plans: &Plans, choice: &Choice) -> u32 {
-    let support = plans.task.weights.support();
-    (2..=MAX_EFFORT)
-        .take_while(|&effort| plans.sharpening_work(choice, &support, effort) <= plans.task.work)
-        .last()
-        .unwrap_or(1)
 }
 
 fn pass_on(plans: &mut Plans, formulation: &Formulation, service: impl Service) {

@@ -10,9 +10,9 @@ use smallvec::SmallVec;
 use crate::recourse::{Component, Cost};
 
 /// Draws take their noise from this table of Gumbel variates.
-static NOISE: LazyLock<Vec<f32>> = LazyLock::new(|| {
+static NOISE: LazyLock<[f32; NOISE_DRAWS]> = LazyLock::new(|| {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
-    (0..NOISE_DRAWS).map(|_| -(-random.random_range(f32::EPSILON..1.0).ln()).ln()).collect()
+    std::array::from_fn(|_| -(-random.random_range(f32::EPSILON..1.0).ln()).ln())
 });
 const NOISE_DRAWS: usize = 1 << 12;
 /// The sites that are tried for a slot.
@@ -49,7 +49,8 @@ pub(super) struct Draw {
     left: Cost,
     temperature: f64,
     price: f64,
-    noise: std::iter::Cycle<std::slice::Iter<'static, f32>>,
+    noise: &'static [f32; NOISE_DRAWS],
+    draws: usize,
     best: f64,
     pub(super) chosen: Slot,
 }
@@ -57,8 +58,8 @@ pub(super) struct Draw {
 impl Draw {
     pub(super) fn new(sites: &mut Sites<'_>, slot: Slot, budget: Cost, temperature: f64, price: f64) -> Self {
         let left = budget - sites.cost + slot.map_or(0, |site| sites.component.costs[site]);
-        let noise = NOISE[sites.random.random_range(0..NOISE_DRAWS / 2)..].iter().cycle();
-        Self { slot, left, temperature, price, noise, best: 0.0, chosen: None }
+        let (noise, draws) = (&*NOISE, sites.random.random::<u32>() as usize);
+        Self { slot, left, temperature, price, noise, draws, best: 0.0, chosen: None }
     }
 
     fn fits(&self, sites: &Sites<'_>, site: usize) -> bool {
@@ -71,14 +72,15 @@ impl Draw {
     }
 
     /// With this noise, the greatest score is a draw from the Boltzmann law.
-    #[inline]
+    #[inline(always)]
     fn score(&mut self, sites: &Sites<'_>, site: usize, gain: f64) -> f64 {
-        let noise = self.noise.next().copied().unwrap_or_default();
+        self.draws = self.draws.wrapping_add(1);
+        let noise = self.noise[self.draws % NOISE_DRAWS];
         gain - self.price * sites.component.costs[site] as f64 + self.temperature * f64::from(noise)
     }
 
     /// Offers a site that would gain so much in the empty slot. The first wins a tie.
-    #[inline]
+    #[inline(always)]
     pub(super) fn offer(&mut self, sites: &Sites<'_>, site: usize, gain: f64) {
         let score = self.score(sites, site, gain);
         if score > self.best && gain > 0.0 && self.fits(sites, site) {

@@ -159,15 +159,18 @@ impl PrimalDual {
             let pairs: usize = active.iter().map(|&site| component.reach[site].len() + LANES).sum();
             relaxation.work +=
                 u64::from(period) * ((pairs + places) * self.weights.len() / PAIRS_PER_WORK) as u64;
-            for (row, own) in tried.chunks_mut(places).enumerate() {
-                own.iter_mut()
-                    .zip(&mean[row / LANES * places..])
-                    .for_each(|(own, mean)| *own = mean[row % LANES].into());
-            }
-            relaxation.evaluate(node, &tried, &mut bound);
-            if bound.value > best.value {
-                best.clone_from(&bound);
-                best_multipliers.copy_from_slice(&tried);
+            // The mean is the steadier, but only the last iterate gets exactly to its limits.
+            for lanes in [&mean, &multipliers] {
+                for (row, own) in tried.chunks_mut(places).enumerate() {
+                    own.iter_mut()
+                        .zip(&lanes[row / LANES * places..])
+                        .for_each(|(own, lanes)| *own = lanes[row % LANES].into());
+                }
+                relaxation.evaluate(node, &tried, &mut bound);
+                if bound.value > best.value {
+                    best.clone_from(&bound);
+                    best_multipliers.copy_from_slice(&tried);
+                }
             }
         }
         (best, Relaxed { multipliers: best_multipliers, openness: openings.openness, restricted: Vec::new() })

@@ -93,8 +93,8 @@ impl Relaxation {
             )
         } else {
             let rounds = match effort {
-                Effort::Root(_) => Rounds { least: 16, most: 64, accuracy: 0.02 },
-                Effort::Node => Rounds { least: 4, most: 12, accuracy: 0.15 },
+                Effort::Root(_) => Rounds { least: 12, most: 64, accuracy: 0.02 },
+                Effort::Node => Rounds { least: 3, most: 8, accuracy: 0.15 },
                 Effort::Glance => Rounds { least: 4, most: 4, accuracy: 0.0 },
             };
             columns::generate(&mut lagrangian, node, start, rounds, stop)

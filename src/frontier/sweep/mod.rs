@@ -3,12 +3,14 @@
 //! The solver proposes sites. Every plan is then evaluated anew, so no value rests on the solver's tolerances or on
 //! the slack that a model leaves outside the tail.
 
+mod frozen_ties;
 mod guide;
 mod scenarios;
 mod solvers;
 
 use std::sync::Arc;
 
+use frozen_ties::{TieBreaker, frozen_risk};
 use solvers::Solvers;
 use tailcut_solver::{Neighbourhood, Status};
 
@@ -31,6 +33,7 @@ struct Facility<'a, 'b> {
     /// The sub-problem of the last RINS. Local branching goes on in it.
     part: Option<Part>,
     assembler: Assembler<'a>,
+    tie_breaker: Option<TieBreaker>,
 }
 
 /// What one run of the solver gave.
@@ -74,6 +77,7 @@ pub(super) fn run<'a>(
         searches: 0,
         part: None,
         assembler: Assembler::new(job),
+        tie_breaker: (model == RiskModel::SubsetFixed).then(|| TieBreaker::new(job)).flatten(),
     };
     let seen = sweep.run(&mut problem)?;
     let pair = |point: &Point<Arc<Solution>>| {
@@ -99,7 +103,8 @@ impl Problem for Facility<'_, '_> {
         self.searches += 1;
         let Found { choices, status, bound } = self.search(query)?;
 
-        let best = choices.map(|choices| self.point(&choices));
+        let best =
+            choices.map(|choices| self.least_risky(choices)).transpose()?.map(|choices| self.point(&choices));
         let other = query.objective.other();
         let found = best
             .iter()
@@ -195,10 +200,19 @@ impl Facility<'_, '_> {
         Ok(Found { choices, ..Found::nothing(outcome.status()) })
     }
 
+    /// The plan, or one that frozen cuts take to be as good and that has less risk.
+    fn least_risky(&self, choices: Vec<Arc<Choice>>) -> Result<Vec<Arc<Choice>>, Error> {
+        let Some((breaker, frozen)) = self.tie_breaker.as_ref().zip(self.solvers.frozen_subsets()) else {
+            return Ok(choices);
+        };
+        Ok(breaker.improve(self.job, frozen, &Solution::of(&self.job.network, &choices))?.unwrap_or(choices))
+    }
+
     /// Evaluates the solver's sites and keeps them. The sweep sees the risk as the model has it.
     fn point(&mut self, choices: &[Arc<Choice>]) -> Point<Arc<Solution>> {
         let mut solution = Solution::of(&self.job.network, choices);
-        solution.model_risk = self.solvers.frozen_risk(&solution.losses);
+        solution.model_risk =
+            self.solvers.frozen_subsets().map(|frozen| frozen_risk(frozen, &solution.losses));
         let risk = solution.model_risk.unwrap_or_else(|| self.job.risk(&solution.losses));
         self.archive.offer(solution.clone());
         Point { objectives: [solution.cost.into(), risk], solution: Arc::new(solution) }

@@ -12,7 +12,7 @@ use crate::frontier::error::Error;
 use crate::frontier::options::{Addition, Options};
 use crate::master::{Form, Job, Master, Part, PartOptions, RecourseCuts, RiskModel, Solution, forms};
 use crate::recourse::{Choice, Cost};
-use crate::risk::{self, Losses, Risk, Subset, SubsetCuts};
+use crate::risk::{Losses, Subset, SubsetCuts};
 
 /// The most subsets that a new solver starts with, unless they are frozen.
 const MAX_SEEDED_SUBSETS: usize = 32;
@@ -86,10 +86,8 @@ impl<'a> Solvers<'a> {
         }
     }
 
-    /// What frozen cuts take the risk of some losses to be.
-    pub(super) fn frozen_risk(&self, losses: &[f64]) -> Option<Risk> {
-        self.frozen
-            .then(|| self.subsets.iter().map(|subset| risk::weighted(subset, losses)).max().unwrap_or(0))
+    pub(super) fn frozen_subsets(&self) -> Option<&[Subset]> {
+        self.frozen.then_some(&self.subsets)
     }
 
     /// Calls for the scenarios of a plan's tail, unless the cuts are frozen. Returns whether any was missing.

@@ -36,6 +36,28 @@ fn of_the_plans_that_tie_the_one_with_the_least_mean_loss_is_kept() {
     assert!(ties > 50, "only {ties} ties");
 }
 
+/// Every site fills up in the heavy scenario, which is all that the frozen cut sees. In the other, one place needs far more.
+#[test]
+fn of_the_plans_that_tie_under_frozen_cuts_the_least_risky_is_kept() {
+    for needy in 0..4 {
+        let (mut builder, mut pairs) = (Instance::builder(), Vec::new());
+        for number in 0..4 {
+            let (demands, capacity) =
+                if number == needy { ([100_u32, 390], 400_u32) } else { ([100, 1], 100) };
+            let place = builder.add_place(NewPlace::new(number.to_string(), demands));
+            pairs.push((place, builder.add_site(NewSite::new(number.to_string()).capacity(capacity))));
+        }
+        let options = Options {
+            level: RiskLevel::Tail(1.into()),
+            model: Some(RiskModel::SubsetFixed),
+            ..Options::default()
+        };
+        let frontier = solve(&builder.build(Reach::Pairs(pairs)).unwrap(), &options).unwrap();
+        let risks: Vec<f64> = frontier.points().iter().map(|point| point.plan().cvar()).collect();
+        assert_eq!(risks, [400.0, 300.0, 200.0, 100.0, 0.0]);
+    }
+}
+
 /// Every site fills up in the first scenario, and the later a site, the more it serves in the second. Sites that share
 /// a place of no demand are one component, too large to list.
 #[test]

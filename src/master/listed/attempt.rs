@@ -74,17 +74,19 @@ fn maximize_bound(
     for _ in 0..MAX_WEIGHT_ROUNDS {
         let mut copy = (!shrink).then(|| core.clone());
         let core = copy.as_mut().unwrap_or(core);
-        let relaxed = core.relax(&weights, goal.cutoff(), steps);
+        let relaxed = core.relax(&weights, goal.cutoff(), steps, |core, picks| goal.consider(core, picks));
         let bound = relaxed.as_ref().map_or(f64::INFINITY, |relaxed| relaxed.bound);
         dual.weights.insert(usize::from(bound <= dual.bound), weights);
         dual.bound = dual.bound.max(bound);
         let Some(relaxed) = relaxed else { break };
-        let losses = goal.consider(core, &relaxed.picks);
+
         if dual.bound > goal.cutoff() {
             break;
         }
         let search = search.get_or_insert_with(|| WeightSearch::new(job, incumbent));
-        let Some((next, most)) = search.as_mut().and_then(|search| search.answer(&losses)) else { break };
+        let Some((next, most)) = search.as_mut().and_then(|search| search.answer(&relaxed.losses)) else {
+            break;
+        };
         if most - dual.bound <= WEIGHT_TOLERANCE * (goal.cutoff() - dual.bound)
             || dual.weights.contains(&next)
         {
@@ -144,7 +146,7 @@ pub(crate) fn attempt(
 
 /// Shrinks a core under all weights tried. `None` if that leaves no sum under the level.
 fn narrowed<'a>(mut core: Core<'a>, goal: &Goal<'_>, dual: &Dual) -> Option<Core<'a>> {
-    dual.weights.iter().try_for_each(|weights| core.shrink(weights, goal.cutoff()).map(drop))?;
+    dual.weights.iter().try_for_each(|weights| core.shrink(weights, goal.cutoff()))?;
     core.sort_groups(&dual.weights);
     Some(core)
 }

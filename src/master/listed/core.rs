@@ -15,14 +15,17 @@ use crate::master::hull::Hull;
 use crate::master::staircase::{Alternatives, Chain, Staircase, Step};
 use crate::master::{Job, OpenBudget, Solution};
 use crate::recourse::{Choice, Cost};
-use crate::risk::vector::{self, dot};
+use crate::risk::vector::{self, dot, least};
+
+/// The hull counts as whole if a sum comes within this share of the room that its bound leaves.
+const WHOLE: f64 = 0.01;
 
 /// A component that still has a choice.
 #[derive(Clone, Debug)]
 pub(super) struct Group<'a> {
     pub(super) component: usize,
     /// By rising cost.
-    pub(super) options: SmallVec<[&'a Arc<Choice>; 8]>,
+    pub(super) options: SmallVec<[&'a Arc<Choice>; 4]>,
 }
 
 /// A plan for each component, and their sum.
@@ -49,53 +52,51 @@ pub(crate) struct Core<'a> {
 pub(super) struct Relaxed {
     /// No sum in the core has a lower weighted loss.
     pub(super) bound: f64,
-    /// An option for each group, within the budget.
-    pub(super) picks: Vec<usize>,
+    /// The losses of a sum within the budget whose weighted loss is that, or near it.
+    pub(super) losses: Vec<f64>,
 }
 
-/// The groups' classes under some weights, with a price on cost.
+/// The groups' options under some weights, with a price on cost.
 pub(super) struct Priced {
-    pub(super) classes: Vec<Alternatives>,
-    /// The weighted loss of the settled components.
+    /// The weighted loss of each option of each group, and of the settled components.
+    pub(super) values: Vec<f64>,
     pub(super) base: f64,
+    hull: Hull,
     price: f64,
-    /// The least `value + price * cost` in each class.
+    /// The least `value + price * cost` in each group.
     least: Vec<f64>,
     /// The bound of the linear relaxation.
     bound: f64,
 }
 
 impl Priced {
-    /// `values` has one for each option of each group.
-    pub(super) fn new(core: &Core<'_>, values: &[f64], base: f64) -> Self {
-        let mut values = values.iter();
-        let mut class = |group: &Group<'_>| {
-            Alternatives::new(
-                group
-                    .options
-                    .iter()
-                    .zip(&mut values)
-                    .map(|(choice, &value)| Step { cost: choice.cost, value }),
-            )
-        };
-        let classes: Vec<Alternatives> = core.groups.iter().map(&mut class).collect();
-        let price = Hull::new(&classes).price(core.budget);
-        let least_of = |class: &Alternatives| {
-            class
-                .stairs
-                .steps()
-                .iter()
-                .map(|step| step.value + price * step.cost as f64)
-                .fold(f64::INFINITY, f64::min)
-        };
-        let least: Vec<f64> = classes.iter().map(least_of).collect();
+    pub(super) fn new(core: &Core<'_>, weights: &[f64]) -> Self {
+        let values: Vec<f64> = core.options().map(|choice| dot(weights, &choice.losses)).collect();
+        let (base, hull) =
+            (dot(weights, &core.base), Hull::new(core.steps(&values).map(Iterator::enumerate)));
+        let price = hull.price(core.budget);
+        let least: Vec<f64> = core
+            .steps(&values)
+            .map(|steps| steps.map(|step| step.value + price * step.cost as f64).fold(f64::INFINITY, least))
+            .collect();
         let bound = base + least.iter().sum::<f64>() - price * core.budget as f64;
-        Self { classes, base, price, least, bound }
+        Self { values, base, hull, price, least, bound }
+    }
+
+    /// Each group as a class of a merge.
+    pub(super) fn classes(&self, core: &Core<'_>) -> Vec<Alternatives> {
+        core.steps(&self.values).map(Alternatives::new).collect()
     }
 
     /// The merge of the classes, without the partial sums that cannot stay within `cutoff`.
     /// `None` if it would hold more than `max_steps`.
-    pub(super) fn chain(&self, budget: Cost, cutoff: f64, mut max_steps: usize) -> Option<Chain> {
+    pub(super) fn chain(
+        &self,
+        classes: &[Alternatives],
+        budget: Cost,
+        cutoff: f64,
+        mut max_steps: usize,
+    ) -> Option<Chain> {
         let mut allowed = cutoff - self.bound;
         let limit = |depth: usize| {
             allowed += self.least[depth];
@@ -104,7 +105,7 @@ impl Priced {
         let fits = |_, rest: &Staircase| {
             max_steps.checked_sub(rest.steps().len()).map(|left| max_steps = left).is_some()
         };
-        Chain::new(&self.classes, budget, self.price, limit, fits)
+        Chain::new(classes, budget, self.price, limit, fits)
     }
 }
 
@@ -135,10 +136,9 @@ impl<'a> Core<'a> {
     ) -> Option<Self> {
         let middle = budgets[budgets.len() / 2].budget;
         let mut core = self.within(middle);
-        let values = core.values(weights);
-        let priced = Priced::new(&core, &values, dot(weights, &core.base));
+        let priced = Priced::new(&core, weights);
         let cutoff = |own: &&OpenBudget| job.cutoff(own.level) + priced.price * (own.budget - middle) as f64;
-        core.retain(&values, &priced, budgets.iter().map(cutoff).fold(f64::MIN, f64::max) + job.margin)?;
+        core.retain(&priced, budgets.iter().map(cutoff).fold(f64::MIN, f64::max) + job.margin)?;
         if !core.settled.is_empty() {
             let Whole { choices, solution } = Arc::make_mut(&mut core.shared);
             for (component, choice) in core.settled.drain(..) {
@@ -198,42 +198,43 @@ impl<'a> Core<'a> {
         self.groups.iter().map(|group| pick(group).unwrap_or(0)).collect()
     }
 
-    fn values(&self, weights: &[f64]) -> Vec<f64> {
-        self.options().map(|choice| dot(weights, &choice.losses)).collect()
+    /// The cost and the value of each group's options.
+    fn steps<'b>(
+        &'b self,
+        mut values: &'b [f64],
+    ) -> impl Iterator<Item = impl Iterator<Item = Step> + 'b> + 'b {
+        self.groups.iter().map(move |group| {
+            let own = values.split_off(..group.options.len()).unwrap_or_default();
+            group.options.iter().zip(own).map(|(choice, &value)| Step { cost: choice.cost, value })
+        })
     }
 
-    /// Drops the options that cannot be in a sum whose weighted loss is within `cutoff`, and prices the others.
-    /// `None` if there is no such sum.
-    pub(super) fn shrink(&mut self, weights: &[f64], cutoff: f64) -> Option<Priced> {
-        let values = self.values(weights);
-        let priced = Priced::new(self, &values, dot(weights, &self.base));
-        let kept = self.retain(&values, &priced, cutoff)?;
-        let cheapest: Cost = self.groups.iter().map(|group| group.options[0].cost).sum();
-        let is_unchanged = kept.len() == values.len();
-        (cheapest <= self.budget)
-            .then(|| if is_unchanged { priced } else { Priced::new(self, &kept, dot(weights, &self.base)) })
+    /// Drops the options that cannot be in a sum whose weighted loss is within `cutoff`. `None` if there is no such sum.
+    pub(super) fn shrink(&mut self, weights: &[f64], cutoff: f64) -> Option<()> {
+        self.retain(&Priced::new(self, weights), cutoff)?;
+        self.is_affordable().then_some(())
     }
 
-    /// Keeps the options whose reduced costs leave the bound within `cutoff`. Returns the values of those still in groups.
-    fn retain(&mut self, values: &[f64], priced: &Priced, cutoff: f64) -> Option<Vec<f64>> {
+    fn is_affordable(&self) -> bool {
+        self.groups.iter().map(|group| group.options[0].cost).sum::<Cost>() <= self.budget
+    }
+
+    /// Keeps the options whose reduced costs leave the bound within `cutoff`.
+    fn retain(&mut self, priced: &Priced, cutoff: f64) -> Option<()> {
         let room = Some(cutoff - priced.bound).filter(|&room| room >= 0.0)?;
-        let (mut kept, mut values) = (Vec::with_capacity(values.len()), values.iter().copied());
+        let mut values = priced.values.iter();
         for (group, least) in self.groups.iter_mut().zip(&priced.least) {
             group.options.retain(|choice| {
-                let value =
-                    values.next().filter(|value| value + priced.price * choice.cost as f64 - least <= room);
-                kept.extend(value);
-                value.is_some()
+                values.next().is_some_and(|value| value + priced.price * choice.cost as f64 - least <= room)
             });
             if let [only] = group.options[..] {
-                kept.pop();
                 vector::add(&mut self.base, &only.losses);
                 self.budget -= only.cost;
                 self.settled.push((group.component, only));
             }
         }
         self.groups.retain(|group| group.options.len() > 1);
-        Some(kept)
+        Some(())
     }
 
     /// Puts first the groups whose options trade one scenario against another most, as told by some weights. Deciding
@@ -250,16 +251,28 @@ impl<'a> Core<'a> {
         self.groups.sort_by_cached_key(spread);
     }
 
-    /// Shrinks, then finds the least weighted loss: by the merge if that fits, and else from the hull.
-    pub(super) fn relax(&mut self, weights: &[f64], cutoff: f64, max_steps: usize) -> Option<Relaxed> {
-        let priced = self.shrink(weights, cutoff)?;
-        let Some(chain) = priced.chain(self.budget, cutoff, max_steps) else {
-            return Some(Relaxed {
-                bound: priced.bound,
-                picks: Hull::new(&priced.classes).picks(self.budget),
-            });
-        };
-        let bound = priced.base + chain.rests[0].at(self.budget);
-        (bound <= cutoff).then(|| Relaxed { bound, picks: chain.picks(&priced.classes, self.budget) })
+    /// Finds the least weighted loss: from the hull if that is whole or the merge does not fit, and else by the merge. `consider`
+    /// is shown the picks, and returns their losses. Then the core shrinks. `None` if no sum is within `cutoff`.
+    pub(super) fn relax(
+        &mut self,
+        weights: &[f64],
+        cutoff: f64,
+        max_steps: usize,
+        consider: impl FnOnce(&Self, &[usize]) -> Vec<f64>,
+    ) -> Option<Relaxed> {
+        let priced = Some(Priced::new(self, weights))
+            .filter(|priced| priced.bound <= cutoff && self.is_affordable())?;
+        let ((mut picks, value), mut bound) = (priced.hull.picks(self.budget), priced.bound);
+        if priced.base + value - bound > WHOLE * (cutoff - bound) {
+            let classes = priced.classes(self);
+            if let Some(chain) = priced.chain(&classes, self.budget, cutoff, max_steps) {
+                bound =
+                    Some(priced.base + chain.rests[0].at(self.budget)).filter(|&bound| bound <= cutoff)?;
+                picks = chain.picks(&classes, self.budget);
+            }
+        }
+        let losses = consider(self, &picks);
+        self.retain(&priced, cutoff)?;
+        Some(Relaxed { bound, losses })
     }
 }

@@ -4,14 +4,10 @@
 //! one of them lifts it to the level. A sum that passes all is evaluated exactly, and if it fails, its worst
 //! scenarios become one more set of weights: a subset cut, in the form that this search can use.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatRef, Par};
-
 use super::core::{Core, Priced};
 use super::goal::Goal;
 use crate::master::staircase::Chain;
 use crate::recourse::Cost;
-use crate::risk::vector::dot;
 
 /// The most weights to test a branch against.
 const MAX_TESTS: usize = 48;
@@ -42,8 +38,6 @@ struct Test {
 pub(super) struct Enumeration<'a, 'b, 'c> {
     core: &'b Core<'c>,
     goal: &'b mut Goal<'a>,
-    /// One column for each option.
-    losses: Mat<f64>,
     /// Where each group's options start.
     offsets: Vec<usize>,
     tests: Vec<Test>,
@@ -61,15 +55,11 @@ impl<'a, 'b, 'c> Enumeration<'a, 'b, 'c> {
         weights: &[Vec<f64>],
         Limits { nodes, steps: max_steps }: Limits,
     ) -> Result<(), Unfinished> {
-        let options: Vec<_> = core.options().collect();
         let starts = core
             .groups
             .iter()
             .scan(0, |next, group| Some(std::mem::replace(next, *next + group.options.len())));
         let mut search = Self {
-            losses: Mat::from_fn(core.base.len(), options.len(), |scenario, option| {
-                options[option].losses[scenario]
-            }),
             offsets: starts.collect(),
             tests: Vec::new(),
             picks: Vec::new(),
@@ -85,12 +75,11 @@ impl<'a, 'b, 'c> Enumeration<'a, 'b, 'c> {
 
     /// Does nothing if the merge is too large.
     fn add_test(&mut self, weights: &[f64]) {
-        let mut product = Mat::zeros(self.losses.ncols(), 1);
-        let column = MatRef::from_column_major_slice(weights, weights.len(), 1);
-        matmul(&mut product, Accum::Replace, self.losses.transpose(), column, 1.0, Par::Seq);
-        let values = product.col_as_slice(0).to_vec();
-        let priced = Priced::new(self.core, &values, dot(weights, &self.core.base));
-        if let Some(chain) = priced.chain(self.core.budget, self.goal.cutoff(), self.max_steps) {
+        let (core, priced) = (self.core, Priced::new(self.core, weights));
+        if let Some(chain) =
+            priced.chain(&priced.classes(core), core.budget, self.goal.cutoff(), self.max_steps)
+        {
+            let values = priced.values;
             let mut sums = vec![priced.base; self.offsets.len() + 1];
             for (depth, pick) in self.picks.iter().enumerate() {
                 sums[depth + 1] = sums[depth] + values[self.offsets[depth] + pick];

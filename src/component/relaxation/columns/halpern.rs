@@ -13,6 +13,8 @@ use crate::recourse::Component;
 
 /// The iterations between two rounds of pricing, which then takes about as long as they do.
 const ITERATIONS: u32 = 64;
+/// Half as many do where a site reaches at most this many places on average.
+const FEW_PLACES: usize = 8;
 /// The step of a dual, as a share of its row's demand or capacity, and that of a cut. These and the next were chosen by
 /// measurement on villages with 9 to 18 places in reach.
 const DUAL_STEP: f32 = 0.7;
@@ -164,7 +166,9 @@ pub(super) fn iterate(
     }
     let (anchors, mut worths) = (openings.openness.clone(), vec![0.0; node.fixes.len()]);
     let mut iterates: Vec<Iterate> = blocks.iter().map(Iterate::new).collect();
-    for iteration in 1..=ITERATIONS {
+    let iterations =
+        if component.pairs() <= FEW_PLACES * component.sites.len() { ITERATIONS / 2 } else { ITERATIONS };
+    for iteration in 1..=iterations {
         let pull = f64::from(iteration + 1).recip();
         for &site in &moving {
             let duals = blocks
@@ -177,7 +181,7 @@ pub(super) fn iterate(
         for (iterate, block) in iterates.iter_mut().zip(&mut *blocks) {
             iterate.step(block, &openings.ahead, pull as f32);
         }
-        for &site in moving.iter().filter(|_| iteration < ITERATIONS) {
+        for &site in moving.iter().filter(|_| iteration < iterations) {
             openings.openness[site] = openings.ahead[site] + pull * (anchors[site] - openings.ahead[site]);
         }
     }
@@ -188,5 +192,5 @@ pub(super) fn iterate(
         shares.for_each(|share| block.lp.patterns[share.pattern as usize].share = share.result);
         entries += iterate.groups.iter().map(|group| group.rows.len()).sum::<usize>() + iterate.points.len();
     }
-    u64::from(ITERATIONS) * entries as u64 / ENTRIES_PER_WORK
+    u64::from(iterations) * entries as u64 / ENTRIES_PER_WORK
 }

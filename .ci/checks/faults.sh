@@ -13,8 +13,6 @@ run
 cases=$(mktemp -d)
 trap 'rm -rf "$cases"' EXIT
 cp -rL --no-preserve=mode "$shared"/reported/*/ "$cases"
-# These ask for a speed that the default method does not have yet.
-rm -rf "$cases/small"
 # Their caps on time are for a release build. One with assertions takes four times as long, and gets twice the time.
 case ${TAILCUT:-} in
 */debug/*) perl -pi -e 's/"seconds": \K(\d+)/2 * $1/e' "$cases"/*/cases.jsonl ;;

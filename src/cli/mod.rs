@@ -53,9 +53,8 @@ enum Command {
 impl Command {
     /// To set up the flags of every subcommand takes longer than to solve a small model.
     fn parse(args: Vec<OsString>) -> Result<Self, clap::Error> {
-        if args.get(1).is_some_and(|name| name == "milp") {
-            let research::OnlyMilp::Milp(args) = Parser::try_parse_from(args)?;
-            return Ok(Command::Research(Box::new(research::Command::Milp(args))));
+        if args.get(1).is_some_and(|name| name == "milp" || name == "verify") {
+            return Ok(Command::Research(Box::new(research::ForModels::try_parse_from(args)?.into())));
         }
         Ok(Cli::try_parse_from(args)?.command)
     }

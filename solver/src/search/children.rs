@@ -115,10 +115,10 @@ pub(super) fn branch(
         + sub.fractional().iter().filter(|&&other| Some(other) != var).map(least_gain).sum::<f64>();
     let basis = Arc::new(sub.lp.basis());
     let children: Vec<_> = children.into_iter().map(|child| (nodes.new_id(), child)).collect();
-    if let Some(mut prover) = sub.prover() {
+    let proof_bytes = sub.prover().map_or(0, |mut prover| {
         prover.follow(&mut sub.domain);
-        prover.split([0, 1].map(|place| (children[place].0, children[place].1.bounds[0])));
-    }
+        prover.split([0, 1].map(|place| (children[place].0, children[place].1.bounds[0])))
+    });
     sub.emit(|| Event::Branched {
         node: node.id,
         on: var
@@ -139,6 +139,7 @@ pub(super) fn branch(
             decision: child.decision,
             data: child.data.or_else(|| node.data.clone()),
             warm_start: node.warm_start.clone(),
+            proof_bytes,
         });
     }
     nodes.last_solved = Some(node.id);

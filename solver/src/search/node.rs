@@ -55,6 +55,8 @@ pub(crate) struct Node {
     /// What the callback keeps with the node, and what the relaxators do.
     pub data: Option<NodeData>,
     pub warm_start: Option<NodeData>,
+    /// What a prover holds for it.
+    pub proof_bytes: usize,
 }
 
 impl Node {
@@ -79,6 +81,7 @@ impl Node {
             size_of::<Link>() + size_of::<Bound>() * (link.bounds.capacity() + entries)
         };
         2 * size_of::<Node>()
+            + self.proof_bytes
             + self.links().take(3).map(of_link).sum::<usize>()
             + self.basis.as_ref().map_or(0, |basis| basis.bytes())
     }

@@ -247,6 +247,13 @@ fn what_only_a_tolerance_allows_is_infeasible() {
 }
 
 #[test]
+fn a_bound_that_only_exact_propagation_finds_is_used() {
+    let exact = of_lp("min\n 100 y + x\nst\n x - 71 y <= -1e-12\nbinary\n y\nend");
+    let Certified { outcome, claim, .. } = certify(&exact, &Settings::default());
+    assert_eq!((claim.optimum(), outcome.counters().nodes), (Some(&fraction("100")), 1));
+}
+
+#[test]
 fn empty_models_and_odd_names_have_certificates() {
     let mut model = Model::new(Sense::Maximize);
     assert_eq!(certify(&exactly(&model), &Settings::default()).claim.optimum(), Some(&Rational::ZERO));

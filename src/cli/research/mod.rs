@@ -25,11 +25,21 @@ pub(super) enum Command {
     Study(study::Args),
 }
 
-/// The command line with no other subcommand than `milp`.
+/// The command line with no other subcommands than those for a model file.
 #[derive(clap::Parser)]
 #[command(name = "tailcut", max_term_width = super::output::TERMINAL_WIDTH)]
-pub(super) enum OnlyMilp {
-    Milp(milp::Args),
+pub(super) enum ForModels {
+    Milp(Box<milp::Args>),
+    Verify(verify::Args),
+}
+
+impl From<ForModels> for Command {
+    fn from(command: ForModels) -> Self {
+        match command {
+            ForModels::Milp(args) => Command::Milp(*args),
+            ForModels::Verify(args) => Command::Verify(args),
+        }
+    }
 }
 
 impl Command {

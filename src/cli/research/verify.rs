@@ -1,6 +1,7 @@
 //! `tailcut verify`: checking a certificate against its model.
 
 use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
@@ -38,7 +39,7 @@ impl Args {
     pub(super) fn run(self) -> Result<(), Failure> {
         let Args { model, certificate, json } = self;
         output::check_outputs(json.as_deref(), [&*model, &certificate])?;
-        let claim = Watch::start(None).read(move || check(&model, &certificate))??;
+        let claim = check(&model, &certificate, &Watch::start(None))?;
         json::write(json.as_deref(), || {
             let mut result = claim_json(&claim);
             result["format"] = FORMAT.into();
@@ -48,10 +49,26 @@ impl Args {
     }
 }
 
-fn check(model: &Path, certificate: &Path) -> Result<Claim, Failure> {
-    let exact = ExactModel::read(model).map_err(|error| Failure::in_file(model, error))?;
-    let claim = File::open(certificate).map_err(Into::into).and_then(|file| verify(&exact, file));
-    claim.map_err(|error| Failure::in_file(certificate, error))
+/// A file that fails once the run is interrupted.
+struct Watched<'a>(File, &'a Watch);
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.1.interrupt.is_triggered() { Err(io::Error::other("stopped")) } else { self.0.read(buffer) }
+    }
+}
+
+fn check(model: &Path, certificate: &Path, watch: &Watch) -> Result<Claim, Failure> {
+    let exact = watch.read_file(model, ExactModel::read)?.map_err(|error| Failure::in_file(model, error))?;
+    let claim =
+        File::open(certificate).map_err(Into::into).and_then(|file| verify(&exact, Watched(file, watch)));
+    claim.map_err(|error| {
+        if watch.interrupt.is_triggered() {
+            Failure::Interrupted
+        } else {
+            Failure::in_file(certificate, error)
+        }
+    })
 }
 
 fn ends(claim: &Claim) -> [Option<&Rational>; 2] {

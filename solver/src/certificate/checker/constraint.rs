@@ -9,9 +9,11 @@ use dashu_ratio::RBig;
 
 use super::words::Fraction;
 
-/// A longer common denominator is refused. Fractions with no common factor could otherwise fill the memory.
-const MAX_DENOMINATOR_BITS: usize = 1 << 20;
-const MAX_FORM_BITS: usize = 1 << 31;
+/// The most bits of a common denominator or a multiplier, for a form of so many terms. A short file could otherwise fill the
+/// memory.
+fn longest(terms: usize) -> usize {
+    ((1 << 31) / terms.max(1)).min(1 << 20)
+}
 
 /// A linear form: the terms, by rising variable and none zero, over a denominator.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -26,7 +28,7 @@ fn common_denominator<'a>(denominators: impl Iterator<Item = &'a UBig>, terms: u
     for own in denominators {
         if own != std::mem::replace(&mut last, own) && !(&common % own).is_zero() {
             common *= own / (&common).gcd(own);
-            if common.bit_len() > MAX_DENOMINATOR_BITS.min(MAX_FORM_BITS / terms.max(1)) {
+            if common.bit_len() > longest(terms) {
                 return None;
             }
         }
@@ -68,10 +70,6 @@ impl Form {
         let products = self.terms.iter().filter_map(|(var, a)| Some(a * &point.terms[coordinate(var)?].1));
         RBig::from_parts(products.sum(), &self.denominator * &point.denominator)
     }
-
-    pub fn bytes(&self) -> usize {
-        self.terms.iter().map(|term| size_of_val(term) + term.1.bit_len() / 8).sum()
-    }
 }
 
 /// `form >= side` if `sense` is greater, and likewise for the other two.
@@ -87,6 +85,15 @@ impl Constraint {
         [Ordering::Equal, self.sense].contains(&value.cmp(&self.side))
     }
 
+    /// About the memory that it takes, with its form unless that is shared.
+    pub fn bytes(&self) -> usize {
+        let own = self.form.terms.iter().take_while(|_| Rc::strong_count(&self.form) == 1);
+        let bits = self.side.numerator().bit_len()
+            + self.side.denominator().bit_len()
+            + self.form.denominator.bit_len();
+        bits / 8 + own.map(|term| size_of_val(term) + term.1.bit_len() / 8).sum::<usize>()
+    }
+
     pub fn is_absurd(&self) -> bool {
         self.form.terms.is_empty() && !self.is_met_by(&RBig::ZERO)
     }
@@ -98,12 +105,12 @@ impl Constraint {
     }
 }
 
-/// Room to add up constraints, with one zero for each variable between two sums.
-pub(super) struct Adder(Vec<IBig>);
+/// Room to add up constraints, with an entry for each variable. Between two sums all are absent.
+pub(super) struct Adder(Vec<Option<IBig>>);
 
 impl Adder {
     pub fn new(vars: usize) -> Self {
-        Adder(vec![IBig::ZERO; vars])
+        Adder(vec![None; vars])
     }
 
     /// The sum of the constraints times their multipliers, none of which is zero.
@@ -117,23 +124,26 @@ impl Adder {
         }
         let own: Vec<UBig> =
             parts.iter().map(|part| &part.0.form.denominator * &part.1.denominator).collect();
-        let too_long = "its common denominator is longer than the limit";
+        let too_long = "its numbers are longer than the limit";
         let denominator = common_denominator(own.iter(), self.0.len()).ok_or(too_long)?;
         let sides =
             common_denominator(parts.iter().map(|part| part.0.side.denominator()), 1).ok_or(too_long)?;
         let (mut side, mut touched) = (IBig::ZERO, Vec::new());
         for ((constraint, multiplier), own) in parts.iter().zip(&own) {
             let weight = &multiplier.numerator * (&denominator / own);
+            if weight.bit_len() > longest(self.0.len()) {
+                return Err(too_long);
+            }
             for (var, a) in &constraint.form.terms {
-                touched.extend(self.0[*var].is_zero().then_some(*var));
-                self.0[*var] += &weight * a;
+                touched.extend(self.0[*var].is_none().then_some(*var));
+                *self.0[*var].get_or_insert_default() += &weight * a;
             }
             if !constraint.side.is_zero() {
                 let scale = &sides / constraint.side.denominator() * &constraint.form.denominator;
                 side += weight * constraint.side.numerator() * scale;
             }
         }
-        let terms = touched.into_iter().map(|var| (var, std::mem::take(&mut self.0[var])));
+        let terms = touched.into_iter().filter_map(|var| Some((var, self.0[var].take()?)));
         let mut terms: Vec<_> = terms.filter(|term| !term.1.is_zero()).collect();
         terms.sort_unstable_by_key(|term| term.0);
         let side = RBig::from_parts(side, sides * &denominator);

@@ -164,18 +164,16 @@ impl<'a> Proof<'a> {
             _ => None,
         };
         let count = if local_bounds.is_some() { words.count()? } else { words.last_as_count()? };
-        let (mut indices, mut parts, mut premises) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut indices, mut parts, mut premises) = (FxHashSet::default(), Vec::new(), Vec::new());
         for _ in 0..count {
             let (index, multiplier) = (words.count()?, words.fraction()?);
             let known = self.get(index, words)?;
-            indices.push(index);
+            words.require(indices.insert(index), "it has a constraint twice")?;
             if !multiplier.numerator.is_zero() {
                 parts.push((&known.constraint, multiplier));
                 premises.push(known);
             }
         }
-        indices.sort_unstable();
-        words.require(indices.windows(2).all(|pair| pair[0] < pair[1]), "it has a constraint twice")?;
         let mut sum = adder.sum(&parts).map_err(|cause| words.refusal(cause))?;
         if let Some(local_bounds) = local_bounds {
             let bounds = self.bounds_that_complete(&sum, stated, &local_bounds, adder, words)?;
@@ -261,8 +259,7 @@ impl<'a> Proof<'a> {
                 *index = Some(self.count);
             }
         }
-        let is_objective = Rc::ptr_eq(&constraint.form, &self.statement.objective);
-        let bytes = if is_objective { 0 } else { constraint.form.bytes() } + size_of_val(&*assumptions);
+        let bytes = constraint.bytes() + size_of_val(&*assumptions);
         self.known.insert(self.count, Known { constraint, assumptions, bytes });
         (self.count, self.bytes) = (self.count + 1, self.bytes + bytes);
     }

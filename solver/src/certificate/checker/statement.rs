@@ -3,21 +3,23 @@
 //! The order of variables and constraints is free, and a constraint or the objective may be negated with its sense.
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::constraint::{Constraint, Form};
 use super::words::{Checked, Words};
 use crate::Sense;
 use crate::certificate::claim::Claim;
-use crate::certificate::model::{End, ExactModel, Range};
+use crate::certificate::model::{ExactModel, Range};
 use crate::format::row_names;
 
 /// What SCIP puts before each name.
 const SCIP_PREFIX: &str = "t_";
+const PRESOLVED: &str = " (a certificate from SCIP needs its presolving off)";
 
 pub(super) struct Statement {
     /// The model's number of each of the certificate's variables. All else here goes by the model's numbers.
@@ -78,7 +80,9 @@ impl Statement {
             return Ok(Rc::clone(&self.objective));
         }
         let read_term = |words: &mut Words| Ok((self.read_var(words)?, words.number()?));
-        let mut terms = (0..words.last_as_count()?).map(|_| read_term(words)).collect::<Checked<Vec<_>>>()?;
+        let count = words.last_as_count()?;
+        words.require(count <= self.vars.len(), "it has more terms than there are variables")?;
+        let mut terms = (0..count).map(|_| read_term(words)).collect::<Checked<Vec<_>>>()?;
         terms.sort_unstable_by_key(|term| term.0);
         words.require(terms.windows(2).all(|pair| pair[0].0 < pair[1].0), "it has a variable twice")?;
         form_of(&terms, words).map(Rc::new)
@@ -127,20 +131,21 @@ impl Statement {
     fn read_constraints(&self, model: &ExactModel, words: &mut Words) -> Checked<Vec<Constraint>> {
         words.section("CON")?;
         let (count, _bounds) = (words.count()?, words.count()?);
-        let own = half_spaces_of(model, words)?;
-        let (mut constraints, mut stated) = (Vec::new(), FxHashSet::default());
+        let (mut own, mut constraints) = (half_spaces_of(model, words)?, Vec::new());
         for index in 0..count {
             let constraint = self.read_constraint("constraint", index, words)?;
-            for half in half_spaces(&constraint) {
-                let cause = "the model has no such row or bound; a certificate of a presolved model cannot be checked";
-                words.require(own.contains_key(&half), cause)?;
-                stated.insert(half);
+            let (form, halves) = half_spaces(&constraint);
+            let unknown =
+                |words: &Words| words.refusal(format!("the model has no such row or bound{PRESOLVED}"));
+            let of_form = own.get_mut(&form).ok_or_else(|| unknown(words))?;
+            for half in halves {
+                *of_form.get_mut(&half).ok_or_else(|| unknown(words))? = None;
             }
             constraints.push(constraint);
         }
         words.part = "section CON".into();
-        let missing = own.iter().filter(|entry| !stated.contains(entry.0)).map(|entry| *entry.1).min();
-        let Some(place) = missing else { return Ok(constraints) };
+        let missing = own.values().flat_map(|of_form| of_form.values().flatten()).min();
+        let Some(&place) = missing else { return Ok(constraints) };
         Err(words.refusal(match place.checked_sub(self.vars.len()) {
             Some(row) => format!("it lacks the model's row {:?}", row_names(model.model())[row]),
             None => format!("it lacks a bound of the model's variable {:?}", model.var_names()[place]),
@@ -182,7 +187,9 @@ fn read_vars(model: &ExactModel, words: &mut Words) -> Checked<Vec<usize>> {
     words.section("VAR")?;
     let (count, own) = (words.count()?, model.var_names());
     if count != own.len() {
-        return Err(words.refusal(format!("it has {count} variables, and the model has {}", own.len())));
+        return Err(
+            words.refusal(format!("it has {count} variables, and the model has {}{PRESOLVED}", own.len()))
+        );
     }
     let names = (0..count).map(|_| Ok(String::from_utf8_lossy(words.next()?).into_owned()));
     let names: Vec<String> = names.collect::<Checked<_>>()?;
@@ -192,7 +199,7 @@ fn read_vars(model: &ExactModel, words: &mut Words) -> Checked<Vec<usize>> {
         names.iter().map(|name| take(name).ok_or(name)).collect::<Result<Vec<_>, _>>()
     };
     numbers("").or_else(|name| numbers(SCIP_PREFIX).map_err(|_| name)).map_err(|name| {
-        words.refusal(format!("{:.40?} is not a variable of the model, or is here twice", name))
+        words.refusal(format!("{:?} is not a variable of the model, or is here twice", format!("{name:.40}")))
     })
 }
 
@@ -208,15 +215,17 @@ fn read_claim(words: &mut Words) -> Checked<Claim> {
     }
 }
 
-/// One side of a constraint, spelt so that its first coefficient is positive.
-#[derive(PartialEq, Eq, Hash)]
-struct HalfSpace {
-    form: Rc<Form>,
-    sense: Ordering,
-    side: RBig,
-}
+/// One side of a constraint: a sense that is not `Equal`, and the side.
+type HalfSpace = (Ordering, RBig);
 
-fn half_spaces(Constraint { form, sense, side }: &Constraint) -> impl Iterator<Item = HalfSpace> + use<> {
+/// The model's half-spaces by their forms. Until one is stated, it has the number of its variable or, after the variables,
+/// of its row.
+type Unstated = FxHashMap<Rc<Form>, BTreeMap<HalfSpace, Option<usize>>>;
+
+/// A constraint, spelt so that its first coefficient is positive.
+fn half_spaces(
+    Constraint { form, sense, side }: &Constraint,
+) -> (Rc<Form>, impl Iterator<Item = HalfSpace> + use<>) {
     let is_turned = form.terms.first().map_or(*side < RBig::ZERO, |term| term.1 < IBig::ZERO);
     let (form, own, side) = if is_turned {
         (Rc::new(form.negated()), sense.reverse(), -side)
@@ -225,21 +234,21 @@ fn half_spaces(Constraint { form, sense, side }: &Constraint) -> impl Iterator<I
     };
     let senses =
         [Ordering::Greater, Ordering::Less].into_iter().filter(move |&sense| own.is_eq() || own == sense);
-    senses.map(move |sense| HalfSpace { form: Rc::clone(&form), sense, side: side.clone() })
+    (form, senses.map(move |sense| (sense, side.clone())))
 }
 
-/// Each with the number of its variable or, after the variables, of its row.
-fn half_spaces_of(model: &ExactModel, words: &Words) -> Checked<FxHashMap<HalfSpace, usize>> {
-    let mut all = FxHashMap::default();
+fn half_spaces_of(model: &ExactModel, words: &Words) -> Checked<Unstated> {
+    let mut all = Unstated::default();
     let mut add = |place: usize, terms: &[(usize, RBig)], range: &Range| {
         let form = Rc::new(form_of(terms, words)?);
-        for (end, sense) in [(End::Lower, Ordering::Greater), (End::Upper, Ordering::Less)] {
-            if let Some(side) = range[end].clone() {
-                all.extend(
-                    half_spaces(&Constraint { form: Rc::clone(&form), sense, side })
-                        .map(|half| (half, place)),
-                );
-            }
+        let sides = if range.lower == range.upper {
+            [(Ordering::Equal, &range.lower), (Ordering::Equal, &None)]
+        } else {
+            [(Ordering::Greater, &range.lower), (Ordering::Less, &range.upper)]
+        };
+        for (sense, side) in sides.into_iter().filter_map(|(sense, side)| Some((sense, side.clone()?))) {
+            let (form, halves) = half_spaces(&Constraint { form: Rc::clone(&form), sense, side });
+            all.entry(form).or_default().extend(halves.map(|half| (half, Some(place))));
         }
         Checked::Ok(())
     };

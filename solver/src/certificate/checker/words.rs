@@ -112,7 +112,7 @@ impl<'a> Words<'a> {
         Ok(&self.word)
     }
 
-    /// Passes over this word, if it is all that is left of the line.
+    /// Passes over this word, if the line goes on with it.
     pub fn skip_on_line(&mut self, word: &str) -> Checked<()> {
         while self.source.fill_buf()?.first() == Some(&b' ') {
             self.source.consume(1);

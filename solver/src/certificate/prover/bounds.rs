@@ -40,7 +40,7 @@ struct Batch {
     moment: Moment,
     /// In order.
     vars: Vec<usize>,
-    short_row: OnceLock<Option<Row>>,
+    short_row: OnceLock<Option<Box<Row>>>,
 }
 
 pub(super) struct Tightening {
@@ -296,8 +296,11 @@ impl Bounds {
             let whole = batch.cause.inequality(self.vars(), stream);
             let shortens =
                 batch.vars.len() > 1 && whole.row.terms.len() > 2 * BATCH && batch.short_row.get().is_none();
-            let short =
-                batch.short_row.get().and_then(Option::as_ref).map(|row| Inequality { row, end: End::Upper });
+            let short = batch
+                .short_row
+                .get()
+                .and_then(Option::as_deref)
+                .map(|row| Inequality { row, end: End::Upper });
             let (inequality, kept) =
                 (short.unwrap_or(whole), if shortens { &batch.vars[..] } else { &[own] });
             let is_kept = |term: &(usize, IBig)| kept.binary_search(&term.0).is_ok();
@@ -318,9 +321,9 @@ impl Bounds {
                 .add_row(inequality.row, &inequality.sign())
                 .and_then(|()| self.cancel_by_proven(others, &mut premises, batch.moment));
             if shortens {
-                batch
-                    .short_row
-                    .get_or_init(|| is_cancelled.map(|()| premises.state("part", own_terms, stream)));
+                batch.short_row.get_or_init(|| {
+                    is_cancelled.map(|()| Box::new(premises.state("part", own_terms, stream)))
+                });
                 continue;
             }
             let divisor = is_cancelled

@@ -14,7 +14,7 @@
 use std::sync::{Arc, Weak};
 
 use dashu_int::IBig;
-use dashu_int::ops::{Abs, BitTest, DivRemEuclid};
+use dashu_int::ops::{Abs, BitTest, DivEuclid, DivRemEuclid};
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
@@ -126,6 +126,39 @@ impl<'a> Distance<'a> {
     }
 }
 
+/// `z = terms - below`, and `f = fraction / unit`.
+struct Disjunction {
+    terms: Vec<(usize, IBig)>,
+    below: IBig,
+    fraction: RBig,
+}
+
+impl Disjunction {
+    /// Rounds the whole distances' coefficients, and leaves them their remainders. None if `f = 0`.
+    fn take_from(distances: &mut [Distance], unit: &IBig, vars: usize) -> Option<Self> {
+        let mut constant = Premises::default();
+        distances.iter().for_each(|one| constant.raise(one.limit, &-(&one.coefficient * &one.sign)));
+        let mut below = quotient(constant.side(), unit).floor();
+        let fraction = Some(constant.side() - &below * unit).filter(|fraction| !fraction.is_zero())?;
+        let (greatest_remainder, mut coefficients) = (fraction.floor(), vec![IBig::ZERO; vars]);
+        for distance in distances.iter_mut().filter(|distance| distance.is_whole) {
+            let (down, remainder) = (&distance.coefficient).div_rem_euclid(unit);
+            let rounded = if *remainder.as_ibig() > greatest_remainder { down + IBig::ONE } else { down };
+            distance.coefficient -= &rounded * unit;
+            let weight = rounded * &distance.sign;
+            distance.add_to(&mut coefficients, &weight);
+            below += weight * distance.limit.numerator();
+        }
+        Some(Disjunction { terms: nonzero(&coefficients).collect(), below, fraction })
+    }
+}
+
+/// Short coefficients that, times the divisor, differ from a cut's only by what its variables' bounds can absorb.
+struct Simplified {
+    terms: Vec<(usize, IBig)>,
+    divisor: IBig,
+}
+
 struct Rounder<'a> {
     bounds: &'a Bounds,
     stream: &'a mut Stream,
@@ -134,6 +167,11 @@ struct Rounder<'a> {
 impl<'a> Rounder<'a> {
     fn has_bound(&self, var: usize, end: End) -> bool {
         self.bounds.claimed(var, end, Scope::Global).is_finite()
+    }
+
+    /// This end, or the other if the variable has no bound here.
+    fn bounded_end(&self, var: usize, end: End) -> End {
+        if self.has_bound(var, end) { end } else { !end }
     }
 
     /// The terms of the equation `sum of weight * (row - its activity) = 0`. What is fixed is measured so that `g > 0`, which
@@ -165,7 +203,7 @@ impl<'a> Rounder<'a> {
         for (var, a) in nonzero(&coefficients) {
             let is_fixed = bounds.is_fixed(var, Scope::Global);
             let end = if is_fixed { !greatest_end(&a) } else { var_end(var) };
-            let end = if self.has_bound(var, end) { end } else { !end };
+            let end = self.bounded_end(var, end);
             let limit = bounds.limit(var, end, Scope::Global, self.stream)?;
             distances.push(Distance::new(
                 Measured::Variable(var),
@@ -178,6 +216,7 @@ impl<'a> Rounder<'a> {
         Some(distances)
     }
 
+    /// The cut from a sum of rows, with each row and variable measured from the given end if it has that.
     fn round(
         &mut self,
         weights: &Weights,
@@ -185,24 +224,10 @@ impl<'a> Rounder<'a> {
         var_end: impl Fn(usize) -> End,
     ) -> Option<Row> {
         let (unit, vars) = (&weights.unit, self.bounds.vars());
-        let (mut distances, mut constant) =
-            (self.distances(weights, row_end, &var_end)?, Premises::default());
-        distances.iter().for_each(|one| constant.raise(one.limit, &-(&one.coefficient * &one.sign)));
-        let mut split_side = quotient(constant.side(), unit).floor();
-        // `f = fraction / unit`.
-        let fraction = Some(constant.side() - &split_side * unit).filter(|fraction| !fraction.is_zero())?;
-        let (most_kept, mut split_terms) = (fraction.floor(), vec![IBig::ZERO; vars]);
-        for distance in distances.iter_mut().filter(|distance| distance.is_whole) {
-            let (down, rest) = (&distance.coefficient).div_rem_euclid(unit);
-            let rounded = if *rest.as_ibig() > most_kept { down + IBig::ONE } else { down };
-            distance.coefficient -= &rounded * unit;
-            let weight = rounded * &distance.sign;
-            distance.add_to(&mut split_terms, &weight);
-            split_side += weight * distance.limit.numerator();
-        }
-        let split_terms: Vec<_> = nonzero(&split_terms).collect();
+        let mut distances = self.distances(weights, row_end, &var_end)?;
+        let Disjunction { terms, below, fraction } = Disjunction::take_from(&mut distances, unit, vars)?;
 
-        // Both cases are multiplied by `unit` and by the fraction's denominator.
+        // Everything is multiplied by `unit` and by the fraction's denominator. Bounds join the two sums later.
         let (fraction, denominator) = fraction.into_parts();
         let (mut down, mut up, mut cut) = (Sum::new(vars), Sum::new(vars), vec![IBig::ZERO; vars]);
         for distance in distances.iter().filter(|distance| !distance.coefficient.is_zero()) {
@@ -215,45 +240,55 @@ impl<'a> Rounder<'a> {
                 distance.add_to(&mut cut, &weight);
             }
         }
-        let split_side = RBig::from(split_side);
+        // If all remainders have one sign, the cut is `z <= 0` or `z >= 1`, and takes a single rounding.
+        let one = unit * denominator;
         if distances.iter().all(|distance| distance.coefficient >= IBig::ZERO) {
-            // The cut is `z <= 0`, which is one rounding.
-            let divisor = unit * denominator;
-            let side = self.prove(&mut up, &split_terms, &divisor)?;
-            return Some(self.state(split_terms, &side, |rounder, statement| {
-                rounder.stream.derive(statement, Reason::Rounding(&up.premises.steps, &divisor))
-            }));
+            return self.by_rounding(up, terms, &one);
+        } else if distances.iter().all(|distance| distance.coefficient <= IBig::ZERO) {
+            return self.by_rounding(down, terms.into_iter().map(|(var, a)| (var, -a)).collect(), &one);
         }
-        let mut assume = |label, end, value: RBig| {
-            let statement = Statement { label, form: Form::Terms(&split_terms), end, side: &value };
+
+        let mut assume = |label, end, value: IBig| {
+            let value = RBig::from(value);
+            let statement = Statement { label, form: Form::Terms(&terms), end, side: &value };
             Limit { step: self.stream.derive(statement, Reason::Assumption), value }
         };
-        let (below, above) = (
-            assume("down", End::Upper, split_side.clone()),
-            assume("up", End::Lower, split_side + IBig::ONE),
-        );
-        let assumptions = [below.step, above.step];
-        let split = Row::new(split_terms, Limits { lower: Some(above), upper: Some(below) });
-        let down_weight = unit * denominator - &fraction;
-        split.add_to(&mut cut, &down_weight);
-        down.add_row(&split, &down_weight)?;
+        let (upper, lower) =
+            (assume("down", End::Upper, below.clone()), assume("up", End::Lower, below + IBig::ONE));
+        let assumptions = [upper.step, lower.step];
+        let split = Row::new(terms, Limits { lower: Some(lower), upper: Some(upper) });
+        split.add_to(&mut cut, &(&one - &fraction));
+        down.add_row(&split, &(one - &fraction))?;
         up.add_row(&split, &-fraction)?;
+        self.by_cases([down, up], assumptions, self.simplified(cut, var_end)?)
+    }
 
-        let (terms, divisor) = self.simplified(cut, var_end)?;
-        let side = self.prove(&mut down, &terms, &divisor)?.max(self.prove(&mut up, &terms, &divisor)?);
+    fn by_rounding(&mut self, mut sum: Sum, terms: Vec<(usize, IBig)>, divisor: &IBig) -> Option<Row> {
+        let value = round_inwards(&self.prove(&mut sum, &terms, divisor)?, End::Upper);
+        let statement = Statement { label: "cut", form: Form::Terms(&terms), end: End::Upper, side: &value };
+        let step = self.stream.derive(statement, Reason::Rounding(&sum.premises.steps, divisor));
+        Some(self.scaled(Row::at_most(terms, Limit { value, step })))
+    }
+
+    /// The cut that both sums prove, each under its assumption. Its side is rounded if it can be.
+    fn by_cases(
+        &mut self,
+        mut sums: [Sum; 2],
+        assumptions: [Step; 2],
+        Simplified { terms, divisor }: Simplified,
+    ) -> Option<Row> {
+        let side =
+            self.prove(&mut sums[0], &terms, &divisor)?.max(self.prove(&mut sums[1], &terms, &divisor)?);
         let rounds = self.are_integer(&terms);
-        Some(self.state(terms, &side, |rounder, statement| {
-            let mut case = |sum: &Sum, assumption| {
-                let reason =
-                    (if rounds { Reason::Rounding } else { Reason::Sum })(&sum.premises.steps, &divisor);
-                Case {
-                    step: rounder.stream.derive(Statement { label: "case", ..statement }, reason),
-                    assumption,
-                }
-            };
-            let cases = [case(&down, assumptions[0]), case(&up, assumptions[1])];
-            rounder.stream.derive(statement, Reason::Unsplit(cases))
-        }))
+        let value = if rounds { round_inwards(&side, End::Upper) } else { shortened(side, End::Upper) };
+        let statement = |label| Statement { label, form: Form::Terms(&terms), end: End::Upper, side: &value };
+        let cases = [0, 1].map(|case| {
+            let reason =
+                (if rounds { Reason::Rounding } else { Reason::Sum })(&sums[case].premises.steps, &divisor);
+            Case { step: self.stream.derive(statement("case"), reason), assumption: assumptions[case] }
+        });
+        let step = self.stream.derive(statement("cut"), Reason::Unsplit(cases));
+        Some(self.scaled(Row::at_most(terms, Limit { value, step })))
     }
 
     fn are_integer(&self, terms: &[(usize, IBig)]) -> bool {
@@ -267,68 +302,44 @@ impl<'a> Rounder<'a> {
         Some(sum.premises.side() / divisor)
     }
 
-    /// The row `terms <= side`, with its side rounded if it can be.
-    fn state(
-        &mut self,
-        terms: Vec<(usize, IBig)>,
-        side: &RBig,
-        derive: impl FnOnce(&mut Self, Statement) -> Step,
-    ) -> Row {
-        let are_integer = self.are_integer(&terms);
-        let value =
-            if are_integer { round_inwards(side, End::Upper) } else { shortened(side.clone(), End::Upper) };
-        let step = derive(
-            self,
-            Statement { label: "cut", form: Form::Terms(&terms), end: End::Upper, side: &value },
-        );
-        let row = Row::at_most(terms, Limit { value, step });
-        let scale =
-            whole(row.largest).filter(|_| row.largest > if are_integer { LARGEST_WHOLE } else { 1.0 });
-        Row { scale: scale.unwrap_or(IBig::ONE), ..row }
+    /// In the relaxation its largest coefficient is one, unless all are short and of integer variables.
+    fn scaled(&self, row: Row) -> Row {
+        let stays = self.are_integer(&row.terms) && row.largest <= LARGEST_WHOLE;
+        Row { scale: whole(row.largest).filter(|_| !stays && row.largest > 0.0).unwrap_or(IBig::ONE), ..row }
     }
 
-    /// Short coefficients that, times the divisor, differ from the cut's only by what its variables' bounds can absorb.
-    fn simplified(
-        &self,
-        mut cut: Vec<IBig>,
-        var_end: impl Fn(usize) -> End,
-    ) -> Option<(Vec<(usize, IBig)>, IBig)> {
+    /// Drops a cut's fixed variables and tiny terms. The rest is kept exactly if it is short, or else is taken for the
+    /// whole numbers that it seems to be, or else is rounded.
+    fn simplified(&self, cut: Vec<IBig>, var_end: impl Fn(usize) -> End) -> Option<Simplified> {
         let absorbs =
             |var: usize, excess: &IBig| excess.is_zero() || self.has_bound(var, !greatest_end(excess));
-        cut.iter_mut()
-            .enumerate()
-            .filter(|(var, a)| !a.is_zero() && self.bounds.is_fixed(*var, Scope::Global))
-            .for_each(|term| *term.1 = IBig::ZERO);
-        let largest = nonzero(&cut).map(|term| term.1.abs()).max()?;
+        let mut kept: Vec<_> =
+            nonzero(&cut).filter(|term| !self.bounds.is_fixed(term.0, Scope::Global)).collect();
+        let largest = kept.iter().map(|term| (&term.1).abs()).max()?;
         let small = &largest / whole(MAX_DYNAMISM)?;
-        let kept: Vec<_> = nonzero(&cut).filter(|(var, a)| a.abs() >= small || !absorbs(*var, a)).collect();
-        let over = |divisor: IBig, round: &dyn Fn(usize, &IBig, &IBig) -> IBig| {
-            let terms: Vec<_> = kept.iter().map(|(var, a)| (*var, round(*var, a, &divisor))).collect();
-            let is_absorbed =
-                kept.iter().zip(&terms).all(|((var, a), (_, short))| absorbs(*var, &(a - short * &divisor)));
-            is_absorbed.then(|| (terms.into_iter().filter(|term| !term.1.is_zero()).collect(), divisor))
+        kept.retain(|(var, a)| a.abs() >= small || !absorbs(*var, a));
+        // Each coefficient is raised by its `shift`, and then divided and rounded down.
+        let over = |divisor: &IBig, shift: &dyn Fn(usize) -> IBig| {
+            let shorten = |(var, a): &(usize, IBig)| {
+                let short = (a + shift(*var)).div_euclid(divisor);
+                absorbs(*var, &(a - &short * divisor)).then_some((*var, short))
+            };
+            let mut terms: Vec<_> = kept.iter().map(shorten).collect::<Option<_>>()?;
+            terms.retain(|term| !term.1.is_zero());
+            Some(Simplified { terms, divisor: divisor.clone() })
         };
         let common = common_divisor(kept.iter().map(|term| &term.1))?;
         if (&largest / &common).bit_len() <= COEFFICIENT_BITS {
-            return over(common, &|_, a, divisor| a / divisor);
+            return over(&common, &|_| IBig::ZERO);
         }
         let shares = kept.iter().map(|term| approximate_whole(&term.1) / approximate_whole(&largest));
-        let guessed = guess_denominator(shares, LARGEST_WHOLE).and_then(whole);
-        guessed
-            .and_then(|parts| {
-                over(&largest / parts, &|_, a, divisor| (a + (divisor >> 1)).div_rem_euclid(divisor).0)
-            })
-            .or_else(|| {
-                // Rounded so that the cut loses nothing at the bound from which the variable is measured.
-                over(IBig::ONE << (largest.bit_len() - COEFFICIENT_BITS), &|var, a, divisor| {
-                    let end = if self.has_bound(var, var_end(var)) { var_end(var) } else { !var_end(var) };
-                    if end == End::Lower {
-                        a.div_rem_euclid(divisor).0
-                    } else {
-                        -(-a).div_rem_euclid(divisor).0
-                    }
-                })
-            })
+        let guessed = guess_denominator(shares, LARGEST_WHOLE).and_then(whole).map(|parts| &largest / parts);
+        // Rounding goes the way that loses nothing at the bound from which the variable is measured.
+        let power = IBig::ONE << (largest.bit_len() - COEFFICIENT_BITS);
+        let outwards = |var| {
+            if self.bounded_end(var, var_end(var)) == End::Lower { IBig::ZERO } else { &power - IBig::ONE }
+        };
+        guessed.and_then(|divisor| over(&divisor, &|_| &divisor >> 1)).or_else(|| over(&power, &outwards))
     }
 
     /// If one step of an integer variable makes a row idle, its coefficient need be no larger than that takes. That is the

@@ -1,19 +1,23 @@
-//! What the proof starts from: the model's rows and bounds, rounded where their values are whole.
+//! What the proof starts from: the model's rows and bounds, rounded where their values are whole, and propagated.
 //!
 //! That loses no solution and gains none. It is all the presolve that a certified search has, and it keeps the search from
 //! points that only a tolerance lets through, such as `x = 3` for `0.1 x >= 0.30000000000000004`.
 
 use std::sync::Arc;
 
-use dashu_int::IBig;
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
 
+use super::cause::Inequality;
 use super::file::Given;
 use super::numbers::{approximate, common_divisor, quotient, round_inwards};
 use super::stream::{Form, Reason, Statement, Stream};
-use super::sum::{LARGEST_WHOLE, Limit, Limits, Row};
+use super::sum::{LARGEST_WHOLE, Limit, Limits, Premises, Row, greatest_end};
 use crate::Model;
-use crate::certificate::model::{End, ExactModel};
+use crate::certificate::model::{End, ExactModel, Range};
+use crate::domain::Bound;
 use crate::problem::Problem;
+use crate::tolerance::LARGE;
 
 pub(super) struct Start {
     pub bounds: Vec<Limits>,
@@ -80,4 +84,39 @@ fn in_lowest_terms(row: &Row, stream: &mut Stream) -> Option<Row> {
     let scale =
         if lowest.largest > LARGEST_WHOLE { (&row.scale / divisor).max(IBig::ONE) } else { IBig::ONE };
     Some(Row { scale, ..lowest })
+}
+
+/// Narrows the ranges of the integer variables in an inequality, and the problem's bounds with them. Returns those bounds.
+pub(super) fn tighten_integers(
+    inequality: Inequality,
+    ranges: &mut [Range],
+    problem: &mut Problem,
+) -> Vec<Bound> {
+    let mut slack = Premises::default();
+    let subtract_least = |(var, a): (usize, IBig)| {
+        ranges[var][!greatest_end(&a)].as_ref().map(|bound| slack.raise(bound, &-a))
+    };
+    if inequality
+        .terms()
+        .try_for_each(subtract_least)
+        .and_then(|()| slack.add_row(inequality.row, &inequality.sign()))
+        .is_none()
+    {
+        return Vec::new();
+    }
+    // A broken row is left for the search to find.
+    let Ok(slack) = UBig::try_from(slack.side().floor()) else { return Vec::new() };
+    let tighten = |(var, a): (usize, IBig)| {
+        let (end, range) = (greatest_end(&a), &mut ranges[var]);
+        let exact = RBig::from(
+            range[!end].as_ref().filter(|_| problem.integer[var])?.numerator() + slack.as_ibig() / a,
+        );
+        let is_new =
+            range[end].as_ref().is_none_or(|old| if end == End::Upper { exact < *old } else { exact > *old });
+        let value = is_new.then(|| approximate(&exact)).filter(|value| value.abs() < LARGE)?;
+        range[end] = Some(exact);
+        (if end == End::Upper { &mut problem.upper } else { &mut problem.lower })[var] = value;
+        Some(Bound { var: var as u32, is_upper: end == End::Upper, value })
+    };
+    inequality.terms().filter_map(tighten).collect()
 }

@@ -6,12 +6,12 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::bounds::{Bounds, Scope};
-use super::cause::Cause;
+use super::cause::{Cause, Inequality};
 use super::cuts::Cuts;
 use super::file::{Certificate, Given};
 use super::numbers::{approximate, approximate_whole, whole};
 use super::objective::{Aim, Conclusion, Level, Objective};
-use super::start::Start;
+use super::start::{Start, tighten_integers};
 use super::stream::{Form, Reason, Scratch, Statement, Stream};
 use super::sum::{Limit, Limits, Premises, Row};
 use super::tree::{Child, Tree};
@@ -28,6 +28,9 @@ use crate::{Error, Model, Sense};
 
 /// The passes over the rows that look for implied bounds. Each reaches at least one row further.
 const BOUNDING_SWEEPS: usize = 10;
+/// About the memory of a leaf with an inner node, and of a tightening with its cause.
+const NODE_BYTES: usize = 1000;
+const TIGHTENING_BYTES: usize = 250;
 
 /// A node's linear relaxation: the problem's rows, and then these cuts.
 pub(crate) struct Relaxation<'a> {
@@ -50,7 +53,7 @@ pub(crate) struct Prover {
     pub(super) plain: Option<Simplex>,
     pub(super) objective: Objective,
     pub(super) rows: Vec<Arc<Row>>,
-    /// The model's own bounds, rounded for integer variables.
+    /// The model's own bounds, with those of integer variables tightened.
     pub(super) ranges: Vec<Range>,
     pub(super) bounds: Bounds,
     pub(super) cuts: Cuts,
@@ -92,6 +95,7 @@ impl Prover {
         for row in prover.rows.clone() {
             prover.refute_if_crossed(&row.sides);
         }
+        prover.tighten_integers();
         prover.bound_the_unbounded();
         prover
     }
@@ -106,6 +110,21 @@ impl Prover {
         }
         self.refute_if_crossed(&limits);
         self.ranges.push(Range::of(|end| limits[end].take().map(|limit| limit.value)));
+    }
+
+    /// Propagates the rows exactly, for the bounds that the search's tolerance would miss.
+    fn tighten_integers(&mut self) {
+        for _ in 0..BOUNDING_SWEEPS {
+            let mut has_tightened = false;
+            for (row, end) in self.rows.iter().flat_map(|row| End::BOTH.map(|end| (row, end))) {
+                let claims = tighten_integers(Inequality { row, end }, &mut self.ranges, &mut self.problem);
+                self.bounds.note(&claims, &Cause::Row(Arc::clone(row), end), Scope::Global);
+                has_tightened |= !claims.is_empty();
+            }
+            if !has_tightened {
+                break;
+            }
+        }
     }
 
     fn bound_the_unbounded(&mut self) {
@@ -197,11 +216,12 @@ impl Prover {
     }
 
     pub fn close(&mut self, node: u64) {
-        self.tree.close(node, &self.objective, &mut self.stream);
+        self.tree.close(node, &Level::Empty, &self.objective, &mut self.stream);
     }
 
-    /// Gives the current node two children, each with its number and its half of a split.
-    pub fn split(&mut self, children: [(u64, Bound); 2]) {
+    /// Gives the current node two children, each with its number and its half of a split. Returns about the memory
+    /// that this takes for each.
+    pub fn split(&mut self, children: [(u64, Bound); 2]) -> usize {
         let children = children.map(|(id, claim)| {
             let (value, end) = (whole(claim.value).unwrap_or_default().into(), End::upper_if(claim.is_upper));
             let label = if claim.is_upper { "down" } else { "up" };
@@ -213,7 +233,11 @@ impl Prover {
                 branching: self.bounds.given(claim, &Limit { value, step: assumption }, Scope::Local),
             }
         });
-        self.tree.split(children, &self.bounds);
+        let tightenings = self.tree.split(children, &self.bounds);
+        // Duals that have tightened a bound stay, and may come to be a row of reduced costs.
+        let duals = self.duals.iter().filter(|duals| Arc::strong_count(duals) > 1);
+        let terms: usize = duals.map(|duals| duals.rows.len() + self.bounds.vars()).sum();
+        NODE_BYTES + TIGHTENING_BYTES * tightenings + size_of::<(usize, IBig)>() * terms
     }
 
     /// Notes the bounds that the search has tightened since the last call.

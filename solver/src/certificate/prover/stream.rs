@@ -141,8 +141,8 @@ impl Stream {
         }
         self.error.take().map_or(Ok(()), Err)?;
         let (mut last_uses, mut kept) = (FxHashMap::from_iter([(last.0, 0)]), 0);
-        for range in self.blocks.iter().rev() {
-            load(&mut *self.scratch, range, &mut self.block)?;
+        for range in std::mem::take(&mut self.blocks).into_iter().rev() {
+            load(&mut *self.scratch, &range, &mut self.block)?;
             let (mut marks, records) = (Vec::new(), Vec::from_iter(records(&self.block)));
             for record in records.iter().rev() {
                 let Some(last_use) = last_uses.remove(&record.index) else { continue };
@@ -157,8 +157,10 @@ impl Stream {
                 .for_each(|&(at, mark)| self.block[at..][..8].copy_from_slice(&u64::to_le_bytes(mark)));
             if !marks.is_empty() {
                 store(&mut *self.scratch, range.start, &self.block)?;
+                self.blocks.push(range);
             }
         }
+        self.blocks.reverse();
         Ok(kept)
     }
 

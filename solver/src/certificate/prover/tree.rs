@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::bounds::{Bounds, Scope, Tightening};
-use super::objective::{Conclusion, Objective};
+use super::objective::{Conclusion, Level, Objective};
 use super::stream::{Case, Reason, Step, Stream};
 
 /// The search numbers its root so.
@@ -41,7 +41,7 @@ enum State {
 }
 
 /// A node on the path to the current one, and the length of the trail before it.
-struct Level {
+struct PathEntry {
     node: u64,
     mark: usize,
 }
@@ -54,7 +54,7 @@ pub(super) struct Child {
 
 pub(super) struct Tree {
     nodes: FxHashMap<u64, Node>,
-    path: Vec<Level>,
+    path: Vec<PathEntry>,
     /// That of the root, once it is closed.
     conclusion: Option<Conclusion>,
 }
@@ -62,10 +62,10 @@ pub(super) struct Tree {
 impl Tree {
     pub fn new() -> Self {
         let nodes = FxHashMap::from_iter([(ROOT, Node::default())]);
-        Tree { nodes, path: vec![Level { node: ROOT, mark: 0 }], conclusion: None }
+        Tree { nodes, path: vec![PathEntry { node: ROOT, mark: 0 }], conclusion: None }
     }
 
-    fn current(&self) -> &Level {
+    fn current(&self) -> &PathEntry {
         &self.path[self.path.len() - 1]
     }
 
@@ -91,21 +91,22 @@ impl Tree {
     pub fn enter(&mut self, mut id: u64, bounds: &mut Bounds) {
         let mut descent = Vec::new();
         while let Node { edge: Some(edge), depth, .. } = &self.nodes[&id]
-            && self.path.get(*depth).is_none_or(|level| level.node != id)
+            && self.path.get(*depth).is_none_or(|entry| entry.node != id)
         {
             descent.push(std::mem::replace(&mut id, edge.parent));
         }
         let shared = self.nodes[&id].depth + 1;
-        self.path.get(shared).inspect(|level| bounds.backtrack(level.mark));
+        self.path.get(shared).inspect(|entry| bounds.backtrack(entry.mark));
         self.path.truncate(shared);
         for node in descent.into_iter().rev() {
-            self.path.push(Level { node, mark: bounds.trail().len() });
+            self.path.push(PathEntry { node, mark: bounds.trail().len() });
             self.nodes[&node].tightenings.iter().for_each(|tightening| bounds.push(Arc::clone(tightening)));
         }
     }
 
-    pub fn split(&mut self, children: [Child; 2], bounds: &Bounds) {
-        let (&Level { node: parent, mark }, depth) = (self.current(), self.path.len());
+    /// Returns how many tightenings the node keeps for them.
+    pub fn split(&mut self, children: [Child; 2], bounds: &Bounds) -> usize {
+        let (&PathEntry { node: parent, mark }, depth) = (self.current(), self.path.len());
         let conclusion = self.conclusion().cloned();
         self.nodes.entry(parent).and_modify(|node| {
             (node.state, node.tightenings) = (State::Split, bounds.trail()[mark..].to_vec())
@@ -117,21 +118,22 @@ impl Tree {
                 Node { edge, depth, tightenings: vec![branching], conclusion, state: State::Leaf },
             );
         }
+        bounds.trail().len() - mark
     }
 
-    /// Closes a leaf with what is proven for it, and each node above it that then has no open child.
-    pub fn close(&mut self, mut id: u64, objective: &Objective, stream: &mut Stream) {
+    /// Closes a leaf with what is proven for it, and each node above it that then has no open child. A node whose own
+    /// conclusion is `enough`, or settles it by now, needs no join, and its subtree drops out of the proof.
+    pub fn close(&mut self, mut id: u64, enough: &Level, objective: &Objective, stream: &mut Stream) {
         while let Some(Node { edge, conclusion, .. }) = self.nodes.remove(&id) {
             let Some(Edge { parent, assumption }) = edge else { return self.conclusion = conclusion };
             let Some(node) = self.nodes.get_mut(&parent) else { return };
             let State::HalfClosed(other, other_assumption) = &node.state else {
                 return node.state = State::HalfClosed(conclusion, assumption);
             };
-            // The parent's own bound may do as well by now, and then its subtree drops out of the proof.
             if let (Some(first), Some(second)) = (other, conclusion)
                 && !objective.is_settled_by(node.conclusion.as_ref())
                 && let level = (&first.level).min(&second.level)
-                && node.conclusion.as_ref().is_none_or(|own| own.level < *level)
+                && node.conclusion.as_ref().is_none_or(|own| own.level < *level.min(enough))
             {
                 let cases = [
                     Case { step: first.step, assumption: *other_assumption },
@@ -144,12 +146,14 @@ impl Tree {
         }
     }
 
-    /// Closes all leaves, and returns the root's conclusion.
+    /// Closes all leaves, and returns the root's conclusion. That can be no stronger than the least of theirs.
     pub fn finish(mut self, objective: &Objective, stream: &mut Stream) -> Option<Conclusion> {
         let leaves = self.nodes.iter().filter(|entry| matches!(entry.1.state, State::Leaf));
+        let least = leaves.clone().map(|entry| entry.1.conclusion.as_ref().map(|own| &own.level)).min();
+        let least = least.unwrap_or(Some(&Level::Empty))?.clone();
         let mut leaves: Vec<u64> = leaves.map(|entry| *entry.0).collect();
         leaves.sort_unstable();
-        leaves.into_iter().for_each(|leaf| self.close(leaf, objective, stream));
+        leaves.into_iter().for_each(|leaf| self.close(leaf, &least, objective, stream));
         self.conclusion
     }
 }

@@ -10,6 +10,7 @@ import importlib
 from types import ModuleType
 
 from ._callback import Branching, Candidate, Progress, Relaxation
+from ._certificate import Certified, Claim, certify, verify
 from ._core import VERSION, InputError, SolverError
 from ._expression import Array, Constraint, Expression, Variable, quicksum
 from ._facility import Evaluation, Indicators, compare, evaluate, load, solve
@@ -26,6 +27,8 @@ __all__ = [
     "BasisStatus",
     "Branching",
     "Candidate",
+    "Certified",
+    "Claim",
     "Constraint",
     "Curve",
     "Evaluation",
@@ -44,6 +47,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Variable",
+    "certify",
     "compare",
     "evaluate",
     "linprog",
@@ -51,6 +55,7 @@ __all__ = [
     "milp",
     "quicksum",
     "solve",
+    "verify",
 ]
 
 

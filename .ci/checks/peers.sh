@@ -1,5 +1,5 @@
 #!/bin/sh
-# Lints the race, holds tailcut against HiGHS and SCIP, and runs the commands of the docs.
+# Lints the race, holds tailcut against HiGHS, SCIP and its own certificates, and runs the commands of the docs.
 set -eu
 
 tailcut=${TAILCUT:-target/release/tailcut}
@@ -13,6 +13,22 @@ venv=$work/peers-venv
 "$venv/bin/mypy" --config-file benches/pyproject.toml benches .ci/*.py
 
 "$venv/bin/python" benches/peers/crosscheck.py --count 400 --tailcut "$tailcut" --out "$work/crosscheck"
+certificates() {
+    "$venv/bin/python" benches/peers/certificates.py --time-limit 2 --tailcut "$tailcut" "$@" > "$work/certificates.md" ||
+        { tail "$work/certificates.md"; exit 1; }
+}
+if [ -f ../shared/reference/vipr.py ]; then
+    mkdir -p "$work/structured"
+    PYTHONPATH=../shared/reference python3 -B -c '
+import pathlib, sys, structured
+for seed in range(28):
+    name, model, _ = structured.build(seed)
+    if model.is_linear():
+        pathlib.Path(sys.argv[1], f"{name}-{seed}.lp").write_text(model.text())' "$work/structured"
+    certificates --count 80 --checker "python3 ../shared/reference/vipr.py" "$work/structured"
+else
+    certificates --count 80
+fi
 head -n 11 instances/lacs-500-s10.csv > "$work/ten-places.csv"
 "$venv/bin/python" benches/peers/race.py frontier "$work/ten-places.csv" --radius 4 --tail 3 \
     --tailcut "$tailcut" --out "$work/race"

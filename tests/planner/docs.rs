@@ -60,6 +60,17 @@ fn the_guide_quotes_its_plugins_whole() {
 }
 
 #[test]
+fn the_guide_quotes_the_lessons_proof_whole() {
+    let proof = include_str!("../../instances/lesson.vipr");
+    assert!(include_str!("../../docs/guide.md").contains(&proof[proof.find("RTP").unwrap()..]));
+}
+
+#[test]
+fn the_page_on_certificates() {
+    check("certificates.md");
+}
+
+#[test]
 fn the_page_on_clusters() {
     check("cluster.md");
 }

@@ -8,7 +8,7 @@ use tailcut_solver::format::{LinearObjective, ModelFile};
 use tailcut_solver::{Expression, Model};
 
 use super::error::{Error, Halt};
-use super::estimate::{estimate, fresh_count};
+use super::estimate::{fresh_count, try_plan};
 use super::extensive::{Form, Names};
 use super::frontier;
 use super::goal::Goal;
@@ -19,6 +19,8 @@ use super::program::Program;
 use super::results::{Frontier, Plan, Solution};
 use super::scenarios::{MAX_SCENARIOS, Scenarios};
 
+/// The default gap of a linear program, whose optimum people expect to its digits. It costs a few more trial points.
+const LINEAR_GAP: f64 = 1e-8;
 /// The share of the time limit that a sampled run has before its plans are tried on fresh scenarios.
 const SOLVING_SHARE: f64 = 0.9;
 /// The most scenarios times links and factors. Each scenario keeps a cut, and its outcome of each factor.
@@ -42,8 +44,8 @@ impl Program {
             Question::Optimum,
             |job| {
                 let mut minimizer = Minimizer::new(job);
-                let goal =
-                    Goal { relative_gap: options.gap.unwrap_or(Options::DEFAULT_GAP), ..Goal::new(1.0, 1.0) };
+                let default_gap = if self.is_linear() { LINEAR_GAP } else { Options::DEFAULT_GAP };
+                let goal = Goal { relative_gap: options.gap.unwrap_or(default_gap), ..Goal::new(1.0, 1.0) };
                 let answer = minimizer.minimize(&goal)?;
                 let (algorithm, bound) = (minimizer.algorithm(), self.sense.sign() * answer.bound + 0.0);
                 Ok(Solution {
@@ -123,7 +125,7 @@ impl Program {
                 let scenarios = self.draw(fresh, sample.seed, Stream::Fresh)?.clustered();
                 let job = Job::new(self, options, scenarios, question, after(1.0));
                 for plan in plans(&mut result) {
-                    match estimate(&job, fresh, plan) {
+                    match try_plan(&job, fresh, plan) {
                         Err(Halt::Failed(error)) => return Err(error),
                         estimate => plan.estimate = estimate.ok(),
                     }

@@ -21,8 +21,8 @@ pub(super) fn fresh_count(sample: Sample, risk: Risk) -> usize {
     sample.fresh.unwrap_or(sample.scenarios.max(LEAST_FRESH).max(for_tail).min(MAX_SCENARIOS))
 }
 
-/// The job's scenarios are those of so many fresh draws.
-pub(super) fn estimate(job: &Job, draws: usize, plan: &Plan) -> Result<Estimate, Halt> {
+/// Solves the plan's second stages. The job's scenarios are those of so many fresh draws.
+pub(super) fn try_plan(job: &Job, draws: usize, plan: &Plan) -> Result<Estimate, Halt> {
     let losses = evaluation::losses(job, &plan.values)?;
     let repeated = |(&loss, probability): (&f64, &f64)| {
         std::iter::repeat_n(loss, (probability * draws as f64).round() as usize)

@@ -10,6 +10,9 @@ use super::error::Error;
 use super::scenarios::MAX_SCENARIOS;
 use crate::biobjective::Method;
 
+/// More threads than any machine has cores.
+const MAX_THREADS: usize = 4096;
+
 /// How the second stage's cost `Q` counts: as `(1 - weight) E[Q] + weight CVaR(Q)`. By default it is the mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Risk {
@@ -98,7 +101,8 @@ pub struct Options {
     pub formulation: Formulation,
     /// Solves a sample, and then tries the result on fresh scenarios, for which a tenth of the time limit is kept.
     pub sample: Option<Sample>,
-    /// The relative gap. By default it is 1e-6, or 0 for a frontier of separate points.
+    /// The relative gap. By default it is 1e-6, but 1e-8 for the optimum of a linear program, and 0 for a frontier of
+    /// separate points.
     pub gap: Option<f64>,
     /// The run then ends with what it has.
     pub time_limit: Option<Duration>,
@@ -159,8 +163,8 @@ impl Options {
             refuse("the step", &step, "finite and above zero")
         } else if let Some(count) = counts.find(|count| !(1..=MAX_SCENARIOS).contains(count)) {
             refuse("the number of scenarios to draw", &count, &format!("from 1 to {MAX_SCENARIOS}"))
-        } else if self.threads == 0 {
-            refuse("the number of threads", &0, "at least 1")
+        } else if !(1..=MAX_THREADS).contains(&self.threads) {
+            refuse("the number of threads", &self.threads, &format!("from 1 to {MAX_THREADS}"))
         } else {
             Ok(())
         }

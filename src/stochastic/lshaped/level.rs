@@ -13,8 +13,8 @@ use crate::stochastic::goal::{Answer, Goal};
 
 /// `level = lower + LEVEL * (upper - lower)`.
 const LEVEL: f64 = 0.5;
-/// A trial is solved exactly only if it may reach `upper - DESCENT * (upper - what the cuts claim)`. Convergence needs
-/// `DESCENT < LEVEL`.
+/// A trial is solved exactly only if it may reach `upper - DESCENT * (upper - what the cuts claim)`. Any other gets
+/// cuts that are deep enough, and could have gained little.
 const DESCENT: f64 = 0.3;
 /// The cuts count as right about a trial if its value is at most `level + TRUST * (upper - lower)`.
 const TRUST: f64 = 0.1;

@@ -17,7 +17,7 @@ use crate::stochastic::job::Job;
 use crate::stochastic::second_stage::{Lanes, Recourse, SecondStage, solve_integer};
 
 /// Each scenario keeps as many cuts as fit into these bytes for all, at least one and at most [`MAX_KEPT`].
-const KEPT_BYTES: usize = 8 << 20;
+const KEPT_BYTES: usize = 32 << 20;
 const MAX_KEPT: usize = 8;
 /// Each size of cell is this many times smaller than the last, so that all coarser ones together cost little.
 const CELL_RATIO: usize = 8;

@@ -10,7 +10,7 @@ use crate::cli::output;
 use crate::report::text::harmless;
 
 /// The time between lines, when nothing new has been found.
-pub(in crate::cli::research) const INTERVAL: Duration = Duration::from_secs(1);
+pub(crate) const INTERVAL: Duration = Duration::from_secs(1);
 /// The significant digits shown of an objective. Any more would be rounding noise.
 const DIGITS: usize = 10;
 /// Those of a point of a frontier, which may differ from the next in its last.
@@ -39,7 +39,7 @@ pub(super) fn describe(file: &ModelFile) {
 }
 
 /// The race in `benches/peers` reads this line.
-pub(in crate::cli::research) fn solve_time(elapsed: Duration) {
+pub(crate) fn solve_time(elapsed: Duration) {
     output::note(format_args!("Solve time: {:.4} s", elapsed.as_secs_f64()));
 }
 
@@ -49,7 +49,7 @@ pub(super) fn unless_cancelled(sum: f64, size: f64) -> f64 {
 }
 
 /// A number for people to read.
-pub(in crate::cli::research) fn rounded(value: f64) -> String {
+pub(crate) fn rounded(value: f64) -> String {
     if (1e9..1e15).contains(&value.abs()) { in_full(value.round()) } else { with_digits(value, DIGITS) }
 }
 
@@ -67,7 +67,7 @@ fn with_digits(value: f64, digits: usize) -> String {
 }
 
 /// The distance from an objective to its bound, as a share of the objective.
-pub(in crate::cli::research) fn gap(objective: Option<f64>, bound: f64) -> String {
+pub(crate) fn gap(objective: Option<f64>, bound: f64) -> String {
     let gap = objective.map(|value| if value == bound { 0.0 } else { ((value - bound) / value).abs() });
     gap.filter(|gap| gap.is_finite()).map_or_else(|| "-".into(), |gap| format!("{:.2} %", 100.0 * gap))
 }

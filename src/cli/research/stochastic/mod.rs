@@ -55,7 +55,7 @@ pub(crate) struct Args {
     /// Stop after this long with the best found
     #[arg(long, value_name = "SECONDS", default_value = "none", allow_negative_numbers = true)]
     time_limit: TimeLimit,
-    /// Stop at this relative gap [default: 1e-6, or 0 for a frontier of separate points]
+    /// Stop at this relative gap [default: 1e-6; 1e-8 for a linear program's optimum; 0 for separate points]
     #[arg(long, value_name = "FRACTION", value_parser = values::fraction, allow_negative_numbers = true)]
     gap: Option<f64>,
     /// The threads of the second stages, or of the extensive form's tree [default: all cores]

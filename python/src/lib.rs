@@ -17,6 +17,7 @@ mod report;
 mod settings;
 mod solve;
 mod state;
+mod stochastic;
 mod watch;
 
 use pyo3::prelude::*;
@@ -36,6 +37,7 @@ mod _core {
         model::Model,
         report::{Report, write_file},
         solve::{solve, sweep},
+        stochastic::Program,
         watch::Watch,
     };
 

@@ -43,7 +43,7 @@ impl Clone for Model {
 }
 
 impl Model {
-    fn of(file: ModelFile) -> Self {
+    pub(crate) fn of(file: ModelFile) -> Self {
         let vars = Vars(file.model.vars().collect());
         Self { vars, file, blocks: Vec::new(), solver: Mutex::default(), changes: 0 }
     }

@@ -154,7 +154,7 @@ pub(crate) fn sweep(
     bridge.check().and(swept)
 }
 
-fn method(name: &str) -> PyResult<Method> {
+pub(crate) fn method(name: &str) -> PyResult<Method> {
     match name {
         "epsilon" => Ok(Method::Epsilon),
         "balanced-box" => Ok(Method::BalancedBox),

@@ -4,11 +4,13 @@
 linear program, with a callback for lazy rows, cuts and branches, and `milp` and `linprog` stand in for
 SciPy's. `tailcut.pulp`, `tailcut.cvxpy` and `tailcut.pyomo` each hold a `Solver` for that library.
 `tailcut.geo` makes places and travel times from rasters and roads.
+`tailcut.stochastic` solves any two-stage program.
 """
 
 import importlib
 from types import ModuleType
 
+from . import stochastic
 from ._callback import Branching, Candidate, Progress, Relaxation
 from ._certificate import Certified, Claim, certify, verify
 from ._core import VERSION, InputError, SolverError
@@ -56,6 +58,7 @@ __all__ = [
     "quicksum",
     "solve",
     "verify",
+    "stochastic",
 ]
 
 

@@ -57,8 +57,8 @@ __all__ = [
     "milp",
     "quicksum",
     "solve",
-    "verify",
     "stochastic",
+    "verify",
 ]
 
 

@@ -71,6 +71,11 @@ fn the_page_on_certificates() {
 }
 
 #[test]
+fn the_page_on_two_stage_programs() {
+    check("stochastic.md");
+}
+
+#[test]
 fn the_page_on_clusters() {
     check("cluster.md");
 }

@@ -19,8 +19,8 @@ use crate::settings::{Feature, Settings};
 pub(crate) const FEW_ROWS: usize = 100;
 /// The iterations that the interior point method usually takes, with its crossover counted as a few more.
 const ITERATIONS: u64 = 30;
-/// The pivots that the simplex is taken to need for each infeasible row, while their number does not fall.
-const MAX_PIVOTS_PER_ROW: u64 = 10;
+/// The fewest pivots that the simplex is taken to need for each infeasible row. That allows for pivots growing dearer.
+const PIVOTS_PER_ROW: u64 = 3;
 /// The analysis of the normal equations may well be wasted. So the simplex must have had this many times its work, and seem
 /// to need this many times as much again: the method itself is hardly ever cheaper.
 const WORK_PER_ANALYSIS: u64 = 4;
@@ -204,26 +204,27 @@ impl ColdSolve {
     fn look(&mut self, simplex: &Simplex, method: Box<InteriorPoint>) {
         let expected = ITERATIONS * method.iteration_work();
         (self.next, self.end_of_turn) = if self.work_left(simplex) < expected && self.options.threads <= 1 {
-            (Next::Look(method), self.next_look(simplex).min(self.start + expected))
+            (Next::Look(method), self.next_look(simplex).min(self.start + 2 * expected))
         } else {
             (Next::InteriorPoint(method), 0)
         };
     }
 
     /// After a turn of so much work and so many pivots. Each row that is still infeasible is taken to need
-    /// `clamp(pivots / fall in infeasible rows, 1, MAX_PIVOTS_PER_ROW)` more.
+    /// `pivots / fall in infeasible rows` more. That is noisy while a solve is young, so it is held between `PIVOTS_PER_ROW` and
+    /// `PIVOTS_PER_ROW + log2(2 * work so far / BRIEF_WORK)`.
     fn note_pace(&mut self, simplex: &Simplex, work: u64, pivots: u64) {
         let infeasible = simplex.state.basic.iter().filter(|basic| basic.excess() > 0.0).count() as u64;
         let fall =
             self.infeasible.replace(infeasible).map_or(pivots, |before| before.saturating_sub(infeasible));
-        let pivots_left =
-            (infeasible * pivots / fall.max(1)).clamp(infeasible, MAX_PIVOTS_PER_ROW * infeasible);
-        self.forecast = pivots_left.saturating_mul(work / pivots);
+        let doublings = u64::from((2 * (simplex.work - self.start) / BRIEF_WORK).max(1).ilog2());
+        let pivots_per_row = (pivots / fall.max(1)).clamp(PIVOTS_PER_ROW, PIVOTS_PER_ROW + doublings);
+        self.forecast = (infeasible * pivots_per_row).saturating_mul(work / pivots);
     }
 
-    /// A guess. A solve that stalls with few infeasible rows is taken to need as much again as it has had.
+    /// A guess. A solve that stalls with few infeasible rows is taken to need half as much again as it has had.
     fn work_left(&self, simplex: &Simplex) -> u64 {
-        self.forecast.max(simplex.work - self.start)
+        self.forecast.max((simplex.work - self.start) / 2)
     }
 
     /// A pause costs a few pivots, so the next comes when the work has grown by half.

@@ -25,7 +25,7 @@ pub enum Addition {
     Envelopes,
     /// The solver branches on sites before assignments
     SitesFirst,
-    /// Where all groups are small, the solver spends nothing on its own cuts, heuristics and restarts
+    /// Where all groups are small, the solver spends nothing on its own cuts, heuristics and restarts until a tree grows
     PlainSearch,
     /// One solver serves all budgets, and keeps its basis, cuts and pseudocosts
     WarmSolver,

@@ -36,6 +36,8 @@ pub(super) struct Packer {
     /// The cluster's sites and places, by their numbers in the component. All else uses positions in these.
     sites: Vec<u32>,
     places: Vec<u32>,
+    /// For each place of the component that is in the cluster, its position there.
+    place_positions: Vec<u32>,
     near: Lists,
     reach: Lists,
 
@@ -71,14 +73,15 @@ impl Packer {
         self.places.extend(sites.iter().flat_map(|&site| &component.reach[site as usize]));
         self.places.sort_unstable();
         self.places.dedup();
+        self.place_positions.resize(component.places.len(), 0);
+        (0..).zip(&self.places).for_each(|(at, &place)| self.place_positions[place as usize] = at);
         self.link(|site| &component.reach[site]);
     }
 
     fn link<'a>(&mut self, reach: impl Fn(usize) -> &'a [u32]) {
         self.reach.clear();
         for &site in &self.sites {
-            let position = |place: &u32| self.places.partition_point(|other| other < place) as u32;
-            self.reach.push(reach(site as usize).iter().map(position));
+            self.reach.push(reach(site as usize).iter().map(|&place| self.place_positions[place as usize]));
         }
         self.near.transpose(&self.reach, self.places.len());
     }

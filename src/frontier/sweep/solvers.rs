@@ -16,6 +16,8 @@ use crate::risk::{Losses, Subset, SubsetCuts};
 
 /// The most subsets that a new solver starts with, unless they are frozen.
 const MAX_SEEDED_SUBSETS: usize = 32;
+/// Once a plain search needs more nodes than this, the solver's own cuts pay for the rest of the sweep.
+const PLAIN_NODES: u64 = 100;
 
 pub(super) struct Solvers<'a> {
     job: &'a Job<'a>,
@@ -32,6 +34,8 @@ pub(super) struct Solvers<'a> {
     subsets: Vec<Subset>,
     /// Whether those are all the cuts that there will be.
     frozen: bool,
+    /// Whether a plain search has run out of nodes.
+    needs_cuts: bool,
 }
 
 fn all_scenarios(job: &Job<'_>) -> BitVec {
@@ -72,6 +76,7 @@ impl<'a> Solvers<'a> {
             solvers: [None, None],
             subsets,
             frozen: false,
+            needs_cuts: false,
         })
     }
 
@@ -146,23 +151,23 @@ impl<'a> Solvers<'a> {
         self.options.adds(addition) && !master.site_vars().is_empty()
     }
 
-    fn settings(&self, master: &Master, query: &Query<'_, Arc<Solution>>, limits: [Steps; 2]) -> Settings {
-        let mut settings = self.job.stop.settings().threads(self.options.threads.max(1));
-        if self.options.adds(Addition::SitesFirst) {
-            settings = settings.priorities(master.site_vars().into_iter().map(|(_, var)| (var, 1)));
-        }
+    /// Whether the solver is to do without its own cuts, heuristics and restarts.
+    fn is_plain(&self, master: &Master, objective: Objective) -> bool {
         // The callback's plans meet a budget, and not a limit on the risk, under which the balanced box keeps searching.
-        let limits_risk =
-            query.objective == Objective::First && self.options.method == Some(Method::BalancedBox);
-        if self.helps(master, Addition::PlainSearch)
+        let limits_risk = objective == Objective::First && self.options.method == Some(Method::BalancedBox);
+        self.helps(master, Addition::PlainSearch)
             && !limits_risk
+            && !self.needs_cuts
             && [Addition::RoundedPlans, Addition::RecourseCuts]
                 .into_iter()
                 .all(|needed| self.options.adds(needed))
             && self.recourse_cuts.are_facets(master)
-        {
-            let idle = [Feature::Cuts, Feature::Heuristics, Feature::Restarts];
-            settings = idle.into_iter().fold(settings, |settings, feature| settings.feature(feature, false));
+    }
+
+    fn settings(&self, master: &Master, query: &Query<'_, Arc<Solution>>, limits: [Steps; 2]) -> Settings {
+        let mut settings = self.job.stop.settings().threads(self.options.threads.max(1));
+        if self.options.adds(Addition::SitesFirst) {
+            settings = settings.priorities(master.site_vars().into_iter().map(|(_, var)| (var, 1)));
         }
         if let Some(nodes) = query.node_limit {
             settings = settings.node_limit(nodes);
@@ -183,7 +188,7 @@ impl<'a> Solvers<'a> {
         &mut self,
         (master, solver, row): (&Master, &mut Solver, Row),
         (query, limits): (&Query<'_, Arc<Solution>>, [Steps; 2]),
-        solve: impl FnOnce(&mut Solver, &Settings, &dyn Callback) -> Result<Outcome, tailcut_solver::Error>,
+        solve: impl Fn(&mut Solver, &Settings, &dyn Callback) -> Result<Outcome, tailcut_solver::Error>,
     ) -> Result<Outcome, Error> {
         let other = query.objective.other();
         solver.set_row_bounds(row, f64::NEG_INFINITY, self.in_model(other, limits[other.index()]))?;
@@ -198,7 +203,18 @@ impl<'a> Solvers<'a> {
             stop: &self.job.stop,
             posted: Default::default(),
         };
-        let outcome = solve(solver, &self.settings(master, query, limits), &guide)?;
+        let (settings, mut plain) = (self.settings(master, query, limits), None);
+        if self.is_plain(master, query.objective) {
+            let nodes = query.node_limit.map_or(PLAIN_NODES, |nodes| nodes.min(PLAIN_NODES));
+            let idle = [Feature::Cuts, Feature::Heuristics, Feature::Restarts];
+            let settings = idle.into_iter().fold(settings.clone().node_limit(nodes), |settings, feature| {
+                settings.feature(feature, false)
+            });
+            let outcome = solve(solver, &settings, &guide)?;
+            self.needs_cuts = outcome.status() == Status::NodeLimit && query.node_limit != Some(nodes);
+            plain = (!self.needs_cuts).then_some(outcome);
+        }
+        let outcome = plain.map_or_else(|| solve(solver, &settings, &guide), Ok)?;
         for subset in cuts.map(SubsetCuts::into_subsets).unwrap_or_default() {
             if !self.subsets.contains(&subset) {
                 self.subsets.push(subset);

@@ -59,8 +59,12 @@ impl DualBound {
     pub(super) fn spend(&mut self, charged: f64, component: &Component, budget: Cost) {
         for &site in &self.ranking {
             let (worth, cost) = (self.worths[site], component.costs[site]);
-            self.offers[site] =
-                Some(Offer { worth, cost, rate: if worth > 0.0 { worth / cost as f64 } else { 0.0 } });
+            // One that neither costs nor gains has no rate, and would be bought after the budget is spent.
+            self.offers[site] = Some(if worth > 0.0 || cost > 0 {
+                Offer { worth, cost, rate: worth / cost as f64 }
+            } else {
+                Offer::NONE
+            });
         }
         component.rivals.groups().iter().for_each(|group| self.offer_upgrades(group, &component.costs));
         let rate = |site: usize| self.offers[site].map_or(0.0, |offer| offer.rate);
@@ -68,7 +72,7 @@ impl DualBound {
         self.unbought = self.open.iter().fold(charged, |loss, &site| loss - self.worths[site]);
         self.value = self.at(budget);
         let bought = self.purchases(budget).count();
-        let in_full = self.purchases(budget).filter(|&(_, share)| share == 1.0).count();
+        let in_full = self.purchases(budget).take_while(|&(_, share)| share == 1.0).count();
         self.next_price = self.ranking.get(in_full).map_or(0.0, |&site| rate(site).max(0.0));
         let is_spent = bought > 0 && self.ranking.get(in_full).is_some_and(|&site| rate(site) >= 0.0);
         let last_price = is_spent.then(|| rate(self.ranking[bought - 1])).filter(|price| price.is_finite());

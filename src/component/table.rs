@@ -91,6 +91,17 @@ impl Table {
         component.forget();
     }
 
+    /// Only the plans that do at least as well as a known one in each floor. Such a table is good for sums, and for no bound.
+    pub(crate) fn as_fair_as(&self, known: &Arc<Choice>, first_floor: usize) -> Self {
+        let mut fair = Self::new(known.clone());
+        let others = self
+            .choices
+            .iter()
+            .filter(|choice| all_at_most(&choice.losses[first_floor..], &known.losses[first_floor..]));
+        others.for_each(|choice| _ = fair.insert(choice.clone()));
+        fair
+    }
+
     pub(crate) fn choices(&self) -> &[Arc<Choice>] {
         &self.choices
     }

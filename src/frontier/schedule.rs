@@ -59,6 +59,10 @@ pub(super) fn run<'a>(
     let mut run =
         Run { job, archive, decomposition: Decomposition::new(job, cheapest), records: FxHashMap::default() };
     let is_resumed = checkpoint.notes().restore(job, &mut run.decomposition).is_some();
+    if let Some(plan) = cheapest.filter(|plan| plan.iter().map(|choice| choice.cost).sum::<Cost>() <= job.top)
+    {
+        run.decomposition.sums_as_fair_as(plan).into_iter().for_each(|solution| run.archive.offer(solution));
+    }
     let mut active: Vec<usize> = (0..run.decomposition.weightings.len()).collect();
     loop {
         run.refresh(&active);

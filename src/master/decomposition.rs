@@ -74,6 +74,19 @@ impl<'a> Decomposition<'a> {
             .collect()
     }
 
+    /// For all budgets at once, the best sums in which no component does worse in any floor than in a plan that meets them.
+    pub(crate) fn sums_as_fair_as(&self, plan: &[Arc<Choice>]) -> Vec<Solution> {
+        let job = self.job;
+        let fair = |(table, known): (&Table, _)| table.as_fair_as(known, job.network.totals.len());
+        let tables: Vec<Table> = self.tables.iter().zip(plan).map(fair).collect();
+        Weighting::new(job, &tables, &[], job.tail_weights(&job.network.totals)).refresh(
+            job,
+            &tables,
+            &[],
+            &|_| job.barred,
+        )
+    }
+
     /// Adds a plan to a table that is not complete, unless one as good is listed.
     pub(crate) fn insert(&mut self, component: usize, choice: Arc<Choice>) {
         if !self.tables[component].is_complete() && self.tables[component].insert(choice) {

@@ -108,7 +108,10 @@ impl Weighting {
         let choice = |class: usize, option: usize| &tables[components[class]].choices()[option];
         let value = |class, option| weights.value(&choice(class, option).losses);
         let mut walk = Walk::new(&trail, classes.len());
-        let mut step = Step { cost: 0, value: (0..classes.len()).map(|class| value(class, 0)).sum() };
+        let mut step = Step {
+            cost: (0..classes.len()).map(|class| choice(class, 0).cost).sum(),
+            value: (0..classes.len()).map(|class| value(class, 0)).sum(),
+        };
         let small = Alternatives::new((0..budgets.len()).map(|sum| {
             walk.advance(sum, |class, old, new| {
                 step.cost += choice(class, new).cost - choice(class, old).cost;

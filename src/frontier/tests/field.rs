@@ -29,7 +29,8 @@ fn assert_settles(case: &Case, frontier: Result<Frontier, Error>, expected: &[(f
 #[test]
 fn the_default_method_agrees_with_brute_force_by_tables_and_by_each_formulation() {
     let (mut harmed, mut impossible, mut late) = (0, 0, 0);
-    for seed in seeds(900) {
+    // The last has a site that costs nothing and is worth nothing, behind one that the relaxation buys in part.
+    for seed in seeds(900).chain([1949]) {
         let (case, forced) = case_and_formulation(seed, 7, 7);
         let case = case.in_the_field(seed);
         let (instance, expected) = (case.instance(), case.frontier());

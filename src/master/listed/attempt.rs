@@ -7,6 +7,7 @@ use tailcut_solver::{Constraint, Error, Solver, Status};
 
 use super::core::Core;
 use super::enumerate::{Enumeration, Limits};
+use super::floors::weigh_floors;
 use super::goal::Goal;
 use super::kelley::WeightSearch;
 use crate::component::Table;
@@ -26,7 +27,7 @@ const FIRST_SOLVER_NODES: u64 = 1 << 5;
 /// Memory limits the steps, and the word size the attempts that count.
 const MAX_STEPS: usize = 1 << 20;
 pub(crate) const MAX_ATTEMPT: u32 = 20;
-/// The first attempt at which the solver takes part.
+/// The first attempt at which both the enumeration and the solver take part.
 const SOLVER_ATTEMPT: u32 = 2;
 /// The enumeration first goes these shares of the way to the level. The plans that it finds there lower the level.
 const STAGES: [f64; 4] = [0.25, 0.5, 0.7, 0.85];
@@ -70,6 +71,7 @@ fn maximize_bound(
 ) -> Dual {
     let (job, incumbent) = (goal.job, &open_budget.incumbent.losses);
     let mut weights = start.map_or_else(|| job.tail_weights(incumbent), <[f64]>::to_vec);
+    weigh_floors(job, core, &mut weights);
     let (mut dual, mut search) = (Dual { weights: Vec::new(), bound: f64::NEG_INFINITY }, None);
     for _ in 0..MAX_WEIGHT_ROUNDS {
         let mut copy = (!shrink).then(|| core.clone());
@@ -83,7 +85,7 @@ fn maximize_bound(
         if dual.bound > goal.cutoff() {
             break;
         }
-        let search = search.get_or_insert_with(|| WeightSearch::new(job, incumbent));
+        let search = search.get_or_insert_with(|| WeightSearch::new(job, incumbent, &dual.weights[0]));
         let Some((next, most)) = search.as_mut().and_then(|search| search.answer(&relaxed.losses)) else {
             break;
         };
@@ -119,9 +121,17 @@ pub(crate) fn attempt(
     let (mut core, mut goal) = (core.within(open_budget.budget), Goal::new(job, open_budget));
     let dual = maximize_bound(&mut core, &mut goal, (open_budget, start), limits.steps, true);
     let mut lower_bound = job.least_risk(dual.bound);
+    // The enumeration knows a floor only by its weight, and the solver as a row. So that goes first where a floor binds.
+    let (nodes, floors_bind) = (
+        FIRST_SOLVER_NODES << growth,
+        dual.weights[0][job.network.totals.len()..].iter().any(|&weight| weight > 0.0),
+    );
+    if floors_bind && lower_bound < goal.level {
+        lower_bound = lower_bound.max(branch_and_cut(core.clone(), &mut goal, &dual, nodes)?);
+    }
     let (start, gap) = (lower_bound, goal.level - lower_bound.min(goal.level));
     let stages = STAGES.iter().map(|share| start + (share * gap as f64) as Risk);
-    for level in stages.chain([goal.level]) {
+    for level in stages.chain([goal.level]).filter(|_| !floors_bind || attempt >= SOLVER_ATTEMPT) {
         let level = level.min(goal.risk - job.tolerance);
         if lower_bound < level {
             if !search(&core, &mut goal, &dual, level, limits) {
@@ -131,8 +141,8 @@ pub(crate) fn attempt(
         }
     }
     goal.aim(open_budget.level);
-    if lower_bound < goal.level && attempt >= SOLVER_ATTEMPT {
-        lower_bound = lower_bound.max(branch_and_cut(core, &mut goal, &dual, FIRST_SOLVER_NODES << growth)?);
+    if lower_bound < goal.level && attempt >= SOLVER_ATTEMPT && !floors_bind {
+        lower_bound = lower_bound.max(branch_and_cut(core, &mut goal, &dual, nodes)?);
     }
     let (lower_bound, is_closed) = (lower_bound.min(goal.level), lower_bound >= goal.level);
     Ok(Verdict {

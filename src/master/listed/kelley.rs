@@ -21,15 +21,17 @@ pub(super) struct WeightSearch<'a> {
 }
 
 impl<'a> WeightSearch<'a> {
-    /// Starts from one plan's losses.
-    pub(super) fn new(job: &'a Job<'a>, losses: &[f64]) -> Option<Self> {
+    /// Starts from one plan's losses. The floors' weights stay within a factor of two of those in `start`.
+    pub(super) fn new(job: &'a Job<'a>, losses: &[f64], start: &[f64]) -> Option<Self> {
         let (tail, mut model) = (&job.tail, Model::new(Sense::Maximize));
         let share = |&weight: &i128| model.add_continuous(0.0, 0.0..=weight as f64 / tail.mass() as f64);
         let mut shares: Vec<Var> = tail.weights().iter().map(share).collect();
         let origin = job.risk(losses) as f64 / tail.mass() as f64;
         let value = model.add_continuous(1.0, -origin - 1.0..=1.0);
         model.add_row(Constraint::equal(shares.iter().map(|&share| (share, 1.0)), 1.0));
-        shares.extend(job.floor_weights.iter().map(|_| model.add_continuous(0.0, 0.0..=1.0)));
+        let floors = start[shares.len()..].iter().zip(&job.floor_weights).map(|(own, most)| own / most);
+        shares
+            .extend(floors.map(|share| model.add_continuous(0.0, share / 2.0..=f64::min(2.0 * share, 1.0))));
         let mut search = Self { job, lp: Lp::new(&model).ok()?, shares, value, origin };
         search.add(losses)?;
         Some(search)

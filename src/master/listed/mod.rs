@@ -3,6 +3,7 @@
 mod attempt;
 mod core;
 mod enumerate;
+mod floors;
 mod goal;
 mod kelley;
 

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::Error;
 use super::archive::Archive;
+use super::assembler::Assembler;
 use super::checkpoint::Checkpoint;
 use super::notes::Notes;
 use super::step::{BudgetState, NEW_SHORTFALL, Proposal, Record, Step};
@@ -28,6 +29,8 @@ const MIN_BATCH: usize = 16;
 const MAX_BATCH: usize = 256;
 /// Each round looks at every component, so a country takes a budget for every so many of those if that is more.
 const COMPONENTS_PER_BUDGET: usize = 4;
+/// Under floors a budget is dear to close, and its neighbours gain much from it, so a round takes only so many.
+const FLOOR_BATCH: usize = 8;
 /// Past this much search, some 150 ms, a gap closes slowly. Such a budget then waits unless its gap is one of the few
 /// widest, or this share of the widest.
 const MATURE_WORK: u64 = 1 << 24;
@@ -104,7 +107,8 @@ impl Run<'_, '_> {
             open.iter().take(MIN_MATURE).map(|own| own.gap() as f64).fold(MATURE_SHARE * widest, f64::min);
         open.retain(|own| own.gap() as f64 >= least || self.state(own).record.search_work < MATURE_WORK);
         open.sort_by_key(|own| own.budget);
-        spread(open, MAX_BATCH.max(self.decomposition.tables.len() / COMPONENTS_PER_BUDGET))
+        let most = MAX_BATCH.max(self.decomposition.tables.len() / COMPONENTS_PER_BUDGET);
+        spread(open, if self.job.network.floors.is_empty() { most } else { FLOOR_BATCH })
     }
 
     fn state<'a>(&'a self, open_budget: &'a OpenBudget) -> BudgetState<'a> {
@@ -135,6 +139,7 @@ impl Run<'_, '_> {
     fn round(&mut self, batch: &[OpenBudget]) -> Result<Vec<usize>, Error> {
         let mut chosen = self.prepare_weightings(batch);
         let verdicts = self.close_listed(batch, &chosen)?;
+        self.share_under_floors(&verdicts);
         let (mut requests, mut submissions, mut proposals, mut searching) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for ((own, &weighting), mut verdict) in batch.iter().zip(&chosen).zip(verdicts) {
@@ -184,6 +189,32 @@ impl Run<'_, '_> {
         Ok(known.into_iter().filter_map(|known| known.or_else(|| attempted.next())).collect())
     }
 
+    /// The merge knows no floors, so most of its sums miss one, and its first weights bound poorly. A plan that meets them shows
+    /// which sums are safe at all budgets, and the weights that one budget has found bound them all.
+    fn share_under_floors(&mut self, verdicts: &[Verdict]) {
+        let job = self.job;
+        for verdict in verdicts.iter().filter(|_| !job.network.floors.is_empty() && !job.stop.is_due()) {
+            let mut assembler = Assembler::with_tables(job, &self.decomposition.tables);
+            if verdict
+                .best
+                .as_ref()
+                .and_then(|best| assembler.assemble(&best.open, &best.witnesses, &job.stop))
+                .is_some()
+            {
+                self.decomposition
+                    .sums_as_fair_as(assembler.choices())
+                    .into_iter()
+                    .for_each(|sum| self.archive.offer(sum));
+            }
+            if let Some(weights) = &verdict.weights {
+                let (weighting, sums) =
+                    self.decomposition.weigh_once(weights.clone(), &|cost| self.archive.risk(cost));
+                sums.into_iter().for_each(|sum| self.archive.offer(sum));
+                weighting.proven(job).for_each(|(budget, risk)| self.archive.prove(budget, risk));
+            }
+        }
+    }
+
     /// The word of a weighting, if that is enough for now.
     fn known_of_listed(&self, own: &OpenBudget, at: usize) -> Option<Verdict> {
         let (weighting, attempts) =
@@ -208,8 +239,8 @@ impl Run<'_, '_> {
         }
         if let [own] = run {
             let attempts = self.state(own).record.listed_attempts;
-            let mut verdict = listed::attempt(self.job, core, own, attempts, start.as_deref())?;
-            *start = verdict.weights.take().or(start.take());
+            let verdict = listed::attempt(self.job, core, own, attempts, start.as_deref())?;
+            *start = verdict.weights.clone().or(start.take());
             return Ok(vec![verdict]);
         }
         let (left, right) = run.split_at(run.len() / 2);

@@ -74,6 +74,17 @@ impl<'a> Decomposition<'a> {
             .collect()
     }
 
+    /// A weighting that is not kept, and so gets no searches, with its sums that beat the known risks.
+    pub(crate) fn weigh_once(
+        &self,
+        weights: Vec<f64>,
+        known_risk: &(impl Fn(Cost) -> Risk + Sync),
+    ) -> (Weighting, Vec<Solution>) {
+        let mut weighting = Weighting::new(self.job, &self.tables, &self.large, weights);
+        let sums = weighting.refresh(self.job, &self.tables, &self.large, known_risk);
+        (weighting, sums)
+    }
+
     /// For all budgets at once, the best sums in which no component does worse in any floor than in a plan that meets them.
     pub(crate) fn sums_as_fair_as(&self, plan: &[Arc<Choice>]) -> Vec<Solution> {
         let job = self.job;

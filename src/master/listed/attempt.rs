@@ -121,17 +121,14 @@ pub(crate) fn attempt(
     let (mut core, mut goal) = (core.within(open_budget.budget), Goal::new(job, open_budget));
     let dual = maximize_bound(&mut core, &mut goal, (open_budget, start), limits.steps, true);
     let mut lower_bound = job.least_risk(dual.bound);
-    // The enumeration knows a floor only by its weight, and the solver as a row. So that goes first where a floor binds.
-    let (nodes, floors_bind) = (
-        FIRST_SOLVER_NODES << growth,
-        dual.weights[0][job.network.totals.len()..].iter().any(|&weight| weight > 0.0),
-    );
-    if floors_bind && lower_bound < goal.level {
+    // The enumeration knows a floor only by its weight, and the solver as a row. So that goes first where there are floors.
+    let (nodes, has_floors) = (FIRST_SOLVER_NODES << growth, !job.network.floors.is_empty());
+    if has_floors && lower_bound < goal.level {
         lower_bound = lower_bound.max(branch_and_cut(core.clone(), &mut goal, &dual, nodes)?);
     }
     let (start, gap) = (lower_bound, goal.level - lower_bound.min(goal.level));
     let stages = STAGES.iter().map(|share| start + (share * gap as f64) as Risk);
-    for level in stages.chain([goal.level]).filter(|_| !floors_bind || attempt >= SOLVER_ATTEMPT) {
+    for level in stages.chain([goal.level]).filter(|_| !has_floors || attempt >= SOLVER_ATTEMPT) {
         let level = level.min(goal.risk - job.tolerance);
         if lower_bound < level {
             if !search(&core, &mut goal, &dual, level, limits) {
@@ -141,7 +138,7 @@ pub(crate) fn attempt(
         }
     }
     goal.aim(open_budget.level);
-    if lower_bound < goal.level && attempt >= SOLVER_ATTEMPT && !floors_bind {
+    if lower_bound < goal.level && attempt >= SOLVER_ATTEMPT && !has_floors {
         lower_bound = lower_bound.max(branch_and_cut(core, &mut goal, &dual, nodes)?);
     }
     let (lower_bound, is_closed) = (lower_bound.min(goal.level), lower_bound >= goal.level);

@@ -1,6 +1,9 @@
 //! The engine's inner loops: the LU, a warm re-solve against a cold one, and a root's rounds of cuts.
 
 // The LU is private to the crate, so its source is compiled in here.
+#[allow(dead_code)]
+#[path = "../src/clock.rs"]
+mod clock;
 #[allow(dead_code, unused_imports)]
 #[path = "../src/lu/mod.rs"]
 mod lu;

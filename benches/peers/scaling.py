@@ -141,6 +141,14 @@ class Scaling(Bench):
         run = self.solve(sized(case, self.scratch))
         yield *case.label, "three sizes", run.verdict, f"{run.seconds:.1f} s", "", ""
 
+    def rules(self) -> Iterator[Row]:
+        rules = "planned", "split", "nearest"
+        yield "Instance", "km", "k", *(f"`{rule}`" for rule in rules)
+        for radius in 4, 6, 10:
+            case = self.villages("lacs-500-s10", radius)
+            runs = [self.solve(case, "--assign", rule, "--time-limit", self.seconds / 6) for rule in rules]
+            yield *case.label, *(f"{run.verdict}, {run.seconds:.2f} s" for run in runs)
+
     def threads(self) -> Iterator[Row]:
         yield "Instance", "km", "k", "Result", "One thread", "Two threads", "Ratio"
         for case, gap in [
@@ -164,5 +172,5 @@ class Scaling(Bench):
 
 if __name__ == "__main__":
     Scaling.main(
-        __doc__, ["sparse", "covering", "budgets", "cities", "limit", "hazards", "threads", "growth"]
+        __doc__, ["sparse", "covering", "budgets", "cities", "limit", "hazards", "rules", "threads", "growth"]
     )

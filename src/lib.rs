@@ -33,6 +33,7 @@ mod component;
 pub mod evaluation;
 mod file;
 pub mod frontier;
+mod hook;
 pub mod input;
 pub mod instance;
 mod lesson;
@@ -43,4 +44,5 @@ mod research;
 mod risk;
 pub mod stochastic;
 
+pub use hook::Hook;
 pub use tailcut_solver as solver;

@@ -129,7 +129,7 @@ impl<'a> Archive<'a> {
         if let Some(hook) = &self.hook
             && self.reported.is_none_or(|last| last.elapsed() >= REPORT_INTERVAL)
         {
-            (hook.0)(self.progress());
+            hook.tell(self.progress());
             self.reported = Some(Instant::now());
         }
     }

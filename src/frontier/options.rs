@@ -1,13 +1,12 @@
 //! What to solve, by which method, and when to stop.
 
-use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use super::Interrupt;
 use crate::biobjective::Method;
+use crate::hook::Hook;
 use crate::instance::{Decimal, RiskLevel};
 use crate::master::{Recourse, RiskModel};
 
@@ -48,21 +47,7 @@ pub struct Progress {
 }
 
 /// Hears of a run's [`Progress`], a few times a second at most, on any thread.
-#[derive(Clone)]
-pub struct ProgressHook(pub(super) Arc<dyn Fn(Progress) + Send + Sync>);
-
-impl ProgressHook {
-    /// Wraps a function.
-    pub fn new(hear: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self(Arc::new(hear))
-    }
-}
-
-impl fmt::Debug for ProgressHook {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("ProgressHook")
-    }
-}
+pub type ProgressHook = Hook<Progress>;
 
 /// The settings of [`solve`](super::solve). Start from the default and change fields.
 ///

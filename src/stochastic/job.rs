@@ -89,6 +89,6 @@ impl<'a> Job<'a> {
     }
 
     pub(super) fn report(&self, progress: Progress) {
-        self.options.progress.iter().for_each(|hook| hook.0(progress));
+        self.options.progress.iter().for_each(|hook| hook.tell(progress));
     }
 }

@@ -1,7 +1,6 @@
 //! What a user can choose for a run.
 
 use std::fmt;
-use std::sync::Arc;
 use std::time::Duration;
 
 use tailcut_solver::Interrupt;
@@ -9,6 +8,7 @@ use tailcut_solver::Interrupt;
 use super::error::Error;
 use super::scenarios::MAX_SCENARIOS;
 use crate::biobjective::Method;
+use crate::hook::Hook;
 
 /// More threads than any machine has cores.
 const MAX_THREADS: usize = 4096;
@@ -75,21 +75,7 @@ pub enum Progress {
 }
 
 /// A function that is told the progress often, from any thread.
-#[derive(Clone)]
-pub struct ProgressHook(pub(super) Arc<dyn Fn(Progress) + Send + Sync>);
-
-impl ProgressHook {
-    /// Wraps a function.
-    pub fn new(hook: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self(Arc::new(hook))
-    }
-}
-
-impl fmt::Debug for ProgressHook {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("ProgressHook")
-    }
-}
+pub type ProgressHook = Hook<Progress>;
 
 /// The question and the limits of a run. By default it is the expected cost, on one thread, with no limit.
 #[derive(Clone, Debug)]

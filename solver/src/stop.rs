@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+
+use web_time::Instant;
 
 /// The pivots, rows or columns between two looks at the clock, each of which costs as much as a small one of them.
 pub(crate) const POLL_STEPS: usize = 32;

@@ -5,10 +5,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{panic, thread};
 
 use tailcut_solver::Interrupt;
+use web_time::Instant;
 
 use super::failure::{Failure, INTERRUPTED};
 use super::{host, output};

@@ -1,9 +1,10 @@
 //! How far a frontier is: a bar on a terminal, and a line now and then in a log.
 
 use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use web_time::Instant;
 
 use super::{host, output};
 use crate::frontier::{Progress, ProgressHook};

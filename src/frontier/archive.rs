@@ -3,7 +3,9 @@
 //! Invariant: each point is a real plan with its exact risk, and each lower bound holds for all plans.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::{Frontier, Plan, Point, Progress, ProgressHook};
 use crate::biobjective::{self, Objective, Steps};

@@ -6,11 +6,12 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bitvec::vec::BitVec;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
+use web_time::Instant;
 
 use super::archive::Archive;
 use super::assembler::{Assembler, toggled};

@@ -1,8 +1,9 @@
 //! The clock and the interrupt, which every long loop of a run looks at.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tailcut_solver::{Interrupt, Settings};
+use web_time::Instant;
 
 /// When a run must return.
 #[derive(Clone, Debug)]

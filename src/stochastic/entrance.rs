@@ -1,11 +1,12 @@
 //! One run from start to end: its scenarios, its threads, its method, and the check on fresh scenarios.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use tailcut_solver::format::{LinearObjective, ModelFile};
 use tailcut_solver::{Expression, Model};
+use web_time::Instant;
 
 use super::error::{Error, Halt};
 use super::estimate::{fresh_count, try_plan};

@@ -1,9 +1,9 @@
 //! What all parts of one run share: the scenarios, the measure, the clock and the counters.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
 
 use tailcut_solver::{Settings, Status};
+use web_time::Instant;
 
 use super::error::Halt;
 use super::measure::Measure;

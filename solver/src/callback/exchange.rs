@@ -1,7 +1,8 @@
 //! What the search shows to one invocation of the callback, and what it gets back. Objectives are in the user's sense.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+
+use web_time::Instant;
 
 use super::branch::{Branch, NodeData};
 use crate::model::{Constraint, Model, Var};

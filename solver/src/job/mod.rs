@@ -10,12 +10,13 @@ mod state;
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
 
 pub(crate) use gate::{CandidateStatus, Source, stops};
 pub(crate) use polish::Polished;
 pub(crate) use rows::{CallbackRows, RowKind};
 pub(crate) use state::SearchState;
+
+use web_time::Instant;
 
 use crate::callback::{BoundsInfo, Callback, Context, Contexts, Progress, Reply, SearchInfo};
 use crate::certificate::Prover;

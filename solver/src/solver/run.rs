@@ -1,7 +1,8 @@
 //! One solve from start to end: its job, the method that it gets, and its outcome.
 
 use std::sync::atomic::AtomicBool;
-use std::time::Instant;
+
+use web_time::Instant;
 
 use super::status::outcome_of;
 use super::{Scope, Solver};

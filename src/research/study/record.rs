@@ -1,8 +1,9 @@
 //! Running one cell, and what is stored of it.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use web_time::Instant;
 
 use super::grid::{Cell, FEW_SCENARIOS};
 use crate::frontier::{self, Error, Options, Recourse, RiskLevel};

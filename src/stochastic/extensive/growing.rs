@@ -3,9 +3,8 @@
 //! Where only the CVaR counts, the form of any scenarios that fill the tail is a relaxation. Its plan is tried in all
 //! scenarios, and the worst of them enter, until it has them already.
 
-use std::time::Instant;
-
 use tailcut_solver::{Context, Contexts, Expression, Outcome, Status, callback};
+use web_time::Instant;
 
 use super::form::{Form, Names, mean_value_start};
 use crate::stochastic::error::Halt;

@@ -14,14 +14,13 @@ mod side_file;
 mod trace;
 mod two_objectives;
 
-use std::time::Instant;
-
 pub(crate) use args::Args;
 use result::{Answer, Written};
 use sensitivity::Analysis;
 use side_file::Input;
 use tailcut_solver::format::Format;
 use tailcut_solver::{Model, Status};
+use web_time::Instant;
 
 use crate::cli::failure::Failure;
 use crate::cli::interrupt::Watch;

@@ -1,10 +1,9 @@
 //! A model with one objective.
 
-use std::time::Instant;
-
 use tailcut_solver::certificate::Certificate;
 use tailcut_solver::format;
 use tailcut_solver::{Model, Outcome, Settings, Solver};
+use web_time::Instant;
 
 use super::args::Args;
 use super::certificate::Wanted;

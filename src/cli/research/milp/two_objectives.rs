@@ -1,11 +1,10 @@
 //! A model with two objectives.
 
-use std::time::Instant;
-
 use serde::Serialize;
 use serde_json::{Value, json};
 use tailcut_solver::format::{self, LinearObjective, ModelFile};
 use tailcut_solver::{Sense, Settings};
+use web_time::Instant;
 
 use super::args::Args;
 use super::json_file::{self, FORMAT, NamedValues};

@@ -5,10 +5,10 @@ mod answer;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
 
 use answer::Answer;
 use tailcut_solver::format::{Format, ModelFile};
+use web_time::Instant;
 
 use super::json;
 use super::milp::log;

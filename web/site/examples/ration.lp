@@ -1,0 +1,1 @@
+../../../instances/ration.lp

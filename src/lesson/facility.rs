@@ -6,17 +6,16 @@ use tailcut_solver::{Child, Constraint, Var};
 use super::subsets;
 use super::tree::FixedSite;
 use super::words::{Figure, abridged, amount, fraction, is_whole};
+use crate::input::Loaded;
 use crate::instance::{Instance, Site};
 use crate::master::Master;
 use crate::report::text::{called, harmless};
 use crate::risk::{Losses, Subset};
 
-/// A point as the page draws it.
+/// A point as the page draws its losses and its map.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Point {
-    /// Whose point it is.
-    name: String,
+pub(super) struct PlanPoint {
     /// The CVaR that it claims.
     rho: Figure,
     losses: Vec<f64>,
@@ -42,6 +41,8 @@ struct OpenSite {
 
 pub(super) struct Facility<'a> {
     instance: &'a Instance,
+    /// Empty if the scenarios have only numbers.
+    scenario_names: &'a [String],
     master: &'a Master,
     sites: Vec<(Site, Var)>,
     /// The subset cuts that the callback gave.
@@ -49,11 +50,12 @@ pub(super) struct Facility<'a> {
 }
 
 impl<'a> Facility<'a> {
-    pub(super) fn new(instance: &'a Instance, master: &'a Master, given: &'a [Subset]) -> Self {
+    pub(super) fn new(loaded: &'a Loaded, master: &'a Master, given: &'a [Subset]) -> Self {
         let mut sites = master.site_vars();
         sites.sort_unstable();
         Self {
-            instance,
+            instance: &loaded.instance,
+            scenario_names: &loaded.ground.0.scenarios,
             master,
             sites,
             cuts: given.iter().map(|subset| (master.cut(subset), subset)).collect(),
@@ -61,15 +63,15 @@ impl<'a> Facility<'a> {
     }
 
     /// Where the sites are whole, the losses are their true ones. Elsewhere they are those of the model.
-    pub(super) fn look_at(&self, name: &str, values: &[f64]) -> Point {
+    pub(super) fn look_at(&self, values: &[f64]) -> PlanPoint {
         let are_true = self.sites.iter().all(|(_, var)| is_whole(values[var.index()]));
         let losses = if are_true { self.master.true_losses(values) } else { self.master.losses(values) };
-        Point { are_true, ..self.point(name, values, &losses, self.master.tail.worst_subset(&losses)) }
+        PlanPoint { are_true, ..self.point(values, &losses, self.master.tail.worst_subset(&losses)) }
     }
 
     /// A relaxation as the callback saw it, when it gave the cut of a subset.
-    pub(super) fn look_through_cut(&self, name: &str, values: &[f64], subset: &Subset) -> Point {
-        self.point(name, values, &self.master.losses(values), subset.clone())
+    pub(super) fn look_through_cut(&self, values: &[f64], subset: &Subset) -> PlanPoint {
+        self.point(values, &self.master.losses(values), subset.clone())
     }
 
     /// The subset whose cut a row is. Any other row of the callback is a recourse cut.
@@ -77,14 +79,33 @@ impl<'a> Facility<'a> {
         self.cuts.iter().find(|(cut, _)| cut == row).map(|&(_, subset)| subset)
     }
 
+    pub(super) fn inequality(&self, subset: &Subset) -> String {
+        subsets::inequality(subset, |scenario| self.loss_name(scenario))
+    }
+
     /// What a recourse cut says of the point that it was made for.
-    pub(super) fn recourse_cut(&self, row: &Constraint, point: &Point) -> String {
+    pub(super) fn recourse_cut(&self, row: &Constraint, point: &PlanPoint) -> String {
         let scenario = subsets::scenario_of(self.master, row);
-        format!(
-            "no place may split, so with these sites loss_{} >= {}",
-            scenario + 1,
-            amount(point.losses[scenario])
-        )
+        let loss = amount(point.losses[scenario]);
+        format!("no place may split, so with these sites {} >= {loss}", self.loss_name(scenario))
+    }
+
+    /// Names each site's variable for the id that its table gives it.
+    pub(super) fn rename(&self, names: &mut [String]) {
+        for &(site, var) in &self.sites {
+            names[var.index()] = format!("open_{}", harmless(&self.instance.site(site).id));
+        }
+    }
+
+    pub(super) fn site_vars(&self) -> impl Iterator<Item = Var> {
+        self.sites.iter().map(|&(_, var)| var)
+    }
+
+    /// The name of a variable's site in brackets, to follow the variable. Empty if there is none.
+    pub(super) fn remark(&self, var: Var) -> String {
+        let site = self.sites.iter().find(|&&(_, own)| own == var);
+        let name = site.map(|&(site, _)| &self.instance.site(site).name).filter(|name| !name.is_empty());
+        name.map(|name| format!(" ({})", harmless(name))).unwrap_or_default()
     }
 
     /// The sites that a point opens, each with its fraction if it has one.
@@ -105,13 +126,23 @@ impl<'a> Facility<'a> {
         child.bounds.iter().filter_map(fixed).collect()
     }
 
+    fn scenario_name(&self, scenario: usize) -> String {
+        self.scenario_names.get(scenario).map_or_else(|| (scenario + 1).to_string(), |name| harmless(name))
+    }
+
+    /// `loss_2`, or `loss[dry year]` where scenarios have names.
+    fn loss_name(&self, scenario: usize) -> String {
+        let name = self.scenario_name(scenario);
+        if self.scenario_names.is_empty() { format!("loss_{name}") } else { format!("loss[{name}]") }
+    }
+
     /// Each site that is open at all, and how far.
     fn open(&self, values: &[f64]) -> impl Iterator<Item = (Site, f64)> {
         let shares = self.sites.iter().map(|&(site, var)| (site, values[var.index()]));
         shares.filter(|&(_, share)| share > 0.5 || !is_whole(share))
     }
 
-    fn point(&self, name: &str, values: &[f64], losses: &[f64], mut worst: Subset) -> Point {
+    fn point(&self, values: &[f64], losses: &[f64], mut worst: Subset) -> PlanPoint {
         let (tail, rho) = (&self.master.tail, self.master.cvar(values));
         let mean = tail.mean(&worst, losses);
         // Round-off must not decide the order of two losses that are shown as equal.
@@ -128,8 +159,7 @@ impl<'a> Facility<'a> {
             site: site.index(),
             share: Figure { value: share, text: fraction(share) },
         };
-        Point {
-            name: name.into(),
+        PlanPoint {
             are_true: false,
             rho: figure(rho),
             mean: figure(mean),
@@ -139,7 +169,7 @@ impl<'a> Facility<'a> {
                 "losses {}; the worst, in scenario{} {}, average {}",
                 abridged(losses.iter().map(|&loss| amount(loss)).collect(), " "),
                 if worst.len() == 1 { "" } else { "s" },
-                abridged(worst.iter().map(|(scenario, _)| (scenario + 1).to_string()).collect(), ", "),
+                abridged(worst.iter().map(|&(scenario, _)| self.scenario_name(scenario)).collect(), ", "),
                 amount(mean)
             ),
             order: worst.iter().map(|&(scenario, _)| scenario).chain(others).collect(),

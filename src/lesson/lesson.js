@@ -1,4 +1,5 @@
-// The lesson: everything on the page is what the steps up to the current one have made.
+// The lesson. The story, the tree and the bounds are what the steps up to the current one have made. The point and the
+// cuts are that step's too, unless a node is picked: then they show how that node ended.
 
 const INVITATION = data.probabilities
   ? "The dotted lines are the search to come. Press Next: what will the solver open?"
@@ -50,37 +51,82 @@ function drawBounds(index) {
   ]);
 }
 
-function tell(index, step) {
+const paragraphs = (lines) => lines.map((line) => html("p", {}, withSigns(line)));
+
+function tell(index) {
+  const step = steps[index];
   const lines = [...step.lines, ...(index === steps.length - 1 ? [data.closing.join(" ")] : [])];
   const heading = nodes[step.node]?.heading;
   const context = heading ? [html("p", { class: lines.length ? "aside" : "" }, withSigns(heading))] : [];
   if (index === 0 && steps.length > 1) lines.push(INVITATION);
   byId("forward").classList.toggle("inviting", index === 0 && steps.length > 1);
-  byId("story").replaceChildren(...context, ...lines.map((line) => html("p", {}, withSigns(line))));
+  byId("story").replaceChildren(...context, ...paragraphs(lines));
   byId("position").textContent = `step ${whole.format(index + 1)} of ${whole.format(steps.length)}`;
-  const nextCut = steps.findIndex((other, i) => i > index && other.cut);
-  byId("next-cut").disabled = nextCut < 0;
+  const nextCut = steps.findIndex((other, i) => i > index && other.cuts);
+  enable(byId("next-cut"), nextCut >= 0);
+  enable(byId("first"), index > 0);
+  enable(byId("last"), index < steps.length - 1);
   byId("next-cut").onclick = () => go(nextCut);
 }
 
-function show(index, step) {
-  shown = step;
-  tell(index, step);
-  drawTree(index, step, showEnd);
-  drawBounds(index);
-  if (byId("losses")) drawPoint(index, step);
-  if (view) drawMap(view, step);
+/** The node on show: its fate and its bound, and all that happened in it if it is picked. */
+function tellNode(step) {
+  const node = nodes[step.node];
+  const bound = step.nodeBound === null ? "" : `. Its bound: ${step.nodeBound}`;
+  const fate = node && fateInWords(fatesAt(picked ? node.ended : step.index).get(node));
+  byId("node").textContent = node ? `Node ${node.id}: ${fate}${bound}.` : "";
+  byId("picked").hidden = !picked;
+  byId("picked-story").replaceChildren(...(picked ? paragraphs([picked.heading, ...step.lines]) : []));
+  byId("to-node").textContent = `Go to step ${whole.format(step.index + 1)}`;
 }
 
-/** A node that the search never came to has no step of its own, so it is shown at the one that gave it up. */
-function showEnd(node) {
-  go(node.last ?? node.ended);
-  if (node.last !== undefined) return;
-  const lines = ["No step takes this node up."];
-  show(node.ended, { node: nodes.indexOf(node), lines, point: null, nodeBound: null });
+function draw() {
+  drawTree(current, nodes[shown.node], pick);
+  drawBounds(current);
+  listValues(shown);
+  listCuts(shown);
+  if (byId("losses")) drawPoint(shown);
+  if (view) drawMap(view, shown);
+  plane?.draw(shown);
 }
 
-let shown;
+/** Shows how a node ended, or with none the current step again. */
+function pick(node) {
+  picked = node;
+  shown = node ? endOf(node) : { ...steps[current], index: current };
+  tellNode(shown);
+  draw();
+  remember({ step: current + 1, node: node && nodes.indexOf(node) });
+}
+
+/** The buttons under a picked node go with it, and hand the focus to the tree. */
+const leavingNode = (action) => () => {
+  action();
+  byId("tree").querySelector("[tabindex='0']").focus({ preventScroll: true });
+};
+
+let current, picked, shown;
 const view = byId("map") && new MapView(byId("map"), () => drawMap(view, shown));
-const go = stepper(steps.length, (index) => show(index, steps[index]));
-go(0);
+const plane = data.plane && new PlaneView(byId("plane"), () => plane.draw(shown));
+const go = stepper(steps.length, (index) => {
+  current = index;
+  tell(index);
+  pick(undefined);
+});
+byId("first").onclick = () => go(0);
+byId("last").onclick = () => go(steps.length - 1);
+byId("next-cut").hidden = !steps.some(({ cuts }) => cuts);
+byId("to-node").onclick = leavingNode(() => go(shown.index));
+byId("unpick").onclick = leavingNode(() => pick(undefined));
+addEventListener("keydown", ({ key }) => key === "Escape" && picked && byId("unpick").click());
+for (const line of document.querySelectorAll("#statement li")) line.textContent = withSigns(line.textContent);
+const scenarioNames = data.map?.ground.scenarios ?? [];
+if (scenarioNames.length)
+  byId("scenario-key").textContent = `Scenarios: ${scenarioNames.map((name, i) => `${i + 1} ${name}`).join(" · ")}`;
+start({
+  restore(number) {
+    go((number("step") ?? 1) - 1);
+    if (nodes[number("node")]) pick(nodes[number("node")]);
+  },
+  redraw: draw,
+});

@@ -1,4 +1,5 @@
-//! The page that steps through a search: for the facility model with its losses and map, for any other without.
+//! The page that steps through a search: for the facility model with its losses and map, and for any other model with
+//! its rows, and its polytope if it has two variables.
 
 use std::io::{self, Write};
 
@@ -6,26 +7,32 @@ use minijinja::context;
 use serde::Serialize;
 use tailcut_solver::{Model, Outcome};
 
-use super::story::{Narrator, Story};
-use super::{Lesson, Tape};
+use super::plan::PlanSearch;
+use super::plane::Plane;
+use super::story::{self, Story};
+use super::tape::Tape;
+use super::{rows, words};
 use crate::frontier::RiskModel;
-use crate::input::{Scenery, Unit};
+use crate::input::{Loaded, Scenery};
 use crate::report::page::Page;
 use crate::report::page::map::Map;
-use crate::report::text::counted;
 use crate::report::{probabilities, tail_share};
 
 const PAGE: Page = Page {
     template: include_str!("lesson.html"),
     style: include_str!("lesson.css"),
-    script: concat!(include_str!("tree.js"), include_str!("point.js"), include_str!("lesson.js")),
+    script: concat!(
+        include_str!("nodes.js"),
+        include_str!("tree.js"),
+        include_str!("point.js"),
+        include_str!("polygon.js"),
+        include_str!("plane.js"),
+        include_str!("lesson.js")
+    ),
 };
 
-/// An objective below this share of the least cost, and of 1, is a zero with round-off.
-const ROUND_OFF: f64 = 1e-12;
-
-const WHAT_IS_LEFT: &str = "A node's bound is for the solutions that are left in it: the engine may set aside any \
-    that is no better than another.";
+pub(super) const WHAT_IS_LEFT: &str = "A node's bound is for the solutions that are left in it: the engine may set \
+    aside any that is no better than another.";
 
 #[derive(Serialize)]
 struct Data<'a> {
@@ -33,6 +40,7 @@ struct Data<'a> {
     story: Story,
     #[serde(flatten)]
     facility: Option<Setting<'a>>,
+    plane: Option<Plane>,
 }
 
 /// What the facility model's points are drawn against.
@@ -48,26 +56,50 @@ struct Setting<'a> {
     claim: &'static str,
 }
 
-impl Lesson<'_> {
-    pub(crate) fn write_html(&self, out: impl Write, title: &str, unit: Option<Unit>) -> io::Result<()> {
-        let instance = self.question.instance;
-        let is_classical = self.experiment.model == RiskModel::Classical;
-        let facility = Setting {
-            map: Map::new(instance, unit, &Scenery::default()),
-            probabilities: probabilities(instance).collect(),
-            share: tail_share(instance, self.question.level),
-            initial_cut: self.initial_cut(),
-            claim: if is_classical { "the objective" } else { "rho" },
-        };
-        let words = context! {
-            title => format!("{} in branch-and-bound: {title}", if is_classical { "The classical model" } else { "Subset cuts" }),
-            claim => facility.claim,
-            opening => self.opening().join(" "),
-            has_losses => true,
-            has_map => facility.map.can_be_drawn(),
-        };
-        PAGE.write(out, words, &Data { story: self.story(), facility: Some(facility) })
-    }
+pub(super) fn write_plan(
+    out: impl Write,
+    title: &str,
+    opening: &str,
+    story: Story,
+    search: &PlanSearch<'_>,
+) -> io::Result<()> {
+    let Loaded { instance, unit, ground, .. } = search.question.loaded;
+    let is_classical = search.risk_model == RiskModel::Classical;
+    let mut names_alone = Scenery::default();
+    names_alone.scenarios.clone_from(&ground.0.scenarios);
+    let facility = Setting {
+        map: Map::new(instance, *unit, &names_alone),
+        probabilities: probabilities(instance).collect(),
+        share: tail_share(instance, search.question.level),
+        initial_cut: search.initial_cut(),
+        claim: if is_classical { "the objective" } else { "rho" },
+    };
+    let method = if is_classical { "The classical model" } else { "Subset cuts" };
+    let words = context! {
+        title => format!("{method} in branch-and-bound: {title}"),
+        claim => facility.claim,
+        opening,
+        has_losses => true,
+        has_map => facility.map.can_be_drawn(),
+    };
+    PAGE.write(out, words, &Data { story, facility: Some(facility), plane: None })
+}
+
+pub(super) fn write_model(
+    out: impl Write,
+    title: &str,
+    opening: &str,
+    story: Story,
+    model: &Model,
+) -> io::Result<()> {
+    let plane = Plane::of(model);
+    let words = context! {
+        title => format!("Branch-and-cut: {title}"),
+        opening,
+        has_plane => plane.is_some(),
+        statement => rows::statement(model),
+    };
+    PAGE.write(out, words, &Data { story, facility: None, plane })
 }
 
 /// Writes the page for any model whose solve the tape observed, with its numbers as the caller writes them.
@@ -79,14 +111,13 @@ pub(crate) fn write_tree(
     outcome: &Outcome,
     number: fn(f64) -> String,
 ) -> io::Result<()> {
-    let size = format!(
-        "The model has {} and {}. {WHAT_IS_LEFT}",
-        counted(model.vars().len(), "variable"),
-        counted(model.rows().len(), "row")
-    );
-    let costs = model.vars().map(|var| model.cost(var).abs()).filter(|&cost| cost > 0.0);
-    let round_off = ROUND_OFF * costs.fold(1.0, f64::min);
-    let number = |value: f64| number(if value.abs() < round_off { 0.0 } else { value });
-    let data = Data { story: Narrator::new(model, &number, None).tell(tape, outcome), facility: None };
-    PAGE.write(out, context! { title => format!("Branch-and-cut: {title}"), opening => size }, &data)
+    let story = story::of_model(model, tape, outcome, number);
+    let mut opening = format!("{} {WHAT_IS_LEFT}", words::size_of(model));
+    if !model.is_linear() && story.nodes.iter().all(|node| node.parent.is_none()) {
+        opening += &format!(
+            " This search did not branch. For the tree that you would get by hand, with presolve, cuts and heuristics \
+            off, run: tailcut explain {title} --report tree.html"
+        );
+    }
+    write_model(out, title, &opening, story, model)
 }

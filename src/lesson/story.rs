@@ -3,22 +3,45 @@
 //! A step names its own node and its own point, so nothing that is shown with it is left over from another.
 
 use serde::Serialize;
-use tailcut_solver::{Child, Constraint, CutSource, Event, Model, Origin, Outcome, Var, format};
+use tailcut_solver::{Child, Constraint, CutSource, Event, Model, Origin, Outcome, Status, Var, format};
 
+use super::cuts::{Cut, Cuts, Round};
 use super::ending::{Pruning, outcome_in_words, size_in_words};
-use super::facility::{Facility, Point};
-use super::tree::{Change, Fate, Node, Tree};
-use super::words::{Figure, MOST_TERMS, NumberFormat, abridged, amount, fraction, is_whole};
-use super::{Tape, subsets};
+use super::facility::Facility;
+use super::point::{Listing, Point};
+use super::rows;
+use super::tape::Tape;
+use super::tree::{Branch, Change, Fate, Limit, Node, Tree};
+use super::unfinished::Relaxation;
+use super::words::{
+    Figure, MOST_TERMS, NumberFormat, abridged, fraction, in_words, is_whole, unless_round_off,
+};
 use crate::report::text::{counted, harmless};
+
+/// A point lists at most the first of these many values. The points of a long story list fewer, down to [`MOST_TERMS`], so
+/// that all together list about the second.
+const MOST_VALUES: usize = 200;
+const MOST_VALUES_IN_ALL: usize = 100_000;
 
 #[derive(Debug, Serialize)]
 pub(super) struct Story {
     pub(super) steps: Vec<Step>,
     pub(super) nodes: Vec<Node>,
-    /// Only the facility model has points to draw.
     points: Vec<Point>,
+    /// The step that finds the best solution.
+    best: Option<usize>,
     pub(super) closing: Vec<String>,
+}
+
+/// The story of any model's search, which ends with the solution.
+pub(super) fn of_model(model: &Model, tape: &Tape, outcome: &Outcome, number: fn(f64) -> String) -> Story {
+    let number = |objective: f64| number(unless_round_off(model, objective));
+    let narrator = Narrator::new(model, &number, None);
+    let values = outcome.values().filter(|values| !values.is_empty());
+    let solution = values.map(|values| narrator.listing(values, MOST_TERMS).in_words());
+    let mut story = narrator.tell(tape, outcome);
+    story.closing.extend(solution.map(|solution| format!("The solution has {solution}.")));
+    story
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -36,20 +59,19 @@ pub(super) struct Step {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     changes: Vec<Change>,
     point: Option<usize>,
-    /// The callback's row that was added. It cuts off the point.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    cut: Option<Cut>,
-}
-
-#[derive(Debug, Serialize)]
-struct Cut {
-    number: usize,
-    words: String,
+    /// The rows that were added. They cut off the point.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    cuts: Vec<Cut>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    has_new_incumbent: bool,
 }
 
 pub(super) struct Narrator<'a> {
     model: &'a Model,
     names: Vec<String>,
+    /// The variables whose values a point lists, with what it calls them, and how many at most.
+    listed: Vec<(Var, String)>,
+    most_listed: usize,
     number: NumberFormat<'a>,
     facility: Option<&'a Facility<'a>>,
     tree: Tree,
@@ -60,7 +82,8 @@ pub(super) struct Narrator<'a> {
     relaxation: Vec<f64>,
     /// The point of the last candidate, which a lazy row is made for.
     candidate: Option<usize>,
-    cuts: usize,
+    cuts: Cuts,
+    unfinished: Option<Relaxation>,
 }
 
 impl<'a> Narrator<'a> {
@@ -69,9 +92,22 @@ impl<'a> Narrator<'a> {
         number: NumberFormat<'a>,
         facility: Option<&'a Facility<'a>>,
     ) -> Self {
+        let mut names: Vec<String> = format::var_names(model).iter().map(|name| harmless(name)).collect();
+        let listed = match facility {
+            Some(facility) => {
+                facility.rename(&mut names);
+                facility
+                    .site_vars()
+                    .map(|var| (var, names[var.index()].clone() + &facility.remark(var)))
+                    .collect()
+            }
+            None => model.vars().zip(names.clone()).collect(),
+        };
         Self {
             model,
-            names: format::var_names(model),
+            names,
+            listed,
+            most_listed: MOST_VALUES,
             number,
             facility,
             tree: Tree::default(),
@@ -80,16 +116,19 @@ impl<'a> Narrator<'a> {
             incumbent: None,
             relaxation: Vec::new(),
             candidate: None,
-            cuts: 0,
+            cuts: Cuts::default(),
+            unfinished: Relaxation::of(model),
         }
     }
 
-    /// The first step shows the losses with no site, and the last the solution that the search ended with.
+    /// The last step shows the solution that the search ended with. The facility model's first shows the losses with no site.
     pub(super) fn tell(mut self, tape: &Tape, outcome: &Outcome) -> Story {
         let (dropped, mut steps) = (tape.dropped(), Vec::<Step>::new());
         tape.read(|events| {
-            let is_one_round =
-                |a: &Event, b: &Event| engine_cut(a).zip(engine_cut(b)).is_some_and(|(a, b)| a.0 == b.0);
+            self.most_listed = (MOST_VALUES_IN_ALL / events.len().max(1)).clamp(MOST_TERMS, MOST_VALUES);
+            let is_one_round = |a: &Event, b: &Event| {
+                engine_cut(a).zip(engine_cut(b)).is_some_and(|(a, b)| a.node == b.node)
+            };
             for run in events.chunk_by(is_one_round) {
                 let Some(step) = self.step(run, dropped).map(|step| self.complete(step)) else { continue };
                 // A node is solved again after its bounds were checked, often to the same end.
@@ -99,15 +138,26 @@ impl<'a> Narrator<'a> {
                 steps.push(step);
             }
         });
-        if let Some(first) = steps.first_mut().filter(|first| first.point.is_none()) {
-            first.point = self.look_at("A plan that opens nothing", &vec![0.0; self.names.len()]);
+        self.most_listed = MOST_VALUES;
+        if let Some(first) =
+            steps.first_mut().filter(|first| first.point.is_none() && self.facility.is_some())
+        {
+            first.point = Some(self.look_at("A plan that opens nothing", &vec![0.0; self.names.len()]));
         }
         if let Some(last) = steps.last_mut() {
-            last.point = outcome.values().and_then(|values| self.look_at("The best plan found", values));
+            let name =
+                if self.facility.is_some() { "The best plan found" } else { "The best solution found" };
+            last.point = outcome.values().map(|values| self.look_at(name, values));
         }
+        // A better solution may have come after the tape was full.
+        let is_last = |step: &Step| {
+            step.incumbent.as_ref().map(|own| own.text.clone()) == outcome.objective().map(self.number)
+        };
+        let best =
+            steps.iter().rposition(|step| step.has_new_incumbent).filter(|&step| is_last(&steps[step]));
         let mut closing = vec![outcome_in_words(outcome, self.number)];
         closing.extend(size_in_words(outcome, &self.tree.nodes, dropped == 0));
-        Story { steps, nodes: self.tree.nodes, points: self.points, closing }
+        Story { steps, nodes: self.tree.nodes, points: self.points, best, closing }
     }
 
     /// Adds what is known of the step's node and of the tree.
@@ -127,6 +177,13 @@ impl<'a> Narrator<'a> {
 
     /// A run is one event, or one round of the engine's own cuts.
     fn step(&mut self, run: &[Event], dropped: usize) -> Option<Step> {
+        for event in run {
+            if let (Event::CutAdded { row, local: false, .. }, Some(relaxation)) =
+                (event, &mut self.unfinished)
+            {
+                relaxation.add_cut(row);
+            }
+        }
         Some(match run[0] {
             Event::NodeOpened { node, bound, .. } => {
                 let node = self.tree.node(node);
@@ -144,16 +201,20 @@ impl<'a> Narrator<'a> {
                 self.candidate(node, origin, objective, point, "rejected")
             }
             Event::CandidateAccepted { node, origin, objective, ref point, .. } => {
-                let verdict = if self.incumbent.is_none_or(|known| self.is_better(objective, known)) {
+                let has_new_incumbent = self.incumbent.is_none_or(|known| self.is_better(objective, known));
+                let verdict = if has_new_incumbent {
                     self.incumbent = Some(objective);
                     "the new incumbent"
                 } else {
                     "accepted, though no better than the incumbent"
                 };
-                self.candidate(node, origin, objective, point, verdict)
+                Step { has_new_incumbent, ..self.candidate(node, origin, objective, point, verdict) }
             }
             Event::CutAdded { node, .. } if engine_cut(&run[0]).is_some() => {
-                step(self.tree.active(node), engine_cuts(run))
+                let added: Vec<_> =
+                    run.iter().filter_map(engine_cut).map(|cut| (cut.source, cut.row)).collect();
+                let Round { lines, cuts } = self.cuts.add_round(&added, &self.names);
+                Step { lines, cuts, node: self.tree.active(node), ..Step::default() }
             }
             Event::CutAdded { node, source, ref row, violation, .. } => {
                 self.callback_cut(node, source, row, violation)
@@ -187,6 +248,15 @@ impl<'a> Narrator<'a> {
     }
 
     fn relaxation(&mut self, id: u64, objective: f64, values: &[f64]) -> Step {
+        let node = self.tree.node(id);
+        self.tree.nodes[node].point = Some(self.look_at(&format!("Node {id}'s relaxation"), values));
+        self.tree.nodes[node].bound = Some(objective);
+        values.clone_into(&mut self.relaxation);
+        let line = format!("relaxation: {}", self.optimum_in_words(objective, values));
+        Step { relaxation: Some(objective), ..step(Some(node), line) }
+    }
+
+    fn optimum_in_words(&self, objective: f64, values: &[f64]) -> String {
         let integers = || self.model.vars().filter(|&var| self.model.is_integer(var));
         let state =
             match (integers().filter(|var| !is_whole(values[var.index()])).count(), integers().count()) {
@@ -196,13 +266,7 @@ impl<'a> Narrator<'a> {
                 (0, _) => ", all whole".into(),
                 (fractional, _) => format!(", {fractional} fractional"),
             };
-        let line =
-            format!("relaxation: bound {}{state}{}", (self.number)(objective), self.point_in_words(values));
-        let node = self.tree.node(id);
-        self.tree.nodes[node].point = self.look_at(&relaxation_name(id), values);
-        self.tree.nodes[node].bound = Some(objective);
-        values.clone_into(&mut self.relaxation);
-        Step { relaxation: Some(objective), ..step(Some(node), line) }
+        format!("bound {}{state}{}", (self.number)(objective), self.point_in_words(values))
     }
 
     fn candidate(&mut self, id: u64, origin: Origin, objective: f64, values: &[f64], verdict: &str) -> Step {
@@ -214,15 +278,16 @@ impl<'a> Narrator<'a> {
             ),
         };
         let node = self.tree.active(id);
-        self.candidate = self.look_at(&name, values);
+        let point = self.look_at(&name, values);
+        self.candidate = Some(point);
         if let Some(node) = node.filter(|_| origin == Origin::Relaxation) {
             self.tree.nodes[node].point = self.candidate;
         }
         let objective = (self.number)(objective);
-        let lines = match self.candidate {
-            Some(point) => vec![
+        let lines = match &self.points[point].plan {
+            Some(plan) => vec![
                 format!("candidate{from}: claims {objective}{}", self.point_in_words(values)),
-                format!("{}: {verdict}", self.points[point].tail_in_words),
+                format!("{}: {verdict}", plan.tail_in_words),
             ],
             None => vec![format!(
                 "candidate{from} with objective {objective}{}: {verdict}",
@@ -236,36 +301,44 @@ impl<'a> Narrator<'a> {
         let (node, is_lazy) = (self.tree.active(id), source == CutSource::Lazy);
         let point = if is_lazy { self.candidate } else { node.and_then(|node| self.tree.nodes[node].point) };
         let (mut kind, mut lines) = (if is_lazy { "lazy row" } else { "user cut" }, Vec::new());
-        let words = match self.facility.zip(point) {
-            None => counted(row.terms().len(), "term"),
-            Some((facility, point)) => match facility.subset_of(row) {
-                Some(subset) if is_lazy => subsets::inequality(subset),
+        let plan = point.and_then(|point| self.points[point].plan.as_mut());
+        let words = match self.facility.zip(plan) {
+            None => rows::cut(&rows::tidied(row), &self.names, usize::MAX),
+            Some((facility, plan)) => match facility.subset_of(row) {
+                Some(subset) if is_lazy => facility.inequality(subset),
                 Some(subset) => {
-                    self.points[point] =
-                        facility.look_through_cut(&relaxation_name(id), &self.relaxation, subset);
-                    lines.push(self.points[point].tail_in_words.clone());
-                    subsets::inequality(subset)
+                    *plan = facility.look_through_cut(&self.relaxation, subset);
+                    lines.push(plan.tail_in_words.clone());
+                    facility.inequality(subset)
                 }
                 None => {
                     kind = "recourse cut";
-                    facility.recourse_cut(row, &self.points[point])
+                    facility.recourse_cut(row, plan)
                 }
             },
         };
-        // A candidate is shown with its true losses, and the row is violated by those that it claims.
-        let is_told = self.facility.is_none() || !is_lazy;
+        // A candidate is shown with its true losses, and the row is violated by those that it claims. Another model's row is
+        // written at another scale.
+        let is_told = self.facility.is_some() && !is_lazy;
         let by = if is_told { format!(", violated by {}", (self.number)(violation)) } else { String::new() };
-        self.cuts += 1;
-        lines.push(format!("cut {}, a {kind}: {words}{by}", self.cuts));
-        Step { lines, node, point, cut: Some(Cut { number: self.cuts, words }), ..Step::default() }
+        let cut = self.cuts.add_from_callback(row, &self.names, words.clone());
+        lines.push(format!("cut {}, a {kind}: {words}{by}", cut.number));
+        Step { lines, node, point, cuts: vec![cut], ..Step::default() }
     }
 
     fn branching(&mut self, id: u64, on: Option<(Var, f64)>, children: &[Child]) -> Step {
         let node = self.tree.node(id);
         self.tree.set_fate(node, Fate::Branched);
+        let remark =
+            self.facility.zip(on).map(|(facility, (var, _))| facility.remark(var)).unwrap_or_default();
         for child in children {
-            let fixed = self.facility.map(|facility| facility.fixed_by(child)).unwrap_or_default();
-            self.tree.add_child(node, child.node, &self.restriction(child), fixed);
+            let limit = |&(var, lower, upper): &(Var, f64, f64)| Limit { var: var.index(), lower, upper };
+            let branch = Branch {
+                restriction: self.restriction(child),
+                limits: child.bounds.iter().map(limit).collect(),
+                fixed: self.facility.map(|facility| facility.fixed_by(child)).unwrap_or_default(),
+            };
+            self.tree.add_child(node, child.node, branch, &remark);
         }
         let on = on
             .map(|(var, value)| format!(" on {} = {},", self.name(var), fraction(value)))
@@ -281,7 +354,32 @@ impl<'a> Narrator<'a> {
             self.tree.nodes[node].bound = Some(pruning.bound);
         }
         let when = if self.tree.nodes[node].was_opened { "" } else { " without taking it up" };
-        step(Some(node), format!("prune node {id}{when}: {}", pruning.why(self.model.sense(), self.number)))
+        let mut step = step(
+            Some(node),
+            format!("prune node {id}{when}: {}", pruning.why(self.model.sense(), self.number)),
+        );
+        if matches!(pruning.fate(), Fate::Bounded | Fate::NoBetter) && self.tree.nodes[node].point.is_none() {
+            step.lines.extend(self.finish_relaxation(node));
+        }
+        step
+    }
+
+    /// Gives a node that has no point the one that its relaxation leads to, and the tighter of the two bounds.
+    fn finish_relaxation(&mut self, node: usize) -> Option<String> {
+        let outcome = self.unfinished.as_mut()?.solve_within(self.tree.limits(node))?;
+        let result = match (outcome.status(), outcome.objective().zip(outcome.values())) {
+            (Status::Infeasible, _) => "has no solution".into(),
+            (Status::Optimal, Some((objective, values))) => {
+                let name = format!("Node {}'s relaxation, solved after the search", self.tree.nodes[node].id);
+                self.tree.nodes[node].point = Some(self.look_at(&name, values));
+                if self.tree.nodes[node].bound.is_none_or(|known| self.is_better(known, objective)) {
+                    self.tree.nodes[node].bound = Some(objective);
+                }
+                format!("gives {}", self.optimum_in_words(objective, values))
+            }
+            _ => return None,
+        };
+        Some(format!("the search had no need to finish this relaxation, which {result}"))
     }
 
     /// Ends the tree, and says what is left of it.
@@ -297,28 +395,34 @@ impl<'a> Narrator<'a> {
         self.model.sense().sign() * (objective - other) < 0.0
     }
 
-    fn look_at(&mut self, name: &str, values: &[f64]) -> Option<usize> {
-        self.points.push(self.facility?.look_at(name, values));
-        Some(self.points.len() - 1)
+    fn look_at(&mut self, name: &str, values: &[f64]) -> usize {
+        self.points.push(Point {
+            name: name.into(),
+            objective: (self.number)(self.model.objective_value(values)),
+            listing: self.listing(values, self.most_listed),
+            at: values.try_into().ok(),
+            plan: self.facility.map(|facility| facility.look_at(values)),
+        });
+        self.points.len() - 1
+    }
+
+    fn listing(&self, values: &[f64], most: usize) -> Listing {
+        Listing::new(self.model, &self.listed, values, most)
     }
 
     /// The open sites, or the values of a model that is small enough to be worked by hand.
     fn point_in_words(&self, values: &[f64]) -> String {
-        let written = |var: Var| {
-            let in_words = if self.model.is_integer(var) { fraction } else { amount };
-            format!("{} = {}", self.name(var), in_words(values[var.index()]))
-        };
         match self.facility {
             Some(facility) => format!("; opens {}", facility.sites_in(values)),
             None if (1..=MOST_TERMS).contains(&values.len()) => {
-                format!("; {}", self.model.vars().map(written).collect::<Vec<_>>().join(", "))
+                format!("; {}", self.listing(values, MOST_TERMS).in_words())
             }
             None => String::new(),
         }
     }
 
-    fn name(&self, var: Var) -> String {
-        harmless(&self.names[var.index()])
+    fn name(&self, var: Var) -> &str {
+        &self.names[var.index()]
     }
 
     fn restriction(&self, child: &Child) -> String {
@@ -344,34 +448,22 @@ fn step(node: Option<usize>, line: String) -> Step {
     Step { lines: vec![line], node, ..Step::default() }
 }
 
-fn relaxation_name(id: u64) -> String {
-    format!("Node {id}'s relaxation")
+/// A cut that the engine made, or took from its pool.
+struct EngineCut<'a> {
+    node: u64,
+    source: CutSource,
+    row: &'a Constraint,
 }
 
-/// The node and the source of a cut that the engine made, or took from its pool.
-fn engine_cut(event: &Event) -> Option<(u64, CutSource)> {
+fn engine_cut(event: &Event) -> Option<EngineCut<'_>> {
     match *event {
-        Event::CutAdded { node, source, .. } if !matches!(source, CutSource::Lazy | CutSource::User) => {
-            Some((node, source))
+        Event::CutAdded { node, source, ref row, .. }
+            if !matches!(source, CutSource::Lazy | CutSource::User) =>
+        {
+            Some(EngineCut { node, source, row })
         }
         _ => None,
     }
-}
-
-/// The engine adds its own cuts by the dozen, so one step tells of a whole round.
-fn engine_cuts(events: &[Event]) -> String {
-    let mut counts = Vec::<(CutSource, usize)>::new();
-    for (_, source) in events.iter().filter_map(engine_cut) {
-        match counts.iter_mut().find(|count| count.0 == source) {
-            Some(count) => count.1 += 1,
-            None => counts.push((source, 1)),
-        }
-    }
-    let written = |&(source, count): &(CutSource, usize)| match source {
-        CutSource::Pool => format!("{count} from its pool"),
-        _ => format!("{count} {}", in_words(&source)),
-    };
-    format!("the engine adds cuts: {}", counts.iter().map(written).collect::<Vec<_>>().join(", "))
 }
 
 fn origin_name(origin: Origin) -> String {
@@ -381,9 +473,4 @@ fn origin_name(origin: Origin) -> String {
         Origin::Posted => "the callback".into(),
         _ => in_words(&origin),
     }
-}
-
-/// The name that a value has in the trace, such as `flow_cover`, with spaces.
-fn in_words(value: &impl Serialize) -> String {
-    serde_json::json!(value).as_str().unwrap_or_default().replace('_', " ")
 }

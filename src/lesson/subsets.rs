@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use tailcut_solver::Constraint;
 
-use super::words::{abridged, amount};
+use super::words::amount;
 use crate::master::Master;
 use crate::report::text::counted;
 use crate::risk::{Losses, Subset, Tail};
@@ -20,16 +20,16 @@ pub(super) fn scenario_of(master: &Master, row: &Constraint) -> usize {
 }
 
 /// A subset's cut as `rho >= (loss_2 + loss_5) / 2`, or with each scenario's share if these differ.
-pub(super) fn inequality(subset: &Subset) -> String {
+pub(super) fn inequality(subset: &Subset, loss_name: impl Fn(usize) -> String) -> String {
     let mut subset = subset.clone();
     subset.sort_unstable();
     let mass: i128 = subset.iter().map(|&(_, share)| share).sum();
     let is_even = subset.iter().all(|&(_, share)| share == subset[0].1);
     let term = |&(scenario, share): &(usize, i128)| {
         let factor = if is_even { String::new() } else { amount(share as f64 / mass as f64) + " " };
-        format!("{factor}loss_{}", scenario + 1)
+        factor + &loss_name(scenario)
     };
-    match (abridged(subset.iter().map(term).collect(), " + "), subset.len()) {
+    match (subset.iter().map(term).collect::<Vec<_>>().join(" + "), subset.len()) {
         (sum, count @ 2..) if is_even => format!("rho >= ({sum}) / {count}"),
         (sum, _) => format!("rho >= {sum}"),
     }

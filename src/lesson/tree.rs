@@ -35,8 +35,8 @@ pub(super) struct Node {
     pub(super) id: u64,
     pub(super) parent: Option<usize>,
     pub(super) heading: String,
-    /// The sites that its own branch opens or closes.
-    pub(super) fixed: Vec<FixedSite>,
+    #[serde(flatten)]
+    pub(super) branch: Branch,
     #[serde(skip)]
     pub(super) fate: Fate,
     #[serde(skip)]
@@ -47,6 +47,24 @@ pub(super) struct Node {
     /// Its latest relaxation, among the points of the story.
     #[serde(skip)]
     pub(super) point: Option<usize>,
+}
+
+/// What a node adds to its parent.
+#[derive(Debug, Default, Serialize)]
+pub(super) struct Branch {
+    /// As in `y <= 1`.
+    pub(super) restriction: String,
+    pub(super) limits: Vec<Limit>,
+    /// The sites that it opens or closes.
+    pub(super) fixed: Vec<FixedSite>,
+}
+
+/// The bounds that a branch gives a variable.
+#[derive(Debug, Serialize)]
+pub(super) struct Limit {
+    pub(super) var: usize,
+    pub(super) lower: f64,
+    pub(super) upper: f64,
 }
 
 #[derive(Debug, Serialize)]
@@ -76,7 +94,7 @@ impl Tree {
     pub(super) fn node(&mut self, id: u64) -> usize {
         match self.indices.get(&id) {
             Some(&node) => node,
-            None => self.add(id, None, format!("Node {id}, the root"), Vec::new()),
+            None => self.add(id, None, format!("Node {id}, the root"), Branch::default()),
         }
     }
 
@@ -85,9 +103,17 @@ impl Tree {
         self.indices.get(&id).copied().filter(|&node| self.nodes[node].fate == Fate::Active)
     }
 
-    pub(super) fn add_child(&mut self, parent: usize, id: u64, restriction: &str, fixed: Vec<FixedSite>) {
-        let heading = format!("Node {id}, under node {}: {restriction}", self.nodes[parent].id);
-        self.add(id, Some(parent), heading, fixed);
+    /// The `remark` follows the restriction in the heading.
+    pub(super) fn add_child(&mut self, parent: usize, id: u64, branch: Branch, remark: &str) {
+        let heading =
+            format!("Node {id}, under node {}: {}{remark}", self.nodes[parent].id, branch.restriction);
+        self.add(id, Some(parent), heading, branch);
+    }
+
+    /// The bounds of all branches from a node up to its root.
+    pub(super) fn limits(&self, node: usize) -> impl Iterator<Item = &Limit> {
+        let lineage = std::iter::successors(Some(node), |&node| self.nodes[node].parent);
+        lineage.flat_map(|node| &self.nodes[node].branch.limits)
     }
 
     pub(super) fn set_fate(&mut self, node: usize, fate: Fate) {
@@ -110,13 +136,13 @@ impl Tree {
         std::mem::take(&mut self.changes)
     }
 
-    fn add(&mut self, id: u64, parent: Option<usize>, heading: String, fixed: Vec<FixedSite>) -> usize {
+    fn add(&mut self, id: u64, parent: Option<usize>, heading: String, branch: Branch) -> usize {
         let (node, fate) = (self.nodes.len(), Fate::Waiting);
         self.nodes.push(Node {
             id,
             parent,
             heading,
-            fixed,
+            branch,
             fate,
             was_opened: false,
             bound: None,

@@ -1,13 +1,18 @@
 //! Numbers and lists, short enough to read and never so short as to mislead.
 
 use serde::Serialize;
+use tailcut_solver::Model;
 
-use crate::report::text::trimmed;
+use crate::report::text::{counted, trimmed};
 
 /// A value this near to a whole number is shown as one.
 const WHOLE: f64 = 1e-6;
 /// So many decimals tell any other value from a whole number.
 const MOST_DECIMALS: usize = 6;
+/// The significant digits of a model's values and coefficients.
+const DIGITS: f64 = 6.0;
+/// An objective below this share of the least cost, and of 1, is a zero with round-off.
+const ROUND_OFF: f64 = 1e-12;
 /// A longer sum or list is written with a gap in it.
 pub(super) const MOST_TERMS: usize = 10;
 
@@ -26,6 +31,32 @@ pub(super) fn amount(value: f64) -> String {
     trimmed(value, (3.0 - value.abs().log10().floor()).clamp(2.0, MOST_DECIMALS as f64) as usize)
 }
 
+/// A number of any size with six significant digits, and all of its whole part.
+pub(super) fn significant(value: f64) -> String {
+    if value == 0.0 || !value.is_finite() {
+        return trimmed(value, 0);
+    }
+    trimmed(value, (DIGITS - 1.0 - value.abs().log10().floor()).max(0.0) as usize)
+}
+
+/// An objective of a model, or zero if round-off is all there is to it.
+pub(super) fn unless_round_off(model: &Model, objective: f64) -> f64 {
+    let costs = || model.vars().map(|var| model.cost(var).abs()).filter(|&cost| cost > 0.0);
+    let is_round_off =
+        objective.abs() < ROUND_OFF && objective.abs() < ROUND_OFF * costs().fold(1.0, f64::min);
+    if is_round_off { 0.0 } else { objective }
+}
+
+pub(super) fn size_of(model: &Model) -> String {
+    let (vars, rows) = (counted(model.vars().len(), "variable"), counted(model.rows().len(), "row"));
+    format!("The model has {vars} and {rows}.")
+}
+
+/// The name that a value has in the trace, such as `flow_cover`, with spaces.
+pub(super) fn in_words(value: &impl Serialize) -> String {
+    serde_json::json!(value).as_str().unwrap_or_default().replace('_', " ")
+}
+
 pub(super) fn is_whole(value: f64) -> bool {
     (value - value.round()).abs() <= WHOLE
 }
@@ -37,9 +68,13 @@ pub(super) fn fraction(value: f64) -> String {
 }
 
 /// The first few of some parts and the last, joined.
-pub(super) fn abridged(mut parts: Vec<String>, joint: &str) -> String {
-    if parts.len() > MOST_TERMS {
-        parts.splice(MOST_TERMS - 2..parts.len() - 1, ["...".to_owned()]);
+pub(super) fn abridged(parts: Vec<String>, joint: &str) -> String {
+    abridged_to(MOST_TERMS, parts, joint)
+}
+
+pub(super) fn abridged_to(most: usize, mut parts: Vec<String>, joint: &str) -> String {
+    if parts.len() > most {
+        parts.splice(most - 2..parts.len() - 1, ["...".to_owned()]);
     }
     parts.join(joint)
 }

@@ -33,9 +33,9 @@ const ENGINES = [
 ];
 
 /** Packing or covering in general integers, sometimes with an equation. Some have no solution. */
-export function integerProgram(seed) {
+export function integerProgram(seed, [fewest, mostVariables] = [3, 5]) {
   const random = seeded(seed);
-  const [count, sign] = [random(3, 5), random(0, 1) ? 1 : -1];
+  const [count, sign] = [random(fewest, mostVariables), random(0, 1) ? 1 : -1];
   const [names, most] = [list(count, (index) => `x${index + 1}`), list(count, () => random(2, 6))];
   const unit = [1, 1, 4, 0.125][random(0, 3)];
   const costs = list(count, () => unit * random(5, 30));

@@ -283,3 +283,172 @@ test("a plan is set against today and the other rules, with its districts and it
   };
   await visit("town.html", drive, { width: 360, height: 700 });
 });
+
+const onMap = (page) => page.locator("#map text").allTextContents();
+/** As the map cuts a long name short. */
+const label = (name) => ([...name].length > 24 ? `${[...name].slice(0, 23).join("")}…` : name);
+
+test("the busiest site, the critical one and those that are lost have their names on the map", async () => {
+  tailcut("solve", ...FLOOD, "--report", "names.html");
+  const readViews = () => {
+    const texts = (selector) => [...document.querySelectorAll(selector)].map((each) => each.textContent);
+    const [slider, picker] = ["slider", "scenario"].map((id) => document.getElementById(id));
+    const views = [];
+    for (let plan = 5; plan <= slider.max; plan += 7) {
+      for (const scenario of ["", "1"]) {
+        picker.value = scenario;
+        picker.dispatchEvent(new Event("change"));
+        slider.value = plan;
+        slider.dispatchEvent(new Event("input"));
+        views.push({
+          critical: texts("#critical")[0].match(/hurt most is (.+): without/)[1],
+          lost: texts("#sites .gone .name"),
+          others: texts("#sites tr:not(.gone) .name"),
+          sites: texts("#map .strong"),
+          places: texts("#map text:not(.label)"),
+        });
+      }
+    }
+    return views;
+  };
+  for (const width of [1280, 390]) {
+    const drive = async (page) => {
+      const views = await page.evaluate(readViews);
+      for (const { critical, lost, others, sites, places } of views) {
+        for (const name of [critical, others[0], ...lost]) assert.ok(sites.includes(label(name)), name);
+        if (places.length) assert.equal(sites.length, lost.length + others.length);
+      }
+      assert.ok(views.some(({ lost }) => lost.length > 2));
+    };
+    await visit("names.html", drive, { width, height: 900 });
+  }
+});
+
+test("any scenario can be chosen with no hazard, and the lookup says which, and what each place gets", async () => {
+  tailcut("example", "--json", "years.json", "--assignments", "--report", "years.html");
+  const { points, chosen, instance } = JSON.parse(read("years.json"));
+  await visit("years.html", async (page) => {
+    await page.click("#directory summary");
+    await page.waitForSelector("#places tr[data-id]");
+    let inPart = 0;
+    for (const scenario of [5, 9, 2]) {
+      await page.selectOption("#scenario", String(scenario + 1));
+      assert.match(await page.textContent("#directory .in-scenario"), new RegExp(`^In scenario ${scenario + 1}\\.`));
+      const siteOf = points[chosen].assignments[scenario];
+      const asked = (site) =>
+        instance.places
+          .filter(({ id }) => siteOf[id] === site.id)
+          .reduce((sum, { demands }) => sum + demands[scenario], 0);
+      const rows = await page.$$eval("#places tbody tr", (all) =>
+        all.map((row) => [row.dataset.id, row.cells[2].textContent]),
+      );
+      for (const [id, shown] of rows) {
+        const site = instance.sites.find((each) => each.id === siteOf[id]);
+        const demand = instance.places.find((each) => each.id === id).demands[scenario];
+        const gets = site ? demand * Math.min(1, site.capacity / asked(site)) : 0;
+        assert.ok(Math.abs(shown.replaceAll(",", "") - gets) <= 0.5, `${id} gets ${gets}, not ${shown}`);
+        inPart += gets > 0 && gets < demand;
+      }
+    }
+    assert.ok(inPart > 0);
+  });
+});
+
+test("a step names the sites that it adds, a row of all plans leads to its plan, and a reload keeps it", async () => {
+  tailcut("solve", ...FLOOD, "--json", "steps.json", "--report", "steps.html");
+  const { points, instance } = JSON.parse(read("steps.json"));
+  const namesIn = (plan, other) =>
+    instance.sites
+      .filter(({ id }) => points[plan].open.includes(id) && !points[other].open.includes(id))
+      .map(({ name }) => name);
+  const drive = async (page) => {
+    await page.getByText("All plans").click();
+    const isWithin = (table) =>
+      [...table.querySelectorAll("td, th")].every(
+        (cell) =>
+          cell.getBoundingClientRect().right <= table.parentElement.getBoundingClientRect().right &&
+          cell.scrollWidth <= cell.clientWidth + 1,
+      );
+    assert.ok(await page.$eval("#plans", isWithin));
+    for (const plan of [3, 58]) {
+      const row = page.locator("#plans tbody tr").nth(plan);
+      await (plan === 3 ? row.locator("td").nth(2).click() : row.getByRole("button").press("Enter"));
+      assert.deepEqual(await listed(page), [...points[plan].open].sort());
+      const [adds, drops = ""] = (await page.textContent("#change")).split("; drops");
+      assert.ok(namesIn(plan, plan - 1).every((name) => adds.includes(name)));
+      assert.ok(namesIn(plan - 1, plan).every((name) => drops.includes(name)));
+      assert.equal(await marks(page, "#map .added"), namesIn(plan, plan - 1).length);
+      assert.equal(await row.getAttribute("aria-current"), "true");
+    }
+    await page.selectOption("#scenario", "2");
+    await page.reload();
+    assert.deepEqual(await listed(page), [...points[58].open].sort());
+    assert.equal(await page.inputValue("#scenario"), "2");
+    assert.match(await page.textContent("#map-note"), /^In scenario 2\./);
+  };
+  await visit("steps.html", drive, { width: 390, height: 800 });
+});
+
+test("the wheel zooms the map, the keys move it, and it cannot be dragged until it is blank", async () => {
+  tailcut("example", "--report", "map.html");
+  await visit("map.html", async (page) => {
+    const inView = async () => Number((await page.textContent("#map-part")).match(/(\d+) of 44 places/)?.[1] ?? 44);
+    await page.hover("#map");
+    await page.mouse.wheel(0, -500);
+    await page.getByText("The map is zoomed in").waitFor();
+    assert.ok((await inView()) < 44);
+    assert.equal(await page.evaluate(() => scrollY), 0);
+
+    const [story, before] = [await page.textContent("#story"), await page.getAttribute("#map .reach", "d")];
+    await page.press("#map", "ArrowRight");
+    assert.notEqual(await page.getAttribute("#map .reach", "d"), before);
+    await page.keyboard.press("ArrowLeft");
+    assert.equal(await page.getAttribute("#map .reach", "d"), before);
+    assert.equal(await page.textContent("#story"), story);
+
+    for (const key of ["+", "+", "+"]) await page.keyboard.press(key);
+    const { x, y, width, height } = await page.locator("#map").boundingBox();
+    for (let drags = 0; drags < 12; drags++) {
+      await page.mouse.move(x + 20, y + 60);
+      await page.mouse.down();
+      await page.mouse.move(x + width - 20, y + height - 20);
+      await page.mouse.up();
+      assert.ok((await inView()) > 0);
+    }
+    await page.keyboard.press("0");
+    assert.equal(await inView(), 44);
+    await page.mouse.wheel(0, 300);
+    await page.waitForFunction(() => scrollY > 0);
+  });
+});
+
+test("on paper the map's names keep their size, and a long table's header repeats", async () => {
+  tailcut("solve", ...FLOOD, "--report", "paper.html");
+  await visit("paper.html", async (page) => {
+    const names = await onMap(page);
+    await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
+    await page.emulateMedia({ media: "print" });
+    // The width of A4 within the margins. Eleven pixels are eight points.
+    await page.setViewportSize({ width: 688, height: 1000 });
+    const sizeOf = (name) => parseFloat(getComputedStyle(name).fontSize) * name.getScreenCTM().a;
+    for (const chart of ["#map", "#frontier"])
+      assert.ok((await page.locator(`${chart} text`).first().evaluate(sizeOf)) >= 11);
+    const repeats = (table) => table.tHead && getComputedStyle(table.tHead).display === "table-header-group";
+    for (const table of await page.locator("table").all()) assert.ok(await table.evaluate(repeats));
+    await page.setViewportSize({ width: 1280, height: 900 });
+    await page.emulateMedia({ media: "screen" });
+    await page.evaluate(() => dispatchEvent(new Event("afterprint")));
+    assert.deepEqual(await onMap(page), names);
+  });
+});
+
+test("the marks and the figures say what they mean", async () => {
+  tailcut("example", "--json", "words.json", "--report", "words.html");
+  const { points, chosen } = JSON.parse(read("words.json"));
+  const worst = Math.max(...points[chosen].uncovered);
+  const meaning = `${worst.toLocaleString("en")} demand left uncovered in scenario ${points[chosen].uncovered.indexOf(worst) + 1}`;
+  await visit("words.html", async (page) => {
+    assert.ok((await page.textContent("#figures")).includes(meaning));
+    assert.match(await page.textContent("#map-note"), /more demand has a larger mark/);
+  });
+});

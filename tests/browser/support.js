@@ -10,9 +10,9 @@ import { after } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
-const root = fileURLToPath(new URL("../..", import.meta.url));
+export const root = fileURLToPath(new URL("../..", import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "tailcut-pages-"));
-const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium" });
+export const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium" });
 after(async () => {
   await browser.close();
   rmSync(folder, { recursive: true });
@@ -30,7 +30,7 @@ export async function visit(name, drive, viewport = { width: 1280, height: 900 }
   const faults = [];
   page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
   page.on("pageerror", (error) => faults.push(error.message));
-  page.on("request", (request) => request.url() !== url && faults.push(`a request for ${request.url()}`));
+  page.on("request", (request) => request.url().split("#")[0] !== url && faults.push(`a request for ${request.url()}`));
   await page.goto(url);
   await drive(page);
   assert.doesNotMatch(await page.locator("main").innerHTML(), /NaN|undefined|Infinity/);

@@ -26,8 +26,8 @@ function* solved(generate, count) {
 function replay({ events, columns, solutions, sign }) {
   const [nodes, history] = [[], []];
   let [current, incumbent] = [new Map(), sign * Infinity];
-  const add = (id, parent, inside) => {
-    nodes.push({ id, parent, inside, fate: "waiting" });
+  const add = (id, parent, inside, bounds = []) => {
+    nodes.push({ id, parent, inside, bounds: [...(parent?.bounds ?? []), ...bounds], fate: "waiting" });
     current.set(id, nodes.at(-1));
     return nodes.at(-1);
   };
@@ -44,7 +44,7 @@ function replay({ events, columns, solutions, sign }) {
       node().fate = "branched";
       for (const { node: id, bounds } of event.children) {
         const inside = node().inside.filter(({ point }) => bounds.every((bound) => isWithin(point, bound)));
-        add(id, node(), inside);
+        add(id, node(), inside, bounds);
       }
     }
     if (event.event === "pruned") {
@@ -61,14 +61,17 @@ function replay({ events, columns, solutions, sign }) {
   return { nodes, history };
 }
 
+/** With nothing deduced from the incumbent or from dominance, a node's bound holds for all that is in it. */
+const isBareSearch = ({ command, tail }) =>
+  command.includes("most-fractional") || (tail && !command.includes("--with"));
+
 test("no node is called infeasible that holds a solution, and no better solution is pruned", () => {
   const met = new Set();
   for (const problem of [...solved(integerProgram, 140), ...solved(facilityProblem, 18)]) {
-    const { sign, solutions, events, label, command } = problem;
+    const { sign, solutions, events, label } = problem;
     const best = (some) => Math.min(...some.map(({ objective }) => sign * objective));
     const { nodes } = replay(problem);
-    // With nothing deduced from the incumbent or from dominance, a node's bound holds for all that is in it.
-    const isBare = command.includes("most-fractional") || (problem.tail && !command.includes("--with"));
+    const isBare = isBareSearch(problem);
     for (const { id, fate, inside, bound } of nodes) {
       const name = `${label}: node ${id}`;
       met.add(fate);
@@ -123,12 +126,15 @@ function readPage() {
     return outlines.map((outline) => ({ ...nodeAt(outline), fate: path.getAttribute("class") }));
   };
   const state = () => ({
-    marks: all("#tree path:not(.edge, .ahead, .fold, .current)").flatMap(marksOf),
+    marks: all("#tree path:not(.edge, .ahead, .fold, .current, .best)").flatMap(marksOf),
     ringed: one("#tree .current") && marksOf(one("#tree .current"))[0].id,
     story: all("#story p").map((line) => line.textContent),
+    picked: all("#picked-story p").map((line) => line.textContent),
+    position: one("#position").textContent,
+    values: all("#values li").map((item) => Number(item.textContent.split(" = ")[1])),
     node: one("#node").textContent,
     verdict: one("#verdict")?.textContent ?? "",
-    cuts: all("#cuts li").map((item) => ({ number: item.value, words: item.textContent })),
+    cuts: all("#cuts li").map((item) => ({ number: item.value, words: item.firstChild.textContent })),
     chart: all("#losses text").map((label) => label.textContent),
     scenarios: all("#losses text[text-anchor=middle]").map((label) => Number(label.textContent)),
     sites: all("#map .strong").map((label) => label.textContent),
@@ -159,13 +165,27 @@ function checkFates(steps, { nodes, history }) {
 }
 
 /** A click shows the node's own heading, bound, sites and losses, or none if it has none. */
-function checkState(shown, node, { columns, solutions, tail }) {
+function checkState(shown, node, problem) {
+  const { columns, solutions, tail, sign } = problem;
   assert.match(
-    shown.story[0],
+    shown.picked[0],
     new RegExp(`^Node ${node.id}, ${node.parent ? `under node ${node.parent.id}:` : "the root"}`),
   );
   const bound = shown.node.match(/Its bound: (.+)\.$/)?.[1];
+  if (/no need to finish this relaxation, which gives/.test(shown.picked.at(-1))) {
+    // The trace has no point for it. Its bound is no weaker than the search's, and still true of all that is in it.
+    assert.equal(node.point, undefined);
+    assert.ok(sign * (bound - (node.bound ?? bound)) >= -0.00501, shown.node);
+    if (isBareSearch(problem)) assert.ok(node.inside.every(({ objective }) => sign * (objective - bound) >= -0.00501));
+    for (const [column, lower, upper] of node.bounds) {
+      const value = shown.values[columns.indexOf(column)];
+      assert.ok(value >= (lower ?? -Infinity) && value <= (upper ?? Infinity), shown.picked.join());
+    }
+    return;
+  }
   assert.ok(Number.isFinite(node.bound) ? isNear(bound, node.bound) : bound === undefined, shown.node);
+  assert.equal(shown.values.length, node.point ? columns.length : 0);
+  assert.ok(shown.values.every((value, index) => isNear(value, node.point[columns[index]])));
   if (!tail) return;
   const shares = columns.map((_, site) =>
     Number(shown.sites.find((name) => parseInt(name) === site + 1)?.split(": ")[1] ?? 0),
@@ -213,7 +233,8 @@ function checkPoints(steps, { events }) {
 
 /** A cut is promised only where one follows, has one number, and names the scenarios that are marked. */
 function checkCuts(steps, { events, tail }) {
-  const cutOf = (step) => step?.story.join("\n").match(/^cut (\d+), a [a-z ]+: (.+?)(, violated by .+)?$/m);
+  const cutOf = (step) =>
+    step?.story.join("\n").match(/^cut (\d+), a (?:lazy row|user cut|recourse cut): (.+?)(, violated by .+)?$/m);
   steps.forEach((step, index) => {
     if (step.verdict.includes("must be cut off")) assert.ok(cutOf(steps[index + 1]), `step ${index + 1}`);
     const [, number, words] = cutOf(step) ?? [];
@@ -248,6 +269,9 @@ for (const [generate, count] of [
               trace.nodes.find(({ id }) => id === shown.id),
               problem,
             );
+          // A click leaves the story and the tree as they are.
+          const rest = ({ story, position, marks }) => ({ story, position, marks });
+          for (const shown of clicked) assert.deepEqual(rest(shown), rest(steps.at(-1)));
           (problem.tail ? checkCuts : checkPoints)(steps, problem);
           drawn += clicked.length;
         }),

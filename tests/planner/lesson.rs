@@ -244,3 +244,26 @@ fn a_trace_is_kept_whatever_else_fails() {
     assert_says(&folder.refusal("milp m.lp --trace /dev/full --report kept.html"), &["/dev/full"]);
     assert_says(&folder.read("kept.html"), &["21 is optimal"]);
 }
+
+#[test]
+fn a_model_is_explained_with_no_flag_of_a_table() {
+    let folder = Folder::new();
+    folder.write("lorry.lp", include_str!("../../instances/lorry.lp"));
+    folder.write("truck.mop", include_str!("../../instances/truck.mop"));
+    folder.write("lesson.csv", std::fs::read(LESSON).unwrap());
+    folder.write("slip.lp", "Maximize\n 5 x + 4 y\nSubject To\n 6 x + 4 y <=\nEnd\n");
+    let by_hand = ["bound 21, 1 fractional; x = 3, y = 1.5", "y >= 2", "20 is optimal", "has x = 4, y = 0."];
+    assert_says(&folder.run("explain lorry.lp"), &by_hand);
+    let table = folder.run("explain lorry.lp --compare");
+    assert!(table.lines().count() > 8 && table.lines().skip(1).all(|line| line.ends_with(" 20")), "{table}");
+    for (words, cause) in [
+        ("lorry.lp --tail 2", "--tail is for a table"),
+        ("lorry.lp --cuts-at nodes", "for a table"),
+        ("truck.mop", "several objectives"),
+        ("slip.lp", "line "),
+        ("lesson.csv --radius 4", "--budget"),
+        ("lesson.csv --budget 3", "--radius"),
+    ] {
+        assert_says(&folder.refusal(&format!("explain {words}")), &[cause]);
+    }
+}

@@ -1,7 +1,6 @@
 // What both pages draw with: elements, numbers, axes and the chart of losses.
 // Users' text goes into the page as text nodes only, never as markup.
 
-const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 
 function fill(element, attributes, children) {
@@ -21,7 +20,6 @@ const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const unrounded = new Intl.NumberFormat("en", { maximumFractionDigits: 9 });
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 const amount = (value) => (Math.abs(value) >= 1000 ? whole : precise).format(value + 0);
-const exactly = (value) => unrounded.format(value);
 const counted = (count, noun) => `${whole.format(count)} ${noun}${count === 1 ? "" : "s"}`;
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const extent = (values) =>
@@ -66,14 +64,20 @@ function legend(id, entries) {
   byId(id).replaceChildren(...entries.filter(Boolean).map(item));
 }
 
-const roomFor = (chart) => Math.max(240, chart.parentElement.clientWidth);
+/** The pixels across a sheet of A4 or Letter within its margins, and across one of its two columns. */
+const [SHEET, COLUMN] = [680, 330];
+
+/** Paper has its own width, which cannot be measured before the printing begins. */
+function roomFor(chart) {
+  if (!document.documentElement.classList.contains("printing")) return Math.max(240, chart.parentElement.clientWidth);
+  return chart.closest(".wide, .wide-on-paper") ? SHEET : COLUMN;
+}
 
 /** Empties a chart, closes the tooltip, and makes the units the pixels of the screen. Returns the width. */
-function clear(chart, height) {
-  const width = roomFor(chart);
+function clear(chart, height, width = roomFor(chart)) {
   chart.setAttribute("viewBox", `0 0 ${width} ${height}`);
   chart.replaceChildren();
-  byId("tip").hidden = true;
+  byId("tip")?.toggleAttribute("hidden", true);
   return width;
 }
 
@@ -117,14 +121,14 @@ function scale([low, high], from, to) {
 }
 
 /** Clears a chart, draws its axes, and returns its scales and edges. */
-function axes(chart, height, { across, up, xTitle, yTitle, xStep = 0, xTicks = true }) {
+function axes(chart, height, { across, up, xTitle, yTitle, xStep = 0, yStep = 0, xTicks = true }) {
   const width = clear(chart, height);
   const [right, top, bottom] = [width - 18, 26, height - 38];
   const format = ([low, high]) => (high - low >= 1e4 && high - low > Math.abs(high) / 50 ? compact : unrounded).format;
   const y = scale(up, bottom, top);
-  const left = 14 + 7 * Math.max(3, ...y.ticks(36).map((value) => format(up)(value).length));
+  const left = 14 + 7 * Math.max(3, ...y.ticks(36, yStep).map((value) => format(up)(value).length));
   const x = scale(across, left, right);
-  for (const value of y.ticks(36)) {
+  for (const value of y.ticks(36, yStep)) {
     chart.append(
       path("grid", [segment(left, y(value), right, y(value))]),
       text(left - 6, y(value) + 4, format(up)(value), "end"),
@@ -136,12 +140,15 @@ function axes(chart, height, { across, up, xTitle, yTitle, xStep = 0, xTicks = t
   return { x, y, left, right, top, bottom };
 }
 
+const numberAndName = (scenario, names) => `${scenario + 1}${names[scenario] ? ` (${names[scenario]})` : ""}`;
+
 /**
  * Losses from the worst to the best, each as wide as its probability, with the worst `share` marked.
  * `levels` are one or two lines across it, as [words, value] and perhaps the value's text. The bar of the scenario
- * `shown` gets an outline. An `order` settles ties. It returns a function that gives the scenario at a position.
+ * `shown` gets an outline. An `order` settles ties, and `names` are those of the scenarios, if they have any.
+ * It returns a function that gives the scenario at a position.
  */
-function drawLosses(chart, height, { losses, probabilities, share, levels, shown, order }) {
+function drawLosses(chart, height, { losses, probabilities, share, levels, shown, order, names = [] }) {
   order ??= losses.map((_, scenario) => scenario).sort((a, b) => losses[b] - losses[a] || a - b);
   const highest = extent([0, ...levels.map((level) => level[1]), ...losses])[1];
   const { x, y, left, right, bottom } = axes(chart, height, {
@@ -159,7 +166,8 @@ function drawLosses(chart, height, { losses, probabilities, share, levels, shown
     bars.push(shapes.box(from + gap, top, to - gap, bottom));
     if (scenario === shown) outline.push(bars.at(-1));
     if (filled < share - 1e-12) tail.push(shapes.box(from + gap, top, Math.min(to - gap, x(share)), bottom));
-    if (to - from > 20) chart.append(text((from + to) / 2, bottom + 16, scenario + 1, "middle"));
+    const name = 7 * names[scenario]?.length < to - from ? names[scenario] : scenario + 1;
+    if (to - from > 20) chart.append(text((from + to) / 2, bottom + 16, name, "middle"));
     spans.push([to, scenario]);
     filled += probabilities[scenario];
   }
@@ -175,33 +183,11 @@ function drawLosses(chart, height, { losses, probabilities, share, levels, shown
   const scenarioAt = (position) => (position >= left ? spans.find(([end]) => position <= end)?.[1] : undefined);
   explainOnHover(chart, (position) => {
     const scenario = scenarioAt(position);
-    return scenario === undefined ? null : `Scenario ${scenario + 1}: ${amount(losses[scenario])} uncovered`;
+    if (scenario === undefined) return null;
+    return `Scenario ${numberAndName(scenario, names)}: ${amount(losses[scenario])} uncovered`;
   });
   return scenarioAt;
 }
 
-/** Ties a slider and its two buttons to a function that shows one of `count` states. Returns a way to go to one. */
-function stepper(count, show) {
-  const [slider, back, forward] = ["slider", "back", "forward"].map(byId);
-  const go = (wanted) => {
-    const index = Math.max(0, Math.min(count - 1, wanted));
-    slider.value = index;
-    [back.disabled, forward.disabled] = [index === 0, index === count - 1];
-    show(index);
-  };
-  const move = (by) => go(Number(slider.value) + by);
-  slider.max = count - 1;
-  slider.oninput = () => move(0);
-  back.onclick = () => move(-1);
-  forward.onclick = () => move(1);
-  addEventListener("keydown", (event) => {
-    const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (by && !["INPUT", "SELECT"].includes(event.target.tagName) && !event.altKey && !event.metaKey) move(by);
-  });
-  let width = innerWidth;
-  addEventListener("resize", () => {
-    if (width !== innerWidth) move(0);
-    width = innerWidth;
-  });
-  return go;
-}
+// The site draws with these too.
+export { byId, html, svg, path, text, axes, legend, shapes, at, segment, extent, amount, counted };

@@ -1,5 +1,6 @@
 // A plan against today and against the other rules, and how its districts fare.
 
+const exactly = (value) => unrounded.format(value);
 const share = (fraction) => `${(fraction < 1 ? Math.min(99.9, Math.max(0, 100 * fraction)) : 100).toFixed(1)} %`;
 const remarkRow = (words) => html("tr", {}, html("td", { class: "text", colspan: 5 }, words));
 
@@ -18,7 +19,7 @@ function tellRules({ index, point }) {
   const meanings = Object.fromEntries(data.field.meanings);
   const others = risks[index]?.filter((risk) => risk.assign !== rule).reverse();
   const under = ({ assign, cvar, exact }) => `${exact ? "" : "at most "}${amount(cvar)} if ${meanings[assign]}`;
-  let rest = `For its risk under the other rules, make the page with --pick ${point.cost}.`;
+  let rest = `For its risk under the other rules, make the page again for a budget of ${exactly(point.cost)}.`;
   if (others?.every((risk) => risk.cvar === point.cvar)) rest = "Its risk is the same under the other rules.";
   else if (others) rest = `Its risk would be ${others.map(under).join(", and ")}.`;
   byId("rules").textContent = `That assumes that ${meanings[rule]}. ${rest}`;

@@ -1,16 +1,17 @@
-// The ground under the map, and what a scenario takes away from a plan.
+// The ground under the map, the choice of a scenario, and what a scenario takes away from a plan.
 
 /** A sentence names so many places or sites, and counts the rest. */
 const MOST_NAMED = 8;
 const CUT_OFF = -2;
 
+const called = (label) => label.name || label.id;
 const { ground } = data.map;
-const scenarioName = (scenario) =>
-  `${scenario + 1}${ground.scenarios[scenario] ? ` (${ground.scenarios[scenario]})` : ""}`;
+const scenarios = data.scenarios.shown;
+const scenarioName = (scenario) => numberAndName(scenario, ground.scenarios);
 
 /** A site's capacity in a scenario, which is null if it has no limit. */
 function capacityIn(scenario, site) {
-  const changed = data.hazards?.scenarios[scenario].capacities ?? {};
+  const changed = scenarios[scenario].capacities;
   return site in changed ? changed[site] : data.map.sites[site].capacity;
 }
 
@@ -54,34 +55,33 @@ function drawGround(view, scenario) {
   ];
 }
 
-/** Fills the list of scenarios, if the page has one. */
-function offerScenarios(redraw) {
+const offered = Object.keys(scenarios)
+  .map(Number)
+  .filter((scenario) => scenarios[scenario].moves);
+const offersScenarios = (index) => index >= data.scenarios.plans.start && index < data.scenarios.plans.end;
+
+/** Fills the list of scenarios, if the page has one, with what a plan loses in each. */
+function offerScenarios({ index, point }, picked) {
   const picker = byId("scenario");
   if (!picker) return;
-  const offered = Object.keys(data.hazards.scenarios).filter((scenario) => data.hazards.scenarios[scenario].moves);
   const isStruck = (scenario) => {
-    const { capacities, cuts } = data.hazards.scenarios[scenario];
+    const { capacities, cuts } = scenarios[scenario];
     return (
       Object.keys(capacities).length + cuts.length > 0 || ground.hazards.some((area) => area.scenario === scenario)
     );
   };
-  const title = (scenario) => `${scenarioName(scenario)}${isStruck(scenario) ? ", with a hazard" : ""}`;
-  picker.append(
+  const title = (scenario) =>
+    `${scenarioName(scenario)}${isStruck(scenario) ? ", with a hazard" : ""}: ${amount(point.losses[scenario])} uncovered`;
+  const others = offersScenarios(index) ? offered : [];
+  picker.replaceChildren(
     html("option", { value: "" }, "this plan's worst"),
-    ...offered.map(Number).map((scenario) => html("option", { value: scenario + 1 }, title(scenario))),
+    ...others.map((scenario) => html("option", { value: scenario + 1 }, title(scenario))),
   );
-  picker.onchange = redraw;
-}
-
-function pickedScenario() {
-  const value = byId("scenario")?.value;
-  return value ? Number(value) - 1 : undefined;
-}
-
-function pickScenario(scenario) {
-  if (!data.hazards?.scenarios[scenario]?.moves) return;
-  byId("scenario").value = scenario + 1;
-  byId("scenario").onchange();
+  picker.value = others.includes(picked) ? picked + 1 : "";
+  const { plans } = data.scenarios;
+  byId("scenario-note").textContent = others.length
+    ? ""
+    : `This page has the others for plans ${whole.format(plans.start + 1)} to ${whole.format(plans.end)} only.`;
 }
 
 function namesOf(labels) {

@@ -1,13 +1,18 @@
-// A map without tiles: a plane that can be zoomed and dragged, with names that keep clear and a scale bar.
+// A map without tiles: a plane that is zoomed and moved by the mouse, the wheel or the keys, with a scale bar.
 
-const called = (label) => label.name || label.id;
+const MOST_ZOOM = 1024;
+/** So many pixels of the wheel double the zoom, and an arrow key moves the map by so many. */
+const WHEEL_DOUBLING = 250;
+const KEY_STEP = 60;
+/** Some place or site always lies this far within the edges, in pixels. */
+const KEPT_WITHIN = 30;
 
 class MapView {
   /** `redraw` is called whenever the view has moved. */
   constructor(chart, redraw) {
-    const points = [...data.map.places, ...data.map.sites].flatMap((label) => (label.at ? [label.at] : []));
+    this.points = [...data.map.places, ...data.map.sites].flatMap((label) => (label.at ? [label.at] : []));
     this.chart = chart;
-    this.extents = [0, 1].map((axis) => extent(points.map((point) => point[axis])));
+    this.extents = [0, 1].map((axis) => extent(this.points.map((point) => point[axis])));
     this.reset();
     const changed = (change) => (event) => {
       change(event);
@@ -17,6 +22,14 @@ class MapView {
     byId("zoom-out").onclick = changed(() => this.zoomBy(0.5));
     byId("zoom-reset").onclick = changed(() => this.reset());
     chart.ondblclick = changed((event) => this.zoomBy(2, this.unproject(...pointer(chart, event))));
+    for (const [kind, obey] of Object.entries({ wheel: this.obeyWheel, keydown: this.obeyKey })) {
+      const listener = (event) => {
+        if (!obey.call(this, event)) return;
+        event.preventDefault();
+        redraw();
+      };
+      chart.addEventListener(kind, listener, { passive: false });
+    }
     let held = null;
     chart.addEventListener("pointerdown", (event) => (held = this.unproject(...pointer(chart, event))));
     chart.addEventListener("pointermove", (event) => {
@@ -26,6 +39,33 @@ class MapView {
       redraw();
     });
     addEventListener("pointerup", () => (held = null));
+    addEventListener("scroll", (event) => (this.scrolledAt = event.timeStamp));
+  }
+
+  /** What lies under the pointer stays there. The wheel scrolls the page on if it is doing so, or the map is whole. */
+  obeyWheel(event) {
+    const isScrolling = event.timeStamp - this.scrolledAt < 150;
+    if (isScrolling || !event.deltaY || (event.deltaY > 0 && this.zoom === 1)) return false;
+    // A pinch on a touchpad comes as small turns with the control key. Some wheels count in lines.
+    const pixels = event.deltaY * (event.deltaMode ? 30 : 1) * (event.ctrlKey ? 3 : 1);
+    const factor = Math.min(MOST_ZOOM / this.zoom, 2 ** Math.max(-1, Math.min(1, -pixels / WHEEL_DOUBLING)));
+    const fixed = this.unproject(...pointer(this.chart, event));
+    this.zoomBy(
+      factor,
+      fixed.map((value, axis) => value + (this.centre[axis] - value) / factor),
+    );
+    return true;
+  }
+
+  /** The arrow keys are left to the page while the whole map is in view. */
+  obeyKey({ key, altKey, ctrlKey, metaKey }) {
+    if (altKey || ctrlKey || metaKey) return false;
+    const factor = { "+": 2, "=": 2, "-": 0.5, 0: 0 }[key];
+    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[key];
+    if (factor !== undefined) this.zoomBy(factor);
+    else if (!way || this.zoom === 1) return false;
+    else this.centre = this.centre.map((value, axis) => value + (way[axis] * KEY_STEP) / this.pixels);
+    return true;
   }
 
   reset() {
@@ -35,7 +75,7 @@ class MapView {
   }
 
   zoomBy(factor, centre = this.centre) {
-    [this.zoom, this.centre] = [Math.min(1024, this.zoom * factor), centre];
+    [this.zoom, this.centre] = [Math.min(MOST_ZOOM, this.zoom * factor), centre];
     if (this.zoom <= 1) this.reset();
   }
 
@@ -53,6 +93,19 @@ class MapView {
     this.width = clear(this.chart, this.height);
     this.pixels = Math.min((this.width - 44) / wide, (this.height - 52) / high) * this.zoom;
     this.chart.classList.toggle("zoomed", this.zoom > 1);
+    if (this.zoom > 1) this.keepInSight();
+  }
+
+  /** Moves a view that would be blank by the least that brings a place or a site into it. */
+  keepInSight() {
+    const halves = [this.width, this.height].map((size) => (size / 2 - KEPT_WITHIN) / this.pixels);
+    const excess = (point) =>
+      point.map((value, axis) => {
+        const offset = value - this.centre[axis];
+        return Math.sign(offset) * Math.max(0, Math.abs(offset) - halves[axis]);
+      });
+    const shift = excess(this.points[least(this.points, (point) => Math.hypot(...excess(point)))]);
+    this.centre = this.centre.map((value, axis) => value + shift[axis]);
   }
 
   project([x, y]) {
@@ -89,41 +142,17 @@ class MapView {
     return least(labels, distance);
   }
 
-  /** Writes names in order of importance, each where it covers no earlier name and none of the `marks`. */
-  name(entries, most, marks = []) {
-    const taken = [
-      [0, this.height - 34, this.width / 3, this.height],
-      [this.width - 140, 0, this.width, 44],
-    ];
-    taken.push(...marks.map(([x, y, r]) => [x - r, y - r, x + r, y + r]));
-    const [ruler, family] = [html("canvas", {}).getContext("2d"), getComputedStyle(document.body).fontFamily];
-    const isFree = ([left, top, right, bottom]) =>
-      this.shows([left, top]) &&
-      this.shows([right, bottom]) &&
-      taken.every((box) => left > box[2] || right < box[0] || top > box[3] || bottom < box[1]);
-    for (const {
-      point: [x, y],
-      words,
-      kind,
-      gap,
-    } of entries.slice(0, 20 * most)) {
-      const letters = [...words];
-      const short = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : words;
-      ruler.font = `${kind.includes("strong") ? "bold " : ""}12px ${family}`;
-      const width = ruler.measureText(short).width + 2;
-      const corners = [
-        [x + gap, y - 7],
-        [x - gap - width, y - 7],
-        [x - width / 2, y - gap - 14],
-        [x - width / 2, y + gap],
-      ];
-      const side = corners.findIndex(([left, top]) => isFree([left, top, left + width, top + 14]));
-      if (side < 0) continue;
-      const [left, top] = corners[side];
-      taken.push([left, top, left + width, top + 14]);
-      this.chart.append(text(left + 1, top + 11, short, "start", kind));
-      if (--most === 0) break;
-    }
+  /** For names that keep clear of the scale bar and the buttons. */
+  names() {
+    const { width, height } = this;
+    return new Names(
+      this.chart,
+      [2, 2, width - 2, height - 2],
+      [
+        [0, height - 34, width / 3, height],
+        [width - 140, 0, width, 44],
+      ],
+    );
   }
 
   scaleBar() {

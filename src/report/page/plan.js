@@ -2,6 +2,9 @@
 
 /** A longer list of places would slow each step from plan to plan. */
 const MOST_LISTED = 500;
+/** A map has room for so many names. Among more sites than the second, only those that the page speaks of get one. */
+const MOST_LABELS = 60;
+const MOST_SITES_NAMED = 250;
 
 const { points } = data;
 const { places, sites } = data.map;
@@ -13,18 +16,22 @@ const exceeds = (value, limit) => value > limit * (1 + 1e-12);
 const sitesOf = (trips) => namesOf(trips.map(([site]) => sites[site]));
 const countOf = (fates, fate) => whole.format(fates.filter((each) => each === fate).length);
 
-/** Each point stores how it differs from the one before, so a plan is the sum of those up to it. */
-function replay(index) {
+/**
+ * Each point stores how it differs from the one before, so a plan is the sum of those up to it. It is shown in the
+ * scenario that is picked, if it offers that, and else in its worst.
+ */
+function replay(index, picked) {
   const isOpen = sites.map(() => false);
   const siteOf = places.map(() => -1);
   const parts = [];
-  const picked = pickedScenario();
-  points.slice(0, index + 1).forEach(({ toggled, moved }, step) => {
-    for (const site of toggled) isOpen[site] = !isOpen[site];
-    for (const [place, site, own] of data.hazards?.scenarios[picked]?.moves[step] ?? moved)
-      [siteOf[place], parts[place]] = [site, own];
-  });
-  const scenario = picked ?? points[index].scenario;
+  const isPicked = picked !== undefined && offersScenarios(index);
+  const soFar = points.slice(0, index + 1);
+  for (const site of soFar.flatMap(({ toggled }) => toggled)) isOpen[site] = !isOpen[site];
+  const moves = isPicked
+    ? scenarios[picked].moves.slice(0, index + 1 - data.scenarios.plans.start)
+    : soFar.map(({ moved }) => moved);
+  for (const moved of moves) for (const [place, site, own] of moved) [siteOf[place], parts[place]] = [site, own];
+  const scenario = isPicked ? picked : points[index].scenario;
   const demands = data.demands[scenario];
   const [asked, users] = [sites.map(() => 0), sites.map(() => 0)];
   /** For each place: its sites, each with what it asks there. */
@@ -43,67 +50,49 @@ function replay(index) {
   };
   const open = [...sites.keys()].filter((site) => isOpen[site]).sort((a, b) => asked[b] - asked[a] || a - b);
   const plan = { index, point: points[index], isOpen, open, ...damageTo(open, scenario) };
-  return { ...plan, scenario, trips, demands, asked, users, isFull, served, fates: siteOf.map(fate) };
+  return { ...plan, isPicked, scenario, trips, demands, asked, users, isFull, served, fates: siteOf.map(fate) };
 }
 
-function drawFrontier({ index, point }) {
-  const chart = byId("frontier");
-  const pairs = points.map((each) => [each.cost, each.cvar]);
-  const all = [pairs, ...data.comparisons.map((other) => other.points)].flat();
-  const [cheapest, dearest] = extent(all.map((pair) => pair[0]));
-  const { x, y, left, right, bottom } = axes(chart, places.length > 300 && innerWidth > 820 ? 430 : 310, {
-    across: [points.length > 1 ? cheapest : 0, dearest * 1.02],
-    up: [0, extent(all.map((pair) => pair[1]))[1] * 1.04],
-    xTitle: "opening cost",
-    yTitle: hasScenarios ? riskTitle : "demand left uncovered",
-    xStep: all.every((pair) => Number.isInteger(pair[0])) ? 1 : 0,
-  });
-  const stairs = (steps) =>
-    steps.map(([cost, cvar], i) => (i ? `H${x(cost).toFixed(1)}V${y(cvar).toFixed(1)}` : `M${at(x(cost), y(cvar))}`));
-  const doubt = (each, i) =>
-    each.bound < each.cvar
-      ? shapes.box(x(each.cost), y(each.cvar), points[i + 1] ? x(points[i + 1].cost) : right, y(each.bound))
-      : "";
-  if (!data.complete) chart.append(path("band", points.map(doubt)));
-  const styles = data.comparisons.map((_, i) => `other ${"abc"[i % 3]}`);
-  chart.append(
-    ...data.comparisons.map((other, i) => path(styles[i], stairs(other.points))),
-    path("curve", stairs(pairs)),
-  );
-  if (points.length <= 80)
-    chart.append(
-      path(
-        "dot",
-        pairs.map(([cost, cvar]) => shapes.circle(x(cost), y(cvar), 2.8)),
-      ),
-    );
-  const [px, py] = [x(point.cost), y(point.cvar)];
-  chart.append(path("guide", [`M${at(left, py)}H${px}V${bottom}`]));
-  if (data.knee !== null) {
-    const [kx, ky] = [x(points[data.knee].cost), y(points[data.knee].cvar)];
-    chart.append(path("knee", [shapes.diamond(kx, ky, 7)]), text(kx + 11, ky - 9, "knee", "start", "label strong"));
+/**
+ * Names what the page speaks of, wherever there is room, and then the other sites from the busiest on. Places are named
+ * only if they are few and every site has its name. `sizeOf` gives the size of a place's mark.
+ */
+function nameMap({ index, open, lost }, { seen, siteSize, sizeOf }) {
+  const names = view.names();
+  const isShown = (site) => sites[site]?.at && view.shows(view.project(sites[site].at));
+  const entry = (label, kind, gap) => ({ point: view.project(label.at), words: called(label), kind, gap });
+  const ofSite = (site) =>
+    entry(sites[site], lost.includes(site) ? "label strong harmed" : "label strong", siteSize + 4);
+  const inView = open.filter(isShown);
+  const isSparse = seen.length <= MOST_LABELS;
+  const hasSite = new Set([...inView.map((site) => sites[site]), view.focus].map((label) => String(label?.at)));
+  const bare = isSparse ? seen.filter((place) => !hasSite.has(String(places[place].at))) : [];
+  if (inView.length <= MOST_SITES_NAMED) names.avoid(inView.map((site) => [...ofSite(site).point, siteSize]));
+  names.avoid(bare.map((place) => [...view.project(places[place].at), sizeOf(place)]));
+
+  if (view.focus) names.insist(entry(view.focus, "label strong", 2 * siteSize + 7));
+  const unnamed = new Set(inView.filter((site) => String(sites[site].at) !== String(view.focus?.at)));
+  const added = changeTo(index).added.slice(0, MOST_NAMED);
+  const spokenOf = [data.hazards?.critical[index]?.[0], open[0], ...lost.slice(0, MOST_LABELS), ...added];
+  for (const site of spokenOf) if (unnamed.has(site) && names.insist(ofSite(site))) unnamed.delete(site);
+  if (inView.length > MOST_SITES_NAMED) return;
+  let room = isSparse || inView.length <= 30 ? MOST_LABELS : Math.round(view.width / (view.zoom > 1 ? 16 : 55));
+  for (const site of unnamed) {
+    if (room === 0 || !names.beside(ofSite(site), isSparse ? FURTHER : NEAR)) continue;
+    unnamed.delete(site);
+    room -= 1;
   }
-  chart.append(path("picked", [shapes.circle(px, py, 6)]));
-  legend("frontier-legend", [
-    ["curve", "line", data.comparisons.length ? data.level : "best plans"],
-    ...data.comparisons.map((other, i) => [styles[i], "line", other.level]),
-    ["picked", "circle", `plan ${whole.format(index + 1)} of ${whole.format(points.length)}`],
-    !data.complete && ["band", "square", "not yet proven"],
-  ]);
-
-  const nearest = (u, v) => least(pairs, ([cost, cvar]) => Math.hypot(x(cost) - u, y(cvar) - v));
-  chart.onclick = (event) => choose(nearest(...pointer(chart, event)));
-  explainOnHover(chart, (u, v) => {
-    const [cost, cvar] = pairs[nearest(u, v)];
-    return `Cost ${exactly(cost)}, risk ${amount(cvar)}`;
-  });
+  if (unnamed.size) return;
+  bare.sort((a, b) => sizeOf(b) - sizeOf(a) || a - b);
+  for (const place of bare) names.beside(entry(places[place], "", sizeOf(place) + 3));
 }
 
-function drawMap({ open, isOpen, lost, damaged, scenario, trips, demands, asked, users, fates }) {
+function drawMap(plan) {
+  const { index, open, isOpen, lost, damaged, scenario, trips, demands, asked, users, served, fates } = plan;
   view.begin(places.length > 300 ? 600 : 470);
   const groundLegend = drawGround(view, scenario);
   const isLost = new Set(lost);
-  const cuts = (data.hazards?.scenarios[scenario].cuts ?? []).filter(([, site]) => isOpen[site]);
+  const cuts = scenarios[scenario].cuts.filter(([, site]) => isOpen[site]);
   const spots = places.map((place) => view.project(place.at));
   const seen = [...places.keys()].filter((place) => view.shows(spots[place]));
   const size = Math.max(1.3, 0.17 * view.spacing(seen.map((place) => spots[place])));
@@ -135,6 +124,7 @@ function drawMap({ open, isOpen, lost, damaged, scenario, trips, demands, asked,
       kind,
       harmed.filter((site) => sites[site].at).map((site) => mark(...centre(site))),
     );
+  const { added } = changeTo(index);
   const byRadius = data.map.radius !== null;
   view.chart.classList.toggle("dense", size < 2);
   view.chart.append(
@@ -166,28 +156,9 @@ function drawMap({ open, isOpen, lost, damaged, scenario, trips, demands, asked,
     harmMarks("damaged", damaged, (x, y) => shapes.square(x, y, siteSize + 2)),
     harmMarks("lost", lost, (x, y) => shapes.square(x, y, siteSize + 2)),
     marks("cutoff", "diamond", 0.75),
+    harmMarks("added", added, (x, y) => shapes.circle(x, y, 1.5 * siteSize + 3)),
   );
-  const entry = (label, kind, gap) => ({ point: view.project(label.at), words: called(label), kind, gap });
-  const isFocus = (label) => String(label.at) === String(view.focus?.at);
-  const named = located
-    .filter((site) => !isFocus(sites[site]))
-    .map((site) => entry(sites[site], "label strong", siteSize + 3))
-    .filter((each) => view.shows(each.point));
-  if (view.focus) named.unshift(entry(view.focus, "label strong", 2 * siteSize + 7));
-  const isSparse = seen.length <= 60;
-  const others = seen.filter((place) => isSparse && !named.some(({ point }) => String(point) === String(spots[place])));
-  if (named.length <= 250) {
-    const obstacles = [
-      ...named.map(({ point }) => [...point, siteSize]),
-      ...others.map((place) => [...spots[place], size]),
-    ];
-    const entries = [...named, ...others.map((place) => entry(places[place], "", radius(place) + 3))];
-    view.name(
-      entries,
-      isSparse || named.length <= 30 ? 60 : Math.round(view.width / (view.zoom > 1 ? 16 : 55)),
-      obstacles,
-    );
-  }
+  nameMap(plan, { seen, siteSize, sizeOf: radius });
   if (view.focus) view.chart.append(path("focus", [shapes.circle(...view.project(view.focus.at), 2 * siteSize + 4)]));
   view.scaleBar();
 
@@ -200,6 +171,7 @@ function drawMap({ open, isOpen, lost, damaged, scenario, trips, demands, asked,
   legend("map-legend", [
     ["site", "square", "open site"],
     sites.some((site) => site.existing) && ["site existing", "diamond", "existing site"],
+    added.length > 0 && ["added", "circle", "new in this plan"],
     lost.length > 0 && ["lost", "square", `lost site (${whole.format(lost.length)})`],
     damaged.length > 0 && ["damaged", "square", `damaged site (${whole.format(damaged.length)})`],
     byRadius ? ["reach", "square", "in reach"] : ["link", "line", "in reach"],
@@ -220,8 +192,10 @@ function drawMap({ open, isOpen, lost, damaged, scenario, trips, demands, asked,
     if (place >= 0) {
       const nowhere = fates[place] === "cutoff" ? "is cut off" : "goes to no site";
       const where = trips[place].length ? `goes to ${sitesOf(trips[place])}` : nowhere;
-      lines.push(`${called(places[place])} needs ${amount(demands[place])} and ${where}`);
+      const part = fates[place] === "short" ? `, where it gets ${amount(served(place))}` : "";
+      lines.push(`${called(places[place])} needs ${amount(demands[place])} and ${where}${part}`);
     }
+    if (lines.length && hasScenarios) lines.push(`In scenario ${scenarioName(scenario)}`);
     return lines.join("\n");
   });
 }
@@ -275,7 +249,7 @@ function directoryTitle(query, found) {
 }
 
 /** Those left out come first, and among them the neediest. */
-function listPlaces({ trips, demands, fates }) {
+function listPlaces({ trips, demands, served, fates }) {
   if (!byId("directory").open) return;
   const query = byId("search").value.trim();
   const wanted = plain(query);
@@ -292,6 +266,7 @@ function listPlaces({ trips, demands, fates }) {
       { "data-id": places[place].id },
       nameCell(places[place]),
       html("td", {}, amount(demands[place])),
+      html("td", {}, amount(served(place))),
       html("td", { class: "text" }, sitesOf(trips[place]), remark),
     );
   };
@@ -299,7 +274,7 @@ function listPlaces({ trips, demands, fates }) {
   const rows = found.slice(0, MOST_LISTED).map(row);
   if (found.length > MOST_LISTED)
     rows.push(
-      remarkRow(`${counted(found.length - MOST_LISTED, "more place")}: search by name, or export all with --plan-csv.`),
+      remarkRow(`${counted(found.length - MOST_LISTED, "more place")}: search by name, or export the plan as CSV.`),
     );
   fillTable("places", rows, "No place has such a name or id.");
 }
@@ -334,7 +309,7 @@ function listSites({ open, lost, scenario, asked, users, isFull }) {
   fillTable("sites", [...new Set([...lost, ...open])].map(row), "This plan opens no site.");
 }
 
-function tell({ index, point, scenario, open, fates }) {
+function tell({ index, point, isPicked, scenario, open, fates }) {
   const existing = open.filter((site) => sites[site].existing).length;
   const kept = existing ? `keeps ${counted(existing, "existing site")} and ` : "";
   const outcome = hasScenarios
@@ -346,20 +321,29 @@ function tell({ index, point, scenario, open, fates }) {
     : "";
   const story = `This plan ${kept}opens ${counted(open.length - existing, "site")} at a cost of ${exactly(point.cost)}. ${outcome}${step}`;
   byId("story").textContent = story;
+  const change = changeInWords(index);
+  byId("change").textContent = change && `Against the next cheaper plan, this one ${change}.`;
   byId("slider").setAttribute("aria-valuetext", `cost ${exactly(point.cost)}, risk ${amount(point.cvar)}`);
-  const which = scenario === point.scenario ? "this plan's worst scenario, number" : "scenario";
+  const which = isPicked ? "scenario" : "this plan's worst scenario, number";
   const inScenario = hasScenarios ? `In ${which} ${scenarioName(scenario)}. ` : "";
-  byId("map-note").textContent = `${inScenario}${view ? "The more a place needs, the larger its mark." : ""}`;
+  byId("map-note").textContent = `${inScenario}${view ? "A place with more demand has a larger mark." : ""}`;
   for (const note of document.querySelectorAll(".in-scenario")) note.textContent = inScenario;
   const cutOff = fates.includes("cutoff") ? ` and ${countOf(fates, "cutoff")} cut off` : "";
-  const remark = html("small", {}, cutOff, hasScenarios ? ` in scenario ${scenario + 1}` : "");
+  const meaning = (words) => html("small", {}, ` ${words.trim()}`);
+  const remark = meaning(`${cutOff}${hasScenarios ? ` in scenario ${scenario + 1}` : ""}`);
   const figures = [
     ["Cost", exactly(point.cost)],
     ["Open sites", whole.format(open.length)],
-    ["Risk (CVaR)", amount(point.cvar)],
-    [hasScenarios ? "Mean coverage" : "Covered", share(point.covered)],
-    hasScenarios && ["Uncovered at worst", amount(point.losses[point.scenario])],
-    data.complete ? ["Places left out", countOf(fates, "missed"), remark] : ["Proven floor", amount(point.bound)],
+    ["Risk (CVaR)", amount(point.cvar), meaning(`demand left uncovered${hasScenarios ? ` in ${data.year}` : ""}`)],
+    [hasScenarios ? "Mean coverage" : "Covered", share(point.covered), meaning("of the demand is met")],
+    hasScenarios && [
+      "Worst case",
+      amount(point.losses[point.scenario]),
+      meaning(`demand left uncovered in scenario ${point.scenario + 1}`),
+    ],
+    data.complete
+      ? ["Places left out", countOf(fates, "missed"), remark]
+      : ["Proven floor", amount(point.bound), meaning("no plan for this cost has less risk")],
   ];
   byId("figures").replaceChildren(
     ...figures
@@ -368,41 +352,57 @@ function tell({ index, point, scenario, open, fates }) {
   );
 }
 
-let shown;
-const view = byId("map") && new MapView(byId("map"), () => drawMap(shown));
-const choose = stepper(points.length, (index) => {
-  shown = replay(index);
-  const { losses, cvar } = shown.point;
-  const mean = sum(losses.map((loss, scenario) => loss * data.probabilities[scenario]));
-  const levels =
-    data.share < 1
-      ? [
-          ["risk", cvar],
-          ["mean", mean],
-        ]
-      : [["risk", cvar]];
+function drawScenarios({ point: { losses, cvar }, scenario }) {
+  const { probabilities, share } = data;
+  const mean = sum(losses.map((loss, own) => loss * probabilities[own]));
+  const levels = [["risk", cvar], ...(share < 1 ? [["mean", mean]] : [])];
+  const bars = { losses, probabilities, share, levels, shown: scenario, names: ground.scenarios };
+  const scenarioAt = drawLosses(byId("losses"), 290, bars);
+  byId("losses").onclick = (event) => {
+    const wanted = scenarioAt(pointer(byId("losses"), event)[0]);
+    if (offered.includes(wanted)) pickScenario(wanted);
+  };
+}
+
+function drawCharts() {
   drawFrontier(shown);
   if (view) drawMap(shown);
-  if (hasScenarios) {
-    const { probabilities, share, hazards } = data;
-    const bars = { losses, probabilities, share, levels, shown: hazards ? shown.scenario : undefined };
-    const scenarioAt = drawLosses(byId("losses"), 290, bars);
-    byId("losses").onclick = (event) => pickScenario(scenarioAt(pointer(byId("losses"), event)[0]));
-  }
+  if (hasScenarios) drawScenarios(shown);
+}
+
+/** Shows a plan, by default the present one, in a scenario. One that is not offered stands for each plan's worst. */
+function pickScenario(scenario, index = shown.index) {
+  picked = offered.includes(scenario) ? scenario : undefined;
+  choose(index);
+}
+
+let shown, picked;
+const view = byId("map") && new MapView(byId("map"), () => drawMap(shown));
+const choose = stepper(points.length, (index) => {
+  shown = replay(index, picked);
+  offerScenarios(shown, picked);
+  drawCharts();
   listSites(shown);
   listPlaces(shown);
+  markPlan(shown);
   tell(shown);
   tellHazards(shown);
   tellField(shown);
+  const scenario = shown.isPicked ? picked + 1 : undefined;
+  remember({ plan: index + 1, scenario }, { cost: shown.point.cost, scenario: scenario ?? null });
 });
 legend("losses-legend", [
   ["tail", "square", `${data.share < 1 ? "the tail" : "all scenarios"}, whose mean is the risk`],
   data.share < 1 && ["bar", "square", "the other scenarios"],
 ]);
-if (view && places.length > 60) byId("map-hint").textContent = "Zoom in for more names, or click one in a table.";
+if (view && places.length > MOST_LABELS) byId("map-hint").append(" Zoom in for more names, or click one in a table.");
+if (hasScenarios) byId("scenario").onchange = ({ target }) => pickScenario(target.value - 1);
 byId("directory").ontoggle = byId("search").oninput = () => listPlaces(shown);
 for (const cell of document.querySelectorAll(".numbers td")) {
   cell.textContent = cell.textContent.replace(/^\d+/, (digits) => whole.format(BigInt(digits)));
 }
-offerScenarios(() => choose(shown.index));
-choose(data.chosen);
+offerPlans();
+start({
+  restore: (number) => pickScenario(number("scenario") - 1, (number("plan") ?? data.chosen + 1) - 1),
+  redraw: drawCharts,
+});

@@ -11,9 +11,9 @@ use serde::Serialize;
 
 use super::Page;
 use super::field::Field;
-use super::hazards::Hazards;
 use super::map::Map;
 use super::moves::{Destinations, Moves};
+use super::scenarios::{Hazards, Scenarios};
 use crate::frontier::Plan;
 use crate::instance::SiteStatus;
 use crate::report::number::Number;
@@ -23,7 +23,12 @@ use crate::report::{Curve, Report, SiteSet};
 const PAGE: Page = Page {
     template: include_str!("plan.html"),
     style: "",
-    script: concat!(include_str!("hazards.js"), include_str!("field.js"), include_str!("plan.js")),
+    script: concat!(
+        include_str!("hazards.js"),
+        include_str!("field.js"),
+        include_str!("frontier.js"),
+        include_str!("plan.js")
+    ),
 };
 
 #[derive(Serialize)]
@@ -42,6 +47,7 @@ struct Data<'a> {
     comparisons: Vec<Comparison>,
     /// Whether some of those are for other levels.
     levels: bool,
+    scenarios: Scenarios,
     hazards: Option<Hazards>,
     field: Field,
     knee: Option<usize>,
@@ -75,13 +81,10 @@ impl Report {
         let has_hazards = instance.has_hazards() || !self.scenery.hazards.is_empty();
         let (points, hazards) =
             (self.points(&plans), has_hazards.then(|| self.hazards(&plans, chosen)).transpose()?);
-        let mut demands = BTreeMap::new();
-        let offered = hazards.iter().flat_map(|hazards| hazards.scenarios.keys().copied());
-        for scenario in points.iter().map(|point| point.scenario).chain(offered) {
-            let of_places =
-                || instance.places().map(|place| Number(instance.demand(place, scenario))).collect();
-            demands.entry(scenario).or_insert_with(of_places);
-        }
+        let scenarios = self.scenarios(&plans, chosen);
+        let demands_in = |&scenario: &usize| {
+            (scenario, instance.places().map(|place| Number(instance.demand(place, scenario))).collect())
+        };
         let comparison = |other: &Curve| Comparison {
             level: self.curve_name(other),
             points: other.entries.iter().map(|entry| (Number(entry.cost), entry.cvar)).collect(),
@@ -90,7 +93,7 @@ impl Report {
             if instance.scenarios() > 1 { crate::report::tail_share(instance, curve.level) } else { 1.0 };
         let data = Data {
             map: Map::new(instance, self.about.unit, &self.scenery),
-            demands,
+            demands: scenarios.shown.keys().map(demands_in).collect(),
             probabilities: crate::report::probabilities(&self.instance).collect(),
             level: self.curve_name(curve),
             share,
@@ -101,12 +104,13 @@ impl Report {
             knee: Some(curve.knee()).filter(|&knee| knee + 1 < points.len()),
             chosen,
             levels: self.comparisons.iter().any(|other| other.reach.is_none()),
+            scenarios,
             hazards,
             field: self.field(chosen)?,
             points,
         };
-        let table = |(title, table): (String, Table), open| context! { title, open, rows => table.rows() };
-        let tables = self.compared_plans()?.into_iter().map(|plans| table(plans, true));
+        let table = |(title, table): (String, Table)| context! { title, rows => table.rows() };
+        let tables = self.compared_plans()?.into_iter().map(table);
         let colon = if self.about.title.is_empty() { "" } else { ": " };
         let words = context! {
             title => format!("Where to open centres{colon}{}", self.about.title),
@@ -125,7 +129,8 @@ impl Report {
             has_districts => !instance.districts().is_empty(),
             has_choices => instance.choices().next().is_some(),
             has_map => data.map.can_be_drawn(),
-            tables => tables.chain([table(("All plans".into(), self.frontier_table()), false)]).collect::<Vec<_>>(),
+            tables => tables.collect::<Vec<_>>(),
+            all_plans => self.frontier_table().rows(),
         };
         PAGE.write(out, words, &data)
     }

@@ -1,0 +1,9 @@
+\ Load a lorry with x tents and y kits.
+Maximize
+ worth: 5 x + 4 y
+Subject To
+ weight: 6 x + 4 y <= 24
+ room: x + 2 y <= 6
+General
+ x y
+End

@@ -12,7 +12,11 @@ import { chromium } from "playwright-core";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "tailcut-pages-"));
-export const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium" });
+// With frames in processes of their own, a click that comes at once after a scroll can go to the wrong one.
+export const browser = await chromium.launch({
+  executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium",
+  args: ["--disable-site-isolation-trials"],
+});
 after(async () => {
   await browser.close();
   rmSync(folder, { recursive: true });

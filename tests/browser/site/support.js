@@ -39,7 +39,7 @@ export const address = (name) => origin + PREFIX + name;
 /** `drive` gets the page, once `name` has loaded in a new profile. `device` has the options of Playwright's context. */
 export async function visit(name, drive, device = DESKTOP) {
   const context = await browser.newContext({ serviceWorkers: "block", ...device });
-  context.setDefaultTimeout(60_000);
+  context.setDefaultTimeout(Number(process.env.TAILCUT_PATIENCE_MS ?? 60_000));
   const faults = [];
   context.on("weberror", (fault) => faults.push(fault.error().message));
   // Stop is heard as the failure of a request for a blob, and the server counts any other.
@@ -77,6 +77,7 @@ export async function choose(opener, files) {
 }
 
 export async function drop(zone, ...files) {
+  await zone.page().locator("#inputs:enabled").waitFor();
   const dataTransfer = await zone.page().evaluateHandle(
     (files) => {
       const transfer = new DataTransfer();

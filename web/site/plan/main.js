@@ -6,7 +6,7 @@ import { Fields } from "../shell/fields.js";
 import { acceptDrops, example, input, stem, taken } from "../shell/files.js";
 import { Memory, NOTICES } from "../shell/memory.js";
 import { Fault, failure, listNotes } from "../shell/message.js";
-import { handFocus, isSearching, search } from "../shell/search.js";
+import { handFocus, isSearching, search, takesInput } from "../shell/search.js";
 import "../shell/start.js";
 import { mentions } from "./mentions.js";
 import { WANTED_FILES, resultOf, showProgress, showResult } from "./outcome.js";
@@ -45,6 +45,7 @@ function showStudy() {
   const { files } = study;
   for (const [kind, slot] of Object.entries(slots)) slot.showFiles(files[kind]);
   byId("forget").hidden = !result && !Object.values(files).flat().length;
+  byId("go").parentElement.classList.toggle("idle", !files.places.length);
   byId("credit").hidden = !files.places[0]?.isExample;
   byId("share").hidden = fields.values().risk !== "share";
   byId("radius-unit").textContent = files.distances.length
@@ -66,7 +67,7 @@ function showTrouble(error, slot) {
 const inspect = latest(async (signal) => {
   if (!study.files.places.length) return { tables: [], notes: [] };
   // The columns can be shown before the radius is known.
-  const { places, options } = await studies.problem(study, { radius: 0, ...fields.options() });
+  const { places, options } = await studies.problem(study, { radius: 0, ...studies.parted(fields.options()).reading });
   return (await engine()).inspect(places, options, { signal });
 });
 
@@ -76,6 +77,11 @@ function readiness({ error, problem }) {
   const counts = `${counted(problem.places, "place")}, ${counted(problem.sites, "site")} and ${counted(problem.scenarios, "scenario")}`;
   return fields.values().radius ? `Ready: ${counts}.` : `${counts}. Now say how far people can travel.`;
 }
+
+/** Whether a note is the command's list of roles and headers, which the cards show better. */
+const listsColumns = ({ text, parts }, tables) =>
+  parts.every((part) => typeof part === "string") &&
+  tables.some(({ columns }) => columns.some(({ role, header }) => text.includes(` ${role}="${header}"`)));
 
 /** Reads the files and shows how. Gives the `Inspection`, or null if the study has changed meanwhile. */
 async function read() {
@@ -89,7 +95,9 @@ async function read() {
   for (const [kind, slot] of Object.entries(isOfFiles ? slots : {}))
     slot.showReading(reading, study.column, studies.isCorrected(study, kind));
   showTrouble(reading.error);
-  listNotes(byId("notes"), fields.values().radius ? reading.notes : [], mention);
+  const notes = fields.values().radius ? reading.notes.filter((note) => !listsColumns(note, reading.tables)) : [];
+  listNotes(byId("notes"), notes, mention);
+  byId("assumed").hidden = !notes.length;
   byId("readiness").textContent = readiness(reading);
   return reading;
 }
@@ -191,9 +199,9 @@ async function findPlans(settings, { hasCoordinates }) {
   showOutcome("searching");
   return search(async ({ stop, signal }) => {
     remember();
-    const { places, options } = await studies.problem(study, settings);
+    const { places, options } = await studies.problem(study, settings.reading);
     const basemap = await Promise.all(study.files.basemap.map(input));
-    const all = { ...options, ...studies.searchOptions(settings), basemap, ...WANTED_FILES };
+    const all = { ...options, ...settings.searching, basemap, ...WANTED_FILES };
     const onProgress = (latest) => showProgress((progress = latest));
     const outcome = await (await engine()).run("solve", places, all, { stop, signal, onProgress });
     return resultOf(outcome, { ...about, wasStopped: stop.aborted });
@@ -211,7 +219,7 @@ async function go() {
   }
   byId("memory").textContent = "";
   try {
-    result = await findPlans(fields.options(), reading.problem);
+    result = await findPlans(studies.parted(fields.options()), reading.problem);
     await remember();
     await showPlans();
   } catch (error) {
@@ -247,17 +255,18 @@ byId("form").onsubmit = (event) => {
   event.preventDefault();
   go();
 };
-byId("forget").onclick = () => isSearching() || forget();
+byId("forget").onclick = forget;
 for (const control of document.querySelectorAll("[data-example]"))
   control.onclick = () => takeExample(control.dataset.example);
 acceptDrops(
   document.documentElement,
   (files) => add("places", files),
-  () => !study.files.places.length,
+  () => takesInput() && !study.files.places.length,
 );
 addEventListener("resize", () => byId("live").hidden || showProgress(progress));
 // The solver loads while the user looks for a file. If that fails, it is tried again when it is needed.
 engine().catch(() => {});
 
 await recall();
+byId("inputs").disabled = false;
 await Promise.all([showPlans(), read()]);

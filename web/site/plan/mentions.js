@@ -29,7 +29,7 @@ export function mentions({ study, slots, fields, changed }) {
     if (typed) return change(`${title}: “${typed}”`, () => ({ ...study().column, [role]: [typed] }));
     const kind = Object.keys(KINDS).find((kind) => rolesOf(kind, slots.sites.cards.length > 0).includes(role));
     const lead = () => (own.length ? own[0].columns.reveal(role) : slots[kind ?? "sites"].focus());
-    return button(`“${title}” in the list under its header`, lead, "link");
+    return button(`“${title}” under its header`, lead, "link");
   }
 
   function status({ key }) {

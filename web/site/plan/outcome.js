@@ -8,7 +8,8 @@ import { showFigures } from "../shell/search.js";
 
 const ENDINGS = { report: "report.html", planCsv: "plan.csv", geojson: "plan.geojson", csv: "plans.csv" };
 
-const percent = (share) => `${amount(100 * share)} %`;
+const twoDigits = new Intl.NumberFormat("en", { maximumSignificantDigits: 2, roundingMode: "ceil" });
+const percent = (share) => `${twoDigits.format(100 * share)}\u00a0%`;
 
 /** The corners of a staircase that holds each plan's value until the next plan's cost. */
 const stairs = (points, value) =>
@@ -20,7 +21,7 @@ export function showProgress(progress) {
   showFigures(byId("figures"), [
     ["Plans so far", amount(points.length)],
     ["Proven best", amount(progress?.proven ?? 0)],
-    ["Could be better by at most", points.length ? percent(progress.gap) : "–"],
+    ["Room to improve", points.length ? percent(progress.gap) : "–"],
   ]);
   const chart = byId("frontier");
   const highest = (value) => extent([0, ...points.map(value)])[1];
@@ -40,16 +41,27 @@ export function showProgress(progress) {
   ]);
 }
 
+/** The outline of a result's JSON, or null if no worker could read it. */
+function summary(json) {
+  const worker = new Worker(new URL("summary-worker.js", import.meta.url));
+  return new Promise((resolve) => {
+    worker.onmessage = worker.onerror = (event) => resolve(event.data ?? null);
+    worker.postMessage(json);
+  }).finally(() => worker.terminate());
+}
+
 /** What is kept of the solver's `Outcome`. */
-export function resultOf({ json, files }, about) {
+export async function resultOf(outcome, about) {
+  const [page, json] = [ENDINGS.report, "result.json"].map((name) => new Blob([outcome.files[name]]));
+  const { points, complete, gap, chosen } = (await summary(json)) ?? outcome.json;
   return {
     ...about,
-    page: new Blob([files[ENDINGS.report]]),
-    json: new Blob([files["result.json"]]),
-    plans: json.points.length,
-    isComplete: json.complete,
-    gap: json.gap,
-    firstCost: json.points[json.chosen]?.cost,
+    page,
+    json,
+    plans: points.length,
+    isComplete: complete,
+    gap,
+    firstCost: points[chosen]?.cost,
     view: {},
   };
 }

@@ -3,7 +3,7 @@
 import { byId, counted, html } from "../draw.js";
 import { acceptDrops, chooser, size } from "../shell/files.js";
 import { button } from "../shell/message.js";
-import { isSearching } from "../shell/search.js";
+import { takesInput } from "../shell/search.js";
 import { Columns } from "./columns.js";
 import { KINDS, partsOf } from "./study.js";
 
@@ -14,6 +14,8 @@ class Card {
   #facts = html("span", { class: "aside" });
   #sheets = html("select", {});
   #sheetField = labelled("Sheet or layer", this.#sheets, "");
+  #ofHazards;
+  #fields;
   #undo;
   #guide;
 
@@ -38,8 +40,8 @@ class Card {
     ];
     const remove = button("Remove", () => acts.remove(file));
     remove.setAttribute("aria-label", `Remove ${file.name}`);
-    this.fields = html("div", { class: "fields" }, this.#sheetField, ...(kind === "hazard" ? ofHazards : []));
-    this.hasOwnFields = kind === "hazard";
+    this.#ofHazards = kind === "hazard" ? ofHazards : [];
+    this.#fields = html("div", { class: "fields" }, this.#sheetField, ...this.#ofHazards);
     this.element = html(
       "div",
       { class: "file" },
@@ -47,10 +49,14 @@ class Card {
         "div",
         { class: "row" },
         html("p", { tabindex: -1 }, html("b", {}, file.name), " ", this.#facts),
-        chooser("Replace", (files) => acts.add(files, file)),
-        remove,
+        html(
+          "div",
+          { class: "pair" },
+          chooser("Replace", (files) => acts.add(files, file)),
+          remove,
+        ),
       ),
-      this.fields,
+      this.#fields,
       this.#guide,
       this.columns.element,
     );
@@ -70,7 +76,9 @@ class Card {
     if (sheets.length) this.#offer(sheets);
     this.#sheets.value = this.file.sheet ?? table?.sheet ?? "";
     this.#sheetField.hidden = this.#sheets.length <= 2;
-    this.fields.hidden = this.#sheetField.hidden && !this.hasOwnFields;
+    const namesScenarios = table?.columns.some((column) => column.role === "hazard_scenario");
+    for (const field of this.#ofHazards) field.hidden = namesScenarios && !this.file.probability && !this.file.scenario;
+    this.#fields.hidden = [...this.#fields.children].every((field) => field.hidden);
     this.#guide.hidden = this.columns.element.hidden = !table;
     this.#undo.hidden = !isCorrected;
     this.table = table;
@@ -98,7 +106,7 @@ export class Slot {
     const isMain = kind === "places";
     const words = isMain ? "Choose a file" : `Add ${KINDS[kind].title.toLowerCase()}`;
     this.#element.querySelector(".add").append(chooser(words, acts.add, isMain ? "primary" : ""));
-    acceptDrops(this.#element, acts.add, () => !isSearching());
+    acceptDrops(this.#element, acts.add, takesInput);
   }
 
   /** Takes the keyboard to the last file, or else to the button that adds one. */
@@ -118,7 +126,7 @@ export class Slot {
 
   /** The card of the file that a message names, perhaps with its sheet. */
   cardOf(name) {
-    return this.cards.find((card) => name === card.file.name || name?.startsWith(`${card.file.name}`));
+    return this.cards.find((card) => name?.startsWith(card.file.name));
   }
 
   showReading({ tables, error }, corrections, isCorrected) {

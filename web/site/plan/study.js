@@ -86,22 +86,19 @@ function level(share, option) {
   return Number((1 - share).toFixed(12));
 }
 
-/** The solver's options for the search, from those of the form. */
-export function searchOptions({ risk, share, budget, compareAlpha, compareRadius, target, timeLimit, gap }) {
-  const levels = {
-    mean: () => ({ alpha: 0 }),
-    share: () => ({ alpha: level(share, "share") }),
-    worst: () => ({ tail: 1 }),
-  };
-  return {
-    ...levels[risk](),
+/** The form's options as the solver's, parted into those of `reading` and of `searching`. Throws a `Fault`. */
+export function parted({ risk, share, budget, compareAlpha, compareRadius, target, timeLimit, gap, ...reading }) {
+  const searching = {
+    ...(risk === "worst" ? { tail: 1 } : { alpha: risk === "mean" ? 0 : level(share, "share") }),
     budget: budget && [0, budget],
     compareAlpha: compareAlpha?.map((share) => level(fraction(share, "compareAlpha"), "compareAlpha")),
-    ...{ compareRadius, target, timeLimit, gap },
+    compareRadius,
+    target,
+    timeLimit,
+    gap,
   };
+  return { reading, searching };
 }
-
-const OF_THE_SEARCH = ["risk", "share", "budget", "compareAlpha", "compareRadius", "target", "timeLimit", "gap"];
 
 /** The places, and the solver's options for reading them. */
 export async function problem({ files, column, status }, options) {
@@ -113,7 +110,7 @@ export async function problem({ files, column, status }, options) {
   return {
     places: await input(files.places[0]),
     options: {
-      ...Object.fromEntries(Object.entries(options).filter(([name]) => !OF_THE_SEARCH.includes(name))),
+      ...options,
       sites: await some("sites", input),
       distances: (await some("distances", input))?.[0],
       hazard: await some("hazard", hazard),

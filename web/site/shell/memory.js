@@ -56,7 +56,10 @@ export class Memory {
       return { blobId: now.get(value).id };
     });
     this.#stored = now;
-    const drop = async ({ id, isKept }) => (await isKept) && vault.remove(id).catch(ignore);
+    const drop = ({ id, isKept }) =>
+      Promise.resolve(isKept)
+        .then(() => vault.remove(id))
+        .catch(ignore);
     const drops = [...before].filter(([blob]) => !now.has(blob)).map(([, entry]) => drop(entry));
     try {
       sessionStorage.setItem(this.#name, text);

@@ -10,7 +10,10 @@ export const clock = (seconds) =>
     ? `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`
     : `${Math.floor(seconds / 60)} min ${Math.floor(seconds % 60)} s`;
 
-export const isSearching = () => byId("inputs").disabled;
+export const isSearching = () => !byId("searching").hidden;
+
+/** The form rests during a search, and until the door has recalled its state. */
+export const takesInput = () => !byId("inputs").disabled;
 
 /** Moves the keyboard on to an element, unless the user has taken it elsewhere. */
 export function handFocus(element) {

@@ -7,8 +7,10 @@
 const STORE = "blobs";
 const KEY = "tailcut key";
 const LIFE_MS = 7 * 24 * 3600 * 1000;
-/** Encrypting takes two more copies in memory. */
-const LARGEST = 2 ** 27;
+/** A blob is stored in pieces of so many bytes, so that none holds the page up. */
+const PIECE = 2 ** 22;
+/** Beyond this, storing takes longer than choosing the file again. */
+const LARGEST = 2 ** 28;
 
 const result = (request) =>
   new Promise((resolve, reject) => {
@@ -43,15 +45,24 @@ function key() {
 const encrypted = {
   async put(id, blob) {
     if (blob.size > LARGEST) throw new RangeError("too large to keep");
-    const iv = randomBytes(12);
-    const data = await crypto.subtle.encrypt({ name: "AES-GCM", iv }, await key(), await blob.arrayBuffer());
-    await transact("readwrite", (store) => store.put({ iv, data }, id));
+    const count = Math.max(1, Math.ceil(blob.size / PIECE));
+    for (let index = 0; index < count; index++) {
+      const [iv, piece] = [randomBytes(12), await blob.slice(index * PIECE, (index + 1) * PIECE).arrayBuffer()];
+      const data = await crypto.subtle.encrypt({ name: "AES-GCM", iv }, await key(), piece);
+      await transact("readwrite", (store) => store.put({ iv, data, count }, `${id} ${index}`));
+    }
   },
   async get(id) {
-    const { iv, data } = await transact("readonly", (store) => store.get(id));
-    return new Blob([await crypto.subtle.decrypt({ name: "AES-GCM", iv }, await key(), data)]);
+    const pieces = [];
+    for (let count = 1; pieces.length < count;) {
+      const record = await transact("readonly", (store) => store.get(`${id} ${pieces.length}`));
+      const piece = await crypto.subtle.decrypt({ name: "AES-GCM", iv: record.iv }, await key(), record.data);
+      pieces.push(new Blob([piece]));
+      count = record.count;
+    }
+    return new Blob(pieces);
   },
-  remove: (id) => transact("readwrite", (store) => store.delete(id)),
+  remove: (id) => transact("readwrite", (store) => store.delete(IDBKeyRange.bound(`${id} `, `${id} ~`))),
   sweep: () => transact("readwrite", (store) => store.delete(IDBKeyRange.upperBound(`${Date.now() - LIFE_MS}`))),
 };
 

@@ -6,7 +6,7 @@ import { Fields } from "../shell/fields.js";
 import { acceptDrops, chooser, example, input, size, stem, taken } from "../shell/files.js";
 import { Memory, NOTICES } from "../shell/memory.js";
 import { Fault, failure, listNotes } from "../shell/message.js";
-import { handFocus, isSearching, search } from "../shell/search.js";
+import { handFocus, isSearching, search, takesInput } from "../shell/search.js";
 import "../shell/start.js";
 import { record } from "./chart.js";
 import { drawAnswer, showAnswer, showRunning } from "./outcome.js";
@@ -105,7 +105,7 @@ const takeFiles = (files) =>
 
 byId("add").append(chooser("Choose a file", takeFiles, "primary"));
 byId("replace").append(chooser("Another file", takeFiles));
-acceptDrops(document.documentElement, takeFiles, () => !isSearching());
+acceptDrops(document.documentElement, takeFiles, takesInput);
 for (const control of document.querySelectorAll("[data-example]"))
   control.onclick = () => take(() => example(control.dataset.example));
 byId("form").onsubmit = (event) => {
@@ -113,7 +113,6 @@ byId("form").onsubmit = (event) => {
   solve();
 };
 byId("forget").onclick = () => {
-  if (isSearching()) return;
   [model, run, byId("memory").textContent] = [null, null, ""];
   fields.show({});
   showModel();
@@ -134,3 +133,4 @@ if (last) {
   if (run) showRun(JSON.parse(await run.files.json.text()));
   else showModel();
 }
+byId("inputs").disabled = false;

@@ -1,7 +1,7 @@
 // The service worker. It keeps one whole version of the site, so that every door works with no network, and so that
 // scripts and solver always belong together. It never sees a user's file, since those are not requests.
 
-importScripts("files.js");
+self.importScripts("files.js");
 
 const family = `tailcut ${self.registration.scope} `;
 const name = family + self.site.version;

@@ -1,4 +1,4 @@
-\ Load a lorry with x tents and y kits.
+\ Load x tents and y kits.
 Maximize
  worth: 5 x + 4 y
 Subject To

@@ -18,7 +18,7 @@ npm ci --no-audit --no-fund
 npx prettier --print-width 120 --check ./*.js ../../src/{report/page,lesson}/*.js
 npx eslint .
 page=../../src/report/page
-lint() { cat "$page"/{draw,page,names,map}.js "$@" | npx eslint --stdin --stdin-filename page.js; }
+lint() { cat "$page"/{draw,address,page,names,map}.js "$@" | npx eslint --stdin --stdin-filename page.js; }
 lint "$page"/{hazards,field,frontier,plan}.js
 lint ../../src/lesson/{nodes,tree,point,polygon,plane,lesson}.js
 node --test --test-concurrency 1 ./*.test.js

@@ -1,5 +1,7 @@
 //! The cuts of a search, each with one number, whoever made it and however often the pool gives it back.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 use tailcut_solver::{Constraint, CutSource};
@@ -29,8 +31,8 @@ pub(super) struct Cut {
 pub(super) struct Cuts {
     count: usize,
     terms: usize,
-    /// The number of each cut, by its row in words.
-    numbers: FxHashMap<String, usize>,
+    /// The number of each cut, by its fingerprint.
+    numbers: FxHashMap<u64, usize>,
 }
 
 /// What one round of the engine adds.
@@ -42,7 +44,7 @@ pub(super) struct Round {
 impl Cuts {
     /// Numbers a row of the callback, for which the story has its own words.
     pub(super) fn add_from_callback(&mut self, row: &Constraint, names: &[String], words: String) -> Cut {
-        self.add(row, rows::cut(&rows::tidied(row), names, usize::MAX), words, names)
+        self.add(&rows::tidied(row), words, names)
     }
 
     /// The engine adds its own cuts by the dozen, so one step tells of a whole round.
@@ -51,15 +53,16 @@ impl Cuts {
         let mut again = Vec::new();
         for &(source, row) in added {
             let tidy = rows::tidied(row);
-            let (in_full, brief) = (rows::cut(&tidy, names, usize::MAX), rows::cut(&tidy, names, MOST_TERMS));
-            if let Some(number) = self.numbers.get(&in_full) {
+            if let Some(number) = self.numbers.get(&fingerprint(&tidy)) {
                 again.push(number.to_string());
                 continue;
             }
             self.terms += row.terms().len();
-            let words = if self.terms <= MOST_WRITTEN { in_full.clone() } else { brief.clone() };
-            let cut = Cut { kind: Some(kind_of(source)), ..self.add(row, in_full, words, names) };
+            let words =
+                rows::cut(&tidy, names, if self.terms <= MOST_WRITTEN { usize::MAX } else { MOST_TERMS });
+            let cut = Cut { kind: Some(kind_of(source)), ..self.add(&tidy, words, names) };
             if round.cuts.len() < MOST_TOLD {
+                let brief = rows::cut(&tidy, names, MOST_TERMS);
                 round.lines.push(format!("cut {}, {}: {brief}", cut.number, kind_of(source)));
             }
             round.cuts.push(cut);
@@ -73,12 +76,21 @@ impl Cuts {
         round
     }
 
-    fn add(&mut self, row: &Constraint, in_full: String, words: String, names: &[String]) -> Cut {
+    fn add(&mut self, tidy: &Constraint, words: String, names: &[String]) -> Cut {
         self.count += 1;
-        self.numbers.insert(in_full, self.count);
-        let sides = if names.len() == 2 { plane::sides_of(row) } else { Vec::new() };
+        self.numbers.insert(fingerprint(tidy), self.count);
+        let sides = if names.len() == 2 { plane::sides_of(tidy) } else { Vec::new() };
         Cut { number: self.count, kind: None, words, sides }
     }
+}
+
+/// The same for two tidied rows that agree to seven digits or so.
+fn fingerprint(tidy: &Constraint) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    let digits = |value: f64| (value as f32 + 0.0).to_bits();
+    tidy.terms().iter().for_each(|&(var, coefficient)| (var.index(), digits(coefficient)).hash(&mut hasher));
+    [tidy.lower(), tidy.upper()].map(digits).hash(&mut hasher);
+    hasher.finish()
 }
 
 fn kind_of(source: CutSource) -> &'static str {

@@ -192,6 +192,7 @@ impl<'a> Lesson<'a> {
                 if !self.experiment.features.is_empty() {
                     lines.push(page::WHAT_IS_LEFT.into());
                 }
+                lines.extend(rows::idle_variables(&file.model));
                 lines.extend(file.notes.iter().map(|note| format!("Note: {}.", harmless(note))));
                 lines
             }

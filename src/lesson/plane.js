@@ -117,6 +117,13 @@ class PlaneView {
     const project = ([across, up]) => [x(across), y(up)];
     const frame = rectangle(ranges);
     const area = (sides) => outline(clip(frame, sides).map(project));
+    // Where a region goes on beyond the chart, it has no border.
+    const border = (sides) =>
+      clip(frame, sides).map((from, corner, all) => {
+        const ends = [from, all[(corner + 1) % all.length]];
+        const isCutShort = ranges.some((range, axis) => range.some((edge) => ends.every((end) => end[axis] === edge)));
+        return isCutShort ? "" : outline(ends.map(project), "");
+      });
     const lines = (sides) => sides.map((side) => outline(chord(frame, side).map(project), ""));
 
     const sidesOf = (some) => some.flatMap(({ sides = [] }) => sides);
@@ -141,6 +148,7 @@ class PlaneView {
       path("model-region", [area(this.sides)]),
       path("taken", takesAway ? [area(before)] : []),
       path("region", after.map(area)),
+      path("border", after.flatMap(border)),
       path("row", lines(sidesOf(this.rows))),
       path("branch", lines([...branches, ...children.flatMap(branchOf)])),
       path("cut", lines(sidesOf(drawnCuts))),

@@ -5,7 +5,7 @@
 
 use tailcut_solver::{Constraint, Model, Sense, Var, format};
 
-use super::words::{abridged_to, significant};
+use super::words::{abridged, abridged_to, significant};
 use crate::report::text::harmless;
 
 /// The least coefficient is tried as each whole number up to this. Beyond it, near misses would pass for whole.
@@ -69,6 +69,18 @@ pub(super) fn statement(model: &Model) -> Vec<String> {
     [objective].into_iter().chain(rows).chain(bounds).collect()
 }
 
+/// A note on the variables that nothing uses. In a typed model they are slips, as in `General x, y`, which names `x,`.
+pub(super) fn idle_variables(model: &Model) -> Option<String> {
+    let mut is_idle: Vec<bool> = model.vars().map(|var| model.cost(var) == 0.0).collect();
+    for &(var, _) in model.rows().flat_map(|row| model.constraint(row).terms()) {
+        is_idle[var.index()] = false;
+    }
+    let names = format::var_names(model).into_iter().zip(is_idle).filter(|&(_, is_idle)| is_idle);
+    let idle: Vec<String> = names.map(|(name, _)| format!("\"{}\"", harmless(&name))).collect();
+    (!idle.is_empty() && !model.has_disjunctions())
+        .then(|| format!("Note: no row and no cost has {}. Is that misspelt?", abridged(idle, ", ")))
+}
+
 fn sum(terms: &[(Var, f64)], names: &[String], number: fn(f64) -> String, most_terms: usize) -> String {
     let term = |&(var, coefficient): &(Var, f64)| {
         let added = || format!("added_{}", var.index() + 1 - names.len());
@@ -76,7 +88,8 @@ fn sum(terms: &[(Var, f64)], names: &[String], number: fn(f64) -> String, most_t
         let (sign, size) = (if coefficient < 0.0 { "-" } else { "+" }, number(coefficient.abs()));
         if size == "1" { format!("{sign} {name}") } else { format!("{sign} {size} {name}") }
     };
-    let text = abridged_to(most_terms, terms.iter().filter(|term| term.1 != 0.0).map(term).collect(), " ");
+    let terms: Vec<_> = terms.iter().copied().filter(|term| term.1 != 0.0).collect();
+    let text = abridged_to(most_terms, &terms, term, " ");
     match text.split_at_checked(2) {
         Some(("+ ", rest)) => rest.into(),
         Some((_, rest)) => format!("-{rest}"),

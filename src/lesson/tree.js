@@ -75,9 +75,13 @@ function nameTree({ names, spot, size }, visible, bounds) {
     beside(node, 1, bounds.get(node), "label small strong bound");
   for (const node of visible.filter((node) => node.parent && node.limits.length)) {
     const [x, y] = spot(node).map((value, axis) => (value + spot(node.parent)[axis]) / 2);
-    const words = withSigns(node.restriction);
-    if (!names.put(x, y, words, "middle", "label small"))
-      names.put(x, y, words, isLeft(node) ? "end" : "start", "label small");
+    names.put(
+      x + (isLeft(node) ? -5 : 5),
+      y - 3,
+      withSigns(node.restriction),
+      isLeft(node) ? "end" : "start",
+      "label small",
+    );
   }
 }
 

@@ -69,14 +69,16 @@ pub(super) fn fraction(value: f64) -> String {
 
 /// The first few of some parts and the last, joined.
 pub(super) fn abridged(parts: Vec<String>, joint: &str) -> String {
-    abridged_to(MOST_TERMS, parts, joint)
+    abridged_to(MOST_TERMS, &parts, String::clone, joint)
 }
 
-pub(super) fn abridged_to(most: usize, mut parts: Vec<String>, joint: &str) -> String {
-    if parts.len() > most {
-        parts.splice(most - 2..parts.len() - 1, ["...".to_owned()]);
+/// The same for at most so many parts. Only those that are shown are written.
+pub(super) fn abridged_to<T>(most: usize, parts: &[T], write: impl Fn(&T) -> String, joint: &str) -> String {
+    let written = |some: &[T]| some.iter().map(&write).collect::<Vec<_>>().join(joint);
+    if parts.len() <= most {
+        return written(parts);
     }
-    parts.join(joint)
+    [written(&parts[..most - 2]), "...".into(), written(&parts[parts.len() - 1..])].join(joint)
 }
 
 #[cfg(test)]

@@ -254,6 +254,8 @@ fn a_model_is_explained_with_no_flag_of_a_table() {
     folder.write("slip.lp", "Maximize\n 5 x + 4 y\nSubject To\n 6 x + 4 y <=\nEnd\n");
     let by_hand = ["bound 21, 1 fractional; x = 3, y = 1.5", "y >= 2", "20 is optimal", "has x = 4, y = 0."];
     assert_says(&folder.run("explain lorry.lp"), &by_hand);
+    folder.write("comma.lp", include_str!("../../instances/lorry.lp").replace(" x y\n", " x, y\n"));
+    assert_says(&folder.run("explain comma.lp"), &["no row and no cost has \"x,\""]);
     let table = folder.run("explain lorry.lp --compare");
     assert!(table.lines().count() > 8 && table.lines().skip(1).all(|line| line.ends_with(" 20")), "{table}");
     for (words, cause) in [

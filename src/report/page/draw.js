@@ -67,9 +67,11 @@ function legend(id, entries) {
 /** The pixels across a sheet of A4 or Letter within its margins, and across one of its two columns. */
 const [SHEET, COLUMN] = [680, 330];
 
+const isOnPaper = () => document.documentElement.classList.contains("printing");
+
 /** Paper has its own width, which cannot be measured before the printing begins. */
 function roomFor(chart) {
-  if (!document.documentElement.classList.contains("printing")) return Math.max(240, chart.parentElement.clientWidth);
+  if (!isOnPaper()) return Math.max(240, chart.parentElement.clientWidth);
   return chart.closest(".wide, .wide-on-paper") ? SHEET : COLUMN;
 }
 

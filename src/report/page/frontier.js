@@ -26,7 +26,8 @@ function drawFrontier({ index, point }) {
   const pairs = points.map((each) => [each.cost, each.cvar]);
   const all = [pairs, ...data.comparisons.map((other) => other.points)].flat();
   const [cheapest, dearest] = extent(all.map((pair) => pair[0]));
-  const { x, y, left, right, bottom } = axes(chart, places.length > 300 && innerWidth > 820 ? 430 : 310, {
+  const onScreen = places.length > 300 && innerWidth > 820 ? 430 : 310;
+  const { x, y, left, right, bottom } = axes(chart, isOnPaper() ? 190 : onScreen, {
     across: [points.length > 1 ? cheapest : 0, dearest * 1.02],
     up: [0, extent(all.map((pair) => pair[1]))[1] * 1.04],
     xTitle: "opening cost",
@@ -78,11 +79,11 @@ function drawFrontier({ index, point }) {
 function offerPlans() {
   const [header, ...rows] = byId("plans").rows;
   // On a narrow screen the cells flow, and keep in line only if those of a column ask for the same room.
-  const widths = [...header.cells].map(
-    (_, column) => extent(rows.map((row) => row.cells[column].textContent.length))[1],
-  );
-  for (const row of [header, ...rows])
-    widths.forEach((letters, column) => row.cells[column].style.setProperty("--letters", Math.max(4, letters)));
+  const longestWord = (cell) => extent(cell.textContent.split(" ").map((word) => word.length))[1];
+  [...header.cells].forEach((title, column) => {
+    const letters = extent([longestWord(title), ...rows.map((row) => row.cells[column].textContent.length)])[1];
+    for (const row of [header, ...rows]) row.cells[column].style.setProperty("--letters", letters);
+  });
   header.append(html("th", { class: "text change" }, "against the plan before"));
   rows.forEach((row, index) => {
     const cost = row.cells[0];

@@ -16,6 +16,7 @@ use serde::Serialize;
 
 const SHARED_SCRIPT: &str = concat!(
     include_str!("draw.js"),
+    include_str!("address.js"),
     include_str!("page.js"),
     include_str!("names.js"),
     include_str!("map.js")

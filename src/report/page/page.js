@@ -7,24 +7,14 @@
 const data = JSON.parse(byId("data").textContent);
 const isFramed = parent !== window;
 
-/** Browsers allow 100 changes of the address in 10 s. After half of them, it follows only when the view rests. */
-const ADDRESS = { changes: 50, within: 10000, rest: 300 };
-const keeper = { isStarted: false, changes: 0, timer: 0 };
+let isStarted = false;
 
 /** Records the view, whose `values` are left out where undefined. A parent also gets the `details`. */
 function remember(values, details = {}) {
-  if (!keeper.isStarted) return;
+  if (!isStarted) return;
   const state = String(new URLSearchParams(Object.entries(values).filter(([, value]) => value !== undefined)));
-  if (isFramed) return parent.postMessage({ tailcut: "state", state, ...details }, "*");
-  const write = () => history.replaceState(null, "", `#${state}`);
-  clearTimeout(keeper.timer);
-  if (keeper.changes >= ADDRESS.changes) {
-    keeper.timer = setTimeout(write, ADDRESS.rest);
-    return;
-  }
-  keeper.changes += 1;
-  setTimeout(() => (keeper.changes -= 1), ADDRESS.within);
-  write();
+  if (isFramed) parent.postMessage({ tailcut: "state", state, ...details }, "*");
+  else keepInAddress(state);
 }
 
 /**
@@ -37,7 +27,7 @@ function start({ restore, redraw }) {
     restore((name) => (/^\d+$/.test(values.get(name)) ? Number(values.get(name)) : undefined));
   };
   show(location.hash.slice(1));
-  keeper.isStarted = true;
+  isStarted = true;
   addEventListener("hashchange", () => show(location.hash.slice(1)));
 
   let width = innerWidth;
@@ -54,6 +44,7 @@ function start({ restore, redraw }) {
   matchMedia("print").addEventListener("change", ({ matches }) => fitTo(matches));
 
   if (!isFramed) return;
+  document.documentElement.classList.add("framed");
   addEventListener("message", ({ source, data: message }) => {
     if (source !== parent) return;
     if (message?.tailcut === "restore") show(String(message.state ?? ""));

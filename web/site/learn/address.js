@@ -1,0 +1,1 @@
+../../../src/report/page/address.js

@@ -127,7 +127,10 @@ class PlaneView {
     const lines = (sides) => sides.map((side) => outline(chord(frame, side).map(project), ""));
 
     const sidesOf = (some) => some.flatMap(({ sides = [] }) => sides);
-    const branchOf = (own) => own.limits.flatMap((limit) => boundsAsSides(limit.var, limit.lower, limit.upper));
+    // A branch also repeats the variable's other bound, which is no news if it is the model's.
+    const unlessGiven = (limit, end) => (limit[end] === variables[limit.var][end] ? null : limit[end]);
+    const branchOf = (own) =>
+      own.limits.flatMap((limit) => boundsAsSides(limit.var, unlessGiven(limit, "lower"), unlessGiven(limit, "upper")));
     const [cuts, newest] = [cutsAt(step.index), step.cuts ?? []];
     const branches = lineage(node).flatMap(branchOf);
     const before = [...this.sides, ...branches, ...sidesOf(cuts.filter((cut) => !newest.includes(cut)))];
@@ -165,6 +168,10 @@ class PlaneView {
     names.avoid(hasObjective ? [0, 0.35, 0.7].map((part) => [...between(arrow.tip, project(through), part), 5]) : []);
     if (hasObjective) names.beside({ point: arrow.tip, words: "better", kind: "label", gap: 8 });
     if (isInFrame(point)) {
+      const nearest = [Math.floor, Math.ceil].flatMap((one) =>
+        [Math.floor, Math.ceil].map((other) => [one(point[0]), other(point[1])]),
+      );
+      names.avoid(nearest.map((own) => [...project(own), 3]));
       const words = `(${data.points[step.point].values.map((value) => value.words.split(" = ").at(-1)).join(", ")})`;
       names.insist({ point: project(point), words, kind: "label strong", gap: 11 });
     }

@@ -49,8 +49,7 @@ class Names {
         const [toX, toY] = [x + across * length, y + down * length];
         const [left, top] = [toX + ((across - 1) * width) / 2, toY + ((down - 1) * LINE_HEIGHT) / 2];
         if (!this.place([left, top, left + width, top + LINE_HEIGHT], short, kind, marks)) continue;
-        const from = (gap - 3) / Math.hypot(across, down);
-        if (distance) this.chart.append(path("leader", [segment(x + across * from, y + down * from, toX, toY)]));
+        if (distance) this.lead([x, y], [toX, toY], gap - 3);
         return true;
       }
     }
@@ -60,6 +59,14 @@ class Names {
   /** Writes a name that must be shown: near its mark if it can, and else far from it, or over other marks. */
   insist(entry) {
     return this.beside(entry, FURTHER) || this.beside(entry, ANYWHERE) || this.beside(entry, ANYWHERE, []);
+  }
+
+  /** Draws the line from near a mark to its name, and keeps later names off it. */
+  lead([x, y], [toX, toY], gap) {
+    const length = Math.hypot(toX - x, toY - y);
+    const along = (distance) => [x + ((toX - x) * distance) / length, y + ((toY - y) * distance) / length];
+    this.chart.append(path("leader", [segment(...along(gap), toX, toY)]));
+    for (let distance = gap; distance < length; distance += LINE_HEIGHT / 2) this.avoid([[...along(distance), 1]]);
   }
 
   measure(words, kind) {

@@ -89,7 +89,7 @@ function nameMap({ index, open, lost }, { seen, siteSize, sizeOf }) {
 
 function drawMap(plan) {
   const { index, open, isOpen, lost, damaged, scenario, trips, demands, asked, users, served, fates } = plan;
-  view.begin(places.length > 300 ? 600 : isOnPaper() ? 420 : 470);
+  view.begin(places.length > 300 ? 600 : isOnPaper() ? 390 : 470);
   const groundLegend = drawGround(view, scenario);
   const isLost = new Set(lost);
   const cuts = scenarios[scenario].cuts.filter(([, site]) => isOpen[site]);

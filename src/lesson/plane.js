@@ -4,6 +4,8 @@
 const FAR = 1e8;
 /** More whole values than this along an axis would be a grey blur. */
 const MOST_WHOLE = 60;
+/** Among more solutions than this, names would have no room between the dots. */
+const MOST_KEPT_CLEAR = 100;
 /** The latest so many cuts are drawn as lines. All of them shape the region. */
 const MOST_CUT_LINES = 12;
 
@@ -77,11 +79,11 @@ class PlaneView {
         points
           .filter((point) => isWithin(this.sides, point) === isAllowed)
           .map((point) => shapes.circle(...project(point), radius));
-      return { outside: dots(false, 0.6 * size), inside: dots(true, size), shape: "circle" };
+      return { outside: dots(false, 0.6 * size), inside: dots(true, size), shape: "circle", points };
     }
     const line = (axis) => (value) => clip(rectangle(ranges), [...boundsAsSides(axis, value, value), ...this.sides]);
     const lines = [...across.map(line(0)), ...up.map(line(1))].filter((corners) => corners.length);
-    return { outside: [], inside: lines.map((corners) => outline(corners.map(project))), shape: "line" };
+    return { outside: [], inside: lines.map((corners) => outline(corners.map(project))), shape: "line", points: [] };
   }
 
   /** An arrow towards better objectives, at right angles to the line of equal ones as that is drawn. */
@@ -165,13 +167,11 @@ class PlaneView {
 
     const names = new Names(chart, [left, top - 12, right + 16, bottom]);
     names.avoid([point, incumbent].filter(isInFrame).map((own) => [...project(own), 7]));
+    const solutions = lattice.points.filter((own) => isWithin(this.sides, own));
+    if (solutions.length <= MOST_KEPT_CLEAR) names.avoid(solutions.map((own) => [...project(own), 3]));
     names.avoid(hasObjective ? [0, 0.35, 0.7].map((part) => [...between(arrow.tip, project(through), part), 5]) : []);
     if (hasObjective) names.beside({ point: arrow.tip, words: "better", kind: "label", gap: 8 });
     if (isInFrame(point)) {
-      const nearest = [Math.floor, Math.ceil].flatMap((one) =>
-        [Math.floor, Math.ceil].map((other) => [one(point[0]), other(point[1])]),
-      );
-      names.avoid(nearest.map((own) => [...project(own), 3]));
       const words = `(${data.points[step.point].values.map((value) => value.words.split(" = ").at(-1)).join(", ")})`;
       names.insist({ point: project(point), words, kind: "label strong", gap: 11 });
     }

@@ -146,6 +146,34 @@ test("the remedy that a message proposes is a button", () =>
     await fault(page, /other.csv, row 2/);
   }));
 
+test("one workbook serves as places and as sites, and a fault stands by the sheet that has it", () =>
+  visit("plan.html", async (page) => {
+    const book = instanceFile("../tests/planner/fixtures/district.xlsx");
+    await choose(button(page, "Choose a file"), book);
+    await choose(button(page, "Add sites"), book);
+    await radius(page).fill("4");
+    await assertAsCommand(page, book, "--sites", book, "--radius", "4");
+    const sheet = page.locator("#sites").getByLabel("Sheet or layer");
+    assert.equal(await sheet.inputValue(), "Depots");
+    await sheet.selectOption("Read me");
+    await says(page.locator("#sites .fault"), /Read me/);
+    await sheet.selectOption("Depots");
+    await ready(page, /2 sites/);
+  }));
+
+test("hundreds of columns become scenarios in one choice, and one of them can be taken back", () =>
+  visit("plan.html", async (page) => {
+    const years = Array.from({ length: 300 }, (_, index) => 1700 + index);
+    await give(page, file("years.csv", `lat,lon,${years.map((year) => `Y${year}`)}\n7,-5,${years}\n`));
+    await list(page, "Y1701").selectOption("Demand in a scenario, and all columns after");
+    await ready(page, /299 scenarios/);
+    await page.reload();
+    await button(page, "Show these 299 columns").click();
+    await button(page, /Show more columns/).click();
+    await list(page, "Y1750").selectOption("not used");
+    await ready(page, /298 scenarios/);
+  }));
+
 /** A Shapefile of points with one column of numbers. */
 function shapefile(points) {
   const shp = Buffer.alloc(100 + 28 * points.length);

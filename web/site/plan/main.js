@@ -1,7 +1,7 @@
 // The Plan door. Each change to the study has its files read again, so that a fault shows at once, beside its file.
 
 import { byId, counted } from "../draw.js";
-import { engine, latest } from "../shell/engine.js";
+import { doing, engine, latest } from "../shell/engine.js";
 import { Fields } from "../shell/fields.js";
 import { acceptDrops, example, input, stem, taken } from "../shell/files.js";
 import { Memory, NOTICES } from "../shell/memory.js";
@@ -58,7 +58,6 @@ function showStudy() {
 function showTrouble(error, slot) {
   const places = [byId("trouble"), ...Object.values(slots).map((slot) => slot.trouble)];
   const hadFocus = [...places, byId("notes")].some((place) => place.contains(document.activeElement));
-  slot ??= Object.values(slots).find((slot) => slot.cardOf(error?.location?.file));
   for (const place of places) place.replaceChildren();
   if (error) (slot?.trouble ?? byId("trouble")).append(box(error));
   if (hadFocus) (document.querySelector("form .fault") ?? byId("go")).focus();
@@ -87,14 +86,15 @@ const listsColumns = ({ text, parts }, tables) =>
 async function read() {
   clearTimeout(pause);
   showStudy();
-  if (study.files.places.length) byId("readiness").textContent = "Reading…";
+  if (study.files.places.length) byId("readiness").textContent = `${doing("Reading")}…`;
   const [reading] = await Promise.all([inspect().catch((error) => ({ tables: [], notes: [], error })), remember()]);
   if (!reading) return null;
   // A mistyped setting is found before any table is opened, and must not take the columns away.
   const isOfFiles = !reading.error || reading.error.location || reading.tables.length;
+  const culprit = studies.culprit(study, reading);
   for (const [kind, slot] of Object.entries(isOfFiles ? slots : {}))
-    slot.showReading(reading, study.column, studies.isCorrected(study, kind));
-  showTrouble(reading.error);
+    slot.showReading(reading, culprit?.file, study.column, studies.isCorrected(study, kind));
+  showTrouble(reading.error, slots[culprit?.kind]);
   const notes = fields.values().radius ? reading.notes.filter((note) => !listsColumns(note, reading.tables)) : [];
   listNotes(byId("notes"), notes, mention);
   byId("assumed").hidden = !notes.length;
@@ -232,6 +232,7 @@ async function go() {
 }
 
 function forget() {
+  if (result && !confirm("Remove your files, your settings and the plans from this page?")) return;
   [study, result] = [studies.emptyStudy(), null];
   changed(() => fields.show({}));
   showPlans();

@@ -124,16 +124,11 @@ export class Slot {
     this.#element.querySelector(".files").replaceChildren(...this.cards.map((card) => card.element));
   }
 
-  /** The card of the file that a message names, perhaps with its sheet. */
-  cardOf(name) {
-    return this.cards.find((card) => name?.startsWith(card.file.name));
-  }
-
-  showReading({ tables, error }, corrections, isCorrected) {
+  /** Shows an `Inspection`. `culprit` is the file that its fault is in. */
+  showReading({ tables, error }, culprit, corrections, isCorrected) {
     const own = tables.filter((table) => table.kind === this.#kind);
-    const atFault = this.cardOf(error?.location?.file);
     this.cards.forEach((card, index) => {
-      const { column, sheets } = card === atFault ? error.location : {};
+      const { column, sheets } = card.file === culprit ? error.location : {};
       card.show({
         table: own[index],
         sheets: sheets?.length ? sheets : undefined,

@@ -120,6 +120,17 @@ export async function problem({ files, column, status }, options) {
   };
 }
 
+/** The `kind` and the `file` that the fault of an `Inspection` is in, if any. One workbook may serve as several kinds. */
+export function culprit(study, { tables, error }) {
+  const tableOf = (kind, index) => tables.filter((table) => table.kind === kind)[index];
+  const named = Object.entries(study.files)
+    .flatMap(([kind, files]) => files.map((file, index) => ({ kind, file, table: tableOf(kind, index) })))
+    .filter(({ file }) => error?.location?.file.startsWith(file.name));
+  const isOfItsSheet = ({ table }) =>
+    table?.sheet && !error.location.sheets.length && error.message.includes(`"${table.sheet}"`);
+  return named.find(isOfItsSheet) ?? named.find(({ table }) => !table) ?? named[0];
+}
+
 /** A text that differs if the plans may. */
 export function signature(study, values) {
   const sized = (_, value) => (value instanceof Blob ? value.size : value);

@@ -6,13 +6,22 @@ import { load } from "../tailcut.js";
 const PATIENCE_MS = 1000;
 
 let loading;
+let isLoaded = false;
+
+/** What to say while the user waits for some work. On a slow line, the wait is for the solver itself. */
+export const doing = (work) => (isLoaded ? work : "Loading the solver");
 
 /** The loaded module. After a failure, the next call tries again. */
 export function engine() {
-  loading ??= load().catch((cause) => {
+  const fail = (cause) => {
     loading = undefined;
     throw Object.assign(new Error(cause.message), { kind: "unloaded" });
-  });
+  };
+  const succeed = (module) => {
+    isLoaded = true;
+    return module;
+  };
+  loading ??= load().then(succeed, fail);
   return loading;
 }
 

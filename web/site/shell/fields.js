@@ -113,17 +113,20 @@ export class Fields {
     const lead = (words) => button(words, () => this.reveal(option), "link");
     const remedy = (words, typed) => button(words, () => this.set(control.name, typed), "remedy");
     const titled = (words) => `${title.textContent}: ${words}`;
-    if (control.type === "checkbox") return remedy(title.textContent, control.value);
+    // A message may also quote the value that is at fault, which there is no use in setting again.
+    const current = this.values()[control.name] ?? "";
+    if (control.type === "checkbox")
+      return current ? lead(title.textContent) : remedy(title.textContent, control.value);
     if (control.options || control.type === "radio") {
       const choices = control.options ?? this.#controls().filter((other) => other.name === control.name);
       const choice = [...choices].find((choice) => choice.value === value);
       const words = choice && (choice.nextElementSibling?.closest("span") ?? choice).textContent;
-      return choice ? remedy(titled(words), value) : lead(title.textContent);
+      if (!choice) return lead(title.textContent);
+      return value === current ? lead(titled(words)) : remedy(titled(words), value);
     }
     if (!value || control.dataset.kind === "list") return lead(value ? titled(value) : title.textContent);
     const typed = control.dataset.kind === "fraction" && Number(value) ? String(100 * value) : value;
-    // A message may also quote the value that is at fault.
-    const isProposed = typed !== number(control.value) && !("own" in control.dataset);
+    const isProposed = typed !== number(current) && !("own" in control.dataset);
     return isProposed ? remedy(titled(typed), typed) : lead(titled(typed));
   }
 }

@@ -1,6 +1,7 @@
 // A long run as the user sees it: the form rests, a clock runs, and Stop ends it with what was found.
 
 import { byId, html } from "../draw.js";
+import { doing } from "./engine.js";
 
 /** How long Stop may take before the user is offered to drop the run. */
 const PATIENCE_MS = 3000;
@@ -28,16 +29,20 @@ export function handFocus(element) {
 export async function search(work) {
   const [stop, drop, start] = [new AbortController(), new AbortController(), performance.now()];
   const seconds = () => (performance.now() - start) / 1000;
-  const tick = () => (byId("clock").textContent = clock(seconds()));
+  const tick = () => {
+    const words = stop.signal.aborted ? "Stopping, and writing up what was found" : doing("Searching");
+    // A screen reader would repeat a text that is set again.
+    if (byId("doing").textContent !== words) byId("doing").textContent = words;
+    byId("clock").textContent = clock(seconds());
+  };
   const ticking = setInterval(tick, 200);
   let impatience;
   byId("stop").onclick = () => {
     stop.abort();
-    byId("doing").textContent = "Stopping, and writing up what was found";
+    tick();
     impatience ??= setTimeout(() => (byId("drop").hidden = false), PATIENCE_MS);
   };
   byId("drop").onclick = () => drop.abort();
-  byId("doing").textContent = "Searching";
   [byId("inputs").disabled, byId("searching").hidden, byId("drop").hidden] = [true, false, true];
   tick();
   byId("stop").focus({ preventScroll: true });

@@ -41,15 +41,12 @@ function showModel(heading) {
 function showRun(json) {
   showModel("The answer");
   listNotes(byId("notes"), run.notes, mention);
-  showAnswer(run, json, () => {
-    fields.set("iis", "yes");
-    solve();
-  });
+  showAnswer(run, json, () => solve({ iis: true }));
   redraw = () => drawAnswer(run, json);
 }
 
 /** Gives the JSON of `milp`, and keeps all else in `run`. */
-async function follow({ stop, signal, seconds }) {
+async function follow({ stop, signal, seconds }, more) {
   remember();
   const onProgress = (progress) => {
     run.progress = progress;
@@ -58,7 +55,7 @@ async function follow({ stop, signal, seconds }) {
   };
   const onNote = (note) => listNotes(byId("notes"), (run.notes = [...run.notes, note]), mention);
   const hasTwoObjectives = /\.mop(\.gz)?$/i.test(model.name);
-  const options = { ...fields.options(), solution: hasTwoObjectives ? undefined : SOLUTION };
+  const options = { ...fields.options(), ...more, solution: hasTwoObjectives ? undefined : SOLUTION };
   const control = { stop, signal, onProgress, onNote };
   const { json, files, notes } = await (await engine()).run("milp", await input(model), options, control);
   if (!json.points) record(run.history, { seconds: seconds(), objective: json.objective, bound: json.bound });
@@ -67,7 +64,8 @@ async function follow({ stop, signal, seconds }) {
   return json;
 }
 
-async function solve() {
+/** `more` has options for this once. */
+async function solve(more) {
   if (!model || isSearching()) return;
   run = { title: stem(model.name), notes: [], history: [] };
   byId("memory").textContent = "";
@@ -75,7 +73,7 @@ async function solve() {
   redraw = () => showRunning(run);
   redraw();
   try {
-    const json = await search(follow);
+    const json = await search((control) => follow(control, more));
     await remember();
     showRun(json);
   } catch (error) {

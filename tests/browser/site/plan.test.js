@@ -79,6 +79,42 @@ test("the risk, the rule and the folded options are the command's flags", () =>
     assert.ok(await page.locator("#stale").isHidden());
   }));
 
+test("scenarios, floors, comparisons and a target are the command's flags too", () =>
+  visit("plan.html", async (page) => {
+    const table = "id,lat,lon,district,scenario_dry,scenario_wet\na,7,-5,N,90,20\nb,8,-5,N,5,70\nc,9,-5,S,9,4\n";
+    write("years.csv", table);
+    await give(page, file("years.csv", table));
+    await radius(page).fill("4");
+    for (const fold of await page.locator("summary").all()) await fold.click();
+    const check = async (settings, ...more) => {
+      for (const [label, text] of settings) await page.getByLabel(label).first().fill(text);
+      await find(page);
+      const flags = settings.flatMap(([, text, flag, value = text]) => [flag, value]).concat(more);
+      const own = JSON.parse(tailcut("solve", "years.csv", "--radius", "4", ...flags, "--json", "-"));
+      assert.deepEqual(JSON.parse(await save(page, "The result as JSON")), own);
+    };
+    await check([
+      ["Probabilities", "wet=10%, dry=0.9", "--probabilities", "wet=0.1,dry=0.9"],
+      ["Floor for each district", "40 %", "--district-floor", "0.4"],
+      ["Other distances to compare", "3, 120", "--compare-radius", "3,120"],
+      ["Other shares of bad years", "10, 100", "--compare-alpha", "0.9,0"],
+      ["Risk that you can accept", "1%", "--target"],
+      ["Cost of every site", "2.5", "--cost"],
+    ]);
+    for (const input of await page.locator(".fold input:not([type])").all()) await input.fill("");
+    await page.getByLabel("Draw around").selectOption("The table’s scenarios");
+    await check(
+      [
+        ["Scenarios to draw", "7", "--scenarios"],
+        ["Spread of the draws", "20", "--spread", "0.2"],
+        ["Seed of the draws", "5", "--seed"],
+        ["Sites that are ruled out", "b", "--exclude"],
+      ],
+      "--draw-from",
+      "scenarios",
+    );
+  }));
+
 test("sites, a hazard and a background give the command's plans, and leave with the example", () =>
   visit("plan.html", async (page) => {
     await button(page, "The same in a flood").click();

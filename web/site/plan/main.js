@@ -5,7 +5,7 @@ import { doing, engine, latest } from "../shell/engine.js";
 import { Fields } from "../shell/fields.js";
 import { acceptDrops, example, input, stem, taken } from "../shell/files.js";
 import { Memory, NOTICES } from "../shell/memory.js";
-import { Fault, failure, listNotes } from "../shell/message.js";
+import { Fault, button, failure, listNotes } from "../shell/message.js";
 import { handFocus, isSearching, search, takesInput } from "../shell/search.js";
 import "../shell/start.js";
 import { mentions } from "./mentions.js";
@@ -99,6 +99,8 @@ async function read() {
   listNotes(byId("notes"), notes, mention);
   byId("assumed").hidden = !notes.length;
   byId("readiness").textContent = readiness(reading);
+  const toNotes = button(`See ${counted(notes.length, "note")}`, () => byId("assumed").focus(), "link");
+  if (notes.length && !reading.error) byId("readiness").append(" ", toNotes);
   return reading;
 }
 

@@ -17,6 +17,7 @@ class Card {
   #ofHazards;
   #fields;
   #undo;
+  #advice = html("span", {});
   #guide;
 
   constructor(kind, file, acts) {
@@ -24,12 +25,7 @@ class Card {
     this.columns = new Columns(acts.correct);
     this.#sheets.onchange = () => acts.pickSheet(file, this.#sheets.value);
     this.#undo = button("Undo my corrections", acts.undo, "link");
-    this.#guide = html(
-      "p",
-      { class: "aside" },
-      "This is how its columns were read. Correct any that is wrong. ",
-      this.#undo,
-    );
+    this.#guide = html("p", { class: "aside" }, this.#advice, this.#undo);
     const typed = (name) =>
       Object.assign(html("input", { value: file[name] ?? "" }), {
         oninput: ({ target }) => acts.describe(file, { [name]: target.value }),
@@ -63,7 +59,7 @@ class Card {
     this.show({});
   }
 
-  show({ table, sheets = table?.sheets ?? [], faulty, corrections, isCorrected }) {
+  show({ table, sheets = table?.sheets ?? [], isAtFault, faulty, corrections, isCorrected }) {
     const parts = partsOf(this.file);
     const others = parts.slice(1).map((part) => part.name.slice(part.name.lastIndexOf(".")));
     const facts = [
@@ -80,6 +76,7 @@ class Card {
     for (const field of this.#ofHazards) field.hidden = namesScenarios && !this.file.probability && !this.file.scenario;
     this.#fields.hidden = [...this.#fields.children].every((field) => field.hidden);
     this.#guide.hidden = this.columns.element.hidden = !table;
+    this.#advice.textContent = `This is how its columns were read${isAtFault ? ", up to the fault" : ""}. Correct any that is wrong. `;
     this.#undo.hidden = !isCorrected;
     this.table = table;
     if (table) this.columns.show(table, corrections, faulty);
@@ -132,6 +129,7 @@ export class Slot {
       card.show({
         table: own[index],
         sheets: sheets?.length ? sheets : undefined,
+        isAtFault: card.file === culprit,
         faulty: column,
         corrections,
         isCorrected,

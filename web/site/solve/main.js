@@ -60,7 +60,9 @@ async function follow({ stop, signal, seconds }, more) {
   const { json, files, notes } = await (await engine()).run("milp", await input(model), options, control);
   if (!json.points) record(run.history, { seconds: seconds(), objective: json.objective, bound: json.bound });
   const blob = (name) => files[name] && new Blob([files[name]]);
-  Object.assign(run, { notes, seconds: seconds(), files: { json: blob("result.json"), solution: blob(SOLUTION) } });
+  // The user did not ask for that file, and so need not hear that there is no solution to put in it.
+  run.notes = notes.filter((note) => !note.text.includes(SOLUTION));
+  Object.assign(run, { seconds: seconds(), files: { json: blob("result.json"), solution: blob(SOLUTION) } });
   return json;
 }
 

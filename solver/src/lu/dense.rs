@@ -1,32 +1,82 @@
 //! Solves that walk every pivot.
 
-use super::lanes::{eliminate, is_nonzero, subtract};
+use super::flat::Flat;
+use super::lanes::{is_nonzero, subtract};
 use super::{Lu, MOVED};
 use crate::sparse::SparseVector;
 use crate::tolerance::NOISE;
 
+/// The factors as they were at the first dense solve since the factorisation.
+#[derive(Clone, Debug, Default)]
+pub(super) struct FlatFactors {
+    lower: Flat,
+    pub lower_transposed: Flat,
+    /// Without its diagonal, by which each column is divided, and without the columns that were replaced since.
+    upper: Flat,
+    /// Each pivot's place in the order of U at that time, and the length of that order. It is zero until then.
+    rank: Vec<u32>,
+    ranks: usize,
+    /// Room for the results of the columns that came later.
+    solved: Vec<f64>,
+}
+
+impl FlatFactors {
+    pub fn clear(&mut self) {
+        self.ranks = 0;
+    }
+
+    pub fn remove_column(&mut self, position: usize) {
+        if self.ranks > 0 {
+            self.upper.remove(position as u32, |pivot| self.rank[pivot as usize]);
+        }
+    }
+}
+
 impl Lu {
     /// Solves `B x = b` in each lane. The spike is that of the first.
     pub(super) fn forward_dense<const N: usize>(&mut self, x: &mut [[f64; N]], keep_spike: bool) {
-        let mut work = 2 * x.len() + eliminate(&self.lower.columns, self.lower_columns.iter(), x);
+        self.flatten();
+        let mut work = 2 * x.len() + self.flat.lower.run(&self.lower.columns, x);
         self.etas.apply_dense(x);
         if keep_spike {
             self.spike.clear();
             self.spike
                 .extend_if(x.len(), (0..).zip(&*x).map(|(i, entry)| ((i, entry[0]), entry[0].abs() > NOISE)));
         }
-        for &pivot in self.upper.order[self.logicals..].iter().rev() {
-            // A moved pivot is out of range.
-            let Some(entry) = x.get_mut(pivot as usize) else { continue };
-            if is_nonzero(*entry) {
-                *entry = entry.map(|value| value * self.inverse_diagonal[pivot as usize]);
-                let factor = *entry;
+        // The columns that came since the flattening go first. The flat steps still write to their rows, which they have left.
+        let (late, mut solved) =
+            (&self.upper.order[self.flat.ranks..], std::mem::take(&mut self.flat.solved));
+        for &pivot in late.iter().rev().filter(|&&pivot| pivot != MOVED) {
+            let factor = x[pivot as usize].map(|value| value * self.inverse_diagonal[pivot as usize]);
+            solved.extend(factor);
+            if is_nonzero(factor) {
                 work += subtract(self.upper.columns.get(pivot as usize), factor, x);
-            } else {
-                *entry = [0.0; N];
             }
         }
+        work += self.flat.upper.run(&self.upper.columns, x);
+        for (entry, scale) in x.iter_mut().zip(&self.inverse_diagonal) {
+            *entry = entry.map(|value| value * scale);
+        }
+        for (&pivot, value) in late.iter().rev().filter(|&&pivot| pivot != MOVED).zip(solved.as_chunks().0) {
+            x[pivot as usize] = *value;
+        }
+        solved.clear();
+        self.flat.solved = solved;
         self.work += work;
+    }
+
+    /// Lays the factors out for these solves, unless that is done. Sparse solves never need it.
+    pub(super) fn flatten(&mut self) {
+        let Lu { flat, lower, upper, inverse_diagonal, .. } = self;
+        if flat.ranks == 0 {
+            let unit = |&pivot: &u32| (pivot, 1.0);
+            flat.lower.fill(&lower.columns, self.lower_columns.iter().map(unit));
+            flat.lower_transposed.fill(&lower.rows, self.lower_rows.iter().rev().map(unit));
+            let pivots = upper.order[self.logicals..].iter().rev().filter(|&&pivot| pivot != MOVED);
+            flat.upper.fill(&upper.columns, pivots.map(|&pivot| (pivot, inverse_diagonal[pivot as usize])));
+            flat.rank.clone_from(&upper.rank);
+            flat.ranks = upper.order.len();
+        }
     }
 
     /// Solves `y U = b`, and lists the nonzeros.

@@ -167,6 +167,7 @@ impl Factorizer {
         lu.lower_rows.clear();
         lu.lower_rows.extend(lower.order.iter().filter(|&&i| lower.rows.len(i as usize) > 0));
         lu.etas.clear();
+        lu.flat.clear();
         refill(&mut lu.pending, queue::words_for(rows), 0);
         (lu.update_entries, lu.update_work) = (0, 0);
     }

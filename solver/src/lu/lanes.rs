@@ -1,24 +1,7 @@
 //! Steps of a dense solve. Several right-hand sides can share them, each in a lane of its own.
 
-use super::lists::Lists;
 use crate::sparse::Line;
 use crate::tolerance::NOISE;
-
-/// A solve with a unit triangle. Returns its work.
-pub(super) fn eliminate<'a, const N: usize>(
-    lists: &Lists,
-    pivots: impl Iterator<Item = &'a u32>,
-    x: &mut [[f64; N]],
-) -> usize {
-    let mut work = 0;
-    for &pivot in pivots {
-        let factor = x[pivot as usize];
-        if is_nonzero(factor) {
-            work += subtract(lists.get(pivot as usize), factor, x);
-        }
-    }
-    work
-}
 
 #[inline(always)]
 pub(super) fn is_nonzero<const N: usize>(entry: [f64; N]) -> bool {

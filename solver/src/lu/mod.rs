@@ -9,6 +9,7 @@ mod dense;
 mod elimination;
 mod etas;
 mod factorize;
+mod flat;
 mod kernel;
 mod lanes;
 mod lists;
@@ -54,6 +55,7 @@ pub(crate) struct Lu {
     logicals: usize,
     inverse_diagonal: Vec<f64>,
     etas: Etas,
+    flat: dense::FlatFactors,
     /// The entering column after L and R, which becomes a column of U.
     spike: Buffer<(u32, f64)>,
     /// The leaving unit row after U, which becomes a row transformation.
@@ -132,18 +134,11 @@ impl Lu {
         x.iter().for_each(|(i, a)| lanes[i][0] = a);
         other.iter().for_each(|(i, b)| lanes[i][1] = b);
         self.forward_dense(lanes, true);
-        x.index.resize(lanes.len(), 0);
-        entries.resize(lanes.len(), 0.0);
-        let (index, kept, mut count, mut second_count) = (&mut x.index[..], &mut entries[..], 0, 0);
-        for (i, (value, lane)) in (0..).zip(x.values.iter_mut().zip(lanes)) {
-            let [a, b] = std::mem::take(lane);
-            let is_kept = a.abs() > NOISE;
-            (*value, index[count], kept[count]) = (f64::from_bits(a.to_bits() * u64::from(is_kept)), i, b);
-            count += usize::from(is_kept);
-            second_count += usize::from(b.to_bits() != 0);
-        }
-        x.index.truncate(count);
-        entries.truncate(count);
+        x.values.iter_mut().zip(&*lanes).for_each(|(value, lane)| *value = lane[0]);
+        x.reindex();
+        entries.extend(x.index.iter().map(|&i| lanes[i as usize][1]));
+        let second_count = lanes.iter().filter(|lane| lane[1].abs() > NOISE).count();
+        lanes.fill([0.0; 2]);
         record_density(x);
         record_nonzeros(vector, second_count);
     }
@@ -181,11 +176,8 @@ impl Lu {
         }
         if dense {
             self.etas.apply_transposed_dense(&mut y.values);
-            self.work += lanes::eliminate(
-                &self.lower.rows,
-                self.lower_rows.iter().rev(),
-                y.values.as_chunks_mut::<1>().0,
-            );
+            self.flatten();
+            self.work += self.flat.lower_transposed.run(&self.lower.rows, y.values.as_chunks_mut::<1>().0);
             y.reindex();
         } else {
             self.etas.apply_transposed(y, &mut self.pending);
@@ -196,6 +188,7 @@ impl Lu {
 
     /// Replaces the column at `position`. `pivot` is that entry of the solved entering column.
     pub fn update(&mut self, position: usize, pivot: f64) {
+        self.flat.remove_column(position);
         let upper = &mut self.upper;
         for &row in upper.columns.get(position).index {
             upper.rows.remove(row as usize, position);

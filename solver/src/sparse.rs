@@ -70,6 +70,16 @@ pub(crate) fn largest(numbers: &[f64]) -> f64 {
     lanes.iter().chain(rest).copied().fold(0.0, larger)
 }
 
+/// The product of two dense vectors of one length, in four running sums that do not wait for each other.
+pub(crate) fn dot(first: &[f64], second: &[f64]) -> f64 {
+    let ((first, first_rest), (second, second_rest)) = (first.as_chunks::<4>(), second.as_chunks::<4>());
+    let lanes = first
+        .iter()
+        .zip(second)
+        .fold([0.0; 4], |lanes, (a, b)| std::array::from_fn(|lane| lanes[lane] + a[lane] * b[lane]));
+    lanes.into_iter().chain(first_rest.iter().zip(second_rest).map(|(a, b)| a * b)).sum()
+}
+
 /// A compressed sparse matrix. Its lines are rows or columns, as the owner decides.
 #[derive(Clone, Debug)]
 pub struct Matrix {
@@ -247,7 +257,13 @@ impl SparseVector {
 
     /// Lists the nonzeros again after `values` was written directly.
     pub fn reindex(&mut self) {
-        self.values.iter_mut().for_each(|value| *value = if value.abs() > NOISE { *value } else { 0.0 });
+        self.reindex_above(NOISE);
+    }
+
+    /// The same, where an entry that is no larger than `noise` counts as zero.
+    #[inline(always)]
+    pub fn reindex_above(&mut self, noise: f64) {
+        self.values.iter_mut().for_each(|value| *value = if value.abs() > noise { *value } else { 0.0 });
         self.index.resize(self.values.len(), 0);
         let (index, mut count) = (&mut self.index[..], 0);
         for (i, value) in (0..).zip(&self.values) {

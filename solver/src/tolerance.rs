@@ -38,6 +38,9 @@ pub(crate) const EPSILON: f64 = 1e-9;
 /// An entry of a solve with the basis under this is cancellation noise.
 pub(crate) const NOISE: f64 = 1e-14;
 
+/// The same for the dense inverse of a basis, which keeps the round-off of hundreds of updates.
+pub(crate) const INVERSE_NOISE: f64 = 1e-13;
+
 /// The LU takes no pivot under this: the column is dependent and is replaced by a logical.
 pub(crate) const SINGULAR: f64 = 1e-11;
 

@@ -91,6 +91,7 @@ impl Lp {
             {
                 self.simplex.set_places(&presolved::places(&presolved::solution(reduced, &simplex)));
                 self.has_basis = true;
+                self.simplex.take_care();
                 Some(self.simplex.solve(limits.budget, limits.cutoff))
             }
             _ => None,

@@ -1,12 +1,12 @@
-//! Work with the basis: factorising it, computing its solution afresh, and changing it by a pivot.
+//! Work with the basis: computing its solution afresh or from what has changed, and changing it by a pivot.
 
 use super::data::{Scratch, Simplex, add_column};
-use super::state::{Basic, Place};
+use super::factors::Factors;
+use super::state::{Basic, Place, State};
 use crate::clock::BRANCH_WORK;
-use crate::lu::Lu;
 use crate::safe::Sum;
 use crate::sparse::{Matrix, SparseVector};
-use crate::tolerance::{DUAL, SINGULAR};
+use crate::tolerance::DUAL;
 
 /// The numbers that are cleared for the work of reading one entry: a line of the cache.
 const CLEARED_PER_ENTRY: usize = 8;
@@ -14,41 +14,12 @@ const CLEARED_PER_ENTRY: usize = 8;
 const PIVOT_WORK: u64 = 300;
 
 impl Simplex {
-    /// Factorises the basis. Returns false if it was singular and had to be repaired.
-    pub(super) fn factorize(&mut self) -> bool {
-        let (state, weights) = (&mut self.state, &mut self.scratch.by_variable);
-        weights.resize(state.place.len(), 1.0);
-        for (&var, &weight) in state.basis.iter().zip(&state.weight) {
-            weights[var as usize] = weight;
-        }
-        let dropped =
-            self.scratch.factorizer.factorize(&self.columns, &mut state.basis, SINGULAR, &mut state.lu);
-        for &var in &dropped {
-            let var = var as usize;
-            state.rest(var, state.value[var] - state.lower[var] > state.upper[var] - state.value[var]);
-        }
-        for (&var, weight) in state.basis.iter().zip(&mut state.weight) {
-            *weight = if dropped.is_empty() { weights[var as usize] } else { 1.0 };
-            state.place[var as usize] = Place::Basic;
-            state.direction[var as usize] = 0;
-        }
-        state.is_factorized = true;
-        state.duals_are_fresh &= dropped.is_empty();
-        self.work += state.lu.take_work();
-        dropped.is_empty()
-    }
-
-    /// Whether it is time to factorise. The solution is then computed afresh, which reads the matrix twice.
-    pub(super) fn is_worn(&self) -> bool {
-        self.state.lu.is_worn(2 * self.rows.nonzeros() + 16 * self.cost.len())
-    }
-
     /// Sets the reduced costs from the costs in force. Returns the largest error on a basic variable.
     pub(super) fn compute_duals(&mut self) -> f64 {
         let (state, duals) = (&mut self.state, &mut self.scratch.full);
-        reduced_costs(&self.rows, &state.basis, &mut state.lu, &state.cost, duals, &mut state.reduced);
+        reduced_costs(&self.rows, &state.basis, &mut state.factors, &state.cost, duals, &mut state.reduced);
         state.duals_are_fresh = state.costs_are_true;
-        self.work += (self.rows.nonzeros() / 2 + state.place.len()) as u64 + state.lu.take_work();
+        self.work += (self.rows.nonzeros() / 2 + state.place.len()) as u64 + state.factors.take_work();
         let error = |&var: &u32| {
             std::mem::take(&mut state.reduced[var as usize]).abs() / (1.0 + state.cost[var as usize].abs())
         };
@@ -59,11 +30,13 @@ impl Simplex {
     /// Rests every nonbasic variable on a bound: with `by_sign`, on the one that its reduced cost asks for.
     /// Returns how many are left dual infeasible.
     pub(super) fn rest_nonbasics(&mut self, by_sign: bool) -> usize {
-        let (state, unfixed, n) = (&mut self.state, &mut self.scratch.unfixed, self.n);
+        let (state, n) = (&mut self.state, self.n);
         let bounds = state.lower[..n].iter().zip(&state.upper);
-        unfixed.clear();
-        unfixed.extend_if(n, (0..).zip(bounds.map(|(lower, upper)| lower < upper)));
-        self.scratch.unfixed_entries = unfixed.iter().map(|&var| self.columns.line_len(var as usize)).sum();
+        state.is_settled = false;
+        state.tightened.clear();
+        state.unfixed.clear();
+        state.unfixed.extend_if(n, (0..).zip(bounds.map(|(lower, upper)| lower < upper)));
+        state.unfixed_entries = state.unfixed.iter().map(|&var| self.columns.line_len(var as usize)).sum();
         let restless = &mut self.scratch.restless;
         restless.clear();
         restless.extend_if(state.place.len(), (0..).zip(state.are_restless()));
@@ -100,7 +73,7 @@ impl Simplex {
             objective += cost * value;
         }
         rhs.reindex();
-        state.lu.solve(rhs);
+        state.factors.solve(rhs);
         if self.refines {
             self.refine_basic_values();
         }
@@ -115,7 +88,47 @@ impl Simplex {
         }
         state.objective = objective;
         state.infeasible.reset(state.basic.iter().map(|basic| basic.excess() > 0.0));
-        self.work += (2 * state.place.len() + 2 * state.basis.len()) as u64 + state.lu.take_work();
+        self.work += (2 * state.place.len() + 2 * state.basis.len()) as u64 + state.factors.take_work();
+    }
+
+    /// Does the work of `rest_nonbasics` and `compute_primal` for the tightened variables alone. Returns false, having done
+    /// nothing, unless the state is settled.
+    pub(super) fn follow_tightenings(&mut self) -> bool {
+        let (state, change) = (&mut self.state, &mut self.scratch.flips);
+        if !std::mem::take(&mut state.is_settled) {
+            return false;
+        }
+        change.clear();
+        for at in 0..state.tightened.len() {
+            let var = state.tightened[at] as usize;
+            if state.place[var] != Place::Basic {
+                let step = state.shift_to_bound(var, state.place[var] == Place::Upper);
+                if step != 0.0 {
+                    add_column(&self.columns, var, step, change);
+                }
+            }
+        }
+        if !change.index.is_empty() {
+            state.factors.solve(change);
+        }
+        for ((basic, &var), step) in state.basic.iter_mut().zip(&state.basis).zip(&change.values) {
+            let (var, value) = (var as usize, basic.value - step);
+            *basic = Basic {
+                value,
+                floor: state.lower[var] - self.slack[var],
+                ceiling: state.upper[var] + self.slack[var],
+            };
+        }
+        state.infeasible.reset(state.basic.iter().map(|basic| basic.excess() > 0.0));
+        // A variable that is fixed by now does no harm on the list of the unfixed, so that is sifted only after many.
+        if state.tightened.len() * CLEARED_PER_ENTRY > state.unfixed.len() {
+            state.unfixed.retain(|var| state.lower[var as usize] < state.upper[var as usize]);
+            state.unfixed_entries =
+                state.unfixed.iter().map(|&var| self.columns.line_len(var as usize)).sum();
+            state.tightened.clear();
+        }
+        self.work += (state.place.len() + 2 * state.basis.len()) as u64 + state.factors.take_work();
+        true
     }
 
     /// One step of iterative refinement of the values just solved for, from a residual that has no round-off.
@@ -128,7 +141,7 @@ impl Simplex {
             correction.values[row] = -Sum::of(state.value[self.n + row], terms).value();
         }
         correction.reindex();
-        state.lu.solve(correction);
+        state.factors.solve(correction);
         correction.iter().for_each(|(position, amount)| solved.add(position, amount));
         self.work += 4 * self.rows.nonzeros() as u64;
     }
@@ -150,7 +163,8 @@ impl Simplex {
 
     /// Fills the tableau row from the inverse row, by rows or by columns, whichever touches less.
     pub(super) fn compute_tableau_row(&mut self) {
-        let Scratch { inverse_row, products, tableau_row, unfixed, unfixed_entries, .. } = &mut self.scratch;
+        let Scratch { inverse_row, products, tableau_row, .. } = &mut self.scratch;
+        let State { unfixed, unfixed_entries, .. } = &self.state;
         let direction = &self.state.direction[..];
         let mut entries: usize = inverse_row.index.iter().map(|&row| self.rows.line_len(row as usize)).sum();
         let kept = |var: u32, a: f64| ((var, a), (direction[var as usize] != 0) & (a != 0.0));
@@ -210,17 +224,17 @@ impl Simplex {
         let pivot = std::mem::take(&mut column.values[position]);
         state.move_basics(column, -step);
         column.values[position] = pivot;
-        state.lu.update(position, pivot);
+        state.factors.update(position, entering, column, &mut self.scratch.edge);
         state.duals_are_fresh = false;
         self.iterations += 1;
-        self.work += PIVOT_WORK + column.index.len() as u64 + state.lu.take_work();
+        self.work += PIVOT_WORK + column.index.len() as u64 + state.factors.take_work();
     }
 
     /// Solves the column of `var` with the basis, into the scratch column.
     pub(super) fn compute_column(&mut self, var: usize) {
         self.scratch.column.clear();
         add_column(&self.columns, var, 1.0, &mut self.scratch.column);
-        self.state.lu.solve_entering(&mut self.scratch.column);
+        self.state.factors.solve_entering(&mut self.scratch.column);
     }
 }
 
@@ -228,7 +242,7 @@ impl Simplex {
 pub(super) fn reduced_costs(
     rows: &Matrix,
     basis: &[u32],
-    lu: &mut Lu,
+    factors: &mut Factors,
     cost: &[f64],
     duals: &mut SparseVector,
     reduced: &mut Vec<f64>,
@@ -237,7 +251,7 @@ pub(super) fn reduced_costs(
     for (position, &var) in basis.iter().enumerate().filter(|entry| cost[*entry.1 as usize] != 0.0) {
         duals.add(position, cost[var as usize]);
     }
-    lu.solve_transposed(duals);
+    factors.solve_transposed(duals);
     reduced.clear();
     reduced.extend_from_slice(cost);
     let first_logical = cost.len() - basis.len();

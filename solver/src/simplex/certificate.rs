@@ -102,7 +102,7 @@ impl Simplex {
         reduced_costs(
             &self.rows,
             &state.basis,
-            &mut state.lu,
+            &mut state.factors,
             &self.cost,
             &mut self.scratch.full,
             &mut reduced,

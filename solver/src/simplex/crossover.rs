@@ -60,7 +60,12 @@ impl Simplex {
     fn start_basis(&mut self, vars: &[usize]) {
         let mut basis: Vec<u32> = vars.iter().map(|&var| var as u32).collect();
         basis.resize(self.row_count(), NO_COLUMN);
-        self.scratch.factorizer.factorize(&self.columns, &mut basis, START_PIVOT, &mut self.state.lu);
+        self.scratch.factorizer.factorize(
+            &self.columns,
+            &mut basis,
+            START_PIVOT,
+            self.state.factors.make_sparse(),
+        );
         let mut places = vec![Place::Lower; self.cost.len()];
         basis.iter().for_each(|&var| places[var as usize] = Place::Basic);
         self.set_places(&places);
@@ -110,7 +115,7 @@ impl Simplex {
         self.state.rest(var, to_upper);
         let distance = self.state.value[var] - value;
         self.compute_column(var);
-        self.work += 2 * self.scratch.column.index.len() as u64 + self.state.lu.take_work();
+        self.work += 2 * self.scratch.column.index.len() as u64 + self.state.factors.take_work();
         let Some(position) = self.blocking_row(distance.signum(), distance.abs(), PUSH_PIVOT) else {
             return self.state.move_basics(&self.scratch.column, -distance);
         };
@@ -120,7 +125,7 @@ impl Simplex {
         // A variable that is a little past its bound must not send the others backwards.
         let step = (self.state.basic[position].value - bound) / pivot;
         self.state.value[var] = value;
-        self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+        self.state.factors.solve_leaving(position, &mut self.scratch.inverse_row);
         self.pivot(position, var, if step * distance > 0.0 { step } else { 0.0 }, pivot, leaves_at_upper);
         if self.is_worn() {
             self.publish_values();
@@ -153,7 +158,7 @@ impl Simplex {
     fn push_to_zero(&mut self, position: usize, is_at_upper: bool) {
         let leaving = self.state.basis[position] as usize;
         let wanted = std::mem::take(&mut self.state.reduced[leaving]);
-        self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+        self.state.factors.solve_leaving(position, &mut self.scratch.inverse_row);
         self.compute_tableau_row();
         let state = &self.state;
         // The variables whose reduced costs move towards the wrong sign: each with its entry, and how far it can go.

@@ -33,9 +33,6 @@ pub(super) struct Scratch {
     pub(super) products: SparseVector,
     /// The tableau row, for the nonbasic variables that can move.
     pub(super) tableau_row: Buffer<(u32, f64)>,
-    /// The structural variables that are not fixed in this solve, and how many entries their columns have.
-    pub(super) unfixed: Buffer<u32>,
-    pub(super) unfixed_entries: usize,
     /// The nonbasic variables that may have to move to another bound.
     pub(super) restless: Buffer<u32>,
     pub(super) ratio: RatioTest,
@@ -63,6 +60,8 @@ pub(crate) struct Simplex {
     pub(super) is_lenient: bool,
     /// Whether basic values are refined, since fresh factors once gave them too roughly.
     pub(super) refines: bool,
+    /// The count of iterations before which no dense inverse is used.
+    pub(super) cautious_until: u64,
     /// Whether any bound was ever so large that it may stand for none.
     pub(super) has_far_bounds: bool,
     pub(super) state: State,
@@ -91,6 +90,7 @@ impl Simplex {
             is_strict: false,
             is_lenient: false,
             refines: false,
+            cautious_until: 0,
             has_far_bounds: false,
             unit,
             state: State::default(),
@@ -177,7 +177,7 @@ impl Simplex {
 
     /// The multipliers of the rows that add up to the tableau row at `position`, with a unit basic entry.
     pub fn tableau_multipliers(&mut self, position: usize) -> Vec<(usize, f64)> {
-        self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+        self.state.factors.solve_leaving(position, &mut self.scratch.inverse_row);
         let unit = self.unit[self.state.basis[position] as usize];
         self.farkas().map(|(row, multiplier)| (row, multiplier * unit)).collect()
     }

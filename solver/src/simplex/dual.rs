@@ -64,7 +64,10 @@ impl Simplex {
             match self.dual_step(position) {
                 Step::Infeasible => return Verdict::Infeasible,
                 Step::Tolerated => {}
-                Step::Stale => self.refresh_dual(),
+                Step::Stale => {
+                    self.take_care();
+                    self.refresh_dual();
+                }
                 Step::Refused => {
                     refusals += 1;
                     if refusals > MAX_RETRIES {
@@ -137,7 +140,7 @@ impl Simplex {
     }
 
     fn refresh_dual(&mut self) {
-        self.factorize();
+        self.renew_factors();
         self.compute_duals();
         if self.rest_nonbasics(true) > 0 {
             self.shift_infeasible_costs();
@@ -152,7 +155,7 @@ impl Simplex {
             let basics = &state.basic[..];
             let position =
                 state.infeasible.best(|position| basics[position].excess(), &state.weight, &mut self.work)?;
-            state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+            state.factors.solve_leaving(position, &mut self.scratch.inverse_row);
             let exact = self.scratch.inverse_row.squared_norm().max(f64::MIN_POSITIVE);
             if std::mem::replace(&mut state.weight[position], exact) >= WEIGHT_TRUST * exact {
                 return Some(position);
@@ -167,7 +170,7 @@ impl Simplex {
         let to_upper = basic.value > basic.ceiling;
         let (sign, target) =
             if to_upper { (1.0, self.state.upper[leaving]) } else { (-1.0, self.state.lower[leaving]) };
-        let is_fresh = self.state.lu.updates() == 0;
+        let is_fresh = self.state.factors.are_fresh();
 
         let choose = |this: &mut Self, least: f64| {
             let leaving = Leaving { sign, excess: basic.excess() };
@@ -203,7 +206,7 @@ impl Simplex {
         if !is_sound {
             return trouble;
         }
-        self.update_weights(position, pivot);
+
         self.flip_passed_variables();
 
         // Harris's test may pick a reduced cost of the wrong sign, which would make the step go backwards.
@@ -213,6 +216,7 @@ impl Simplex {
         }
         let step = (self.state.basic[position].value - target) / pivot;
         self.pivot(position, entering, step, row_pivot, to_upper);
+        self.update_weights(position, pivot);
         Step::Pivoted { gained: reduced.abs() > DUAL }
     }
 
@@ -227,7 +231,7 @@ impl Simplex {
         let Scratch { column, edge, inverse_row, .. } = &mut self.scratch;
         column.clear();
         add_column(&self.columns, entering, 1.0, column);
-        self.state.lu.solve_both(column, inverse_row, edge);
+        self.state.factors.solve_both(column, inverse_row, edge);
     }
 
     fn update_weights(&mut self, position: usize, pivot: f64) {
@@ -244,15 +248,12 @@ impl Simplex {
         let (state, flips) = (&mut self.state, &mut self.scratch.flips);
         flips.clear();
         for var in self.scratch.ratio.flips() {
-            let old = state.value[var];
-            state.rest(var, state.place[var] == Place::Lower);
-            let change = state.value[var] - old;
-            state.objective += change * state.reduced[var];
+            let change = state.shift_to_bound(var, state.place[var] == Place::Lower);
             add_column(&self.columns, var, change, flips);
             self.work += 4 * LOOKUP_WORK;
         }
         if !flips.index.is_empty() {
-            state.lu.solve(flips);
+            state.factors.solve(flips);
             state.move_basics(flips, -1.0);
         }
     }

@@ -1,6 +1,7 @@
 //! Changes between solves. Each keeps the basis, so that the next solve starts warm.
 
 use super::data::{SidedRow, Simplex};
+use super::factors::Factors;
 use super::scaling::{self, allowed_violation};
 use super::state::Place;
 use crate::safe::is_far;
@@ -10,8 +11,15 @@ use crate::tolerance::STRICT;
 impl Simplex {
     #[inline]
     pub fn set_bounds(&mut self, var: usize, lower: f64, upper: f64) {
-        self.state.lower[var] = lower / self.unit[var];
-        self.state.upper[var] = upper / self.unit[var];
+        let (state, scaled) = (&mut self.state, (lower / self.unit[var], upper / self.unit[var]));
+        let old = (
+            std::mem::replace(&mut state.lower[var], scaled.0),
+            std::mem::replace(&mut state.upper[var], scaled.1),
+        );
+        state.is_settled &= (scaled.0 >= old.0) & (scaled.1 <= old.1);
+        if state.is_settled && scaled != old {
+            state.tightened.push(var as u32);
+        }
         self.has_far_bounds |= is_far(-lower, -upper) | is_far(upper, lower);
     }
 
@@ -24,7 +32,7 @@ impl Simplex {
         for (var, cost) in costs.iter().enumerate() {
             self.cost[var] = cost * self.unit[var] * self.cost_factor;
         }
-        self.state.costs_are_true = false;
+        (self.state.costs_are_true, self.state.is_settled) = (false, false);
     }
 
     /// Holds every variable to the tightest tolerance, or to its usual one again. A strict solve starts cold,
@@ -46,6 +54,7 @@ impl Simplex {
 
     /// Appends rows with their logicals basic, which leaves the reduced costs as they are.
     pub fn add_rows<'a>(&mut self, rows: impl IntoIterator<Item = SidedRow<'a>>) {
+        let old = self.row_count();
         for (line, lower, upper) in rows {
             let factor = scaling::row_factor(line, &self.unit);
             self.rows.push(line.iter().map(|(var, a)| (var, a * self.unit[var] * factor)));
@@ -57,11 +66,19 @@ impl Simplex {
             self.slack.push(allowed_violation(1.0 / factor));
             self.set_row_bounds(self.rows.lines() - 1, lower, upper);
         }
+        if self.suits_inverse()
+            && let Factors::Dense(inverse) = &mut self.state.factors
+        {
+            inverse.add_rows((old..self.rows.lines()).map(|row| self.rows.line(row)));
+        } else {
+            self.state.forget_inverse();
+        }
         self.rows_changed();
     }
 
-    /// Appends nonbasic variables, each with its column, its cost and its bounds. The factors stay as they are.
+    /// Appends nonbasic variables, each with its column, its cost and its bounds. An LU stays as it is.
     pub fn add_columns<'a>(&mut self, columns: impl IntoIterator<Item = (Line<'a>, f64, f64, f64)>) {
+        self.state.forget_inverse();
         let old = self.n;
         let row_factors: Vec<f64> = self.unit[old..].iter().map(|unit| 1.0 / unit).collect();
         for (line, cost, lower, upper) in columns {
@@ -85,7 +102,7 @@ impl Simplex {
         state.direction[old..].rotate_right(added);
         state.basis.iter_mut().filter(|var| **var as usize >= old).for_each(|var| *var += added as u32);
         state.cost.copy_from_slice(&self.cost);
-        (state.costs_are_true, state.duals_are_fresh) = (true, false);
+        (state.costs_are_true, state.duals_are_fresh, state.is_settled) = (true, false, false);
         self.rows = self.columns.transposed(row_factors.len());
         self.scratch.products.resize(self.n);
         self.work += 2 * self.rows.nonzeros() as u64;
@@ -93,6 +110,14 @@ impl Simplex {
 
     /// Drops the rows that `keep` does not mark. The restart is warm if their logicals are basic.
     pub fn retain_rows(&mut self, keep: &[bool]) {
+        if matches!(self.state.factors, Factors::Dense(_)) && !self.state.is_factorized {
+            self.renew_factors();
+        }
+        if let Factors::Dense(inverse) = &mut self.state.factors
+            && !inverse.retain_rows(keep)
+        {
+            self.state.forget_inverse();
+        }
         let (n, state) = (self.n, &mut self.state);
         let is_kept = |var: usize| var < n || keep[var - n];
         let mut weights = vec![1.0; state.place.len()];
@@ -123,6 +148,7 @@ impl Simplex {
         let is_same =
             state.place.iter().zip(places).all(|(&old, &new)| (old == Place::Basic) == (new == Place::Basic));
         state.place.copy_from_slice(places);
+        state.is_settled = false;
         if is_same {
             return;
         }
@@ -144,7 +170,7 @@ impl Simplex {
     pub(super) fn reset_basis(&mut self) {
         self.set_places(&self.logical_basis());
         self.state.weight.fill(1.0);
-        self.state.is_factorized = false;
+        self.take_care();
     }
 
     fn collect_basis(&mut self, weights: &[f64]) {
@@ -173,7 +199,7 @@ impl Simplex {
         for vector in [&mut scratch.inverse_row, &mut scratch.column, &mut scratch.flips, &mut scratch.full] {
             vector.resize(self.rows.lines());
         }
-        self.state.is_factorized = false;
+        (self.state.is_factorized, self.state.is_settled) = (false, false);
         self.work += 2 * self.rows.nonzeros() as u64;
     }
 }

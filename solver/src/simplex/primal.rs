@@ -61,7 +61,7 @@ impl Simplex {
                 return verdict;
             }
             let direction = -self.state.reduced[entering].signum();
-            let is_fresh = self.state.lu.updates() == 0;
+            let is_fresh = self.state.factors.are_fresh();
             self.compute_column(entering);
             let range = self.state.upper[entering] - self.state.lower[entering];
             let mut blocking = self.blocking_row(direction, range, PIVOT);
@@ -92,6 +92,9 @@ impl Simplex {
             if stalls > STALL_LIMIT + self.row_count() / 100 {
                 self.widen_basic_bounds();
                 stalls = 0;
+            }
+            if is_stale {
+                self.take_care();
             }
             if is_stale || self.is_worn() {
                 if !self.refresh_primal() {
@@ -140,7 +143,7 @@ impl Simplex {
         self.state.objective += step * self.state.reduced[var];
         self.state.move_basics(&self.scratch.column, -step);
         self.iterations += 1;
-        self.work += 2 * self.scratch.column.index.len() as u64 + self.state.lu.take_work();
+        self.work += 2 * self.scratch.column.index.len() as u64 + self.state.factors.take_work();
     }
 
     /// Returns the step taken, or nothing if the factors disagree with themselves.
@@ -151,11 +154,11 @@ impl Simplex {
         direction: f64,
         devex: &mut Devex,
     ) -> Option<f64> {
-        self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+        self.state.factors.solve_leaving(position, &mut self.scratch.inverse_row);
         self.compute_tableau_row();
         let pivot = self.scratch.column.values[position];
         let row_pivot = self.scratch.tableau_row.iter().find(|entry| entry.0 as usize == entering)?.1;
-        let allowed = if self.state.lu.updates() == 0 { 1e-2 } else { PIVOT_AGREEMENT };
+        let allowed = if self.state.factors.are_fresh() { 1e-2 } else { PIVOT_AGREEMENT };
         if (pivot - row_pivot).abs() > allowed * pivot.abs() {
             return None;
         }
@@ -206,7 +209,7 @@ impl Simplex {
 
     /// Returns whether the basis is still feasible, or near enough to go on.
     fn refresh_primal(&mut self) -> bool {
-        self.factorize();
+        self.renew_factors();
         self.compute_duals();
         self.compute_primal();
         self.state.basic.iter().all(|basic| basic.excess() < MAX_DRIFT)

@@ -27,7 +27,7 @@ impl Simplex {
     /// The costs of a structural for which every reduced cost keeps its sign.
     pub fn cost_range(&mut self, var: usize) -> (f64, f64) {
         if let Some(position) = self.position(var) {
-            self.state.lu.solve_leaving(position, &mut self.scratch.inverse_row);
+            self.state.factors.solve_leaving(position, &mut self.scratch.inverse_row);
             self.compute_tableau_row();
         } else {
             self.scratch.tableau_row.clear();

@@ -4,6 +4,7 @@ use super::data::Simplex;
 use super::propagation::ImpliedBounds;
 use super::state::EITHER_WAY;
 use crate::clock::{BRIEF_WORK, WorkClock};
+use crate::sparse::dot;
 use crate::stop::{POLL_STEPS, Stop};
 use crate::tolerance::{EPSILON, TIGHTEST};
 
@@ -90,6 +91,8 @@ impl Simplex {
                 Verdict::Failed => self.reset_basis(),
                 verdict => {
                     self.publish_values();
+                    self.state.is_settled =
+                        verdict == Verdict::Optimal && !self.has_far_bounds && !self.refines;
                     return verdict;
                 }
             }
@@ -101,6 +104,7 @@ impl Simplex {
     /// which are used up once it has a verdict.
     pub(super) fn resume(&mut self, implied: &mut ImpliedBounds, budget: Budget, cutoff: f64) -> Verdict {
         let (lower, upper) = (self.state.lower.clone(), self.state.upper.clone());
+        self.state.is_settled = false;
         implied.impose(&mut self.state);
         let patient = Budget { last_iteration: budget.last_iteration.min(self.end_of_patience()), ..budget };
         let verdict = self.resume_phase_two(&patient).or_else(|| {
@@ -155,8 +159,10 @@ impl Simplex {
     /// Verdicts of infeasible and cut off are checked; otherwise the objective is only an estimate.
     pub fn probe(&mut self, budget: Budget, cutoff: f64) -> Verdict {
         self.prepare();
-        self.rest_nonbasics(true);
-        self.compute_primal();
+        if !self.follow_tightenings() {
+            self.rest_nonbasics(true);
+            self.compute_primal();
+        }
         let verdict = self.dual_phase_two(&budget, self.scale_cutoff(cutoff), false);
         self.publish_values();
         verdict
@@ -164,7 +170,7 @@ impl Simplex {
 
     fn prepare(&mut self) {
         if !self.state.is_factorized {
-            self.factorize();
+            self.renew_factors();
         }
         self.restore_true_costs();
         if !self.state.duals_are_fresh {
@@ -194,6 +200,9 @@ impl Simplex {
     /// Ends on a primal feasible basis, which is optimal for the costs in force unless it was feasible at once.
     fn reach_feasibility(&mut self, budget: &Budget, cutoff: f64, is_first: bool, is_cold: bool) -> Verdict {
         let perturbs = is_first && is_cold;
+        if !perturbs && self.follow_tightenings() {
+            return self.dual_phase_two(budget, cutoff, false);
+        }
         if self.rest_nonbasics(is_first) > 0 {
             self.compute_primal();
             if self.state.infeasible.is_empty() && !perturbs {
@@ -227,11 +236,12 @@ impl Simplex {
             value >= state.lower[var] - self.slack[var] && value <= state.upper[var] + self.slack[var]
         };
         let is_feasible = state.basis.iter().all(is_inside);
-        let is_fresh = state.lu.updates() == 0;
+        let is_fresh = state.factors.are_fresh();
         let is_rough = is_feasible && !(is_fresh && self.refines) && !self.has_small_residual();
         self.refines |= is_rough && is_fresh;
         if !is_feasible || is_rough || (!is_fresh && dual_error > EPSILON) {
-            (self.state.is_factorized, self.state.duals_are_fresh) = (false, false);
+            self.take_care();
+            self.state.duals_are_fresh = false;
             return None;
         }
         let pulls = self
@@ -240,11 +250,13 @@ impl Simplex {
             .iter()
             .zip(&self.state.reduced)
             .map(|(&way, d)| (way == EITHER_WAY) | (f64::from(way) * d < -TIGHTEST));
-        if pulls.enumerate().any(|(var, pulls)| pulls && self.is_attractive(var)) {
+        // As a rule there is none, which shows sooner without a branch.
+        if pulls.clone().fold(false, |any, pulls| any | pulls)
+            && pulls.enumerate().any(|(var, pulls)| pulls && self.is_attractive(var))
+        {
             return Some(self.primal(budget)).filter(|&verdict| verdict != Verdict::Optimal);
         }
-        self.state.objective =
-            self.cost.iter().zip(&self.state.value).map(|(cost, value)| cost * value).sum();
+        self.state.objective = dot(&self.cost, &self.state.value);
         Some(Verdict::Optimal)
     }
 }

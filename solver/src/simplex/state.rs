@@ -1,8 +1,8 @@
 //! The basis and the solution that goes with it.
 
 use super::candidates::Candidates;
-use crate::lu::Lu;
-use crate::sparse::SparseVector;
+use super::factors::Factors;
+use crate::sparse::{Buffer, SparseVector};
 use crate::tolerance::DUAL;
 
 /// Where a variable stands.
@@ -59,9 +59,15 @@ pub(crate) struct State {
     pub(super) weight: Vec<f64>,
     /// The positions whose variables are out of bounds.
     pub(super) infeasible: Candidates,
-    pub(super) lu: Lu,
+    pub(super) factors: Factors,
     pub(super) is_factorized: bool,
     pub(super) objective: f64,
+    /// The structural variables that are not fixed, perhaps with a few that are, and how many entries their columns have.
+    pub(super) unfixed: Buffer<u32>,
+    pub(super) unfixed_entries: usize,
+    /// Whether the last solve was optimal, and nothing has changed since but that the variables `tightened` have less room.
+    pub(super) is_settled: bool,
+    pub(super) tightened: Vec<u32>,
 }
 
 impl State {
@@ -73,6 +79,13 @@ impl State {
         self.cost.push(0.0);
         self.value.push(0.0);
         self.reduced.push(0.0);
+    }
+
+    /// For a change of the problem that an inverse cannot follow.
+    pub(super) fn forget_inverse(&mut self) {
+        if matches!(self.factors, Factors::Dense(_)) {
+            (self.factors, self.is_factorized) = (Factors::default(), false);
+        }
     }
 
     /// Puts a nonbasic variable at the bound asked for, or at the other one if that is infinite.
@@ -89,6 +102,15 @@ impl State {
         self.place[var] = place;
         self.value[var] = value;
         self.direction[var] = if lower == upper { 0 } else { direction };
+    }
+
+    /// The same for a variable that was at rest, with the objective kept up. Returns how far it has moved.
+    pub(super) fn shift_to_bound(&mut self, var: usize, at_upper: bool) -> f64 {
+        let old = self.value[var];
+        self.rest(var, at_upper);
+        let step = self.value[var] - old;
+        self.objective += step * self.reduced[var];
+        step
     }
 
     /// For each variable, whether it is nonbasic and either off the bound of its place or drawn away from it.

@@ -5,7 +5,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::candidates::Candidates;
 use super::dual_problem::DualProblem;
-use super::{Budget, ColdOptions, ColdSolve, Simplex, Verdict};
+use super::factors::Factors;
+use super::{Budget, ColdOptions, ColdSolve, Place, Simplex, Verdict};
 use crate::interior::{Interior, InteriorPoint, NormalEquations, Progress};
 use crate::model::{Constraint, Model, Sense};
 use crate::problem::Problem;
@@ -265,4 +266,58 @@ fn the_list_and_the_heap_give_the_best_of_all() {
         candidates.add(2, [other, best].into_iter().map(|index| (index, violations[index] > 0.0)));
     }
     assert!(violations.iter().all(|&violation| violation <= 0.0) && work < 500 * count as u64);
+}
+
+/// As in a tree: bounds move both ways, rows come and go, and earlier bases come back.
+#[test]
+fn a_warm_solve_ends_as_a_cold_one_with_an_lu_does() {
+    let (mut optima, mut with_inverse) = (0, 0);
+    for seed in 0..200 {
+        let random = &mut ChaCha8Rng::seed_from_u64(seed);
+        let mut problem = if seed % 4 == 1 { tall_lp(seed, 8 + seed as usize) } else { random_lp(seed) };
+        let (whole, mut warm) = (problem.clone(), Simplex::new(&problem));
+        let mut earlier = warm.places().to_vec();
+        for _ in 0..30 {
+            let (var, point): (_, Vec<f64>) = (random.random_range(0..whole.vars()), warm.values().collect());
+            let value =
+                (point[var] + random.random_range(-0.5..0.5)).clamp(whole.lower[var], whole.upper[var]);
+            match random.random_range(0..8) {
+                0 | 1 => problem.lower[var] = value.min(problem.upper[var]),
+                2 => problem.upper[var] = value.max(problem.lower[var]),
+                3 => (problem.lower[var], problem.upper[var]) = (whole.lower[var], whole.upper[var]),
+                4 | 5 => {
+                    let terms: Vec<_> =
+                        (var..whole.vars()).take(5).map(|var| (var, random.random_range(0.5..2.0))).collect();
+                    let upper = terms.iter().map(|&(var, a)| a * point[var]).sum::<f64>()
+                        + random.random_range(-0.1..0.5);
+                    problem.push_row(terms, f64::NEG_INFINITY, upper);
+                    warm.add_rows([(problem.rows.line(problem.row_count() - 1), f64::NEG_INFINITY, upper)]);
+                }
+                6 => {
+                    let dropped = random.random_range(0..problem.row_count().max(1));
+                    warm.retain_rows(&(0..problem.row_count()).map(|row| row != dropped).collect::<Vec<_>>());
+                    problem.rows.retain(|row| row != dropped);
+                    for sides in [&mut problem.row_lower, &mut problem.row_upper] {
+                        sides.drain(dropped..sides.len().min(dropped + 1));
+                    }
+                }
+                _ => {
+                    earlier.resize(warm.places().len(), Place::Basic);
+                    let places = std::mem::replace(&mut earlier, warm.places().to_vec());
+                    warm.set_places(&places);
+                }
+            }
+            warm.set_bounds(var, problem.lower[var], problem.upper[var]);
+            problem.index_columns();
+            let mut cold = Simplex { cautious_until: u64::MAX, ..Simplex::new(&problem) };
+            let verdict = solve(&mut cold);
+            assert_eq!(solve(&mut warm), verdict, "seed {seed}");
+            if verdict == Verdict::Optimal {
+                assert_same_optimum(&warm, &cold, seed);
+                optima += 1;
+                with_inverse += usize::from(matches!(warm.state.factors, Factors::Dense(_)));
+            }
+        }
+    }
+    assert!(with_inverse > 1000 && optima > with_inverse + 50, "{with_inverse} of {optima}");
 }

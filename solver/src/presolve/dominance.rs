@@ -1,9 +1,13 @@
 //! Dominated columns: a variable goes to its bound if another can always take over its share, at no more cost and
-//! with no harm to any row (Gamrath et al. 2015). A dual reduction.
+//! with no harm to any row (Gamrath et al. 2015). A dual reduction, as are the others here, which ask which rows a move of
+//! one variable could break.
 
 use super::budget::Budget;
+use super::options::Infeasible;
 use super::rows::is_multiple;
-use super::workspace::{Terms, Workspace};
+use super::workspace::{LONG_ROW, Terms, Worklist, Workspace};
+use crate::safe::{few_roundings, outward_bound};
+use crate::tolerance::{LARGE, floor};
 
 /// A variable that rises, with a sign of 1, or falls.
 #[derive(Clone, Copy)]
@@ -88,6 +92,55 @@ impl Workspace {
                 }
             }
         }
+    }
+
+    /// A variable that costs something need not go further than it takes to meet all the rows that it helps, whatever the
+    /// others do. So that is its bound (Achterberg et al. 2020, section 4.4). It passes from one variable to the next.
+    pub(super) fn bound_by_need(&mut self) -> Result<(), Infeasible> {
+        let (budget, first_read) = (Budget::for_entries(self.nonzeros()), self.reads());
+        let mut waiting = Worklist::full(self.columns.len());
+        while let vars = waiting.take()
+            && !vars.is_empty()
+        {
+            for retreat @ Move { var, .. } in self.in_time(vars).flat_map(Move::both) {
+                if !budget.covers(self.reads() - first_read) {
+                    return Ok(());
+                }
+                let Some(need) = self.need(retreat) else { continue };
+                let (lower, upper) =
+                    if retreat.sign < 0.0 { (f64::NEG_INFINITY, need) } else { (need, f64::INFINITY) };
+                self.dual_changes += 1;
+                self.tighten(var, lower, upper)?;
+                for (row, _) in self.column(var).filter(|entry| self.rows[entry.0].len <= LONG_ROW) {
+                    self.row(row).for_each(|(other, _)| waiting.add(other));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The value to which a retreat costs nothing and breaks no row, if that makes a bound worth having.
+    fn need(&mut self, retreat: Move) -> Option<f64> {
+        let (Move { var, sign }, end, start) =
+            (retreat, self.end_of(retreat), self.end_of(retreat.reversed()));
+        if end == start || self.columns[var].is_removed || sign * self.columns[var].cost > 0.0 {
+            return None;
+        }
+        // All is measured in the direction of the retreat.
+        let mut reach = sign * end;
+        for (row, change) in self.locks(retreat).collect::<Terms>() {
+            let ((least, most), data) = (self.activity(row), &self.rows[row]);
+            let (worst, side) = if change > 0.0 { (most, data.upper) } else { (least, data.lower) };
+            let room = worst.without(sign * change, end).short_of(side).filter(|_| self.is_usable(row))?;
+            let error = worst.margin() / change.abs() + few_roundings((room / change).abs());
+            reach = reach.min(outward_bound(room / change, error, false));
+            if reach <= sign * start {
+                return None;
+            }
+        }
+        let reach = if self.columns[var].integer { floor(reach) } else { reach };
+        (reach.abs() < LARGE && self.columns[var].is_gain(reach - sign * start, reach))
+            .then_some(sign * reach + 0.0)
     }
 
     fn end_of(&self, step: Move) -> f64 {

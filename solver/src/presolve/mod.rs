@@ -119,6 +119,9 @@ impl Reduced {
                 work.apply("only locks", |work| work.dual_reduction(Workspace::tighten_only_locks))?;
                 work.apply("sparsifying", Workspace::sparsify)?;
             }
+            if work.tightens_continuous && work.dual {
+                work.checked("needs", Workspace::bound_by_need)?;
+            }
             if round == 0 && work.has_integers {
                 work.tightens_continuous = true;
                 work.touch_all_rows();

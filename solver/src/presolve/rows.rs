@@ -11,8 +11,6 @@ use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, LARGE};
 
 /// A substitution multiplies errors by the ratio of two coefficients, which must stay under this.
 pub(super) const MAX_PIVOT_RATIO: f64 = 1e3;
-/// A continuous bound is worth tightening if that removes this share of its range. Less would only make rows creep.
-const LEAST_SHRINK: f64 = 0.05;
 /// How many roundings, each within its resolution, a row with large numbers is taken to have met.
 const ROUNDINGS: f64 = 100.0;
 
@@ -264,18 +262,8 @@ impl Workspace {
             } else {
                 continue;
             };
-            let range = column.upper - column.lower;
-            let is_gain = |gain: f64, new: f64| {
-                let scale = if range.is_finite() { range } else { new.abs() };
-                let least = if column.integer && range < 1e3 {
-                    0.5
-                } else {
-                    (LEAST_SHRINK * scale).max(1000.0 * FEASIBILITY)
-                };
-                gain > least && new.abs() < LARGE
-            };
             let (raises, lowers) =
-                (is_gain(lower - column.lower, lower), is_gain(column.upper - upper, upper));
+                (column.is_gain(lower - column.lower, lower), column.is_gain(column.upper - upper, upper));
             if raises || lowers {
                 found.push((
                     var,

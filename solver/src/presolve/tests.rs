@@ -100,3 +100,8 @@ fn no_optimum_needs_the_dearer_of_two_equal_columns() {
         Ok(())
     });
 }
+
+#[test]
+fn no_optimum_needs_more_of_a_variable_than_its_rows_do() {
+    check(true, |work| if work.dual { work.bound_by_need() } else { Ok(()) });
+}

@@ -18,6 +18,9 @@ pub(super) type Terms = SmallVec<[(usize, f64); 16]>;
 /// A longer row is not read again for each change to one of its variables.
 pub(super) const LONG_ROW: usize = 32;
 
+/// A continuous bound is worth tightening if that removes this share of its range. Less would only make rows creep.
+const LEAST_SHRINK: f64 = 0.05;
+
 /// The entries of a row or column. Most are short, and need no memory of their own.
 type EntryList = SmallVec<[u32; 4]>;
 
@@ -36,7 +39,7 @@ pub(super) struct Worklist {
 }
 
 impl Worklist {
-    fn full(len: usize) -> Self {
+    pub fn full(len: usize) -> Self {
         Worklist { items: (0..len).collect(), is_listed: vec![true; len] }
     }
 
@@ -93,6 +96,15 @@ impl ColumnData {
 
     pub fn is_binary(&self) -> bool {
         self.integer && (self.lower, self.upper) == (0.0, 1.0)
+    }
+
+    /// Whether a `new` bound that takes this much off the range is worth a change.
+    pub fn is_gain(&self, gain: f64, new: f64) -> bool {
+        let range = self.upper - self.lower;
+        let scale = if range.is_finite() { range } else { new.abs() };
+        let least =
+            if self.integer && range < 1e3 { 0.5 } else { (LEAST_SHRINK * scale).max(1000.0 * FEASIBILITY) };
+        gain > least && new.abs() < LARGE
     }
 
     /// How large the variable gets, as far as its bounds tell. One that stands for no bound tells nothing.
@@ -215,6 +227,10 @@ impl Workspace {
 
     pub fn may_read_on(&self) -> bool {
         self.reads.get() <= self.read_limit
+    }
+
+    pub fn reads(&self) -> usize {
+        self.reads.get()
     }
 
     pub fn counted_work(&self) -> u64 {

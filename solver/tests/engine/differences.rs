@@ -1,4 +1,4 @@
-//! Schedules whose times are whole at some optimum, and near misses whose times are not, against brute force.
+//! Schedules and flows that are whole at some optimum, and near misses that are not, against brute force.
 
 use std::cell::Cell;
 
@@ -36,12 +36,40 @@ fn schedule(rng: &mut ChaCha8Rng, flaw: u32) -> Model {
     model
 }
 
-#[test]
-fn times_are_taken_for_whole_only_where_some_optimum_is() {
+/// Five customers go to three sites, which have room for a few each. One `flaw` may spoil the whole numbers or the network.
+fn assignment(rng: &mut ChaCha8Rng, flaw: u32) -> Model {
+    let half = |kind: u32| if flaw == kind { 0.5 } else { 0.0 };
+    let mut model = Model::new(Sense::Minimize);
+    let shares = [(); 5].map(|()| [(); 3].map(|()| model.add_continuous(whole(rng, 1, 9), 0.0..=1.0)));
+    for own in shares {
+        let unit = *[1.0, -1.0, 3.0].choose(rng).unwrap();
+        model.add_row(Constraint::equal(own.map(|share| (share, unit)), unit));
+    }
+    for site in 0..3 {
+        let room = (model.add_binary(whole(rng, 0, 5)), -whole(rng, 2, 3) + half(0));
+        let mut terms: Vec<_> = shares.iter().map(|own| (own[site], 1.0)).chain([room]).collect();
+        terms[0].1 += 2.0 * half(1);
+        model.add_row(Constraint::at_most(terms, half(2)));
+    }
+    // Three more arcs join three more nodes in a circle, which is odd unless the last arc is turned round.
+    let circle = [(); 3].map(|()| model.add_continuous(-whole(rng, 3, 4), 0.0..=1.0));
+    let (switch, turn) = (model.add_binary(1.0), if flaw == 3 { 1.0 } else { -1.0 });
+    model.add_row(Constraint::at_most([(circle[0], 1.0), (circle[1], 1.0), (switch, -1.0)], 0.0));
+    model.add_row(Constraint::at_most([(circle[1], 1.0), (circle[2], 1.0)], 1.0));
+    model.add_row(Constraint::at_most([(circle[0], 1.0), (circle[2], turn)], (1.0 + turn) / 2.0));
+    // The first two arcs meet at a further node, so that each has three ends.
+    if flaw == 4 {
+        model.add_row(Constraint::equal([(circle[0], 1.0), (circle[1], -1.0), (shares[0][0], 1.0)], 0.0));
+    }
+    model
+}
+
+/// Solves models with each of so many flaws, and with none. Only a flaw may make the optimum fractional, and each must.
+fn check(flaws: usize, draw: fn(&mut ChaCha8Rng, u32) -> Model) {
     let fractional = Cell::new([0; 8]);
     for_seeds(400, |rng| {
         let flaw = rng.random_range(0..8);
-        let model = schedule(rng, flaw);
+        let model = draw(rng, flaw);
         let best = optimum(&model);
         assert_solves(&model, &solve(&model, &Settings::default()), best);
         let mut counts = fractional.get();
@@ -49,5 +77,15 @@ fn times_are_taken_for_whole_only_where_some_optimum_is() {
         fractional.set(counts);
     });
     let counts = fractional.get();
-    assert!(counts[..6].iter().all(|&count| count > 0) && counts[6..] == [0, 0], "{counts:?}");
+    assert!(counts.iter().enumerate().all(|(flaw, &count)| (count > 0) == (flaw < flaws)), "{counts:?}");
+}
+
+#[test]
+fn times_are_taken_for_whole_only_where_some_optimum_is() {
+    check(6, schedule);
+}
+
+#[test]
+fn flows_are_taken_for_whole_only_where_some_optimum_is() {
+    check(5, assignment);
 }

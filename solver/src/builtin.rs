@@ -22,7 +22,7 @@ fn separators() -> Vec<(Feature, Box<dyn Separator>)> {
         (Feature::CliqueCuts, Box::new(separators::implied_bounds::ImpliedBounds)),
         (Feature::NetworkCuts, Box::new(separators::dicut::Dicuts)),
         (Feature::GomoryCuts, Box::new(separators::gomory::Gomory)),
-        (Feature::Cuts, Box::new(separators::aggregate::Aggregation)),
+        (Feature::Cuts, Box::new(separators::aggregate::Aggregation::default())),
         (Feature::MirCuts, Box::new(separators::descent::Descent)),
         (Feature::ZeroHalfCuts, Box::new(separators::zero_half::ZeroHalf)),
     ]

@@ -2,8 +2,10 @@
 
 use super::bound::Bound;
 
-/// With more conflicts than this, watching them costs more than they prune. The half that has been idle longest is dropped.
-const CAPACITY: usize = 3000;
+/// With more than `min(MAX_CONFLICTS, CONFLICTS_PER_SLOT * slots)`, watching them costs more than they prune. The half that has
+/// been idle longest is dropped.
+const MAX_CONFLICTS: usize = 3000;
+const CONFLICTS_PER_SLOT: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(super) struct Conflict {
@@ -77,8 +79,12 @@ impl Conflicts {
         new
     }
 
+    fn capacity(&self) -> usize {
+        MAX_CONFLICTS.min(CONFLICTS_PER_SLOT * self.slots)
+    }
+
     pub fn is_crowded(&self) -> bool {
-        self.list.len() > CAPACITY
+        self.list.len() > self.capacity()
     }
 
     /// Renumbers the conflicts, so the trail must be empty.
@@ -87,7 +93,7 @@ impl Conflicts {
             let mut kept = std::mem::take(&mut self.list);
             kept.sort_by_key(|conflict| conflict.last_used);
             self.watchers.iter_mut().for_each(Vec::clear);
-            kept.drain(kept.len() - CAPACITY / 2..)
+            kept.drain(kept.len() - self.capacity() / 2..)
                 .for_each(|conflict| self.insert(conflict.bounds, conflict.added));
             self.unchecked = self.list.len();
         }

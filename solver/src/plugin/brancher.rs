@@ -38,14 +38,6 @@ pub enum Trial {
     Pruned,
 }
 
-/// What follows from a trial in which a child was pruned.
-#[derive(Clone, Copy)]
-pub(crate) enum Deduction {
-    OnlyChild(Bound),
-    /// Of this variable.
-    NoChild(usize),
-}
-
 /// The relaxator that stands in for a node's linear relaxation, with the warm start and the bound that it left there.
 pub(crate) struct StandIn<'r> {
     pub relaxator: &'r mut dyn Relaxator,
@@ -66,7 +58,8 @@ pub struct BranchingView<'v, 'a> {
     /// The solved relaxation, from the first trial on.
     snapshot: Option<State>,
     tried: Vec<(usize, [f64; 2])>,
-    deduction: Option<Deduction>,
+    /// The child that is left, once a trial has pruned the other.
+    only_child: Option<Bound>,
     stand_in: Option<StandIn<'v>>,
     /// The first error of that relaxator.
     error: Option<Error>,
@@ -80,12 +73,12 @@ impl<'v, 'a> BranchingView<'v, 'a> {
         candidates: &'v [usize],
         stand_in: Option<StandIn<'v>>,
     ) -> Self {
-        let (snapshot, deduction, error) = (None, None, None);
-        BranchingView { node, candidates, snapshot, tried: Vec::new(), deduction, stand_in, error }
+        let (snapshot, only_child, error) = (None, None, None);
+        BranchingView { node, candidates, snapshot, tried: Vec::new(), only_child, stand_in, error }
     }
 
-    pub(crate) fn deduction(&mut self) -> Result<Option<Deduction>, Error> {
-        self.error.take().map_or(Ok(self.deduction), Err)
+    pub(crate) fn only_child(&mut self) -> Result<Option<Bound>, Error> {
+        self.error.take().map_or(Ok(self.only_child), Err)
     }
 
     /// The gains that a trial of this variable has seen.
@@ -122,21 +115,22 @@ impl<'v, 'a> BranchingView<'v, 'a> {
     /// Strong branching: solves both children of a candidate for at most so many iterations. The pseudocosts learn from it.
     /// Where a relaxator stands in for the linear relaxation, that bounds the children instead.
     pub fn try_children(&mut self, var: usize, iterations: u64) -> Trial {
-        if self.deduction.is_some() {
+        if self.only_child.is_some() {
             return Trial::Pruned;
         }
         if !self.problem().integer[var] || self.is_fixed(var) {
             return Trial::Gains([0.0; 2]);
         }
-        self.deduction = Some(match [false, true].map(|is_up| self.try_child(var, is_up, iterations)) {
-            [Some(down), Some(up)] => {
-                // A relaxator's trial may be rough, so the children's own bounds still teach the pseudocosts.
-                self.tried.extend(self.stand_in.is_none().then_some((var, [down, up])));
-                return Trial::Gains([down, up]);
-            }
-            [None, None] => Deduction::NoChild(var),
-            [down, _] => Deduction::OnlyChild(self.sub.child_bound(var, down.is_none())),
-        });
+        // The upper child is the likelier to be pruned, and then the node is solved again as the lower one anyway.
+        let Some(up) = self.try_child(var, true, iterations) else { return self.keep_only(var, false) };
+        let Some(down) = self.try_child(var, false, iterations) else { return self.keep_only(var, true) };
+        // A relaxator's trial may be rough, so the children's own bounds still teach the pseudocosts.
+        self.tried.extend(self.stand_in.is_none().then_some((var, [down, up])));
+        Trial::Gains([down, up])
+    }
+
+    fn keep_only(&mut self, var: usize, is_up: bool) -> Trial {
+        self.only_child = Some(self.sub.child_bound(var, is_up));
         Trial::Pruned
     }
 

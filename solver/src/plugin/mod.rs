@@ -47,8 +47,8 @@ mod separator;
 mod set;
 mod sub_mip;
 
+pub(crate) use brancher::StandIn;
 pub use brancher::{Brancher, BranchingView, Choice, Trial};
-pub(crate) use brancher::{Deduction, StandIn};
 pub(crate) use heuristic::DEFAULT_SHARE;
 pub use heuristic::{Heuristic, Timing};
 pub use node::NodeView;

@@ -7,11 +7,10 @@ use super::node::{ActiveNode, Flow, Node};
 use super::nodes::Nodes;
 use crate::Error;
 use crate::domain::{Bound, Domain};
-use crate::plugin::{Brancher, BranchingView, Choice, Deduction, NodeView, Relaxator, StandIn};
+use crate::plugin::{Brancher, BranchingView, Choice, NodeView, Relaxator, StandIn};
 use crate::settings::Feature;
 use crate::subproblem::Subproblem;
 use crate::symmetry::Symmetry;
-use crate::trace::PruneReason;
 
 /// Detecting symmetry may take as much work as the root has, and this much more.
 const DETECTION_WORK: u64 = 2_000_000;
@@ -69,7 +68,7 @@ impl Branching {
             return Ok(Flow::SolveAgain);
         }
         let candidates = self.candidates(sub);
-        let (chosen, gains, deduction) = NodeView::show(sub, work, |node| {
+        let (chosen, gains, only_child) = NodeView::show(sub, work, |node| {
             let stand_in = relaxator.zip(active.stand_in_bound).map(|(relaxator, bound)| StandIn {
                 relaxator,
                 warm_start: active.node.warm_start.clone(),
@@ -81,18 +80,16 @@ impl Branching {
                 Choice::Pass => None,
             });
             let var = chosen.unwrap_or(candidates[0]);
-            (var, node.tried_gains(var), node.deduction())
+            (var, node.tried_gains(var), node.only_child())
         });
-        let (var, deduction) = match deduction? {
+        let (var, only_child) = match only_child? {
             // A proof needs the pruned child as a leaf of its own.
-            Some(Deduction::NoChild(var)) if sub.is_certified() => (var, None),
-            Some(Deduction::OnlyChild(bound)) if sub.is_certified() => (bound.var as usize, None),
-            deduction => (chosen, deduction),
+            Some(bound) if sub.is_certified() => (bound.var as usize, None),
+            only_child => (chosen, only_child),
         };
         let gains = gains.filter(|_| var == chosen);
-        match deduction {
-            Some(Deduction::NoChild(_)) => Ok(Flow::Prune(PruneReason::Infeasible)),
-            Some(Deduction::OnlyChild(bound)) => {
+        match only_child {
+            Some(bound) => {
                 sub.domain.assume(bound);
                 Ok(Flow::SolveAgain)
             }

@@ -4,6 +4,7 @@ use super::callback_cuts::with_callback_cuts;
 use super::node::ActiveNode;
 use super::nodes::Nodes;
 use super::rounds::Rounds;
+use super::shrinking::awaits_restart;
 use crate::Error;
 use crate::cuts::Cut;
 use crate::plugin::{SeparationView, Separator};
@@ -41,11 +42,13 @@ pub(super) struct CutLoop {
     pub rounds: Rounds,
     /// What the separators have cost under the root.
     node_work: u64,
+    /// Those of the search before this tree.
+    restarts: u64,
 }
 
 impl CutLoop {
-    pub fn new(separators: Vec<Box<dyn Separator>>, policy: CutPolicy) -> Self {
-        CutLoop { separators, policy, rounds: Rounds::default(), node_work: 0 }
+    pub fn new(separators: Vec<Box<dyn Separator>>, policy: CutPolicy, restarts: u64) -> Self {
+        CutLoop { separators, policy, rounds: Rounds::default(), node_work: 0, restarts }
     }
 
     /// Returns whether the relaxation's rows have changed.
@@ -75,7 +78,10 @@ impl CutLoop {
             (false, _) => (1, NODE_CUTS, NODE_EFFICACY),
         };
         let mut own = Vec::new();
-        if active.round < most_rounds && !self.rounds.have_stalled() && !sub.fractional().is_empty() {
+        let is_over = active.round >= most_rounds
+            || self.rounds.have_stalled()
+            || (is_root && awaits_restart(sub, self.restarts));
+        if !is_over && !sub.fractional().is_empty() {
             let is_due = active.node.depth.is_multiple_of(CUT_INTERVAL);
             if is_due {
                 self.call_separators(sub, is_root)?;

@@ -24,6 +24,7 @@ mod restart;
 mod root_relaxation;
 mod rounds;
 mod schedule;
+mod shrinking;
 mod tree;
 
 pub(crate) use driver::{Ending, PausedSearch, Search, SearchOptions, complete, explore_alone};

@@ -20,9 +20,34 @@ const MAX_CHOICES: usize = 12;
 /// A round's work on paths, for each entry of the matrix and in all.
 const WORK_PER_ENTRY: u64 = 600;
 const BASE_WORK: u64 = 1_000_000;
+/// Most rows give no cut in any round. Those that keep failing rest, but for at most this many rounds, as the point moves.
+const MAX_REST: u8 = 8;
 
-#[derive(Clone)]
-pub(crate) struct Aggregation;
+#[derive(Clone, Default)]
+pub(crate) struct Aggregation {
+    /// By row.
+    backoffs: Vec<Backoff>,
+}
+
+/// A row that has given no cut `failures` times in a row sits out the next `min(failures - 1, MAX_REST)` rounds.
+#[derive(Clone, Copy, Default)]
+struct Backoff {
+    failures: u8,
+    rest: u8,
+}
+
+impl Backoff {
+    fn is_due(&mut self) -> bool {
+        let rest = self.rest;
+        self.rest = rest.saturating_sub(1);
+        rest == 0
+    }
+
+    fn note(&mut self, has_cut: bool) {
+        self.rest = if has_cut { 0 } else { self.failures };
+        self.failures = if has_cut { 0 } else { (self.failures + 1).min(MAX_REST) };
+    }
+}
 
 impl Separator for Aggregation {
     fn separate(&mut self, node: &mut SeparationView) -> Result<(), Error> {
@@ -38,8 +63,12 @@ impl Separator for Aggregation {
                 })
                 .collect();
         let (mut path, mixes) = (Vec::new(), is_root && view.settings.uses(Feature::MirCuts));
+        self.backoffs.resize(problem.row_count(), Backoff::default());
         for (start, row) in view.rows[..problem.row_count()].iter().enumerate() {
-            if row.is_packing() || !row.line.iter().any(|(var, _)| lively[var]) {
+            if row.is_packing()
+                || !row.line.iter().any(|(var, _)| lively[var])
+                || !self.backoffs[start].is_due()
+            {
                 continue;
             }
             if start % 64 == 0 && view.stop.is_due() {
@@ -47,10 +76,11 @@ impl Separator for Aggregation {
             }
             generator.clear_sum();
             generator.add_row(start, 1.0);
+            let known = generator.found.len();
             if !row.is_tight() {
                 let sign = if row.upper - row.activity < row.activity - row.lower { 1.0 } else { -1.0 };
                 if row.slack() < row.largest {
-                    generator.generate(sign, CutSource::Mir);
+                    self.backoffs[start].note(generator.generate(sign, CutSource::Mir));
                 }
                 continue;
             }
@@ -81,6 +111,7 @@ impl Separator for Aggregation {
                     generator.add_row(start, 1.0);
                 }
             }
+            self.backoffs[start].note(generator.found.len() > known);
         }
         Ok(())
     }

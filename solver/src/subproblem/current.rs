@@ -70,6 +70,8 @@ pub(super) struct Internals {
     /// The solution of the last relaxation, and its integer variables that are not whole.
     pub point: Vec<f64>,
     pub fractional: Vec<usize>,
+    /// What the duals of the last relaxation prove.
+    pub bound: f64,
     /// A bound above this prunes.
     pub cutoff: f64,
     /// While set, the cutoff stays out of the bounds, so that cuts hold for later solves too.
@@ -98,6 +100,7 @@ impl<'a> Subproblem<'a> {
             depth: 0,
             point: Vec::new(),
             fractional: Vec::new(),
+            bound: f64::NEG_INFINITY,
             cutoff: f64::INFINITY,
             withholds_cutoff: false,
             root_costs: ReducedCosts::default(),

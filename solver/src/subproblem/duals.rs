@@ -15,9 +15,8 @@ pub(crate) struct ReducedCosts {
 }
 
 impl ReducedCosts {
-    /// Those of the integer variables that could be tightened under this cutoff.
-    pub fn new(simplex: &Simplex, domain: &Domain, integers: &[usize], cutoff: f64) -> Self {
-        let bound = simplex.bound(cutoff);
+    /// Those of the integer variables that could be tightened under this cutoff. `bound` is what the relaxation proves.
+    pub fn new(simplex: &Simplex, domain: &Domain, integers: &[usize], bound: f64, cutoff: f64) -> Self {
         let entry = |&var: &usize| {
             let (reduced, range) = (simplex.reduced_cost(var), domain.upper[var] - domain.lower[var]);
             if !((reduced.abs() > FEASIBILITY) & (reduced.abs() * range > cutoff - bound)) {

@@ -13,6 +13,7 @@ pub(crate) struct Checkpoint {
     pub mark: usize,
     cuts: usize,
     simplex: State,
+    bound: f64,
     point: Vec<f64>,
     fractional: Vec<usize>,
 }
@@ -46,6 +47,7 @@ impl Subproblem<'_> {
             mark: self.domain.mark(),
             cuts: self.lp.cuts().len(),
             simplex: self.lp.simplex.snapshot(),
+            bound: self.own.bound,
             point: self.own.point.clone(),
             fractional: self.own.fractional.clone(),
         }
@@ -56,6 +58,7 @@ impl Subproblem<'_> {
         self.domain.backtrack(checkpoint.mark);
         self.lp.truncate_cuts(checkpoint.cuts, &mut self.pool);
         self.lp.simplex.restore(&checkpoint.simplex);
+        self.own.bound = checkpoint.bound;
         (self.own.point, self.own.fractional) = (checkpoint.point, checkpoint.fractional);
     }
 
@@ -76,8 +79,13 @@ impl Subproblem<'_> {
         method: impl FnOnce(&mut Simplex, Budget, f64) -> Verdict,
     ) -> Verdict {
         let verdict = self.run_simplex(iterations, method);
+        self.own.bound = if matches!(verdict, Verdict::Optimal | Verdict::Cutoff) {
+            self.lp_bound()
+        } else {
+            f64::NEG_INFINITY
+        };
         if verdict == Verdict::Optimal {
-            self.check_bound(|| self.lp_bound(), "a relaxation's bound");
+            self.check_bound(|| self.own.bound, "a relaxation's bound");
             self.read_point();
         }
         verdict
@@ -86,6 +94,7 @@ impl Subproblem<'_> {
     /// Solves the relaxation for other costs, of which nothing is learnt. Returns whether it has a new point.
     pub fn minimise(&mut self, costs: &[f64]) -> bool {
         self.lp.simplex.set_costs(costs);
+        self.own.bound = f64::NEG_INFINITY;
         let verdict = self.count_iterations(u64::MAX, |simplex, budget| simplex.solve(budget, f64::INFINITY));
         let is_solved = verdict == Verdict::Optimal && !self.lp.simplex.objective().is_nan();
         if is_solved {
@@ -134,7 +143,12 @@ impl Subproblem<'_> {
         }
     }
 
-    /// What the last relaxation proves.
+    /// What the last relaxation proved when it was solved.
+    pub fn solved_bound(&self) -> f64 {
+        self.own.bound
+    }
+
+    /// The same, summed afresh: exactly, if the cutoff is near.
     pub fn lp_bound(&self) -> f64 {
         self.lp.simplex.bound(self.own.cutoff)
     }
@@ -176,8 +190,13 @@ impl Subproblem<'_> {
     /// Keeps the reduced costs of the root's relaxation, which tighten global bounds under each later incumbent.
     pub fn note_root_costs(&mut self) {
         if self.uses(Feature::ReducedCostFixing) {
-            self.own.root_costs =
-                ReducedCosts::new(&self.lp.simplex, &self.domain, &self.space.integers, f64::NEG_INFINITY);
+            self.own.root_costs = ReducedCosts::new(
+                &self.lp.simplex,
+                &self.domain,
+                &self.space.integers,
+                self.own.bound,
+                f64::NEG_INFINITY,
+            );
         }
     }
 
@@ -185,7 +204,13 @@ impl Subproblem<'_> {
     pub fn fix_by_reduced_costs(&mut self) {
         let cutoff = self.own.cutoff;
         if !self.own.withholds_cutoff && self.uses(Feature::ReducedCostFixing) && cutoff < f64::INFINITY {
-            let costs = ReducedCosts::new(&self.lp.simplex, &self.domain, &self.space.integers, cutoff);
+            let costs = ReducedCosts::new(
+                &self.lp.simplex,
+                &self.domain,
+                &self.space.integers,
+                self.own.bound,
+                cutoff,
+            );
             self.checked("a reduced cost", |domain| {
                 costs.bounds(cutoff).for_each(|bound| domain.assume(bound))
             });

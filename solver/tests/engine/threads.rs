@@ -36,7 +36,11 @@ fn threads_keep_to_each_limit_with_a_valid_bound_in_every_order() {
 #[test]
 fn threads_share_lazy_rows_and_each_has_a_number_of_its_own() {
     for_seeds(2, |rng| {
-        let model = knapsacks(rng, 58, 20);
+        // A tree gets its threads only after some millions of work.
+        let is_long = |model: &Model| {
+            solve(model, &Settings::default().work_limit(30_000_000)).status() == Status::WorkLimit
+        };
+        let model = std::iter::repeat_with(|| knapsacks(rng, 58, 20)).find(is_long).unwrap();
         let ((relaxed, lazy), seen) = (split(rng, &model), Mutex::new([false; 3]));
         let check = callback(Contexts::CANDIDATE | Contexts::RELAXATION, |context| {
             match context {

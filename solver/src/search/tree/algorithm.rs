@@ -307,7 +307,7 @@ impl Tree {
     }
 
     fn note_bound(&self, sub: &mut Subproblem, node: &mut Node) {
-        let bound = sub.lp_bound();
+        let bound = sub.solved_bound();
         node.bound = node.bound.max(proving::proven_bound(sub, bound));
         self.learn_gain(sub, node, bound);
     }

@@ -94,7 +94,7 @@ impl Tree {
             schedule: schedule(heuristics),
             runs_node_heuristics: true,
             active: None,
-            cut_loop: CutLoop::new(separators, heritage.cut_policy),
+            cut_loop: CutLoop::new(separators, heritage.cut_policy, heritage.restarts),
             branching: Branching::new(branchers, sub, heritage.is_whole),
             relaxators,
             heritage,

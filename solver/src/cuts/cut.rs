@@ -3,10 +3,14 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::FxHasher;
-
 use crate::sparse::Line;
 use crate::trace::CutSource;
+
+/// A key stands for its cut, so it needs all 64 bits. Where pointers have 32, so has the hash of `FxHasher`.
+#[cfg(target_pointer_width = "64")]
+type KeyHasher = rustc_hash::FxHasher;
+#[cfg(not(target_pointer_width = "64"))]
+type KeyHasher = std::hash::DefaultHasher;
 
 #[derive(Debug)]
 pub(crate) struct Cut {
@@ -47,7 +51,7 @@ pub(crate) enum RecipeRow {
 impl Cut {
     /// The terms must be sorted by variable.
     pub fn new(terms: &[(usize, f64)], upper: f64, source: CutSource, is_local: bool) -> Self {
-        let mut hasher = FxHasher::default();
+        let mut hasher = KeyHasher::default();
         // The rotation brings the exponent, where round numbers differ, into the bits that the hasher mixes.
         let bits = |value: f64| (value + 0.0).to_bits().rotate_left(17);
         terms.iter().for_each(|&(var, a)| (var, bits(a)).hash(&mut hasher));

@@ -5,6 +5,9 @@
 //! methods in [`biobjective`] also run on any model of the [`solver`] that has two objectives, and
 //! [`stochastic`] brings those methods and the subset cuts to any two-stage program.
 //!
+//! A [`task`] does one of the command's whole jobs in a single call, on files or on tables in memory. The command itself is
+//! the feature `cli`, and GeoPackages are the feature `geopackage`. Both are on by default.
+//!
 //! ```
 //! use tailcut::frontier::{self, Options};
 //! use tailcut::input::Source;
@@ -27,6 +30,7 @@
 //! ```
 
 pub mod biobjective;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod component;
@@ -38,11 +42,15 @@ pub mod input;
 pub mod instance;
 mod lesson;
 mod master;
+pub mod message;
 mod recourse;
 pub mod report;
 mod research;
 mod risk;
 pub mod stochastic;
+pub mod task;
+mod threads;
 
 pub use hook::Hook;
+pub use message::Message;
 pub use tailcut_solver as solver;

@@ -12,4 +12,4 @@ work=${CARGO_TARGET_DIR:-target}
 cmp "$work/polytope.svg" docs/images/polytope.svg
 # The guide quotes each line that this one prints.
 if "$work/debug/examples/plugins" | grep -vxFf docs/guide.md; then exit 1; fi
-RUSTDOCFLAGS="-D warnings -D missing_docs" cargo doc --workspace --exclude tailcut-python --no-deps --lib
+RUSTDOCFLAGS="-D warnings -D missing_docs" cargo doc --workspace --exclude tailcut-python --exclude tailcut-web --no-deps --lib

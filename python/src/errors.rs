@@ -5,9 +5,12 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
 use pyo3::create_exception;
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use tailcut::solver::Error;
+use tailcut::task;
+
+use crate::wording::in_python;
 
 create_exception!(tailcut, InputError, PyValueError, "Bad input: a keyword, a table, a file or a model.");
 create_exception!(tailcut, SolverError, PyRuntimeError, "The solver has no answer that it can stand behind.");
@@ -27,10 +30,18 @@ pub(crate) fn of_solver(error: Error) -> PyErr {
     }
 }
 
+pub(crate) fn of_task(error: impl Into<task::Error>) -> PyErr {
+    match error.into() {
+        task::Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        error @ (task::Error::Table(_) | task::Error::Input(_)) => input(in_python(&error.message())),
+        error => SolverError::new_err(in_python(&error.message())),
+    }
+}
+
 /// Works without the GIL. A panic is a `SolverError`, which `except Exception` catches.
 pub(crate) fn released<T: Send>(py: Python<'_>, work: impl FnOnce() -> PyResult<T> + Send) -> PyResult<T> {
     py.detach(|| panic::catch_unwind(AssertUnwindSafe(work))).unwrap_or_else(|payload| {
         let cause = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref().copied());
-        Err(SolverError::new_err(format!("this is a bug in tailcut: {}", cause.unwrap_or("a panic"))))
+        Err(of_task(task::Error::bug(cause.unwrap_or("a panic"))))
     })
 }

@@ -1,6 +1,6 @@
 //! `tailcut._core`, the compiled part of the Python package.
 //!
-//! It only carries data across: commands run through [`tailcut::cli`], and models through [`tailcut::solver`]. Whatever
+//! It only carries data across: tables go to a [`tailcut::task`], and models to [`tailcut::solver`]. Whatever
 //! may take long runs without the GIL, and a panic becomes an exception. `tailcut/_core.pyi` states the interface.
 #![cfg(feature = "extension")]
 
@@ -8,9 +8,9 @@ mod analysis;
 mod arrays;
 mod block;
 mod callback;
-mod command;
 mod edit;
 mod errors;
+mod keywords;
 mod model;
 mod raw;
 mod report;
@@ -18,7 +18,10 @@ mod settings;
 mod solve;
 mod state;
 mod stochastic;
+mod task;
+mod threads;
 mod watch;
+mod wording;
 
 use pyo3::prelude::*;
 
@@ -27,17 +30,18 @@ mod _core {
     #[pymodule_export]
     use super::{
         analysis::diagnose,
-        command::{column_for, main, run},
         edit::{
             add_indicator, add_row, add_rows, add_sos, add_var, add_vars, name_rows, name_vars, remove_rows,
             remove_vars, set_bounds, set_coefficient, set_costs, set_integer, set_objective, set_offset,
             set_row_bounds, set_sense,
         },
         errors::{InputError, SolverError},
+        keywords::Input,
         model::Model,
         report::{Report, write_file},
         solve::{solve, sweep},
         stochastic::Program,
+        task::{column_for, main, run},
         watch::Watch,
     };
 

@@ -7,12 +7,12 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString};
-use tailcut::cli::host;
-use tailcut::report::{self, Choice};
+use tailcut::report::{self, Choice, view};
+use tailcut::task;
 
 use crate::arrays::{Floats, dict};
-use crate::command::on_own_threads;
 use crate::errors::{self, released};
+use crate::threads::on_own_threads;
 
 #[pyclass(frozen, module = "tailcut._core")]
 pub(crate) struct Report(pub(crate) report::Report);
@@ -34,7 +34,7 @@ impl Report {
         if self.0.chosen() == Some(point) {
             return Ok(Cow::Borrowed(&self.0));
         }
-        let cost = host::curves(&self.0).next().and_then(|curve| Some(curve.points.get(point)?.cost));
+        let cost = self.0.frontiers().next().and_then(|curve| Some(curve.points.get(point)?.cost));
         let cost = cost.ok_or_else(|| PyIndexError::new_err(format!("there is no point {point}")))?;
         Ok(Cow::Owned(self.0.clone().choose(Choice::Budget(cost))))
     }
@@ -52,20 +52,20 @@ impl Report {
     }
 
     fn curves<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
-        let instance = host::instance(&self.0);
+        let instance = self.0.instance();
         let ids: Vec<_> = instance.sites().map(|site| PyString::new(py, &instance.site(site).id)).collect();
-        let point = |point: &host::Point<'_>| {
+        let point = |point: &view::Point<'_>| {
             let open = PyList::new(py, point.open.iter().map(|site| &ids[site.index()]))?;
             let uncovered: Vec<f64> = point.uncovered.iter().map(|loss| loss.to_f64()).collect();
             Ok((point.cost.to_f64(), point.cvar, point.lower_bound, open, Floats(uncovered)))
         };
-        let curve = |curve: host::Curve<'_>| {
+        let curve = |curve: view::Curve<'_>| {
             let points = curve.points.iter().map(point).collect::<PyResult<Vec<_>>>()?;
             Ok(
                 dict!(py, "alpha": curve.alpha, "radius": curve.radius, "name": curve.name, "complete": curve.complete, "gap": curve.gap, "points": points),
             )
         };
-        host::curves(&self.0).map(curve).collect()
+        self.0.frontiers().map(curve).collect()
     }
 
     /// Where each place goes in each of these scenarios.
@@ -75,28 +75,27 @@ impl Report {
         point: usize,
         scenarios: Vec<usize>,
     ) -> PyResult<Vec<Assignment<'_>>> {
-        let instance = host::instance(&self.0);
-        let row = |host::Visit { scenario, place, site, demand, distance }| {
+        let instance = self.0.instance();
+        let row = |view::Visit { scenario, place, site, demand, distance, .. }| {
             let site = site.map(|site| &*instance.site(site).id);
             (scenario + 1, &*instance.place(place).id, demand.to_f64(), site, distance)
         };
-        let visits = released(py, || {
-            on_own_threads(|| host::visits(&self.0, point, &scenarios))?.map_err(errors::input)
-        })?;
+        let visits =
+            released(py, || on_own_threads(|| self.0.visits(point, &scenarios))?.map_err(errors::input))?;
         Ok(visits.into_iter().map(row).collect())
     }
 
     fn rule(&self) -> String {
-        host::instance(&self.0).rule().to_string()
+        self.0.instance().rule().to_string()
     }
 
     fn scenario(&self, reference: &str) -> Option<usize> {
-        host::scenario(&self.0, reference)
+        self.0.find_scenario(reference)
     }
 
     fn appraisal(&self, py: Python<'_>, point: usize) -> PyResult<String> {
         let report = self.choosing(point)?;
-        written(py, |out| out.write_all(host::appraisal(&report)?.as_bytes()))
+        written(py, |out| out.write_all(report.appraisal_json()?.as_bytes()))
     }
 
     fn json(&self, py: Python<'_>, assignments: bool) -> PyResult<String> {
@@ -128,7 +127,7 @@ impl Report {
 #[pyfunction]
 pub(crate) fn write_file(py: Python<'_>, path: PathBuf, contents: &[u8]) -> PyResult<()> {
     released(py, || {
-        host::write_file(&path, |out| Write::write_all(out, contents))
+        task::write_file(&path, |out| Write::write_all(out, contents))
             .map_err(|error| errors::in_file(&path, format_args!("cannot write: {error}")))
     })
 }

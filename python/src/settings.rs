@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use serde::de::DeserializeOwned;
 use tailcut::solver::Settings;
+use tailcut::task::variant;
 
 use crate::errors;
 use crate::raw::Vars;
@@ -63,6 +65,11 @@ fn set(settings: Settings, name: &str, value: &Bound<'_, PyAny>, vars: &Vars) ->
 
 fn parse<T: std::str::FromStr<Err: std::fmt::Display>>(name: &str) -> PyResult<T> {
     name.parse().map_err(errors::input)
+}
+
+/// The variant of an enum that a keyword names.
+pub(crate) fn choice<T: DeserializeOwned>(keyword: &str, name: &str) -> PyResult<T> {
+    variant(name).map_err(|remedy| errors::input(format!("`{name}` is not a {keyword}: {remedy}")))
 }
 
 /// A count that may be written as `1e6`, or as infinity for no limit.

@@ -5,7 +5,7 @@
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tailcut::biobjective::{self, LinearProblem, Method, Sweep};
+use tailcut::biobjective::{self, LinearProblem, Sweep};
 use tailcut::solver::{Error, Outcome, Settings, Solver};
 
 use crate::arrays::{Array, Floats, dict};
@@ -13,7 +13,7 @@ use crate::callback::{Bridge, Handler, counters};
 use crate::errors::{self, of_solver, released};
 use crate::model::Model;
 use crate::raw::{self, RawObjective, Terms};
-use crate::settings::settings;
+use crate::settings::{choice, settings};
 use crate::watch::{Watch, lock};
 
 /// What is to be solved, and what is wanted of it.
@@ -60,7 +60,7 @@ pub(crate) fn solve<'py>(
     }
     let notes =
         Vec::from_iter(outcome.starts().iter().filter(|fate| !fate.is_used()).map(ToString::to_string));
-    notes.iter().for_each(|note| watch.note(note.clone()));
+    notes.iter().for_each(|note| watch.add_note(note.clone()));
     let found = dict!(py,
         "status": outcome.status().name(),
         "objective": outcome.objective(),
@@ -136,7 +136,7 @@ pub(crate) fn sweep(
     let vars = model.vars.clone();
     let (settings, bridge) = (settings(keywords, &vars, watch)?, Bridge::new(handler, &vars, None));
     let [first, second] = walk.objectives.map(|objective| vars.objective(objective));
-    let mut sweep = Sweep::new(method(&walk.method)?);
+    let mut sweep = Sweep::new(choice("method", &walk.method)?);
     sweep = walk.neighbourhood_nodes.into_iter().fold(sweep, Sweep::neighbourhood_nodes);
     sweep = walk.neighbourhood_radius.into_iter().fold(sweep, Sweep::neighbourhood_radius);
     let start = walk.start.map(|start| vars.terms(start)).transpose()?;
@@ -152,17 +152,6 @@ pub(crate) fn sweep(
         Ok((complete, solutions.map(|values| (problem.objectives(values), Floats(values.clone()))).collect()))
     });
     bridge.check().and(swept)
-}
-
-pub(crate) fn method(name: &str) -> PyResult<Method> {
-    match name {
-        "epsilon" => Ok(Method::Epsilon),
-        "balanced-box" => Ok(Method::BalancedBox),
-        "matheuristic" => Ok(Method::Matheuristic),
-        _ => Err(errors::input(format!(
-            "`{name}` is not a method: choose epsilon, balanced-box or matheuristic"
-        ))),
-    }
 }
 
 fn of_sweep(error: biobjective::Error) -> PyErr {

@@ -8,14 +8,13 @@ use pyo3::types::PyDict;
 use tailcut::solver::Sense;
 use tailcut::solver::format::ModelFile;
 use tailcut::stochastic::{
-    self, Algorithm, Counters, Error, Formulation, Options, Plan, Progress, ProgressHook, Risk, Sample,
-    Scenario, Shape, smps,
+    self, Algorithm, Counters, Options, Plan, Progress, ProgressHook, Risk, Sample, Scenario, Shape, smps,
 };
 
 use crate::arrays::{Floats, dict};
-use crate::errors::{self, of_solver, released};
+use crate::errors::{self, of_task, released};
 use crate::model::Model;
-use crate::solve::method;
+use crate::settings::choice;
 use crate::watch::Watch;
 
 /// A scenario's changes, with rows and variables by index.
@@ -74,13 +73,7 @@ impl Keywords {
     fn options(self, watch: &Watch) -> PyResult<Options> {
         let mut options = Options::default();
         options.risk = Risk { alpha: self.alpha, weight: self.risk_weight };
-        options.formulation = match &self.model[..] {
-            "subset" => Formulation::Subset,
-            "classical" => Formulation::Classical,
-            other => {
-                return Err(errors::input(format!("`{other}` is not a model: choose subset or classical")));
-            }
-        };
+        options.formulation = choice("model", &self.model)?;
         options.sample = self.scenarios.map(|count| Sample::new(count, self.seed));
         options.sample.iter_mut().for_each(|sample| sample.fresh = self.fresh);
         options.time_limit = match self.time_limit {
@@ -90,7 +83,7 @@ impl Keywords {
         };
         (options.gap, options.threads, options.level_method) = (self.gap, self.threads, self.level_method);
         (options.method, options.step, options.interrupt) =
-            (method(&self.method)?, self.step, watch.interrupt.clone());
+            (choice("method", &self.method)?, self.step, watch.interrupt.clone());
         let watch = watch.clone();
         options.progress = Some(ProgressHook::new(move |progress| match progress {
             Progress::Bounds { objective, bound } => {
@@ -100,16 +93,6 @@ impl Keywords {
             _ => {}
         }));
         Ok(options)
-    }
-}
-
-fn of_program(error: Error) -> PyErr {
-    match error {
-        Error::Solver(error) => of_solver(error),
-        Error::TooManyScenarios { .. } => {
-            errors::input(format!("{error}; solve a sample of them with scenarios="))
-        }
-        _ => errors::input(error),
     }
 }
 
@@ -135,12 +118,12 @@ impl Program {
         let factors = factors.into_iter().map(scenarios).collect::<PyResult<_>>()?;
         stochastic::Program::with_factors(first.finish(), &second.finish(), &links, factors)
             .map(Self)
-            .map_err(of_program)
+            .map_err(of_task)
     }
 
     #[staticmethod]
     fn read(py: Python<'_>, core: PathBuf, time: PathBuf, stoch: PathBuf) -> PyResult<Self> {
-        released(py, || smps::read(core, time, stoch).map(Self).map_err(of_program))
+        released(py, || smps::read(core, time, stoch).map(Self).map_err(of_task))
     }
 
     fn first_stage(&self) -> Model {
@@ -157,14 +140,12 @@ impl Program {
 
     fn extensive_form(&self, py: Python<'_>, keywords: Keywords, watch: &Watch) -> PyResult<Model> {
         let options = keywords.options(watch)?;
-        released(py, || {
-            self.0.extensive_form(&options).map(ModelFile::new).map(Model::of).map_err(of_program)
-        })
+        released(py, || self.0.extensive_form(&options).map(ModelFile::new).map(Model::of).map_err(of_task))
     }
 
     fn solve<'py>(&self, py: Python<'py>, keywords: Keywords, watch: &Watch) -> PyResult<Bound<'py, PyDict>> {
         let options = keywords.options(watch)?;
-        let solution = released(py, || self.0.solve(&options).map_err(of_program))?;
+        let solution = released(py, || self.0.solve(&options).map_err(of_task))?;
         let found = work(py, solution.algorithm, solution.counters)?;
         let plan = solution.plan.map(|own| plan(py, own)).transpose()?;
         found.update(
@@ -180,7 +161,7 @@ impl Program {
         watch: &Watch,
     ) -> PyResult<Bound<'py, PyDict>> {
         let options = keywords.options(watch)?;
-        let mut frontier = released(py, || self.0.frontier(&options).map_err(of_program))?;
+        let mut frontier = released(py, || self.0.frontier(&options).map_err(of_task))?;
         if self.0.first_stage().sense() == Sense::Maximize {
             frontier.points.reverse();
         }

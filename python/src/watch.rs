@@ -6,7 +6,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use tailcut::Message;
 use tailcut::solver::Interrupt;
+use tailcut::task::{Host, Progress};
+
+use crate::wording::in_python;
 
 pub(crate) fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
@@ -15,10 +19,7 @@ pub(crate) fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
 #[derive(Default)]
 struct State {
     notes: Vec<String>,
-    /// The folder of the tables that came from memory, which notes leave out.
-    hidden: String,
     progress: Vec<(&'static str, f64)>,
-    stops: Vec<Box<dyn Fn() + Send>>,
 }
 
 #[pyclass(frozen, module = "tailcut._core")]
@@ -29,21 +30,33 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
-    pub(crate) fn note(&self, line: String) {
+    pub(crate) fn add_note(&self, line: String) {
         lock(&self.state).notes.push(line);
     }
 
     pub(crate) fn show(&self, figures: &[(&'static str, f64)]) {
         figures.clone_into(&mut lock(&self.state).progress);
     }
+}
 
-    /// A run that was stopped before it could be is stopped now.
-    pub(crate) fn on_stop(&self, stop: Box<dyn Fn() + Send>) {
-        let mut state = lock(&self.state);
-        if self.interrupt.is_triggered() {
-            stop();
+impl Host for Watch {
+    fn note(&self, note: Message) {
+        self.add_note(in_python(&note));
+    }
+
+    fn log(&self, line: Message) {
+        self.note(line);
+    }
+
+    fn progress(&self, progress: Progress) {
+        if let Progress::Frontier(outline) = progress {
+            let own = outline.progress;
+            self.show(&[("plans", own.points as f64), ("proven", own.proven as f64), ("gap", own.gap)]);
         }
-        state.stops.push(stop);
+    }
+
+    fn interrupt(&self) -> Interrupt {
+        self.interrupt.clone()
     }
 }
 
@@ -54,18 +67,12 @@ impl Watch {
         Self::default()
     }
 
-    fn hide(&self, text: String) {
-        lock(&self.state).hidden = text;
-    }
-
     fn stop(&self) {
         self.interrupt.trigger();
-        lock(&self.state).stops.iter().for_each(|stop| stop());
     }
 
     fn notes(&self) -> Vec<String> {
-        let state = lock(&self.state);
-        state.notes.iter().map(|note| note.replace(&state.hidden, "")).collect()
+        lock(&self.state).notes.clone()
     }
 
     fn progress<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {

@@ -1,16 +1,15 @@
 """Exact answers with proofs, as `tailcut milp --certificate` and `tailcut verify` give them."""
 
 import os
-import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ._facility import json_of
+from ._core import Input
 from ._model import Model
+from ._task import json_of
 
 FilePath = str | os.PathLike[str]
 
@@ -46,8 +45,7 @@ def certify(
     The numbers of a model file are its decimals. Those of a `Model` are the ones that `write` gives it, so
     0.1 is a tenth. The flags are those of `tailcut milp`, such as `time_limit=60`.
     """
-    with as_file(model) as path:
-        result = json_of("milp", {"model": path}, {**flags, "certificate": certificate}, verbose)
+    result = json_of("milp", {**flags, "model": as_file(model), "certificate": certificate}, verbose)
     if "certificate" not in result:
         raise TimeoutError("the run was stopped while the model was being read, so there is no certificate")
     values = {name: fraction(value) for name, value in result["certificate"]["values"].items()}
@@ -56,20 +54,13 @@ def certify(
 
 def verify(model: Model | FilePath, certificate: FilePath) -> Claim:
     """Checks a certificate against a model. `InputError` names the first step that fails."""
-    with as_file(model) as path:
-        return claim_of(json_of("verify", {"model": path, "certificate": certificate}, {}, False))
+    return claim_of(json_of("verify", {"model": as_file(model), "certificate": certificate}, False))
 
 
-@contextmanager
-def as_file(model: Model | FilePath) -> Iterator[FilePath]:
-    if not isinstance(model, Model):
-        yield model
-        return
-    with tempfile.TemporaryDirectory(prefix="tailcut-") as folder:
-        # MPS would give a range as a rounded difference.
-        path = os.path.join(folder, "model.lp")
-        model.write(path)
-        yield path
+def as_file(model: Model | FilePath) -> Input | FilePath:
+    # MPS would give a range as a rounded difference.
+    name = "model.lp"
+    return Input.of_bytes(name, model._core.text(name).encode()) if isinstance(model, Model) else model
 
 
 def claim_of(entry: Mapping[str, Any]) -> Claim:

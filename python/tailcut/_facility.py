@@ -1,6 +1,5 @@
-"""The commands for facility location, as functions."""
+"""The tasks of facility location, as functions."""
 
-import json
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
@@ -9,10 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from . import _core
-from ._command import Output, command
 from ._result import Result
 from ._solution import Frontier
 from ._tables import is_frame
+from ._task import json_of, plain, result_of
 
 T = TypeVar("T", "Evaluation", "Indicators")
 
@@ -47,22 +46,16 @@ def solve(
             `(layer, probability)` or `(name, layer, probability)`.
 
     Raises:
-        InputError: With the command's own message.
+        InputError: With the command's message, in which options are keywords.
         KeyboardInterrupt: At Ctrl-C. Its `result` is the frontier so far.
     """
     flags |= {"radius": radius, "alpha": alpha, "tail": tail, "sites": sites, "distances": distances}
-    return command("solve", {"places": places}, flags, verbose, result_of)
+    return result_of("solve", {**flags, "places": places}, verbose)
 
 
 def load(path: str | os.PathLike[str], **flags: Any) -> Result:
     """Opens what `Result.save` or `tailcut solve --json` wrote. The flags are those of `tailcut report`."""
-    return command("report", {"result": path}, flags, False, result_of)
-
-
-def result_of(output: Output) -> Result:
-    if output.report is None:
-        raise _core.SolverError("the command ended without a result")
-    return Result(output.report, output.notes)
+    return result_of("report", {**flags, "result": path}, False)
 
 
 @dataclass(frozen=True)
@@ -99,7 +92,7 @@ def evaluate(
     chosen one. The other keywords are as for `solve`, and `scenarios=1000, seed=2` draws fresh scenarios.
     """
     flags |= {"radius": radius, "open": open, "plan": plan}
-    return known_fields(Evaluation, json_of("evaluate", {"places": places}, flags, verbose))
+    return known_fields(Evaluation, json_of("evaluate", {**flags, "places": places}, verbose))
 
 
 @dataclass(frozen=True)
@@ -122,9 +115,10 @@ def compare(*frontiers: Any, reference: Any = None, **flags: Any) -> list[Indica
     senses = {sense for one in (*frontiers, reference) if isinstance(one, Frontier) for sense in one.senses}
     if len(senses) > 1:
         raise _core.InputError("objectives that are compared share one sense: negate the one that differs")
-    files = {f"frontier {number}": as_table(frontier) for number, frontier in enumerate(frontiers, 1)}
+    tables = [plain(f"frontier {number}", as_table(frontier)) for number, frontier in enumerate(frontiers, 1)]
     flags = {"maximize": senses == {"maximize"}, "reference": as_table(reference), **flags}
-    return [known_fields(Indicators, entry) for entry in json_of("compare", files, flags, False)["frontiers"]]
+    entries = json_of("compare", {**flags, "frontiers": tables}, False)["frontiers"]
+    return [known_fields(Indicators, entry) for entry in entries]
 
 
 def as_table(frontier: Any) -> Any:
@@ -136,19 +130,6 @@ def as_table(frontier: Any) -> Any:
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         raise _core.InputError("a frontier is a list of pairs of objectives")
     return {"first": pairs[:, 0], "second": pairs[:, 1]}
-
-
-def json_of(name: str, files: Mapping[str, Any], flags: Mapping[str, Any], verbose: bool | None) -> Any:
-    """What a command writes with `--json`. If a file is asked for too, it is read back."""
-    path = flags.get("json") or "-"
-
-    def read(output: Output) -> Any:
-        if path == "-":
-            return json.loads(output.printed)
-        with open(path, encoding="utf-8") as file:
-            return json.load(file)
-
-    return command(name, files, {**flags, "json": path}, verbose, read)
 
 
 def known_fields(kind: type[T], entry: Mapping[str, Any]) -> T:

@@ -1,7 +1,5 @@
-"""Tables in memory as files for the command, so that one reader decides what their columns mean."""
+"""Tables in memory as inputs of the library, so that one reader decides what their columns mean."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -10,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import is_sparse
-from ._core import InputError
+from ._core import Input, InputError
 
 WGS_84 = 4326
 
@@ -20,14 +18,14 @@ def is_frame(value: object) -> bool:
     return hasattr(value, "columns") and hasattr(value, "iloc")
 
 
-def table_text(name: str, table: Any) -> str:
-    """A GeoPandas frame with a CRS as GeoJSON, and any other frame or a mapping of columns as CSV."""
+def table_input(name: str, table: Any) -> Input:
+    """A GeoPandas frame with a CRS as GeoJSON, and any other frame or a mapping by its columns."""
     if isinstance(table, Mapping):
-        return csv_text(name, mapping_columns(name, table))
+        return columns_input(name, mapping_columns(name, table))
     index = index_columns(table, unnamed="" if name == "distances" else "id")
     if getattr(table, "active_geometry_name", None) is not None:
         if table.crs is not None:
-            return geojson_text(table, index)
+            return Input.of_bytes(name, geojson_text(table, index).encode())
         # GeoJSON would say that these are degrees. Only the active geometry counts.
         shapes = table.geometry.to_wkt(rounding_precision=-1)
         table = table.select_dtypes(exclude="geometry").assign(geometry=shapes.to_numpy())
@@ -35,7 +33,7 @@ def table_text(name: str, table: Any) -> str:
         (header, column.to_numpy(object, na_value=None) if is_nullable(column) else column.to_numpy())
         for header, column in table.items()
     ]
-    return csv_text(name, index + columns)
+    return columns_input(name, index + columns)
 
 
 def mapping_columns(name: str, table: Mapping[Any, Any]) -> list[tuple[Any, Any]]:
@@ -80,42 +78,40 @@ def geojson_text(frame: Any, index: list[tuple[Any, Any]]) -> str:
         frame[header] = values
     # JSON has no infinity, and would give a short float the digits of a long one.
     for header in frame.select_dtypes("floating"):
-        frame[header] = [cell(value) or None for value in frame[header].to_numpy(na_value=np.nan)]
+        frame[header] = [json_number(value) for value in frame[header].to_numpy(na_value=np.nan)]
     return str(frame.to_json(drop_id=True, default=str))
 
 
-def csv_text(name: str, columns: list[tuple[Any, Any]]) -> str:
-    cells = [column_cells(values) for _, values in columns]
-    if len({len(column) for column in cells}) > 1:
-        raise InputError(f"{name}: its columns differ in length")
-    text = io.StringIO()
-    writer = csv.writer(text, quoting=csv.QUOTE_MINIMAL, lineterminator="\r\n")
-    writer.writerow(header for header, _ in columns)
-    writer.writerows(zip(*cells, strict=True))
-    return text.getvalue()
+def json_number(value: Any) -> float | int | str | None:
+    number = exact_float(value)
+    if not math.isfinite(number):
+        return None if math.isnan(number) else str(number)
+    return int(number) if number.is_integer() else number
 
 
-def column_cells(values: Any) -> list[Any]:
-    if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
+def columns_input(name: str, columns: list[tuple[Any, Any]]) -> Input:
+    headed = [("" if header is None else str(header), column_cells(values)) for header, values in columns]
+    return Input.of_columns(name, headed)
+
+
+def column_cells(values: Any) -> list[float | str]:
+    if type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == 1:
         return list(values.tolist())
     return [cell(value) for value in values]
 
 
-def cell(value: object) -> str:
+def cell(value: object) -> float | str:
+    """A whole number goes as text, since an id may have more digits than a float."""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
-    if not isinstance(value, float | np.floating):
-        return "" if value is None else str(value)
-    if math.isnan(value):
-        return ""
-    text = number_text(value)
-    # The reader would have to ask whether 1.234 is over a thousand, but 1.2340 has one reading.
-    return f"{text}0" if text[-4:-3] == "." else text
+    if isinstance(value, float | np.floating):
+        return exact_float(value)
+    return "" if value is None else str(value)
 
 
-def number_text(value: Any) -> str:
-    """The shortest decimal that reads back as this float in its own precision, without a final `.0`."""
-    return str(value).removesuffix(".0")
+def exact_float(value: Any) -> float:
+    """The float of a number's shortest decimal in its own precision, so that a short 0.7 stays 0.7."""
+    return float(str(value) if isinstance(value, np.floating) else value)
 
 
 def bare_matrix(distances: Any) -> list[NDArray[np.float64]] | None:

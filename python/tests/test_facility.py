@@ -199,9 +199,12 @@ def test_bad_input_has_the_message_of_the_command(frame, tmp_path):
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"radious": 3}, "(?s)--radious.*--radius"),
-        ({"alpha": 0.5, "tail": 2}, "cannot be used with"),
-        ({"threads": 0}, "from 1 to"),
+        ({"radious": 3}, 'no option "radious"; `radius` is one'),
+        ({"alpha": 0.5, "tail": 2}, "^`tail` cannot be used with `alpha`$"),
+        ({"threads": 0}, "for `threads`: give a whole number from 1 to"),
+        ({"assign": "closest"}, "planned, nearest, split"),
+        ({"assignments": True}, "`assignments` needs `json`"),
+        ({"column": {"demand": "Tents"}}, 'column={"demand": "Tents"}: no column has this header'),
         ({"sites": "nowhere.csv"}, "nowhere.csv"),
         ({"distances": np.zeros((44, 3))}, "^distances: .*44 by 3"),
         ({"distances": -np.ones((44, 44))}, "below zero"),
@@ -211,6 +214,34 @@ def test_bad_input_has_the_message_of_the_command(frame, tmp_path):
 def test_bad_keywords(villages, keywords, message):
     with pytest.raises(tailcut.InputError, match=message):
         tailcut.solve(villages, radius=4, **keywords)
+
+
+def test_messages_name_keywords_and_quote_the_table_as_it_is():
+    places = {"lat": [7, 8], "lon": [4, 4], "--tents": [10, 20]}
+    with pytest.raises(tailcut.InputError) as raised:
+        tailcut.solve(places, radius=4)
+    remedy = 'name it with column={"demand": HEADER}, or count each place as 1 with missing_demand=1'
+    assert str(raised.value).endswith(f'under "--tents"; {remedy}')
+    notes = tailcut.solve(places, radius=4, column={"demand": "--tents"}).notes
+    assert "no cost is given, so every site costs 1 (`cost` sets another)" in notes
+
+
+def test_frames_touch_no_file(villages):
+    # With no descriptor to spare, any file that is opened fails, whoever opens it.
+    code = """
+import resource, sys, geopandas, pandas as pd, tailcut
+frame = pd.read_csv(sys.argv[1])
+points = geopandas.points_from_xy(frame.lon, frame.lat)
+layer = geopandas.GeoDataFrame(frame.drop(columns=["lat", "lon"]), geometry=points, crs=4326)
+def work():
+    result = tailcut.solve(frame, 4, sites=layer, budget=5000)
+    return tailcut.evaluate(layer, 4, plan=result).cost, tailcut.compare(result, [(0, 1e5)])[0].points
+work()
+resource.setrlimit(resource.RLIMIT_NOFILE, (0, 0))
+print(*work())
+"""
+    done = subprocess.run([sys.executable, "-c", code, villages], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("5000 1\n", "")
 
 
 def test_nothing_is_printed_unless_asked(frame, capfd):

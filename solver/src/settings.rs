@@ -271,8 +271,9 @@ impl Settings {
     }
 
     /// Searches the tree on this many threads. Without a time limit, a count always gives the same answer.
-    /// Past eight, a count is cut down to the machine's cores, since more would only wait for each other.
+    /// Past eight, a count is cut down to the machine's cores, since more would only wait for each other. WebAssembly has one.
     pub fn threads(self, threads: usize) -> Self {
+        let threads = if cfg!(target_family = "wasm") { threads.min(1) } else { threads };
         let cores = || std::thread::available_parallelism().map_or(threads, usize::from);
         let threads =
             if threads > PORTABLE_THREADS { threads.min(cores().max(PORTABLE_THREADS)) } else { threads };

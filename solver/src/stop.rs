@@ -1,5 +1,7 @@
 //! What can end a solve early: a deadline, or a flag that another thread raises.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -9,8 +11,11 @@ use web_time::Instant;
 pub(crate) const POLL_STEPS: usize = 32;
 
 /// A flag that stops every solve that holds a clone of it. Safe to trigger from any thread.
-#[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+#[derive(Clone, Default)]
+pub struct Interrupt {
+    raised: Arc<AtomicBool>,
+    poll: Option<Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>>,
+}
 
 impl Interrupt {
     /// A flag that is not raised.
@@ -18,14 +23,29 @@ impl Interrupt {
         Self::default()
     }
 
+    /// A flag that is also raised once `poll` says so, for a program with no second thread, as in a browser. A solve asks
+    /// very often, so `poll` must be quick.
+    pub fn polling(poll: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self { poll: Some(Arc::new(poll)), ..Self::default() }
+    }
+
     /// Raises the flag, for good.
     pub fn trigger(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.raised.store(true, Ordering::Relaxed);
     }
 
     /// Whether the flag was raised.
     pub fn is_triggered(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        if self.poll.as_ref().is_some_and(|poll| poll()) {
+            self.trigger();
+        }
+        self.raised.load(Ordering::Relaxed)
+    }
+}
+
+impl fmt::Debug for Interrupt {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Interrupt").field(&self.raised).finish()
     }
 }
 

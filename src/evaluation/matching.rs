@@ -5,6 +5,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::instance::{Instance, Label, Site};
+use crate::message::Setting;
 
 /// A position that moved by less than this share of the radius was only rounded.
 const NEAR: f64 = 0.01;
@@ -13,12 +14,14 @@ const NEAR: f64 = 0.01;
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Unmatched {
     #[error(
-        "its site {0} is not in the table; put it back, or name the sites with --open in place of --plan"
+        "its site {0} is not in the table; put it back, or name the sites with {open} in place of {plan}",
+        open = Setting::Open, plan = Setting::Plan
     )]
     Missing(String),
     #[error(
         "its site {0} could be any of several rows, since the ids are row numbers and the rows have changed; give \
-         them their old order, or name the sites with --open in place of --plan"
+         them their old order, or name the sites with {open} in place of {plan}",
+        open = Setting::Open, plan = Setting::Plan
     )]
     Ambiguous(String),
 }

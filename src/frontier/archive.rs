@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use web_time::Instant;
 
-use super::{Frontier, Plan, Point, Progress, ProgressHook};
+use super::{Frontier, Options, Outline, OutlinePoint, Plan, Point, Progress, ProgressHook};
 use crate::biobjective::{self, Objective, Steps};
+use crate::hook::Hook;
 use crate::master::{Job, OpenBudget, Solution};
 use crate::recourse::Cost;
 use crate::risk::Risk;
@@ -20,14 +21,16 @@ pub(super) struct Archive<'a> {
     job: &'a Job<'a>,
     pub(super) known: biobjective::Frontier<Arc<Solution>>,
     hook: Option<ProgressHook>,
+    outline_hook: Option<Hook<Outline>>,
     reported: Option<Instant>,
 }
 
 impl<'a> Archive<'a> {
     /// Holds the empty plan if that meets the floors, and that no risk is negative.
-    pub(super) fn new(job: &'a Job<'a>, hook: Option<ProgressHook>) -> Self {
+    pub(super) fn new(job: &'a Job<'a>, options: &Options) -> Self {
         let known = biobjective::Frontier::new(job.lowest.into()..=job.top.into());
-        let mut archive = Self { job, known, hook, reported: None };
+        let (hook, outline_hook) = (options.progress.clone(), options.outline.clone());
+        let mut archive = Self { job, known, hook, outline_hook, reported: None };
         archive.offer(Solution::of(&job.network, &job.empty));
         archive.prove(-1, Steps::MAX);
         archive.prove(job.top, 0);
@@ -126,12 +129,20 @@ impl<'a> Archive<'a> {
         Progress { points, proven, gap: self.job.fraction(gaps().fold(0, Risk::max)) }
     }
 
-    /// Tells the user's hook, unless it has just been told.
+    fn outline(&self) -> Outline {
+        let point = |(point, _, lower_bound): (&biobjective::Point<Arc<Solution>>, _, _)| OutlinePoint {
+            cost: self.job.instance.money(point.solution.cost * self.job.network.cost_step).to_f64(),
+            cvar: self.job.tail.cvar(point.objectives[1]),
+            lower_bound: self.job.tail.cvar(lower_bound),
+        };
+        Outline { progress: self.progress(), points: self.spans().map(point).collect() }
+    }
+
+    /// Tells the user's hooks, unless they have just been told.
     pub(super) fn report(&mut self) {
-        if let Some(hook) = &self.hook
-            && self.reported.is_none_or(|last| last.elapsed() >= REPORT_INTERVAL)
-        {
-            hook.tell(self.progress());
+        if self.reported.is_none_or(|last| last.elapsed() >= REPORT_INTERVAL) {
+            self.hook.iter().for_each(|hook| hook.tell(self.progress()));
+            self.outline_hook.iter().for_each(|hook| hook.tell(self.outline()));
             self.reported = Some(Instant::now());
         }
     }

@@ -31,7 +31,7 @@ use bitvec::vec::BitVec;
 use checkpoint::{Checkpoint, Stage};
 pub(crate) use critical::critical_sites;
 pub use error::Error;
-pub use options::{Addition, Options, Progress, ProgressHook};
+pub use options::{Addition, Options, Outline, OutlinePoint, Progress, ProgressHook};
 pub use plan::{Flow, Plan};
 pub use result::{Frontier, Point};
 pub use tailcut_solver::Interrupt;
@@ -71,11 +71,8 @@ fn run(job: &Job<'_>, options: &Options) -> Result<Frontier, Error> {
     // Threads beyond the cores add nothing, and each idle one looks for work at all the others.
     let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
     let options = &Options { threads: options.threads.min(cores), ..options.clone() };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
-    let pool =
-        pool.map_err(|error| Error::Invalid(format!("cannot start {} threads: {error}", options.threads)))?;
-    pool.install(|| {
-        let mut archive = Archive::new(job, options.progress.clone());
+    crate::threads::on_pool(options.threads, || {
+        let mut archive = Archive::new(job, options);
         let mut checkpoint = Checkpoint::open(job, options, &mut archive)?;
         let searched = search(job, options, &mut archive, &mut checkpoint);
         if let Ok(Searched { tables, .. }) = &searched
@@ -89,6 +86,7 @@ fn run(job: &Job<'_>, options: &Options) -> Result<Frontier, Error> {
         let model_frontier = searched?.model_frontier;
         Ok(Frontier { model_frontier, checkpoint_failure: checkpoint.failure, ..archive.finish()? })
     })
+    .map_err(|error| Error::Invalid(format!("cannot start {} threads: {error}", options.threads)))?
 }
 
 /// What a search leaves beside the archive.

@@ -11,7 +11,9 @@ use crate::instance::{Decimal, RiskLevel};
 use crate::master::{Recourse, RiskModel};
 
 /// Something that the sweeps add to the paper's methods. None changes the result of an exact one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Addition {
     /// A scenario's rows enter a subset model only when a cut names it
@@ -49,6 +51,28 @@ pub struct Progress {
 /// Hears of a run's [`Progress`], a few times a second at most, on any thread.
 pub type ProgressHook = Hook<Progress>;
 
+/// The frontier so far, to be drawn.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outline {
+    /// Its counts and its gap.
+    pub progress: Progress,
+    /// By rising cost.
+    pub points: Vec<OutlinePoint>,
+}
+
+/// A plan of an [`Outline`].
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct OutlinePoint {
+    /// What its sites cost.
+    pub cost: f64,
+    /// Its risk.
+    pub cvar: f64,
+    /// No plan that costs less than the next point has a lower risk.
+    pub lower_bound: f64,
+}
+
 /// The settings of [`solve`](super::solve). Start from the default and change fields.
 ///
 /// With no `model`, no `method` and [`Recourse::Auto`], the best exact method runs. Otherwise the missing choices
@@ -76,6 +100,8 @@ pub struct Options {
     pub interrupt: Interrupt,
     /// Told of the progress.
     pub progress: Option<ProgressHook>,
+    /// Told of the points so far, as often.
+    pub outline: Option<Hook<Outline>>,
     /// A file to save plans and bounds in as the run goes, and to resume from if it exists.
     pub checkpoint: Option<PathBuf>,
     /// Whether the subset models start from the paper's initial cut. By default they do.
@@ -107,6 +133,7 @@ impl Default for Options {
             threads: 0,
             interrupt: Interrupt::new(),
             progress: None,
+            outline: None,
             checkpoint: None,
             initial_cut: true,
             neighbourhood_nodes: None,

@@ -1,9 +1,8 @@
 //! A planner's own boundaries, rivers or roads, for the page to draw under the places.
 
-use std::path::{Path, PathBuf};
-
 use super::choices::Unit;
 use super::columns::Columns;
+use super::data::Input;
 use super::error::Error;
 use super::format;
 use super::frame::Frame;
@@ -27,12 +26,12 @@ pub(super) fn read(
     let no_map =
         || Error::new(first.display(), "the places have no coordinates, so there is no map to draw it on");
     let region = Region::new(frame, labels).ok_or_else(no_map)?;
-    source.basemaps.iter().map(|path| layer(path, source, &region, notes)).collect()
+    source.basemaps.iter().map(|input| layer(input, source, &region, notes)).collect()
 }
 
 /// The same for a saved result, with the unit of its coordinates and its ground.
 pub(crate) fn read_basemaps(
-    paths: &[PathBuf],
+    layers: &[Input],
     instance: &Instance,
     (unit, saved): (Option<Unit>, &Scenery),
     notes: &mut Vec<String>,
@@ -42,13 +41,18 @@ pub(crate) fn read_basemaps(
     } else {
         unit
     };
-    let source = paths.iter().fold(Source::new("", 0.0), Source::basemap);
+    let source = layers.iter().cloned().fold(Source::new("", 0.0), Source::basemap);
     let frame = saved.system.as_ref().map_or_else(|| Frame::new(unit, None), |system| system.frame());
     read(&source, instance, frame, notes)
 }
 
-fn layer(path: &Path, source: &Source, region: &Region, notes: &mut Vec<String>) -> Result<Backdrop, Error> {
-    let table = overlay::open(path, source, "", &[])?;
+fn layer(
+    input: &Input,
+    source: &Source,
+    region: &Region,
+    notes: &mut Vec<String>,
+) -> Result<Backdrop, Error> {
+    let table = overlay::open(input, source, "", &[])?;
     let mut columns = Columns::new(&table, &[], &[])?;
     let shapes = overlay::rough_shapes(&table, &mut columns, source, region)?;
     if shapes.iter().all(|shape| shape.rings.is_empty() && shape.lines.is_empty()) {
@@ -62,8 +66,5 @@ fn layer(path: &Path, source: &Source, region: &Region, notes: &mut Vec<String>)
         _ if drawings.is_empty() => "its lines are too short to be seen on the map".into(),
         _ => format!("the map shows {near} of its {} features", shapes.len()),
     }));
-    let (file, part) = format::split_part(path);
-    let name = part
-        .map_or_else(|| file.file_stem().unwrap_or_default().to_string_lossy().into_owned(), String::from);
-    Ok(Backdrop { name, drawings })
+    Ok(Backdrop { name: format::title(input), drawings })
 }

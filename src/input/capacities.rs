@@ -6,6 +6,7 @@ use super::heading::{Heading, is_year};
 use super::role::Role;
 use super::scenarios::Scenarios;
 use super::table::Table;
+use crate::message::Setting;
 
 const ROLE: Role = Role::ScenarioCapacity;
 
@@ -76,13 +77,21 @@ fn check_count(found: &[usize], columns: &Columns<'_>, scenarios: &Scenarios) ->
         [found.len(), count].map(|count| format!("{count} scenario{}", if count == 1 { "" } else { "s" }));
     let or_draw = match (scenarios.names.is_empty(), count) {
         (false, _) => String::new(),
-        (true, 1) => format!(", make so many with --scenarios {} --spread 0", found.len()),
+        (true, 1) => format!(
+            ", make so many with {} {}",
+            Setting::Scenarios.with(found.len()),
+            Setting::Spread.with("0")
+        ),
         (true, _) => {
-            format!(", let the drawn ones stand for so many with --hazard-scenarios {}", found.len())
+            format!(
+                ", let the drawn ones stand for so many with {}",
+                Setting::HazardScenarios.with(found.len())
+            )
         }
     };
     Err(columns.at_header(format!(
-        "there are capacity columns for {own} ({titles}), but the places have {theirs}; give one for each, from \
-         capacity_1 to capacity_{count}{or_draw}, or add --column {ROLE}=none"
+        "there are capacity columns for {own} ({titles}), but the places have {theirs}; give one \
+         for each, from capacity_1 to capacity_{count}{or_draw}, or add {}",
+        Setting::Column.pair(ROLE, "none")
     )))
 }

@@ -10,6 +10,7 @@ use super::number::{Form, Written, decimal, plain, simple};
 use super::role::Role;
 use super::table::Table;
 use crate::instance::Decimal;
+use crate::message::Setting;
 
 const CURRENCIES: &str = "$ € £ ¥ ₦ USD EUR GBP CHF XOF XAF FCFA CFA F";
 const LENGTHS_AND_TIMES: &str = "km m mi min h s";
@@ -103,8 +104,10 @@ impl<'a> Numbers<'a> {
         let text = plain(row.cell(column));
         if text.is_empty() {
             let remedy = match role {
-                Role::X | Role::Y => "give the coordinate, or leave such rows out with --skip-unlocated",
-                _ => "write a number, or 0 if there is none",
+                Role::X | Role::Y => {
+                    format!("give the coordinate, or leave such rows out with {}", Setting::SkipUnlocated)
+                }
+                _ => "write a number, or 0 if there is none".into(),
             };
             return Err(table.error_at(row, column, format!("the cell is empty; {remedy}")));
         }
@@ -134,7 +137,11 @@ impl<'a> Numbers<'a> {
             Form::Ambiguous(_) if row.is_typed(column) => DecimalMark::Point,
             Form::Ambiguous(seen) => self.settle(seen, column, role).ok_or_else(|| {
                 let [part, whole] = [seen, seen.other()].map(|mark| written.canonical(mark));
-                let remedy = "say which mark is the decimal one, with --decimal point or --decimal comma";
+                let remedy = format!(
+                    "say which mark is the decimal one, with {} or {}",
+                    Setting::Decimal.with("point"),
+                    Setting::Decimal.with("comma")
+                );
                 table.bad_cell(row, column, &format!("may be {whole} or {part}; {remedy}"))
             })?,
         };

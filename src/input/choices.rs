@@ -1,27 +1,43 @@
 //! What the user may say of how tables are to be read.
 
 /// The unit of `x` and `y` columns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Unit {
     /// Metres, as in UTM
-    #[value(name = "m")]
+    #[cfg_attr(feature = "cli", value(name = "m"))]
+    #[serde(alias = "m")]
     Metres,
     /// Kilometres
-    #[value(name = "km")]
+    #[cfg_attr(feature = "cli", value(name = "km"))]
+    #[serde(alias = "km")]
     Kilometres,
     /// Feet
-    #[value(name = "ft")]
+    #[cfg_attr(feature = "cli", value(name = "ft"))]
+    #[serde(alias = "ft")]
     Feet,
     /// Miles
-    #[value(name = "mi")]
+    #[cfg_attr(feature = "cli", value(name = "mi"))]
+    #[serde(alias = "mi")]
     Miles,
     /// Longitude and latitude
     Degrees,
 }
 
 impl Unit {
+    /// What a header calls it.
+    pub(crate) fn symbol(self) -> &'static str {
+        match self {
+            Self::Metres => "m",
+            Self::Kilometres => "km",
+            Self::Feet => "ft",
+            Self::Miles => "mi",
+            Self::Degrees => "degrees",
+        }
+    }
+
     /// The length of one, unless it is an angle.
     pub(crate) fn kilometres(self) -> Option<f64> {
         match self {
@@ -43,7 +59,9 @@ impl Unit {
 }
 
 /// What stands between the whole part of a number and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
 pub enum DecimalMark {
     /// 1.234 is little more than one, and 1,234 is over a thousand
     Point,
@@ -52,7 +70,9 @@ pub enum DecimalMark {
 }
 
 /// What becomes of the rows that a workbook hides, as a filter does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum HiddenRows {
     /// They count like the others
@@ -62,7 +82,9 @@ pub enum HiddenRows {
 }
 
 /// What becomes of the rows that may hold subtotals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum TotalRows {
     /// They count like the others
@@ -72,7 +94,9 @@ pub enum TotalRows {
 }
 
 /// What drawn demands stray from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum DrawFrom {
     /// The population, whatever the table's own scenarios need

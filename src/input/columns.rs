@@ -13,6 +13,7 @@ use super::number;
 use super::role::Role;
 use super::table::Table;
 use super::words::{has_any, has_stem, is_blank, is_one_of, words};
+use crate::message::Setting;
 
 /// So many columns that fit one role are compared. More are never copies of each other.
 pub(super) const MOST_RIVALS: usize = 8;
@@ -97,6 +98,7 @@ impl<'a> Columns<'a> {
         };
         for &role in roles {
             let found = columns.named(role)?;
+            found.iter().for_each(|&column| table.show_role(column, Some(role)));
             columns.reserved.extend(found);
         }
         Ok(columns)
@@ -139,7 +141,7 @@ impl<'a> Columns<'a> {
                     continue;
                 }
             };
-            return Err(self.table.error(format!("--column {role}={typed}: {fault}")));
+            return Err(self.table.error(format!("{}: {fault}", Setting::Column.pair(role, typed))));
         }
         Ok(all)
     }
@@ -225,8 +227,16 @@ impl<'a> Columns<'a> {
 
     pub(super) fn undecided(&self, role: Role, first: usize, second: usize) -> Error {
         let [a, b] = [first, second].map(|column| self.title(column));
-        let remedy = if a == b { "rename one".into() } else { format!("choose, as in --column {role}={a}") };
-        let or_all = if role == Role::Demand { ", or name each with --column scenario=HEADER" } else { "" };
+        let remedy = if a == b {
+            "rename one".into()
+        } else {
+            format!("choose, as in {}", Setting::Column.pair(role, &a))
+        };
+        let or_all = if role == Role::Demand {
+            format!(", or name each with {}", Setting::Column.pair("scenario", "HEADER"))
+        } else {
+            String::new()
+        };
         self.at_header(format!("both {a} and {b} could be the {role}; {remedy}{or_all}"))
     }
 
@@ -239,8 +249,9 @@ impl<'a> Columns<'a> {
         match some_of(rivals.map(|fit| self.title(fit.1))) {
             rivals if rivals.is_empty() => {}
             rivals => self.note(format!(
-                "took {} for the {role}, and not {rivals}; --column {role}=HEADER changes that",
-                self.title(column)
+                "took {} for the {role}, and not {rivals}; {} changes that",
+                self.title(column),
+                Setting::Column.pair(role, "HEADER")
             )),
         }
         self.take(role, column);
@@ -263,8 +274,11 @@ impl<'a> Columns<'a> {
             Some(column) if found.is_none() && !self.is_settled(role) => {
                 let title = self.title(column);
                 Err(self.at_header(format!(
-                    "{title} may say how likely the scenarios are; if it is the probability of each, add --column \
-                     {role}={title}, and if not, add --column {role}=none and give any with --probabilities"
+                    "{title} may say how likely the scenarios are; if it is the probability of each, add {}, \
+                     and if not, add {} and give any with {}",
+                    Setting::Column.pair(role, &title),
+                    Setting::Column.pair(role, "none"),
+                    Setting::Probabilities
                 )))
             }
             _ => Ok(found),
@@ -278,6 +292,7 @@ impl<'a> Columns<'a> {
     }
 
     pub(super) fn take(&mut self, role: Role, column: usize) {
+        self.table.show_role(column, Some(role));
         self.used.push((role, column));
         self.reserved.insert(column);
     }
@@ -289,6 +304,7 @@ impl<'a> Columns<'a> {
 
     /// Takes a column out of use again.
     pub(super) fn release(&mut self, column: usize) {
+        self.table.show_role(column, None);
         self.used.retain(|used| used.1 != column);
     }
 
@@ -299,7 +315,7 @@ impl<'a> Columns<'a> {
         let is_amount = |cell: &str| cell.is_empty() || (number::is_number(cell) && !cell.contains('%'));
         let remedy =
             if !matches!(role, Role::Status | Role::Required) && self.table.column(column).all(is_amount) {
-                format!("; --column {role}={title} does")
+                format!("; {} does", Setting::Column.pair(role, &title))
             } else {
                 String::new()
             };
@@ -389,7 +405,8 @@ impl<'a> Columns<'a> {
         let is_data = header.filled().any(|cell| number::small(cell).is_some()) && self.used.is_empty();
         let or_else = if is_data { ", or add a header row if this is a row of data" } else { or_else };
         self.at_header(format!(
-            "found no column for the {what} among {headings}; name it with --column {role}=HEADER{or_else}"
+            "found no column for the {what} among {headings}; name it with {}{or_else}",
+            Setting::Column.pair(role, "HEADER")
         ))
     }
 
@@ -408,6 +425,7 @@ impl<'a> Columns<'a> {
             self.set_aside_scenario_traits();
             self.headed_scenarios()?
         };
+        found.iter().for_each(|&column| self.table.show_role(column, Some(Role::Scenario)));
         self.used.extend(found.iter().map(|&column| (Role::Scenario, column)));
         Ok(found)
     }

@@ -17,6 +17,7 @@ use super::table::Table;
 use super::well_known;
 use super::words::{is_blank, is_one_of, words};
 use crate::instance::Position;
+use crate::message::Setting;
 
 /// The roles of the latitude, the longitude, x, y and the geometry.
 pub(super) type Roles = [Role; 5];
@@ -26,7 +27,6 @@ pub(super) const OF_SITES: Roles =
 
 /// So many rows show whether a column holds geometries.
 const SAMPLE: usize = 100;
-const OR_SKIP: &str = "or leave such rows out with --skip-unlocated";
 
 #[derive(Clone, Copy)]
 enum Axes {
@@ -75,7 +75,9 @@ impl Layout {
             Axes::Pair([columns.require(x)?, columns.require(y)?])
         } else if needed && table.about().is_records && !spherical && !named([lat, lon]) {
             let remedy = format!(
-                "export the layer with its geometry, or add --column {lat}=HEADER and --column {lon}=HEADER"
+                "export the layer with its geometry, or add {} and {}",
+                Setting::Column.pair(lat, "HEADER"),
+                Setting::Column.pair(lon, "HEADER")
             );
             let cause = format!(
                 "this feature has no geometry, so it is not a point or an area, nor is any other; {remedy}"
@@ -87,7 +89,11 @@ impl Layout {
             let system = given_system(table, source)?.filter(|system| system.metres().is_none());
             return Self::new(table, columns, axes, Frame::new(Some(Unit::Degrees), system));
         } else if needed {
-            let or_else = format!(" and --column {lon}=HEADER, in two columns, or give --distances");
+            let or_else = format!(
+                " and {}, in two columns, or give {}",
+                Setting::Column.pair(lon, "HEADER"),
+                Setting::Distances
+            );
             return Err(columns.missing("coordinates", lat, &or_else));
         } else {
             return Ok(Self::default());
@@ -206,11 +212,13 @@ fn point(table: &Table, row: Row<'_>, column: usize, in_degrees: bool) -> Result
     let cause = match shape.point() {
         Some([x, y]) if in_degrees && (x.abs() > 180.0 || y.abs() > 90.0) => {
             format!(
-                "{x}, {y} is no longitude and latitude; correct it, or if it is projected, say so in the file or with --crs"
+                "{x}, {y} is no longitude and latitude; correct it, or if it is projected, say so in the \
+                 file or with {}",
+                Setting::Crs
             )
         }
         Some(point) => return Ok(point),
-        None => format!("this feature {fault}; give it a position, {OR_SKIP}"),
+        None => format!("this feature {fault}; give it a position, {}", or_skip()),
     };
     Err(table.error_at(row, column, cause))
 }
@@ -220,11 +228,13 @@ fn degrees(table: &Table, row: Row<'_>, signs: &Signs) -> Result<f64, Error> {
     let fault = match signs.read(row) {
         Some(value) if value.abs() <= most => return Ok(value),
         Some(_) => format!(
-            "is no {what}, which lies between -{most} and {most}; correct it, or if the coordinates are projected, \
-             call them x and y and give --crs or --unit"
+            "is no {what}, which lies between -{most} and {most}; correct it, or if the coordinates \
+             are projected, call them x and y and give {} or {}",
+            Setting::Crs,
+            Setting::Unit
         ),
-        None if row.cell(column).is_empty() => format!("is empty; give the {what}, {OR_SKIP}"),
-        None if is_blank(row.cell(column)) => format!("is no {what}; give one, {OR_SKIP}"),
+        None if row.cell(column).is_empty() => format!("is empty; give the {what}, {}", or_skip()),
+        None if is_blank(row.cell(column)) => format!("is no {what}; give one, {}", or_skip()),
         None => format!("is no {what}; write degrees, such as -4.568"),
     };
     Err(table.bad_cell(row, column, &fault))
@@ -293,12 +303,20 @@ impl Frame {
         match unknown {
             _ if source.distances.is_some() => {}
             Some(Unknown { name, stretches: true }) if unit != Some(Unit::Degrees) => {
-                let remedy =
-                    "define it with --crs, as in --crs EPSG:3857, or export longitudes and latitudes";
+                let remedy = format!(
+                    "define it with {}, as in {}, or export longitudes and latitudes",
+                    Setting::Crs,
+                    Setting::Crs.with("EPSG:3857")
+                );
                 return refuse(&format!("the projection {} stretches distances; {remedy}", quoted(&name)));
             }
             Some(Unknown { name, .. }) if unit.is_none() => {
-                let remedy = "export longitudes and latitudes, or define it with --crs if it has another name, or give --unit if it is true to scale";
+                let remedy = format!(
+                    "export longitudes and latitudes, or define it with {} if it has another name, or give {} \
+                 if it is true to scale",
+                    Setting::Crs,
+                    Setting::Unit
+                );
                 return refuse(&format!("the coordinate system {} is not known; {remedy}", quoted(&name)));
             }
             Some(Unknown { name, .. }) => columns.note(format!(
@@ -306,10 +324,13 @@ impl Frame {
                 quoted(&name)
             )),
             None if frame.unit.is_none() && frame.system.is_none() => {
-                return refuse(
-                    "the unit of x and y is not stated; name their system, as in --crs EPSG:32630, or give --unit m, km, \
-                     ft or mi, or --unit degrees for longitude and latitude",
-                );
+                return refuse(&format!(
+                    "the unit of x and y is not stated; name their system, as in {}, or give {}, km, ft or \
+                     mi, or {} for longitude and latitude",
+                    Setting::Crs.with("EPSG:32630"),
+                    Setting::Unit.with("m"),
+                    Setting::Unit.with("degrees")
+                ));
             }
             None => {}
         }
@@ -317,13 +338,19 @@ impl Frame {
     }
 }
 
+fn or_skip() -> String {
+    format!("or leave such rows out with {}", Setting::SkipUnlocated)
+}
+
 /// The system of `--crs`.
 fn given_system(table: &Table, source: &Source) -> Result<Option<System>, Error> {
     let Some(text) = &source.crs else { return Ok(None) };
     match Stated::find(text).or_else(|| Stated::find(&format!("EPSG:{text}"))) {
         Some(Stated::Known(system)) => Ok(Some(*system)),
-        _ => Err(table
-            .error(format!("--crs {} is not known; give an EPSG code, a PROJ line or WKT", quoted(text)))),
+        _ => Err(table.error(format!(
+            "{} is not known; give an EPSG code, a PROJ line or WKT",
+            Setting::Crs.with(quoted(text))
+        ))),
     }
 }
 

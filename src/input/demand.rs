@@ -19,6 +19,7 @@ use super::table::Table;
 use super::units::DemandUnit;
 use super::words::{has_any, is_blank, is_one_of, words};
 use crate::instance::{Decimal, MAX_DEMANDS, MAX_SCENARIOS};
+use crate::message::Setting;
 
 pub(super) const ROLES: [Role; 5] =
     [Role::Population, Role::Demand, Role::Scenario, Role::ScenarioId, Role::Probability];
@@ -129,8 +130,10 @@ impl Layout {
                     return long.map_or(Ok(()), |_| Err(columns.missing("demand", Role::Demand, "")));
                 }
                 Err(columns.at_header(format!(
-                    "found no column for the demand or the population, though there are numbers under {titles}; name it \
-                     with --column demand=HEADER, or count each place as 1 with --missing-demand 1"
+                    "found no column for the demand or the population, though there are numbers under \
+                     {titles}; name it with {}, or count each place as 1 with {}",
+                    Setting::Column.pair("demand", "HEADER"),
+                    Setting::MissingDemand.with("1")
                 )))
             }
             (Some((base, role)), Some(long))
@@ -228,28 +231,32 @@ impl Layout {
         let most = MAX_SCENARIOS.min(MAX_DEMANDS / rows.len());
         let mut reader =
             Reader { table, numbers, stand_in: source.missing_demand.map(Decimal::to_f64), missing: 0 };
-        let population: Result<Vec<f64>, Error> =
-            match self.base {
-                Some((column, role)) => rows.iter().map(|&row| reader.demand(row, column, role)).collect(),
-                None if self.scenarios.is_empty() => {
-                    let each = source.missing_demand.unwrap_or(Decimal::ONE);
-                    notes.push(table.remark(format!(
-                        "there is no column for the demand or the population, so each place counts as {each}"
-                    )));
-                    Ok(vec![each.to_f64(); rows.len()])
-                }
-                None => Err(table.error(
-                    "there is no population to draw from; name it with --column population=HEADER, or draw around the \
-                     table's own scenarios with --draw-from scenarios",
-                )),
-            };
+        let population: Result<Vec<f64>, Error> = match self.base {
+            Some((column, role)) => rows.iter().map(|&row| reader.demand(row, column, role)).collect(),
+            None if self.scenarios.is_empty() => {
+                let each = source.missing_demand.unwrap_or(Decimal::ONE);
+                notes.push(table.remark(format!(
+                    "there is no column for the demand or the population, so each place counts as {each}"
+                )));
+                Ok(vec![each.to_f64(); rows.len()])
+            }
+            None => Err(table.error(format!(
+                "there is no population to draw from; name it with {}, or draw around the table's own \
+                     scenarios with {}",
+                Setting::Column.pair("population", "HEADER"),
+                Setting::DrawFrom.with("scenarios")
+            ))),
+        };
         let mut exact =
             population.clone().map(|all| all.into_iter().filter_map(number::decimal).collect::<Vec<_>>());
         if let Some(([_, row], column)) =
             long.zip(self.base).and_then(|(long, base)| Some((long.change(base.0)?, base.0)))
         {
-            let remedy = "name one with --column population=HEADER, or draw around the table's own scenarios with \
-                          --draw-from scenarios";
+            let remedy = format!(
+                "name one with {}, or draw around the table's own scenarios with {}",
+                Setting::Column.pair("population", "HEADER"),
+                Setting::DrawFrom.with("scenarios")
+            );
             let fault = format!(
                 "differs between the scenarios of a place, so there is no population to draw from; {remedy}"
             );
@@ -272,8 +279,11 @@ impl Layout {
         } else if source.draw.is_some() && (self.scenarios.is_empty() || !source.reads_scenarios()) {
             Vec::new()
         } else if self.scenarios.is_empty() {
-            let note = "there is one scenario, so the risk is its uncovered demand; --scenarios N draws more";
-            notes.extend(source.hazards.is_empty().then(|| note.into()));
+            let note = format!(
+                "there is one scenario, so the risk is its uncovered demand; {} draws more",
+                Setting::Scenarios.with("N")
+            );
+            notes.extend(source.hazards.is_empty().then_some(note));
             population?.into_iter().map(|demand| vec![demand]).collect()
         } else if self.scenarios.len() > most {
             return Err(table.error(format!("with so many places, the limit is {most} scenarios")));
@@ -339,13 +349,14 @@ fn check_magnitude(table: &Table, columns: &Columns<'_>, found: &[usize], role: 
     }
     let [title, other] = [first, population].map(|column| columns.title(column));
     let own = if role == Role::Scenario {
-        "name each with --column scenario=HEADER".into()
+        format!("name each with {}", Setting::Column.pair("scenario", "HEADER"))
     } else {
-        format!("add --column demand={title}")
+        format!("add {}", Setting::Column.pair("demand", &title))
     };
     Err(columns.at_header(format!(
-        "beside {other}, the numbers under {title} look like factors or scores; if they are demands, {own}, and if not, \
-         add --column demand={other}"
+        "beside {other}, the numbers under {title} look like factors or scores; if they are \
+         demands, {own}, and if not, add {}",
+        Setting::Column.pair("demand", &other)
     )))
 }
 
@@ -358,8 +369,12 @@ struct Reader<'a, 'b> {
 }
 
 impl Reader<'_, '_> {
-    const REMEDY: &'static str =
-        "fill it in, or say what a missing demand counts as, such as --missing-demand 0";
+    fn remedy() -> String {
+        format!(
+            "fill it in, or say what a missing demand counts as, such as {}",
+            Setting::MissingDemand.with("0")
+        )
+    }
 
     fn demand(&mut self, row: Row<'_>, column: usize, role: Role) -> Result<f64, Error> {
         let (table, cell) = (self.table, row.cell(column));
@@ -371,7 +386,7 @@ impl Reader<'_, '_> {
                 table.bad_cell(
                     row,
                     column,
-                    &format!("{fault} (missing in {count} of {} rows); {}", table.len(), Self::REMEDY),
+                    &format!("{fault} (missing in {count} of {} rows); {}", table.len(), Self::remedy()),
                 )
             });
         }
@@ -395,7 +410,7 @@ impl Reader<'_, '_> {
         self.missing += scenarios.len() - rows.len();
         let lacks = |label: &str| {
             let cause =
-                format!("this place lacks a row for the scenario {}; {}", quoted(label), Self::REMEDY);
+                format!("this place lacks a row for the scenario {}; {}", quoted(label), Self::remedy());
             self.table.error(cause).in_row(rows[0].1.number)
         };
         demands.into_iter().zip(scenarios).map(|(demand, label)| demand.ok_or_else(|| lacks(label))).collect()
@@ -404,8 +419,15 @@ impl Reader<'_, '_> {
 
 fn column_of_probabilities(table: &Table, long: &Long<'_>) -> Result<Option<Stated>, Error> {
     let rows = long.places.iter().flatten().copied();
-    let read =
-        |column| Stated::in_column(table, rows, column, long.scenarios.len(), "--column probability=none");
+    let read = |column| {
+        Stated::in_column(
+            table,
+            rows,
+            column,
+            long.scenarios.len(),
+            &Setting::Column.pair("probability", "none"),
+        )
+    };
     long.probability.map(read).transpose()
 }
 

@@ -11,6 +11,7 @@ use super::number;
 use super::role::Role;
 use super::table::Table;
 use super::words::{has_stem, is_filler, is_one_of, words};
+use crate::message::Setting;
 
 /// These say how a number is written, and not what it means.
 const NEUTRAL: &str = "percent percentage pct pc pourcentage per cent fraction proportion ratio rate taux share part factor \
@@ -139,9 +140,10 @@ impl Subject {
             ([true, _], Wording::Change(_)) if is_about_it => {
                 let (title, [meaning, _]) = (columns.title(column), self.meanings);
                 return Err(columns.at_header(format!(
-                    "{title} is headed as a change, but --column {} takes it for {meaning}; write --column {}={title} \
-                     in its place, or rename the column",
-                    self.multiplier, self.change
+                    "{title} is headed as a change, but {} takes it for {meaning}; write {} in its place, or \
+                     rename the column",
+                    Setting::Column.of(self.multiplier),
+                    Setting::Column.pair(self.change, &title)
                 )));
             }
             ([true, _], _) => Wording::Multiplier,
@@ -154,10 +156,7 @@ impl Subject {
         if !named.contains(&true) && effect.is_in_doubt(table) {
             let (title, [multiplier, change]) = (columns.title(column), self.meanings);
             return Err(columns.at_header(format!(
-                "{title} may be {multiplier} or {change}; say which with --column {0}={title} or --column \
-                 {1}={title}, or add --column {0}=none if it is neither",
-                self.multiplier, self.change
-            )));
+                "{title} may be {multiplier} or {change}; say which with {} or {}, or add {} if it is neither", Setting::Column.pair(self.multiplier, &title), Setting::Column.pair(self.change, &title), Setting::Column.pair(self.multiplier, "none"))));
         }
         effect.check_scale(table)?;
         let is_change = matches!(wording, Wording::Change(_)) || table.column(column).any(is_signed);

@@ -3,6 +3,7 @@
 use std::fmt;
 
 pub(super) use crate::instance::{quoted, some_of};
+use crate::message::Message;
 
 /// Why the tables make no instance. It prints as one line: the file, the row, the column and the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -11,6 +12,7 @@ pub struct Error {
     row: Option<usize>,
     column: Option<String>,
     cause: String,
+    sheets: Vec<String>,
 }
 
 impl Error {
@@ -20,6 +22,7 @@ impl Error {
             row: None,
             column: None,
             cause: cause.to_string().replace(char::is_control, " "),
+            sheets: Vec::new(),
         }
     }
 
@@ -40,6 +43,20 @@ impl Error {
         Self { column: Some(column), ..self }
     }
 
+    pub(super) fn among(self, sheets: Vec<String>) -> Self {
+        Self { sheets, ..self }
+    }
+
+    /// The file at fault, with its sheet if it has several.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The sheets, the layers or the files in an archive among which the user must choose, if that is the fault.
+    pub fn sheets(&self) -> &[String] {
+        &self.sheets
+    }
+
     /// The row at fault, counted from 1 at the top of the file; in a map layer, the feature.
     pub fn row(&self) -> Option<usize> {
         self.row
@@ -49,17 +66,17 @@ impl Error {
     pub fn column(&self) -> Option<&str> {
         self.column.as_deref()
     }
+
+    /// The whole line, for a caller who names the options in other words than the command.
+    pub fn message(&self) -> Message {
+        let row = self.row.map(|row| format!(", row {row}")).unwrap_or_default();
+        let column = self.column().map(|column| format!(", column {}", quoted(column))).unwrap_or_default();
+        Message::new(format_args!("{}{row}{column}: {}", self.file, self.cause))
+    }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.file)?;
-        if let Some(row) = self.row {
-            write!(formatter, ", row {row}")?;
-        }
-        if let Some(column) = &self.column {
-            write!(formatter, ", column {}", quoted(column))?;
-        }
-        write!(formatter, ": {}", self.cause)
+        self.message().fmt(formatter)
     }
 }

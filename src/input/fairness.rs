@@ -11,6 +11,7 @@ use super::source::Source;
 use super::status::yes_or_no;
 use super::table::Table;
 use super::words::{is_blank, is_one_of, words};
+use crate::message::Setting;
 
 pub(super) const ROLES: [Role; 2] = [Role::District, Role::Required];
 
@@ -41,11 +42,18 @@ impl Layout {
         let required = columns.find(Role::Required)?;
         let district = match columns.peek(Role::District) {
             Ok(None) if source.district_floor.is_some() => {
-                return Err(columns.missing("districts of --district-floor", Role::District, ""));
+                return Err(columns.missing(
+                    &format!("districts of {}", Setting::DistrictFloor),
+                    Role::District,
+                    "",
+                ));
             }
             // No plan depends on them, so a doubt need not stop the run.
             Err(_) if source.district_floor.is_none() && !columns.is_named(Role::District) => {
-                columns.note("several columns may be the district; --column district=HEADER chooses one");
+                columns.note(format!(
+                    "several columns may be the district; {} chooses one",
+                    Setting::Column.pair("district", "HEADER")
+                ));
                 None
             }
             found => found?,
@@ -64,8 +72,11 @@ impl Layout {
             let district = self.district.map(|column| row.cell(column)).filter(|cell| !is_blank(cell));
             let is_required = match self.required.filter(|&column| !is_blank(row.cell(column))) {
                 Some(column) => is_required(row.cell(column)).ok_or_else(|| {
-                    let fault = "is neither yes nor no; write one of them, or add --column required=none";
-                    table.bad_cell(row, column, fault)
+                    let fault = format!(
+                        "is neither yes nor no; write one of them, or add {}",
+                        Setting::Column.pair("required", "none")
+                    );
+                    table.bad_cell(row, column, &fault)
                 })?,
                 None => false,
             };

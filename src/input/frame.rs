@@ -13,6 +13,7 @@ use super::source::Source;
 use super::system::{LooseDatum, System};
 use super::table::Table;
 use crate::instance::{Label, Position};
+use crate::message::Setting;
 
 /// So many points show whether a map is true to scale.
 const SAMPLE: usize = 100;
@@ -202,7 +203,8 @@ fn align_both<'a>(
     }
     if sites.frame.unit != places.frame.unit {
         let cause = "its coordinates are not of the same kind and unit as those of the places";
-        let remedy = "name the system of the projected ones, as in --crs EPSG:32630";
+        let remedy =
+            format!("name the system of the projected ones, as in {}", Setting::Crs.with("EPSG:32630"));
         if source.distances.is_none() {
             return Err(sites.table.error(format!("{cause}; {remedy}")));
         }

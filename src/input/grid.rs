@@ -66,6 +66,9 @@ pub(super) struct About {
     pub(super) separator: Option<u8>,
     /// Which part of the file it is, such as `sheet "Villages"`.
     pub(super) part: Option<String>,
+    /// The name by which that part is picked, and those of all the file's parts.
+    pub(super) sheet: Option<String>,
+    pub(super) sheets: Vec<String>,
     /// The format gives the header, as row 0, and every other row is data.
     pub(super) is_records: bool,
     /// The column that holds the features of a map layer.

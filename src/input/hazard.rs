@@ -20,6 +20,7 @@ use super::scenarios::Scenarios;
 use super::source::Source;
 use super::supply::Terms;
 use crate::instance::{Label, MAX_DEMANDS};
+use crate::message::Setting;
 
 /// The areas of drawn scenarios are repeated on a page until they have so many points.
 const MOST_REPEATED_POINTS: usize = 200_000;
@@ -156,8 +157,11 @@ fn read_areas(
 ) -> Result<Vec<Area>, Error> {
     let column = columns.find(Role::HazardScenario)?;
     let of_all = whole.as_ref().map(|whole| whole.find(table, scenarios)).transpose()?;
-    let or_whole = ", or if the whole file is one scenario, give its probability, as in --hazard FILE=0.1";
-    let missing = columns.missing("scenario", Role::HazardScenario, or_whole);
+    let or_whole = format!(
+        ", or if the whole file is one scenario, give its probability, as in {}",
+        Setting::Hazard.pair("FILE", "0.1")
+    );
+    let missing = columns.missing("scenario", Role::HazardScenario, &or_whole);
     let scenario_of = |row: Row<'_>| match (of_all, column) {
         (Some(scenario), _) => Ok(scenario),
         (None, Some(column)) => {
@@ -211,11 +215,17 @@ fn read_probabilities(
         whole.column.into_iter().for_each(|column| columns.take(Role::HazardProbability, column));
         let mut values = vec![None; scenarios.count];
         values[whole.find(table, scenarios)?] = whole.probability;
-        return Ok(whole.probability.map(|_| Stated { values, origin: "--hazard".into() }));
+        return Ok(whole.probability.map(|_| Stated { values, origin: Setting::Hazard.to_string() }));
     }
     let Some(column) = columns.find_probability(Role::HazardProbability)? else { return Ok(None) };
     let rows = areas.iter().map(|area| area.scenario).zip(table.rows());
-    let stated = Stated::in_column(table, rows, column, scenarios.count, "--column hazard_probability=none")?;
+    let stated = Stated::in_column(
+        table,
+        rows,
+        column,
+        scenarios.count,
+        &Setting::Column.pair("hazard_probability", "none"),
+    )?;
     Ok(Some(Stated { origin: format!("{} of the hazard map", stated.origin), ..stated }))
 }
 

@@ -5,6 +5,7 @@
 
 use super::columns::{Columns, named_in};
 use super::error::{Error, quoted};
+use super::preview::TableKind;
 use super::probabilities::Stated;
 use super::role::Role;
 use super::scenarios::Scenarios;
@@ -12,6 +13,7 @@ use super::source::{HazardFile, Source};
 use super::table::Table;
 use super::{format, number, overlay};
 use crate::instance::Decimal;
+use crate::message::Setting;
 
 pub(super) const ROLES: [Role; 6] = [
     Role::HazardScenario,
@@ -41,7 +43,10 @@ pub(super) struct Whole {
 }
 
 pub(super) fn open(source: &Source) -> Result<Vec<Layer>, Error> {
-    let open = |file: &HazardFile| overlay::open(&file.path, source, LAYERS, &ROLES);
+    let open = |file: &HazardFile| {
+        let table = overlay::open(&file.input, source, LAYERS, &ROLES)?;
+        Ok::<_, Error>(table.shown_as(TableKind::Hazard, &file.input, &ROLES, source))
+    };
     let tables: Vec<Table> = source.hazards.iter().map(open).collect::<Result<_, _>>()?;
     let all: Vec<&Table> = tables.iter().collect();
     let named: Vec<_> = tables.iter().map(|table| named_in(table, &all, &ROLES, &source.columns)).collect();
@@ -68,18 +73,22 @@ fn whole(
         let other = table.rows().find(|row| Some(row.cell(column)) != own && !row.cell(column).is_empty());
         match other {
             Some(row) if is_asked => {
-                let fault = "is a second scenario, but --hazard gives the whole file one name or probability; give the \
-                             file alone, or add --column hazard_scenario=none";
-                return Err(table.bad_cell(row, column, fault));
+                let fault = format!(
+                    "is a second scenario, but {} gives the whole file one name or probability; give the file \
+                 alone, or add {}",
+                    Setting::Hazard,
+                    Setting::Column.pair("hazard_scenario", "none")
+                );
+                return Err(table.bad_cell(row, column, &fault));
             }
             Some(_) => return Ok(None),
             None => {}
         }
     }
     let name = file.scenario.clone().or(own.map(str::to_owned)).unwrap_or_else(|| {
-        let title = format::title(&file.path);
-        let namesakes = source.hazards.iter().filter(|other| format::title(&other.path) == title);
-        if namesakes.count() > 1 { file.path.display().to_string() } else { title }
+        let title = format::title(&file.input);
+        let namesakes = source.hazards.iter().filter(|other| format::title(&other.input) == title);
+        if namesakes.count() > 1 { file.input.display().to_string() } else { title }
     });
     let mut probability = file.probability;
     if let Some(given) = probability.filter(|&given| given > Decimal::ONE) {
@@ -92,7 +101,8 @@ fn whole(
     if let Some(column) = column {
         let rows = table.rows().map(|row| (0, row));
         probability =
-            Stated::in_column(table, rows, column, 1, "--column hazard_probability=none")?.values[0];
+            Stated::in_column(table, rows, column, 1, &Setting::Column.pair("hazard_probability", "none"))?
+                .values[0];
     }
     Ok(Some(Whole { name, probability, column }))
 }
@@ -125,10 +135,7 @@ impl Whole {
     pub(super) fn find(&self, table: &Table, scenarios: &Scenarios) -> Result<usize, Error> {
         scenarios.find(&self.name).map_err(|fault| {
             table.error(format!(
-                "its name {} {fault}, before the file, as in --hazard 2=FILE; or let the files make the scenarios, \
-                 with --column scenario=none",
-                quoted(&self.name)
-            ))
+                "its name {} {fault}, before the file, as in {}; or let the files make the scenarios, with {}", quoted(&self.name), Setting::Hazard.pair("2", "FILE"), Setting::Column.pair("scenario", "none")))
         })
     }
 }

@@ -9,6 +9,7 @@ use super::role::Role;
 use super::table::Table;
 use super::words::{has_any, has_stem, words};
 use crate::instance::{Label, MAX_PLACES, Position};
+use crate::message::Setting;
 
 /// The roles of the id and the name.
 pub(super) const OF_PLACES: [Role; 2] = [Role::Id, Role::Name];
@@ -68,8 +69,9 @@ impl Layout {
             let id = given.map_or_else(|| count.to_string(), str::to_owned);
             if let (Some(first), Some(column)) = (first_rows.insert(id.clone(), row.number), self.id) {
                 let remedy = format!(
-                    "give each row its own, name another column with --column {0}=HEADER, or number the rows with --column {0}=none",
-                    self.id_role
+                    "give each row its own, name another column with {}, or number the rows with {}",
+                    Setting::Column.pair(self.id_role, "HEADER"),
+                    Setting::Column.pair(self.id_role, "none")
                 );
                 return Err(table.error_at(
                     row,

@@ -1,13 +1,13 @@
 //! What reading the places and reading the sites have in common.
 
-use std::path::Path;
-
 use super::attributes::Attributes;
 use super::cells::Numbers;
 use super::columns::count_headers;
+use super::data::Input;
 use super::error::Error;
 use super::frame::{Frame, Located};
 use super::grid::Row;
+use super::preview::TableKind;
 use super::role::Role;
 use super::roster::Roster;
 use super::source::Source;
@@ -45,8 +45,15 @@ pub(super) fn check_length(table: &Table, most: usize, spare: usize) -> Result<(
     }
 }
 
-pub(super) fn open(source: &Source, path: &Path, sheets: &str, roles: &[Role]) -> Result<Table, Error> {
-    Table::read(path, source, sheets, &|row| count_headers(row, roles, &source.columns))
+pub(super) fn open(
+    source: &Source,
+    input: &Input,
+    kind: TableKind,
+    sheets: &str,
+    roles: &[Role],
+) -> Result<Table, Error> {
+    let table = Table::read(input, source, sheets, &|row| count_headers(row, roles, &source.columns))?;
+    Ok(table.shown_as(kind, input, roles, source))
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {

@@ -5,6 +5,7 @@ use std::mem::take;
 use super::attributes::Attributes;
 use super::choices::Unit;
 use super::columns::Columns;
+use super::data::{Contents, Input};
 use super::error::{Error, some_of};
 use super::fairness::{self, Standing};
 use super::frame::{self, Frame};
@@ -14,6 +15,7 @@ use super::hazard::{Exposed, Hazard};
 use super::listing::{self, Listing, check_length, counted};
 use super::long::Long;
 use super::overlay::Region;
+use super::preview::{Preview, Survey, TableKind};
 use super::role::Role;
 use super::scenarios::Scenarios;
 use super::source::Source;
@@ -25,6 +27,7 @@ use super::{
     sites, status, supply, totals,
 };
 use crate::instance::{Decimal, Instance, Label, MAX_PLACES, MAX_SCENARIOS, NewPlace, NewSite, Reach};
+use crate::message::{Message, Setting};
 
 const PLACE_SHEETS: &str = "places villages localites lieux demand demande";
 /// Amounts whose total has no more digits than this are held as written.
@@ -40,6 +43,8 @@ pub struct Loaded {
     pub instance: Instance,
     /// How the files were read, and what was assumed, in sentences for the user.
     pub notes: Vec<String>,
+    /// The same, for a caller who names the options in other words than the command.
+    pub messages: Vec<Message>,
     /// The unit of the coordinates, if there are any and it is known.
     pub unit: Option<Unit>,
     /// The areas of the hazards and the layers of the basemap for a page, and the tables' other columns for exports.
@@ -48,7 +53,25 @@ pub struct Loaded {
     pub(crate) population: Result<Vec<Decimal>, Error>,
 }
 
+/// How the tables were understood, whether or not they make an instance.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// Those that were opened before any fault.
+    pub tables: Vec<Preview>,
+    /// What [`Source::load`] gives.
+    pub loaded: Result<Loaded, Error>,
+}
+
 impl Source {
+    /// Reads the files, and shows the role that each column was given.
+    pub fn inspect(&self) -> Inspection {
+        let survey = Survey::default();
+        let loaded = Self { survey: Some(survey.clone()), ..self.clone() }.load();
+        let tables = take(&mut *survey.previews());
+        Inspection { tables, loaded }
+    }
+
     /// Reads the files.
     pub fn load(&self) -> Result<Loaded, Error> {
         if !(self.radius.is_finite() && self.radius >= 0.0) {
@@ -56,11 +79,14 @@ impl Source {
             return Err(Error::new(self.places.display(), cause));
         }
         if let Some(count) = self.hazard_scenarios.filter(|count| !(1..=MAX_SCENARIOS).contains(count)) {
-            let cause = format!("--hazard-scenarios is {count}, but must be from 1 to {MAX_SCENARIOS}");
+            let cause =
+                format!("{} is {count}, but must be from 1 to {MAX_SCENARIOS}", Setting::HazardScenarios);
             return Err(Error::new(self.places.display(), cause));
         }
+        // Ids that only the distances show take a second reading.
+        self.survey.iter().for_each(|survey| survey.previews().clear());
         let mut notes = Vec::new();
-        let table = listing::open(self, &self.places, PLACE_SHEETS, &place_roles(self))?;
+        let table = listing::open(self, &self.places, TableKind::Places, PLACE_SHEETS, &place_roles(self))?;
         check_roles(self, &table)?;
         let layers = hazard_files::open(self)?;
         let Places { listing: mut places, demands, scenarios, unit: demand_unit, mut terms, standings } =
@@ -91,16 +117,16 @@ impl Source {
 
         let (unit, mut builder) = (frame.unit, Instance::builder());
         let (mut cuts, mut detours) = (Vec::new(), Vec::new());
-        let reach = match (&self.distances, &self.matrix) {
-            (Some(name), Some(rows)) => Reach::Distances(matrix::pairs(
-                name,
+        let reach = match &self.distances {
+            Some(Input { path, contents: Contents::Matrix(rows), .. }) => Reach::Distances(matrix::pairs(
+                path,
                 rows,
                 [places.labels.len(), sites.labels.len()],
                 self.radius,
             )?),
-            (Some(path), None) => {
+            Some(input) => {
                 let rosters = [&places.roster("place"), &sites.roster("site")];
-                let links = distances::read(path, self, rosters, &scenarios, &mut notes)?;
+                let links = distances::read(input, self, rosters, &scenarios, &mut notes)?;
                 if !links.keys.is_empty() {
                     let keys = links.keys.into_iter();
                     return keys.fold(self.clone(), |source, (role, key)| source.column(role, key)).load();
@@ -109,7 +135,7 @@ impl Source {
                 links.occasional.into_iter().for_each(|(place, site)| builder.occasional(place, site));
                 Reach::Distances(links.pairs)
             }
-            (None, _) => Reach::Radius(match unit.and_then(Unit::kilometres) {
+            None => Reach::Radius(match unit.and_then(Unit::kilometres) {
                 Some(kilometres) => number::tidy(self.radius / kilometres),
                 None => self.radius,
             }),
@@ -140,7 +166,9 @@ impl Source {
         notes.extend(oddities::notes(&instance));
         scenery.basemap = basemap::read(self, &instance, frame, &mut notes)?;
         scenery.scenarios = outlook.titles;
-        Ok(Loaded { instance, notes, unit, ground: Ground(scenery), population })
+        let messages: Vec<Message> = notes.iter().map(Message::new).collect();
+        let notes = messages.iter().map(Message::to_string).collect();
+        Ok(Loaded { instance, notes, messages, unit, ground: Ground(scenery), population })
     }
 }
 
@@ -188,7 +216,8 @@ fn read_places<'a>(
     let copies = of_hazards.as_ref().filter(|_| source.draw.is_none()).map(|scenarios| scenarios.count);
     if let Some(made) = &of_hazards {
         notes.push(format!(
-            "the files of --hazard make the scenarios, equally likely unless given as FILE=PROBABILITY: {}",
+            "the files of {} make the scenarios, equally likely unless given as FILE=PROBABILITY: {}",
+            Setting::Hazard,
             some_of((0..made.count).map(|scenario| made.title(scenario)))
         ));
     }
@@ -245,21 +274,22 @@ fn read_places<'a>(
 /// A column that is named for a table that is not given would be ignored.
 fn check_roles(source: &Source, table: &Table) -> Result<(), Error> {
     for (role, _) in &source.columns {
-        let flag = match role {
+        let needed = match role {
             _ if source.sites.is_empty()
                 && (labels::OF_SITES.contains(role) || coordinates::OF_SITES.contains(role)) =>
             {
-                "--sites"
+                Setting::Sites
             }
             _ if source.distances.is_none()
                 && (distances::ROLES.contains(role) || *role == Role::PairScenario) =>
             {
-                "--distances"
+                Setting::Distances
             }
-            _ if source.hazards.is_empty() && hazard_files::ROLES.contains(role) => "--hazard",
+            _ if source.hazards.is_empty() && hazard_files::ROLES.contains(role) => Setting::Hazard,
             _ => continue,
         };
-        return Err(table.error(format!("--column {role} is for the table of {flag}, but there is none")));
+        return Err(table
+            .error(format!("{} is for the table of {needed}, but there is none", Setting::Column.of(role))));
     }
     Ok(())
 }

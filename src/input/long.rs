@@ -13,6 +13,7 @@ use super::number;
 use super::role::Role;
 use super::table::Table;
 use crate::instance::{MAX_DEMANDS, MAX_SCENARIOS};
+use crate::message::Setting;
 
 pub(super) struct Long<'a> {
     /// The label of each scenario: in order if they are numbers, and otherwise as they first come.
@@ -187,9 +188,11 @@ fn settle_column(
     }
     let title = columns.title(column);
     Err(columns.at_header(format!(
-        "{title} may label the rows, with values such as {}, but no place has two rows; if it holds demands, add \
-         --column scenario={title}, and if not, name them with --column demand=HEADER",
-        quoted(labels[0])
+        "{title} may label the rows, with values such as {}, but no place has two rows; if it \
+         holds demands, add {}, and if not, name them with {}",
+        quoted(labels[0]),
+        Setting::Column.pair("scenario", &title),
+        Setting::Column.pair("demand", "HEADER")
     )))
 }
 
@@ -207,7 +210,9 @@ fn check_repeats(places: &[Vec<Row<'_>>], columns: &Columns<'_>) -> Result<(), E
         return Ok(());
     };
     Err(columns.at_header(format!(
-        "each place has {count} rows, one for each {title}; if those are scenarios, add --column scenario_id={title}, and \
-         if each row is a place of its own, add --column scenario_id=none"
+        "each place has {count} rows, one for each {title}; if those are scenarios, add {}, and \
+         if each row is a place of its own, add {}",
+        Setting::Column.pair("scenario_id", &title),
+        Setting::Column.pair("scenario_id", "none")
     )))
 }

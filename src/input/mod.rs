@@ -1,7 +1,8 @@
 //! Reading tables of places, sites and distances as planners keep them.
 //!
 //! Every file becomes a grid of text, the grid a table with a header, and the columns take roles. Nothing is
-//! guessed in silence: what was decided is in [`Loaded::notes`], and what cannot be is an [`Error`].
+//! guessed in silence: what was decided is in [`Loaded::notes`], and what cannot be is an [`Error`]. A table may be a file or
+//! lie in memory: see [`Input`].
 //!
 //! ```no_run
 //! use tailcut::input::{Role, Source};
@@ -19,6 +20,7 @@ mod choices;
 mod columns;
 mod coordinates;
 mod cover;
+mod data;
 mod demand;
 mod distances;
 mod drawing;
@@ -49,6 +51,7 @@ mod oddities;
 mod outlook;
 mod overlay;
 mod pairs;
+mod preview;
 mod probabilities;
 mod register;
 mod role;
@@ -69,12 +72,15 @@ mod words;
 pub(crate) use attributes::Attributes;
 pub(crate) use basemap::read_basemaps;
 pub use choices::{DecimalMark, DrawFrom, HiddenRows, TotalRows, Unit};
+pub use data::{Cell, Column, Input};
 pub use error::Error;
+pub use format::damaged_file;
 pub use ground::Ground;
 pub(crate) use ground::Scenery;
 pub use law::DemandLaw;
-pub use load::Loaded;
+pub use load::{Inspection, Loaded};
 pub(crate) use pairs::NumberTable;
+pub use preview::{Preview, PreviewColumn, PreviewRow, TableKind};
 pub use role::Role;
 pub use source::{HazardFile, Source};
 pub(crate) use supply::is_unlimited;

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::error::some_of;
 use crate::instance::{AssignmentRule, Instance, Label, Place, Position, Site, SiteStatus};
+use crate::message::Setting;
 
 /// Fewer places than this may well all lie within one radius.
 const MANY_PLACES: usize = 20;
@@ -54,8 +55,10 @@ pub(super) fn notes(instance: &Instance) -> Vec<String> {
     if let Some((count, ids)) = places(&mut is_too_large).filter(|_| instance.rule() != AssignmentRule::Split)
     {
         notes.push(format!(
-            "{count} of the places need more than any site in their reach holds, and a place goes to only one site, so the \
-             rest stays uncovered in every plan; to let several sites serve one, add --assign split: {ids}"
+            "{count} of the places need more than any site in their reach holds, and a place goes to \
+             only one site, so the rest stays uncovered in every plan; to let several sites serve \
+             one, add {}: {ids}",
+            Setting::Assign.with("split")
         ));
     }
     let reaches_all = |site| instance.places_in_reach(site).len() == instance.places().len();

@@ -12,6 +12,7 @@ use super::source::Source;
 use super::supply::Terms;
 use super::table::Table;
 use crate::instance::{AssignmentRule, Decimal, Detour, MAX_DEMANDS, MAX_PAIRS, Place, Site};
+use crate::message::Setting;
 
 /// What the files say of their own scenarios.
 pub(super) struct Own {
@@ -117,7 +118,8 @@ impl Own {
         let count = self.scenarios.count;
         if let Some(given) = source.hazard_scenarios.filter(|&given| has_hazards && given != count) {
             return Err(table.error(format!(
-                "--hazard-scenarios is {given}, but the table has {count} scenarios; leave it out"
+                "{} is {given}, but the table has {count} scenarios; leave it out",
+                Setting::HazardScenarios
             )));
         }
         let weights = probabilities::settle(source, &self.scenarios, in_files, notes)
@@ -129,7 +131,8 @@ impl Own {
             let fact =
                 format!("the hazards name no scenario after {last}, and the places have none of their own");
             let remedy = format!(
-                "--hazard-scenarios K says that they are those of K scenarios, such as {last} or {draws}"
+                "{} says that they are those of K scenarios, such as {last} or {draws}",
+                Setting::HazardScenarios.with("K")
             );
             let is_meant = source.planned_for.map_or(law == law.spread(0.0), |count| count == draws);
             if source.is_fresh && !is_meant {

@@ -1,12 +1,11 @@
 //! A map layer that is laid over the places: its whole shapes, in their coordinates.
 
-use std::path::Path;
-
 use geo::{BoundingRect, Intersects, LineString, Rect};
 
 use super::choices::Unit;
 use super::columns::{Columns, count_headers};
 use super::cover::Cover;
+use super::data::Input;
 use super::error::Error;
 use super::frame::Frame;
 use super::geometry::{MAX_COORDINATE, Shape, Xy, crosses_antimeridian};
@@ -17,6 +16,7 @@ use super::source::Source;
 use super::table::Table;
 use super::words::is_blank;
 use crate::instance::Label;
+use crate::message::Setting;
 
 /// Where the places and the sites lie.
 pub(super) struct Region {
@@ -80,10 +80,15 @@ impl Exposure {
 }
 
 /// Reads a layer whose attributes may play some roles.
-pub(super) fn open(path: &Path, source: &Source, usual_names: &str, roles: &[Role]) -> Result<Table, Error> {
+pub(super) fn open(
+    input: &Input,
+    source: &Source,
+    usual_names: &str,
+    roles: &[Role],
+) -> Result<Table, Error> {
     let roles = [roles, &[Role::Geometry]].concat();
     let table =
-        Table::read_shapes(path, source, usual_names, &|row| count_headers(row, &roles, &source.columns))?;
+        Table::read_shapes(input, source, usual_names, &|row| count_headers(row, &roles, &source.columns))?;
     table.check_alignment(table.rows())?;
     Ok(table)
 }
@@ -137,10 +142,11 @@ fn read(
             columns.note("its coordinates are taken to be like those of the places");
             return Ok(shapes);
         }
-        return Err(table.error(
-            "its coordinates are not of the same kind as those of the places; name the system of the projected ones to \
-             `tailcut solve`, as in --crs EPSG:32630",
-        ));
+        return Err(table.error(format!(
+            "its coordinates are not of the same kind as those of the places; name the system of the \
+             projected ones to `tailcut solve`, as in {}",
+            Setting::Crs.with("EPSG:32630")
+        )));
     };
     for (shape, row) in shapes.iter_mut().zip(table.rows()) {
         let outside = || {

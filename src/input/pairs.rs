@@ -2,6 +2,7 @@
 
 use super::cells::Numbers;
 use super::choices::DecimalMark;
+use super::data::Input;
 use super::error::Error;
 use super::format::{self, Request};
 use super::grid::Row;
@@ -16,14 +17,15 @@ pub(crate) struct NumberTable(Table);
 
 impl NumberTable {
     /// `headers` are those that the caller knows, in lower case and with spaces only between them.
-    pub(crate) fn parse(name: &str, bytes: &[u8], headers: &str) -> Result<Self, Error> {
+    pub(crate) fn read(input: &Input, headers: &str) -> Result<Self, Error> {
+        let name = &input.display().to_string();
         let judge = |row: Row<'_>| {
             let known = row.filled().filter(|cell| is_one_of(&Heading::new(cell).key, headers)).count();
             known + usize::from(row.filled().count() > 1 && !row.filled().any(is_number))
         };
         let request =
             Request { name, part: None, usual_names: "", encoding: None, judge: &judge, keeps_shapes: false };
-        let mut table = Table::new(format::parse(bytes, request), request)?;
+        let mut table = Table::new(format::read(input, request), request)?;
         if table.header().filled().any(is_number) {
             table.drop_header();
         }

@@ -10,11 +10,12 @@ use super::scenarios::Scenarios;
 use super::source::Source;
 use super::table::Table;
 use crate::instance::Decimal;
+use crate::message::Setting;
 
 /// How far rounded probabilities, such as three of 0.33, may fall short of their sum or pass it.
 const ROUNDING: f64 = 0.0101;
 const DECIMALS: u32 = 15;
-const FLAG: &str = "--probabilities";
+const OPTION: Setting = Setting::Probabilities;
 
 /// Probabilities as they were written.
 #[derive(Clone)]
@@ -79,10 +80,10 @@ impl Stated {
         let are_counts = sum > 0.0 && given().all(|p| p.scale() == 0);
         let remedy = match missing {
             0 if is_whole || are_counts => None,
-            0 if sum < 1.0 && scenarios.names.is_empty() && origin != FLAG => Some(format!(
-                "make them add up to 1, or give the rest to a scenario in which nothing happens, with --scenarios {} \
-                 --spread 0",
-                scenarios.count + 1
+            0 if sum < 1.0 && scenarios.names.is_empty() && *origin != OPTION.to_string() => Some(format!(
+                "make them add up to 1, or give the rest to a scenario in which nothing happens, with {} {}",
+                Setting::Scenarios.with(scenarios.count + 1),
+                Setting::Spread.with("0")
             )),
             0 => Some("make them add up to 1 or 100, or give whole weights such as 1, 2, 1".into()),
             _ if sum <= 1.0 + ROUNDING => None,
@@ -131,7 +132,7 @@ pub(super) fn settle(
             |&at: &usize| other.values[at].is_some() && (own[at] - theirs[at]).abs() > ROUNDING * own[at];
         if let Some(scenario) = (0..scenarios.count).find(differs) {
             return Err(format!(
-                "{} and {} give scenario {} different probabilities; correct one, or overrule both with {FLAG}",
+                "{} and {} give scenario {} different probabilities; correct one, or overrule both with {OPTION}",
                 first.origin,
                 other.origin,
                 scenarios.title(scenario)
@@ -154,7 +155,7 @@ fn rounded(share: f64) -> f64 {
 }
 
 fn of_user(source: &Source, scenarios: &Scenarios) -> Result<Option<Stated>, String> {
-    let stated = |values| Ok(Some(Stated { values, origin: FLAG.into() }));
+    let stated = |values| Ok(Some(Stated { values, origin: OPTION.to_string() }));
     match (&source.probabilities, &source.named_probabilities[..]) {
         (None, []) => Ok(None),
         (Some(list), []) => {
@@ -165,7 +166,7 @@ fn of_user(source: &Source, scenarios: &Scenarios) -> Result<Option<Stated>, Str
         (None, named) => {
             let mut values = vec![None; scenarios.count];
             for (name, value) in named {
-                let refuse = |fault: &str| format!("{FLAG}: {} {fault}", quoted(name));
+                let refuse = |fault: &str| format!("{OPTION}: {} {fault}", quoted(name));
                 let scenario = scenarios.find(name.trim()).map_err(|fault| refuse(&fault))?;
                 if values[scenario].replace(*value).is_some() {
                     return Err(refuse("is given twice; keep one"));
@@ -173,7 +174,7 @@ fn of_user(source: &Source, scenarios: &Scenarios) -> Result<Option<Stated>, Str
             }
             stated(values)
         }
-        (Some(_), _) => Err(format!("{FLAG}: name the scenario of every value, or of none")),
+        (Some(_), _) => Err(format!("{OPTION}: name the scenario of every value, or of none")),
     }
 }
 
@@ -186,8 +187,8 @@ fn check_order(list: &[Decimal], scenarios: &Scenarios) -> Result<(), String> {
     let pairs: Vec<String> =
         in_file().map(|(&at, value)| format!("{}={value}", scenarios.names[at])).collect();
     Err(format!(
-        "the scenarios do not stand in the order of their numbers, so it is not clear which scenario each of {FLAG} \
-         is for; name them, as in {FLAG} \"{}\"",
-        pairs.join(",")
+        "the scenarios do not stand in the order of their numbers, so it is not clear which scenario each of {OPTION} \
+         is for; name them, as in {}",
+        OPTION.with(format_args!("\"{}\"", pairs.join(",")))
     ))
 }

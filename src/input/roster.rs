@@ -12,6 +12,7 @@ use super::role::Role;
 use super::table::Table;
 use super::words::words;
 use crate::instance::Label;
+use crate::message::Setting;
 
 /// Finds a label by its id. In a table with no column of ids, a name that only one row has will do.
 pub(super) struct Roster<'a> {
@@ -114,13 +115,16 @@ impl<'a> Roster<'a> {
         let other = quoted(&self.table.heading(rival));
         if is_sure && !words(&other).iter().any(|word| word != "id" && headers.contains(word)) {
             return Ok(Some(format!(
-                "the ids of the {kind}s are {taken}, though {other} would fit too; --column {id_role}={other} takes that"
+                "the ids of the {kind}s are {taken}, though {other} would fit too; {} takes that",
+                Setting::Column.pair(id_role, &other)
             )));
         }
         let own = id.map_or("none".into(), |id| quoted(&self.table.heading(id)));
         Err(format!(
-            "the ids of the {kind}s may be those under {other} or {taken}, which differ; say which, with --column \
-             {id_role}={other} or --column {id_role}={own}"
+            "the ids of the {kind}s may be those under {other} or {taken}, which differ; say which, \
+             with {} or {}",
+            Setting::Column.pair(id_role, &other),
+            Setting::Column.pair(id_role, &own)
         ))
     }
 
@@ -158,15 +162,19 @@ impl<'a> Roster<'a> {
         let Self { kind, layout, .. } = self;
         let mend = match (*kind, layout.id_role) {
             ("site", Role::Id) => {
-                "correct it, or if the sites are not the places, list their ids in a table and give it with --sites".into()
+                format!(
+                    "correct it, or if the sites are not the places, list their ids in a table and give it \
+                 with {}",
+                    Setting::Sites
+                )
             }
             _ => format!("correct it, or add the {kind} to its table"),
         };
         if let Some((_, header)) = self.other_keys().into_iter().find(|key| self.is_key(key.0, &references)) {
             let header = quoted(&header);
             format!(
-                "if the ids are those under {header}, add --column {}={header}; otherwise {mend}",
-                layout.id_role
+                "if the ids are those under {header}, add {}; otherwise {mend}",
+                Setting::Column.pair(layout.id_role, &header)
             )
         } else if let Some(label) = self.labels.iter().find(|label| alike(&label.id)) {
             format!("ids are text, so write it as {} if that is the one", quoted(&label.id))

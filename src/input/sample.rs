@@ -13,6 +13,7 @@ use super::source::Source;
 use super::table::Table;
 use super::{number, probabilities};
 use crate::instance::Decimal;
+use crate::message::Setting;
 
 /// The draws count as equally likely if that changes no stratum's probability by more than this share of it.
 const SLACK: f64 = 0.02;
@@ -110,11 +111,14 @@ fn check_like(
         let percent = |at: usize| 100.0 * by_place.iter().map(|place| place[at]).sum::<f64>() / everyone;
         let percents = || (0..by_place[0].len()).map(percent);
         table.error(format!(
-            "its scenarios, which need {:.0} to {:.0} % of the population, are not like draws from it, so fresh ones like \
-             them cannot be known; add --draw-from scenarios to vary each of them by --spread, or --draw-from \
-             population to draw from that all the same; both keep any hazards",
+            "its scenarios, which need {:.0} to {:.0} % of the population, are not like draws from \
+             it, so fresh ones like them cannot be known; add {} to vary each of them by {}, or {} to \
+             draw from that all the same; both keep any hazards",
             percents().fold(f64::INFINITY, f64::min),
             percents().fold(0.0, f64::max),
+            Setting::DrawFrom.with("scenarios"),
+            Setting::Spread,
+            Setting::DrawFrom.with("population")
         ))
     })
 }

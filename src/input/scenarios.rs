@@ -6,6 +6,7 @@ use super::error::{quoted, some_of};
 use super::heading::scenario_suffix;
 use super::number;
 use super::words::words;
+use crate::message::Setting;
 
 /// The scenario in which none of some hazards strikes.
 const CALM: &str = "no hazard";
@@ -117,9 +118,12 @@ impl Scenarios {
     fn remedy(&self) -> String {
         let names = some_of(self.names.iter().map(|name| quoted(name)));
         match self.count {
-            1 => "they have only scenario 1; write numbers from 1 to N, and add --scenarios N --spread 0, which makes N \
-                  alike from their population"
-                .into(),
+            1 => format!(
+                "they have only scenario 1; write numbers from 1 to N, and add {} {}, which makes N alike \
+             from their population",
+                Setting::Scenarios.with("N"),
+                Setting::Spread.with("0")
+            ),
             _ if self.has_own_numbers => format!("write one of {names}"),
             count if names.is_empty() => format!("write a number from 1 to {count}"),
             count => format!("write a number from 1 to {count}, or one of {names}"),

@@ -11,6 +11,7 @@ use super::error::{Error, quoted};
 use super::frame::{self, Frame};
 use super::grid::Row;
 use super::listing::{self, Listing, check_length, counted};
+use super::preview::TableKind;
 use super::role::Role;
 use super::scenarios::Scenarios;
 use super::source::Source;
@@ -20,6 +21,7 @@ use super::units::DemandUnit;
 use super::words::{has_any, words};
 use super::{coordinates, format, labels, status, totals};
 use crate::instance::{MAX_PLACES, SiteStatus};
+use crate::message::Setting;
 
 const SHEETS: &str = "sites candidates candidats centres centers depots";
 /// What the name of a table may say of its sites.
@@ -45,7 +47,11 @@ fn roles() -> Vec<Role> {
 }
 
 pub(super) fn open(source: &Source) -> Result<Vec<Table>, Error> {
-    source.sites.iter().map(|path| listing::open(source, path, SHEETS, &roles())).collect()
+    source
+        .sites
+        .iter()
+        .map(|input| listing::open(source, input, TableKind::Sites, SHEETS, &roles()))
+        .collect()
 }
 
 /// The sites of some tables, of which there is at least one. `usual` is the frame of the places.
@@ -59,11 +65,11 @@ pub(super) fn read<'a>(
     let (mut sites, first) =
         read_labels(narrowed(source, &tables[0], tables), &tables[0], usual, of_demands, notes)?;
     let mut parts = vec![first];
-    for (table, path) in tables.iter().zip(&source.sites).skip(1) {
+    for (table, input) in tables.iter().zip(&source.sites).skip(1) {
         let (mut more, offers) =
             read_labels(narrowed(source, table, tables), table, usual, of_demands, notes)?;
         sites.frame = frame::align(sites.located(), Some(more.located()), source, notes)?;
-        settle_ids(&sites, &mut more, &format::title(path), source, notes)?;
+        settle_ids(&sites, &mut more, &format::title(input), source, notes)?;
         join(&mut sites, more);
         parts.push(offers);
     }
@@ -75,9 +81,10 @@ pub(super) fn read<'a>(
         let exists = existing == Some(index);
         if exists {
             ordered.iter_mut().for_each(|status| *status = status.or(Some(SiteStatus::Existing)));
-            notes.push(table.remark(
-                "its sites are taken to exist already; if not, give them a column status, or add --column status=none",
-            ));
+            notes.push(table.remark(format!(
+                "its sites are taken to exist already; if not, give them a column status, or add {}",
+                Setting::Column.pair("status", "none")
+            )));
         }
         if tables.len() > 1 {
             layout.fill_missing_columns(&mut source);

@@ -1,28 +1,29 @@
 //! The files of one problem, and all that the user says of them.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::choices::{DecimalMark, DrawFrom, HiddenRows, TotalRows, Unit};
+use super::data::Input;
 use super::format;
 use super::law::DemandLaw;
+use super::preview::Survey;
 use super::role::Role;
 use crate::instance::{AssignmentRule, Decimal, SiteStatus};
 
-/// A hazard map. A path alone is one too.
+/// A hazard map. A path or an [`Input`] alone is one too.
 ///
 /// Its areas each name their scenario, unless the whole file is one scenario: that is so if it is given a name or a
 /// probability, or is one of several that name none.
 #[derive(Clone, Debug)]
 pub struct HazardFile {
-    pub(super) path: PathBuf,
+    pub(super) input: Input,
     pub(super) scenario: Option<String>,
     pub(super) probability: Option<Decimal>,
 }
 
-impl<P: Into<PathBuf>> From<P> for HazardFile {
-    fn from(path: P) -> Self {
-        Self { path: path.into(), scenario: None, probability: None }
+impl<P: Into<Input>> From<P> for HazardFile {
+    fn from(input: P) -> Self {
+        Self { input: input.into(), scenario: None, probability: None }
     }
 }
 
@@ -44,18 +45,14 @@ impl HazardFile {
 /// zip archive.
 #[derive(Clone, Debug)]
 pub struct Source {
-    pub(super) places: PathBuf,
-    /// The text of the places, if they are no file.
-    pub(super) embedded: Option<&'static str>,
+    pub(super) places: Input,
     pub(super) radius: f64,
-    pub(super) sites: Vec<PathBuf>,
-    pub(super) distances: Option<PathBuf>,
-    /// The contents of `distances`, if they are no file.
-    pub(super) matrix: Option<Arc<[Vec<f64>]>>,
+    pub(super) sites: Vec<Input>,
+    pub(super) distances: Option<Input>,
     pub(super) hazards: Vec<HazardFile>,
     pub(super) rule: AssignmentRule,
     pub(super) district_floor: Option<Decimal>,
-    pub(super) basemaps: Vec<PathBuf>,
+    pub(super) basemaps: Vec<Input>,
     pub(super) columns: Vec<(Role, String)>,
     /// `Some(None)` makes every site unlimited.
     pub(super) capacity: Option<Option<Decimal>>,
@@ -82,19 +79,19 @@ pub struct Source {
     pub(super) missing_demand: Option<Decimal>,
     pub(super) skips_unlocated: bool,
     pub(super) hidden_rows: Option<HiddenRows>,
+    /// Present while the tables are being inspected.
+    pub(super) survey: Option<Survey>,
 }
 
 impl Source {
     /// A table of places, each of which is also a site, and the furthest that a place may be from its site, in
     /// kilometres.
-    pub fn new(places: impl Into<PathBuf>, radius: f64) -> Self {
+    pub fn new(places: impl Into<Input>, radius: f64) -> Self {
         Self {
             places: places.into(),
-            embedded: None,
             radius,
             sites: Vec::new(),
             distances: None,
-            matrix: None,
             hazards: Vec::new(),
             rule: AssignmentRule::default(),
             district_floor: None,
@@ -122,6 +119,7 @@ impl Source {
             missing_demand: None,
             skips_unlocated: false,
             hidden_rows: None,
+            survey: None,
         }
     }
 
@@ -129,8 +127,8 @@ impl Source {
     ///
     /// Of several, one holds the sites that exist, unless a column or a [status](Self::status) says which do: the one
     /// whose name says so, or else the first.
-    pub fn sites(mut self, path: impl Into<PathBuf>) -> Self {
-        self.sites.push(path.into());
+    pub fn sites(mut self, input: impl Into<Input>) -> Self {
+        self.sites.push(input.into());
         self
     }
 
@@ -150,8 +148,8 @@ impl Source {
     }
 
     /// Takes distances or travel times from a list of pairs or a matrix. The radius is then in that file's unit.
-    pub fn distances(self, path: impl Into<PathBuf>) -> Self {
-        Self { distances: Some(path.into()), ..self }
+    pub fn distances(self, input: impl Into<Input>) -> Self {
+        Self { distances: Some(input.into()), ..self }
     }
 
     /// Adds a map of the areas in which a scenario destroys capacity and raises demand.
@@ -161,8 +159,8 @@ impl Source {
     }
 
     /// Adds a layer of boundaries, rivers or roads to the [ground](super::Loaded::ground) of a page.
-    pub fn basemap(mut self, path: impl Into<PathBuf>) -> Self {
-        self.basemaps.push(path.into());
+    pub fn basemap(mut self, input: impl Into<Input>) -> Self {
+        self.basemaps.push(input.into());
         self
     }
 
@@ -288,16 +286,6 @@ impl Source {
         Self { hidden_rows: Some(choice), ..self }
     }
 
-    /// Takes the places from a text in the program. Their path is then only a name.
-    pub(crate) fn embedded(self, text: &'static str) -> Self {
-        Self { embedded: Some(text), ..self }
-    }
-
-    /// Takes the distances from a row for each place and a column for each site. Their path is then only a name.
-    pub(crate) fn matrix(self, rows: Arc<[Vec<f64>]>) -> Self {
-        Self { matrix: Some(rows), ..self }
-    }
-
     /// Says how many scenarios a plan was made for, which is to be tried on [fresh](Self::fresh) ones.
     pub(crate) fn planned_for(self, scenarios: usize) -> Self {
         Self { planned_for: Some(scenarios), ..self }
@@ -313,10 +301,10 @@ impl Source {
         self.probabilities.is_some() || !self.named_probabilities.is_empty()
     }
 
-    /// The files that are read.
+    /// The files on disk that are read.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
         let tables = [&self.places].into_iter().chain(&self.sites).chain(&self.distances);
-        let layers = self.hazards.iter().map(|file| &file.path).chain(&self.basemaps);
-        tables.chain(layers).flat_map(|path| format::files(path)).collect()
+        let layers = self.hazards.iter().map(|file| &file.input).chain(&self.basemaps);
+        tables.chain(layers).flat_map(format::files).collect()
     }
 }

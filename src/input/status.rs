@@ -16,6 +16,7 @@ use super::source::Source;
 use super::table::Table;
 use super::words::{is_one_of, words};
 use crate::instance::SiteStatus;
+use crate::message::Setting;
 
 const YES: &str = "yes y true x oui o vrai";
 const NO: &str = "no n false non faux";
@@ -86,7 +87,7 @@ impl Layout {
         if !source.status_words.is_empty()
             && layout.statuses.first().is_none_or(|first| first.0 != Role::Status)
         {
-            return Err(columns.missing("words of --status", Role::Status, ""));
+            return Err(columns.missing(&format!("words of {}", Setting::Status), Role::Status, ""));
         }
         if layout.statuses.is_empty() && !source.sites.is_empty() && !columns.is_settled(Role::Status) {
             check_spare(table, columns)?;
@@ -154,7 +155,11 @@ impl Layout {
             }
             _ => return Ok(()),
         };
-        let fault = format!("may say {meaning}; if so, add --column {role}={title}, and {}", or_not(role));
+        let fault = format!(
+            "may say {meaning}; if so, add {}, and {}",
+            Setting::Column.pair(role, &title),
+            or_not(role)
+        );
         Err(table.bad_cell(row, column, &fault))
     }
 }
@@ -172,7 +177,8 @@ fn check_spare(table: &Table, columns: &Columns<'_>) -> Result<(), Error> {
         return Ok(());
     };
     Err(columns.at_header(format!(
-        "{title} may say which sites exist; if so, add --column status={title}, and {}",
+        "{title} may say which sites exist; if so, add {}, and {}",
+        Setting::Column.pair("status", &title),
         or_not(Role::Status)
     )))
 }
@@ -218,13 +224,13 @@ impl<'a> Vocabulary<'a> {
 fn say_which(unknown: &[&str]) -> String {
     let all = some_of(unknown.iter().map(|cell| quoted(cell)));
     format!(
-        "give {all} a meaning (candidate, existing or excluded), as in --status {}=candidate",
-        quoted(unknown[0])
+        "give {all} a meaning (candidate, existing or excluded), as in {}",
+        Setting::Status.pair(quoted(unknown[0]), "candidate")
     )
 }
 
 fn or_not(role: Role) -> String {
-    format!("if the column is about something else, add --column {role}=none")
+    format!("if the column is about something else, add {}", Setting::Column.pair(role, "none"))
 }
 
 /// Whether the brackets of a header say more than how the cells are written, as in `Existing (water point)`.
@@ -242,7 +248,7 @@ pub(super) fn ordered(
 ) -> Result<Vec<Option<SiteStatus>>, Error> {
     let mut statuses = vec![None; roster.labels.len()];
     for (id, status) in &source.statuses {
-        let flag = if *status == SiteStatus::Existing { "--existing" } else { "--exclude" };
+        let flag = if *status == SiteStatus::Existing { Setting::Existing } else { Setting::Exclude };
         let refuse = |fault: &str| table.error(format!("{flag} {} {fault}", quoted(id)));
         let site = roster.find(&id.trim().nfc().collect::<String>()).map_err(|fault| refuse(&fault))?;
         if statuses[site].replace(*status).is_some_and(|earlier| earlier != *status) {

@@ -16,6 +16,7 @@ use super::table::Table;
 use super::units::{self, DemandUnit};
 use super::words::is_blank;
 use crate::instance::{Decimal, SiteStatus};
+use crate::message::Setting;
 
 pub(super) const ROLES: [Role; 8] = [
     Role::Capacity,
@@ -102,7 +103,10 @@ impl Layout {
     /// What stands in for the columns that are not read, each with its role.
     pub(super) fn defaults(&self, source: &Source) -> impl Iterator<Item = (Role, String)> {
         // Among several tables, `--capacity` would overrule the others too.
-        let flag = if source.sites.len() > 1 { "--missing-" } else { "--" };
+        let [sets_capacity, sets_cost] = match source.sites.len() {
+            0 | 1 => [Setting::Capacity, Setting::Cost],
+            _ => [Setting::MissingCapacity, Setting::MissingCost],
+        };
         let capacity = match source.capacity {
             given if !self.capacities.is_empty() => {
                 let usual = given.flatten().map_or("unlimited".into(), |capacity| capacity.to_string());
@@ -112,11 +116,11 @@ impl Layout {
             }
             Some(None) => "every site is unlimited".into(),
             Some(Some(capacity)) => format!("every site has a capacity of {capacity}"),
-            None => format!("no capacity is given, so every site is unlimited ({flag}capacity sets one)"),
+            None => format!("no capacity is given, so every site is unlimited ({sets_capacity} sets one)"),
         };
         let cost = match source.cost {
             Some(cost) => format!("every site costs {cost}"),
-            None => format!("no cost is given, so every site costs 1 ({flag}cost sets another)"),
+            None => format!("no cost is given, so every site costs 1 ({sets_cost} sets another)"),
         };
         [(self.capacity, (Role::Capacity, capacity)), (self.cost, (Role::Cost, cost))]
             .into_iter()
@@ -168,8 +172,11 @@ impl Layout {
                 Some(column) if is_unlimited(row.cell(column)) => None,
                 Some(column) if is_blank(row.cell(column)) => {
                     no_capacity += 1;
-                    let remedy = "what a missing capacity counts as, with --missing-capacity and a number or `unlimited`";
-                    let given = source.missing_capacity.ok_or_else(|| unknown(row, column, remedy))?;
+                    let remedy = format!(
+                        "what a missing capacity counts as, with {} and a number or `unlimited`",
+                        Setting::MissingCapacity
+                    );
+                    let given = source.missing_capacity.ok_or_else(|| unknown(row, column, &remedy))?;
                     given.map(|given| self.convert(table, row, column, given)).transpose()?
                 }
                 Some(column) => {
@@ -201,8 +208,9 @@ impl Layout {
                 Some(column) if is_moot(column, status == SiteStatus::Candidate) => Decimal::ZERO,
                 Some(column) if is_blank(row.cell(column)) => {
                     no_cost += 1;
-                    let remedy = "what a missing cost counts as, with --missing-cost and a number";
-                    source.missing_cost.ok_or_else(|| unknown(row, column, remedy))?
+                    let remedy =
+                        format!("what a missing cost counts as, with {} and a number", Setting::MissingCost);
+                    source.missing_cost.ok_or_else(|| unknown(row, column, &remedy))?
                 }
                 Some(column) => numbers.amount(row, column, Role::Cost)?,
                 None => source.cost.unwrap_or(Decimal::ONE),

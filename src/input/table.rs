@@ -5,17 +5,20 @@
 
 use std::cell::OnceCell;
 use std::ops::Range;
-use std::path::Path;
 
 use super::choices::HiddenRows;
+use super::data::Input;
 use super::error::{Error, quoted, some_of};
 use super::format::{self, Request};
 use super::grid::{About, Grid, Kind, Row};
 use super::header::{Judge, find_header};
 use super::heading::is_tag;
 use super::number;
+use super::preview::{self, Entry, Preview, PreviewColumn, PreviewRow, TableKind};
+use super::role::Role;
 use super::source::Source;
 use super::words::{has_any, is_filler, is_one_of, mentions_total, words};
+use crate::message::Setting;
 
 /// So many cells around a table are searched for what they say of it.
 const MARGIN_CELLS: usize = 1000;
@@ -29,38 +32,39 @@ pub(super) struct Table {
     filled: OnceCell<Vec<usize>>,
     /// How the file was read, for the user.
     pub(super) notes: Vec<String>,
+    /// Where the roles of its columns are shown, if it is being inspected.
+    shown: Option<Entry>,
 }
 
 impl Table {
     /// Reads a file, or the part that `FILE#PART` names. A part with one of the `usual_names` is preferred.
     pub(super) fn read(
-        path: &Path,
+        input: &Input,
         source: &Source,
         usual_names: &str,
         judge: Judge<'_>,
     ) -> Result<Self, Error> {
-        Self::open(path, source, (usual_names, judge), false)
+        Self::open(input, source, (usual_names, judge), false)
     }
 
     /// The same, with the whole shape of each feature of a map layer.
     pub(super) fn read_shapes(
-        path: &Path,
+        input: &Input,
         source: &Source,
         usual_names: &str,
         judge: Judge<'_>,
     ) -> Result<Self, Error> {
-        Self::open(path, source, (usual_names, judge), true)
+        Self::open(input, source, (usual_names, judge), true)
     }
 
     fn open(
-        path: &Path,
+        input: &Input,
         source: &Source,
         (usual_names, judge): (&str, Judge<'_>),
         keeps_shapes: bool,
     ) -> Result<Self, Error> {
-        let embedded = source.embedded.filter(|_| path == source.places);
-        let (path, part) = format::split_part(path);
-        let name = path.display().to_string();
+        let (file, part) = format::split_part(input);
+        let name = file.display().to_string();
         let request = Request {
             name: &name,
             part,
@@ -69,9 +73,7 @@ impl Table {
             judge,
             keeps_shapes,
         };
-        let grid = embedded
-            .map_or_else(|| format::read(&path, request), |text| format::parse(text.as_bytes(), request));
-        let mut table = Self::new(grid, request)?;
+        let mut table = Self::new(format::read(&file, request), request)?;
         table.settle_hidden_rows(source.hidden_rows)?;
         if table.data.is_empty() {
             return Err(table.error("there is a header, but no row of data below it"));
@@ -95,12 +97,46 @@ impl Table {
             header -= 1;
         }
         let notes = grid.about.remarks.iter().map(|remark| format!("{name}: {remark}")).collect();
-        let mut table =
-            Self { name, data: header + 1..grid.len(), grid, header, filled: OnceCell::new(), notes };
+        let mut table = Self {
+            name,
+            data: header + 1..grid.len(),
+            grid,
+            header,
+            filled: OnceCell::new(),
+            notes,
+            shown: None,
+        };
         if !table.grid.about.is_records {
             table.set_aside_margins();
         }
         Ok(table)
+    }
+
+    /// Adds it to the source's survey, if there is one. It was read from `input`, and its columns can play these roles.
+    pub(super) fn shown_as(self, kind: TableKind, input: &Input, roles: &[Role], source: &Source) -> Self {
+        let columns = 0..self.width().min(preview::COLUMNS);
+        let preview = || Preview {
+            kind,
+            file: format::split_part(input).0.display().to_string(),
+            sheet: self.about().sheet.clone(),
+            sheets: self.about().sheets.clone(),
+            columns: columns
+                .clone()
+                .map(|at| PreviewColumn { header: self.heading(at), role: None })
+                .collect(),
+            roles: roles.to_vec(),
+            preview: (self.rows().take(preview::ROWS))
+                .map(|row| PreviewRow::new(row.number, columns.clone().map(|at| row.cell(at))))
+                .collect(),
+            rows: self.len(),
+        };
+        let shown = source.survey.as_ref().map(|survey| survey.add(preview()));
+        Self { shown, ..self }
+    }
+
+    /// Shows what a column is read as.
+    pub(super) fn show_role(&self, column: usize, role: Option<Role>) {
+        self.shown.iter().for_each(|entry| entry.set_role(column, role));
     }
 
     /// A filter may be left on by accident, or be how the user picked a district.
@@ -119,7 +155,11 @@ impl Table {
                 self.note(format!("{fact}, and are left out"));
             }
             None => {
-                let remedy = "say whether they count, with --hidden-rows keep or --hidden-rows skip";
+                let remedy = format!(
+                    "say whether they count, with {} or {}",
+                    Setting::HiddenRows.with("keep"),
+                    Setting::HiddenRows.with("skip")
+                );
                 return Err(self.error(format!("{fact}; {remedy}")).in_row(first));
             }
         }

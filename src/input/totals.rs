@@ -16,6 +16,7 @@ use super::source::Source;
 use super::supply::is_unlimited;
 use super::table::Table;
 use super::words::{is_blank, mentions_total};
+use crate::message::Setting;
 
 /// Sums agree to this share, which is more than adding floats loses.
 const CLOSE: f64 = 1e-9;
@@ -93,7 +94,11 @@ impl Layout<'_> {
             // A number that cannot be read may be why the sums are off.
             fault.map_or(Ok(()), Err)?;
             let all = some_of(doubts.iter().map(|doubt| doubt.0.number.to_string()));
-            let remedy = "say whether they count, with --total-rows skip or --total-rows keep";
+            let remedy = format!(
+                "say whether they count, with {} or {}",
+                Setting::TotalRows.with("skip"),
+                Setting::TotalRows.with("keep")
+            );
             return Err(table
                 .error(format!("this row {fact}; of such rows ({all}), {remedy}"))
                 .in_row(row.number));
@@ -108,7 +113,7 @@ impl Layout<'_> {
             rows.retain(|row| !totals.contains(&row.number));
         }
         if rows.is_empty() {
-            Err(table.error("every row holds totals; add --total-rows keep"))
+            Err(table.error(format!("every row holds totals; add {}", Setting::TotalRows.with("keep"))))
         } else {
             Ok(())
         }

@@ -7,6 +7,7 @@ use super::role::Role;
 use super::source::Source;
 use super::table::Table;
 use crate::instance::Decimal;
+use crate::message::Setting;
 
 /// The unit of the demands.
 pub(super) struct DemandUnit {
@@ -84,8 +85,9 @@ pub(super) fn capacity_factor(
     let (title, other) = (columns.title(telling), &demand.title);
     let factor = demand.factor(measure(telling)).ok_or_else(|| {
         columns.at_header(format!(
-            "the capacity {title} and the demand {other} are in different units; say how much demand one unit of \
-             capacity serves, with --capacity-factor F, where 1 compares them as they stand"
+            "the capacity {title} and the demand {other} are in different units; say how much demand \
+             one unit of capacity serves, with {}, where 1 compares them as they stand",
+            Setting::CapacityFactor.with("F")
         ))
     })?;
     if factor != 1.0 && column == usual {

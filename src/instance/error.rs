@@ -31,7 +31,8 @@ pub enum Error {
 /// A user's text as a message shows it: in quotes, on one line, and cut short if it is long.
 pub(crate) fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
-    let shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let visible = |c: char| if c.is_control() || crate::message::is_mark(c) { ' ' } else { c };
+    let shown: String = text.chars().take(LONGEST).map(visible).collect();
     format!("\"{shown}{}\"", if text.chars().nth(LONGEST).is_some() { "..." } else { "" })
 }
 

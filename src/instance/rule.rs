@@ -9,9 +9,8 @@ use std::fmt;
 const STEPS_PER_UNIT: f64 = 1e6;
 
 /// How places are assigned to the open sites in a scenario.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 pub enum AssignmentRule {
     /// Each place is sent to one site in its reach, anew in each scenario

@@ -6,8 +6,11 @@ use crate::frontier::RiskModel;
 use crate::recourse::Stop;
 
 /// Where subset cuts are looked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum CutsAt {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+pub enum CutsAt {
+    /// Only at points that would become the incumbent.
     Candidates,
     /// At fractional points too.
     Nodes,

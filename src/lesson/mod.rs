@@ -26,7 +26,8 @@ mod words;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-pub(crate) use experiment::{CutsAt, Experiment, Limits};
+pub use experiment::CutsAt;
+pub(crate) use experiment::{Experiment, Limits};
 pub(crate) use page::write_tree;
 use plan::PlanSearch;
 pub(crate) use plan::Question;
@@ -36,6 +37,7 @@ use tailcut_solver::{Event, Model, Outcome, Solver, Status};
 pub(crate) use tape::Tape;
 
 use crate::frontier::Error;
+use crate::message::Setting;
 use crate::report::text::{counted, harmless};
 
 /// A finished solve with its trace.
@@ -74,8 +76,8 @@ impl<'a> Lesson<'a> {
             return Err(Error::Invalid("the model has several objectives, and a tree is for one".into()));
         }
         if experiment.is_about_risk() {
-            let flags = "--model, --cuts-at and --initial-cut";
-            return Err(Error::Invalid(format!("{flags} are for a table of places, not for a model")));
+            let options = format!("{}, {} and {}", Setting::Model, Setting::CutsAt, Setting::InitialCut);
+            return Err(Error::Invalid(format!("{options} are for a table of places, not for a model")));
         }
         let tape = Arc::new(Tape::default());
         let solve =

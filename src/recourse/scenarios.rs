@@ -33,7 +33,9 @@ impl<'a> Scenarios<'a> {
     pub(super) fn new(instance: &'a Instance) -> Result<Self, Error> {
         let is_place = |protected| matches!(protected, Protected::Place(_));
         let groups = instance.requirements().chunk_by(|a, b| is_place(a.protected) && is_place(b.protected));
-        if (instance.scenarios() + groups.clone().count()) * instance.places().len() > MAX_DEMANDS {
+        if (instance.scenarios() + groups.clone().count()).saturating_mul(instance.places().len())
+            > MAX_DEMANDS
+        {
             let what = "places times scenarios and districts with a floor";
             return Err(Error::TooMany { what, limit: MAX_DEMANDS });
         }

@@ -32,8 +32,8 @@ impl Report {
         Ok(Some(self.appraisal.get_or_init(|| appraisal)))
     }
 
-    /// The same as the JSON has it.
-    pub(crate) fn appraisal_json(&self) -> io::Result<String> {
+    /// The `appraisal` of the JSON: the chosen plan set against today, the districts and the other rules.
+    pub fn appraisal_json(&self) -> io::Result<String> {
         Ok(serde_json::to_string(&self.appraisal()?)?)
     }
 

@@ -19,6 +19,7 @@ mod site_set;
 mod stress;
 mod summary;
 pub(crate) mod text;
+pub mod view;
 
 use std::io;
 use std::sync::{Arc, OnceLock};

@@ -4,7 +4,8 @@ use serde::Deserialize;
 use tailcut_solver::Sense;
 
 use super::indicators::Pair;
-use crate::input::{DecimalMark, NumberTable};
+use crate::input::{DecimalMark, Error, Input, NumberTable};
+use crate::message::Setting;
 
 /// The version of the result files that this reads.
 const FORMAT: u32 = 1;
@@ -38,17 +39,19 @@ struct Point {
 type Read<T> = std::result::Result<T, String>;
 
 /// `tail` is the `k` by which a `tail_sum` column is divided. An error begins with the file's name.
-pub(crate) fn parse(
-    name: &str,
-    bytes: &[u8],
-    tail: Option<f64>,
-    mark: Option<DecimalMark>,
-) -> Read<FrontFile> {
-    let text = encoding_rs::UTF_8.decode(bytes).0;
-    let file = if text.trim_start().starts_with('{') {
-        from_json(&text).map_err(|cause| format!("{name}: {cause}"))?
+pub(crate) fn read(input: &Input, tail: Option<f64>, mark: Option<DecimalMark>) -> Read<FrontFile> {
+    let name = input.display();
+    let file = if input.is_table() {
+        from_table(input, tail, mark)?
     } else {
-        from_table(name, bytes, tail, mark)?
+        let bytes = input.read().map_err(|cause| format!("{name}: {cause}"))?;
+        let text = encoding_rs::UTF_8.decode(&bytes).0;
+        if text.trim_start().starts_with('{') {
+            from_json(&text).map_err(|cause| format!("{name}: {cause}"))?
+        } else {
+            // A pipe can be read only once.
+            from_table(&Input::bytes(input.name(), bytes), tail, mark)?
+        }
     };
     if file.points.is_empty() { Err(format!("{name}: it holds no point")) } else { Ok(file) }
 }
@@ -73,23 +76,26 @@ fn from_json(text: &str) -> Read<FrontFile> {
     })
 }
 
-fn from_table(name: &str, bytes: &[u8], tail: Option<f64>, mark: Option<DecimalMark>) -> Read<FrontFile> {
-    let refuse = |cause: &str| format!("{name}: {cause}");
-    let table = NumberTable::parse(name, bytes, HEADERS).map_err(|error| error.to_string())?;
+fn from_table(input: &Input, tail: Option<f64>, mark: Option<DecimalMark>) -> Read<FrontFile> {
+    let refuse = |cause: &str| format!("{}: {cause}", input.display());
+    let marked = |error: Error| error.message().marked().to_owned();
+    let table = NumberTable::read(input, HEADERS).map_err(marked)?;
     if table.find("alpha").is_some_and(|column| table.varies(column)) {
         return Err(refuse("it holds the frontiers of several levels of alpha; keep the rows of one"));
     }
     let (columns, divisor, sense) = match ["cost", "cvar", "tailsum"].map(|header| table.find(header)) {
         [Some(cost), Some(cvar), _] => (Some([cost, cvar]), 1.0, Some(Sense::Minimize)),
         [cost, None, Some(sum)] => {
-            let k = tail.ok_or_else(|| refuse("its tail_sum is the CVaR times k: give k with --tail"))?;
+            let k = tail.ok_or_else(|| {
+                refuse(&format!("its tail_sum is the CVaR times k: give k with {}", Setting::Tail))
+            })?;
             (cost.map(|cost| [cost, sum]), k, Some(Sense::Minimize))
         }
         _ => (table.only_pair(), 1.0, None),
     };
     let columns =
         columns.ok_or_else(|| refuse("it needs two columns of numbers, or columns called cost and cvar"))?;
-    let pairs = table.pairs(columns, mark).map_err(|error| error.to_string())?;
+    let pairs = table.pairs(columns, mark).map_err(marked)?;
     let points = pairs.into_iter().map(|[first, second]| [first, second / divisor]).collect();
     Ok(FrontFile { points, sense, notes: table.notes().to_vec() })
 }
@@ -116,7 +122,7 @@ mod tests {
         ] {
             let utf16 = format!("\u{feff}{}", text.trim_start_matches('\u{feff}'));
             for bytes in [text.into(), utf16.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>()] {
-                let file = parse("a.csv", &bytes, Some(4.0), None).unwrap();
+                let file = read(&Input::bytes("a.csv", bytes), Some(4.0), None).unwrap();
                 assert_eq!((file.points, file.sense), (vec![[5.0, 2.5]], sense), "{text}");
             }
         }
@@ -136,7 +142,8 @@ mod tests {
             (r#"{"format": 2, "points": []}"#, "format 2"),
             (r#"{"format": 1, "status": "optimal"}"#, "not a frontier"),
         ] {
-            assert!(parse("a.csv", text.as_bytes(), None, None).unwrap_err().contains(message), "{text}");
+            let cause = read(&Input::bytes("a.csv", text), None, None).unwrap_err();
+            assert!(crate::message::Message::new(cause).to_string().contains(message), "{text}");
         }
     }
 }

@@ -3,5 +3,6 @@
 pub(crate) mod export;
 pub(crate) mod front_file;
 pub(crate) mod indicators;
+#[cfg(feature = "cli")]
 pub(crate) mod study;
 pub(crate) mod villages;

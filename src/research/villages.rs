@@ -5,15 +5,15 @@
 
 use std::io;
 
-use clap::ValueEnum;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::input::format::guard::guarded;
 use crate::input::{DemandLaw, Unit};
-use crate::instance::{self, Decimal, Instance, NewPlace, NewSite, Position, Reach, SiteStatus};
+use crate::instance::{Decimal, Instance, Position, SiteStatus};
 
 /// 500 villages of Lacs, Cote d'Ivoire (GeoNames, CC BY 4.0). The first `n` are the instance of size `n`.
+#[cfg(feature = "cli")]
 const LACS: &str = include_str!("../../instances/lacs-500-s10.csv");
 /// A synthetic site holds this many times its population and costs this much, as in the shipped villages.
 const CAPACITY_FACTOR: u32 = 3;
@@ -40,6 +40,7 @@ pub(crate) struct Village {
 }
 
 /// The study's villages, with their ten scenarios.
+#[cfg(feature = "cli")]
 pub(crate) fn lacs() -> Option<Vec<Village>> {
     let village = |record: csv::StringRecord| {
         let number = |column: usize| record.get(column)?.parse::<Decimal>().ok();
@@ -117,7 +118,10 @@ pub(crate) fn draw(villages: &mut [Village], law: DemandLaw, scenarios: usize) {
     }
 }
 
-pub(crate) fn instance(villages: &[Village], radius: f64) -> Result<Instance, instance::Error> {
+#[cfg(feature = "cli")]
+pub(crate) fn instance(villages: &[Village], radius: f64) -> Result<Instance, crate::instance::Error> {
+    use crate::instance::{NewPlace, NewSite, Reach};
+
     let mut builder = Instance::builder();
     for Village { id, position, capacity, cost, status, demands, .. } in villages {
         builder.add_place(NewPlace::new(id, demands.iter().copied()).position(*position));
@@ -131,9 +135,7 @@ pub(crate) fn instance(villages: &[Village], radius: f64) -> Result<Instance, in
 pub(crate) fn write(villages: &[Village], unit: Option<Unit>, out: &mut dyn io::Write) -> io::Result<()> {
     let any_capacity = villages.iter().any(|village| village.capacity.is_some());
     let any_status = villages.iter().any(|village| village.status != SiteStatus::Candidate);
-    let unit = unit.and_then(|unit| unit.to_possible_value());
-    let [east, north] =
-        ["x", "y"].map(|axis| format!("{axis} ({})", unit.as_ref().map_or("km", |unit| unit.get_name())));
+    let [east, north] = ["x", "y"].map(|axis| format!("{axis} ({})", unit.map_or("km", Unit::symbol)));
     let mut writer = csv::Writer::from_writer(out);
     for (row, village) in villages.iter().enumerate() {
         let coordinates = match village.position {

@@ -115,10 +115,7 @@ impl Program {
         };
         let fresh =
             options.sample.map_or(0, |sample| fresh_count(sample, options.risk)).min(self.most_scenarios());
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
-        let pool = pool
-            .map_err(|error| Error::Invalid(format!("cannot start {} threads: {error}", options.threads)))?;
-        pool.install(|| {
+        crate::threads::on_pool(options.threads, || {
             let deadline = after(if fresh > 0 { SOLVING_SHARE } else { 1.0 });
             let mut result =
                 solve(&Job::new(self, options, self.scenarios(options)?.clustered(), question, deadline))?;
@@ -135,6 +132,7 @@ impl Program {
             plans(&mut result).iter_mut().for_each(|plan| plan.restore_sense(self.sense));
             Ok(result)
         })
+        .map_err(|error| Error::Invalid(format!("cannot start {} threads: {error}", options.threads)))?
     }
 
     fn most_scenarios(&self) -> usize {

@@ -30,7 +30,9 @@ impl Risk {
 }
 
 /// How the scenarios enter the model.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Formulation {
     /// By cuts, and the CVaR by those of its worst scenarios

@@ -24,4 +24,5 @@ mod saved;
 mod several_files;
 mod support;
 mod tables;
+mod tasks;
 mod workbooks;

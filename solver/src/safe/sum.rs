@@ -89,7 +89,8 @@ impl Sum {
         let product = a * x;
         let (head, lost) = two_sum(self.head, product);
         self.head = head;
-        self.tail += if a.abs() == 1.0 || x.abs() == 1.0 { lost } else { lost + a.mul_add(x, -product) };
+        self.tail +=
+            if a.abs() == 1.0 || x.abs() == 1.0 { lost } else { lost + product_error(a, x, product) };
         if !(is_exact(a) && is_exact(x)) {
             self.inexact += count * product.abs();
         }
@@ -131,5 +132,40 @@ impl Sum {
     /// A number that the sum of the numbers as they stand is not under.
     pub fn rounded_down(self) -> f64 {
         Sum { inexact: 0.0, ..self }.below()
+    }
+}
+
+/// What rounding took from `product = a * x`. WebAssembly has no fused multiply-add, and imitates it slowly.
+#[inline]
+fn product_error(a: f64, x: f64, product: f64) -> f64 {
+    let by_halves = cfg!(target_family = "wasm").then(|| dekker_error(a, x, product));
+    by_halves.filter(|error| error.is_finite()).unwrap_or_else(|| a.mul_add(x, -product))
+}
+
+/// The same from halves of 26 bits, whose products are exact (Dekker 1971). It is not finite if a half overflows.
+#[inline]
+fn dekker_error(a: f64, x: f64, product: f64) -> f64 {
+    const SPLITTER: f64 = ((1 << 27) + 1) as f64;
+    let [[a_high, a_low], [x_high, x_low]] = [a, x].map(|value| {
+        let high = SPLITTER * value - (SPLITTER * value - value);
+        [high, value - high]
+    });
+    a_high * x_high - product + a_high * x_low + a_low * x_high + a_low * x_low
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn halves_give_the_error_of_a_fused_product() {
+        use rand::{RngExt, SeedableRng};
+
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for _ in 0..10_000 {
+            let [a, x] =
+                [(); 2].map(|()| random.random_range(-1.0..1.0) * 10_f64.powi(random.random_range(-30..30)));
+            assert_eq!(dekker_error(a, x, a * x), a.mul_add(x, -a * x), "{a} * {x}");
+        }
     }
 }

@@ -2,8 +2,7 @@
 //!
 //! A noun goes before a direction, since goods run from the depot to the village, and people the other way.
 
-use std::path::Path;
-
+use crate::input::data::Input;
 use crate::input::format;
 use crate::input::roster::Roster;
 use crate::input::source::Source;
@@ -70,7 +69,7 @@ impl Vocabulary {
         let mut own = rosters.map(|roster| subject(roster.id_header()));
         if !source.sites.is_empty() {
             own[End::Place as usize].extend(table_name(&source.places));
-            own[End::Site as usize].extend(source.sites.iter().filter_map(|path| table_name(path)));
+            own[End::Site as usize].extend(source.sites.iter().filter_map(table_name));
         }
         Self { own }
     }
@@ -166,7 +165,7 @@ fn singular(word: &str) -> String {
 }
 
 /// The word that a sheet or a file is called by, if it is called by one.
-fn table_name(path: &Path) -> Option<String> {
-    let [name] = subject(&format::title(path)).try_into().ok()?;
+fn table_name(input: &Input) -> Option<String> {
+    let [name] = subject(&format::title(input)).try_into().ok()?;
     Some(name)
 }

@@ -17,6 +17,7 @@ use crate::input::roster::Roster;
 use crate::input::scenarios::Scenarios;
 use crate::input::table::Table;
 use crate::input::words::{has_any, is_blank, words};
+use crate::message::Setting;
 
 const LENGTHS: &str = "distance dist length longueur km kilometers kilometres m meters metres mi miles time tt traveltime \
                        duration duree temps hours hour hrs h heures minutes mins min seconds secs sec cost impedance";
@@ -190,8 +191,11 @@ impl Reader<'_> {
             (_, [Some(_), None]) => Err(columns.missing("site", Role::Site, "")),
             (_, [None, Some(_)]) => Err(columns.missing("place", Role::Place, "")),
             _ => {
-                let or_else = " and --column site=HEADER, or if this is a matrix, head its columns with the ids of the sites";
-                Err(columns.missing("place", Role::Place, or_else))
+                let or_else = format!(
+                    " and {}, or if this is a matrix, head its columns with the ids of the sites",
+                    Setting::Column.pair("site", "HEADER")
+                );
+                Err(columns.missing("place", Role::Place, &or_else))
             }
         }
     }
@@ -250,7 +254,7 @@ impl Reader<'_> {
 
     fn flags(&self, ends: Ends) -> String {
         let [place, site] = [ends.place, ends.site].map(|column| quoted(&self.table.heading(column)));
-        format!("--column place={place} --column site={site}")
+        format!("{} {}", Setting::Column.pair("place", &place), Setting::Column.pair("site", &site))
     }
 }
 

@@ -11,6 +11,7 @@ use crate::input::number;
 use crate::input::role::Role;
 use crate::input::roster::Roster;
 use crate::input::words::is_blank;
+use crate::message::Setting;
 
 /// A matrix may have this many columns beside its ids and distances without it counting against it.
 const SPARE_COLUMNS: usize = 2;
@@ -199,7 +200,11 @@ impl Reader<'_> {
             let heading = quoted(&table.heading(layout.side));
             let remedy = match corner {
                 "" => "write place or site above the first column".into(),
-                _ => format!("add --column place={heading} or --column site={heading}"),
+                _ => format!(
+                    "add {} or {}",
+                    Setting::Column.pair("place", &heading),
+                    Setting::Column.pair("site", &heading)
+                ),
             };
             Side { doubt: Some(table.error(format!("{cause}; {remedy}"))), ..Side::sure(End::Place) }
         };

@@ -9,17 +9,17 @@ mod list;
 mod matrix;
 mod statement;
 
-use std::path::Path;
-
 use rustc_hash::FxHashMap;
 
 use self::ends::{End, Vocabulary};
 use self::entry::{Entries, Entry, Reader};
 use self::links::{Exception, Link, Links};
 use super::columns::count_headers;
+use super::data::Input;
 use super::error::{Error, quoted};
 use super::grid::Row;
 use super::number;
+use super::preview::TableKind;
 use super::role::Role;
 use super::roster::Roster;
 use super::scenarios::Scenarios;
@@ -33,7 +33,7 @@ const SHEETS: &str = "distances distance matrix matrice times temps";
 
 /// The pairs within the radius.
 pub(super) fn read(
-    path: &Path,
+    input: &Input,
     source: &Source,
     rosters @ [places, sites]: [&Roster<'_>; 2],
     scenarios: &Scenarios,
@@ -50,7 +50,9 @@ pub(super) fn read(
             headers => row.width + headers,
         }
     };
-    let table = Table::read(path, source, SHEETS, &judge)?;
+    let roles = [&ROLES[..], &[Role::PairScenario]].concat();
+    let table =
+        Table::read(input, source, SHEETS, &judge)?.shown_as(TableKind::Distances, input, &roles, source);
     let reader =
         Reader { table: &table, source, places, sites, vocabulary: Vocabulary::new(source, rosters) };
     let mut keys: Vec<_> = End::BOTH.into_iter().filter_map(|end| reader.key(end)).collect();

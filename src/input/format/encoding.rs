@@ -8,6 +8,7 @@ use oem_cp::code_table_type::TableType;
 use tailcut_solver::format::encoding_of;
 
 use crate::input::error::Error;
+use crate::message::Setting;
 
 /// How many bytes are searched for the zeros of a binary file.
 const SAMPLE: usize = 512;
@@ -36,7 +37,10 @@ impl Charset {
     /// That of `--encoding`.
     pub(super) fn given(label: Option<&str>) -> Result<Option<Self>, Error> {
         let unknown = |label| {
-            Error::because(format!("--encoding {label} is unknown; try windows-1252, cp850 or macintosh"))
+            Error::because(format!(
+                "{} is unknown; try windows-1252, cp850 or macintosh",
+                Setting::Encoding.with(label)
+            ))
         };
         label.map(|label| Self::called(label).ok_or_else(|| unknown(label))).transpose()
     }
@@ -51,7 +55,7 @@ impl Charset {
             _ if is_unicode => (Self::Web(found), None),
             _ => (
                 Self::Web(found),
-                Some(format!("read as {}; if names look wrong, give --encoding", found.name())),
+                Some(format!("read as {}; if names look wrong, give {}", found.name(), Setting::Encoding)),
             ),
         }
     }
@@ -74,15 +78,18 @@ pub(super) fn decode<'a>(
     let (text, is_faulty) = charset.decode(bytes);
     let zeros = text.bytes().take(SAMPLE).filter(|&byte| byte == 0).count();
     if zeros * 4 > text.len().min(SAMPLE) || (zeros > 0 && remark.is_some()) {
-        return Err(Error::because(
-            "this is not text, nor a format that is known; save a table as CSV in UTF-8 or as xlsx, and a map as \
-             GeoJSON, or if it is UTF-16 with no byte-order mark, add --encoding utf-16le or utf-16be",
-        ));
+        return Err(Error::because(format!(
+            "this is not text, nor a format that is known; save a table as CSV in UTF-8 or as xlsx, \
+             and a map as GeoJSON, or if it is UTF-16 with no byte-order mark, add {} or utf-16be",
+            Setting::Encoding.with("utf-16le")
+        )));
     }
     if is_faulty {
         let row = text.lines().position(|line| line.contains(char::REPLACEMENT_CHARACTER)).unwrap_or(0);
-        let cause =
-            "these bytes are no text in the file's encoding; save it as UTF-8, or give the right --encoding";
+        let cause = format!(
+            "these bytes are no text in the file's encoding; save it as UTF-8, or give the right {}",
+            Setting::Encoding
+        );
         return Err(Error::because(cause).in_row(row + 1));
     }
     Ok((

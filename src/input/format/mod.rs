@@ -9,8 +9,10 @@ pub(crate) mod guard;
 mod map;
 mod raster;
 mod shelf;
+mod values;
 mod workbook;
 mod xml;
 
-pub(super) use file::{files, parse, read, split_part, title};
+pub use file::damaged_file;
+pub(super) use file::{files, read, split_part, title};
 pub(super) use shelf::Request;

@@ -8,6 +8,7 @@ use crate::input::grid::Grid;
 use crate::input::header::{HEADER_DEPTH, Judge, find_header};
 use crate::input::limits::Room;
 use crate::input::words::is_one_of;
+use crate::message::Setting;
 
 /// What is wanted of a file.
 #[derive(Clone, Copy)]
@@ -30,6 +31,14 @@ impl Request<'_> {
         let refuse =
             |part| Error::because(format!("this is no workbook, so it has no sheet {}", quoted(part)));
         self.part.map(refuse).map_or(Ok(()), Err)
+    }
+
+    /// How to choose among several parts, such as this one.
+    pub(super) fn name_one(self, part: &str) -> String {
+        format!(
+            "name one, as in {}",
+            Setting::Sheet.pair(format_args!("\"{}\"", self.name), format_args!("\"{part}\""))
+        )
     }
 }
 
@@ -84,10 +93,11 @@ pub(super) fn choose(
     };
     let Shelf { names, mut sheets, .. } = fill(Some(&name))?;
     let Some((name, mut grid)) = sheets.pop() else {
-        let names = some_of(names.iter().map(|name| quoted(name)));
-        return Err(Error::because(format!("there is no {noun} {}, only {names}", quoted(&name))));
+        let all = some_of(names.iter().map(|name| quoted(name)));
+        return Err(Error::because(format!("there is no {noun} {}, only {all}", quoted(&name))).among(names));
     };
     grid.about.part = Some(format!("{noun} {}", quoted(&name)));
+    (grid.about.sheet, grid.about.sheets) = (Some(name), names);
     Ok(grid)
 }
 
@@ -101,8 +111,8 @@ fn best(noun: &str, sheets: Vec<(String, Grid)>, request: Request<'_>) -> Result
     sheets.retain(|sheet| sheet.0 == best);
     if let [(_, first), _, ..] = &sheets[..] {
         let all = some_of(sheets.iter().map(|sheet| quoted(&sheet.1)));
-        let remedy = format!("name one, as in \"{}#{first}\"", request.name);
-        return Err(Error::because(format!("the {noun}s {all} could each be meant; {remedy}")));
+        let cause = format!("the {noun}s {all} could each be meant; {}", request.name_one(first));
+        return Err(Error::because(cause).among(sheets.into_iter().map(|sheet| sheet.1).collect()));
     }
     Ok(sheets.swap_remove(0).1)
 }

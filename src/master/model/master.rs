@@ -19,7 +19,8 @@ const MIN_VIOLATION: f64 = 1e-5;
 const ROUND_OFF: f64 = 3e-14;
 
 /// How the CVaR enters the model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum RiskModel {

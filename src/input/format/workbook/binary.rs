@@ -165,7 +165,7 @@ fn survey(stream: &mut [u8]) -> Result<Vec<Survey>, Error> {
     let (mut cells, mut bytes) = (0, 0);
     for sheet in records(stream, 0).filter(|record| record.kind == SHEET) {
         let mut survey = Survey::default();
-        let (mut rows, mut columns) = (0, 0);
+        let (mut rows, mut columns) = (0_usize, 0);
         for Record { at, kind, data } in records(stream, number(sheet.data, 0, 4)) {
             let (row, column) = (number(data, 0, 2), number(data, 2, 2));
             bytes += data.len().max(1);
@@ -185,7 +185,7 @@ fn survey(stream: &mut [u8]) -> Result<Vec<Survey>, Error> {
                 (rows, columns) = (rows.max(row + 1), columns.max(last + 1));
             }
         }
-        cells += rows * columns;
+        cells = rows.saturating_mul(columns).saturating_add(cells);
         Room::PACKED.check(cells, bytes)?;
         surveys.push(survey);
     }

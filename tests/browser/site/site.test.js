@@ -5,7 +5,8 @@ import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { DESKTOP, address, button, dist, host, says, visit } from "./support.js";
+import { DIST } from "../../../web/tests/support.js";
+import { DESKTOP, address, button, host, says, visit } from "./support.js";
 
 const KEEPING = { ...DESKTOP, serviceWorkers: "allow" };
 const WASM = "tailcut-core.wasm";
@@ -17,11 +18,12 @@ async function planTheExample(page) {
   await says(page.locator("#verdict"), /32 plans, proven best/);
 }
 
-test("the whole site is at most 4 MB compressed", () => {
-  const files = readdirSync(dist, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+test("the whole site is at most 4 MB compressed", (context) => {
+  const files = readdirSync(DIST, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
   const sizes = files.map((entry) => gzipSync(readFileSync(join(entry.parentPath, entry.name))).length);
   const total = sizes.reduce((sum, size) => sum + size);
-  assert.ok(total <= 4e6, `${total} bytes`);
+  context.diagnostic(`${total} bytes`);
+  assert.ok(total <= 4e6);
 });
 
 test("once the home page has loaded, the doors need no network", () =>

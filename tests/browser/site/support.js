@@ -2,16 +2,13 @@
 // Every visit also fails on an error of a script, and on a request that leaves the site or carries data.
 
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { extname, join } from "node:path";
 import { after } from "node:test";
-import { browser, root } from "../support.js";
+import { DIST } from "../../../web/tests/support.js";
+import { browser } from "../support.js";
 
-export const dist = process.env.TAILCUT_SITE ?? join(root, "web/dist");
-export const shared = process.env.TAILCUT_SHARED ?? join(root, "../shared");
-export const needsShared = { skip: !existsSync(shared) && "the shared material is not at hand" };
 export const DESKTOP = { viewport: { width: 1280, height: 900 } };
 export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
 
@@ -24,7 +21,7 @@ export const host = { isDown: false, edits: {}, strays: [] };
 const server = createServer(async (request, response) => {
   if (host.isDown) return request.destroy();
   const name = request.url.slice(PREFIX.length) || "index.html";
-  const bytes = request.url.startsWith(PREFIX) && (await readFile(join(dist, name)).catch(() => null));
+  const bytes = request.url.startsWith(PREFIX) && (await readFile(join(DIST, name)).catch(() => null));
   if (!bytes || request.method !== "GET") host.strays.push(`${request.method} ${request.url}`);
   if (!bytes) return response.writeHead(404).end();
   response.writeHead(200, { "Content-Type": TYPES[extname(name)] ?? "application/octet-stream" });

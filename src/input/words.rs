@@ -38,7 +38,8 @@ pub(super) fn is_one_of(text: &str, choices: &str) -> bool {
 
 /// Whether any of some words is among others.
 pub(super) fn has_any(words: &[String], choices: &str) -> bool {
-    choices.split_whitespace().any(|choice| words.iter().any(|word| word == choice))
+    // Looking for the letters first is many times faster than splitting, and seldom finds them.
+    words.iter().any(|word| choices.contains(word) && choices.split_whitespace().any(|choice| choice == word))
 }
 
 /// Whether a word begins with one of some stems.

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::flow_cover::CoverRow;
 use super::restricted::Restricted;
 use crate::recourse::{Component, Cost};
 
@@ -72,19 +73,27 @@ pub(crate) struct Multipliers {
     openness: Arc<[f32]>,
     /// The blocks of the LP, if they come from column generation.
     restricted: Arc<[Restricted]>,
+    /// The cuts of the flow LP, in those scenarios.
+    covers: Arc<[CoverRow]>,
 }
 
 impl Multipliers {
     /// One row for all scenarios.
     pub(super) fn uniform(places: usize) -> Self {
         let shares = vec![FIRST_SHARE; places].into();
-        Self { scenarios: Arc::default(), shares, openness: Arc::default(), restricted: Arc::default() }
+        Self {
+            scenarios: Arc::default(),
+            shares,
+            openness: Arc::default(),
+            restricted: Arc::default(),
+            covers: Arc::default(),
+        }
     }
 
     pub(super) fn widened(&self) -> Relaxed {
         let [multipliers, openness] =
             [&self.shares, &self.openness].map(|own| own.iter().map(|&x| x.into()).collect());
-        Relaxed { multipliers, openness, restricted: self.restricted.to_vec() }
+        Relaxed { multipliers, openness, restricted: self.restricted.to_vec(), covers: self.covers.to_vec() }
     }
 
     /// They are stored in half the memory. Any multipliers are valid, so the rounding does no harm.
@@ -92,6 +101,7 @@ impl Multipliers {
         [self.shares, self.openness] =
             [&relaxed.multipliers, &relaxed.openness].map(|own| own.iter().map(|&x| x as f32).collect());
         self.restricted = relaxed.restricted[..].into();
+        self.covers = relaxed.covers[..].into();
     }
 
     /// A row for each of some scenarios. One that the old multipliers lack gets each place's mean.
@@ -109,7 +119,13 @@ impl Multipliers {
                 .map_or(&means[..], |row| &old.shares[row * places..][..places])
         };
         let shares = scenarios.iter().flat_map(row).copied().collect();
-        Self { shares, scenarios: scenarios.into(), ..old.clone() }
+        let covers = old
+            .covers
+            .iter()
+            .filter(|own| scenarios.binary_search(&own.cover.scenario).is_ok())
+            .cloned()
+            .collect();
+        Self { shares, covers, scenarios: scenarios.into(), ..old.clone() }
     }
 }
 
@@ -119,11 +135,15 @@ pub(super) struct Relaxed {
     pub(super) multipliers: Vec<f64>,
     pub(super) openness: Vec<f64>,
     pub(super) restricted: Vec<Restricted>,
+    pub(super) covers: Vec<CoverRow>,
 }
 
 impl Relaxed {
     /// The memory that storing it takes, as a number of multipliers.
     pub(super) fn size(&self) -> usize {
-        self.multipliers.len() + self.restricted.iter().map(Restricted::size).sum::<usize>()
+        self.multipliers.len()
+            + self.openness.len()
+            + self.covers.iter().map(|own| own.cover.pairs.len()).sum::<usize>()
+            + self.restricted.iter().map(Restricted::size).sum::<usize>()
     }
 }

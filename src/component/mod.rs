@@ -9,6 +9,7 @@ mod coverage;
 mod diving;
 mod dual;
 mod dual_bound;
+mod flow_cover;
 mod formulation;
 mod local_search;
 mod plans;

@@ -24,6 +24,8 @@ const PROMISING: f64 = 0.25;
 const PROMISING_PARTS: f64 = 8.0;
 /// Most coverings that close at all do so within this much work, about a second.
 const YOUNG_WORK: u64 = 1 << 27;
+/// The same for column generation, about a third of a second.
+const DIVING_WORK: u64 = 1 << 25;
 
 pub(crate) struct Search {
     formulation: Formulation,
@@ -142,9 +144,13 @@ impl Search {
             Formulation::Covering(_) if self.work < YOUNG_WORK => 0.2,
             // What is still open by then is a city, where the plan is all that more work can mend.
             Formulation::Covering(_) => 0.85,
-            // Its swaps would be judged by a flow, which does not know what whole places waste.
-            Formulation::Columns if plans.task.component().is_monotone() => 0.0,
-            _ => 0.5,
+            _ if !plans.task.component().is_monotone() => 0.5,
+            // Its swaps are judged by a flow, which does not know what whole places waste. So dives get their chance first.
+            Formulation::Columns if self.work < DIVING_WORK => 0.0,
+            Formulation::Columns => 0.2,
+            // With cuts, the rounded relaxation is near the best plan.
+            Formulation::Flow if plans.task.component().splits_places() => 0.2,
+            Formulation::Flow => 0.5,
         };
         let is_promising =
             self.lower_bound() - self.root_bound >= PROMISING * (plans.best_value - self.root_bound);

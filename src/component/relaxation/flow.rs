@@ -5,15 +5,19 @@
 //! pricing says that it is worth about its cost. Nothing here is trusted: the bound is that of the Lagrangian, at the
 //! running mean of the multipliers.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
 use super::lagrangian::{Lagrangian, Subproblem};
+use super::lanes::{LANES, Lanes, fraction, interleaved, lanes, positive};
 use super::openings::Openings;
+use super::tolls::{Toll, Tolls};
 use crate::component::DualBound;
 use crate::component::dual::{Fix, Relaxed};
-
+use crate::component::flow_cover::{CoverRow, Point};
 use crate::recourse::{Component, Stop};
-
-const LANES: usize = 4;
-type Lanes = [f32; LANES];
 
 /// The steps of the duals against those of the shares. These were chosen by measurement on villages with 25 places in
 /// reach. Few pairs of a row move at a time, so the rows of places and sites bear longer steps than the theory allows.
@@ -29,22 +33,11 @@ const PRICING_PERIOD: u32 = 48;
 const MEMORY: f32 = 6.0;
 /// The pairs that an iteration looks at in one unit of work.
 const PAIRS_PER_WORK: usize = 2;
-
-#[inline(always)]
-fn lanes(each: impl Fn(usize) -> f32) -> Lanes {
-    [each(0), each(1), each(2), each(3)]
-}
-
-/// As `max` and `clamp`, but one instruction each, as no number is NaN.
-#[inline(always)]
-pub(super) fn positive(x: f32) -> f32 {
-    if x > 0.0 { x } else { 0.0 }
-}
-
-#[inline(always)]
-fn fraction(x: f32) -> f32 {
-    if positive(x) < 1.0 { positive(x) } else { 1.0 }
-}
+/// A cut leaves once its dual has been under this at so many separations in a row.
+const IDLE_DUAL: f32 = 0.002;
+const MAX_CUT_AGE: u8 = 4;
+/// A site that has less of a place than this does not count as serving it.
+const MIN_SHARE: f64 = 0.005;
 
 /// A place in the reach of a site, in four scenarios.
 struct Pair {
@@ -75,16 +68,6 @@ pub(in crate::component) struct PrimalDual {
     stages: Vec<Vec<Stage>>,
 }
 
-/// Rows of places, one for each scenario, as rows of four.
-fn interleaved(rows: &[f64], places: usize) -> Vec<Lanes> {
-    let four = |rows: &[f64]| {
-        (0..places)
-            .map(|place| lanes(|lane| rows.get(lane * places + place).map_or(0.0, |&x| x as f32)))
-            .collect::<Vec<_>>()
-    };
-    rows.chunks(LANES * places).flat_map(four).collect()
-}
-
 impl PrimalDual {
     pub(super) fn new(relaxation: &Lagrangian<'_>) -> Self {
         let component = relaxation.component;
@@ -93,6 +76,48 @@ impl PrimalDual {
             weights: interleaved(&relaxation.weights, 1),
             demands: interleaved(&relaxation.demands, component.places.len()),
             stages,
+        }
+    }
+
+    /// Ascends in so many rounds, with new cuts between them. For more than one, places must be split.
+    pub(super) fn ascend_with_cuts(
+        &mut self,
+        relaxation: &mut Lagrangian<'_>,
+        node: Subproblem<'_>,
+        start: Relaxed,
+        (rounds, iterations): (u32, u32),
+        stop: &Stop,
+    ) -> (DualBound, Relaxed) {
+        let (mut best, mut relaxed) = self.ascend(relaxation, node, start, iterations, stop);
+        for _ in 1..rounds {
+            if best.value >= node.enough || stop.is_due() {
+                break;
+            }
+            self.separate(relaxation, &mut relaxed, stop);
+            (best, relaxed) = self.ascend(relaxation, node, relaxed, iterations, stop);
+        }
+        (best, relaxed)
+    }
+
+    /// Puts the cuts that the last iterate violates in the place of those that are idle.
+    fn separate(&self, relaxation: &mut Lagrangian<'_>, relaxed: &mut Relaxed, stop: &Stop) {
+        let (component, Relaxed { covers, openness, .. }) = (relaxation.component, relaxed);
+        covers.iter_mut().for_each(|own| own.age = if own.dual < IDLE_DUAL { own.age + 1 } else { 0 });
+        covers.retain(|own| own.age < MAX_CUT_AGE);
+        let known: FxHashSet<_> = covers.iter().map(|own| own.cover.clone()).collect();
+        for (row, &scenario) in relaxation.scenarios.iter().enumerate().take_while(|_| !stop.is_due()) {
+            let (lane, mut servers) = (row % LANES, vec![SmallVec::new(); component.places.len()]);
+            for (site, stages) in self.stages.iter().enumerate().filter(|(site, _)| openness[*site] > 0.0) {
+                for pair in stages.get(row / LANES).into_iter().flat_map(|stage| &stage.pairs) {
+                    let share = f64::from(pair.share[lane]).min(openness[site]);
+                    servers[pair.place]
+                        .extend((share > MIN_SHARE && pair.amount[lane] > 0.0).then_some((site, share)));
+                }
+            }
+            let (new, work) =
+                Point { component, scenario, openness, servers }.separate(|own| !known.contains(own));
+            covers.extend(new.into_iter().map(|own| CoverRow { cover: Arc::new(own), dual: 0.0, age: 0 }));
+            relaxation.work += work;
         }
     }
 
@@ -105,10 +130,14 @@ impl PrimalDual {
         iterations: u32,
         stop: &Stop,
     ) -> (DualBound, Relaxed) {
-        let (component, Relaxed { multipliers: mut best_multipliers, openness, .. }) =
+        let (component, Relaxed { multipliers: mut best_multipliers, openness, mut covers, .. }) =
             (relaxation.component, start);
         let (places, mut bound) = (component.places.len(), DualBound::new(node.fixes));
-        relaxation.evaluate(node, &best_multipliers, &mut bound);
+        relaxation.evaluate(node, &best_multipliers, &covers, &mut bound);
+        let steps = (ROW_STEP, |cuts: f32| 1.0 / ((3.0 + cuts) * DUAL_WEIGHT));
+        let mut tolls =
+            Tolls::new(component, (&relaxation.scenarios, &relaxation.weights), &covers, node.fixes, steps);
+        let mut tried_covers = covers.clone();
         let mut openings = Openings::new(node.fixes, openness, bound.price());
         let (mut best, mut worths, mut tried) =
             (bound.clone(), bound.worths.clone(), best_multipliers.clone());
@@ -121,8 +150,9 @@ impl PrimalDual {
             for (site, &fix) in node.fixes.iter().enumerate() {
                 let is_worth = bound.worths[site] >= ENTRY * bound.price() * component.costs[site] as f64;
                 if !is_active[site] && fix != Fix::Closed && (openings.openness[site] > 0.0 || is_worth) {
-                    let size = self.enter(relaxation, site, &mean, openings.openness[site] as f32);
-                    openings.admit(site, fix, f64::from(DUAL_WEIGHT) * size);
+                    let size =
+                        self.enter(relaxation, site, (&mean, &mut tolls), openings.openness[site] as f32);
+                    openings.admit(site, fix, f64::from(DUAL_WEIGHT) * (size + tolls.sizes[site]));
                     (is_active[site], worths[site]) = (true, bound.worths[site]);
                     active.push(site);
                     component.reach[site].iter().for_each(|&place| contenders[place as usize] += 1.0);
@@ -141,13 +171,20 @@ impl PrimalDual {
                     let open = openings.ahead[site] as f32;
                     let rows = multipliers.chunks(places).zip(unused.chunks_mut(places));
                     let stages = self.stages[site].iter_mut().zip(&self.weights).zip(rows);
-                    let worth = |((stage, weights), (multipliers, unused)): ((&mut Stage, &Lanes), _)| {
-                        let worth = stage.step(multipliers, unused, open);
+                    let worth = |(group, ((stage, weights), (multipliers, unused))): (
+                        _,
+                        ((&mut Stage, &Lanes), _),
+                    )| {
+                        let worth = match tolls.of(site, group) {
+                            Some(tolls) => stage.step::<true>(multipliers, unused, tolls, open),
+                            None => stage.step::<false>(multipliers, unused, &mut [], open),
+                        };
                         (0..LANES).map(|lane| f64::from(weights[lane] * worth[lane])).sum::<f64>()
                     };
-                    worths[site] = stages.map(worth).sum();
+                    worths[site] = stages.enumerate().map(worth).sum();
                 }
                 let recent = (MEMORY / iteration as f32).min(1.0);
+                tolls.step(&openings.ahead, recent, &mut worths);
                 for (((own, mean), unused), step) in
                     multipliers.iter_mut().zip(&mut mean).zip(&unused).zip(steps.iter().cycle())
                 {
@@ -157,27 +194,43 @@ impl PrimalDual {
             }
             done += period;
             let pairs: usize = active.iter().map(|&site| component.reach[site].len() + LANES).sum();
-            relaxation.work +=
-                u64::from(period) * ((pairs + places) * self.weights.len() / PAIRS_PER_WORK) as u64;
+            relaxation.work += u64::from(period)
+                * (((pairs + places) * self.weights.len() + tolls.entries() / 2) / PAIRS_PER_WORK) as u64;
             // The mean is the steadier, but only the last iterate gets exactly to its limits.
-            for lanes in [&mean, &multipliers] {
+            for (lanes, are_means) in [(&mean, true), (&multipliers, false)] {
+                tolls.write(&mut tried_covers, are_means);
                 for (row, own) in tried.chunks_mut(places).enumerate() {
                     own.iter_mut()
                         .zip(&lanes[row / LANES * places..])
                         .for_each(|(own, lanes)| *own = lanes[row % LANES].into());
                 }
-                relaxation.evaluate(node, &tried, &mut bound);
+                relaxation.evaluate(node, &tried, &tried_covers, &mut bound);
                 if bound.value > best.value {
                     best.clone_from(&bound);
                     best_multipliers.copy_from_slice(&tried);
+                    tolls.write(&mut covers, are_means);
                 }
             }
         }
-        (best, Relaxed { multipliers: best_multipliers, openness: openings.openness, restricted: Vec::new() })
+        (
+            best,
+            Relaxed {
+                multipliers: best_multipliers,
+                openness: openings.openness,
+                restricted: Vec::new(),
+                covers,
+            },
+        )
     }
 
     /// Fits a site's duals to the multipliers. Returns the sum of its column, which sets its step.
-    fn enter(&mut self, relaxation: &Lagrangian<'_>, site: usize, multipliers: &[Lanes], open: f32) -> f64 {
+    fn enter(
+        &mut self,
+        relaxation: &Lagrangian<'_>,
+        site: usize,
+        (multipliers, tolls): (&[Lanes], &mut Tolls),
+        open: f32,
+    ) -> f64 {
         let (places, stages) = (relaxation.component.places.len(), &mut self.stages[site]);
         let is_new = stages.is_empty();
         if is_new {
@@ -187,14 +240,17 @@ impl PrimalDual {
             );
         }
         let mut size = 0.0;
-        for ((stage, weights), multipliers) in
-            stages.iter_mut().zip(&self.weights).zip(multipliers.chunks(places))
+        for (group, ((stage, weights), multipliers)) in
+            stages.iter_mut().zip(&self.weights).zip(multipliers.chunks(places)).enumerate()
         {
             if is_new {
                 (0..LANES).for_each(|lane| stage.fill(multipliers, lane));
             }
-            for pair in &mut stage.pairs {
-                pair.link = lanes(|lane| positive(pair.gain(multipliers, lane) - stage.scarcity[lane]));
+            let tolls = tolls.of(site, group).unwrap_or_default();
+            for (at, pair) in stage.pairs.iter_mut().enumerate() {
+                let toll = tolls.get(at).map_or([0.0; LANES], |own| own.toll);
+                pair.link =
+                    lanes(|lane| positive(pair.gain(multipliers, lane) - toll[lane] - stage.scarcity[lane]));
                 pair.share = lanes(|lane| pair.share[lane].min(open));
             }
             size +=
@@ -256,19 +312,35 @@ impl Stage {
 
     /// Moves the shares, then the duals. Takes the shares off `unused`, and returns what the site is worth.
     #[inline(never)]
-    fn step(&mut self, multipliers: &[Lanes], unused: &mut [Lanes], open: f32) -> Lanes {
+    fn step<const HAS_TOLLS: bool>(
+        &mut self,
+        multipliers: &[Lanes],
+        unused: &mut [Lanes],
+        tolls: &mut [Toll],
+        open: f32,
+    ) -> Lanes {
         let (mut load, mut worth, scarcity) = ([0.0; LANES], [0.0; LANES], self.scarcity);
-        for pair in &mut self.pairs {
+        for (at, pair) in self.pairs.iter_mut().enumerate() {
             let Pair { place, amount, part, share, link } = *pair;
+            let (toll, step) = if HAS_TOLLS {
+                (tolls[at].toll, tolls[at].step)
+            } else {
+                ([0.0; LANES], [SHARE_STEP; LANES])
+            };
             let (multiplier, left) = (multipliers[place], unused[place]);
-            let slope =
-                lanes(|lane| multiplier[lane] - 1.0 + part[lane] * (1.0 - scarcity[lane] - link[lane]));
-            let moved = lanes(|lane| fraction(share[lane] + SHARE_STEP * slope[lane]));
+            let slope = lanes(|lane| {
+                multiplier[lane] - 1.0 + part[lane] * (1.0 - scarcity[lane] - link[lane] - toll[lane])
+            });
+            let moved = lanes(|lane| fraction(share[lane] + step[lane] * slope[lane]));
             let ahead = lanes(|lane| 2.0 * moved[lane] - share[lane]);
             let link = lanes(|lane| positive(link[lane] + LINK_STEP * (ahead[lane] - open)));
             (pair.share, pair.link) = (moved, link);
             unused[place] = lanes(|lane| left[lane] - ahead[lane]);
-            load = lanes(|lane| load[lane] + amount[lane] * ahead[lane]);
+            let flow = lanes(|lane| amount[lane] * ahead[lane]);
+            if HAS_TOLLS {
+                tolls[at].flow = flow;
+            }
+            load = lanes(|lane| load[lane] + flow[lane]);
             worth = lanes(|lane| worth[lane] + amount[lane] * link[lane]);
         }
         self.scarcity = lanes(|lane| {

@@ -3,7 +3,7 @@
 //! | [`Formulation`] | A site is worth | The multipliers are the duals of |
 //! |---|---|---|
 //! | `covering` | all its places | the covering LP |
-//! | `flow` | its best places, the last one in part | the flow LP, with `x_ij <= y_j` |
+//! | `flow` | its best places, the last one in part | the flow LP, with `x_ij <= y_j`, and with cuts if places are split |
 //! | `columns` | its best pattern, less the cuts that it is in | the pattern LP, with cuts |
 //!
 //! No method is trusted. The bound is always the Lagrangian itself, at whatever multipliers they have reached.
@@ -12,7 +12,9 @@ mod columns;
 mod covering;
 mod flow;
 mod lagrangian;
+mod lanes;
 mod openings;
+mod tolls;
 
 use columns::Rounds;
 use covering::Covering;
@@ -84,13 +86,14 @@ impl Relaxation {
             _ => Lagrangian::new(component, &task.weights),
         };
         let result = if let Self::Flow(flow) = self {
-            flow.get_or_insert_with(|| PrimalDual::new(&lagrangian)).ascend(
-                &mut lagrangian,
-                node,
-                start,
-                iterations,
-                stop,
-            )
+            let flow = flow.get_or_insert_with(|| PrimalDual::new(&lagrangian));
+            let rounds = match effort {
+                _ if !component.splits_places() => (1, iterations),
+                Effort::Root(ascents) => (4 << ascents, 96),
+                Effort::Node => (2, iterations),
+                Effort::Glance => (1, iterations),
+            };
+            flow.ascend_with_cuts(&mut lagrangian, node, start, rounds, stop)
         } else {
             let rounds = match effort {
                 Effort::Root(_) => Rounds { least: 12, most: 64, accuracy: 0.02 },

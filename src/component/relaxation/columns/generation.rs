@@ -181,6 +181,7 @@ impl<'a> Master<'a> {
             multipliers,
             openness: self.openness,
             restricted: self.blocks.into_iter().map(|block| block.lp).collect(),
+            covers: Vec::new(),
         }
     }
 }

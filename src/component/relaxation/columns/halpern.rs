@@ -6,8 +6,8 @@
 
 use super::block::Block;
 use crate::component::dual::Fix;
-use crate::component::relaxation::flow::positive;
 use crate::component::relaxation::lagrangian::Subproblem;
+use crate::component::relaxation::lanes::positive;
 use crate::component::relaxation::openings::Openings;
 use crate::recourse::Component;
 

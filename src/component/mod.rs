@@ -6,6 +6,7 @@
 
 mod cover_rows;
 mod coverage;
+mod diagram;
 mod diving;
 mod dual;
 mod dual_bound;

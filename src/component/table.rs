@@ -1,22 +1,31 @@
 //! Plan tables: every plan of a component that no other beats in cost and in all scenarios at once.
 //!
 //! Plans are listed by rising number of sites. Most are never evaluated, because a listed plan already beats an
-//! optimistic guess at their losses: that each place in reach of an open site is served, and that each open site
-//! serves all it could alone.
+//! optimistic guess at their losses: that each place gets all that its largest open site holds, and that each open site
+//! serves all it could alone. The same guess rules out all ways to complete a plan, with a `diagram` for the sites to come.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::diagram::{Diagram, sweep_order};
 use crate::recourse::{Choice, Component, Cost, Evaluator, Stop};
 use crate::risk::vector::{self, all_at_most};
 
-/// A component is listed at once if its plans times its scenarios are at most this many.
-const LISTED_AT_ONCE: f64 = (1 << 24) as f64;
+/// Listing can take this many times less work than there are [numbers](Table::numbers) in all plans. It is not tried with less.
+const BEST_PRUNING: f64 = 4096.0;
+/// Nor is it with more candidates than this, however many of them give way to others.
+const MAX_CANDIDATES: usize = 64;
 /// Fewer scenarios than this make a plan no cheaper to look at.
 const MIN_COUNTED_SCENARIOS: usize = 16;
-/// That first try gets this much work for each scenario, some 10 ms.
-const FIRST_WORK: u64 = 1 << 20;
+/// A component that stays large makes every round dearer, and the more so the more components there are. So a first try gets this
+/// much work for each of those, times the root of the scenarios. Past so many, some 60 ms, each adds only a quarter of that.
+const COMPONENT_WORK: u64 = 1 << 13;
+const MANY_COMPONENTS: u64 = 256;
+/// A few count as so many.
+const FEW_COMPONENTS: u64 = 16;
+/// With fewer numbers than this, a diagram costs more than it saves. The tests' cases are small, and must get one too.
+const MIN_DIAGRAM_NUMBERS: f64 = (1 << if cfg!(test) { 8 } else { 18 }) as f64;
 /// Under hazards each plan has scenarios of its own in which it does well, so few beat others. Listing is given up when so
 /// many plans are left.
 const MAX_HAZARD_PLANS: usize = 4096;
@@ -24,6 +33,9 @@ const MAX_HAZARD_PLANS: usize = 4096;
 const MAX_EFFORT: u32 = 3;
 /// The scenarios that a guess looks at in one unit of work.
 const SCENARIOS_PER_WORK: u64 = 4;
+/// The losses that a glance at a listed plan takes in, and the glances in one unit of work.
+const GLANCE: usize = 8;
+const GLANCES_PER_WORK: u64 = 8;
 /// Plans between two looks at the clock.
 const POLL_PLANS: u32 = 256;
 
@@ -35,6 +47,8 @@ pub(crate) struct Table {
     /// than the next. Plans beyond the run's greatest budget do not count.
     listed_count: usize,
     listed_below: Cost,
+    /// The candidates that were open when the listing last paused, the last first. It goes on from there.
+    paused_at: Vec<u32>,
 }
 
 /// Whether a plan is as good as this cost and these losses.
@@ -45,14 +59,28 @@ pub(crate) fn beats(choice: &Choice, cost: Cost, losses: &[f64]) -> bool {
 impl Table {
     /// Only the plan that opens nothing new.
     pub(crate) fn new(empty: Arc<Choice>) -> Self {
-        Self { choices: vec![empty], listed_count: 0, listed_below: 0 }
+        Self { choices: vec![empty], listed_count: 0, listed_below: 0, paused_at: Vec::new() }
     }
 
-    /// A rough count of the numbers that listing a component looks at.
-    pub(crate) fn listing_work(component: &Component) -> f64 {
-        let plans: f64 = component.decisions().map(|ways| ways as f64).product();
-        let each = component.scenarios().max(MIN_COUNTED_SCENARIOS) as f64;
-        plans * each
+    /// The plans of a component times its scenarios. A site with `k` better ones is open in about one of `k + 2` plans.
+    fn numbers(component: &Component) -> f64 {
+        let alone = component.candidates().filter(|&site| component.rivals.group_of(site).is_none());
+        let alone = alone.map(|site| 1.0 + 1.0 / (1 + component.better[site].len()) as f64);
+        let groups = component.rivals.groups().iter().map(|group| (1 + group.len()) as f64);
+        alone.chain(groups).product::<f64>() * component.scenarios().max(MIN_COUNTED_SCENARIOS) as f64
+    }
+
+    /// The least work with which listing a component may come to an end.
+    pub(crate) fn least_work(component: &Component) -> u64 {
+        let is_hopeless = component.candidates().len() > MAX_CANDIDATES;
+        if is_hopeless { u64::MAX } else { (Self::numbers(component) / BEST_PRUNING) as u64 }
+    }
+
+    /// The work of the first try, among so many components.
+    pub(crate) fn first_work(component: &Component, components: usize) -> u64 {
+        let scenarios = component.scenarios().max(MIN_COUNTED_SCENARIOS);
+        let counted = (components as u64).clamp(FEW_COMPONENTS, MANY_COMPONENTS + components as u64 / 4);
+        COMPONENT_WORK * counted * scenarios.isqrt() as u64
     }
 
     /// A table for each component, from its empty plan: complete if the component is small and time allows.
@@ -63,17 +91,14 @@ impl Table {
         stop: &Stop,
     ) -> Vec<Self> {
         let mut tables: Vec<Self> = empty.iter().cloned().map(Self::new).collect();
+        let work = |component: &Component| Self::first_work(component, components.len());
         let mut small: Vec<_> = components.iter().zip(&mut tables).collect();
-        small.retain(|(component, _)| Self::listing_work(component) <= LISTED_AT_ONCE);
+        small.retain(|(component, _)| Self::least_work(component) <= work(component));
         small.sort_by_key(|(component, _)| component.candidates().len());
-        small.into_iter().par_bridge().for_each(|(component, table)| {
-            table.list(
-                component,
-                top,
-                FIRST_WORK * component.scenarios().max(MIN_COUNTED_SCENARIOS) as u64,
-                stop,
-            );
-        });
+        small
+            .into_iter()
+            .par_bridge()
+            .for_each(|(component, table)| table.list(component, top, work(component), stop));
         tables
     }
 
@@ -125,13 +150,37 @@ impl Table {
 
     /// Adds a plan unless another is as good. Returns whether it did.
     pub(crate) fn insert(&mut self, choice: Arc<Choice>) -> bool {
-        if self.dominator(choice.cost, &choice.losses).is_some() {
-            return false;
-        }
-        self.choices.retain(|other| !beats(&choice, other.cost, &other.losses));
+        self.dominator(choice.cost, &choice.losses).is_none().then(|| self.add(choice)).is_some()
+    }
+
+    /// Adds a plan that no other is as good as.
+    fn add(&mut self, choice: Arc<Choice>) {
+        let first = self.choices.partition_point(|other| other.cost < choice.cost);
+        self.choices.extract_if(first.., |other| beats(&choice, other.cost, &other.losses)).for_each(drop);
         let at = self.choices.partition_point(|other| other.cost <= choice.cost);
         self.choices.insert(at, choice);
-        true
+    }
+}
+
+/// A listed plan, with what tells at a glance that it does not beat some losses.
+struct Listed {
+    sum: f64,
+    first_losses: [f32; GLANCE],
+    choice: Arc<Choice>,
+}
+
+/// Rounding keeps the order of two numbers, or makes them equal.
+fn first_losses(losses: &[f64]) -> [f32; GLANCE] {
+    std::array::from_fn(|scenario| losses.get(scenario).map_or(0.0, |&loss| loss as f32))
+}
+
+impl Listed {
+    fn new(choice: &Arc<Choice>) -> Self {
+        Self {
+            sum: choice.losses.iter().sum(),
+            first_losses: first_losses(&choice.losses),
+            choice: choice.clone(),
+        }
     }
 }
 
@@ -154,12 +203,15 @@ struct Lister<'a> {
     work: u64,
     stop: &'a Stop,
     evaluator: Evaluator,
-    /// The demand of each client, by scenario, and the last of its sites.
+    /// The candidates, in the order in which they are decided. A position in it is a *turn*.
+    order: Vec<usize>,
+    diagram: Option<Diagram>,
+    /// The demand of each client, by scenario, and the turn of its last site.
     demands: Vec<Vec<f64>>,
-    last_site: Vec<Option<u32>>,
+    last_turn: Vec<Option<usize>>,
     /// The clients of each site.
     reach: Vec<Vec<u32>>,
-    /// What each site serves alone, and the most that it or a later site does.
+    /// What each site serves alone, and the most that one does from each turn on.
     alone: Vec<Vec<f64>>,
     best_alone: Vec<Vec<f64>>,
     least_cost: Cost,
@@ -175,8 +227,36 @@ struct Lister<'a> {
     /// The plan that beat the last guess is likely to beat the next.
     last_dominator: Arc<Choice>,
     /// The listed plans by the sum of their losses. Only those with no greater sum than a guess can beat it.
-    by_sum: Vec<(f64, Arc<Choice>)>,
+    by_sum: Vec<Listed>,
     seen: u32,
+}
+
+/// The clients, each with its sites and its demand by scenario.
+///
+/// A whole place gets no more than its largest open site holds. So its demand is cut into layers at the capacities of its
+/// sites, and each layer is a client of those that reach up to it.
+fn layered_clients(component: &Component) -> Vec<(Vec<u32>, Vec<f64>)> {
+    let rows: Vec<_> =
+        (0..component.scenarios()).map(|scenario| component.client_demands([(scenario, 1.0)])).collect();
+    let mut layers = Vec::new();
+    for (client, (_, near)) in component.clients().enumerate() {
+        let mut sites = near.to_vec();
+        sites.sort_by_key(|&site| -component.capacities[site as usize]);
+        let mut left: Vec<f64> = rows.iter().map(|row| row[client]).collect();
+        for count in 0..=sites.len() {
+            let below = sites.get(count).map(|&site| component.capacities[site as usize] as f64);
+            let cut = |(scenario, left): (usize, &mut f64)| {
+                let is_limited = scenario < component.first_floor && !component.splits_places();
+                let kept = below.map_or(0.0, |most| if is_limited { left.min(most) } else { *left });
+                std::mem::replace(left, kept) - kept
+            };
+            let demands: Vec<f64> = left.iter_mut().enumerate().map(cut).collect();
+            if demands.iter().any(|&demand| demand > 0.0) {
+                layers.push((sites[..count].to_vec(), demands));
+            }
+        }
+    }
+    layers
 }
 
 impl<'a> Lister<'a> {
@@ -188,20 +268,29 @@ impl<'a> Lister<'a> {
         stop: &'a Stop,
     ) -> Option<Self> {
         let scenarios = 0..component.scenarios();
-        let (mut demands, mut reach) =
-            (vec![Vec::new(); component.clients().count()], vec![Vec::new(); component.sites.len()]);
-        for row in scenarios.clone().map(|scenario| component.client_demands([(scenario, 1.0)])) {
-            demands.iter_mut().zip(row).for_each(|(own, demand)| own.push(demand));
+        let wants_diagram = Table::numbers(component) >= MIN_DIAGRAM_NUMBERS;
+        let order = if wants_diagram { sweep_order(component) } else { component.candidates().collect() };
+        let (mut demands, mut reach) = (Vec::new(), vec![Vec::new(); component.sites.len()]);
+        for (client, (sites, own)) in (0..).zip(layered_clients(component)) {
+            sites.iter().for_each(|&site| reach[site as usize].push(client));
+            demands.push(own);
         }
-        for (client, (_, near)) in (0..).zip(component.clients()) {
-            near.iter().for_each(|&site| reach[site as usize].push(client));
+        let mut last_turn = vec![None; demands.len()];
+        for (turn, &site) in order.iter().enumerate() {
+            reach[site].iter().for_each(|&client| last_turn[client as usize] = Some(turn));
         }
+        let diagram = wants_diagram.then(|| {
+            let turns: Vec<&[u32]> = order.iter().map(|&site| &reach[site][..]).collect();
+            let mut reached = reach[..component.free].concat();
+            reached.sort_unstable();
+            Diagram::new(&turns, &last_turn, reached, &demands)
+        });
         let of_site = |site| scenarios.clone().map(|s| component.alone(site, s) as f64).collect();
         let alone: Vec<Vec<f64>> = (0..component.sites.len()).map(of_site).collect();
-        let mut best_alone = alone.clone();
-        for site in (1..alone.len()).rev() {
-            let (earlier, later) = best_alone.split_at_mut(site);
-            vector::update(&mut earlier[site - 1], &later[0], vector::greatest);
+        let mut best_alone: Vec<Vec<f64>> = order.iter().map(|&site| alone[site].clone()).collect();
+        for turn in (1..order.len()).rev() {
+            let (earlier, later) = best_alone.split_at_mut(turn);
+            vector::update(&mut earlier[turn - 1], &later[0], vector::greatest);
         }
         let mut evaluator = Evaluator::default();
         let ideal = evaluator.least_losses(component, &component.strongest_of_all(), stop)?;
@@ -218,7 +307,9 @@ impl<'a> Lister<'a> {
             last_dominator: table.choices[0].clone(),
             by_sum: Vec::new(),
             seen: 0,
-            last_site: component.clients().map(|(_, near)| near.last().copied()).collect(),
+            diagram: diagram.flatten(),
+            order,
+            last_turn,
             reach,
             component,
             table,
@@ -237,6 +328,9 @@ impl<'a> Lister<'a> {
     fn open_site(&mut self, site: usize, depth: usize) {
         let guess = &mut self.guesses[depth];
         self.open.push(site as u32);
+        let scenarios = self.ideal.len().max(MIN_COUNTED_SCENARIOS);
+        self.work =
+            self.work.saturating_sub((self.reach[site].len() * scenarios / MIN_COUNTED_SCENARIOS) as u64);
         vector::subtract(&mut guess.unserved, &self.alone[site]);
         for &client in &self.reach[site] {
             self.reached[client as usize] += 1;
@@ -248,13 +342,16 @@ impl<'a> Lister<'a> {
 
     /// Visits the plans with one candidate more than the last.
     fn list_next(&mut self) -> Option<()> {
-        self.by_sum =
-            self.table.choices.iter().map(|choice| (choice.losses.iter().sum(), choice.clone())).collect();
-        self.by_sum.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.extend(self.component.free, self.table.listed_count, 0)?;
+        self.by_sum = self.table.choices.iter().map(Listed::new).collect();
+        self.by_sum.sort_by(|a, b| a.sum.total_cmp(&b.sum));
+        if self.extend(0, 0, self.table.listed_count, 0).is_none() {
+            self.table.paused_at = self.open[self.component.free..].iter().rev().copied().collect();
+            return None;
+        }
         self.table.listed_count += 1;
         let cost = self.table.listed_count as Cost * self.least_cost;
-        let is_last = self.table.listed_count > self.component.decisions().count()
+        let rivals: usize = self.component.rivals.groups().iter().map(|group| group.len() - 1).sum();
+        let is_last = self.table.listed_count > self.component.candidates().len() - rivals
             || cost > self.top
             || self.table.dominator(cost, &self.ideal).is_some();
         self.table.listed_below = if is_last { Cost::MAX } else { cost };
@@ -262,13 +359,13 @@ impl<'a> Lister<'a> {
     }
 
     fn insert(&mut self, choice: Arc<Choice>) {
-        let sum: f64 = choice.losses.iter().sum();
-        self.by_sum.insert(self.by_sum.partition_point(|other| other.0 <= sum), (sum, choice.clone()));
-        self.table.insert(choice);
+        let listed = Listed::new(&choice);
+        self.by_sum.insert(self.by_sum.partition_point(|other| other.sum <= listed.sum), listed);
+        self.table.add(choice);
     }
 
-    /// Visits the plans that add `missing` more sites, from `first` on, to the open ones.
-    fn extend(&mut self, first: usize, missing: usize, cost: Cost) -> Option<()> {
+    /// Visits the plans that add `missing` more sites, from the turn `first` on, to the open ones. They are at a diagram's `node`.
+    fn extend(&mut self, first: usize, mut node: usize, missing: usize, cost: Cost) -> Option<()> {
         let (component, depth) = (self.component, self.open.len() - self.component.free);
         self.seen = self.seen.wrapping_add(1);
         if self.seen.is_multiple_of(POLL_PLANS) && self.stop.is_due() {
@@ -282,40 +379,59 @@ impl<'a> Lister<'a> {
             return self.visit(depth, cost);
         }
         if depth == 0 {
-            self.guesses[0].abandoned.fill(0.0);
+            let abandoned = &mut self.guesses[0].abandoned;
+            let hopeless = (0..self.demands.len())
+                .filter(|&client| self.reached[client] == 0 && self.last_turn[client].is_none());
+            abandoned.fill(0.0);
+            hopeless.for_each(|client| vector::add(abandoned, &self.demands[client]));
         }
-        for site in first..=component.sites.len() - missing {
-            if self.is_hopeless(depth, site, missing, cost) {
+        let resumed = self
+            .table
+            .paused_at
+            .pop()
+            .and_then(|site| self.order.iter().position(|&own| own == site as usize));
+        for turn in first..=self.order.len() - missing {
+            if Some(turn) > resumed && self.is_hopeless(turn, node, missing, cost) {
                 break;
             }
-            let is_barred = component.rivals.of(site).any(|rival| self.open.contains(&(rival as u32)));
+            let (site, next) = (
+                self.order[turn],
+                self.diagram.as_ref().map(|diagram| diagram.nodes[node]).unwrap_or_default(),
+            );
+            let is_barred = Some(turn) < resumed
+                || component.rivals.of(site).any(|rival| self.open.contains(&(rival as u32)));
             if !is_barred && component.better[site].iter().all(|better| self.open.contains(better)) {
                 let (earlier, later) = self.guesses.split_at_mut(depth + 1);
                 later[0].unreached.copy_from_slice(&earlier[depth].unreached);
                 later[0].abandoned.copy_from_slice(&earlier[depth].abandoned);
                 later[0].unserved.copy_from_slice(&earlier[depth].unserved);
                 self.open_site(site, depth + 1);
-                self.extend(site + 1, missing - 1, cost + component.costs[site])?;
+                self.extend(turn + 1, next.opened, missing - 1, cost + component.costs[site])?;
                 self.open.pop();
                 self.reach[site].iter().for_each(|&client| self.reached[client as usize] -= 1);
             }
             for client in self.reach[site].iter().map(|&client| client as usize) {
-                if self.reached[client] == 0 && self.last_site[client] == Some(site as u32) {
+                if self.reached[client] == 0 && self.last_turn[client] == Some(turn) {
                     vector::add(&mut self.guesses[depth].abandoned, &self.demands[client]);
                 }
             }
+            node = next.closed;
         }
         Some(())
     }
 
-    /// Whether a listed plan beats every way to add `missing` sites from `site` on.
-    fn is_hopeless(&mut self, depth: usize, site: usize, missing: usize, cost: Cost) -> bool {
-        let guess = &self.guesses[depth];
-        self.optimistic.copy_from_slice(&guess.unserved);
-        vector::update(&mut self.optimistic, &self.best_alone[site], |loss, most| {
-            loss - missing as f64 * most
-        });
-        vector::update(&mut self.optimistic, &guess.abandoned, vector::greatest);
+    /// Whether a listed plan beats every way to add `missing` sites from a turn on.
+    fn is_hopeless(&mut self, turn: usize, node: usize, missing: usize, cost: Cost) -> bool {
+        let guess = &self.guesses[self.open.len() - self.component.free];
+        self.optimistic.copy_from_slice(&guess.abandoned);
+        if let Some(diagram) = &mut self.diagram {
+            vector::add(&mut self.optimistic, diagram.least_missed(node, missing));
+        }
+        for ((own, unserved), most) in
+            self.optimistic.iter_mut().zip(&guess.unserved).zip(&self.best_alone[turn])
+        {
+            *own = vector::greatest(*own, unserved - missing as f64 * most);
+        }
         self.is_beaten(cost + missing as Cost * self.least_cost)
     }
 
@@ -325,11 +441,14 @@ impl<'a> Lister<'a> {
         if beats(&self.last_dominator, cost, &self.optimistic) {
             return true;
         }
-        let sum: f64 = self.optimistic.iter().sum();
-        let rivals = &self.by_sum[..self.by_sum.partition_point(|own| own.0 <= sum)];
-        let found = rivals.iter().position(|(_, choice)| beats(choice, cost, &self.optimistic));
-        self.work = self.work.saturating_sub(found.unwrap_or(rivals.len()) as u64 / 2);
-        found.map(|at| self.last_dominator = rivals[at].1.clone()).is_some()
+        let (sum, glance): (f64, _) = (self.optimistic.iter().sum(), first_losses(&self.optimistic));
+        let others = &self.by_sum[..self.by_sum.partition_point(|own| own.sum <= sum)];
+        let found = others.iter().position(|own| {
+            own.first_losses.iter().zip(glance).fold(true, |all, (&low, high)| all & (low <= high))
+                && beats(&own.choice, cost, &self.optimistic)
+        });
+        self.work = self.work.saturating_sub(found.unwrap_or(others.len()) as u64 / GLANCES_PER_WORK);
+        found.map(|at| self.last_dominator = others[at].choice.clone()).is_some()
     }
 
     fn visit(&mut self, depth: usize, cost: Cost) -> Option<()> {
@@ -339,7 +458,9 @@ impl<'a> Lister<'a> {
             return Some(());
         }
         let component = self.component;
-        let mut choice = self.evaluator.choice(component, self.open.clone(), self.stop)?;
+        let mut open = self.open.clone();
+        open.sort_unstable();
+        let mut choice = self.evaluator.choice(component, open, self.stop)?;
         for effort in 1..=MAX_EFFORT + 1 {
             self.optimistic.copy_from_slice(choice.least_losses());
             if self.is_beaten(cost) {
@@ -354,33 +475,5 @@ impl<'a> Lister<'a> {
             }
         }
         None
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::input::Source;
-    use crate::recourse::Network;
-
-    #[test]
-    fn a_table_that_is_listed_in_instalments_matches_or_beats_every_set_of_sites() {
-        let file = concat!(env!("CARGO_MANIFEST_DIR"), "/instances/lacs-500-s10.csv");
-        let network = Network::new(&Source::new(file, 4.0).load().unwrap().instance).unwrap();
-        let mut checked = 0;
-        for component in network.components.iter().filter(|part| (6..=11).contains(&part.sites.len())) {
-            let (mut evaluator, sites) = (Evaluator::default(), component.sites.len() as u32);
-            let open = |set: u32| (0..sites).filter(|site| set >> site & 1 == 1).collect();
-            let all: Vec<Choice> =
-                (0..1 << sites).map(|set| evaluator.choice_now(component, open(set))).collect();
-            let (mut table, mut work) = (Table::new(Arc::new(all[0].clone())), 64);
-            while !table.is_complete() {
-                table.list(component, Cost::MAX, work, &Stop::never());
-                let mut cheaper = all.iter().filter(|plan| plan.cost < table.listed_below());
-                assert!(cheaper.all(|plan| table.dominator(plan.cost, &plan.losses).is_some()));
-                (checked, work) = (checked + 1, 2 * work);
-            }
-        }
-        assert!(checked > 15);
     }
 }

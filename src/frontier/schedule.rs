@@ -17,7 +17,7 @@ use super::checkpoint::Checkpoint;
 use super::notes::Notes;
 use super::step::{BudgetState, NEW_SHORTFALL, Proposal, Record, Step};
 use crate::component::Table;
-use crate::master::listed::{self, Core, Verdict};
+use crate::master::listed::{self, Target, Verdict};
 use crate::master::{Decomposition, Job, OpenBudget, Request, Solution, Submission, spread};
 use crate::recourse::{Choice, Cost};
 use crate::risk::Risk;
@@ -38,8 +38,8 @@ const MIN_MATURE: usize = 4;
 const MATURE_SHARE: f64 = 0.85;
 /// A budget's listed plans wait while their gap is this many times smaller than that of the unlisted ones.
 const LAG: Risk = 8;
-/// A batch is cut into so many chains of neighbours, whatever the number of threads.
-const CHAINS: usize = 16;
+/// Once closed, they wait until the others are too, or until the searches have had this work: about that of an attempt.
+const ATTEMPT_WORK: u64 = 1 << 17;
 /// So many budgets share one solver.
 const SOLVER_CHAIN: usize = 8;
 /// The most budgets that may propose new weights in a round. Neighbours tend to propose the same.
@@ -50,6 +50,21 @@ struct Run<'a, 'b> {
     archive: &'b mut Archive<'a>,
     decomposition: Decomposition<'a>,
     records: FxHashMap<Cost, Record>,
+    attempts: FxHashMap<Cost, LastAttempt>,
+}
+
+/// The last attempt at a budget's listed plans, with the tables' revision and the work of the budget's searches at the time.
+struct LastAttempt {
+    verdict: Verdict,
+    revision: u64,
+    search_work: u64,
+}
+
+/// What a round knows of a budget's listed plans.
+struct Listed {
+    verdict: Verdict,
+    /// Otherwise the tables have changed since, and the verdict only says what to aim at.
+    is_proven: bool,
 }
 
 /// Works on the archive until no budget is open or the run must stop. Returns the components' tables.
@@ -59,8 +74,13 @@ pub(super) fn run<'a>(
     checkpoint: &mut Checkpoint,
     cheapest: Option<&[Arc<Choice>]>,
 ) -> Result<Vec<Table>, Error> {
-    let mut run =
-        Run { job, archive, decomposition: Decomposition::new(job, cheapest), records: FxHashMap::default() };
+    let mut run = Run {
+        job,
+        archive,
+        decomposition: Decomposition::new(job, cheapest),
+        records: FxHashMap::default(),
+        attempts: FxHashMap::default(),
+    };
     let is_resumed = checkpoint.notes().restore(job, &mut run.decomposition).is_some();
     if let Some(plan) = cheapest.filter(|plan| plan.iter().map(|choice| choice.cost).sum::<Cost>() <= job.top)
     {
@@ -98,7 +118,7 @@ impl Run<'_, '_> {
     /// The budgets with the widest gaps, in order.
     fn widest(&self) -> Vec<OpenBudget> {
         let mut open = self.archive.open_budgets();
-        open.retain(|own| self.state(own).record.stuck_at != Some(own.level));
+        open.retain(|own| !self.is_stuck(own));
         open.sort_by_key(|own| -own.gap());
         let wide = open.partition_point(|own| own.gap() * GAP_RATIO >= open[0].gap());
         open.truncate(wide.max(MIN_BATCH));
@@ -106,9 +126,36 @@ impl Run<'_, '_> {
         let least =
             open.iter().take(MIN_MATURE).map(|own| own.gap() as f64).fold(MATURE_SHARE * widest, f64::min);
         open.retain(|own| own.gap() as f64 >= least || self.state(own).record.search_work < MATURE_WORK);
+        let mut open: Vec<OpenBudget> = open.into_iter().flat_map(|own| self.with_skipped(own)).collect();
         open.sort_by_key(|own| own.budget);
         let most = MAX_BATCH.max(self.decomposition.tables.len() / COMPONENTS_PER_BUDGET);
         spread(open, if self.job.network.floors.is_empty() { most } else { FLOOR_BATCH })
+    }
+
+    /// A budget, and some between it and its incumbent that have no plans yet: all, if most of its gap comes from that. Where the
+    /// first weights cannot tell, but the next budget has just got a plan of its own, the nearest few.
+    fn with_skipped(&self, own: OpenBudget) -> Vec<OpenBudget> {
+        let weighting = &self.decomposition.weightings[0];
+        let first = own.incumbent.cost.max(self.job.lowest).min(own.budget);
+        let fall = weighting.on_listed(self.job, first) - weighting.on_listed(self.job, own.budget);
+        let skipped: Vec<Cost> = if fall >= own.gap() / 2 {
+            weighting.listed_steps(first..=own.budget).collect()
+        } else if self.attempts.contains_key(&(own.budget + 1)) {
+            (first..own.budget).rev().take(MIN_BATCH).collect()
+        } else {
+            return vec![own];
+        };
+        let at = |budget: Cost| OpenBudget {
+            budget,
+            lower_bound: self.archive.known.lower_bound(budget.into()),
+            ..own.clone()
+        };
+        let all = skipped.into_iter().chain([own.budget]).map(at);
+        all.filter(|own| own.lower_bound < own.level && !self.is_stuck(own)).collect()
+    }
+
+    fn is_stuck(&self, own: &OpenBudget) -> bool {
+        self.state(own).record.stuck_at == Some(own.level)
     }
 
     fn state<'a>(&'a self, open_budget: &'a OpenBudget) -> BudgetState<'a> {
@@ -138,14 +185,18 @@ impl Run<'_, '_> {
     /// Works on both halves of each budget's bound. Returns the weightings that it used.
     fn round(&mut self, batch: &[OpenBudget]) -> Result<Vec<usize>, Error> {
         let mut chosen = self.prepare_weightings(batch);
-        let verdicts = self.close_listed(batch, &chosen)?;
-        self.share_under_floors(&verdicts);
+        let unlisted = |(own, &at): (&OpenBudget, &usize)| {
+            self.decomposition.weightings[at].on_unlisted(self.job, own.budget)
+        };
+        let unlisted: Vec<Risk> = batch.iter().zip(&chosen).map(unlisted).collect();
+        let listed = self.close_listed(batch, &chosen, &unlisted)?;
         let (mut requests, mut submissions, mut proposals, mut searching) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for ((own, &weighting), mut verdict) in batch.iter().zip(&chosen).zip(verdicts) {
-            let unlisted = self.decomposition.weightings[weighting].on_unlisted(self.job, own.budget);
-            self.archive.prove(own.budget, verdict.lower_bound.min(unlisted));
-            verdict.best.take().into_iter().for_each(|solution| self.archive.offer(solution));
+        for (at, Listed { verdict, is_proven }) in listed.into_iter().enumerate() {
+            let (own, weighting, unlisted) = (&batch[at], chosen[at], unlisted[at]);
+            if is_proven {
+                self.archive.prove(own.budget, verdict.lower_bound.min(unlisted));
+            }
             self.record(own).rounds += 1;
             match self.state(own).next_step(weighting, &verdict, unlisted) {
                 Step::ListAgain => self.record(own).note_listed(own.level, verdict.is_closed),
@@ -170,93 +221,75 @@ impl Run<'_, '_> {
 
     /// The first half of each budget's bound: the sums of listed plans.
     fn close_listed(
-        &self,
+        &mut self,
         batch: &[OpenBudget],
         chosen: &[usize],
-    ) -> Result<Vec<Verdict>, tailcut_solver::Error> {
+        unlisted: &[Risk],
+    ) -> Result<Vec<Listed>, Error> {
         let known: Vec<_> =
-            batch.iter().zip(chosen).map(|(own, &at)| self.known_of_listed(own, at)).collect();
-        let open: Vec<&OpenBudget> =
-            batch.iter().zip(&known).filter(|(_, known)| known.is_none()).map(|own| own.0).collect();
-        let mut attempted = match open.last() {
-            Some(last) => {
-                let core = Core::new(self.job, &self.decomposition.tables, last.budget);
-                self.attempt_run(&core, &open, open.len().div_ceil(CHAINS), &mut None)?
-            }
-            None => Vec::new(),
+            (0..batch.len()).map(|at| self.known_of_listed(&batch[at], chosen[at], unlisted[at])).collect();
+        let open = batch.iter().zip(&known).filter(|(_, known)| known.is_none());
+        let targets = open.map(|(own, _)| {
+            let earlier = self.attempts.get(&own.budget).map(|last| &last.verdict);
+            Target::new(own, self.state(own).record.listed_attempts, earlier)
+        });
+        let mut targets: Vec<Target<'_>> = targets.collect();
+        let mut verdicts = listed::close(self.job, &self.decomposition.tables, &mut targets)?.into_iter();
+        let all = batch
+            .iter()
+            .zip(known)
+            .filter_map(|(own, known)| known.or_else(|| Some(self.take_in(own, verdicts.next()?))));
+        Ok(all.collect())
+    }
+
+    /// Keeps the plan of an attempt, and its verdict for later rounds.
+    fn take_in(&mut self, own: &OpenBudget, mut verdict: Verdict) -> Listed {
+        if !self.job.network.floors.is_empty() && !self.job.stop.is_due() {
+            self.share_under_floors(&verdict);
         }
-        .into_iter();
-        Ok(known.into_iter().filter_map(|known| known.or_else(|| attempted.next())).collect())
+        verdict.best.take().into_iter().for_each(|solution| self.archive.offer(solution));
+        let (revision, search_work) = (self.decomposition.revision, self.record(own).search_work);
+        self.attempts.insert(own.budget, LastAttempt { verdict: verdict.clone(), revision, search_work });
+        Listed { verdict, is_proven: true }
     }
 
     /// The merge knows no floors, so most of its sums miss one, and its first weights bound poorly. A plan that meets them shows
     /// which sums are safe at all budgets, and the weights that one budget has found bound them all.
-    fn share_under_floors(&mut self, verdicts: &[Verdict]) {
+    fn share_under_floors(&mut self, verdict: &Verdict) {
         let job = self.job;
-        for verdict in verdicts.iter().filter(|_| !job.network.floors.is_empty() && !job.stop.is_due()) {
-            let mut assembler = Assembler::with_tables(job, &self.decomposition.tables);
-            if verdict
-                .best
-                .as_ref()
-                .and_then(|best| assembler.assemble(&best.open, &best.witnesses, &job.stop))
-                .is_some()
-            {
-                self.decomposition
-                    .sums_as_fair_as(assembler.choices())
-                    .into_iter()
-                    .for_each(|sum| self.archive.offer(sum));
-            }
-            if let Some(weights) = &verdict.weights {
-                let (weighting, sums) =
-                    self.decomposition.weigh_once(weights.clone(), &|cost| self.archive.risk(cost));
-                sums.into_iter().for_each(|sum| self.archive.offer(sum));
-                weighting.proven(job).for_each(|(budget, risk)| self.archive.prove(budget, risk));
-            }
+        let mut assembler = Assembler::with_tables(job, &self.decomposition.tables);
+        if let Some(best) = &verdict.best
+            && assembler.assemble(&best.open, &best.witnesses, &job.stop).is_some()
+        {
+            let sums = self.decomposition.sums_as_fair_as(assembler.choices());
+            sums.into_iter().for_each(|sum| self.archive.offer(sum));
+        }
+        if let Some(weights) = &verdict.weights {
+            let (weighting, sums) =
+                self.decomposition.weigh_once(weights.clone(), &|cost| self.archive.risk(cost));
+            sums.into_iter().for_each(|sum| self.archive.offer(sum));
+            weighting.proven(job).for_each(|(budget, risk)| self.archive.prove(budget, risk));
         }
     }
 
-    /// The word of a weighting, if that is enough for now.
-    fn known_of_listed(&self, own: &OpenBudget, at: usize) -> Option<Verdict> {
-        let (weighting, attempts) =
-            (&self.decomposition.weightings[at], self.state(own).record.listed_attempts);
-        let listed = weighting.on_listed(self.job, own.budget).min(own.level);
-        let unlisted = weighting.on_unlisted(self.job, own.budget).max(own.lower_bound);
-        let can_wait = attempts == 0 && LAG * (own.level - listed) < listed - unlisted;
-        (listed == own.level || can_wait).then(|| Verdict::known(listed, listed == own.level))
-    }
-
-    /// Halves a run of budgets, and narrows the core for each half. Within a chain of so many, each budget starts from the
-    /// best weights of the one before.
-    fn attempt_run(
-        &self,
-        core: &Core<'_>,
-        run: &[&OpenBudget],
-        chain: usize,
-        start: &mut Option<Vec<f64>>,
-    ) -> Result<Vec<Verdict>, tailcut_solver::Error> {
-        if self.job.stop.is_due() {
-            return Ok(run.iter().map(|own| Verdict::known(own.lower_bound, false)).collect());
+    /// The word of a weighting or of the last attempt, if that is enough for now.
+    fn known_of_listed(&self, own: &OpenBudget, weighting: usize, unlisted: Risk) -> Option<Listed> {
+        let (listed, record) = (
+            self.decomposition.weightings[weighting].on_listed(self.job, own.budget).min(own.level),
+            self.state(own).record,
+        );
+        let can_wait = record.listed_attempts == 0
+            && LAG * (own.level - listed) < listed - unlisted.max(own.lower_bound);
+        if listed == own.level || can_wait {
+            return Some(Listed { verdict: Verdict::known(listed, listed == own.level), is_proven: true });
         }
-        if let [own] = run {
-            let attempts = self.state(own).record.listed_attempts;
-            let verdict = listed::attempt(self.job, core, own, attempts, start.as_deref())?;
-            *start = verdict.weights.clone().or(start.take());
-            return Ok(vec![verdict]);
-        }
-        let (left, right) = run.split_at(run.len() / 2);
-        let weights = start.clone().unwrap_or_else(|| self.job.tail_weights(&right[0].incumbent.losses));
-        let Some(core) = core.narrowed_for(self.job, &weights, run) else {
-            return Ok(run.iter().map(|own| Verdict::known(own.level, true)).collect());
-        };
-        let (left, right) = if run.len() > chain {
-            rayon::join(
-                || self.attempt_run(&core, left, chain, &mut None),
-                || self.attempt_run(&core, right, chain, &mut None),
-            )
-        } else {
-            (self.attempt_run(&core, left, chain, start), self.attempt_run(&core, right, chain, start))
-        };
-        Ok(left?.into_iter().chain(right?).collect())
+        let last = self.attempts.get(&own.budget).filter(|last| last.verdict.lower_bound >= own.level)?;
+        let is_proven = last.revision == self.decomposition.revision;
+        let can_wait = unlisted < own.level && record.search_work < last.search_work + ATTEMPT_WORK;
+        (is_proven || can_wait).then(|| Listed {
+            verdict: Verdict { lower_bound: own.level, is_closed: true, ..last.verdict.clone() },
+            is_proven,
+        })
     }
 
     /// Runs the components' searches and the solver's budgets side by side, then takes in what they found in a fixed
@@ -306,9 +339,11 @@ impl Run<'_, '_> {
     /// Finds the best weights for some budgets, and keeps those that shrink the shortfall enough.
     fn add_weightings(&mut self, proposals: Vec<Proposal>) -> std::ops::Range<usize> {
         let (job, first) = (self.job, self.decomposition.weightings.len());
-        let best = |proposal: &Proposal| listed::best_weights(job, &self.decomposition.tables, &proposal.aim);
+        let best = |proposal: &Proposal| {
+            listed::best_weights(job, &self.decomposition.tables, &proposal.aim, &proposal.near)
+        };
         let found: Vec<_> = proposals.par_iter().map(best).collect();
-        for (Proposal { aim, shortfall }, (weights, bound)) in proposals.iter().zip(found) {
+        for (Proposal { aim, shortfall, .. }, (weights, bound)) in proposals.iter().zip(found) {
             let enough = NEW_SHORTFALL * shortfall;
             let mut added = first..self.decomposition.weightings.len();
             if job.stop.is_due() || added.any(|new| self.state(aim).shortfall(new, aim.level) < enough) {

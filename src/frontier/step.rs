@@ -46,6 +46,8 @@ pub(super) enum Step {
 pub(super) struct Proposal {
     pub(super) aim: OpenBudget,
     pub(super) shortfall: f64,
+    /// The best weights on its core.
+    pub(super) near: Vec<f64>,
 }
 
 /// What earlier rounds have tried on a budget.
@@ -132,7 +134,9 @@ impl BudgetState<'_> {
         let awaits_solver =
             !proofs.is_empty() && self.record.solver_work == 0 && self.solver_work(true).is_some();
         if is_promising && !awaits_solver {
-            return Step::Reweigh(Proposal { aim, shortfall });
+            let near =
+                verdict.weights.clone().unwrap_or_else(|| self.job.tail_weights(&aim.incumbent.losses));
+            return Step::Reweigh(Proposal { aim, shortfall, near });
         }
         match self.decomposition.requests(weighting, budget, listed, true) {
             requests if requests.is_empty() => Step::GiveUp,

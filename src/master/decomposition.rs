@@ -21,6 +21,8 @@ pub(crate) struct Decomposition<'a> {
     /// In the order of the components.
     pub(super) large: Vec<LargeComponent>,
     pub(crate) weightings: Vec<Weighting>,
+    /// It rises whenever a table may have changed.
+    pub(crate) revision: u64,
 }
 
 impl<'a> Decomposition<'a> {
@@ -40,7 +42,7 @@ impl<'a> Decomposition<'a> {
         };
         let large =
             tables.par_iter_mut().enumerate().filter(|(_, table)| !table.is_complete()).map(seed).collect();
-        let mut decomposition = Self { job, tables, large, weightings: Vec::new() };
+        let mut decomposition = Self { job, tables, large, weightings: Vec::new(), revision: 0 };
         decomposition.weighting_for(heaviest.by_scenario);
         decomposition
     }
@@ -106,6 +108,7 @@ impl<'a> Decomposition<'a> {
     }
 
     fn mark_stale(&mut self) {
+        self.revision += 1;
         self.weightings.iter_mut().for_each(|weighting| weighting.is_stale = true);
     }
 
@@ -113,7 +116,9 @@ impl<'a> Decomposition<'a> {
     pub(crate) fn list_overdue(&mut self) {
         let mut due = FxHashMap::default();
         for large in self.large.iter_mut().filter(|large| large.work >= large.next_listing) {
-            due.insert(large.component, large.work);
+            due.extend(
+                (!self.tables[large.component].is_complete()).then_some((large.component, large.work)),
+            );
             large.next_listing = 2 * large.work + 1;
         }
         if !due.is_empty() {

@@ -25,11 +25,12 @@ struct Edge {
 
 #[derive(Debug)]
 pub(super) struct Hull {
-    /// The cheapest corner of each class, and the sum of those.
+    /// The cheapest corner of each class.
     firsts: Vec<Corner>,
-    cheapest: Step,
     /// By falling rate.
     edges: Vec<Edge>,
+    /// The sum over the classes before each edge is bought, and after the last.
+    sums: Vec<Step>,
 }
 
 impl Hull {
@@ -58,57 +59,68 @@ impl Hull {
             }
             firsts.push(first);
         }
-        edges.sort_by(|a, b| b.rate.total_cmp(&a.rate));
-        let cheapest = Step {
+        // The bits of positive floats sort as they do.
+        edges.sort_unstable_by_key(|edge| !edge.rate.to_bits());
+        let mut sums = Vec::with_capacity(edges.len() + 1);
+        let mut sum = Step {
             cost: firsts.iter().map(|own| own.step.cost).sum(),
             value: firsts.iter().map(|own| own.step.value).sum(),
         };
-        Self { firsts, cheapest, edges }
+        sums.push(sum);
+        for edge in &edges {
+            sum = Step { cost: sum.cost + edge.cost, value: sum.value - edge.rate * edge.cost as f64 };
+            sums.push(sum);
+        }
+        Self { firsts, edges, sums }
+    }
+
+    /// How many edges a budget pays for.
+    fn bought(&self, budget: Cost) -> usize {
+        self.sums[1..].partition_point(|sum| sum.cost <= budget)
     }
 
     /// What one more unit of budget would gain: the dual value of the budget.
     pub(super) fn price(&self, budget: Cost) -> f64 {
-        let mut left = budget - self.cheapest.cost;
-        let too_dear = |edge: &&Edge| {
-            left -= edge.cost;
-            left < 0
-        };
-        self.edges.iter().find(too_dear).map_or(0.0, |edge| edge.rate)
+        self.edges.get(self.bought(budget)).map_or(0.0, |edge| edge.rate)
     }
 
-    /// A staircase that no sum of options lies below, with one step at each corner.
+    /// No sum of options within a budget lies below this.
+    pub(super) fn at(&self, budget: Cost) -> f64 {
+        let sum = self.sums[self.bought(budget)];
+        sum.value - self.price(budget) * (budget - sum.cost) as f64
+    }
+
+    /// The same as a staircase, with a step at each corner and one for the costs between two.
     pub(super) fn lower_bound(&self) -> Staircase {
-        let mut corner = self.cheapest;
-        let mut steps = Vec::with_capacity(self.edges.len() + 1);
-        for edge in &self.edges {
-            steps.push(Step { cost: corner.cost, value: corner.value - edge.rate * (edge.cost - 1) as f64 });
-            corner =
-                Step { cost: corner.cost + edge.cost, value: corner.value - edge.rate * edge.cost as f64 };
-        }
-        steps.into_iter().chain([corner]).collect()
+        let steps = self.edges.iter().zip(self.sums.windows(2)).flat_map(|(edge, ends)| {
+            [Step { cost: ends[0].cost + 1, value: ends[1].value + edge.rate }, ends[1]]
+        });
+        [self.sums[0]].into_iter().chain(steps).collect()
     }
 
     /// The edges, best first, each with the first of some rising budgets that pays for it and for all before it.
     pub(super) fn changes(&self, budgets: &[Cost]) -> Vec<Change> {
-        let mut spent = self.cheapest.cost;
         let firsts =
             self.firsts.iter().zip(0..).map(|(own, class)| Change { sum: 0, class, option: own.option });
-        let buy = |&Edge { class, to, cost, .. }: &Edge| {
-            spent += cost;
-            Change { sum: budgets.partition_point(|&budget| budget < spent), class, option: to.option }
+        let buy = |(&Edge { class, to, .. }, spent): (&Edge, &Step)| Change {
+            sum: budgets.partition_point(|&budget| budget < spent.cost),
+            class,
+            option: to.option,
         };
-        firsts.chain(self.edges.iter().map(buy)).collect()
+        firsts.chain(self.edges.iter().zip(&self.sums[1..]).map(buy)).collect()
     }
 
     /// The option of each class after buying edges, best first, for as long as they fit a budget. With them comes their value.
-    pub(super) fn picks(&self, budget: Cost) -> (Vec<usize>, f64) {
-        let (mut left, mut corners) = (budget - self.cheapest.cost, self.firsts.clone());
+    /// `None` if the budget pays for no sum.
+    pub(super) fn picks(&self, budget: Cost) -> Option<(Vec<usize>, f64)> {
+        let (mut left, mut corners) =
+            (Some(budget - self.sums[0].cost).filter(|&left| left >= 0)?, self.firsts.clone());
         for edge in &self.edges {
             let cost = edge.to.step.cost - corners[edge.class].step.cost;
             if cost <= left && edge.to.step.value < corners[edge.class].step.value {
                 (left, corners[edge.class]) = (left - cost, edge.to);
             }
         }
-        (corners.iter().map(|own| own.option).collect(), corners.iter().map(|own| own.step.value).sum())
+        Some((corners.iter().map(|own| own.option).collect(), corners.iter().map(|own| own.step.value).sum()))
     }
 }

@@ -15,9 +15,8 @@ const MAX_SEED_PLACES: usize = 1 << 21;
 const MIN_SEEDS: usize = 16;
 /// A place is assigned about this many times faster where there are no capacities.
 const COVERING_SPEED: usize = 128;
-
-/// A component is listed after all once its searches have had this share of the work that listing is thought to take.
-const LISTING_SHARE: f64 = 0.1;
+/// Listing goes on only once the searches have had this much work, some 40 ms. Most easy components are closed by then.
+const MIN_SEARCH_WORK: u64 = 1 << 22;
 
 /// A component whose table was not complete at the start.
 #[derive(Debug)]
@@ -66,8 +65,12 @@ impl LargeComponent {
             choices.into_iter().for_each(|(_, choice)| _ = table.insert(Arc::new(choice)));
         }
         evaluate(strongest).map(|dearest| table.insert(Arc::new(dearest)));
-        let next_listing =
-            job.forced.map_or((LISTING_SHARE * Table::listing_work(component)) as u64, |_| u64::MAX);
+        let next_listing = match job.forced {
+            None => Table::least_work(component)
+                .max(Table::first_work(component, job.empty.len()))
+                .max(MIN_SEARCH_WORK),
+            Some(_) => u64::MAX,
+        };
         Self {
             component: number,
             formulation: job.forced.unwrap_or(Formulation::choose)(component, &job.stop),

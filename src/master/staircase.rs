@@ -20,6 +20,17 @@ pub(super) struct Step {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Staircase(SmallVec<[Step; 8]>);
 
+/// The last of some items with strictly rising costs that a budget pays for. If no cost is skipped, the first guess is right.
+#[inline]
+pub(super) fn position<T>(items: &[T], cost: impl Fn(&T) -> Cost, budget: Cost) -> Option<usize> {
+    let beyond = Some(budget - cost(items.first()?)).filter(|&beyond| beyond >= 0)?;
+    let guess = beyond.min(items.len() as Cost - 1) as usize;
+    if cost(&items[guess]) <= budget {
+        return Some(guess);
+    }
+    Some(items[..guess].partition_point(|item| cost(item) <= budget) - 1)
+}
+
 impl FromIterator<Step> for Staircase {
     /// The steps must come by rising cost. Those that bring nothing are left out.
     fn from_iter<I: IntoIterator<Item = Step>>(steps: I) -> Self {
@@ -52,11 +63,7 @@ impl Staircase {
     /// The position of the last step that a budget pays for.
     #[inline]
     pub(super) fn position(&self, budget: Cost) -> Option<usize> {
-        let guess = usize::try_from(budget - self.0.first()?.cost).ok()?.min(self.0.len() - 1);
-        if self.0[guess].cost <= budget {
-            return Some(guess);
-        }
-        Some(self.0[..guess].partition_point(|step| step.cost <= budget) - 1)
+        position(&self.0, |step| step.cost, budget)
     }
 
     /// The least value that a budget buys.
@@ -77,17 +84,14 @@ impl Staircase {
 
     /// The lower of two staircases at each budget.
     pub(super) fn lower(&self, other: &Self) -> Self {
-        self.lower_shifted(other, Step { cost: 0, value: 0.0 }, Cost::MAX, |_| true)
+        self.lower_shifted(other, Step { cost: 0, value: 0.0 }, Cost::MAX)
     }
 
-    fn lower_shifted(&self, other: &Self, shift: Step, top: Cost, keep: impl Fn(Step) -> bool) -> Self {
+    fn lower_shifted(&self, other: &Self, shift: Step, top: Cost) -> Self {
         let mut result = Self(SmallVec::with_capacity(self.0.len()));
         let mut own = self.0.iter().copied().peekable();
         for step in other.0.iter().take_while(|step| step.cost + shift.cost <= top) {
             let step = Step { cost: step.cost + shift.cost, value: step.value + shift.value };
-            if !keep(step) {
-                continue;
-            }
             while let Some(earlier) = own.next_if(|earlier| earlier.cost <= step.cost) {
                 result.push(earlier);
             }
@@ -99,11 +103,6 @@ impl Staircase {
 
     /// The min-plus merge: the least sum of one step of each, for every budget up to `top`.
     pub(super) fn plus(&self, other: &Self, top: Cost) -> Self {
-        self.plus_where(other, top, |_| true)
-    }
-
-    /// The same among the sums that are kept. A step that is as cheap and as low as one of those must be kept too.
-    fn plus_where(&self, other: &Self, top: Cost, keep: impl Fn(Step) -> bool + Copy) -> Self {
         let (long, short) = if self.0.len() >= other.0.len() { (self, other) } else { (other, self) };
         let (Some(first), Some(last)) = (short.0.first(), short.0.last()) else { return Self::default() };
         let (start, end) = (long.0[0].cost, long.0[long.0.len() - 1].cost);
@@ -111,10 +110,7 @@ impl Staircase {
         let is_dense = width <= MAX_DENSE_RATIO * long.0.len() as Cost;
         let scatters = width <= MAX_SCATTER_WIDTH.min((long.0.len() * short.0.len()) as Cost);
         if short.0.len() == 1 || width <= 0 || !(is_dense || scatters) {
-            return short
-                .0
-                .iter()
-                .fold(Self::default(), |sum, &step| sum.lower_shifted(long, step, top, keep));
+            return short.0.iter().fold(Self::default(), |sum, &step| sum.lower_shifted(long, step, top));
         }
         let scatter = |sums: &mut [f64], shift: f64| {
             for step in &long.0 {
@@ -136,7 +132,7 @@ impl Staircase {
         }
         let mut result = Self(SmallVec::with_capacity(long.0.len()));
         let steps = sums.iter().zip(start + first.cost..).map(|(&value, cost)| Step { cost, value });
-        steps.filter(|&step| step.value.is_finite() && keep(step)).for_each(|step| result.push(step));
+        steps.filter(|step| step.value.is_finite()).for_each(|step| result.push(step));
         result
     }
 
@@ -205,49 +201,6 @@ pub(super) struct Change {
     pub(super) sum: usize,
     pub(super) class: usize,
     pub(super) option: usize,
-}
-
-/// The merge of many classes, with every partial result, so that the picks behind a value can be found again.
-#[derive(Debug)]
-pub(super) struct Chain {
-    /// Entry `d` merges the classes from `d` on. The last merges none.
-    pub(super) rests: Vec<Staircase>,
-}
-
-impl Chain {
-    /// Entry `d` has only the steps with `value + price * cost <= limit(d)`. `goes_on` sees each, and may give up.
-    pub(super) fn new(
-        classes: &[Alternatives],
-        top: Cost,
-        price: f64,
-        mut limit: impl FnMut(usize) -> f64,
-        mut goes_on: impl FnMut(usize, &Staircase) -> bool,
-    ) -> Option<Self> {
-        let mut rests = vec![Staircase::zero(); classes.len() + 1];
-        for (depth, class) in classes.iter().enumerate().rev() {
-            let limit = limit(depth);
-            let keep = |step: Step| step.value + price * step.cost as f64 <= limit;
-            rests[depth] = rests[depth + 1].plus_where(&class.stairs, top, keep);
-            goes_on(depth, &rests[depth]).then_some(())?;
-        }
-        Some(Self { rests })
-    }
-
-    /// The option of each class in the best sum for a budget, which must pay for some sum.
-    pub(super) fn picks(&self, classes: &[Alternatives], mut budget: Cost) -> Vec<usize> {
-        let pick = |(class, rest): (&Alternatives, &Staircase)| {
-            let mut best = (f64::INFINITY, 0);
-            for (at, step) in class.stairs.0.iter().enumerate() {
-                let total = step.value + rest.at(budget - step.cost);
-                if total < best.0 {
-                    best = (total, at);
-                }
-            }
-            budget -= class.stairs.0[best.1].cost;
-            class.options[best.1]
-        };
-        classes.iter().zip(&self.rests[1..]).map(pick).collect()
-    }
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! One pass for all budgets: the best sums of one option from each class.
 
 use super::hull::Hull;
-use super::staircase::{Alternatives, Chain, Change, Staircase};
+use super::staircase::{Alternatives, Change, Staircase};
 use crate::recourse::{Cost, Stop};
 
 /// The most steps that the partial merges may hold together, at 16 bytes each.
@@ -13,7 +13,8 @@ const WORK_AFTER_STOP: usize = 10 << 20;
 
 /// The exact merge or, where that is too large, the convex hull.
 pub(super) enum Sums<'a> {
-    Merged(&'a [Alternatives], Chain),
+    /// With every partial result, so that the picks behind a value can be found again: entry `d` merges the classes from `d` on.
+    Merged(&'a [Alternatives], Vec<Staircase>),
     Convex(Hull),
 }
 
@@ -32,22 +33,24 @@ impl Trail {
 
 impl<'a> Sums<'a> {
     pub(super) fn new(classes: &'a [Alternatives], top: Cost, stop: &Stop) -> Self {
-        let (mut steps, mut work) = (0, 0);
-        let fits = |depth: usize, rest: &Staircase| {
-            steps += rest.steps().len();
-            work += rest.steps().len() * classes[..depth].last().map_or(0, |next| next.options.len());
-            steps <= MAX_STEPS && work <= MAX_WORK && (work <= WORK_AFTER_STOP || !stop.is_due())
-        };
-        Chain::new(classes, top, 0.0, |_| f64::INFINITY, fits).map_or_else(
-            || Self::Convex(Hull::new(classes.iter().map(Alternatives::iter))),
-            |chain| Self::Merged(classes, chain),
-        )
+        let (mut rests, mut steps, mut work) = (vec![Staircase::zero(); classes.len() + 1], 0, 0);
+        for (depth, class) in classes.iter().enumerate().rev() {
+            let length = rests[depth + 1].steps().len();
+            (steps, work) = (steps + length, work + length * class.options.len());
+            // The later merges are seldom shorter than this one.
+            let fits = length.saturating_mul(depth) <= MAX_STEPS.saturating_sub(steps) && work <= MAX_WORK;
+            if !fits || (work > WORK_AFTER_STOP && stop.is_due()) {
+                return Self::Convex(Hull::new(classes.iter().map(Alternatives::iter)));
+            }
+            rests[depth] = rests[depth + 1].plus(&class.stairs, top);
+        }
+        Self::Merged(classes, rests)
     }
 
     /// No sum lies below this.
     pub(super) fn lower_bound(&self) -> Staircase {
         match self {
-            Self::Merged(_, chain) => chain.rests[0].clone(),
+            Self::Merged(_, chain) => chain[0].clone(),
             Self::Convex(hull) => hull.lower_bound(),
         }
     }
@@ -60,8 +63,8 @@ impl<'a> Sums<'a> {
         };
         let mut changes = Vec::new();
         let mut positions: Vec<usize> =
-            budgets.iter().map(|&budget| chain.rests[0].position(budget).unwrap_or(0)).collect();
-        for (class, (own, rests)) in classes.iter().zip(chain.rests.windows(2)).enumerate() {
+            budgets.iter().map(|&budget| chain[0].position(budget).unwrap_or(0)).collect();
+        for (class, (own, rests)) in classes.iter().zip(chain.windows(2)).enumerate() {
             let (parts, mut before) = (rests[0].parts(&own.stairs, &rests[1]), 0);
             for (sum, position) in positions.iter_mut().enumerate() {
                 let [step, rest] = parts[*position].map(|at| at as usize);

@@ -34,6 +34,32 @@ fn all_plans(component: &Component, budget: Cost) -> Vec<Choice> {
     (0..1 << component.candidates().len()).map(plan).filter(|plan| plan.cost <= budget).collect()
 }
 
+/// The larger components get a diagram. All are listed in instalments, each of which goes on where the last has paused.
+#[test]
+fn a_table_matches_or_beats_every_set_of_sites_that_it_claims_to() {
+    let (mut large, mut paused) = (0, 0);
+    for seed in seeds(60) {
+        let case = Case::random(seed, 30, 16);
+        let case = if seed % 2 == 0 { case } else { case.in_the_field(seed) };
+        let instance = case.instance();
+        let job = job(&case, &instance, Formulation::choose);
+        for (component, empty) in job.network.components.iter().zip(&job.empty) {
+            let (plans, mut table) = (all_plans(component, Cost::MAX), Table::new(empty.clone()));
+            let (mut work, mut checked) = (64, 0);
+            while !table.is_complete() && work < 1 << 40 {
+                table.list(component, Cost::MAX, work, &job.stop);
+                for plan in plans.iter().filter(|plan| (checked..table.listed_below()).contains(&plan.cost)) {
+                    assert!(table.dominator(plan.cost, &plan.losses).is_some(), "seed {seed}: {plan:?}");
+                }
+                (checked, work, paused) =
+                    (table.listed_below(), 2 * work, paused + usize::from(!table.is_complete()));
+            }
+            large += usize::from(table.is_complete() && component.candidates().len() >= 9);
+        }
+    }
+    assert!(large >= 8 && paused > 100, "{large} large components, {paused} pauses");
+}
+
 /// The turns are short, so that searches pause in every phase. Every other one goes on past its best plan.
 #[test]
 fn after_each_turn_every_plan_is_matched_or_above_the_bound() {

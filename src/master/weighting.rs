@@ -3,6 +3,7 @@
 //! Under fixed weights the components separate, so the least weighted loss at each budget is a min-plus merge. With
 //! the bounds on the unlisted plans merged in, it bounds the risk of every plan. The sums behind it are real plans.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -24,8 +25,7 @@ const MAX_PLAN_BYTES: usize = 1 << 28;
 const PLAN_BYTES_AFTER_STOP: usize = 1 << 24;
 /// What a plan takes beside its losses and sites.
 const PLAN_BYTES: usize = 256;
-/// The most pieces in which the plans of a pass are made side by side, and the fewest plans in one.
-const MAX_PIECES: usize = 8;
+/// The fewest plans that one thread makes at a go. It first has to reach the first of them.
 const MIN_PIECE: usize = 64;
 
 pub(crate) struct Weighting {
@@ -178,7 +178,7 @@ impl Weighting {
         };
         let mut picks: Vec<Vec<usize>> = (0..budgets.len()).map(options_of).collect();
         picks.sort_by_key(|picks| picks[large.len()]);
-        let pieces = picks.par_chunks(picks.len().div_ceil(MAX_PIECES).max(MIN_PIECE));
+        let pieces = picks.par_chunks(picks.len().div_ceil(rayon::current_num_threads()).max(MIN_PIECE));
         let mut plans: Vec<Solution> =
             pieces.flat_map_iter(|piece| self.plans(job, tables, large, piece, to_beat)).collect();
         plans.sort_by_key(|plan| plan.cost);
@@ -237,6 +237,13 @@ impl Weighting {
     /// No sum of listed plans within a budget has a lower risk.
     pub(crate) fn on_listed(&self, job: &Job<'_>, budget: Cost) -> Risk {
         job.least_risk(self.listed_bound.at(budget))
+    }
+
+    /// The budgets in a range, but for its end, after which the bound on the listed plans falls.
+    pub(crate) fn listed_steps(&self, budgets: RangeInclusive<Cost>) -> impl Iterator<Item = Cost> + '_ {
+        let [first, last] = [budgets.start(), budgets.end()]
+            .map(|&end| self.listed_bound.position(end).map_or(0, |at| at + 1));
+        self.listed_bound.steps()[first..last].iter().map(|step| step.cost - 1)
     }
 
     /// No plan within a budget that has an unlisted part has a lower risk. Needs `rests`.

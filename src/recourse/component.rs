@@ -180,12 +180,6 @@ impl Component {
         self.strongest(&(0..self.sites.len() as u32).collect::<Vec<_>>())
     }
 
-    /// The ways to decide each candidate, or each group of rivals.
-    pub(crate) fn decisions(&self) -> impl Iterator<Item = usize> + '_ {
-        let alone = self.candidates().filter(|&site| self.rivals.group_of(site).is_none());
-        alone.map(|_| 2).chain(self.rivals.groups().iter().map(|group| group.len() + 1))
-    }
-
     /// What the dearest plan costs.
     pub(crate) fn total_cost(&self) -> Cost {
         let cheaper = self.rivals.groups().iter().map(|group| self.cost_of(&group[..group.len() - 1]));

@@ -8,8 +8,9 @@ const LANES: usize = 8;
 /// A shorter loop costs less than choosing the instruction set.
 const MIN_DISPATCHED: usize = 32;
 
+/// Runs loops of some length with the widest instructions at hand. That reaches only code that is inlined.
 #[inline(always)]
-fn vectorised<T>(length: usize, run: impl FnOnce() -> T) -> T {
+pub(crate) fn vectorised<T>(length: usize, run: impl FnOnce() -> T) -> T {
     if length < MIN_DISPATCHED { run() } else { Arch::new().dispatch(run) }
 }
 

@@ -142,6 +142,20 @@ fn ranges_of_fair_plans_merge_into_the_whole() {
     assert_says(&folder.refusal("merge low.json --budget 0..2"), &["no plan"]);
 }
 
+/// A range that starts at the cheapest fair plan says nothing of lower budgets. One that starts below it says that they have no plan.
+#[test]
+fn ranges_merge_at_the_cheapest_fair_plan() {
+    let folder = Folder::with_line();
+    let solve = |flags: &str| folder.run(&format!("solve {FAIR} --district-floor 50% {flags}"));
+    let (whole, only) = (solve(""), solve("--budget 3 --json at.json"));
+    solve("--budget 2..3 --json below.json");
+    solve("--budget 4.. --json above.json");
+    assert_eq!(folder.run("merge at.json above.json --budget 3.."), solve("--budget 3.."));
+    assert_says(&folder.run("merge at.json above.json"), &["Incomplete", "missing for budgets from 0 to 2"]);
+    assert_eq!(folder.run("merge below.json above.json"), whole);
+    assert_eq!(folder.run("merge below.json --budget 3"), only);
+}
+
 #[test]
 fn a_stored_result_with_rules_opens_whole() {
     let folder = Folder::new();

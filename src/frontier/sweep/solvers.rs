@@ -54,6 +54,20 @@ fn first_subsets(job: &Job<'_>, model: RiskModel) -> Vec<Subset> {
     subsets
 }
 
+/// Solves without the solver's own cuts, heuristics and restarts. `None` if that needs more nodes than a plain search gets.
+fn plain_search(
+    settings: &Settings,
+    node_limit: Option<u64>,
+    solve: impl FnOnce(&Settings) -> Result<Outcome, tailcut_solver::Error>,
+) -> Result<Option<Outcome>, Error> {
+    let nodes = node_limit.unwrap_or(u64::MAX).min(PLAIN_NODES);
+    let idle = [Feature::Cuts, Feature::Heuristics, Feature::Restarts];
+    let settings =
+        idle.into_iter().fold(settings.clone(), |settings, feature| settings.feature(feature, false));
+    let outcome = solve(&settings.node_limit(nodes))?;
+    Ok((outcome.status() != Status::NodeLimit || node_limit == Some(nodes)).then_some(outcome))
+}
+
 impl<'a> Solvers<'a> {
     /// `None` if the run must stop first.
     pub(super) fn new(job: &'a Job<'a>, options: &'a Options, model: RiskModel) -> Option<Self> {
@@ -203,18 +217,13 @@ impl<'a> Solvers<'a> {
             stop: &self.job.stop,
             posted: Default::default(),
         };
-        let (settings, mut plain) = (self.settings(master, query, limits), None);
-        if self.is_plain(master, query.objective) {
-            let nodes = query.node_limit.map_or(PLAIN_NODES, |nodes| nodes.min(PLAIN_NODES));
-            let idle = [Feature::Cuts, Feature::Heuristics, Feature::Restarts];
-            let settings = idle.into_iter().fold(settings.clone().node_limit(nodes), |settings, feature| {
-                settings.feature(feature, false)
-            });
-            let outcome = solve(solver, &settings, &guide)?;
-            self.needs_cuts = outcome.status() == Status::NodeLimit && query.node_limit != Some(nodes);
-            plain = (!self.needs_cuts).then_some(outcome);
-        }
-        let outcome = plain.map_or_else(|| solve(solver, &settings, &guide), Ok)?;
+        let (settings, is_plain) =
+            (self.settings(master, query, limits), self.is_plain(master, query.objective));
+        let mut solve = |settings: &Settings| solve(solver, settings, &guide);
+        let plain = if is_plain { plain_search(&settings, query.node_limit, &mut solve)? } else { None };
+        let needs_cuts = is_plain && plain.is_none();
+        let outcome = plain.map_or_else(|| solve(&settings), Ok)?;
+        self.needs_cuts |= needs_cuts;
         for subset in cuts.map(SubsetCuts::into_subsets).unwrap_or_default() {
             if !self.subsets.contains(&subset) {
                 self.subsets.push(subset);

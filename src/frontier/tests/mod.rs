@@ -5,10 +5,11 @@ mod polish;
 mod trace;
 
 use clap::ValueEnum;
+use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::biobjective::Method;
-use crate::instance::AssignmentRule;
+use crate::instance::{AssignmentRule, NewPlace, NewSite, Reach};
 use crate::master::Forced;
 use crate::master::case::{Case, FORMULATIONS, seeds};
 
@@ -206,6 +207,38 @@ fn trees_and_tables_agree_on_larger_cases() {
         assert_proves(&case, solve_by(forced, &instance, &options(&case)), &listed, seed);
         let swept = solve(&instance, &Options { model: Some(RiskModel::Subset), ..options(&case) });
         assert_proves(&case, swept, &listed, seed);
+    }
+}
+
+/// So many villages, each with its own site, that no core has room for all. The worse of two scenarios counts.
+#[test]
+fn hundreds_of_components_agree_with_dynamic_programming() {
+    for seed in seeds(3) {
+        let (villages, most) = (450, [2, 9, 14][seed as usize % 3]);
+        let random = &mut rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+        let demands: Vec<[u32; 2]> =
+            (0..villages).map(|_| [(); 2].map(|()| random.random_range(1..=most))).collect();
+        let (mut builder, mut pairs) = (Instance::builder(), Vec::new());
+        // For each number of sites: the pairs of losses that no other beats.
+        let mut fronts = vec![vec![[0, 0]]];
+        for (number, &demand) in demands.iter().enumerate() {
+            let place = builder.add_place(NewPlace::new(number.to_string(), demand));
+            pairs.push((place, builder.add_site(NewSite::new(number.to_string()))));
+            fronts.push(Vec::new());
+            for sites in (0..fronts.len()).rev() {
+                let closed = fronts[sites].iter().map(|loss| [loss[0] + demand[0], loss[1] + demand[1]]);
+                let mut front: Vec<[u32; 2]> =
+                    fronts[..sites].last().into_iter().flatten().copied().chain(closed).collect();
+                front.sort();
+                front.dedup_by(|later, kept| later[1] >= kept[1]);
+                fronts[sites] = front;
+            }
+        }
+        let least = fronts.iter().map(|front| front.iter().map(|loss| loss[0].max(loss[1])).min().unwrap());
+        let options = Options { level: RiskLevel::Tail(1.into()), threads: 1, ..Options::default() };
+        let frontier = solve(&builder.build(Reach::Pairs(pairs)).unwrap(), &options).unwrap();
+        assert!(frontier.is_complete(), "seed {seed}");
+        assert!(frontier.points().iter().map(|point| point.plan().cvar() as u32).eq(least), "seed {seed}");
     }
 }
 

@@ -1,9 +1,6 @@
 //! What is reported beside cost and risk: ties, and where places go.
 
-use rand::{RngExt, SeedableRng};
-
 use super::*;
-use crate::instance::{NewPlace, NewSite, Reach};
 
 #[test]
 fn of_the_plans_that_tie_the_one_with_the_least_mean_loss_is_kept() {

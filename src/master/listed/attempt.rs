@@ -6,33 +6,31 @@
 use tailcut_solver::{Constraint, Error, Solver, Status};
 
 use super::core::Core;
-use super::enumerate::{Enumeration, Limits};
-use super::floors::weigh_floors;
+use super::dual::{Dual, maximize_bound};
 use super::goal::Goal;
-use super::kelley::WeightSearch;
+use super::priced::Priced;
+use super::search::Search;
 use crate::component::Table;
 use crate::master::{Form, Job, Master, OpenBudget, RiskModel, Solution};
-
 use crate::risk::{Risk, SubsetCuts};
 
-/// The most rounds of the search for weights.
-const MAX_WEIGHT_ROUNDS: usize = 30;
-/// That search ends when it could close no more than this share of the gap that remains.
-const WEIGHT_TOLERANCE: f64 = 0.05;
 /// The work allowed at a budget's first attempt: steps in a merge, nodes of the enumeration, nodes of the solver.
 /// Each further attempt has four times as much.
-const FIRST_STEPS: usize = 1 << 15;
-const FIRST_NODES: u64 = 1 << 13;
+const FIRST_STEPS: u64 = 1 << 15;
+const FIRST_NODES: u64 = 1 << 17;
 const FIRST_SOLVER_NODES: u64 = 1 << 5;
 /// Memory limits the steps, and the word size the attempts that count.
-const MAX_STEPS: usize = 1 << 20;
+const MAX_STEPS: usize = 1 << 19;
 pub(crate) const MAX_ATTEMPT: u32 = 20;
 /// The first attempt at which both the enumeration and the solver take part.
 const SOLVER_ATTEMPT: u32 = 2;
-/// The enumeration first goes these shares of the way to the level. The plans that it finds there lower the level.
-const STAGES: [f64; 4] = [0.25, 0.5, 0.7, 0.85];
+/// A wider core than this, doubled for each attempt, would keep the solver at its root for longer than the enumeration has had.
+const FIRST_SOLVER_MOVES: u64 = 32;
+/// The weights of a weighting are the best on a core of this many moves.
+const WEIGHTING_MOVES: usize = 1 << 11;
 
 /// What an attempt found out. It speaks of sums of listed plans only.
+#[derive(Clone)]
 pub(crate) struct Verdict {
     /// A plan that beats the incumbent.
     pub(crate) best: Option<Solution>,
@@ -42,7 +40,7 @@ pub(crate) struct Verdict {
     pub(crate) is_closed: bool,
     /// The best bound that one set of weights gave on the core.
     pub(crate) dual: f64,
-    /// The weights that gave it. They are a good start for the next budget.
+    /// The weights that gave it. They are a good start for the next attempt, and for the budgets nearby.
     pub(crate) weights: Option<Vec<f64>>,
 }
 
@@ -53,122 +51,95 @@ impl Verdict {
     }
 }
 
-/// The weights tried, best first, with the bound of the best.
-struct Dual {
-    weights: Vec<Vec<f64>>,
-    bound: f64,
-}
-
-/// Kelley's method. With `shrink`, the core keeps what each round drops, so later bounds hold for the core only.
-/// The bound is infinite if no sum is under the level. From a good `start`, each round goes only half the way to the
-/// weights proposed, which tend to overshoot.
-fn maximize_bound(
-    core: &mut Core<'_>,
-    goal: &mut Goal<'_>,
-    (open_budget, start): (&OpenBudget, Option<&[f64]>),
-    steps: usize,
-    shrink: bool,
-) -> Dual {
-    let (job, incumbent) = (goal.job, &open_budget.incumbent.losses);
-    let mut weights = start.map_or_else(|| job.tail_weights(incumbent), <[f64]>::to_vec);
-    weigh_floors(job, core, &mut weights);
-    let (mut dual, mut search) = (Dual { weights: Vec::new(), bound: f64::NEG_INFINITY }, None);
-    for _ in 0..MAX_WEIGHT_ROUNDS {
-        let mut copy = (!shrink).then(|| core.clone());
-        let core = copy.as_mut().unwrap_or(core);
-        let relaxed = core.relax(&weights, goal.cutoff(), steps, |core, picks| goal.consider(core, picks));
-        let bound = relaxed.as_ref().map_or(f64::INFINITY, |relaxed| relaxed.bound);
-        dual.weights.insert(usize::from(bound <= dual.bound), weights);
-        dual.bound = dual.bound.max(bound);
-        let Some(relaxed) = relaxed else { break };
-
-        if dual.bound > goal.cutoff() {
-            break;
-        }
-        let search = search.get_or_insert_with(|| WeightSearch::new(job, incumbent, &dual.weights[0]));
-        let Some((next, most)) = search.as_mut().and_then(|search| search.answer(&relaxed.losses)) else {
-            break;
-        };
-        if most - dual.bound <= WEIGHT_TOLERANCE * (goal.cutoff() - dual.bound)
-            || dual.weights.contains(&next)
-        {
-            break;
-        }
-        let halfway = |(own, best): (&f64, &f64)| own.midpoint(*best);
-        weights =
-            if start.is_some() { next.iter().zip(&dual.weights[0]).map(halfway).collect() } else { next };
-    }
-    dual
-}
-
-/// The weights that give the best bound for a budget over all listed plans, and that bound.
-pub(crate) fn best_weights(job: &Job<'_>, tables: &[Table], open_budget: &OpenBudget) -> (Vec<f64>, f64) {
+/// The weights that give the best bound for a budget over all listed plans, and that bound. The search starts `near` them.
+pub(crate) fn best_weights(
+    job: &Job<'_>,
+    tables: &[Table],
+    open_budget: &OpenBudget,
+    near: &[f64],
+) -> (Vec<f64>, f64) {
     let (mut core, mut goal) = (Core::new(job, tables, open_budget.budget), Goal::new(job, open_budget));
-    let mut dual = maximize_bound(&mut core, &mut goal, (open_budget, None), MAX_STEPS, false);
+    let priced = Priced::new(&core, near);
+    core.retain(&priced, priced.bound + priced.room_for(WEIGHTING_MOVES));
+    let mut dual =
+        maximize_bound(&mut core, &mut goal, (&open_budget.incumbent, near.to_vec()), MAX_STEPS, false);
     (dual.weights.swap_remove(0), dual.bound.min(open_budget.level as f64))
 }
 
-/// Tries to close a budget, with more work at each attempt. It may `start` from the weights of a neighbour.
-pub(crate) fn attempt(
-    job: &Job<'_>,
-    core: &Core<'_>,
-    open_budget: &OpenBudget,
-    attempt: u32,
-    start: Option<&[f64]>,
+/// A budget that is to be closed over the listed plans.
+pub(crate) struct Target<'a> {
+    pub(super) open_budget: &'a OpenBudget,
+    /// The earlier attempts that fell short. Each gives the next more work.
+    pub(super) attempts: u32,
+    /// That of the last attempt, on the tables as they were then.
+    pub(super) earlier: Option<&'a Verdict>,
+    /// The core has every sum whose risk is under this.
+    pub(super) aim: Risk,
+}
+
+impl<'a> Target<'a> {
+    pub(crate) fn new(open_budget: &'a OpenBudget, attempts: u32, earlier: Option<&'a Verdict>) -> Self {
+        Self { open_budget, attempts, earlier, aim: open_budget.level }
+    }
+}
+
+/// Tries to close a budget, from the weights of its last attempt or else from a `guess`.
+pub(super) fn attempt<'a>(
+    job: &'a Job<'_>,
+    core: &Core<'a>,
+    &Target { open_budget, attempts, earlier, aim }: &Target<'_>,
+    guess: Vec<f64>,
 ) -> Result<Verdict, Error> {
-    let growth = 2 * attempt.min(MAX_ATTEMPT);
-    let limits = Limits { nodes: FIRST_NODES << growth, steps: (FIRST_STEPS << growth).min(MAX_STEPS) };
+    let start = earlier.and_then(|earlier| earlier.weights.clone()).unwrap_or(guess);
+    let growth = 2 * attempts.min(MAX_ATTEMPT);
+    let steps = (FIRST_STEPS << growth).min(MAX_STEPS as u64) as usize;
     let (mut core, mut goal) = (core.within(open_budget.budget), Goal::new(job, open_budget));
-    let dual = maximize_bound(&mut core, &mut goal, (open_budget, start), limits.steps, true);
-    let mut lower_bound = job.least_risk(dual.bound);
+    goal.aim(aim);
+    let dual = maximize_bound(&mut core, &mut goal, (&open_budget.incumbent, start), steps, true);
+    let mut lower_bound = job.least_risk(dual.bound).max(open_budget.lower_bound);
     // The enumeration knows a floor only by its weight, and the solver as a row. So that goes first where there are floors.
     let (nodes, has_floors) = (FIRST_SOLVER_NODES << growth, !job.network.floors.is_empty());
-    if has_floors && lower_bound < goal.level {
+    if lower_bound < goal.level && has_floors {
         lower_bound = lower_bound.max(branch_and_cut(core.clone(), &mut goal, &dual, nodes)?);
     }
-    let (start, gap) = (lower_bound, goal.level - lower_bound.min(goal.level));
-    let stages = STAGES.iter().map(|share| start + (share * gap as f64) as Risk);
-    for level in stages.chain([goal.level]).filter(|_| !has_floors || attempt >= SOLVER_ATTEMPT) {
-        let level = level.min(goal.risk - job.tolerance);
-        if lower_bound < level {
-            if !search(&core, &mut goal, &dual, level, limits) {
-                break;
-            }
-            lower_bound = lower_bound.max(level.min(goal.risk - job.tolerance));
+    if lower_bound < goal.level && (!has_floors || attempts >= SOLVER_ATTEMPT) {
+        let expected = earlier.map_or(0, |earlier| earlier.lower_bound);
+        let mut search = Search {
+            goal: &mut goal,
+            incumbent: &open_budget.incumbent,
+            nodes: FIRST_NODES << growth,
+            steps,
+        };
+        lower_bound = search.close(&core, &dual, [lower_bound, expected], 0);
+        let is_narrow = |goal: &Goal<'_>| {
+            Priced::new(&core, &dual.weights[0]).moves_within(goal.cutoff()).count() as u64
+                <= FIRST_SOLVER_MOVES << (growth / 2)
+        };
+        if lower_bound < goal.level && !has_floors && attempts >= SOLVER_ATTEMPT && is_narrow(&goal) {
+            lower_bound = lower_bound.max(branch_and_cut(core.clone(), &mut goal, &dual, nodes)?);
         }
     }
-    goal.aim(open_budget.level);
-    if lower_bound < goal.level && attempt >= SOLVER_ATTEMPT && !has_floors {
-        lower_bound = lower_bound.max(branch_and_cut(core, &mut goal, &dual, nodes)?);
-    }
-    let (lower_bound, is_closed) = (lower_bound.min(goal.level), lower_bound >= goal.level);
+    let lower_bound = lower_bound.min(goal.level);
     Ok(Verdict {
-        best: goal.best,
+        is_closed: lower_bound >= goal.risk - job.tolerance,
+        best: goal.best.map(|sum| core.solution(job, &sum)),
         lower_bound,
-        is_closed,
-        dual: dual.bound.min(open_budget.level as f64),
+        dual: dual.bound.min(aim as f64),
         weights: dual.weights.into_iter().next(),
     })
 }
 
-/// Shrinks a core under all weights tried. `None` if that leaves no sum under the level.
-fn narrowed<'a>(mut core: Core<'a>, goal: &Goal<'_>, dual: &Dual) -> Option<Core<'a>> {
-    dual.weights.iter().try_for_each(|weights| core.shrink(weights, goal.cutoff()))?;
-    core.sort_groups(&dual.weights);
-    Some(core)
-}
-
-/// Returns whether every sum under the level has been seen.
-fn search(core: &Core<'_>, goal: &mut Goal<'_>, dual: &Dual, level: Risk, limits: Limits) -> bool {
-    goal.aim(level);
-    narrowed(core.clone(), goal, dual)
-        .is_none_or(|core| Enumeration::run(&core, goal, &dual.weights, limits).is_ok())
-}
-
 /// Returns the lower bound that the solver proves.
-fn branch_and_cut(core: Core<'_>, goal: &mut Goal<'_>, dual: &Dual, nodes: u64) -> Result<Risk, Error> {
+fn branch_and_cut<'a>(
+    mut core: Core<'a>,
+    goal: &mut Goal<'a>,
+    dual: &Dual,
+    nodes: u64,
+) -> Result<Risk, Error> {
     let job = goal.job;
-    let Some(core) = narrowed(core, goal, dual) else { return Ok(goal.level) };
+    if dual.weights.iter().any(|weights| core.retain(&Priced::new(&core, weights), goal.cutoff()).is_none()) {
+        return Ok(goal.level);
+    }
     let mut forms: Vec<Form> =
         core.choices().into_iter().map(|only| Form::Table(vec![only.clone()])).collect();
     let mut budget = core.budget;
@@ -183,7 +154,8 @@ fn branch_and_cut(core: Core<'_>, goal: &mut Goal<'_>, dual: &Dual, nodes: u64) 
     let settings = master.under(Some(goal.level), job.settings().node_limit(nodes));
     let outcome = Solver::new(model)?.solve_with(&settings, &SubsetCuts::new(&master))?;
     if let Some(point) = outcome.values() {
-        goal.consider(&core, &core.picks(&master.choices(point)));
+        let picks = core.picks(&master.choices(point));
+        goal.consider(&core.losses(&picks), || core.changes(&picks));
     }
     Ok(if outcome.status() == Status::Infeasible { goal.level } else { master.least_risk(outcome.bound()) })
 }
@@ -225,7 +197,7 @@ mod tests {
                 "seed {seed}"
             );
             if let Some(best) = goal.best {
-                assert!(best.cost <= open_budget.budget);
+                assert!(best.iter().map(|own| own.1.cost).sum::<i64>() <= open_budget.budget);
                 improved += 1;
             }
         }

@@ -1,8 +1,7 @@
 //! What a search over the listed plans of one budget must get under, and the best sum that it has found.
 
-use super::core::Core;
-use crate::master::{Job, OpenBudget, Solution};
-
+use super::core::Changes;
+use crate::master::{Job, OpenBudget};
 use crate::risk::Risk;
 
 /// The risk to get under, which falls as plans are found.
@@ -12,7 +11,7 @@ pub(super) struct Goal<'a> {
     cutoff: f64,
     /// The risk of the plan to beat.
     pub(super) risk: Risk,
-    pub(super) best: Option<Solution>,
+    pub(super) best: Option<Changes<'a>>,
 }
 
 impl<'a> Goal<'a> {
@@ -31,14 +30,12 @@ impl<'a> Goal<'a> {
         self.cutoff = self.job.cutoff(self.level);
     }
 
-    /// Evaluates a sum, keeps it if it is the best so far, and returns its losses.
-    pub(super) fn consider(&mut self, core: &Core<'_>, picks: &[usize]) -> Vec<f64> {
-        let losses = core.losses(picks);
-        let risk = self.job.risk(&losses);
+    /// Keeps a sum with these losses if it is the best so far.
+    pub(super) fn consider(&mut self, losses: &[f64], sum: impl FnOnce() -> Changes<'a>) {
+        let risk = self.job.risk(losses);
         if risk < self.risk {
-            (self.risk, self.best) = (risk, Some(core.solution(self.job, picks)));
+            (self.risk, self.best) = (risk, Some(sum()));
             self.aim(self.level);
         }
-        losses
     }
 }

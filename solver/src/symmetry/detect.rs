@@ -39,6 +39,16 @@ fn sizes(colours: &Colours) -> FxHashMap<u64, usize> {
     sizes
 }
 
+fn distinct(colours: &Colours) -> usize {
+    let mut seen = FxHashSet::with_capacity_and_hasher(colours.len(), Default::default());
+    colours.iter().filter(|&&colour| seen.insert(colour)).count()
+}
+
+/// The same for two colourings in which each colour is as frequent.
+fn checksum(colours: &Colours) -> u64 {
+    colours.iter().fold(0, |sum, &colour| sum.wrapping_add(colour))
+}
+
 struct Detector<'a> {
     problem: &'a Problem,
     spend: &'a mut dyn FnMut(u64) -> bool,
@@ -100,7 +110,7 @@ impl Detector<'_> {
     }
 
     fn refine(&mut self, mut colours: Colours) -> Option<Colours> {
-        let (problem, mut count) = (self.problem, sizes(&colours).len());
+        let (problem, mut count) = (self.problem, distinct(&colours));
         while count < colours.len() {
             self.charge()?;
             let sides = |row: usize| mix(bits(problem.row_lower[row]), bits(problem.row_upper[row]));
@@ -109,7 +119,7 @@ impl Detector<'_> {
             for (var, colour) in colours.iter_mut().enumerate() {
                 *colour = blend(*colour, problem.columns.line(var), &rows);
             }
-            if std::mem::replace(&mut count, sizes(&colours).len()) >= count {
+            if std::mem::replace(&mut count, distinct(&colours)) >= count {
                 break;
             }
         }
@@ -128,7 +138,7 @@ impl Detector<'_> {
         for level in level + 1..self.path.len() {
             colours = self.single_out(colours, var)?;
             let (own, chosen) = &self.path[level];
-            if sizes(own) != sizes(&colours) {
+            if checksum(own) != checksum(&colours) {
                 break;
             }
             if let Some(image) = matching(own, &colours).filter(|image| self.is_symmetry(image)) {

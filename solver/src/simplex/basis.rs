@@ -4,9 +4,9 @@ use super::data::{Scratch, Simplex, add_column};
 use super::factors::Factors;
 use super::state::{Basic, Place, State};
 use crate::clock::BRANCH_WORK;
-use crate::safe::Sum;
+use crate::safe::{Sum, few_roundings};
 use crate::sparse::{Matrix, SparseVector};
-use crate::tolerance::DUAL;
+use crate::tolerance::{DUAL, EPSILON};
 
 /// The numbers that are cleared for the work of reading one entry: a line of the cache.
 const CLEARED_PER_ENTRY: usize = 8;
@@ -14,17 +14,24 @@ const CLEARED_PER_ENTRY: usize = 8;
 const PIVOT_WORK: u64 = 300;
 
 impl Simplex {
-    /// Sets the reduced costs from the costs in force. Returns the largest error on a basic variable.
-    pub(super) fn compute_duals(&mut self) -> f64 {
+    /// Sets the reduced costs from the costs in force. Returns whether those of the basic variables vanish, as far as
+    /// their own terms allow: no factors can save the last digits of a large dual.
+    pub(super) fn compute_duals(&mut self) -> bool {
         let (state, duals) = (&mut self.state, &mut self.scratch.full);
         reduced_costs(&self.rows, &state.basis, &mut state.factors, &state.cost, duals, &mut state.reduced);
         state.duals_are_fresh = state.costs_are_true;
         self.work += (self.rows.nonzeros() / 2 + state.place.len()) as u64 + state.factors.take_work();
-        let error = |&var: &u32| {
-            std::mem::take(&mut state.reduced[var as usize]).abs() / (1.0 + state.cost[var as usize].abs())
-        };
-        state.dual_error = state.basis.iter().map(error).fold(0.0, f64::max);
-        state.dual_error
+        let size =
+            |var: usize| self.columns.line(var).iter().map(|(row, a)| (a * duals.values[row]).abs()).sum();
+        let mut are_accurate = true;
+        state.dual_error = 0.0;
+        for var in state.basis.iter().map(|&var| var as usize) {
+            let residual = std::mem::take(&mut state.reduced[var]).abs();
+            let error = residual / (1.0 + state.cost[var].abs());
+            state.dual_error = state.dual_error.max(error);
+            are_accurate &= error <= EPSILON || (var < self.n && residual <= few_roundings(size(var)));
+        }
+        are_accurate
     }
 
     /// Rests every nonbasic variable on a bound: with `by_sign`, on the one that its reduced cost asks for.

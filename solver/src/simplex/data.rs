@@ -62,6 +62,8 @@ pub(crate) struct Simplex {
     pub(super) refines: bool,
     /// The count of iterations before which no dense inverse is used.
     pub(super) cautious_until: u64,
+    /// Whether some solve has reached an optimum, whose basis tells how large later ones will be.
+    pub(super) is_warm: bool,
     /// Whether any bound was ever so large that it may stand for none.
     pub(super) has_far_bounds: bool,
     pub(super) state: State,
@@ -91,6 +93,7 @@ impl Simplex {
             is_lenient: false,
             refines: false,
             cautious_until: 0,
+            is_warm: false,
             has_far_bounds: false,
             unit,
             state: State::default(),

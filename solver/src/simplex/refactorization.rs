@@ -8,6 +8,10 @@ use crate::tolerance::SINGULAR;
 
 /// Up to this many rows, a pivot is quicker with the dense inverse than with an LU.
 const MAX_DENSE_ROWS: usize = 200;
+/// So it is in a basis that is mostly logicals, whose columns are not stored: while `rows * basic structurals` is at most this.
+/// The cap on its rows bounds the loss, should the structurals grow many before the next look.
+const MAX_STORED_NUMBERS: usize = 20_000;
+const MAX_TALL_ROWS: usize = 500;
 /// After numerical trouble, an LU serves for this many iterations. Beside them a wasted inverse costs little.
 const CAUTIOUS_ITERATIONS: u64 = 200;
 
@@ -20,10 +24,11 @@ impl Simplex {
     }
 
     pub(super) fn suits_inverse(&self) -> bool {
-        self.row_count() <= MAX_DENSE_ROWS
-            && self.iterations >= self.cautious_until
-            && !self.refines
-            && !self.is_strict
+        let rows = self.row_count();
+        let structurals = || self.state.basis.iter().filter(|&&var| (var as usize) < self.n).count();
+        let is_small = rows <= MAX_DENSE_ROWS
+            || (self.is_warm && rows <= MAX_TALL_ROWS && rows * structurals() <= MAX_STORED_NUMBERS);
+        is_small && self.iterations >= self.cautious_until && !self.refines && !self.is_strict
     }
 
     /// Asks for a fresh LU, which is as accurate as factors get.

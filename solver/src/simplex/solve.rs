@@ -6,7 +6,7 @@ use super::state::EITHER_WAY;
 use crate::clock::{BRIEF_WORK, WorkClock};
 use crate::sparse::dot;
 use crate::stop::{POLL_STEPS, Stop};
-use crate::tolerance::{EPSILON, TIGHTEST};
+use crate::tolerance::TIGHTEST;
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +91,7 @@ impl Simplex {
                 Verdict::Failed => self.reset_basis(),
                 verdict => {
                     self.publish_values();
+                    self.is_warm |= verdict == Verdict::Optimal;
                     self.state.is_settled =
                         verdict == Verdict::Optimal && !self.has_far_bounds && !self.refines;
                     return verdict;
@@ -229,7 +230,7 @@ impl Simplex {
     fn reach_optimality(&mut self, budget: &Budget) -> Option<Verdict> {
         self.publish_values();
         self.restore_true_costs();
-        let dual_error = if self.state.duals_are_fresh { 0.0 } else { self.compute_duals() };
+        let has_rough_duals = !self.state.duals_are_fresh && !self.compute_duals();
         let state = &self.state;
         let is_inside = |&var: &u32| {
             let (var, value) = (var as usize, state.value[var as usize]);
@@ -239,7 +240,7 @@ impl Simplex {
         let is_fresh = state.factors.are_fresh();
         let is_rough = is_feasible && !(is_fresh && self.refines) && !self.has_small_residual();
         self.refines |= is_rough && is_fresh;
-        if !is_feasible || is_rough || (!is_fresh && dual_error > EPSILON) {
+        if !is_feasible || is_rough || (!is_fresh && has_rough_duals) {
             self.take_care();
             self.state.duals_are_fresh = false;
             return None;

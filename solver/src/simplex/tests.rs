@@ -271,10 +271,15 @@ fn the_list_and_the_heap_give_the_best_of_all() {
 /// As in a tree: bounds move both ways, rows come and go, and earlier bases come back.
 #[test]
 fn a_warm_solve_ends_as_a_cold_one_with_an_lu_does() {
-    let (mut optima, mut with_inverse) = (0, 0);
+    let (mut optima, mut with_inverse, mut tallest) = (0, 0, 0);
     for seed in 0..200 {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let mut problem = if seed % 4 == 1 { tall_lp(seed, 8 + seed as usize) } else { random_lp(seed) };
+        if seed % 40 == 0 {
+            // Rows that never bind make the basis tall, and mostly logicals.
+            (0..220).for_each(|_| problem.push_row([(0, 1.0)], f64::NEG_INFINITY, f64::INFINITY));
+            problem.index_columns();
+        }
         let (whole, mut warm) = (problem.clone(), Simplex::new(&problem));
         let mut earlier = warm.places().to_vec();
         for _ in 0..30 {
@@ -315,9 +320,12 @@ fn a_warm_solve_ends_as_a_cold_one_with_an_lu_does() {
             if verdict == Verdict::Optimal {
                 assert_same_optimum(&warm, &cold, seed);
                 optima += 1;
-                with_inverse += usize::from(matches!(warm.state.factors, Factors::Dense(_)));
+                if matches!(warm.state.factors, Factors::Dense(_)) {
+                    (with_inverse, tallest) = (with_inverse + 1, warm.row_count().max(tallest));
+                }
             }
         }
     }
     assert!(with_inverse > 1000 && optima > with_inverse + 50, "{with_inverse} of {optima}");
+    assert!(tallest > 220, "{tallest}");
 }

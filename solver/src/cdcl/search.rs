@@ -135,6 +135,10 @@ impl Cdcl {
         while !self.is_refuted {
             if let Some(violated) = self.propagate() {
                 self.learn(violated);
+                // One contradiction may lead to the next for very long, with no decision between.
+                if self.work() >= last_work && !self.is_refuted {
+                    return Answer::Unknown;
+                }
                 continue;
             }
             if self.trail.is_overlong() {

@@ -65,7 +65,9 @@ fn no_nogood_rules_out_a_cheaper_solution_and_the_last_point_is_the_best() {
                 (cdcl.next_restart, cdcl.next_thinning) = (0, 0);
             }
             let known = cdcl.conflicts;
-            match cdcl.search(cdcl.work() + 1) {
+            let answer = cdcl.search(cdcl.work() + 1);
+            assert!(cdcl.conflicts <= known + 1, "a chain of conflicts has run past the limit");
+            match answer {
                 Answer::Point(point) => {
                     assert!(left.iter().any(|known| known.1 == point), "{point:?} in {problem:?}");
                     let cost = problem.objective(&point);

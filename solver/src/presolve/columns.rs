@@ -70,8 +70,11 @@ impl Workspace {
         if data.lower == data.upper {
             // The variable is the row's slack. With a cost it would spread that cost over the row, and a start from the
             // bounds, which is dual feasible in most models, would no longer be. Only a whole row is worth that.
+            // A variable that only names a sum of costs hands them on unmixed, whatever their size.
+            let names_costs = column.cost != 0.0
+                && self.row(row).all(|(other, _)| other == var || self.columns[other].cost == 0.0);
             if (column.cost == 0.0 || self.is_implied_free(var))
-                && self.can_solve_for(var, row, a, 1.0 / MAX_PIVOT_RATIO)
+                && self.can_solve_for(var, row, a, if names_costs { 0.0 } else { 1.0 / MAX_PIVOT_RATIO })
             {
                 self.eliminate(var, row, true);
             }

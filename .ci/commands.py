@@ -35,6 +35,7 @@ SHORT_FORMS = [
     (r"sets\.py (?!biobjective$).*", "sets.py --help"),
     (r"target/sets/biobjective", "target/sets/biobjective/knapsack-40.mop"),
     (r"target/sets/(netlib|miplib\S*)", "instances/ration.lp"),
+    (r"primal\.py .*", r"\g<0> --time-limit 1"),
     (r" --checker viprchk", ""),
     (r"scaling\.py cities", "scaling.py cities --cities cities"),
 ]

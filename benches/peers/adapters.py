@@ -46,6 +46,13 @@ class Peer(ABC):
         """Checks each candidate through the solver's own callback."""
         raise NotImplementedError
 
+    def watch(self, receive: Callable[[float], None]) -> None:
+        """Passes on each new incumbent's objective."""
+        raise NotImplementedError
+
+    def bound(self) -> float:
+        raise NotImplementedError
+
 
 def answer(status: str, objective: Callable[[], float]) -> Answer:
     return Answer(status, objective() if status == "optimal" else None)
@@ -89,6 +96,12 @@ class Highs(Peer):
 
     def set_rhs(self, row: str, value: float) -> None:
         self.model.changeRowBounds(self.model.getRowByName(row)[1], -float("inf"), value)
+
+    def watch(self, receive: Callable[[float], None]) -> None:
+        self.model.cbMipImprovingSolution += lambda event: receive(event.data_out.objective_function_value)
+
+    def bound(self) -> float:
+        return float(self.model.getInfo().mip_dual_bound)
 
 
 class Scip(Peer):
@@ -141,6 +154,15 @@ class Scip(Peer):
         # A model that was solved on several threads can be neither solved again nor copied.
         (self.model.freeTransform if self.threads == 1 else self.read)()
         self.model.chgRhs(self.rows[row], value)
+
+    def watch(self, receive: Callable[[float], None]) -> None:
+        def pass_on(model: Any, _: Any) -> None:
+            receive(model.getSolObjVal(model.getBestSol()))
+
+        self.model.attachEventHandlerCallback(pass_on, [self.api.SCIP_EVENTTYPE.BESTSOLFOUND])
+
+    def bound(self) -> float:
+        return float(self.model.getDualbound())
 
 
 class Cplex(Peer):

@@ -10,7 +10,7 @@ from functools import partial
 from multiprocessing import Pipe, Process
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import frontiers
 from adapters import PEERS, Skipped
@@ -21,6 +21,7 @@ DEFAULT_BINARY = Path(__file__).resolve().parents[2] / "target" / "release" / "t
 GRACE_SECONDS = 30
 
 Clock = Callable[[], float]
+Result = TypeVar("Result")
 
 
 def has_two_objectives(path: Path) -> bool:
@@ -87,7 +88,7 @@ def solve_here(name: str, path: Path, limits: Limits, with_reading: bool = False
         return Answer("failed", remark=f"{type(error).__name__}: {error}")
 
 
-def send_answer(pipe: Connection, solve: Callable[[], Answer]) -> None:
+def send_answer(pipe: Connection, solve: Callable[[], object]) -> None:
     pipe.send(solve())
 
 
@@ -95,7 +96,7 @@ def call_peer(name: str, path: Path, limits: Limits, with_reading: bool = False)
     return in_own_process(partial(solve_here, name, path, limits, with_reading), limits)
 
 
-def in_own_process(solve: Callable[[], Answer], limits: Limits) -> Answer:
+def in_own_process(solve: Callable[[], Result], limits: Limits) -> Result | Answer:
     """So that a solver that crashes or overruns its limit loses one model only."""
     ours, theirs = Pipe(duplex=False)
     process = Process(target=send_answer, args=(theirs, solve))
@@ -104,7 +105,7 @@ def in_own_process(solve: Callable[[], Answer], limits: Limits) -> Answer:
     try:
         if not ours.poll(limits.seconds + GRACE_SECONDS):
             return Answer("failed", remark="overran its limit")
-        answer: Answer = ours.recv()
+        answer: Result = ours.recv()
         return answer
     except EOFError:
         return Answer("failed", remark="crashed")

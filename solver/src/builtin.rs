@@ -37,7 +37,9 @@ fn heuristics(settings: &Settings) -> Vec<(Feature, Box<dyn Heuristic>)> {
         (Feature::Diving, Box::new(heuristics::diving::Diving::default())),
         (Feature::Rounding, Box::new(heuristics::repair::Repair::default())),
         (Feature::FeasibilityJump, Box::new(heuristics::jump::FeasibilityJump::default())),
+        (Feature::FirstOrderDiving, Box::new(heuristics::first_order::FirstOrderDiving::default())),
         (Feature::FeasibilityPump, Box::new(heuristics::pump::FeasibilityPump)),
+        (Feature::LocalSearch, Box::new(heuristics::local_search::LocalSearch::default())),
         (Feature::Heuristics, Box::new(heuristics::lns::Lns::new(settings.has_eager_neighbourhoods))),
         (Feature::ClauseLearning, Box::new(heuristics::learning::ClauseLearning::default())),
     ]

@@ -112,6 +112,10 @@ named! {
         ClauseLearning = "clause-learning",
         /// Solving parts of the presolved model that share no row one by one.
         Blocks = "blocks",
+        /// Diving by the rough solutions of a first-order method, where the simplex is slow.
+        FirstOrderDiving = "first-order-diving",
+        /// A local search from the incumbent that needs no relaxation.
+        LocalSearch = "local-search",
     }
 }
 
@@ -161,7 +165,9 @@ impl Feature {
                 Cuts
             }
             Rounding | Shifting | Diving | FeasibilityJump | FeasibilityPump | OneOpt | Rens | Rins
-            | LocalBranching | Mutation | Crossover | ClauseLearning => Heuristics,
+            | LocalBranching | Mutation | Crossover | ClauseLearning | FirstOrderDiving | LocalSearch => {
+                Heuristics
+            }
             other => other,
         }
     }

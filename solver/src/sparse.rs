@@ -45,6 +45,15 @@ impl<'a> Line<'a> {
         sums[0] + sums[1] + pairs.1.first().map_or(0.0, |&i| rest.1[0] * dense[i as usize])
     }
 
+    /// The least and the greatest product with a vector within these bounds, in plain arithmetic.
+    #[inline]
+    pub(crate) fn range(self, lower: &[f64], upper: &[f64]) -> (f64, f64) {
+        self.iter().fold((0.0, 0.0), |(least, most), (i, a)| {
+            let (low, high) = (a * lower[i], a * upper[i]);
+            (least + if low < high { low } else { high }, most + if low < high { high } else { low })
+        })
+    }
+
     /// `dense += factor * self`.
     #[inline]
     pub(crate) fn add_to(self, dense: &mut [f64], factor: f64) {

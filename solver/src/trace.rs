@@ -207,6 +207,10 @@ pub enum Origin {
     Crossover,
     /// The search beside the tree that learns from conflicts.
     ClauseLearning,
+    /// A dive by the rough solutions of a first-order method.
+    FirstOrderDiving,
+    /// The local search that improves an incumbent.
+    LocalSearch,
     /// A [plug-in](crate::plugin) of this name, which is also its name in JSON.
     #[serde(untagged)]
     Plugin(&'static str),

@@ -1,5 +1,6 @@
 //! Diving: round one variable, propagate, solve again, and back up one step when that fails.
 
+use super::fix_and_propagate::FixAndPropagate;
 use super::shares::{MAX_DEAD_ENDS, dive_work};
 use super::simple_rounding::SimpleRounding;
 use crate::Error;
@@ -47,7 +48,14 @@ fn dive(node: &mut ProbingView, rule: Rule) -> Result<(), Error> {
     let (guide, last_work) = (node.incumbent(), node.work() + dive_work(node));
     let (mut backtracks, solutions) = (0, node.solutions());
     let mut rounds_batches = true;
-    while node.work() < last_work {
+    loop {
+        if node.work() >= last_work {
+            return if node.depth() == 0 && node.sub_mip_depth() == 0 {
+                FixAndPropagate.run(node)
+            } else {
+                Ok(())
+            };
+        }
         let noise = node.seed() as f64 / u64::MAX as f64;
         let choices =
             node.fractional().iter().map(|&var| (rate(node, rule, var, guide.as_deref(), noise), var));
@@ -86,12 +94,7 @@ fn dive(node: &mut ProbingView, rule: Rule) -> Result<(), Error> {
 /// Sets each bound that propagation allows, and solves again. Takes all back unless the dive can go on.
 fn round_together(node: &mut ProbingView, bounds: Vec<Bound>) -> Result<bool, Error> {
     let first_mark = node.mark();
-    for bound in bounds {
-        let mark = node.mark();
-        if !node.tighten(bound) {
-            node.backtrack(mark);
-        }
-    }
+    bounds.into_iter().for_each(|bound| _ = node.try_tightening(bound));
     let goes_on = node.mark() > first_mark && is_fractional(node)?;
     if !goes_on {
         node.backtrack(first_mark);

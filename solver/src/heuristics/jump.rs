@@ -47,8 +47,14 @@ pub(super) fn jump(node: &mut ProbingView, mut start: Vec<f64>) -> Result<(), Er
             walk.unlist(place);
             continue;
         }
-        match walk.best_move(row, |var| (lower[var], upper[var]), rng) {
-            Some(best) if best.gain > FEASIBILITY => walk.set(best.var, best.value),
+        match walk.best_move(
+            node.problem(),
+            row,
+            |var, is_up| Some(if is_up { upper[var] } else { lower[var] }),
+            0.0,
+            rng,
+        ) {
+            Some(best) if best.gain > FEASIBILITY => walk.set(node.problem(), best.var, best.value),
             _ => walk.raise_weight(row),
         }
     }

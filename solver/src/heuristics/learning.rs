@@ -19,7 +19,7 @@ const FLAT_SHARE: f64 = 1.0;
 const SHARE: f64 = 0.02;
 /// Setting it up counts as `SETUP_WORK + SETUP_WORK_PER_ENTRY * nonzeros`. No turn is shorter.
 const SETUP_WORK: u64 = 100_000;
-const SETUP_WORK_PER_ENTRY: u64 = 30;
+pub(super) const SETUP_WORK_PER_ENTRY: u64 = 30;
 
 #[derive(Clone, Default)]
 pub(crate) struct ClauseLearning {
@@ -59,7 +59,7 @@ impl Heuristic for ClauseLearning {
         let share = match timing {
             // Under a flat objective it does not wait for the root's cuts.
             _ if self.is_flat && (timing == Timing::AfterCuts || node.depth() == 0) => FLAT_SHARE,
-            Timing::AfterCuts if leads => shares::LEADING,
+            Timing::AfterCuts | Timing::BeforeRelaxation if leads => shares::LEADING,
             Timing::AfterCuts if grid.is_complete => SHARE,
             _ => 0.0,
         };

@@ -21,7 +21,7 @@ impl Heuristic for OneOpt {
             let (cost, value) = (problem.cost[var], trial.point[var]);
             let range = if cost < 0.0 { problem.upper[var] - value } else { value - problem.lower[var] };
             let length = if cost != 0.0 && range > 0.0 {
-                round_down(range.min(trial.room(var, cost < 0.0)))
+                round_down(range.min(trial.room(problem, var, cost < 0.0)))
             } else {
                 0.0
             };
@@ -33,7 +33,7 @@ impl Heuristic for OneOpt {
         gains.sort_by(|a, b| a.0.total_cmp(&b.0));
         for &(_, var) in &gains {
             let value = trial.point[var] + step(&mut trial, var);
-            trial.set(var, value);
+            trial.set(problem, var, value);
         }
         node.add_work(trial.work);
         if gains.is_empty() { Ok(()) } else { node.offer(&trial.point, Origin::OneOpt) }

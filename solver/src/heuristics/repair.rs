@@ -29,25 +29,17 @@ impl Heuristic for Repair {
     }
 
     fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
-        node.within(attempt_work(node), |node| {
-            let (mark, mut start) = (node.mark(), self.0.next(node));
-            node.integers().iter().for_each(|&var| start[var] = start[var].round());
-            let Some(point) = repair(node, &start) else { return Ok(()) };
-            fix_or_jump(node, &surest_first(node, &point), point, mark)
-        })
+        node.within(attempt_work(node), |node| repair_from(node, self.0.next(node), Origin::Rounding))
     }
 }
 
-/// Fixes the rest. If that fails, a local search starts from the bounds at `mark`.
-fn fix_or_jump(
-    node: &mut ProbingView,
-    order: &[usize],
-    mut point: Vec<f64>,
-    mark: usize,
-) -> Result<(), Error> {
-    let solutions = node.solutions();
-    if fix_in_order(node, order, &mut point, MAX_DEAD_ENDS) {
-        node.solve_rest(Origin::Rounding)?;
+/// Mends the rows that `start` violates once it is rounded, and fixes the rest. If that fails, a local search goes on from there.
+pub(super) fn repair_from(node: &mut ProbingView, mut start: Vec<f64>, origin: Origin) -> Result<(), Error> {
+    let (mark, solutions) = (node.mark(), node.solutions());
+    node.integers().iter().for_each(|&var| start[var] = start[var].round());
+    let Some(mut point) = repair(node, &start) else { return Ok(()) };
+    if fix_in_order(node, &surest_first(node, &point), &mut point, MAX_DEAD_ENDS) {
+        node.solve_rest(origin)?;
     }
     node.backtrack(mark);
     if node.solutions() == solutions && node.uses(Feature::FeasibilityJump) {
@@ -90,7 +82,7 @@ fn repair(node: &mut ProbingView, start: &[f64]) -> Option<Vec<f64>> {
 }
 
 struct Search<'a> {
-    walk: Walk<'a>,
+    walk: Walk,
     start: &'a [f64],
     rng: ChaCha8Rng,
 }
@@ -98,7 +90,7 @@ struct Search<'a> {
 impl Search<'_> {
     /// The latest row that integer variables have to mend, and the bound that moves the best of them.
     fn next_branching(&mut self, node: &NodeView) -> Option<(usize, Bound)> {
-        let problem = self.walk.trial.problem;
+        let problem = node.problem();
         while let Some(&row) = self.walk.violated.last() {
             if self.walk.trial.is_violated(row) {
                 let (need, point) = (self.walk.trial.shortfall(row, 0.0), &self.walk.trial.point);
@@ -107,13 +99,14 @@ impl Search<'_> {
                         .abs()
                 };
                 let continuous = problem.rows.line(row).iter().filter(|term| !problem.integer[term.0]);
-                let range = |var: usize| match problem.integer[var] {
-                    true => (node.lower()[var], node.upper()[var]),
-                    false => (f64::INFINITY, f64::NEG_INFINITY),
+                let limit = |var: usize, is_up: bool| {
+                    problem.integer[var].then(|| if is_up { node.upper()[var] } else { node.lower()[var] })
                 };
                 let is_up_to_integers = continuous.map(reach).sum::<f64>() < need.abs();
                 self.walk.trial.work += problem.rows.line(row).len() as u64;
-                if is_up_to_integers && let Some(best) = self.walk.best_move(row, range, &mut self.rng) {
+                if is_up_to_integers
+                    && let Some(best) = self.walk.best_move(problem, row, limit, 0.0, &mut self.rng)
+                {
                     let is_upper = best.value < self.walk.trial.point[best.var];
                     return Some((row, Bound { var: best.var as u32, is_upper, value: best.value }));
                 }
@@ -142,7 +135,7 @@ impl Search<'_> {
         for var in vars {
             let value = self.start[var].clamp(node.lower()[var], node.upper()[var]);
             if value != self.walk.trial.point[var] {
-                self.walk.set(var, value);
+                self.walk.set(node.problem(), var, value);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! What the engine's heuristics may spend: three shares of the search's work, and the length of a dive.
 
-use crate::clock::BRIEF_WORK;
+use super::momentum::gap;
+use crate::clock::{BRIEF_WORK, LONG_WORK, TURN_WORK};
 use crate::plugin::{DEFAULT_SHARE, NodeView};
 
 /// For one that seldom succeeds, but is cheap. It still gets a call at each root.
@@ -12,7 +13,13 @@ pub(super) const LEADING: f64 = 5.0 * USUAL;
 /// The dead ends that a dive or a rounding may meet. One that meets more has gone wrong higher up.
 pub(super) const MAX_DEAD_ENDS: usize = 8;
 
-/// A dive that is cut short has brought nothing, so it may take far more than its share: `max(search work / 4, BRIEF_WORK)`.
+/// A search that is over before so much work has no use for the heuristics that take long to get going.
+pub(super) const SHORT_SEARCH: u64 = 2 * TURN_WORK;
+
+/// A dive that is cut short has brought nothing, so it may take far more than its share: a third of the search's work. At the
+/// main root, while the gap is over a tenth, it may take twice that work, up to half a second.
 pub(super) fn dive_work(node: &NodeView) -> u64 {
-    BRIEF_WORK.max(node.search_work() / 4)
+    let is_needed = node.sub_mip_depth() == 0 && node.depth() == 0 && gap(node) > 0.1;
+    let needed = if is_needed { (2 * node.search_work()).min(LONG_WORK / 2) } else { 0 };
+    BRIEF_WORK.max(node.search_work() / 3).max(needed)
 }

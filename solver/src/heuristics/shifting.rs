@@ -4,7 +4,7 @@
 use super::shares;
 use super::trial::Trial;
 use crate::Error;
-use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
+use crate::plugin::{Heuristic, NodeView, ProbingView, Problem, Timing};
 use crate::tolerance::{EPSILON, INTEGRALITY, floor, fractionality, round_down, round_up};
 use crate::trace::Origin;
 
@@ -21,7 +21,7 @@ impl Heuristic for Shifting {
 
     fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
         let mut trial = Trial::new(node.problem(), node.point().to_vec());
-        node.fractional().iter().for_each(|&var| round_within_slack(&mut trial, var));
+        node.fractional().iter().for_each(|&var| round_within_slack(&mut trial, node.problem(), var));
         let is_whole = node.integers().iter().all(|&var| {
             let value = trial.point[var];
             fractionality(value) <= INTEGRALITY || {
@@ -37,22 +37,22 @@ impl Heuristic for Shifting {
 }
 
 /// Moves a variable as near to a whole number as the rows allow. The cost breaks a tie.
-fn round_within_slack(trial: &mut Trial, var: usize) {
+fn round_within_slack(trial: &mut Trial, problem: &Problem, var: usize) {
     let value = trial.point[var];
-    let down = floor(value).max(value - trial.room(var, false));
-    let up = (floor(value) + 1.0).min(value + trial.room(var, true));
+    let down = floor(value).max(value - trial.room(problem, var, false));
+    let up = (floor(value) + 1.0).min(value + trial.room(problem, var, true));
     let lead = fractionality(down) - fractionality(up);
-    let is_up = if lead.abs() > EPSILON { lead > 0.0 } else { trial.problem.cost[var] < 0.0 };
-    trial.set(var, if is_up { up } else { down });
+    let is_up = if lead.abs() > EPSILON { lead > 0.0 } else { problem.cost[var] < 0.0 };
+    trial.set(problem, var, if is_up { up } else { down });
 }
 
 /// Sets a variable and mends the rows, moving no variable twice. Changes nothing if that fails.
 fn shift(trial: &mut Trial, node: &NodeView, var: usize, value: f64) -> bool {
-    let (problem, mut moved, mut rows) = (trial.problem, Vec::new(), Vec::new());
+    let (problem, mut moved, mut rows) = (node.problem(), Vec::new(), Vec::new());
     let mut next = Some((var, value));
     while let Some((var, value)) = next.filter(|_| moved.len() <= MAX_SHIFTS) {
         moved.push((var, trial.point[var]));
-        trial.set(var, value);
+        trial.set(problem, var, value);
         rows.extend_from_slice(problem.columns.line(var).index);
         trial.work += rows.len() as u64;
         rows.retain(|&row| trial.is_violated(row as usize));
@@ -72,6 +72,6 @@ fn shift(trial: &mut Trial, node: &NodeView, var: usize, value: f64) -> bool {
         let best = line.iter().filter_map(remedy).min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         next = best.map(|best| best.2);
     }
-    moved.into_iter().for_each(|(var, value)| trial.set(var, value));
+    moved.into_iter().for_each(|(var, value)| trial.set(problem, var, value));
     false
 }

@@ -3,47 +3,48 @@
 use crate::plugin::Problem;
 use crate::tolerance::PRIMAL;
 
-pub(super) struct Trial<'a> {
-    pub problem: &'a Problem,
+#[derive(Clone)]
+pub(super) struct Trial {
     pub point: Vec<f64>,
-    activity: Vec<f64>,
+    /// For each row, by how much its activity may fall, and rise.
+    slacks: Vec<[f64; 2]>,
     pub work: u64,
 }
 
-impl<'a> Trial<'a> {
-    pub fn new(problem: &'a Problem, point: Vec<f64>) -> Self {
-        let activity = (0..problem.row_count()).map(|row| problem.rows.line(row).dot(&point)).collect();
-        Trial { problem, point, activity, work: problem.rows.nonzeros() as u64 }
+impl Trial {
+    pub fn new(problem: &Problem, point: Vec<f64>) -> Self {
+        let slacks = (0..problem.row_count()).map(|row| {
+            let activity = problem.rows.line(row).dot(&point);
+            [activity - problem.row_lower[row], problem.row_upper[row] - activity]
+        });
+        Trial { slacks: slacks.collect(), point, work: problem.rows.nonzeros() as u64 }
     }
 
     /// What the row's activity, after this change, must still change by to meet the row.
     #[inline]
     pub fn shortfall(&self, row: usize, change: f64) -> f64 {
-        let activity = self.activity[row] + change;
-        let (below, above) = (self.problem.row_lower[row] - activity, self.problem.row_upper[row] - activity);
-        if below > 0.0 {
-            below
-        } else if above < 0.0 {
-            above
-        } else {
-            0.0
-        }
+        self.violation(row, change).copysign(-self.slacks[row][0] - change)
+    }
+
+    /// The size of that.
+    #[inline]
+    pub fn violation(&self, row: usize, change: f64) -> f64 {
+        // Unlike `max`, this compiles to one instruction.
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        let [below, above] = self.slacks[row];
+        larger(larger(-below - change, change - above), 0.0)
     }
 
     #[inline]
     pub fn is_violated(&self, row: usize) -> bool {
-        self.shortfall(row, 0.0).abs() > 4.0 * PRIMAL
+        self.violation(row, 0.0) > 4.0 * PRIMAL
     }
 
     /// How far the rows let a variable rise or fall.
-    pub fn room(&mut self, var: usize, is_up: bool) -> f64 {
+    pub fn room(&mut self, problem: &Problem, var: usize, is_up: bool) -> f64 {
         let mut room = f64::INFINITY;
-        for (row, a) in self.problem.columns.line(var).iter() {
-            let slack = if (a > 0.0) == is_up {
-                self.problem.row_upper[row] - self.activity[row]
-            } else {
-                self.activity[row] - self.problem.row_lower[row]
-            };
+        for (row, a) in problem.columns.line(var).iter() {
+            let slack = self.slacks[row][usize::from((a > 0.0) == is_up)];
             self.work += 2;
             if slack <= 0.0 {
                 return 0.0;
@@ -53,9 +54,12 @@ impl<'a> Trial<'a> {
         room
     }
 
-    pub fn set(&mut self, var: usize, value: f64) {
-        let column = self.problem.columns.line(var);
-        column.add_to(&mut self.activity, value - std::mem::replace(&mut self.point[var], value));
-        self.work += column.len() as u64;
+    pub fn set(&mut self, problem: &Problem, var: usize, value: f64) {
+        let change = value - std::mem::replace(&mut self.point[var], value);
+        for (row, a) in problem.columns.line(var).iter() {
+            let [below, above] = &mut self.slacks[row];
+            (*below, *above) = (*below + a * change, *above - a * change);
+        }
+        self.work += problem.columns.line(var).len() as u64;
     }
 }

@@ -1,6 +1,8 @@
 //! A point that moves towards meeting its rows: in a violated row, the variable moves that most lowers the weighted
 //! violation of all rows.
 
+use std::cmp::Ordering;
+
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
@@ -18,8 +20,15 @@ pub(super) struct Move {
     pub gain: f64,
 }
 
-pub(super) struct Walk<'a> {
-    pub trial: Trial<'a>,
+impl Move {
+    pub fn by_gain(&self, other: &Move) -> Ordering {
+        self.gain.total_cmp(&other.gain)
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Walk {
+    pub trial: Trial,
     /// One over each row's largest coefficient.
     unit: Vec<f64>,
     weight: Vec<f64>,
@@ -28,12 +37,13 @@ pub(super) struct Walk<'a> {
     is_listed: Vec<bool>,
 }
 
-impl<'a> Walk<'a> {
-    pub fn new(problem: &'a Problem, point: Vec<f64>) -> Self {
-        let (rows, trial) = (0..problem.row_count(), Trial::new(problem, point));
+impl Walk {
+    pub fn new(problem: &Problem, point: Vec<f64>) -> Self {
+        let (rows, mut trial) = (0..problem.row_count(), Trial::new(problem, point));
         let unit: Vec<_> =
             rows.clone().map(|row| 1.0 / problem.rows.line(row).largest().max(FEASIBILITY)).collect();
         let is_listed: Vec<_> = rows.clone().map(|row| trial.is_violated(row)).collect();
+        trial.work += 10 * (problem.row_count() + problem.vars()) as u64;
         Walk {
             trial,
             weight: unit.clone(),
@@ -48,51 +58,79 @@ impl<'a> Walk<'a> {
         self.is_listed[self.violated.swap_remove(place)] = false;
     }
 
+    /// A violated row at random.
+    pub fn any_violated(&mut self, rng: &mut ChaCha8Rng) -> Option<usize> {
+        while !self.violated.is_empty() {
+            let place = rng.random_range(0..self.violated.len());
+            if self.trial.is_violated(self.violated[place]) {
+                return Some(self.violated[place]);
+            }
+            self.unlist(place);
+        }
+        None
+    }
+
     pub fn raise_weight(&mut self, row: usize) {
         // A violation far under the unit, as beside a big M, would else take very many steps to count.
         self.weight[row] += self.unit[row].max(1.0 / self.trial.shortfall(row, 0.0).abs().max(1.0));
     }
 
-    pub fn set(&mut self, var: usize, value: f64) {
-        self.trial.set(var, value);
-        for (row, _) in self.trial.problem.columns.line(var).iter() {
-            if !self.is_listed[row] && self.trial.is_violated(row) {
-                self.is_listed[row] = true;
+    /// Raises the weight of each violated row.
+    pub fn raise_weights(&mut self) {
+        self.trial.work += 4 * self.violated.len() as u64;
+        for place in (0..self.violated.len()).rev() {
+            match self.violated[place] {
+                row if self.trial.is_violated(row) => self.raise_weight(row),
+                _ => self.unlist(place),
+            }
+        }
+    }
+
+    pub fn set(&mut self, problem: &Problem, var: usize, value: f64) {
+        self.trial.set(problem, var, value);
+        for (row, _) in problem.columns.line(var).iter() {
+            if self.trial.is_violated(row) && !std::mem::replace(&mut self.is_listed[row], true) {
                 self.violated.push(row);
             }
         }
     }
 
-    /// The best of some moves that help the row, within each variable's `range`.
+    /// A move, with what it takes off `sum of weight * violation + price * objective`.
+    #[inline]
+    pub fn rate(&mut self, problem: &Problem, var: usize, value: f64, price: f64) -> Move {
+        let (column, change) = (problem.columns.line(var), value - self.trial.point[var]);
+        let relief = |(row, a): (usize, f64)| {
+            self.weight[row] * (self.trial.violation(row, 0.0) - self.trial.violation(row, a * change))
+        };
+        let gain = column.iter().map(relief).sum::<f64>() - price * problem.cost[var] * change;
+        self.trial.work += 10 + 2 * column.len() as u64;
+        Move { var, value, gain }
+    }
+
+    /// The best of some moves that help the row. `limit(var, is_up)` is how far a variable may go that way, if at all.
     pub fn best_move(
         &mut self,
+        problem: &Problem,
         row: usize,
-        range: impl Fn(usize) -> (f64, f64),
+        limit: impl Fn(usize, bool) -> Option<f64>,
+        price: f64,
         rng: &mut ChaCha8Rng,
     ) -> Option<Move> {
-        let (trial, problem) = (&self.trial, self.trial.problem);
-        let (line, need) = (problem.rows.line(row), trial.shortfall(row, 0.0));
-        let (start, mut work) = (rng.random_range(0..line.len().max(1)), 20);
+        let (line, need) = (problem.rows.line(row), self.trial.shortfall(row, 0.0));
+        let start = rng.random_range(0..line.len().max(1));
         let try_place = |place: usize| {
             let (var, a) = (line.index[place] as usize, line.value[place]);
-            let (old, (lower, upper), is_up) = (trial.point[var], range(var), need * a > 0.0);
-            work += 2;
-            if if is_up { old >= upper } else { old <= lower } {
-                return None;
-            }
+            let (old, is_up) = (self.trial.point[var], need * a > 0.0);
+            self.trial.work += 2;
+            let limit = limit(var, is_up).filter(|&limit| if is_up { old < limit } else { old > limit })?;
             let exact = old + need / a;
-            let whole = if is_up { round_up(exact).max(old + 1.0) } else { round_down(exact).min(old - 1.0) };
-            let value = if problem.integer[var] { whole } else { exact }.clamp(lower, upper);
-            let relief = |(row, a): (usize, f64)| {
-                self.weight[row]
-                    * (trial.shortfall(row, 0.0).abs() - trial.shortfall(row, a * (value - old)).abs())
+            let value = match (problem.integer[var], is_up) {
+                (true, true) => round_up(exact).max(old + 1.0),
+                (true, false) => round_down(exact).min(old - 1.0),
+                (false, _) => exact,
             };
-            work += 3 * problem.columns.line(var).len() as u64;
-            Some(Move { var, value, gain: problem.columns.line(var).iter().map(relief).sum() })
+            Some(self.rate(problem, var, if is_up { value.min(limit) } else { value.max(limit) }, price))
         };
-        let moves = (start..line.len()).chain(0..start).filter_map(try_place);
-        let best = moves.take(SAMPLE).max_by(|a, b| a.gain.total_cmp(&b.gain));
-        self.trial.work += work;
-        best
+        (start..line.len()).chain(0..start).filter_map(try_place).take(SAMPLE).max_by(Move::by_gain)
     }
 }

@@ -278,7 +278,7 @@ impl<'a> Dispatcher<'a> {
     fn start_task(&mut self, number: usize, mut task: HeuristicTask<'a>) {
         task.sub.allow_work(self.left().work / (4 * self.job.settings.threads as u64));
         let work = self.timeline.start(WorkerId::Heuristics(number), &task.sub.state.clock, self.stagger());
-        self.ready.push_back(TimeSlice::Heuristics { number, task: Box::new(task), work });
+        self.ready.push_front(TimeSlice::Heuristics { number, task: Box::new(task), work });
     }
 
     /// How far a cancelled task got depends on the speed of the threads, so nothing of it is kept.

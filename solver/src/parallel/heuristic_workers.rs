@@ -10,8 +10,7 @@ use super::worker::TreeWorker;
 use crate::Error;
 use crate::job::Job;
 use crate::outcome::Counters;
-use crate::plugin::Timing;
-use crate::search::Schedule;
+use crate::search::{Schedule, costly_timing};
 use crate::simplex::Verdict;
 use crate::subproblem::Subproblem;
 
@@ -34,7 +33,7 @@ pub(super) struct HeuristicTask<'a> {
 }
 
 impl HeuristicTask<'_> {
-    /// Runs until it has done this much work, or has a solution to share.
+    /// Runs until it has done this much work.
     pub fn run(&mut self, work: u64) -> Result<(), Error> {
         let result = self.run_heuristics(work);
         self.sub.count_work();
@@ -43,23 +42,20 @@ impl HeuristicTask<'_> {
 
     fn run_heuristics(&mut self, work: u64) -> Result<(), Error> {
         let (sub, schedule) = (&mut self.sub, &mut self.schedule);
-        self.was_open =
-            sub.propagate() && sub.solve_lp(u64::MAX) == Verdict::Optimal && !sub.fractional().is_empty();
+        let is_fractional =
+            |sub: &mut Subproblem| sub.solve_lp(u64::MAX) == Verdict::Optimal && !sub.fractional().is_empty();
+        self.was_open = sub.propagate() && (sub.point().is_empty() || is_fractional(sub));
         if !self.was_open {
             return Ok(());
         }
+        let start = sub.work();
+        let goes_on =
+            |sub: &Subproblem| sub.work() - start < work && !sub.state.is_closed && !sub.must_stop();
         if self.is_spare {
-            schedule.run_in_spare_time(sub, self.search_work)?;
+            schedule.run_in_spare_time(sub, self.search_work, goes_on)?;
         } else {
-            let (last_work, solutions) = (sub.work() + work, sub.state.counters.solutions);
-            let goes_on = |sub: &Subproblem| {
-                sub.work() < last_work
-                    && sub.state.counters.solutions == solutions
-                    && !sub.state.is_closed
-                    && !sub.must_stop()
-            };
             for _ in 0..PASSES {
-                schedule.run_due(sub, Timing::AfterCuts, self.search_work, goes_on)?;
+                schedule.run_due(sub, costly_timing(sub), self.search_work + sub.work() - start, goes_on)?;
             }
         }
         schedule.improve(sub)
@@ -71,8 +67,6 @@ struct HeuristicWorker<'a> {
     schedule: Option<Schedule>,
     /// The latest relaxation that it was shown, if that is of use.
     sub: Option<Arc<Subproblem<'a>>>,
-    /// Whether its last task found a solution, which tends to be followed by more.
-    has_just_succeeded: bool,
 }
 
 pub(super) struct HeuristicWorkers<'a> {
@@ -81,6 +75,8 @@ pub(super) struct HeuristicWorkers<'a> {
     pub work: u64,
     pub spare_work: u64,
     pub background_work: u64,
+    /// The work from which the root is copied again.
+    next_look: u64,
 }
 
 impl<'a> HeuristicWorkers<'a> {
@@ -102,17 +98,18 @@ impl<'a> HeuristicWorkers<'a> {
         }
         let worker = |mut schedule: Schedule| {
             schedule.divisor = count;
-            HeuristicWorker { schedule: Some(schedule), sub: None, has_just_succeeded: false }
+            HeuristicWorker { schedule: Some(schedule), sub: None }
         };
         HeuristicWorkers {
             workers: schedules.into_iter().map(worker).collect(),
             work: 0,
             spare_work: 0,
             background_work,
+            next_look: 0,
         }
     }
 
-    /// Gives the tree its schedule back, unless that was on a task that was cancelled.
+    /// Gives the tree its schedule back. If that was on a task that was cancelled, the tree keeps its copy from the start.
     pub fn finish(self, first: &mut TreeWorker) {
         if let Some(schedule) = self.workers.into_iter().next().and_then(|worker| worker.schedule) {
             first.tree.schedule = schedule;
@@ -124,8 +121,13 @@ impl<'a> HeuristicWorkers<'a> {
         self.workers.is_empty()
     }
 
-    /// Copies a tree worker's relaxation for tasks in spare time.
+    /// Copies the root's relaxation for tasks in spare time. A worker has to solve each copy again, so there is a new one only
+    /// for the first point, and then whenever the work has grown by half.
     pub fn look_at(&mut self, sub: &mut Subproblem<'a>, work: u64) {
+        if work < self.next_look {
+            return;
+        }
+        self.next_look = if sub.point().is_empty() { 0 } else { work + work / 2 };
         let mut copy = None;
         for worker in &mut self.workers {
             if worker.schedule.as_mut().is_none_or(|schedule| schedule.neediest(sub, work).is_some()) {
@@ -134,15 +136,20 @@ impl<'a> HeuristicWorkers<'a> {
         }
     }
 
-    /// A task at a tree worker's relaxation, if one is due after so much work on the search.
+    /// A task at a tree worker's relaxation, if one is due after so much work on the search. A worker that is busy gets a
+    /// copy for its next task.
     pub fn due_task(&mut self, at: &mut Subproblem<'a>, work: u64) -> Option<(usize, HeuristicTask<'a>)> {
         self.workers.iter_mut().enumerate().find_map(|(number, worker)| {
+            if worker.schedule.is_none() {
+                worker.sub.get_or_insert_with(|| Arc::new(at.clone()));
+            }
             let schedule = worker.schedule.take_if(|schedule| schedule.has_due(at, work))?;
+            worker.sub = None;
             Some((number, task(at.clone(), schedule, work, false)))
         })
     }
 
-    /// A task at a worker's last relaxation: after a success, or for a thread that would be idle.
+    /// A task at a worker's last relaxation: one that is still due, or one for a thread that would be idle.
     pub fn further_task(
         &mut self,
         exchange: &Exchange,
@@ -150,13 +157,16 @@ impl<'a> HeuristicWorkers<'a> {
         is_spare: bool,
     ) -> Option<(usize, HeuristicTask<'a>)> {
         self.workers.iter_mut().enumerate().find_map(|(number, worker)| {
-            let is_ready = worker.schedule.is_some() && (is_spare || worker.has_just_succeeded);
-            let mut sub = Arc::unwrap_or_clone(worker.sub.take_if(|_| is_ready)?);
+            let mut sub = Arc::unwrap_or_clone(worker.sub.take_if(|_| worker.schedule.is_some())?);
             exchange.give_to_heuristics(&mut sub);
             let schedule = worker.schedule.take_if(|schedule| match is_spare {
                 true => schedule.neediest(&mut sub, work).is_some(),
                 false => schedule.has_due(&mut sub, work),
-            })?;
+            });
+            let Some(schedule) = schedule else {
+                worker.sub = Some(Arc::new(sub));
+                return None;
+            };
             Some((number, task(sub, schedule, work, is_spare)))
         })
     }
@@ -172,10 +182,9 @@ impl<'a> HeuristicWorkers<'a> {
             sub.state.counters.work - before.work;
         self.background_work = self.background_work.max(schedule.background_work());
         let worker = &mut self.workers[number];
-        (worker.schedule, worker.has_just_succeeded) =
-            (Some(schedule), sub.state.counters.solutions > before.solutions);
-        if was_open && (worker.sub.is_none() || !is_spare) {
-            worker.sub = Some(Arc::new(sub));
+        worker.schedule = Some(schedule);
+        if was_open {
+            worker.sub.get_or_insert_with(|| Arc::new(sub));
         }
     }
 }

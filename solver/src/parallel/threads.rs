@@ -59,16 +59,11 @@ pub(crate) fn explore(tree: &mut Tree, sub: &mut Subproblem, limits: Limits) -> 
     result
 }
 
-/// A small search is over before threads would pay. Beside the root only heuristics can run. They need its first relaxation,
-/// and their solutions must not reach cuts that are kept for a later solve.
+/// A small search is over before threads would pay. Beside the root only heuristics can run. Their solutions
+/// must not reach cuts that are kept for a later solve.
 fn is_worth_threads(tree: &Tree, sub: &Subproblem) -> bool {
     match tree.root_work() {
         Some(root_work) => tree.work(sub) - root_work >= BRIEF_WORK,
-        None => {
-            HeuristicWorkers::count(sub.job) > 0
-                && sub.work() >= BRIEF_WORK
-                && !sub.point().is_empty()
-                && !sub.withholds_cutoff()
-        }
+        None => HeuristicWorkers::count(sub.job) > 0 && sub.work() >= BRIEF_WORK && !sub.withholds_cutoff(),
     }
 }

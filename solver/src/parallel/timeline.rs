@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::clock::WorkClock;
 
 /// A heuristic worker's work past its planned end counts for this part more, so that the tree workers seldom wait for a slow one.
-const HEURISTIC_SURPLUS_PART: u64 = 2;
+const HEURISTIC_SURPLUS_PART: u64 = 8;
 
 /// Who takes a slice.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,24 +40,29 @@ impl Timeline {
         Timeline { threads, running: Vec::new(), waiting: VecDeque::new(), now: 0 }
     }
 
-    /// Adds a slice that is planned to end so much work after all others. Returns its length.
+    /// Adds a slice that is planned to end so much work after all others. Returns its length. A heuristic worker's goes before
+    /// those that wait, so that it can keep its thread.
     pub fn start(&mut self, worker: WorkerId, clock: &Arc<WorkClock>, stagger: u64) -> u64 {
         clock.reset();
         let ends = || self.running.iter().map(|(start, slice)| start + slice.length);
-        let start = ends().min().filter(|_| !self.has_free_thread()).unwrap_or(0).max(self.now);
+        let start = ends().min().filter(|_| self.running.len() == self.threads).unwrap_or(0).max(self.now);
         let lead = ends().max().unwrap_or(0).saturating_sub(start);
         let length = (lead + stagger).min(self.threads as u64 * stagger);
-        self.waiting.push_back(Slice { worker, clock: Arc::clone(clock), length, is_finished: false });
+        let slice = Slice { worker, clock: Arc::clone(clock), length, is_finished: false };
+        match worker {
+            WorkerId::Tree(_) => self.waiting.push_back(slice),
+            WorkerId::Heuristics(_) => self.waiting.push_front(slice),
+        }
         self.fill_threads();
         length
     }
 
     pub fn has_free_thread(&self) -> bool {
-        self.running.len() < self.threads
+        self.running.len() + self.waiting.len() < self.threads
     }
 
     fn fill_threads(&mut self) {
-        while self.has_free_thread()
+        while self.running.len() < self.threads
             && let Some(slice) = self.waiting.pop_front()
         {
             self.running.push((self.now, slice));
@@ -76,6 +81,7 @@ impl Timeline {
 
     /// Closes the slice that ends first, once it is known which that is.
     pub fn close_next(&mut self) -> Option<WorkerId> {
+        self.fill_threads();
         // A slice that is not finished ends no earlier than this.
         let end = |(start, slice): &(u64, Slice)| {
             let overrun = slice.clock.read().saturating_sub(slice.length);
@@ -92,7 +98,9 @@ impl Timeline {
         }
         self.now = end;
         let worker = self.running.remove(place).1.worker;
-        self.fill_threads();
+        if matches!(worker, WorkerId::Tree(_)) {
+            self.fill_threads();
+        }
         Some(worker)
     }
 }

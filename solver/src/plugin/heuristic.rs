@@ -17,7 +17,7 @@ pub enum Timing {
     BeforeRelaxation,
     /// After each relaxation with a fractional solution, so only for what is cheap.
     AfterRelaxation,
-    /// Once for each fractional node, when its cuts are over. With several threads, these calls move to threads of their own.
+    /// Once for each fractional node, when its cuts are over, and between the rounds of a long root. With several threads, these calls move to threads of their own.
     AfterCuts,
     /// After a new incumbent.
     NewIncumbent,
@@ -32,7 +32,7 @@ pub trait Heuristic: DynClone + Send + Sync {
     /// 5 %, after a node's cuts.
     ///
     /// It is called while `its work < share * luck * search work`, where
-    /// `luck = 1/2 + 2 (successes + 1) / (calls + 1)`. So an infinite share runs every time.
+    /// `luck = 1/2 + 2 (successes + 1) / (calls + 1)`, and the search's work leaves out that of all heuristics. So an infinite share runs every time.
     fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
         let _ = node;
         if timing == Timing::AfterCuts { DEFAULT_SHARE } else { 0.0 }
@@ -43,8 +43,14 @@ pub trait Heuristic: DynClone + Send + Sync {
         false
     }
 
-    /// Whether it is one long search that goes on from call to call. Only one thread then runs it, its share does not
-    /// depend on luck, and its work does not count as the search's.
+    /// Whether what it has learnt holds after a restart too, as it says nothing of single variables or rows. If not, a restart
+    /// replaces it by a new copy.
+    fn outlasts_restart(&self) -> bool {
+        false
+    }
+
+    /// Whether it is one long search that goes on from call to call. Only one thread then runs it, and its share does not
+    /// depend on luck.
     fn is_background(&self) -> bool {
         false
     }

@@ -59,8 +59,8 @@ pub use relaxator::{RelaxationView, Relaxator, Relaxed};
 pub use selector::{NodeSelector, OpenNode, Plunge};
 pub use separator::{BasicVariable, SeparationView, Separator};
 pub(crate) use set::Plugins;
-pub use sub_mip::{SubMip, SubMipEnd};
-pub(crate) use sub_mip::{SubMipResult, SubMipSolver, SubMipTask};
+pub use sub_mip::{SubMip, SubMipEnd, SubMipResult};
+pub(crate) use sub_mip::{SubMipSolver, SubMipTask};
 
 pub use crate::domain::Bound;
 pub use crate::problem::Problem;

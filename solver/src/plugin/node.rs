@@ -93,6 +93,16 @@ impl<'v, 'a> NodeView<'v, 'a> {
         self.point()[var] - floor(self.point()[var])
     }
 
+    /// A variable's reduced cost in the last relaxation that was solved. Before the tree's first, it is its cost.
+    pub fn reduced_cost(&self, var: usize) -> f64 {
+        if self.point().is_empty() { self.problem().cost[var] } else { self.sub.lp.simplex.reduced_cost(var) }
+    }
+
+    /// What is proven for the main tree: no solution has a lower objective.
+    pub fn global_bound(&self) -> f64 {
+        self.sub.state.bound
+    }
+
     /// By how much the pseudocosts expect the bound to rise if the variable is rounded down, and if up.
     pub fn expected_gains(&self, var: usize) -> [f64; 2] {
         self.sub.pseudocosts.gains(var, self.fraction(var))
@@ -123,6 +133,10 @@ impl<'v, 'a> NodeView<'v, 'a> {
         self.sub.state.displaced.as_ref().map(|earlier| self.space.mapping.select(&earlier.values))
     }
 
+    pub(crate) fn has_earlier_incumbent(&self) -> bool {
+        self.sub.state.displaced.is_some()
+    }
+
     /// The incumbent's objective.
     pub fn incumbent_objective(&self) -> Option<f64> {
         self.sub.state.incumbent().map(|incumbent| incumbent.objective)
@@ -138,7 +152,7 @@ impl<'v, 'a> NodeView<'v, 'a> {
         self.sub.work()
     }
 
-    /// The work that the search had taken when this call began. Size your effort by it, and not by the clock, so that
+    /// The work that the search had taken when this call began; for a heuristic, without that of all heuristics. Size your effort by it, and not by the clock, so that
     /// runs can be repeated.
     pub fn search_work(&self) -> u64 {
         self.search_work

@@ -4,10 +4,12 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::node::{NodeView, check_length, extends_node_view};
-use super::sub_mip::{SubMip, SubMipEnd, SubMipSolver, SubMipTask};
+use super::sub_mip::{SubMip, SubMipResult, SubMipSolver, SubMipTask};
 use crate::Error;
 use crate::domain::Bound;
 use crate::job::CandidateStatus;
+use crate::presolve::{Mapping, without_fixed};
+use crate::problem::Problem;
 use crate::simplex::Verdict;
 use crate::subproblem::{Checkpoint, Nesting};
 use crate::trace::{Event, Origin};
@@ -16,7 +18,8 @@ use crate::trace::{Event, Origin};
 const MAX_REJECTIONS: usize = 20;
 /// A relaxation that takes more iterations than this is too dear for a heuristic.
 const MAX_ITERATIONS: u64 = 5000;
-/// What presolving a sub-MIP counts as, for each entry of the matrix.
+/// What a sub-MIP counts as before its search: for each entry of the whole matrix, and for each that its fixings leave.
+const SHRINKING_WORK: u64 = 4;
 const PRESOLVE_WORK: u64 = 100;
 /// A sub-MIP ends between two nodes when its work is used up, or within one at this many times that work.
 const OVERRUN: u64 = 2;
@@ -126,6 +129,15 @@ impl<'v, 'a> ProbingView<'v, 'a> {
         self.node.sub.propagate()
     }
 
+    /// The same, but on a contradiction it changes nothing.
+    pub fn try_tightening(&mut self, bound: Bound) -> bool {
+        let (mark, is_consistent) = (self.mark(), self.tighten(bound));
+        if !is_consistent {
+            self.backtrack(mark);
+        }
+        is_consistent
+    }
+
     /// Fixes a variable as near to `value` as its bounds allow, and propagates. On a contradiction it changes nothing, and
     /// returns false.
     pub fn try_fixing(&mut self, var: usize, value: f64) -> bool {
@@ -201,10 +213,7 @@ impl<'v, 'a> ProbingView<'v, 'a> {
             Ok(())
         } else if self.point().is_empty() {
             // There is no basis to start from, so presolve is worth its time.
-            let mut rest = self.sub_mip();
-            (0..self.problem().vars())
-                .for_each(|var| rest.restrict(var, self.lower()[var], self.upper()[var]));
-            self.search(rest, origin, 1, u64::MAX).map(drop)
+            self.search(self.local_sub_mip(), origin, 1, u64::MAX).map(drop)
         } else {
             self.solve_lp(origin).map(drop)
         }
@@ -224,7 +233,16 @@ impl<'v, 'a> ProbingView<'v, 'a> {
 
     /// The whole problem, to be restricted and searched.
     pub fn sub_mip(&self) -> SubMip {
-        SubMip { problem: self.sub.global_problem() }
+        SubMip {
+            lower: self.global_lower().to_vec(),
+            upper: self.global_upper().to_vec(),
+            added: Problem::default(),
+        }
+    }
+
+    /// The same, within the current bounds.
+    pub fn local_sub_mip(&self) -> SubMip {
+        SubMip { lower: self.lower().to_vec(), upper: self.upper().to_vec(), added: Problem::default() }
     }
 
     /// Presolves a sub-MIP and searches it by branch-and-cut, under the same callback, for about so many nodes and so much
@@ -235,23 +253,46 @@ impl<'v, 'a> ProbingView<'v, 'a> {
         kind: Origin,
         nodes: u64,
         work: u64,
-    ) -> Result<SubMipEnd, Error> {
-        let (SubMip { problem }, sub) = (sub_mip, &mut *self.node.sub);
-        check_length(&problem.cost, sub.space.problem.vars())?;
-        if sub.is_main() {
-            let is_free = |&&var: &&usize| problem.lower[var] < problem.upper[var];
-            let (node, free) = (sub.state.node, sub.space.integers.iter().filter(is_free).count());
-            sub.job.announce(&mut sub.state, || Event::NeighbourhoodEntered { node, kind, free });
-        }
+    ) -> Result<SubMipResult, Error> {
+        let Some((problem, renaming)) = self.shrink(sub_mip, kind)? else { return Ok(SubMipResult::EMPTY) };
+        let sub = &mut *self.node.sub;
         sub.add_work(PRESOLVE_WORK * problem.rows.nonzeros() as u64);
         let is_whole = sub.job.is_whole(&sub.state);
-        let Some(root) = sub.derive(problem, is_whole, false) else { return Ok(SubMipEnd::Exhausted) };
+        let Some(root) = sub.derive(problem, Some(&renaming), is_whole, false) else {
+            return Ok(SubMipResult::EMPTY);
+        };
         let nesting = Nesting::SubMip { depth: sub.sub_mip_depth() + 1, origin: sub.credit(kind) };
         let hard_work = sub.work_left().min(work.saturating_mul(OVERRUN));
         let task = SubMipTask { root, nesting, nodes, work, hard_work, is_whole };
         let result = sub.with_state(|job, state, _| (self.turn.solve_sub_mip)(job, state, task))?;
         sub.add_sub_mip_work(result.work);
-        Ok(result.end)
+        Ok(result)
+    }
+
+    /// Enters a sub-MIP. Returns what its fixings leave of the problem, unless that is plainly empty.
+    pub(crate) fn shrink(
+        &mut self,
+        sub_mip: SubMip,
+        kind: Origin,
+    ) -> Result<Option<(Problem, Mapping)>, Error> {
+        let (SubMip { lower, upper, added }, whole, sub) = (sub_mip, self.problem(), &mut *self.node.sub);
+        check_length(&lower, whole.vars())?;
+        if sub.is_main() {
+            let is_free = |&&var: &&usize| lower[var] < upper[var];
+            let (node, free) = (sub.state.node, sub.space.integers.iter().filter(is_free).count());
+            sub.job.announce(&mut sub.state, || Event::NeighbourhoodEntered { node, kind, free });
+        }
+        sub.add_work(SHRINKING_WORK * (whole.rows.nonzeros() + 8 * whole.vars()) as u64);
+        let Ok((mut part, mapping)) = without_fixed(whole, lower, upper) else { return Ok(None) };
+        for row in 0..added.row_count() {
+            let (terms, constant) = mapping.crush(added.rows.line(row).iter());
+            part.push_row(terms, added.row_lower[row] - constant, added.row_upper[row] - constant);
+        }
+        Ok(Some((part, mapping)))
+    }
+
+    pub(crate) fn work_left(&self) -> u64 {
+        self.sub.work_left()
     }
 
     /// Ends the whole search, on a proof in exact arithmetic that nothing beats the cutoff. A certified search cannot write

@@ -9,24 +9,22 @@ use crate::subproblem::{Nesting, Root};
 /// The problem within its global bounds, to be restricted and then given to [`search`](super::ProbingView::search).
 #[derive(Clone, Debug)]
 pub struct SubMip {
-    pub(super) problem: Problem,
+    pub(super) lower: Vec<f64>,
+    pub(super) upper: Vec<f64>,
+    /// Holds the added rows, and nothing else.
+    pub(super) added: Problem,
 }
 
 impl SubMip {
-    /// The problem with the restrictions so far. Its columns do not have the added rows.
-    pub fn problem(&self) -> &Problem {
-        &self.problem
-    }
-
     /// Keeps a variable between two values, as well as within its bounds.
     pub fn restrict(&mut self, var: usize, lower: f64, upper: f64) {
-        self.problem.lower[var] = self.problem.lower[var].max(lower);
-        self.problem.upper[var] = self.problem.upper[var].min(upper);
+        self.lower[var] = self.lower[var].max(lower);
+        self.upper[var] = self.upper[var].min(upper);
     }
 
     /// Fixes a variable as near to a value as its bounds allow.
     pub fn fix(&mut self, var: usize, value: f64) {
-        let value = value.max(self.problem.lower[var]).min(self.problem.upper[var]);
+        let value = value.max(self.lower[var]).min(self.upper[var]);
         self.restrict(var, value, value);
     }
 
@@ -40,7 +38,7 @@ impl SubMip {
         if !(lower < f64::INFINITY && upper > f64::NEG_INFINITY) {
             return Err(Error::Invalid(format!("a plug-in gave a row the sides {lower} and {upper}")));
         }
-        self.problem.push_row(checked_terms(terms, self.problem.vars())?, lower, upper);
+        self.added.push_row(checked_terms(terms, self.lower.len())?, lower, upper);
         Ok(())
     }
 }
@@ -66,9 +64,19 @@ pub(crate) struct SubMipTask {
     pub is_whole: bool,
 }
 
-pub(crate) struct SubMipResult {
+/// What the search of a [`SubMip`] came to, and what it took after presolve.
+#[derive(Clone, Copy, Debug)]
+pub struct SubMipResult {
+    /// Why it ended.
     pub end: SubMipEnd,
+    /// The nodes that it opened.
+    pub nodes: u64,
+    /// Its counted work.
     pub work: u64,
+}
+
+impl SubMipResult {
+    pub(crate) const EMPTY: Self = SubMipResult { end: SubMipEnd::Exhausted, nodes: 0, work: 0 };
 }
 
 /// The search lends itself to the heuristics in this form.

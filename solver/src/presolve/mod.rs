@@ -18,6 +18,7 @@ mod conflicts;
 mod differences;
 mod dominance;
 mod duals;
+mod fixed;
 mod linear;
 mod mapping;
 mod options;
@@ -33,6 +34,7 @@ mod substitution;
 mod tests;
 mod workspace;
 
+pub(crate) use fixed::without_fixed;
 pub(crate) use linear::{ReducedLp, presolve_lp};
 pub(crate) use mapping::Mapping;
 pub(crate) use options::{Infeasible, Options};

@@ -177,7 +177,7 @@ impl<'a> Search<'a> {
         self.tree.nodes.leave(sub);
         sub.count_work();
         sub.emit(|| Event::Restarted);
-        let Some(root) = sub.derive(sub.global_problem(), heritage.is_whole, true) else {
+        let Some(root) = sub.derive(sub.global_problem(), None, heritage.is_whole, true) else {
             return self.tree.clear();
         };
         *sub = Subproblem::new(sub.job, root, std::mem::take(&mut sub.state), Nesting::Main);
@@ -185,7 +185,8 @@ impl<'a> Search<'a> {
         sub.catch_up();
         // The new root counts as the old one.
         (history.nodes, history.work) = (history.nodes + self.tree.nodes.opened - 1, work);
-        self.tree = Tree::new(sub, heritage);
+        let earlier = std::mem::replace(&mut self.tree, Tree::new(sub, heritage));
+        self.tree.schedule.inherit(&earlier.schedule);
     }
 
     fn effort(&self) -> Effort {
@@ -248,7 +249,7 @@ fn solve_sub_mip(job: &Job, state: &mut SearchState, task: SubMipTask) -> Result
     let ending = search.run(Limits { nodes, work, hard_work, ..Limits::NONE });
     *state = std::mem::take(search.state());
     let end = if ending? == Ending::Closed { SubMipEnd::Exhausted } else { SubMipEnd::Stopped };
-    Ok(SubMipResult { end, work: search.work() })
+    Ok(SubMipResult { end, nodes: search.nodes(), work: search.work() })
 }
 
 /// Searches briefly for a solution that meets `limits` and has the given integer values.

@@ -32,5 +32,5 @@ pub(crate) use limits::Limits;
 pub(crate) use queue::NodeQueue;
 pub(crate) use restart::{Cause, Effort, restart_cause};
 pub(crate) use root_relaxation::solve_root_relaxation;
-pub(crate) use schedule::Schedule;
+pub(crate) use schedule::{Schedule, costly_timing};
 pub(crate) use tree::Tree;

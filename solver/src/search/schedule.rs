@@ -4,6 +4,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::Error;
+use crate::clock::{BRIEF_WORK, TURN_WORK};
 use crate::plugin::{Heuristic, NodeView, ProbingView, SubMipSolver, Timing, Turn};
 use crate::subproblem::Subproblem;
 
@@ -18,6 +19,17 @@ struct Entry {
     spare_work: u64,
     calls: u64,
     successes: u64,
+}
+
+impl Entry {
+    fn luck(&self) -> f64 {
+        0.5 + 2.0 * (self.successes + 1) as f64 / (self.calls + 1) as f64
+    }
+}
+
+/// The moment at which the costly heuristics run here.
+pub(crate) fn costly_timing(sub: &Subproblem) -> Timing {
+    if sub.point().is_empty() { Timing::BeforeRelaxation } else { Timing::AfterCuts }
 }
 
 pub(crate) struct Schedule {
@@ -52,8 +64,28 @@ impl Schedule {
         Schedule { entries: entries.collect(), rng, ..*self }
     }
 
+    /// Takes over the heuristics that outlast a restart, from the schedule before it.
+    pub fn inherit(&mut self, earlier: &Schedule) {
+        let lasting = self.entries.iter_mut().filter(|entry| entry.heuristic.outlasts_restart());
+        let earlier = earlier.entries.iter().filter(|entry| entry.heuristic.outlasts_restart());
+        lasting.zip(earlier).for_each(|(entry, earlier)| entry.heuristic = earlier.heuristic.clone());
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    fn work(&self) -> u64 {
+        self.entries.iter().map(|entry| entry.work).sum()
+    }
+
     pub fn background_work(&self) -> u64 {
         self.entries.iter().filter(|entry| entry.heuristic.is_background()).map(|entry| entry.work).sum()
+    }
+
+    /// The part of `work` that this schedule's heuristics have not taken.
+    fn search_work(&self, work: u64) -> u64 {
+        work.saturating_sub(self.work())
     }
 
     /// Calls, in their order, the heuristics that are behind their shares of `work`, for as long as the search `goes_on`.
@@ -66,7 +98,7 @@ impl Schedule {
         goes_on: impl Fn(&Subproblem) -> bool,
     ) -> Result<bool, Error> {
         let (first_work, mut has_run) = (sub.work(), false);
-        let mut search_work = work.saturating_sub(self.background_work());
+        let mut search_work = self.search_work(work);
         // At the other timings the node goes on with its relaxation, so its bounds must stay as they are.
         let propagates = matches!(timing, Timing::AfterCuts | Timing::BeforeRelaxation);
         let mut next = 0;
@@ -75,7 +107,7 @@ impl Schedule {
             && (!propagates || sub.domain.propagate())
         {
             self.entries[number].work += self.call(number, sub, search_work, allowance)?;
-            search_work = (work + sub.work() - first_work).saturating_sub(self.background_work());
+            search_work = self.search_work(work + sub.work() - first_work);
             next = if self.entries[number].heuristic.repeats() { number } else { number + 1 };
             has_run = true;
         }
@@ -91,28 +123,39 @@ impl Schedule {
         Ok(())
     }
 
-    /// Whether [`Schedule::run_due`] would call any after this node's cuts.
+    /// Whether [`Schedule::run_due`] would call any of the costly ones here.
     pub fn has_due(&mut self, sub: &mut Subproblem, work: u64) -> bool {
-        let search_work = work.saturating_sub(self.background_work());
-        self.first_due(0, sub, Timing::AfterCuts, search_work).is_some()
+        let search_work = self.search_work(work);
+        self.first_due(0, sub, costly_timing(sub), search_work).is_some()
     }
 
-    /// Of the heuristics that could run after this node's cuts, the one with the least `work / share`, spare work included.
+    /// Of the costly heuristics that could run here, the one with the least `work / (share * luck)`, spare work included.
     pub fn neediest(&mut self, sub: &mut Subproblem, work: u64) -> Option<usize> {
+        let timing = costly_timing(sub);
         let debts = NodeView::show(sub, work, |node| {
             let debt = |(number, entry): (usize, &mut Entry)| {
-                let share = entry.heuristic.share(&node, Timing::AfterCuts);
-                (share > 0.0).then(|| ((entry.work + entry.spare_work) as f64 / share, number))
+                let share = entry.heuristic.share(&node, timing);
+                (share > 0.0)
+                    .then(|| ((entry.work + entry.spare_work) as f64 / (share * entry.luck()), number))
             };
             self.entries.iter_mut().enumerate().filter_map(debt).collect::<Vec<_>>()
         });
         debts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|least| least.1)
     }
 
-    /// Calls the neediest heuristic, in time that nothing else could use.
-    pub fn run_in_spare_time(&mut self, sub: &mut Subproblem, work: u64) -> Result<(), Error> {
-        if let Some(number) = self.neediest(sub, work) {
-            self.entries[number].spare_work += self.call(number, sub, work, 0)?;
+    /// Calls the neediest heuristic, in time that nothing else could use, for as long as that `goes_on`.
+    pub fn run_in_spare_time(
+        &mut self,
+        sub: &mut Subproblem,
+        work: u64,
+        goes_on: impl Fn(&Subproblem) -> bool,
+    ) -> Result<(), Error> {
+        while goes_on(sub)
+            && sub.domain.propagate()
+            && let Some(number) = self.neediest(sub, work)
+        {
+            self.entries[number].spare_work += self.call(number, sub, work, TURN_WORK)?;
+            sub.add_work(CALL_WORK);
         }
         Ok(())
     }
@@ -128,8 +171,8 @@ impl Schedule {
         NodeView::show(sub, search_work, |node| {
             self.entries.iter_mut().enumerate().skip(from).find_map(|(number, entry)| {
                 let share = Some(entry.heuristic.share(&node, timing)).filter(|&share| share > 0.0)?;
-                let luck = 0.5 + 2.0 * (entry.successes + 1) as f64 / (entry.calls + 1) as f64;
-                let factor = if entry.heuristic.is_background() { 1.0 } else { luck / self.divisor as f64 };
+                let factor =
+                    if entry.heuristic.is_background() { 1.0 } else { entry.luck() / self.divisor as f64 };
                 let owed = share * factor * (1 + search_work) as f64 - entry.work as f64;
                 (owed > 0.0).then_some((number, owed as u64))
             })
@@ -150,7 +193,12 @@ impl Schedule {
             ProbingView::new(node, turn).probe(|node| entry.heuristic.run(node))
         })?;
         entry.calls += 1;
-        entry.successes += u64::from(sub.state.counters.solutions > solutions);
+        let has_succeeded = sub.state.counters.solutions > solutions;
+        entry.successes += u64::from(has_succeeded);
+        // The calls at one node may go on for long, so the user should not have to wait for their end.
+        if (has_succeeded || sub.work() - work >= BRIEF_WORK) && sub.reports_progress() {
+            sub.report_progress()?;
+        }
         Ok(sub.work() - work + CALL_WORK)
     }
 }

@@ -271,6 +271,7 @@ fn iterate_while(
     let each = method.iteration_work();
     while simplex.work + each < budget.last_work && !budget.stop.is_due() && goes_on(simplex.work) {
         simplex.work += each;
+        budget.show(simplex.work);
         match method.iterate(simplex.bounded_lp()) {
             Progress::Unfinished => {}
             end => return end,
@@ -286,6 +287,8 @@ fn race(
     budget: Budget,
     cutoff: f64,
 ) -> Verdict {
+    // How far the loser gets depends on the speed of the threads, so neither may move the clock.
+    let budget = Budget { clock: None, ..budget };
     let (mut rival, finish_line) = (simplex.clone(), AtomicU64::new(u64::MAX));
     let goes_on = |work: u64| work <= finish_line.load(Ordering::SeqCst);
     let finish = |runner: &Simplex, verdict: Option<Verdict>| {

@@ -47,13 +47,18 @@ impl<'a> Budget<'a> {
         Budget { stop, last_iteration: u64::MAX, last_work: u64::MAX, clock: None }
     }
 
+    /// Keeps the clock going, at this running count of work.
+    pub(super) fn show(&self, work: u64) {
+        self.clock.inspect(|(clock, seen)| clock.foresee(work - seen));
+    }
+
     pub(super) fn exhausted(&self, &Simplex { iterations, work, .. }: &Simplex) -> Option<Verdict> {
         if iterations >= self.last_iteration {
             Some(Verdict::IterationLimit)
         } else if work >= self.last_work {
             Some(Verdict::Stopped)
         } else if iterations.is_multiple_of(POLL_STEPS as u64) {
-            self.clock.inspect(|(clock, seen)| clock.foresee(work - seen));
+            self.show(work);
             self.stop.is_due().then_some(Verdict::Stopped)
         } else {
             None

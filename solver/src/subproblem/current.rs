@@ -14,6 +14,7 @@ use crate::clock::BRIEF_WORK;
 use crate::cuts::CutPool;
 use crate::domain::{Bound, Domain};
 use crate::job::{Job, SearchState};
+use crate::presolve::Mapping;
 use crate::problem::Problem;
 use crate::reformulation::Literal;
 use crate::safe::{Combination, sum_up};
@@ -232,6 +233,11 @@ impl<'a> Subproblem<'a> {
         result
     }
 
+    /// Only the first tree worker does, so that the user sees one incumbent and one bound.
+    pub fn reports_progress(&self) -> bool {
+        self.is_main() && self.state.thread == 0 && self.state.held_events.is_none()
+    }
+
     pub fn report_progress(&mut self) -> Result<(), Error> {
         self.with_state(|job, state, bounds| job.report_progress(state, bounds))
     }
@@ -318,7 +324,13 @@ impl<'a> Subproblem<'a> {
     }
 
     /// A root for a search of `problem`, which is this one's with more restrictions. None if it is empty.
-    pub fn derive(&self, problem: Problem, is_whole: bool, probes: bool) -> Option<Root> {
+    pub fn derive(
+        &self,
+        problem: Problem,
+        renaming: Option<&Mapping>,
+        is_whole: bool,
+        probes: bool,
+    ) -> Option<Root> {
         let in_use = self.lp.cuts().filter(|cut| !cut.is_local);
         let cuts = in_use.chain(self.pool.cuts().filter(|cut| cut.is_from_callback()));
         let parent = Parent {
@@ -326,7 +338,7 @@ impl<'a> Subproblem<'a> {
             pseudocosts: &self.pseudocosts,
             callback_rows_seen: self.own.callback_rows_seen,
         };
-        parent.derive(self.job, problem, cuts, is_whole, probes)
+        parent.derive(self.job, problem, renaming, cuts, is_whole, probes)
     }
 }
 

@@ -8,7 +8,7 @@ use super::space::Space;
 use crate::cuts::{Cut, CutPool};
 use crate::job::Job;
 use crate::model::Constraint;
-use crate::presolve::{self, Reduced};
+use crate::presolve::{self, Mapping, Reduced};
 use crate::problem::Problem;
 use crate::settings::Feature;
 
@@ -44,7 +44,7 @@ impl Root {
             pseudocosts: &self.pseudocosts,
             callback_rows_seen: self.callback_rows_seen,
         };
-        parent.derive(job, problem, cuts, false, false)
+        parent.derive(job, problem, None, cuts, false, false)
     }
 }
 
@@ -57,10 +57,12 @@ pub(super) struct Parent<'a> {
 
 impl Parent<'_> {
     /// The root for `problem`, which is the parent's with more restrictions. None if it is empty.
+    /// A `renaming` leads from the parent's variables to the problem's, if they differ.
     pub fn derive<'c>(
         &self,
         job: &Job,
         problem: Problem,
+        renaming: Option<&Mapping>,
         cuts: impl Iterator<Item = &'c Arc<Cut>>,
         is_whole: bool,
         probes: bool,
@@ -73,6 +75,7 @@ impl Parent<'_> {
         };
         let Reduced { problem, mapping, mut implications, has_dual_reductions } =
             presolve::presolve(problem, options, &job.stop).ok()?;
+        let mapping = renaming.map(|renaming| renaming.then(&mapping)).unwrap_or(mapping);
         if !options.probes {
             implications = self.space.implications.clone();
             implications.retain_mut(|implication| implication.renumber(&mapping));

@@ -1,7 +1,7 @@
-//! Each heuristic for first solutions on its own, and what runs beside a slow root.
+//! Each heuristic on its own, and what runs beside a slow root.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -78,6 +78,63 @@ fn slow_covering(rng: &mut ChaCha8Rng) -> Model {
         model.add_row(Constraint::at_least(sets.sample(rng, 10).map(|&set| (set, 1.0)), 1.0));
     }
     model
+}
+
+/// The incumbents that one heuristic has found, in order, in so much work.
+fn found_by(model: &Model, settings: Settings, wanted: Origin, work: u64) -> Vec<f64> {
+    let recorder = Arc::new(Recorder::new());
+    let mut solver = Solver::new(model.clone()).unwrap();
+    solver.add_start(model.vars().map(|var| (var, 1.0))).unwrap();
+    solver.solve(&settings.work_limit(work).observer(recorder.clone())).unwrap();
+    let accepted = recorder.events().into_iter().filter_map(|event| match event {
+        Event::CandidateAccepted { origin, objective, point, .. } if origin == wanted => {
+            assert_eq!(model.violation(&point), 0.0);
+            Some(objective)
+        }
+        _ => None,
+    });
+    accepted.collect()
+}
+
+#[test]
+fn those_that_need_no_simplex_come_near_the_relaxation_of_a_covering() {
+    for_seeds(1, |rng| {
+        let model = slow_covering(rng);
+        let mut lp = Lp::new(&model).unwrap();
+        lp.solve(&Settings::default()).unwrap();
+        for (features, origin) in [
+            (&[Feature::FirstOrderDiving][..], Origin::FirstOrderDiving),
+            (&[Feature::LocalSearch], Origin::LocalSearch),
+            (&[Feature::Mutation], Origin::Mutation),
+            (&[Feature::Mutation, Feature::ClauseLearning], Origin::Mutation),
+        ] {
+            // The start costs twelve times the relaxation.
+            let found = found_by(&model, only(features), origin, 120_000_000);
+            assert!(found.last().is_some_and(|&best| best < 2.0 * lp.objective()), "{origin:?}: {found:?}");
+        }
+    });
+}
+
+#[test]
+fn progress_is_reported_between_the_heuristics_of_a_slow_root() {
+    for_seeds(1, |rng| {
+        let (model, seen) = (slow_covering(rng), Mutex::new(Vec::new()));
+        let watch = callback(Contexts::PROGRESS, |context| {
+            if let Context::Progress(progress) = context {
+                seen.lock().unwrap().extend(progress.incumbent_objective());
+            }
+            Ok(())
+        });
+        let outcome = Solver::new(model)
+            .unwrap()
+            .solve_with(&Settings::default().work_limit(40_000_000), &watch)
+            .unwrap();
+        let mut seen = seen.lock().unwrap();
+        seen.dedup();
+        assert_eq!(outcome.bound(), f64::NEG_INFINITY);
+        assert!(seen.len() >= 3 && seen.is_sorted_by(|a, b| a > b), "{seen:?}");
+        assert_eq!(seen.last().copied(), outcome.objective());
+    });
 }
 
 #[test]

@@ -1,165 +1,201 @@
-//! Large neighbourhood search: a part of the problem, searched by a tree of its own under the same callback.
+//! Adaptive large neighbourhood search (after Hendel 2022): hold most variables, and search the rest.
 //!
-//! The kinds of neighbourhood take turns, and those that succeed get more of them. Each adapts how much it fixes to how its
-//! searches end (after Hendel 2022).
+//! A bandit picks the kind of neighbourhood. Each kind's size moves towards the one that can just be searched to its end with
+//! the work of a call. That work is small while calls succeed, and grows while they fail.
 
+mod bandit;
+mod clause_search;
 mod local_branching;
 mod mutation;
+mod neighbourhood;
 mod rins;
 
+use self::bandit::Bandit;
+use self::mutation::{Hold, Shape};
+use self::neighbourhood::{Kind, Neighbourhood};
+use super::momentum::Momentum;
 use super::shares;
 use crate::Error;
-use crate::clock::TURN_WORK;
-use crate::plugin::{Heuristic, NodeView, ProbingView, SubMip, SubMipEnd, Timing};
+use crate::clock::{BRIEF_WORK, LONG_WORK, TURN_WORK};
+use crate::plugin::{Heuristic, NodeView, ProbingView, SubMipEnd, SubMipResult, Timing};
 use crate::settings::Feature;
-use crate::trace::Origin;
 
-/// One search may take so many nodes, and `max(search work / 10, TURN_WORK)`. A tree that has taken less than twice
-/// `TURN_WORK` will be over before a neighbourhood pays.
-const NODE_LIMIT: u64 = 300;
-/// The free part grows by this factor after a neighbourhood that was too easy, and shrinks after one too hard. So it finds
-/// its size in a few calls.
-const GROWTH: f64 = 1.3;
-/// With less fixed, a neighbourhood is as hard as the whole problem. With more, it holds nothing new.
-const FIXING_RATES: (f64, f64) = (0.3, 0.97);
-/// What remains of a kind's credit for its successes after each call of it, so that the last five or so count.
-const MEMORY: f64 = 0.8;
+/// A sub-MIP that needs more nodes is too large.
+const NODE_LIMIT: u64 = 1000;
+/// A call has at least `max(BRIEF_WORK, WORK_PER_ENTRY * nonzeros)`. With less, setting up its sub-MIP would take most of it.
+const WORK_PER_ENTRY: u64 = 20;
+/// Its share starts to fade after so many calls of the least work have failed: about two for each arm.
+const PATIENCE: u64 = 25;
+/// Where a proof is far off, it keeps this share more for good. That grows in over the first seconds, so that a short proof
+/// does not pay for it.
+const LASTING_SHARE: f64 = 0.4;
 
-/// One kind of neighbourhood, and how it has done.
-#[derive(Clone, Copy, Debug)]
-struct Kind {
-    origin: Origin,
-    feature: Feature,
-    /// Kinds get work in proportion to `weight + credit`.
-    weight: f64,
-    credit: f64,
-    /// Its work, each part divided by that sum as it then was. The kind with the least goes next.
-    weighted_work: f64,
-    calls: u32,
-    /// The share of the integer variables that it fixes.
-    fixing_rate: f64,
-    /// The objective of the incumbent that it last started from.
-    last_centre: Option<f64>,
+/// What searches a neighbourhood.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Method {
+    Tree,
+    ClauseLearning,
 }
+
+/// The bandit's arms, each with its prior weight and its first size. The weights follow the gain for each second on models of
+/// MIPLIB 2017.
+const ARMS: [(Kind, Method, f64, f64); 13] = [
+    (Kind::Rins, Method::Tree, 1.0, 0.2),
+    (Kind::Mutation(Shape::Stars, Hold::Integers), Method::Tree, 1.0, 0.1),
+    (Kind::Mutation(Shape::Connected, Hold::Integers), Method::Tree, 1.0, 0.1),
+    (Kind::Mutation(Shape::Scattered, Hold::Support), Method::Tree, 0.7, 0.2),
+    (Kind::Mutation(Shape::Window, Hold::Integers), Method::Tree, 0.7, 0.1),
+    (Kind::Mutation(Shape::Connected, Hold::Support), Method::Tree, 0.5, 0.2),
+    (Kind::Mutation(Shape::Connected, Hold::All), Method::Tree, 0.7, 0.1),
+    (Kind::Crossover, Method::Tree, 0.7, 0.1),
+    (Kind::Rens, Method::Tree, 0.5, 0.2),
+    (Kind::LocalBranching, Method::Tree, 0.1, 0.1),
+    (Kind::Mutation(Shape::Stars, Hold::Integers), Method::ClauseLearning, 0.5, 0.2),
+    (Kind::Mutation(Shape::Connected, Hold::Integers), Method::ClauseLearning, 0.5, 0.2),
+    (Kind::Mutation(Shape::Connected, Hold::Support), Method::ClauseLearning, 0.4, 0.2),
+];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lns {
-    kinds: [Kind; 5],
-    has_just_succeeded: bool,
-    /// Whether every incumbent gets a search, and how many there had been at the last.
+    arms: [(Neighbourhood, Method); ARMS.len()],
+    bandit: Bandit,
+    momentum: Momentum,
+    /// The work of a call, as a multiple of the least.
+    effort: f64,
+    /// Whether each new incumbent gets a call, and how many there had been at the last.
     is_eager: bool,
     solutions_seen: u64,
 }
 
+fn least_work(node: &NodeView) -> u64 {
+    BRIEF_WORK.max(WORK_PER_ENTRY * node.problem().rows.nonzeros() as u64)
+}
+
 impl Lns {
     pub fn new(is_eager: bool) -> Self {
-        let kinds = [
-            Kind::new(Origin::Rens, Feature::Rens, 0.4, 0.6),
-            Kind::new(Origin::Rins, Feature::Rins, 1.0, 0.6),
-            Kind::new(Origin::Mutation, Feature::Mutation, 0.6, 0.8),
-            Kind::new(Origin::Crossover, Feature::Crossover, 0.3, 0.8),
-            Kind::new(Origin::LocalBranching, Feature::LocalBranching, 0.2, 0.0),
-        ];
-        Lns { kinds, has_just_succeeded: false, is_eager, solutions_seen: 0 }
+        Lns {
+            arms: ARMS.map(|(kind, method, _, size)| (Neighbourhood::new(kind, size), method)),
+            bandit: Bandit::new(ARMS.iter().map(|arm| arm.2)),
+            momentum: Momentum::default(),
+            effort: 1.0,
+            is_eager,
+            solutions_seen: 0,
+        }
     }
 
-    /// Among the kinds that could run, the one that is most behind.
-    fn choose(&mut self, node: &NodeView) -> Option<&mut Kind> {
-        let applicable = self.kinds.iter().filter(|kind| kind.applies(node));
-        let least = applicable.map(|kind| kind.weighted_work).reduce(f64::min)?;
-        // A kind saves up nothing while it cannot run.
-        self.kinds.iter_mut().for_each(|kind| kind.weighted_work = (kind.weighted_work - least).max(0.0));
-        self.kinds.iter_mut().find(|kind| kind.weighted_work == 0.0 && kind.applies(node))
+    fn applies(&self, arm: usize, node: &NodeView) -> bool {
+        let (neighbourhood, method) = &self.arms[arm];
+        neighbourhood.applies(node) && (*method == Method::Tree || node.uses(Feature::ClauseLearning))
+    }
+
+    /// The work of a usual call: at most a tenth of all so far, and that much while there is no incumbent.
+    fn call_work(&mut self, node: &NodeView) -> f64 {
+        let least = least_work(node) as f64;
+        let most = TURN_WORK.max((node.search_work() + self.momentum.work()) / 10) as f64;
+        self.effort = self.effort.min(most / least).max(1.0);
+        if node.incumbent_objective().is_some() { self.effort * least } else { most.max(least) }
     }
 }
 
 impl Heuristic for Lns {
+    fn outlasts_restart(&self) -> bool {
+        true
+    }
+
     fn repeats(&self) -> bool {
         true
     }
 
     fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
-        if timing != Timing::AfterCuts || !self.kinds.iter().any(|kind| kind.applies(node)) {
+        let is_main = node.sub_mip_depth() == 0;
+        if !matches!(timing, Timing::AfterCuts | Timing::BeforeRelaxation)
+            || !(0..ARMS.len()).any(|arm| self.applies(arm, node))
+        {
             0.0
-        } else if self.is_eager && node.sub_mip_depth() == 0 && self.solutions_seen < node.solutions() {
+        } else if self.is_eager && is_main && self.solutions_seen < node.solutions() {
             f64::INFINITY
-        } else if node.search_work() < 2 * TURN_WORK {
+        } else if node.search_work() < shares::SHORT_SEARCH {
             0.0
-        } else if self.has_just_succeeded {
-            shares::LEADING
+        } else if is_main && node.incumbent_objective().is_some() {
+            let ramp = (node.search_work() as f64 / (2 * LONG_WORK) as f64).min(1.0);
+            2.0 * shares::USUAL
+                + LASTING_SHARE * ramp * self.momentum.need(node)
+                + self.momentum.share(node, PATIENCE * least_work(node), 1)
         } else {
-            shares::USUAL
+            2.0 * shares::USUAL
         }
     }
 
     fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
         self.solutions_seen = node.solutions();
-        if let Some(kind) = self.choose(node) {
-            kind.search(node)?;
-        }
-        self.has_just_succeeded = node.solutions() > self.solutions_seen;
-        Ok(())
-    }
-}
-
-impl Kind {
-    fn new(origin: Origin, feature: Feature, weight: f64, fixing_rate: f64) -> Self {
-        Kind {
-            origin,
-            feature,
-            weight,
-            credit: 0.0,
-            weighted_work: 0.0,
-            calls: 0,
-            fixing_rate,
-            last_centre: None,
-        }
-    }
-
-    fn applies(&self, node: &NodeView) -> bool {
-        let (best, nesting) = (node.incumbent_objective(), node.sub_mip_depth());
-        let is_new_centre = best.is_some() && best != self.last_centre && nesting == 0;
-        node.uses(self.feature)
-            && match self.origin {
-                Origin::Rens => nesting <= 1,
-                Origin::Rins => best.is_some() && nesting <= 1,
-                Origin::Mutation => best.is_some() && nesting == 0,
-                Origin::Crossover => is_new_centre && node.solutions() > 1,
-                _ => is_new_centre,
-            }
-    }
-
-    fn search(&mut self, node: &mut ProbingView) -> Result<(), Error> {
-        let (solutions, before) = (node.solutions(), node.work());
-        self.last_centre = node.incumbent_objective();
-        let work = TURN_WORK.max(node.search_work() / 10);
-        if let Some(sub_mip) = node.within(work, |node| self.neighbourhood(node))? {
-            let solutions = node.solutions();
-            let end = node.search(sub_mip, self.origin, NODE_LIMIT, work)?;
-            if node.solutions() == solutions {
-                let free = (1.0 - self.fixing_rate)
-                    * if end == SubMipEnd::Exhausted { GROWTH } else { 1.0 / GROWTH };
-                self.fixing_rate = (1.0 - free).clamp(FIXING_RATES.0, FIXING_RATES.1);
-            }
-        }
-        self.credit = MEMORY * self.credit + f64::from(node.solutions() > solutions);
-        self.weighted_work += (1 + node.work() - before) as f64 / (self.weight + self.credit);
-        self.calls += 1;
-        Ok(())
-    }
-
-    fn neighbourhood(&self, node: &mut ProbingView) -> Result<Option<SubMip>, Error> {
         let is_open = |&var: &usize| {
             !node.problem().implied[var] && node.global_lower()[var] < node.global_upper()[var]
         };
         let open: Vec<usize> = node.integers().iter().copied().filter(is_open).collect();
-        Ok(match (self.origin, node.incumbent().filter(|_| self.origin != Origin::Rens)) {
-            (Origin::LocalBranching, Some(centre)) => Some(local_branching::ball(node, &open, &centre)?),
-            (Origin::Mutation | Origin::Crossover, Some(centre)) => {
-                let partner = node.earlier_incumbent().filter(|_| self.origin == Origin::Crossover);
-                Some(mutation::free_part(node, &open, &centre, partner.as_deref(), self.fixing_rate))
+        let centre = node.incumbent();
+        let is_sparse = centre.as_ref().is_some_and(|centre| mutation::is_sparse(node, &open, centre));
+        let suits = |arm: &usize| is_sparse || !matches!(ARMS[*arm].0, Kind::Mutation(_, Hold::Support));
+        let arms: Vec<usize> = (0..ARMS.len()).filter(|&arm| self.applies(arm, node)).filter(suits).collect();
+        let Some(arm) = self.bandit.choose(arms.into_iter()) else { return Ok(()) };
+
+        let (start, before, usual_work) = (node.work(), node.incumbent_objective(), self.call_work(node));
+        let (neighbourhood, method) = &mut self.arms[arm];
+        let (origin, is_mutation) =
+            (neighbourhood.kind.origin(), matches!(neighbourhood.kind, Kind::Mutation(..)));
+        // The other kinds have fewer neighbourhoods to draw from, so each should be searched well.
+        let work = usual_work as u64 * if is_mutation || before.is_none() { 1 } else { 2 };
+        let sub_mip = node.within(work, |node| neighbourhood.sub_mip(node, open, centre.as_deref()))?;
+        let search = sub_mip.map(|sub_mip| match (*method, &centre) {
+            (Method::ClauseLearning, Some(centre)) => {
+                clause_search::search(node, sub_mip, centre, origin, work)
             }
-            (_, guide) => rins::fix_agreeing(node, open, guide.as_deref(), self.fixing_rate, self.calls > 0)?,
-        })
+            _ => node.search(sub_mip, origin, NODE_LIMIT, work),
+        });
+        let call =
+            Call { search: search.transpose()?, work, has_succeeded: node.solutions() > self.solutions_seen };
+        let spent = 1 + node.work() - start;
+        neighbourhood.resize(call.size_steps());
+        let gain = before.zip(node.incumbent_objective()).map_or(0.0, |(before, now)| before - now);
+        self.bandit.note(arm, gain, spent as f64 / usual_work);
+        if let Some(before) = before {
+            self.effort *= call.effort_factor(*method, spent);
+            self.momentum.note(node, before, spent);
+        }
+        Ok(())
+    }
+}
+
+/// What came of a call that was given so much work. It has no search if its neighbourhood could not be made.
+struct Call {
+    search: Option<SubMipResult>,
+    work: u64,
+    has_succeeded: bool,
+}
+
+impl Call {
+    /// How far the neighbourhood should grow, or shrink.
+    fn size_steps(&self) -> f64 {
+        match self.search.map(|search| (search.end, search.work)) {
+            Some((SubMipEnd::Exhausted, used)) if 20 * used < self.work => 1.5,
+            Some((SubMipEnd::Exhausted, used)) if 2 * used < self.work => 1.0,
+            Some((SubMipEnd::Exhausted, _)) if self.has_succeeded => 0.0,
+            Some((SubMipEnd::Exhausted, _)) | None => 0.5,
+            Some((SubMipEnd::Stopped, _)) if self.has_succeeded => -0.25,
+            Some((SubMipEnd::Stopped, _)) => -1.0,
+        }
+    }
+
+    /// The work holds steady where about one call in four succeeds. A tree that could not even finish its root needs more in
+    /// any case. A failure counts for the share of its work that it has `spent`.
+    fn effort_factor(&self, method: Method, spent: u64) -> f64 {
+        let is_starved = method == Method::Tree
+            && self.search.is_some_and(|search| search.end == SubMipEnd::Stopped && search.nodes <= 1);
+        let share = (spent as f64 / self.work as f64).min(1.0);
+        match (self.has_succeeded, is_starved) {
+            (true, false) => 0.85,
+            (true, true) => 1.05,
+            (false, false) => 1.0 + 0.06 * share,
+            (false, true) => 1.0 + 0.2 * share,
+        }
     }
 }

@@ -1,37 +1,46 @@
 //! RINS fixes the variables on which the relaxation and the incumbent agree (Danna, Rothberg and Le Pape 2005). RENS has no
 //! incumbent to guide it, and keeps each variable at a rounding of the relaxation (Berthold 2014).
 
-use rand::SeedableRng;
-use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::Error;
-use crate::plugin::{LpResult, ProbingView, SubMip};
+use crate::plugin::{Bound, LpResult, ProbingView, SubMip};
 use crate::tolerance::{INTEGRALITY, fractionality, round_down, round_up};
 use crate::trace::Origin;
 
-/// The neighbourhood in which at least the share `rate` of the `open` variables is fixed, if a dive gets that far. If it
-/// `spares` some, a random few stay free where more than `(1 + rate) / 2` agree.
+/// The neighbourhood in which the share `size` of the `open` variables is free, if a dive gets that far. Where fewer
+/// disagree, those with small reduced costs make up the number.
 pub(super) fn fix_agreeing(
     node: &mut ProbingView,
-    mut open: Vec<usize>,
+    open: &[usize],
     guide: Option<&[f64]>,
-    rate: f64,
-    spares: bool,
+    size: f64,
 ) -> Result<Option<SubMip>, Error> {
-    if !dive_to_agreement(node, &open, guide, rate)? {
+    if !dive_to_agreement(node, open, guide, 1.0 - size)? {
         return Ok(None);
     }
-    let most = ((1.0 + rate) / 2.0 * open.len() as f64) as usize;
-    if spares && open.iter().filter(|&&var| agrees(node.point(), guide, var)).count() > most {
-        open.shuffle(&mut ChaCha8Rng::seed_from_u64(node.seed()));
-        open.truncate(most);
+    let (point, rng) = (node.point().to_vec(), &mut ChaCha8Rng::seed_from_u64(node.seed()));
+    let agreeing = open.iter().filter(|&&var| agrees(&point, guide, var));
+    let mut ranked: Vec<_> =
+        agreeing.map(|&var| ((1e-9 + node.reduced_cost(var).abs()) * rng.random::<f64>(), var)).collect();
+    let count = (((1.0 - size) * open.len() as f64) as usize).min(ranked.len());
+    if count < ranked.len() {
+        ranked.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0));
     }
-    let (mut sub_mip, point) = (node.sub_mip(), node.point());
-    for var in open.into_iter().filter(|&var| guide.is_none() || agrees(point, guide, var)) {
-        sub_mip.restrict(var, round_down(point[var]), round_up(point[var]));
+    let held = ranked[..count].iter().map(|entry| entry.1);
+    if guide.is_some() {
+        let mut sub_mip = node.sub_mip();
+        held.for_each(|var| sub_mip.fix(var, point[var].round()));
+        return Ok(Some(sub_mip));
     }
-    Ok(Some(sub_mip))
+    // No solution vouches for these values, so each has to pass propagation.
+    held.for_each(|var| _ = node.try_fixing(var, point[var]));
+    for &var in open.iter().filter(|&&var| !agrees(&point, None, var)) {
+        node.try_tightening(Bound::lower(var, round_down(point[var])));
+        node.try_tightening(Bound::upper(var, round_up(point[var])));
+    }
+    Ok(Some(node.local_sub_mip()))
 }
 
 /// Fixes the nearest eighth of those that disagree and solves again, until enough agree. Returns false if that fails.

@@ -3,14 +3,16 @@
 use super::data::{RootStage, Tree};
 use crate::Error;
 use crate::callback::RelaxationStatus;
+use crate::clock::TURN_WORK;
 use crate::plugin::{Timing, ask};
 use crate::search::completion::complete_posted;
 use crate::search::enforcement::Enforcement;
-use crate::search::first_relaxation::solve_first_relaxation;
+use crate::search::first_relaxation::FirstRelaxation;
 use crate::search::node::{ActiveNode, Flow, Node};
 use crate::search::node_callback::{ask_for_branches, wants_every_node};
 use crate::search::proving;
 use crate::search::rounds::Rounds;
+use crate::search::schedule::costly_timing;
 use crate::simplex::Verdict;
 use crate::subproblem::Subproblem;
 use crate::trace::{Event, PruneReason};
@@ -137,7 +139,7 @@ impl Tree {
         let verdict = if sub.must_stop() {
             Verdict::Stopped
         } else if active.is_root() && sub.point().is_empty() {
-            solve_first_relaxation(sub, &mut self.schedule)?
+            self.solve_first_relaxation(sub, active)?
         } else {
             sub.solve_lp(u64::MAX)
         };
@@ -161,6 +163,23 @@ impl Tree {
         }
     }
 
+    /// One turn of it. If more are needed, the heuristics get theirs, and the node pauses.
+    fn solve_first_relaxation(
+        &mut self,
+        sub: &mut Subproblem,
+        active: &ActiveNode,
+    ) -> Result<Verdict, Error> {
+        let begin = || FirstRelaxation::new(sub, !self.schedule.is_empty());
+        let mut solve = self.first_relaxation.take().unwrap_or_else(begin);
+        let verdict = solve.take_turn(sub);
+        if verdict == Verdict::Stopped {
+            self.first_relaxation = Some(solve);
+            self.run_node_heuristics(sub, active)?;
+            self.schedule.improve(sub)?;
+        }
+        Ok(verdict)
+    }
+
     /// A whole point is a candidate, unless the callback wants to cut or branch there first.
     fn settle_if_integral(&mut self, sub: &mut Subproblem, active: &mut ActiveNode) -> Result<Flow, Error> {
         if sub.fractional().is_empty() && sub.is_certified() {
@@ -172,7 +191,7 @@ impl Tree {
         Ok(Flow::Continue)
     }
 
-    /// Runs the cheap heuristics. A long root also gets the others, each time that its work has doubled.
+    /// Runs the cheap heuristics. A long root also gets the others, between its rounds of cuts.
     fn round(&mut self, sub: &mut Subproblem, active: &mut ActiveNode) -> Result<Flow, Error> {
         let (bound, is_fractional) = (active.node.bound, !sub.fractional().is_empty());
         if is_fractional {
@@ -183,14 +202,10 @@ impl Tree {
             Ok(Flow::Continue)
         } else if sub.meets_gap(bound) {
             Ok(Flow::Pause)
-        } else if is_fractional
-            && sub.state.incumbent().is_none()
-            && sub.is_main()
-            && sub.work() >= self.next_root_heuristics
-        {
-            self.run_node_heuristics(sub, active)?;
-            self.next_root_heuristics = 2 * sub.work();
-            Ok(Flow::SolveAgain)
+        } else if is_fractional && sub.is_main() && sub.work() >= self.next_root_heuristics {
+            let has_run = self.run_node_heuristics(sub, active)?;
+            self.next_root_heuristics = sub.work() + TURN_WORK;
+            Ok(if has_run { Flow::SolveAgain } else { Flow::Continue })
         } else {
             Ok(Flow::Continue)
         }
@@ -268,7 +283,7 @@ impl Tree {
     fn run_node_heuristics(&mut self, sub: &mut Subproblem, active: &ActiveNode) -> Result<bool, Error> {
         let goes_on = |sub: &Subproblem| sub.needs_search(active.node.bound) && !sub.must_stop();
         let has_run = self.runs_node_heuristics
-            && self.schedule.run_due(sub, Timing::AfterCuts, sub.work(), goes_on)?;
+            && self.schedule.run_due(sub, costly_timing(sub), sub.work(), goes_on)?;
         Ok(has_run || !sub.point_is_inside(active.solved_mark))
     }
 

@@ -7,7 +7,7 @@ use crate::plugin::{Heuristic, Plugins, Relaxator, SubMipSolver};
 use crate::reformulation::Literal;
 use crate::search::brancher::Branching;
 use crate::search::cut_loop::{CutLoop, CutPolicy};
-use crate::search::first_relaxation::LONG_ROOT_WORK;
+use crate::search::first_relaxation::{FirstRelaxation, LONG_ROOT_WORK};
 use crate::search::node::{ActiveNode, Node};
 use crate::search::nodes::Nodes;
 use crate::search::pruning::{Reductions, report_pruned};
@@ -56,6 +56,8 @@ pub(crate) struct Tree {
     pub(super) relaxators: Vec<Box<dyn Relaxator>>,
     pub(super) heritage: Heritage,
     pub(super) root_stage: RootStage,
+    /// Present while it is paused.
+    pub(super) first_relaxation: Option<FirstRelaxation>,
     /// The work from which a long root gets its next heuristics.
     pub(super) next_root_heuristics: u64,
     /// The root after its cuts, if the cutoff was withheld from them.
@@ -100,6 +102,7 @@ impl Tree {
             heritage,
             root_stage: RootStage::Cutting,
             next_root_heuristics: LONG_ROOT_WORK,
+            first_relaxation: None,
             reusable_root: None,
             unbounded: None,
             failures: 0,

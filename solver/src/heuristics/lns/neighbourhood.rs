@@ -9,6 +9,8 @@ use crate::trace::Origin;
 
 /// The least and the greatest size.
 const SIZES: (f64, f64) = (0.001, 0.95);
+/// The first RINS or RENS is the papers' own, with no dive, unless that leaves more than this share free.
+const LARGEST_PLAIN: f64 = 0.7;
 /// The radius of local branching at size one. At its first size that gives about the paper's ten.
 const WIDEST_RADIUS: f64 = 80.0;
 
@@ -83,9 +85,10 @@ impl Neighbourhood {
         centre: Option<&[f64]>,
     ) -> Result<Option<SubMip>, Error> {
         self.last_centre = node.incumbent_objective();
+        let most = if self.searches == 0 { LARGEST_PLAIN } else { self.size };
         let (shape, hold, centre) = match (self.kind, centre) {
-            (Kind::Rens, _) | (_, None) => return rins::fix_agreeing(node, &open, None, self.size),
-            (Kind::Rins, guide) => return rins::fix_agreeing(node, &open, guide, self.size),
+            (Kind::Rens, _) | (_, None) => return rins::fix_agreeing(node, &open, None, self.size, most),
+            (Kind::Rins, guide) => return rins::fix_agreeing(node, &open, guide, self.size, most),
             (Kind::LocalBranching, Some(centre)) => {
                 return local_branching::ball(node, &open, centre, 2.0 + WIDEST_RADIUS * self.size).map(Some);
             }

@@ -9,15 +9,16 @@ use crate::plugin::{Bound, LpResult, ProbingView, SubMip};
 use crate::tolerance::{INTEGRALITY, fractionality, round_down, round_up};
 use crate::trace::Origin;
 
-/// The neighbourhood in which the share `size` of the `open` variables is free, if a dive gets that far. Where fewer
-/// disagree, those with small reduced costs make up the number.
+/// The neighbourhood in which at least the share `size` of the `open` variables is free: where fewer disagree, those with small
+/// reduced costs make up the number. Where more than the share `most` disagree, a dive comes first, which may fail.
 pub(super) fn fix_agreeing(
     node: &mut ProbingView,
     open: &[usize],
     guide: Option<&[f64]>,
     size: f64,
+    most: f64,
 ) -> Result<Option<SubMip>, Error> {
-    if !dive_to_agreement(node, open, guide, 1.0 - size)? {
+    if !dive_to_agreement(node, open, guide, most)? {
         return Ok(None);
     }
     let (point, rng) = (node.point().to_vec(), &mut ChaCha8Rng::seed_from_u64(node.seed()));
@@ -43,18 +44,18 @@ pub(super) fn fix_agreeing(
     Ok(Some(node.local_sub_mip()))
 }
 
-/// Fixes the nearest eighth of those that disagree and solves again, until enough agree. Returns false if that fails.
+/// Fixes the nearest eighth of those that disagree and solves again, until at `most` this share does. Returns false if that fails.
 fn dive_to_agreement(
     node: &mut ProbingView,
     open: &[usize],
     guide: Option<&[f64]>,
-    rate: f64,
+    most: f64,
 ) -> Result<bool, Error> {
     let target = |var: usize, point: &[f64]| guide.map_or(point[var].round(), |guide| guide[var]);
     loop {
         let mut apart: Vec<usize> =
             open.iter().copied().filter(|&var| !agrees(node.point(), guide, var)).collect();
-        if apart.len() as f64 <= (1.0 - rate) * open.len() as f64 {
+        if apart.len() as f64 <= most * open.len() as f64 {
             return Ok(true);
         }
         apart.retain(|&var| !node.is_fixed(var));

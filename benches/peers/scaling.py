@@ -134,7 +134,7 @@ class Scaling(Bench):
     def hazards(self) -> Iterator[Row]:
         yield "Instance", "km", "k", "With", "Result", "Time", "Plain", "Ratio"
         case = self.villages("lacs-500-s10", 4)
-        for seed in (1, 2, 3):
+        for seed in range(1, 6):
             ours, plain = self.median(disrupted(case, seed, self.scratch), 5), self.median(case, 5)
             times = f"{ours.seconds:.3f} s", f"{plain.seconds:.3f} s", f"{ours.seconds / plain.seconds:.1f}"
             yield *case.label, f"losses and cuts, seed {seed}", ours.verdict, *times

@@ -10,6 +10,5 @@ fn main() -> Result<(), Box<dyn Error>> {
     let [module, folder] = &arguments[..] else { return Err("give a module and a folder".into()) };
     let mut bindgen = wasm_bindgen_cli_support::Bindgen::new();
     bindgen.input_path(module).out_name("tailcut-core").web(true)?.omit_default_module_path(true);
-    let keeps_names = std::env::var_os("TAILCUT_KEEP_NAMES").is_some();
-    Ok(bindgen.remove_name_section(!keeps_names).remove_producers_section(true).generate(folder)?)
+    Ok(bindgen.remove_producers_section(true).generate(folder)?)
 }

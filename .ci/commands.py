@@ -20,6 +20,8 @@ SHORT_FORMS = [
     (r"^cargo run --release --", "tailcut"),
     (r"^cargo install --path (\S+)", r"cargo metadata --format-version 1 --manifest-path \1/Cargo.toml"),
     (r"^(\w+=\d+ )?cargo (build|install|test) .*|^pip (install|wheel) .*", "true"),
+    # The site's check builds it, serves it and runs its race.
+    (r"^(rustup target add|web/build|python3 -m http\.server|npm|node benches/web/).*", "true"),
     (r"^cargo package", "cargo package --no-verify"),
     (r"^cargo add", "ln -s $PWD ../tailcut && cargo new ../user && cd ../user && cargo add"),
     # The first task of an array stands for all.

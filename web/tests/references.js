@@ -34,7 +34,8 @@ export async function checkFrontiers(tailcut) {
       if (!name) continue;
       const path = join(PLACES, `${name}.csv`);
       const ours = await tailcut.solve(file(path), { radius: 4, tail, assign, timeLimit: null });
-      const own = commandJson("solve", path, "--radius", 4, "--tail", tail, "--assign", assign, "--time-limit", "none");
+      const flags = ["--radius", 4, "--tail", tail, "--assign", assign, "--time-limit", "none", "--threads", 1];
+      const own = commandJson("solve", path, ...flags);
       assert.deepEqual([ours.complete, ours.points], [true, own.points], reference);
       const sums = ours.points.map(({ cost, cvar }) => [cost, Math.round(cvar * tail)]);
       const expected = rows(join(folder, reference)).map((row) => row.slice(0, 2).map(Number));

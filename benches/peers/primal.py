@@ -179,7 +179,7 @@ def main() -> int:
     arguments, optima = parse_arguments(), listed_optima()
     limits = Limits(arguments.time_limit, GAP, 1)
     variants = (given.partition("=") for given in arguments.variant or ["tailcut=--threads 1"])
-    commands = {name: [str(arguments.tailcut), *shlex.split(flags)] for name, _, flags in variants}
+    commands = {name: [str(arguments.tailcut.resolve()), *shlex.split(flags)] for name, _, flags in variants}
     table, wrong = Table(limits.seconds, [*commands, *arguments.peers], {}), []
     (arguments.out / "runs").mkdir(parents=True, exist_ok=True)
     for path in chain.from_iterable(sorted(p.iterdir()) if p.is_dir() else [p] for p in arguments.paths):

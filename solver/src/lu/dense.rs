@@ -1,36 +1,9 @@
 //! Solves that walk every pivot.
 
-use super::flat::Flat;
 use super::lanes::{is_nonzero, subtract};
 use super::{Lu, MOVED};
 use crate::sparse::SparseVector;
 use crate::tolerance::NOISE;
-
-/// The factors as they were at the first dense solve since the factorisation.
-#[derive(Clone, Debug, Default)]
-pub(super) struct FlatFactors {
-    lower: Flat,
-    pub lower_transposed: Flat,
-    /// Without its diagonal, by which each column is divided, and without the columns that were replaced since.
-    upper: Flat,
-    /// Each pivot's place in the order of U at that time, and the length of that order. It is zero until then.
-    rank: Vec<u32>,
-    ranks: usize,
-    /// Room for the results of the columns that came later.
-    solved: Vec<f64>,
-}
-
-impl FlatFactors {
-    pub fn clear(&mut self) {
-        self.ranks = 0;
-    }
-
-    pub fn remove_column(&mut self, position: usize) {
-        if self.ranks > 0 {
-            self.upper.remove(position as u32, |pivot| self.rank[pivot as usize]);
-        }
-    }
-}
 
 impl Lu {
     /// Solves `B x = b` in each lane. The spike is that of the first.

@@ -86,3 +86,29 @@ fn take_steps<const N: usize>(steps: &[Step], x: &mut [[f64; N]]) {
         *target = std::array::from_fn(|lane| target[lane] - step.factor * source[lane]);
     }
 }
+
+/// The factors as they were at the first dense solve since the factorisation.
+#[derive(Clone, Debug, Default)]
+pub(super) struct FlatFactors {
+    pub lower: Flat,
+    pub lower_transposed: Flat,
+    /// Without its diagonal, by which each column is divided, and without the columns that were replaced since.
+    pub upper: Flat,
+    /// Each pivot's place in the order of U at that time, and the length of that order. It is zero until then.
+    pub rank: Vec<u32>,
+    pub ranks: usize,
+    /// Room for the results of the columns that came later.
+    pub solved: Vec<f64>,
+}
+
+impl FlatFactors {
+    pub fn clear(&mut self) {
+        self.ranks = 0;
+    }
+
+    pub fn remove_column(&mut self, position: usize) {
+        if self.ranks > 0 {
+            self.upper.remove(position as u32, |pivot| self.rank[pivot as usize]);
+        }
+    }
+}

@@ -55,7 +55,7 @@ pub(crate) struct Lu {
     logicals: usize,
     inverse_diagonal: Vec<f64>,
     etas: Etas,
-    flat: dense::FlatFactors,
+    flat: flat::FlatFactors,
     /// The entering column after L and R, which becomes a column of U.
     spike: Buffer<(u32, f64)>,
     /// The leaving unit row after U, which becomes a row transformation.

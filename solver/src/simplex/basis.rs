@@ -2,7 +2,8 @@
 
 use super::data::{Scratch, Simplex, add_column};
 use super::factors::Factors;
-use super::state::{Basic, Place, State};
+use super::place::Place;
+use super::state::{Basic, State};
 use crate::clock::BRANCH_WORK;
 use crate::safe::{Sum, few_roundings};
 use crate::sparse::{Matrix, SparseVector};

@@ -5,9 +5,10 @@
 //! changes the objective. A plain solve then mends whatever errors are left, and gives the verdict.
 
 use super::data::Simplex;
+use super::place::Place;
 use super::propagation::ImpliedBounds;
 use super::solve::{Budget, Verdict};
-use super::state::{EITHER_WAY, Place};
+use super::state::EITHER_WAY;
 use crate::interior::{BoundedLp, Interior};
 use crate::lu::NO_COLUMN;
 use crate::stop::POLL_STEPS;

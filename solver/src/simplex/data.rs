@@ -3,9 +3,10 @@
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use super::place::Place;
 use super::ratio::RatioTest;
 use super::scaling;
-use super::state::{Place, State};
+use super::state::State;
 use crate::interior::DENSE_RATIO;
 use crate::lu::{Factorizer, SecondSolve};
 use crate::problem::Problem;

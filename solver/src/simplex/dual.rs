@@ -7,9 +7,10 @@ use rand::RngExt;
 
 use super::certificate::Evidence;
 use super::data::{Scratch, Simplex, add_column};
+use super::place::Place;
 use super::ratio::{Entering, Leaving};
 use super::solve::{Budget, MAX_RETRIES, Verdict};
-use super::state::{EITHER_WAY, Place};
+use super::state::EITHER_WAY;
 use crate::clock::LOOKUP_WORK;
 use crate::tolerance::{DUAL, NOISE, PIVOT, PIVOT_AGREEMENT, RISKY_PIVOT, ROUND_OFF};
 

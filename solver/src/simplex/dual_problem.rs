@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::data::Simplex;
-use super::state::Place;
+use super::place::Place;
 use crate::interior::BoundedLp;
 use crate::problem::Problem;
 

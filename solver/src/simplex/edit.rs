@@ -2,8 +2,8 @@
 
 use super::data::{SidedRow, Simplex};
 use super::factors::Factors;
+use super::place::Place;
 use super::scaling::{self, allowed_violation};
-use super::state::Place;
 use crate::safe::is_far;
 use crate::sparse::Line;
 use crate::tolerance::STRICT;

@@ -6,7 +6,7 @@
 //!
 //! It is less accurate than an LU, so the simplex turns to one at the first sign of trouble.
 
-use super::state::Place;
+use super::place::Place;
 use crate::sparse::{Buffer, Line, Matrix, SparseVector};
 use crate::tolerance::{INVERSE_NOISE, RISKY_PIVOT};
 

@@ -21,6 +21,7 @@ mod edit;
 mod factors;
 mod far;
 mod inverse;
+mod place;
 mod primal;
 mod propagation;
 mod ranging;
@@ -32,9 +33,10 @@ mod state;
 
 pub(crate) use cold::{ColdOptions, ColdSolve, FEW_ROWS};
 pub(crate) use data::Simplex;
+pub(crate) use place::Place;
 pub(crate) use propagation::Proof;
 pub(crate) use solve::{Budget, Verdict};
-pub(crate) use state::{Place, State};
+pub(crate) use state::State;
 
 #[cfg(test)]
 mod tests;

@@ -8,8 +8,8 @@ use rand::RngExt;
 use super::candidates::Candidates;
 use super::data::Simplex;
 use super::dual::STALL_LIMIT;
+use super::place::Place;
 use super::solve::{Budget, Verdict};
-use super::state::Place;
 use crate::tolerance::{DUAL, PIVOT, PIVOT_AGREEMENT, PRIMAL, RISKY_PIVOT, TIGHTEST};
 
 /// After `STALL_LIMIT + rows / 100` degenerate steps in a row, the bounds of the basic variables are widened by this share: a

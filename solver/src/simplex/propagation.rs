@@ -14,7 +14,8 @@
 use std::collections::VecDeque;
 
 use super::data::Simplex;
-use super::state::{Place, State};
+use super::place::Place;
+use super::state::State;
 use crate::interior::BoundedLp;
 use crate::safe::FAR;
 use crate::tolerance::{FEASIBILITY, LARGE};

@@ -1,7 +1,8 @@
 //! Ranging: how far one cost or one side can move before an optimal basis changes. Each is one ratio test.
 
 use super::data::Simplex;
-use super::state::{EITHER_WAY, Place};
+use super::place::Place;
+use super::state::EITHER_WAY;
 use crate::tolerance::PIVOT;
 
 /// The steps `t` that meet some conditions, all of which hold at zero.

@@ -3,7 +3,7 @@
 use super::data::Simplex;
 use super::factors::Factors;
 use super::inverse::Inverse;
-use super::state::Place;
+use super::place::Place;
 use crate::tolerance::SINGULAR;
 
 /// Up to this many rows, a pivot is quicker with the dense inverse than with an LU.

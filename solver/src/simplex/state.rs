@@ -2,18 +2,9 @@
 
 use super::candidates::Candidates;
 use super::factors::Factors;
+use super::place::Place;
 use crate::sparse::{Buffer, SparseVector};
 use crate::tolerance::DUAL;
-
-/// Where a variable stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Place {
-    Basic,
-    Lower,
-    Upper,
-    /// Nonbasic at zero, having no bound.
-    Free,
-}
 
 /// The `direction` of a nonbasic variable that can move both ways.
 pub(super) const EITHER_WAY: i8 = 2;

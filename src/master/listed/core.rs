@@ -1,20 +1,14 @@
 //! The *core* of one budget: the listed plans that could still be part of a sum with a risk under some level.
-//!
-//! Under fixed weights and a price on cost, each plan has a reduced cost: how much worse it is than the best of its
-//! component. One whose reduced cost alone lifts the bound to the level is dropped, and a component with one plan
-//! left is settled. A few dozen components remain, however many there were. One such test serves a whole run of budgets,
-//! each at its own price, so that each budget starts from a small core.
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::priced::{Move, Priced};
+use super::moves::Move;
 use crate::component::Table;
 use crate::master::{Job, Solution};
 use crate::recourse::{Choice, Cost};
-use crate::risk::{Risk, vector};
+use crate::risk::vector;
 
 /// A component that still has a choice.
 #[derive(Clone, Debug)]
@@ -29,17 +23,17 @@ pub(super) type Changes<'a> = Vec<(usize, &'a Arc<Choice>)>;
 
 /// A plan for each component, and their sum.
 #[derive(Clone, Debug)]
-struct Whole<'a> {
-    choices: Vec<&'a Arc<Choice>>,
-    solution: Solution,
+pub(super) struct Whole<'a> {
+    pub(super) choices: Vec<&'a Arc<Choice>>,
+    pub(super) solution: Solution,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Core<'a> {
     pub(super) groups: Vec<Group<'a>>,
     /// A whole plan that many cores share, and the components that have since been settled on another part.
-    shared: Arc<Whole<'a>>,
-    settled: Changes<'a>,
+    pub(super) shared: Arc<Whole<'a>>,
+    pub(super) settled: Changes<'a>,
     /// The whole budget.
     pub(super) limit: Cost,
     /// The losses of the settled components, and the budget that they leave.
@@ -63,28 +57,6 @@ impl<'a> Core<'a> {
     /// The same for another budget.
     pub(super) fn within(&self, budget: Cost) -> Self {
         Self { budget: self.budget + budget - self.limit, limit: budget, ..self.clone() }
-    }
-
-    /// The core of some budgets under some weights, or `None` if no sum is under any one's level.
-    ///
-    /// `levels` is shown the linear relaxation, and gives each budget of the range with its level.
-    pub(crate) fn narrowed<L: IntoIterator<Item = (Cost, Risk)>>(
-        &self,
-        job: &Job<'_>,
-        weights: &[f64],
-        budgets: RangeInclusive<Cost>,
-        levels: impl FnOnce(&Priced) -> L,
-    ) -> Option<Self> {
-        let mut core = self.within(*budgets.end());
-        let priced = Priced::down_to(*budgets.start(), &core, weights);
-        let rooms =
-            levels(&priced).into_iter().map(|(budget, level)| job.cutoff(level) - priced.bound_at(budget));
-        core.retain(&priced, priced.bound + rooms.fold(f64::MIN, f64::max) + job.margin)?;
-        for (component, new) in core.settled.drain(..) {
-            let Whole { choices, solution } = Arc::make_mut(&mut core.shared);
-            solution.replace(&job.network, component, std::mem::replace(&mut choices[component], new), new);
-        }
-        Some(core)
     }
 
     /// The plans of the components that still have a choice, each with its component.
@@ -142,21 +114,5 @@ impl<'a> Core<'a> {
         let (mut with, mut without) = (self.clone(), self.clone());
         with.groups[group].options = smallvec![without.groups[group].options.remove(option)];
         [with, without]
-    }
-
-    /// Keeps the options that can be in a sum whose weighted loss is within `cutoff`. `None` if there is no such sum.
-    pub(super) fn retain(&mut self, priced: &Priced, cutoff: f64) -> Option<()> {
-        let room = Some(cutoff - priced.bound).filter(|&room| room >= 0.0)?;
-        for dropped in priced.moves.iter().rev().filter(|own| own.reduced > room) {
-            self.groups[dropped.group].options.remove(dropped.option);
-        }
-        self.groups.retain(|group| {
-            let [only] = group.options[..] else { return true };
-            vector::add(&mut self.base, &only.losses);
-            self.budget -= only.cost;
-            self.settled.push((group.component, only));
-            false
-        });
-        Some(())
     }
 }

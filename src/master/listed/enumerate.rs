@@ -9,7 +9,8 @@
 
 use super::core::Core;
 use super::goal::Goal;
-use super::priced::{Move, Priced};
+use super::moves::Move;
+use super::priced::Priced;
 use super::rests::Rests;
 use crate::recourse::Cost;
 use crate::risk::Risk;
@@ -165,7 +166,7 @@ impl<'a, 'b> Enumeration<'a, 'b> {
         let mut groups: Vec<_> = weighed.chunk_by(|a, b| a.0.group == b.0.group).collect();
         groups.sort_by_cached_key(|group| !group.iter().map(spread).fold(0.0, f64::max).to_bits());
         let (moves, values): (Vec<Move>, Vec<Values>) = groups.into_iter().flatten().copied().unzip();
-        let rests = Rests::new(&self.priced, &moves, &values, cutoff, self.steps)?;
+        let rests = self.priced.rests(&moves, &values, cutoff, self.steps)?;
         Some(Stage { moves, values, rests, tests: self.tests.len() })
     }
 

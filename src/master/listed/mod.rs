@@ -8,6 +8,8 @@ mod enumerate;
 mod floors;
 mod goal;
 mod kelley;
+mod moves;
+mod narrowing;
 mod priced;
 mod rests;
 mod search;

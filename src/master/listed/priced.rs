@@ -4,6 +4,7 @@
 //! few *moves* away from them, and its weighted loss is at least the bound plus the reduced costs of those.
 
 use super::core::Core;
+use super::moves::Move;
 use super::rests::Rests;
 use crate::master::hull::Hull;
 use crate::master::staircase::Step;
@@ -12,16 +13,6 @@ use crate::risk::vector::{dot, greatest, least};
 
 /// The hull counts as whole if a sum comes within this share of the room that its bound leaves.
 const WHOLE: f64 = 0.01;
-
-/// A group takes another option than its favourite, which adds this cost and this weighted loss.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Move {
-    pub(super) group: usize,
-    pub(super) option: usize,
-    pub(super) cost: Cost,
-    pub(super) value: f64,
-    pub(super) reduced: f64,
-}
 
 /// What fixed weights say about a core.
 pub(super) struct Relaxed {
@@ -96,6 +87,17 @@ impl Priced {
         self.moves.iter().copied().filter(move |own| own.reduced <= cutoff - self.bound)
     }
 
+    /// The merge of some of the moves, for sums whose weighted loss is within `cutoff`.
+    pub(super) fn rests<const N: usize>(
+        &self,
+        moves: &[Move],
+        values: &[[f64; N]],
+        cutoff: f64,
+        max_steps: usize,
+    ) -> Option<Rests<N>> {
+        Rests::new(moves, values, self.left, self.price, cutoff - self.bound, max_steps)
+    }
+
     /// The room above the bound that admits so many moves. It is infinite if there are no more.
     pub(crate) fn room_for(&self, count: usize) -> f64 {
         if self.moves.len() <= count {
@@ -114,7 +116,7 @@ impl Priced {
         }
         let moves: Vec<Move> = self.moves_within(cutoff).collect();
         let values: Vec<[f64; 1]> = moves.iter().map(|own| [own.value]).collect();
-        let Some(rests) = Rests::new(self, &moves, &values, cutoff, max_steps) else {
+        let Some(rests) = self.rests(&moves, &values, cutoff, max_steps) else {
             return Some(Relaxed { bound: self.bound, picks });
         };
         let rest = |first: usize, left: Cost| rests.at(first, left).map_or(f64::INFINITY, |least| least[0]);

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::priced::{Move, Priced};
+use super::moves::Move;
 use crate::master::staircase::position;
 use crate::recourse::Cost;
 use crate::risk::vector::least;
@@ -21,19 +21,20 @@ pub(super) struct Rests<const N: usize> {
 }
 
 impl<const N: usize> Rests<N> {
-    /// `values` has what each move adds under each set of weights, of which the first is that of `priced`. `None` if the merge
-    /// would have more than `max_steps`.
+    /// `values` has what each move adds under each set of weights. The moves may cost what is `left`, and at this `price`
+    /// their reduced costs under the first set may fill `room`. `None` if the merge would have more than `max_steps`.
     pub(super) fn new(
-        priced: &Priced,
         moves: &[Move],
         values: &[[f64; N]],
-        cutoff: f64,
+        left: Cost,
+        price: f64,
+        room: f64,
         max_steps: usize,
     ) -> Option<Self> {
         let (steps, next) = (vec![0..1; moves.len() + 1], vec![0; moves.len()]);
         let mut rests = Self { costs: vec![0], values: vec![[0.0; N]], steps, next };
         let savings = |moves: &[Move]| moves.iter().map(|own| -own.cost.min(0)).sum::<Cost>();
-        let (mut top, mut end, none) = (priced.left + savings(moves), moves.len(), [0.0; N]);
+        let (mut top, mut end, none) = (left + savings(moves), moves.len(), [0.0; N]);
         // Each way to decide a group: its cost, its values, and the steps that it has yet to be added to.
         let mut ways: Vec<(Cost, &[f64; N], Range<usize>)> = Vec::new();
         for group in moves.chunk_by(|a, b| a.group == b.group).rev() {
@@ -42,7 +43,7 @@ impl<const N: usize> Rests<N> {
             let all = own.clone().map(|at| (moves[at].cost, &values[at])).chain([(0, &none)]);
             ways.clear();
             ways.extend(all.map(|(cost, values)| (cost, values, rests.steps[end].clone())));
-            rests.merge(&mut ways, top, priced.price, cutoff - priced.bound);
+            rests.merge(&mut ways, top, price, room);
             (rests.costs.len() <= max_steps).then_some(())?;
             rests.steps[own.clone()].fill(first_step..rests.costs.len());
             rests.next[own.clone()].fill(end);

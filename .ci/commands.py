@@ -38,6 +38,8 @@ SHORT_FORMS = [
     (r"target/sets/biobjective", "target/sets/biobjective/knapsack-40.mop"),
     (r"target/sets/(netlib|miplib\S*)", "instances/ration.lp"),
     (r"primal\.py .*", r"\g<0> --time-limit 1"),
+    # CI installs no commercial solver.
+    (r"--peers cplex", "--peers highs"),
     (r" --checker viprchk", ""),
     (r"scaling\.py cities", "scaling.py cities --cities cities"),
 ]

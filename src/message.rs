@@ -1,7 +1,7 @@
 //! Sentences for the user that name options, which each binding words in its own terms.
 //!
 //! The command says `--hidden-rows keep` where Python says `hidden_rows="keep"` and a page names a control. So no sentence
-//! spells an option. A [`Setting`] writes itself into `format!` between noncharacters, which Unicode sets aside for a
+//! spells an option. A `Setting` writes itself into `format!` between noncharacters, which Unicode sets aside for a
 //! program's own use, and a [`Message`] hands those places out as [`Mention`]s.
 //!
 //! ```

@@ -21,7 +21,7 @@ trap 'wait; cat "$log"; rm "$log"' EXIT
 (
     node --test --test-concurrency 1 web/tests/*.test.js
     npm ci --prefix benches/web --no-audit --no-fund
-    node benches/web/race.js instances/{cargo,ration}.lp instances/depots.mps
+    node benches/web/race.js instances/{lorry,ration}.lp
     node benches/web/race.js instances/lacs-44-s10.csv --radius 4
 ) > "$log" 2>&1 &
 node --test --test-concurrency 1 tests/browser/site/*.test.js

@@ -138,6 +138,29 @@ fn progress_is_reported_between_the_heuristics_of_a_slow_root() {
 }
 
 #[test]
+fn an_incumbent_may_fix_variables_between_the_turns_of_a_slow_root() {
+    for_seeds(1, |rng| {
+        let mut model = slow_covering(rng);
+        let (rows, dear): (Vec<_>, Vec<_>) = model
+            .rows()
+            .take(30)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .map(|row| (row, model.add_binary(1e6)))
+            .unzip();
+        rows.into_iter().zip(dear).for_each(|(row, var)| model.set_coefficient(row, var, 1.0));
+        for threads in [1, 2] {
+            let settings = only(&[Feature::Rounding, Feature::FeasibilityJump, Feature::LocalSearch])
+                .threads(threads)
+                .work_limit(150_000_000);
+            let outcome = Solver::new(model.clone()).unwrap().solve(&settings).unwrap();
+            assert_eq!(outcome.status(), Status::WorkLimit);
+            assert_eq!(outcome.values().map(|point| model.violation(point)), Some(0.0));
+        }
+    });
+}
+
+#[test]
 fn a_slow_root_obeys_the_work_limit_and_has_a_solution_before_its_bound() {
     for_seeds(1, |rng| {
         let model = slow_covering(rng);

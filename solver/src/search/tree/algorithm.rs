@@ -174,7 +174,7 @@ impl Tree {
         let verdict = solve.take_turn(sub);
         if verdict == Verdict::Stopped {
             self.first_relaxation = Some(solve);
-            self.run_node_heuristics(sub, active)?;
+            self.run_costly_heuristics(sub, active)?;
             self.schedule.improve(sub)?;
         }
         Ok(verdict)
@@ -279,12 +279,16 @@ impl Tree {
         }
     }
 
-    /// Returns whether the node has to be solved again.
+    /// For a node that has been solved in this pass. Returns whether it has to be solved again.
     fn run_node_heuristics(&mut self, sub: &mut Subproblem, active: &ActiveNode) -> Result<bool, Error> {
+        Ok(self.run_costly_heuristics(sub, active)? || !sub.point_is_inside(active.solved_mark))
+    }
+
+    /// Returns whether any was due.
+    fn run_costly_heuristics(&mut self, sub: &mut Subproblem, active: &ActiveNode) -> Result<bool, Error> {
         let goes_on = |sub: &Subproblem| sub.needs_search(active.node.bound) && !sub.must_stop();
-        let has_run = self.runs_node_heuristics
-            && self.schedule.run_due(sub, costly_timing(sub), sub.work(), goes_on)?;
-        Ok(has_run || !sub.point_is_inside(active.solved_mark))
+        Ok(self.runs_node_heuristics
+            && self.schedule.run_due(sub, costly_timing(sub), sub.work(), goes_on)?)
     }
 
     fn end_root_cuts(&mut self, sub: &mut Subproblem) {

@@ -3,6 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use crate::presolve::Mapping;
 use crate::sparse::Line;
 use crate::trace::CutSource;
 
@@ -84,6 +85,12 @@ impl Cut {
             cuts.push(Cut::new(&negated, -lower, source, is_local));
         }
         cuts
+    }
+
+    /// A global cut in the variables of a reduced problem.
+    pub fn carried_over(&self, mapping: &Mapping) -> Arc<Cut> {
+        let (terms, constant) = mapping.crush(self.line().iter());
+        Arc::new(Cut::new(&terms, self.upper - constant, self.source, false))
     }
 
     pub fn line(&self) -> Line<'_> {

@@ -6,7 +6,7 @@ use super::grid::Grid;
 use super::shares;
 use crate::Error;
 use crate::cdcl::{Answer, Cdcl};
-use crate::clock::BRIEF_WORK;
+use crate::clock::{BRIEF_WORK, LONG_WORK};
 use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
 use crate::safe::sum_up;
 use crate::trace::Origin;
@@ -17,6 +17,10 @@ const FLAT_COSTS: f64 = 0.1;
 const FLAT_SHARE: f64 = 1.0;
 /// Its share where others find the solutions: so little that a search which it cannot help does not notice.
 const SHARE: f64 = 0.02;
+/// Once there is a solution, the higher shares are multiplied by `clamp(patience / idle, LEAST_FADING, 1)`. `idle` is its work
+/// since its last solution, and the patience is the work up to that, or `PATIENCE` if that is more. Most of its proofs come by then.
+const PATIENCE: u64 = 2 * LONG_WORK;
+const LEAST_FADING: f64 = 0.15;
 /// Setting it up counts as `SETUP_WORK + SETUP_WORK_PER_ENTRY * nonzeros`. No turn is shorter.
 const SETUP_WORK: u64 = 100_000;
 pub(super) const SETUP_WORK_PER_ENTRY: u64 = 30;
@@ -33,10 +37,30 @@ pub(crate) struct ClauseLearning {
     follows_relaxation: bool,
     /// The objective of the last incumbent that it found.
     own_best: Option<f64>,
+    /// Its search's work by then.
+    work_at_success: u64,
 }
 
 fn setup_work(node: &NodeView) -> u64 {
     SETUP_WORK + SETUP_WORK_PER_ENTRY * node.problem().rows.nonzeros() as u64
+}
+
+/// Goes on with a search for about so much work. Returns its last answer, and the best point that it has found meanwhile.
+pub(super) fn search_for(node: &mut ProbingView, search: &mut Cdcl, work: u64) -> (Answer, Option<Vec<f64>>) {
+    let (last_work, mut best) = (search.work() + work.min(node.work_left()), None);
+    loop {
+        let before = search.work();
+        let answer = search.search(last_work.min(before + BRIEF_WORK));
+        node.add_work(search.work() - before);
+        match answer {
+            Answer::Point(point) => best = Some(point),
+            Answer::Unknown => {}
+            Answer::Refuted | Answer::Stuck => return (answer, best),
+        }
+        if search.work() >= last_work || node.must_stop() {
+            return (Answer::Unknown, best);
+        }
+    }
 }
 
 impl Heuristic for ClauseLearning {
@@ -56,10 +80,17 @@ impl Heuristic for ClauseLearning {
         });
         let leads = node.cutoff() == f64::INFINITY
             || self.own_best.is_some_and(|own| Some(own) == node.incumbent_objective());
+        let idle = self.search.as_ref().map_or(0, |search| search.work() - self.work_at_success);
+        let patience = PATIENCE.max(self.work_at_success) as f64;
+        let fading = if node.cutoff().is_finite() {
+            (patience / (1 + idle) as f64).clamp(LEAST_FADING, 1.0)
+        } else {
+            1.0
+        };
         let share = match timing {
             // Under a flat objective it does not wait for the root's cuts.
-            _ if self.is_flat && (timing == Timing::AfterCuts || node.depth() == 0) => FLAT_SHARE,
-            Timing::AfterCuts | Timing::BeforeRelaxation if leads => shares::LEADING,
+            _ if self.is_flat && (timing == Timing::AfterCuts || node.depth() == 0) => fading * FLAT_SHARE,
+            Timing::AfterCuts | Timing::BeforeRelaxation if leads => fading * shares::LEADING,
             Timing::AfterCuts if grid.is_complete => SHARE,
             _ => 0.0,
         };
@@ -85,27 +116,15 @@ impl Heuristic for ClauseLearning {
 
         // Each turn disturbs the search, so turns grow with it.
         let turn = node.allowance().max(setup_work(node)).max(search.work() / 16);
-        let (last_work, mut best) = (search.work() + turn, None);
-        let answer = loop {
-            let before = search.work();
-            let answer = search.search(last_work.min(before + BRIEF_WORK));
-            node.add_work(search.work() - before);
-            match answer {
-                Answer::Point(point) => best = Some(grid.values(&point)),
-                Answer::Unknown => {}
-                Answer::Refuted | Answer::Stuck => break answer,
-            }
-            if search.work() >= last_work || node.must_stop() {
-                break Answer::Unknown;
-            }
-        };
+        let (answer, best) = search_for(node, search, turn);
         self.is_over = answer != Answer::Unknown;
         if let Some(point) = best {
             let solutions = node.solutions();
-            node.offer_with_best_rest(&point, Origin::ClauseLearning)?;
+            node.offer_with_best_rest(&grid.values(&point), Origin::ClauseLearning)?;
             // The search has ruled out all that is no better than this point, so it ends if that was refused.
             self.is_over |= node.solutions() == solutions;
             self.own_best = node.incumbent_objective();
+            self.work_at_success = search.work();
         }
         if answer == Answer::Refuted
             && grid.is_complete

@@ -5,6 +5,8 @@ use crate::plugin::NodeView;
 
 /// While it succeeds, the heuristic has twice the work of the tree.
 const HIGH_SHARE: f64 = 2.0;
+/// That share grows in over the first tenths of a second, in which most searches end, and nobody waits for a solution.
+const RAMP_WORK: f64 = 3e8;
 /// A success counts if it closes this share of the gap, alone or with those since the last that counted.
 const NOTABLE_GAIN: f64 = 0.002;
 /// Within this gap there is little left to find, and shares fall with the gap's square root.
@@ -43,12 +45,13 @@ impl Momentum {
         }
     }
 
-    /// `HIGH_SHARE * sqrt(need) * min(1, patience / work since the last success) ^ power`, where the patience is half of the work up to that
-    /// success, or `least_patience * need` if that is more.
+    /// `HIGH_SHARE * ramp * sqrt(need) * min(1, patience / work since the last success) ^ power`, where the patience is half of
+    /// the work up to that success, or `least_patience * need` if that is more.
     pub fn share(&mut self, node: &NodeView, least_patience: u64, power: i32) -> f64 {
         let (idle, need) = ((self.work - self.work_at_success) as f64, self.need(node));
         let patience = (self.work_at_success as f64 / 2.0).max(least_patience as f64 * need);
-        HIGH_SHARE * (patience / (1.0 + idle)).min(1.0).powi(power) * need.sqrt()
+        let ramp = (node.total_work() as f64 / RAMP_WORK).min(1.0);
+        HIGH_SHARE * (patience / (1.0 + idle)).min(1.0).powi(power) * need.sqrt() * ramp
     }
 
     /// How much the search depends on better solutions, from `LEAST_NEED` where a proof is near to one where it is far off.

@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::first_solution::{self, Starts, attempt_work};
 use super::fixing::{fix_in_order, surest_first};
-use super::jump::jump;
+use super::local_search::walk_from;
 use super::walk::Walk;
 use crate::Error;
 use crate::plugin::{Bound, Heuristic, NodeView, ProbingView, Timing};
@@ -43,7 +43,7 @@ pub(super) fn repair_from(node: &mut ProbingView, mut start: Vec<f64>, origin: O
     }
     node.backtrack(mark);
     if node.solutions() == solutions && node.uses(Feature::FeasibilityJump) {
-        jump(node, point)
+        walk_from(node, point, Origin::FeasibilityJump)
     } else {
         Ok(())
     }

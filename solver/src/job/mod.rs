@@ -14,7 +14,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub(crate) use gate::{CandidateStatus, Source, stops};
 pub(crate) use polish::Polished;
 pub(crate) use rows::{CallbackRows, RowKind};
-pub(crate) use state::SearchState;
+pub(crate) use state::{SearchState, Solution};
 
 use web_time::Instant;
 

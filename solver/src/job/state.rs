@@ -33,6 +33,8 @@ pub(crate) struct SearchState {
     /// Whether a search beside the main tree has proven that nothing beats the cutoff.
     pub is_closed: bool,
     pub thread: usize,
+    /// Whether the reports of progress are left to another.
+    pub is_quiet: bool,
     pub clock: Arc<WorkClock>,
     /// The node of the main tree that is being worked on.
     pub node: u64,

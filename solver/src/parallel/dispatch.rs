@@ -15,6 +15,7 @@ use crate::Error;
 use crate::clock::TURN_WORK;
 use crate::job::Job;
 use crate::search::{Cause, Effort, Limits, NodeQueue, restart_cause};
+use crate::subproblem::Subproblem;
 
 /// A slice has `clamp(work so far / SLICE_PART, TURN_WORK, MOST_SLICE)` work. Long ones cost less to arrange, but share
 /// later, so they grow with the search.
@@ -53,6 +54,8 @@ impl<'a> Dispatcher<'a> {
     pub fn new(mut first: TreeWorker<'a>, limits: Limits) -> Self {
         let (job, queue) = (first.sub.job, first.tree.nodes.queue.empty_like());
         let (exchange, heuristic_workers) = (Exchange::new(&first.sub), HeuristicWorkers::new(&mut first));
+        // Their solutions should not wait for the first tree worker's slice to end, so the dispatcher reports in its place.
+        first.sub.state.is_quiet = !heuristic_workers.is_empty();
         let first = WorkerSlot::new(first);
         let mut dispatcher = Dispatcher {
             job,
@@ -88,19 +91,19 @@ impl<'a> Dispatcher<'a> {
             let worker = self.timeline.close_next()?;
             let place = self.finished.iter().position(|entry| entry.0.worker() == worker)?;
             let (slice, result) = self.finished.swap_remove(place);
-            self.error = self.error.take().or(result.err());
-            self.is_over |= self.error.is_some();
+            self.note(result);
             match slice {
                 TimeSlice::Tree { number, worker, nodes, .. } => {
                     self.slots[number].worker = Some(worker);
                     self.granted_nodes -= nodes;
                     self.collect(number);
+                    self.report_at(number);
                     self.review(number);
                     self.start_slices(number);
                 }
                 TimeSlice::Heuristics { number, task, .. } => self.end_task(number, *task),
             }
-            if (self.is_solved || self.restart.is_some()) && !self.has_busy_tree_worker() {
+            if self.is_solved && !self.has_busy_tree_worker() {
                 self.job.stop.cancel.store(true, Ordering::Relaxed);
             }
         }
@@ -120,12 +123,37 @@ impl<'a> Dispatcher<'a> {
         let mut first = workers.next().expect("there is a first worker");
         self.exchange.visit(0, &mut first.sub);
         self.heuristic_workers.finish(&mut first);
+        first.sub.state.is_quiet = false;
         let tree = &mut first.tree;
         workers.for_each(|other| tree.join(other.tree));
         tree.add_joined_work(others_work);
         tree.nodes.queue.take_waiting(&mut self.queue);
         (tree.nodes.id_step, tree.nodes.bound_of_rest, tree.runs_node_heuristics) = (1, f64::INFINITY, true);
         (first, self.error.map_or(Ok(self.restart), Err))
+    }
+
+    /// The first error ends the run.
+    fn note(&mut self, result: Result<(), Error>) {
+        if let Err(error) = result {
+            self.job.stop.abort.trigger();
+            self.error.get_or_insert(error);
+            self.is_over = true;
+        }
+    }
+
+    /// With the bounds of a worker that has just come back. Without heuristic workers, the first tree worker reports for itself.
+    fn report_progress(&mut self, sub: &Subproblem) -> Result<(), Error> {
+        if self.heuristic_workers.is_empty() || self.error.is_some() {
+            return Ok(());
+        }
+        self.exchange.report_progress(sub, self.open_nodes())
+    }
+
+    fn report_at(&mut self, number: usize) {
+        let Some(worker) = self.slots[number].worker.take() else { return };
+        let result = self.report_progress(&worker.sub);
+        self.slots[number].worker = Some(worker);
+        self.note(result);
     }
 
     fn has_busy_tree_worker(&self) -> bool {
@@ -138,7 +166,11 @@ impl<'a> Dispatcher<'a> {
 
     /// The work on this tree, but for that in spare time.
     fn work(&self) -> u64 {
-        self.heuristic_workers.work + self.total(|status| status.work)
+        self.heuristic_workers.work() + self.tree_work()
+    }
+
+    fn tree_work(&self) -> u64 {
+        self.total(|status| status.work)
     }
 
     fn open_nodes(&self) -> u64 {
@@ -238,7 +270,7 @@ impl<'a> Dispatcher<'a> {
 
     /// Offers a tree worker's last relaxation, unless its node was pruned. Returns a task that is due.
     fn show_to_heuristic_workers(&mut self, number: usize) -> Option<(usize, HeuristicTask<'a>)> {
-        let (work, is_root) = (self.work(), self.slots.len() == 1);
+        let (work, is_root) = (self.tree_work(), self.slots.len() == 1);
         let worker = self.slots[number].worker.as_mut().filter(|worker| worker.tree.stands_at_open_node())?;
         if is_root {
             self.heuristic_workers.look_at(&mut worker.sub, work);
@@ -282,10 +314,12 @@ impl<'a> Dispatcher<'a> {
     }
 
     /// How far a cancelled task got depends on the speed of the threads, so nothing of it is kept.
-    fn end_task(&mut self, number: usize, task: HeuristicTask<'a>) {
+    fn end_task(&mut self, number: usize, mut task: HeuristicTask<'a>) {
         if !self.job.stop.cancel.load(Ordering::Relaxed) {
-            self.heuristic_workers.take_back(number, task, &mut self.exchange);
-            self.is_over |= self.left().work == 0;
+            let result = task.hand_in(&mut self.exchange).and_then(|()| self.report_progress(&task.sub));
+            self.note(result);
+            self.heuristic_workers.take_back(number, task);
+            self.is_over |= self.left().work == 0 || self.job.stop.is_due();
             self.start_further_tasks();
         }
     }
@@ -296,7 +330,7 @@ impl<'a> Dispatcher<'a> {
             let is_spare = self.timeline.has_free_thread()
                 && self.left().work > self.work() + self.heuristic_workers.spare_work;
             let Some((number, task)) =
-                self.heuristic_workers.further_task(&self.exchange, self.work(), is_spare)
+                self.heuristic_workers.further_task(&self.exchange, self.tree_work(), is_spare)
             else {
                 return;
             };

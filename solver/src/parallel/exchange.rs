@@ -7,11 +7,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use crate::Error;
 use crate::cuts::Cut;
 use crate::domain::Bound;
-use crate::job::SearchState;
+use crate::job::{SearchState, Solution, Source};
 use crate::outcome::Counters;
 use crate::subproblem::{Pseudocosts, Subproblem};
+use crate::trace::Origin;
 
 /// Longer conflicts seldom apply in another part of the tree.
 const MAX_SHARED_BOUNDS: usize = 30;
@@ -55,7 +57,7 @@ impl Visit {
 impl Exchange {
     pub fn new(first: &Subproblem) -> Self {
         Exchange {
-            state: first.state.clone(),
+            state: SearchState { partial_solutions: Vec::new(), ..first.state.clone() },
             pseudocosts: first.pseudocosts.clone(),
             bounds: vec![[f64::NEG_INFINITY, f64::INFINITY]; first.space.integers.len()],
             cuts: FxHashSet::default(),
@@ -74,10 +76,31 @@ impl Exchange {
         self.take_solutions(sub);
     }
 
+    /// If a worker and another have each moved on from the solution `start`, the point that makes both moves. They have
+    /// searched different neighbourhoods, so that is often a solution too.
+    pub fn joint_move(&self, start: &Solution, sub: &Subproblem) -> Option<Vec<f64>> {
+        let (own, other) = (sub.state.incumbent()?, self.state.incumbent()?);
+        let values = start.values.iter().zip(&own.values).zip(&other.values);
+        let joint =
+            values.map(|((start, &own), &other)| if own == other { own } else { own + (other - start) });
+        (own.objective.max(other.objective) < start.objective).then(|| joint.collect())
+    }
+
+    pub fn offer(&mut self, point: Vec<f64>, sub: &Subproblem) -> Result<(), Error> {
+        let source = Source { origin: Origin::Crossover, bounds: Some(sub.model_bounds()) };
+        sub.job.offer(&mut self.state, point, source).map(drop)
+    }
+
     pub fn give_to_heuristics(&self, sub: &mut Subproblem) {
         self.give_solutions(sub);
         sub.state.counters = self.state.counters;
         sub.catch_up();
+    }
+
+    /// Tells the user of all that is here. What the callback posts goes to the next worker that visits.
+    pub fn report_progress(&mut self, sub: &Subproblem, open_nodes: u64) -> Result<(), Error> {
+        self.state.counters.open_nodes = open_nodes;
+        sub.job.report_progress(&mut self.state, sub.model_bounds())
     }
 
     pub fn visit(&mut self, worker: usize, sub: &mut Subproblem) {
@@ -131,6 +154,7 @@ impl Exchange {
         own.callback_rows.merge(&mut shared.callback_rows, last.callback_rows);
         shared.permanent_cuts.extend(own.permanent_cuts.drain(last.permanent_cuts..));
         own.permanent_cuts.extend_from_slice(&shared.permanent_cuts[last.permanent_cuts..]);
+        own.partial_solutions.append(&mut shared.partial_solutions);
         shared.bound = shared.bound.max(own.bound);
         own.bound = shared.bound;
         sub.reread_rows_from(last.callback_rows, last.permanent_cuts);

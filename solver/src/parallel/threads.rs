@@ -64,6 +64,10 @@ pub(crate) fn explore(tree: &mut Tree, sub: &mut Subproblem, limits: Limits) -> 
 fn is_worth_threads(tree: &Tree, sub: &Subproblem) -> bool {
     match tree.root_work() {
         Some(root_work) => tree.work(sub) - root_work >= BRIEF_WORK,
-        None => HeuristicWorkers::count(sub.job) > 0 && sub.work() >= BRIEF_WORK && !sub.withholds_cutoff(),
+        None => {
+            HeuristicWorkers::count(sub.job) > 0
+                && sub.state.counters.work >= BRIEF_WORK
+                && !sub.withholds_cutoff()
+        }
     }
 }

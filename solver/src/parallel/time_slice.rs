@@ -28,13 +28,12 @@ impl TimeSlice<'_> {
         }
     }
 
-    /// The first tree worker also reports progress. An error stops all threads.
+    /// An error stops all threads.
     pub fn run(&mut self) -> Result<(), Error> {
         let (job, result) = match self {
-            TimeSlice::Tree { number, worker, work, nodes } => {
+            TimeSlice::Tree { worker, work, nodes, .. } => {
                 let TreeWorker { tree, sub } = &mut **worker;
-                let report = if *number == 0 { sub.report_progress() } else { Ok(()) };
-                (sub.job, report.and_then(|()| tree.explore(sub, *nodes, *work)))
+                (sub.job, sub.report_progress().and_then(|()| tree.explore(sub, *nodes, *work)))
             }
             TimeSlice::Heuristics { task, work, .. } => (task.sub.job, task.run(*work)),
         };

@@ -21,6 +21,7 @@ impl TreeWorker<'_> {
     pub fn sibling(&self, number: usize) -> Self {
         let state = SearchState {
             thread: number,
+            is_quiet: true,
             partial_solutions: Vec::new(),
             clock: Arc::default(),
             ..self.sub.state.clone()

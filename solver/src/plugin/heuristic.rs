@@ -17,7 +17,8 @@ pub enum Timing {
     BeforeRelaxation,
     /// After each relaxation with a fractional solution, so only for what is cheap.
     AfterRelaxation,
-    /// Once for each fractional node, when its cuts are over, and between the rounds of a long root. With several threads, these calls move to threads of their own.
+    /// Once for each fractional node, when its cuts are over, and between the rounds of a long root. With several threads,
+    /// these calls move to threads of their own.
     AfterCuts,
     /// After a new incumbent.
     NewIncumbent,
@@ -32,13 +33,14 @@ pub trait Heuristic: DynClone + Send + Sync {
     /// 5 %, after a node's cuts.
     ///
     /// It is called while `its work < share * luck * search work`, where
-    /// `luck = 1/2 + 2 (successes + 1) / (calls + 1)`, and the search's work leaves out that of all heuristics. So an infinite share runs every time.
+    /// `luck = 1/2 + 2 (successes + 1) / (calls + 1)`, and the search's work leaves out that of all heuristics. So an
+    /// infinite share runs every time.
     fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
         let _ = node;
         if timing == Timing::AfterCuts { DEFAULT_SHARE } else { 0.0 }
     }
 
-    /// Whether to call it again at the same node, for as long as it is behind its share.
+    /// Whether to call it again at the same node, for as long as it is behind its share. Every thread may run such a one.
     fn repeats(&self) -> bool {
         false
     }

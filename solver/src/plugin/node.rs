@@ -152,10 +152,15 @@ impl<'v, 'a> NodeView<'v, 'a> {
         self.sub.work()
     }
 
-    /// The work that the search had taken when this call began; for a heuristic, without that of all heuristics. Size your effort by it, and not by the clock, so that
-    /// runs can be repeated.
+    /// The work that the search had taken when this call began; for a heuristic, without that of all heuristics. Size your
+    /// effort by it, and not by the clock, so that runs can be repeated.
     pub fn search_work(&self) -> u64 {
         self.search_work
+    }
+
+    /// The work of the whole solve: that of heuristics, of other threads and of the trees before a restart included.
+    pub(crate) fn total_work(&self) -> u64 {
+        self.sub.state.counters.work
     }
 
     /// Whether a limit is reached, so that a long loop should return.

@@ -59,7 +59,10 @@ impl<'v> SeparationView<'v, '_> {
         let work = sub.work();
         let (found, work) = NodeView::show(sub, work, |node| {
             let mut node = SeparationView { node, generator: Generator::new(&view) };
-            separators.iter_mut().try_for_each(|separator| separator.separate(&mut node))?;
+            for separator in separators {
+                separator.separate(&mut node)?;
+                node.sub.state.clock.foresee(node.generator.work);
+            }
             Ok((node.generator.found, node.generator.work))
         })?;
         let usable = found.into_iter().filter(|cut| cut.recipe.is_some() || !view.needs_recipes);

@@ -42,6 +42,7 @@ pub(crate) fn without_fixed(
         mapping.terms.push(inner.map(|inner| (inner, 1.0)));
     }
     for row in rows {
+        mapping.row_origin.push(Some(row as u32));
         let line = whole.rows.line(row);
         let taken = line.dot(&mapping.constant);
         let terms = line.iter().filter_map(|(var, a)| Some((inner[var]?, a)));

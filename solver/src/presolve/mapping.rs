@@ -11,6 +11,8 @@ use crate::sparse::{Line, Matrix};
 pub(crate) struct Mapping {
     /// The outer variable that each inner one is. These rise.
     pub origin: Vec<u32>,
+    /// The outer row that each inner one was made from, where that is known.
+    pub row_origin: Vec<Option<u32>>,
     /// One line for each outer variable.
     pub terms: Matrix,
     pub constant: Vec<f64>,
@@ -20,13 +22,19 @@ impl Mapping {
     pub fn identity(vars: usize) -> Self {
         let mut terms = Matrix::default();
         (0..vars).for_each(|var| terms.push([(var, 1.0)]));
-        Mapping { origin: (0..vars as u32).collect(), terms, constant: vec![0.0; vars] }
+        Mapping {
+            origin: (0..vars as u32).collect(),
+            row_origin: Vec::new(),
+            terms,
+            constant: vec![0.0; vars],
+        }
     }
 
     /// This mapping, followed by one that reduces its inner problem further.
     pub fn then(&self, inner: &Mapping) -> Mapping {
         let origin = inner.origin.iter().map(|&var| self.origin[var as usize]).collect();
-        let mut joined = Mapping { origin, ..Mapping::default() };
+        let row_origin = inner.row_origin.iter().map(|&row| *self.row_origin.get(row? as usize)?).collect();
+        let mut joined = Mapping { origin, row_origin, ..Mapping::default() };
         for (var, constant) in self.constant.iter().enumerate() {
             let (terms, shift) = inner.crush(self.terms.line(var).iter());
             joined.terms.push(terms);

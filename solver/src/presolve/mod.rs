@@ -64,8 +64,9 @@ pub(crate) fn presolve(mut problem: Problem, options: Options, stop: &Stop) -> R
     // A neighbourhood need not hold it.
     let fixed_rows = problem.row_count() - options.movable_rows;
     problem.debug = problem.debug.take().filter(|debug| problem.holds(debug, fixed_rows));
+    let row_origin = (0..problem.row_count() as u32).map(Some).collect();
     let mut reduced = Reduced {
-        mapping: Mapping::identity(problem.vars()),
+        mapping: Mapping { row_origin, ..Mapping::identity(problem.vars()) },
         problem,
         implications: Vec::new(),
         has_dual_reductions: false,

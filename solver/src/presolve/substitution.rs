@@ -163,10 +163,11 @@ impl Workspace {
     }
 
     pub fn finish(self) -> (Problem, Mapping) {
-        let (problem, Origin { vars: origin, .. }) = self.remainder();
+        let (problem, Origin { vars: origin, rows }) = self.remainder();
         let mut inner = vec![usize::MAX; self.columns.len()];
         origin.iter().enumerate().for_each(|(at, &var)| inner[var as usize] = at);
-        let mut mapping = Mapping { origin, constant: vec![0.0; self.columns.len()], ..Mapping::default() };
+        let (row_origin, constant) = (rows.into_iter().map(Some).collect(), vec![0.0; self.columns.len()]);
+        let mut mapping = Mapping { origin, row_origin, constant, ..Mapping::default() };
         let (mut forms, mut terms) = (Vec::<Terms>::new(), Vec::new());
         // A definition names only variables that outlived it, so the last one is resolved first.
         let mut form_of = vec![usize::MAX; self.columns.len()];

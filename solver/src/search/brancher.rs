@@ -6,14 +6,17 @@ use super::children::branch_on_variable;
 use super::node::{ActiveNode, Flow, Node};
 use super::nodes::Nodes;
 use crate::Error;
+use crate::clock::{BRIEF_WORK, LONG_WORK};
 use crate::domain::{Bound, Domain};
 use crate::plugin::{Brancher, BranchingView, Choice, NodeView, Relaxator, StandIn};
 use crate::settings::Feature;
 use crate::subproblem::Subproblem;
 use crate::symmetry::Symmetry;
 
-/// Detecting symmetry may take as much work as the root has, and this much more.
-const DETECTION_WORK: u64 = 2_000_000;
+/// Detecting symmetry may take `BRIEF_WORK + min(root's work, DETECTION_WORK + root's work / DETECTION_PART)`. One that fails
+/// brings nothing, so it must not double a long root.
+const DETECTION_WORK: u64 = LONG_WORK;
+const DETECTION_PART: u64 = 8;
 
 pub(super) struct Branching {
     rules: Vec<Box<dyn Brancher>>,
@@ -110,7 +113,8 @@ impl Branching {
     }
 
     fn detect_symmetry(&mut self, sub: &mut Subproblem) {
-        let (mut left, space) = ((sub.work() + DETECTION_WORK).min(sub.work_left()), Arc::clone(&sub.space));
+        let allowed = BRIEF_WORK + sub.work().min(DETECTION_WORK + sub.work() / DETECTION_PART);
+        let (mut left, space) = (allowed.min(sub.work_left()), Arc::clone(&sub.space));
         let spend = |work: u64| {
             let is_allowed = work <= left && !sub.job.stop.is_due();
             if is_allowed {

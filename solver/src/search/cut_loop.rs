@@ -33,6 +33,8 @@ pub(crate) struct CutPolicy {
     pub has_given_up: bool,
     /// What each of the root's rounds may spend on long sums of rows.
     pub deep_work: u64,
+    /// The objective of the first root before its cuts. A later root begins with cuts, whose gain must count too.
+    pub uncut_objective: Option<f64>,
 }
 
 pub(super) struct CutLoop {
@@ -63,7 +65,11 @@ impl CutLoop {
         }
         self.rounds.note_progress(sub, active.round);
         let is_root = active.is_root();
-        if is_root && sub.is_main() {
+        if is_root && active.round == 0 {
+            self.rounds.first_objective =
+                *self.policy.uncut_objective.get_or_insert(self.rounds.first_objective);
+        }
+        if is_root {
             sub.report_progress()?;
         }
         if is_root && !self.policy.has_given_up && self.rounds.are_poor_bargain(sub, active.round) {

@@ -105,7 +105,7 @@ impl<'a> Search<'a> {
             plugins: options.plugins,
             solve_sub_mip,
             is_whole: options.is_whole,
-            cut_policy: CutPolicy { has_given_up: false, deep_work },
+            cut_policy: CutPolicy { deep_work, ..CutPolicy::default() },
             restarts: 0,
             root_id: 0,
             bound: f64::NEG_INFINITY,

@@ -30,7 +30,8 @@ pub(super) struct Rounds {
     stalls: usize,
     /// The greatest gain of a round since the last that was no stall.
     best_gain: f64,
-    first_objective: f64,
+    /// Before all cuts, those from before a restart included.
+    pub first_objective: f64,
     last_objective: f64,
     /// The last round's cuts that cost the relaxation about as much as a row does.
     sparse_cuts: usize,

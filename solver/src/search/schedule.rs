@@ -17,11 +17,18 @@ struct Entry {
     work: u64,
     /// Work in time that was spare. It is not charged to the share.
     spare_work: u64,
+    /// How many schedules divide its share between them.
+    copies: usize,
     calls: u64,
     successes: u64,
 }
 
 impl Entry {
+    /// This copy's part of a share. One that rivals the search's own is not divided: further threads are worth more to it.
+    fn part(&self, share: f64) -> f64 {
+        share.clamp(1.0 / self.copies as f64, 1.0)
+    }
+
     fn luck(&self) -> f64 {
         0.5 + 2.0 * (self.successes + 1) as f64 / (self.calls + 1) as f64
     }
@@ -38,20 +45,18 @@ pub(crate) struct Schedule {
     solve_sub_mip: SubMipSolver,
     /// How many incumbents there had been at the last [`Timing::NewIncumbent`].
     solutions_seen: u64,
-    /// How many schedules divide the shares between them.
-    pub divisor: usize,
 }
 
 impl Schedule {
     pub fn new(heuristics: Vec<Box<dyn Heuristic>>, sub: &Subproblem, solve_sub_mip: SubMipSolver) -> Self {
-        let entry = |heuristic| Entry { heuristic, work: 0, spare_work: 0, calls: 0, successes: 0 };
+        let entry =
+            |heuristic| Entry { heuristic, work: 0, spare_work: 0, copies: 1, calls: 0, successes: 0 };
         let seed = sub.job.settings.seed ^ (sub.state.counters.iterations << 16);
         Schedule {
             entries: heuristics.into_iter().filter(|_| !sub.space.integers.is_empty()).map(entry).collect(),
             rng: ChaCha8Rng::seed_from_u64(seed),
             solve_sub_mip,
             solutions_seen: sub.state.counters.solutions,
-            divisor: 1,
         }
     }
 
@@ -62,6 +67,18 @@ impl Schedule {
         let mut rng = self.rng.clone();
         rng.set_stream(stream);
         Schedule { entries: entries.collect(), rng, ..*self }
+    }
+
+    /// Drops all but the heuristics that repeat, which have the large shares.
+    pub fn keep_repeating(&mut self) {
+        self.entries.retain(|entry| entry.heuristic.repeats());
+    }
+
+    /// Divides the shares among so many schedules: those of the heuristics that repeat, and those of the others.
+    pub fn divide_shares(&mut self, repeating: usize, others: usize) {
+        for entry in &mut self.entries {
+            entry.copies = if entry.heuristic.repeats() { repeating } else { others };
+        }
     }
 
     /// Takes over the heuristics that outlast a restart, from the schedule before it.
@@ -132,7 +149,7 @@ impl Schedule {
     /// Of the costly heuristics that could run here, the one with the least `work / (share * luck)`, spare work included.
     pub fn neediest(&mut self, sub: &mut Subproblem, work: u64) -> Option<usize> {
         let timing = costly_timing(sub);
-        let debts = NodeView::show(sub, work, |node| {
+        let debts = NodeView::show(sub, self.search_work(work), |node| {
             let debt = |(number, entry): (usize, &mut Entry)| {
                 let share = entry.heuristic.share(&node, timing);
                 (share > 0.0)
@@ -143,21 +160,24 @@ impl Schedule {
         debts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|least| least.1)
     }
 
-    /// Calls the neediest heuristic, in time that nothing else could use, for as long as that `goes_on`.
+    /// Calls the neediest heuristic, in time that nothing else could use, for as long as that `goes_on`. Returns whether
+    /// any has run.
     pub fn run_in_spare_time(
         &mut self,
         sub: &mut Subproblem,
         work: u64,
         goes_on: impl Fn(&Subproblem) -> bool,
-    ) -> Result<(), Error> {
+    ) -> Result<bool, Error> {
+        let mut has_run = false;
         while goes_on(sub)
             && sub.domain.propagate()
             && let Some(number) = self.neediest(sub, work)
         {
-            self.entries[number].spare_work += self.call(number, sub, work, TURN_WORK)?;
+            self.entries[number].spare_work += self.call(number, sub, self.search_work(work), TURN_WORK)?;
             sub.add_work(CALL_WORK);
+            has_run = true;
         }
-        Ok(())
+        Ok(has_run)
     }
 
     /// The first heuristic from this number on that is behind its share, and by how much.
@@ -172,7 +192,7 @@ impl Schedule {
             self.entries.iter_mut().enumerate().skip(from).find_map(|(number, entry)| {
                 let share = Some(entry.heuristic.share(&node, timing)).filter(|&share| share > 0.0)?;
                 let factor =
-                    if entry.heuristic.is_background() { 1.0 } else { entry.luck() / self.divisor as f64 };
+                    if entry.heuristic.is_background() { 1.0 } else { entry.luck() * entry.part(share) };
                 let owed = share * factor * (1 + search_work) as f64 - entry.work as f64;
                 (owed > 0.0).then_some((number, owed as u64))
             })
@@ -196,7 +216,7 @@ impl Schedule {
         let has_succeeded = sub.state.counters.solutions > solutions;
         entry.successes += u64::from(has_succeeded);
         // The calls at one node may go on for long, so the user should not have to wait for their end.
-        if (has_succeeded || sub.work() - work >= BRIEF_WORK) && sub.reports_progress() {
+        if has_succeeded || sub.work() - work >= BRIEF_WORK {
             sub.report_progress()?;
         }
         Ok(sub.work() - work + CALL_WORK)

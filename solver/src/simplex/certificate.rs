@@ -36,6 +36,36 @@ impl Simplex {
         sum_down(bound / self.cost_factor, self.offset)
     }
 
+    /// A lower bound from the basis of a solve that has paused. Its values tell nothing of the optimum's, so no wrong sign
+    /// of a reduced cost is excused.
+    pub fn interim_bound(&mut self) -> f64 {
+        if !self.state.is_factorized {
+            return f64::NEG_INFINITY;
+        }
+        let (mut reduced, sizes) = (self.true_reduced_costs(), Sizes { value: f64::INFINITY, dual: 0.0 });
+        for (var, d) in reduced.iter_mut().enumerate().skip(self.n) {
+            *d = if self.best_value(var, *d, sizes).is_finite() { *d } else { 0.0 };
+        }
+        let bound = self.exact_bound_from(&reduced[self.n..], sizes);
+        self.scratch.by_variable = reduced;
+        if bound.is_finite() { sum_down(bound / self.cost_factor, self.offset) } else { f64::NEG_INFINITY }
+    }
+
+    /// Those of the basis under the true costs, in the scratch buffer, which the caller gives back.
+    fn true_reduced_costs(&mut self) -> Vec<f64> {
+        let (state, mut reduced) = (&mut self.state, std::mem::take(&mut self.scratch.by_variable));
+        reduced_costs(
+            &self.rows,
+            &state.basis,
+            &mut state.factors,
+            &self.cost,
+            &mut self.scratch.full,
+            &mut reduced,
+        );
+        self.work += (self.rows.nonzeros() / 4 + reduced.len()) as u64;
+        reduced
+    }
+
     /// The least that `reduced * x` can be within the bounds.
     fn bound_from(&self, reduced: &[f64], cutoff: f64) -> f64 {
         let sizes = Sizes { value: largest(&self.state.value), dual: largest(&reduced[self.n..]) };
@@ -98,16 +128,7 @@ impl Simplex {
     /// Whether the basis proves, under the true costs, that the optimum is above `cutoff`.
     pub(super) fn proves_cutoff(&mut self, cutoff: f64) -> bool {
         self.publish_values();
-        let (state, mut reduced) = (&mut self.state, std::mem::take(&mut self.scratch.by_variable));
-        reduced_costs(
-            &self.rows,
-            &state.basis,
-            &mut state.factors,
-            &self.cost,
-            &mut self.scratch.full,
-            &mut reduced,
-        );
-        self.work += (self.rows.nonzeros() / 4 + reduced.len()) as u64;
+        let mut reduced = self.true_reduced_costs();
         let is_proven = self.bound_from(&reduced, cutoff) > cutoff;
         if is_proven {
             self.restore_true_costs();

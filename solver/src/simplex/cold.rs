@@ -55,6 +55,9 @@ pub(crate) struct ColdSolve {
     /// The simplex's count of work when the solve began, and when its turn is over.
     start: u64,
     end_of_turn: u64,
+    /// What the simplex has done in this turn, over all its pauses.
+    turn_work: u64,
+    turn_pivots: u64,
     /// The infeasible rows after the simplex's last turn, and the work that they would take at that turn's pace.
     infeasible: Option<u64>,
     forecast: u64,
@@ -82,6 +85,8 @@ impl ColdSolve {
             next: Next::Beginning,
             start: 0,
             end_of_turn: 0,
+            turn_work: 0,
+            turn_pivots: 0,
             infeasible: None,
             forecast: 0,
             shape: (0, 0, 0),
@@ -100,7 +105,11 @@ impl ColdSolve {
                     Budget { last_work: pause.min(self.end_of_turn), ..budget },
                     cutoff,
                 );
-                self.note_pace(simplex, simplex.work - work, (simplex.iterations - iterations).max(1));
+                self.turn_work += simplex.work - work;
+                self.turn_pivots += simplex.iterations - iterations;
+                if simplex.work >= self.end_of_turn {
+                    self.note_pace(simplex);
+                }
                 verdict
             } else {
                 self.go_on(simplex, budget, pause, cutoff)
@@ -210,10 +219,12 @@ impl ColdSolve {
         };
     }
 
-    /// After a turn of so much work and so many pivots. Each row that is still infeasible is taken to need
+    /// After a turn. Each row that is still infeasible is taken to need
     /// `pivots / fall in infeasible rows` more. That is noisy while a solve is young, so it is held between `PIVOTS_PER_ROW` and
     /// `PIVOTS_PER_ROW + log2(2 * work so far / BRIEF_WORK)`.
-    fn note_pace(&mut self, simplex: &Simplex, work: u64, pivots: u64) {
+    fn note_pace(&mut self, simplex: &Simplex) {
+        let (work, pivots) =
+            (std::mem::take(&mut self.turn_work), std::mem::take(&mut self.turn_pivots).max(1));
         let infeasible = simplex.state.basic.iter().filter(|basic| basic.excess() > 0.0).count() as u64;
         let fall =
             self.infeasible.replace(infeasible).map_or(pivots, |before| before.saturating_sub(infeasible));

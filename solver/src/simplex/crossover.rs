@@ -28,7 +28,10 @@ impl Simplex {
         budget: Budget,
         goes_on: impl Fn(u64) -> bool,
     ) -> Option<Verdict> {
-        let goes_on = |work: u64| work < budget.last_work && !budget.stop.is_due() && goes_on(work);
+        let goes_on = |work: u64| {
+            budget.show(work);
+            work < budget.last_work && !budget.stop.is_due() && goes_on(work)
+        };
         self.cross_over(point, goes_on)?;
         self.factorize();
         self.restore_true_costs();
@@ -54,6 +57,18 @@ impl Simplex {
             let bound = if *reduced < 0.0 { upper } else { lower };
             *value = value.clamp(lower, upper);
             if (*value - bound).abs() <= reduced.abs() { *value = bound } else { *reduced = 0.0 }
+        }
+    }
+
+    /// Takes the basis of a like problem, whose basic variables may be too many here, too few, or dependent.
+    pub fn start_near(&mut self, places: &[Place]) {
+        let basic: Vec<usize> = (0..places.len()).rev().filter(|&var| places[var] == Place::Basic).collect();
+        self.start_basis(&basic);
+        self.is_near = true;
+        for (own, &given) in self.state.place.iter_mut().zip(places) {
+            if *own != Place::Basic && given == Place::Upper {
+                *own = given;
+            }
         }
     }
 

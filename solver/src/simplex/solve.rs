@@ -96,6 +96,7 @@ impl Simplex {
                 Verdict::Failed => self.reset_basis(),
                 verdict => {
                     self.publish_values();
+                    self.is_near &= verdict == Verdict::Stopped;
                     self.is_warm |= verdict == Verdict::Optimal;
                     self.state.is_settled =
                         verdict == Verdict::Optimal && !self.has_far_bounds && !self.refines;
@@ -209,7 +210,11 @@ impl Simplex {
         if !perturbs && self.follow_tightenings() {
             return self.dual_phase_two(budget, cutoff, false);
         }
-        if self.rest_nonbasics(is_first) > 0 {
+        if self.is_near && !is_cold {
+            // Its point is about right, and flips to mend its reduced costs would lose that.
+            self.rest_nonbasics(false);
+            self.shift_infeasible_costs();
+        } else if self.rest_nonbasics(is_first) > 0 {
             self.compute_primal();
             if self.state.infeasible.is_empty() && !perturbs {
                 return Verdict::Optimal;

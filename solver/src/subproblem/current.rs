@@ -233,12 +233,11 @@ impl<'a> Subproblem<'a> {
         result
     }
 
-    /// Only the first tree worker does, so that the user sees one incumbent and one bound.
-    pub fn reports_progress(&self) -> bool {
-        self.is_main() && self.state.thread == 0 && self.state.held_events.is_none()
-    }
-
+    /// Only one tree reports, so that the user sees one incumbent and one bound.
     pub fn report_progress(&mut self) -> Result<(), Error> {
+        if !self.is_main() || self.state.is_quiet {
+            return Ok(());
+        }
         self.with_state(|job, state, bounds| job.report_progress(state, bounds))
     }
 
@@ -324,21 +323,23 @@ impl<'a> Subproblem<'a> {
     }
 
     /// A root for a search of `problem`, which is this one's with more restrictions. None if it is empty.
+    /// Only a restart is worth probing, and is so like this problem that it gains from the basis.
     pub fn derive(
         &self,
         problem: Problem,
         renaming: Option<&Mapping>,
         is_whole: bool,
-        probes: bool,
+        is_restart: bool,
     ) -> Option<Root> {
         let in_use = self.lp.cuts().filter(|cut| !cut.is_local);
         let cuts = in_use.chain(self.pool.cuts().filter(|cut| cut.is_from_callback()));
         let parent = Parent {
             space: &self.space,
+            lp: is_restart.then_some(&self.lp),
             pseudocosts: &self.pseudocosts,
             callback_rows_seen: self.own.callback_rows_seen,
         };
-        parent.derive(self.job, problem, renaming, cuts, is_whole, probes)
+        parent.derive(self.job, problem, renaming, cuts, is_whole, is_restart)
     }
 }
 

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cuts::{Cut, CutPool};
 use crate::domain::Domain;
+use crate::presolve::Mapping;
 use crate::problem::Problem;
 use crate::simplex::{Place, Simplex};
 
@@ -49,6 +50,24 @@ impl CutLp {
             place_of: FxHashMap::default(),
             permanent: FxHashSet::default(),
         }
+    }
+
+    /// The relaxation of a problem that presolve has made of this one's, with the cuts that are tight here and as much of the
+    /// basis as is left.
+    pub fn carried_over(&self, problem: &Problem, mapping: &Mapping) -> Self {
+        let (of_vars, of_rows) = self.simplex.places().split_at(self.vars);
+        let (of_rows, of_cuts) = of_rows.split_at(self.problem_rows);
+        let tight = self.cuts().zip(of_cuts).filter(|&(cut, &place)| place != Place::Basic && !cut.is_local);
+        let mut lp = CutLp::new(problem);
+        lp.add_cuts(tight.map(|(cut, _)| cut.carried_over(mapping)).filter(|cut| !cut.line().is_empty()));
+        let mut places = mapping.select(of_vars);
+        places.extend(
+            mapping.row_origin.iter().map(|row| row.map_or(Place::Basic, |row| of_rows[row as usize])),
+        );
+        places.resize(lp.vars + lp.problem_rows, Place::Basic);
+        places.resize(places.len() + lp.cuts.len(), Place::Lower);
+        lp.simplex.start_near(&places);
+        lp
     }
 
     pub fn cuts(&self) -> impl ExactSizeIterator<Item = &Arc<Cut>> {
@@ -151,5 +170,53 @@ impl CutLp {
         places.resize(own + self.cuts.len(), Place::Basic);
         basis.tight_cuts.iter().for_each(|cut| places[own + self.place_of[&cut.key]] = Place::Lower);
         self.simplex.set_places(&places);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::presolve::without_fixed;
+    use crate::simplex::{Budget, Verdict};
+    use crate::stop::Stop;
+    use crate::trace::CutSource;
+
+    fn optimum(lp: &mut CutLp) -> f64 {
+        assert_eq!(lp.simplex.solve(Budget::until(&Stop::default()), f64::INFINITY), Verdict::Optimal);
+        lp.simplex.objective()
+    }
+
+    #[test]
+    fn a_basis_that_is_carried_over_needs_no_pivot_unless_basic_variables_were_fixed() {
+        for seed in 0..100 {
+            let (rng, mut whole) = (&mut ChaCha8Rng::seed_from_u64(seed), Problem::default());
+            (0..30).for_each(|_| _ = whole.push_var(rng.random_range(-2.0..-1.0), 0.0, 1.0, false));
+            let mut terms = || (0..30).map(|var| (var, rng.random_range(0.1..1.0))).collect::<Vec<_>>();
+            [99.0, 6.0, 6.0, 99.0, 6.0, 6.0]
+                .into_iter()
+                .for_each(|side| whole.push_row(terms(), f64::NEG_INFINITY, side));
+            whole.index_columns();
+            let mut lp = CutLp::new(&whole);
+            lp.add_cuts(
+                [5.5, 99.0, 5.5].map(|side| Arc::new(Cut::new(&terms(), side, CutSource::Mir, false))),
+            );
+            let best = optimum(&mut lp);
+            for fixes_basics in [false, true] {
+                let (mut lower, mut upper) = (whole.lower.clone(), whole.upper.clone());
+                for var in
+                    (0..30).step_by(2).filter(|&var| fixes_basics || lp.simplex.places()[var] != Place::Basic)
+                {
+                    (lower[var], upper[var]) = (lp.simplex.value(var), lp.simplex.value(var));
+                }
+                let (mut part, mapping) = without_fixed(&whole, lower, upper).unwrap();
+                part.index_columns();
+                let mut carried = lp.carried_over(&part, &mapping);
+                assert!((optimum(&mut carried) - best).abs() < 1e-6, "seed {seed}");
+                assert!(fixes_basics || carried.simplex.iterations == 0, "seed {seed}");
+            }
+        }
     }
 }

@@ -153,6 +153,14 @@ impl Subproblem<'_> {
         self.lp.simplex.bound(self.own.cutoff)
     }
 
+    /// What a relaxation that has paused proves so far.
+    pub fn interim_bound(&mut self) -> f64 {
+        let bound = self.lp.simplex.interim_bound();
+        self.add_work(2 * self.space.problem.rows.nonzeros() as u64);
+        self.check_bound(|| bound, "a paused relaxation's bound");
+        bound
+    }
+
     fn read_point(&mut self) {
         self.own.point.clear();
         self.own.point.extend(self.lp.simplex.values());

@@ -41,6 +41,7 @@ impl Root {
         let cuts = self.lp.iter().flat_map(|lp| lp.cuts()).chain(self.pool.cuts());
         let parent = Parent {
             space: &self.space,
+            lp: None,
             pseudocosts: &self.pseudocosts,
             callback_rows_seen: self.callback_rows_seen,
         };
@@ -51,6 +52,8 @@ impl Root {
 /// What a derived search inherits.
 pub(super) struct Parent<'a> {
     pub space: &'a Space,
+    /// The relaxation to start from, if not from nothing.
+    pub lp: Option<&'a CutLp>,
     pub pseudocosts: &'a Pseudocosts,
     pub callback_rows_seen: usize,
 }
@@ -80,10 +83,12 @@ impl Parent<'_> {
             implications = self.space.implications.clone();
             implications.retain_mut(|implication| implication.renumber(&mapping));
         }
+        let lp = self.lp.map(|lp| lp.carried_over(&problem, &mapping));
         let mut pool = CutPool::default();
-        for cut in cuts {
-            let (terms, constant) = mapping.crush(cut.line().iter());
-            pool.put_back(Arc::new(Cut::new(&terms, cut.upper - constant, cut.source, false)));
+        for cut in cuts.map(|cut| cut.carried_over(&mapping)) {
+            if lp.as_ref().is_none_or(|lp| !lp.contains(&cut)) {
+                pool.put_back(cut);
+            }
         }
         let pseudocosts = self.pseudocosts.select(&mapping.origin);
         let space = Space::new(Reduced {
@@ -92,6 +97,6 @@ impl Parent<'_> {
             implications,
             has_dual_reductions: has_dual_reductions || self.space.has_dual_reductions,
         });
-        Some(Root { space, lp: None, pool, pseudocosts, callback_rows_seen: self.callback_rows_seen })
+        Some(Root { space, lp, pool, pseudocosts, callback_rows_seen: self.callback_rows_seen })
     }
 }

@@ -116,24 +116,33 @@ fn those_that_need_no_simplex_come_near_the_relaxation_of_a_covering() {
 }
 
 #[test]
-fn progress_is_reported_between_the_heuristics_of_a_slow_root() {
+fn progress_is_reported_between_the_heuristics_of_a_slow_root_and_may_end_it() {
     for_seeds(1, |rng| {
-        let (model, seen) = (slow_covering(rng), Mutex::new(Vec::new()));
-        let watch = callback(Contexts::PROGRESS, |context| {
-            if let Context::Progress(progress) = context {
-                seen.lock().unwrap().extend(progress.incumbent_objective());
-            }
-            Ok(())
-        });
-        let outcome = Solver::new(model)
-            .unwrap()
-            .solve_with(&Settings::default().work_limit(40_000_000), &watch)
-            .unwrap();
-        let mut seen = seen.lock().unwrap();
-        seen.dedup();
-        assert_eq!(outcome.bound(), f64::NEG_INFINITY);
-        assert!(seen.len() >= 3 && seen.is_sorted_by(|a, b| a > b), "{seen:?}");
-        assert_eq!(seen.last().copied(), outcome.objective());
+        let model = slow_covering(rng);
+        for threads in [1, 2] {
+            let seen = Mutex::new(Vec::new());
+            let watch = callback(Contexts::PROGRESS, |context| {
+                if let Context::Progress(mut progress) = context {
+                    let mut seen = seen.try_lock().expect("one thread reports at a time");
+                    seen.extend(progress.incumbent_objective());
+                    seen.dedup();
+                    if seen.len() >= 4 {
+                        progress.abort();
+                    }
+                }
+                Ok(())
+            });
+            let outcome = Solver::new(model.clone())
+                .unwrap()
+                .solve_with(&Settings::default().threads(threads), &watch)
+                .unwrap();
+            let seen = seen.lock().unwrap();
+            assert_eq!((outcome.status(), outcome.counters().nodes), (Status::Interrupted, 1));
+            assert!(
+                seen.is_sorted_by(|a, b| a > b) && outcome.objective() <= seen.last().copied(),
+                "{seen:?}"
+            );
+        }
     });
 }
 
@@ -161,18 +170,19 @@ fn an_incumbent_may_fix_variables_between_the_turns_of_a_slow_root() {
 }
 
 #[test]
-fn a_slow_root_obeys_the_work_limit_and_has_a_solution_before_its_bound() {
+fn a_slow_root_obeys_the_work_limit_and_has_a_solution_and_a_bound_before_its_end() {
     for_seeds(1, |rng| {
         let model = slow_covering(rng);
         let solve = |settings: Settings| Solver::new(model.clone()).unwrap().solve(&settings).unwrap();
+        let mut lp = Lp::new(&model).unwrap();
+        lp.solve(&Settings::default()).unwrap();
         for (limit, has_solution) in [(10_000_000, false), (120_000_000, true)] {
             let outcome = solve(Settings::default().work_limit(limit));
-            assert_eq!((outcome.status(), outcome.bound()), (Status::WorkLimit, f64::NEG_INFINITY));
+            assert_eq!(outcome.status(), Status::WorkLimit);
+            assert!((lp.objective() / 2.0..lp.objective()).contains(&outcome.bound()), "{}", outcome.bound());
             assert!((limit..limit + 2_000_000).contains(&outcome.counters().work));
             assert_eq!(outcome.values().map(|point| model.violation(point)), has_solution.then_some(0.0));
         }
-        let mut lp = Lp::new(&model).unwrap();
-        lp.solve(&Settings::default()).unwrap();
         let resumed =
             solve(only(&[Feature::Rounding]).branching("pseudocost".parse().unwrap()).node_limit(1));
         assert!(is_near(resumed.bound(), lp.objective().ceil()));

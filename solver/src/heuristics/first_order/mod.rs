@@ -37,9 +37,11 @@ const KERNEL_PER_ROW: usize = 2;
 /// A sub-MIP that has no solution after so many nodes is no easier than the whole problem.
 const SUB_MIP_NODES: u64 = 200;
 /// A dive waits until the search has taken this share of its work: a small one for the first while the simplex has no point,
-/// and most of it otherwise. So a search that the simplex ends soon pays little.
+/// most of it while there is no solution, and twice it after that, when a dive seldom does better. So a search that the
+/// simplex ends soon pays little.
 const FIRST_WAIT: f64 = 0.1;
 const WAIT: f64 = 0.7;
+const LONG_WAIT: f64 = 2.0;
 
 #[derive(Clone, Default)]
 pub(crate) struct FirstOrderDiving {
@@ -57,7 +59,11 @@ impl FirstOrderDiving {
 
 impl Heuristic for FirstOrderDiving {
     fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
-        let wait = if self.dives == 0 && timing == Timing::BeforeRelaxation { FIRST_WAIT } else { WAIT };
+        let wait = match node.incumbent_objective() {
+            _ if self.dives == 0 && timing == Timing::BeforeRelaxation => FIRST_WAIT,
+            None => WAIT,
+            Some(_) => LONG_WAIT,
+        };
         let least_work = shares::SHORT_SEARCH.max((wait * self.dive_work(node.problem()) as f64) as u64);
         let is_wanted = node.sub_mip_depth() == 0
             && node.depth() == 0
@@ -148,7 +154,8 @@ fn solve(node: &mut ProbingView, relaxation: &mut Pdhg, work: u64, most_iteratio
             break;
         }
         relaxation.iterate(CHUNK);
-        node.add_work(CHUNK * relaxation.iteration_work());
+        // It reads its entries in order and takes no branch, so each costs half of what one does elsewhere.
+        node.add_work(CHUNK * relaxation.iteration_work() / 2);
     }
 }
 

@@ -4,6 +4,7 @@
 //! Nothing is proven by it.
 
 use crate::plugin::Problem;
+use crate::presolve::without_fixed;
 use crate::sparse::Matrix;
 
 /// Passes that bring each line's largest entry towards one (Ruiz 2001). More change little.
@@ -121,31 +122,22 @@ impl Pdhg {
 
     /// Goes on within these bounds, without the variables that they fix and the rows that they settle.
     pub fn restrict(&mut self, problem: &Problem, lower: &[f64], upper: &[f64]) {
-        let (mut primal, mut dual) = (Side::default(), Side::default());
-        let mut places = vec![None; problem.vars()];
-        for var in 0..problem.vars() {
-            self.point[var] = self.point[var].max(lower[var]).min(upper[var]);
-            if lower[var] < upper[var] {
-                places[var] = Some(primal.members.len());
-                primal.members.push(var);
-                primal.lower.push(lower[var]);
-                primal.upper.push(upper[var]);
-            }
-        }
-        for row in 0..problem.row_count() {
-            let line = problem.rows.line(row);
-            let (least, most) = line.range(lower, upper);
-            if least < most && (least < problem.row_lower[row] || most > problem.row_upper[row]) {
-                let fixed: f64 =
-                    line.iter().filter(|term| places[term.0].is_none()).map(|(var, a)| a * lower[var]).sum();
-                dual.members.push(row);
-                dual.lines.push(line.iter().filter_map(|(var, a)| Some((places[var]?, a))));
-                dual.lower.push(problem.row_lower[row] - fixed);
-                dual.upper.push(problem.row_upper[row] - fixed);
-            } else {
-                self.multipliers[row] = 0.0;
-            }
-        }
+        let Ok((part, mapping)) = without_fixed(problem, lower.to_vec(), upper.to_vec()) else { return };
+        let open = mapping.select(&self.point).into_iter().zip(part.lower.iter().zip(&part.upper));
+        self.point = mapping
+            .expand(&open.map(|(value, (&lower, &upper))| value.max(lower).min(upper)).collect::<Vec<_>>());
+        let vars = mapping.origin.iter().map(|&var| var as usize).collect();
+        let rows = mapping.row_origin.iter().flatten().map(|&row| row as usize).collect();
+        let mut primal = Side { members: vars, lower: part.lower, upper: part.upper, ..Side::default() };
+        let mut dual = Side {
+            members: rows,
+            lines: part.rows,
+            lower: part.row_lower,
+            upper: part.row_upper,
+            ..Side::default()
+        };
+        let earlier = std::mem::replace(&mut self.multipliers, vec![0.0; problem.row_count()]);
+        dual.members.iter().for_each(|&row| self.multipliers[row] = earlier[row]);
         primal.lines = dual.lines.transposed(primal.members.len());
         let scales =
             |side: &Side, all: &[f64]| side.members.iter().map(|&member| all[member]).collect::<Vec<_>>();

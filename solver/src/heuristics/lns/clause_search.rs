@@ -2,9 +2,8 @@
 
 use crate::Error;
 use crate::cdcl::{Answer, Cdcl};
-use crate::clock::BRIEF_WORK;
 use crate::heuristics::grid::Grid;
-use crate::heuristics::learning::SETUP_WORK_PER_ENTRY;
+use crate::heuristics::learning::{SETUP_WORK_PER_ENTRY, search_for};
 use crate::plugin::{ProbingView, SubMip, SubMipEnd, SubMipResult};
 use crate::trace::Origin;
 
@@ -21,16 +20,9 @@ pub(super) fn search(
     let mut cdcl = Cdcl::new(&grid.problem(&part, &part.lower, &part.upper));
     cdcl.limit_cost(node.cutoff() - part.offset);
     cdcl.guide(&grid.counts(&mapping.select(centre)));
-    let (last_work, mut best) = (work.min(node.work_left()), None);
-    let end = loop {
-        match cdcl.search(last_work.min(cdcl.work() + BRIEF_WORK)) {
-            Answer::Point(point) => best = Some(point),
-            Answer::Refuted => break SubMipEnd::Exhausted,
-            Answer::Unknown if cdcl.work() < last_work && !node.must_stop() => {}
-            Answer::Unknown | Answer::Stuck => break SubMipEnd::Stopped,
-        }
-    };
-    node.add_work(cdcl.work() + SETUP_WORK_PER_ENTRY * part.rows.nonzeros() as u64);
+    let (answer, best) = search_for(node, &mut cdcl, work);
+    let end = if answer == Answer::Refuted { SubMipEnd::Exhausted } else { SubMipEnd::Stopped };
+    node.add_work(SETUP_WORK_PER_ENTRY * part.rows.nonzeros() as u64);
     if let Some(point) = best {
         node.offer_with_best_rest(&mapping.expand(&grid.values(&point)), origin)?;
     }

@@ -28,7 +28,7 @@ const WORK_PER_ENTRY: u64 = 20;
 const PATIENCE: u64 = 25;
 /// Where a proof is far off, it keeps this share more for good. That grows in over the first seconds, so that a short proof
 /// does not pay for it.
-const LASTING_SHARE: f64 = 0.4;
+const LASTING_SHARE: f64 = 0.25;
 
 /// What searches a neighbourhood.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -163,17 +163,21 @@ impl Tree {
         }
     }
 
-    /// One turn of it. If more are needed, the heuristics get theirs, and the node pauses.
+    /// One turn of it. If more are needed, its bound so far is published, the heuristics get their turn, and the node pauses.
     fn solve_first_relaxation(
         &mut self,
         sub: &mut Subproblem,
-        active: &ActiveNode,
+        active: &mut ActiveNode,
     ) -> Result<Verdict, Error> {
         let begin = || FirstRelaxation::new(sub, !self.schedule.is_empty());
         let mut solve = self.first_relaxation.take().unwrap_or_else(begin);
         let verdict = solve.take_turn(sub);
         if verdict == Verdict::Stopped {
             self.first_relaxation = Some(solve);
+            if sub.is_main() && !sub.is_certified() {
+                active.node.bound = active.node.bound.max(sub.interim_bound());
+                self.nodes.publish_bound(sub, &active.node);
+            }
             self.run_costly_heuristics(sub, active)?;
             self.schedule.improve(sub)?;
         }

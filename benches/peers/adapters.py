@@ -106,6 +106,7 @@ class Highs(Peer):
 
 class Scip(Peer):
     package = "pyscipopt"
+    has_callback = True
     # Freeing two models that were solved on several threads crashes SCIP, so they last as long as the process.
     KEPT: ClassVar[list[Any]] = []
     STATUS: ClassVar = {
@@ -124,6 +125,7 @@ class Scip(Peer):
         self.path, self.threads = path, limits.threads
         self.settings = {"limits/gap": limits.gap, "parallel/maxnthreads": limits.threads}
         self.settings["numerics/feastol"] = integrality
+        self.cuts: list[Any] = []
         self.read()
 
     def read(self) -> None:
@@ -138,6 +140,8 @@ class Scip(Peer):
 
     def solve(self, seconds: float) -> Answer:
         self.model.setParam("limits/time", seconds)
+        while self.cuts:
+            self.model.addCons(self.cuts.pop())
         (self.model.optimize if self.threads == 1 else self.model.solveConcurrent)()
         return answer(self.STATUS.get(self.model.getStatus(), "failed"), self.model.getObjVal)
 
@@ -154,6 +158,36 @@ class Scip(Peer):
         # A model that was solved on several threads can be neither solved again nor copied.
         (self.model.freeTransform if self.threads == 1 else self.read)()
         self.model.chgRhs(self.rows[row], value)
+
+    def separate(self, names: list[str], separator: Separator) -> None:
+        if self.threads > 1:
+            raise Skipped("its concurrent solvers take no handler from Python")
+        model, api, cuts, results = self.model, self.api, self.cuts, self.api.SCIP_RESULT
+        variables = [self.variables[name] for name in names]
+
+        def broken(solution: Any) -> list[float] | None:
+            return separator([model.getSolVal(solution, variable) for variable in variables])
+
+        class Handler(api.Conshdlr):  # type: ignore[misc, name-defined]
+            def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, Any]:
+                return {"result": results.INFEASIBLE if broken(solution) else results.FEASIBLE}
+
+            def consenfolp(self, *_: Any) -> dict[str, Any]:
+                if row := broken(None):
+                    cuts.append(api.quicksum(a * variable for a, variable in zip(row, variables)) >= 0)
+                    model.addCons(cuts[-1])
+                return {"result": results.CONSADDED if row else results.FEASIBLE}
+
+            consenfops = consenfolp
+
+            def conslock(self, _: Any, kind: Any, positive: int, negative: int) -> None:
+                for variable in variables:
+                    model.addVarLocksType(variable, kind, positive + negative, positive + negative)
+
+        # The handler comes after the linear rows and the test for integrality, so it too sees only their solutions.
+        late = {"enfopriority": -9_000_000, "chckpriority": -9_000_000}
+        model.includeConshdlr(Handler(), "lazy", "rows of a separator", needscons=False, **late)
+        model.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})
 
     def watch(self, receive: Callable[[float], None]) -> None:
         def pass_on(model: Any, _: Any) -> None:

@@ -1,5 +1,9 @@
 //! What the words of a header say of the unit of its numbers.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
 use super::words::{has_any, is_one_of};
 
 pub(super) const PEOPLE: &str = "people";
@@ -72,6 +76,10 @@ impl Measure {
 }
 
 /// Whether a word names a unit, or a multiple of one.
-pub(super) fn is_unit(word: &String) -> bool {
-    !Measure::of(std::slice::from_ref(word)).is_silent()
+pub(super) fn is_unit(word: &str) -> bool {
+    static WORDS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+        let lists = UNITS.iter().map(|unit| unit.2).chain(MULTIPLES.iter().map(|multiple| multiple.1));
+        lists.flat_map(str::split_whitespace).collect()
+    });
+    WORDS.contains(word)
 }

@@ -12,8 +12,8 @@ use super::diagram::{Diagram, sweep_order};
 use crate::recourse::{Choice, Component, Cost, Evaluator, Stop};
 use crate::risk::vector::{self, all_at_most};
 
-/// Listing can take this many times less work than there are [numbers](Table::numbers) in all plans. It is not tried with less.
-const BEST_PRUNING: f64 = 4096.0;
+/// Listing takes at least `LEAST_WORK * sqrt(plans * scenarios)`, as measured up to 40 sites. It is not tried with less.
+const LEAST_WORK: f64 = 128.0;
 /// Nor is it with more candidates than this, however many of them give way to others.
 const MAX_CANDIDATES: usize = 64;
 /// Fewer scenarios than this make a plan no cheaper to look at.
@@ -24,8 +24,8 @@ const COMPONENT_WORK: u64 = 1 << 13;
 const MANY_COMPONENTS: u64 = 256;
 /// A few count as so many.
 const FEW_COMPONENTS: u64 = 16;
-/// With fewer numbers than this, a diagram costs more than it saves. The tests' cases are small, and must get one too.
-const MIN_DIAGRAM_NUMBERS: f64 = (1 << if cfg!(test) { 8 } else { 18 }) as f64;
+/// With fewer plans than this, a diagram costs more than it saves. The tests' cases are small, and must get one too.
+const MIN_DIAGRAM_PLANS: f64 = (1 << if cfg!(test) { 4 } else { 18 }) as f64;
 /// Under hazards each plan has scenarios of its own in which it does well, so few beat others. Listing is given up when so
 /// many plans are left.
 const MAX_HAZARD_PLANS: usize = 4096;
@@ -62,18 +62,19 @@ impl Table {
         Self { choices: vec![empty], listed_count: 0, listed_below: 0, paused_at: Vec::new() }
     }
 
-    /// The plans of a component times its scenarios. A site with `k` better ones is open in about one of `k + 2` plans.
-    fn numbers(component: &Component) -> f64 {
+    /// About how many plans a component has. A site with `k` better ones is open in about one of `k + 2` plans.
+    fn plans(component: &Component) -> f64 {
         let alone = component.candidates().filter(|&site| component.rivals.group_of(site).is_none());
         let alone = alone.map(|site| 1.0 + 1.0 / (1 + component.better[site].len()) as f64);
         let groups = component.rivals.groups().iter().map(|group| (1 + group.len()) as f64);
-        alone.chain(groups).product::<f64>() * component.scenarios().max(MIN_COUNTED_SCENARIOS) as f64
+        alone.chain(groups).product()
     }
 
     /// The least work with which listing a component may come to an end.
     pub(crate) fn least_work(component: &Component) -> u64 {
         let is_hopeless = component.candidates().len() > MAX_CANDIDATES;
-        if is_hopeless { u64::MAX } else { (Self::numbers(component) / BEST_PRUNING) as u64 }
+        let losses = Self::plans(component) * component.scenarios().max(MIN_COUNTED_SCENARIOS) as f64;
+        if is_hopeless { u64::MAX } else { (LEAST_WORK * losses.sqrt()) as u64 }
     }
 
     /// The work of the first try, among so many components.
@@ -268,7 +269,7 @@ impl<'a> Lister<'a> {
         stop: &'a Stop,
     ) -> Option<Self> {
         let scenarios = 0..component.scenarios();
-        let wants_diagram = Table::numbers(component) >= MIN_DIAGRAM_NUMBERS;
+        let wants_diagram = Table::plans(component) >= MIN_DIAGRAM_PLANS;
         let order = if wants_diagram { sweep_order(component) } else { component.candidates().collect() };
         let (mut demands, mut reach) = (Vec::new(), vec![Vec::new(); component.sites.len()]);
         for (client, (sites, own)) in (0..).zip(layered_clients(component)) {

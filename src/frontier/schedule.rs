@@ -27,8 +27,8 @@ use crate::risk::Risk;
 const GAP_RATIO: Risk = 2;
 const MIN_BATCH: usize = 16;
 const MAX_BATCH: usize = 256;
-/// Each round looks at every component, so a country takes a budget for every so many of those if that is more.
-const COMPONENTS_PER_BUDGET: usize = 4;
+/// Where all components are listed, a budget is in its first so many rounds whatever its gap.
+const EAGER_ROUNDS: u32 = 2;
 /// Under floors a budget is dear to close, and its neighbours gain much from it, so a round takes only so many.
 const FLOOR_BATCH: usize = 8;
 /// Past this much search, some 150 ms, a gap closes slowly. Such a budget then waits unless its gap is one of the few
@@ -121,14 +121,20 @@ impl Run<'_, '_> {
         open.retain(|own| !self.is_stuck(own));
         open.sort_by_key(|own| -own.gap());
         let wide = open.partition_point(|own| own.gap() * GAP_RATIO >= open[0].gap());
-        open.truncate(wide.max(MIN_BATCH));
+        let narrow = open.split_off(wide.max(MIN_BATCH).min(open.len()));
+        // Listed plans close at once or not soon, and the more budgets share a round, the less each costs.
+        let is_listed = self.decomposition.is_listed() && self.job.network.floors.is_empty();
+        open.extend(
+            narrow.into_iter().filter(|own| is_listed && self.state(own).record.rounds < EAGER_ROUNDS),
+        );
         let widest = open.first().map_or(0.0, |own| own.gap() as f64);
         let least =
             open.iter().take(MIN_MATURE).map(|own| own.gap() as f64).fold(MATURE_SHARE * widest, f64::min);
         open.retain(|own| own.gap() as f64 >= least || self.state(own).record.search_work < MATURE_WORK);
         let mut open: Vec<OpenBudget> = open.into_iter().flat_map(|own| self.with_skipped(own)).collect();
         open.sort_by_key(|own| own.budget);
-        let most = MAX_BATCH.max(self.decomposition.tables.len() / COMPONENTS_PER_BUDGET);
+        // Each round looks at every component, so a country takes as many budgets.
+        let most = MAX_BATCH.max(self.decomposition.tables.len());
         spread(open, if self.job.network.floors.is_empty() { most } else { FLOOR_BATCH })
     }
 
@@ -229,12 +235,13 @@ impl Run<'_, '_> {
         let known: Vec<_> =
             (0..batch.len()).map(|at| self.known_of_listed(&batch[at], chosen[at], unlisted[at])).collect();
         let open = batch.iter().zip(&known).filter(|(_, known)| known.is_none());
-        let targets = open.map(|(own, _)| {
-            let earlier = self.attempts.get(&own.budget).map(|last| &last.verdict);
-            Target::new(own, self.state(own).record.listed_attempts, earlier)
+        let targets = open.map(|(open_budget, _)| Target {
+            open_budget,
+            attempts: self.state(open_budget).record.listed_attempts,
+            expected: self.attempts.get(&open_budget.budget).map_or(0, |last| last.verdict.lower_bound),
         });
-        let mut targets: Vec<Target<'_>> = targets.collect();
-        let mut verdicts = listed::close(self.job, &self.decomposition.tables, &mut targets)?.into_iter();
+        let targets: Vec<Target<'_>> = targets.collect();
+        let mut verdicts = listed::close(self.job, &self.decomposition.tables, &targets)?.into_iter();
         let all = batch
             .iter()
             .zip(known)

@@ -47,6 +47,11 @@ impl<'a> Decomposition<'a> {
         decomposition
     }
 
+    /// Whether every table is complete.
+    pub(crate) fn is_listed(&self) -> bool {
+        self.large.iter().all(|large| self.tables[large.component].is_complete())
+    }
+
     /// The position of the weighting with these weights.
     pub(crate) fn position(&self, weights: &[f64]) -> Option<usize> {
         self.weightings.iter().position(|weighting| weighting.weights.by_scenario == weights)

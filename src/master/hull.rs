@@ -109,18 +109,4 @@ impl Hull {
         };
         firsts.chain(self.edges.iter().zip(&self.sums[1..]).map(buy)).collect()
     }
-
-    /// The option of each class after buying edges, best first, for as long as they fit a budget. With them comes their value.
-    /// `None` if the budget pays for no sum.
-    pub(super) fn picks(&self, budget: Cost) -> Option<(Vec<usize>, f64)> {
-        let (mut left, mut corners) =
-            (Some(budget - self.sums[0].cost).filter(|&left| left >= 0)?, self.firsts.clone());
-        for edge in &self.edges {
-            let cost = edge.to.step.cost - corners[edge.class].step.cost;
-            if cost <= left && edge.to.step.value < corners[edge.class].step.value {
-                (left, corners[edge.class]) = (left - cost, edge.to);
-            }
-        }
-        Some((corners.iter().map(|own| own.option).collect(), corners.iter().map(|own| own.step.value).sum()))
-    }
 }

@@ -1,33 +1,27 @@
 //! One attempt at a budget.
 //!
-//! The search for the best weights shrinks the core as it goes, and often proves the budget outright. What is left
-//! is enumerated, and if that takes too long, it goes to branch-and-cut with subset cuts.
+//! The best weights often prove the budget outright. What they leave is searched, and if that takes too long, it goes to
+//! branch-and-cut with subset cuts.
 
 use tailcut_solver::{Constraint, Error, Solver, Status};
 
 use super::core::Core;
-use super::dual::{Dual, maximize_bound};
 use super::goal::Goal;
+use super::node::Plan;
 use super::priced::Priced;
 use super::search::Search;
 use crate::component::Table;
 use crate::master::{Form, Job, Master, OpenBudget, RiskModel, Solution};
+use crate::recourse::Cost;
 use crate::risk::{Risk, SubsetCuts};
 
-/// The work allowed at a budget's first attempt: steps in a merge, nodes of the enumeration, nodes of the solver.
-/// Each further attempt has four times as much.
-const FIRST_STEPS: u64 = 1 << 15;
-const FIRST_NODES: u64 = 1 << 17;
+/// What a budget's first attempt gets: some 20 ms of the search, and nodes of the solver. Each further one has four times as much.
+const FIRST_WORK: u64 = 1 << 21;
 const FIRST_SOLVER_NODES: u64 = 1 << 5;
-/// Memory limits the steps, and the word size the attempts that count.
-const MAX_STEPS: usize = 1 << 19;
+/// The word size limits the attempts that count.
 pub(crate) const MAX_ATTEMPT: u32 = 20;
-/// The first attempt at which both the enumeration and the solver take part.
+/// The first attempt in which the solver takes part. Its cuts help where costs or floors make hard knapsacks.
 const SOLVER_ATTEMPT: u32 = 2;
-/// A wider core than this, doubled for each attempt, would keep the solver at its root for longer than the enumeration has had.
-const FIRST_SOLVER_MOVES: u64 = 32;
-/// The weights of a weighting are the best on a core of this many moves.
-const WEIGHTING_MOVES: usize = 1 << 11;
 
 /// What an attempt found out. It speaks of sums of listed plans only.
 #[derive(Clone)]
@@ -40,7 +34,7 @@ pub(crate) struct Verdict {
     pub(crate) is_closed: bool,
     /// The best bound that one set of weights gave on the core.
     pub(crate) dual: f64,
-    /// The weights that gave it. They are a good start for the next attempt, and for the budgets nearby.
+    /// The weights that gave it. They serve the budgets nearby too.
     pub(crate) weights: Option<Vec<f64>>,
 }
 
@@ -58,95 +52,71 @@ pub(crate) fn best_weights(
     open_budget: &OpenBudget,
     near: &[f64],
 ) -> (Vec<f64>, f64) {
-    let (mut core, mut goal) = (Core::new(job, tables, open_budget.budget), Goal::new(job, open_budget));
-    let priced = Priced::new(&core, near);
-    core.retain(&priced, priced.bound + priced.room_for(WEIGHTING_MOVES));
-    let mut dual =
-        maximize_bound(&mut core, &mut goal, (&open_budget.incumbent, near.to_vec()), MAX_STEPS, false);
-    (dual.weights.swap_remove(0), dual.bound.min(open_budget.level as f64))
+    let (core, goal) = (Core::new(job, tables, open_budget.budget), Goal::new(job, open_budget));
+    let weights = Search::new(&core, &Plan::within(&core, goal.budget), &goal, near.to_vec()).weights();
+    let bound = merged_bound(&core, &goal, &weights);
+    (weights, bound.min(open_budget.level as f64))
+}
+
+/// What a merge proves under fixed weights, which is more than the LP does where costs are lumpy.
+fn merged_bound(core: &Core<'_>, goal: &Goal<'_>, weights: &[f64]) -> f64 {
+    Priced::new(core, weights, goal.budget..=goal.budget).merged_bound(goal.cutoff())
 }
 
 /// A budget that is to be closed over the listed plans.
 pub(crate) struct Target<'a> {
-    pub(super) open_budget: &'a OpenBudget,
+    pub(crate) open_budget: &'a OpenBudget,
     /// The earlier attempts that fell short. Each gives the next more work.
-    pub(super) attempts: u32,
-    /// That of the last attempt, on the tables as they were then.
-    pub(super) earlier: Option<&'a Verdict>,
-    /// The core has every sum whose risk is under this.
-    pub(super) aim: Risk,
+    pub(crate) attempts: u32,
+    /// The bound of the last attempt, on the tables as they were then.
+    pub(crate) expected: Risk,
 }
 
-impl<'a> Target<'a> {
-    pub(crate) fn new(open_budget: &'a OpenBudget, attempts: u32, earlier: Option<&'a Verdict>) -> Self {
-        Self { open_budget, attempts, earlier, aim: open_budget.level }
-    }
-}
-
-/// Tries to close a budget, from the weights of its last attempt or else from a `guess`.
-pub(super) fn attempt<'a>(
-    job: &'a Job<'_>,
-    core: &Core<'a>,
-    &Target { open_budget, attempts, earlier, aim }: &Target<'_>,
-    guess: Vec<f64>,
+/// Tries to close a budget. The core has every sum whose risk is under the `aim`.
+pub(super) fn attempt(
+    job: &Job<'_>,
+    core: &Core<'_>,
+    &Target { open_budget, attempts, expected }: &Target<'_>,
+    aim: Risk,
 ) -> Result<Verdict, Error> {
-    let start = earlier.and_then(|earlier| earlier.weights.clone()).unwrap_or(guess);
     let growth = 2 * attempts.min(MAX_ATTEMPT);
-    let steps = (FIRST_STEPS << growth).min(MAX_STEPS as u64) as usize;
-    let (mut core, mut goal) = (core.within(open_budget.budget), Goal::new(job, open_budget));
+    let mut goal = Goal::new(job, open_budget);
     goal.aim(aim);
-    let dual = maximize_bound(&mut core, &mut goal, (&open_budget.incumbent, start), steps, true);
-    let mut lower_bound = job.least_risk(dual.bound).max(open_budget.lower_bound);
-    // The enumeration knows a floor only by its weight, and the solver as a row. So that goes first where there are floors.
-    let (nodes, has_floors) = (FIRST_SOLVER_NODES << growth, !job.network.floors.is_empty());
-    if lower_bound < goal.level && has_floors {
-        lower_bound = lower_bound.max(branch_and_cut(core.clone(), &mut goal, &dual, nodes)?);
+    let plans = Plan::within(core, goal.budget);
+    let mut search = Search::new(core, &plans, &goal, job.tail_weights(&open_budget.incumbent.losses));
+    let (weights, dual) = (search.weights(), search.bound);
+    let mut lower_bound = job.least_risk(dual).max(open_budget.lower_bound);
+    lower_bound = search.deepen(&mut goal, lower_bound, expected, FIRST_WORK << growth);
+    if lower_bound < goal.level {
+        lower_bound = lower_bound.max(job.least_risk(merged_bound(core, &goal, &weights)));
     }
-    if lower_bound < goal.level && (!has_floors || attempts >= SOLVER_ATTEMPT) {
-        let expected = earlier.map_or(0, |earlier| earlier.lower_bound);
-        let mut search = Search {
-            goal: &mut goal,
-            incumbent: &open_budget.incumbent,
-            nodes: FIRST_NODES << growth,
-            steps,
-        };
-        lower_bound = search.close(&core, &dual, [lower_bound, expected], 0);
-        let is_narrow = |goal: &Goal<'_>| {
-            Priced::new(&core, &dual.weights[0]).moves_within(goal.cutoff()).count() as u64
-                <= FIRST_SOLVER_MOVES << (growth / 2)
-        };
-        if lower_bound < goal.level && !has_floors && attempts >= SOLVER_ATTEMPT && is_narrow(&goal) {
-            lower_bound = lower_bound.max(branch_and_cut(core.clone(), &mut goal, &dual, nodes)?);
-        }
+    if lower_bound < goal.level && attempts >= SOLVER_ATTEMPT {
+        let nodes = FIRST_SOLVER_NODES << growth;
+        lower_bound = lower_bound.max(branch_and_cut(core, &mut goal, &weights, nodes)?);
     }
     let lower_bound = lower_bound.min(goal.level);
     Ok(Verdict {
         is_closed: lower_bound >= goal.risk - job.tolerance,
-        best: goal.best.map(|sum| core.solution(job, &sum)),
+        best: goal.best.map(|picks| core.solution(job, &picks)),
         lower_bound,
-        dual: dual.bound.min(aim as f64),
-        weights: dual.weights.into_iter().next(),
+        dual: dual.min(aim as f64),
+        weights: Some(weights),
     })
 }
 
 /// Returns the lower bound that the solver proves.
-fn branch_and_cut<'a>(
-    mut core: Core<'a>,
-    goal: &mut Goal<'a>,
-    dual: &Dual,
-    nodes: u64,
-) -> Result<Risk, Error> {
-    let job = goal.job;
-    if dual.weights.iter().any(|weights| core.retain(&Priced::new(&core, weights), goal.cutoff()).is_none()) {
+fn branch_and_cut(core: &Core<'_>, goal: &mut Goal<'_>, weights: &[f64], nodes: u64) -> Result<Risk, Error> {
+    let (job, budget) = (goal.job, goal.budget);
+    let Some(narrow) = core.narrowed(job, weights, budget..=budget, |_| [(budget, goal.level)]) else {
         return Ok(goal.level);
-    }
-    let mut forms: Vec<Form> =
-        core.choices().into_iter().map(|only| Form::Table(vec![only.clone()])).collect();
-    let mut budget = core.budget;
-    for group in &core.groups {
-        forms[group.component] = Form::Table(group.options.iter().copied().cloned().collect());
-        budget -= group.options[0].cost;
-    }
+    };
+    let mut tables = vec![Vec::new(); job.empty.len()];
+    narrow
+        .settled()
+        .chain(narrow.candidates())
+        .for_each(|(component, plan)| tables[component].push(plan.clone()));
+    let forms: Vec<Form> = tables.into_iter().map(Form::Table).collect();
+    let budget = budget - forms.iter().map(Form::fixed_cost).sum::<Cost>();
     let master = Master::new(&job.network, &job.tail, forms, RiskModel::Subset, &job.stop);
     let Some(master) = master.filter(|master| master.precision.is_sharp()) else { return Ok(0) };
     let mut model = master.model.clone();
@@ -155,7 +125,7 @@ fn branch_and_cut<'a>(
     let outcome = Solver::new(model)?.solve_with(&settings, &SubsetCuts::new(&master))?;
     if let Some(point) = outcome.values() {
         let picks = core.picks(&master.choices(point));
-        goal.consider(&core.losses(&picks), || core.changes(&picks));
+        goal.consider(&core.solution(job, &picks).losses, || picks);
     }
     Ok(if outcome.status() == Status::Infeasible { goal.level } else { master.least_risk(outcome.bound()) })
 }
@@ -168,7 +138,7 @@ mod tests {
     use crate::master::case::Case;
     use crate::recourse::Stop;
 
-    /// Small cases are closed by the enumeration, so this calls the solver on its own.
+    /// Small cases are closed by the search, so this calls the solver on its own.
     #[test]
     fn branch_and_cut_finds_and_proves_the_best_sum_of_a_budget() {
         let mut improved = 0;
@@ -184,10 +154,9 @@ mod tests {
                 continue;
             }
             let mut goal = Goal::new(&job, &open_budget);
-            let dual = Dual { weights: vec![job.tail_weights(&job.network.totals)], bound: 0.0 };
-            let lower_bound =
-                branch_and_cut(Core::new(&job, &tables, open_budget.budget), &mut goal, &dual, u64::MAX)
-                    .unwrap();
+            let weights = job.tail_weights(&job.network.totals);
+            let core = Core::new(&job, &tables, open_budget.budget);
+            let lower_bound = branch_and_cut(&core, &mut goal, &weights, u64::MAX).unwrap();
 
             let budget = (open_budget.budget * job.network.cost_step) as f64;
             let expected = case.frontier().into_iter().rfind(|pair| pair.0 <= budget).unwrap().1;
@@ -197,7 +166,7 @@ mod tests {
                 "seed {seed}"
             );
             if let Some(best) = goal.best {
-                assert!(best.iter().map(|own| own.1.cost).sum::<i64>() <= open_budget.budget);
+                assert!(core.solution(&job, &best).cost <= open_budget.budget);
                 improved += 1;
             }
         }

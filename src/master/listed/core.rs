@@ -1,10 +1,9 @@
-//! The *core* of one budget: the listed plans that could still be part of a sum with a risk under some level.
+//! The *core* of some budgets: the listed plans that could still be part of a sum with a risk under their levels.
 
 use std::sync::Arc;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
-use super::moves::Move;
 use crate::component::Table;
 use crate::master::{Job, Solution};
 use crate::recourse::{Choice, Cost};
@@ -18,27 +17,23 @@ pub(super) struct Group<'a> {
     pub(super) options: SmallVec<[&'a Arc<Choice>; 4]>,
 }
 
-/// Components, each with the plan that takes the place of its shared one.
-pub(super) type Changes<'a> = Vec<(usize, &'a Arc<Choice>)>;
-
-/// A plan for each component, and their sum.
-#[derive(Clone, Debug)]
-pub(super) struct Whole<'a> {
-    pub(super) choices: Vec<&'a Arc<Choice>>,
-    pub(super) solution: Solution,
+/// The components that have no choice left. A core shares the `earlier` ones with the core that it comes from.
+#[derive(Debug)]
+struct Settled<'a> {
+    plans: Vec<(usize, &'a Arc<Choice>)>,
+    earlier: Option<Arc<Self>>,
+    /// The sum of all those, and of the first plan of each other table.
+    solution: Solution,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Core<'a> {
+    tables: &'a [Table],
     pub(super) groups: Vec<Group<'a>>,
-    /// A whole plan that many cores share, and the components that have since been settled on another part.
-    pub(super) shared: Arc<Whole<'a>>,
-    pub(super) settled: Changes<'a>,
-    /// The whole budget.
-    pub(super) limit: Cost,
-    /// The losses of the settled components, and the budget that they leave.
-    pub(super) base: Vec<f64>,
-    pub(super) budget: Cost,
+    settled: Arc<Settled<'a>>,
+    /// The losses and the cost of the settled components.
+    pub(super) losses: Vec<f64>,
+    pub(super) cost: Cost,
 }
 
 impl<'a> Core<'a> {
@@ -48,15 +43,25 @@ impl<'a> Core<'a> {
             |table: &'a Table| table.choices().iter().take_while(|choice| choice.cost <= budget).collect();
         let groups =
             tables.iter().map(affordable).zip(0..).map(|(options, component)| Group { component, options });
-        let choices: Vec<_> = tables.iter().map(|table| &table.choices()[0]).collect();
-        let solution = Solution::of(&job.network, choices.iter().copied());
-        let (shared, base) = (Arc::new(Whole { choices, solution }), vec![0.0; job.network.width()]);
-        Self { groups: groups.collect(), shared, settled: Vec::new(), limit: budget, base, budget }
+        let solution = Solution::of(&job.network, tables.iter().map(|table| &table.choices()[0]));
+        let settled = Arc::new(Settled { plans: Vec::new(), earlier: None, solution });
+        Self { tables, groups: groups.collect(), settled, losses: vec![0.0; job.network.width()], cost: 0 }
     }
 
-    /// The same for another budget.
-    pub(super) fn within(&self, budget: Cost) -> Self {
-        Self { budget: self.budget + budget - self.limit, limit: budget, ..self.clone() }
+    /// The core that has these `groups` in the place of its own. Those with one option are settled.
+    pub(super) fn with_groups(&self, job: &Job<'_>, groups: impl Iterator<Item = Group<'a>>) -> Self {
+        let (mut losses, mut cost, mut plans) = (self.losses.clone(), self.cost, Vec::new());
+        let is_open = |group: &Group<'a>| {
+            let [only] = group.options[..] else { return true };
+            vector::add(&mut losses, &only.losses);
+            cost += only.cost;
+            plans.push((group.component, only));
+            false
+        };
+        let groups = groups.filter(is_open).collect();
+        let solution = self.completed(job, plans.iter().copied());
+        let settled = Arc::new(Settled { plans, earlier: Some(self.settled.clone()), solution });
+        Self { tables: self.tables, groups, settled, losses, cost }
     }
 
     /// The plans of the components that still have a choice, each with its component.
@@ -64,41 +69,18 @@ impl<'a> Core<'a> {
         self.groups.iter().flat_map(|group| group.options.iter().map(|&choice| (group.component, choice)))
     }
 
-    pub(super) fn options(&self) -> impl Iterator<Item = &'a Arc<Choice>> + '_ {
-        self.groups.iter().flat_map(|group| group.options.iter().copied())
+    /// The plans of all other components.
+    pub(super) fn settled(&self) -> impl Iterator<Item = (usize, &'a Arc<Choice>)> + '_ {
+        let chain = std::iter::successors(Some(&self.settled), |own| own.earlier.as_ref());
+        chain.flat_map(|own| own.plans.iter().copied())
     }
 
-    /// The losses of the whole, with one option picked in each group.
-    pub(super) fn losses(&self, picks: &[usize]) -> Vec<f64> {
-        let mut losses = self.base.clone();
-        self.groups
-            .iter()
-            .zip(picks)
-            .for_each(|(group, &pick)| vector::add(&mut losses, &group.options[pick].losses));
-        losses
-    }
-
-    /// The sum with one option picked in each group.
-    pub(super) fn changes(&self, picks: &[usize]) -> Changes<'a> {
-        let picked =
-            self.groups.iter().zip(picks).map(|(group, &pick)| (group.component, group.options[pick]));
-        self.settled.iter().copied().chain(picked).collect()
-    }
-
-    /// A sum of this core, or of one that it has shrunk from, as a whole plan.
-    pub(super) fn solution(&self, job: &Job<'_>, changes: &Changes<'a>) -> Solution {
-        let mut solution = self.shared.solution.clone();
-        for &(component, choice) in changes {
-            solution.replace(&job.network, component, self.shared.choices[component], choice);
-        }
-        solution
-    }
-
-    /// The plan of each component that is settled, and any plan of the others.
-    pub(super) fn choices(&self) -> Vec<&'a Arc<Choice>> {
-        let mut choices = self.shared.choices.clone();
-        self.settled.iter().for_each(|&(component, choice)| choices[component] = choice);
-        choices
+    /// The whole plan with one option picked in each group.
+    pub(super) fn solution(&self, job: &Job<'_>, picks: &[usize]) -> Solution {
+        self.completed(
+            job,
+            self.groups.iter().zip(picks).map(|(own, &pick)| (own.component, own.options[pick])),
+        )
     }
 
     /// The option of each group, from the plan of every component.
@@ -109,10 +91,11 @@ impl<'a> Core<'a> {
         self.groups.iter().map(|group| pick(group).unwrap_or(0)).collect()
     }
 
-    /// The sums that make a move, and those that do not.
-    pub(super) fn split(&self, Move { group, option, .. }: Move) -> [Self; 2] {
-        let (mut with, mut without) = (self.clone(), self.clone());
-        with.groups[group].options = smallvec![without.groups[group].options.remove(option)];
-        [with, without]
+    fn completed(&self, job: &Job<'_>, plans: impl Iterator<Item = (usize, &'a Arc<Choice>)>) -> Solution {
+        let mut solution = self.settled.solution.clone();
+        for (component, plan) in plans {
+            solution.replace(&job.network, component, &self.tables[component].choices()[0], plan);
+        }
+        solution
     }
 }

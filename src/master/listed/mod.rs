@@ -1,18 +1,17 @@
-//! Closing one budget over the sums of listed plans: by the best weights, by enumeration, or by branch-and-cut.
+//! Closing one budget over the sums of listed plans: by the best weights, by a search that follows them, or by branch-and-cut.
 
 mod attempt;
+mod basis;
 mod batch;
 mod core;
-mod dual;
-mod enumerate;
-mod floors;
 mod goal;
-mod kelley;
-mod moves;
 mod narrowing;
+mod node;
 mod priced;
-mod rests;
 mod search;
+mod simplex;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use attempt::{MAX_ATTEMPT, Target, Verdict, best_weights};
 pub(crate) use batch::close;

@@ -6,13 +6,12 @@
 //! each at its own price, so that each budget starts from a small core.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
-use super::core::{Core, Whole};
+use super::core::{Core, Group};
 use super::priced::Priced;
 use crate::master::Job;
 use crate::recourse::Cost;
-use crate::risk::{Risk, vector};
+use crate::risk::Risk;
 
 impl Core<'_> {
     /// The core of some budgets under some weights, or `None` if no sum is under any one's level.
@@ -25,31 +24,17 @@ impl Core<'_> {
         budgets: RangeInclusive<Cost>,
         levels: impl FnOnce(&Priced) -> L,
     ) -> Option<Self> {
-        let mut core = self.within(*budgets.end());
-        let priced = Priced::down_to(*budgets.start(), &core, weights);
+        let priced = Priced::new(self, weights, budgets);
         let rooms =
             levels(&priced).into_iter().map(|(budget, level)| job.cutoff(level) - priced.bound_at(budget));
-        core.retain(&priced, priced.bound + rooms.fold(f64::MIN, f64::max) + job.margin)?;
-        for (component, new) in core.settled.drain(..) {
-            let Whole { choices, solution } = Arc::make_mut(&mut core.shared);
-            solution.replace(&job.network, component, std::mem::replace(&mut choices[component], new), new);
-        }
-        Some(core)
-    }
-
-    /// Keeps the options that can be in a sum whose weighted loss is within `cutoff`. `None` if there is no such sum.
-    pub(super) fn retain(&mut self, priced: &Priced, cutoff: f64) -> Option<()> {
-        let room = Some(cutoff - priced.bound).filter(|&room| room >= 0.0)?;
-        for dropped in priced.moves.iter().rev().filter(|own| own.reduced > room) {
-            self.groups[dropped.group].options.remove(dropped.option);
-        }
-        self.groups.retain(|group| {
-            let [only] = group.options[..] else { return true };
-            vector::add(&mut self.base, &only.losses);
-            self.budget -= only.cost;
-            self.settled.push((group.component, only));
-            false
+        let room = Some(rooms.fold(f64::MIN, f64::max) + job.margin).filter(|&room| room >= 0.0)?;
+        let mut dropped = priced.moves.iter().filter(|own| own.reduced > room).peekable();
+        let groups = self.groups.iter().enumerate().map(|(group, Group { component, options })| {
+            let mut is_kept =
+                |option| dropped.next_if(|own| (own.group, own.option) == (group, option)).is_none();
+            let options = (0..options.len()).filter(|&option| is_kept(option)).map(|option| options[option]);
+            Group { component: *component, options: options.collect() }
         });
-        Some(())
+        Some(self.with_groups(job, groups))
     }
 }

@@ -20,8 +20,8 @@ const FIRST_WORK: u64 = 1 << 21;
 const FIRST_SOLVER_NODES: u64 = 1 << 5;
 /// The word size limits the attempts that count.
 pub(crate) const MAX_ATTEMPT: u32 = 20;
-/// The first attempt in which the solver takes part. Its cuts help where costs or floors make hard knapsacks.
-const SOLVER_ATTEMPT: u32 = 2;
+/// The first attempt in which both take part.
+const JOINT_ATTEMPT: u32 = 2;
 
 /// What an attempt found out. It speaks of sums of listed plans only.
 #[derive(Clone)]
@@ -86,12 +86,18 @@ pub(super) fn attempt(
     let mut search = Search::new(core, &plans, &goal, job.tail_weights(&open_budget.incumbent.losses));
     let (weights, dual) = (search.weights(), search.bound);
     let mut lower_bound = job.least_risk(dual).max(open_budget.lower_bound);
-    lower_bound = search.deepen(&mut goal, lower_bound, expected, FIRST_WORK << growth);
+    // A floor is a knapsack row, on which the solver's cuts do more than any branching. So that goes first where there are floors.
+    let (has_floors, nodes) = (!job.network.floors.is_empty(), FIRST_SOLVER_NODES << growth);
+    if lower_bound < goal.level && has_floors {
+        lower_bound = lower_bound.max(branch_and_cut(core, &mut goal, &weights, nodes)?);
+    }
+    if !has_floors || attempts >= JOINT_ATTEMPT {
+        lower_bound = search.deepen(&mut goal, lower_bound, expected, FIRST_WORK << growth);
+    }
     if lower_bound < goal.level {
         lower_bound = lower_bound.max(job.least_risk(merged_bound(core, &goal, &weights)));
     }
-    if lower_bound < goal.level && attempts >= SOLVER_ATTEMPT {
-        let nodes = FIRST_SOLVER_NODES << growth;
+    if lower_bound < goal.level && !has_floors && attempts >= JOINT_ATTEMPT {
         lower_bound = lower_bound.max(branch_and_cut(core, &mut goal, &weights, nodes)?);
     }
     let lower_bound = lower_bound.min(goal.level);

@@ -25,6 +25,8 @@ const MAX_PIVOTS: usize = 64;
 const MAX_PRICE: f64 = 256.0;
 /// What a pivot costs beside its moves and weights, each of which is a unit of work.
 const PIVOT_WORK: u64 = 64;
+/// The steps of an inversion in one unit.
+const INVERSION_STEPS: usize = 16;
 
 /// What keeps the LP's point from being feasible.
 #[derive(Clone, Copy)]
@@ -71,7 +73,8 @@ impl<'a> Simplex<'a> {
     /// Raises a node's bound until it is the best or above the `cutoff`, and returns it.
     pub(super) fn solve(&mut self, node: &mut Node<'_>, cutoff: f64) -> f64 {
         for pivot in 1.. {
-            self.work += PIVOT_WORK + (node.moves.len() + node.weights.len()) as u64;
+            let inversion = node.free.len().pow(3) / INVERSION_STEPS;
+            self.work += PIVOT_WORK + (node.moves.len() + node.weights.len() + inversion) as u64;
             if dot(&node.weights, &node.totals) > cutoff
                 && let bound = node.reprice(self.job)
                 && bound > cutoff

@@ -82,8 +82,10 @@ fn a_run_of_budgets_is_closed_at_the_best_of_all_sums() {
         let top = risks.iter().map(|own| own.0).max().unwrap();
         let run: Vec<_> =
             (0..=top).step_by(1 + top as usize / 12).map(|own| open_budget(&job, &tables, own)).collect();
+        // Under floors the first attempts are the solver's alone.
+        let attempts = if job.network.floors.is_empty() { 0 } else { 2 };
         let targets: Vec<_> =
-            run.iter().map(|open_budget| Target { open_budget, attempts: 0, expected: 0 }).collect();
+            run.iter().map(|open_budget| Target { open_budget, attempts, expected: 0 }).collect();
         for (own, verdict) in run.iter().zip(close(&job, &tables, &targets).unwrap()) {
             let least = risks.iter().filter(|sum| sum.0 <= own.budget).map(|sum| sum.1).min().unwrap();
             let best = verdict.best.as_ref().unwrap_or(&own.incumbent);
@@ -97,6 +99,33 @@ fn a_run_of_budgets_is_closed_at_the_best_of_all_sums() {
         beyond_weights > 500 && with_floors > 50,
         "{beyond_weights} searches, {with_floors} under floors"
     );
+}
+
+/// Each search is given more work than the last, and goes on from the bound that it has reached.
+#[test]
+fn the_search_alone_never_passes_the_best_sum_and_ends_at_it() {
+    let (mut paused, mut with_floors) = (0, 0);
+    for seed in seeds(400) {
+        let (case, instance) = setting(seed);
+        let job = Job::new(&instance, case.level(), None, 0.0, Stop::never()).unwrap();
+        let tables = tables(&job, seed);
+        let sums = sums(&job, &tables);
+        let own = open_budget(&job, &tables, sums[sums.len() / 2].0);
+        let least = sums.iter().filter(|sum| sum.0 <= own.budget).map(|sum| job.risk(&sum.1)).min().unwrap();
+        let (core, mut goal) = (Core::new(&job, &tables, own.budget), Goal::new(&job, &own));
+        let plans = Plan::within(&core, own.budget);
+        let mut search = Search::new(&core, &plans, &goal, job.tail_weights(&own.incumbent.losses));
+        let (mut lower_bound, mut work) = (0, 64);
+        while lower_bound < goal.level {
+            (lower_bound, work) = (search.deepen(&mut goal, lower_bound, 0, work), 2 * work);
+            assert!(lower_bound <= least, "seed {seed}");
+            paused += usize::from(lower_bound < goal.level);
+        }
+        let best = goal.best.map_or(Solution::clone(&own.incumbent), |picks| core.solution(&job, &picks));
+        assert!(best.cost <= own.budget && job.risk(&best.losses) == least, "seed {seed}");
+        with_floors += usize::from(own.level == job.barred && least < job.barred);
+    }
+    assert!(paused > 200 && with_floors > 5, "{paused} pauses, {with_floors} under floors");
 }
 
 /// The least risk of a mix of each table's plans, by the rows of Rockafellar and Uryasev. `None` if no mix meets the floors.

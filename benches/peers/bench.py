@@ -62,9 +62,11 @@ class Bench:
         paths = (ROOT / folder / f"{name}.csv" for folder in ("instances", "benches/data"))
         return Case(next(filter(Path.exists, paths)), radius, tail)
 
-    def generated(self, name: str, radius: int, scenarios: int, *source: object) -> Case:
+    def generated(self, name: str, radius: int, scenarios: int, *source: object, seed: int = 1) -> Case:
         path = self.scratch / f"{name}-s{scenarios}.csv"
-        seconds_of(self.tailcut, "generate", *source, "--scenarios", scenarios, "--seed", 1, "--output", path)
+        seconds_of(
+            self.tailcut, "generate", *source, "--scenarios", scenarios, "--seed", seed, "--output", path
+        )
         return Case(path, radius, 3 * scenarios // 10)
 
     def redrawn(self, name: str, scenarios: int) -> Case:

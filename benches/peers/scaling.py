@@ -131,6 +131,20 @@ class Scaling(Bench):
             run = self.solve(case, "--time-limit", seconds)
             yield *case.label, run.verdict, f"{run.seconds:.2f} s", f"{run.megabytes} MB"
 
+    def region(self, seed: int, radius: int) -> Case:
+        """The 500 villages of the country that lie nearest to one that is drawn at random."""
+        places = list(csv.DictReader(self.villages("ivory-4799-s10", radius).places.read_text().splitlines()))
+        centre = random.Random(seed).choice(places)
+        places.sort(key=lambda place: kilometres(centre, place))
+        return Case(write_table(self.scratch / f"region-{seed}.csv", places[:500]), radius, 3)
+
+    def regions(self) -> Iterator[Row]:
+        yield "Instance", "km", "k", "Result", "Time", "Memory"
+        for seed, radius in enumerate([10, 12, 15], start=1):
+            case = self.region(seed, radius)
+            run = self.solve(case)
+            yield *case.label, run.verdict, f"{run.seconds:.2f} s", f"{run.megabytes} MB"
+
     def hazards(self) -> Iterator[Row]:
         yield "Instance", "km", "k", "With", "Result", "Time", "Plain", "Ratio"
         case = self.villages("lacs-500-s10", 4)
@@ -169,8 +183,20 @@ class Scaling(Bench):
             )
             yield f"{places:,}", f"{scenarios:,}", run.verdict, f"{run.seconds:.2f} s", f"{run.megabytes} MB"
 
+    def countries(self) -> Iterator[Row]:
+        yield "Seed", "5,000 places", "50,000 places", "Ratio", "Memory"
+        for seed in range(1, 5):
+            small, large = (
+                self.solve(
+                    self.generated("synthetic", 4, 10, "--synthetic", places, seed=seed), "--threads", 1
+                )
+                for places in (5000, 50000)
+            )
+            results = (f"{run.verdict}, {run.seconds:.2f} s" for run in (small, large))
+            ratio = f"{'' if large.verdict == 'proven' else 'over '}{large.seconds / small.seconds:.0f}"
+            yield seed, *results, ratio, f"{large.megabytes} MB"
+
 
 if __name__ == "__main__":
-    Scaling.main(
-        __doc__, ["sparse", "covering", "budgets", "cities", "limit", "hazards", "rules", "threads", "growth"]
-    )
+    TABLES = "sparse covering budgets cities limit regions hazards rules threads growth countries"
+    Scaling.main(__doc__, TABLES.split())

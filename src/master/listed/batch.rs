@@ -1,7 +1,7 @@
 //! Many budgets at once, by halving.
 //!
-//! The middle budget of a run is attempted first. Before that, the weights of the two budgets around the run
-//! narrow the core for the whole run, so that each half starts from a smaller one.
+//! The weights of the two budgets around a run narrow the core for all of it. Its middle budget is then attempted, and each half
+//! starts from that smaller core.
 //!
 //! A poor incumbent would leave the core wide. So a budget aims no higher above the bound than its neighbours
 //! have needed, with room to spare. If no sum is under that aim, the aim is its bound, and it tries again with a higher one.

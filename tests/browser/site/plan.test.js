@@ -292,6 +292,8 @@ test("users' text stays text", () =>
 
 async function startLongSearch(page) {
   await button(page, "500 villages").click();
+  // The example brings a radius of its own.
+  await ready(page, /500 places/);
   await radius(page).fill("15");
   await page.getByText("Comparisons and time").click();
   await page.getByLabel("Time to search").selectOption("Until I press Stop");

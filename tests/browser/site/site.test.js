@@ -107,6 +107,7 @@ test("a lack of memory is named, and leaves the page usable", () =>
     host.edits[WASM] = (bytes) => withMemoryLimit(bytes, 1024);
     await page.goto(address("plan.html"));
     await button(page, "500 villages").click();
+    await says(page.locator("#readiness"), /500 places/);
     await page.getByText("Scenarios", { exact: true }).click();
     await page.getByLabel("Scenarios to draw").fill("100000");
     await says(page.locator(".fault"), /not enough memory/);

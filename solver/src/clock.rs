@@ -12,8 +12,22 @@ pub(crate) const LOOKUP_WORK: u64 = 12;
 pub(crate) const BRIEF_WORK: u64 = 2_000_000;
 /// The least turn of a search, beside which setting it up, pausing it or sharing its results costs little.
 pub(crate) const TURN_WORK: u64 = 5_000_000;
+/// A search that is over before so much work has no use for anything that takes long to get going.
+pub(crate) const SHORT_SEARCH: u64 = 2 * TURN_WORK;
+/// A tenth of a second: the least wait that a user notices.
+pub(crate) const NOTICEABLE_WORK: u64 = LONG_WORK / 10;
 /// About a second: the longest that a user should wait for a report, or for a step that cannot be interrupted.
 pub(crate) const LONG_WORK: u64 = 500_000_000;
+
+/// Building another structure from a matrix takes about this much for each entry.
+pub(crate) const SETUP_WORK_PER_ENTRY: u64 = 30;
+/// And presolving it takes this much. Any other step before the search may have as much, and is then not missed.
+pub(crate) const PRESOLVE_WORK_PER_ENTRY: u64 = 100;
+
+/// The share of the work for a part that helps the search but proves nothing itself. A handful of them leave most to the proof.
+pub(crate) const USUAL_SHARE: f64 = 0.05;
+/// A turn that is an eighth of the work so far makes pauses ever rarer, and wastes little if it was not needed.
+pub(crate) const TURN_PART: u64 = 8;
 
 /// The work of one time slice, its sub-MIPs' included. Only the thread that runs the slice moves it.
 #[derive(Debug, Default)]

@@ -4,7 +4,7 @@ use crate::debug::DebugSolution;
 use crate::model::{Model, Row};
 use crate::safe::{common_step, steps_within};
 use crate::sparse::Matrix;
-use crate::tolerance::{FEASIBILITY, round_down, round_up};
+use crate::tolerance::{DISTINCT, round_down, round_up};
 
 /// Minimise `offset + cost x`, where `row_lower <= A x <= row_upper` and `lower <= x <= upper`.
 #[derive(Clone, Debug, Default)]
@@ -93,8 +93,7 @@ impl Problem {
     pub(crate) fn round_sides(&mut self, row: usize) {
         let line = self.rows.line(row);
         if line.iter().all(|(var, _)| self.integer[var])
-            && let Some(step) =
-                common_step(line.value.iter().copied()).filter(|&step| step >= 100.0 * FEASIBILITY)
+            && let Some(step) = common_step(line.value.iter().copied()).filter(|&step| step >= DISTINCT)
             && let Some((lower, upper)) = steps_within(self.row_lower[row], self.row_upper[row], step, 0.0)
         {
             (self.row_lower[row], self.row_upper[row]) = (lower * step, upper * step);

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use sprs::CsMatViewI;
 
-use crate::tolerance::NOISE;
+use crate::tolerance::ROUND_OFF;
 
 /// One row or column: indices, in rising order unless its owner says otherwise, and their values.
 #[derive(Clone, Copy, Debug)]
@@ -266,7 +266,7 @@ impl SparseVector {
 
     /// Lists the nonzeros again after `values` was written directly.
     pub fn reindex(&mut self) {
-        self.reindex_above(NOISE);
+        self.reindex_above(ROUND_OFF);
     }
 
     /// The same, where an entry that is no larger than `noise` counts as zero.

@@ -5,6 +5,7 @@ pub(crate) const FEASIBILITY: f64 = 1e-6;
 
 /// A value that a solve has computed is trusted to this share of its size, some fifty roundings. A solution's
 /// continuous terms are forgiven that much, which is a fiftieth of a unit for a time in Unix milliseconds.
+/// In a scaled solve with the basis, a smaller entry is what a cancellation has left.
 pub(crate) const ROUND_OFF: f64 = 1e-14;
 
 /// From this size on, one rounding of a number is no longer small beside [`FEASIBILITY`].
@@ -12,6 +13,15 @@ pub(crate) const LARGE: f64 = 1e8;
 
 /// A value or a range of this size is what round-off leaves of zero.
 pub(crate) const NEARLY_ZERO: f64 = 1e-12;
+
+/// A multiplier or a sum of this share of its peers is round-off, after the thousands of roundings in a solve.
+pub(crate) const NEGLIGIBLE: f64 = 1e-11;
+
+/// Two amounts that are this far apart stay apart, though each is held only to [`FEASIBILITY`].
+pub(crate) const DISTINCT: f64 = 100.0 * FEASIBILITY;
+
+/// The tolerances of many terms together stay under this. A smaller change to a bound or a row is not worth making.
+pub(crate) const MARGIN: f64 = 1000.0 * FEASIBILITY;
 
 /// A value this near a whole number counts as whole. The rounded point is checked again, so a big-M
 /// row cannot leak through the difference.
@@ -35,10 +45,7 @@ pub(crate) const STRICT: f64 = 1e-13;
 /// Two numbers that were computed from the data count as equal within this.
 pub(crate) const EPSILON: f64 = 1e-9;
 
-/// An entry of a solve with the basis under this is cancellation noise.
-pub(crate) const NOISE: f64 = 1e-14;
-
-/// The same for the dense inverse of a basis, which keeps the round-off of hundreds of updates.
+/// An entry of the dense inverse of a basis under this is noise: it keeps the round-off of hundreds of updates.
 pub(crate) const INVERSE_NOISE: f64 = 1e-13;
 
 /// The LU takes no pivot under this: the column is dependent and is replaced by a logical.
@@ -56,8 +63,9 @@ pub(crate) const STABLE_SHARE: f64 = 0.1;
 /// The pivot is computed twice, by row and by column. A larger relative difference means stale factors.
 pub(crate) const PIVOT_AGREEMENT: f64 = 1e-7;
 
-/// From this size on, presolve takes a coefficient for a big M: rounding beside it nears [`EPSILON`].
-pub(crate) const BIG_COEFFICIENT: f64 = 1e6;
+/// A coefficient of so many times the others is a big M. Rounding beside it nears [`EPSILON`], and a binary that counts as
+/// whole could free its row by a whole unit. So the engine writes no larger one.
+pub(crate) const BIG_COEFFICIENT: f64 = 1.0 / INTEGRALITY;
 
 /// A row from a callback counts as violated by this much: less than users are told, more than the simplex leaves.
 pub(crate) const LEAST_VIOLATION: f64 = FEASIBILITY / 2.0;
@@ -68,18 +76,8 @@ pub(crate) const LEAST_EFFICACY: f64 = 1e-4;
 /// A cut's coefficients may differ by this factor; smaller ones are traded for their variable's bound.
 pub(crate) const MAX_DYNAMISM: f64 = 1e6;
 
-/// A row with a smaller multiplier is left out of a sum of rows. Any multipliers give a valid sum.
-pub(crate) const LEAST_MULTIPLIER: f64 = 1e-11;
-
-/// An integer variable that is off a whole number by less is not to blame for a violated row.
-pub(crate) const LEAST_FRACTION: f64 = 1e-12;
-
 /// The share of an objective step that is left as a margin for error in a bound.
 pub(crate) const STEP_MARGIN: f64 = 1e-3;
-
-/// The engine writes no big M of more than this times a row's other coefficients. With more, a binary that
-/// counts as whole could free the row by a whole unit.
-pub(crate) const LARGEST_M: f64 = 1.0 / INTEGRALITY;
 
 /// A binary with this many times a row's other coefficients leaves the simplex's tolerance no digit for them.
 pub(crate) const UNSAFE_M: f64 = 1.0 / PRIMAL;
@@ -93,8 +91,7 @@ pub(crate) fn fractionality(value: f64) -> f64 {
     part.min(1.0 - part)
 }
 
-/// The interior point method ends at this relative error. One that stalls is still of use under the next.
-pub(crate) const INTERIOR: f64 = 1e-9;
+/// The interior point method ends at a relative error of [`EPSILON`]. One that stalls is still of use under this.
 pub(crate) const ROUGH_INTERIOR: f64 = 1e-5;
 /// Added to the diagonal of its Newton system, so that a free variable or a dependent row leaves that solvable.
 pub(crate) const COLUMN_REGULARISATION: f64 = 1e-12;

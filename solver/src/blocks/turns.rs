@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::block::{Block, Stage};
 use crate::Error;
-use crate::clock::TURN_WORK;
+use crate::clock::{NOTICEABLE_WORK, TURN_WORK};
 use crate::job::Job;
 use crate::outcome::Status;
 use crate::parallel::thread_pool;
@@ -18,9 +18,6 @@ use crate::search::Limits;
 const FIRST_WORK_PER_ENTRY: u64 = 5_000;
 /// The turns of each thread between two looks at the whole, so that turns of unequal length even out.
 const BATCH_TURNS: u64 = 4;
-/// The largest block waits for the others to be solved, so that it can be the main tree, while
-/// `their work < HEAD_START + FIRST_WORK_PER_ENTRY * its size`.
-const HEAD_START: u64 = 10 * TURN_WORK;
 
 pub(super) struct Turns<'a> {
     job: &'a Job<'a>,
@@ -66,9 +63,10 @@ impl<'a> Turns<'a> {
     pub fn next_round(&self, blocks: &[Block], allowed_gap: f64) -> Vec<Vec<usize>> {
         let Some((largest, others)) = blocks.split_last() else { return Vec::new() };
         let (all, has_nodes) = (positions(blocks, |_| true), self.spare_nodes(blocks) > 0);
+        // The largest block waits a while for the others to be solved, so that it can be the main tree.
         let has_head_start = largest.stage == Stage::Waiting
             && others.iter().map(|block| block.counters.work).sum::<u64>()
-                < HEAD_START + FIRST_WORK_PER_ENTRY * largest.part.size();
+                < NOTICEABLE_WORK + FIRST_WORK_PER_ENTRY * largest.part.size();
         let (share, threads) = (allowed_gap / all.len() as f64, self.job.settings.threads.max(1));
         let rounds = [
             positions(others, |block| block.stage == Stage::Waiting),

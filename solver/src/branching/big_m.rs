@@ -3,12 +3,10 @@
 //! Splitting a candidate with a wide range would only move that amount about, one unit at a time.
 
 use crate::plugin::{Brancher, BranchingView, Choice};
-use crate::tolerance::fractionality;
+use crate::tolerance::{MARGIN, fractionality};
 
 /// A range that is too wide to be searched unit by unit.
 const WIDE_RANGE: f64 = 100.0;
-/// The least amount that can make a sum fractional.
-const LEAST_LEAK: f64 = 1e-3;
 
 #[derive(Clone)]
 pub(crate) struct LeakingSwitch {
@@ -25,7 +23,7 @@ impl Brancher for LeakingSwitch {
             part > 0.0
                 && part <= self.integrality_tolerance
                 && !node.is_fixed(var)
-                && part * node.problem().columns.line(var).largest() > LEAST_LEAK
+                && part * node.problem().columns.line(var).largest() > MARGIN
         };
         node.integers().iter().copied().find(leaks).map_or(Choice::Pass, Choice::Variable)
     }

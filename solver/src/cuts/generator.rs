@@ -10,7 +10,7 @@ use super::recipe::recipe;
 use super::{Cut, LpView, cover, mir};
 use crate::safe::{self, Combination, Inequality, Region, sum_up};
 use crate::settings::Feature;
-use crate::tolerance::{FEASIBILITY, LEAST_EFFICACY, LEAST_MULTIPLIER, ROUND_OFF};
+use crate::tolerance::{FEASIBILITY, LEAST_EFFICACY, NEGLIGIBLE, ROUND_OFF};
 use crate::trace::CutSource;
 
 /// A cut may have this many terms, plus a share of the variables.
@@ -164,7 +164,7 @@ impl<'a> Generator<'a> {
             .iter()
             .fold(0.0, |largest, term| if term.1.abs() > largest { term.1.abs() } else { largest });
         // Beside a big M, a share of the largest entry could be a true coefficient.
-        let noise = (10.0 * ROUND_OFF * largest).min(LEAST_MULTIPLIER);
+        let noise = (10.0 * ROUND_OFF * largest).min(NEGLIGIBLE);
         for (var, a) in self.sum.iter() {
             if a.abs() <= noise {
                 side.error += a.abs() * reach[var];

@@ -7,14 +7,12 @@ use smallvec::SmallVec;
 
 use super::knapsack::{Item, Knapsack};
 use crate::safe::few_roundings;
-use crate::tolerance::{EPSILON, FEASIBILITY, floor};
+use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, floor};
 
 /// The limit's fractional part must stay this far from whole, or round-off would decide the cut.
 const LEAST_FRACTION: f64 = 0.01;
 const MAX_DIVISORS: usize = 8;
 const MAX_FLIPS: usize = 12;
-/// The divided limit must be small enough for its fractional part to have many correct digits.
-const LARGEST_LIMIT: f64 = 1e6;
 
 /// The rounded coefficient of an integer item, for a limit with the fractional part `fraction`.
 #[inline]
@@ -35,7 +33,7 @@ impl Support {
     fn efficacy(&self, divisor: f64) -> f64 {
         let (scale, limit) = (1.0 / divisor, self.limit / divisor);
         let fraction = limit - floor(limit);
-        if !(LEAST_FRACTION..=1.0 - LEAST_FRACTION).contains(&fraction) || limit.abs() > LARGEST_LIMIT {
+        if !(LEAST_FRACTION..=1.0 - LEAST_FRACTION).contains(&fraction) || limit.abs() > BIG_COEFFICIENT {
             return 0.0;
         }
         let continuous = scale / (1.0 - fraction);
@@ -73,7 +71,7 @@ pub(super) fn round(knapsack: &mut Knapsack) -> bool {
     }
     let (mut best, mut divisor) = (0.0, 0.0);
     let mut try_divisor = |candidate: f64, divisor: &mut f64| {
-        let efficacy = if candidate * LARGEST_LIMIT > largest { support.efficacy(candidate) } else { 0.0 };
+        let efficacy = if candidate * BIG_COEFFICIENT > largest { support.efficacy(candidate) } else { 0.0 };
         if efficacy > best + EPSILON {
             (best, *divisor) = (efficacy, candidate);
         }
@@ -87,7 +85,8 @@ pub(super) fn round(knapsack: &mut Knapsack) -> bool {
         .into_iter()
         .for_each(|candidate| try_divisor(candidate, &mut divisor));
 
-    for place in (0..inside.min(MAX_FLIPS)).filter(|&place| knapsack.integers[place].range < LARGEST_LIMIT) {
+    for place in (0..inside.min(MAX_FLIPS)).filter(|&place| knapsack.integers[place].range < BIG_COEFFICIENT)
+    {
         let before = (support.items[place], support.limit);
         support.limit -= support.items[place].flip();
         let efficacy = support.efficacy(divisor);

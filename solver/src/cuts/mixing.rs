@@ -4,7 +4,7 @@
 //! needs `b_i` rise. Together they give `s + sum (b_i - b_(i-1)) g_i >= b_last`.
 
 use super::knapsack::{Item, Knapsack};
-use crate::tolerance::{FEASIBILITY, floor};
+use crate::tolerance::{DISTINCT, floor};
 
 /// The knapsacks of one path whose needs, the negated limits, are positive and rise.
 #[derive(Default)]
@@ -13,7 +13,7 @@ pub(crate) struct Chain(Vec<Knapsack>);
 impl Chain {
     /// Returns false if the knapsack does not continue the chain.
     pub(super) fn extend(&mut self, knapsack: &Knapsack) -> bool {
-        let rises = knapsack.limit < self.0.last().map_or(0.0, |last| last.limit) - 100.0 * FEASIBILITY;
+        let rises = knapsack.limit < self.0.last().map_or(0.0, |last| last.limit) - DISTINCT;
         if rises {
             self.0.push(knapsack.clone());
         }

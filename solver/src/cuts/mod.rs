@@ -21,6 +21,6 @@ pub(crate) use cut::{Cut, RecipeRow};
 pub(crate) use generator::Generator;
 pub(crate) use mixing::Chain;
 pub(crate) use network::Network;
-pub(crate) use pool::CutPool;
+pub(crate) use pool::{CutPool, NODE_CUTS, ROOT_CUTS};
 pub(crate) use structure::Structure;
 pub(crate) use view::{LpView, row_views};

@@ -10,8 +10,12 @@ use rustc_hash::FxHashSet;
 use super::Cut;
 use crate::tolerance::FEASIBILITY;
 
+/// The cuts that one round adds, at the root and at another node. Further ones gain less than they slow the relaxation.
+pub(crate) const ROOT_CUTS: usize = 200;
+pub(crate) const NODE_CUTS: usize = 20;
 /// A cut whose cosine with a better one is above this adds too little.
 const MAX_PARALLELISM: f64 = 0.9;
+/// A cut that so many looks have not found violated costs more to check than to find again.
 const MAX_AGE: u32 = 60;
 /// A callback's rows are dearer to find again.
 const MAX_CALLBACK_AGE: u32 = 1000;

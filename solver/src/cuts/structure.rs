@@ -7,7 +7,7 @@ use crate::presolve::Implication;
 use crate::problem::Problem;
 use crate::safe::{Activity, round_off};
 use crate::sparse::Matrix;
-use crate::tolerance::FEASIBILITY;
+use crate::tolerance::{FEASIBILITY, MARGIN};
 
 /// Variable bounds kept for one side of one variable.
 const MAX_VARIABLE_BOUNDS: usize = 24;
@@ -52,10 +52,7 @@ impl Structure {
             let (binary, var) = (binary as usize, bound.var as usize);
             let otherwise = if bound.is_upper { problem.upper[var] } else { problem.lower[var] };
             let gain = if bound.is_upper { otherwise - bound.value } else { bound.value - otherwise };
-            if binary == var
-                || !problem.is_binary(binary)
-                || !(1000.0 * FEASIBILITY..f64::INFINITY).contains(&gain)
-            {
+            if binary == var || !problem.is_binary(binary) || !(MARGIN..f64::INFINITY).contains(&gain) {
                 continue;
             }
             if problem.is_binary(var) {

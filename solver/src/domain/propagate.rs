@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Bound, Domain, Extreme, LEAST_SHRINK, Network, Reason};
 use crate::safe::{outward_bound, round_off, whole_quotient};
-use crate::tolerance::{EPSILON, FEASIBILITY};
+use crate::tolerance::{EPSILON, FEASIBILITY, MARGIN};
 
 /// A deduced bound of greater size is of no use and would spoil the sums.
 const LARGEST_BOUND: f64 = 1e9;
@@ -112,9 +112,7 @@ impl Domain {
                 let (gain, left) =
                     if a > 0.0 { (upper - value, value - lower) } else { (value - lower, upper - value) };
                 let scale = if left.is_finite() { upper - lower } else { 1.0 + value.abs() };
-                if gain < (LEAST_SHRINK * scale).max(1000.0 * FEASIBILITY)
-                    || a.abs() < FEASIBILITY * size.max(1.0)
-                {
+                if gain < (LEAST_SHRINK * scale).max(MARGIN) || a.abs() < FEASIBILITY * size.max(1.0) {
                     continue;
                 }
                 value

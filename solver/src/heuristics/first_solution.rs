@@ -1,12 +1,8 @@
 //! When the heuristics run that only look for a first solution, and for how long.
 
 use super::shares;
-use crate::clock::TURN_WORK;
+use crate::clock::{PRESOLVE_WORK_PER_ENTRY, TURN_WORK, USUAL_SHARE};
 use crate::plugin::{NodeView, ProbingView, Timing};
-
-/// An attempt may take `max(allowance, search work / 10, min(WORK_PER_ENTRY * nonzeros, TURN_WORK))`, so that it gets a
-/// fair try early on, and grows with the search.
-const WORK_PER_ENTRY: u64 = 100;
 
 /// Under a cutoff there may well be no solution, and one that ignores the objective would be of no use.
 pub(super) fn share(node: &NodeView, timing: Timing) -> f64 {
@@ -17,7 +13,7 @@ pub(super) fn share(node: &NodeView, timing: Timing) -> f64 {
         {
             0.0
         }
-        Timing::AfterCuts => shares::USUAL,
+        Timing::AfterCuts => USUAL_SHARE,
         // Two of them run here, and divide the lead.
         Timing::BeforeRelaxation => shares::LEADING / 2.0,
         _ => 0.0,
@@ -37,7 +33,8 @@ impl Starts {
     }
 }
 
+/// An attempt gets a fair try early on, and grows with the search.
 pub(super) fn attempt_work(node: &ProbingView) -> u64 {
-    let least = TURN_WORK.min(WORK_PER_ENTRY * node.problem().rows.nonzeros() as u64);
+    let least = TURN_WORK.min(PRESOLVE_WORK_PER_ENTRY * node.problem().rows.nonzeros() as u64);
     node.allowance().max(node.search_work() / 10).max(least)
 }

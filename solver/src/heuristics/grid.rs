@@ -3,12 +3,10 @@
 use crate::cdcl::LARGEST_BOUND;
 use crate::plugin::Problem;
 use crate::sparse::Matrix;
-use crate::tolerance::{round_down, round_up};
+use crate::tolerance::{DISTINCT, round_down, round_up};
 
 /// A continuous variable moves in whole steps, or in tenths of those until it has this many.
 const LEAST_STEPS: f64 = 20.0;
-/// A finer step would come near the tolerance of the rows.
-const FINEST_STEP: f64 = 1e-4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Grid {
@@ -21,7 +19,7 @@ impl Grid {
     pub fn new(problem: &Problem) -> Self {
         let step = |var: usize| {
             let (mut step, range) = (1.0, problem.upper[var] - problem.lower[var]);
-            while !problem.integer[var] && range < LEAST_STEPS * step && step > FINEST_STEP {
+            while !problem.integer[var] && range < LEAST_STEPS * step && step / 10.0 >= DISTINCT {
                 step /= 10.0;
             }
             step

@@ -6,7 +6,7 @@ use super::grid::Grid;
 use super::shares;
 use crate::Error;
 use crate::cdcl::{Answer, Cdcl};
-use crate::clock::{BRIEF_WORK, LONG_WORK};
+use crate::clock::{BRIEF_WORK, LONG_WORK, SETUP_WORK_PER_ENTRY};
 use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
 use crate::safe::sum_up;
 use crate::trace::Origin;
@@ -23,7 +23,6 @@ const PATIENCE: u64 = 2 * LONG_WORK;
 const LEAST_FADING: f64 = 0.15;
 /// Setting it up counts as `SETUP_WORK + SETUP_WORK_PER_ENTRY * nonzeros`. No turn is shorter.
 const SETUP_WORK: u64 = 100_000;
-pub(super) const SETUP_WORK_PER_ENTRY: u64 = 30;
 
 #[derive(Clone, Default)]
 pub(crate) struct ClauseLearning {

@@ -8,10 +8,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::momentum::Momentum;
-use super::shares;
 use super::walk::{Move, Walk};
 use crate::Error;
-use crate::clock::LOOKUP_WORK;
+use crate::clock::{LOOKUP_WORK, SHORT_SEARCH, TURN_PART};
 use crate::plugin::{Heuristic, NodeView, ProbingView, Problem, Timing};
 use crate::stop::POLL_STEPS;
 use crate::tolerance::{FEASIBILITY, round_down};
@@ -52,7 +51,7 @@ impl Heuristic for LocalSearch {
     fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
         let is_wanted = node.incumbent_objective().is_some()
             && node.sub_mip_depth() == 0
-            && node.search_work() >= shares::SHORT_SEARCH
+            && node.search_work() >= SHORT_SEARCH
             && matches!(timing, Timing::AfterCuts | Timing::BeforeRelaxation);
         if is_wanted { LEAST_SHARE + self.momentum.share(node, PATIENCE * turn_work(node), 2) } else { 0.0 }
     }
@@ -64,7 +63,7 @@ impl Heuristic for LocalSearch {
             (_, Some(incumbent)) => Box::new(Search::new(node, incumbent)),
             (_, None) => return Ok(()),
         };
-        node.within(turn_work(node).max(self.momentum.work() / 8), |node| {
+        node.within(turn_work(node).max(self.momentum.work() / TURN_PART), |node| {
             search.run(node, Origin::LocalSearch)
         })?;
         self.paused = Some((search, node.solutions()));

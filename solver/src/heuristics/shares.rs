@@ -1,20 +1,16 @@
-//! What the engine's heuristics may spend: three shares of the search's work, and the length of a dive.
+//! What the engine's heuristics may spend: two more shares of the search's work, and the length of a dive.
 
 use super::momentum::gap;
-use crate::clock::{BRIEF_WORK, LONG_WORK, TURN_WORK};
-use crate::plugin::{DEFAULT_SHARE, NodeView};
+use crate::clock::{BRIEF_WORK, LONG_WORK, USUAL_SHARE};
+use crate::plugin::NodeView;
 
 /// For one that seldom succeeds, but is cheap. It still gets a call at each root.
-pub(super) const MINOR: f64 = USUAL / 10.0;
-pub(super) const USUAL: f64 = DEFAULT_SHARE;
+pub(super) const MINOR: f64 = USUAL_SHARE / 10.0;
 /// For the one that is likeliest to give the next solution: it gave the last, or nothing else can run.
-pub(super) const LEADING: f64 = 5.0 * USUAL;
+pub(super) const LEADING: f64 = 5.0 * USUAL_SHARE;
 
 /// The dead ends that a dive or a rounding may meet. One that meets more has gone wrong higher up.
 pub(super) const MAX_DEAD_ENDS: usize = 8;
-
-/// A search that is over before so much work has no use for the heuristics that take long to get going.
-pub(super) const SHORT_SEARCH: u64 = 2 * TURN_WORK;
 
 /// A dive that is cut short has brought nothing, so it may take far more than its share: a third of the search's work. At the
 /// main root, while the gap is over a tenth, it may take twice that work, up to half a second.

@@ -11,11 +11,9 @@ use rustc_hash::FxHashSet;
 
 use super::subset::{Requirement, loose_bounds};
 use crate::sparse::Matrix;
-use crate::tolerance::ROUND_OFF;
+use crate::tolerance::{NEGLIGIBLE, ROUND_OFF};
 use crate::{BasisStatus, Lp, Model};
 
-/// A variable whose terms cancel to this share of their sizes is not in the proof.
-const CANCELLED: f64 = 1e-11;
 /// A member with less than this share of the greatest weight in the proof may be there by round-off.
 const SURE_WEIGHT: f64 = 1e-7;
 /// A multiplier that follows from others is no round-off while its relative error stays under this.
@@ -48,7 +46,7 @@ pub(super) fn of(model: &Model, relaxation: &Lp) -> Option<Circuit> {
         members.push((Some(Requirement::Row(row)), basis.rows()[row.index()]));
     }
     let mut binary_bounds = Vec::new();
-    for var in model.vars().filter(|var| sums[var.index()].abs() > CANCELLED * sizes[var.index()]) {
+    for var in model.vars().filter(|var| sums[var.index()].abs() > NEGLIGIBLE * sizes[var.index()]) {
         let (sum, own, loose) = (sums[var.index()], model.bounds(var), loose_bounds(model, var));
         let requirement = if sum > 0.0 {
             (own.1 < loose.1).then_some(Requirement::UpperBound(var))

@@ -5,7 +5,7 @@
 use super::normal::NormalEquations;
 use super::problem::{BoundedLp, Interior};
 use crate::sparse::largest;
-use crate::tolerance::{COLUMN_REGULARISATION, INTERIOR, ROUGH_INTERIOR};
+use crate::tolerance::{COLUMN_REGULARISATION, EPSILON, ROUGH_INTERIOR};
 
 /// Three times what a usual problem takes. One that needs more has no optimum, or too few digits.
 const MAX_ITERATIONS: usize = 120;
@@ -117,7 +117,7 @@ impl InteriorPoint {
         }
         let patience = if self.best.is_some() { LAST_PATIENCE } else { PATIENCE };
         let is_over =
-            error < INTERIOR || self.iterations >= MAX_ITERATIONS.min(self.best_iteration + patience);
+            error < EPSILON || self.iterations >= MAX_ITERATIONS.min(self.best_iteration + patience);
         if is_over || self.step(lp, &residuals, error).is_none() {
             return self.best.take().map_or(Progress::Failed, Progress::Solved);
         }

@@ -16,7 +16,7 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 
 use super::problem::BoundedLp;
-use crate::clock::LONG_WORK;
+use crate::clock::{LONG_WORK, SETUP_WORK_PER_ENTRY};
 use crate::sparse::largest;
 use crate::tolerance::{DEPENDENT_PIVOT, DIAGONAL_SHIFT, ROW_REGULARISATION};
 
@@ -34,8 +34,6 @@ const FLOPS_PER_WORK: f64 = 80.0;
 /// corrector pays only where it is cheap beside the iteration, and a third gains next to nothing (Gondzio 1996).
 const FACTORISATION_IN_SOLVES: u64 = 2;
 const MAX_SPARE_SOLVES: u64 = 2;
-/// The work of finding the pattern and ordering it, for each entry and variable, as timed on Netlib.
-const ANALYSIS_WORK: u64 = 30;
 /// What takes the place of a dependent row's pivot, so that its dual stays as it is.
 const HUGE_PIVOT: f64 = 1e16;
 
@@ -92,7 +90,7 @@ fn flops(symbolic: &SymbolicCholesky<usize>) -> f64 {
 impl NormalEquations {
     /// What [`NormalEquations::new`] takes.
     pub fn analysis_work(lp: BoundedLp) -> u64 {
-        dense_columns(lp).1 + ANALYSIS_WORK * (lp.rows.nonzeros() + lp.cost.len()) as u64
+        dense_columns(lp).1 + SETUP_WORK_PER_ENTRY * (lp.rows.nonzeros() + lp.cost.len()) as u64
     }
 
     /// `None` if a factorisation would take too long, or more than so many bytes.

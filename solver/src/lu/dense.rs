@@ -3,7 +3,7 @@
 use super::lanes::{is_nonzero, subtract};
 use super::{Lu, MOVED};
 use crate::sparse::SparseVector;
-use crate::tolerance::NOISE;
+use crate::tolerance::ROUND_OFF;
 
 impl Lu {
     /// Solves `B x = b` in each lane. The spike is that of the first.
@@ -13,8 +13,10 @@ impl Lu {
         self.etas.apply_dense(x);
         if keep_spike {
             self.spike.clear();
-            self.spike
-                .extend_if(x.len(), (0..).zip(&*x).map(|(i, entry)| ((i, entry[0]), entry[0].abs() > NOISE)));
+            self.spike.extend_if(
+                x.len(),
+                (0..).zip(&*x).map(|(i, entry)| ((i, entry[0]), entry[0].abs() > ROUND_OFF)),
+            );
         }
         // The columns that came since the flattening go first. The flat steps still write to their rows, which they have left.
         let (late, mut solved) =

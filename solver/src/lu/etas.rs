@@ -7,7 +7,7 @@ use super::lists::Lists;
 use super::queue::Queue;
 use crate::clock::BRANCH_WORK;
 use crate::sparse::{Matrix, SparseVector};
-use crate::tolerance::NOISE;
+use crate::tolerance::ROUND_OFF;
 
 /// Round-off builds up where updates meet, so a small basis is factorised afresh after this many. So few need no index.
 pub(super) const MAX_UPDATES: usize = 120;
@@ -69,7 +69,7 @@ impl Etas {
         let is_indexed = self.prepare_index(y);
         let apply = |eta: usize, y: &mut SparseVector| {
             let factor = y.values[self.pivots[eta] as usize];
-            if factor.abs() > NOISE {
+            if factor.abs() > ROUND_OFF {
                 y.add_line(self.lines.line(eta), factor);
             }
         };
@@ -92,7 +92,7 @@ impl Etas {
         self.offered += self.len();
         for (eta, &pivot) in self.pivots.iter().enumerate().rev() {
             let factor = y[pivot as usize];
-            if factor.abs() > NOISE {
+            if factor.abs() > ROUND_OFF {
                 self.lines.line(eta).add_to(y, factor);
             }
         }

@@ -8,7 +8,7 @@ use faer::Mat;
 use super::elimination::{Elimination, UNPIVOTED, refill};
 use super::lists::Lists;
 use crate::sparse::Line;
-use crate::tolerance::{NOISE, STABLE_SHARE};
+use crate::tolerance::{ROUND_OFF, STABLE_SHARE};
 
 /// The search settles for the best pivot in this many rows and columns, as in Suhl and Suhl. More save hardly any fill.
 const SEARCH_LIMIT: usize = 4;
@@ -182,7 +182,7 @@ impl Kernel {
             self.row_buckets.remove(other, self.rows.len(other));
             self.rows.remove(other, position);
             self.pivot_column.push(other as u32);
-            if value.abs() > NOISE {
+            if value.abs() > ROUND_OFF {
                 self.multiplier[other] = value / pivot;
                 steps.lower.push((other as u32, position as u32, value / pivot));
             }
@@ -194,7 +194,7 @@ impl Kernel {
             self.column_buckets.remove(column, self.columns.len(column));
             let factor = self.columns.remove(column, row);
             *work += 1 + self.columns.len(column) + self.pivot_column.len();
-            if factor.abs() > NOISE {
+            if factor.abs() > ROUND_OFF {
                 steps.upper.push((row as u32, column as u32, factor));
                 let (index, values) = self.columns.get_mut(column);
                 for (&i, value) in index.iter().zip(values) {
@@ -259,7 +259,7 @@ impl Kernel {
         for (j, &position) in positions.iter().enumerate() {
             steps.pivot(rows[order[j]], position, upper[(j, j)]);
             let entry = |i: usize, value: f64| {
-                (value.abs() > NOISE).then(|| (rows[order[i]] as u32, position as u32, value))
+                (value.abs() > ROUND_OFF).then(|| (rows[order[i]] as u32, position as u32, value))
             };
             steps.upper.extend((0..j).filter_map(|i| entry(i, upper[(i, j)])));
             steps.lower.extend((j + 1..self.size).filter_map(|i| entry(i, lower[(i, j)])));

@@ -1,11 +1,11 @@
 //! Steps of a dense solve. Several right-hand sides can share them, each in a lane of its own.
 
 use crate::sparse::Line;
-use crate::tolerance::NOISE;
+use crate::tolerance::ROUND_OFF;
 
 #[inline(always)]
 pub(super) fn is_nonzero<const N: usize>(entry: [f64; N]) -> bool {
-    entry.iter().map(|value| value.abs()).sum::<f64>() > NOISE
+    entry.iter().map(|value| value.abs()).sum::<f64>() > ROUND_OFF
 }
 
 /// Returns its work.

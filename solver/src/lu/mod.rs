@@ -21,7 +21,7 @@ use lists::Lists;
 use queue::Queue;
 
 use crate::sparse::{Buffer, SparseVector};
-use crate::tolerance::NOISE;
+use crate::tolerance::ROUND_OFF;
 
 /// A solve that is expected to fill more than this share of its result walks all the pivots: to find one through the bitmap
 /// costs about as much as to pass eight.
@@ -137,7 +137,7 @@ impl Lu {
         x.values.iter_mut().zip(&*lanes).for_each(|(value, lane)| *value = lane[0]);
         x.reindex();
         entries.extend(x.index.iter().map(|&i| lanes[i as usize][1]));
-        let second_count = lanes.iter().filter(|lane| lane[1].abs() > NOISE).count();
+        let second_count = lanes.iter().filter(|lane| lane[1].abs() > ROUND_OFF).count();
         lanes.fill([0.0; 2]);
         record_density(x);
         record_nonzeros(vector, second_count);
@@ -155,7 +155,7 @@ impl Lu {
         self.etas.apply(x, &mut self.pending);
         if keep_spike {
             self.spike.clear();
-            self.spike.extend_if(x.index.len(), x.iter().map(|(i, a)| ((i as u32, a), a.abs() > NOISE)));
+            self.spike.extend_if(x.index.len(), x.iter().map(|(i, a)| ((i as u32, a), a.abs() > ROUND_OFF)));
         }
         let diagonal = &self.inverse_diagonal;
         self.work += sweep::<true>(&self.upper.columns, &self.upper, |i| diagonal[i], &mut self.pending, x);
@@ -243,7 +243,7 @@ fn sweep<const FALLING: bool>(
     x.index.clear();
     while let Some(next) = queue.pop() {
         let i = triangle.order[next] as usize;
-        if values[i].abs() <= NOISE {
+        if values[i].abs() <= ROUND_OFF {
             values[i] = 0.0;
             continue;
         }

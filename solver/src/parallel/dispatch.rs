@@ -12,15 +12,14 @@ use super::time_slice::TimeSlice;
 use super::timeline::{Timeline, WorkerId};
 use super::worker::{Status, TreeWorker, WorkerSlot};
 use crate::Error;
-use crate::clock::TURN_WORK;
+use crate::clock::{NOTICEABLE_WORK, TURN_WORK};
 use crate::job::Job;
 use crate::search::{Cause, Effort, Limits, NodeQueue, restart_cause};
 use crate::subproblem::Subproblem;
 
-/// A slice has `clamp(work so far / SLICE_PART, TURN_WORK, MOST_SLICE)` work. Long ones cost less to arrange, but share
+/// A slice has `clamp(work so far / SLICE_PART, TURN_WORK, NOTICEABLE_WORK)` work. Long ones cost less to arrange, but share
 /// later, so they grow with the search.
 const SLICE_PART: u64 = 120;
-const MOST_SLICE: u64 = 10 * TURN_WORK;
 /// Without heuristic workers, the others would run dry during a tree worker's long heuristic. So once there is a solution, it
 /// runs one only while this many nodes wait for each worker.
 const RESERVE: usize = 2;
@@ -282,7 +281,7 @@ impl<'a> Dispatcher<'a> {
 
     /// The work between the planned ends of two slices.
     fn stagger(&self) -> u64 {
-        (self.work() / SLICE_PART).clamp(TURN_WORK, MOST_SLICE) / self.job.settings.threads as u64
+        (self.work() / SLICE_PART).clamp(TURN_WORK, NOTICEABLE_WORK) / self.job.settings.threads as u64
     }
 
     /// While some worker has no nodes, a slice is a single node, so that its children can be dealt.

@@ -5,9 +5,7 @@ use dyn_clone::DynClone;
 use super::node::NodeView;
 use super::probing::ProbingView;
 use crate::Error;
-
-/// The share of a heuristic that states none. A handful of them then leave most of the work to the proof.
-pub(crate) const DEFAULT_SHARE: f64 = 0.05;
+use crate::clock::USUAL_SHARE;
 
 /// A moment at which heuristics may run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +35,7 @@ pub trait Heuristic: DynClone + Send + Sync {
     /// infinite share runs every time.
     fn share(&mut self, node: &NodeView, timing: Timing) -> f64 {
         let _ = node;
-        if timing == Timing::AfterCuts { DEFAULT_SHARE } else { 0.0 }
+        if timing == Timing::AfterCuts { USUAL_SHARE } else { 0.0 }
     }
 
     /// Whether to call it again at the same node, for as long as it is behind its share. Every thread may run such a one.

@@ -49,7 +49,6 @@ mod sub_mip;
 
 pub(crate) use brancher::StandIn;
 pub use brancher::{Brancher, BranchingView, Choice, Trial};
-pub(crate) use heuristic::DEFAULT_SHARE;
 pub use heuristic::{Heuristic, Timing};
 pub use node::NodeView;
 pub(crate) use probing::Turn;

@@ -6,6 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::node::{NodeView, check_length, extends_node_view};
 use super::sub_mip::{SubMip, SubMipResult, SubMipSolver, SubMipTask};
 use crate::Error;
+use crate::clock::PRESOLVE_WORK_PER_ENTRY;
 use crate::domain::Bound;
 use crate::job::CandidateStatus;
 use crate::presolve::{Mapping, without_fixed};
@@ -18,9 +19,8 @@ use crate::trace::{Event, Origin};
 const MAX_REJECTIONS: usize = 20;
 /// A relaxation that takes more iterations than this is too dear for a heuristic.
 const MAX_ITERATIONS: u64 = 5000;
-/// What a sub-MIP counts as before its search: for each entry of the whole matrix, and for each that its fixings leave.
+/// What it takes, for each entry of the whole matrix, to find what a sub-MIP's fixings leave of it.
 const SHRINKING_WORK: u64 = 4;
-const PRESOLVE_WORK: u64 = 100;
 /// A sub-MIP ends between two nodes when its work is used up, or within one at this many times that work.
 const OVERRUN: u64 = 2;
 
@@ -256,7 +256,7 @@ impl<'v, 'a> ProbingView<'v, 'a> {
     ) -> Result<SubMipResult, Error> {
         let Some((problem, renaming)) = self.shrink(sub_mip, kind)? else { return Ok(SubMipResult::EMPTY) };
         let sub = &mut *self.node.sub;
-        sub.add_work(PRESOLVE_WORK * problem.rows.nonzeros() as u64);
+        sub.add_work(PRESOLVE_WORK_PER_ENTRY * problem.rows.nonzeros() as u64);
         let is_whole = sub.job.is_whole(&sub.state);
         let Some(root) = sub.derive(problem, Some(&renaming), is_whole, false) else {
             return Ok(SubMipResult::EMPTY);

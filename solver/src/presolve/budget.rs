@@ -1,8 +1,8 @@
 //! How long a reduction may look at pairs of rows or columns, of which there are far too many to try all.
 
-/// It may read this many entries for each of its own, which costs about as much as the cheap reductions do.
-const READS_PER_ENTRY: usize = 30;
-/// An entry that is removed is spared in every later pivot, so it earns this many more.
+use crate::clock::SETUP_WORK_PER_ENTRY;
+
+/// An entry that is removed is spared in every later pivot, so it earns this many more reads.
 const READS_PER_SAVING: usize = 1000;
 
 pub(super) struct Budget {
@@ -10,8 +10,9 @@ pub(super) struct Budget {
 }
 
 impl Budget {
+    /// At first it may take about as long as the cheap reductions do.
     pub fn for_entries(entries: usize) -> Self {
-        Budget { reads: READS_PER_ENTRY * entries }
+        Budget { reads: SETUP_WORK_PER_ENTRY as usize * entries }
     }
 
     pub fn reward(&mut self, saved_entries: usize) {

@@ -5,7 +5,7 @@ use super::options::Infeasible;
 use crate::domain::{Bound, Domain};
 use crate::problem::Problem;
 use crate::stop::Stop;
-use crate::tolerance::{BIG_COEFFICIENT, FEASIBILITY};
+use crate::tolerance::{BIG_COEFFICIENT, MARGIN};
 
 /// Each end of the order may take `BASE_WORK + WORK_PER_ENTRY * nonzeros`, which is about what the rest of presolve does and
 /// enough for all of a small model. A model with one finding tends to have many, so each adds to that.
@@ -120,7 +120,7 @@ fn probe_one(domain: &mut Domain, binary: usize, findings: &mut Findings, is_lin
         let slope = domain.lower[var] - lower;
         if lower == upper
             && domain.is_fixed(var)
-            && (1000.0 * FEASIBILITY..BIG_COEFFICIENT).contains(&slope.abs())
+            && (MARGIN..BIG_COEFFICIENT).contains(&slope.abs())
             && !std::mem::replace(&mut is_linked[var], true)
         {
             findings.links.push(Link { var, binary, constant: lower, slope });

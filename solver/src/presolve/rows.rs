@@ -7,7 +7,7 @@ use crate::basis::BasisStatus;
 use crate::safe::{
     Activity, common_step, few_roundings, is_whole, outward_bound, round_off, steps_within, whole_quotient,
 };
-use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, LARGE};
+use crate::tolerance::{BIG_COEFFICIENT, DISTINCT, EPSILON, FEASIBILITY, LARGE, MARGIN};
 
 /// A substitution multiplies errors by the ratio of two coefficients, which must stay under this.
 pub(super) const MAX_PIVOT_RATIO: f64 = 1e3;
@@ -170,7 +170,7 @@ impl Workspace {
             return Ok(false);
         }
         let Some(step) = common_step(terms.iter().map(|term| term.1)) else { return Ok(false) };
-        if step < 100.0 * FEASIBILITY || terms.iter().any(|term| term.1.abs() > BIG_COEFFICIENT * step) {
+        if step < DISTINCT || terms.iter().any(|term| term.1.abs() > BIG_COEFFICIENT * step) {
             return Ok(false);
         }
         let old = (self.rows[row].lower, self.rows[row].upper);
@@ -215,7 +215,7 @@ impl Workspace {
         let Some(excess) = extreme.short_of(side).map(|room| -sign * room) else { return false };
         let is_loose =
             |integer: bool, a: f64| integer && a.abs() > excess * (1.0 + FEASIBILITY) + FEASIBILITY;
-        if excess < 1000.0 * FEASIBILITY
+        if excess < MARGIN
             || extreme.margin() > FEASIBILITY / 10.0
             || !self.row(row).any(|(var, a)| is_loose(self.columns[var].integer, a))
         {

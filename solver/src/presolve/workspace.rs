@@ -11,7 +11,7 @@ use crate::debug::DebugSolution;
 use crate::problem::Problem;
 use crate::safe::{Activity, FAR, Sum, cancel, least_size, round_off};
 use crate::stop::{POLL_STEPS, Stop};
-use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, LARGE, round_down, round_up};
+use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, LARGE, MARGIN, round_down, round_up};
 
 pub(super) type Terms = SmallVec<[(usize, f64); 16]>;
 
@@ -102,8 +102,7 @@ impl ColumnData {
     pub fn is_gain(&self, gain: f64, new: f64) -> bool {
         let range = self.upper - self.lower;
         let scale = if range.is_finite() { range } else { new.abs() };
-        let least =
-            if self.integer && range < 1e3 { 0.5 } else { (LEAST_SHRINK * scale).max(1000.0 * FEASIBILITY) };
+        let least = if self.integer && range < 1e3 { 0.5 } else { (LEAST_SHRINK * scale).max(MARGIN) };
         gain > least && new.abs() < LARGE
     }
 

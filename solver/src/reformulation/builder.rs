@@ -4,7 +4,7 @@ use super::parts::{Definition, Implication, Literal, Reformulation, rows_but};
 use crate::domain::{Bound, Domain};
 use crate::model::{Constraint, Model, Row, Var};
 use crate::problem::Problem;
-use crate::tolerance::LARGEST_M;
+use crate::tolerance::BIG_COEFFICIENT;
 
 pub(super) struct Builder {
     /// Bounds on the user's variables that follow from the rows that stay as they are.
@@ -49,7 +49,7 @@ impl Builder {
     pub fn small_m(&self, terms: &[(Var, f64)], upper: f64) -> Option<f64> {
         let end = |var: Var, a: f64| if a > 0.0 { self.upper[var.index()] } else { self.lower[var.index()] };
         let excess = terms.iter().map(|&(var, a)| a * end(var, a)).sum::<f64>() - upper;
-        (excess <= LARGEST_M * unit(terms)).then_some(excess)
+        (excess <= BIG_COEFFICIENT * unit(terms)).then_some(excess)
     }
 
     /// Asks for `terms <= upper` wherever all the literals hold.

@@ -4,7 +4,7 @@ use super::builder::Builder;
 use super::parts::{Definition, Implication, Literal};
 use crate::domain::Bound;
 use crate::model::{Constraint, Model, Sos, SosKind, Var};
-use crate::tolerance::LARGEST_M;
+use crate::tolerance::BIG_COEFFICIENT;
 
 pub(super) fn add_all(builder: &mut Builder, model: &Model) {
     for indicator in model.indicators() {
@@ -57,7 +57,7 @@ fn add_set(builder: &mut Builder, model: &Model, set: &Sos) {
         let misses: Vec<_> =
             before.into_iter().chain((place < last).then(|| starts_from(place + 1))).collect();
         for (sign, reach) in [(1.0, builder.upper[var.index()]), (-1.0, -builder.lower[var.index()])] {
-            if reach > LARGEST_M {
+            if reach > BIG_COEFFICIENT {
                 let bound = Bound { var: var.0, is_upper: sign > 0.0, value: 0.0 };
                 builder
                     .result

@@ -1,14 +1,9 @@
 //! The evenly spaced values that a sum of integer terms can take, and so a variable that an equation ties to one.
 
-use super::lattice::common_step;
+use super::lattice::{LARGEST_MULTIPLE, common_step};
 use super::rounding::outward_bound;
 use super::sum::{Sum, few_roundings};
-use crate::tolerance::{FEASIBILITY, floor};
-
-/// A number this near to a grid may be on it, as far as solutions are held to their rows.
-const LEAST_DISTANCE: f64 = 100.0 * FEASIBILITY;
-/// A count of steps must stay exact in a double, with digits to spare.
-const MOST_STEPS: f64 = 1e12;
+use crate::tolerance::{DISTINCT, floor};
 
 /// The values within `error` of `offset + step * z`, for whole `z`. The step is positive.
 #[derive(Clone, Copy, Debug)]
@@ -54,7 +49,7 @@ impl Grid {
         let error = self.error + limit.doubt() + few_roundings(limit.value().abs());
         limit.add(-z, self.step);
         let excess = -limit.value();
-        let is_clear = excess.min(self.step - excess) >= LEAST_DISTANCE + error && z.abs() <= MOST_STEPS;
+        let is_clear = excess.min(self.step - excess) >= DISTINCT + error && z.abs() <= LARGEST_MULTIPLE;
         is_clear.then(|| (z, outward_bound(excess, error, false)))
     }
 }

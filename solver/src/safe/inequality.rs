@@ -1,12 +1,10 @@
 //! A cut on its way to the pool. Each step weakens it by at least the error that the step makes.
 
 use super::{common_step, sum_up};
-use crate::tolerance::{EPSILON, FEASIBILITY, MAX_DYNAMISM, ROUND_OFF, floor};
+use crate::tolerance::{EPSILON, MARGIN, MAX_DYNAMISM, ROUND_OFF, floor};
 
 /// Whole coefficients are preferred up to this size.
-const LARGEST_WHOLE: f64 = 1e4;
-/// A side this near under a whole number is rounded up to it, for points that meet the rows only within tolerance.
-const SIDE_MARGIN: f64 = 1000.0 * FEASIBILITY;
+pub(crate) const LARGEST_WHOLE: f64 = 1e4;
 
 /// The points for which an inequality must hold.
 #[derive(Clone, Copy)]
@@ -109,6 +107,7 @@ impl Inequality {
         }
         self.terms.sort_unstable_by_key(|term| term.0);
         let upper = sum_up(upper, error);
-        (self.terms, if step.is_some() { floor(upper + SIDE_MARGIN) } else { upper })
+        // The margin is for points that meet the rows only within tolerance.
+        (self.terms, if step.is_some() { floor(upper + MARGIN) } else { upper })
     }
 }

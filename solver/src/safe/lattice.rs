@@ -3,7 +3,7 @@
 use crate::tolerance::{ROUND_OFF, TIGHTEST, fractionality};
 
 /// The multiples must stay exact in a double, with digits to spare.
-const LARGEST_MULTIPLE: f64 = 1e12;
+pub(super) const LARGEST_MULTIPLE: f64 = 1e12;
 /// The greatest common denominator that is looked for.
 const LARGEST_DENOMINATOR: f64 = 1e6;
 

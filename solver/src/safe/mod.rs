@@ -32,7 +32,7 @@ mod tests;
 pub(crate) use activity::Activity;
 pub(crate) use combination::Combination;
 pub(crate) use grid::Grid;
-pub(crate) use inequality::{Inequality, Region};
+pub(crate) use inequality::{Inequality, LARGEST_WHOLE, Region};
 pub(crate) use lattice::{common_step, is_whole};
 pub(crate) use objective::Objective;
 pub(crate) use range::{FAR, HORIZON, is_at_far_bound, is_far, least_size, nearest_zero, reach};

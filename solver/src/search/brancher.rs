@@ -6,17 +6,12 @@ use super::children::branch_on_variable;
 use super::node::{ActiveNode, Flow, Node};
 use super::nodes::Nodes;
 use crate::Error;
-use crate::clock::{BRIEF_WORK, LONG_WORK};
+use crate::clock::{BRIEF_WORK, LONG_WORK, TURN_PART};
 use crate::domain::{Bound, Domain};
 use crate::plugin::{Brancher, BranchingView, Choice, NodeView, Relaxator, StandIn};
 use crate::settings::Feature;
 use crate::subproblem::Subproblem;
 use crate::symmetry::Symmetry;
-
-/// Detecting symmetry may take `BRIEF_WORK + min(root's work, DETECTION_WORK + root's work / DETECTION_PART)`. One that fails
-/// brings nothing, so it must not double a long root.
-const DETECTION_WORK: u64 = LONG_WORK;
-const DETECTION_PART: u64 = 8;
 
 pub(super) struct Branching {
     rules: Vec<Box<dyn Brancher>>,
@@ -112,8 +107,9 @@ impl Branching {
         sub.fractional().iter().copied().filter(|&var| self.priorities.get(var) == highest).collect()
     }
 
+    /// A detection that fails brings nothing, so it must not double a long root.
     fn detect_symmetry(&mut self, sub: &mut Subproblem) {
-        let allowed = BRIEF_WORK + sub.work().min(DETECTION_WORK + sub.work() / DETECTION_PART);
+        let allowed = BRIEF_WORK + sub.work().min(LONG_WORK + sub.work() / TURN_PART);
         let (mut left, space) = (allowed.min(sub.work_left()), Arc::clone(&sub.space));
         let spend = |work: u64| {
             let is_allowed = work <= left && !sub.job.stop.is_due();

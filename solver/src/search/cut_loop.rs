@@ -6,7 +6,8 @@ use super::nodes::Nodes;
 use super::rounds::Rounds;
 use super::shrinking::awaits_restart;
 use crate::Error;
-use crate::cuts::Cut;
+use crate::clock::USUAL_SHARE;
+use crate::cuts::{Cut, NODE_CUTS, ROOT_CUTS};
 use crate::plugin::{SeparationView, Separator};
 use crate::subproblem::Subproblem;
 use crate::tolerance::LEAST_EFFICACY;
@@ -14,17 +15,13 @@ use crate::tolerance::LEAST_EFFICACY;
 /// Rounds of the separators at the main root, which stalling ends first as a rule, and at a sub-MIP's. Other nodes have one.
 const ROOT_ROUNDS: usize = 150;
 const SUB_MIP_ROOT_ROUNDS: usize = 5;
-/// Cuts added in one round. On a plateau it is `min(1 + its rounds, MAX_BATCHES)` times as many.
-pub(super) const ROOT_CUTS: usize = 200;
-const NODE_CUTS: usize = 20;
+/// On a plateau, a round adds `min(1 + its rounds, MAX_BATCHES)` times the usual cuts, so that it ends sooner.
 const MAX_BATCHES: usize = 5;
 /// At the root, a cut leaves after this many rounds of being slack.
 const ROOT_AGE: u32 = 3;
-/// Under the root a cut slows many nodes. So it must be this deep, cuts are sought only at every so many levels, and the
-/// separators may take only this share of the work.
+/// Under the root a cut slows many nodes. So it must be this deep, and cuts are sought only at every so many levels.
 const NODE_EFFICACY: f64 = 0.02;
 const CUT_INTERVAL: usize = 5;
-const NODE_WORK_SHARE: f64 = 0.05;
 
 /// What a tree has learnt about cuts, and hands on at a restart.
 #[derive(Clone, Copy, Default)]
@@ -120,7 +117,7 @@ impl CutLoop {
         }
         if is_root {
             SeparationView::run_round(sub, &mut self.separators, self.policy.deep_work)?;
-        } else if sub.is_main() && (self.node_work as f64) < NODE_WORK_SHARE * before as f64 {
+        } else if sub.is_main() && (self.node_work as f64) < USUAL_SHARE * before as f64 {
             SeparationView::run_round(sub, &mut self.separators, 0)?;
             self.node_work += sub.work() - before;
         }

@@ -16,7 +16,7 @@ use crate::model::{Constraint, Var};
 use crate::reformulation::{Implication, Literal};
 use crate::safe::{HORIZON, Sum, nearest_zero, round_off};
 use crate::subproblem::Subproblem;
-use crate::tolerance::{EPSILON, FEASIBILITY, LARGEST_M, LEAST_FRACTION, fractionality};
+use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, NEARLY_ZERO, fractionality};
 use crate::trace::{CutSource, Origin, PruneReason};
 
 pub(super) struct Enforcement<'e, 'a> {
@@ -189,7 +189,7 @@ impl Enforcement<'_, '_> {
     fn least_whole_variable(&self) -> Option<usize> {
         let off = |var: usize| fractionality(self.sub.point()[var]);
         let open = self.sub.space.integers.iter().copied().filter(|&var| !self.sub.domain.is_fixed(var));
-        open.filter(|&var| off(var) > LEAST_FRACTION).max_by(|&a, &b| off(a).total_cmp(&off(b)))
+        open.filter(|&var| off(var) > NEARLY_ZERO).max_by(|&a, &b| off(a).total_cmp(&off(b)))
     }
 
     /// Acts on the implication that the point breaks most, or else on a big-M row that it has gone beyond.
@@ -227,8 +227,9 @@ impl Enforcement<'_, '_> {
         let (fixed, open): (Vec<(usize, f64)>, Vec<_>) =
             terms.into_iter().partition(|term| domain.is_fixed(term.0));
         let least = open.iter().fold(f64::INFINITY, |least, term| term.1.abs().min(least));
-        let is_big =
-            |term: &&(usize, f64)| self.sub.space.problem.integer[term.0] && term.1.abs() > LARGEST_M * least;
+        let is_big = |term: &&(usize, f64)| {
+            self.sub.space.problem.integer[term.0] && term.1.abs() > BIG_COEFFICIENT * least
+        };
         if let Some(&(var, _)) = open.iter().find(is_big) {
             return Some(self.split(var));
         }

@@ -1,11 +1,8 @@
 //! A tree's first relaxation, which has no basis to start from and may be slow.
 
-use crate::clock::{LONG_WORK, TURN_WORK};
+use crate::clock::{NOTICEABLE_WORK, SHORT_SEARCH};
 use crate::simplex::{ColdOptions, ColdSolve, Verdict};
 use crate::subproblem::Subproblem;
-
-/// A root that has taken this much work, some hundredths of a second, does not make the heuristics wait for its end.
-pub(super) const LONG_ROOT_WORK: u64 = 2 * TURN_WORK;
 
 /// The solve, between two of its turns.
 pub(super) struct FirstRelaxation(ColdSolve);
@@ -22,7 +19,7 @@ impl FirstRelaxation {
 
     /// Goes on for a quarter of the work so far, or a tenth of a second. [`Verdict::Stopped`] if that was not enough.
     pub fn take_turn(&mut self, sub: &mut Subproblem) -> Verdict {
-        let work = (sub.work() / 4).clamp(LONG_ROOT_WORK, LONG_WORK / 10);
+        let work = (sub.work() / 4).clamp(SHORT_SEARCH, NOTICEABLE_WORK);
         sub.solve_lp_by(u64::MAX, |simplex, budget, cutoff| self.0.run_for(work, simplex, budget, cutoff))
     }
 }

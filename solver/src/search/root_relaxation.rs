@@ -1,11 +1,11 @@
 //! The root's relaxation alone, with the pool's and the callback's cuts, whether it is whole or not.
 
 use super::callback_cuts::with_callback_cuts;
-use super::cut_loop::ROOT_CUTS;
 use super::node::Node;
 use super::nodes::Nodes;
 use super::queue::NodeQueue;
 use super::rounds::Rounds;
+use crate::cuts::ROOT_CUTS;
 use crate::simplex::Verdict;
 use crate::subproblem::Subproblem;
 use crate::tolerance::LEAST_EFFICACY;

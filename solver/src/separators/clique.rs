@@ -3,6 +3,7 @@
 use bitvec::vec::BitVec;
 
 use crate::Error;
+use crate::clock::BRIEF_WORK;
 use crate::cuts::LpView;
 use crate::plugin::{SeparationView, Separator};
 use crate::safe::Inequality;
@@ -14,8 +15,6 @@ const MAX_LITERALS: usize = 1000;
 const MAX_CLIQUES: usize = 60;
 /// A clique must weigh this much to be a cut.
 const LEAST_WEIGHT: f64 = 1.02;
-/// Clique entries that one round may read to extend its cuts.
-const EXTENSION_WORK: u64 = 2_000_000;
 
 /// Grows a heavy clique greedily from each fractional literal.
 #[derive(Clone)]
@@ -52,7 +51,7 @@ impl Separator for Cliques {
         }
 
         let mut is_covered: BitVec = BitVec::repeat(false, literals.len());
-        let (mut found, last_work) = (0, generator.work + EXTENSION_WORK);
+        let (mut found, last_work) = (0, generator.work + BRIEF_WORK);
         for seed in 0..literals.len() {
             if is_covered[seed] || found == MAX_CLIQUES {
                 continue;

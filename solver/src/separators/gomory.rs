@@ -4,15 +4,13 @@
 //! inverse can make a cut weak but not wrong.
 
 use crate::Error;
+use crate::cuts::{NODE_CUTS, ROOT_CUTS};
 use crate::plugin::{BasicVariable, SeparationView, Separator};
-use crate::tolerance::{LEAST_MULTIPLIER, fractionality};
+use crate::tolerance::{NEGLIGIBLE, fractionality};
 use crate::trace::CutSource;
 
 /// A value nearer to whole than this gives a cut with huge coefficients.
 const LEAST_FRACTIONALITY: f64 = 0.005;
-/// Tableau rows tried in a round at the root, and at another node.
-const ROOT_ROWS: usize = 200;
-const NODE_ROWS: usize = 20;
 /// A sum of more entries than this is dear. A row is passed over once `PATIENCE * (1 + successes)` dear sums of at most
 /// twice its entries have failed.
 const DEAR_ENTRIES: usize = 200;
@@ -29,7 +27,7 @@ impl Separator for Gomory {
                 break;
             }
             let mut weights = node.tableau_weights(&basic);
-            weights.retain(|entry| entry.1.abs() > LEAST_MULTIPLIER);
+            weights.retain(|entry| entry.1.abs() > NEGLIGIBLE);
             let generator = node.generator();
             let entries: usize = weights.iter().map(|entry| generator.view().rows[entry.0].line.len()).sum();
             if failures.iter().filter(|&&failed| failed <= 2 * entries).count() >= PATIENCE * (1 + successes)
@@ -52,6 +50,6 @@ fn promising_rows(node: &SeparationView) -> Vec<BasicVariable> {
     let mut rows = node.basic_integers();
     rows.retain(|basic| part(basic) > LEAST_FRACTIONALITY);
     rows.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
-    rows.truncate(if node.depth() == 0 { ROOT_ROWS } else { NODE_ROWS });
+    rows.truncate(if node.depth() == 0 { ROOT_CUTS } else { NODE_CUTS });
     rows
 }

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::plugin::{SeparationView, Separator};
 use crate::safe::Inequality;
-use crate::tolerance::FEASIBILITY;
+use crate::tolerance::DISTINCT;
 use crate::trace::CutSource;
 
 #[derive(Clone)]
@@ -15,9 +15,8 @@ impl Separator for ImpliedBounds {
         let view = generator.view();
         for (slot, bounds) in view.structure.variable_bounds.iter().enumerate() {
             let (var, sign) = (slot / 2, if slot % 2 == 1 { 1.0 } else { -1.0 });
-            for bound in bounds
-                .iter()
-                .filter(|bound| sign * (view.point[var] - bound.at(view.point)) > 100.0 * FEASIBILITY)
+            for bound in
+                bounds.iter().filter(|bound| sign * (view.point[var] - bound.at(view.point)) > DISTINCT)
             {
                 let terms = vec![(var, sign), (bound.binary, -sign * bound.slope)];
                 generator.offer(Inequality::new(terms, sign * bound.constant), CutSource::ImpliedBound);

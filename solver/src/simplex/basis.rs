@@ -2,6 +2,7 @@
 
 use super::data::{Scratch, Simplex, add_column};
 use super::factors::Factors;
+use super::inverse::LANES;
 use super::place::Place;
 use super::state::{Basic, State};
 use crate::clock::BRANCH_WORK;
@@ -9,8 +10,6 @@ use crate::safe::{Sum, few_roundings};
 use crate::sparse::{Matrix, SparseVector};
 use crate::tolerance::{DUAL, EPSILON};
 
-/// The numbers that are cleared for the work of reading one entry: a line of the cache.
-const CLEARED_PER_ENTRY: usize = 8;
 /// The work of a pivot that moves nothing, as timed on a problem of separate rows.
 const PIVOT_WORK: u64 = 300;
 
@@ -129,7 +128,7 @@ impl Simplex {
         }
         state.infeasible.reset(state.basic.iter().map(|basic| basic.excess() > 0.0));
         // A variable that is fixed by now does no harm on the list of the unfixed, so that is sifted only after many.
-        if state.tightened.len() * CLEARED_PER_ENTRY > state.unfixed.len() {
+        if state.tightened.len() * LANES > state.unfixed.len() {
             state.unfixed.retain(|var| state.lower[var as usize] < state.upper[var as usize]);
             state.unfixed_entries =
                 state.unfixed.iter().map(|&var| self.columns.line_len(var as usize)).sum();
@@ -178,7 +177,7 @@ impl Simplex {
         let kept = |var: u32, a: f64| ((var, a), (direction[var as usize] != 0) & (a != 0.0));
         tableau_row.clear();
         // What it costs to find the products again: by a list of them, or by a look at every variable.
-        let (listing, scanning) = (BRANCH_WORK * entries, unfixed.len() + self.n / CLEARED_PER_ENTRY);
+        let (listing, scanning) = (BRANCH_WORK * entries, unfixed.len() + self.n / LANES);
         if *unfixed_entries + BRANCH_WORK * unfixed.len() < entries + listing.min(scanning) {
             let product = |&var: &u32| kept(var, self.columns.line(var as usize).dot(&inverse_row.values));
             tableau_row.extend_if(unfixed.len(), unfixed.iter().map(product));

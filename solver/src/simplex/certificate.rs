@@ -10,10 +10,7 @@ use super::basis::reduced_costs;
 use super::data::Simplex;
 use crate::safe::{HORIZON, Sum, round_off, sum_down};
 use crate::sparse::largest;
-use crate::tolerance::{DUAL, EPSILON, ROUND_OFF, STRICT, TIGHTEST};
-
-/// A coefficient under this share of the largest multiplier times its column's largest entry is round-off.
-const NEGLIGIBLE: f64 = 1e-11;
+use crate::tolerance::{DUAL, EPSILON, NEGLIGIBLE, ROUND_OFF, STRICT, TIGHTEST};
 
 pub(super) enum Evidence {
     Proof,

@@ -12,7 +12,7 @@ use super::ratio::{Entering, Leaving};
 use super::solve::{Budget, MAX_RETRIES, Verdict};
 use super::state::EITHER_WAY;
 use crate::clock::LOOKUP_WORK;
-use crate::tolerance::{DUAL, NOISE, PIVOT, PIVOT_AGREEMENT, RISKY_PIVOT, ROUND_OFF};
+use crate::tolerance::{DUAL, PIVOT, PIVOT_AGREEMENT, RISKY_PIVOT, ROUND_OFF};
 
 /// A cost moves by one to two times `PERTURBATION * (1 + |cost|) * min(entries, MAX_PERTURBED_ENTRIES)`. That is a few times
 /// the tolerance, and makes short columns win ties, which keeps the basis sparse. Much more would have to be cleaned up.
@@ -191,7 +191,7 @@ impl Simplex {
             }
         }
         if choice.is_none() && is_fresh {
-            choice = choose(self, 100.0 * NOISE);
+            choice = choose(self, 100.0 * ROUND_OFF);
         }
         let trouble = if is_fresh { Step::Refused } else { Step::Stale };
         let Some(Entering { var: entering, pivot: row_pivot, .. }) = choice else { return trouble };

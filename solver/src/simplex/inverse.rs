@@ -10,8 +10,8 @@ use super::place::Place;
 use crate::sparse::{Buffer, Line, Matrix, SparseVector};
 use crate::tolerance::{INVERSE_NOISE, RISKY_PIVOT};
 
-/// The numbers in a line of the cache.
-const LANES: usize = 8;
+/// The numbers in a line of the cache. They are cleared for the work of reading one entry.
+pub(super) const LANES: usize = 8;
 /// The blocks that are worked through in the time of one entry of a sparse matrix.
 const BLOCKS_PER_WORK: usize = 3;
 

@@ -3,7 +3,7 @@
 use super::data::Simplex;
 use super::propagation::ImpliedBounds;
 use super::state::EITHER_WAY;
-use crate::clock::{BRIEF_WORK, WorkClock};
+use crate::clock::{BRIEF_WORK, TURN_PART, WorkClock};
 use crate::sparse::dot;
 use crate::stop::{POLL_STEPS, Stop};
 use crate::tolerance::TIGHTEST;
@@ -39,8 +39,6 @@ pub(crate) struct Budget<'a> {
 pub(super) const MAX_RETRIES: usize = 30;
 /// Iterations for each row and column before an attempt counts as cycling. A healthy one takes fewer than ten.
 const PATIENCE: u64 = 100;
-/// A pause costs a few pivots, and a late one wastes work. So one comes after this part of the work so far.
-const SLICE_PART: u64 = 8;
 
 impl<'a> Budget<'a> {
     pub fn until(stop: &'a Stop) -> Self {
@@ -148,7 +146,7 @@ impl Simplex {
     ) -> Option<Verdict> {
         let first_work = self.work;
         loop {
-            let slice = BRIEF_WORK.max((self.work - first_work) / SLICE_PART);
+            let slice = BRIEF_WORK.max((self.work - first_work) / TURN_PART);
             let last_work = budget.last_work.min(self.work.saturating_add(slice));
             match self.resume(&mut implied, Budget { last_work, ..budget }, cutoff) {
                 Verdict::Stopped

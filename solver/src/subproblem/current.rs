@@ -10,7 +10,7 @@ use super::space::Space;
 use crate::Error;
 use crate::callback::BoundsInfo;
 use crate::certificate::Prover;
-use crate::clock::BRIEF_WORK;
+use crate::clock::{BRIEF_WORK, USUAL_SHARE};
 use crate::cuts::CutPool;
 use crate::domain::{Bound, Domain};
 use crate::job::{Job, SearchState};
@@ -20,9 +20,6 @@ use crate::reformulation::Literal;
 use crate::safe::{Combination, sum_up};
 use crate::settings::Feature;
 use crate::trace::{CutSource, Event, Origin};
-
-/// Conflicts may take this share of the work. They ask for more where rows are long, and then they are long and useless too.
-const CONFLICT_SHARE: f64 = 0.05;
 
 /// Whether a tree is the main one, or a heuristic's.
 #[derive(Clone, Copy, Debug, Default)]
@@ -297,9 +294,10 @@ impl<'a> Subproblem<'a> {
     }
 
     /// Runs an analysis that returns the bounds of its conflict, unless such analyses have had their share of the work.
+    /// They ask for more where rows are long, and then the conflicts are long and useless too.
     pub(super) fn learn_conflict(&mut self, analyse: impl FnOnce(&mut Self) -> Vec<Bound>) {
         let before = self.work();
-        let allowed = BRIEF_WORK + (CONFLICT_SHARE * before as f64) as u64;
+        let allowed = BRIEF_WORK + (USUAL_SHARE * before as f64) as u64;
         if self.uses(Feature::Conflicts) && self.own.meter.conflicts <= allowed {
             let bounds = analyse(self);
             self.pseudocosts.note_conflict(&bounds);

@@ -5,7 +5,7 @@ use crate::domain::{Bound, Domain};
 use crate::problem::Problem;
 use crate::safe::{self, Combination, Inequality, sum_up};
 use crate::simplex::Simplex;
-use crate::tolerance::{EPSILON, FEASIBILITY, LEAST_MULTIPLIER, NEARLY_ZERO, round_down};
+use crate::tolerance::{EPSILON, FEASIBILITY, NEARLY_ZERO, NEGLIGIBLE, round_down};
 
 /// The reduced costs of a solved relaxation: each variable that has one, and the bound that it sits at.
 #[derive(Clone, Debug, Default)]
@@ -65,7 +65,7 @@ pub(super) fn dual_proof(
     } else {
         lp.simplex.farkas().collect()
     };
-    for (row, multiplier) in multipliers.into_iter().filter(|entry| entry.1.abs() > LEAST_MULTIPLIER) {
+    for (row, multiplier) in multipliers.into_iter().filter(|entry| entry.1.abs() > NEGLIGIBLE) {
         let (line, side) = match lp.cut_at(row) {
             Some(cut) => {
                 (cut.line(), if multiplier < 0.0 && !cut.is_local { cut.upper } else { f64::INFINITY })

@@ -2,6 +2,7 @@
 
 use super::current::Subproblem;
 use crate::Error;
+use crate::clock::SHORT_SEARCH;
 use crate::job::{CandidateStatus, Polished, Source};
 use crate::safe::is_at_far_bound;
 use crate::tolerance::{EPSILON, LARGE, floor, fractionality};
@@ -9,8 +10,6 @@ use crate::trace::Origin;
 
 /// Solving for the continuous part of points that failed may take this share of the work.
 const POLISH_SHARE: f64 = 0.2;
-/// For points with large values it may take this much in any case.
-const POLISH_ALLOWANCE: u64 = 10_000_000;
 
 impl Subproblem<'_> {
     /// Rounds a point of this tree's problem and offers it. If that breaks the model, it solves for the rest.
@@ -31,7 +30,7 @@ impl Subproblem<'_> {
         let may_polish = self.own.meter.polishing as f64 <= POLISH_SHARE * self.work() as f64;
         // Large values have lost digits to big Ms and cuts. The user's own rows give them back.
         let is_rough = |value: &f64| value.abs() >= LARGE && *value != floor(*value);
-        if (may_polish || self.own.meter.polishing < POLISH_ALLOWANCE)
+        if (may_polish || self.own.meter.polishing < SHORT_SEARCH)
             && !self.space.integers.is_empty()
             && expanded.iter().any(is_rough)
             && !self.cuts_off(problem.objective(&point))

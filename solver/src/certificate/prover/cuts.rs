@@ -24,16 +24,15 @@ use super::numbers::{
     whole,
 };
 use super::stream::{Case, Form, Reason, Statement, Step, Stream};
-use super::sum::{LARGEST_WHOLE, Limit, Limits, Premises, Row, Sum, greatest_end, nonzero};
+use super::sum::{Limit, Limits, Premises, Row, Sum, greatest_end, nonzero};
 use super::weights::Weights;
 use crate::certificate::model::End;
 use crate::cuts::{Cut, RecipeRow};
-use crate::tolerance::{FEASIBILITY, MAX_DYNAMISM};
+use crate::safe::LARGEST_WHOLE;
+use crate::tolerance::{EPSILON, FEASIBILITY, MAX_DYNAMISM};
 
 /// The length of a cut's largest coefficient, where it has to be rounded. The smallest then keeps five digits.
 const COEFFICIENT_BITS: usize = 36;
-/// A tiny coefficient that no bound can absorb stays in the proof, but is left out of the relaxation.
-const NEGLIGIBLE: f64 = 1e-9;
 
 /// The exact rows of the cuts that are alive, by their addresses.
 #[derive(Default)]
@@ -84,7 +83,8 @@ impl Cuts {
         let row = rounder.tighten_coefficients(&row).map_or(row, Arc::new);
 
         let side = &row.sides.upper.as_ref()?.value;
-        let terms: Vec<_> = row.in_floating_point().filter(|term| term.1.abs() > NEGLIGIBLE).collect();
+        // A tiny coefficient that no bound can absorb stays in the proof, but is left out of the relaxation.
+        let terms: Vec<_> = row.in_floating_point().filter(|term| term.1.abs() > EPSILON).collect();
         let proven = Arc::new(Cut::new(&terms, approximate(&(side / &row.scale)), cut.source, false));
         if self.rows.len() > 2 * self.after_sweep {
             self.rows.retain(|_, entry| entry.0.strong_count() > 0);

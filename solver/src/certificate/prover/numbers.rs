@@ -5,11 +5,10 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use crate::certificate::model::End;
+use crate::tolerance::NEGLIGIBLE;
 
 /// A fraction with a longer denominator is rounded outwards before it is stated, so that digits do not pile up.
 const SHORT_BITS: usize = 64;
-/// A computed value within this share of a simple fraction is taken to be it. A wrong guess only weakens a sum.
-const GUESS_TOLERANCE: f64 = 1e-11;
 
 /// The nearest double.
 pub(super) fn approximate(value: &RBig) -> f64 {
@@ -68,13 +67,14 @@ pub(super) fn common_divisor<'a>(values: impl Iterator<Item = &'a IBig>) -> Opti
     )
 }
 
-/// The denominator, up to `most`, of the simple fractions that these computed values seem to stand for.
+/// The denominator, up to `most`, of the simple fractions that these computed values seem to stand for. A wrong guess only
+/// weakens a sum.
 pub(super) fn guess_denominator(values: impl Iterator<Item = f64>, most: f64) -> Option<f64> {
     let mut common = 1.0;
     for value in values.map(f64::abs) {
         // The convergents of the continued fraction of `value * common`.
         let (mut rest, mut denominators) = (value * common, [0.0, common]);
-        while (value * common - (value * common).round()).abs() > GUESS_TOLERANCE * value * common {
+        while (value * common - (value * common).round()).abs() > NEGLIGIBLE * value * common {
             rest = rest.fract().recip();
             common = rest.floor() * denominators[1] + denominators[0];
             denominators = [denominators[1], common];

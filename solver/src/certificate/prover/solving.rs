@@ -8,11 +8,10 @@ use super::numbers::{approximate, approximate_whole, whole};
 use super::simplex::{ExactSimplex, Solved};
 use super::state::{Completion, Prover, Relaxation};
 use crate::certificate::model::{End, Range};
+use crate::clock::NOTICEABLE_WORK;
 use crate::simplex::{Budget, Place, Simplex};
 use crate::tolerance::fractionality;
 
-/// Exact solves that a split could replace may take as much work as the search, and this much more.
-const EXACT_ALLOWANCE: u64 = 50_000_000;
 /// Doubles tell whole numbers apart up to here.
 const LARGEST_SPLIT: f64 = 4e15;
 
@@ -48,12 +47,13 @@ impl Prover {
         (0..point.len()).filter_map(split).max_by_key(rank)
     }
 
-    /// Solves the node's relaxation exactly, from its basis. While a split is possible, it may take `search_work` in all.
+    /// Solves the node's relaxation exactly, from its basis. While a split is possible, such solves may take
+    /// `NOTICEABLE_WORK + search_work` in all.
     pub fn solve_exactly(&mut self, lp: &Relaxation, search_work: u64) -> Finding {
         let can_split = (0..self.bounds.vars())
             .any(|var| self.bounds.integer[var] && !self.bounds.is_fixed(var, Scope::Local));
         let limit = if can_split {
-            (EXACT_ALLOWANCE + search_work).saturating_sub(self.exact_work)
+            (NOTICEABLE_WORK + search_work).saturating_sub(self.exact_work)
         } else {
             u64::MAX
         };

@@ -12,11 +12,12 @@ use super::cause::Inequality;
 use super::file::Given;
 use super::numbers::{approximate, common_divisor, quotient, round_inwards};
 use super::stream::{Form, Reason, Statement, Stream};
-use super::sum::{LARGEST_WHOLE, Limit, Limits, Premises, Row, greatest_end};
+use super::sum::{Limit, Limits, Premises, Row, greatest_end};
 use crate::Model;
 use crate::certificate::model::{End, ExactModel, Range};
 use crate::domain::Bound;
 use crate::problem::Problem;
+use crate::safe::LARGEST_WHOLE;
 use crate::tolerance::LARGE;
 
 pub(super) struct Start {

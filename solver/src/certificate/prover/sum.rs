@@ -8,9 +8,6 @@ use super::numbers::{approximate_whole, clear_denominators, shortened};
 use super::stream::{Form, Reason, Statement, Step, Stream};
 use crate::certificate::model::{End, Ends};
 
-/// A row of integer variables whose coefficients are whole up to this size goes into the relaxation unscaled.
-pub(super) const LARGEST_WHOLE: f64 = 1e4;
-
 /// A bound or a side, and the step that proves it.
 #[derive(Clone, Debug)]
 pub(super) struct Limit {

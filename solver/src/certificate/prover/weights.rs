@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 
 use super::numbers::{approximate_whole, clear_denominators, guess_denominator, whole};
 use super::sum::{Row, Sum};
-use crate::tolerance::NOISE;
+use crate::tolerance::ROUND_OFF;
 
 /// The greatest denominator that is guessed.
 const SIMPLE_DENOMINATOR: f64 = 1e5;
@@ -35,7 +35,7 @@ impl Weights {
         let size =
             |(row, weight): &Computed| weight.abs() * row.largest.max(1.0) / approximate_whole(&row.scale);
         let largest = computed.iter().map(size).fold(0.0, f64::max);
-        let clean = move |entry: &Computed| if size(entry) > NOISE * largest { entry.1 } else { 0.0 };
+        let clean = move |entry: &Computed| if size(entry) > ROUND_OFF * largest { entry.1 } else { 0.0 };
         let simple = move || {
             let denominator = guess_denominator(computed.iter().map(clean), SIMPLE_DENOMINATOR)?;
             let below = whole(denominator)?;

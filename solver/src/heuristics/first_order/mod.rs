@@ -8,13 +8,14 @@ mod pdhg;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use self::pdhg::Pdhg;
+use self::pdhg::{CHECK_INTERVAL, Pdhg};
 use super::fixing::{fix_in_order, surest_first};
 use super::local_search::walk_from;
 use super::momentum::{SMALL_GAP, gap};
 use super::repair::repair_from;
 use super::shares::{self, MAX_DEAD_ENDS};
 use crate::Error;
+use crate::clock::SHORT_SEARCH;
 use crate::plugin::{Bound, Heuristic, NodeView, ProbingView, Problem, SubMip, SubMipEnd, Timing};
 use crate::tolerance::floor;
 use crate::trace::Origin;
@@ -28,8 +29,6 @@ const FIRST_DIVE: u64 = 1200;
 const FIRST_BATCHES: f64 = 25.0;
 /// More iterations after one batch tell no more about the next.
 const MAX_ITERATIONS: u64 = 500;
-/// The iterations between two looks at the limits.
-const CHUNK: u64 = 10;
 /// Where a dive fails, a sub-MIP starts from the bounds after these shares of its batches.
 const RETREATS: [f64; 3] = [0.7, 0.4, 0.15];
 /// A vertex has one basic variable for each row, so twice as many leave a choice.
@@ -64,7 +63,7 @@ impl Heuristic for FirstOrderDiving {
             None => WAIT,
             Some(_) => LONG_WAIT,
         };
-        let least_work = shares::SHORT_SEARCH.max((wait * self.dive_work(node.problem()) as f64) as u64);
+        let least_work = SHORT_SEARCH.max((wait * self.dive_work(node.problem()) as f64) as u64);
         let is_wanted = node.sub_mip_depth() == 0
             && node.depth() == 0
             && node.search_work() >= least_work
@@ -148,14 +147,14 @@ fn kernel(node: &ProbingView, root: &Pdhg) -> SubMip {
 
 fn solve(node: &mut ProbingView, relaxation: &mut Pdhg, work: u64, most_iterations: u64) {
     relaxation.restrict(node.problem(), node.lower(), node.upper());
-    node.add_work(3 * node.problem().rows.nonzeros() as u64 + CHUNK * relaxation.iteration_work());
-    for _ in 0..most_iterations.min(work / relaxation.iteration_work()).div_ceil(CHUNK) {
+    node.add_work(3 * node.problem().rows.nonzeros() as u64 + CHECK_INTERVAL * relaxation.iteration_work());
+    for _ in 0..most_iterations.min(work / relaxation.iteration_work()).div_ceil(CHECK_INTERVAL) {
         if node.must_stop() {
             break;
         }
-        relaxation.iterate(CHUNK);
+        relaxation.iterate(CHECK_INTERVAL);
         // It reads its entries in order and takes no branch, so each costs half of what one does elsewhere.
-        node.add_work(CHUNK * relaxation.iteration_work() / 2);
+        node.add_work(CHECK_INTERVAL * relaxation.iteration_work() / 2);
     }
 }
 

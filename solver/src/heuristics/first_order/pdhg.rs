@@ -13,8 +13,8 @@ const EQUILIBRATIONS: usize = 3;
 /// Both are the paper's.
 const SUFFICIENT_DECAY: f64 = 0.2;
 const LONGEST_EPOCH: f64 = 0.36;
-/// The residual is measured only at every so many iterations.
-const CHECK_INTERVAL: u64 = 10;
+/// The residual and the limits are looked at only at every so many iterations, as that costs about as much as one.
+pub(super) const CHECK_INTERVAL: u64 = 10;
 
 /// One half of the saddle-point problem: the variables with the columns, or the multipliers with the rows.
 #[derive(Clone, Default)]

@@ -2,8 +2,9 @@
 
 use crate::Error;
 use crate::cdcl::{Answer, Cdcl};
+use crate::clock::SETUP_WORK_PER_ENTRY;
 use crate::heuristics::grid::Grid;
-use crate::heuristics::learning::{SETUP_WORK_PER_ENTRY, search_for};
+use crate::heuristics::learning::search_for;
 use crate::plugin::{ProbingView, SubMip, SubMipEnd, SubMipResult};
 use crate::trace::Origin;
 

@@ -16,7 +16,7 @@ use self::neighbourhood::{Kind, Neighbourhood};
 use super::momentum::Momentum;
 use super::shares;
 use crate::Error;
-use crate::clock::{BRIEF_WORK, LONG_WORK, TURN_WORK};
+use crate::clock::{BRIEF_WORK, LONG_WORK, SHORT_SEARCH, TURN_WORK, USUAL_SHARE};
 use crate::plugin::{Heuristic, NodeView, ProbingView, SubMipEnd, SubMipResult, Timing};
 use crate::settings::Feature;
 
@@ -26,9 +26,6 @@ const NODE_LIMIT: u64 = 1000;
 const WORK_PER_ENTRY: u64 = 20;
 /// Its share starts to fade after so many calls of the least work have failed: about two for each arm.
 const PATIENCE: u64 = 25;
-/// Where a proof is far off, it keeps this share more for good. That grows in over the first seconds, so that a short proof
-/// does not pay for it.
-const LASTING_SHARE: f64 = 0.25;
 
 /// What searches a neighbourhood.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -114,15 +111,16 @@ impl Heuristic for Lns {
             0.0
         } else if self.is_eager && is_main && self.solutions_seen < node.solutions() {
             f64::INFINITY
-        } else if node.search_work() < shares::SHORT_SEARCH {
+        } else if node.search_work() < SHORT_SEARCH {
             0.0
         } else if is_main && node.incumbent_objective().is_some() {
+            // Where a proof is far off it keeps a large share for good. That grows in slowly, so a short proof does not pay for it.
             let ramp = (node.search_work() as f64 / (2 * LONG_WORK) as f64).min(1.0);
-            2.0 * shares::USUAL
-                + LASTING_SHARE * ramp * self.momentum.need(node)
+            2.0 * USUAL_SHARE
+                + shares::LEADING * ramp * self.momentum.need(node)
                 + self.momentum.share(node, PATIENCE * least_work(node), 1)
         } else {
-            2.0 * shares::USUAL
+            2.0 * USUAL_SHARE
         }
     }
 

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use crate::builtin;
+use crate::clock::SHORT_SEARCH;
 use crate::plugin::{Heuristic, Plugins, Relaxator, SubMipSolver};
 use crate::reformulation::Literal;
 use crate::search::brancher::Branching;
 use crate::search::cut_loop::{CutLoop, CutPolicy};
-use crate::search::first_relaxation::{FirstRelaxation, LONG_ROOT_WORK};
+use crate::search::first_relaxation::FirstRelaxation;
 use crate::search::node::{ActiveNode, Node};
 use crate::search::nodes::Nodes;
 use crate::search::pruning::{Reductions, report_pruned};
@@ -101,7 +102,7 @@ impl Tree {
             relaxators,
             heritage,
             root_stage: RootStage::Cutting,
-            next_root_heuristics: LONG_ROOT_WORK,
+            next_root_heuristics: SHORT_SEARCH,
             first_relaxation: None,
             reusable_root: None,
             unbounded: None,

@@ -3,7 +3,7 @@
 python -P python/benchmark.py PLACES.csv --command target/release/tailcut
 python -P python/benchmark.py --loops
 
-It needs a release build of the package, and cplex, highspy, pandas, pyscipopt and scipy.
+It needs a release build of the package, and highspy, pandas and scipy.
 """
 
 import argparse
@@ -11,23 +11,18 @@ import itertools
 import statistics
 import subprocess
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-import cplex
 import highspy
 import numpy as np
 import pandas as pd
-import pyscipopt
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 import tailcut
 
 ROLL = 1000
-# The most whose roads fit the free edition of CPLEX.
-FEW_CITIES = 45
 
 
 def race(repeats: int, *runners: Callable[[], object]) -> list[float]:
@@ -88,115 +83,6 @@ def passing(rows: int, columns: int, layout: str) -> None:
     report(f"passing {rows} x {columns} as {layout}, against highspy", *race(15, ours, theirs))
     # Both solvers leave some copying to the start of a solve.
     report("  with a solve of no time", *race(3, lambda: ours().solve(time_limit=0), theirs_begun))
-
-
-class Roads:
-    """One between any two of some random cities."""
-
-    def __init__(self, cities: int, seed: int) -> None:
-        self.cities = cities
-        self.starts, self.ends = np.triu_indices(cities, 1)
-        places = np.random.default_rng(seed).uniform(0, 1000, (cities, 2))
-        self.lengths = np.linalg.norm(places[self.starts] - places[self.ends], axis=1).round()
-
-    def stars(self) -> list[Any]:
-        """The roads of each city."""
-        return [np.flatnonzero((self.starts == city) | (self.ends == city)) for city in range(self.cities)]
-
-    def subtours(self, point: Any) -> Iterator[tuple[Any, int]]:
-        """Every solver's separation: for each loop that is not the whole tour, its roads and their limit."""
-        used = np.asarray(point) > 0.5
-        entries = np.ones(used.sum()), (self.starts[used], self.ends[used])
-        graph = sparse.coo_array(entries, shape=(self.cities, self.cities))
-        count, loop_of = connected_components(graph, directed=False)
-        for loop in range(count if count > 1 else 0):
-            inside = loop_of == loop
-            yield np.flatnonzero(inside[self.starts] & inside[self.ends]), int(inside.sum()) - 1
-
-
-def our_tour(roads: Roads) -> float | None:
-    model = tailcut.Model()
-    x = model.add_vars(len(roads.lengths), kind="binary", cost=roads.lengths)
-    model.add(x[star].sum() == 2 for star in roads.stars())
-
-    def one_loop(candidate: tailcut.Candidate) -> None:
-        for inside, most in roads.subtours(candidate.point):
-            candidate.reject(x[inside].sum() <= most)
-
-    return model.solve(on_candidate=one_loop, gap=0, verbose=False).objective
-
-
-def scips_tour(roads: Roads) -> float:
-    model = pyscipopt.Model()
-    model.hideOutput()
-    x = [model.addVar(vtype="B", obj=length) for length in roads.lengths]
-    for star in roads.stars():
-        model.addCons(pyscipopt.quicksum(x[road] for road in star) == 2)
-    results = pyscipopt.SCIP_RESULT
-
-    class OneLoop(pyscipopt.Conshdlr):
-        def broken(self, solution: Any) -> list[tuple[Any, int]]:
-            return list(roads.subtours([model.getSolVal(solution, var) for var in x]))
-
-        def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
-            return {"result": results.INFEASIBLE if self.broken(solution) else results.FEASIBLE}
-
-        def consenfolp(self, *_: Any) -> dict[str, Any]:
-            rows = self.broken(None)
-            for inside, most in rows:
-                model.addCons(pyscipopt.quicksum(x[road] for road in inside) <= most)
-            return {"result": results.CONSADDED if rows else results.FEASIBLE}
-
-        def conslock(self, *_: Any) -> None:
-            pass
-
-    # The handler comes after the test for integrality, so it too sees whole points only.
-    model.includeConshdlr(OneLoop(), "loop", "one loop", enfopriority=-10, chckpriority=-10, needscons=False)
-    model.setParams(
-        {"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False, "misc/usesymmetry": 0}
-    )
-    model.optimize()
-    return float(model.getObjVal())
-
-
-def cplexs_tour(roads: Roads) -> float:
-    model = cplex.Cplex()
-    for silence in model.set_log_stream, model.set_results_stream, model.set_warning_stream:
-        silence(None)
-    model.parameters.threads.set(1)
-    model.parameters.mip.tolerances.mipgap.set(0)
-    model.variables.add(obj=roads.lengths.tolist(), types="B" * len(roads.lengths))
-
-    def sum_of(chosen: Any) -> Any:
-        return cplex.SparsePair(chosen.tolist(), [1.0] * len(chosen))
-
-    stars = [sum_of(star) for star in roads.stars()]
-    model.linear_constraints.add(stars, "E" * len(stars), [2.0] * len(stars))
-
-    class OneLoop:
-        def invoke(self, context: Any) -> None:
-            if rows := list(roads.subtours(context.get_candidate_point())):
-                sums, limits = [sum_of(inside) for inside, _ in rows], [float(most) for _, most in rows]
-                context.reject_candidate(sums, "L" * len(rows), limits)
-
-    model.set_callback(OneLoop(), cplex.callbacks.Context.id.candidate)
-    model.solve()
-    return float(model.solution.get_objective_value())
-
-
-def tours(cities: int, seeds: int, peers: dict[str, Callable[[Roads], float]]) -> None:
-    times = []
-    for seed in range(seeds):
-        roads = Roads(cities, seed)
-        seconds, lengths = zip(
-            *(timed(partial(tour, roads)) for tour in (our_tour, *peers.values())), strict=True
-        )
-        if len(set(map(round, lengths))) > 1:
-            raise RuntimeError(f"the tours of seed {seed} differ: {lengths}")
-        times.append(seconds)
-    ours, *means = map(statistics.geometric_mean, zip(*times, strict=True))
-    for name, theirs in zip(peers, means, strict=True):
-        report(f"{seeds} tours of {cities} cities, geometric mean, against {name}", ours, theirs)
 
 
 def quiet_highs() -> highspy.Highs:
@@ -352,16 +238,13 @@ def report_loops(what: str, ours: tuple[float, Any, int], theirs: tuple[float, A
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("places", nargs="?", help="the table to solve at 4 km")
-    parser.add_argument("--loops", action="store_true", help="only column generation, Benders and the tours")
+    parser.add_argument("--loops", action="store_true", help="only column generation and Benders")
     parser.add_argument("--command", default="tailcut", help="the program to hold tailcut.solve against")
-    parser.add_argument("--tours", type=int, default=5, help="how many random tours")
     arguments = parser.parse_args()
     for widths in 30, 150:
         cutting_stock(widths)
     for depots, towns in (8, 40), (12, 200):
         benders(depots, towns)
-    tours(100, arguments.tours, {"PySCIPOpt": scips_tour})
-    tours(FEW_CITIES, arguments.tours, {"PySCIPOpt": scips_tour, "CPLEX": cplexs_tour})
     if arguments.loops:
         return
     if arguments.places:

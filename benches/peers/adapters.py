@@ -2,7 +2,7 @@
 
 import importlib.util
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -104,6 +104,43 @@ class Highs(Peer):
         return float(self.model.getInfo().mip_dual_bound)
 
 
+def add_lazy_rows_to_scip(
+    model: Any, variables: list[Any], broken_rows: Callable[[list[float]], Iterator[Any]], added: list[Any]
+) -> None:
+    """`broken_rows` gets a candidate's values of the variables. The rows that SCIP takes go to `added` too."""
+    import pyscipopt
+
+    results = pyscipopt.SCIP_RESULT
+
+    def broken(solution: Any) -> Iterator[Any]:
+        return broken_rows([model.getSolVal(solution, variable) for variable in variables])
+
+    class Handler(pyscipopt.Conshdlr):
+        def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, Any]:
+            return {
+                "result": results.FEASIBLE if next(broken(solution), None) is None else results.INFEASIBLE
+            }
+
+        def consenfolp(self, *_: Any) -> dict[str, Any]:
+            rows = list(broken(None))
+            for row in rows:
+                model.addCons(row)
+            added.extend(rows)
+            return {"result": results.CONSADDED if rows else results.FEASIBLE}
+
+        def consenfops(self, *_: Any) -> dict[str, Any]:
+            return self.consenfolp()
+
+        def conslock(self, _: Any, kind: Any, positive: int, negative: int) -> None:
+            for variable in variables:
+                model.addVarLocksType(variable, kind, positive + negative, positive + negative)
+
+    # The handler comes after the linear rows and the test for integrality, so it too sees only their solutions.
+    late = {"enfopriority": -9_000_000, "chckpriority": -9_000_000}
+    model.includeConshdlr(Handler(), "lazy", "rows of a separator", needscons=False, **late)
+    model.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})
+
+
 class Scip(Peer):
     package = "pyscipopt"
     has_callback = True
@@ -162,32 +199,13 @@ class Scip(Peer):
     def separate(self, names: list[str], separator: Separator) -> None:
         if self.threads > 1:
             raise Skipped("its concurrent solvers take no handler from Python")
-        model, api, cuts, results = self.model, self.api, self.cuts, self.api.SCIP_RESULT
         variables = [self.variables[name] for name in names]
 
-        def broken(solution: Any) -> list[float] | None:
-            return separator([model.getSolVal(solution, variable) for variable in variables])
+        def broken_rows(point: list[float]) -> Iterator[Any]:
+            if row := separator(point):
+                yield self.api.quicksum(a * variable for a, variable in zip(row, variables)) >= 0
 
-        class Handler(api.Conshdlr):  # type: ignore[misc, name-defined]
-            def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, Any]:
-                return {"result": results.INFEASIBLE if broken(solution) else results.FEASIBLE}
-
-            def consenfolp(self, *_: Any) -> dict[str, Any]:
-                if row := broken(None):
-                    cuts.append(api.quicksum(a * variable for a, variable in zip(row, variables)) >= 0)
-                    model.addCons(cuts[-1])
-                return {"result": results.CONSADDED if row else results.FEASIBLE}
-
-            consenfops = consenfolp
-
-            def conslock(self, _: Any, kind: Any, positive: int, negative: int) -> None:
-                for variable in variables:
-                    model.addVarLocksType(variable, kind, positive + negative, positive + negative)
-
-        # The handler comes after the linear rows and the test for integrality, so it too sees only their solutions.
-        late = {"enfopriority": -9_000_000, "chckpriority": -9_000_000}
-        model.includeConshdlr(Handler(), "lazy", "rows of a separator", needscons=False, **late)
-        model.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})
+        add_lazy_rows_to_scip(self.model, variables, broken_rows, self.cuts)
 
     def watch(self, receive: Callable[[float], None]) -> None:
         def pass_on(model: Any, _: Any) -> None:

@@ -48,7 +48,7 @@ def call_tailcut(
 ) -> tuple[Answer, dict[str, Any]]:
     """The answer of `tailcut milp` or `tailcut solve`, and its JSON. A clock, if given, times the whole process."""
     clock = whole_process or time.perf_counter
-    command = [str(binary), *arguments, "--json", "-", "--time-limit", str(limits.seconds)]
+    command = [str(binary.absolute()), *arguments, "--json", "-", "--time-limit", str(limits.seconds)]
     command += ["--gap", str(limits.gap), "--threads", str(limits.threads)]
     start = clock()
     run = run_within(command, limits.seconds + GRACE_SECONDS)

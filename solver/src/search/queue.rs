@@ -127,9 +127,10 @@ impl NodeQueue {
         self.backtracks = 0;
     }
 
-    /// The next node to work on, where one with the bound `cutoff` needs no search.
-    pub fn next(&mut self, cutoff: f64) -> Option<Node> {
-        let best_bound = self.bound();
+    /// The next node to work on, where one with the bound `cutoff` needs no search. The open nodes that are not in this queue
+    /// have `bound_of_rest`.
+    pub fn next(&mut self, cutoff: f64, bound_of_rest: f64) -> Option<Node> {
+        let best_bound = self.bound().min(bound_of_rest);
         let node = loop {
             let Some(node) = self.plunge.pop() else {
                 self.backtracks = 0;

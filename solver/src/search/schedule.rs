@@ -24,11 +24,6 @@ struct Entry {
 }
 
 impl Entry {
-    /// This copy's part of a share. One that rivals the search's own is not divided: further threads are worth more to it.
-    fn part(&self, share: f64) -> f64 {
-        share.clamp(1.0 / self.copies as f64, 1.0)
-    }
-
     fn luck(&self) -> f64 {
         0.5 + 2.0 * (self.successes + 1) as f64 / (self.calls + 1) as f64
     }
@@ -192,7 +187,7 @@ impl Schedule {
             self.entries.iter_mut().enumerate().skip(from).find_map(|(number, entry)| {
                 let share = Some(entry.heuristic.share(&node, timing)).filter(|&share| share > 0.0)?;
                 let factor =
-                    if entry.heuristic.is_background() { 1.0 } else { entry.luck() * entry.part(share) };
+                    if entry.heuristic.is_background() { 1.0 } else { entry.luck() / entry.copies as f64 };
                 let owed = share * factor * (1 + search_work) as f64 - entry.work as f64;
                 (owed > 0.0).then_some((number, owed as u64))
             })

@@ -83,7 +83,8 @@ impl Tree {
             return None;
         }
         while !sub.meets_gap(self.nodes.queue.bound()) {
-            let node = self.nodes.queue.next(sub.job.goal(&sub.state).min(sub.cutoff()))?;
+            let cutoff = sub.job.goal(&sub.state).min(sub.cutoff());
+            let node = self.nodes.queue.next(cutoff, self.nodes.bound_of_rest)?;
             if !sub.cuts_off(node.bound) {
                 self.cut_loop.rounds = Rounds::default();
                 return Some(self.nodes.open(sub, node));

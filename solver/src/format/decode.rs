@@ -17,8 +17,8 @@ const MAX_BYTES: usize = 2 << 30;
 const MAX_GROWTH: usize = 250;
 /// So much text is harmless, however well it was packed.
 const ALWAYS_UNPACKED: usize = 64 << 20;
-/// The limits are checked after each piece of this size.
-const PIECE: usize = 1 << 20;
+/// The limits are checked after each piece of this size. A larger one would spread a small model over more pages.
+const PIECE: usize = 1 << 16;
 /// So many words outside ASCII show an encoding. The detector would take seconds over a large file.
 const SAMPLE_WORDS: usize = 10_000;
 /// The detector takes a country's domain as a hint. Without it, one short Western table in ten is taken for

@@ -9,15 +9,12 @@ use crate::tolerance::{COLUMN_REGULARISATION, EPSILON, ROUGH_INTERIOR};
 
 /// Three times what a usual problem takes. One that needs more has no optimum, or too few digits.
 const MAX_ITERATIONS: usize = 120;
-/// The method ends after so many iterations with no new least error. A point that is already of use gets fewer.
+/// The method ends after so many iterations with no new least error.
 const PATIENCE: usize = 20;
-const LAST_PATIENCE: usize = 3;
 /// A step goes this share of the way to the boundary. Any nearer, and the next could hardly move.
 const STEP_SHARE: f64 = 0.995;
 /// How far off a free variable's supposed bound is, as a multiple of `1 + |x|`.
 const FREE_DISTANCE: f64 = 10.0;
-/// A product within this factor of its target needs no correction. The value is Gondzio's.
-const SPREAD: f64 = 10.0;
 /// A step is refined unless what it leaves of its equations is under this share of the point's error.
 const STEP_ACCURACY: f64 = 1e-2;
 
@@ -115,9 +112,8 @@ impl InteriorPoint {
             (self.least_error, self.best_iteration) = (error, self.iterations);
             self.best = (error < ROUGH_INTERIOR).then(|| self.interior(lp));
         }
-        let patience = if self.best.is_some() { LAST_PATIENCE } else { PATIENCE };
         let is_over =
-            error < EPSILON || self.iterations >= MAX_ITERATIONS.min(self.best_iteration + patience);
+            error < EPSILON || self.iterations >= MAX_ITERATIONS.min(self.best_iteration + PATIENCE);
         if is_over || self.step(lp, &residuals, error).is_none() {
             return self.best.take().map_or(Progress::Failed, Progress::Solved);
         }
@@ -245,22 +241,7 @@ impl InteriorPoint {
         for (change, (slack, dual)) in changes.iter_mut().zip(predictor.slacks.iter().zip(&predictor.duals)) {
             *change += target - slack * dual;
         }
-        let mut step = self.newton_step(lp, residuals, &changes, Some(tolerance));
-        // Gondzio (1996): try a longer step, and pull the products that it would leave far from the target towards it.
-        for _ in 0..self.equations.spare_solves {
-            let lengths = self.lengths(&step, 1.0);
-            let products = self.products(&step, lengths.map(|length| (1.5 * length + 0.1).min(1.0)));
-            for (change, product) in changes.iter_mut().zip(products) {
-                *change +=
-                    (product.max(target / SPREAD).min(target * SPREAD) - product).max(-target * SPREAD);
-            }
-            let other = self.newton_step(lp, residuals, &changes, Some(tolerance));
-            if self.lengths(&other, 1.0).iter().sum::<f64>() <= lengths.iter().sum() {
-                break;
-            }
-            step = other;
-        }
-        step
+        self.newton_step(lp, residuals, &changes, Some(tolerance))
     }
 
     /// The step that removes the residuals and changes each product by so much, to the first order.

@@ -30,10 +30,6 @@ const LEAST_KEPT_LENGTH: usize = 3;
 const DENSE_BLOCKS: SupernodalThreshold = SupernodalThreshold(0.3);
 /// The operations of a factorisation in one unit of work, as timed on dense blocks.
 const FLOPS_PER_WORK: f64 = 80.0;
-/// An iteration solves twice, and once more for each `FACTORISATION_IN_SOLVES` solves that a factorisation costs. A further
-/// corrector pays only where it is cheap beside the iteration, and a third gains next to nothing (Gondzio 1996).
-const FACTORISATION_IN_SOLVES: u64 = 2;
-const MAX_SPARE_SOLVES: u64 = 2;
 /// What takes the place of a dependent row's pivot, so that its dual stays as it is.
 const HUGE_PIVOT: f64 = 1e16;
 
@@ -48,9 +44,7 @@ pub(crate) struct NormalEquations {
     scales: Vec<f64>,
     symbolic: SymbolicCholesky<usize>,
     factor: Vec<f64>,
-    /// The solves for centrality that an iteration can afford.
-    pub(super) spare_solves: u64,
-    /// The work of one iteration: a factorisation and its solves.
+    /// The work of one iteration: a factorisation and two solves.
     pub iteration_work: u64,
 }
 
@@ -125,9 +119,7 @@ impl NormalEquations {
             .then_some(())?;
         let solve_work = (entries + 2 * lp.rows.nonzeros() + 30 * lp.cost.len()) as u64;
         let factor_work = (flops / FLOPS_PER_WORK) as u64 + products / 2 + 4 * index.len() as u64;
-        let spare_solves =
-            (factor_work / (FACTORISATION_IN_SOLVES * solve_work).max(1)).min(MAX_SPARE_SOLVES);
-        let iteration_work = factor_work + (2 + spare_solves) * solve_work;
+        let iteration_work = factor_work + 2 * solve_work;
         let (values, scales, factor) = (Vec::new(), vec![1.0; size], Vec::new());
         Some(NormalEquations {
             dense,
@@ -138,7 +130,6 @@ impl NormalEquations {
             scales,
             symbolic,
             factor,
-            spare_solves,
             iteration_work,
         })
     }

@@ -26,6 +26,7 @@ pub(super) struct Limits<'a> {
 
 impl Limits<'_> {
     fn run(&mut self, simplex: &mut Simplex) -> Verdict {
+        simplex.has_no_tree = true;
         let mut cold = ColdSolve::new(ColdOptions::of(self.settings));
         loop {
             match cold.run_for(LONG_WORK, simplex, self.budget, self.cutoff) {

@@ -18,20 +18,42 @@ impl Simplex {
     /// their own terms allow: no factors can save the last digits of a large dual.
     pub(super) fn compute_duals(&mut self) -> bool {
         let (state, duals) = (&mut self.state, &mut self.scratch.full);
-        reduced_costs(&self.rows, &state.basis, &mut state.factors, &state.cost, duals, &mut state.reduced);
+        solve_duals(&state.basis, &mut state.factors, &state.cost, duals);
+        price(&self.rows, &state.cost, duals, &mut state.reduced);
         state.duals_are_fresh = state.costs_are_true;
+        let are_accurate = self.check_duals() || {
+            self.refine_duals();
+            self.check_duals()
+        };
+        let state = &mut self.state;
+        state.basis.iter().for_each(|&var| state.reduced[var as usize] = 0.0);
+        are_accurate
+    }
+
+    /// Notes how far the basic variables' reduced costs are from zero, and returns whether round-off explains that.
+    pub(super) fn check_duals(&mut self) -> bool {
+        let (state, duals) = (&mut self.state, &self.scratch.full);
         self.work += (self.rows.nonzeros() / 2 + state.place.len()) as u64 + state.factors.take_work();
         let size =
             |var: usize| self.columns.line(var).iter().map(|(row, a)| (a * duals.values[row]).abs()).sum();
         let mut are_accurate = true;
         state.dual_error = 0.0;
         for var in state.basis.iter().map(|&var| var as usize) {
-            let residual = std::mem::take(&mut state.reduced[var]).abs();
+            let residual = state.reduced[var].abs();
             let error = residual / (1.0 + state.cost[var].abs());
             state.dual_error = state.dual_error.max(error);
             are_accurate &= error <= EPSILON || (var < self.n && residual <= few_roundings(size(var)));
         }
         are_accurate
+    }
+
+    /// One step of iterative refinement of the duals just solved for. Where costs differ widely, updated factors are too rough
+    /// at most nodes, and this is far cheaper than new ones.
+    pub(super) fn refine_duals(&mut self) {
+        let (state, Scratch { full: duals, flips: correction, .. }) = (&mut self.state, &mut self.scratch);
+        solve_duals(&state.basis, &mut state.factors, &state.reduced, correction);
+        correction.iter().for_each(|(row, amount)| duals.add(row, amount));
+        price(&self.rows, &state.cost, duals, &mut state.reduced);
     }
 
     /// Rests every nonbasic variable on a bound: with `by_sign`, on the one that its reduced cost asks for.
@@ -245,23 +267,20 @@ impl Simplex {
     }
 }
 
-/// `reduced = cost - y [A, I]`, where `y` makes the basic entries vanish.
-pub(super) fn reduced_costs(
-    rows: &Matrix,
-    basis: &[u32],
-    factors: &mut Factors,
-    cost: &[f64],
-    duals: &mut SparseVector,
-    reduced: &mut Vec<f64>,
-) {
+/// Finds the duals `y` with `y B = ` the costs of the basic variables.
+pub(super) fn solve_duals(basis: &[u32], factors: &mut Factors, cost: &[f64], duals: &mut SparseVector) {
     duals.clear();
     for (position, &var) in basis.iter().enumerate().filter(|entry| cost[*entry.1 as usize] != 0.0) {
         duals.add(position, cost[var as usize]);
     }
     factors.solve_transposed(duals);
+}
+
+/// `reduced = cost - y [A, I]`.
+pub(super) fn price(rows: &Matrix, cost: &[f64], duals: &SparseVector, reduced: &mut Vec<f64>) {
     reduced.clear();
     reduced.extend_from_slice(cost);
-    let first_logical = cost.len() - basis.len();
+    let first_logical = cost.len() - rows.lines();
     for (row, dual) in duals.iter() {
         rows.line(row).add_to(reduced, -dual);
         reduced[first_logical + row] -= dual;

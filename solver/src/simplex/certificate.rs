@@ -6,7 +6,7 @@
 use std::cell::LazyCell;
 use std::hint::select_unpredictable;
 
-use super::basis::reduced_costs;
+use super::basis::{price, solve_duals};
 use super::data::Simplex;
 use crate::safe::{HORIZON, Sum, round_off, sum_down};
 use crate::sparse::largest;
@@ -51,14 +51,8 @@ impl Simplex {
     /// Those of the basis under the true costs, in the scratch buffer, which the caller gives back.
     fn true_reduced_costs(&mut self) -> Vec<f64> {
         let (state, mut reduced) = (&mut self.state, std::mem::take(&mut self.scratch.by_variable));
-        reduced_costs(
-            &self.rows,
-            &state.basis,
-            &mut state.factors,
-            &self.cost,
-            &mut self.scratch.full,
-            &mut reduced,
-        );
+        solve_duals(&state.basis, &mut state.factors, &self.cost, &mut self.scratch.full);
+        price(&self.rows, &self.cost, &self.scratch.full, &mut reduced);
         self.work += (self.rows.nonzeros() / 4 + reduced.len()) as u64;
         reduced
     }

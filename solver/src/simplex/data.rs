@@ -65,6 +65,8 @@ pub(crate) struct Simplex {
     pub(super) cautious_until: u64,
     /// Whether some solve has reached an optimum, whose basis tells how large later ones will be.
     pub(super) is_warm: bool,
+    /// Whether it solves a linear program for its own sake, and no search of nodes follows.
+    pub has_no_tree: bool,
     /// Whether the basis is that of a like problem's optimum, and has not led to a verdict yet.
     pub(super) is_near: bool,
     /// Whether any bound was ever so large that it may stand for none.
@@ -97,6 +99,7 @@ impl Simplex {
             refines: false,
             cautious_until: 0,
             is_warm: false,
+            has_no_tree: false,
             is_near: false,
             has_far_bounds: false,
             unit,

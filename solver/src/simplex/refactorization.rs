@@ -9,8 +9,9 @@ use crate::tolerance::SINGULAR;
 /// Up to this many rows, a pivot is quicker with the dense inverse than with an LU.
 const MAX_DENSE_ROWS: usize = 200;
 /// So it is in a basis that is mostly logicals, whose columns are not stored: while `rows * basic structurals` is at most this.
-/// The cap on its rows bounds the loss, should the structurals grow many before the next look.
 const MAX_STORED_NUMBERS: usize = 20_000;
+/// And in a linear program's first solve, whose many pivots would wear out one LU after another. In both cases, a cap on the
+/// rows bounds the loss where an LU would have stayed sparse.
 const MAX_TALL_ROWS: usize = 500;
 /// After numerical trouble, an LU serves for this many iterations. Beside them a wasted inverse costs little.
 const CAUTIOUS_ITERATIONS: u64 = 200;
@@ -26,8 +27,9 @@ impl Simplex {
     pub(super) fn suits_inverse(&self) -> bool {
         let rows = self.row_count();
         let structurals = || self.state.basis.iter().filter(|&&var| (var as usize) < self.n).count();
-        let is_small = rows <= MAX_DENSE_ROWS
-            || (self.is_warm && rows <= MAX_TALL_ROWS && rows * structurals() <= MAX_STORED_NUMBERS);
+        let may_be_tall =
+            || if self.is_warm { rows * structurals() <= MAX_STORED_NUMBERS } else { self.has_no_tree };
+        let is_small = rows <= MAX_DENSE_ROWS || (rows <= MAX_TALL_ROWS && may_be_tall());
         is_small && self.iterations >= self.cautious_until && !self.refines && !self.is_strict
     }
 

@@ -10,8 +10,6 @@ use crate::tolerance::{PRIMAL, TIGHTEST};
 const PASSES: usize = 2;
 /// A factor that went further would only blow up entries that are as good as zero.
 const MAX_FACTOR: f64 = (1 << 30) as f64;
-/// A matrix whose entries all lie within this factor of one is left alone, since its ones and its ties are worth keeping.
-const WELL_SCALED: f64 = 5.0;
 /// Costs are scaled so that their geometric mean lies in this range: well above the dual tolerance, and small enough for
 /// their round-off to stay under it.
 const COST_RANGE: (f64, f64) = (1.0, 256.0);
@@ -49,11 +47,7 @@ pub(super) fn column_factor(column: Line, rows: &[f64]) -> f64 {
 /// The factor for each column, by passes of geometric means.
 pub(super) fn column_factors(problem: &Problem) -> Vec<f64> {
     let (mut columns, mut rows) = (vec![1.0; problem.vars()], vec![1.0; problem.row_count()]);
-    let is_fine = |row| {
-        extremes(problem.rows.line(row), &columns)
-            .is_none_or(|(least, most)| least * WELL_SCALED >= 1.0 && most <= WELL_SCALED)
-    };
-    if (0..rows.len()).all(is_fine) {
+    if (0..rows.len()).all(|row| problem.rows.line(row).value.iter().all(|a| a.abs() == 1.0)) {
         return columns;
     }
     for _ in 0..PASSES {

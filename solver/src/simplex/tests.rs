@@ -3,6 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::basis::price;
 use super::candidates::Candidates;
 use super::dual_problem::DualProblem;
 use super::factors::Factors;
@@ -266,6 +267,28 @@ fn the_list_and_the_heap_give_the_best_of_all() {
         candidates.add(2, [other, best].into_iter().map(|index| (index, violations[index] > 0.0)));
     }
     assert!(violations.iter().all(|&violation| violation <= 0.0) && work < 500 * count as u64);
+}
+
+#[test]
+fn refinement_mends_duals_that_the_check_refuses() {
+    let mut optima = 0;
+    for seed in 0..50 {
+        let (random, mut simplex) = (&mut ChaCha8Rng::seed_from_u64(seed), Simplex::new(&random_lp(seed)));
+        if solve(&mut simplex) != Verdict::Optimal {
+            continue;
+        }
+        optima += 1;
+        assert!(simplex.compute_duals(), "seed {seed}");
+        let exact = simplex.state.reduced.clone();
+        (0..simplex.row_count())
+            .for_each(|row| simplex.scratch.full.add(row, random.random_range(1e-6..1e-5)));
+        price(&simplex.rows, &simplex.state.cost, &simplex.scratch.full, &mut simplex.state.reduced);
+        assert!(!simplex.check_duals(), "seed {seed}");
+        simplex.refine_duals();
+        assert!(simplex.check_duals(), "seed {seed}");
+        assert!(exact.iter().zip(&simplex.state.reduced).all(|(a, b)| (a - b).abs() < 1e-11), "seed {seed}");
+    }
+    assert!(optima > 20, "{optima}");
 }
 
 /// As in a tree: bounds move both ways, rows come and go, and earlier bases come back.

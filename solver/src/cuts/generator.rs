@@ -8,14 +8,17 @@ use super::measure::{Measure, Reading, Role};
 use super::mixing::Chain;
 use super::recipe::recipe;
 use super::{Cut, LpView, cover, mir};
+use crate::clock::BRIEF_WORK;
 use crate::safe::{self, Combination, Inequality, Region, sum_up};
 use crate::settings::Feature;
 use crate::tolerance::{FEASIBILITY, LEAST_EFFICACY, NEGLIGIBLE, ROUND_OFF};
 use crate::trace::CutSource;
 
-/// A cut may have this many terms, plus a share of the variables.
+/// A cut may have this many terms, plus a share of the variables. A denser one slows each pivot more than it saves.
 const BASE_LENGTH: usize = 30;
 const LENGTH_SHARE: f64 = 0.05;
+/// What a separator may spend in one round, for each entry that it works on: about what solving the relaxation again takes.
+const ROUND_WORK_PER_ENTRY: u64 = 600;
 /// Mixing is quadratic in the length of a sum, so it stops here.
 const MAX_MIXING_LENGTH: usize = 60;
 
@@ -75,6 +78,11 @@ impl<'a> Generator<'a> {
 
     pub fn longest_cut(&self) -> usize {
         BASE_LENGTH + (LENGTH_SHARE * self.view.point.len() as f64) as usize
+    }
+
+    /// The count of work at which a separator that begins now, on so many entries, should stop.
+    pub fn end_of_turn(&self, entries: usize) -> u64 {
+        self.work + BRIEF_WORK.max(ROUND_WORK_PER_ENTRY * entries as u64)
     }
 
     pub fn clear_sum(&mut self) {

@@ -10,9 +10,9 @@ use crate::safe::few_roundings;
 use crate::tolerance::{BIG_COEFFICIENT, EPSILON, FEASIBILITY, floor};
 
 /// The limit's fractional part must stay this far from whole, or round-off would decide the cut.
-const LEAST_FRACTION: f64 = 0.01;
-const MAX_DIVISORS: usize = 8;
-const MAX_FLIPS: usize = 12;
+pub(crate) const LEAST_FRACTION: f64 = 0.01;
+/// Only so many items give a divisor and are flipped, those farthest from their bounds. Each trial reads the whole knapsack.
+const TRIED_ITEMS: usize = 10;
 
 /// The rounded coefficient of an integer item, for a limit with the fractional part `fraction`.
 #[inline]
@@ -63,7 +63,7 @@ pub(super) fn round(knapsack: &mut Knapsack) -> bool {
     let largest = knapsack.integers.iter().fold(0.0, |largest, item| item.a.abs().max(largest));
     let mut divisors: SmallVec<[f64; 12]> = SmallVec::from_slice(&[1.0, largest + 1.0]);
     for size in support.items.iter().map(|item| item.a.abs()) {
-        if divisors.len() < MAX_DIVISORS + 2
+        if divisors.len() < TRIED_ITEMS + 2
             && divisors.iter().all(|divisor| (divisor - size).abs() > EPSILON * size)
         {
             divisors.push(size);
@@ -85,7 +85,8 @@ pub(super) fn round(knapsack: &mut Knapsack) -> bool {
         .into_iter()
         .for_each(|candidate| try_divisor(candidate, &mut divisor));
 
-    for place in (0..inside.min(MAX_FLIPS)).filter(|&place| knapsack.integers[place].range < BIG_COEFFICIENT)
+    for place in
+        (0..inside.min(TRIED_ITEMS)).filter(|&place| knapsack.integers[place].range < BIG_COEFFICIENT)
     {
         let before = (support.items[place], support.limit);
         support.limit -= support.items[place].flip();

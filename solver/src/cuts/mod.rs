@@ -19,8 +19,9 @@ mod view;
 
 pub(crate) use cut::{Cut, RecipeRow};
 pub(crate) use generator::Generator;
+pub(crate) use mir::LEAST_FRACTION;
 pub(crate) use mixing::Chain;
 pub(crate) use network::Network;
-pub(crate) use pool::{CutPool, NODE_CUTS, ROOT_CUTS};
+pub(crate) use pool::{CutPool, DEEP_VIOLATION, NODE_CUTS, RETIREMENT_AGE, ROOT_CUTS};
 pub(crate) use structure::Structure;
 pub(crate) use view::{LpView, row_views};

@@ -13,6 +13,10 @@ use crate::tolerance::FEASIBILITY;
 /// The cuts that one round adds, at the root and at another node. Further ones gain less than they slow the relaxation.
 pub(crate) const ROOT_CUTS: usize = 200;
 pub(crate) const NODE_CUTS: usize = 20;
+/// A cut that is violated by less, at a scale of one, is not worth a search for it, nor a row under the root.
+pub(crate) const DEEP_VIOLATION: f64 = 0.02;
+/// A cut goes back to the pool after this many solves without being tight. One or two are often followed by a use.
+pub(crate) const RETIREMENT_AGE: u32 = 3;
 /// A cut whose cosine with a better one is above this adds too little.
 const MAX_PARALLELISM: f64 = 0.9;
 /// A cut that so many looks have not found violated costs more to check than to find again.

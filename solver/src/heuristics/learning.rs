@@ -3,10 +3,10 @@
 //! On bounded integers it may also prove that nothing beats the cutoff. Other problems it sees only on a grid.
 
 use super::grid::Grid;
-use super::shares;
+use super::shares::{self, setup_work};
 use crate::Error;
 use crate::cdcl::{Answer, Cdcl};
-use crate::clock::{BRIEF_WORK, LONG_WORK, SETUP_WORK_PER_ENTRY};
+use crate::clock::{BRIEF_WORK, LONG_WORK, USUAL_SHARE};
 use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
 use crate::safe::sum_up;
 use crate::trace::Origin;
@@ -15,14 +15,10 @@ use crate::trace::Origin;
 const FLAT_COSTS: f64 = 0.1;
 /// Its share under a flat objective, where it is as likely to give the proof as the tree is.
 const FLAT_SHARE: f64 = 1.0;
-/// Its share where others find the solutions: so little that a search which it cannot help does not notice.
-const SHARE: f64 = 0.02;
-/// Once there is a solution, the higher shares are multiplied by `clamp(patience / idle, LEAST_FADING, 1)`. `idle` is its work
-/// since its last solution, and the patience is the work up to that, or `PATIENCE` if that is more. Most of its proofs come by then.
+/// Once there is a solution, the higher shares are multiplied by `patience / idle`, down to the usual share. `idle` is its
+/// work since its last solution, and the patience is the work up to that, or `PATIENCE` if that is more. Most of its proofs come
+/// by then.
 const PATIENCE: u64 = 2 * LONG_WORK;
-const LEAST_FADING: f64 = 0.15;
-/// Setting it up counts as `SETUP_WORK + SETUP_WORK_PER_ENTRY * nonzeros`. No turn is shorter.
-const SETUP_WORK: u64 = 100_000;
 
 #[derive(Clone, Default)]
 pub(crate) struct ClauseLearning {
@@ -38,10 +34,6 @@ pub(crate) struct ClauseLearning {
     own_best: Option<f64>,
     /// Its search's work by then.
     work_at_success: u64,
-}
-
-fn setup_work(node: &NodeView) -> u64 {
-    SETUP_WORK + SETUP_WORK_PER_ENTRY * node.problem().rows.nonzeros() as u64
 }
 
 /// Goes on with a search for about so much work. Returns its last answer, and the best point that it has found meanwhile.
@@ -81,16 +73,13 @@ impl Heuristic for ClauseLearning {
             || self.own_best.is_some_and(|own| Some(own) == node.incumbent_objective());
         let idle = self.search.as_ref().map_or(0, |search| search.work() - self.work_at_success);
         let patience = PATIENCE.max(self.work_at_success) as f64;
-        let fading = if node.cutoff().is_finite() {
-            (patience / (1 + idle) as f64).clamp(LEAST_FADING, 1.0)
-        } else {
-            1.0
-        };
+        let fading = if node.cutoff().is_finite() { (patience / (1 + idle) as f64).min(1.0) } else { 1.0 };
+        let faded = |share: f64| (fading * share).max(USUAL_SHARE);
         let share = match timing {
             // Under a flat objective it does not wait for the root's cuts.
-            _ if self.is_flat && (timing == Timing::AfterCuts || node.depth() == 0) => fading * FLAT_SHARE,
-            Timing::AfterCuts | Timing::BeforeRelaxation if leads => fading * shares::LEADING,
-            Timing::AfterCuts if grid.is_complete => SHARE,
+            _ if self.is_flat && (timing == Timing::AfterCuts || node.depth() == 0) => faded(FLAT_SHARE),
+            Timing::AfterCuts | Timing::BeforeRelaxation if leads => faded(shares::LEADING),
+            Timing::AfterCuts if grid.is_complete => shares::MINOR,
             _ => 0.0,
         };
         let pays_for_setup = share * node.search_work() as f64 >= setup_work(node) as f64;

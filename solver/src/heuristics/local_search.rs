@@ -8,7 +8,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::momentum::Momentum;
-use super::walk::{Move, Walk};
+use super::shares;
+use super::walk::{Move, SAMPLE, Walk};
 use crate::Error;
 use crate::clock::{LOOKUP_WORK, SHORT_SEARCH, TURN_PART};
 use crate::plugin::{Heuristic, NodeView, ProbingView, Problem, Timing};
@@ -16,21 +17,16 @@ use crate::stop::POLL_STEPS;
 use crate::tolerance::{FEASIBILITY, round_down};
 use crate::trace::Origin;
 
-/// A step looks at the moves for so many violated rows, and at so many moves that lower the objective.
+/// A step looks at the moves for so many violated rows. With a choice it walks straighter, and with more it is too slow.
 const ROW_SAMPLE: usize = 2;
-const COST_SAMPLE: usize = 30;
 /// The steps for which a move stands. The range is the paper's.
 const TENURE: std::ops::Range<u64> = 3..13;
 /// A solution counts if it gains this share of the objective, so that continuous variables do not creep.
 const LEAST_GAIN: f64 = 1e-4;
 /// At first, a variable of the usual cost weighs half as much as a row that it violates.
 const FIRST_PRICE: f64 = 0.5;
-/// A turn is `TURN_PASSES * nonzeros + LEAST_TURN`, of which setting it up takes a tenth, or an eighth of all turns so far.
-const TURN_PASSES: u64 = 60;
-const LEAST_TURN: u64 = 300_000;
 /// It suits a model very well or not at all, so its share falls steeply after so many turns that fail, to a small one.
 const PATIENCE: u64 = 2;
-const LEAST_SHARE: f64 = 0.02;
 
 #[derive(Clone, Default)]
 pub(crate) struct LocalSearch {
@@ -39,8 +35,9 @@ pub(crate) struct LocalSearch {
     momentum: Momentum,
 }
 
+/// The least work of a turn, beside which it does not matter that each new incumbent sets the search up again.
 fn turn_work(node: &NodeView) -> u64 {
-    TURN_PASSES * node.problem().rows.nonzeros() as u64 + LEAST_TURN
+    2 * shares::setup_work(node)
 }
 
 impl Heuristic for LocalSearch {
@@ -53,7 +50,7 @@ impl Heuristic for LocalSearch {
             && node.sub_mip_depth() == 0
             && node.search_work() >= SHORT_SEARCH
             && matches!(timing, Timing::AfterCuts | Timing::BeforeRelaxation);
-        if is_wanted { LEAST_SHARE + self.momentum.share(node, PATIENCE * turn_work(node), 2) } else { 0.0 }
+        if is_wanted { shares::MINOR + self.momentum.share(node, PATIENCE * turn_work(node)) } else { 0.0 }
     }
 
     fn run(&mut self, node: &mut ProbingView) -> Result<(), Error> {
@@ -190,7 +187,7 @@ impl Search {
     /// integer one by a step, and a continuous one to the limit.
     fn best_saving(&mut self, Region { problem, lower, upper }: Region, limit: f64) -> Option<Move> {
         let (mut best, mut place) = (None, 0);
-        while self.price > 0.0 && place < COST_SAMPLE.min(self.payers.len()) {
+        while self.price > 0.0 && place < SAMPLE.min(self.payers.len()) {
             let drawn = self.rng.random_range(place..self.payers.len());
             self.payers.swap(place, drawn);
             self.walk.trial.work += LOOKUP_WORK;

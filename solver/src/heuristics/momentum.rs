@@ -45,13 +45,13 @@ impl Momentum {
         }
     }
 
-    /// `HIGH_SHARE * ramp * sqrt(need) * min(1, patience / work since the last success) ^ power`, where the patience is half of
+    /// `HIGH_SHARE * ramp * sqrt(need) * min(1, patience / work since the last success) ^ 2`, where the patience is half of
     /// the work up to that success, or `least_patience * need` if that is more.
-    pub fn share(&mut self, node: &NodeView, least_patience: u64, power: i32) -> f64 {
+    pub fn share(&mut self, node: &NodeView, least_patience: u64) -> f64 {
         let (idle, need) = ((self.work - self.work_at_success) as f64, self.need(node));
         let patience = (self.work_at_success as f64 / 2.0).max(least_patience as f64 * need);
         let ramp = (node.total_work() as f64 / RAMP_WORK).min(1.0);
-        HIGH_SHARE * (patience / (1.0 + idle)).min(1.0).powi(power) * need.sqrt() * ramp
+        HIGH_SHARE * (patience / (1.0 + idle)).min(1.0).powi(2) * need.sqrt() * ramp
     }
 
     /// How much the search depends on better solutions, from `LEAST_NEED` where a proof is near to one where it is far off.

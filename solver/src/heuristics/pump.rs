@@ -15,8 +15,6 @@ use crate::Error;
 use crate::plugin::{Heuristic, NodeView, ProbingView, Timing};
 use crate::trace::Origin;
 
-/// A pump that has not ended by now is going round in circles.
-const MAX_ROUNDS: usize = 100;
 /// The objective's weight is multiplied by this in each round, so that it is gone within the ten that a pump usually has.
 const FADING: f64 = 0.5;
 /// A rounding that was seen before has about this many of its most doubtful values changed, as in the first paper.
@@ -38,7 +36,7 @@ impl Heuristic for FeasibilityPump {
 fn pump(node: &mut ProbingView) -> Result<(), Error> {
     let (mark, solutions) = (node.mark(), node.solutions());
     let (mut seen, mut weight) = (FxHashSet::default(), 1.0);
-    for _ in 0..MAX_ROUNDS {
+    loop {
         let (order, mut target) = (surest_first(node, node.point()), node.point().to_vec());
         let (relaxed, is_consistent) =
             (target.clone(), fix_in_order(node, &order, &mut target, MAX_DEAD_ENDS));

@@ -9,6 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use super::first_solution::{self, Starts, attempt_work};
 use super::fixing::{fix_in_order, surest_first};
 use super::local_search::walk_from;
+use super::shares::MAX_DEAD_ENDS;
 use super::walk::Walk;
 use crate::Error;
 use crate::plugin::{Bound, Heuristic, NodeView, ProbingView, Timing};
@@ -17,8 +18,6 @@ use crate::trace::Origin;
 
 /// Contradictions before the search starts again, with the rows that caused them made heavier.
 const RESTART_INTERVAL: usize = 30;
-/// After this many variables for which neither value will do, the rest are rounded without propagation.
-const MAX_DEAD_ENDS: usize = 100;
 
 #[derive(Clone, Default)]
 pub(crate) struct Repair(Starts);

@@ -10,8 +10,8 @@ use super::trial::Trial;
 use crate::plugin::Problem;
 use crate::tolerance::{FEASIBILITY, round_down, round_up};
 
-/// Variables tried in one violated row. The best of so many is nearly as good as the best of all.
-const SAMPLE: usize = 20;
+/// The moves that are tried for one row, or for the objective. The best of so many is nearly as good as the best of all.
+pub(super) const SAMPLE: usize = 20;
 
 #[derive(Clone, Copy)]
 pub(super) struct Move {

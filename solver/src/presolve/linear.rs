@@ -6,14 +6,13 @@
 use super::options::{Infeasible, Options};
 use super::postsolve::{BasicSolution, Postsolve};
 use super::workspace::{Origin, Workspace};
+use crate::clock::PRESOLVE_WORK_PER_ENTRY;
 use crate::problem::Problem;
 use crate::stop::Stop;
 
 /// Another round, or a second simplex for the smaller problem, reads the whole matrix. That pays once this share of the rows
 /// and columns has gone.
 const LEAST_PROGRESS: f64 = 0.1;
-/// The entries that may be read for each entry, row and column of the problem. Netlib needs a tenth of that.
-const WORK_PER_ENTRY: usize = 200;
 
 pub(crate) struct ReducedLp {
     pub problem: Problem,
@@ -35,7 +34,7 @@ pub(crate) fn presolve_lp(problem: &Problem, stop: &Stop) -> (Option<ReducedLp>,
     work.is_linear = true;
     // A digit that is lost beside a large number costs at most a few iterations here.
     work.rows.iter_mut().for_each(|row| row.resolution = None);
-    work.read_limit = WORK_PER_ENTRY * (problem.rows.nonzeros() + vars + rows);
+    work.read_limit = PRESOLVE_WORK_PER_ENTRY as usize * (problem.rows.nonzeros() + vars + rows);
     let is_infeasible = work.reduce_lp().is_err();
     if is_infeasible {
         work.keep_only_conflict();

@@ -2,15 +2,13 @@
 
 use super::mapping::Mapping;
 use super::options::Infeasible;
+use crate::clock::{BRIEF_WORK, PRESOLVE_WORK_PER_ENTRY};
 use crate::domain::{Bound, Domain};
 use crate::problem::Problem;
 use crate::stop::Stop;
 use crate::tolerance::{BIG_COEFFICIENT, MARGIN};
 
-/// Each end of the order may take `BASE_WORK + WORK_PER_ENTRY * nonzeros`, which is about what the rest of presolve does and
-/// enough for all of a small model. A model with one finding tends to have many, so each adds to that.
-const WORK_PER_ENTRY: u64 = 60;
-const BASE_WORK: u64 = 1_000_000;
+/// A model with one finding tends to have many, so each earns this much more work.
 const WORK_PER_FINDING: u64 = 100_000;
 /// Implications kept for one value of one variable. The nearest come first, and all would take quadratic memory.
 const MAX_IMPLICATIONS: usize = 60;
@@ -58,10 +56,11 @@ pub(super) fn probe(problem: &mut Problem, movable_rows: usize, stop: &Stop) -> 
     let mut domain = Domain::new(problem, problem.row_count() - movable_rows);
     let mut is_linked = vec![false; problem.vars()];
     let mut binaries = binaries.into_iter();
+    let work = BRIEF_WORK + PRESOLVE_WORK_PER_ENTRY * problem.rows.nonzeros() as u64;
     // The binaries in the most rows imply the most. If the work runs out among them, those in the fewest get a turn:
     // they are cheap to probe, and often the first to fail.
     for is_reversed in [false, true] {
-        let mut allowed = domain.work + BASE_WORK + WORK_PER_ENTRY * problem.rows.nonzeros() as u64;
+        let mut allowed = domain.work + work / 2;
         while domain.work <= allowed && !stop.is_due() {
             let Some(binary) = (if is_reversed { binaries.next_back() } else { binaries.next() }) else {
                 break;

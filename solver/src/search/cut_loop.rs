@@ -3,24 +3,20 @@
 use super::callback_cuts::with_callback_cuts;
 use super::node::ActiveNode;
 use super::nodes::Nodes;
-use super::rounds::Rounds;
+use super::rounds::{Rounds, TRIAL_ROUNDS};
 use super::shrinking::awaits_restart;
 use crate::Error;
 use crate::clock::USUAL_SHARE;
-use crate::cuts::{Cut, NODE_CUTS, ROOT_CUTS};
+use crate::cuts::{Cut, DEEP_VIOLATION, NODE_CUTS, RETIREMENT_AGE, ROOT_CUTS};
 use crate::plugin::{SeparationView, Separator};
 use crate::subproblem::Subproblem;
 use crate::tolerance::LEAST_EFFICACY;
 
-/// Rounds of the separators at the main root, which stalling ends first as a rule, and at a sub-MIP's. Other nodes have one.
+/// Rounds of the separators at the main root, which stalling ends first as a rule.
 const ROOT_ROUNDS: usize = 150;
-const SUB_MIP_ROOT_ROUNDS: usize = 5;
 /// On a plateau, a round adds `min(1 + its rounds, MAX_BATCHES)` times the usual cuts, so that it ends sooner.
 const MAX_BATCHES: usize = 5;
-/// At the root, a cut leaves after this many rounds of being slack.
-const ROOT_AGE: u32 = 3;
-/// Under the root a cut slows many nodes. So it must be this deep, and cuts are sought only at every so many levels.
-const NODE_EFFICACY: f64 = 0.02;
+/// Under the root a cut slows many nodes. So cuts are sought only at every so many levels.
 const CUT_INTERVAL: usize = 5;
 
 /// What a tree has learnt about cuts, and hands on at a restart.
@@ -77,8 +73,8 @@ impl CutLoop {
         }
         let (most_rounds, batch, efficacy) = match (is_root, sub.is_main()) {
             (true, true) => (ROOT_ROUNDS, ROOT_CUTS, LEAST_EFFICACY),
-            (true, false) => (SUB_MIP_ROOT_ROUNDS, ROOT_CUTS, LEAST_EFFICACY),
-            (false, _) => (1, NODE_CUTS, NODE_EFFICACY),
+            (true, false) => (TRIAL_ROUNDS, ROOT_CUTS, LEAST_EFFICACY),
+            (false, _) => (1, NODE_CUTS, DEEP_VIOLATION),
         };
         let mut own = Vec::new();
         let is_over = active.round >= most_rounds
@@ -105,7 +101,7 @@ impl CutLoop {
         }
         let cuts = with_callback_cuts(sub, nodes, active, &mut self.rounds, own)?;
         if is_root && !cuts.is_empty() && self.rounds.plateau == 0 {
-            sub.lp.retire_cuts(ROOT_AGE, 1, &mut sub.pool);
+            sub.lp.retire_cuts(RETIREMENT_AGE, 1, &mut sub.pool);
         }
         Ok((sub.lp.add_cuts(cuts) > 0) | sub.load_permanent_cuts())
     }

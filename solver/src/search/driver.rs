@@ -8,6 +8,7 @@ use super::limits::Limits;
 use super::restart::{Cause, Effort, restart_cause};
 use super::tree::{Heritage, Tree};
 use crate::Error;
+use crate::clock::BRIEF_WORK;
 use crate::job::{Job, SearchState};
 use crate::model::{Constraint, Var};
 use crate::outcome::Status;
@@ -16,8 +17,6 @@ use crate::reformulation::Literal;
 use crate::subproblem::{DetachedSubproblem, Nesting, Pseudocosts, Root, Space, Subproblem};
 use crate::trace::{Event, Origin};
 
-/// The work between two looks at limits and progress: some milliseconds.
-const REVIEW_WORK: u64 = 1_000_000;
 /// After a stuck tree, each round of cuts may spend this part of the work so far on long sums of rows. A root has some
 /// tens of rounds, so it costs about as much as that tree did.
 const DEEP_PART: u64 = 30;
@@ -45,7 +44,8 @@ pub(crate) fn explore_alone(
 ) -> Result<Option<Cause>, Error> {
     let bytes = tree.nodes.queue.bytes();
     tree.nodes.queue.saves_memory = limits.is_short_of_memory(bytes);
-    let work = if limits.work > 0 { limits.work.min(REVIEW_WORK) } else { REVIEW_WORK };
+    // The driver then looks at limits and progress.
+    let work = if limits.work > 0 { limits.work.min(BRIEF_WORK) } else { BRIEF_WORK };
     tree.explore(sub, limits.node_batch(bytes, tree.open_nodes()), work)?;
     Ok(None)
 }

@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use super::node::{ActiveNode, Flow, Link, Node};
 use super::queue::NodeQueue;
+use crate::cuts::RETIREMENT_AGE;
 use crate::subproblem::Subproblem;
 use crate::trace::Event;
-
-/// Under the root, a cut leaves the relaxation after this many solves without being tight.
-const RETIREMENT_AGE: u32 = 4;
 
 pub(crate) struct Nodes {
     pub queue: NodeQueue,

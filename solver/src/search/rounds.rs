@@ -20,9 +20,10 @@ const MAX_CALLBACK_ROUNDS: usize = 1000;
 const PLATEAU_SHARE: f64 = 0.2;
 const PLATEAU_CUTS: f64 = 80.0;
 const PLATEAU_WORK: u64 = 200_000_000;
-/// From this round on, cuts that outnumber the rows must have gained
-/// `WORTHWHILE_SHARE * min(gap, WORTHWHILE_SHARE * |first objective|)`. The second term is for a poor incumbent.
-const TRIAL_ROUNDS: usize = 4;
+/// Most of what cuts can gain comes in the first rounds, and a sub-MIP has no others. After them, cuts that outnumber the rows
+/// must have gained `WORTHWHILE_SHARE * min(gap, WORTHWHILE_SHARE * |first objective|)`. The second term is for a poor
+/// incumbent.
+pub(super) const TRIAL_ROUNDS: usize = 5;
 const WORTHWHILE_SHARE: f64 = 0.1;
 
 #[derive(Default)]

@@ -10,8 +10,6 @@ const FIXED_SHARE: f64 = 0.15;
 const URGENT_SHARE: f64 = 2.0 * FIXED_SHARE;
 /// Each restart gains less than the one before.
 const MAX_RESTARTS: u64 = 8;
-/// A problem with fewer integer variables is searched sooner than presolved.
-const LEAST_VARS: usize = 10;
 
 pub(super) fn may_restart(sub: &Subproblem) -> bool {
     sub.is_main() && sub.uses(Feature::Restarts) && !wants_every_node(sub)
@@ -31,6 +29,6 @@ fn has_fixed(sub: &Subproblem, restarts: u64, share: f64) -> bool {
     let (integers, domain) = (&sub.space.integers, &sub.domain);
     let is_fixed = |var: &&usize| domain.global_lower[**var] == domain.global_upper[**var];
     restarts < MAX_RESTARTS
-        && integers.len() >= LEAST_VARS
+        && !integers.is_empty()
         && integers.iter().filter(is_fixed).count() as f64 >= share * integers.len() as f64
 }

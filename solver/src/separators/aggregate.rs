@@ -10,16 +10,12 @@ use crate::settings::Feature;
 use crate::tolerance::{FEASIBILITY, fractionality};
 use crate::trace::CutSource;
 
-/// Rows in one sum, at the root and at another node.
-const ROOT_PATH: usize = 6;
-const NODE_PATH: usize = 2;
-/// The weights in a sum may differ by this factor.
+/// Rows in one sum. The value is the paper's.
+const MAX_PATH: usize = 6;
+/// The weights in a sum may differ by this factor. With more, the light rows drown in round-off.
 const MAX_WEIGHT: f64 = 1e4;
-/// The rows that are weighed for one variable.
+/// The rows that are weighed for one variable. A long column would else make each step slow.
 const MAX_CHOICES: usize = 12;
-/// A round's work on paths, for each entry of the matrix and in all.
-const WORK_PER_ENTRY: u64 = 600;
-const BASE_WORK: u64 = 1_000_000;
 /// Most rows give no cut in any round. Those that keep failing rest, but for at most this many rounds, as the point moves.
 const MAX_REST: u8 = 8;
 
@@ -54,7 +50,7 @@ impl Separator for Aggregation {
         let generator = node.generator();
         let view = generator.view();
         let (problem, is_root) = (view.problem, view.is_root);
-        let last_work = generator.work + BASE_WORK + WORK_PER_ENTRY * problem.rows.nonzeros() as u64;
+        let last_work = generator.end_of_turn(problem.rows.nonzeros());
         let lively: Vec<bool> = (0..problem.vars()).map(|var| is_lively(view, var)).collect();
         let cancelling: Vec<_> =
             (0..problem.vars())
@@ -94,10 +90,7 @@ impl Separator for Aggregation {
                 path.push(start);
                 let (mut chain, mut has_cut) = (Chain::default(), has_cut);
                 let mut is_mixing = mixes && generator.mix(direction, &mut chain);
-                while (is_mixing || !has_cut)
-                    && path.len() < if is_root { ROOT_PATH } else { NODE_PATH }
-                    && generator.work < last_work
-                {
+                while (is_mixing || !has_cut) && path.len() < MAX_PATH && generator.work < last_work {
                     let Some((next, weight)) = next_row(generator, &cancelling, &path, direction) else {
                         break;
                     };

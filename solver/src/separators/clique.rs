@@ -4,17 +4,16 @@ use bitvec::vec::BitVec;
 
 use crate::Error;
 use crate::clock::BRIEF_WORK;
-use crate::cuts::LpView;
+use crate::cuts::{DEEP_VIOLATION, LpView};
 use crate::plugin::{SeparationView, Separator};
 use crate::safe::Inequality;
 use crate::tolerance::{FEASIBILITY, fractionality};
 use crate::trace::CutSource;
 
-/// The graph is built among at most this many literals, the heaviest.
-const MAX_LITERALS: usize = 1000;
-const MAX_CLIQUES: usize = 60;
-/// A clique must weigh this much to be a cut.
-const LEAST_WEIGHT: f64 = 1.02;
+/// The most rows or columns of a matrix of bits, such as the conflict graph. The work on one is cubic in that.
+pub(super) const MAX_BITS: usize = 1500;
+/// The cuts that such a matrix gives in a round. They overlap, so the pool would refuse most of any more as parallel.
+pub(super) const MAX_CUTS: usize = 60;
 
 /// Grows a heavy clique greedily from each fractional literal.
 #[derive(Clone)]
@@ -33,7 +32,7 @@ impl Separator for Cliques {
         };
         let mut literals: Vec<usize> = (0..2 * view.point.len()).filter(is_candidate).collect();
         literals.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));
-        literals.truncate(MAX_LITERALS);
+        literals.truncate(MAX_BITS);
 
         let mut incidences: Vec<(u32, usize)> = Vec::new();
         for (node, &literal) in literals.iter().enumerate() {
@@ -53,7 +52,7 @@ impl Separator for Cliques {
         let mut is_covered: BitVec = BitVec::repeat(false, literals.len());
         let (mut found, last_work) = (0, generator.work + BRIEF_WORK);
         for seed in 0..literals.len() {
-            if is_covered[seed] || found == MAX_CLIQUES {
+            if is_covered[seed] || found == MAX_CUTS {
                 continue;
             }
             let (mut clique, mut common) = (vec![seed], neighbours[seed].clone());
@@ -65,7 +64,7 @@ impl Separator for Cliques {
                     .zip(neighbours[node].as_raw_slice())
                     .for_each(|(word, other)| *word &= other);
             }
-            if clique.iter().map(|&node| weight(literals[node])).sum::<f64>() < LEAST_WEIGHT {
+            if clique.iter().map(|&node| weight(literals[node])).sum::<f64>() < 1.0 + DEEP_VIOLATION {
                 continue;
             }
             clique.iter().for_each(|&node| is_covered.set(node, true));

@@ -4,21 +4,17 @@
 //! where any arc with `x <= M y` may count by its `y`. A maximum flow to each node with a demand finds the sets.
 
 use crate::Error;
-use crate::cuts::{Generator, LpView, Network};
+use crate::clock::BRIEF_WORK;
+use crate::cuts::{DEEP_VIOLATION, Generator, LpView, Network};
 use crate::plugin::{SeparationView, Separator};
 use crate::safe::{Inequality, Sum};
 use crate::tolerance::FEASIBILITY;
 use crate::trace::CutSource;
 
-/// A set is worth a cut if it takes in less than this share of its demand.
-const ENOUGH: f64 = 0.98;
 /// A smaller demand could be met by the tolerances alone.
 const LEAST_DEMAND: f64 = 1e4 * FEASIBILITY;
 /// Cuts with no arc in common that one node gets in a round (Koch and Martin 1998).
 const NESTED_CUTS: usize = 8;
-/// A round's work, for each arc and in all.
-const WORK_PER_ARC: u64 = 1000;
-const BASE_WORK: u64 = 1_000_000;
 
 /// `x <= capacity * binary`.
 #[derive(Clone, Copy)]
@@ -40,7 +36,7 @@ impl Separator for Dicuts {
             return Ok(());
         }
         let (nodes, arcs) = (network.demands.len(), network.arcs.len());
-        let last_work = generator.work + BASE_WORK + WORK_PER_ARC * arcs as u64;
+        let last_work = generator.end_of_turn(2 * arcs);
         let mut search = FlowSearch {
             view,
             network,
@@ -97,7 +93,7 @@ impl FlowSearch<'_> {
     fn cut_off(&mut self, side: usize, sink: usize, generator: &mut Generator) {
         (self.side, self.demand) = (side, self.network.demands[sink][side]);
         let (mut total, mut cuts) = (0.0, 0);
-        while total < ENOUGH && cuts < NESTED_CUTS && self.work < BASE_WORK {
+        while total < 1.0 - DEEP_VIOLATION && cuts < NESTED_CUTS && self.work < BRIEF_WORK {
             match self.find_source(sink) {
                 Some(source) => total += self.augment(source, sink),
                 None => {

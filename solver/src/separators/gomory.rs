@@ -4,13 +4,11 @@
 //! inverse can make a cut weak but not wrong.
 
 use crate::Error;
-use crate::cuts::{NODE_CUTS, ROOT_CUTS};
+use crate::cuts::{LEAST_FRACTION, NODE_CUTS, ROOT_CUTS};
 use crate::plugin::{BasicVariable, SeparationView, Separator};
 use crate::tolerance::{NEGLIGIBLE, fractionality};
 use crate::trace::CutSource;
 
-/// A value nearer to whole than this gives a cut with huge coefficients.
-const LEAST_FRACTIONALITY: f64 = 0.005;
 /// A sum of more entries than this is dear. A row is passed over once `PATIENCE * (1 + successes)` dear sums of at most
 /// twice its entries have failed.
 const DEAR_ENTRIES: usize = 200;
@@ -48,7 +46,7 @@ fn promising_rows(node: &SeparationView) -> Vec<BasicVariable> {
     let part = |basic: &BasicVariable| fractionality(node.point()[basic.var]);
     let promise = |basic: &BasicVariable| part(basic) * (1.0 - part(basic)) / basic.squared_norm;
     let mut rows = node.basic_integers();
-    rows.retain(|basic| part(basic) > LEAST_FRACTIONALITY);
+    rows.retain(|basic| part(basic) > LEAST_FRACTION);
     rows.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
     rows.truncate(if node.depth() == 0 { ROOT_CUTS } else { NODE_CUTS });
     rows

@@ -5,16 +5,12 @@
 
 use bitvec::vec::BitVec;
 
+use super::clique::{MAX_BITS, MAX_CUTS};
 use crate::Error;
+use crate::cuts::DEEP_VIOLATION;
 use crate::plugin::{SeparationView, Separator};
 use crate::tolerance::FEASIBILITY;
 use crate::trace::CutSource;
-
-const MAX_ROWS: usize = 1500;
-const MAX_COLUMNS: usize = 1500;
-const MAX_CUTS: usize = 50;
-/// A sum is violated if its odd variables are less than one from their bounds in all; this leaves a margin.
-const MAX_DISTANCE: f64 = 0.9;
 
 /// A sum of rows, modulo two.
 struct Parity {
@@ -53,11 +49,11 @@ impl Separator for ZeroHalf {
             row.is_integral && row.is_tight() && row.line.iter().any(|(var, _)| column_of[var] != usize::MAX)
         };
         let mut rows: Vec<usize> = (0..view.rows.len()).filter(is_usable).collect();
-        if rows.len() < 2 || columns.len() > MAX_COLUMNS {
+        if rows.len() < 2 || columns.len() > MAX_BITS {
             return Ok(());
         }
         rows.sort_by_key(|&row| view.rows[row].line.len());
-        rows.truncate(MAX_ROWS);
+        rows.truncate(MAX_BITS);
 
         let is_odd = |value: f64| (value as i64) & 1 == 1;
         let parity = |(place, &row): (usize, &usize)| {
@@ -92,10 +88,11 @@ impl Separator for ZeroHalf {
             promising.push(pivot);
         }
         promising.append(&mut sums);
+        // The cut is violated by `(1 - distance of its odd variables from their bounds) / 2`.
         promising.retain(|sum| {
             sum.is_odd
                 && sum.odd_columns.iter_ones().map(|column| distance(columns[column])).sum::<f64>()
-                    < MAX_DISTANCE
+                    < 1.0 - 2.0 * DEEP_VIOLATION
         });
         promising.sort_by_key(|sum| sum.rows.count_ones());
         for sum in promising.iter().take(MAX_CUTS) {

@@ -20,10 +20,6 @@ use crate::clock::{BRIEF_WORK, LONG_WORK, SHORT_SEARCH, TURN_WORK, USUAL_SHARE};
 use crate::plugin::{Heuristic, NodeView, ProbingView, SubMipEnd, SubMipResult, Timing};
 use crate::settings::Feature;
 
-/// A sub-MIP that needs more nodes is too large.
-const NODE_LIMIT: u64 = 1000;
-/// A call has at least `max(BRIEF_WORK, WORK_PER_ENTRY * nonzeros)`. With less, setting up its sub-MIP would take most of it.
-const WORK_PER_ENTRY: u64 = 20;
 /// Its share starts to fade after so many calls of the least work have failed: about two for each arm.
 const PATIENCE: u64 = 25;
 
@@ -64,8 +60,9 @@ pub(crate) struct Lns {
     solutions_seen: u64,
 }
 
+/// With less, setting up its sub-MIP would take most of a call.
 fn least_work(node: &NodeView) -> u64 {
-    BRIEF_WORK.max(WORK_PER_ENTRY * node.problem().rows.nonzeros() as u64)
+    BRIEF_WORK.max(shares::setup_work(node))
 }
 
 impl Lns {
@@ -118,7 +115,7 @@ impl Heuristic for Lns {
             let ramp = (node.search_work() as f64 / (2 * LONG_WORK) as f64).min(1.0);
             2.0 * USUAL_SHARE
                 + shares::LEADING * ramp * self.momentum.need(node)
-                + self.momentum.share(node, PATIENCE * least_work(node), 1)
+                + self.momentum.share(node, PATIENCE * least_work(node))
         } else {
             2.0 * USUAL_SHARE
         }
@@ -147,7 +144,7 @@ impl Heuristic for Lns {
             (Method::ClauseLearning, Some(centre)) => {
                 clause_search::search(node, sub_mip, centre, origin, work)
             }
-            _ => node.search(sub_mip, origin, NODE_LIMIT, work),
+            _ => node.search(sub_mip, origin, u64::MAX, work),
         });
         let call =
             Call { search: search.transpose()?, work, has_succeeded: node.solutions() > self.solutions_seen };

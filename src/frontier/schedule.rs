@@ -123,10 +123,10 @@ impl Run<'_, '_> {
         let wide = open.partition_point(|own| own.gap() * GAP_RATIO >= open[0].gap());
         let narrow = open.split_off(wide.max(MIN_BATCH).min(open.len()));
         // Listed plans close at once or not soon, and the more budgets share a round, the less each costs.
-        let is_listed = self.decomposition.is_listed() && self.job.network.floors.is_empty();
-        open.extend(
-            narrow.into_iter().filter(|own| is_listed && self.state(own).record.rounds < EAGER_ROUNDS),
-        );
+        let has_floors = !self.job.network.floors.is_empty();
+        if self.decomposition.is_listed() && !has_floors {
+            open.extend(narrow.into_iter().filter(|own| self.state(own).record.rounds < EAGER_ROUNDS));
+        }
         let widest = open.first().map_or(0.0, |own| own.gap() as f64);
         let least =
             open.iter().take(MIN_MATURE).map(|own| own.gap() as f64).fold(MATURE_SHARE * widest, f64::min);
@@ -135,7 +135,7 @@ impl Run<'_, '_> {
         open.sort_by_key(|own| own.budget);
         // Each round looks at every component, so a country takes as many budgets.
         let most = MAX_BATCH.max(self.decomposition.tables.len());
-        spread(open, if self.job.network.floors.is_empty() { most } else { FLOOR_BATCH })
+        spread(open, if has_floors { FLOOR_BATCH } else { most })
     }
 
     /// A budget, and some between it and its incumbent that have no plans yet: all, if most of its gap comes from that. Where the

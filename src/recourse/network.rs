@@ -24,6 +24,8 @@ pub(crate) struct Network {
     pub(crate) replaced: FxHashMap<Site, Site>,
     /// The demand of all places, by scenario.
     pub(crate) totals: Vec<f64>,
+    /// The demand of the heaviest scenario. No loss is greater.
+    pub(crate) greatest_demand: f64,
     /// The same for each floor. A plan has a loss for each scenario, and then one for each of these.
     pub(crate) floors: Vec<f64>,
 }
@@ -72,12 +74,14 @@ impl Network {
         let existing = instance.sites().map(|site| instance.status(site) == SiteStatus::Existing).collect();
         let replaced =
             instance.sites().filter_map(|site| Some((site, instance.replaced_by(site)?))).collect();
+        let totals: Vec<f64> = (0..instance.scenarios()).map(total).collect();
         Ok(Self {
             components,
             cost_step,
             existing,
             replaced,
-            totals: (0..instance.scenarios()).map(total).collect(),
+            greatest_demand: totals.iter().copied().fold(0.0, f64::max),
+            totals,
             floors: floors.iter().map(|floor| floor.total() as f64).collect(),
         })
     }
@@ -85,11 +89,6 @@ impl Network {
     /// How many losses a plan has.
     pub(crate) fn width(&self) -> usize {
         self.totals.len() + self.floors.len()
-    }
-
-    /// The demand of the heaviest scenario. No loss is greater.
-    pub(crate) fn greatest_demand(&self) -> f64 {
-        self.totals.iter().copied().fold(0.0, f64::max)
     }
 
     /// What the dearest plan costs.

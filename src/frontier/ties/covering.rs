@@ -34,7 +34,7 @@ pub(super) fn least_mean(
 
     let (weights, mass) = (job.tail.weights(), job.tail.mass() as f64);
     let (precision, total) =
-        (Precision::new(job.network.greatest_demand(), mass), weights.iter().sum::<i128>());
+        (Precision::new(job.network.greatest_demand, mass), weights.iter().sum::<i128>());
     let threshold = model.add_continuous(0.0, 0.0..);
     let mut cvar = vec![(threshold, 1.0)];
     for (scenario, &weight) in weights.iter().enumerate() {

@@ -41,8 +41,8 @@ pub(super) struct Node<'a> {
     pub(super) totals: Vec<f64>,
     /// By group.
     pub(super) moves: Vec<Move<'a>>,
-    /// The plans that have become keys since the last [`Node::take_picks`], in turn.
-    new_keys: Vec<&'a Plan<'a>>,
+    /// The plans that have become keys, in turn.
+    pub(super) new_keys: Vec<&'a Plan<'a>>,
 }
 
 impl<'a> Plan<'a> {
@@ -126,12 +126,6 @@ impl<'a> Node<'a> {
         self.new_keys.iter().for_each(|key| picks[key.group] = key.position);
     }
 
-    /// The same, after which the keys are new no longer.
-    pub(super) fn take_picks(&mut self, picks: &mut [usize]) {
-        self.write_picks(picks);
-        self.new_keys.clear();
-    }
-
     /// The moves of the same group as one.
     pub(super) fn group_of(&self, at: usize) -> Range<usize> {
         let is_mate = |other: &&Move<'_>| other.shares_group(&self.moves[at]);
@@ -182,7 +176,7 @@ impl<'a> Node<'a> {
         let overweight = job.scenarios(weights).iter().sum::<f64>() - job.tail.mass() as f64;
         let mut bound = dot(&self.weights, &self.totals);
         if overweight > 0.0 {
-            bound -= overweight * job.network.greatest_demand();
+            bound -= overweight * job.network.greatest_demand;
         }
         for group in self.moves.chunk_by_mut(Move::shares_group) {
             let value = dot(weights, group[0].key.losses);

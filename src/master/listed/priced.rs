@@ -36,6 +36,14 @@ pub(crate) struct Priced {
     bound: f64,
 }
 
+/// The room above a bound that admits so many moves, given their reduced costs. It is infinite if there are no more.
+pub(super) fn room_for(reduced: impl ExactSizeIterator<Item = f64>, count: usize) -> f64 {
+    if reduced.len() <= count {
+        return f64::INFINITY;
+    }
+    *Vec::from_iter(reduced).select_nth_unstable_by(count, f64::total_cmp).1
+}
+
 impl Priced {
     /// The reduced costs hold for each of the `budgets`, at its own price. All else is for the greatest.
     pub(super) fn new(core: &Core<'_>, weights: &[f64], budgets: RangeInclusive<Cost>) -> Self {
@@ -83,13 +91,8 @@ impl Priced {
         self.base.value + self.hull.at(budget - self.base.cost)
     }
 
-    /// The room above the bound that admits so many moves. It is infinite if there are no more.
     pub(crate) fn room_for(&self, count: usize) -> f64 {
-        if self.moves.len() <= count {
-            return f64::INFINITY;
-        }
-        let mut reduced: Vec<f64> = self.moves.iter().map(|own| own.reduced).collect();
-        *reduced.select_nth_unstable_by(count, f64::total_cmp).1
+        room_for(self.moves.iter().map(|own| own.reduced), count)
     }
 
     /// The least weighted loss of a sum, by a merge of the moves. Above `cutoff`, it only says that no sum is within that.

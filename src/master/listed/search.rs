@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 use super::core::Core;
 use super::goal::Goal;
 use super::node::{Node, Plan};
+use super::priced::room_for;
 use super::simplex::Simplex;
 use crate::risk::Risk;
 
@@ -35,7 +36,9 @@ impl<'a, 'b> Search<'a, 'b> {
     pub(super) fn new(core: &Core<'_>, plans: &'b [Plan<'b>], goal: &Goal<'a>, start: Vec<f64>) -> Self {
         let (mut root, mut simplex) = (Node::root(core, plans, goal.budget, start), Simplex::new(goal.job));
         let (bound, mut picks) = (simplex.solve(&mut root, goal.cutoff()), vec![0; core.groups.len()]);
-        root.take_picks(&mut picks);
+        root.write_picks(&mut picks);
+        // Every node is a copy of the root, and need only hold its own changes.
+        root.new_keys.clear();
         Self { simplex, root, picks, bound }
     }
 
@@ -53,11 +56,7 @@ impl<'a, 'b> Search<'a, 'b> {
         work: u64,
     ) -> Risk {
         let (level, last_work) = (goal.level, self.simplex.work.saturating_add(work));
-        let mut reduced: Vec<f64> = self.root.moves.iter().map(|own| own.reduced).collect();
-        let first = match reduced.len() > FIRST_MOVES {
-            true => *reduced.select_nth_unstable_by(FIRST_MOVES, f64::total_cmp).1,
-            false => f64::INFINITY,
-        };
+        let first = room_for(self.root.moves.iter().map(|own| own.reduced), FIRST_MOVES);
         let mut room = first.max(1.0).max(lower_bound.max(expected) as f64 + 1.0 - self.bound);
         while lower_bound < goal.level {
             let before = self.simplex.work;

@@ -75,7 +75,7 @@ impl Master {
         contents: Contents<'_>,
         stop: &Stop,
     ) -> Option<Self> {
-        let precision = Precision::new(network.greatest_demand(), tail.mass() as f64);
+        let precision = Precision::new(network.greatest_demand, tail.mass() as f64);
         Self::build(network, tail, contents, precision, false, stop)
     }
 
@@ -90,7 +90,7 @@ impl Master {
     ) -> Self {
         let precision = Precision::with_unit(
             instance.units_per_demand().recip(),
-            network.greatest_demand(),
+            network.greatest_demand,
             tail.mass() as f64,
         );
         let contents = (forms, model, &BitVec::repeat(true, instance.scenarios()));

@@ -13,7 +13,7 @@ use crate::recourse::{Choice, Component, Cost, Evaluator, Stop};
 use crate::risk::vector::{self, all_at_most};
 
 /// Listing takes at least `LEAST_WORK * sqrt(plans * scenarios)`, as measured up to 40 sites. It is not tried with less.
-const LEAST_WORK: f64 = 128.0;
+const LEAST_WORK: f64 = 64.0;
 /// Nor is it with more candidates than this, however many of them give way to others.
 const MAX_CANDIDATES: usize = 64;
 /// Fewer scenarios than this make a plan no cheaper to look at.
@@ -24,6 +24,8 @@ const COMPONENT_WORK: u64 = 1 << 13;
 const MANY_COMPONENTS: u64 = 256;
 /// A few count as so many.
 const FEW_COMPONENTS: u64 = 16;
+/// Under hazards more scenarios tie, and a large component needs searches under many weights. So a first try gets this many times more.
+const HAZARD_FACTOR: u64 = 4;
 /// With fewer plans than this, a diagram costs more than it saves. The tests' cases are small, and must get one too.
 const MIN_DIAGRAM_PLANS: f64 = (1 << if cfg!(test) { 4 } else { 18 }) as f64;
 /// Under hazards each plan has scenarios of its own in which it does well, so few beat others. Listing is given up when so
@@ -81,7 +83,8 @@ impl Table {
     pub(crate) fn first_work(component: &Component, components: usize) -> u64 {
         let scenarios = component.scenarios().max(MIN_COUNTED_SCENARIOS);
         let counted = (components as u64).clamp(FEW_COMPONENTS, MANY_COMPONENTS + components as u64 / 4);
-        COMPONENT_WORK * counted * scenarios.isqrt() as u64
+        let factor = if component.is_steady() { 1 } else { HAZARD_FACTOR };
+        COMPONENT_WORK * factor * counted * scenarios.isqrt() as u64
     }
 
     /// A table for each component, from its empty plan: complete if the component is small and time allows.
@@ -94,7 +97,8 @@ impl Table {
         let mut tables: Vec<Self> = empty.iter().cloned().map(Self::new).collect();
         let work = |component: &Component| Self::first_work(component, components.len());
         let mut small: Vec<_> = components.iter().zip(&mut tables).collect();
-        small.retain(|(component, _)| Self::least_work(component) <= work(component));
+        // Few tries end with just the least work, and one that fails is wasted where the searches close the component soon.
+        small.retain(|(component, _)| Self::least_work(component) <= work(component) / 2);
         small.sort_by_key(|(component, _)| component.candidates().len());
         small
             .into_iter()

@@ -40,4 +40,4 @@ pub(crate) use model::{Form, Master, Part, PartOptions, RecourseCuts};
 pub(crate) use requests::Request;
 pub(crate) use solution::{OpenBudget, Solution};
 pub(crate) use sums::spread;
-pub(crate) use weighting::Weighting;
+pub(crate) use weighting::{Weighting, least_sums};

@@ -55,6 +55,13 @@ pub(super) fn alternatives(table: &Table, weights: &Weights) -> Alternatives {
     )
 }
 
+/// For any budget, a weighted loss that no sum of listed plans within it gets under.
+pub(crate) fn least_sums(job: &Job<'_>, tables: &[Table], weights: &Weights) -> impl Fn(Cost) -> f64 + use<> {
+    let classes: Vec<Alternatives> = tables.iter().map(|table| alternatives(table, weights)).collect();
+    let lower_bound = Sums::new(&classes, job.top, &job.stop).lower_bound();
+    move |budget| lower_bound.at(budget)
+}
+
 /// The steps of a bound that matter from `lowest` on, or an even spread of them where memory or time is short.
 fn wanted_steps(job: &Job<'_>, lower_bound: &Staircase, lowest: Cost) -> Vec<Step> {
     let steps = lower_bound.spans(job.top).filter(|&(_, end)| end >= lowest).map(|(step, _)| step).collect();

@@ -19,7 +19,7 @@ use rayon::prelude::*;
 use super::assembler::Assembler;
 use crate::component::Table;
 use crate::master::listed::Core;
-use crate::master::{Job, Solution};
+use crate::master::{Job, Solution, least_sums};
 use crate::recourse::Stop;
 use crate::risk::Risk;
 use crate::risk::vector::{self, dot};
@@ -59,11 +59,27 @@ pub(super) fn break_ties(job: &Job<'_>, tables: &[Table], mut solutions: Vec<&mu
     let probabilities = job.instance.weights().iter().map(|&weight| weight as f64);
     let probabilities = &probabilities.chain(job.network.floors.iter().map(|_| 0.0)).collect::<Vec<_>>();
     let large = &(0..tables.len()).filter(|&number| !tables[number].is_complete()).collect::<Vec<_>>();
+    if large.is_empty() {
+        drop_settled(job, tables, probabilities, &mut solutions);
+    }
     let (points, core) = (solutions.len(), Core::new(job, tables, job.top));
     solutions.par_chunks_mut(points.div_ceil(MAX_RUNS).max(MIN_RUN)).for_each(|solutions| {
         let tails = solutions.iter().map(|own| job.tail_weights(&own.losses)).collect();
         let (all, assembler) = (0..solutions.len(), Assembler::with_tables(job, tables));
         Ties { job, stop, large, probabilities, points, solutions, tails, assembler }.visit(all, Some(&core));
+    });
+}
+
+/// Drops the solutions that no tie can beat, which are most.
+///
+/// A tie's loss under the weights of the heaviest scenarios is at most its risk. So one merge of `mean + factor * that loss` bounds
+/// its mean loss, for any factor. The greatest that rounding allows is the best.
+fn drop_settled(job: &Job<'_>, tables: &[Table], probabilities: &[f64], solutions: &mut Vec<&mut Solution>) {
+    let (factor, mut weights) = ((0.25 / job.margin).floor(), job.tail_weights(&job.network.totals));
+    vector::update(&mut weights, probabilities, |tail, probability| factor * tail + probability);
+    let least = least_sums(job, tables, &job.weights(weights));
+    solutions.retain(|own| {
+        least(own.cost) - factor * job.risk(&own.losses) as f64 <= dot(probabilities, &own.losses) - 0.5
     });
 }
 

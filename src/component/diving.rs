@@ -4,12 +4,11 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rustc_hash::FxHashSet;
 
-use super::dual::{Fix, Relaxed, left_of, rounded, sites_with};
+use super::dual::{Fix, NEARLY_OPEN, Relaxed, left_of, rounded, sites_with};
 use super::plans::Plans;
 use super::relaxation::{Effort, Relaxation};
 
-/// A site that is this far open counts as open. A step opens those, and this share of the partly open ones.
-const NEARLY_OPEN: f64 = 0.98;
+/// A step opens the sites that count as open, and this share of the partly open ones.
 const STEP_SHARE: f64 = 0.1;
 /// After the first dive, a partly open site counts as less open by a random share of up to this.
 const NOISE: f64 = 0.4;

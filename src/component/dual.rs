@@ -12,6 +12,8 @@ use crate::recourse::{Component, Cost};
 
 /// With no better guess, a multiplier is half of the demand.
 const FIRST_SHARE: f32 = 0.5;
+/// A site that a relaxation opens this far counts as open, in the search for plans.
+pub(super) const NEARLY_OPEN: f64 = 0.98;
 
 /// What a node of a tree says of a site.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,9 +13,9 @@ const MANY_PAIRS: usize = 1 << 12;
 const USUAL_SCENARIOS: usize = 10;
 /// If a site reaches more places than this on average, the pattern LP is hardly stronger than the flow LP, and far dearer.
 const MAX_PRICED_PLACES: usize = 32;
-/// The first root of column generation takes about this much work for each pair in each scenario. One that starts from a
-/// nearby budget's takes that divided by the next.
-const ROOT_WORK: u64 = 1000;
+/// The flow closes a budget soon or never. It gets this much work for each pair in each scenario, a tenth of a first root of column
+/// generation. Where that can start from a nearby budget's, both are divided by the next.
+const FLOW_WORK: u64 = 100;
 const WARM_SPEED: u64 = 3;
 
 #[derive(Clone, Debug)]
@@ -48,7 +48,7 @@ impl Formulation {
 
     /// The work after which a search gives way to column generation, if it ever does.
     pub(crate) fn patience(&self, component: &Component, weights: &Weights, is_warm: bool) -> Option<u64> {
-        let work = ROOT_WORK * (component.pairs() * weights.support().len()) as u64;
+        let work = FLOW_WORK * (component.pairs() * weights.support().len()) as u64;
         (matches!(self, Self::Flow) && can_price(component))
             .then_some(work / if is_warm { WARM_SPEED } else { 1 })
     }

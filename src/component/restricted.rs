@@ -3,6 +3,10 @@
 //! Its rows are numbered: first the places, then the sites, then the cuts. It is only ever a start, so it may come from
 //! another node, another budget or other weights.
 
+use std::sync::Arc;
+
+use super::flow_cover::FlowCover;
+
 /// Places, by their positions in a site's reach.
 pub(super) type Places = u128;
 
@@ -19,16 +23,28 @@ pub(super) struct Pattern {
     pub(super) is_dormant: bool,
 }
 
-/// Some patterns, of which an assignment uses one at most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// A row that every assignment keeps. The first two name some patterns, of which it uses one at most.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Cut {
     /// Those that lie in two or more of three rows. The rows are in order: two places, and then a place or a site.
     SubsetRow([u32; 3]),
     /// Those that take `place` beyond its `nearest` sites, and those of these sites that lie in the row `witness`.
     Closer { place: u32, nearest: u32, witness: u32 },
+    /// A pattern counts with the most that it could hand out to the group, less the rebate of its site.
+    Cover(Arc<FlowCover>),
 }
 
-#[derive(Clone, Copy, Debug)]
+impl Cut {
+    /// Its right-hand side.
+    pub(super) fn limit(&self) -> f64 {
+        match self {
+            Self::Cover(cover) => cover.limit as f64 / cover.divisor as f64,
+            _ => 1.0,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(super) struct CutRow {
     pub(super) cut: Cut,
     /// The separations for which its dual has been zero.

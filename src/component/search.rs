@@ -8,7 +8,7 @@ use std::sync::Arc;
 use tailcut_solver::Error;
 
 use super::diving::Diver;
-use super::dual::{Fix, rounded};
+use super::dual::Fix;
 use super::local_search::Improver;
 use super::plans::Plans;
 use super::relaxation::{Effort, Relaxation};
@@ -102,10 +102,13 @@ impl Search {
         let root = self.tree.is_none().then(|| self.ascend(&mut turn, &fixes));
         let is_open = |search: &Self, turn: &Turn| search.lower_bound() < turn.plans.goal();
         if is_open(self, &turn) && !task.enumerate {
-            let rounding =
-                rounded(&fixes, &self.multipliers.widened().openness, task.component(), task.budget);
             let work = (self.local_share(&turn.plans) * task.work as f64) as u64;
-            self.improver.improve(&mut turn.plans, &self.formulation, &rounding, work);
+            self.improver.improve(
+                &mut turn.plans,
+                &self.formulation,
+                &self.multipliers.widened().openness,
+                work,
+            );
         }
         if is_open(self, &turn)
             && root.is_none()
@@ -147,7 +150,7 @@ impl Search {
             _ if !plans.task.component().is_monotone() => 0.5,
             // Its swaps are judged by a flow, which does not know what whole places waste. So dives get their chance first.
             Formulation::Columns if self.work < DIVING_WORK => 0.0,
-            Formulation::Columns => 0.2,
+            Formulation::Columns => 0.1,
             // With cuts, the rounded relaxation is near the best plan.
             Formulation::Flow if plans.task.component().splits_places() => 0.2,
             Formulation::Flow => 0.5,

@@ -61,6 +61,23 @@ impl MaxFlow {
         self.taker[place] == UNSEEN
     }
 
+    /// The places that one site's room could be passed on to: those in its reach, those of the sites that serve them, and so on.
+    pub(crate) fn passed_on_from<'a>(&self, first: usize, reach: impl Fn(usize) -> &'a [u32]) -> Vec<usize> {
+        let (mut sites, mut places) = (vec![first], Vec::new());
+        let (mut seen_sites, mut seen_places) =
+            (vec![false; self.spare.len()], vec![false; self.servers.len()]);
+        while let Some(site) = sites.pop() {
+            for place in reach(site).iter().map(|&place| place as usize) {
+                if !std::mem::replace(&mut seen_places[place], true) {
+                    let servers = self.servers[place].iter().map(|server| server.0 as usize);
+                    sites.extend(servers.filter(|&other| !std::mem::replace(&mut seen_sites[other], true)));
+                    places.push(place);
+                }
+            }
+        }
+        places
+    }
+
     /// The sites that serve a place, each with its amount.
     pub(super) fn servers(&self, place: usize) -> &[(u32, i64)] {
         &self.servers[place]

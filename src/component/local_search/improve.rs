@@ -8,10 +8,11 @@ use super::nearest::Nearest;
 use super::service::Service;
 use super::swaps::Swaps;
 use crate::component::Formulation;
+use crate::component::dual::{Fix, NEARLY_OPEN, rounded};
 use crate::component::plans::Plans;
 use crate::recourse::{Choice, Cost};
 
-/// From this much work in a turn on, a second chain of perturbations runs beside the first. Threads change no result.
+/// From this much work in a turn on, a second chain of perturbations runs beside the first, on all sites. Threads change no result.
 const SECOND_CHAIN_WORK: u64 = 1 << 21;
 /// It starts afresh after this many turns without a gain.
 const PATIENCE: u32 = 8;
@@ -78,7 +79,7 @@ impl Improver {
         &mut self,
         plans: &mut Plans,
         formulation: &Formulation,
-        rounding: &[u32],
+        openness: &[f64],
         work: u64,
     ) {
         let task = plans.task.clone();
@@ -88,7 +89,7 @@ impl Improver {
                 plans,
                 formulation,
                 service,
-                rounding,
+                openness,
                 work
             ));
         }
@@ -107,7 +108,7 @@ impl Improver {
         plans: &mut Plans,
         formulation: &Formulation,
         service: impl Fn() -> S + Sync,
-        rounding: &[u32],
+        openness: &[f64],
         work: u64,
     ) {
         let task = plans.task.clone();
@@ -120,9 +121,16 @@ impl Improver {
             first.descend(work / 8);
             Estimate::of(&mut first)
         };
-        let fresh = descend(rounding);
-        let starts = plans.neighbours().into_iter().map(|start| descend(&start.open));
+        let fresh = descend(&rounded(&fixes, openness, task.component(), task.budget));
+        let neighbours = plans.neighbours();
+        let starts = neighbours.iter().map(|start| descend(&start.open));
         let mut best = starts.chain(self.best.clone()).fold(fresh.clone(), Estimate::better);
+        if S::IS_DEAR {
+            let known: Vec<_> =
+                neighbours.iter().map(|own| &own.open).chain([&best.open, &fresh.open]).collect();
+            plans.work += first.work();
+            first = Swaps::new(&task, &disputed(&fixes, &known, openness), service(), seed);
+        }
         first.load(&best.open);
         let mut chains = vec![first];
         if work >= SECOND_CHAIN_WORK {
@@ -173,6 +181,19 @@ impl Improver {
             with_service!(formulation, task, |service| pass_on(plans, formulation, service()));
         }
     }
+}
+
+/// Fixes the sites on which some plans and the relaxation all agree, as RINS does.
+fn disputed(fixes: &[Fix], plans: &[&Vec<u32>], openness: &[f64]) -> Vec<Fix> {
+    let fix = |site: usize| {
+        let votes = plans.iter().filter(|own| own.binary_search(&(site as u32)).is_ok()).count();
+        match fixes[site] {
+            Fix::Free if votes == 0 && openness[site] < 1.0 - NEARLY_OPEN => Fix::Closed,
+            Fix::Free if votes == plans.len() && openness[site] > NEARLY_OPEN => Fix::Open,
+            fix => fix,
+        }
+    };
+    (0..fixes.len()).map(fix).collect()
 }
 
 fn pass_on(plans: &mut Plans, formulation: &Formulation, service: impl Service) {

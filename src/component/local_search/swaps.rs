@@ -161,7 +161,7 @@ impl<'a, S: Service> Swaps<'a, S> {
     /// The open sites that are the fewest shared places away from one or two of them, drawn at random.
     fn region(&mut self) -> Vec<usize> {
         let plan = self.free(true);
-        let Sites { component: Component { reach, near, free, .. }, is_open, random, .. } = &mut self.sites;
+        let Sites { component: Component { reach, near, .. }, random, .. } = &mut self.sites;
         let (size, centres, mut region) =
             (random.random_range(REGION_SITES), random.random_range(1..=2), Vec::new());
         if plan.len() <= size {
@@ -172,7 +172,7 @@ impl<'a, S: Service> Swaps<'a, S> {
             let (mut queue, mut next) = (Vec::from_iter(plan.choose(random).copied()), 0);
             while let Some(&site) = queue.get(next).filter(|_| region.len() < size * part / centres) {
                 next += 1;
-                region.extend((is_open[site] && site >= *free && !region.contains(&site)).then_some(site));
+                region.extend((plan.binary_search(&site).is_ok() && !region.contains(&site)).then_some(site));
                 for &place in &reach[site] {
                     if !std::mem::replace(&mut seen_places[place as usize], true) {
                         let others = near[place as usize].iter().map(|&other| other as usize);

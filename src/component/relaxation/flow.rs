@@ -5,8 +5,6 @@
 //! pricing says that it is worth about its cost. Nothing here is trusted: the bound is that of the Lagrangian, at the
 //! running mean of the multipliers.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -16,7 +14,7 @@ use super::openings::Openings;
 use super::tolls::{Toll, Tolls};
 use crate::component::DualBound;
 use crate::component::dual::{Fix, Relaxed};
-use crate::component::flow_cover::{CoverRow, Point};
+use crate::component::flow_cover::{self, CoverRow, Point};
 use crate::recourse::{Component, Stop};
 
 /// The steps of the duals against those of the shares. These were chosen by measurement on villages with 25 places in
@@ -36,8 +34,6 @@ const PAIRS_PER_WORK: usize = 2;
 /// A cut leaves once its dual has been under this at so many separations in a row.
 const IDLE_DUAL: f32 = 0.002;
 const MAX_CUT_AGE: u8 = 4;
-/// A site that has less of a place than this does not count as serving it.
-const MIN_SHARE: f64 = 0.005;
 
 /// A place in the reach of a site, in four scenarios.
 struct Pair {
@@ -93,14 +89,20 @@ impl PrimalDual {
             if best.value >= node.enough || stop.is_due() {
                 break;
             }
-            self.separate(relaxation, &mut relaxed, stop);
+            self.separate(relaxation, &mut relaxed, node.is_thorough, stop);
             (best, relaxed) = self.ascend(relaxation, node, relaxed, iterations, stop);
         }
         (best, relaxed)
     }
 
     /// Puts the cuts that the last iterate violates in the place of those that are idle.
-    fn separate(&self, relaxation: &mut Lagrangian<'_>, relaxed: &mut Relaxed, stop: &Stop) {
+    fn separate(
+        &self,
+        relaxation: &mut Lagrangian<'_>,
+        relaxed: &mut Relaxed,
+        is_thorough: bool,
+        stop: &Stop,
+    ) {
         let (component, Relaxed { covers, openness, .. }) = (relaxation.component, relaxed);
         covers.iter_mut().for_each(|own| own.age = if own.dual < IDLE_DUAL { own.age + 1 } else { 0 });
         covers.retain(|own| own.age < MAX_CUT_AGE);
@@ -111,12 +113,12 @@ impl PrimalDual {
                 for pair in stages.get(row / LANES).into_iter().flat_map(|stage| &stage.pairs) {
                     let share = f64::from(pair.share[lane]).min(openness[site]);
                     servers[pair.place]
-                        .extend((share > MIN_SHARE && pair.amount[lane] > 0.0).then_some((site, share)));
+                        .extend((share > 0.0 && pair.amount[lane] > 0.0).then_some((site, share)));
                 }
             }
-            let (new, work) =
-                Point { component, scenario, openness, servers }.separate(|own| !known.contains(own));
-            covers.extend(new.into_iter().map(|own| CoverRow { cover: Arc::new(own), dual: 0.0, age: 0 }));
+            let point = Point { component, scenario, openness, servers };
+            let (new, work) = flow_cover::separate(point, is_thorough, |own| !known.contains(own));
+            covers.extend(new.into_iter().map(|cover| CoverRow { cover, dual: 0.0, age: 0 }));
             relaxation.work += work;
         }
     }

@@ -23,6 +23,8 @@ pub(in crate::component) struct Subproblem<'a> {
     pub(super) budget: Cost,
     /// The bound at which the ascent may end.
     pub(super) enough: f64,
+    /// Whether a thorough search for flow covers is worth its work.
+    pub(super) is_thorough: bool,
 }
 
 pub(in crate::component) struct Lagrangian<'a> {

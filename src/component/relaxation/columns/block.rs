@@ -2,7 +2,7 @@
 //!
 //! A block is one assignment. It serves one scenario, or all of them where people go to the same sites in each. The LP
 //! serves the most demand. A place is in one pattern at most, and a site's patterns add up to no more than it is open.
-//! Every coefficient is 1.
+//! Every coefficient is 1, but for those in flow covers.
 
 use std::ops::Range;
 
@@ -19,6 +19,8 @@ const DORMANT_AGEING: u8 = 3;
 const MAX_COLUMN_AGE: u8 = 9;
 /// A cut leaves once its dual has been zero at so many separations in a row.
 const MAX_CUT_AGE: u8 = 2;
+/// A flow cover's dual is usually about this, for each unit of demand.
+const COVER_DUAL: f64 = 0.5;
 
 /// A pattern's rows, among the entries of the matrix: its places, its site, and from `cuts` on its cuts.
 #[derive(Clone, Copy)]
@@ -27,11 +29,21 @@ pub(super) struct Column {
     first: u32,
     cuts: u32,
     end: u32,
+    /// Where its entries in flow covers start and end.
+    weighted: [u32; 2],
 }
 
 impl Column {
     pub(super) fn entries(self) -> Range<usize> {
         self.first as usize..self.end as usize
+    }
+
+    pub(super) fn weighted(self) -> Range<usize> {
+        self.weighted[0] as usize..self.weighted[1] as usize
+    }
+
+    pub(super) fn places(self) -> Range<usize> {
+        self.first as usize..self.cuts as usize - 1
     }
 
     /// The entries that are no cuts.
@@ -62,10 +74,19 @@ impl Term {
     }
 }
 
+/// A site in a flow cover: the places of the group, and its rebate. The row is the cut times `unit`.
+#[derive(Clone, Copy)]
+pub(super) struct CoverTerm {
+    pub(super) places: Places,
+    pub(super) rebate: f64,
+    pub(super) unit: f64,
+    pub(super) row: u32,
+}
+
 pub(super) struct Block<'a> {
     pub(super) component: &'a Component,
     /// The first of its scenarios. The others have the same reach.
-    scenario: usize,
+    pub(super) scenario: usize,
     pub(super) weight: f64,
     pub(super) layers: Vec<Layer<'a>>,
     /// The means over the layers.
@@ -77,8 +98,10 @@ pub(super) struct Block<'a> {
     /// The matrix, as [`Block::assemble`] last saw the patterns and cuts.
     pub(super) columns: Vec<Column>,
     pub(super) entries: Vec<u32>,
+    pub(super) weighted: Vec<(u32, f32)>,
     /// For each site that is not closed, the cuts that its patterns can be in.
     pub(super) terms: Vec<Vec<Term>>,
+    pub(super) cover_terms: Vec<Vec<CoverTerm>>,
 }
 
 impl<'a> Block<'a> {
@@ -124,7 +147,7 @@ impl<'a> Block<'a> {
         if let Some(cells) = &cells {
             lp.patterns.iter_mut().for_each(|own| own.places = cells.around(own.site as usize, own.places));
         }
-        let (columns, entries, terms) = Default::default();
+        let (columns, entries, weighted, terms, cover_terms) = Default::default();
         let mut block = Self {
             component,
             scenario,
@@ -136,7 +159,9 @@ impl<'a> Block<'a> {
             lp,
             columns,
             entries,
+            weighted,
             terms,
+            cover_terms,
         };
         block.find_terms(fixes);
         block.assemble();
@@ -155,9 +180,10 @@ impl<'a> Block<'a> {
         self.component.reach_in(site, self.scenario)
     }
 
-    /// A cut's dual is seldom above the least demand among its places.
-    pub(super) fn scale_of(&self, cut: Cut) -> f64 {
-        let rows = match cut {
+    /// About how large a cut's dual gets. But for a flow cover, that is the least demand among its places.
+    pub(super) fn scale_of(&self, cut: &Cut) -> f64 {
+        let rows = match *cut {
+            Cut::Cover(ref cover) => return COVER_DUAL * cover.divisor as f64,
             Cut::SubsetRow(rows) => rows,
             Cut::Closer { place, .. } => [place; 3],
         };
@@ -166,8 +192,8 @@ impl<'a> Block<'a> {
 
     /// Writes each cut in terms of the places that each site reaches.
     fn find_terms(&mut self, fixes: &[Fix]) {
-        let mut terms = vec![Vec::new(); fixes.len()];
-        for (row, &CutRow { cut, .. }) in (self.cut_row(0) as u32..).zip(&self.lp.cuts) {
+        let (mut terms, mut cover_terms) = (vec![Vec::new(); fixes.len()], vec![Vec::new(); fixes.len()]);
+        for (row, CutRow { cut, .. }) in (self.cut_row(0) as u32..).zip(&self.lp.cuts) {
             // The site's patterns that lie in so many of some rows.
             let mut add = |site: u32, rows: &[u32], least: u32| {
                 let site = site as usize;
@@ -181,7 +207,18 @@ impl<'a> Block<'a> {
                     terms[site].extend((places.count_ones() >= least).then_some(Term { places, least, row }));
                 }
             };
-            match cut {
+            match *cut {
+                Cut::Cover(ref cover) => {
+                    let mut pairs = cover.pairs.iter().peekable();
+                    for &(site, rebate) in &cover.sites {
+                        let own = std::iter::from_fn(|| pairs.next_if(|pair| pair.0 as usize == site));
+                        let own = own.map(|pair| &self.component.reach[site][pair.1 as usize]);
+                        let places = own.filter_map(|place| self.reach(site).binary_search(place).ok());
+                        let places = places.map(|at| 1 << at).sum();
+                        let (rebate, unit) = (rebate as f64, (cover.divisor as f64).recip());
+                        cover_terms[site].push(CoverTerm { places, rebate, unit, row });
+                    }
+                }
                 Cut::SubsetRow(rows) => {
                     let [first, second] =
                         [rows[0], rows[1]].map(|place| self.component.near_in(place as usize, self.scenario));
@@ -196,7 +233,7 @@ impl<'a> Block<'a> {
                 }
             }
         }
-        self.terms = terms;
+        (self.terms, self.cover_terms) = (terms, cover_terms);
     }
 
     /// Drops the patterns that are too old, and writes the matrix of the rest.
@@ -204,6 +241,7 @@ impl<'a> Block<'a> {
         self.lp.patterns.retain(|own| own.age < MAX_COLUMN_AGE);
         self.columns.clear();
         self.entries.clear();
+        self.weighted.clear();
         for &Pattern { places, site, .. } in &self.lp.patterns {
             let (site, first) = (site as usize, self.entries.len());
             let reach = self.reach(site);
@@ -219,7 +257,15 @@ impl<'a> Block<'a> {
             self.entries
                 .extend(self.terms[site].iter().filter(|term| term.is_met_by(places)).map(|term| term.row));
             let [first, cuts, end] = [first, cuts, self.entries.len()].map(|entry| entry as u32);
-            self.columns.push(Column { served, first, cuts, end });
+            let start = self.weighted.len() as u32;
+            for term in &self.cover_terms[site] {
+                let load: f64 =
+                    members(places & term.places).map(|at| self.demands[reach[at] as usize]).sum();
+                let entry = term.unit * (load.min(self.capacities[site]) - term.rebate);
+                self.weighted.push((term.row, entry as f32));
+            }
+            let weighted = [start, self.weighted.len() as u32];
+            self.columns.push(Column { served, first, cuts, end, weighted });
         }
     }
 
@@ -229,6 +275,8 @@ impl<'a> Block<'a> {
             (vec![None; self.component.sites.len()], &mut self.lp);
         for (pattern, column) in patterns.iter_mut().zip(&self.columns) {
             let paid: f32 = self.entries[column.entries()].iter().map(|&row| duals[row as usize]).sum();
+            let weighted = self.weighted[column.weighted()].iter();
+            let paid = weighted.fold(paid, |paid, &(row, entry)| paid + entry * duals[row as usize]);
             pattern.is_dormant = pattern.share == 0.0 && paid - column.served > DORMANT * column.served;
             pattern.age = if pattern.share > 0.0 {
                 0
@@ -267,11 +315,18 @@ impl<'a> Block<'a> {
 
     /// The loss if no site served anyone, less what the places and the cuts charge.
     pub(super) fn unbought(&self) -> f64 {
-        let charged = self.lp.duals[..self.demands.len()].iter().chain(&self.lp.duals[self.cut_row(0)..]);
-        // Each term of a cut, and each layer, can add a rounding error to a site's worth.
-        let errors = self.terms.iter().map(Vec::len).sum::<usize>() + self.layers.len() * self.demands.len();
-        (1.0 - f64::EPSILON * errors as f64) * self.demands.iter().sum::<f64>()
-            - charged.map(|&dual| f64::from(dual)).sum::<f64>()
+        let dual = |row: usize| f64::from(self.lp.duals[row]);
+        let cuts = self.lp.cuts.iter().enumerate().map(|(at, own)| own.cut.limit() * dual(self.cut_row(at)));
+        let (demand, covers) = (self.demands.iter().sum::<f64>(), self.cover_terms.iter().flatten());
+        // Each term of a cut, and each layer, can add a rounding error to a sum of about this size.
+        let size =
+            covers.clone().fold(demand, |size, own| size + dual(own.row as usize) * own.unit * own.rebate);
+        let errors = self.terms.iter().map(Vec::len).sum::<usize>()
+            + covers.map(|own| 2 + own.places.count_ones() as usize).sum::<usize>()
+            + self.layers.len() * self.demands.len();
+        demand
+            - f64::EPSILON * errors as f64 * size
+            - (0..self.demands.len()).map(dual).chain(cuts).sum::<f64>()
     }
 
     /// The duals of the places, as multipliers of the relaxation without cuts, for each layer.

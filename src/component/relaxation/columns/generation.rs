@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::block::Block;
-use super::halpern::iterate;
+use super::halpern::{Iterate, iterate};
 use super::pricing::Pricer;
-use super::{closer, subset_row};
+use super::{closer, covers, subset_row};
 use crate::component::DualBound;
 use crate::component::dual::{Fix, Relaxed};
 use crate::component::relaxation::lagrangian::{Lagrangian, Subproblem};
@@ -46,6 +46,8 @@ struct Master<'a> {
     component: &'a Component,
     node: Subproblem<'a>,
     blocks: Vec<Block<'a>>,
+    /// One for each block.
+    iterates: Vec<Iterate>,
     /// The weighted demand that no site can serve, and all of it.
     excess: f64,
     total: f64,
@@ -100,7 +102,8 @@ impl<'a> Master<'a> {
         openness.resize(component.sites.len(), 0.0);
         let total = blocks.iter().map(|block| block.weight * block.demands.iter().sum::<f64>()).sum();
         let (bound, pricer) = (DualBound::new(node.fixes), Pricer::default());
-        Self { component, node, blocks, excess: relaxation.excess, total, openness, bound, pricer, work: 0 }
+        let (iterates, excess) = (blocks.iter().map(|_| Iterate::default()).collect(), relaxation.excess);
+        Self { component, node, blocks, iterates, excess, total, openness, bound, pricer, work: 0 }
     }
 
     /// Sets the bound of the present duals. The less that the best bound lacks, the more exact this is.
@@ -151,12 +154,17 @@ impl<'a> Master<'a> {
 
     fn separate(&mut self) {
         for block in &mut self.blocks {
-            let known: FxHashSet<Cut> = block.lp.cuts.iter().map(|own| own.cut).collect();
+            let known: FxHashSet<Cut> = block.lp.cuts.iter().map(|own| own.cut.clone()).collect();
             let is_new = |cut: &Cut| !known.contains(cut);
             let (mut cuts, work) = subset_row::separate(block, is_new);
-            let (closer, more) =
-                block.cells.as_ref().map(|cells| closer::separate(block, cells, is_new)).unwrap_or_default();
-            cuts.extend(closer);
+            let (others, more) = match &block.cells {
+                Some(cells) => closer::separate(block, cells, is_new),
+                None if self.node.is_thorough && !self.component.has_one_assignment() => {
+                    covers::separate(block, is_new)
+                }
+                None => (Vec::new(), 0),
+            };
+            cuts.extend(others);
             block.renew_cuts(cuts, self.node.fixes);
             self.work += work + more + block.terms.iter().map(Vec::len).sum::<usize>() as u64;
         }
@@ -165,10 +173,10 @@ impl<'a> Master<'a> {
     fn iterate(&mut self) {
         for block in &mut self.blocks {
             block.assemble();
-            self.work += 2 * (block.entries.len() + block.lp.duals.len()) as u64;
+            self.work += 2 * (block.entries.len() + 2 * block.weighted.len() + block.lp.duals.len()) as u64;
         }
-        self.work +=
-            iterate(&mut self.blocks, self.component, self.node, &mut self.openness, self.bound.price());
+        let blocks = (&mut self.blocks[..], &mut self.iterates[..]);
+        self.work += iterate(blocks, self.component, self.node, &mut self.openness, self.bound.price());
     }
 
     fn primal_loss(&self) -> f64 {

@@ -33,6 +33,8 @@ struct Share {
     point: f32,
     anchor: f32,
     result: f32,
+    /// The number of its entries in flow covers.
+    weighted: u32,
 }
 
 /// Columns of one length, with their rows end to end.
@@ -40,16 +42,19 @@ struct Share {
 struct Group {
     shares: Vec<Share>,
     rows: Vec<u32>,
+    weighted: Vec<(u32, f32)>,
 }
 
 /// One block during a round. The block's own duals are the results of the last step.
-struct Iterate {
+#[derive(Default)]
+pub(super) struct Iterate {
     /// By their length.
     groups: Vec<Group>,
     /// For each row: where its dual's next step starts, its anchor and its step.
     points: Vec<f32>,
     anchors: Vec<f32>,
     steps: Vec<f32>,
+    limits: Vec<f32>,
     /// By how much each row is violated, at the reflected shares.
     excess: Vec<f32>,
 }
@@ -61,12 +66,18 @@ fn site_scale(block: &Block<'_>, site: usize) -> f32 {
 }
 
 impl Iterate {
-    fn new(block: &Block<'_>) -> Self {
+    /// Starts a round, in the buffers of the last.
+    fn load(&mut self, block: &Block<'_>) {
         let places = block.demands.iter().map(|&demand| DUAL_STEP * demand.max(1.0) as f32);
         let sites = (0..block.component.sites.len()).map(|site| site_scale(block, site));
-        let cuts = block.lp.cuts.iter().map(|cut| CUT_STEP * block.scale_of(cut.cut).max(1.0) as f32);
+        let cuts = block.lp.cuts.iter().map(|cut| CUT_STEP * block.scale_of(&cut.cut).max(1.0) as f32);
         let scales: Vec<f32> = places.chain(sites).chain(cuts).collect();
-        let (mut counts, mut groups) = (vec![1.0; scales.len()], Vec::<Group>::new());
+        let (mut counts, mut groups) = (vec![1.0; scales.len()], std::mem::take(&mut self.groups));
+        for Group { shares, rows, weighted } in &mut groups {
+            shares.clear();
+            rows.clear();
+            weighted.clear();
+        }
         for ((pattern, own), column) in (0..).zip(&block.lp.patterns).zip(&block.columns) {
             if own.is_dormant {
                 continue;
@@ -74,25 +85,35 @@ impl Iterate {
             let (rows, count) =
                 (&block.entries[column.entries()], if own.share > 0.0 { 1.0 } else { UNUSED });
             rows.iter().for_each(|&row| counts[row as usize] += count);
-            let step = rows.iter().map(|&row| scales[row as usize]).sum::<f32>().recip();
+            let (weighted, mut size) = (
+                &block.weighted[column.weighted()],
+                rows.iter().map(|&row| scales[row as usize]).sum::<f32>(),
+            );
+            for &(row, entry) in weighted {
+                counts[row as usize] += count * entry.abs();
+                size += scales[row as usize] * entry.abs();
+            }
             groups.resize_with(groups.len().max(rows.len() + 1), Group::default);
             let (group, point) = (&mut groups[rows.len()], own.share);
             group.shares.push(Share {
                 pattern,
                 served: column.served,
-                step,
+                step: size.recip(),
                 point,
                 anchor: point,
                 result: point,
+                weighted: weighted.len() as u32,
             });
+            group.weighted.extend(weighted);
             group.rows.extend(rows);
         }
         let steps = scales.iter().zip(&counts).map(|(scale, count)| scale / count).collect();
-        Self {
+        *self = Self {
             groups,
             points: block.lp.duals.clone(),
             anchors: block.lp.duals.clone(),
             steps,
+            limits: block.lp.cuts.iter().map(|own| own.cut.limit() as f32).collect(),
             excess: counts,
         }
     }
@@ -101,7 +122,8 @@ impl Iterate {
     #[inline(never)]
     fn step(&mut self, block: &mut Block<'_>, openness: &[f64], pull: f32) {
         let (points, excess) = (&self.points[..], &mut self.excess[..self.points.len()]);
-        excess.fill(-1.0);
+        excess[..block.site_row(0)].fill(-1.0);
+        excess[block.cut_row(0)..].iter_mut().zip(&self.limits).for_each(|(row, limit)| *row = -limit);
         excess[block.site_row(0)..].iter_mut().zip(openness).for_each(|(row, &open)| *row = -open as f32);
         for (length, group) in
             self.groups.iter_mut().enumerate().filter(|(_, group)| !group.shares.is_empty())
@@ -109,8 +131,9 @@ impl Iterate {
             macro_rules! unrolled {
                 ($($length:literal)*) => {
                     match length {
-                        $($length => group.step($length, points, excess, pull),)*
-                        _ => group.step(length, points, excess, pull),
+                        $($length if group.weighted.is_empty() => group.step::<false>($length, points, excess, pull),)*
+                        $($length => group.step::<true>($length, points, excess, pull),)*
+                        _ => group.step::<true>(length, points, excess, pull),
                     }
                 };
             }
@@ -127,14 +150,19 @@ impl Iterate {
 impl Group {
     /// The loops are unrolled where the length is a constant, which halves their time.
     #[inline(always)]
-    fn step(&mut self, length: usize, duals: &[f32], excess: &mut [f32], pull: f32) {
+    fn step<const HAS_COVERS: bool>(&mut self, length: usize, duals: &[f32], excess: &mut [f32], pull: f32) {
+        let mut later = &self.weighted[..];
         for (share, rows) in self.shares.iter_mut().zip(self.rows.chunks_exact(length)) {
+            let weighted;
+            (weighted, later) = later.split_at(if HAS_COVERS { share.weighted as usize } else { 0 });
             let paid: f32 = rows.iter().map(|&row| duals[row as usize]).sum();
+            let paid = weighted.iter().fold(paid, |paid, &(row, entry)| paid + entry * duals[row as usize]);
             share.result = positive(share.point + share.step * (share.served - paid));
             let reflected = 2.0 * share.result - share.point;
             share.point = pulled(reflected, share.anchor, pull);
             if reflected != 0.0 {
                 rows.iter().for_each(|&row| excess[row as usize] += reflected);
+                weighted.iter().for_each(|&(row, entry)| excess[row as usize] += entry * reflected);
             }
         }
     }
@@ -148,7 +176,7 @@ fn pulled(point: f32, anchor: f32, pull: f32) -> f32 {
 /// One round on the assembled blocks. A free site with no column stays closed. `price` is that of the budget. Returns
 /// the work.
 pub(super) fn iterate(
-    blocks: &mut [Block<'_>],
+    (blocks, iterates): (&mut [Block<'_>], &mut [Iterate]),
     component: &Component,
     node: Subproblem<'_>,
     openness: &mut Vec<f64>,
@@ -165,7 +193,7 @@ pub(super) fn iterate(
         openings.admit(site, Fix::Free, scale);
     }
     let (anchors, mut worths) = (openings.openness.clone(), vec![0.0; node.fixes.len()]);
-    let mut iterates: Vec<Iterate> = blocks.iter().map(Iterate::new).collect();
+    iterates.iter_mut().zip(&*blocks).for_each(|(iterate, block)| iterate.load(block));
     let iterations =
         if component.pairs() <= FEW_PLACES * component.sites.len() { ITERATIONS / 2 } else { ITERATIONS };
     for iteration in 1..=iterations {
@@ -173,7 +201,7 @@ pub(super) fn iterate(
         for &site in &moving {
             let duals = blocks
                 .iter()
-                .zip(&iterates)
+                .zip(&*iterates)
                 .map(|(block, own)| (block.weight, own.points[block.site_row(site)]));
             worths[site] = duals.map(|(weight, dual)| weight * f64::from(dual)).sum();
         }
@@ -190,7 +218,9 @@ pub(super) fn iterate(
     for (iterate, block) in iterates.iter().zip(blocks) {
         let shares = iterate.groups.iter().flat_map(|group| &group.shares);
         shares.for_each(|share| block.lp.patterns[share.pattern as usize].share = share.result);
-        entries += iterate.groups.iter().map(|group| group.rows.len()).sum::<usize>() + iterate.points.len();
+        entries +=
+            iterate.groups.iter().map(|group| group.rows.len() + 2 * group.weighted.len()).sum::<usize>()
+                + iterate.points.len();
     }
     u64::from(iterations) * entries as u64 / ENTRIES_PER_WORK
 }

@@ -6,9 +6,12 @@
 mod block;
 mod cells;
 mod closer;
+mod covers;
 mod generation;
 mod halpern;
 mod pricing;
 mod subset_row;
+#[cfg(test)]
+mod tests;
 
 pub(super) use generation::{Rounds, generate};

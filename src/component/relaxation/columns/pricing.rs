@@ -1,11 +1,12 @@
 //! The best pattern of one site under the duals of the places and of the cuts, by branch-and-bound.
 //!
-//! A pattern is worth what it serves, less the duals of its places and of the cuts that it is in. Cuts only take away, so
-//! the knapsack with places split bounds each branch. Whatever is cut short counts with that bound.
+//! A pattern is worth what it serves, less the duals of its places and of the cuts that it is in. A flow cover's dual is a toll on
+//! each unit served, and the other cuts only take away. So the knapsack with places split bounds each branch. Whatever is cut short
+//! counts with that bound.
 
 use smallvec::{SmallVec, smallvec};
 
-use super::block::{Block, Term};
+use super::block::{Block, CoverTerm, Term};
 use super::cells::{Sites, must_come};
 use crate::component::restricted::Places;
 use crate::recourse::members;
@@ -20,7 +21,7 @@ const NOISE: f64 = 1e-5;
 struct Item {
     /// The mean of what the site could hand out to it.
     demand: f64,
-    /// The duals that it always costs.
+    /// The duals that it always costs, and its tolls.
     price: f64,
     /// What it earns for each unit of demand.
     rate: f64,
@@ -37,6 +38,13 @@ struct Penalty {
     items: Places,
     before: u32,
     dual: f64,
+}
+
+/// A flow cover charges a toll on the demand of some items, but on no more of it than the site holds.
+#[derive(Clone, Copy)]
+struct Toll {
+    items: Places,
+    rate: f64,
 }
 
 /// A pattern in the making.
@@ -63,6 +71,7 @@ pub(super) struct Pricer {
     items: Vec<Item>,
     useful: usize,
     has_cells: bool,
+    tolls: Vec<Toll>,
     /// The share of each layer, each item's demand in it, and the rooms of the branches that are being searched.
     shares: Vec<f64>,
     demands: Vec<f64>,
@@ -87,11 +96,12 @@ impl Pricer {
         self.search(0, root);
         let places = members(self.taken).map(|item| 1 << self.items[item].position).sum();
         let served: f64 = members(self.taken).map(|item| self.items[item].demand).sum();
-        let is_better = places != 0 && self.best > known + NOISE * served;
+        let is_better =
+            (places != 0 || constant < 0.0) && self.best > known + NOISE * (served + constant.abs());
         Priced { most: self.best.max(self.unsearched), better: is_better.then_some((places, self.best)) }
     }
 
-    /// Returns the duals that every pattern of the site pays.
+    /// Returns the duals that every pattern of the site pays, less its rebates.
     fn load(&mut self, block: &Block<'_>, site: usize) -> f64 {
         let (reach, dual) = (block.reach(site), |row: u32| f64::from(block.lp.duals[row as usize]));
         let terms = || block.terms[site].iter().filter(|term| dual(term.row) > 0.0);
@@ -106,6 +116,11 @@ impl Pricer {
                 .iter()
                 .map(move |own| own.demands[reach[position] as usize].min(own.capacities[site] as f64))
         };
+        let covers = block.cover_terms[site].iter().map(|term| (term, dual(term.row) * term.unit));
+        let covers = covers.filter(|&(_, rate)| rate > 0.0);
+        for (term, rate) in covers.clone() {
+            members(term.places).for_each(|at| prices[at] += rate * demands(at).sum::<f64>());
+        }
         self.has_cells = block.cells.is_some();
         self.shares.clear();
         self.shares.extend(block.layers.iter().map(|own| own.share));
@@ -136,8 +151,16 @@ impl Pricer {
                 .filter(|_| items.count_ones() >= term.least)
                 .for_each(|at| self.items[at].penalties.push(penalty));
         }
-        self.steps += (reach.len() * self.shares.len() + block.terms[site].len() / 4) as u64;
-        terms().filter(|term| term.least == 0).map(|term| dual(term.row)).sum()
+        let toll = |(term, rate): (&CoverTerm, f64)| Toll {
+            items: members(term.places).map(|at| bits[at]).sum(),
+            rate,
+        };
+        self.tolls.clear();
+        self.tolls.extend(covers.clone().map(toll));
+        self.steps +=
+            (reach.len() * self.shares.len() + block.terms[site].len() / 4 + 2 * self.tolls.len()) as u64;
+        terms().filter(|term| term.least == 0).map(|term| dual(term.row)).sum::<f64>()
+            - covers.map(|(term, rate)| rate * term.rebate).sum::<f64>()
     }
 
     /// What the useful items from `first` on can add to a branch, if they may be split.
@@ -164,8 +187,16 @@ impl Pricer {
     }
 
     /// The branch with some more items. It is kept if it is the best.
-    fn take(&mut self, mut branch: Branch, items: Places) -> Branch {
-        let layers = self.shares.len();
+    fn take(&mut self, branch: Branch, items: Places) -> Branch {
+        // One layer is the usual case, and with that a constant the loops over the layers go.
+        match self.shares.len() {
+            1 => self.take_in(1, branch, items),
+            layers => self.take_in(layers, branch, items),
+        }
+    }
+
+    #[inline(always)]
+    fn take_in(&mut self, layers: usize, mut branch: Branch, items: Places) -> Branch {
         let (earlier, later) = self.rooms.split_at_mut(branch.rooms + layers);
         let (before, rooms) = (&earlier[branch.rooms..], &mut later[..layers]);
         let mut room = 0.0;
@@ -184,6 +215,11 @@ impl Pricer {
                 .filter(|own| (own.items & branch.taken).count_ones() == own.before);
             branch.worth -= self.items[at].price + due.map(|own| own.dual).sum::<f64>();
             branch.taken |= 1 << at;
+        }
+        // The prices of the items hold the tolls on all their demand. What is beyond the capacity comes back.
+        for Toll { items, rate } in self.tolls.iter().filter(|_| room == 0.0) {
+            let load: f64 = members(items & branch.taken).map(|at| self.items[at].demand).sum();
+            branch.worth += rate * greatest(load - self.rooms[0], 0.0);
         }
         if branch.worth > self.best {
             (self.best, self.taken) = (branch.worth, branch.taken);

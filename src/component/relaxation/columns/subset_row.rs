@@ -30,7 +30,7 @@ pub(super) fn separate(block: &Block<'_>, is_new: impl Fn(&Cut) -> bool) -> (Vec
                     work += support.of_row[first as usize].len() as u64;
                     let violation = in_pairs - 2.0 * support.in_all(rows) - 1.0;
                     if violation > MIN_VIOLATION {
-                        found.push((f64::from(violation) * block.scale_of(Cut::SubsetRow(rows)), rows));
+                        found.push((f64::from(violation) * block.scale_of(&Cut::SubsetRow(rows)), rows));
                     }
                 }
             }

@@ -140,7 +140,7 @@ class Scaling(Bench):
 
     def regions(self) -> Iterator[Row]:
         yield "Instance", "km", "k", "Result", "Time", "Memory"
-        for seed, radius in enumerate([10, 12, 15], start=1):
+        for seed, radius in enumerate([10, 12, 15] * 2, start=1):
             case = self.region(seed, radius)
             run = self.solve(case)
             yield *case.label, run.verdict, f"{run.seconds:.2f} s", f"{run.megabytes} MB"

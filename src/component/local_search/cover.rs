@@ -7,6 +7,7 @@ use rand::RngExt;
 
 use super::service::{Draw, Service, Sites, Slot};
 use crate::component::Coverage;
+use crate::component::dual::Fix;
 
 /// Demands are scaled to whole numbers that add up to about this, so that sums which are kept up never drift.
 const TOTAL_DEMAND: f64 = (1_u64 << 48) as f64;
@@ -17,6 +18,8 @@ const PAIRS_PER_WORK: u64 = 4;
 
 pub(super) struct Cover<'a> {
     coverage: &'a Coverage,
+    /// The sites of each group that may open.
+    near: Vec<Vec<u32>>,
     demands: Vec<i64>,
     /// How many open sites cover each group.
     covers: Vec<u32>,
@@ -32,12 +35,14 @@ pub(super) struct Cover<'a> {
 
 impl<'a> Cover<'a> {
     /// `weighted` has the demand of each group. The loss is in a unit of its own.
-    pub(super) fn new(coverage: &'a Coverage, weighted: &[f64]) -> Self {
+    pub(super) fn new(coverage: &'a Coverage, weighted: &[f64], fixes: &[Fix]) -> Self {
         let (scale, sites) = (TOTAL_DEMAND / weighted.iter().sum::<f64>().max(1.0), coverage.reach.len());
         // A group without weight may be needed in another scenario, so it counts a little.
         let demands: Vec<i64> = weighted.iter().map(|demand| (demand * scale) as i64 + 1).collect();
         let gain = |reach: &Vec<u32>| reach.iter().map(|&group| demands[group as usize]).sum();
+        let may_open = |site: &u32| fixes[*site as usize] != Fix::Closed;
         Self {
+            near: coverage.near.iter().map(|near| near.iter().copied().filter(may_open).collect()).collect(),
             covers: vec![0; demands.len()],
             gains: coverage.reach.iter().map(gain).collect(),
             loss: demands.iter().sum(),
@@ -54,13 +59,15 @@ impl<'a> Cover<'a> {
 impl Service for Cover<'_> {
     const HEAT: f64 = 1.0;
     const SHORTLIST: usize = 1;
+    /// A second chain has all sites by then.
+    const NARROWING_WORK: u64 = 1 << 21;
 
     fn flip(&mut self, site: usize, is_open: &[bool]) {
         let sign = if is_open[site] { 1 } else { -1 };
         for group in self.coverage.reach[site].iter().map(|&group| group as usize) {
             self.covers[group] = self.covers[group].wrapping_add_signed(sign as i32);
             if self.covers[group] == u32::from(is_open[site]) {
-                let (change, near) = (-sign * self.demands[group], &self.coverage.near[group]);
+                let (change, near) = (-sign * self.demands[group], &self.near[group]);
                 self.loss += change;
                 self.pairs += near.len() as u64;
                 near.iter().for_each(|&other| self.gains[other as usize] += change);
@@ -92,7 +99,7 @@ impl Service for Cover<'_> {
         let mut count = 0;
         for &group in slot.iter().flat_map(|&site| &self.coverage.reach[site]) {
             if self.covers[group as usize] == 1 {
-                let (demand, near) = (self.demands[group as usize], &self.coverage.near[group as usize]);
+                let (demand, near) = (self.demands[group as usize], &self.near[group as usize]);
                 self.pairs += near.len() as u64;
                 for &site in near {
                     let extra = &mut self.extras[site as usize];

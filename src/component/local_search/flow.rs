@@ -57,7 +57,7 @@ impl Service for Flows<'_> {
     /// Its steps are dear, so it has too few to cool from far up.
     const HEAT: f64 = 0.25;
     const SHORTLIST: usize = 5;
-    const IS_DEAR: bool = true;
+    const NARROWING_WORK: u64 = 0;
 
     fn flip(&mut self, site: usize, is_open: &[bool]) {
         for Stage { scenario, flow, .. } in &mut self.stages {

@@ -18,6 +18,8 @@ const SECOND_CHAIN_WORK: u64 = 1 << 21;
 const PATIENCE: u32 = 8;
 /// A turn gets at most this much work for each pair, times the sites. A tiny component has too few plans for more.
 const MOVE_WORK: u64 = 16;
+/// The relaxation has no use for a site that is less open than this. In a city that leaves a third of them.
+const UNUSED: f64 = 0.001;
 /// A new best plan is passed on to at most this many costs above its own, and as many below.
 const MAX_PASSED_ON: usize = 4;
 
@@ -27,15 +29,15 @@ macro_rules! with_service {
         match $formulation {
             Formulation::Covering(coverage) => {
                 let demands = coverage.weighted($task.component(), &$task.weights).0;
-                let $service = || Cover::new(coverage, &demands);
+                let $service = |fixes: &[Fix]| Cover::new(coverage, &demands, fixes);
                 $call
             }
             _ if $task.component().is_monotone() => {
-                let $service = || Flows::new($task.component(), &$task.weights);
+                let $service = |_: &[Fix]| Flows::new($task.component(), &$task.weights);
                 $call
             }
             _ => {
-                let $service = || Nearest::new($task.component(), &$task.weights);
+                let $service = |_: &[Fix]| Nearest::new($task.component(), &$task.weights);
                 $call
             }
         }
@@ -107,7 +109,7 @@ impl Improver {
         &mut self,
         plans: &mut Plans,
         formulation: &Formulation,
-        service: impl Fn() -> S + Sync,
+        service: impl Fn(&[Fix]) -> S + Sync,
         openness: &[f64],
         work: u64,
     ) {
@@ -115,7 +117,7 @@ impl Improver {
         let fixes = formulation.root_fixes(task.component());
         self.turns += 1;
         let seed = (self.turns << u32::BITS ^ task.budget as u64).wrapping_mul(3);
-        let mut first = Swaps::new(&task, &fixes, service(), seed);
+        let mut first = Swaps::new(&task, &fixes, service(&fixes), seed);
         let mut descend = |open: &[u32]| {
             first.load(&formulation.stand_ins(open));
             first.descend(work / 8);
@@ -125,16 +127,17 @@ impl Improver {
         let neighbours = plans.neighbours();
         let starts = neighbours.iter().map(|start| descend(&start.open));
         let mut best = starts.chain(self.best.clone()).fold(fresh.clone(), Estimate::better);
-        if S::IS_DEAR {
+        if work >= S::NARROWING_WORK {
             let known: Vec<_> =
                 neighbours.iter().map(|own| &own.open).chain([&best.open, &fresh.open]).collect();
             plans.work += first.work();
-            first = Swaps::new(&task, &disputed(&fixes, &known, openness), service(), seed);
+            let narrow = disputed(&fixes, &known, openness);
+            first = Swaps::new(&task, &narrow, service(&narrow), seed);
         }
         first.load(&best.open);
         let mut chains = vec![first];
         if work >= SECOND_CHAIN_WORK {
-            chains.push(Swaps::new(&task, &fixes, service(), seed + 1));
+            chains.push(Swaps::new(&task, &fixes, service(&fixes), seed + 1));
             chains[1].load(self.second.as_ref().unwrap_or(&fresh.open));
         }
         let share = work / chains.len() as u64;
@@ -178,7 +181,7 @@ impl Improver {
         if plans.best_value < plans.listed_value(task.budget)
             && task.table.choices().iter().all(|known| known.open != plans.best.open)
         {
-            with_service!(formulation, task, |service| pass_on(plans, formulation, service()));
+            with_service!(formulation, task, |service| pass_on(plans, formulation, service));
         }
     }
 }
@@ -188,7 +191,7 @@ fn disputed(fixes: &[Fix], plans: &[&Vec<u32>], openness: &[f64]) -> Vec<Fix> {
     let fix = |site: usize| {
         let votes = plans.iter().filter(|own| own.binary_search(&(site as u32)).is_ok()).count();
         match fixes[site] {
-            Fix::Free if votes == 0 && openness[site] < 1.0 - NEARLY_OPEN => Fix::Closed,
+            Fix::Free if votes == 0 && openness[site] < UNUSED => Fix::Closed,
             Fix::Free if votes == plans.len() && openness[site] > NEARLY_OPEN => Fix::Open,
             fix => fix,
         }
@@ -196,9 +199,10 @@ fn disputed(fixes: &[Fix], plans: &[&Vec<u32>], openness: &[f64]) -> Vec<Fix> {
     (0..fixes.len()).map(fix).collect()
 }
 
-fn pass_on(plans: &mut Plans, formulation: &Formulation, service: impl Service) {
+fn pass_on<S: Service>(plans: &mut Plans, formulation: &Formulation, service: impl Fn(&[Fix]) -> S) {
     let (task, open) = (plans.task.clone(), formulation.stand_ins(&plans.best.open));
-    let mut swaps = Swaps::new(&task, &formulation.root_fixes(task.component()), service, 0);
+    let fixes = formulation.root_fixes(task.component());
+    let mut swaps = Swaps::new(&task, &fixes, service(&fixes), 0);
     for grows in [true, false] {
         swaps.load(&open);
         for _ in 0..MAX_PASSED_ON {

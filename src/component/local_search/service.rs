@@ -95,8 +95,8 @@ pub(super) trait Service: Send {
     const HEAT: f64;
     /// Of the sites with the best [guesses](Self::guess_gains), so many are looked at exactly.
     const SHORTLIST: usize;
-    /// Whether its steps are so dear that the first chain should keep to the sites that are in dispute.
-    const IS_DEAR: bool = false;
+    /// From this much work in a turn on, the first chain keeps to the sites that are in dispute.
+    const NARROWING_WORK: u64 = u64::MAX;
 
     /// Follows a site that has just been opened or closed.
     fn flip(&mut self, site: usize, is_open: &[bool]);

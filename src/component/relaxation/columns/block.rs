@@ -98,8 +98,9 @@ pub(super) struct Block<'a> {
     /// The matrix, as [`Block::assemble`] last saw the patterns and cuts.
     pub(super) columns: Vec<Column>,
     pub(super) entries: Vec<u32>,
+    /// The entries in flow covers: a row, and its coefficient.
     pub(super) weighted: Vec<(u32, f32)>,
-    /// For each site that is not closed, the cuts that its patterns can be in.
+    /// For each site that is not closed, the cuts that its patterns can be in. The flow covers are apart.
     pub(super) terms: Vec<Vec<Term>>,
     pub(super) cover_terms: Vec<Vec<CoverTerm>>,
 }
@@ -180,7 +181,7 @@ impl<'a> Block<'a> {
         self.component.reach_in(site, self.scenario)
     }
 
-    /// About how large a cut's dual gets. But for a flow cover, that is the least demand among its places.
+    /// About how large a cut's dual gets: the least demand among its places, or a share of a flow cover's divisor.
     pub(super) fn scale_of(&self, cut: &Cut) -> f64 {
         let rows = match *cut {
             Cut::Cover(ref cover) => return COVER_DUAL * cover.divisor as f64,

@@ -54,6 +54,7 @@ pub(super) struct Iterate {
     points: Vec<f32>,
     anchors: Vec<f32>,
     steps: Vec<f32>,
+    /// The right-hand side of each cut.
     limits: Vec<f32>,
     /// By how much each row is violated, at the reflected shares.
     excess: Vec<f32>,

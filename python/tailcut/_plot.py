@@ -30,13 +30,15 @@ def plan(ax: Any, features: Sequence[Any], is_geographic: bool) -> None:
     for feature in filter(lambda feature: feature["geometry"], features):
         record = feature["properties"]
         kind, demand = record["kind"], record.get("demand") or 0
-        if kind == "place":
+        if kind == "place" and not demand:
+            kind = "no demand"
+        elif kind == "place":
             kind = "served" if record["served"] >= demand else "in part" if record["served"] else "not served"
         kinds.setdefault(kind, []).append((feature["geometry"]["coordinates"], demand))
 
     trips = [end for ends, _ in kinds.get("trip", []) for end in (*ends, (math.nan, math.nan))]
     ax.plot([x for x, _ in trips], [y for _, y in trips], color="0.6", linewidth=0.8, zorder=1)
-    colours = {"served": "#0072b2", "in part": "#e6b800", "not served": "#b2182b"}
+    colours = {"served": "#0072b2", "in part": "#e6b800", "not served": "#b2182b", "no demand": "0.75"}
     highest = max((demand for kind in colours for _, demand in kinds.get(kind, [])), default=0) or 1
     for kind in filter(kinds.__contains__, colours):
         positions, demands = zip(*kinds[kind], strict=True)

@@ -294,6 +294,14 @@ def test_frames_and_pictures(result):
     assert "<script" not in result._repr_html_() and "&lt;script" in result._repr_html_()
 
 
+def test_a_map_does_not_call_an_empty_place_served(frame):
+    frame = frame.copy()
+    frame.loc[frame.index[0], frame.columns.str.startswith("scenario_")] = 0
+    ax = tailcut.solve(frame, 4).plot_map(0, Figure().subplots())
+    counts = {layer.get_label(): len(layer.get_offsets()) for layer in ax.collections}
+    assert counts == {"not served": len(frame) - 1, "no demand": 1}
+
+
 def test_evaluate(result, frame):
     plan = result.points[4]
     for found in (

@@ -11,7 +11,7 @@
 //!
 //! Open sites that share places form a cluster, and clusters do not interact. Within one, two rules settle most
 //! places (`packer`), a local search evens out the rest (`balance`), and an exact search closes what remains
-//! (`exact`). A piece that is too large for that gets `anneal` at first and `repartition` with
+//! (`exact`). A piece that is too large for that gets `anneal` at first and `repartition` and `regions` with
 //! more effort, and its lower bound is that of `flow` or of `prices`.
 //!
 //! Invariant: every loss is that of a real assignment, and [`Evaluator::assignment`] finds that assignment again.
@@ -36,6 +36,7 @@ mod nearest;
 mod network;
 mod packer;
 mod prices;
+mod regions;
 mod repartition;
 mod rivals;
 mod scenarios;

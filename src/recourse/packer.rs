@@ -12,7 +12,7 @@ use super::exact::Exact;
 use super::graph::{Lists, Piece};
 use super::prices::Prices;
 use super::repartition::repartition;
-use super::{Component, MaxFlow, NOWHERE, Witness, handed_out, haste};
+use super::{Component, MaxFlow, NOWHERE, Witness, handed_out, haste, regions};
 
 /// The steps of the exact search on a piece at the first effort. They are fewer than those between two looks at
 /// the clock, so that the first effort always repeats exactly.
@@ -28,6 +28,8 @@ const MAX_EXACT_CHOICES: usize = 90;
 /// From this effort on the exact search gets prices, from so many iterations for each effort.
 const PRICED_EFFORT: u32 = 2;
 const PRICE_ITERATIONS: u32 = 250;
+/// A large piece is searched whole for one part in this many of its sweeps, and by regions for the rest.
+const WHOLE_PARTS: u64 = 3;
 
 #[derive(Debug, Default)]
 pub(super) struct Packer {
@@ -278,7 +280,18 @@ impl Packer {
         } else if served.is_open() && has_time {
             let sweeps = FIRST_SWEEPS << (EFFORT_SHIFT * effort.min(MAX_ANNEALING_EFFORT));
             self.work += sweeps * sweep;
-            served.found = repartition(piece, sites, served.most, sweeps, stop);
+            let regional =
+                if piece.rooms.len() < regions::MIN_SITES { 0 } else { sweeps - sweeps / WHOLE_PARTS };
+            served.found = repartition(
+                piece,
+                sites,
+                served.most,
+                (sweeps - regional, sweeps ^ served.found as u64),
+                stop,
+            );
+            if regional > 0 {
+                served.found = regions::improve(piece, sites, served.most, regional, stop);
+            }
         }
         if served.is_open() && can_search && effort >= PRICED_EFFORT {
             let prices = Prices::new(piece, PRICE_ITERATIONS * effort, stop);

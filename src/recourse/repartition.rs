@@ -37,10 +37,15 @@ struct State<'a> {
 }
 
 /// Improves an assignment of every place, until it serves the `most` possible. Returns the demand served.
-pub(super) fn repartition(piece: &Piece, best: &mut [u32], most: i64, sweeps: u64, stop: &Stop) -> i64 {
-    let mut state = State::new(piece, best);
-    let (mut record, mut random) =
-        (state.served, Xoshiro256PlusPlus::seed_from_u64(sweeps ^ state.served as u64));
+pub(super) fn repartition(
+    piece: &Piece,
+    best: &mut [u32],
+    most: i64,
+    (sweeps, seed): (u64, u64),
+    stop: &Stop,
+) -> i64 {
+    let (mut state, mut random) = (State::new(piece, best), Xoshiro256PlusPlus::seed_from_u64(seed));
+    let mut record = state.served;
     let mut temperature = FIRST_TEMPERATURE * piece.demands.iter().sum::<i64>() as f32 / best.len() as f32;
     let cooling = (LAST_TEMPERATURE / FIRST_TEMPERATURE).powf((sweeps as f32).recip());
     for _ in 0..sweeps {

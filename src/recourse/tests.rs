@@ -7,8 +7,7 @@ use super::cache::Served;
 use super::exact::Exact;
 use super::graph::Piece;
 use super::prices::Prices;
-use super::repartition::repartition;
-use super::{NOWHERE, Stop, handed_out};
+use super::{NOWHERE, Stop, handed_out, regions};
 
 /// Sites in a ring that just hold the demand. Each place has two or three neighbouring ones.
 fn tight_piece(seed: u64, places: usize, sites: u32) -> Piece {
@@ -74,12 +73,12 @@ fn the_search_with_prices_brackets_the_best_assignment_and_finds_it_if_it_ends()
 }
 
 #[test]
-fn repartition_improves_a_large_piece_and_says_what_it_serves() {
+fn regions_improve_a_large_piece_and_say_what_it_serves() {
     for seed in 0..12 {
         let piece = tight_piece(seed, 200, 50);
         let mut sites = first_sites(&piece);
         let before = served(&piece, &sites);
-        let after = repartition(&piece, &mut sites, i64::MAX, 200, &Stop::never());
+        let after = regions::improve(&piece, &mut sites, i64::MAX, 200, &Stop::never());
         assert!(after > before && after == served(&piece, &sites), "seed {seed}");
     }
 }
